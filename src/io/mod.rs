@@ -1,0 +1,1 @@
+//! Model files in; CSV, JSON, VTK and the report out.

@@ -1,0 +1,4 @@
+//! Cosserat rod finite elements.
+
+#[cfg(feature = "io")]
+pub mod io;
