@@ -1,0 +1,271 @@
+//! What every analysis that takes steps has in common.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::checkpoint::{Archive, Checkpoint};
+use super::newton::{Newton, Options};
+use crate::error::{Error, Result, require};
+use crate::math::Real;
+use crate::model::system::Configuration;
+use crate::model::{State, System};
+
+/// An analysis that leads a system through a sequence of states.
+pub trait Analysis<T: Real = f64> {
+    /// A run that is stepped from outside.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the settings make no sense, or do not suit the system.
+    fn start(&self, system: &System<T>) -> Result<Run<T>>;
+
+    /// Runs to the end.
+    ///
+    /// # Errors
+    /// Those of [`start`](Self::start) and of [`Run::advance`].
+    fn solve(&self, system: &System<T>) -> Result<Solution<T>> {
+        self.start(system)?.finish(|_| Ok(()))
+    }
+}
+
+/// The end of a run that converged.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Solution<T: Real = f64> {
+    /// The last state.
+    pub state: State<T>,
+    /// What it took.
+    pub record: Record,
+}
+
+/// What a solver did, and what it noticed.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Record {
+    /// The states reported after the initial one.
+    pub steps: usize,
+    /// The steps that the solver took, reported or not.
+    pub accepted: usize,
+    /// The steps that it tried and cut back.
+    pub rejected: usize,
+    /// Every Newton iteration, those of rejected steps too.
+    pub iterations: usize,
+    /// The tangents that those iterations factored.
+    pub factorisations: usize,
+    /// The load factors of the limit points that an arc-length run located.
+    pub limit_points: Vec<f64>,
+    /// Reasons to doubt the result.
+    pub warnings: Vec<Warning>,
+}
+
+/// A reason to doubt a result that converged.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Warning {
+    /// The equilibrium lost its stability between two load factors.
+    #[non_exhaustive]
+    CriticalPoint {
+        /// The last load factor found stable.
+        after: f64,
+        /// The first found unstable.
+        before: f64,
+    },
+    /// The loads that are on at t = 0 are already beyond a critical point.
+    UnstableStart,
+    /// Steps were accepted at the round-off floor, a little above the given tolerance.
+    #[non_exhaustive]
+    RoundOff {
+        /// The largest residual that was accepted.
+        residual: f64,
+    },
+    /// The initial velocities broke the joints, and were replaced by the nearest that do not.
+    VelocitiesChanged,
+    /// There are fewer modes than were asked for.
+    #[non_exhaustive]
+    FewerModes {
+        /// How many there are.
+        found: usize,
+    },
+    /// A pair of eigenvalues is complex.
+    Flutter,
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::CriticalPoint { after, before } => write!(
+                out,
+                "the run passed a critical point between t = {after:.5} and {before:.5}: beyond it this \
+                 equilibrium is unstable; add a small imperfection, or run a buckling analysis"
+            ),
+            Self::UnstableStart => {
+                write!(out, "the loads at t = 0 are beyond a critical point: that equilibrium is unstable")
+            }
+            Self::RoundOff { residual } => {
+                write!(
+                    out,
+                    "round-off kept the residual at {residual:.1e}, above the tolerance; raise it, or leave it out"
+                )
+            }
+            Self::VelocitiesChanged => {
+                write!(out, "the initial velocities did not fit the joints, and were changed as by an impact")
+            }
+            Self::FewerModes { found } => write!(out, "only {found} modes were found"),
+            Self::Flutter => write!(
+                out,
+                "a pair of eigenvalues is complex: flutter, or, if it fades on a finer mesh, a double mode"
+            ),
+        }
+    }
+}
+
+/// The solver, and the last state that it reached.
+pub(super) struct Context<T: Real> {
+    pub newton: Newton<T>,
+    pub state: State<T>,
+    cancelled: Option<Arc<AtomicBool>>,
+}
+
+impl<T: Real> Context<T> {
+    pub fn new(state: State<T>, options: Options) -> Self {
+        Self { newton: Newton::new(state.system(), options), state, cancelled: None }
+    }
+
+    /// Called between steps, where a run can be saved.
+    pub fn check_cancelled(&self) -> Result<()> {
+        match &self.cancelled {
+            Some(flag) if flag.load(Ordering::Relaxed) => Err(Error::Interrupted { time: self.state.time() }),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// What an analysis adds to a run.
+pub(super) trait Stepper<T: Real>: Send {
+    /// Finds the state at t = 0.
+    fn begin(&mut self, context: &mut Context<T>) -> Result<()>;
+    /// Finds the next state to report, unless the run is at its end.
+    fn advance(&mut self, context: &mut Context<T>) -> Result<bool>;
+    fn progress(&self, context: &Context<T>) -> f64;
+    /// Saves or restores all that later steps depend on.
+    fn transfer(&mut self, archive: &mut Archive, state: &Configuration<T>) -> Result<()>;
+}
+
+/// An analysis under way.
+///
+/// ```
+/// # use cosserat::prelude::*;
+/// # let mut model = Model::new();
+/// # let rod = model.rod("rod", Rod::new(Curve::straight([0.0; 3], [1.0, 0.0, 0.0]), Section::diagonal([1.0; 6])));
+/// # model.joint("clamp", Point::Ground, rod.at(0.0), Joint::rigid());
+/// # model.load("pull", rod.at(1.0), Force::space([0.0, 0.0, 1.0]));
+/// let mut run = Statics::new().steps(10).start(&model.build()?)?;
+/// while let Some(state) = run.advance()? {
+///     println!("{} {}", state.time(), state.pose(rod.at(1.0))?.position.z);
+/// }
+/// assert_eq!(run.record().steps, 10);
+/// # Ok::<(), Error>(())
+/// ```
+pub struct Run<T: Real = f64> {
+    context: Context<T>,
+    stepper: Box<dyn Stepper<T>>,
+    has_begun: bool,
+    /// A run that has given up stays so.
+    failure: Option<Error>,
+}
+
+impl<T: Real> Run<T> {
+    pub(super) fn new(state: State<T>, options: Options, stepper: impl Stepper<T> + 'static) -> Self {
+        Self {
+            context: Context::new(state, options),
+            stepper: Box::new(stepper),
+            has_begun: false,
+            failure: None,
+        }
+    }
+
+    /// The next state, or none at the end. The first is the one at t = 0.
+    ///
+    /// # Errors
+    /// [`Error::Unsolved`] if the solver gives up, and [`Error::Interrupted`] if it is cancelled.
+    /// The states that it returned before stand.
+    pub fn advance(&mut self) -> Result<Option<&State<T>>> {
+        self.failure.clone().map_or(Ok(()), Err)?;
+        let outcome = if self.has_begun { self.stepper.advance(&mut self.context) } else { self.begin() };
+        if let Err(error @ Error::Unsolved { .. }) = &outcome {
+            self.failure = Some(error.clone());
+        }
+        let has_moved = outcome?;
+        self.context.newton.record.steps += usize::from(has_moved && self.has_begun);
+        self.has_begun = true;
+        Ok(has_moved.then_some(&self.context.state))
+    }
+
+    fn begin(&mut self) -> Result<bool> {
+        let start = self.context.state.clone();
+        self.stepper.begin(&mut self.context).inspect_err(|_| self.context.state = start).map(|()| true)
+    }
+
+    /// Runs to the end, and shows every state to `observer`.
+    ///
+    /// # Errors
+    /// Those of [`advance`](Self::advance), and the observer's.
+    pub fn finish(mut self, mut observer: impl FnMut(&State<T>) -> Result<()>) -> Result<Solution<T>> {
+        while let Some(state) = self.advance()? {
+            observer(state)?;
+        }
+        Ok(Solution { state: self.context.state, record: self.context.newton.record })
+    }
+
+    /// The last state that converged.
+    pub fn state(&self) -> &State<T> {
+        &self.context.state
+    }
+
+    /// What the solver has done so far.
+    pub fn record(&self) -> &Record {
+        &self.context.newton.record
+    }
+
+    /// The share of the run that is done, from 0 to 1.
+    pub fn progress(&self) -> f64 {
+        self.stepper.progress(&self.context).clamp(0.0, 1.0)
+    }
+
+    /// Makes the run stop between two of its own steps once `flag` is set. It can go on when the
+    /// flag is cleared.
+    pub fn cancel_on(&mut self, flag: Arc<AtomicBool>) {
+        self.context.cancelled = Some(flag);
+    }
+
+    /// Saves the run. Restored, it goes on to the same bits as if it had never stopped.
+    pub fn checkpoint(&mut self) -> Checkpoint {
+        let mut archive = Archive::saving();
+        let saved = self.transfer(&mut archive);
+        debug_assert!(saved.is_ok(), "only restoring can fail");
+        archive.into_checkpoint()
+    }
+
+    /// Takes up a saved run of the same model and settings. A dynamic run may have a later end.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the checkpoint is damaged, or is of another mesh or analysis.
+    pub fn restore(mut self, checkpoint: &Checkpoint) -> Result<Self> {
+        self.transfer(&mut Archive::restoring(checkpoint)?)?;
+        self.context.state.system.0.place(&mut self.context.state.configuration);
+        require(self.state().configuration.poses.iter().all(|pose| pose.is_finite()), "checkpoint", || {
+            "holds coordinates that are no rotation".into()
+        })?;
+        Ok(self)
+    }
+
+    fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
+        archive.flag("has_begun", &mut self.has_begun)?;
+        if self.has_begun {
+            archive.record(&mut self.context.newton.record)?;
+            archive.configuration(&mut self.context.state.configuration)?;
+            self.stepper.transfer(archive, &self.context.state.configuration)?;
+        }
+        Ok(())
+    }
+}

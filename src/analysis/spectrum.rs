@@ -1,0 +1,160 @@
+//! What modes and buckling share: the shift-invert operator, and mode shapes.
+
+use std::sync::Arc;
+
+use nalgebra::{Complex, Vector6};
+
+use super::{Record, Warning};
+use crate::error::{Failure, Result, require};
+use crate::limits;
+use crate::linear::Factorisation;
+use crate::linear::eigen::{Arnoldi, Ritz};
+use crate::math::{Real, lift, values};
+use crate::model::system::Assembly;
+use crate::model::{Point, State, System};
+
+/// The result of an eigenvalue analysis.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Spectrum<Mode> {
+    /// The equilibrium that the modes are about.
+    pub state: State,
+    /// The modes, ascending. Each of a complex pair is listed.
+    pub modes: Vec<Mode>,
+    /// What it took to find the equilibrium, and the warnings.
+    pub record: Record,
+}
+
+/// A mode's shape, scaled so that its largest entry, in rod lengths or radians, is one.
+#[derive(Clone)]
+pub struct Shape {
+    state: Arc<State>,
+    parts: [Vec<Vector6<f64>>; 2],
+}
+
+impl Shape {
+    /// A point's displacement in space above its rotation in its own frame, as
+    /// [`Pose::moved`](crate::math::Pose::moved) takes them.
+    ///
+    /// # Errors
+    /// If the point is not on this model.
+    pub fn at(&self, point: impl Into<Point>) -> Result<Vector6<f64>> {
+        self.state.interpolate(point.into(), &self.parts[0])
+    }
+
+    /// The imaginary part of [`at`](Self::at), which only a complex pair has.
+    ///
+    /// # Errors
+    /// If the point is not on this model.
+    pub fn imaginary_at(&self, point: impl Into<Point>) -> Result<Vector6<f64>> {
+        if self.parts[1].is_empty() {
+            self.at(point).map(|_| Vector6::zeros())
+        } else {
+            self.state.interpolate(point.into(), &self.parts[1])
+        }
+    }
+
+    fn new(state: &Arc<State>, [mut real, mut imaginary]: [Vec<f64>; 2], is_complex: bool) -> Self {
+        let entries = real.iter().zip(&imaginary).map(|(&re, &im)| Complex::new(re, im));
+        let largest =
+            entries.max_by(|a, b| a.norm_sqr().total_cmp(&b.norm_sqr())).unwrap_or(Complex::new(1.0, 0.0));
+        for (re, im) in real.iter_mut().zip(&mut imaginary) {
+            Complex { re: *re, im: *im } = Complex::new(*re, *im) / largest;
+        }
+        imaginary.truncate(if is_complex { real.len() } else { 0 });
+        let unweighted = |flat: Vec<f64>| {
+            let twists = flat.as_chunks::<6>().0.iter().zip(state.system.0.twist_weights());
+            twists.map(|(&twist, weights)| Vector6::from(twist).component_div(&weights)).collect()
+        };
+        Self { state: state.clone(), parts: [real, imaginary].map(unweighted) }
+    }
+}
+
+/// Adds −B·x to its second argument.
+pub(super) type Image<'a, T> = &'a mut dyn FnMut(&[Vector6<T>], &mut [Vector6<T>]);
+
+/// x ← A⁻¹·B·x for the factored A, on nodal twists that are free of units. The multipliers need no
+/// place in x, since B has no rows or columns for them.
+pub(super) fn operator<'a, T: Real>(
+    system: &'a Assembly<T>,
+    factors: &'a mut Factorisation,
+    subtract_image: Image<'a, T>,
+) -> impl FnMut(&mut [f64]) + 'a {
+    let mut twists = vec![Vector6::zeros(); system.pattern.widths.len()];
+    let (mut image, mut real) = (twists.clone(), vec![Vector6::zeros(); twists.len()]);
+    move |x| {
+        let x = x.as_chunks_mut::<6>().0;
+        for ((twist, weighted), weights) in twists.iter_mut().zip(&*x).zip(system.twist_weights()) {
+            *twist = lift(&Vector6::from(*weighted).component_div(&weights));
+        }
+        image.fill(Vector6::zeros());
+        subtract_image(&twists, &mut image);
+        real.iter_mut().zip(&image).for_each(|(real, image)| *real = -values(image));
+        real[x.len()..].fill(Vector6::zeros());
+        factors.solve(&mut real);
+        for ((weighted, twist), weights) in x.iter_mut().zip(&real).zip(system.twist_weights()) {
+            *weighted = twist.component_mul(&weights).into();
+        }
+    }
+}
+
+/// Up to `count` eigenvalues of the operator with the largest positive `priority`, and their shapes.
+/// An imaginary part that is only round-off is dropped.
+pub(super) fn dominant(
+    state: &State,
+    operator: &mut dyn FnMut(&mut [f64]),
+    count: usize,
+    priority: fn(Complex<f64>) -> f64,
+    record: &mut Record,
+) -> Result<Vec<(Complex<f64>, Shape)>> {
+    // A block finds an eigenvalue at most as often as it has vectors.
+    let mut block = count.min(3);
+    loop {
+        let mut arnoldi = Arnoldi::new(
+            6 * state.system.0.nodes(),
+            block,
+            count + (count / 2).max(3 * block).max(12),
+            operator,
+        );
+        let converged = |ritz: &Ritz, largest: f64| {
+            ritz.residual <= 1e-9 * ritz.magnitude() + 1e-14 * largest
+                && priority(ritz.value) > 1e-13 * largest
+        };
+        let found = arnoldi
+            .converge(count, 100, priority, converged)
+            .ok_or_else(|| Failure::Eigenvalues.at(state.time()))?;
+        let is_same = |a: &Ritz, b: &Ritz| (a.value - b.value).norm_sqr() <= (1e-5 * a.magnitude()).powi(2);
+        if block < count
+            && found[..found.len().saturating_sub(1)]
+                .windows(block)
+                .any(|run| is_same(&run[0], &run[block - 1]))
+        {
+            block = count.min(2 * block + 1);
+            continue;
+        }
+        if found.len() < count {
+            record.warnings.push(Warning::FewerModes { found: found.len() });
+        }
+        let shared = Arc::new(state.clone());
+        let mode = |ritz: &Ritz| {
+            let mut parts = arnoldi.vector(ritz);
+            let is_complex = ritz.value.im.abs() > 1e-6 * ritz.magnitude();
+            if !is_complex && ritz.value.im != 0.0 {
+                // A double mode that round-off has split: the pair's two parts are its two shapes.
+                parts.swap(0, usize::from(ritz.value.im < 0.0));
+                parts[1].fill(0.0);
+            }
+            (
+                Complex::new(ritz.value.re, if is_complex { ritz.value.im } else { 0.0 }),
+                Shape::new(&shared, parts, is_complex),
+            )
+        };
+        return Ok(found.iter().map(mode).collect());
+    }
+}
+
+/// Refuses so many modes of so large a model that the basis would not fit in any memory.
+pub(super) fn check_size(system: &System, count: usize) -> Result<()> {
+    let most = 20 * limits::MESH / system.0.nodes();
+    require(count <= most, "analysis.count", || format!("may be at most {most} on so fine a mesh"))
+}

@@ -1,0 +1,287 @@
+//! The driver of every time integrator: step size, cut-backs, changes of chart and output.
+
+use nalgebra::{DVector, Matrix3, Vector6};
+
+use super::checkpoint::Archive;
+use super::equations::{Motion, set_stage, stage};
+use super::integrator::{Past, Stage, Step, combine};
+use super::load_path::{explain, preload};
+use super::predictor::{Predictor, next_stop, next_time};
+use super::run::{Context, Stepper};
+use super::{Dynamics, Warning};
+use crate::error::{Failure, Result, require};
+use crate::math::{Pose, Real, lagrange, max_abs};
+use crate::model::system::{Assembly, Configuration};
+
+/// The highest order to which the velocities are extrapolated.
+const ORDER: usize = 4;
+/// With dense output, the most reported steps in one of the integrator's: a longer one might step
+/// over a pulse.
+const STRIDE: f64 = 16.0;
+/// The most steps, and the most failed ones, toward one reported step.
+const STEPS: usize = 200_000;
+const FAILURES: usize = 1_000;
+
+pub(super) struct TimePath<T: Real> {
+    settings: Dynamics<T>,
+    current: Stage<T>,
+    /// Its poses.
+    poses: Vec<Pose<T>>,
+    past: Past<T>,
+    /// The last step's stages from start to end, if it has dense output.
+    dense: Vec<Stage<T>>,
+    /// The next step's size, and whether error control chose it.
+    step: f64,
+    is_controlled: bool,
+    predictor: Predictor<T>,
+    angular: Vec<Matrix3<f64>>,
+}
+
+impl<T: Real> TimePath<T> {
+    pub fn new(settings: Dynamics<T>, system: &Assembly<T>, at: &Configuration<T>) -> Self {
+        Self {
+            current: stage(system, at),
+            poses: Vec::new(),
+            past: Past::default(),
+            dense: Vec::new(),
+            step: settings.step,
+            is_controlled: false,
+            predictor: Predictor::new(ORDER),
+            angular: vec![Matrix3::zeros(); at.poses.len()],
+            settings,
+        }
+    }
+
+    /// Takes one step toward `target`, or past it with dense output. Returns how often it failed.
+    fn take_step(&mut self, context: &mut Context<T>, target: f64) -> Result<usize> {
+        let (system, from) = (context.state.system.clone(), self.current.time);
+        let stop = match (self.is_controlled, self.dense.is_empty()) {
+            (false, _) => next_stop(from, target, system.0.longest_driven_step(from)),
+            (true, true) => next_stop(from, target, system.0.longest_step(from)),
+            (true, false) => next_stop(from, self.settings.end, system.0.longest_step(from)),
+        };
+        let mut failures = 0;
+        loop {
+            let to = next_time(from, stop, self.step);
+            let (h, at) = (to - from, &mut context.state.configuration);
+            let mut motion = Motion {
+                newton: &mut context.newton,
+                at,
+                predictor: &mut self.predictor,
+                angular: &mut self.angular,
+                accuracy: self.settings.accuracy,
+            };
+            let outcome = self.settings.scheme.0.step(&mut motion, &self.current, h, &self.past);
+            let cause = match outcome.and_then(|step| self.judge(&system.0, at, step, to)) {
+                Ok(step) => {
+                    self.accept(&system.0, at, step, h);
+                    context.newton.record.accepted += 1;
+                    return Ok(failures);
+                }
+                Err(cause) => cause,
+            };
+            context.newton.record.rejected += 1;
+            self.step = self.step.min(0.5 * h);
+            let is_final = matches!(cause, Failure::RoundOff { .. } | Failure::NoRotaryInertia);
+            if is_final || self.step < (1e-12 * self.settings.step).max(1e-13 * from) || failures >= 40 {
+                self.show(&system.0, at);
+                return Err(explain(&system.0, at, cause).at(from));
+            }
+            failures += 1;
+        }
+    }
+
+    /// Puts the end of a step into `at`, normalised, and chooses the next step's size.
+    fn judge(
+        &mut self,
+        system: &Assembly<T>,
+        at: &mut Configuration<T>,
+        mut step: Step<T>,
+        to: f64,
+    ) -> Result<Step<T>, Failure> {
+        let (h, end) = (to - self.current.time, &mut step.end);
+        let fits = |stage: &Stage<T>| {
+            stage.multipliers.len() == at.multipliers.len() && stage.stresses.len() == at.stresses.len()
+        };
+        let is_sound = |vector: &DVector<T>| {
+            vector.len() == self.current.value.len()
+                && max_abs(vector.as_slice().iter().map(|x| x.value())).is_finite()
+        };
+        if !(fits(end) && is_sound(&end.value) && is_sound(&end.rate) && step.inner.iter().all(fits)) {
+            return Err(Failure::NotFinite);
+        }
+        match step.error.filter(|_| self.settings.is_adaptive) {
+            Some((error, power)) => {
+                let growth = if error.is_nan() {
+                    0.1
+                } else {
+                    (0.9 * error.powf(-1.0 / power as f64)).clamp(0.1, 4.0)
+                };
+                (self.step, self.is_controlled) = ((h * growth).min(STRIDE * self.settings.step), true);
+                if error > 1.0 || error.is_nan() {
+                    return Err(Failure::StepTooSmall);
+                }
+            }
+            None => self.step = (1.5 * self.step).min(self.settings.step),
+        }
+        end.time = to;
+        set_stage(at, end);
+        system.normalise(at);
+        end.value.as_mut_slice()[..at.coordinates.len()].copy_from_slice(&at.coordinates);
+        system.crossed_half_turn(&self.poses, &at.poses).map_or(Ok(step), Err)
+    }
+
+    fn accept(&mut self, system: &Assembly<T>, at: &mut Configuration<T>, step: Step<T>, h: f64) {
+        let start = std::mem::replace(&mut self.current, step.end);
+        self.dense.clear();
+        if self.is_controlled && !step.inner.is_empty() {
+            self.dense.extend([start].into_iter().chain(step.inner).chain([self.current.clone()]));
+        }
+        self.past = Past { step: h, kept: step.kept };
+        let kept = self.past.kept.iter_mut().filter(|vector| vector.len() == self.current.value.len());
+        let mut carried: Vec<_> = kept.chain([&mut self.current.rate]).map(DVector::as_mut_slice).collect();
+        if system.change_charts(self.current.value.as_mut_slice(), &mut carried) {
+            self.show(system, at);
+        }
+        self.remember(system, at);
+    }
+
+    fn remember(&mut self, system: &Assembly<T>, at: &Configuration<T>) {
+        self.poses.clone_from(&at.poses);
+        let velocities = &self.current.value.as_slice()[at.coordinates.len()..];
+        let size = |change: &[T]| max_abs(system.twist_sizes(change.as_chunks::<6>().0, 0));
+        self.predictor.push(
+            self.current.time,
+            velocities,
+            (&self.current.multipliers, &self.current.stresses),
+            size,
+        );
+    }
+
+    /// Puts the current stage into `at`.
+    fn show(&self, system: &Assembly<T>, at: &mut Configuration<T>) {
+        set_stage(at, &self.current);
+        system.place(at);
+    }
+
+    /// The dense output at `time`.
+    fn interpolate(&self, time: f64) -> Stage<T> {
+        let weight = |i: usize| lagrange(self.dense.iter().map(|stage| stage.time), i, time);
+        let zero = DVector::zeros(self.current.value.len());
+        let mix = |field: fn(&Stage<T>) -> &DVector<T>| {
+            combine(&zero, self.dense.iter().enumerate().map(|(i, stage)| (weight(i), field(stage))))
+        };
+        let mut multipliers = vec![Vector6::zeros(); self.current.multipliers.len()];
+        for (i, stage) in self.dense.iter().enumerate() {
+            multipliers
+                .iter_mut()
+                .zip(&stage.multipliers)
+                .for_each(|(sum, own)| *sum += own * T::from(weight(i)));
+        }
+        Stage {
+            time,
+            value: mix(|stage| &stage.value),
+            rate: mix(|stage| &stage.rate),
+            multipliers,
+            stresses: self.current.stresses.clone(),
+        }
+    }
+}
+
+impl<T: Real> Stepper<T> for TimePath<T> {
+    fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
+        if self.settings.from_equilibrium {
+            let at = &mut context.state.configuration;
+            let rest = std::mem::take(&mut at.accelerations);
+            let velocities = std::mem::replace(&mut at.velocities, rest.clone());
+            preload(context)?;
+            (context.state.configuration.velocities, context.state.configuration.accelerations) =
+                (velocities, rest);
+        }
+        let (system, newton, at) =
+            (&context.state.system.0, &mut context.newton, &mut context.state.configuration);
+        let gaps = &newton.residual(at)[at.poses.len()..];
+        require(
+            max_abs(gaps.iter().flatten().map(|x| x.value())) <= 1e-6 * system.longest_part().max(1.0),
+            "analysis.start",
+            || "the initial state breaks a constraint or a rigid strain; start from the equilibrium".into(),
+        )?;
+        let speed = max_abs(system.twist_sizes(&at.velocities, 0));
+        let mut motion = Motion {
+            newton,
+            at,
+            predictor: &mut self.predictor,
+            angular: &mut self.angular,
+            accuracy: self.settings.accuracy,
+        };
+        let change = motion.project_velocities().map_err(|cause| cause.at(0.0))?;
+        self.current = motion.accelerate().map_err(|cause| cause.at(0.0))?;
+        if change > 1e-2 * speed + 1e-12 / self.settings.step {
+            newton.record.warnings.push(Warning::VelocitiesChanged);
+        }
+        newton.residual(at);
+        self.current.stresses.clone_from(&newton.forces.stresses);
+        self.show(system, at);
+        self.remember(system, at);
+        Ok(())
+    }
+
+    fn advance(&mut self, context: &mut Context<T>) -> Result<bool> {
+        if context.newton.record.steps as f64 >= self.settings.steps() {
+            return Ok(false);
+        }
+        let (next, system) = ((context.newton.record.steps + 1) as f64, context.state.system.clone());
+        // Dividing by the rate gives 0.3 where 3 × 0.1 gives 0.30000000000000004.
+        let target =
+            if next >= self.settings.steps() { self.settings.end } else { next / self.settings.step.recip() };
+        if self.poses.is_empty() {
+            self.show(&system.0, &mut context.state.configuration);
+            self.poses.clone_from(&context.state.configuration.poses);
+        }
+        let (mut steps, mut failures) = (0, 0);
+        while self.current.time < target {
+            context.check_cancelled()?;
+            failures += self.take_step(context, target)? * usize::from(!self.is_controlled);
+            steps += 1;
+            if self.current.time < target && (steps >= STEPS || failures >= FAILURES) {
+                return Err(Failure::TooManySteps.at(self.current.time));
+            }
+        }
+        let at = &mut context.state.configuration;
+        if self.current.time > target && !self.dense.is_empty() {
+            set_stage(at, &self.interpolate(target));
+            system.0.normalise(at);
+        } else if steps == 0 {
+            self.show(&system.0, at);
+        }
+        Ok(true)
+    }
+
+    fn progress(&self, context: &Context<T>) -> f64 {
+        context.state.time() / self.settings.end
+    }
+
+    fn transfer(&mut self, archive: &mut Archive, state: &Configuration<T>) -> Result<()> {
+        archive.setting("dynamic.step", self.settings.step)?;
+        archive.positive("step", &mut self.step)?;
+        archive.flag("is_controlled", &mut self.is_controlled)?;
+        archive.number("past.step", &mut self.past.step)?;
+        let (mut kept, mut dense) = (self.past.kept.len(), self.dense.len());
+        archive.count("past.kept", &mut kept, 100)?;
+        archive.count("dense", &mut dense, 100)?;
+        self.past.kept.resize(kept, self.current.value.clone());
+        self.dense.resize(dense, self.current.clone());
+        for (i, vector) in self.past.kept.iter_mut().enumerate() {
+            archive.numbers(&format!("past.{i}"), vector.as_mut_slice())?;
+        }
+        for (i, stage) in [&mut self.current].into_iter().chain(&mut self.dense).enumerate() {
+            archive.number(&format!("stage.{i}.time"), &mut stage.time)?;
+            archive.numbers(&format!("stage.{i}.value"), stage.value.as_mut_slice())?;
+            archive.numbers(&format!("stage.{i}.rate"), stage.rate.as_mut_slice())?;
+            archive.blocks(&format!("stage.{i}.multipliers"), &mut stage.multipliers)?;
+            archive.blocks(&format!("stage.{i}.stresses"), &mut stage.stresses)?;
+        }
+        self.predictor
+            .transfer(archive, 6 * (state.velocities.len() + state.multipliers.len() + state.stresses.len()))
+    }
+}

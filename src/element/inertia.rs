@@ -1,0 +1,120 @@
+//! The constant mass matrix and the gyroscopic forces. A rigid body is one node with one point.
+
+use nalgebra::{Matrix3, Matrix6, Vector6};
+
+use crate::math::{QuadraturePoint, Real, so3, split, stack};
+
+/// A mass with its rotary inertia about its centre, in its own frame.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Inertia<T: Real = f64> {
+    /// The mass.
+    pub mass: T,
+    /// The inertia tensor.
+    pub tensor: Matrix3<T>,
+}
+
+impl<T: Real> Inertia<T> {
+    /// From the mass and the inertia tensor.
+    pub fn new(mass: T, tensor: Matrix3<T>) -> Self {
+        Self { mass, tensor }
+    }
+
+    #[inline(always)]
+    pub(crate) fn map<S: Real>(&self, convert: impl Fn(T) -> S) -> Inertia<S> {
+        Inertia::new(convert(self.mass), self.tensor.map(convert))
+    }
+
+    /// The linear momentum in space above the spin in the own frame.
+    #[inline(always)]
+    pub(crate) fn times(&self, velocity: &Vector6<T>) -> Vector6<T> {
+        let (linear, angular) = split(velocity);
+        stack(&(linear * self.mass), &(self.tensor * angular))
+    }
+}
+
+/// How the nodes' velocities and accelerations change with their unknowns in an implicit step.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Rates<'a> {
+    /// δv = `linear`·δr
+    pub linear: f64,
+    /// δω = `angular[j]`·δφ at node j
+    pub angular: &'a [Matrix3<f64>],
+    /// δu̇ = `acceleration`·δu
+    pub acceleration: f64,
+}
+
+impl Rates<'_> {
+    /// ∂u/∂(r, φ) at one node.
+    pub fn velocity(&self, node: usize) -> Matrix6<f64> {
+        let mut matrix = Matrix6::from_diagonal_element(self.linear);
+        matrix.fixed_view_mut::<3, 3>(3, 3).copy_from(&self.angular[node]);
+        matrix
+    }
+
+    /// The same, with the nodes counted from `first`.
+    pub(crate) fn from_node(&self, first: usize) -> Self {
+        Self { angular: &self.angular[first..], ..*self }
+    }
+}
+
+/// Σ Nᵢ·xᵢ: the test functions, which also interpolate the velocities.
+#[inline(always)]
+pub(crate) fn weighted<T: Real>(weights: &[f64], nodal: &[Vector6<T>]) -> Vector6<T> {
+    weights.iter().zip(nodal).fold(Vector6::zeros(), |sum, (&weight, x)| sum + x.map(|x| x * weight))
+}
+
+/// The transpose of [`weighted`]: spreads a force at a point over the nodes.
+#[inline(always)]
+pub(crate) fn spread<T: Real>(weights: &[f64], force: &Vector6<T>, nodal: &mut [Vector6<T>]) {
+    for (&weight, sum) in weights.iter().zip(nodal) {
+        *sum += force.map(|x| x * weight);
+    }
+}
+
+#[inline(always)]
+pub(crate) fn forces<T: Real>(
+    rule: &[QuadraturePoint],
+    inertia: &[Inertia<T>],
+    velocities: &[Vector6<T>],
+    accelerations: &[Vector6<T>],
+    forces: &mut [Vector6<T>],
+) {
+    for (point, inertia) in rule.iter().zip(inertia) {
+        let weights = point.basis.values();
+        let omega = split(&weighted(weights, velocities)).1;
+        let (force, moment) = split(&inertia.times(&weighted(weights, accelerations)));
+        // The inertial virtual work. The paper's equations of motion misprint the sign of ω × Iω.
+        spread(weights, &-stack(&force, &(moment + omega.cross(&(inertia.tensor * omega)))), forces);
+    }
+}
+
+/// Adds minus the derivative of [`forces`].
+#[inline(always)]
+pub(crate) fn tangent(
+    rule: &[QuadraturePoint],
+    inertia: &[Inertia],
+    velocities: &[Vector6<f64>],
+    rates: &Rates,
+    blocks: &mut [Matrix6<f64>],
+) {
+    let n = velocities.len();
+    for (point, inertia) in rule.iter().zip(inertia) {
+        let weights = point.basis.values();
+        let omega = split(&weighted(weights, velocities)).1;
+        let mass = inertia.mass * rates.acceleration * rates.linear;
+        let by_omega = inertia.tensor * rates.acceleration + so3::cross_columns(&omega, &inertia.tensor)
+            - so3::skew(&(inertia.tensor * omega));
+        for j in 0..n {
+            let by_turn = by_omega * rates.angular[j];
+            for i in 0..n {
+                let (weight, block) = (weights[i] * weights[j], &mut blocks[i * n + j].data.0);
+                for k in 0..3 {
+                    block[k][k] += weight * mass;
+                    (0..3).for_each(|row| block[3 + k][3 + row] += weight * by_turn.data.0[k][row]);
+                }
+            }
+        }
+    }
+}

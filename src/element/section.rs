@@ -1,0 +1,196 @@
+//! Cross-sections: their stiffness and their inertia.
+
+use std::f64::consts::PI;
+
+use nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
+
+use super::{Inertia, Material};
+use crate::error::{Result, finite, not_negative, positive, require};
+use crate::math::{Real, values};
+
+/// A cross-section. Its x axis is the rod's tangent, and it is centred on the centerline.
+///
+/// Senseless values are refused when the model is built.
+#[derive(Clone, Debug)]
+pub struct Section<T: Real = f64> {
+    pub(crate) stiffness: Matrix6<T>,
+    /// Per reference length.
+    pub(crate) inertia: Option<Inertia<T>>,
+    pub(crate) outline: Outline,
+    material: Option<Material<T>>,
+    verdict: Result<()>,
+}
+
+/// What a section looks like.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Outline {
+    /// A solid circle.
+    Circle {
+        /// The diameter.
+        diameter: f64,
+    },
+    /// A round tube.
+    Tube {
+        /// The outer diameter.
+        diameter: f64,
+        /// The wall's thickness.
+        wall: f64,
+    },
+    /// A solid rectangle.
+    Rectangle {
+        /// The side along y.
+        width: f64,
+        /// The side along z.
+        height: f64,
+    },
+    /// Only the stiffness is known.
+    Unknown,
+}
+
+impl<T: Real> Section<T> {
+    /// A solid circle.
+    pub fn circle(diameter: T, material: Material<T>) -> Self {
+        let section =
+            Self::round(diameter, T::zero(), material, Outline::Circle { diameter: diameter.value() });
+        section.checked(positive("section.diameter", diameter.value()))
+    }
+
+    /// A round tube, from its outer diameter and the thickness of its wall.
+    pub fn tube(diameter: T, wall: T, material: Material<T>) -> Self {
+        let (outer, thickness) = (diameter.value(), wall.value());
+        Self::round(
+            diameter,
+            diameter - wall * 2.0,
+            material,
+            Outline::Tube { diameter: outer, wall: thickness },
+        )
+        .checked(positive("section.diameter", outer))
+        .checked(positive("section.wall", thickness))
+        .checked(require(2.0 * thickness <= outer, "section.wall", || {
+            format!("must be at most half the diameter, {:?}, not {thickness:?}", outer / 2.0)
+        }))
+    }
+
+    /// A solid rectangle, `width` along y and `height` along z, with Saint-Venant's torsion constant.
+    pub fn rectangle(width: T, height: T, material: Material<T>) -> Self {
+        let area = width * height;
+        let moments = [height, width].map(|side| area * side * side / 12.0);
+        let outline = Outline::Rectangle { width: width.value(), height: height.value() };
+        Self::isotropic(area, rectangle_torsion(width, height), moments, material, outline)
+            .checked(positive("section.width", width.value()))
+            .checked(positive("section.height", height.value()))
+    }
+
+    /// From EA, GA along y and z, GJ, and EI about y and z.
+    pub fn diagonal(stiffness: [T; 6]) -> Self {
+        Self::coupled(Matrix6::from_diagonal(&stiffness.into()))
+    }
+
+    /// From a symmetric, positive definite matrix, in the order stretch, shear y, shear z, twist,
+    /// bend y, bend z.
+    pub fn coupled(stiffness: Matrix6<T>) -> Self {
+        Self { stiffness, inertia: None, outline: Outline::Unknown, material: None, verdict: Ok(()) }
+    }
+
+    /// Scales the shear stiffness along y and along z.
+    #[must_use]
+    pub fn shear_factors(mut self, y: T, z: T) -> Self {
+        self.stiffness.m22 *= y;
+        self.stiffness.m33 *= z;
+        self.checked([y, z].iter().try_for_each(|factor| positive("section.shear_factor", factor.value())))
+    }
+
+    /// Replaces the torsion constant J in GJ of a section that has a material.
+    #[must_use]
+    pub fn torsion_constant(mut self, constant: T) -> Self {
+        let key = "section.torsion_constant";
+        let has_material = require(self.material.is_some(), key, || "needs a section with a material".into());
+        self.stiffness.m44 = self.material.map_or(self.stiffness.m44, |material| material.shear * constant);
+        self.checked(has_material).checked(positive(key, constant.value()))
+    }
+
+    /// Sets the mass, and the rotary inertia about x, y and z, per reference length.
+    #[must_use]
+    pub fn inertia(mut self, mass: T, rotary: [T; 3]) -> Self {
+        self.inertia = Some(Inertia::new(mass, Matrix3::from_diagonal(&rotary.into())));
+        self.checked(positive("section.mass_per_length", mass.value()))
+            .checked(rotary.iter().try_for_each(|moment| not_negative("section.inertia", moment.value())))
+    }
+
+    /// The 6×6 stiffness.
+    pub fn stiffness(&self) -> &Matrix6<T> {
+        &self.stiffness
+    }
+
+    /// The shape, for drawing.
+    pub fn outline(&self) -> Outline {
+        self.outline
+    }
+
+    fn round(outer: T, inner: T, material: Material<T>, outline: Outline) -> Self {
+        let area = (outer * outer - inner * inner) * (PI / 4.0);
+        let moment = area * (outer * outer + inner * inner) / 16.0;
+        Self::isotropic(area, moment * 2.0, [moment; 2], material, outline)
+    }
+
+    fn isotropic(
+        area: T,
+        torsion: T,
+        [about_y, about_z]: [T; 2],
+        material: Material<T>,
+        outline: Outline,
+    ) -> Self {
+        let (e, g) = (material.young, material.shear);
+        let moments = Matrix3::from_diagonal(&Vector3::new(about_y + about_z, about_y, about_z));
+        Self {
+            inertia: material.density.map(|density| Inertia::new(density * area, moments * density)),
+            outline,
+            material: Some(material),
+            verdict: material.check(),
+            ..Self::diagonal([e * area, g * area, g * area, g * torsion, e * about_y, e * about_z])
+        }
+    }
+
+    /// Keeps the first fault.
+    fn checked(mut self, verdict: Result<()>) -> Self {
+        self.verdict = self.verdict.and(verdict);
+        self
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        self.verdict.clone()?;
+        let (c, key) = (values(&self.stiffness), "section.stiffness");
+        let inertia = self.inertia.iter().flat_map(|inertia| inertia.tensor.iter().chain([&inertia.mass]));
+        finite("section", inertia.map(|x| x.value()))?;
+        let scales: Vector6<f64> = c.diagonal().map(f64::sqrt);
+        require(c.iter().all(|x| x.is_finite()) && scales.iter().all(|&x| x > 0.0), key, || {
+            "must be finite and positive definite, so every diagonal entry must be above zero".into()
+        })?;
+        let scaled = c.component_div(&(scales * scales.transpose()));
+        let (i, j) = (scaled - scaled.transpose()).iamax_full();
+        require((scaled[(i, j)] - scaled[(j, i)]).abs() < 1e-6, key, || {
+            let (row, column, entry, mirrored) = (i + 1, j + 1, c[(i, j)], c[(j, i)]);
+            format!(
+                "must be symmetric, but row {row}, column {column} is {entry:?} and its mirror is {mirrored:?}"
+            )
+        })?;
+        require(scaled.cholesky().is_some(), key, || {
+            "must be positive definite, but its coupling terms are too large for its diagonal".into()
+        })
+    }
+}
+
+/// Saint-Venant's series.
+fn rectangle_torsion<T: Real>(width: T, height: T) -> T {
+    /// Σ 1/n⁵ over the odd n.
+    const ODD_ZETA_5: f64 = 1.004_523_762_795_139_6;
+    let (long, short) = if width.value() >= height.value() { (width, height) } else { (height, width) };
+    // 1 − tanh(nπ·long / (2·short)), which falls 500-fold from term to term
+    let deficit = |n: f64| {
+        let decay = (-long / short * (n * PI)).exp();
+        decay * 2.0 / (decay + 1.0) / n.powi(5)
+    };
+    let sum = -[1.0, 3.0, 5.0, 7.0].map(deficit).into_iter().sum::<T>() + ODD_ZETA_5;
+    long * short.powi(3) * (-sum * short / long * (64.0 / PI.powi(5)) + 1.0 / 3.0)
+}

@@ -1,0 +1,146 @@
+//! What can go wrong: bad input, or a solver that gives up.
+
+/// A result whose error is this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a model was refused, or why an analysis did not finish.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The model or the settings make no sense.
+    #[error("{key}: {reason}")]
+    #[non_exhaustive]
+    Invalid {
+        /// The place, as a model file names it, such as `rod.spring.section.diameter`.
+        key: String,
+        /// The cause, and the mend where one is known.
+        reason: String,
+    },
+    /// The solver gave up. The steps before `time` converged.
+    #[error("the solver gave up at t = {time:.6e}: {cause}")]
+    #[non_exhaustive]
+    Unsolved {
+        /// The last time or load factor that was reached.
+        time: f64,
+        /// What stopped it.
+        cause: Failure,
+    },
+    /// The run was cancelled from outside.
+    #[error("interrupted at t = {time:.6e}")]
+    #[non_exhaustive]
+    Interrupted {
+        /// The last time or load factor that was reached.
+        time: f64,
+    },
+}
+
+/// Why a step failed, however far it was cut back.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Failure {
+    /// An iteration did not converge.
+    #[error(
+        "Newton's method does not converge however small the step; \
+         in statics this may be a limit point, which an arc-length analysis can pass"
+    )]
+    Diverged,
+    /// The Newton matrix cannot be factored.
+    #[error(
+        "the tangent is singular: a part has no stiffness or inertia against some motion, or is held twice"
+    )]
+    Singular,
+    /// A force or a constraint evaluated to NaN or infinity.
+    #[error("a force is not finite: a value overflows, or a law or load has left its range")]
+    NotFinite,
+    /// The residual cannot reach the given tolerance in double precision.
+    #[error(
+        "the tolerance {tolerance:.1e} is below the round-off in the residual, {floor:.1e}; \
+         raise it, or leave it out"
+    )]
+    #[non_exhaustive]
+    RoundOff {
+        /// The tolerance that was asked for.
+        tolerance: f64,
+        /// The residual at which the iteration stalled.
+        floor: f64,
+    },
+    /// Two neighbouring nodes turn by half a turn against each other.
+    #[error("element {element} of rod '{rod}' would span 180° between two nodes; use more elements")]
+    #[non_exhaustive]
+    HalfTurn {
+        /// The rod's name.
+        rod: String,
+        /// The element, counted from 1.
+        element: usize,
+    },
+    /// The joints leave a rigid motion free, and the loads drive it.
+    #[error("the joints leave {part} free to {motion}; hold that motion")]
+    #[non_exhaustive]
+    Mechanism {
+        /// The part that moves most.
+        part: String,
+        /// The motion, in words.
+        motion: String,
+    },
+    /// An explicit integrator met a rod without rotary inertia.
+    #[error(
+        "an explicit integrator needs each section's rotary inertia about x, y and z; give it, or use an implicit one"
+    )]
+    NoRotaryInertia,
+    /// Error control asks for a vanishing step.
+    #[error("error control asks for a vanishing step; loosen the accuracy, or use an implicit integrator")]
+    StepTooSmall,
+    /// The solver used up its allowance of steps.
+    #[error("the solver's own steps have become too many to reach the end")]
+    TooManySteps,
+    /// The eigenvalue iteration did not converge.
+    #[error("the eigenvalue iteration does not converge; ask for fewer modes")]
+    Eigenvalues,
+}
+
+impl Error {
+    /// Refuses the value at `key`.
+    pub fn invalid(key: impl Into<String>, reason: impl Into<String>) -> Self {
+        Self::Invalid { key: key.into(), reason: reason.into() }
+    }
+
+    /// Puts the key of an invalid value below the table that holds it.
+    pub(crate) fn within(self, table: &str) -> Self {
+        match self {
+            Self::Invalid { key, reason } if key.is_empty() => Self::invalid(table, reason),
+            Self::Invalid { key, reason } => Self::invalid(format!("{table}.{key}"), reason),
+            other => other,
+        }
+    }
+}
+
+impl Failure {
+    pub(crate) fn at(self, time: f64) -> Error {
+        Error::Unsolved { time, cause: self }
+    }
+}
+
+/// Refuses `key` unless `condition` holds.
+pub(crate) fn require(condition: bool, key: &str, reason: impl FnOnce() -> String) -> Result<()> {
+    if condition { Ok(()) } else { Err(Error::invalid(key, reason())) }
+}
+
+/// Refuses zero, negative numbers, NaN and infinity.
+pub(crate) fn positive(key: &str, value: f64) -> Result<()> {
+    require(value > 0.0 && value.is_finite(), key, || format!("must be a positive number, not {value:?}"))
+}
+
+/// Refuses negative numbers, NaN and infinity.
+pub(crate) fn not_negative(key: &str, value: f64) -> Result<()> {
+    require(value >= 0.0 && value.is_finite(), key, || format!("must be zero or more, not {value:?}"))
+}
+
+/// Refuses NaN and infinity.
+pub(crate) fn finite(key: &str, values: impl IntoIterator<Item = f64>) -> Result<()> {
+    require(values.into_iter().all(f64::is_finite), key, || "must be finite".into())
+}
+
+/// Refuses a count outside `1..=most`.
+pub(crate) fn count(key: &str, value: usize, most: usize) -> Result<()> {
+    require((1..=most).contains(&value), key, || format!("must be from 1 to {most}, not {value}"))
+}

@@ -1,0 +1,77 @@
+//! The helix through two poses.
+
+use std::ops::RangeInclusive;
+
+use nalgebra::{Matrix3, Vector3};
+use num_dual::Dual;
+
+use super::geodesic::Geodesic;
+use super::{CrossSection, Interpolation, Variation, force_variation};
+use crate::math::so3::{self, Angle};
+use crate::math::{Basis, Pose, Real};
+
+/// Two nodes and constant strains: H(ξ) = H₀·Exp(ξ·Log(H₀⁻¹H₁)). It is exact for arcs and helices.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Se3;
+
+/// The chord in the first node's frame.
+#[inline(always)]
+fn chord<T: Real>(nodes: &[Pose<T>]) -> Vector3<T> {
+    nodes[0].rotation.transpose() * (nodes[1].position - nodes[0].position)
+}
+
+#[inline(always)]
+fn section<T: Real>(
+    at: f64,
+    first: &Pose<T>,
+    geodesic: &Geodesic<T>,
+    stretch: Vector3<T>,
+) -> CrossSection<T> {
+    let (partial, angle) = &geodesic.partial;
+    let rotation = first.rotation * geodesic.turned;
+    let position =
+        first.position + first.rotation * (angle.tangent(partial).transpose() * stretch.map(|x| x * at));
+    CrossSection { position, tangent: rotation * stretch, rotation, stretch, curvature: geodesic.psi }
+}
+
+impl Interpolation for Se3 {
+    #[inline(always)]
+    fn evaluate<T: Real>(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T> {
+        let geodesic = Geodesic::new(basis.at(), nodes);
+        let stretch = so3::inverse_tangent(&geodesic.psi).transpose() * chord(nodes);
+        section(basis.at(), &nodes[0], &geodesic, stretch)
+    }
+
+    fn degrees(&self) -> RangeInclusive<usize> {
+        1..=1
+    }
+
+    #[inline(always)]
+    fn linearise<T: Real>(
+        &self,
+        basis: &Basis,
+        nodes: &[Pose<T>],
+        force: &Vector3<T>,
+        mut each: impl FnMut(usize, &CrossSection<T>, Variation<T>),
+    ) {
+        let geodesic = Geodesic::new(basis.at(), nodes);
+        let (psi, d) = (geodesic.psi, chord(nodes));
+        // γ̄ = T⁻ᵀ(ψ)·d = d − ψ×d/2 + c(θ²)·ψ×(ψ×d)
+        let c = Angle::from_square(Dual::new(psi.dot(&psi), T::one())).inverse();
+        let unbend = so3::rodrigues(&psi, T::from(-0.5), c.re);
+        let section = section(basis.at(), &nodes[0], &geodesic, unbend * d);
+        let by_psi = so3::skew(&d.map(|x| x * 0.5))
+            + (Matrix3::from_diagonal_element(psi.dot(&d)) + psi * d.transpose()) * c.re
+            + (psi.cross(&psi.cross(&d)) * c.eps - d * c.re) * psi.transpose().map(|x| x * 2.0);
+        let shift = unbend * nodes[0].rotation.transpose();
+        let by_chord = [(-shift, unbend * so3::skew(&d)), (shift, Matrix3::zeros())];
+        for (j, (curvature, turn)) in geodesic.variations(&unbend.transpose()).iter().enumerate() {
+            let (shift, stretch) = (&by_chord[j].0, by_chord[j].1 + by_psi * curvature);
+            each(
+                j,
+                &section,
+                Variation::new(shift, &stretch, curvature, &force_variation(&section, turn, force)),
+            );
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! LU with pivoting of what the block solver leaves: rod ends, bodies and multipliers.
+
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::sparse::linalg::SupernodalThreshold;
+use faer::sparse::linalg::lu::{LuRef, LuSymbolicParams, NumericLu, SymbolicLu, factorize_symbolic_lu};
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
+use faer::{Conj, MatMut, Par};
+use nalgebra::Vector6;
+
+use super::block::Block;
+use super::matrix::starts;
+use crate::error::Failure;
+
+/// Up to this many unknowns a dense LU that skips zeros beats the sparse one.
+const DENSE: usize = 150;
+
+/// Where a block is added.
+struct Place {
+    column: usize,
+    /// The position of its first row among the entries of a column.
+    row: usize,
+    height: usize,
+    width: usize,
+}
+
+pub(super) struct Junctions {
+    /// The unknown blocks that take part, each with its width.
+    unknowns: Vec<(usize, usize)>,
+    places: Vec<Place>,
+    /// The matrix by compressed columns; a dense one has every row in every column.
+    columns: Vec<usize>,
+    rows: Vec<usize>,
+    entries: Vec<f64>,
+    scales: Vec<f64>,
+    vector: Vec<f64>,
+    swaps: Vec<usize>,
+    sparse: Option<(SymbolicLu<usize>, NumericLu<usize, f64>, MemBuffer)>,
+}
+
+impl Junctions {
+    /// For a sum of blocks at these rows and columns.
+    pub fn new(widths: &[u8], places: &[(usize, usize)]) -> Self {
+        let mut blocks: Vec<usize> = places.iter().map(|place| place.0).collect();
+        blocks.sort_unstable();
+        blocks.dedup();
+        let unknowns: Vec<(usize, usize)> =
+            blocks.iter().map(|&block| (block, widths[block].into())).collect();
+        let (first, size) = starts(unknowns.iter().map(|unknown| unknown.1));
+        let local = |block: usize| blocks.partition_point(|&other| other < block);
+
+        let mut neighbours =
+            vec![if size <= DENSE { (0..blocks.len()).collect() } else { Vec::new() }; blocks.len()];
+        places.iter().for_each(|&(row, column)| neighbours[local(column)].push(local(row)));
+        let (mut columns, mut rows) = (vec![0], Vec::new());
+        for (list, &(_, width)) in neighbours.iter_mut().zip(&unknowns) {
+            list.sort_unstable();
+            list.dedup();
+            for _ in 0..width {
+                rows.extend(list.iter().flat_map(|&row| first[row]..first[row] + unknowns[row].1));
+                columns.push(rows.len());
+            }
+        }
+        let place = |&(row, column): &(usize, usize)| {
+            let (i, j) = (local(row), local(column));
+            let row =
+                rows[columns[first[j]]..columns[first[j] + 1]].partition_point(|&other| other < first[i]);
+            Place { column: first[j], row, height: unknowns[i].1, width: unknowns[j].1 }
+        };
+        Self {
+            places: places.iter().map(place).collect(),
+            entries: vec![0.0; rows.len()],
+            scales: vec![0.0; size],
+            vector: vec![0.0; size],
+            swaps: vec![0; size],
+            sparse: None,
+            unknowns,
+            columns,
+            rows,
+        }
+    }
+
+    /// Sums the blocks, given in the order of their places, and factors the sum.
+    pub fn factor<'a>(&mut self, blocks: impl Iterator<Item = &'a Block>) -> Result<(), Failure> {
+        self.entries.fill(0.0);
+        for (place, block) in self.places.iter().zip(blocks) {
+            for (column, &start) in block.data.0[..place.width].iter().zip(&self.columns[place.column..]) {
+                let target = &mut self.entries[start + place.row..][..place.height];
+                target.iter_mut().zip(column).for_each(|(sum, entry)| *sum += entry);
+            }
+        }
+        self.equilibrate()?;
+        if self.scales.len() <= DENSE {
+            self.factor_dense()
+        } else {
+            self.factor_sparse().ok_or(Failure::Singular)
+        }
+    }
+
+    /// Scales rows and columns alike, so that pivots do not depend on the units. An unknown with no
+    /// diagonal takes its scale from those that it couples to.
+    fn equilibrate(&mut self) -> Result<(), Failure> {
+        let size = self.scales.len();
+        let column = |j: usize| self.columns[j]..self.columns[j + 1];
+        for j in 0..size {
+            let diagonal =
+                self.entries[column(j).start + self.rows[column(j)].partition_point(|&row| row < j)];
+            self.scales[j] = if diagonal == 0.0 { 0.0 } else { diagonal.abs().sqrt().recip() };
+        }
+        for _ in 0..4 {
+            for j in 0..size {
+                if self.scales[j] == 0.0 {
+                    let scaled = column(j).map(|k| self.entries[k] * self.scales[self.rows[k]]);
+                    let largest = crate::math::max_abs(scaled);
+                    self.scales[j] = if largest > 0.0 { largest.recip() } else { 0.0 };
+                }
+            }
+        }
+        self.scales.iter_mut().filter(|scale| **scale == 0.0).for_each(|scale| *scale = 1.0);
+        let mut finite = true;
+        for j in 0..size {
+            for (entry, &row) in self.entries[column(j)].iter_mut().zip(&self.rows[column(j)]) {
+                *entry *= self.scales[j] * self.scales[row];
+                finite &= entry.is_finite();
+            }
+        }
+        if finite { Ok(()) } else { Err(Failure::NotFinite) }
+    }
+
+    fn factor_dense(&mut self) -> Result<(), Failure> {
+        let n = self.scales.len();
+        for k in 0..n {
+            let (done, later) = self.entries.split_at_mut((k + 1) * n);
+            let pivots = &mut done[k * n..];
+            let best = (k..n).fold(k, |best, i| if pivots[i].abs() > pivots[best].abs() { i } else { best });
+            if pivots[best] == 0.0 {
+                return Err(Failure::Singular);
+            }
+            self.swaps[k] = best;
+            pivots.swap(k, best);
+            pivots[k] = pivots[k].recip();
+            let inverse = pivots[k];
+            pivots[k + 1..].iter_mut().for_each(|entry| *entry *= inverse);
+            for column in later.chunks_exact_mut(n) {
+                column.swap(k, best);
+                let factor = column[k];
+                subtract_scaled(&mut column[k + 1..], &pivots[k + 1..], factor);
+            }
+        }
+        Ok(())
+    }
+
+    fn factor_sparse(&mut self) -> Option<()> {
+        let n = self.scales.len();
+        let structure = SymbolicSparseColMatRef::new_checked(n, n, &self.columns, None, &self.rows);
+        if self.sparse.is_none() {
+            // Every entry lies in a dense block, which the supernodal kernels are made for.
+            let threshold = SupernodalThreshold::FORCE_SUPERNODAL;
+            let options =
+                LuSymbolicParams { supernodal_flop_ratio_threshold: threshold, ..Default::default() };
+            let symbolic = factorize_symbolic_lu(structure, options).ok()?;
+            let room = symbolic.factorize_numeric_lu_scratch::<f64>(Par::Seq, Default::default());
+            let buffer =
+                MemBuffer::try_new(room.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))).ok()?;
+            self.sparse = Some((symbolic, NumericLu::new(), buffer));
+        }
+        let (symbolic, numeric, buffer) = self.sparse.as_mut()?;
+        let matrix = SparseColMatRef::new(structure, &self.entries);
+        symbolic
+            .factorize_numeric_lu(numeric, matrix, Par::Seq, MemStack::new(buffer), Default::default())
+            .ok()?;
+        Some(())
+    }
+
+    /// Solves for the junctions' own entries of `x`.
+    pub fn solve(&mut self, x: &mut [Vector6<f64>]) {
+        let (v, n) = (&mut self.vector, self.scales.len());
+        let entries = self.unknowns.iter().flat_map(|&(block, width)| &x[block].as_slice()[..width]);
+        for ((target, entry), scale) in v.iter_mut().zip(entries).zip(&self.scales) {
+            *target = entry * scale;
+        }
+        if let Some((symbolic, numeric, buffer)) = &mut self.sparse {
+            let v = MatMut::from_column_major_slice_mut(v, n, 1);
+            LuRef::new_unchecked(symbolic, numeric).solve_in_place_with_conj(
+                Conj::No,
+                v,
+                Par::Seq,
+                MemStack::new(buffer),
+            );
+        } else {
+            for (k, column) in self.entries.chunks_exact(n.max(1)).enumerate() {
+                v.swap(k, self.swaps[k]);
+                let factor = v[k];
+                subtract_scaled(&mut v[k + 1..], &column[k + 1..], factor);
+            }
+            for (k, column) in self.entries.chunks_exact(n.max(1)).enumerate().rev() {
+                v[k] *= column[k];
+                let factor = v[k];
+                subtract_scaled(&mut v[..k], column, factor);
+            }
+        }
+        let mut solution = v.iter().zip(&self.scales).map(|(entry, scale)| entry * scale);
+        for &(block, width) in &self.unknowns {
+            x[block] = Vector6::zeros();
+            x[block].iter_mut().take(width).zip(&mut solution).for_each(|(target, entry)| *target = entry);
+        }
+    }
+}
+
+#[inline(always)]
+fn subtract_scaled(from: &mut [f64], column: &[f64], factor: f64) {
+    if factor != 0.0 {
+        from.iter_mut().zip(column).for_each(|(target, entry)| *target -= entry * factor);
+    }
+}

@@ -1,0 +1,163 @@
+//! A sparse matrix kept as the sum of its elements' dense matrices.
+//!
+//! Nothing is scattered: each element writes its own blocks, so assembly needs no locks.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use nalgebra::Vector6;
+
+use super::block::{self, Block};
+
+/// The elements of one rod. Unknowns are counted in blocks: a node, or up to six multipliers.
+#[derive(Clone, Debug)]
+pub(crate) struct Chain {
+    pub first_node: usize,
+    pub elements: usize,
+    pub degree: usize,
+    /// The first element's first block of multipliers.
+    pub first_multiplier: usize,
+    /// Blocks of multipliers in each element.
+    pub multipliers: usize,
+}
+
+impl Chain {
+    /// The unknown blocks of one element: its nodes, then its multipliers.
+    pub fn size(&self) -> usize {
+        self.degree + 1 + self.multipliers
+    }
+
+    pub fn nodes(&self, element: usize) -> Range<usize> {
+        let first = self.first_node + element * self.degree;
+        first..first + self.degree + 1
+    }
+
+    pub fn own_multipliers(&self, element: usize) -> Range<usize> {
+        let first = self.first_multiplier + element * self.multipliers;
+        first..first + self.multipliers
+    }
+
+    pub fn unknowns(&self, element: usize) -> impl Iterator<Item = usize> + Clone + use<> {
+        self.nodes(element).chain(self.own_multipliers(element))
+    }
+}
+
+/// Which unknowns each dense matrix couples. Its blocks lie row by row.
+#[derive(Debug)]
+pub(crate) struct Pattern {
+    pub chains: Vec<Chain>,
+    /// The unknowns of each body, joint and load.
+    pub patches: Vec<Vec<usize>>,
+    /// How many of each block's six unknowns exist.
+    pub widths: Vec<u8>,
+    /// Where each chain's blocks start, then each patch's, then the end.
+    offsets: Vec<usize>,
+}
+
+impl Pattern {
+    pub fn new(chains: Vec<Chain>, patches: Vec<Vec<usize>>, widths: Vec<u8>) -> Self {
+        let of_chains = chains.iter().map(|chain| chain.elements * chain.size().pow(2));
+        let mut offsets = vec![0];
+        for count in of_chains.chain(patches.iter().map(|patch| patch.len().pow(2))) {
+            offsets.push(offsets[offsets.len() - 1] + count);
+        }
+        Self { chains, patches, widths, offsets }
+    }
+
+    /// Where an element's blocks start.
+    pub(super) fn element_offset(&self, chain: usize, element: usize) -> usize {
+        self.offsets[chain] + element * self.chains[chain].size().pow(2)
+    }
+
+    /// Calls `each` with the index, the row and the column of every block of the patches and of
+    /// the chosen elements.
+    pub(super) fn for_each_block(
+        &self,
+        chosen: impl Fn(usize, usize) -> bool,
+        mut each: impl FnMut(usize, usize, usize),
+    ) {
+        fn square(
+            mut index: usize,
+            unknowns: impl Iterator<Item = usize> + Clone,
+            each: &mut impl FnMut(usize, usize, usize),
+        ) {
+            for row in unknowns.clone() {
+                for column in unknowns.clone() {
+                    each(index, row, column);
+                    index += 1;
+                }
+            }
+        }
+        for (c, chain) in self.chains.iter().enumerate() {
+            for element in (0..chain.elements).filter(|&element| chosen(c, element)) {
+                square(self.element_offset(c, element), chain.unknowns(element), &mut each);
+            }
+        }
+        for (patch, &offset) in self.patches.iter().zip(&self.offsets[self.chains.len()..]) {
+            square(offset, patch.iter().copied(), &mut each);
+        }
+    }
+}
+
+pub(crate) struct BlockMatrix {
+    pub pattern: Arc<Pattern>,
+    pub blocks: Vec<Block>,
+}
+
+impl BlockMatrix {
+    pub fn zeros(pattern: &Arc<Pattern>) -> Self {
+        let count = pattern.offsets[pattern.offsets.len() - 1];
+        Self { pattern: pattern.clone(), blocks: vec![Block::zeros(); count] }
+    }
+
+    pub fn chain_mut(&mut self, chain: usize) -> &mut [Block] {
+        &mut self.blocks[self.pattern.offsets[chain]..self.pattern.offsets[chain + 1]]
+    }
+
+    pub fn patch_mut(&mut self, patch: usize) -> &mut [Block] {
+        self.chain_mut(self.pattern.chains.len() + patch)
+    }
+
+    /// y −= A·x
+    pub fn subtract_image(&self, y: &mut [Vector6<f64>], x: &[Vector6<f64>]) {
+        self.pattern.for_each_block(
+            |_, _| true,
+            |i, row, column| block::subtract_vector(&mut y[row], &self.blocks[i], &x[column]),
+        );
+    }
+
+    /// The entries that are not zero, summed and sorted by row and column, and the matrix's size.
+    pub fn entries(&self) -> (Vec<(usize, usize, f64)>, usize) {
+        let widths = &self.pattern.widths;
+        let (starts, size) = starts(widths.iter().map(|&width| width.into()));
+        let mut entries = Vec::new();
+        self.pattern.for_each_block(
+            |_, _| true,
+            |index, row, column| {
+                for i in 0..widths[row].into() {
+                    for j in 0..widths[column].into() {
+                        entries.push((starts[row] + i, starts[column] + j, self.blocks[index][(i, j)]));
+                    }
+                }
+            },
+        );
+        entries.sort_by_key(|&(row, column, _)| (row, column));
+        entries.dedup_by(|later, first| {
+            let same = (later.0, later.1) == (first.0, first.1);
+            first.2 += if same { later.2 } else { 0.0 };
+            same
+        });
+        entries.retain(|entry| entry.2 != 0.0);
+        (entries, size)
+    }
+}
+
+/// Where each of several runs starts when they are laid end to end, and their total length.
+pub(super) fn starts(lengths: impl Iterator<Item = usize>) -> (Vec<usize>, usize) {
+    let mut total = 0;
+    let starts = lengths.map(|length| {
+        total += length;
+        total - length
+    });
+    (starts.collect(), total)
+}

@@ -1,0 +1,12 @@
+//! Linear algebra on matrices of 6×6 blocks, a block for each node.
+
+pub(crate) mod block;
+pub(crate) mod eigen;
+mod junctions;
+mod matrix;
+mod solver;
+mod span;
+
+pub(crate) use block::Block;
+pub(crate) use matrix::{BlockMatrix, Chain, Pattern};
+pub(crate) use solver::Factorisation;

@@ -1,0 +1,247 @@
+//! Factors a [`BlockMatrix`]: the block solver along rods, and pivoted LU for what joins them.
+
+use std::any::Any;
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use nalgebra::Vector6;
+
+use super::block::{Block, vectorised};
+use super::junctions::Junctions;
+use super::matrix::{BlockMatrix, Pattern};
+use super::span::Span;
+use crate::error::Failure;
+use crate::math::{Real, parallel};
+
+/// The most elements in a span. Spans are the jobs of the threads.
+const SPAN: usize = 256;
+
+/// A matrix and its factors, with every buffer kept from one factorisation to the next.
+pub(crate) struct Factorisation {
+    matrix: BlockMatrix,
+    fast: Plan,
+    /// Pivots across the whole matrix. Made when the block solver first proves unstable.
+    careful: Option<Plan>,
+    is_careful: bool,
+}
+
+impl Factorisation {
+    pub fn new(pattern: &Arc<Pattern>) -> Self {
+        Self {
+            matrix: BlockMatrix::zeros(pattern),
+            fast: Plan::new(pattern, true),
+            careful: None,
+            is_careful: false,
+        }
+    }
+
+    /// Has `assemble` overwrite every block, and factors the result.
+    pub fn factor(&mut self, assemble: &mut dyn FnMut(&mut BlockMatrix)) -> Result<(), Failure> {
+        assemble(&mut self.matrix);
+        self.is_careful = !self.fast.condense(&mut self.matrix);
+        if !self.is_careful {
+            return self.fast.factor_junctions(&self.matrix);
+        }
+        assemble(&mut self.matrix);
+        if !self.matrix.blocks.iter().flatten().all(|x| x.is_finite()) {
+            return Err(Failure::NotFinite);
+        }
+        self.careful
+            .get_or_insert_with(|| Plan::new(&self.matrix.pattern, false))
+            .factor_junctions(&self.matrix)
+    }
+
+    /// Overwrites a right-hand side with the solution.
+    pub fn solve(&mut self, x: &mut [Vector6<f64>]) {
+        match &mut self.careful {
+            Some(plan) if self.is_careful => plan.solve(&self.matrix, x),
+            _ => self.fast.solve(&self.matrix, x),
+        }
+    }
+
+    /// [`solve`](Self::solve) for the values and for each derivative of dual numbers, which all
+    /// share the real factors.
+    pub fn solve_parts<T: Real>(&mut self, x: &mut Vec<Vector6<T>>, buffer: &mut Vec<Vector6<f64>>) {
+        if let Some(real) = (x as &mut dyn Any).downcast_mut::<Vec<Vector6<f64>>>() {
+            return self.solve(real);
+        }
+        buffer.clear();
+        for part in 0..T::PARTS {
+            buffer.extend(x.iter().map(|block| block.map(|entry| entry.part(part))));
+            self.solve(&mut buffer[part * x.len()..]);
+        }
+        let stride = x.len();
+        for (i, block) in x.iter_mut().enumerate() {
+            *block = Vector6::from_fn(|row, _| T::from_parts(|part| buffer[part * stride + i][row]));
+        }
+    }
+}
+
+/// Which elements are condensed, and the system of what remains.
+struct Plan {
+    spans: Vec<(Span, Vec<Block>)>,
+    elements: usize,
+    /// The matrix's blocks that enter the junctions as they are.
+    direct: Vec<usize>,
+    junctions: Junctions,
+}
+
+impl Plan {
+    fn new(pattern: &Pattern, condense: bool) -> Self {
+        let mut kept = vec![false; pattern.widths.len()];
+        pattern.patches.iter().flatten().for_each(|&unknown| kept[unknown] = true);
+        // Multipliers have no diagonal to pivot on.
+        let whole = |c: usize, element: usize| {
+            let (chain, nodes) = (&pattern.chains[c], pattern.chains[c].nodes(element));
+            !condense || chain.multipliers > 0 || kept[nodes.start + 1..nodes.end - 1].contains(&true)
+        };
+        let mut spans: Vec<Span> = Vec::new();
+        for (c, chain) in pattern.chains.iter().enumerate() {
+            for element in (0..chain.elements).filter(|&element| !whole(c, element)) {
+                let first = chain.nodes(element).start;
+                match spans.last_mut() {
+                    Some(span) if span.last_node() == first && !kept[first] && span.elements < SPAN => {
+                        span.elements += 1
+                    }
+                    _ => spans.push(Span::new(pattern.element_offset(c, element), first, 1, chain.degree)),
+                }
+            }
+        }
+        let (mut direct, mut places) = (Vec::new(), Vec::new());
+        pattern.for_each_block(whole, |index, row, column| {
+            direct.push(index);
+            places.push((row, column));
+        });
+        for span in &spans {
+            let (first, last) = (span.first_node, span.last_node());
+            places.extend([(first, first), (first, last), (last, first), (last, last)]);
+        }
+        let with_fill = |span: Span| {
+            let fill = vec![Block::zeros(); span.elements];
+            (span, fill)
+        };
+        Self {
+            elements: spans.iter().map(|span| span.elements).sum(),
+            spans: spans.into_iter().map(with_fill).collect(),
+            direct,
+            junctions: Junctions::new(&pattern.widths, &places),
+        }
+    }
+
+    /// Returns whether every span was factored stably.
+    fn condense(&mut self, matrix: &mut BlockMatrix) -> bool {
+        let stable = AtomicBool::new(true);
+        let jobs =
+            carve(&mut self.spans, &mut matrix.blocks, |span| span.offset..span.offset + span.blocks());
+        parallel::for_each(self.elements, jobs, |((span, fill), blocks)| {
+            if !vectorised(
+                #[inline(always)]
+                || span.factor(blocks, fill),
+            ) {
+                stable.store(false, Ordering::Relaxed);
+            }
+        });
+        stable.into_inner()
+    }
+
+    fn factor_junctions(&mut self, matrix: &BlockMatrix) -> Result<(), Failure> {
+        let direct = self.direct.iter().map(|&index| &matrix.blocks[index]);
+        self.junctions.factor(direct.chain(self.spans.iter().flat_map(|(span, _)| &span.ends)))
+    }
+
+    fn solve(&mut self, matrix: &BlockMatrix, x: &mut [Vector6<f64>]) {
+        let inner = |span: &Span| span.first_node + 1..span.last_node();
+        let blocks = |span: &Span| &matrix.blocks[span.offset..span.offset + span.blocks()];
+        parallel::for_each(self.elements, carve(&mut self.spans, x, inner), |((span, fill), x)| {
+            vectorised(
+                #[inline(always)]
+                || span.forward(blocks(span), fill, x),
+            );
+        });
+        for (span, _) in &self.spans {
+            x[span.first_node] += span.loads[0];
+            x[span.last_node()] += span.loads[1];
+        }
+        self.junctions.solve(x);
+        for (span, _) in &mut self.spans {
+            span.loads = [x[span.first_node], x[span.last_node()]];
+        }
+        parallel::for_each(self.elements, carve(&mut self.spans, x, inner), |((span, _), x)| {
+            vectorised(
+                #[inline(always)]
+                || span.backward(blocks(span), x),
+            );
+        });
+    }
+}
+
+/// Pairs each span with its own range of `rest`. The ranges ascend and do not overlap.
+fn carve<'a, Item: Send>(
+    spans: &'a mut [(Span, Vec<Block>)],
+    mut rest: &'a mut [Item],
+    range: impl Fn(&Span) -> Range<usize> + Send,
+) -> impl Iterator<Item = (&'a mut (Span, Vec<Block>), &'a mut [Item])> + Send {
+    let mut taken = 0;
+    spans.iter_mut().map(move |span| {
+        let range = range(&span.0);
+        let (own, later) = std::mem::take(&mut rest)[range.start - taken..].split_at_mut(range.len());
+        (rest, taken) = (later, range.end);
+        (span, own)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linear::Chain;
+    use crate::linear::eigen::Noise;
+
+    /// Two rods, joined inside an element and at an end through multipliers.
+    fn pattern(degree: usize, elements: usize) -> Arc<Pattern> {
+        let nodes = degree * elements + 1;
+        let chain = |first_node| Chain { first_node, elements, degree, first_multiplier: 0, multipliers: 0 };
+        let mut widths = vec![6; 2 * nodes];
+        widths.extend([6, 2]);
+        let patches = vec![vec![0, 2 * nodes], vec![degree + 1, 2 * nodes - 1, 2 * nodes + 1]];
+        Arc::new(Pattern::new(vec![chain(0), chain(nodes)], patches, widths))
+    }
+
+    /// Solves with a matrix that is not symmetric, and returns the error.
+    fn error(pattern: &Arc<Pattern>, spoil: impl Fn(&mut BlockMatrix)) -> (f64, bool) {
+        let mut noise = Noise::new(7);
+        let mut matrix = BlockMatrix::zeros(pattern);
+        pattern.for_each_block(
+            |_, _| true,
+            |index, row, column| {
+                let shift = if row == column { 12.0 } else { 0.0 };
+                matrix.blocks[index] = Block::from_fn(|_, _| noise.next()) + Block::identity() * shift;
+            },
+        );
+        spoil(&mut matrix);
+        let masked = |&width: &u8| Vector6::from_fn(|i, _| if i < width.into() { noise.next() } else { 0.0 });
+        let exact: Vec<_> = pattern.widths.iter().map(masked).collect();
+        let mut x = vec![Vector6::zeros(); exact.len()];
+        matrix.subtract_image(&mut x, &exact);
+        let mut factors = Factorisation::new(pattern);
+        factors.factor(&mut |target| target.blocks.clone_from(&matrix.blocks)).unwrap();
+        factors.solve(&mut x);
+        (crate::math::max_abs(x.iter().zip(&exact).map(|(x, exact)| (x + exact).norm())), factors.is_careful)
+    }
+
+    #[test]
+    fn the_block_solver_solves_every_degree_and_many_spans() {
+        for (degree, elements) in [(1, 4), (2, 5), (3, 4), (5, 3), (1, 4000)] {
+            let (error, careful) = error(&pattern(degree, elements), |_| ());
+            assert!(error < 1e-10 && !careful, "degree {degree}: {error}");
+        }
+    }
+
+    #[test]
+    fn a_vanishing_pivot_falls_back_to_full_pivoting() {
+        for pivot in [0.0, 1e-14] {
+            let (error, careful) = error(&pattern(2, 30), |matrix| matrix.chain_mut(1)[4][(0, 0)] = pivot);
+            assert!(error < 1e-10 && careful, "{error}");
+        }
+    }
+}

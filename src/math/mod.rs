@@ -1,0 +1,19 @@
+//! The scalar trait, rotations and poses, Lagrange bases and quadrature.
+
+mod algebra;
+pub(crate) mod jet;
+mod lagrange;
+pub(crate) mod parallel;
+mod pose;
+mod quadrature;
+mod real;
+pub mod so3;
+pub(crate) mod spline;
+
+pub(crate) use algebra::{lift, max_abs, split, stack, values};
+pub use algebra::{norm, unit};
+pub use lagrange::Basis;
+pub(crate) use lagrange::lagrange;
+pub use pose::Pose;
+pub use quadrature::{QuadraturePoint, gauss_legendre};
+pub use real::Real;

@@ -1,0 +1,151 @@
+//! Rigid bodies.
+
+use std::f64::consts::PI;
+
+use nalgebra::{Matrix3, Vector3};
+
+use super::Parametrization;
+use crate::element::Inertia;
+use crate::error::{Result, finite, positive, require};
+use crate::math::{Pose, Real, values};
+use crate::orientation::{Orientation, Quaternion};
+
+/// The shape of a homogeneous body, centred on its centre of mass.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Solid<T: Real = f64> {
+    /// A cylinder along the body's z axis.
+    Cylinder {
+        /// The radius.
+        radius: T,
+        /// The height.
+        height: T,
+    },
+    /// A box.
+    Box {
+        /// The sides along x, y and z.
+        size: [T; 3],
+    },
+    /// A sphere.
+    Sphere {
+        /// The radius.
+        radius: T,
+    },
+}
+
+impl<T: Real> Solid<T> {
+    /// The volume.
+    pub fn volume(&self) -> T {
+        match *self {
+            Self::Cylinder { radius, height } => radius * radius * height * PI,
+            Self::Box { size: [x, y, z] } => x * y * z,
+            Self::Sphere { radius } => radius.powi(3) * (4.0 * PI / 3.0),
+        }
+    }
+
+    /// The means of x², y² and z².
+    fn spread(&self) -> Vector3<T> {
+        match *self {
+            Self::Cylinder { radius, height } => {
+                [radius * radius / 4.0, radius * radius / 4.0, height * height / 12.0].into()
+            }
+            Self::Box { size } => size.map(|side| side * side / 12.0).into(),
+            Self::Sphere { radius } => Vector3::repeat(radius * radius / 5.0),
+        }
+    }
+
+    fn check(&self) -> Result<()> {
+        let lengths = match *self {
+            Self::Cylinder { radius, height } => vec![("shape.radius", radius), ("shape.height", height)],
+            Self::Box { size } => size.map(|side| ("shape.size", side)).to_vec(),
+            Self::Sphere { radius } => vec![("shape.radius", radius)],
+        };
+        lengths.into_iter().try_for_each(|(key, length)| positive(key, length.value()))
+    }
+}
+
+/// A rigid body. It starts at rest at the origin unless placed.
+#[derive(Clone)]
+pub struct Body<T: Real = f64> {
+    pub(crate) inertia: Inertia<T>,
+    pub(crate) solid: Option<Solid<T>>,
+    pub(crate) pose: Pose<T>,
+    /// Both in space.
+    pub(crate) velocity: [Vector3<T>; 2],
+    pub(crate) parametrization: Parametrization<T>,
+    density: Option<f64>,
+}
+
+impl<T: Real> Body<T> {
+    /// From its mass and its inertia tensor about the centre of mass, in its own axes.
+    pub fn new(mass: T, inertia: Matrix3<T>) -> Self {
+        Self {
+            inertia: Inertia::new(mass, inertia),
+            solid: None,
+            pose: Pose::identity(),
+            velocity: [Vector3::zeros(); 2],
+            parametrization: Parametrization::new(Quaternion),
+            density: None,
+        }
+    }
+
+    /// A homogeneous solid.
+    pub fn solid(solid: Solid<T>, density: T) -> Self {
+        let (mass, spread) = (solid.volume() * density, solid.spread());
+        let moments = spread.map(|own| (spread.sum() - own) * mass);
+        Self {
+            solid: Some(solid),
+            density: Some(density.value()),
+            ..Self::new(mass, Matrix3::from_diagonal(&moments))
+        }
+    }
+
+    /// Places the centre of mass.
+    #[must_use]
+    pub fn at(mut self, position: impl Into<Vector3<T>>) -> Self {
+        self.pose.position = position.into();
+        self
+    }
+
+    /// Turns the body's axes.
+    #[must_use]
+    pub fn rotation(mut self, rotation: Matrix3<T>) -> Self {
+        self.pose.rotation = rotation;
+        self
+    }
+
+    /// Sets the initial velocity of the centre and the angular velocity, both in space.
+    #[must_use]
+    pub fn velocity(self, linear: impl Into<Vector3<T>>, angular: impl Into<Vector3<T>>) -> Self {
+        Self { velocity: [linear.into(), angular.into()], ..self }
+    }
+
+    /// Chooses the coordinates of the rotation; quaternions by default.
+    #[must_use]
+    pub fn orientation<const N: usize>(self, orientation: impl Orientation<N>) -> Self {
+        self.parametrization(Parametrization::new(orientation))
+    }
+
+    /// [`orientation`](Self::orientation), for one chosen at run time.
+    #[must_use]
+    pub fn parametrization(self, parametrization: Parametrization<T>) -> Self {
+        Self { parametrization, ..self }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        self.solid.as_ref().map_or(Ok(()), Solid::check)?;
+        self.density.map_or(Ok(()), |density| positive("density", density))?;
+        positive("mass", self.inertia.mass.value())?;
+        let tensor = values(&self.inertia.tensor);
+        let slack = 1e-9 * tensor.trace();
+        let padded = tensor + Matrix3::from_diagonal_element(slack + f64::MIN_POSITIVE);
+        require(
+            (tensor - tensor.transpose()).amax() <= slack && padded.cholesky().is_some(),
+            "inertia",
+            || "must be symmetric, with no negative principal moment".into(),
+        )?;
+        finite("position", values(&self.pose.position).iter().copied())?;
+        super::curve::check_rotation("rotation", &self.pose.rotation)?;
+        finite("velocity", self.velocity.iter().flatten().map(|x| x.value()))
+    }
+}

@@ -1,0 +1,110 @@
+//! An [`Orientation`] applied to all the nodes of a part, behind one virtual call.
+
+use std::sync::Arc;
+
+use nalgebra::{Matrix3, SVector, Vector6};
+use num_dual::Dual;
+
+use crate::math::{Pose, Real, split, values};
+use crate::orientation::Orientation;
+
+/// Any [`Orientation`], as a value that can be chosen at run time.
+#[derive(Clone)]
+pub struct Parametrization<T: Real = f64>(pub(crate) Arc<dyn Chart<T>>);
+
+impl<T: Real> Parametrization<T> {
+    /// Wraps an orientation.
+    pub fn new<const N: usize>(orientation: impl Orientation<N>) -> Self {
+        Self(Arc::new(Nodal::<_, N>(orientation)))
+    }
+}
+
+/// `p` holds the coordinates of one node after another. Twists give their angular part.
+pub(crate) trait Chart<T: Real>: Send + Sync {
+    fn size(&self) -> usize;
+    fn coordinates(&self, poses: &[Pose<T>], p: &mut [T]);
+    fn rotations(&self, p: &[T], poses: &mut [Pose<T>]);
+    fn normalise(&self, p: &mut [T]);
+    /// p ← p + Q(p)·δφ, normalised.
+    fn turn(&self, p: &mut [T], increments: &[Vector6<T>]);
+    fn rates(&self, p: &[T], velocities: &[Vector6<T>], rates: &mut [T]);
+    /// Leaves NaN where there is no solution.
+    fn implicit_step(&self, base: &[T], step: f64, velocities: &[Vector6<T>], p: &mut [T]);
+    fn implicit_rates(&self, p: &[T], step: f64, velocities: &[Vector6<T>], rates: &mut [Matrix3<f64>]);
+    /// Changes charts where needed. The rates and differences in `carried` go along; the part's
+    /// own start at `offset` in each. Returns whether any changed.
+    fn change_charts(&self, p: &mut [T], offset: usize, carried: &mut [&mut [T]]) -> bool;
+}
+
+struct Nodal<O, const N: usize>(O);
+
+fn nodes<T: Real, const N: usize>(p: &[T]) -> impl Iterator<Item = SVector<T, N>> {
+    p.as_chunks::<N>().0.iter().map(|&node| node.into())
+}
+
+fn nodes_mut<T, const N: usize>(p: &mut [T]) -> impl Iterator<Item = &mut [T; N]> {
+    p.as_chunks_mut::<N>().0.iter_mut()
+}
+
+impl<T: Real, O: Orientation<N>, const N: usize> Chart<T> for Nodal<O, N> {
+    fn size(&self) -> usize {
+        N
+    }
+
+    fn coordinates(&self, poses: &[Pose<T>], p: &mut [T]) {
+        nodes_mut(p).zip(poses).for_each(|(p, pose)| *p = self.0.coordinates(&pose.rotation).into());
+    }
+
+    fn rotations(&self, p: &[T], poses: &mut [Pose<T>]) {
+        nodes(p).zip(poses).for_each(|(p, pose)| pose.rotation = self.0.matrix(&p));
+    }
+
+    fn normalise(&self, p: &mut [T]) {
+        nodes_mut(p).for_each(|p| *p = self.0.normalise(&(*p).into()).into());
+    }
+
+    fn turn(&self, p: &mut [T], increments: &[Vector6<T>]) {
+        for (p, increment) in nodes_mut(p).zip(increments) {
+            let old = SVector::from(*p);
+            *p = self.0.normalise(&(old + self.0.rate(&old, &split(increment).1))).into();
+        }
+    }
+
+    fn rates(&self, p: &[T], velocities: &[Vector6<T>], rates: &mut [T]) {
+        for ((p, velocity), rate) in nodes(p).zip(velocities).zip(nodes_mut(rates)) {
+            *rate = self.0.rate(&p, &split(velocity).1).into();
+        }
+    }
+
+    fn implicit_step(&self, base: &[T], step: f64, velocities: &[Vector6<T>], p: &mut [T]) {
+        for ((base, velocity), p) in nodes(base).zip(velocities).zip(nodes_mut(p)) {
+            *p = self
+                .0
+                .implicit_step(&base, step, &split(velocity).1)
+                .map_or([T::from(f64::NAN); N], Into::into);
+        }
+    }
+
+    fn implicit_rates(&self, p: &[T], step: f64, velocities: &[Vector6<T>], rates: &mut [Matrix3<f64>]) {
+        for ((p, velocity), rate) in nodes(p).zip(velocities).zip(rates) {
+            *rate = self.0.implicit_rate(&values(&p), step, &values(&split(velocity).1));
+        }
+    }
+
+    fn change_charts(&self, p: &mut [T], offset: usize, carried: &mut [&mut [T]]) -> bool {
+        let mut has_changed = false;
+        for (node, p) in nodes_mut(p).enumerate() {
+            let old = SVector::from(*p);
+            let Some(new) = self.0.change_chart(&old) else { continue };
+            (*p, has_changed) = (new.into(), true);
+            for vector in carried.iter_mut() {
+                let rate = &mut vector[offset + node * N..][..N];
+                let moving = SVector::from_fn(|i, _| Dual::new(old[i], rate[i]));
+                if let Some(mapped) = self.0.change_chart(&moving) {
+                    rate.iter_mut().zip(&mapped).for_each(|(rate, mapped)| *rate = mapped.eps);
+                }
+            }
+        }
+        has_changed
+    }
+}

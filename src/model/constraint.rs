@@ -1,0 +1,187 @@
+//! The trait for perfect bilateral constraints.
+
+use std::sync::Arc;
+
+use nalgebra::{Matrix6, Vector3, Vector6};
+use num_dual::Dual2;
+
+use super::Wrench;
+use crate::error::Result;
+use crate::math::jet::{Jet, jacobian};
+use crate::math::{Pose, Real, lift, values};
+
+/// Up to six equations between the poses of two points, held exactly by multipliers.
+///
+/// `T` is the model's scalar. Dual numbers give the reactions and their stiffness. This is a whole
+/// implementation, a link that keeps its length:
+///
+/// ```
+/// use cosserat::math::norm;
+/// use cosserat::nalgebra::Vector6;
+/// use cosserat::prelude::*;
+///
+/// #[derive(Clone)]
+/// struct Link(f64);
+///
+/// impl Constraint for Link {
+///     fn equations(&self) -> usize {
+///         1
+///     }
+///
+///     fn gap<S: Real>(&self, _time: S, a: &Pose<S>, b: &Pose<S>) -> Vector6<S> {
+///         Vector6::x() * (norm(&(b.position - a.position)) - self.0)
+///     }
+/// }
+/// ```
+pub trait Constraint<T: Real = f64>: Clone + Send + Sync + 'static {
+    /// How many entries of the gap count, from one to six.
+    fn equations(&self) -> usize;
+
+    /// What must vanish. Entries beyond [`equations`](Self::equations) are ignored.
+    fn gap<S: Real>(&self, time: S, a: &Pose<S>, b: &Pose<S>) -> Vector6<S>;
+
+    /// Called once as the model is built, with the poses that the two points start with.
+    ///
+    /// # Errors
+    /// Return [`Error::invalid`](crate::Error::invalid) to refuse the model.
+    fn attach(&mut self, _start: &Attachment<T>) -> Result<()> {
+        Ok(())
+    }
+
+    /// The point about which the reaction's moment is reported, given the second point's pose.
+    fn centre(&self, b: &Pose<T>) -> Vector3<T> {
+        b.position
+    }
+
+    /// How far a step from `time` may go. A gap that repeats with every turn of a driven support
+    /// must not be stepped over.
+    fn longest_step(&self, _time: f64) -> f64 {
+        f64::INFINITY
+    }
+
+    /// The gradient of `multipliers`·gap by each point's six unknowns. Provided by dual numbers.
+    fn gradient<S: Real>(
+        &self,
+        time: S,
+        a: &Pose<S>,
+        b: &Pose<S>,
+        multipliers: &Vector6<S>,
+    ) -> [Wrench<S>; 2] {
+        dual_gradient(self, time, [a, b], multipliers)
+    }
+}
+
+/// The start of two joined points.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Attachment<T: Real = f64> {
+    /// The first point's pose.
+    pub a: Pose<T>,
+    /// The second point's pose.
+    pub b: Pose<T>,
+    /// Where a joint would lie: on a rod if there is one, else on a body; on the second if both.
+    pub centre: Vector3<T>,
+}
+
+/// Two poses, with the one at `side` varied.
+fn vary<T: Real>(poses: [&Pose<T>; 2], side: usize) -> [Pose<Jet<T>>; 2] {
+    [0, 1].map(|i| if i == side { poses[i].varied() } else { poses[i].map(Jet::constant) })
+}
+
+pub(crate) fn dual_gradient<T: Real, S: Real>(
+    constraint: &impl Constraint<T>,
+    time: S,
+    poses: [&Pose<S>; 2],
+    multipliers: &Vector6<S>,
+) -> [Wrench<S>; 2] {
+    [0, 1].map(|side| {
+        let [a, b] = vary(poses, side);
+        let rows = jacobian(&constraint.gap(Jet::constant(time), &a, &b));
+        let work = (0..constraint.equations()).map(|i| rows.row(i).transpose() * multipliers[i]);
+        Wrench::from_vector(&work.fold(Vector6::zeros(), |sum, term| sum + term))
+    })
+}
+
+/// A constraint's gap and gradient.
+pub(crate) struct Reaction<T> {
+    pub gap: Vector6<T>,
+    pub gradient: [Vector6<T>; 2],
+}
+
+/// The derivatives of a [`Reaction`] by one point's unknowns.
+pub(crate) struct ReactionJacobian {
+    pub gap: Matrix6<f64>,
+    pub gradient: [Matrix6<f64>; 2],
+}
+
+fn reaction<T: Real, S: Real>(
+    constraint: &impl Constraint<T>,
+    time: S,
+    [a, b]: [&Pose<S>; 2],
+    multipliers: &Vector6<S>,
+) -> Reaction<S> {
+    let mut gap = constraint.gap(time, a, b);
+    gap.iter_mut().skip(constraint.equations()).for_each(|unused| *unused = S::zero());
+    Reaction { gap, gradient: constraint.gradient(time, a, b, multipliers).map(Wrench::to_vector) }
+}
+
+/// A constraint at the scalars that assembly needs.
+pub(crate) trait AnyConstraint<T: Real>: Send + Sync {
+    fn attached(&self, start: &Attachment<T>) -> Result<Arc<dyn AnyConstraint<T>>>;
+    fn equations(&self) -> usize;
+    fn centre(&self, b: &Pose<T>) -> Vector3<T>;
+    fn longest_step(&self, time: f64) -> f64;
+    fn reaction(&self, time: f64, poses: [&Pose<T>; 2], multipliers: &Vector6<T>) -> Reaction<T>;
+    /// By the unknowns of point 0 or 1; or, for `side` 2, by the time in the first column.
+    fn jacobian(
+        &self,
+        time: f64,
+        poses: [&Pose<T>; 2],
+        multipliers: &Vector6<T>,
+        side: usize,
+    ) -> ReactionJacobian;
+    /// The gap with its first two time derivatives.
+    fn moving_gap(&self, time: f64, poses: [&Pose<Dual2<T>>; 2]) -> Vector6<Dual2<T>>;
+}
+
+impl<T: Real, C: Constraint<T>> AnyConstraint<T> for C {
+    fn attached(&self, start: &Attachment<T>) -> Result<Arc<dyn AnyConstraint<T>>> {
+        let mut constraint = self.clone();
+        constraint.attach(start)?;
+        Ok(Arc::new(constraint))
+    }
+
+    fn equations(&self) -> usize {
+        Constraint::equations(self)
+    }
+
+    fn centre(&self, b: &Pose<T>) -> Vector3<T> {
+        Constraint::centre(self, b)
+    }
+
+    fn longest_step(&self, time: f64) -> f64 {
+        Constraint::longest_step(self, time)
+    }
+
+    fn reaction(&self, time: f64, poses: [&Pose<T>; 2], multipliers: &Vector6<T>) -> Reaction<T> {
+        reaction(self, T::from(time), poses, multipliers)
+    }
+
+    fn jacobian(
+        &self,
+        time: f64,
+        poses: [&Pose<T>; 2],
+        multipliers: &Vector6<T>,
+        side: usize,
+    ) -> ReactionJacobian {
+        let [a, b] = vary(poses, side);
+        let time = if side == 2 { Jet::variable(T::from(time), 0) } else { Jet::from(time) };
+        let reaction = reaction(self, time, [&a, &b], &lift(multipliers));
+        let real = |vector: &Vector6<Jet<T>>| values(&jacobian(vector));
+        ReactionJacobian { gap: real(&reaction.gap), gradient: reaction.gradient.each_ref().map(real) }
+    }
+
+    fn moving_gap(&self, time: f64, [a, b]: [&Pose<Dual2<T>>; 2]) -> Vector6<Dual2<T>> {
+        self.gap(Dual2::new(T::from(time), T::one(), T::zero()), a, b)
+    }
+}

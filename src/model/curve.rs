@@ -1,0 +1,193 @@
+//! The shapes of rods.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use nalgebra::{Matrix3, Vector3, Vector4};
+use num_dual::Dual;
+
+use super::frames::{self, roll};
+use crate::error::{Result, finite, positive, require};
+use crate::math::spline::Spline;
+use crate::math::{Pose, Real, norm, so3, unit, values};
+
+/// The fewest frames in the table of a curve's rotation-minimising frames.
+const FRAMES: usize = 1024;
+
+/// A pose for every ξ from 0 to 1. The x axis of each is the tangent.
+///
+/// Senseless values are refused when the model is built.
+#[derive(Clone)]
+pub struct Curve<T: Real = f64> {
+    pose: Arc<dyn Fn(f64) -> Pose<T> + Send + Sync>,
+    /// The ξ of each row, for a table of poses.
+    rows: Option<Arc<[f64]>>,
+    verdict: Result<()>,
+}
+
+impl<T: Real> Curve<T> {
+    /// Any function of ξ, frames included.
+    pub fn from_poses(pose: impl Fn(f64) -> Pose<T> + Send + Sync + 'static) -> Self {
+        Self { pose: Arc::new(pose), rows: None, verdict: Ok(()) }
+    }
+
+    /// Any centerline, with rotation-minimising frames. Its argument is a dual number, which gives
+    /// the tangent.
+    pub fn from_centerline(position: impl Fn(Dual<T>) -> [Dual<T>; 3] + Send + Sync + 'static) -> Self {
+        let sample = move |xi: f64| {
+            let position = Vector3::from(position(Dual::new(T::from(xi), T::one())));
+            (position.map(|x| x.re), position.map(|x| x.eps))
+        };
+        Self::from_poses(frames::minimal(sample, 4 * FRAMES, false))
+    }
+
+    /// A straight line. The section's z axis is as near to global z as can be; on a line along z,
+    /// its y axis is global y.
+    pub fn straight(from: impl Into<Vector3<T>>, to: impl Into<Vector3<T>>) -> Self {
+        let (from, to) = (from.into(), to.into());
+        let rotation = so3::frame_along(&(to - from));
+        Self::from_poses(move |xi| Pose::new(from + (to - from) * T::from(xi), rotation))
+            .checked(finite("from", values(&from).iter().copied()))
+            .checked(finite("to", values(&to).iter().copied()))
+            .checked(require(from != to, "to", || {
+                "must differ from the start, or the rod has no length".into()
+            }))
+    }
+
+    /// An arc that leaves the origin along x and turns toward y, by `angle` in radians.
+    pub fn arc(radius: T, angle: T) -> Self {
+        let twist = nalgebra::Vector6::x() * (radius * angle) + nalgebra::Vector6::b() * angle;
+        Self::from_poses(move |xi| Pose::exp(&(twist * T::from(xi))))
+            .checked(positive("radius", radius.value()))
+            .checked(positive("degrees", angle.value().to_degrees()))
+    }
+
+    /// The paper's helix about the z axis, from (0, −radius, 0), with the section's y axis toward
+    /// the axis. A negative pitch makes it descend, left-handed.
+    pub fn helix(radius: T, pitch: T, coils: T) -> Self {
+        let pose = move |xi: f64| {
+            // r = R·(sin φ, −cos φ, c·φ) with c = k / (2πR) and φ = 2π·n·ξ
+            let (sin, cos) = (coils * (TAU * xi)).sin_cos();
+            let x = unit(&Vector3::new(cos, sin, pitch / (radius * TAU)));
+            let y = Vector3::new(-sin, cos, T::zero());
+            Pose::new(
+                Vector3::new(radius * sin, -radius * cos, pitch * coils * xi),
+                Matrix3::from_columns(&[x, y, x.cross(&y)]),
+            )
+        };
+        Self::from_poses(pose)
+            .checked(positive("radius", radius.value()))
+            .checked(finite("pitch", [pitch.value()]))
+            .checked(positive("coils", coils.value()))
+    }
+
+    /// A cubic spline through points, with rotation-minimising frames; ξ follows the chord length.
+    /// If the last point repeats the first, the curve and its frames close smoothly.
+    pub fn through_points(points: &[Vector3<T>]) -> Self {
+        match centerline(points) {
+            Ok((spline, _, closed)) => Self::from_poses(frames::minimal(
+                move |xi| spline.at(xi.into()),
+                FRAMES.max(4 * points.len()),
+                closed,
+            )),
+            Err(fault) => Self::from_poses(|_| Pose::identity()).checked(Err(fault)),
+        }
+    }
+
+    /// Cubic splines through the positions and the quaternions of poses. A rod with as many nodes
+    /// as there are poses takes them as its nodes.
+    pub fn through_poses(poses: &[Pose<T>]) -> Self {
+        let points: Vec<_> = poses.iter().map(|pose| pose.position).collect();
+        let Ok((spline, knots, _)) = centerline(&points) else { return Self::through_points(&points) };
+        let mut previous = Vector4::zeros();
+        let aligned = |pose: &Pose<T>| {
+            let p = so3::to_quaternion(&pose.rotation);
+            previous = p * T::from(1f64.copysign(p.dot(&previous).value()));
+            previous
+        };
+        let rows = knots.iter().map(|knot| knot.value()).collect();
+        let quaternions = Spline::new(knots, poses.iter().map(aligned).collect(), false);
+        let pose = move |xi: f64| {
+            Pose::new(spline.at(xi.into()).0, so3::from_quaternion(&quaternions.at(xi.into()).0))
+        };
+        Self { rows: Some(rows), ..Self::from_poses(pose) }
+            .checked(poses.iter().try_for_each(|pose| check_rotation("", &pose.rotation)))
+    }
+
+    /// Moves the whole curve rigidly: first turned about the origin, then shifted.
+    #[must_use]
+    pub fn placed(self, placement: Pose<T>) -> Self {
+        self.mapped(move |_, pose| placement * pose)
+            .checked(finite("origin", values(&placement.position).iter().copied()))
+            .checked(check_rotation("rotation", &placement.rotation))
+    }
+
+    /// Adds a uniform twist about the tangent, of `angle` in radians over the whole length.
+    #[must_use]
+    pub fn twisted(self, angle: T) -> Self {
+        self.mapped(move |xi, pose| Pose::new(pose.position, pose.rotation * roll(angle * xi)))
+            .checked(finite("twist", [angle.value()]))
+    }
+
+    /// Turns all sections alike about the tangent, so that the first one's z axis is nearest to `up`.
+    #[must_use]
+    pub fn up(self, up: impl Into<Vector3<T>>) -> Self {
+        let seen = unit(&self.at(0.0).rotation.tr_mul(&up.into()));
+        let turn = so3::frame_with(&Vector3::x(), &seen);
+        self.mapped(move |_, pose| Pose::new(pose.position, pose.rotation * turn)).checked(require(
+            seen.y.value().hypot(seen.z.value()) > 1e-9,
+            "up",
+            || "must be a direction that does not lie along the rod".into(),
+        ))
+    }
+
+    /// The pose at `xi`.
+    pub fn at(&self, xi: f64) -> Pose<T> {
+        (self.pose)(xi)
+    }
+
+    /// The ξ of a table's rows, if there is one for each of this many nodes.
+    pub(crate) fn rows(&self, nodes: usize) -> Option<&[f64]> {
+        self.rows.as_deref().filter(|rows| rows.len() == nodes)
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        self.verdict.clone()
+    }
+
+    fn mapped(self, change: impl Fn(f64, Pose<T>) -> Pose<T> + Send + Sync + 'static) -> Self {
+        let pose = self.pose;
+        Self { pose: Arc::new(move |xi| change(xi, pose(xi))), ..self }
+    }
+
+    /// Keeps the first fault.
+    fn checked(mut self, verdict: Result<()>) -> Self {
+        self.verdict = self.verdict.and(verdict);
+        self
+    }
+}
+
+/// The spline through points, its knots, and whether it is closed.
+fn centerline<T: Real>(points: &[Vector3<T>]) -> Result<(Spline<T, 3>, Vec<T>, bool)> {
+    require(points.len() >= 2, "", || format!("needs at least two points, not {}", points.len()))?;
+    let mut knots = vec![T::zero()];
+    for (i, pair) in points.windows(2).enumerate() {
+        knots.push(knots[i] + norm(&(pair[1] - pair[0])));
+        finite("", [knots[i + 1].value()])?;
+        require(knots[i + 1] > knots[i], "", || format!("points {} and {} coincide", i + 1, i + 2))?;
+    }
+    let (last, mut points) = (points.len() - 1, points.to_vec());
+    let length = knots[last];
+    knots.iter_mut().for_each(|knot| *knot /= length);
+    let closed = last >= 3 && values(&(points[last] - points[0])).norm() <= 1e-9 * length.value();
+    if closed {
+        points[last] = points[0];
+    }
+    Ok((Spline::new(knots.clone(), points, closed), knots, closed))
+}
+
+pub(super) fn check_rotation<T: Real>(key: &str, rotation: &Matrix3<T>) -> Result<()> {
+    let a = values(rotation);
+    let is_rotation = (a.tr_mul(&a) - Matrix3::identity()).norm() < 1e-6 && a.determinant() > 0.0;
+    require(is_rotation, key, || "has a frame that is not a finite, right-handed rotation".into())
+}

@@ -1,0 +1,148 @@
+//! How loads and prescribed motions vary with time or with the load factor.
+
+use std::sync::Arc;
+
+use num_dual::Dual2_64;
+
+use crate::error::{Result, finite, require};
+use crate::math::Real;
+use crate::math::spline::interval;
+
+/// A factor as a function of t, which is the time in dynamics and the load factor in statics.
+#[derive(Clone)]
+pub struct History(Kind);
+
+#[derive(Clone)]
+enum Kind {
+    Table { times: Arc<[f64]>, factors: Arc<[f64]> },
+    Function(Arc<dyn Fn(Dual2_64) -> Dual2_64 + Send + Sync>),
+}
+
+impl History {
+    /// Straight lines through rows of (t, factor), and level before the first and after the last.
+    /// Two rows with one t make a jump. Automatic load steps stop at every row.
+    pub fn table(rows: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let (times, factors): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+        Self(Kind::Table { times: times.into(), factors: factors.into() })
+    }
+
+    /// Any function, such as `|t| (t * 3.0).sin()`. Its argument is a dual number, which gives a
+    /// moving support its velocity and acceleration.
+    pub fn function(function: impl Fn(Dual2_64) -> Dual2_64 + Send + Sync + 'static) -> Self {
+        Self(Kind::Function(Arc::new(function)))
+    }
+
+    /// The factor at `time`, with its first two derivatives if `time` is a dual number.
+    pub fn at<S: Real>(&self, time: S) -> S {
+        let (t, offset) = (time.value(), time - time.value());
+        match &self.0 {
+            Kind::Function(function) if S::PARTS == 1 => function(t.into()).re.into(),
+            Kind::Function(function) => {
+                let f = function(Dual2_64::new(t, 1.0, 0.0));
+                // t^1.5 has no second derivative at zero, but its value and rate are still good.
+                let [slope, bend] = [f.v1, f.v2].map(|x| if x.is_finite() { x } else { 0.0 });
+                (offset * (0.5 * bend) + slope) * offset + f.re
+            }
+            Kind::Table { times, factors } => match (times.first(), times.last()) {
+                (Some(&first), _) if t < first => factors[0].into(),
+                (_, Some(&last)) if t < last => {
+                    let i = interval(times, t);
+                    (time - times[i]) * ((factors[i + 1] - factors[i]) / (times[i + 1] - times[i]))
+                        + factors[i]
+                }
+                _ => factors.last().copied().unwrap_or(0.0).into(),
+            },
+        }
+    }
+
+    /// How far a step from `time` may go without passing over a feature unseen.
+    pub(crate) fn longest_step(&self, time: f64) -> f64 {
+        match &self.0 {
+            Kind::Table { times, .. } => {
+                let next = times.partition_point(|&t| t <= time + 1e-12 * time.abs());
+                times.get(next).map_or(f64::INFINITY, |next| next - time)
+            }
+            Kind::Function(_) => f64::INFINITY,
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if let Kind::Table { times, factors } = &self.0 {
+            require(!times.is_empty(), "history", || "needs at least one row".into())?;
+            finite("history", times.iter().chain(factors.iter()).copied())?;
+            let backward = times.windows(2).find(|pair| pair[1] < pair[0]).unwrap_or(&[]);
+            require(backward.is_empty(), "history", || {
+                format!("t must not decrease, but {:?} follows {:?}", backward[1], backward[0])
+            })?;
+        }
+        finite("history", [self.at(0.0)])
+    }
+}
+
+/// When a load acts. By default it rises with the load factor in statics, and is constant in
+/// dynamics.
+#[derive(Clone, Default)]
+pub struct Schedule(Timing);
+
+#[derive(Clone, Default)]
+enum Timing {
+    #[default]
+    Rising,
+    History(History),
+    Held,
+    Released,
+    Passive,
+}
+
+/// What decides the factors of the loads.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Clock {
+    pub time: f64,
+    pub is_dynamic: bool,
+    /// While the loads of t = 0 are put on before a run, the share that is on.
+    pub preload: Option<f64>,
+}
+
+impl Clock {
+    pub const START: Self = Self { time: 0.0, is_dynamic: false, preload: None };
+}
+
+impl Schedule {
+    /// Scales the load by a function of t.
+    pub fn history(&mut self, history: History) {
+        self.0 = Timing::History(history);
+    }
+
+    /// Keeps the load at its full value while others rise. Statics puts it on before t = 0.
+    pub fn hold(&mut self) {
+        self.0 = Timing::Held;
+    }
+
+    /// Lets the load shape the equilibrium that a dynamic run starts from, and removes it at t = 0.
+    pub fn release(&mut self) {
+        self.0 = Timing::Released;
+    }
+
+    pub(crate) fn new(is_passive: bool) -> Self {
+        Self(if is_passive { Timing::Passive } else { Timing::Rising })
+    }
+
+    pub(crate) fn factor<S: Real>(&self, clock: &Clock, time: S) -> S {
+        let factor = match &self.0 {
+            Timing::Passive => return S::one(),
+            Timing::Rising | Timing::Released if !clock.is_dynamic => time,
+            Timing::Released if clock.preload.is_none() => S::zero(),
+            Timing::History(history) => history.at(time),
+            Timing::Rising | Timing::Released | Timing::Held => S::one(),
+        };
+        factor * clock.preload.unwrap_or(1.0)
+    }
+
+    pub(crate) fn longest_step(&self, time: f64) -> f64 {
+        if let Timing::History(history) = &self.0 { history.longest_step(time) } else { f64::INFINITY }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if let Timing::History(history) = &self.0 { history.check() } else { Ok(()) }
+    }
+}

@@ -1,0 +1,111 @@
+//! The trait for loads.
+
+use nalgebra::{Vector3, Vector6};
+
+use crate::math::jet::Jet;
+use crate::math::{Pose, Real, split, stack};
+
+/// Forces and moments on one or more points, or per reference length along a rod.
+///
+/// `T` is the model's scalar. Dual numbers give the load's stiffness and damping. This is a whole
+/// implementation, a spring of no length between two points:
+///
+/// ```
+/// use cosserat::prelude::*;
+///
+/// struct Spring(f64);
+///
+/// impl Load for Spring {
+///     fn wrenches<S: Real>(&self, _time: S, points: &[Motion<S>], wrenches: &mut [Wrench<S>]) {
+///         let pull = (points[1].pose.position - points[0].pose.position) * S::lift(self.0);
+///         (wrenches[0].force, wrenches[1].force) = (pull, -pull);
+///     }
+///
+///     fn is_passive(&self) -> bool {
+///         true
+///     }
+/// }
+/// ```
+pub trait Load<T: Real = f64>: Send + Sync + 'static {
+    /// Sets the wrench on each point; they arrive as zeros. The load's
+    /// [`Schedule`](super::Schedule) scales them afterwards.
+    fn wrenches<S: Real>(&self, time: S, points: &[Motion<S>], wrenches: &mut [Wrench<S>]);
+
+    /// Whether it is part of the structure, like a spring or drag, which no load factor scales.
+    fn is_passive(&self) -> bool {
+        false
+    }
+
+    /// Whether it reads the poses. If not, they are not computed.
+    fn follows_pose(&self) -> bool {
+        true
+    }
+
+    /// Whether it reads the velocities. If not, no derivative by them is taken.
+    fn follows_velocity(&self) -> bool {
+        true
+    }
+}
+
+/// Where a loaded point is, and how it moves.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Motion<T: Real = f64> {
+    /// The pose.
+    pub pose: Pose<T>,
+    /// The velocity, in space.
+    pub velocity: Vector3<T>,
+    /// The angular velocity, in the point's own frame.
+    pub angular_velocity: Vector3<T>,
+    /// The point's ξ on a rod, and otherwise zero.
+    pub xi: f64,
+}
+
+impl<T: Real> Motion<T> {
+    pub(crate) fn new(pose: Pose<T>, velocity: &Vector6<T>, xi: f64) -> Self {
+        let (velocity, angular_velocity) = split(velocity);
+        Self { pose, velocity, angular_velocity, xi }
+    }
+
+    pub(crate) fn twist(&self) -> Vector6<T> {
+        stack(&self.velocity, &self.angular_velocity)
+    }
+}
+
+/// A force and a moment.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Wrench<T: Real = f64> {
+    /// The force, in space.
+    pub force: Vector3<T>,
+    /// The moment. Loads and constraints give it in the point's own frame.
+    pub moment: Vector3<T>,
+}
+
+impl<T: Real> Wrench<T> {
+    #[inline(always)]
+    pub(crate) fn from_vector(vector: &Vector6<T>) -> Self {
+        let (force, moment) = split(vector);
+        Self { force, moment }
+    }
+
+    #[inline(always)]
+    pub(crate) fn to_vector(self) -> Vector6<T> {
+        stack(&self.force, &self.moment)
+    }
+}
+
+/// A load at the scalars that assembly needs.
+pub(crate) trait AnyLoad<T: Real>: Send + Sync {
+    fn values(&self, time: T, points: &[Motion<T>], wrenches: &mut [Wrench<T>]);
+    fn jets(&self, time: Jet<T>, points: &[Motion<Jet<T>>], wrenches: &mut [Wrench<Jet<T>>]);
+}
+
+impl<T: Real, L: Load<T>> AnyLoad<T> for L {
+    fn values(&self, time: T, points: &[Motion<T>], wrenches: &mut [Wrench<T>]) {
+        self.wrenches(time, points, wrenches);
+    }
+
+    fn jets(&self, time: Jet<T>, points: &[Motion<Jet<T>>], wrenches: &mut [Wrench<Jet<T>>]) {
+        self.wrenches(time, points, wrenches);
+    }
+}

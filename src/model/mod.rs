@@ -1,0 +1,28 @@
+//! Rods, bodies, joints and loads, and the system that they are assembled into.
+
+mod body;
+mod builder;
+mod chart;
+mod constraint;
+mod curve;
+mod forces;
+mod frames;
+mod history;
+mod joint;
+mod load;
+mod point;
+mod rod;
+pub(crate) mod system;
+
+pub use body::{Body, Solid};
+pub use builder::Model;
+pub use chart::Parametrization;
+pub use constraint::{Attachment, Constraint};
+pub use curve::Curve;
+pub use forces::{Drag, Force, Moment};
+pub use history::{History, Schedule};
+pub use joint::{Direction, Joint};
+pub use load::{Load, Motion, Wrench};
+pub use point::{BodyId, JointId, Point, RodId};
+pub use rod::{Formulation, Reference, Rod};
+pub use system::{Energies, Momenta, State, Station, System};

@@ -1,0 +1,217 @@
+//! A rod cut into elements, with its reference state.
+
+use std::sync::Arc;
+
+use nalgebra::{Matrix3, Vector6};
+use num_dual::Dual;
+
+use super::kernel::Kernel;
+use super::{Nodal, Rod, nodes};
+use crate::element::response::{Gauge, Response, Rigid};
+use crate::element::{Inertia, Quadrature, Section, Strain};
+use crate::error::{Result, require};
+use crate::limits::NODES;
+use crate::linear::Chain;
+use crate::math::spline::interval;
+use crate::math::{Pose, QuadraturePoint, Real, gauss_legendre, norm};
+
+pub(crate) struct Mesh<T: Real> {
+    pub kernel: Arc<dyn Kernel<T>>,
+    pub chain: Chain,
+    /// The rod's first quadrature point among the system's.
+    pub first_point: usize,
+    boundaries: Vec<f64>,
+    /// For the internal forces.
+    pub rule: Vec<QuadraturePoint>,
+    /// For loads and inertia.
+    pub full_rule: Vec<QuadraturePoint>,
+    pub response: Response<T>,
+    /// The reference length that each point of the full rule stands for.
+    lengths: Vec<T>,
+    /// Empty if the rod has no mass.
+    inertia: Vec<Inertia<T>>,
+    /// The mass on each node that gravity pulls; empty if it pulls none.
+    pub weights: Vec<T>,
+    pub is_weightless: bool,
+    pub section: Arc<dyn Fn(f64) -> Section<T> + Send + Sync>,
+    /// The element boundaries at which a joint or a load may make the stresses jump.
+    pub breaks: Vec<usize>,
+}
+
+impl<T: Real> Mesh<T> {
+    /// The mesh and its nodes' initial poses. `settle` rounds poses as their coordinates will, so
+    /// that the reference is free of stress to the last bit.
+    pub fn new(name: &str, rod: &Rod<T>, settle: impl Fn(&mut [Pose<T>])) -> Result<(Self, Vec<Pose<T>>)> {
+        let (degree, boundaries) = (rod.chosen_degree(), nodes::boundaries(rod)?);
+        let uniform = (rod.section)(0.0);
+        uniform.check()?;
+        let initial = rod
+            .initial
+            .as_ref()
+            .map(|curve| nodes::on_curve(name, rod, "initial", curve, &boundaries))
+            .transpose()?;
+        let unsettled = nodes::on_curve(name, rod, "shape", &rod.shape, &boundaries)?;
+        let mut reference = unsettled.clone();
+        settle(&mut reference);
+
+        let rule = gauss_legendre(rod.quadrature.points(degree), degree);
+        let rigid = Rigid::new(Strain::entries(&rod.rigid), &rule, degree);
+        let multipliers = rigid.count().div_ceil(6);
+        let mut mesh = Self {
+            kernel: rod.formulation.0.clone(),
+            chain: Chain { first_node: 0, elements: rod.elements, degree, first_multiplier: 0, multipliers },
+            first_point: 0,
+            boundaries,
+            full_rule: gauss_legendre(Quadrature::Full.points(degree), degree),
+            response: Response {
+                gauges: Vec::with_capacity(rod.elements * rule.len()),
+                stiffness: Vec::new(),
+                is_diagonal: false,
+                law: rod.law.clone(),
+                damping: rod.damping,
+                rigid,
+            },
+            rule,
+            lengths: Vec::new(),
+            inertia: Vec::new(),
+            weights: Vec::new(),
+            is_weightless: rod.is_weightless,
+            section: rod.section.clone(),
+            breaks: Vec::new(),
+        };
+        mesh.measure(&reference)?;
+        mesh.fill_sections(rod.is_uniform.then_some(uniform))?;
+        Ok((mesh, initial.unwrap_or(unsettled)))
+    }
+
+    /// Takes J and the strains of the reference.
+    fn measure(&mut self, reference: &[Pose<T>]) -> Result<()> {
+        self.lengths.reserve_exact(self.chain.elements * self.full_rule.len());
+        for e in 0..self.chain.elements {
+            let nodes = &reference[self.chain.nodes(e)];
+            let length = |point: &QuadraturePoint| norm(&self.kernel.section(&point.basis, nodes).tangent);
+            let gauges = &mut self.response.gauges;
+            gauges.extend(
+                self.rule
+                    .iter()
+                    .map(|point| Gauge { inverse_length: length(point).recip(), strain: Vector6::zeros() }),
+            );
+            let own = &mut gauges[e * self.rule.len()..];
+            self.kernel.strains(&self.rule, nodes, &mut |k, strain| own[k].strain = *strain);
+            let is_sound = |gauge: &Gauge<T>| {
+                gauge.inverse_length.value().is_normal() && gauge.strain.sum().value().is_finite()
+            };
+            require(own.iter().all(is_sound), "shape", || {
+                format!("element {} has no length, or no finite strain", e + 1)
+            })?;
+            self.lengths.extend(self.full_rule.iter().map(|point| length(point) * point.weight));
+        }
+        Ok(())
+    }
+
+    fn fill_sections(&mut self, uniform: Option<Section<T>>) -> Result<()> {
+        let section = |index: usize, rule: &[QuadraturePoint]| match &uniform {
+            Some(section) => Ok(section.clone()),
+            None => {
+                let section = (self.section)(nodes::place(
+                    &self.boundaries,
+                    index / rule.len(),
+                    rule[index % rule.len()].basis.at(),
+                ));
+                section.check().map(|()| section)
+            }
+        };
+        let response = &mut self.response;
+        for point in 0..if uniform.is_some() { 1 } else { response.gauges.len() } {
+            response.stiffness.push(response.rigid.mask(section(point, &self.rule)?.stiffness));
+        }
+        let is_zero = |x: &T| (0..T::PARTS).all(|i| x.part(i) == 0.0);
+        response.is_diagonal =
+            response.stiffness.iter().all(|c| c.iter().enumerate().all(|(i, x)| i % 7 == 0 || is_zero(x)));
+
+        if section(0, &self.full_rule)?.inertia.is_none() {
+            return Ok(());
+        }
+        self.inertia.reserve_exact(self.lengths.len());
+        let mut weights = vec![T::zero(); self.nodes().len()];
+        for (point, &length) in self.lengths.iter().enumerate() {
+            let inertia =
+                section(point, &self.full_rule)?.inertia.unwrap_or(Inertia::new(T::zero(), Matrix3::zeros()));
+            self.inertia.push(inertia.map(|x| x * length));
+            let (e, k) = (point / self.full_rule.len(), point % self.full_rule.len());
+            for (weight, &share) in
+                weights[self.chain.nodes(e)].iter_mut().zip(self.full_rule[k].basis.values())
+            {
+                *weight += inertia.mass * length * share;
+            }
+        }
+        self.weights = if self.is_weightless { Vec::new() } else { weights };
+        Ok(())
+    }
+
+    pub fn nodes(&self) -> std::ops::Range<usize> {
+        self.chain.first_node..self.chain.nodes(self.chain.elements - 1).end
+    }
+
+    /// The ξ of every node.
+    pub fn node_places(&self) -> Vec<f64> {
+        nodes::places(&self.boundaries, self.chain.degree)
+    }
+
+    /// The ξ of a point of an element.
+    pub fn place(&self, element: usize, at: f64) -> f64 {
+        nodes::place(&self.boundaries, element, at)
+    }
+
+    /// The element that holds `xi`, and the element's own coordinate there.
+    pub fn locate(&self, xi: f64) -> (usize, f64) {
+        let e = interval(&self.boundaries, xi);
+        (e, (xi - self.boundaries[e]) / (self.boundaries[e + 1] - self.boundaries[e]))
+    }
+
+    pub fn length(&self) -> T {
+        self.lengths.iter().copied().sum()
+    }
+
+    pub fn lengths(&self, element: usize) -> &[T] {
+        &self.lengths[element * self.full_rule.len()..][..self.full_rule.len()]
+    }
+
+    pub fn has_mass(&self) -> bool {
+        !self.inertia.is_empty()
+    }
+
+    pub fn has_rotary_inertia(&self) -> bool {
+        self.inertia.iter().all(|point| (0..3).all(|i| point.tensor[(i, i)].value() > 0.0))
+    }
+
+    /// At the points of the full rule; empty without mass.
+    pub fn inertia(&self, element: usize) -> &[Inertia<T>] {
+        let points = self.full_rule.len();
+        self.inertia.get(element * points..(element + 1) * points).unwrap_or(&[])
+    }
+
+    pub fn is_damped(&self, nodal: &Nodal<T>) -> bool {
+        self.response.damping.is_some() && nodal.is_moving()
+    }
+
+    /// The multipliers' and the damping's stress at an element's points.
+    pub fn inelastic_stresses(&self, e: usize, nodal: &Nodal<T>, stresses: &mut [Vector6<T>]) {
+        let multipliers = nodal.multipliers(self.chain.own_multipliers(e));
+        stresses
+            .iter_mut()
+            .enumerate()
+            .for_each(|(k, stress)| *stress = self.response.rigid.stress(k, multipliers));
+        if self.is_damped(nodal) {
+            // The true rate of the discrete strains, which no rigid motion has.
+            let mut moving = [Pose::<Dual<T>>::identity(); NODES];
+            moving
+                .iter_mut()
+                .zip(self.chain.nodes(e))
+                .for_each(|(pose, node)| *pose = nodal.poses[node].moving(&nodal.velocities[node]));
+            self.kernel.strain_rates(&self.rule, &moving[..=self.chain.degree], &mut |k, strain| {
+                stresses[k] += self.response.viscous(e * self.rule.len() + k, &strain.map(|x| x.eps));
+            });
+        }
+    }
+}

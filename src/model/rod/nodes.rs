@@ -1,0 +1,69 @@
+//! Where a rod's elements and nodes lie.
+
+use std::f64::consts::PI;
+
+use super::{Reference, Rod, fit};
+use crate::error::{Error, Failure, Result, require};
+use crate::math::{Pose, Real, so3};
+use crate::model::Curve;
+use crate::model::curve::check_rotation;
+
+/// The ξ at which each element starts, and then 1.
+pub(super) fn boundaries<T: Real>(rod: &Rod<T>) -> Result<Vec<f64>> {
+    let n = rod.elements;
+    let even = (0..=n).map(|e| e as f64 / n as f64);
+    let Some(spacing) = &rod.spacing else { return Ok(even.collect()) };
+    let mut boundaries: Vec<f64> = even.map(|s| spacing(s)).collect();
+    let spans_all = boundaries[0].abs() < 1e-9 && (boundaries[n] - 1.0).abs() < 1e-9;
+    (boundaries[0], boundaries[n]) = (0.0, 1.0);
+    require(spans_all && boundaries.windows(2).all(|pair| pair[1] - pair[0] > 1e-12), "grading", || {
+        "must rise from 0 to 1, and leave no element without length".into()
+    })?;
+    Ok(boundaries)
+}
+
+/// The ξ of a point of an element.
+pub(super) fn place(boundaries: &[f64], element: usize, at: f64) -> f64 {
+    boundaries[element] * (1.0 - at) + boundaries[element + 1] * at
+}
+
+/// The ξ of every node.
+pub(super) fn places(boundaries: &[f64], degree: usize) -> Vec<f64> {
+    let nodes = 0..degree * (boundaries.len() - 1);
+    nodes.map(|i| place(boundaries, i / degree, (i % degree) as f64 / degree as f64)).chain([1.0]).collect()
+}
+
+/// The nodes of `rod` on `curve`, whose key is `key`.
+pub(super) fn on_curve<T: Real>(
+    name: &str,
+    rod: &Rod<T>,
+    key: &str,
+    curve: &Curve<T>,
+    boundaries: &[f64],
+) -> Result<Vec<Pose<T>>> {
+    let degree = rod.chosen_degree();
+    let places = places(boundaries, degree);
+    let rows = curve.rows(places.len());
+    let places = rows.unwrap_or(&places);
+    let mut nodes: Vec<Pose<T>> = places.iter().map(|&xi| curve.at(xi)).collect();
+    for (node, xi) in nodes.iter().zip(places) {
+        require(node.is_finite(), key, || format!("is not finite, or has no tangent, at ξ = {xi}"))?;
+        check_rotation(key, &node.rotation)?;
+    }
+    for i in 1..nodes.len() {
+        // The nodes alone cannot tell a turn from its complement, so follow the curve between them.
+        // Uneven samples are not fooled by whole turns either.
+        let between = [0.13, 0.41, 0.76].map(|s| curve.at(places[i - 1] * (1.0 - s) + places[i] * s));
+        let path = [&nodes[i - 1], &between[0], &between[1], &between[2], &nodes[i]]
+            .map(|pose| pose.rotation.map(T::value));
+        let angle: f64 = path.windows(2).map(|pair| so3::log(&pair[0].tr_mul(&pair[1])).norm()).sum();
+        if angle > PI - 1e-6 {
+            let cause = Failure::HalfTurn { rod: name.into(), element: (i - 1) / degree + 1 };
+            return Err(Error::invalid("elements", cause.to_string()));
+        }
+    }
+    if rod.reference == Reference::Fit && rows.is_none() {
+        fit::fit(&*rod.formulation.0, curve, boundaries, &mut nodes)?;
+    }
+    Ok(nodes)
+}

@@ -1,0 +1,316 @@
+//! The loops over a rod's elements that assemble its forces and its tangent.
+
+use std::ops::Range;
+
+use nalgebra::{Matrix3, Vector6};
+use num_dual::Dual64;
+
+use super::Mesh;
+use crate::element::{Element, Inertia, Rates};
+use crate::limits::NODES;
+use crate::linear::Block;
+use crate::math::{Pose, Real, so3, split, values};
+
+/// The most quadrature points in an element.
+const POINTS: usize = (NODES * NODES).div_ceil(2);
+
+/// The whole system's nodal values, as a rod reads them.
+#[derive(Clone, Copy)]
+pub(crate) struct Nodal<'a, T: Real> {
+    pub poses: &'a [Pose<T>],
+    pub velocities: &'a [Vector6<T>],
+    /// Empty in statics.
+    pub accelerations: &'a [Vector6<T>],
+    /// The blocks of unknowns that follow the nodes.
+    pub multipliers: &'a [Vector6<T>],
+}
+
+impl<T: Real> Nodal<'_, T> {
+    pub fn is_moving(&self) -> bool {
+        !self.accelerations.is_empty()
+    }
+
+    /// The multipliers at these places among the unknowns.
+    pub fn multipliers(&self, unknowns: Range<usize>) -> &[Vector6<T>] {
+        &self.multipliers[unknowns.start - self.poses.len()..unknowns.end - self.poses.len()]
+    }
+}
+
+/// A run of elements, with the slices that it alone writes.
+pub(crate) struct ForceJob<'a, T: Real> {
+    pub elements: Range<usize>,
+    pub nodal: Nodal<'a, T>,
+    /// The forces on its nodes but the last, which it shares with the next run.
+    pub forces: &'a mut [Vector6<T>],
+    pub last: &'a mut Vector6<T>,
+    pub gaps: &'a mut [Vector6<T>],
+    pub stresses: &'a mut [Vector6<f64>],
+}
+
+#[inline(always)]
+pub(super) fn forces<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: ForceJob<T>) {
+    let ForceJob { nodal, .. } = job;
+    let (p, points, response) = (mesh.chain.degree, mesh.rule.len(), &mesh.response);
+    let is_plain = mesh.chain.multipliers == 0 && !mesh.is_damped(&nodal);
+    let (mut local, mut inelastic) = ([Vector6::zeros(); NODES], [Vector6::zeros(); POINTS]);
+    for (i, e) in job.elements.enumerate() {
+        let nodes = mesh.chain.nodes(e);
+        let stresses = &mut job.stresses[i * points..][..points];
+        let gaps = &mut job.gaps[i * mesh.chain.multipliers..][..mesh.chain.multipliers];
+        if !is_plain {
+            gaps.fill(Vector6::zeros());
+            mesh.inelastic_stresses(e, &nodal, &mut inelastic[..points]);
+        }
+        // The first node starts from what the element before left on its last.
+        let local = &mut local[..=p];
+        local[0] = local[p];
+        local[1..].fill(Vector6::zeros());
+        element.internal_forces(
+            &mesh.rule,
+            &nodal.poses[nodes.clone()],
+            #[inline(always)]
+            |k, strain| {
+                let mut stress = response.elastic(e * points + k, strain);
+                if !is_plain {
+                    stress += inelastic[k];
+                    let change = strain - response.gauges[e * points + k].strain;
+                    response.rigid.subtract_gaps(k, mesh.rule[k].weight, &change, gaps);
+                }
+                stresses[k] = values(&stress);
+                stress
+            },
+            local,
+        );
+        if nodal.is_moving() {
+            let (u, acceleration) = (&nodal.velocities[nodes.clone()], &nodal.accelerations[nodes]);
+            element.inertial_forces(&mesh.full_rule, mesh.inertia(e), u, acceleration, local);
+        }
+        job.forces[i * p..][..p].copy_from_slice(&local[..p]);
+    }
+    *job.last = local[p];
+}
+
+/// Which terms of the tangent are assembled. The constraints' rows and columns always are.
+#[derive(Clone, Copy)]
+pub(crate) struct Tangent<'a> {
+    /// The stresses of the geometric stiffness. With none it is left out, as are the stiffnesses of
+    /// loads and reactions.
+    pub stresses: Option<&'a [Vector6<f64>]>,
+    /// Whether the material stiffness is in.
+    pub material: bool,
+    /// The multiple of the mass matrix that is added, outside a time step.
+    pub mass: f64,
+    /// In a time step, which has inertia and damping.
+    pub rates: Option<Rates<'a>>,
+}
+
+const AT_REST: [Vector6<f64>; NODES] = [Vector6::new(0.0, 0.0, 0.0, 0.0, 0.0, 0.0); NODES];
+const IDENTITIES: [Matrix3<f64>; NODES] = [Matrix3::new(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0); NODES];
+
+impl<'a> Tangent<'a> {
+    pub const MASS: Self = Self { stresses: None, material: false, mass: 1.0, rates: None };
+
+    pub fn stiffness(stresses: &'a [Vector6<f64>]) -> Self {
+        Self { stresses: Some(stresses), material: true, mass: 0.0, rates: None }
+    }
+
+    /// The velocities and rates for the inertia of some nodes, if it is assembled.
+    #[inline(always)]
+    pub fn inertial<T: Real>(
+        &self,
+        nodal: &Nodal<T>,
+        nodes: Range<usize>,
+    ) -> Option<([Vector6<f64>; NODES], Rates<'a>)> {
+        let Some(rates) = self.rates else {
+            return (self.mass != 0.0)
+                .then_some((AT_REST, Rates { linear: 1.0, angular: &IDENTITIES, acceleration: self.mass }));
+        };
+        let mut velocities = AT_REST;
+        velocities.iter_mut().zip(&nodal.velocities[nodes.clone()]).for_each(|(real, u)| *real = values(u));
+        Some((velocities, rates.from_node(nodes.start)))
+    }
+}
+
+pub(crate) struct TangentJob<'a, T: Real> {
+    pub elements: Range<usize>,
+    pub nodal: Nodal<'a, T>,
+    pub tangent: Tangent<'a>,
+    pub blocks: &'a mut [Block],
+    /// ∂stress/∂node, by point and then by node.
+    pub gradients: &'a mut [Block],
+}
+
+#[inline(always)]
+pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: TangentJob<T>) {
+    let TangentJob { nodal, tangent, .. } = job;
+    let (n, size, points) = (mesh.chain.degree + 1, mesh.chain.size(), mesh.rule.len());
+    let damping = tangent.rates.filter(|_| mesh.is_damped(&nodal));
+    let is_plain = size == n && damping.is_none() && mesh.response.law.is_none() && tangent.material;
+    let mut poses = [Pose::identity(); NODES];
+    let mut inertia = [Inertia::new(0.0, Matrix3::zeros()); POINTS];
+    let mut general = (!is_plain).then(General::default);
+    let own = job.blocks.chunks_exact_mut(size * size).zip(job.gradients.chunks_exact_mut(points * n));
+    for (e, (blocks, gradients)) in job.elements.zip(own) {
+        let nodes = mesh.chain.nodes(e);
+        poses.iter_mut().zip(&nodal.poses[nodes.clone()]).for_each(|(real, pose)| *real = pose.map(T::value));
+        blocks.fill(Block::zeros());
+        let inertial = tangent.inertial(&nodal, nodes);
+        let motion = inertial
+            .as_ref()
+            .filter(|_| damping.is_some())
+            .map(|(velocities, rates)| (&velocities[..n], rates));
+        if let Some(general) = &mut general {
+            general.prepare(mesh, e, &nodal, motion, gradients);
+        }
+        let stresses = match tangent.stresses {
+            Some(all) => &all[mesh.first_point + e * points..][..points],
+            None => &[AT_REST[0]; POINTS][..points],
+        };
+        element.stiffness(
+            &mesh.rule,
+            &poses[..n],
+            stresses,
+            #[inline(always)]
+            |k, j, strain| {
+                let stress = match &mut general {
+                    None => mesh.response.linear(e * points + k, strain),
+                    Some(general) => {
+                        general.record(mesh, k, j, strain);
+                        let viscous = motion.map(|(velocities, rates)| {
+                            rate_gradient(strain, &gradients[k * n + j], &velocities[j], &rates.velocity(j))
+                        });
+                        if tangent.material {
+                            general.respond(mesh, e, k, strain, viscous)
+                        } else {
+                            Block::zeros()
+                        }
+                    }
+                };
+                gradients[k * n + j] = stress;
+                stress
+            },
+            &mut blocks[..n * n],
+        );
+        if let Some((velocities, rates)) = &inertial {
+            inertia.iter_mut().zip(mesh.inertia(e)).for_each(|(real, point)| *real = point.map(T::value));
+            element.inertia_tangent(
+                &mesh.full_rule,
+                &inertia[..mesh.full_rule.len()],
+                &velocities[..n],
+                rates,
+                &mut blocks[..n * n],
+            );
+        }
+        if let Some(general) = &general {
+            general.add_constraints(mesh, e, &nodal, blocks);
+        }
+    }
+}
+
+/// The derivative of the strain rate B·u by a node's unknowns, from B and Ḃ. Turns do not commute,
+/// hence the last term.
+fn rate_gradient(gradient: &Block, rate: &Block, velocity: &Vector6<f64>, by_unknowns: &Block) -> Block {
+    let mut factor = *by_unknowns;
+    let mut angular = factor.fixed_view_mut::<3, 3>(3, 3);
+    angular -= so3::skew(&split(velocity).1);
+    gradient * factor + rate
+}
+
+/// The part of an element's tangent that nonlinear laws, damping and rigid strains add.
+struct General {
+    /// A nonlinear law's tangent at each point.
+    laws: [Block; POINTS],
+    /// The constraints' rows, by block of multipliers and then by node.
+    rows: [[Block; NODES]; NODES],
+}
+
+impl Default for General {
+    #[inline(never)]
+    fn default() -> Self {
+        Self { laws: [Block::zeros(); POINTS], rows: [[Block::zeros(); NODES]; NODES] }
+    }
+}
+
+impl General {
+    /// Under damping, it leaves Ḃ in `gradients`.
+    #[inline(never)]
+    fn prepare<T: Real>(
+        &mut self,
+        mesh: &Mesh<T>,
+        e: usize,
+        nodal: &Nodal<T>,
+        motion: Option<(&[Vector6<f64>], &Rates)>,
+        gradients: &mut [Block],
+    ) {
+        let poses = &nodal.poses[mesh.chain.nodes(e)];
+        let n = poses.len();
+        self.rows[..mesh.chain.multipliers].iter_mut().for_each(|row| row[..n].fill(Block::zeros()));
+        if let Some(law) = &mesh.response.law {
+            let first = e * mesh.rule.len();
+            mesh.kernel.strains(&mesh.rule, poses, &mut |k, strain| {
+                self.laws[k] = mesh.response.tangent(&**law, first + k, strain)
+            });
+        }
+        if let Some((velocities, _)) = motion {
+            let mut moving = [Pose::<Dual64>::identity(); NODES];
+            (0..n).for_each(|j| moving[j] = poses[j].map(T::value).moving(&velocities[j]));
+            mesh.kernel.gradient_rates(&mesh.rule, &moving[..n], &mut |k, j, gradient| {
+                gradients[k * n + j] = gradient.map(|x| x.eps)
+            });
+        }
+    }
+
+    #[inline(never)]
+    fn record<T: Real>(&mut self, mesh: &Mesh<T>, k: usize, j: usize, strain: &Block) {
+        for (i, entry, share) in mesh.response.rigid.shares(k) {
+            let mut row = self.rows[i / 6][j].row_mut(i % 6);
+            row += strain.row(entry) * (share * mesh.rule[k].weight);
+        }
+    }
+
+    #[inline(never)]
+    fn respond<T: Real>(
+        &self,
+        mesh: &Mesh<T>,
+        e: usize,
+        k: usize,
+        strain: &Block,
+        rate: Option<Block>,
+    ) -> Block {
+        let (response, point) = (&mesh.response, e * mesh.rule.len() + k);
+        let elastic =
+            if response.law.is_some() { self.laws[k] * strain } else { response.linear(point, strain) };
+        match rate.zip(response.damping) {
+            Some((rate, time)) => elastic + response.linear(point, &rate) * time.value(),
+            None => elastic,
+        }
+    }
+
+    /// Spreads the nodes' blocks out to make room for the multipliers', and fills those.
+    #[inline(never)]
+    fn add_constraints<T: Real>(&self, mesh: &Mesh<T>, e: usize, nodal: &Nodal<T>, blocks: &mut [Block]) {
+        let (n, size, rigid) = (mesh.chain.degree + 1, mesh.chain.size(), &mesh.response.rigid);
+        if size == n {
+            return;
+        }
+        for i in (0..n).rev() {
+            blocks.copy_within(i * n..(i + 1) * n, i * size);
+            blocks[i * size + n..(i + 1) * size].fill(Block::zeros());
+        }
+        for (row, own) in blocks[n * size..].chunks_exact_mut(size).zip(&self.rows) {
+            row[..n].copy_from_slice(&own[..n]);
+        }
+        // The forces are linear in the stresses, so a unit multiplier gives its column.
+        for m in 0..rigid.count() {
+            let (mut unit, mut forces) = ([Vector6::zeros(); NODES], [Vector6::zeros(); NODES]);
+            unit[m / 6][m % 6] = T::one();
+            mesh.kernel.stress_forces(
+                &mesh.rule,
+                &nodal.poses[mesh.chain.nodes(e)],
+                &|k| rigid.stress(k, &unit),
+                &mut forces[..n],
+            );
+            (0..n).for_each(|i| blocks[i * size + n + m / 6].set_column(m % 6, &-values(&forces[i])));
+        }
+    }
+}

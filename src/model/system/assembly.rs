@@ -1,0 +1,206 @@
+//! The residual and the tangent of a whole system.
+
+use nalgebra::Vector6;
+
+use super::loads::Call;
+use super::{Assembly, Configuration, Tangent};
+use crate::element::inertia;
+use crate::linear::block::{subtract_vector, vectorised};
+use crate::linear::{Block, BlockMatrix};
+use crate::math::jet::Jet;
+use crate::math::parallel::{self, take};
+use crate::math::{Real, lift, values};
+use crate::model::rod::{ForceJob, Mesh, TangentJob};
+
+/// The residual, and the buffers that assembly reuses.
+pub(crate) struct Forces<T: Real> {
+    pub residual: Vec<Vector6<T>>,
+    /// The true stress at each quadrature point, from the last residual.
+    pub stresses: Vec<Vector6<f64>>,
+    /// For each rod, ∂stress/∂node from the last tangent.
+    gradients: Vec<Vec<Block>>,
+    /// The force on the last node of each run of elements.
+    shared: Vec<Vector6<T>>,
+    values: Call<T>,
+    jets: Call<Jet<T>>,
+}
+
+impl<T: Real> Forces<T> {
+    pub fn new(system: &Assembly<T>) -> Self {
+        let gradients =
+            |mesh: &Mesh<T>| vec![Block::zeros(); mesh.response.gauges.len() * (mesh.chain.degree + 1)];
+        Self {
+            residual: vec![Vector6::zeros(); system.pattern.widths.len()],
+            stresses: system.initial.stresses.clone(),
+            gradients: system.rods.iter().map(gradients).collect(),
+            shared: Vec::new(),
+            values: Call::new(),
+            jets: Call::new(),
+        }
+    }
+}
+
+impl<T: Real> Assembly<T> {
+    /// f_int + f_ext − M·u̇ − f_gyr − Gᵀλ for the nodes, and −g for the constraints.
+    pub fn residual(&self, at: &Configuration<T>, forces: &mut Forces<T>) {
+        let nodal = at.nodal();
+        let (mut nodes, mut gaps) = forces.residual.split_at_mut(at.poses.len());
+        let mut stresses = &mut forces.stresses[..];
+        for mesh in &self.rods {
+            let (chain, own) = (&mesh.chain, take(&mut nodes, mesh.nodes().len()));
+            forces.shared.resize(parallel::runs(chain.elements).count(), Vector6::zeros());
+            let mut rest = &mut own[..];
+            let jobs =
+                parallel::runs(chain.elements).zip(&mut forces.shared).map(|(elements, last)| ForceJob {
+                    nodal,
+                    forces: take(&mut rest, elements.len() * chain.degree),
+                    last,
+                    gaps: take(&mut gaps, elements.len() * chain.multipliers),
+                    stresses: take(&mut stresses, elements.len() * mesh.rule.len()),
+                    elements,
+                });
+            parallel::for_each(chain.elements, jobs, |job| mesh.kernel.forces(mesh, job));
+            own[chain.elements * chain.degree] = Vector6::zeros();
+            parallel::runs(chain.elements)
+                .zip(&forces.shared)
+                .for_each(|(run, last)| own[run.end * chain.degree] += last);
+        }
+        nodes.fill(Vector6::zeros());
+        for (i, body) in self.bodies.iter().enumerate().filter(|_| nodal.is_moving()) {
+            let node = self.body_part(i).nodes.clone();
+            let (u, acceleration) = (&at.velocities[node.clone()], &at.accelerations[node]);
+            inertia::forces(&self.body_rule, &[body.inertia], u, acceleration, &mut nodes[i..=i]);
+        }
+        self.add_loads(at, &mut forces.values, &mut forces.residual);
+        self.add_joint_forces(at, &mut forces.residual);
+    }
+
+    /// The residual's derivative by t, at fixed unknowns.
+    pub fn residual_rate(&self, at: &Configuration<T>, forces: &mut Forces<T>, rates: &mut [Vector6<f64>]) {
+        rates.fill(Vector6::zeros());
+        self.add_load_rates(at, &mut forces.jets, rates);
+        self.add_joint_rates(at, rates);
+    }
+
+    /// Overwrites `matrix`.
+    pub fn tangent(
+        &self,
+        at: &Configuration<T>,
+        tangent: Tangent,
+        forces: &mut Forces<T>,
+        matrix: &mut BlockMatrix,
+    ) {
+        let nodal = at.nodal();
+        for (rod, (mesh, gradients)) in self.rods.iter().zip(&mut forces.gradients).enumerate() {
+            let (chain, mut blocks, mut gradients) = (&mesh.chain, matrix.chain_mut(rod), &mut gradients[..]);
+            let jobs = parallel::runs(chain.elements).map(|elements| TangentJob {
+                nodal,
+                tangent,
+                blocks: take(&mut blocks, elements.len() * chain.size().pow(2)),
+                gradients: take(&mut gradients, elements.len() * mesh.rule.len() * (chain.degree + 1)),
+                elements,
+            });
+            parallel::for_each(chain.elements, jobs, |job| mesh.kernel.tangent(mesh, job));
+        }
+        for (i, body) in self.bodies.iter().enumerate() {
+            let blocks = matrix.patch_mut(i);
+            blocks.fill(Block::zeros());
+            if let Some((velocities, rates)) = tangent.inertial(&nodal, self.body_part(i).nodes.clone()) {
+                inertia::tangent(
+                    &self.body_rule,
+                    &[body.inertia.map(T::value)],
+                    &velocities[..1],
+                    &rates,
+                    blocks,
+                );
+            }
+        }
+        self.set_joint_tangents(at, &tangent, matrix);
+        self.add_load_tangents(at, &tangent, &mut forces.jets, matrix);
+    }
+
+    /// The mixed iteration: the stresses of the last residual, linearised along an increment.
+    pub fn linearise_stresses(
+        &self,
+        forces: &Forces<T>,
+        increment: &[Vector6<T>],
+        mut stresses: &mut [Vector6<f64>],
+    ) {
+        for (mesh, gradients) in self.rods.iter().zip(&forces.gradients) {
+            let (chain, points) = (&mesh.chain, mesh.rule.len());
+            let jobs =
+                parallel::runs(chain.elements).map(|run| (take(&mut stresses, run.len() * points), run));
+            parallel::for_each(chain.elements, jobs, |(stresses, run)| {
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        for (e, stresses) in run.zip(stresses.chunks_exact_mut(points)) {
+                            for (k, stress) in stresses.iter_mut().enumerate() {
+                                *stress = forces.stresses[mesh.first_point + e * points + k]
+                                    + stress_change(mesh, gradients, e, k, increment);
+                                if chain.multipliers > 0 {
+                                    *stress += values(
+                                        &mesh.response.rigid.stress(k, &increment[chain.own_multipliers(e)]),
+                                    );
+                                }
+                            }
+                        }
+                    },
+                );
+            });
+        }
+    }
+
+    /// Adds −K·x for the material stiffness of the last tangent.
+    pub fn subtract_material_image(
+        &self,
+        at: &Configuration<T>,
+        forces: &Forces<T>,
+        x: &[Vector6<T>],
+        image: &mut [Vector6<T>],
+    ) {
+        for (mesh, gradients) in self.rods.iter().zip(&forces.gradients) {
+            for e in 0..mesh.chain.elements {
+                let (nodes, stress) =
+                    (mesh.chain.nodes(e), |k| lift(&stress_change(mesh, gradients, e, k, x)));
+                mesh.kernel.stress_forces(&mesh.rule, &at.poses[nodes.clone()], &stress, &mut image[nodes]);
+            }
+        }
+    }
+
+    /// Adds −M·x.
+    pub fn subtract_mass_image(&self, x: &[Vector6<T>], image: &mut [Vector6<T>]) {
+        for mesh in &self.rods {
+            for e in 0..mesh.chain.elements {
+                let nodes = mesh.chain.nodes(e);
+                mesh.kernel.mass_forces(
+                    &mesh.full_rule,
+                    mesh.inertia(e),
+                    &x[nodes.clone()],
+                    &mut image[nodes],
+                );
+            }
+        }
+        for (i, body) in self.bodies.iter().enumerate() {
+            let node = self.body_part(i).nodes.start;
+            image[node] -= body.inertia.times(&x[node]);
+        }
+    }
+}
+
+/// The change of the elastic and viscous stress at point `k` of element `e` along an increment.
+#[inline(always)]
+fn stress_change<T: Real>(
+    mesh: &Mesh<T>,
+    gradients: &[Block],
+    e: usize,
+    k: usize,
+    increment: &[Vector6<T>],
+) -> Vector6<f64> {
+    let own = &gradients[(e * mesh.rule.len() + k) * (mesh.chain.degree + 1)..];
+    let mut fall = Vector6::zeros();
+    for (gradient, node) in own.iter().zip(&increment[mesh.chain.nodes(e)]) {
+        subtract_vector(&mut fall, gradient, &values(node));
+    }
+    -fall
+}

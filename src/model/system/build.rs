@@ -1,0 +1,262 @@
+//! From a model's description to its system.
+
+use std::sync::{Arc, OnceLock};
+
+use nalgebra::{Vector3, Vector6};
+
+use super::joints::Link;
+use super::loads::{Applied, Call};
+use super::site::Site;
+use super::{Assembly, Configuration, Part, System};
+use crate::error::{Error, Result, count, finite, require};
+use crate::limits;
+use crate::linear::Pattern;
+use crate::math::{Pose, Real, gauss_legendre, stack, values};
+use crate::model::builder::{JointEntry, LoadEntry, Target};
+use crate::model::rod::Mesh;
+use crate::model::{Attachment, BodyId, Joint, Model, Parametrization, Point, RodId};
+
+impl<T: Real> System<T> {
+    pub(crate) fn new(model: &Model<T>) -> Result<Self> {
+        check(model)?;
+        let mut system = Assembly {
+            parts: Vec::new(),
+            rods: Vec::new(),
+            bodies: Vec::new(),
+            joints: Vec::new(),
+            loads: Vec::new(),
+            gravity: model.gravity.clone(),
+            body_rule: gauss_legendre(1, 0),
+            pattern: Arc::new(Pattern::new(Vec::new(), Vec::new(), Vec::new())),
+            initial: Configuration::empty(),
+            mobility: OnceLock::new(),
+        };
+        let mut joints = model.joints.clone();
+        system.add_rods(model, &mut joints)?;
+        system.add_bodies(model, &mut joints)?;
+        system.set_coordinates();
+
+        let mut widths = vec![6; system.nodes()];
+        for mesh in &mut system.rods {
+            mesh.chain.first_multiplier = widths.len();
+            let count = mesh.response.rigid.count();
+            let element = (0..count).step_by(6).map(|first| (count - first).min(6) as u8);
+            widths.extend(element.cycle().take(mesh.chain.elements * mesh.chain.multipliers));
+        }
+        let mut patches: Vec<_> =
+            (0..system.bodies.len()).map(|i| vec![system.body_part(i).nodes.start]).collect();
+        for joint in &joints {
+            let link = system.link(joint, widths.len()).map_err(|error| error.within(&joint.key))?;
+            widths.push(link.constraint.equations() as u8);
+            patches.push(link.unknowns());
+            system.joints.push(link);
+        }
+        system.initial.multipliers = vec![Vector6::zeros(); widths.len() - system.nodes()];
+        for load in &model.loads {
+            let applied = system.apply(load, &mut patches).map_err(|error| error.within(&load.key))?;
+            system.loads.push(applied);
+        }
+        system.pattern = Arc::new(Pattern::new(
+            system.rods.iter().map(|mesh| mesh.chain.clone()).collect(),
+            patches,
+            widths,
+        ));
+        system.check_loads()?;
+        system.check_joints()?;
+        Ok(Self(Arc::new(system)))
+    }
+}
+
+/// What can be refused before anything is allocated.
+fn check<T: Real>(model: &Model<T>) -> Result<()> {
+    require(!model.rods.is_empty() || !model.bodies.is_empty(), "rod", || {
+        "the model has no rod and no body".into()
+    })?;
+    let mut size = 0;
+    for (name, rod) in &model.rods {
+        rod.check().map_err(|error| error.within(&format!("rod.{name}")))?;
+        size += rod.elements * rod.chosen_degree().pow(2);
+        require(size <= limits::MESH, &format!("rod.{name}.elements"), || {
+            format!("the elements of all rods, times their degree squared, may be at most {}", limits::MESH)
+        })?;
+    }
+    finite("gravity", values(&model.gravity.0).iter().copied())?;
+    model.gravity.1.check().map_err(|error| error.within("gravity"))
+}
+
+fn weld<T: Real>(key: String, points: [Point; 2]) -> JointEntry<T> {
+    JointEntry { key, points, constraint: Arc::new(Joint::rigid()) }
+}
+
+impl<T: Real> Assembly<T> {
+    /// Appends a part's nodes; their velocities are given in space.
+    fn add_part(
+        &mut self,
+        key: String,
+        parametrization: &Parametrization<T>,
+        length: f64,
+        nodes: impl Iterator<Item = (Pose<T>, [Vector3<T>; 2])>,
+    ) {
+        let first = self.nodes();
+        for (pose, [linear, angular]) in nodes {
+            self.initial.velocities.push(stack(&linear, &pose.rotation.tr_mul(&angular)));
+            self.initial.poses.push(pose);
+        }
+        self.parts.push(Part {
+            key,
+            nodes: first..self.nodes(),
+            orientations: 0..0,
+            parametrization: parametrization.clone(),
+            length,
+        });
+    }
+
+    fn add_rods(&mut self, model: &Model<T>, joints: &mut Vec<JointEntry<T>>) -> Result<()> {
+        for (index, (name, rod)) in model.rods.iter().enumerate() {
+            let (key, chart) = (format!("rod.{name}"), &rod.parametrization.0);
+            let settle = |poses: &mut [Pose<T>]| {
+                let mut coordinates = vec![T::zero(); poses.len() * chart.size()];
+                chart.coordinates(poses, &mut coordinates);
+                chart.rotations(&coordinates, poses);
+            };
+            let (mut mesh, poses) = Mesh::new(name, rod, settle).map_err(|error| error.within(&key))?;
+            (mesh.chain.first_node, mesh.first_point) = (self.nodes(), self.initial.stresses.len());
+            self.initial.stresses.resize(mesh.first_point + mesh.response.gauges.len(), Vector6::zeros());
+            let length = mesh.length().value();
+            if rod.is_closed {
+                let curve = rod.start();
+                let gap = values(&(curve.at(1.0).position - curve.at(0.0).position)).norm();
+                let key = format!("{key}.closed");
+                require(gap <= 1e-6 * length, &key, || {
+                    format!("the rod's ends are {gap:.3e} apart, so it is no ring")
+                })?;
+                joints.push(weld(key, [0.0, 1.0].map(|xi| RodId(index).at(xi))));
+            }
+            let moving = mesh.node_places().into_iter().zip(poses).map(|(xi, pose)| {
+                (pose, rod.velocity.as_ref().map_or([Vector3::zeros(); 2], |field| field(xi, &pose.position)))
+            });
+            self.add_part(key.clone(), &rod.parametrization, length, moving);
+            finite(
+                &format!("{key}.velocity"),
+                self.initial.velocities[mesh.nodes()].iter().flatten().map(|x| x.value()),
+            )?;
+            self.rods.push(mesh);
+        }
+        Ok(())
+    }
+
+    fn add_bodies(&mut self, model: &Model<T>, joints: &mut Vec<JointEntry<T>>) -> Result<()> {
+        let longest = self.longest_part();
+        for (index, (name, body, seat)) in model.bodies.iter().enumerate() {
+            let key = format!("{}.{name}", if seat.is_some() { "mass" } else { "body" });
+            body.check().map_err(|error| error.within(&key))?;
+            let (mut pose, mut velocity) = (body.pose, body.velocity);
+            if let Some(point) = *seat {
+                let site = self.site(point).map_err(|error| error.within(&key))?;
+                pose = self.pose(&site, &self.initial.poses);
+                let (linear, angular) = crate::math::split(&site.velocity(&self.initial));
+                velocity = [linear, pose.rotation * angular];
+                joints.push(weld(key.clone(), [point, BodyId(index).into()]));
+            }
+            let gyration = (body.inertia.tensor.trace() / body.inertia.mass).value().sqrt();
+            let length = [longest.max(gyration), values(&pose.position).norm(), 1.0]
+                .into_iter()
+                .find(|&length| length > 0.0);
+            self.add_part(key, &body.parametrization, length.unwrap_or(1.0), [(pose, velocity)].into_iter());
+            self.bodies.push(body.clone());
+        }
+        Ok(())
+    }
+
+    fn set_coordinates(&mut self) {
+        let mut end = 3 * self.nodes();
+        for part in &mut self.parts {
+            part.orientations = end..end + part.parametrization.0.size() * part.nodes.len();
+            end = part.orientations.end;
+        }
+        let mut initial = Configuration { coordinates: vec![T::zero(); end], ..self.initial.clone() };
+        self.set_poses(&mut initial, &self.initial.poses);
+        self.initial = initial;
+    }
+
+    /// The site of a joint or a point load, where the stresses may jump.
+    fn loaded_site(&mut self, point: Point) -> Result<Site> {
+        let site = self.site(point)?;
+        if let Point::Rod(rod, xi) = point {
+            let mesh = &mut self.rods[rod.0];
+            let (element, at) = mesh.locate(xi);
+            mesh.breaks.extend(
+                [(at < 1.0 - 1e-9).then_some(element), (at > 1e-9).then_some(element + 1)]
+                    .into_iter()
+                    .flatten(),
+            );
+        }
+        Ok(site)
+    }
+
+    fn link(&mut self, joint: &JointEntry<T>, unknown: usize) -> Result<Link<T>> {
+        require(joint.points[0] != joint.points[1], "between", || "joins a point to itself".into())?;
+        let [a, b] = joint.points.map(|point| self.loaded_site(point));
+        let sites = [a?, b?];
+        let [a, b] = sites.each_ref().map(|site| self.pose(site, &self.initial.poses));
+        let on_first = matches!(joint.points, [_, Point::Ground] | [Point::Rod(..), Point::Body(_)]);
+        let constraint = joint.constraint.attached(&Attachment {
+            a,
+            b,
+            centre: if on_first { a.position } else { b.position },
+        })?;
+        count("equations", constraint.equations(), 6)?;
+        Ok(Link { key: joint.key.clone(), sites, constraint, unknown })
+    }
+
+    fn apply(&mut self, load: &LoadEntry<T>, patches: &mut Vec<Vec<usize>>) -> Result<Applied<T>> {
+        load.schedule.check()?;
+        let (mut sites, mut patch) = (Vec::new(), None);
+        match &load.target {
+            Target::Line(rod) => drop(self.rod(*rod)?),
+            Target::Points(points) => {
+                require(points.iter().any(|&point| point != Point::Ground), "at", || {
+                    "a load on the ground moves nothing".into()
+                })?;
+                sites = points.iter().map(|&point| self.loaded_site(point)).collect::<Result<_>>()?;
+                if load.follows_pose || load.follows_velocity {
+                    patch = Some(patches.len());
+                    patches.push(sites.iter().flat_map(|site| site.nodes.clone()).collect());
+                }
+            }
+        }
+        Ok(Applied { entry: load.clone(), sites, patch })
+    }
+
+    fn check_loads(&self) -> Result<()> {
+        if self.gravity.0 != Vector3::zeros() {
+            self.require_mass("gravity", |mesh| !mesh.is_weightless)?;
+        }
+        let (mut call, mut forces) = (Call::new(), vec![Vector6::zeros(); self.nodes()]);
+        for load in &self.loads {
+            self.add_load(load, &self.initial, 1.0, &mut call, &mut forces);
+            let line =
+                if let Target::Line(rod) = load.entry.target { self.rods[rod.0].nodes() } else { 0..0 };
+            let nodes = load.sites.iter().flat_map(|site| site.nodes.clone()).chain(line);
+            finite(&load.entry.key, nodes.map(|node| forces[node].sum().value()))?;
+        }
+        Ok(())
+    }
+
+    /// Refuses the first of the chosen rods that has no mass.
+    pub fn require_mass(&self, purpose: &str, chosen: impl Fn(&Mesh<T>) -> bool) -> Result<()> {
+        let Some((mesh, part)) =
+            self.rods.iter().zip(&self.parts).find(|(mesh, _)| chosen(mesh) && !mesh.has_mass())
+        else {
+            return Ok(());
+        };
+        let key = match (mesh.section)(0.0).outline() {
+            crate::element::Outline::Unknown => "section.mass_per_length",
+            _ => "material.density",
+        };
+        Err(Error::invalid(
+            format!("{}.{key}", part.key),
+            format!("is missing, and {purpose} needs the rod's mass"),
+        ))
+    }
+}

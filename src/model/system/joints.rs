@@ -1,0 +1,119 @@
+//! The constraints' share of the equations.
+
+use std::sync::Arc;
+
+use nalgebra::Vector6;
+
+use super::site::{Rows, Site, moving};
+use super::{Assembly, Configuration, Tangent};
+use crate::limits::NODES;
+use crate::linear::{Block, BlockMatrix};
+use crate::math::{Pose, Real};
+use crate::model::constraint::{AnyConstraint, Reaction, ReactionJacobian};
+
+/// A constraint between two sites.
+pub(super) struct Link<T: Real> {
+    pub key: String,
+    pub sites: [Site; 2],
+    pub constraint: Arc<dyn AnyConstraint<T>>,
+    /// Its multipliers' block among the unknowns.
+    pub unknown: usize,
+}
+
+impl<T: Real> Link<T> {
+    pub fn unknowns(&self) -> Vec<usize> {
+        self.sites.iter().flat_map(|site| site.nodes.clone()).chain([self.unknown]).collect()
+    }
+}
+
+impl<T: Real> Assembly<T> {
+    pub(super) fn link_poses(&self, link: &Link<T>, at: &Configuration<T>) -> [Pose<T>; 2] {
+        link.sites.each_ref().map(|site| self.pose(site, &at.poses))
+    }
+
+    pub(super) fn reaction(&self, link: &Link<T>, at: &Configuration<T>) -> Reaction<T> {
+        let multipliers = &at.multipliers[link.unknown - at.poses.len()];
+        link.constraint.reaction(at.clock.time, self.link_poses(link, at).each_ref(), multipliers)
+    }
+
+    pub(super) fn reaction_jacobian(
+        &self,
+        link: &Link<T>,
+        at: &Configuration<T>,
+        side: usize,
+    ) -> ReactionJacobian {
+        let multipliers = &at.multipliers[link.unknown - at.poses.len()];
+        link.constraint.jacobian(at.clock.time, self.link_poses(link, at).each_ref(), multipliers, side)
+    }
+
+    pub(super) fn add_joint_forces(&self, at: &Configuration<T>, residual: &mut [Vector6<T>]) {
+        for link in &self.joints {
+            let reaction = self.reaction(link, at);
+            link.sites
+                .iter()
+                .zip(&reaction.gradient)
+                .for_each(|(site, gradient)| site.apply(&-gradient, residual));
+            residual[link.unknown] = -reaction.gap;
+        }
+    }
+
+    pub(super) fn add_joint_rates(&self, at: &Configuration<T>, rates: &mut [Vector6<f64>]) {
+        for link in &self.joints {
+            let jacobian = self.reaction_jacobian(link, at, 2);
+            link.sites
+                .iter()
+                .zip(&jacobian.gradient)
+                .for_each(|(site, block)| site.apply(&-block.column(0), rates));
+            rates[link.unknown] = -jacobian.gap.column(0);
+        }
+    }
+
+    pub(super) fn set_joint_tangents(
+        &self,
+        at: &Configuration<T>,
+        tangent: &Tangent,
+        matrix: &mut BlockMatrix,
+    ) {
+        for (index, link) in self.joints.iter().enumerate() {
+            let last = link.sites.iter().map(|site| site.nodes.len()).sum();
+            let mut rows = Rows {
+                blocks: matrix.patch_mut(self.bodies.len() + index),
+                stride: last + 1,
+                sites: &link.sites,
+            };
+            rows.blocks.fill(Block::zeros());
+            for (side, site) in link.sites.iter().enumerate().filter(|(_, site)| site.part.is_some()) {
+                let (jacobian, first) = (self.reaction_jacobian(link, at, side), rows.first(side));
+                rows.add(side, last, &jacobian.gap.transpose());
+                self.chain_rule(site, &at.poses, &mut |j, by_node| {
+                    rows.blocks[last * rows.stride + first + j] = by_node(&jacobian.gap);
+                    if tangent.stresses.is_some() {
+                        (0..2).for_each(|other| {
+                            rows.add(other, first + j, &by_node(&jacobian.gradient[other]))
+                        });
+                    }
+                });
+            }
+        }
+    }
+
+    /// Sets the constraints' rows to minus a time derivative of their gaps: the first, or else the second.
+    pub fn set_gap_rates(&self, at: &Configuration<T>, first: bool, rows: &mut [Vector6<T>]) {
+        let pick = |gap: num_dual::Dual2<T>| if first { gap.v1 } else { gap.v2 };
+        for link in &self.joints {
+            let poses = link.sites.each_ref().map(|site| self.moving_pose(site, at));
+            rows[link.unknown] = -link.constraint.moving_gap(at.clock.time, poses.each_ref()).map(pick);
+        }
+        for mesh in self.rods.iter().filter(|mesh| mesh.chain.multipliers > 0) {
+            let mut nodes = [Pose::identity(); NODES];
+            for e in 0..mesh.chain.elements {
+                nodes.iter_mut().zip(mesh.chain.nodes(e)).for_each(|(pose, node)| *pose = moving(at, node));
+                let gaps = &mut rows[mesh.chain.own_multipliers(e)];
+                gaps.fill(Vector6::zeros());
+                mesh.kernel.moving_strains(&mesh.rule, &nodes[..=mesh.chain.degree], &mut |k, strain| {
+                    mesh.response.rigid.subtract_gaps(k, mesh.rule[k].weight, &strain.map(pick), gaps);
+                });
+            }
+        }
+    }
+}

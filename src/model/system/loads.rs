@@ -1,0 +1,194 @@
+//! The loads' share of the equations.
+
+use nalgebra::{Vector3, Vector6};
+
+use super::site::{Rows, Site};
+use super::{Assembly, Configuration, Tangent};
+use crate::linear::{Block, BlockMatrix};
+use crate::math::jet::{Jet, jacobian};
+use crate::math::{Pose, Real, lift, stack, values};
+use crate::model::builder::{LoadEntry, Target};
+use crate::model::{Motion, Wrench};
+
+pub(super) struct Applied<T: Real> {
+    pub entry: LoadEntry<T>,
+    /// Empty for a line load.
+    pub sites: Vec<Site>,
+    /// A point load's patch of the tangent, if it has one.
+    pub patch: Option<usize>,
+}
+
+/// The arguments of a load, kept so that calling it allocates nothing.
+pub(super) struct Call<S: Real> {
+    motions: Vec<Motion<S>>,
+    wrenches: Vec<Wrench<S>>,
+}
+
+impl<S: Real> Call<S> {
+    pub fn new() -> Self {
+        Self { motions: Vec::new(), wrenches: Vec::new() }
+    }
+
+    fn prepare<T: Real>(
+        &mut self,
+        system: &Assembly<T>,
+        load: &LoadEntry<T>,
+        sites: &[Site],
+        at: &Configuration<T>,
+    ) {
+        self.motions.clear();
+        self.motions.extend(sites.iter().map(|site| {
+            let pose =
+                if load.follows_pose { system.pose(site, &at.poses).map(S::lift) } else { Pose::identity() };
+            Motion::new(pose, &lift(&site.velocity(at)), site.xi)
+        }));
+        self.clear();
+    }
+
+    fn clear(&mut self) {
+        self.wrenches.clear();
+        self.wrenches.resize(self.motions.len(), Wrench::from_vector(&Vector6::zeros()));
+    }
+}
+
+impl<T: Real> Assembly<T> {
+    /// Calls `each` with the sites of a point load; or for every quadrature point of a line load,
+    /// with the length that it stands for and its element.
+    fn for_each_place(&self, load: &Applied<T>, each: &mut dyn FnMut(&[Site], T, usize)) {
+        let Target::Line(rod) = load.entry.target else { return each(&load.sites, T::one(), 0) };
+        let mesh = &self.rods[rod.0];
+        for e in 0..mesh.chain.elements {
+            for (point, &length) in mesh.full_rule.iter().zip(mesh.lengths(e)) {
+                let (nodes, xi) = (mesh.chain.nodes(e), mesh.place(e, point.basis.at()));
+                each(&[Site { part: Some(rod.0), nodes, basis: Some(point.basis.clone()), xi }], length, e);
+            }
+        }
+    }
+
+    /// The acceleration of gravity.
+    pub(super) fn gravity(&self, at: &Configuration<T>) -> Vector3<T> {
+        self.gravity.0 * T::from(self.gravity.1.factor(&at.clock, at.clock.time))
+    }
+
+    /// Each node that gravity pulls, with its mass.
+    pub(super) fn weights(&self) -> impl Iterator<Item = (usize, T)> {
+        let rods = self.rods.iter().flat_map(|mesh| mesh.nodes().zip(mesh.weights.iter().copied()));
+        rods.chain(
+            self.bodies
+                .iter()
+                .enumerate()
+                .map(|(i, body)| (self.body_part(i).nodes.start, body.inertia.mass)),
+        )
+    }
+
+    pub(super) fn add_load(
+        &self,
+        load: &Applied<T>,
+        at: &Configuration<T>,
+        factor: f64,
+        call: &mut Call<T>,
+        forces: &mut [Vector6<T>],
+    ) {
+        self.for_each_place(load, &mut |sites, length, _| {
+            call.prepare(self, &load.entry, sites, at);
+            load.entry.load.values(at.clock.time.into(), &call.motions, &mut call.wrenches);
+            sites
+                .iter()
+                .zip(&call.wrenches)
+                .for_each(|(site, wrench)| site.apply(&(wrench.to_vector() * (length * factor)), forces));
+        });
+    }
+
+    pub(super) fn add_loads(&self, at: &Configuration<T>, call: &mut Call<T>, forces: &mut [Vector6<T>]) {
+        let gravity = stack(&self.gravity(at), &Vector3::zeros());
+        self.weights().for_each(|(node, mass)| forces[node] += gravity * mass);
+        for load in &self.loads {
+            let factor = load.entry.schedule.factor(&at.clock, at.clock.time);
+            if factor != 0.0 {
+                self.add_load(load, at, factor, call, forces);
+            }
+        }
+    }
+
+    /// Adds the loads' derivative by t.
+    pub(super) fn add_load_rates(
+        &self,
+        at: &Configuration<T>,
+        call: &mut Call<Jet<T>>,
+        rates: &mut [Vector6<f64>],
+    ) {
+        let time = Jet::variable(T::from(at.clock.time), 0);
+        let gravity = stack(&values(&self.gravity.0), &Vector3::zeros())
+            * self.gravity.1.factor(&at.clock, time).eps[0].value();
+        self.weights().for_each(|(node, mass)| rates[node] += gravity * mass.value());
+        for load in &self.loads {
+            let factor = load.entry.schedule.factor(&at.clock, time);
+            self.for_each_place(load, &mut |sites, length, _| {
+                call.prepare(self, &load.entry, sites, at);
+                load.entry.load.jets(time, &call.motions, &mut call.wrenches);
+                for (site, wrench) in sites.iter().zip(&call.wrenches) {
+                    site.apply(&wrench.to_vector().map(|x| ((x * factor).eps[0] * length).value()), rates);
+                }
+            });
+        }
+    }
+
+    /// Sets the point loads' patches, and adds to the elements under line loads.
+    pub(super) fn add_load_tangents(
+        &self,
+        at: &Configuration<T>,
+        tangent: &Tangent,
+        call: &mut Call<Jet<T>>,
+        matrix: &mut BlockMatrix,
+    ) {
+        for load in &self.loads {
+            let (blocks, stride) = match (load.patch, &load.entry.target) {
+                (Some(patch), _) => {
+                    matrix.patch_mut(patch).fill(Block::zeros());
+                    (matrix.patch_mut(patch), self.pattern.patches[patch].len())
+                }
+                (None, Target::Line(rod)) => (matrix.chain_mut(rod.0), self.rods[rod.0].chain.size()),
+                (None, Target::Points(_)) => continue,
+            };
+            let entry = &load.entry;
+            let factor = entry.schedule.factor(&at.clock, at.clock.time);
+            let rates = tangent.rates.filter(|_| entry.follows_velocity);
+            if factor == 0.0 || tangent.stresses.is_none() || !(entry.follows_pose || rates.is_some()) {
+                continue;
+            }
+            self.for_each_place(load, &mut |sites, length, element| {
+                let mut rows = Rows { blocks: &mut blocks[element * stride * stride..], stride, sites };
+                call.prepare(self, entry, sites, at);
+                let derivative = |wrench: &Wrench<Jet<T>>| {
+                    values(&jacobian(&wrench.to_vector())) * (-factor * length.value())
+                };
+                for (b, site) in sites.iter().enumerate() {
+                    let (still, first) = (call.motions[b], rows.first(b));
+                    if entry.follows_pose {
+                        call.motions[b].pose = still.pose.map(|x| x.re).varied();
+                        call.clear();
+                        entry.load.jets(at.clock.time.into(), &call.motions, &mut call.wrenches);
+                        self.chain_rule(site, &at.poses, &mut |j, by_node| {
+                            call.wrenches.iter().enumerate().for_each(|(a, wrench)| {
+                                rows.add(a, first + j, &by_node(&derivative(wrench)))
+                            });
+                        });
+                    }
+                    if let Some(rates) = &rates {
+                        call.motions[b] =
+                            Motion::new(still.pose, &Jet::variables(&still.twist().map(|x| x.re)), still.xi);
+                        call.clear();
+                        entry.load.jets(at.clock.time.into(), &call.motions, &mut call.wrenches);
+                        for (j, (node, &weight)) in site.nodes.clone().zip(site.weights()).enumerate() {
+                            let by_node = rates.velocity(node) * weight;
+                            call.wrenches.iter().enumerate().for_each(|(a, wrench)| {
+                                rows.add(a, first + j, &(derivative(wrench) * by_node))
+                            });
+                        }
+                    }
+                    call.motions[b] = still;
+                }
+            });
+        }
+    }
+}

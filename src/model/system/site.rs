@@ -1,0 +1,148 @@
+//! A point of the model, in terms of nodes.
+//!
+//! Inside an element its pose comes from the interpolation, while the test functions give its
+//! velocity and spread its forces, as everywhere in a Petrov–Galerkin rod.
+
+use std::ops::Range;
+
+use nalgebra::{Matrix6, Vector6};
+use num_dual::Dual2;
+
+use super::{Assembly, Configuration, foreign};
+use crate::element::inertia::{spread, weighted};
+use crate::error::{Result, require};
+use crate::limits::NODES;
+use crate::linear::Block;
+use crate::math::{Basis, Pose, Real, so3, split, values};
+use crate::model::Point;
+
+#[derive(Clone)]
+pub(super) struct Site {
+    /// None for the ground.
+    pub part: Option<usize>,
+    /// None for the ground, one for a node, or an element's.
+    pub nodes: Range<usize>,
+    /// Inside an element.
+    pub basis: Option<Basis>,
+    pub xi: f64,
+}
+
+impl Site {
+    pub fn weights(&self) -> &[f64] {
+        self.basis.as_ref().map_or(&[1.0][..self.nodes.len()], Basis::values)
+    }
+
+    pub fn velocity<T: Real>(&self, configuration: &Configuration<T>) -> Vector6<T> {
+        weighted(self.weights(), &configuration.velocities[self.nodes.clone()])
+    }
+
+    /// Adds a force at the point to the nodes' forces.
+    pub fn apply<T: Real>(&self, force: &Vector6<T>, forces: &mut [Vector6<T>]) {
+        spread(self.weights(), force, &mut forces[self.nodes.clone()]);
+    }
+}
+
+/// The rows of a dense matrix that belong to the nodes of some sites, one site after another.
+pub(super) struct Rows<'a> {
+    pub blocks: &'a mut [Block],
+    /// The blocks in a row.
+    pub stride: usize,
+    pub sites: &'a [Site],
+}
+
+impl Rows<'_> {
+    /// The place of a site's first node among the rows.
+    pub fn first(&self, site: usize) -> usize {
+        self.sites[..site].iter().map(|site| site.nodes.len()).sum()
+    }
+
+    /// Adds the derivative of a site's force to a column of blocks.
+    pub fn add(&mut self, site: usize, column: usize, block: &Block) {
+        let first = self.first(site);
+        for (i, &weight) in self.sites[site].weights().iter().enumerate() {
+            self.blocks[(first + i) * self.stride + column] += block * weight;
+        }
+    }
+}
+
+/// A node's pose with its first two time derivatives.
+pub(super) fn moving<T: Real>(at: &Configuration<T>, node: usize) -> Pose<Dual2<T>> {
+    let (pose, (v, omega), (a, alpha)) =
+        (&at.poses[node], split(&at.velocities[node]), split(&at.accelerations[node]));
+    let turning = pose.rotation * so3::skew(&omega);
+    let bending = turning * so3::skew(&omega) + pose.rotation * so3::skew(&alpha);
+    Pose::new(
+        pose.position.zip_zip_map(&v, &a, Dual2::new),
+        pose.rotation.zip_zip_map(&turning, &bending, Dual2::new),
+    )
+}
+
+impl<T: Real> Assembly<T> {
+    pub(super) fn site(&self, point: Point) -> Result<Site> {
+        let at_node = |part: usize, node: usize, xi: f64| Site {
+            part: Some(part),
+            nodes: node..node + 1,
+            basis: None,
+            xi,
+        };
+        match point {
+            Point::Ground => Ok(Site { part: None, nodes: 0..0, basis: None, xi: 0.0 }),
+            Point::Body(body) => {
+                let part = self.rods.len() + body.0;
+                Ok(at_node(part, self.parts.get(part).ok_or_else(|| foreign("body"))?.nodes.start, 0.0))
+            }
+            Point::Rod(rod, xi) => {
+                let mesh = self.rod(rod)?;
+                require((0.0..=1.0).contains(&xi), "at", || format!("ξ must be from 0 to 1, not {xi:?}"))?;
+                let (element, at) = mesh.locate(xi);
+                let (nodes, position) = (mesh.chain.nodes(element), at * mesh.chain.degree as f64);
+                Ok(if (position - position.round()).abs() < 1e-9 {
+                    at_node(rod.0, nodes.start + position.round() as usize, xi)
+                } else {
+                    Site { part: Some(rod.0), nodes, basis: Some(Basis::new(mesh.chain.degree, at)), xi }
+                })
+            }
+        }
+    }
+
+    pub(super) fn pose(&self, site: &Site, poses: &[Pose<T>]) -> Pose<T> {
+        match (site.part, &site.basis) {
+            (None, _) => Pose::identity(),
+            (_, None) => poses[site.nodes.start],
+            (Some(rod), Some(basis)) => {
+                self.rods[rod].kernel.section(basis, &poses[site.nodes.clone()]).pose()
+            }
+        }
+    }
+
+    /// The site's pose with its first two time derivatives.
+    pub(super) fn moving_pose(&self, site: &Site, configuration: &Configuration<T>) -> Pose<Dual2<T>> {
+        let mut nodes = [Pose::identity(); NODES];
+        for (pose, node) in nodes.iter_mut().zip(site.nodes.clone()) {
+            *pose = moving(configuration, node);
+        }
+        match site.part.zip(site.basis.as_ref()) {
+            Some((rod, basis)) => self.rods[rod].kernel.moving_pose(basis, &nodes[..site.nodes.len()]),
+            None => nodes[0],
+        }
+    }
+
+    /// Turns derivatives by the site's unknowns into ones by its nodes': calls `each` with the
+    /// node's place in the site and the function that does so.
+    pub(super) fn chain_rule(
+        &self,
+        site: &Site,
+        poses: &[Pose<T>],
+        each: &mut dyn FnMut(usize, &dyn Fn(&Block) -> Block),
+    ) {
+        match (site.part, &site.basis) {
+            (None, _) => {}
+            (_, None) => each(0, &|block| *block),
+            (Some(rod), Some(basis)) => {
+                let mut jacobians = [Matrix6::zeros(); NODES];
+                self.rods[rod].kernel.pose_jacobians(basis, &poses[site.nodes.clone()], &mut jacobians);
+                (0..site.nodes.len()).for_each(|j| each(j, &|block| block * values(&jacobians[j])));
+            }
+        }
+    }
+}

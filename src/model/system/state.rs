@@ -1,0 +1,171 @@
+//! What can be read off a solution.
+
+use nalgebra::{Vector3, Vector6};
+
+use super::{Configuration, System, foreign};
+use crate::element::Inertia;
+use crate::element::inertia::weighted;
+use crate::error::Result;
+use crate::math::{Pose, Real, split};
+use crate::model::{JointId, Motion, Point, RodId, Wrench};
+
+/// A system at one time or load factor.
+///
+/// A method that takes a point fails only if the point is not on this model.
+#[derive(Clone)]
+pub struct State<T: Real = f64> {
+    pub(crate) system: System<T>,
+    pub(crate) configuration: Configuration<T>,
+}
+
+/// The strains and the stress resultants of a cross-section, all in its own frame.
+///
+/// The force and the moment are those that the part of the rod at larger ξ puts on the rest.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Station<T: Real = f64> {
+    /// γ − γ⁰: extension, and shear along y and z.
+    pub stretch: Vector3<T>,
+    /// κ − κ⁰: twist, and bending about y and z.
+    pub curvature: Vector3<T>,
+    /// The axial force, and the shear forces.
+    pub contact_force: Vector3<T>,
+    /// The torque, and the bending moments.
+    pub contact_moment: Vector3<T>,
+}
+
+/// The energies of a whole system.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Energies<T: Real = f64> {
+    /// Stored in the rods.
+    pub strain: T,
+    /// Of translation and rotation.
+    pub kinetic: T,
+    /// The potential of gravity, which is zero at the origin. Other loads have no share in it.
+    pub gravity: T,
+}
+
+impl<T: Real> Energies<T> {
+    /// The sum of the three.
+    pub fn total(&self) -> T {
+        self.strain + self.kinetic + self.gravity
+    }
+}
+
+/// The momenta of a whole system, in space.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Momenta<T: Real = f64> {
+    /// The linear momentum.
+    pub linear: Vector3<T>,
+    /// The angular momentum about the origin.
+    pub angular: Vector3<T>,
+}
+
+impl<T: Real> State<T> {
+    pub(crate) fn new(system: &System<T>, configuration: Configuration<T>) -> Self {
+        Self { system: system.clone(), configuration }
+    }
+
+    /// The system that this is a state of.
+    pub fn system(&self) -> &System<T> {
+        &self.system
+    }
+
+    /// t: the time in dynamics, and the load factor in statics.
+    pub fn time(&self) -> f64 {
+        self.configuration.clock.time
+    }
+
+    /// The pose of a point.
+    pub fn pose(&self, point: impl Into<Point>) -> Result<Pose<T>> {
+        Ok(self.motion(point)?.pose)
+    }
+
+    /// The pose and the velocities of a point.
+    pub fn motion(&self, point: impl Into<Point>) -> Result<Motion<T>> {
+        let (system, at) = (&self.system.0, &self.configuration);
+        let site = system.site(point.into())?;
+        Ok(Motion::new(system.pose(&site, &at.poses), &site.velocity(at), site.xi))
+    }
+
+    /// A nodal field's value at a point, by the test functions.
+    pub(crate) fn interpolate(&self, point: Point, nodal: &[Vector6<T>]) -> Result<Vector6<T>> {
+        let site = self.system.0.site(point)?;
+        Ok(weighted(site.weights(), &nodal[site.nodes.clone()]))
+    }
+
+    /// The strains and the contact force and moment at `xi`, recovered so that they do not swing
+    /// between Gauss points. Where a joint or a load makes them jump, they are those after it.
+    pub fn station(&self, rod: RodId, xi: f64) -> Result<Station<T>> {
+        self.system.0.site(rod.at(xi))?;
+        let (strain, stress) = self.system.0.rods[rod.0].recover(&self.configuration.nodal(), xi);
+        let ((stretch, curvature), (contact_force, contact_moment)) = (split(&strain), split(&stress));
+        Ok(Station { stretch, curvature, contact_force, contact_moment })
+    }
+
+    /// What a joint puts on its second point: the force, and the moment about the joint, both in space.
+    pub fn reaction(&self, joint: JointId) -> Result<Wrench<T>> {
+        let system = &self.system.0;
+        let link = system.joints.get(joint.0).ok_or_else(|| foreign("joint"))?;
+        let [_, pose] = system.link_poses(link, &self.configuration);
+        let (force, moment) = split(&-system.reaction(link, &self.configuration).gradient[1]);
+        let arm = pose.position - link.constraint.centre(&pose);
+        Ok(Wrench { force, moment: pose.rotation * moment + arm.cross(&force) })
+    }
+
+    /// The energies.
+    pub fn energies(&self) -> Energies<T> {
+        let (system, at) = (&self.system.0, &self.configuration);
+        let (mut strain, mut kinetic) = (T::zero(), T::zero());
+        for mesh in &system.rods {
+            for e in 0..mesh.chain.elements {
+                mesh.kernel.strains(&mesh.rule, &at.poses[mesh.chain.nodes(e)], &mut |k, scaled| {
+                    strain += mesh.response.energy(e * mesh.rule.len() + k, scaled) * mesh.rule[k].weight;
+                });
+            }
+        }
+        self.for_each_mass(&mut |inertia, velocity, _| {
+            kinetic += inertia.times(velocity).dot(velocity) * 0.5
+        });
+        let gravity = system.gravity(at);
+        Energies {
+            strain,
+            kinetic,
+            gravity: system.weights().map(|(node, mass)| -gravity.dot(&at.poses[node].position) * mass).sum(),
+        }
+    }
+
+    /// The momenta.
+    pub fn momenta(&self) -> Momenta<T> {
+        let mut sum = Momenta { linear: Vector3::zeros(), angular: Vector3::zeros() };
+        self.for_each_mass(&mut |inertia, velocity, pose| {
+            let ((linear, spin), pose) = (split(&inertia.times(velocity)), pose());
+            sum.linear += linear;
+            sum.angular += pose.position.cross(&linear) + pose.rotation * spin;
+        });
+        sum
+    }
+
+    /// Calls `each` for every body and every quadrature point: its inertia, velocity and pose.
+    fn for_each_mass(&self, each: &mut dyn FnMut(&Inertia<T>, &Vector6<T>, &dyn Fn() -> Pose<T>)) {
+        let (system, at) = (&self.system.0, &self.configuration);
+        for mesh in &system.rods {
+            for e in 0..mesh.chain.elements {
+                let (poses, velocities) =
+                    (&at.poses[mesh.chain.nodes(e)], &at.velocities[mesh.chain.nodes(e)]);
+                for (point, inertia) in mesh.full_rule.iter().zip(mesh.inertia(e)) {
+                    each(inertia, &weighted(point.basis.values(), velocities), &|| {
+                        let section = mesh.kernel.section(&point.basis, poses);
+                        Pose::new(section.position, section.rotation)
+                    });
+                }
+            }
+        }
+        for (i, body) in system.bodies.iter().enumerate() {
+            let node = system.body_part(i).nodes.start;
+            each(&body.inertia, &at.velocities[node], &|| at.poses[node]);
+        }
+    }
+}
