@@ -2,6 +2,9 @@
 
 #![allow(dead_code)]
 
+mod bounds;
 mod label;
+pub mod plot;
 pub(crate) mod table;
 pub(crate) mod text;
+pub(crate) mod trace;
