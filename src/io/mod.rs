@@ -2,9 +2,12 @@
 
 #![allow(dead_code)]
 
+mod binary;
 mod bounds;
 mod label;
 pub mod plot;
+pub(crate) mod scene;
 pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod trace;
+pub(crate) mod vtk;

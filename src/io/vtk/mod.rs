@@ -1,0 +1,184 @@
+//! Series for ParaView, written frame by frame.
+//!
+//! | file | content |
+//! | --- | --- |
+//! | `centerlines.pvd` | a line for each rod, with `director_x`, `_y` and `_z` in space, and `contact_force` and `contact_moment` in the section's frame |
+//! | `surfaces.pvd` | the surfaces of rods and bodies, with `Normals` and the same resultants |
+//! | `vtk/` | a `.vtp` file for each series and frame |
+//!
+//! Each cell's `part` is a place in the field `part_names`. The field `t` is the frame's time.
+
+mod collection;
+mod polydata;
+#[cfg(test)]
+mod tests;
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use nalgebra::Vector3;
+
+use super::scene::surface::{self, RING, Ring};
+use super::scene::{Frame, Parts, SceneError, Station, extent};
+use collection::Collection;
+use polydata::{Cells, document, doubles, single_vectors, texts};
+
+/// The names of the two series.
+const SERIES: [&str; 2] = ["centerlines", "surfaces"];
+/// The folder of the frames, beside the `.pvd` files.
+const FRAMES: &str = "vtk";
+
+/// A series that could not be written.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum VtkError {
+    /// The operating system refused.
+    #[error("cannot write {}: {cause}", path.display())]
+    File {
+        /// The file or folder.
+        path: PathBuf,
+        /// The reason it gave.
+        cause: io::Error,
+    },
+    /// The data cannot be drawn.
+    #[error("cannot write the VTK series: {0}")]
+    Scene(#[from] SceneError),
+    /// This timestep is not later than the one before.
+    #[error("cannot write the VTK series: the timestep {0} does not follow the one before")]
+    Timestep(f64),
+}
+
+/// Writes both series. They can be opened at any moment, so there is nothing to finish.
+pub(crate) struct VtkSeries {
+    folder: PathBuf,
+    parts: Parts,
+    rings: Vec<Ring>,
+    lines: Cells,
+    faces: Cells,
+    /// The open `.pvd` files, in the order of [`SERIES`].
+    collections: Vec<Collection>,
+    frames: usize,
+    timestep: f64,
+}
+
+impl VtkSeries {
+    /// Starts empty series in `folder`, in place of any earlier ones.
+    ///
+    /// `initial` is not written; it sets the size of parts that have no shape.
+    pub fn create(folder: &Path, parts: &Parts, initial: &Frame) -> Result<Self, VtkError> {
+        parts.check(initial)?;
+        let strips = surface::strips(parts, extent(&[initial]).1)?;
+        let rings = strips.concat();
+        let owners = parts.owners();
+        let stations: Vec<_> = (0..owners.len() - parts.bodies.len()).collect();
+        let lines: Vec<_> = stations.chunk_by(|&a, &b| owners[a] == owners[b]).map(<[_]>::to_vec).collect();
+
+        remove(folder)?;
+        at(&folder.join(FRAMES), |path| fs::create_dir_all(path))?;
+        let collections = Self::paths(folder).into_iter().map(|path| at(&path, Collection::create));
+        Ok(Self {
+            folder: folder.to_owned(),
+            parts: parts.clone(),
+            lines: Cells::new("Lines", &lines, |point| owners[point]),
+            faces: Cells::new("Polys", &surface::faces(&strips), |point| owners[rings[point / RING].anchor]),
+            rings,
+            collections: collections.collect::<Result<_, _>>()?,
+            frames: 0,
+            timestep: f64::NEG_INFINITY,
+        })
+    }
+
+    /// The `.pvd` files of the series in `folder`.
+    pub fn paths(folder: &Path) -> [PathBuf; 2] {
+        SERIES.map(|series| folder.join(format!("{series}.pvd")))
+    }
+
+    /// Adds a frame. ParaView sorts by `timestep`, so it must increase: give the frame's time, or
+    /// the step's number where the load factor can turn back.
+    pub fn write(&mut self, timestep: f64, frame: &Frame) -> Result<(), VtkError> {
+        self.parts.check(frame)?;
+        if !timestep.is_finite() || timestep <= self.timestep {
+            return Err(VtkError::Timestep(timestep));
+        }
+        let fields = doubles("t", [[frame.time]].into_iter()) + &texts("part_names", self.parts.names());
+        let documents = [self.centerlines(frame, &fields), self.surfaces(frame, &fields)];
+        let names = SERIES.map(|series| format!("{FRAMES}/{series}_{:06}.vtp", self.frames));
+        (self.frames, self.timestep) = (self.frames + 1, timestep);
+        // A list names a file only once that file is whole.
+        for (name, document) in names.iter().zip(documents) {
+            at(&self.folder.join(name), |path| fs::write(path, document))?;
+        }
+        for ((collection, path), name) in
+            self.collections.iter_mut().zip(Self::paths(&self.folder)).zip(&names)
+        {
+            at(&path, |_| collection.append(timestep, name))?;
+        }
+        Ok(())
+    }
+
+    /// The file of a frame's centerlines.
+    fn centerlines(&self, frame: &Frame, fields: &str) -> String {
+        let stations = frame.rods.concat();
+        let array = |name, value: &dyn Fn(&Station) -> [f64; 3]| doubles(name, stations.iter().map(value));
+        let director =
+            |name, axis: Vector3<f64>| array(name, &|station| (station.pose.rotation() * axis).into());
+        let data = [
+            director("director_x", Vector3::x()),
+            director("director_y", Vector3::y()),
+            director("director_z", Vector3::z()),
+            array("contact_force", &|station| station.force),
+            array("contact_moment", &|station| station.moment),
+        ];
+        let points: Vec<_> = stations.iter().map(|station| station.pose.position).collect();
+        document(fields, &points, &data.concat(), &self.lines)
+    }
+
+    /// The file of a frame's surfaces.
+    fn surfaces(&self, frame: &Frame, fields: &str) -> String {
+        let anchors: Vec<_> = frame.anchors().collect();
+        let (mut points, mut normals, mut stations) = (Vec::new(), Vec::new(), Vec::new());
+        for ring in &self.rings {
+            let station = &anchors[ring.anchor];
+            let (origin, rotation) = (Vector3::from(station.pose.position), station.pose.rotation());
+            for vertex in ring.vertices {
+                points.push((origin + rotation * Vector3::from(vertex.position)).into());
+                normals.push((rotation * Vector3::from(vertex.normal)).into());
+                stations.push(station);
+            }
+        }
+        let data = [
+            single_vectors("Normals", normals.into_iter()),
+            single_vectors("contact_force", stations.iter().map(|station| station.force)),
+            single_vectors("contact_moment", stations.iter().map(|station| station.moment)),
+        ];
+        document(fields, &points, &data.concat(), &self.faces)
+    }
+}
+
+/// Removes the series of an earlier run from `folder`, and no other file.
+pub(crate) fn remove(folder: &Path) -> Result<(), VtkError> {
+    let frames = folder.join(FRAMES);
+    let entries = fs::read_dir(&frames).into_iter().flatten().flatten();
+    let ours = entries.filter(|entry| entry.file_name().to_str().is_some_and(is_frame_name));
+    for path in VtkSeries::paths(folder).into_iter().chain(ours.map(|entry| entry.path())) {
+        if path.exists() {
+            at(&path, |path| fs::remove_file(path))?;
+        }
+    }
+    // This fails if the user keeps files there, and then the folder should stay.
+    let _ = fs::remove_dir(frames);
+    Ok(())
+}
+
+/// Whether we could have given a frame's file this name.
+fn is_frame_name(name: &str) -> bool {
+    let parts = name.strip_suffix(".vtp").and_then(|stem| stem.split_once('_'));
+    parts.is_some_and(|(series, number)| {
+        SERIES.contains(&series) && number.len() >= 6 && number.bytes().all(|byte| byte.is_ascii_digit())
+    })
+}
+
+/// Acts on a path, and names it if that fails.
+fn at<T>(path: &Path, action: impl FnOnce(&Path) -> io::Result<T>) -> Result<T, VtkError> {
+    action(path).map_err(|cause| VtkError::File { path: path.to_owned(), cause })
+}
