@@ -6,6 +6,7 @@ mod binary;
 mod bounds;
 mod label;
 pub mod plot;
+pub(crate) mod report;
 pub(crate) mod scene;
 pub(crate) mod table;
 pub(crate) mod text;
