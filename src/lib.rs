@@ -1,6 +1,8 @@
 //! Cosserat rod finite elements.
 
 pub mod analysis;
+#[cfg(feature = "cli")]
+pub mod cli;
 pub mod element;
 mod error;
 pub mod interpolation;
@@ -11,6 +13,7 @@ mod linear;
 pub mod math;
 pub mod model;
 pub mod orientation;
+pub mod study;
 
 pub use error::{Error, Failure, Result};
 pub use {nalgebra, num_dual};

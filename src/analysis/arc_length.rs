@@ -4,7 +4,7 @@ use nalgebra::Vector6;
 
 use super::Warning;
 use super::checkpoint::Archive;
-use super::load_path::{explain, preload};
+use super::load_path::{STEPS, preload};
 use super::newton::{Equilibrium, Newton, Options, Problem};
 use super::run::{Analysis, Context, Run, Stepper};
 use super::stability::Watch;
@@ -19,8 +19,6 @@ use crate::model::system::{Assembly, Configuration, Tangent};
 const BEND: f64 = 0.1;
 /// The largest rotation, or displacement in part lengths, in a step.
 const MOTION: f64 = 0.1;
-/// The most steps, unless their number is given.
-const STEPS: usize = 10_000;
 
 /// An analysis that follows the equilibrium path by its length, so that the load factor may fall as
 /// well as rise. It stops exactly at each limit point, and lists them in its
@@ -278,8 +276,7 @@ impl Stepper<f64> for Path {
     fn begin(&mut self, context: &mut Context<f64>) -> Result<()> {
         preload(context)?;
         let at = &context.state.configuration;
-        self.heading = Heading::at(&mut context.newton, at)
-            .map_err(|cause| explain(&context.state.system.0, at, cause).at(0.0))?;
+        self.heading = Heading::at(&mut context.newton, at).map_err(|cause| context.give_up(cause))?;
         self.metric.load = self.metric.nodal(&self.heading.unknowns, &self.heading.unknowns);
         require(self.metric.load > 0.0, "analysis", || {
             "has no path to follow: no load that rises moves anything".into()
@@ -289,12 +286,13 @@ impl Stepper<f64> for Path {
         Ok(())
     }
 
-    fn advance(&mut self, context: &mut Context<f64>) -> Result<bool> {
+    fn is_finished(&self, context: &Context<f64>) -> bool {
+        context.state.time() >= self.settings.end
+            || self.settings.steps.is_some_and(|steps| context.newton.record.steps >= steps)
+    }
+
+    fn step(&mut self, context: &mut Context<f64>) -> Result<bool> {
         let (from, done) = (context.state.time(), context.newton.record.steps);
-        if from >= self.settings.end || self.settings.steps.is_some_and(|steps| done >= steps) {
-            return Ok(false);
-        }
-        context.check_cancelled()?;
         let (newton, system, at) =
             (&mut context.newton, &context.state.system.0, &mut context.state.configuration);
         if done >= self.settings.steps.unwrap_or(STEPS) {
@@ -309,7 +307,7 @@ impl Stepper<f64> for Path {
         let (trial, is_limit) = loop {
             match self.propose(newton, at) {
                 Ok(found) => break found,
-                Err(cause) if cuts == 25 => return Err(explain(system, at, cause).at(from)),
+                Err(cause) if cuts == 25 => return Err(context.give_up(cause)),
                 Err(_) => {
                     (self.step, cuts, newton.record.rejected) =
                         (0.4 * self.step, cuts + 1, newton.record.rejected + 1)

@@ -3,7 +3,7 @@
 use nalgebra::Vector6;
 
 use super::Warning;
-use super::load_path::{explain, preload};
+use super::load_path::preload;
 use super::newton::Options;
 use super::run::Context;
 use super::spectrum::{Shape, Spectrum, check_size, dominant, operator};
@@ -51,11 +51,13 @@ impl Buckling {
         self.check(system)?;
         let mut context = Context::new(at_rest(system), Options::default());
         preload(&mut context)?;
+        let base = &context.state.configuration;
+        context
+            .newton
+            .factor_static(base, Tangent::stiffness(&base.stresses))
+            .map_err(|cause| context.give_up(cause))?;
         let Context { mut newton, state, .. } = context;
         let (system, base) = (&system.0, &state.configuration);
-        newton
-            .factor_static(base, Tangent::stiffness(&base.stresses))
-            .map_err(|cause| explain(system, base, cause).at(0.0))?;
 
         let mut response = newton.residual(base).to_vec();
         let mut loaded = base.clone();

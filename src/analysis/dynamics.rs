@@ -6,14 +6,14 @@ use super::run::{Analysis, Run};
 use super::time_path::TimePath;
 use crate::error::{Result, positive, require};
 use crate::limits;
-use crate::math::Real;
+use crate::math::{Real, recast};
 use crate::model::system::Clock;
 use crate::model::{State, System};
 
 /// A dynamic analysis, from consistent initial accelerations and reactions.
 #[derive(Clone)]
 pub struct Dynamics<T: Real = f64> {
-    pub(super) step: f64,
+    pub(crate) step: f64,
     pub(super) end: f64,
     pub(super) scheme: Scheme<T>,
     pub(super) accuracy: f64,
@@ -92,13 +92,38 @@ impl<T: Real> Dynamics<T> {
     }
 
     /// The number of steps that are reported. The last may be shorter.
-    pub(super) fn steps(&self) -> f64 {
+    pub(crate) fn steps(&self) -> f64 {
         (self.end / self.step - 1e-6).ceil().max(1.0)
     }
 }
 
 impl<T: Real> Analysis<T> for Dynamics<T> {
     fn start(&self, system: &System<T>) -> Result<Run<T>> {
+        if const { T::PARTS == 1 } {
+            recast(start_real(&recast(self.clone()), &recast(system.clone())))
+        } else {
+            self.start_any(system)
+        }
+    }
+}
+
+#[inline(never)]
+fn start_real(dynamics: &Dynamics, system: &System) -> Result<Run> {
+    dynamics.start_any(system)
+}
+
+impl<T: Real> Dynamics<T> {
+    pub(crate) fn without_tolerance(mut self) -> Self {
+        self.options.tolerance = None;
+        self
+    }
+
+    /// With `parts` steps in the place of each.
+    pub(crate) fn divided(self, parts: usize) -> Self {
+        Self { step: self.step / parts as f64, ..self }
+    }
+
+    fn start_any(&self, system: &System<T>) -> Result<Run<T>> {
         self.options.check()?;
         positive("analysis.step", self.step)?;
         positive("analysis.end", self.end)?;

@@ -15,8 +15,8 @@ use crate::model::system::{Assembly, Configuration};
 /// The rotation that a step aims at, in radians. Beyond it the predictor fails, and Newton's method
 /// may land on another branch.
 const TURN: f64 = 0.8;
-/// The most steps toward one target.
-const STEPS: usize = 20_000;
+/// The most steps that one sweep of the load factor may take without being told to.
+pub(super) const STEPS: usize = 20_000;
 
 pub(super) fn default_order(options: &Options) -> usize {
     if options.iteration == Iteration::Mixed { 7 } else { 0 }
@@ -52,21 +52,17 @@ pub(super) fn preload<T: Real>(context: &mut Context<T>) -> Result<()> {
         let mut path = LoadPath::new(at, 1.0, default_order(&context.newton.options));
         path.imbalance = Some(imbalance);
         path.begin(context);
-        path.reach(context, 1.0)?;
+        for steps in 0.. {
+            context.check_cancelled()?;
+            if path.step(context, 1.0, 1.0)? {
+                break;
+            } else if steps == STEPS {
+                return Err(context.give_up(Failure::TooManySteps));
+            }
+        }
     }
     context.state.configuration.clock.preload = None;
     Ok(())
-}
-
-/// The likeliest reason for a failure at `at`.
-pub(super) fn explain<T: Real>(system: &Assembly<T>, at: &Configuration<T>, cause: Failure) -> Failure {
-    match cause {
-        Failure::RoundOff { .. } | Failure::HalfTurn { .. } => cause,
-        _ => {
-            let mechanism = at.accelerations.is_empty().then(|| system.mechanism()).flatten();
-            system.near_half_turn(&at.poses).or(mechanism).unwrap_or(cause)
-        }
-    }
 }
 
 fn level<T: Real>(at: &Configuration<T>) -> f64 {
@@ -89,20 +85,9 @@ impl<T: Real> LoadPath<T> {
         self.remember(&context.state.system.0, &mut context.state.configuration);
     }
 
-    pub fn reach(&mut self, context: &mut Context<T>, target: f64) -> Result<()> {
-        for _ in 0..STEPS {
-            if level(&context.state.configuration) >= target {
-                return Ok(());
-            }
-            self.step(context, target, f64::INFINITY)?;
-        }
-        Err(explain(&context.state.system.0, &context.state.configuration, Failure::TooManySteps)
-            .at(context.state.time()))
-    }
-
-    /// Takes one step of at most `longest` toward `target`, cut back as far as it needs.
-    pub fn step(&mut self, context: &mut Context<T>, target: f64, longest: f64) -> Result<()> {
-        context.check_cancelled()?;
+    /// Takes one step of at most `longest` toward `target`, cut back as far as it needs. Returns
+    /// whether it got there.
+    pub fn step(&mut self, context: &mut Context<T>, target: f64, longest: f64) -> Result<bool> {
         let (newton, system, at) =
             (&mut context.newton, &context.state.system.0, &mut context.state.configuration);
         let from = level(at);
@@ -120,7 +105,7 @@ impl<T: Real> LoadPath<T> {
                     std::mem::swap(at, &mut self.trial);
                     self.remember(system, at);
                     newton.record.accepted += 1;
-                    return Ok(());
+                    return Ok(to >= target);
                 }
                 Ok(_) => Failure::Diverged.into(),
                 Err(setback) => setback,
@@ -129,7 +114,7 @@ impl<T: Real> LoadPath<T> {
             // From rest the first increment is the linear response, and tells how far to cut.
             self.step = (to - from) * if from == 0.0 { (TURN / setback.turn).min(0.4) } else { 0.4 };
             if self.step < 1e-9 * from + 1e-30 || matches!(setback.cause, Failure::RoundOff { .. }) {
-                return Err(explain(system, at, setback.cause).at(at.clock.time));
+                return Err(context.give_up(setback.cause));
             }
         }
     }

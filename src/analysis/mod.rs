@@ -27,3 +27,5 @@ pub use newton::Iteration;
 pub use run::{Analysis, Record, Run, Solution, Warning};
 pub use spectrum::{Shape, Spectrum};
 pub use statics::Statics;
+#[cfg(feature = "cli")]
+pub(crate) use statics::at_rest;

@@ -6,10 +6,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::checkpoint::{Archive, Checkpoint};
 use super::newton::{Newton, Options};
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Failure, Result, require};
 use crate::math::Real;
 use crate::model::system::Configuration;
 use crate::model::{State, System};
+
+/// The most steps, and the most rejected ones, from one reported state to the next.
+const STEPS: usize = 200_000;
+const REJECTIONS: usize = 5_000;
 
 /// An analysis that leads a system through a sequence of states.
 pub trait Analysis<T: Real = f64> {
@@ -131,6 +135,18 @@ impl<T: Real> Context<T> {
         Self { newton: Newton::new(state.system(), options), state, cancelled: None }
     }
 
+    /// The error for a failure at the current state, with the likeliest reason for it.
+    pub fn give_up(&self, cause: Failure) -> Error {
+        let (system, at) = (&self.state.system.0, &self.state.configuration);
+        let likelier = match cause {
+            Failure::RoundOff { .. } | Failure::HalfTurn { .. } => None,
+            _ => system
+                .near_half_turn(&at.poses)
+                .or_else(|| system.mechanism().filter(|_| at.accelerations.is_empty())),
+        };
+        likelier.unwrap_or(cause).at(at.clock.time)
+    }
+
     /// Called between steps, where a run can be saved.
     pub fn check_cancelled(&self) -> Result<()> {
         match &self.cancelled {
@@ -144,8 +160,9 @@ impl<T: Real> Context<T> {
 pub(super) trait Stepper<T: Real>: Send {
     /// Finds the state at t = 0.
     fn begin(&mut self, context: &mut Context<T>) -> Result<()>;
-    /// Finds the next state to report, unless the run is at its end.
-    fn advance(&mut self, context: &mut Context<T>) -> Result<bool>;
+    fn is_finished(&self, context: &Context<T>) -> bool;
+    /// Takes one step of its own, and returns whether the state is now one to report.
+    fn step(&mut self, context: &mut Context<T>) -> Result<bool>;
     fn progress(&self, context: &Context<T>) -> f64;
     /// Saves or restores all that later steps depend on.
     fn transfer(&mut self, archive: &mut Archive, state: &Configuration<T>) -> Result<()>;
@@ -190,20 +207,43 @@ impl<T: Real> Run<T> {
     /// [`Error::Unsolved`] if the solver gives up, and [`Error::Interrupted`] if it is cancelled.
     /// The states that it returned before stand.
     pub fn advance(&mut self) -> Result<Option<&State<T>>> {
+        self.advance_with(&mut |_| ())
+    }
+
+    /// Also shows `between` the steps that are not reported.
+    pub(crate) fn advance_with(&mut self, between: &mut dyn FnMut(&State<T>)) -> Result<Option<&State<T>>> {
         self.failure.clone().map_or(Ok(()), Err)?;
-        let outcome = if self.has_begun { self.stepper.advance(&mut self.context) } else { self.begin() };
+        if self.has_begun && self.stepper.is_finished(&self.context) {
+            return Ok(None);
+        }
+        let outcome = if self.has_begun { self.next_report(between) } else { self.begin() };
         if let Err(error @ Error::Unsolved { .. }) = &outcome {
             self.failure = Some(error.clone());
         }
-        let has_moved = outcome?;
-        self.context.newton.record.steps += usize::from(has_moved && self.has_begun);
-        self.has_begun = true;
-        Ok(has_moved.then_some(&self.context.state))
+        outcome.map(|()| Some(&self.context.state))
     }
 
-    fn begin(&mut self) -> Result<bool> {
+    fn begin(&mut self) -> Result<()> {
         let start = self.context.state.clone();
-        self.stepper.begin(&mut self.context).inspect_err(|_| self.context.state = start).map(|()| true)
+        self.stepper.begin(&mut self.context).inspect_err(|_| self.context.state = start)?;
+        self.has_begun = true;
+        Ok(())
+    }
+
+    fn next_report(&mut self, between: &mut dyn FnMut(&State<T>)) -> Result<()> {
+        let rejected = self.record().rejected;
+        for _ in 0..STEPS {
+            self.context.check_cancelled()?;
+            if self.stepper.step(&mut self.context)? {
+                self.context.newton.record.steps += 1;
+                return Ok(());
+            }
+            between(&self.context.state);
+            if self.record().rejected - rejected > REJECTIONS {
+                break;
+            }
+        }
+        Err(self.context.give_up(Failure::TooManySteps))
     }
 
     /// Runs to the end, and shows every state to `observer`.
@@ -215,6 +255,11 @@ impl<T: Real> Run<T> {
             observer(state)?;
         }
         Ok(Solution { state: self.context.state, record: self.context.newton.record })
+    }
+
+    /// Whether the state at t = 0 has been returned, by this run or by the one that it restores.
+    pub fn has_begun(&self) -> bool {
+        self.has_begun
     }
 
     /// The last state that converged.

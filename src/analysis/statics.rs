@@ -1,20 +1,18 @@
 //! Equilibrium as the load factor runs from 0 to 1.
 
 use super::checkpoint::Archive;
-use super::load_path::{LoadPath, default_order, preload};
+use super::load_path::{LoadPath, STEPS, default_order, preload};
 use super::newton::{Iteration, Options};
 use super::predictor;
 use super::run::{Analysis, Context, Run, Stepper};
 use crate::error::{Failure, Result, count, require};
 use crate::limits;
-use crate::math::Real;
+use crate::math::{Real, recast};
 use crate::model::system::Configuration;
 use crate::model::{State, System};
 
 /// The longest automatic step, so that there is a curve to plot.
 const LONGEST: f64 = 0.1;
-/// The most automatic steps.
-const STEPS: usize = 100_000;
 
 /// A static analysis. It warns when it passes a critical point.
 #[derive(Clone, Debug, Default)]
@@ -61,7 +59,7 @@ impl Statics {
 }
 
 /// The system's initial state without its velocities.
-pub(super) fn at_rest<T: Real>(system: &System<T>) -> State<T> {
+pub(crate) fn at_rest<T: Real>(system: &System<T>) -> State<T> {
     let mut state = system.initial_state();
     state.configuration.velocities.fill(nalgebra::Vector6::zeros());
     state
@@ -69,6 +67,26 @@ pub(super) fn at_rest<T: Real>(system: &System<T>) -> State<T> {
 
 impl<T: Real> Analysis<T> for Statics {
     fn start(&self, system: &System<T>) -> Result<Run<T>> {
+        if const { T::PARTS == 1 } {
+            recast(self.start_real(&recast(system.clone())))
+        } else {
+            self.start_any(system)
+        }
+    }
+}
+
+impl Statics {
+    pub(crate) fn without_tolerance(mut self) -> Self {
+        self.options.tolerance = None;
+        self
+    }
+
+    #[inline(never)]
+    fn start_real(&self, system: &System) -> Result<Run> {
+        self.start_any(system)
+    }
+
+    fn start_any<T: Real>(&self, system: &System<T>) -> Result<Run<T>> {
         self.options.check()?;
         self.steps.map_or(Ok(()), |steps| count("analysis.steps", steps, limits::STEPS))?;
         let order = self.order.unwrap_or(default_order(&self.options));
@@ -98,15 +116,17 @@ impl<T: Real> Stepper<T> for Loading<T> {
         Ok(())
     }
 
-    fn advance(&mut self, context: &mut Context<T>) -> Result<bool> {
+    fn is_finished(&self, context: &Context<T>) -> bool {
+        context.state.time() >= 1.0
+    }
+
+    fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
         let done = context.newton.record.steps;
         match self.steps {
-            _ if context.state.time() >= 1.0 => return Ok(false),
-            Some(steps) => self.path.reach(context, (done + 1) as f64 / steps as f64)?,
-            None if done >= STEPS => return Err(Failure::TooManySteps.at(context.state.time())),
-            None => self.path.step(context, 1.0, LONGEST)?,
+            Some(steps) => self.path.step(context, (done + 1) as f64 / steps as f64, 1.0),
+            None if done >= STEPS => Err(context.give_up(Failure::TooManySteps)),
+            None => self.path.step(context, 1.0, LONGEST).map(|_| true),
         }
-        Ok(true)
     }
 
     fn progress(&self, context: &Context<T>) -> f64 {

@@ -5,7 +5,7 @@ use nalgebra::{DVector, Matrix3, Vector6};
 use super::checkpoint::Archive;
 use super::equations::{Motion, set_stage, stage};
 use super::integrator::{Past, Stage, Step, combine};
-use super::load_path::{explain, preload};
+use super::load_path::preload;
 use super::predictor::{Predictor, next_stop, next_time};
 use super::run::{Context, Stepper};
 use super::{Dynamics, Warning};
@@ -18,9 +18,6 @@ const ORDER: usize = 4;
 /// With dense output, the most reported steps in one of the integrator's: a longer one might step
 /// over a pulse.
 const STRIDE: f64 = 16.0;
-/// The most steps, and the most failed ones, toward one reported step.
-const STEPS: usize = 200_000;
-const FAILURES: usize = 1_000;
 
 pub(super) struct TimePath<T: Real> {
     settings: Dynamics<T>,
@@ -52,8 +49,8 @@ impl<T: Real> TimePath<T> {
         }
     }
 
-    /// Takes one step toward `target`, or past it with dense output. Returns how often it failed.
-    fn take_step(&mut self, context: &mut Context<T>, target: f64) -> Result<usize> {
+    /// Takes one step toward `target`, or past it with dense output.
+    fn take_step(&mut self, context: &mut Context<T>, target: f64) -> Result<()> {
         let (system, from) = (context.state.system.clone(), self.current.time);
         let stop = match (self.is_controlled, self.dense.is_empty()) {
             (false, _) => next_stop(from, target, system.0.longest_driven_step(from)),
@@ -76,7 +73,7 @@ impl<T: Real> TimePath<T> {
                 Ok(step) => {
                     self.accept(&system.0, at, step, h);
                     context.newton.record.accepted += 1;
-                    return Ok(failures);
+                    return Ok(());
                 }
                 Err(cause) => cause,
             };
@@ -85,7 +82,7 @@ impl<T: Real> TimePath<T> {
             let is_final = matches!(cause, Failure::RoundOff { .. } | Failure::NoRotaryInertia);
             if is_final || self.step < (1e-12 * self.settings.step).max(1e-13 * from) || failures >= 40 {
                 self.show(&system.0, at);
-                return Err(explain(&system.0, at, cause).at(from));
+                return Err(context.give_up(cause));
             }
             failures += 1;
         }
@@ -226,10 +223,11 @@ impl<T: Real> Stepper<T> for TimePath<T> {
         Ok(())
     }
 
-    fn advance(&mut self, context: &mut Context<T>) -> Result<bool> {
-        if context.newton.record.steps as f64 >= self.settings.steps() {
-            return Ok(false);
-        }
+    fn is_finished(&self, context: &Context<T>) -> bool {
+        context.newton.record.steps as f64 >= self.settings.steps()
+    }
+
+    fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
         let (next, system) = ((context.newton.record.steps + 1) as f64, context.state.system.clone());
         // Dividing by the rate gives 0.3 where 3 × 0.1 gives 0.30000000000000004.
         let target =
@@ -238,23 +236,18 @@ impl<T: Real> Stepper<T> for TimePath<T> {
             self.show(&system.0, &mut context.state.configuration);
             self.poses.clone_from(&context.state.configuration.poses);
         }
-        let (mut steps, mut failures) = (0, 0);
-        while self.current.time < target {
-            context.check_cancelled()?;
-            failures += self.take_step(context, target)? * usize::from(!self.is_controlled);
-            steps += 1;
-            if self.current.time < target && (steps >= STEPS || failures >= FAILURES) {
-                return Err(Failure::TooManySteps.at(self.current.time));
-            }
+        let is_behind = self.current.time < target;
+        if is_behind {
+            self.take_step(context, target)?;
         }
         let at = &mut context.state.configuration;
         if self.current.time > target && !self.dense.is_empty() {
             set_stage(at, &self.interpolate(target));
             system.0.normalise(at);
-        } else if steps == 0 {
+        } else if !is_behind {
             self.show(&system.0, at);
         }
-        Ok(true)
+        Ok(self.current.time >= target)
     }
 
     fn progress(&self, context: &Context<T>) -> f64 {

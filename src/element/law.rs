@@ -1,5 +1,8 @@
 //! Hyperelastic laws, given as strain energies.
 
+use std::any::TypeId;
+use std::sync::Arc;
+
 use nalgebra::{Matrix6, Vector6};
 use num_dual::Dual;
 
@@ -63,6 +66,11 @@ pub(crate) trait AnyLaw<T: Real>: Send + Sync {
     fn energy(&self, strain: &Vector6<T>, stiffness: &Matrix6<T>) -> T;
     fn stress(&self, strain: &Vector6<T>, stiffness: &Matrix6<T>) -> Vector6<T>;
     fn stiffness(&self, strain: &Vector6<T>, stiffness: &Matrix6<T>) -> Matrix6<f64>;
+}
+
+/// None for the quadratic law, which needs no derivatives.
+pub(crate) fn erase<T: Real, L: MaterialLaw<T>>(law: L) -> Option<Arc<dyn AnyLaw<T>>> {
+    if TypeId::of::<L>() == TypeId::of::<Quadratic>() { None } else { Some(Arc::new(law)) }
 }
 
 /// n = ∂W/∂γ and m = ∂W/∂κ

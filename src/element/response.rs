@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{Matrix6, Vector6};
 
-pub(crate) use super::law::AnyLaw;
+pub(crate) use super::law::{AnyLaw, erase};
 use crate::math::{QuadraturePoint, Real, gauss_legendre, lagrange, values};
 
 /// A strain that can be held at its reference value.
@@ -50,18 +50,19 @@ pub(crate) struct Gauge<T> {
 /// constraints as an element can meet without locking.
 pub(crate) struct Rigid {
     pub entries: Vec<usize>,
-    /// For each quadrature point, the Lagrange basis of the p reduced Gauss points.
+    /// The p reduced Gauss points.
+    pub places: Vec<f64>,
+    /// Their Lagrange basis at each quadrature point.
     pub basis: Vec<Vec<f64>>,
 }
 
 impl Rigid {
     pub fn new(entries: Vec<usize>, rule: &[QuadraturePoint], degree: usize) -> Self {
-        let reduced = gauss_legendre(degree, degree);
-        let places = reduced.iter().map(|point| point.basis.at());
+        let places: Vec<f64> = gauss_legendre(degree, degree).iter().map(|point| point.basis.at()).collect();
         let at = |point: &QuadraturePoint| {
-            (0..degree).map(|m| lagrange(places.clone(), m, point.basis.at())).collect()
+            (0..degree).map(|m| lagrange(places.iter().copied(), m, point.basis.at())).collect()
         };
-        Self { entries, basis: rule.iter().map(at).collect() }
+        Self { entries, basis: rule.iter().map(at).collect(), places }
     }
 
     /// The multipliers of one element.
@@ -116,7 +117,7 @@ pub(crate) struct Response<T: Real> {
     /// One for each point, or one for all; cleared where strains are rigid.
     pub stiffness: Vec<Matrix6<T>>,
     pub is_diagonal: bool,
-    /// None is the quadratic law, which needs no derivatives.
+    /// None is the quadratic law.
     pub law: Option<Arc<dyn AnyLaw<T>>>,
     /// Kelvin–Voigt's retardation time.
     pub damping: Option<T>,

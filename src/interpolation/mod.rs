@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 
 use nalgebra::{Matrix3, Matrix3x6, Matrix6, Vector3, Vector6};
 
-pub(crate) use dual::{linearise as dual_linearise, pose_jacobians, vary_each};
+pub(crate) use dual::{pose_jacobians, vary_each};
 pub use quaternion::QuaternionLagrange;
 pub use r3_so3::R3So3;
 pub use r12::R12;

@@ -7,7 +7,7 @@ pub(super) const PLAIN_EXPONENTS: RangeInclusive<i32> = -3..=4;
 
 /// A number rounded to `digits` significant ones, such as `−0.25` or `1.5×10⁻⁷`; a dash if it is
 /// not finite.
-pub(super) fn significant(value: f64, digits: usize) -> String {
+pub(crate) fn significant(value: f64, digits: usize) -> String {
     let scientific = format!("{value:.*e}", digits.saturating_sub(1));
     let parts = scientific.split_once('e');
     let Some((mantissa, Ok(exponent))) =
@@ -36,7 +36,7 @@ pub(super) fn power_of_ten(exponent: i32) -> String {
 }
 
 /// A user's text in at most `limit` characters, without those that XML forbids even when escaped.
-pub(super) fn printable(text: &str, limit: usize) -> String {
+pub(crate) fn printable(text: &str, limit: usize) -> String {
     let is_forbidden =
         |character: char| character.is_control() || matches!(character, '\u{FFFE}' | '\u{FFFF}');
     let mut characters = text.chars().map(|character| if is_forbidden(character) { ' ' } else { character });

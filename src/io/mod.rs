@@ -1,14 +1,20 @@
 //! Model files in; CSV, JSON, VTK and the report out.
 
-#![allow(dead_code)]
+// Writing a whole run's results serves the command line alone.
+#![cfg_attr(not(feature = "cli"), allow(dead_code))]
 
 mod binary;
 mod bounds;
-mod label;
+pub(crate) mod file;
+pub(crate) mod label;
 pub mod plot;
-pub(crate) mod report;
-pub(crate) mod scene;
-pub(crate) mod table;
-pub(crate) mod text;
-pub(crate) mod trace;
-pub(crate) mod vtk;
+mod report;
+pub(crate) mod results;
+mod scene;
+mod table;
+mod text;
+mod trace;
+mod vtk;
+
+pub use file::{InputError, ModelFile, Task, schema};
+pub use results::{OutputError, write_ranking};

@@ -11,7 +11,7 @@ use nalgebra::{SMatrix, SVector};
 use num_dual::{Dual, DualNum, DualStruct, Mappable};
 use num_traits::{FromPrimitive, Inv, Num, One, Signed, Zero};
 
-use super::real::{Real, field};
+use super::real::{Real, Sealed, field};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Jet<T> {
@@ -59,6 +59,8 @@ impl<T: Real> Jet<T> {
 pub(crate) fn jacobian<T: Real, const N: usize>(vector: &SVector<Jet<T>, N>) -> SMatrix<T, N, 6> {
     SMatrix::from_fn(|i, k| vector[i].eps[k])
 }
+
+impl<T> Sealed for Jet<T> {}
 
 impl<T: Real> Real for Jet<T> {
     const PARTS: usize = 7 * T::PARTS;

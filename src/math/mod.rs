@@ -17,3 +17,4 @@ pub(crate) use lagrange::lagrange;
 pub use pose::Pose;
 pub use quadrature::{QuadraturePoint, gauss_legendre};
 pub use real::Real;
+pub(crate) use real::recast;

@@ -1,5 +1,7 @@
 //! The scalar that everything is generic over.
 
+use std::any::Any;
+
 use nalgebra::{Const, SVector, U1};
 use num_dual::{Derivative, Dual, Dual2, DualNum, DualSVec, HyperDual};
 
@@ -7,7 +9,7 @@ use num_dual::{Derivative, Dual, Dual2, DualNum, DualSVec, HyperDual};
 ///
 /// Literals mix in from the right (`x * 0.5`) or through `T::from(0.5)`. Branch on
 /// [`value`](Self::value), and keep `sqrt` away from zero, where its derivative is infinite.
-pub trait Real: DualNum<Primitive = f64> + Copy + Send + Sync {
+pub trait Real: DualNum<Primitive = f64> + Copy + Send + Sync + Sealed {
     /// How many `f64` the number holds: its value, then its derivatives.
     const PARTS: usize;
 
@@ -36,6 +38,21 @@ pub trait Real: DualNum<Primitive = f64> + Copy + Send + Sync {
     }
 }
 
+/// Keeps the list of scalars ours, so that one part means `f64`.
+pub trait Sealed {}
+
+/// Changes the name of a type but not the type: for `T::PARTS == 1`, between `T` and `f64`.
+///
+/// Generic code is compiled again in every crate that uses it. The large entry points take this way
+/// to a copy for `f64` in this crate, which cuts a user's build from a minute to seconds.
+pub(crate) fn recast<From: 'static, To: 'static>(value: From) -> To {
+    let slot: &mut dyn Any = &mut Some(value);
+    slot.downcast_mut().and_then(Option::take).expect("only f64 has one part")
+}
+
+impl Sealed for f64 {}
+impl<T, const N: usize> Sealed for DualSVec<T, N> where T: Real {}
+
 impl Real for f64 {
     const PARTS: usize = 1;
 
@@ -58,6 +75,8 @@ pub(super) fn field<T: Real>(field: usize, part: &impl Fn(usize) -> f64) -> T {
 
 macro_rules! impl_real {
     ($dual:ident, $count:literal, $($index:literal $name:ident),+) => {
+        impl<T> Sealed for $dual<T> {}
+
         impl<T: Real> Real for $dual<T> {
             const PARTS: usize = $count * T::PARTS;
 

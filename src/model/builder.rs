@@ -8,7 +8,7 @@ use super::constraint::AnyConstraint;
 use super::load::AnyLoad;
 use super::{Body, BodyId, Constraint, JointId, Load, Point, Rod, RodId, Schedule, System};
 use crate::error::Result;
-use crate::math::Real;
+use crate::math::{Real, recast};
 
 /// Rods and bodies, with their joints and loads. Nothing is checked or meshed before
 /// [`build`](Self::build).
@@ -130,7 +130,7 @@ impl<T: Real> Model<T> {
     /// # Errors
     /// [`Error::Invalid`](crate::Error::Invalid), which names the part and the value.
     pub fn build(&self) -> Result<System<T>> {
-        System::new(self)
+        if const { T::PARTS == 1 } { recast(build_real(&recast(self.clone()))) } else { System::new(self) }
     }
 
     fn add_load(&mut self, name: &str, target: Target, load: impl Load<T>) -> &mut Schedule {
@@ -145,4 +145,9 @@ impl<T: Real> Model<T> {
         };
         &mut self.loads.push_mut(entry).schedule
     }
+}
+
+#[inline(never)]
+fn build_real(model: &Model) -> Result<System> {
+    System::new(model)
 }

@@ -15,6 +15,10 @@ pub struct Parametrization<T: Real = f64>(pub(crate) Arc<dyn Chart<T>>);
 impl<T: Real> Parametrization<T> {
     /// Wraps an orientation.
     pub fn new<const N: usize>(orientation: impl Orientation<N>) -> Self {
+        Self::shared(Arc::new(orientation))
+    }
+
+    pub(crate) fn shared<const N: usize>(orientation: Arc<impl Orientation<N>>) -> Self {
         Self(Arc::new(Nodal::<_, N>(orientation)))
     }
 }
@@ -36,7 +40,7 @@ pub(crate) trait Chart<T: Real>: Send + Sync {
     fn change_charts(&self, p: &mut [T], offset: usize, carried: &mut [&mut [T]]) -> bool;
 }
 
-struct Nodal<O, const N: usize>(O);
+struct Nodal<O, const N: usize>(Arc<O>);
 
 fn nodes<T: Real, const N: usize>(p: &[T]) -> impl Iterator<Item = SVector<T, N>> {
     p.as_chunks::<N>().0.iter().map(|&node| node.into())

@@ -20,7 +20,6 @@ const FRAMES: usize = 1024;
 #[derive(Clone)]
 pub struct Curve<T: Real = f64> {
     pose: Arc<dyn Fn(f64) -> Pose<T> + Send + Sync>,
-    /// The ξ of each row, for a table of poses.
     rows: Option<Arc<[f64]>>,
     verdict: Result<()>,
 }
@@ -146,9 +145,9 @@ impl<T: Real> Curve<T> {
         (self.pose)(xi)
     }
 
-    /// The ξ of a table's rows, if there is one for each of this many nodes.
-    pub(crate) fn rows(&self, nodes: usize) -> Option<&[f64]> {
-        self.rows.as_deref().filter(|rows| rows.len() == nodes)
+    /// The ξ of each row, for a table of poses.
+    pub(crate) fn rows(&self) -> Option<&[f64]> {
+        self.rows.as_deref()
     }
 
     pub(crate) fn check(&self) -> Result<()> {

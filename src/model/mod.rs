@@ -11,7 +11,7 @@ mod history;
 mod joint;
 mod load;
 mod point;
-mod rod;
+pub(crate) mod rod;
 pub(crate) mod system;
 
 pub use body::{Body, Solid};

@@ -5,9 +5,6 @@ mod selection;
 #[cfg(test)]
 mod tests;
 
-use std::path::{Path, PathBuf};
-use std::{fs, io};
-
 use minijinja::{Environment, Value, context};
 
 use super::label;
@@ -30,22 +27,6 @@ const SCRIPT: &str = concat!(
 const PLOT_BUDGET: usize = 2_000_000;
 /// Rows of a table beyond this many are left out.
 const MAX_ROWS: usize = 1000;
-
-/// A report that could not be written.
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum ReportError {
-    /// The page could not be filled in.
-    #[error("cannot fill in the report: {0}")]
-    Template(#[from] minijinja::Error),
-    /// The operating system refused.
-    #[error("cannot write {}: {cause}", path.display())]
-    File {
-        /// The report.
-        path: PathBuf,
-        /// The reason it gave.
-        cause: io::Error,
-    },
-}
 
 /// All that a report shows. Every text may come from a user.
 #[derive(Clone, Debug, Default)]
@@ -103,19 +84,8 @@ pub(crate) enum Cell {
 }
 
 impl Report {
-    /// Writes the page. A write that fails leaves no half of a page behind.
-    pub fn write(&self, path: &Path) -> Result<(), ReportError> {
-        let html = self.to_html()?;
-        let partial = path.with_extension("html.partial");
-        fs::write(&partial, html).and_then(|()| fs::rename(&partial, path)).map_err(|cause| {
-            // The first error is the one to report.
-            let _ = fs::remove_file(&partial);
-            ReportError::File { path: path.to_owned(), cause }
-        })
-    }
-
     /// The page. What cannot be drawn, or does not fit, is left out with a warning on the page.
-    pub fn to_html(&self) -> Result<String, ReportError> {
+    pub fn to_html(&self) -> Result<String, minijinja::Error> {
         let mut warnings = self.warnings.clone();
         let scene = self.scene.as_ref().and_then(|scene| {
             payload::encode(scene, &mut warnings).unwrap_or_else(|error| {

@@ -68,10 +68,7 @@ fn full_report() -> Report {
 
 #[test]
 fn a_full_report_is_one_small_file_in_which_names_stay_text() {
-    let temporary = tempfile::tempdir().unwrap();
-    let path = samples::output_folder(&temporary).join("report.html");
-    full_report().write(&path).unwrap();
-    let html = fs::read_to_string(path).unwrap();
+    let html = full_report().to_html().unwrap();
     assert!(html.len() < 3_000_000);
     assert!(!html.contains("<b id") && !html.contains("<!--"));
     assert!(!html.contains("src=") && !html.contains("href=\"http"));
@@ -85,8 +82,6 @@ fn a_full_report_is_one_small_file_in_which_names_stay_text() {
 
 #[test]
 fn without_a_scene_there_is_no_script() {
-    let temporary = tempfile::tempdir().unwrap();
-    let path = samples::output_folder(&temporary).join("tables.html");
     let report = Report {
         title: MARKUP.into(),
         scene: None,
@@ -94,8 +89,7 @@ fn without_a_scene_there_is_no_script() {
         warnings: Vec::new(),
         ..full_report()
     };
-    report.write(&path).unwrap();
-    for html in [fs::read_to_string(path).unwrap(), with_scene(Scene::default())] {
+    for html in [report.to_html().unwrap(), with_scene(Scene::default())] {
         assert!(!html.contains("<script") && !html.contains("<canvas") && !html.contains("<b id"));
     }
 }
@@ -132,13 +126,4 @@ fn long_lists_are_cut_short_and_say_so() {
     };
     let html = report.to_html().unwrap();
     assert!(html.contains("of 100 plots") && html.contains("first 1000 of 1001 rows"));
-}
-
-#[test]
-fn a_failed_write_names_the_file_and_leaves_nothing() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("report.html");
-    fs::create_dir(&path).unwrap();
-    assert!(Report::default().write(&path).unwrap_err().to_string().contains("report.html"));
-    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
 }

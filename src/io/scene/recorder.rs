@@ -18,19 +18,20 @@ pub(crate) struct FrameRecorder {
     stride: u64,
     /// The number of steps so far.
     steps: u64,
-}
-
-impl Default for FrameRecorder {
-    /// A recorder whose frames take about 3 MB of a report.
-    fn default() -> Self {
-        Self::new(8_000_000)
-    }
+    /// The number of steps in all; zero if it is not known.
+    expected: u64,
 }
 
 impl FrameRecorder {
+    /// A recorder whose frames take about 3 MB of a report. Told how many steps to expect, it does
+    /// not ask for frames that it would drop later.
+    pub fn expecting(steps: u64) -> Self {
+        Self { expected: steps, ..Self::new(8_000_000) }
+    }
+
     /// A recorder that holds `budget` bytes of frames, or the first and last if they need more.
     pub fn new(budget: usize) -> Self {
-        Self { budget, frames: Vec::new(), stride: 1, steps: 0 }
+        Self { budget, frames: Vec::new(), stride: 1, steps: 0, expected: 0 }
     }
 
     /// Counts a step, the initial state included, and calls `frame` if that step is to be kept.
@@ -44,6 +45,9 @@ impl FrameRecorder {
         if step.is_multiple_of(self.stride) {
             self.frames.push(frame());
         }
+        if step == 0 {
+            self.stride = self.expected.div_ceil(self.capacity().saturating_sub(2).max(1) as u64).max(1);
+        }
     }
 
     /// The frames. Calls `last` for the step that was offered last, unless that one was kept.
@@ -56,9 +60,12 @@ impl FrameRecorder {
 
     /// Whether only the place of the last frame is left.
     fn is_full(&self) -> bool {
-        self.frames
-            .first()
-            .is_some_and(|first| self.frames.len() + 1 >= (self.budget / bytes(first)).min(MAX_FRAMES))
+        !self.frames.is_empty() && self.frames.len() + 1 >= self.capacity()
+    }
+
+    /// How many frames like the first fit.
+    fn capacity(&self) -> usize {
+        self.frames.first().map_or(MAX_FRAMES, |first| (self.budget / bytes(first)).min(MAX_FRAMES))
     }
 }
 
@@ -108,7 +115,7 @@ mod tests {
 
     #[test]
     fn few_frames_of_a_long_run_are_computed() {
-        let mut recorder = FrameRecorder::default();
+        let mut recorder = FrameRecorder::expecting(0);
         let mut computed = 0;
         for _ in 0..1_000_000 {
             recorder.offer(|| {

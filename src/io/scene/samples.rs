@@ -1,7 +1,6 @@
 //! A made-up scene for tests: a helix, a twisted bar, a tapered tube and one body of each shape.
 
 use std::f64::consts::{PI, TAU};
-use std::path::PathBuf;
 
 use nalgebra::{UnitQuaternion, Vector3};
 
@@ -9,11 +8,6 @@ use super::*;
 
 /// A name that breaks whatever does not treat it as text.
 pub(crate) const MARKUP: &str = "</script><b id=\"leak\">&amp; ../x <!--";
-
-/// Where a test writes: a temporary folder, or `COSSERAT_SAMPLES` for those who want to look.
-pub(crate) fn output_folder(temporary: &tempfile::TempDir) -> PathBuf {
-    std::env::var_os("COSSERAT_SAMPLES").map_or_else(|| temporary.path().to_owned(), PathBuf::from)
-}
 
 /// ξ at each of `stations` stations.
 fn along(stations: usize) -> impl Iterator<Item = f64> {

@@ -65,9 +65,9 @@ impl Table {
         Ok(table)
     }
 
-    /// The line of each row in the file, counted from 1.
-    pub fn lines(&self) -> &[usize] {
-        &self.lines
+    /// A message about one row, with the file and the line.
+    pub fn refuse(&self, row: usize, reason: &str) -> String {
+        format!("{}:{}: {reason}", self.path.display(), self.lines[row])
     }
 
     /// The values of a column, if the file has it.

@@ -50,7 +50,7 @@ fn every_dialect_gives_the_same_numbers() {
 #[test]
 fn rows_keep_their_lines() {
     let table = curve("\ntitle\n\n\"x\n[m]\",y,z\n\n\n1,2,3\n,,\n  \n4,5,6\n7,8,9").unwrap();
-    assert_eq!(table.lines(), [8, 11, 12]);
+    assert_eq!(table.lines, [8, 11, 12]);
     assert_eq!(table.unit("x"), Some("m"));
 }
 
@@ -122,7 +122,7 @@ fn a_spreadsheet_export_is_read_from_disk() {
     let table = Table::read(file.path(), &["t"], &["line_force"]).unwrap();
     assert_eq!(table.column("line_force").unwrap(), [1.5]);
     assert_eq!(table.unit("line_force"), Some("µN"));
-    assert_eq!(table.lines(), [3]);
+    assert_eq!(table.lines, [3]);
 }
 
 #[test]
@@ -134,7 +134,7 @@ fn no_single_edit_panics_or_gives_ragged_columns() {
             let Ok(table) = curve(&text) else { continue };
             for name in XYZ {
                 let values = table.column(name).unwrap();
-                assert_eq!(values.len(), table.lines().len());
+                assert_eq!(values.len(), table.lines.len());
                 assert!(values.iter().all(|value| value.is_finite()));
             }
         }

@@ -16,6 +16,12 @@ pub(super) struct Collection<W = File> {
     end: u64,
 }
 
+/// The timesteps in a list that we wrote; none if there is no such list.
+pub(super) fn timesteps(path: &Path) -> Vec<f64> {
+    let text = std::fs::read_to_string(path).unwrap_or_default();
+    text.split("timestep=\"").skip(1).map_while(|rest| rest.split('"').next()?.parse().ok()).collect()
+}
+
 impl Collection {
     /// Creates a list without entries.
     pub fn create(path: &Path) -> io::Result<Self> {

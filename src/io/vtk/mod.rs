@@ -62,10 +62,10 @@ pub(crate) struct VtkSeries {
 }
 
 impl VtkSeries {
-    /// Starts empty series in `folder`, in place of any earlier ones.
+    /// Starts the series in `folder`, in place of any earlier ones but for their first `kept` frames.
     ///
     /// `initial` is not written; it sets the size of parts that have no shape.
-    pub fn create(folder: &Path, parts: &Parts, initial: &Frame) -> Result<Self, VtkError> {
+    pub fn open(folder: &Path, parts: &Parts, initial: &Frame, kept: usize) -> Result<Self, VtkError> {
         parts.check(initial)?;
         let strips = surface::strips(parts, extent(&[initial]).1)?;
         let rings = strips.concat();
@@ -73,10 +73,12 @@ impl VtkSeries {
         let stations: Vec<_> = (0..owners.len() - parts.bodies.len()).collect();
         let lines: Vec<_> = stations.chunk_by(|&a, &b| owners[a] == owners[b]).map(<[_]>::to_vec).collect();
 
-        remove(folder)?;
+        let mut timesteps = collection::timesteps(&Self::paths(folder)[0]);
+        timesteps.truncate(kept);
+        remove_from(folder, timesteps.len())?;
         at(&folder.join(FRAMES), |path| fs::create_dir_all(path))?;
         let collections = Self::paths(folder).into_iter().map(|path| at(&path, Collection::create));
-        Ok(Self {
+        let mut series = Self {
             folder: folder.to_owned(),
             parts: parts.clone(),
             lines: Cells::new("Lines", &lines, |point| owners[point]),
@@ -85,7 +87,19 @@ impl VtkSeries {
             collections: collections.collect::<Result<_, _>>()?,
             frames: 0,
             timestep: f64::NEG_INFINITY,
-        })
+        };
+        timesteps.into_iter().try_for_each(|timestep| series.list(timestep))?;
+        Ok(series)
+    }
+
+    /// The number of frames so far.
+    pub fn frames(&self) -> usize {
+        self.frames
+    }
+
+    /// Whether a frame with this timestep may follow.
+    pub fn is_next(&self, timestep: f64) -> bool {
+        timestep.is_finite() && timestep > self.timestep
     }
 
     /// The `.pvd` files of the series in `folder`.
@@ -97,17 +111,27 @@ impl VtkSeries {
     /// the step's number where the load factor can turn back.
     pub fn write(&mut self, timestep: f64, frame: &Frame) -> Result<(), VtkError> {
         self.parts.check(frame)?;
-        if !timestep.is_finite() || timestep <= self.timestep {
+        if !self.is_next(timestep) {
             return Err(VtkError::Timestep(timestep));
         }
         let fields = doubles("t", [[frame.time]].into_iter()) + &texts("part_names", self.parts.names());
         let documents = [self.centerlines(frame, &fields), self.surfaces(frame, &fields)];
-        let names = SERIES.map(|series| format!("{FRAMES}/{series}_{:06}.vtp", self.frames));
-        (self.frames, self.timestep) = (self.frames + 1, timestep);
         // A list names a file only once that file is whole.
-        for (name, document) in names.iter().zip(documents) {
+        for (name, document) in self.next_names().iter().zip(documents) {
             at(&self.folder.join(name), |path| fs::write(path, document))?;
         }
+        self.list(timestep)
+    }
+
+    /// The files of the next frame.
+    fn next_names(&self) -> [String; 2] {
+        SERIES.map(|series| format!("{FRAMES}/{series}_{:06}.vtp", self.frames))
+    }
+
+    /// Enters the next frame in both lists.
+    fn list(&mut self, timestep: f64) -> Result<(), VtkError> {
+        let names = self.next_names();
+        (self.frames, self.timestep) = (self.frames + 1, timestep);
         for ((collection, path), name) in
             self.collections.iter_mut().zip(Self::paths(&self.folder)).zip(&names)
         {
@@ -157,9 +181,14 @@ impl VtkSeries {
 
 /// Removes the series of an earlier run from `folder`, and no other file.
 pub(crate) fn remove(folder: &Path) -> Result<(), VtkError> {
+    remove_from(folder, 0)
+}
+
+/// Removes the lists, and the frames from number `first` on.
+fn remove_from(folder: &Path, first: usize) -> Result<(), VtkError> {
     let frames = folder.join(FRAMES);
     let entries = fs::read_dir(&frames).into_iter().flatten().flatten();
-    let ours = entries.filter(|entry| entry.file_name().to_str().is_some_and(is_frame_name));
+    let ours = entries.filter(|entry| entry.file_name().to_str().and_then(frame_number) >= Some(first));
     for path in VtkSeries::paths(folder).into_iter().chain(ours.map(|entry| entry.path())) {
         if path.exists() {
             at(&path, |path| fs::remove_file(path))?;
@@ -170,12 +199,12 @@ pub(crate) fn remove(folder: &Path) -> Result<(), VtkError> {
     Ok(())
 }
 
-/// Whether we could have given a frame's file this name.
-fn is_frame_name(name: &str) -> bool {
-    let parts = name.strip_suffix(".vtp").and_then(|stem| stem.split_once('_'));
-    parts.is_some_and(|(series, number)| {
-        SERIES.contains(&series) && number.len() >= 6 && number.bytes().all(|byte| byte.is_ascii_digit())
-    })
+/// The number of the frame, if we could have given its file this name.
+fn frame_number(name: &str) -> Option<usize> {
+    let (series, number) = name.strip_suffix(".vtp")?.split_once('_')?;
+    let is_ours =
+        SERIES.contains(&series) && number.len() >= 6 && number.bytes().all(|byte| byte.is_ascii_digit());
+    number.parse().ok().filter(|_| is_ours)
 }
 
 /// Acts on a path, and names it if that fails.

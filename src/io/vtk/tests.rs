@@ -6,7 +6,7 @@ use super::*;
 use crate::io::scene::{Outline, Pose, Rod, samples};
 
 fn start(folder: &Path) -> VtkSeries {
-    VtkSeries::create(folder, &samples::parts(60), &samples::frame(60, 0.0)).unwrap()
+    VtkSeries::open(folder, &samples::parts(60), &samples::frame(60, 0.0), 0).unwrap()
 }
 
 /// The values of an array in double precision.
@@ -21,7 +21,7 @@ fn values(file: &Path, name: &str) -> Vec<f64> {
 #[test]
 fn the_lists_are_whole_after_every_frame() {
     let temporary = tempfile::tempdir().unwrap();
-    let folder = samples::output_folder(&temporary);
+    let folder = temporary.path().to_owned();
     let mut series = start(&folder);
     for step in 0..3 {
         let time = step as f64 / 2.0;
@@ -48,7 +48,7 @@ fn directors_and_surfaces_turn_with_the_section() {
     let parts = Parts { rods: vec![Rod { name: "bar".into(), outlines }], bodies: Vec::new() };
     let frame = Frame { time: 0.25, rods: vec![vec![station(0.0), station(7.0)]], bodies: Vec::new() };
     let folder = tempfile::tempdir().unwrap();
-    VtkSeries::create(folder.path(), &parts, &frame).unwrap().write(0.0, &frame).unwrap();
+    VtkSeries::open(folder.path(), &parts, &frame, 0).unwrap().write(0.0, &frame).unwrap();
 
     let lines = folder.path().join("vtk/centerlines_000000.vtp");
     assert_eq!(values(&lines, "t"), [0.25]);

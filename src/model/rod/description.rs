@@ -1,22 +1,23 @@
 //! What a user says of a rod.
 
-use std::any::TypeId;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use nalgebra::Vector3;
+use nalgebra::{Vector3, Vector6};
 
-use super::Formulation;
-use crate::element::response::AnyLaw;
-use crate::element::{Element, MaterialLaw, Quadratic, Quadrature, Section, Strain};
+use super::{Formulation, nodes};
+use crate::element::response::{AnyLaw, erase};
+use crate::element::{Element, MaterialLaw, Quadrature, Section, Strain};
 use crate::error::{Result, count, not_negative, require};
 use crate::interpolation::{Interpolation, R12};
 use crate::limits;
-use crate::math::Real;
+use crate::math::{Real, recast};
 use crate::model::{Curve, Parametrization};
 use crate::orientation::{Orientation, Quaternion};
 
 type Field<Value> = Arc<dyn Fn(f64) -> Value + Send + Sync>;
+
+type Velocities<T> = Arc<dyn Fn(f64, &Vector3<T>) -> [Vector3<T>; 2] + Send + Sync>;
 
 /// How the nodes are put on a curve.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,17 +30,17 @@ pub enum Reference {
     Fit,
 }
 
-/// A rod. By default it has 16 quadratic R12 elements with quaternions: the paper's.
+/// A rod. By default it has quadratic R12 elements with quaternions: the paper's.
 #[derive(Clone)]
 pub struct Rod<T: Real = f64> {
     pub(super) shape: Curve<T>,
     pub(super) section: Field<Section<T>>,
     pub(super) is_uniform: bool,
-    pub(crate) elements: usize,
+    elements: Option<usize>,
     pub(super) degree: Option<usize>,
     pub(super) formulation: Formulation<T>,
     pub(crate) parametrization: Parametrization<T>,
-    pub(super) quadrature: Quadrature,
+    pub(crate) quadrature: Quadrature,
     pub(super) reference: Reference,
     pub(super) spacing: Option<Field<f64>>,
     pub(super) law: Option<Arc<dyn AnyLaw<T>>>,
@@ -48,7 +49,7 @@ pub struct Rod<T: Real = f64> {
     pub(super) is_weightless: bool,
     pub(crate) is_closed: bool,
     pub(super) initial: Option<Curve<T>>,
-    pub(crate) velocity: Option<Arc<dyn Fn(f64, &Vector3<T>) -> [Vector3<T>; 2] + Send + Sync>>,
+    pub(crate) velocity: Option<Velocities<T>>,
 }
 
 impl<T: Real> Rod<T> {
@@ -63,9 +64,9 @@ impl<T: Real> Rod<T> {
             shape,
             section: Arc::new(section),
             is_uniform: false,
-            elements: 16,
+            elements: None,
             degree: None,
-            formulation: Formulation::new(R12),
+            formulation: if const { T::PARTS == 1 } { recast(real_r12()) } else { Formulation::new(R12) },
             parametrization: Parametrization::new(Quaternion),
             quadrature: Quadrature::default(),
             reference: Reference::default(),
@@ -80,10 +81,11 @@ impl<T: Real> Rod<T> {
         }
     }
 
-    /// Sets the number of elements.
+    /// Sets the number of elements. The default is 16, or more if the curve turns by over 15° between
+    /// two nodes; a table of poses gets a node a row where the degree allows.
     #[must_use]
     pub fn elements(self, elements: usize) -> Self {
-        Self { elements, ..self }
+        Self { elements: Some(elements), ..self }
     }
 
     /// Sets the elements' degree: by default 2, or 1 if the interpolation has two nodes.
@@ -143,8 +145,7 @@ impl<T: Real> Rod<T> {
     /// Replaces the quadratic law.
     #[must_use]
     pub fn law<L: MaterialLaw<T>>(self, law: L) -> Self {
-        let is_default = TypeId::of::<L>() == TypeId::of::<Quadratic>();
-        Self { law: if is_default { None } else { Some(Arc::new(law)) }, ..self }
+        self.any_law(erase(law))
     }
 
     /// Holds these strains at their reference values, exactly, by multipliers.
@@ -198,6 +199,26 @@ impl<T: Real> Rod<T> {
         self.initial.as_ref().unwrap_or(&self.shape)
     }
 
+    pub(crate) fn chosen_elements(&self) -> usize {
+        self.elements.unwrap_or_else(|| nodes::default_elements(&self.shape, self.chosen_degree()))
+    }
+
+    pub(crate) fn any_law(self, law: Option<Arc<dyn AnyLaw<T>>>) -> Self {
+        Self { law, ..self }
+    }
+
+    /// The rod as if it were `factor` times as slender, with the same bending stiffness.
+    pub(crate) fn slenderer(self, factor: f64) -> Self {
+        let (section, scales) =
+            (self.section, Vector6::from([factor, factor, factor, 1.0, 1.0, 1.0].map(T::from)));
+        let stiffer = move |xi: f64| {
+            let mut section = section(xi);
+            section.stiffness.component_mul_assign(&(scales * scales.transpose()));
+            section
+        };
+        Self { section: Arc::new(stiffer), ..self }
+    }
+
     pub(crate) fn chosen_degree(&self) -> usize {
         self.degree.unwrap_or_else(|| self.formulation.default_degree())
     }
@@ -211,9 +232,15 @@ impl<T: Real> Rod<T> {
             }
             (low, high) => format!("must be from {low} to {high}, not {degree}"),
         })?;
-        count("elements", self.elements, limits::MESH / degree.pow(2))?;
+
         self.shape.check().map_err(|error| error.within("shape"))?;
+        count("elements", self.chosen_elements(), limits::MESH / degree.pow(2))?;
         self.initial.as_ref().map_or(Ok(()), Curve::check).map_err(|error| error.within("initial"))?;
         self.damping.map_or(Ok(()), |time| not_negative("damping", time.value()))
     }
+}
+
+#[inline(never)]
+fn real_r12() -> Formulation {
+    Formulation::new(R12)
 }

@@ -43,7 +43,7 @@ impl<T: Real> Mesh<T> {
     /// that the reference is free of stress to the last bit.
     pub fn new(name: &str, rod: &Rod<T>, settle: impl Fn(&mut [Pose<T>])) -> Result<(Self, Vec<Pose<T>>)> {
         let (degree, boundaries) = (rod.chosen_degree(), nodes::boundaries(rod)?);
-        let uniform = (rod.section)(0.0);
+        let (elements, uniform) = (boundaries.len() - 1, (rod.section)(0.0));
         uniform.check()?;
         let initial = rod
             .initial
@@ -59,12 +59,12 @@ impl<T: Real> Mesh<T> {
         let multipliers = rigid.count().div_ceil(6);
         let mut mesh = Self {
             kernel: rod.formulation.0.clone(),
-            chain: Chain { first_node: 0, elements: rod.elements, degree, first_multiplier: 0, multipliers },
+            chain: Chain { first_node: 0, elements, degree, first_multiplier: 0, multipliers },
             first_point: 0,
             boundaries,
             full_rule: gauss_legendre(Quadrature::Full.points(degree), degree),
             response: Response {
-                gauges: Vec::with_capacity(rod.elements * rule.len()),
+                gauges: Vec::with_capacity(elements * rule.len()),
                 stiffness: Vec::new(),
                 is_diagonal: false,
                 law: rod.law.clone(),

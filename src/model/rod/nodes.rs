@@ -8,9 +8,27 @@ use crate::math::{Pose, Real, so3};
 use crate::model::Curve;
 use crate::model::curve::check_rotation;
 
+/// The angle by which a curve's frames turn, summed over the pieces between `places`.
+fn turning<T: Real>(curve: &Curve<T>, places: impl Iterator<Item = f64>) -> f64 {
+    let mut rotations = places.map(|xi| curve.at(xi).rotation.map(T::value));
+    let first = rotations.next().unwrap_or_default();
+    rotations.fold((first, 0.0), |(last, sum), next| (next, sum + so3::log(&last.tr_mul(&next)).norm())).1
+}
+
+pub(super) fn default_elements<T: Real>(curve: &Curve<T>, degree: usize) -> usize {
+    match curve.rows() {
+        Some(rows) if (rows.len() - 1) % degree == 0 => (rows.len() - 1) / degree,
+        _ => 16.max(
+            (turning(curve, (0..=4099).map(|i| f64::from(i) / 4099.0)).to_degrees() / 15.0 / degree as f64
+                - 1e-6)
+                .ceil() as usize,
+        ),
+    }
+}
+
 /// The ξ at which each element starts, and then 1.
 pub(super) fn boundaries<T: Real>(rod: &Rod<T>) -> Result<Vec<f64>> {
-    let n = rod.elements;
+    let n = rod.chosen_elements();
     let even = (0..=n).map(|e| e as f64 / n as f64);
     let Some(spacing) = &rod.spacing else { return Ok(even.collect()) };
     let mut boundaries: Vec<f64> = even.map(|s| spacing(s)).collect();
@@ -43,7 +61,7 @@ pub(super) fn on_curve<T: Real>(
 ) -> Result<Vec<Pose<T>>> {
     let degree = rod.chosen_degree();
     let places = places(boundaries, degree);
-    let rows = curve.rows(places.len());
+    let rows = curve.rows().filter(|rows| rows.len() == places.len());
     let places = rows.unwrap_or(&places);
     let mut nodes: Vec<Pose<T>> = places.iter().map(|&xi| curve.at(xi)).collect();
     for (node, xi) in nodes.iter().zip(places) {
@@ -53,10 +71,7 @@ pub(super) fn on_curve<T: Real>(
     for i in 1..nodes.len() {
         // The nodes alone cannot tell a turn from its complement, so follow the curve between them.
         // Uneven samples are not fooled by whole turns either.
-        let between = [0.13, 0.41, 0.76].map(|s| curve.at(places[i - 1] * (1.0 - s) + places[i] * s));
-        let path = [&nodes[i - 1], &between[0], &between[1], &between[2], &nodes[i]]
-            .map(|pose| pose.rotation.map(T::value));
-        let angle: f64 = path.windows(2).map(|pair| so3::log(&pair[0].tr_mul(&pair[1])).norm()).sum();
+        let angle = turning(curve, [0.0, 0.13, 0.41, 0.76, 1.0].map(|s| place(places, i - 1, s)).into_iter());
         if angle > PI - 1e-6 {
             let cause = Failure::HalfTurn { rod: name.into(), element: (i - 1) / degree + 1 };
             return Err(Error::invalid("elements", cause.to_string()));

@@ -6,45 +6,46 @@
 use nalgebra::{SVector, Vector6};
 
 use super::{Mesh, Nodal};
-use crate::math::{Real, gauss_legendre, lagrange};
+use crate::math::{Real, lagrange};
 
 /// A strain above its stress.
 type Both<T> = SVector<T, 12>;
+/// Both at a ξ.
+type Sample<T> = (f64, Both<T>);
 
 impl<T: Real> Mesh<T> {
-    /// The strain and the stress at `xi`; where they jump, those after it.
-    pub fn recover(&self, nodal: &Nodal<T>, xi: f64) -> (Vector6<T>, Vector6<T>) {
-        let e = self.locate(xi + 1e-12).0;
-        let reduced = if self.rule.len() == self.chain.degree {
-            &self.rule
-        } else {
-            &gauss_legendre(self.chain.degree, 1)
-        };
-        let samples = |e: usize| {
-            reduced
-                .iter()
-                .map(move |point| self.place(e, point.basis.at()))
-                .zip(self.at_reduced_points(nodal, e))
-        };
+    /// The strain and the stress at each of `places`; where they jump, those after it.
+    pub fn recover(&self, nodal: &Nodal<T>, places: &[f64]) -> Vec<(Vector6<T>, Vector6<T>)> {
+        // Neighbouring places share their elements.
+        let mut known: [(usize, Vec<Sample<T>>); 3] = std::array::from_fn(|_| (usize::MAX, Vec::new()));
         let is_smooth = |boundary: usize| {
             (1..self.chain.elements).contains(&boundary) && !self.breaks.contains(&boundary)
         };
-        let mut stencil: Vec<_> = samples(e).collect();
-        if is_smooth(e) {
-            stencil.extend(samples(e - 1).next_back());
-        }
-        if is_smooth(e + 1) {
-            stencil.extend(samples(e + 1).next());
-        }
-        let places = stencil.iter().map(|sample| sample.0);
-        let terms =
-            stencil.iter().enumerate().map(|(i, sample)| sample.1 * T::from(lagrange(places.clone(), i, xi)));
-        let both = terms.fold(Both::zeros(), |sum, term| sum + term);
-        (both.fixed_rows::<6>(0).into(), both.fixed_rows::<6>(6).into())
+        let at = |&xi: &f64| {
+            let e = self.locate(xi + 1e-12).0;
+            let (first, last) = (e - usize::from(is_smooth(e)), e + usize::from(is_smooth(e + 1)));
+            for e in first..=last {
+                if known[e % 3].0 != e {
+                    known[e % 3] = (e, self.at_reduced_points(nodal, e));
+                }
+            }
+            let (before, after) = (
+                known[first % 3].1.last().filter(|_| first < e),
+                known[last % 3].1.first().filter(|_| last > e),
+            );
+            let stencil = known[e % 3].1.iter().chain(before).chain(after);
+            let weight = |i: usize| T::from(lagrange(stencil.clone().map(|sample| sample.0), i, xi));
+            let both = stencil
+                .clone()
+                .enumerate()
+                .fold(Both::zeros(), |sum, (i, sample)| sum + sample.1 * weight(i));
+            (both.fixed_rows::<6>(0).into(), both.fixed_rows::<6>(6).into())
+        };
+        places.iter().map(at).collect()
     }
 
     /// The projection onto polynomials of degree p − 1, which under reduced quadrature changes nothing.
-    fn at_reduced_points(&self, nodal: &Nodal<T>, e: usize) -> Vec<Both<T>> {
+    fn at_reduced_points(&self, nodal: &Nodal<T>, e: usize) -> Vec<Sample<T>> {
         let mut stresses = vec![Vector6::zeros(); self.rule.len()];
         self.inelastic_stresses(e, nodal, &mut stresses);
         let mut sums = vec![(Both::zeros(), 0.0); self.chain.degree];
@@ -58,6 +59,7 @@ impl<T: Real> Mesh<T> {
                 *total += share * self.rule[k].weight;
             }
         });
-        sums.into_iter().map(|(sum, total)| sum / T::from(total)).collect()
+        let places = self.response.rigid.places.iter().map(|&at| self.place(e, at));
+        places.zip(sums).map(|(xi, (sum, total))| (xi, sum / T::from(total))).collect()
     }
 }

@@ -75,7 +75,7 @@ fn check<T: Real>(model: &Model<T>) -> Result<()> {
     let mut size = 0;
     for (name, rod) in &model.rods {
         rod.check().map_err(|error| error.within(&format!("rod.{name}")))?;
-        size += rod.elements * rod.chosen_degree().pow(2);
+        size += rod.chosen_elements() * rod.chosen_degree().pow(2);
         require(size <= limits::MESH, &format!("rod.{name}.elements"), || {
             format!("the elements of all rods, times their degree squared, may be at most {}", limits::MESH)
         })?;

@@ -65,6 +65,10 @@ impl Rows<'_> {
     }
 }
 
+pub(super) fn check_place(xi: f64) -> Result<()> {
+    require((0.0..=1.0).contains(&xi), "at", || format!("ξ must be from 0 to 1, not {xi:?}"))
+}
+
 /// A node's pose with its first two time derivatives.
 pub(super) fn moving<T: Real>(at: &Configuration<T>, node: usize) -> Pose<Dual2<T>> {
     let (pose, (v, omega), (a, alpha)) =
@@ -93,7 +97,7 @@ impl<T: Real> Assembly<T> {
             }
             Point::Rod(rod, xi) => {
                 let mesh = self.rod(rod)?;
-                require((0.0..=1.0).contains(&xi), "at", || format!("ξ must be from 0 to 1, not {xi:?}"))?;
+                check_place(xi)?;
                 let (element, at) = mesh.locate(xi);
                 let (nodes, position) = (mesh.chain.nodes(element), at * mesh.chain.degree as f64);
                 Ok(if (position - position.round()).abs() < 1e-9 {

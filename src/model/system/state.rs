@@ -99,10 +99,17 @@ impl<T: Real> State<T> {
     /// The strains and the contact force and moment at `xi`, recovered so that they do not swing
     /// between Gauss points. Where a joint or a load makes them jump, they are those after it.
     pub fn station(&self, rod: RodId, xi: f64) -> Result<Station<T>> {
-        self.system.0.site(rod.at(xi))?;
-        let (strain, stress) = self.system.0.rods[rod.0].recover(&self.configuration.nodal(), xi);
-        let ((stretch, curvature), (contact_force, contact_moment)) = (split(&strain), split(&stress));
-        Ok(Station { stretch, curvature, contact_force, contact_moment })
+        Ok(self.stations(rod, &[xi])?[0])
+    }
+
+    /// [`station`](Self::station) at many places; fastest if they ascend.
+    pub fn stations(&self, rod: RodId, places: &[f64]) -> Result<Vec<Station<T>>> {
+        places.iter().try_for_each(|&xi| super::site::check_place(xi))?;
+        let station = |(strain, stress): &(Vector6<T>, Vector6<T>)| {
+            let ((stretch, curvature), (contact_force, contact_moment)) = (split(strain), split(stress));
+            Station { stretch, curvature, contact_force, contact_moment }
+        };
+        Ok(self.system.0.rod(rod)?.recover(&self.configuration.nodal(), places).iter().map(station).collect())
     }
 
     /// What a joint puts on its second point: the force, and the moment about the joint, both in space.

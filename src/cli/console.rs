@@ -1,0 +1,66 @@
+//! What is printed.
+
+use std::io::{self, ErrorKind, Write};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::Stop;
+use crate::io::label::printable;
+use crate::io::results::Folder;
+
+/// The resolution of the progress bar.
+pub(super) const TICKS: u64 = 1000;
+
+pub(super) struct Console {
+    pub is_quiet: bool,
+}
+
+/// Prints to standard output. A reader that has left, like `head`, is no error.
+pub(super) fn say(text: &str) -> Result<(), Stop> {
+    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Stop::failure(format!("cannot print: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Prints to standard error, without the control codes that a user's names may hold.
+pub(super) fn complain(kind: &str, message: &str) {
+    let lines: Vec<_> = message.lines().map(|line| printable(line, 2000)).collect();
+    // There is nowhere left to report a failure of this.
+    let _ = writeln!(io::stderr(), "{kind}: {}", lines.join("\n"));
+}
+
+/// The line that lists what was written.
+pub(super) fn files(folder: &Folder) -> String {
+    let look = folder
+        .written
+        .contains(&"report.html")
+        .then(|| format!("Open {} to see it.\n", folder.path.join("report.html").display()));
+    format!("Wrote {} in {}\n{}", folder.written.join(", "), folder.path.display(), look.unwrap_or_default())
+}
+
+impl Console {
+    pub fn tell(&self, text: &str) -> Result<(), Stop> {
+        if self.is_quiet { Ok(()) } else { say(text) }
+    }
+
+    /// It shows only where standard error is a terminal.
+    pub fn bar(&self) -> ProgressBar {
+        let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
+        let bar = if self.is_quiet { ProgressBar::hidden() } else { ProgressBar::new(TICKS) };
+        bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+    }
+
+    /// For work of unknown length.
+    pub fn spinner(&self, message: &'static str) -> ProgressBar {
+        let spinner = if self.is_quiet { ProgressBar::hidden() } else { ProgressBar::new_spinner() }
+            .with_message(message);
+        if !spinner.is_hidden() {
+            spinner.enable_steady_tick(Duration::from_millis(150));
+        }
+        spinner
+    }
+}

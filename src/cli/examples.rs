@@ -1,0 +1,35 @@
+//! The built-in models.
+
+use crate::io::file::{same_word, unknown};
+
+macro_rules! models {
+    ($($folder:literal: $($name:literal)+;)+) => {
+        &[$($(($name, include_str!(concat!("../../", $folder, "/", $name, ".toml")))),+),+]
+    };
+}
+
+/// Each name, and the file, whose first line says what it shows.
+const MODELS: &[(&str, &str)] = models! {
+    "paper": "wilberforce" "spring";
+    "examples/models": "cantilever" "bend45" "roll-up" "helical-form" "locking" "composite" "lee-frame" "ring"
+        "column" "blade" "right-angle" "free-flight" "heavy-top" "suture" "soft-arm" "cable";
+};
+
+/// A model's file, or the list of them all.
+pub(super) fn text(name: Option<&str>) -> Result<String, String> {
+    let Some(name) = name else {
+        let line = |(name, text): &(&str, &str)| {
+            format!(
+                "{name:<13} {}\n",
+                text.lines().next().unwrap_or("").trim_start_matches("# ").trim_end_matches(" SI units.")
+            )
+        };
+        return Ok(
+            MODELS.iter().map(line).collect::<String>() + "\nTo use one: cosserat example NAME > NAME.toml\n"
+        );
+    };
+    let found = MODELS.iter().find(|(own, _)| same_word(own, name.trim_end_matches(".toml")));
+    found
+        .map(|(_, text)| (*text).into())
+        .ok_or_else(|| unknown("example", name, &MODELS.iter().map(|model| model.0).collect::<Vec<_>>()))
+}

@@ -1,0 +1,210 @@
+//! The command line: arguments, progress and exit codes.
+
+mod console;
+mod examples;
+mod run;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::error::Error;
+use crate::io::file::{same_word, unknown};
+use crate::io::results::{Folder, write_ranking_with_title};
+use crate::io::{InputError, ModelFile, OutputError, schema};
+use crate::study::Registry;
+use console::{Console, say};
+
+const GUIDE: &str = "\
+To begin:
+  cosserat example wilberforce > pendulum.toml
+  cosserat run pendulum.toml
+and open results/pendulum/report.html.
+
+Exit status: 0 solved; 1 the solver gave up, a check failed or a file could not be written;
+2 bad input; 130 interrupted.";
+
+/// Cosserat rod finite elements: statics, dynamics, modes and buckling of springs, cables and frames.
+#[derive(Parser)]
+#[command(name = "cosserat", version, after_help = GUIDE)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print only errors and warnings
+    #[arg(short, long, global = true)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve a model file, and write its results and a report
+    Run {
+        #[command(flatten)]
+        input: Input,
+        /// Write series for ParaView; short for --set output.vtk=true
+        #[arg(long)]
+        vtk: bool,
+        /// Save the state every minute and at the end. An interrupted run always saves it
+        #[arg(long)]
+        save: bool,
+        /// Go on from the state saved in the folder of results
+        #[arg(long)]
+        resume: bool,
+    },
+    /// Rank interpolations, degrees and meshes on a model, as its [compare] table says
+    Compare {
+        #[command(flatten)]
+        input: Input,
+        /// Run one at a time, so that the times can be trusted
+        #[arg(long)]
+        timing: bool,
+    },
+    /// Test every orientation, interpolation and integrator against the laws that it must obey
+    Check {
+        /// Test only those of these names
+        names: Vec<String>,
+    },
+    /// List the built-in models, or print one
+    Example {
+        /// The model to print
+        name: Option<String>,
+    },
+    /// Print the JSON Schema of model files, for completion in editors
+    Schema,
+}
+
+#[derive(Args)]
+struct Input {
+    /// The model file
+    #[arg(value_name = "MODEL.toml")]
+    model: PathBuf,
+    /// The folder of results [default: results/MODEL]
+    #[arg(short, long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Override or add a key, such as rod.spring.elements=150; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl Input {
+    /// The model, and its folder of results, which is not touched yet.
+    fn read(&self, registry: &Registry) -> Result<(ModelFile, Folder), Stop> {
+        let file = ModelFile::read(&self.model, &self.set, registry)?;
+        // "...toml" has the stem "..", which would lead out of the folder.
+        let stem = self
+            .model
+            .file_stem()
+            .filter(|stem| !stem.as_encoded_bytes().starts_with(b"."))
+            .unwrap_or("model".as_ref());
+        let folder = Folder::new(&self.out.clone().unwrap_or_else(|| Path::new("results").join(stem)));
+        if let Some(input) = folder.endangered(file.inputs()) {
+            return Err(Stop::bad_input(format!(
+                "the results would replace {}, which the model reads; choose another --out",
+                input.display()
+            )));
+        }
+        Ok((file, folder))
+    }
+}
+
+/// Why the command ends without success.
+struct Stop {
+    code: u8,
+    message: String,
+}
+
+impl Stop {
+    fn bad_input(message: impl ToString) -> Self {
+        Self { code: 2, message: message.to_string() }
+    }
+
+    fn failure(message: impl ToString) -> Self {
+        Self { code: 1, message: message.to_string() }
+    }
+
+    fn from_error(error: &Error, file: &ModelFile) -> Self {
+        match error {
+            Error::Invalid { .. } => file.locate(error).into(),
+            Error::Unsolved { .. } => Self::failure(error),
+            Error::Interrupted { .. } => Self { code: 130, message: error.to_string() },
+        }
+    }
+}
+
+impl From<InputError> for Stop {
+    fn from(error: InputError) -> Self {
+        Self::bad_input(error)
+    }
+}
+
+impl From<OutputError> for Stop {
+    fn from(error: OutputError) -> Self {
+        Self::failure(error)
+    }
+}
+
+/// The whole `cosserat` command, with the names in `registry`. A program with formulations of its
+/// own returns this from its `main`.
+pub fn main(registry: &Registry) -> ExitCode {
+    let arguments = Arguments::parse();
+    let console = Console { is_quiet: arguments.quiet };
+    let outcome = match arguments.command {
+        Command::Run { mut input, vtk, save, resume } => {
+            input.set.extend(vtk.then(|| "output.vtk=true".into()));
+            input
+                .read(registry)
+                .and_then(|(file, folder)| run::run(&file, folder, run::Options { save, resume }, &console))
+        }
+        Command::Compare { input, timing } => compare(&input, timing, registry, &console),
+        Command::Check { names } => check(&names, registry, &console),
+        Command::Example { name } => {
+            examples::text(name.as_deref()).map_err(Stop::bad_input).and_then(|text| say(&text))
+        }
+        Command::Schema => say(&schema(registry)),
+    };
+    outcome.map_or_else(
+        |stop| {
+            console::complain("error", &stop.message);
+            ExitCode::from(stop.code)
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+fn compare(input: &Input, timing: bool, registry: &Registry, console: &Console) -> Result<(), Stop> {
+    let (file, mut folder) = input.read(registry)?;
+    let comparison = file.comparison()?;
+    file.warnings().iter().for_each(|warning| console::complain("warning", warning));
+    let spinner = console.spinner("comparing");
+    let ranking = if timing { comparison.timed() } else { comparison }.run();
+    spinner.finish_and_clear();
+    let ranking = ranking.map_err(|error| match error {
+        Error::Unsolved { .. } => Stop::failure(format!("the reference solution failed: {error}")),
+        _ => Stop::from_error(&error, &file),
+    })?;
+    write_ranking_with_title(&ranking, &file.title(), &mut folder)?;
+    console.tell(&format!("{ranking}\n{}", console::files(&folder)))
+}
+
+fn check(names: &[String], registry: &Registry, console: &Console) -> Result<(), Stop> {
+    let known: Vec<_> = registry.checked_names().collect();
+    if let Some(name) = names.iter().find(|name| !known.iter().any(|known| same_word(known, name))) {
+        return Err(Stop::bad_input(unknown("name", name, &known)));
+    }
+    let (mut passed, mut failed) = (0, Vec::new());
+    for report in registry.check(|own| names.is_empty() || names.iter().any(|name| same_word(name, own))) {
+        console.tell(&format!("{report}\n\n"))?;
+        if report.passed() {
+            passed += 1;
+        } else {
+            failed.push(format!("{} ({})", report.subject, report.failures().join("; ")));
+        }
+    }
+    console.tell(&format!("{passed} of {} passed\n", passed + failed.len()))?;
+    if failed.is_empty() {
+        Ok(())
+    } else {
+        Err(Stop::failure(format!("checks failed: {}", failed.join(", "))))
+    }
+}

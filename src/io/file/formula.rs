@@ -1,0 +1,198 @@
+//! Formulas of one variable, such as `0.5 * sin(2 * pi * t)`.
+//!
+//! The expression crates evaluate `f64`. These run on dual numbers, which give a curve its tangent
+//! and a support its acceleration.
+
+use std::f64::consts::PI;
+
+use super::unknown;
+use crate::math::Real;
+
+const MAX_LENGTH: usize = 1000;
+const FUNCTIONS: [&str; 13] =
+    ["sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "exp", "ln", "sqrt", "abs", "min", "max"];
+
+pub(super) enum Formula {
+    Number(f64),
+    Variable,
+    Operation(char, Box<[Formula; 2]>),
+    Call(&'static str, Vec<Formula>),
+}
+
+impl Formula {
+    /// The formula, or the cause of its refusal.
+    pub fn parse(text: &str, variable: &str) -> Result<Self, String> {
+        if text.len() > MAX_LENGTH {
+            return Err(format!("a formula may have at most {MAX_LENGTH} characters; use a table"));
+        }
+        let text = text.to_lowercase().replace("**", "^");
+        let mut parser = Parser { rest: &text, variable };
+        let formula = parser.sum()?;
+        if parser.rest.trim().is_empty() {
+            Ok(formula)
+        } else {
+            Err(parser.expected("an operator such as *"))
+        }
+    }
+
+    pub fn at<T: Real>(&self, x: T) -> T {
+        match self {
+            Self::Number(number) => T::from(*number),
+            Self::Variable => x,
+            Self::Operation(operator, operands) => {
+                let (a, b) = (operands[0].at(x), operands[1].at(x));
+                match operator {
+                    '+' => a + b,
+                    '-' => a - b,
+                    '*' => a * b,
+                    '/' => a / b,
+                    _ if (1..T::PARTS).any(|i| b.part(i) != 0.0) => a.powd(b),
+                    _ if b.value().fract() == 0.0 && b.value().abs() < 1e3 => a.powi(b.value() as i32),
+                    _ => a.powf(b.value()),
+                }
+            }
+            Self::Call(name, arguments) => {
+                call(name, arguments[0].at(x), arguments.get(1).map_or(x, |second| second.at(x)))
+            }
+        }
+    }
+}
+
+fn call<T: Real>(name: &str, a: T, b: T) -> T {
+    match name {
+        "sin" => a.sin(),
+        "cos" => a.cos(),
+        "tan" => a.tan(),
+        "atan" => a.atan(),
+        "sinh" => a.sinh(),
+        "cosh" => a.cosh(),
+        // The quotient of sinh and cosh overflows long after it has reached one.
+        "tanh" if a.value().abs() > 40.0 => a.value().signum().into(),
+        "tanh" => a.tanh(),
+        "exp" => a.exp(),
+        "ln" => a.ln(),
+        "sqrt" => a.sqrt(),
+        "abs" => a.abs(),
+        _ if (a < b) == (name == "min") => a,
+        _ => b,
+    }
+}
+
+struct Parser<'a> {
+    rest: &'a str,
+    variable: &'a str,
+}
+
+type Parsed = Result<Formula, String>;
+
+impl<'a> Parser<'a> {
+    fn expected(&self, what: &str) -> String {
+        let place =
+            if self.rest.trim().is_empty() { "the end".into() } else { format!("`{}`", self.rest.trim()) };
+        format!("the formula needs {what} at {place}")
+    }
+
+    fn eat(&mut self, symbols: &[char]) -> Option<char> {
+        let symbol = self.rest.trim_start().chars().next().filter(|first| symbols.contains(first))?;
+        self.rest = &self.rest.trim_start()[1..];
+        Some(symbol)
+    }
+
+    fn require(&mut self, symbol: char) -> Result<(), String> {
+        self.eat(&[symbol]).map(drop).ok_or_else(|| self.expected(&format!("`{symbol}`")))
+    }
+
+    fn take(&mut self, length: usize) -> &'a str {
+        let token;
+        (token, self.rest) = self.rest.split_at(length);
+        token
+    }
+
+    fn chain(&mut self, operators: &[char], operand: fn(&mut Self) -> Parsed) -> Parsed {
+        let mut left = operand(self)?;
+        while let Some(operator) = self.eat(operators) {
+            left = Formula::Operation(operator, Box::new([left, operand(self)?]));
+        }
+        Ok(left)
+    }
+
+    fn sum(&mut self) -> Parsed {
+        self.chain(&['+', '-'], |parser| parser.chain(&['*', '/'], Self::power))
+    }
+
+    fn power(&mut self) -> Parsed {
+        if let Some(sign) = self.eat(&['+', '-']) {
+            return Ok(Formula::Operation(sign, Box::new([Formula::Number(0.0), self.power()?])));
+        }
+        let base = self.atom()?;
+        Ok(if self.eat(&['^']).is_some() {
+            Formula::Operation('^', Box::new([base, self.power()?]))
+        } else {
+            base
+        })
+    }
+
+    fn atom(&mut self) -> Parsed {
+        if self.eat(&['(']).is_some() {
+            return self.sum().and_then(|inner| self.require(')').map(|()| inner));
+        }
+        self.rest = self.rest.trim_start();
+        let run = |test: fn(char) -> bool| self.rest.find(|c| !test(c)).unwrap_or(self.rest.len());
+        if run(char::is_alphabetic) == 0 {
+            let lengths = (1..=run(|c| c.is_ascii_digit() || ".e+-".contains(c))).rev();
+            let number =
+                lengths.filter_map(|length| Some((length, self.rest[..length].parse().ok()?))).next();
+            let (length, number) = number.ok_or_else(|| self.expected("a number or a name"))?;
+            self.take(length);
+            return Ok(Formula::Number(number));
+        }
+        let name = self.take(run(char::is_alphanumeric));
+        let Some(function) = FUNCTIONS.into_iter().find(|&function| function == name) else {
+            return match name {
+                "pi" => Ok(Formula::Number(PI)),
+                _ if name == self.variable => Ok(Formula::Variable),
+                _ => Err(unknown(
+                    "name in the formula",
+                    name,
+                    &[&[self.variable, "pi"][..], &FUNCTIONS].concat(),
+                )),
+            };
+        };
+        self.require('(')?;
+        let mut arguments = vec![self.sum()?];
+        if matches!(function, "min" | "max") {
+            self.require(',')?;
+            arguments.push(self.sum()?);
+        }
+        self.require(')').map(|()| Formula::Call(function, arguments))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_dual::Dual64;
+
+    use super::*;
+
+    #[test]
+    fn precedence_and_derivatives_are_the_usual_ones() {
+        let at = |text: &str, t: f64| Formula::parse(text, "t").unwrap().at(Dual64::new(t, 1.0));
+        assert_eq!(at("-t^2 + 2^3^2 / 4 - 1e1-1", 3.0).re, -9.0 + 128.0 - 11.0);
+        assert_eq!(at("min(t, 1) * MAX(t, 2)", 0.5).re, 1.0);
+        approx::assert_relative_eq!(
+            at("sin(2*pi*t) + (-t)**3 + 2^t", 1.0).eps,
+            2.0 * PI - 3.0 + 2.0 * 2f64.ln(),
+            epsilon = 1e-12
+        );
+    }
+
+    #[test]
+    fn a_fault_is_named() {
+        let fault = |text: &str| Formula::parse(text, "t").err().unwrap();
+        assert!(fault("sinn(t)").contains("did you mean `sin"));
+        assert!(fault("2 t").contains("an operator"));
+        assert!(fault("(t + 1").contains("`)` at the end"));
+        assert!(fault("t * ").contains("a number or a name"));
+        assert!(fault(&"(".repeat(999)).contains("a number or a name"));
+    }
+}

@@ -1,0 +1,168 @@
+//! Model files: TOML, read into a model and an analysis.
+
+mod error;
+mod formula;
+mod lower;
+mod normalise;
+mod source;
+mod spec;
+mod words;
+
+use std::path::{Path, PathBuf};
+
+pub use error::InputError;
+pub(crate) use lower::Probe;
+
+pub(crate) use words::{same_word, unknown};
+
+use super::text;
+use crate::analysis::{ArcLength, Buckling, Dynamics, Modes, Statics};
+use crate::error::Error;
+use crate::model::{Model, Point, System};
+use crate::study::{Comparison, Registry};
+use source::Source;
+
+/// The largest model file.
+const MAX_BYTES: u64 = 16 << 20;
+
+/// The analysis that a model file asks for.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Task {
+    /// `kind = "static"`
+    Static(Statics),
+    /// `kind = "dynamic"`
+    Dynamic(Box<Dynamics>),
+    /// `kind = "arc-length"`
+    ArcLength(ArcLength),
+    /// `kind = "modes"`
+    Modes(Modes),
+    /// `kind = "buckling"`
+    Buckling(Buckling),
+}
+
+/// A model file that has been read.
+pub struct ModelFile {
+    source: Source,
+    registry: Registry,
+    pub(crate) spec: spec::File,
+    pub(crate) lowered: lower::Lowered,
+}
+
+impl ModelFile {
+    /// Reads a file, and applies `overrides` of the form `KEY=VALUE`.
+    ///
+    /// # Errors
+    /// With the line, the cause and the mend. Some values are judged only by [`build`](Self::build).
+    pub fn read(
+        path: impl AsRef<Path>,
+        overrides: &[String],
+        registry: &Registry,
+    ) -> Result<Self, InputError> {
+        let path = path.as_ref();
+        let text = text::read(path, MAX_BYTES)
+            .map_err(|error| InputError::in_file(path, error.fault.to_string()))?;
+        Self::parse(&text, path, overrides, registry)
+    }
+
+    /// The same for text in memory. `path` names it in errors, and tables are looked for beside it.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read).
+    pub fn parse(
+        text: &str,
+        path: impl AsRef<Path>,
+        overrides: &[String],
+        registry: &Registry,
+    ) -> Result<Self, InputError> {
+        let source = Source::new(text, path.as_ref(), overrides)?;
+        let spec = spec::File::from_table(&source.table).map_err(|error| source.locate(&error))?;
+        let folder = path.as_ref().parent().unwrap_or(Path::new(""));
+        let lowered = lower::lower(&spec, folder, registry).map_err(|error| source.locate(&error))?;
+        Ok(Self { source, registry: registry.clone(), spec, lowered })
+    }
+
+    /// The title, or else the file's name.
+    pub fn title(&self) -> String {
+        self.spec
+            .title
+            .clone()
+            .unwrap_or_else(|| self.path().file_stem().unwrap_or_default().to_string_lossy().into())
+    }
+
+    /// The model.
+    pub fn model(&self) -> &Model {
+        &self.lowered.model
+    }
+
+    /// The analysis.
+    pub fn task(&self) -> &Task {
+        &self.lowered.task
+    }
+
+    /// What was read but looks like a mistake.
+    pub fn warnings(&self) -> &[String] {
+        &self.lowered.warnings
+    }
+
+    /// Builds the model.
+    ///
+    /// # Errors
+    /// Those of [`Model::build`], with their line.
+    pub fn build(&self) -> Result<System, InputError> {
+        self.model().build().map_err(|error| self.locate(&error))
+    }
+
+    /// The comparison that the `[compare]` table describes.
+    ///
+    /// # Errors
+    /// If the analysis is neither static nor dynamic, or a name is unknown.
+    pub fn comparison(&self) -> Result<Comparison, InputError> {
+        lower::comparison(&self.spec, &self.lowered, &self.registry).map_err(|error| self.locate(&error))
+    }
+
+    /// A point as the file would name it: `ground`, a body, or `ROD@XI`.
+    ///
+    /// # Errors
+    /// If the model has no such point.
+    pub fn point(&self, name: &str) -> Result<Point, Error> {
+        self.lowered.names.point("point", name)
+    }
+
+    /// Adds the line of this file to an error that its model or its analysis caused.
+    pub fn locate(&self, error: &Error) -> InputError {
+        self.source.locate(error)
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.source.path
+    }
+
+    /// The file itself, and the tables that it reads.
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        self.lowered.tables.iter().chain([&self.source.path])
+    }
+
+    /// The values, with the overrides applied.
+    pub(crate) fn values(&self) -> &toml::Table {
+        &self.source.table
+    }
+}
+
+/// The JSON Schema of model files, for editors. It lists the names that `registry` knows.
+pub fn schema(registry: &Registry) -> String {
+    let mut schema = schemars::generate::SchemaSettings::draft07()
+        .into_generator()
+        .into_root_schema_for::<spec::File>()
+        .to_value();
+    let names = [
+        ("InterpolationName", words::names(&registry.formulations)),
+        ("OrientationName", words::names(&registry.orientations)),
+        ("IntegratorName", words::names(&registry.integrators)),
+        ("LawName", words::names(&registry.laws)),
+    ];
+    for (definition, names) in names {
+        schema["definitions"][definition]["enum"] = names.into();
+    }
+    format!("{schema:#}\n")
+}

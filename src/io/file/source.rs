@@ -1,0 +1,155 @@
+//! The text of a model file and its overrides: their values, and where each key came from.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use toml::de::{DeTable, DeValue};
+use toml::{Table, Value};
+
+use super::normalise::normalise;
+use super::{InputError, same_word};
+use crate::error::{Error, Result};
+use crate::io::label::printable;
+
+pub(super) struct Source {
+    pub path: PathBuf,
+    text: String,
+    /// Each override's key, and the whole of it.
+    overrides: Vec<(String, String)>,
+    /// Normalised, with the overrides applied.
+    pub table: Table,
+}
+
+impl Source {
+    pub fn new(text: &str, path: &Path, overrides: &[String]) -> Result<Self, InputError> {
+        let table = text.parse().map_err(|error| syntax_error(text, path, &error))?;
+        let mut source =
+            Self { path: path.into(), text: text.into(), overrides: Vec::new(), table: Table::new() };
+        source.table = normalise(table).map_err(|error| source.locate(&error))?;
+        for assignment in overrides {
+            source.apply(assignment).map_err(|error| source.blame(source.locate(&error), assignment))?;
+        }
+        Ok(source)
+    }
+
+    fn apply(&mut self, assignment: &str) -> Result<()> {
+        let malformed =
+            || Error::invalid("", "an override must be KEY=VALUE, such as rod.spring.elements=150");
+        let (key, value) = assignment.split_once('=').ok_or_else(malformed)?;
+        let value = value.trim().parse().unwrap_or_else(|_| Value::String(value.trim().into()));
+        // TOML's own parser splits the key, so that names may be quoted.
+        let mut nested = Value::Table(format!("{key} = 0").parse().map_err(|_| malformed())?);
+        let (mut leaf, mut depth) = (&mut nested, 0);
+        while let Value::Table(table) = leaf {
+            (leaf, depth) = (table.iter_mut().next().ok_or_else(malformed)?.1, depth + 1);
+        }
+        *leaf = value;
+        let Value::Table(nested) = nested else { return Err(malformed()) };
+        let (mut change, mut target, mut path) = (normalise(nested)?, &mut self.table, Vec::new());
+        while let Some((name, value)) = std::mem::take(&mut change).into_iter().next() {
+            path.push(name.clone());
+            match value {
+                Value::Table(inner) if path.len() < depth => {
+                    let slot = target.entry(name).or_insert(Table::new().into());
+                    let not_a_table =
+                        || Error::invalid(path.join("."), "is a value and has no keys; set the whole of it");
+                    (change, target) = (inner, slot.as_table_mut().ok_or_else(not_a_table)?);
+                }
+                value => drop(target.insert(name, value)),
+            }
+        }
+        self.overrides.push((path.join("."), assignment.into()));
+        Ok(())
+    }
+
+    fn blame(&self, error: InputError, assignment: &str) -> InputError {
+        InputError {
+            line: None,
+            excerpt: format!("\n  in --set {}", printable(assignment, 200)).into(),
+            ..error
+        }
+    }
+
+    /// The error with the line or the override that gave its key; or, for a missing key, its table.
+    pub fn locate(&self, error: &Error) -> InputError {
+        let Error::Invalid { key, reason } = error else {
+            return InputError::in_file(&self.path, error.to_string());
+        };
+        let error = InputError { key: key.clone(), ..InputError::in_file(&self.path, reason.clone()) };
+        let document = DeTable::parse(&self.text).map(|table| DeValue::Table(table.into_inner()));
+        let found = document.ok().and_then(|document| find(&document, key));
+        let is_within = |inner: &str, outer: &str| {
+            inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        // An override is the source of its own key, of all within it, and of the tables that it made.
+        let depth = found.as_ref().map_or(0, |(_, rest)| key.len() - rest);
+        let is_source = |own: &str| {
+            is_within(key, own)
+                || key[depth..].split('.').nth(usize::from(depth > 0)).is_some_and(|next| {
+                    !next.is_empty()
+                        && is_within(own, format!("{}.{next}", &key[..depth]).trim_start_matches('.'))
+                })
+        };
+        match (self.overrides.iter().rfind(|(own, _)| is_source(own)), found) {
+            (Some((_, assignment)), _) => self.blame(error, assignment),
+            (None, Some((span, _))) => error.pointing(&self.text, span),
+            (None, None) => error,
+        }
+    }
+}
+
+/// The place of the deepest name on the dotted `key`, and how many bytes of it were left over.
+fn find(value: &DeValue, key: &str) -> Option<(Range<usize>, usize)> {
+    // Names may hold dots, so every split is tried.
+    let splits = || key.match_indices('.').map(|(at, _)| (&key[..at], &key[at + 1..])).chain([(key, "")]);
+    let child = |name: &str, is_exact: bool| match value {
+        DeValue::Table(table) => {
+            let found = table.iter().find(|(own, _)| {
+                if is_exact { own.get_ref() == name } else { same_word(own.get_ref(), name) }
+            });
+            found.map(|(own, child)| (own.span(), child.get_ref()))
+        }
+        DeValue::Array(items) => {
+            items.get(name.parse::<usize>().ok()?).map(|item| (item.span(), item.get_ref()))
+        }
+        _ => None,
+    };
+    [true, false].into_iter().find_map(|is_exact| {
+        splits().find_map(|(name, rest)| {
+            let (span, child) = child(name, is_exact)?;
+            Some(find(child, rest).unwrap_or((span, key.len() - name.len())))
+        })
+    })
+}
+
+fn syntax_error(text: &str, path: &Path, error: &toml::de::Error) -> InputError {
+    let span = error.span().unwrap_or(0..0);
+    let line = text
+        .split('\n')
+        .nth(text[..text.floor_char_boundary(span.start)].matches('\n').count())
+        .unwrap_or("");
+    let value =
+        line.split('#').next().unwrap_or("").split_once('=').map_or("", |(_, value)| value).as_bytes();
+    let has = |test: fn(&[u8]) -> bool| [b" ", value, b" "].concat().windows(3).any(test);
+    let mend = if line.contains(['“', '”', '‘', '’', '„']) {
+        "; use straight quotes, \"like these\""
+    } else if line.contains(['−', '–', '—']) {
+        "; use the plain minus sign -"
+    } else if has(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit()) {
+        "; write decimals with a point, like 0.5, and no separator of thousands"
+    } else if has(|w| w[1] == b'.' && w[0].is_ascii_digit() != w[2].is_ascii_digit()) {
+        "; a decimal point needs a digit on each side, like 0.5 or 5.0"
+    } else if line.contains('\\') {
+        "; write a path with / or in single quotes"
+    } else if has(|w| {
+        w[0].is_ascii_digit()
+            && (matches!(w[1], b'*' | b'/')
+                || w[1] == b' ' && (w[2].is_ascii_alphabetic() || matches!(w[2], b'*' | b'/')))
+    }) {
+        "; write a plain number, without units or arithmetic"
+    } else {
+        ""
+    };
+    InputError::in_file(path, format!("this is not valid TOML: {}{mend}", error.message().trim_end()))
+        .pointing(text, span)
+}

@@ -1,0 +1,76 @@
+//! The keys of the analysis, the outputs and the comparison.
+
+use super::{IntegratorName, InterpolationName, OrientationName, Quadrature, table, words};
+
+table! {
+    /// What to solve.
+    Analysis {
+        /// Which analysis.
+        pub kind: AnalysisKind,
+        /// static: this many equal steps; automatic by default. arc-length: the most steps.
+        pub steps: Option<usize>,
+        /// dynamic: the time step, at which results are reported.
+        pub step: Option<f64>,
+        /// dynamic: the last time. arc-length: the load factor to stop at; 1 by default.
+        pub end: Option<f64>,
+        /// modes, buckling: how many; 6 by default.
+        pub count: Option<usize>,
+        /// The largest residual allowed. The default is free of units, and needs no tuning.
+        pub tolerance: Option<f64>,
+        /// static, dynamic: mixed by default, or plain Newton.
+        pub iteration: Option<Iteration>,
+        /// static: the highest order of extrapolation from past steps.
+        pub predictor: Option<usize>,
+        /// dynamic: generalized-alpha by default.
+        pub integrator: Option<IntegratorName>,
+        /// generalized-alpha: the share of the highest frequencies that survives a step; 0.8 by default.
+        pub spectral_radius: Option<f64>,
+        /// dynamic: the error a step may make under error control, in rod lengths and radians; 1e-6 by default.
+        pub accuracy: Option<f64>,
+        /// dynamic: false turns error control off.
+        pub adaptive: Option<bool>,
+        /// dynamic: starts from the static equilibrium under the loads of t = 0 and the released ones.
+        pub from_equilibrium: Option<bool>,
+    }
+}
+
+table! {
+    /// More files to write.
+    #[derive(Default)]
+    Output {
+        /// Writes series for ParaView.
+        pub vtk: Option<bool>,
+        /// Puts only every so-manieth step into them; by default about 200 frames in all.
+        pub vtk_every: Option<usize>,
+        /// Writes the energies and momenta of every step to energies.csv.
+        pub energies: Option<bool>,
+        /// Writes the last state's K and M in the Matrix Market format.
+        pub matrices: Option<bool>,
+        /// false leaves report.html out.
+        pub report: Option<bool>,
+    }
+}
+
+table! {
+    /// What `cosserat compare` runs: every combination of these lists.
+    #[derive(Default)]
+    Compare {
+        /// By default all; or the model's own, if orientations or integrators are compared.
+        pub interpolations: Option<Vec<InterpolationName>>,
+        /// 1, 2 and 3 by default. An interpolation takes those that it has.
+        pub degrees: Option<Vec<usize>>,
+        /// By default the model's own.
+        pub quadratures: Option<Vec<Quadrature>>,
+        /// By default the model's own.
+        pub orientations: Option<Vec<OrientationName>>,
+        /// Compares these integrators, and refines the time step instead of the mesh.
+        pub integrators: Option<Vec<IntegratorName>>,
+        /// Multiples of the model's number of nodes (0.5, 1, 2, 4) or of its steps (1, 2, 4, 8).
+        pub refinements: Option<Vec<f64>>,
+        /// Repeats all runs with the rods this many times as slender.
+        pub slenderness: Option<Vec<f64>>,
+    }
+}
+
+words!(AnalysisKind { Static, Dynamic, ArcLength, Modes, Buckling });
+words!(Iteration { Mixed, Plain });

@@ -1,0 +1,146 @@
+//! The keys of bodies, joints, loads and probes.
+
+use super::{OrientationName, Rotation, Vector, forms, table, words};
+
+table! {
+    /// A rigid body: a shape with a density or a mass, or a mass and an inertia.
+    Body {
+        /// A homogeneous solid.
+        pub shape: Option<Solid>,
+        /// The mass per volume.
+        pub density: Option<f64>,
+        /// The mass.
+        pub mass: Option<f64>,
+        /// The inertia about the centre of mass, in the body's axes.
+        pub inertia: Option<Tensor>,
+        /// The centre of mass; the origin by default.
+        pub position: Option<Vector>,
+        /// Turns the body's axes.
+        pub rotation: Option<Rotation>,
+        /// The initial velocity.
+        pub velocity: Option<Vector>,
+        /// The initial angular velocity, in space.
+        pub angular_velocity: Option<Vector>,
+        /// The coordinates of its rotation; quaternion by default.
+        pub orientation: Option<OrientationName>,
+    }
+}
+
+table! {
+    /// The shape of a body.
+    Solid {
+        /// Which solid. A cylinder lies along the body's z axis.
+        pub kind: SolidKind,
+        /// cylinder, sphere: the radius.
+        pub radius: Option<f64>,
+        /// cylinder: the height.
+        pub height: Option<f64>,
+        /// box: the sides along x, y and z.
+        pub size: Option<Vector>,
+    }
+}
+
+table! {
+    /// A mass without rotary inertia, fixed to a point.
+    Mass {
+        /// The point: a body's name, or ROD@XI.
+        pub at: String,
+        /// The mass.
+        pub mass: f64,
+    }
+}
+
+table! {
+    /// A joint. It holds directions of the relative pose that two points start with.
+    Joint {
+        /// Which directions it holds.
+        pub kind: JointKind,
+        /// Two points: each is ground, a body's name, or ROD@XI.
+        pub between: [String; 2],
+        /// The free axis, in space at the start. For a custom joint, its x axis.
+        pub axis: Option<Vector>,
+        /// custom: the held directions.
+        pub hold: Option<Vec<Direction>>,
+        /// Where the joint lies at the start; by default on the rod, or else at the body's centre.
+        pub at: Option<Vector>,
+        /// Moves the support by this displacement times t.
+        pub shift: Option<Vector>,
+        /// Turns the support by this rotation times t.
+        pub turn: Option<Rotation>,
+        /// Takes the place of t in the shift and the turn.
+        pub history: Option<History>,
+    }
+}
+
+table! {
+    /// A load.
+    Load {
+        /// Which load.
+        pub kind: LoadKind,
+        /// force, moment, drag: the point, a body's name or ROD@XI.
+        pub at: Option<String>,
+        /// line_force, line_moment, line_drag: the rod.
+        pub on: Option<String>,
+        /// The vector. For drag: one coefficient, or one along each of the section's axes.
+        pub value: Amount,
+        /// Whether the vector is fixed in space (the default) or follows the section.
+        pub frame: Option<Frame>,
+        /// A force's point of attack, in the section's or the body's frame.
+        pub offset: Option<Vector>,
+        /// Drag against the angular velocity: one coefficient, or one about each axis.
+        pub rotary: Option<Amount>,
+        /// Scales the load by a function of t.
+        pub history: Option<History>,
+        /// Keeps it at its full value while other loads rise.
+        pub held: Option<bool>,
+        /// Lets it shape the equilibrium that a dynamic run starts from, and removes it at t = 0.
+        pub released: Option<bool>,
+    }
+}
+
+table! {
+    /// What to record at every step: a point, or a joint's reaction.
+    Probe {
+        /// The point: a body's name, or ROD@XI.
+        pub at: Option<String>,
+        /// The joint's name.
+        pub joint: Option<String>,
+    }
+}
+
+words!(SolidKind { Cylinder, Box, Sphere });
+words!(JointKind { Rigid, Spherical, Revolute, Prismatic, Cylindrical, Custom });
+words!(Direction { X, Y, Z, AboutX, AboutY, AboutZ });
+words!(Frame { Space, Section });
+words!(LoadKind {
+    Force,
+    Moment,
+    Drag,
+    #[serde(rename(serialize = "line_force"))]
+    #[schemars(rename = "line_force")]
+    LineForce,
+    #[serde(rename(serialize = "line_moment"))]
+    #[schemars(rename = "line_moment")]
+    LineMoment,
+    #[serde(rename(serialize = "line_drag"))]
+    #[schemars(rename = "line_drag")]
+    LineDrag,
+});
+
+forms!(Tensor expecting "must be three principal moments, or three rows of three numbers" {
+    Principal(Vector),
+    Full([Vector; 3]),
+});
+forms!(Amount expecting "must be a list of three numbers, or for drag one number" { Vector(Vector), Number(f64) });
+forms!(History expecting "must be rows like [[0, 0], [1, 2.5]], a formula of t in quotes, or { file = \"NAME.csv\" }" {
+    /// Rows of t and the factor, joined by straight lines.
+    Rows(Vec<[f64; 2]>),
+    /// A formula of t.
+    Formula(String),
+    /// A CSV file with the columns t and factor.
+    File { file: String },
+});
+forms!(Gravity expecting "must be a list of three numbers, or a table with `value` and one of `history`, `held` and `released`" {
+    Plain(Vector),
+    Scheduled { value: Vector, history: Option<History>, held: Option<bool>, released: Option<bool> },
+});

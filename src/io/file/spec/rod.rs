@@ -1,0 +1,152 @@
+//! The keys of a rod.
+
+use super::{InterpolationName, LawName, OrientationName, Rotation, Vector, forms, table, words};
+
+table! {
+    /// A rod.
+    Rod {
+        /// The shape in which it is free of stress.
+        pub shape: Shape,
+        /// The cross-section.
+        pub section: Section,
+        /// The material, unless the section is given by its stiffness.
+        pub material: Option<Material>,
+        /// The number of elements: 16 by default, or more on a winding curve.
+        pub elements: Option<usize>,
+        /// Their degree: 2 by default, or 1 if the interpolation has two nodes.
+        pub degree: Option<usize>,
+        /// How the pose is interpolated; r12 by default.
+        pub interpolation: Option<InterpolationName>,
+        /// The coordinates of the nodes' rotations; quaternion by default.
+        pub orientation: Option<OrientationName>,
+        /// The quadrature of the internal forces; reduced by default.
+        pub quadrature: Option<Quadrature>,
+        /// How the nodes are put on the curve; nodal by default.
+        pub reference: Option<Reference>,
+        /// The last element's length over the first one's; or the ξ of every element boundary.
+        pub grading: Option<Grading>,
+        /// The strain energy; quadratic by default.
+        pub law: Option<LawName>,
+        /// Strains that are held at their reference values.
+        pub rigid: Option<Vec<Strain>>,
+        /// Kelvin-Voigt damping.
+        pub damping: Option<Damping>,
+        /// Exempts the rod from gravity.
+        pub weightless: Option<bool>,
+        /// Welds the ends into a ring.
+        pub closed: Option<bool>,
+        /// The shape that it starts in, if that is not the stress-free one.
+        pub initial: Option<Shape>,
+        /// The initial velocity at ξ = 0.
+        pub velocity: Option<Vector>,
+        /// The initial angular velocity of the whole rod, in space.
+        pub angular_velocity: Option<Vector>,
+    }
+}
+
+table! {
+    /// A curve, with its frames.
+    Shape {
+        /// Which curve.
+        pub kind: ShapeKind,
+        /// straight: the start.
+        pub from: Option<Vector>,
+        /// straight: the end.
+        pub to: Option<Vector>,
+        /// arc, helix: the radius.
+        pub radius: Option<f64>,
+        /// arc: the angle, from the origin along +x and turning toward +y.
+        pub degrees: Option<f64>,
+        /// helix: the rise of one coil along z.
+        pub pitch: Option<f64>,
+        /// helix: the number of coils.
+        pub coils: Option<f64>,
+        /// table: a CSV file with the columns x, y, z, and optionally q0, q1, q2, q3.
+        pub file: Option<String>,
+        /// table: the points themselves.
+        pub points: Option<Vec<Vector>>,
+        /// formula: x, y and z as formulas of xi, which runs from 0 to 1.
+        pub position: Option<[String; 3]>,
+        /// Turns the curve about the origin.
+        pub rotation: Option<Rotation>,
+        /// Then moves the origin here.
+        pub origin: Option<Vector>,
+        /// The direction that the first section's z axis should be nearest to.
+        pub up: Option<Vector>,
+        /// A pre-twist over the whole length, in degrees.
+        pub twist: Option<f64>,
+    }
+}
+
+table! {
+    /// A cross-section. Its x axis is the tangent.
+    Section {
+        /// Which section. Stations take the section's own.
+        pub kind: Option<SectionKind>,
+        /// circle, tube: the outer diameter.
+        pub diameter: Option<f64>,
+        /// tube: the thickness of the wall.
+        pub wall: Option<f64>,
+        /// rectangle: the side along y.
+        pub width: Option<f64>,
+        /// rectangle: the side along z.
+        pub height: Option<f64>,
+        /// stiffness: in the order stretch, shear y, shear z, twist, bend y, bend z.
+        pub stiffness: Option<Stiffness>,
+        /// stiffness: the mass per length.
+        pub mass_per_length: Option<f64>,
+        /// stiffness: the rotary inertia per length about x, y and z; zero by default.
+        pub inertia: Option<Vector>,
+        /// Scales the shear stiffness GA: one factor, or one along y and one along z.
+        pub shear_factor: Option<ShearFactor>,
+        /// Replaces the J of GJ.
+        pub torsion_constant: Option<f64>,
+        /// A taper: the values that differ at ξ = 1.
+        pub end: Option<Box<Section>>,
+        /// The values that differ at each station, joined by straight lines.
+        pub stations: Option<Vec<Section>>,
+        /// The stations as a CSV file, with a column xi.
+        pub file: Option<String>,
+        /// A station's place along the rod, from 0 to 1.
+        pub xi: Option<f64>,
+    }
+}
+
+table! {
+    /// An isotropic material: two of young, shear and poisson.
+    Material {
+        /// Young's modulus.
+        pub young: Option<f64>,
+        /// The shear modulus.
+        pub shear: Option<f64>,
+        /// Poisson's ratio.
+        pub poisson: Option<f64>,
+        /// The mass per volume, for gravity, dynamics and modes.
+        pub density: Option<f64>,
+    }
+}
+
+table! {
+    /// Kelvin-Voigt damping: a ratio at a frequency, or a time.
+    Damping {
+        /// The share of critical damping at the frequency. It grows in proportion to the frequency.
+        pub ratio: Option<f64>,
+        /// In cycles per unit of time.
+        pub frequency: Option<f64>,
+        /// The viscous stress is this time, times the stiffness, times the strain rate.
+        pub time: Option<f64>,
+    }
+}
+
+words!(ShapeKind { Straight, Arc, Helix, Table, Formula });
+words!(SectionKind { Circle, Tube, Rectangle, Stiffness });
+words!(Quadrature { Reduced, Full });
+words!(Reference { Nodal, Fit });
+words!(Strain { Stretch, Shear, ShearY, ShearZ, Twist, BendY, BendZ });
+
+forms!(Stiffness expecting "must be six numbers, or six rows of six numbers" {
+    Diagonal([f64; 6]),
+    Full(Box<[[f64; 6]; 6]>),
+});
+forms!(ShearFactor expecting "must be a number, or a list of two" { Both(f64), Each([f64; 2]) });
+forms!(Grading expecting "must be a number, or a list of numbers from 0 to 1" { Ratio(f64), Boundaries(Vec<f64>) });

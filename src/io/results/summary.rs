@@ -1,0 +1,75 @@
+//! `summary.json` and `rods.csv`: how a run ended.
+
+use serde_json::{Map, Value, json};
+
+use super::probes::{STATION, station_values};
+use super::rows::{number_cell, text_cell, write_table};
+use super::sampler::{FOR_FILES, Sampler};
+use super::{Folder, OutputError, at};
+use crate::analysis::Record;
+use crate::math::so3;
+use crate::model::{State, Wrench};
+
+pub(super) struct Summary<'a> {
+    pub status: &'a str,
+    pub title: &'a str,
+    pub state: &'a State,
+    pub record: &'a Record,
+    pub seconds: f64,
+    pub warnings: &'a [String],
+    /// The header and the last row of `probes.csv`.
+    pub probes: (&'a [String], &'a [f64]),
+}
+
+/// Each joint's name and reaction.
+pub(super) fn reactions(state: &State) -> impl Iterator<Item = (&str, Wrench)> {
+    state.system().joints().filter_map(|(joint, name)| Some((name, state.reaction(joint).ok()?)))
+}
+
+impl Summary<'_> {
+    pub fn write(&self, folder: &mut Folder) -> Result<(), OutputError> {
+        let (header, row) = self.probes;
+        let probes: Map<_, _> =
+            header.iter().cloned().zip(row.iter().map(|&number| Value::from(number))).collect();
+        let wrench = |(name, wrench): (&str, Wrench)| {
+            (name.into(), json!({ "force": wrench.force.as_slice(), "moment": wrench.moment.as_slice() }))
+        };
+        let summary = json!({
+            "status": self.status,
+            "title": self.title,
+            "steps": self.record.steps,
+            "iterations": self.record.iterations,
+            "solve_seconds": self.seconds,
+            "unknowns": self.state.system().unknowns(),
+            "accepted_steps": self.record.accepted,
+            "rejected_steps": self.record.rejected,
+            "factorisations": self.record.factorisations,
+            "limit_points": self.record.limit_points,
+            "warnings": self.warnings,
+            "last": probes,
+            "reactions": reactions(self.state).map(wrench).collect::<Map<_, _>>(),
+            "version": env!("CARGO_PKG_VERSION"),
+        });
+        folder.write("summary.json", |out| writeln!(out, "{summary:#}"))
+    }
+}
+
+/// The pose, the stress resultants and the strains along every rod.
+pub(super) fn write_rods(folder: &mut Folder, state: &State) -> Result<(), OutputError> {
+    let sampler = at(&folder.path, Sampler::new(state.system(), FOR_FILES))?;
+    let mut rows = Vec::new();
+    for ((rod, places), name) in sampler.rods.iter().zip(sampler.parts.names()) {
+        for (&xi, station) in places.iter().zip(at(&folder.path, state.stations(*rod, places))?) {
+            let pose = at(&folder.path, state.pose(rod.at(xi)))?;
+            let numbers = [xi]
+                .into_iter()
+                .chain(pose.position.data.0[0])
+                .chain(so3::to_quaternion(&pose.rotation).data.0[0]);
+            rows.push(
+                [text_cell(name)].into_iter().chain(numbers.chain(station_values(&station)).map(number_cell)),
+            );
+        }
+    }
+    let header = ["rod", "xi", "x", "y", "z", "q0", "q1", "q2", "q3"].into_iter().chain(STATION);
+    if rows.is_empty() { Ok(()) } else { folder.write("rods.csv", |out| write_table(out, header, rows)) }
+}

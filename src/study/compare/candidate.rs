@@ -1,0 +1,107 @@
+//! One entry in a comparison.
+
+use super::Problem;
+use crate::analysis::integrator::{Scheme, TimeIntegrator};
+use crate::element::Quadrature;
+use crate::interpolation::Interpolation;
+use crate::model::{Formulation, Model, Parametrization, Rod};
+use crate::orientation::Orientation;
+
+/// A named way to solve a model. What it does not set stays as the model has it.
+#[derive(Clone)]
+pub struct Candidate {
+    pub(super) name: String,
+    formulation: Option<Formulation>,
+    degree: Option<usize>,
+    quadrature: Option<Quadrature>,
+    parametrization: Option<Parametrization>,
+    scheme: Option<Scheme>,
+}
+
+impl Candidate {
+    /// The model as it is.
+    pub fn new(name: &str) -> Self {
+        Self {
+            name: name.into(),
+            formulation: None,
+            degree: None,
+            quadrature: None,
+            parametrization: None,
+            scheme: None,
+        }
+    }
+
+    /// Gives every rod this interpolation, at its default degree unless one is set.
+    #[must_use]
+    pub fn interpolation(self, interpolation: impl Interpolation) -> Self {
+        self.formulation(Formulation::new(interpolation))
+    }
+
+    /// The same for any element.
+    #[must_use]
+    pub fn formulation(self, formulation: Formulation) -> Self {
+        Self { formulation: Some(formulation), ..self }
+    }
+
+    /// Gives every rod this degree.
+    #[must_use]
+    pub fn degree(self, degree: usize) -> Self {
+        Self { degree: Some(degree), ..self }
+    }
+
+    /// Gives every rod this quadrature.
+    #[must_use]
+    pub fn quadrature(self, quadrature: Quadrature) -> Self {
+        Self { quadrature: Some(quadrature), ..self }
+    }
+
+    /// Gives every rod and body this orientation.
+    #[must_use]
+    pub fn orientation<const N: usize>(self, orientation: impl Orientation<N>) -> Self {
+        self.parametrization(Parametrization::new(orientation))
+    }
+
+    /// The same for one chosen at run time.
+    #[must_use]
+    pub fn parametrization(self, parametrization: Parametrization) -> Self {
+        Self { parametrization: Some(parametrization), ..self }
+    }
+
+    /// Uses this integrator in a dynamic comparison.
+    #[must_use]
+    pub fn integrator(self, integrator: impl TimeIntegrator) -> Self {
+        self.scheme(Scheme::new(integrator))
+    }
+
+    /// The same for one chosen at run time.
+    #[must_use]
+    pub fn scheme(self, scheme: Scheme) -> Self {
+        Self { scheme: Some(scheme), ..self }
+    }
+
+    pub(super) fn apply(&self, mut rod: Rod) -> Rod {
+        if let Some(formulation) = &self.formulation {
+            rod = rod.formulation(formulation.clone()).degree(formulation.default_degree());
+        }
+        rod.quadrature = self.quadrature.unwrap_or(rod.quadrature);
+        rod.parametrization = self.parametrization.clone().unwrap_or(rod.parametrization);
+        let degree = self.degree.unwrap_or(rod.chosen_degree());
+        rod.degree(degree)
+    }
+
+    pub(super) fn model(&self, model: &Model) -> Model {
+        let mut model = model.map_rods(|_, rod| self.apply(rod));
+        if let Some(parametrization) = &self.parametrization {
+            model.bodies.iter_mut().for_each(|(_, body, _)| body.parametrization = parametrization.clone());
+        }
+        model
+    }
+
+    pub(super) fn problem(&self, problem: &Problem, is_in_time: bool) -> Problem {
+        let Problem::Dynamic(mut dynamics) = problem.clone() else { return problem.clone() };
+        if let Some(scheme) = &self.scheme {
+            dynamics = dynamics.scheme(scheme.clone());
+        }
+        Problem::Dynamic(if is_in_time { dynamics.fixed_steps().accuracy(1e-9) } else { dynamics })
+    }
+}
