@@ -37,6 +37,8 @@ pub struct Joint<T: Real = f64> {
     turn: Option<Drive<T>>,
     /// The joint's frame as each point sees it.
     frames: [Pose<T>; 2],
+    /// The round-off in the gap at the start. With it taken off, an unloaded model stays exactly at rest.
+    slack: Vector6<T>,
 }
 
 /// A prescribed motion: the vector times the history's change since t = 0.
@@ -122,7 +124,15 @@ impl<T: Real> Joint<T> {
     }
 
     fn new(held: [bool; 6]) -> Self {
-        Self { held, axis: None, centre: None, shift: None, turn: None, frames: [Pose::identity(); 2] }
+        Self {
+            held,
+            axis: None,
+            centre: None,
+            shift: None,
+            turn: None,
+            frames: [Pose::identity(); 2],
+            slack: Vector6::zeros(),
+        }
     }
 
     /// The held directions, in the order of the equations.
@@ -197,7 +207,7 @@ impl<T: Real> Constraint<T> for Joint<T> {
                 entry(i, j) * weights[0] + entry(j, i) * weights[1]
             };
         }
-        gap
+        gap - lift(&self.slack)
     }
 
     fn gradient<S: Real>(
@@ -241,6 +251,7 @@ impl<T: Real> Constraint<T> for Joint<T> {
             let moves = (0..3).any(|k| self.held[first + k] && vector[k].abs() >= 1e-9 * vector.norm());
             require(moves, key, || "drives only directions that this joint leaves free".into())?;
         }
+        self.slack += self.gap(T::zero(), &start.a, &start.b);
         Ok(())
     }
 

@@ -27,7 +27,8 @@ impl Orientation<4> for Quaternion {
 
     #[inline]
     fn normalise<T: Real>(&self, p: &Vector4<T>) -> Vector4<T> {
-        unit(p)
+        // Dividing again would stir the last bits, and a rod at rest with them.
+        if T::PARTS == 1 && (p.dot(p).value() - 1.0).abs() < 8.0 * f64::EPSILON { *p } else { unit(p) }
     }
 
     #[inline]

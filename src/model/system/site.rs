@@ -29,7 +29,7 @@ pub(super) struct Site {
 
 impl Site {
     pub fn weights(&self) -> &[f64] {
-        self.basis.as_ref().map_or(&[1.0][..self.nodes.len()], Basis::values)
+        self.basis.as_ref().map_or_else(|| &[1.0][..self.nodes.len()], Basis::values)
     }
 
     pub fn velocity<T: Real>(&self, configuration: &Configuration<T>) -> Vector6<T> {

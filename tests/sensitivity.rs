@@ -1,0 +1,116 @@
+//! Whole analyses on dual numbers, against closed forms and central differences.
+
+use approx::assert_relative_eq;
+use cosserat::num_dual::Dual2_64;
+use cosserat::prelude::*;
+
+/// The tip of a cantilever that a moment bends into an arc, from its length, EI and the moment.
+fn arc_tip<T: Real>([length, bending, moment]: [T; 3]) -> T {
+    let (zero, stiff) = (T::zero(), T::from(1e4));
+    let mut model = Model::new();
+    let section = Section::diagonal([stiff, stiff, stiff, bending, bending, bending]);
+    let rod = model.rod(
+        "rod",
+        Rod::new(Curve::straight([zero; 3], [length, zero, zero]), section).degree(6).elements(6),
+    );
+    model.joint("clamp", Point::Ground, rod.at(0.0), Joint::rigid());
+    model.load("curl", rod.at(1.0), Moment::space([zero, zero, moment]));
+    Statics::new().solve(&model.build().unwrap()).unwrap().state.pose(rod.at(1.0)).unwrap().position.y
+}
+
+fn exact_tip<T: Real>([length, bending, moment]: [T; 3]) -> T {
+    (T::one() - (moment * length / bending).cos()) * bending / moment
+}
+
+#[test]
+fn static_derivatives_by_geometry_stiffness_and_load_are_the_closed_forms() {
+    for seeded in 0..3 {
+        let inputs = [0, 1, 2].map(|i| Dual64::new([2.0, 3.0, 2.5][i], f64::from(u8::from(i == seeded))));
+        assert_relative_eq!(arc_tip(inputs).eps, exact_tip(inputs).eps, max_relative = 1e-9);
+    }
+}
+
+#[test]
+fn second_derivatives_converge_too() {
+    let inputs = [Dual2_64::from(2.0), Dual2_64::from(3.0).derivative(), Dual2_64::from(2.5)];
+    assert_relative_eq!(arc_tip(inputs).v2, exact_tip(inputs).v2, max_relative = 1e-8);
+}
+
+#[test]
+fn a_derivative_by_a_load_of_zero_is_the_compliance() {
+    // The values need no iteration at all here, and L²/(2·EI) is the linear answer.
+    assert_relative_eq!(
+        arc_tip([2.0.into(), 4.0.into(), Dual64::new(0.0, 1.0)]).eps,
+        0.5,
+        max_relative = 1e-9
+    );
+}
+
+/// Results of a damped, fitted pendulum, by the coil's radius, the modulus, the bob's radius and gravity.
+fn swing<T: Real>([coil, shear, bob, gravity]: [T; 4], dynamics: &Dynamics<T>) -> [T; 4] {
+    let c = T::from;
+    let wire = Section::circle(c(1e-3), Material::from_shear(shear, c(0.23)).density(c(7850.0)));
+    let mut model = Model::new();
+    let rod = Rod::new(Curve::helix(coil, c(1e-3), c(1.0)), wire)
+        .elements(6)
+        .reference(Reference::Fit)
+        .damping(c(1e-3));
+    let rod = model.rod("spring", rod);
+    let body = Body::solid(Solid::Cylinder { radius: bob, height: c(0.036) }, c(7850.0));
+    let body = model.body("bob", body.at([c(0.0), c(0.0), c(-0.0185)]).orientation(RotationVector));
+    let ceiling = model.joint("ceiling", Point::Ground, rod.at(1.0), Joint::rigid());
+    model.joint("hook", body, rod.at(0.03), Joint::rigid());
+    model.gravity([c(0.0), c(0.0), -gravity]);
+    let end = dynamics.solve(&model.build().unwrap()).unwrap().state;
+    let pose = end.pose(body).unwrap();
+    [
+        pose.position.z,
+        pose.rotation.m21,
+        end.reaction(ceiling).unwrap().force.z,
+        end.station(rod, 0.5).unwrap().contact_moment.x,
+    ]
+}
+
+#[test]
+fn dynamic_derivatives_are_the_central_differences() {
+    let at = [0.016, 81e9, 0.023, 9.81];
+    for seeded in 0..4 {
+        let exact = swing(
+            [0, 1, 2, 3].map(|i| Dual64::new(at[i], if i == seeded { at[i] } else { 0.0 })),
+            &Dynamics::new(2e-3, 0.1),
+        );
+        let [up, down] = [1e-4, -1e-4].map(|step| {
+            swing(
+                [0, 1, 2, 3].map(|i| at[i] * if i == seeded { 1.0 + step } else { 1.0 }),
+                &Dynamics::new(2e-3, 0.1),
+            )
+        });
+        for i in 0..4 {
+            assert_relative_eq!(exact[i].eps, (up[i] - down[i]) / 2e-4, max_relative = 2e-5);
+        }
+    }
+}
+
+#[test]
+fn every_integrator_differentiates_an_oscillator() {
+    // A mass m on a bar of stiffness 4, pulled by 1 from rest: x = (1 − cos(2t/√m)) / 4.
+    let (c, mass) = (Dual64::from, Dual64::new(1.5, 1.0));
+    let mut model = Model::new();
+    let section = Section::diagonal([c(4.0); 6]).inertia(c(3.0), [c(1.0); 3]);
+    let rod = model.rod(
+        "bar",
+        Rod::new(Curve::straight([c(0.0); 3], [c(1.0), c(0.0), c(0.0)]), section).degree(1).elements(1),
+    );
+    model.joint("clamp", Point::Ground, rod.at(0.0), Joint::rigid());
+    // The one element's own mass adds a third of itself.
+    model.point_mass("mass", rod.at(1.0), mass - 1.0);
+    model.load("pull", rod.at(1.0), Force::space([c(1.0), c(0.0), c(0.0)]));
+    let exact = (c(1.0) - (c(4.0) / mass.sqrt()).cos()) / 4.0;
+    let coarse = Dynamics::new(0.1, 2.0).accuracy(1e-9);
+    for dynamics in
+        [Dynamics::new(5e-4, 2.0), coarse.clone().integrator(RadauIIA), coarse.integrator(DormandPrince)]
+    {
+        let end = dynamics.solve(&model.build().unwrap()).unwrap().state;
+        assert_relative_eq!(end.pose(rod.at(1.0)).unwrap().position.x.eps, exact.eps, max_relative = 1e-5);
+    }
+}

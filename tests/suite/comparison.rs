@@ -1,0 +1,82 @@
+//! Comparisons find the orders that theory gives.
+
+use cosserat::study::{Candidate, Comparison, Ranking};
+
+use crate::common::*;
+
+fn candidate(name: &str, degree: usize) -> Candidate {
+    Candidate::new(name).formulation(formulation(name)).degree(degree)
+}
+
+fn errors(ranking: &Ranking) -> Vec<f64> {
+    ranking.rows.iter().map(|row| row.outcome.as_ref().unwrap().error).collect()
+}
+
+#[test]
+fn degree_p_converges_with_order_p_plus_one_at_equal_unknowns() {
+    let comparison = Comparison::statics(&bend45(|rod| rod).0, Statics::new()).refinements([1.5, 3.0]);
+    let entries =
+        [("se3", 1), ("r3-so3", 1), ("r12", 1), ("r12", 2), ("quaternion", 2), ("r12", 3), ("quaternion", 4)];
+    let ranking = entries
+        .iter()
+        .fold(comparison, |comparison, &(name, degree)| comparison.candidate(candidate(name, degree)))
+        .run()
+        .unwrap();
+    for (rows, (name, degree)) in ranking.rows.chunks(2).zip(entries) {
+        assert_eq!([rows[0].unknowns, rows[1].unknowns], [6 * 25, 6 * 49]);
+        verify(
+            &format!("order of {name}, degree {degree}"),
+            rows[1].outcome.as_ref().unwrap().order.unwrap(),
+            degree as f64 + 1.0,
+            0.25,
+        );
+    }
+    assert!(errors(&ranking).iter().all(|&error| error > 10.0 * ranking.reference_error));
+}
+
+#[test]
+fn a_run_that_fails_is_a_row_that_says_so() {
+    let (mut model, rod, _) = clamped(slender().elements(10));
+    model.load("curl", rod.at(1.0), Moment::space([0.0, 0.0, 3.0 * PI]));
+    let ranking = Comparison::statics(&model, Statics::new())
+        .candidate(candidate("se3", 1))
+        .refinements([0.1, 1.0])
+        .run()
+        .unwrap();
+    assert!(ranking.rows[0].outcome.is_err() && ranking.rows[1].outcome.is_ok());
+    assert_mentions(&ranking.to_string(), &["failed", "180°"]);
+}
+
+#[test]
+fn full_quadrature_locks_and_reduced_does_not() {
+    let (mut model, rod, _) = clamped(
+        Rod::new(line(1.0), Section::rectangle(0.1, 0.1, Material::from_young(1.2e5, 0.0))).elements(8),
+    );
+    model.load("push", rod.at(1.0), Force::space([0.0, 0.0, 2.0]));
+    let comparison =
+        Comparison::statics(&model, Statics::new()).refinements([1.0]).slenderness([1.0, 1000.0]);
+    let ranking = comparison
+        .candidate(candidate("r12", 2))
+        .candidate(candidate("r12", 2).quadrature(Quadrature::Full))
+        .run()
+        .unwrap();
+    let [reduced, full, slender_reduced, slender_full] = errors(&ranking)[..] else { panic!("{ranking}") };
+    assert!(slender_reduced < 1.1 * reduced && slender_full > 100.0 * full, "{ranking}");
+}
+
+#[test]
+fn integrators_are_compared_in_time() {
+    let mut model = Model::new();
+    let ball = model.body("ball", Body::new(1.0, Matrix3::identity() * 0.1).at([1.0, 0.0, 0.0]));
+    model.joint("pivot", Point::Ground, ball, Joint::spherical().at([0.0; 3]));
+    model.gravity([0.0, 0.0, -1.0]);
+    let comparison = Comparison::dynamics(&model, Dynamics::new(0.4, 4.0)).in_time().refinements([1.0, 2.0]);
+    let ranking = comparison
+        .candidate(Candidate::new("alpha"))
+        .candidate(Candidate::new("radau").integrator(RadauIIA))
+        .run()
+        .unwrap();
+    for (row, order) in [(1, 2.0), (3, 5.0)] {
+        verify("order in time", ranking.rows[row].outcome.as_ref().unwrap().order.unwrap(), order, 0.4);
+    }
+}

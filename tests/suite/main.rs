@@ -1,0 +1,15 @@
+//! The library's tests, in one program so that it is linked once.
+
+mod common;
+
+mod checks;
+mod comparison;
+mod dynamics;
+mod formulations;
+mod joints;
+mod paper;
+mod robustness;
+mod runs;
+mod shapes;
+mod stability;
+mod structures;
