@@ -13,12 +13,12 @@ pub struct Cayley;
 impl Orientation<4> for Cayley {
     fn matrix<T: Real>(&self, p: &Vector4<T>) -> Matrix3<T> {
         let factor = (p.xyz().dot(&p.xyz()) + 1.0).recip() * 2.0;
-        base(p.w.value().round() as usize) * so3::rodrigues(&p.xyz(), factor, factor)
+        base::<T>(p.w.value().round() as usize) * so3::rodrigues(&p.xyz(), factor, factor)
     }
 
     fn coordinates<T: Real>(&self, rotation: &Matrix3<T>) -> Vector4<T> {
         let chart = so3::to_quaternion(rotation).map(T::value).iamax();
-        let rest = base(chart) * rotation;
+        let rest = base::<T>(chart) * rotation;
         (so3::axial(&rest) * T::from(2.0) / (rest.trace() + 1.0)).push(T::from(chart as f64))
     }
 

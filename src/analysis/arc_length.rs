@@ -212,7 +212,7 @@ impl Path {
             &mut OnPlane { path: self, response: Vec::new(), change: 0.0 }
         };
         newton.iterate(problem, &mut at).map_err(|setback| setback.cause)?;
-        system.0.crossed_half_turn(&from.poses, &at.poses).map_or(Ok(()), Err)?;
+        system.0.crossed_half_turn(&from.poses, &at.poses).map_or(Ok(()), |kink| Err(Failure::from(kink)))?;
         let mut heading = Heading::at(newton, &at)?;
         heading.normalise(&self.metric, self.metric.dot(&heading, &self.heading));
         Ok(Trial { step, at, heading })

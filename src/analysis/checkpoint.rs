@@ -146,32 +146,44 @@ impl<'a> Archive<'a> {
         ];
         counts.into_iter().try_for_each(|(name, count)| self.count(name, count, usize::MAX / 2))?;
         self.list("limit_points", limit_points)?;
-        let mut coded = warnings.iter().flat_map(encode).collect();
-        self.list("warnings", &mut coded)?;
-        *warnings = coded.chunks(3).map(decode).collect::<Option<_>>().ok_or_else(|| misfit("warnings"))?;
+        let mut count = warnings.len();
+        self.count("warnings", &mut count, 100)?;
+        warnings.resize(count, Warning::Flutter);
+        for (i, warning) in warnings.iter_mut().enumerate() {
+            let (name, mut coded) = (format!("warning.{i}"), encode(warning));
+            self.list(&name, &mut coded)?;
+            *warning = decode(&coded).ok_or_else(|| misfit(&name))?;
+        }
         Ok(())
     }
 }
 
-fn encode(warning: &Warning) -> [f64; 3] {
+fn encode(warning: &Warning) -> Vec<f64> {
     match *warning {
-        Warning::CriticalPoint { after, before } => [0.0, after, before],
-        Warning::UnstableStart => [1.0, 0.0, 0.0],
-        Warning::RoundOff { residual } => [2.0, residual, 0.0],
-        Warning::VelocitiesChanged => [3.0, 0.0, 0.0],
-        Warning::FewerModes { found } => [4.0, found as f64, 0.0],
-        Warning::Flutter => [5.0, 0.0, 0.0],
+        Warning::CriticalPoint { after, before } => vec![0.0, after, before],
+        Warning::UnstableStart => vec![1.0],
+        Warning::RoundOff { residual } => vec![2.0, residual],
+        Warning::VelocitiesChanged => vec![3.0],
+        Warning::FewerModes { found } => vec![4.0, found as f64],
+        Warning::Flutter => vec![5.0],
+        Warning::HalfTurn { ref rod, element, time } => {
+            [6.0, element as f64, time].into_iter().chain(rod.bytes().map(f64::from)).collect()
+        }
     }
 }
 
 fn decode(code: &[f64]) -> Option<Warning> {
     Some(match *code {
         [0.0, after, before] => Warning::CriticalPoint { after, before },
-        [1.0, _, _] => Warning::UnstableStart,
-        [2.0, residual, _] => Warning::RoundOff { residual },
-        [3.0, _, _] => Warning::VelocitiesChanged,
-        [4.0, found, _] => Warning::FewerModes { found: found as usize },
-        [5.0, _, _] => Warning::Flutter,
+        [1.0] => Warning::UnstableStart,
+        [2.0, residual] => Warning::RoundOff { residual },
+        [3.0] => Warning::VelocitiesChanged,
+        [4.0, found] => Warning::FewerModes { found: found as usize },
+        [5.0] => Warning::Flutter,
+        [6.0, element, time, ref name @ ..] => {
+            let rod = String::from_utf8(name.iter().map(|&byte| byte as u8).collect()).ok()?;
+            Warning::HalfTurn { rod, element: element as usize, time }
+        }
         _ => return None,
     })
 }

@@ -19,7 +19,7 @@ const TURN: f64 = 0.8;
 pub(super) const STEPS: usize = 20_000;
 
 pub(super) fn default_order(options: &Options) -> usize {
-    if options.iteration == Iteration::Mixed { 7 } else { 0 }
+    if options.iteration == Iteration::Mixed { 6 } else { 0 }
 }
 
 pub(super) struct LoadPath<T: Real> {
@@ -136,7 +136,10 @@ impl<T: Real> LoadPath<T> {
         if turn > 2.5 * TURN {
             return Err(Failure::Diverged.into());
         }
-        system.0.crossed_half_turn(&at.poses, &trial.poses).map_or(Ok(()), Err)?;
+        system
+            .0
+            .crossed_half_turn(&at.poses, &trial.poses)
+            .map_or(Ok(()), |kink| Err(Failure::from(kink)))?;
         let easy = if newton.options.iteration == Iteration::Mixed { 5.0 } else { 8.0 };
         Ok((easy / tangents as f64).powf(1.5).clamp(0.7, 4.0).min(TURN / turn))
     }

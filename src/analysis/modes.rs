@@ -64,7 +64,7 @@ impl Modes {
         }
         let mut solution = Statics::new().solve(system)?;
         let spectrum = self.about(&solution.state)?;
-        solution.record.warnings.extend(&spectrum.record.warnings);
+        solution.record.warnings.extend(spectrum.record.warnings.clone());
         Ok(Spectrum { record: solution.record, ..spectrum })
     }
 
@@ -97,10 +97,11 @@ impl Modes {
             |z| z.modulus(),
             &mut record,
         )?;
-        let mut modes: Vec<_> = found
-            .into_iter()
-            .map(|(value, shape)| Mode::new(value.inv() - shift, 1e-5 * shift, shape))
-            .collect();
+        // The stiffest terms of K leave their round-off in a motion that strains nothing.
+        let noise =
+            (100.0 * f64::EPSILON * system.stiffness_sum() / system.mass()).clamp(1e-7 * shift, 0.05 * shift);
+        let mut modes: Vec<_> =
+            found.into_iter().map(|(value, shape)| Mode::new(value.inv() - shift, noise, shape)).collect();
         let order =
             |mode: &Mode| if mode.kind == ModeKind::Divergence { -mode.growth_rate } else { mode.frequency };
         modes.sort_by(|a, b| order(a).total_cmp(&order(b)));

@@ -307,8 +307,9 @@ impl Progress {
     fn has_converged(&mut self, size: f64, is_fresh: bool) -> bool {
         let contraction = size / self.last;
         // What remains is the rest of a geometric series at most; after a new tangent, far less.
+        // A very small ratio is not believed, since the stresses lag behind the nodes.
         let is_accurate = size <= self.floor.max(if is_fresh { 100.0 * ACCURACY } else { ACCURACY })
-            || (self.count > 0 && contraction < 0.5 && size * contraction <= 0.5 * ACCURACY);
+            || (self.count > 0 && contraction < 0.5 && size * contraction.max(1e-3) <= 0.5 * ACCURACY);
         let is_stalled = is_fresh && self.count >= 2 && contraction >= 0.5 && size <= 1e-7 + 1e3 * self.floor;
         self.first = if self.count == 0 { size } else { self.first };
         (self.last, self.count) = (size, self.count + 1);

@@ -63,7 +63,7 @@ pub struct Record {
 }
 
 /// A reason to doubt a result that converged.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Warning {
     /// The equilibrium lost its stability between two load factors.
@@ -84,6 +84,16 @@ pub enum Warning {
     },
     /// The initial velocities broke the joints, and were replaced by the nearest that do not.
     VelocitiesChanged,
+    /// Two neighbouring nodes passed 180° against each other, so the mesh is too coarse there.
+    #[non_exhaustive]
+    HalfTurn {
+        /// The rod's name.
+        rod: String,
+        /// The element, counted from 1.
+        element: usize,
+        /// When it first happened.
+        time: f64,
+    },
     /// There are fewer modes than were asked for.
     #[non_exhaustive]
     FewerModes {
@@ -114,6 +124,11 @@ impl fmt::Display for Warning {
             Self::VelocitiesChanged => {
                 write!(out, "the initial velocities did not fit the joints, and were changed as by an impact")
             }
+            Self::HalfTurn { rod, element, time } => write!(
+                out,
+                "at t = {time:.5} element {element} of rod '{rod}' spanned 180° between two nodes: from then on \
+                 the motion there is not resolved; use more elements, or add damping"
+            ),
             Self::FewerModes { found } => write!(out, "only {found} modes were found"),
             Self::Flutter => write!(
                 out,

@@ -6,6 +6,7 @@ use super::checkpoint::Archive;
 use super::equations::{Motion, set_stage, stage};
 use super::integrator::{Past, Stage, Step, combine};
 use super::load_path::preload;
+use super::newton::Newton;
 use super::predictor::{Predictor, next_stop, next_time};
 use super::run::{Context, Stepper};
 use super::{Dynamics, Warning};
@@ -69,7 +70,7 @@ impl<T: Real> TimePath<T> {
                 accuracy: self.settings.accuracy,
             };
             let outcome = self.settings.scheme.0.step(&mut motion, &self.current, h, &self.past);
-            let cause = match outcome.and_then(|step| self.judge(&system.0, at, step, to)) {
+            let cause = match outcome.and_then(|step| self.judge(&mut context.newton, at, step, to)) {
                 Ok(step) => {
                     self.accept(&system.0, at, step, h);
                     context.newton.record.accepted += 1;
@@ -91,7 +92,7 @@ impl<T: Real> TimePath<T> {
     /// Puts the end of a step into `at`, normalised, and chooses the next step's size.
     fn judge(
         &mut self,
-        system: &Assembly<T>,
+        Newton { system, record, .. }: &mut Newton<T>,
         at: &mut Configuration<T>,
         mut step: Step<T>,
         to: f64,
@@ -123,9 +124,18 @@ impl<T: Real> TimePath<T> {
         }
         end.time = to;
         set_stage(at, end);
-        system.normalise(at);
+        system.0.normalise(at);
         end.value.as_mut_slice()[..at.coordinates.len()].copy_from_slice(&at.coordinates);
-        system.crossed_half_turn(&self.poses, &at.poses).map_or(Ok(step), Err)
+        match system.0.crossed_half_turn(&self.poses, &at.poses) {
+            Some(kink) if kink.jumps => return Err(kink.into()),
+            Some(kink)
+                if !record.warnings.iter().any(|warning| matches!(warning, Warning::HalfTurn { .. })) =>
+            {
+                record.warnings.push(Warning::HalfTurn { rod: kink.rod, element: kink.element, time: to });
+            }
+            _ => {}
+        }
+        Ok(step)
     }
 
     fn accept(&mut self, system: &Assembly<T>, at: &mut Configuration<T>, step: Step<T>, h: f64) {

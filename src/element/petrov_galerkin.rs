@@ -69,15 +69,15 @@ impl<I: Interpolation> Element for PetrovGalerkin<I> {
                 #[inline(always)]
                 |j, section, variation| {
                     let stress = respond(k, j, &variation.strain);
-                    let (mut flux, mut couple) = (stress, Matrix6::zeros());
+                    let (mut flux, mut couple) = ([[0.0; 6]; 6], [[0.0; 6]; 6]);
                     for c in 0..6 {
                         let (dn, dm) = split(&stress.data.0[c].into());
                         let (stretch, curvature) = split(&variation.strain.data.0[c].into());
                         let force = section.rotation * dn + Vector3::from(variation.force.data.0[c]);
                         let moment = (stretch.cross(&n) + section.stretch.cross(&dn))
                             + (curvature.cross(&m) + section.curvature.cross(&dm));
-                        flux.data.0[c][..3].copy_from_slice(force.as_slice());
-                        couple.data.0[c][3..].copy_from_slice(moment.as_slice());
+                        flux[c] = stack(&force, &dm).into();
+                        couple[c] = stack(&Vector3::zeros(), &moment).into();
                     }
                     for (i, (value, slope)) in
                         point.basis.values().iter().zip(point.basis.slopes()).enumerate()
@@ -85,7 +85,7 @@ impl<I: Interpolation> Element for PetrovGalerkin<I> {
                         let (value, slope) = (value * point.weight, slope * point.weight);
                         let block = blocks[i * nodes.len() + j].as_mut_slice();
                         for ((entry, flux), couple) in
-                            block.iter_mut().zip(flux.as_slice()).zip(couple.as_slice())
+                            block.iter_mut().zip(flux.as_flattened()).zip(couple.as_flattened())
                         {
                             *entry += slope * flux - value * couple;
                         }

@@ -54,6 +54,12 @@ pub trait Interpolation: Send + Sync + 'static {
         1..=limits::DEGREE
     }
 
+    /// Whether it jumps to the other way round when two neighbouring nodes pass 180° against each
+    /// other. If so a dynamic run stops there; if not it only warns.
+    fn jumps_at_half_turn(&self) -> bool {
+        true
+    }
+
     /// Calls `each` for every node, with the cross-section and its derivatives by that node's six
     /// unknowns. Provided by dual numbers; override it only for speed.
     #[inline(always)]

@@ -25,6 +25,10 @@ impl Interpolation for R12 {
         with_slope(basis, nodes).0
     }
 
+    fn jumps_at_half_turn(&self) -> bool {
+        false
+    }
+
     #[inline(always)]
     fn linearise<T: Real>(
         &self,

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use nalgebra::Vector6;
 
 use super::block::{self, Block};
+use super::lanes::Portable;
 
 /// The elements of one rod. Unknowns are counted in blocks: a node, or up to six multipliers.
 #[derive(Clone, Debug)]
@@ -122,7 +123,7 @@ impl BlockMatrix {
     pub fn subtract_image(&self, y: &mut [Vector6<f64>], x: &[Vector6<f64>]) {
         self.pattern.for_each_block(
             |_, _| true,
-            |i, row, column| block::subtract_vector(&mut y[row], &self.blocks[i], &x[column]),
+            |i, row, column| block::subtract_vector(Portable, &mut y[row], &self.blocks[i], &x[column]),
         );
     }
 

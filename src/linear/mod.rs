@@ -3,6 +3,7 @@
 pub(crate) mod block;
 pub(crate) mod eigen;
 mod junctions;
+pub(crate) mod lanes;
 mod matrix;
 mod solver;
 mod span;

@@ -7,8 +7,9 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use nalgebra::Vector6;
 
-use super::block::{Block, vectorised};
+use super::block::Block;
 use super::junctions::Junctions;
+use super::lanes::with_lanes;
 use super::matrix::{BlockMatrix, Pattern};
 use super::span::Span;
 use crate::error::Failure;
@@ -135,10 +136,7 @@ impl Plan {
         let jobs =
             carve(&mut self.spans, &mut matrix.blocks, |span| span.offset..span.offset + span.blocks());
         parallel::for_each(self.elements, jobs, |((span, fill), blocks)| {
-            if !vectorised(
-                #[inline(always)]
-                || span.factor(blocks, fill),
-            ) {
+            if !with_lanes!(|lanes| span.factor(lanes, blocks, fill)) {
                 stable.store(false, Ordering::Relaxed);
             }
         });
@@ -154,10 +152,7 @@ impl Plan {
         let inner = |span: &Span| span.first_node + 1..span.last_node();
         let blocks = |span: &Span| &matrix.blocks[span.offset..span.offset + span.blocks()];
         parallel::for_each(self.elements, carve(&mut self.spans, x, inner), |((span, fill), x)| {
-            vectorised(
-                #[inline(always)]
-                || span.forward(blocks(span), fill, x),
-            );
+            with_lanes!(|lanes| span.forward(lanes, blocks(span), fill, x));
         });
         for (span, _) in &self.spans {
             x[span.first_node] += span.loads[0];
@@ -168,10 +163,7 @@ impl Plan {
             span.loads = [x[span.first_node], x[span.last_node()]];
         }
         parallel::for_each(self.elements, carve(&mut self.spans, x, inner), |((span, _), x)| {
-            vectorised(
-                #[inline(always)]
-                || span.backward(blocks(span), x),
-            );
+            with_lanes!(|lanes| span.backward(lanes, blocks(span), x));
         });
     }
 }

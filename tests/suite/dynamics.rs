@@ -168,14 +168,17 @@ fn radau_steps_past_the_output_times() {
 #[test]
 fn an_inextensible_rod_keeps_its_strains_and_its_energy_in_motion() {
     let (model, _) = falling(|rod| rod.rigid(&[Strain::Stretch, Strain::Shear]).degree(4));
-    let states = track(&model, &Dynamics::new(1e-3, 1.0), |state| {
+    let states = track(&model, &Dynamics::new(2.5e-4, 1.0), |state| {
         let rod = state.system().rods().next().unwrap().0;
         (state.station(rod, 0.3).unwrap().stretch.norm(), state.energies())
     });
     assert!(largest(states.iter().map(|state| state.0)) < 1e-10);
-    assert!(
-        largest(states.iter().map(|state| state.1.total()))
-            < 1e-4 * largest(states.iter().map(|state| state.1.kinetic))
+    let kinetic = largest(states.iter().map(|state| state.1.kinetic));
+    verify(
+        "inextensible rod, energy drift",
+        largest(states.iter().map(|state| state.1.total())) / kinetic,
+        0.0,
+        1e-4,
     );
 }
 

@@ -66,10 +66,27 @@ fn a_very_soft_arm_droops_and_swings() {
                 1e-8,
             );
             assert!(position(&state, rod.at(1.0)).z < -0.15);
-            let heights = track(&model, &Dynamics::new(2e-3, 0.6), |state| position(state, rod.at(1.0)).z);
+            // The first swing. After it the tapered tip cracks like a whip, finer than the mesh.
+            let heights = track(&model, &Dynamics::new(2e-3, 0.25), |state| position(state, rod.at(1.0)).z);
             assert!((0.15..0.3).contains(&largest(heights)));
         }
     }
+}
+
+#[test]
+fn a_whip_that_outruns_its_r12_mesh_goes_on_with_a_warning() {
+    let section =
+        |xi: f64| Section::circle(0.024 * (1.0 - 0.9 * xi), Material::from_young(10e3, 0.5).density(700.0));
+    let solution = Dynamics::new(2e-3, 0.6)
+        .solve(&hanging(Rod::varying(line(0.2), section).elements(100)).0.build().unwrap())
+        .unwrap();
+    // The motion is chaotic, so whether it kinks depends on round-off; but it may not gain energy.
+    assert!(solution.state.energies().total() < 0.0);
+    solution
+        .record
+        .warnings
+        .iter()
+        .for_each(|warning| assert_mentions(&warning.to_string(), &["rod 'rod'", "180°"]));
 }
 
 #[test]

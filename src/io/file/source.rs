@@ -7,7 +7,7 @@ use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
 use super::normalise::normalise;
-use super::{InputError, same_word};
+use super::{InputError, same_word, unknown};
 use crate::error::{Error, Result};
 use crate::io::label::printable;
 
@@ -16,6 +16,8 @@ pub(super) struct Source {
     text: String,
     /// Each override's key, and the whole of it.
     overrides: Vec<(String, String)>,
+    /// The parts that overrides made, each with what to say if it turns out incomplete.
+    misspelt: Vec<(String, String)>,
     /// Normalised, with the overrides applied.
     pub table: Table,
 }
@@ -23,8 +25,13 @@ pub(super) struct Source {
 impl Source {
     pub fn new(text: &str, path: &Path, overrides: &[String]) -> Result<Self, InputError> {
         let table = text.parse().map_err(|error| syntax_error(text, path, &error))?;
-        let mut source =
-            Self { path: path.into(), text: text.into(), overrides: Vec::new(), table: Table::new() };
+        let mut source = Self {
+            path: path.into(),
+            text: text.into(),
+            overrides: Vec::new(),
+            misspelt: Vec::new(),
+            table: Table::new(),
+        };
         source.table = normalise(table).map_err(|error| source.locate(&error))?;
         for assignment in overrides {
             source.apply(assignment).map_err(|error| source.blame(source.locate(&error), assignment))?;
@@ -50,6 +57,14 @@ impl Source {
             path.push(name.clone());
             match value {
                 Value::Table(inner) if path.len() < depth => {
+                    let is_part = path.len() == 2
+                        && ["rod", "body", "joint", "load", "mass"].contains(&path[0].as_str());
+                    if is_part && !target.contains_key(&name) {
+                        self.misspelt.push((
+                            path.join("."),
+                            unknown(&path[0], &name, &target.keys().map(String::as_str).collect::<Vec<_>>()),
+                        ));
+                    }
                     let slot = target.entry(name).or_insert(Table::new().into());
                     let not_a_table =
                         || Error::invalid(path.join("."), "is a value and has no keys; set the whole of it");
@@ -75,12 +90,13 @@ impl Source {
         let Error::Invalid { key, reason } = error else {
             return InputError::in_file(&self.path, error.to_string());
         };
-        let error = InputError { key: key.clone(), ..InputError::in_file(&self.path, reason.clone()) };
+        let made =
+            self.misspelt.iter().find(|(part, _)| is_within(key, part) && reason.starts_with("is missing"));
+        let reason =
+            made.map_or(reason.clone(), |(_, doubt)| format!("{reason}. The file has no such part: {doubt}"));
+        let error = InputError { key: key.clone(), ..InputError::in_file(&self.path, reason) };
         let document = DeTable::parse(&self.text).map(|table| DeValue::Table(table.into_inner()));
         let found = document.ok().and_then(|document| find(&document, key));
-        let is_within = |inner: &str, outer: &str| {
-            inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-        };
         // An override is the source of its own key, of all within it, and of the tables that it made.
         let depth = found.as_ref().map_or(0, |(_, rest)| key.len() - rest);
         let is_source = |own: &str| {
@@ -96,6 +112,10 @@ impl Source {
             (None, None) => error,
         }
     }
+}
+
+fn is_within(inner: &str, outer: &str) -> bool {
+    inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }
 
 /// The place of the deepest name on the dotted `key`, and how many bytes of it were left over.

@@ -13,6 +13,8 @@ use super::kernel::Kernel;
 use super::nodes::place;
 use crate::error::{Result, require};
 use crate::limits::NODES;
+use crate::linear::block::subtract_product;
+use crate::linear::lanes::with_lanes;
 use crate::linear::{Block, BlockMatrix, Chain, Factorisation, Pattern};
 use crate::math::jet::jacobian;
 use crate::math::{Basis, Pose, Real, max_abs, stack, values};
@@ -40,15 +42,16 @@ impl<T: Real> Problem<'_, T> {
             .map(move |basis| (basis, self.curve.at(place(self.boundaries, e, basis.at()))))
     }
 
-    fn twist<S: Real>(&self, pose: &Pose<S>, target: &Pose<T>) -> Vector6<S> {
-        pose.relative_to(&target.map(S::lift)).log().zip_map(&self.weights, |x, weight| x * weight)
+    /// The weighted twist of a pose, as seen from its target.
+    fn twist<S: Real>(&self, seen: &Pose<S>) -> Vector6<S> {
+        seen.log().zip_map(&self.weights, |x, weight| x * weight)
     }
 
     fn cost(&self, nodes: &[Pose<T>]) -> f64 {
         let of_element = |e: usize| {
             let pose = |basis| self.kernel.section(basis, &nodes[self.chain.nodes(e)]).pose();
             self.samples(e)
-                .map(|(basis, target)| values(&self.twist(&pose(basis), &target)).norm_squared())
+                .map(|(basis, target)| values(&self.twist(&pose(basis).relative_to(&target))).norm_squared())
                 .sum::<f64>()
         };
         (0..self.chain.elements).map(of_element).sum()
@@ -69,13 +72,18 @@ impl<T: Real> Problem<'_, T> {
             blocks.fill(Block::zeros());
             for (basis, target) in self.samples(e) {
                 let pose = self.kernel.pose_jacobians(basis, &nodes[self.chain.nodes(e)], &mut rows);
-                let twist = self.twist(&pose.varied(), &target);
-                let by_pose = jacobian(&twist);
+                let twist = self.twist(&pose.relative_to(&target).varied());
+                let mut by_pose = jacobian(&twist);
+                let by_shift = by_pose.fixed_view::<3, 3>(0, 0) * target.rotation.transpose();
+                by_pose.fixed_view_mut::<3, 3>(0, 0).copy_from(&by_shift);
                 rows[..n].iter_mut().for_each(|row| *row = by_pose * *row);
                 for (i, node) in self.chain.nodes(e).enumerate() {
                     let column = rows[i].transpose();
                     descent[node] -= column * twist.map(|x| x.re);
-                    (0..n).for_each(|j| blocks[i * n + j] += values(&column) * values(&rows[j]));
+                    let negative = -values(&column);
+                    with_lanes!(|lanes| for j in 0..n {
+                        subtract_product(lanes, &mut blocks[i * n + j], &negative, &values(&rows[j]));
+                    });
                 }
             }
             blocks

@@ -11,7 +11,7 @@ use super::{ForceJob, Mesh, TangentJob, sweep};
 use crate::element::{Element, Inertia, PetrovGalerkin, dual};
 use crate::interpolation::{CrossSection, Interpolation, pose_jacobians};
 use crate::limits;
-use crate::linear::block::vectorised;
+use crate::linear::lanes::with_lanes;
 use crate::math::{Basis, Pose, QuadraturePoint, Real};
 
 /// Any [`Element`], as a value that can be chosen at run time.
@@ -50,6 +50,7 @@ pub(crate) trait Kernel<T: Real>: Send + Sync {
     fn tangent(&self, mesh: &Mesh<T>, job: TangentJob<T>);
 
     fn degrees(&self) -> RangeInclusive<usize>;
+    fn jumps_at_half_turn(&self) -> bool;
     fn section(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T>;
     fn pose_jacobians(&self, basis: &Basis, nodes: &[Pose<T>], jacobians: &mut [Matrix6<T>]) -> Pose<T>;
     fn moving_pose(&self, basis: &Basis, nodes: &[Pose<Dual2<T>>]) -> Pose<Dual2<T>>;
@@ -94,14 +95,15 @@ impl<T: Real, E: Element> Kernel<T> for E {
     }
 
     fn tangent(&self, mesh: &Mesh<T>, job: TangentJob<T>) {
-        vectorised(
-            #[inline(always)]
-            || sweep::tangent(self, mesh, job),
-        );
+        with_lanes!(|_lanes| sweep::tangent(self, mesh, job));
     }
 
     fn degrees(&self) -> RangeInclusive<usize> {
         self.interpolation().degrees()
+    }
+
+    fn jumps_at_half_turn(&self) -> bool {
+        self.interpolation().jumps_at_half_turn()
     }
 
     fn section(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T> {

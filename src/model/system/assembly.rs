@@ -5,7 +5,8 @@ use nalgebra::Vector6;
 use super::loads::Call;
 use super::{Assembly, Configuration, Tangent};
 use crate::element::inertia;
-use crate::linear::block::{subtract_vector, vectorised};
+use crate::linear::block::subtract_vector;
+use crate::linear::lanes::{Lanes, Portable, with_lanes};
 use crate::linear::{Block, BlockMatrix};
 use crate::math::jet::Jet;
 use crate::math::parallel::{self, take};
@@ -131,22 +132,19 @@ impl<T: Real> Assembly<T> {
             let jobs =
                 parallel::runs(chain.elements).map(|run| (take(&mut stresses, run.len() * points), run));
             parallel::for_each(chain.elements, jobs, |(stresses, run)| {
-                vectorised(
-                    #[inline(always)]
-                    || {
-                        for (e, stresses) in run.zip(stresses.chunks_exact_mut(points)) {
-                            for (k, stress) in stresses.iter_mut().enumerate() {
-                                *stress = forces.stresses[mesh.first_point + e * points + k]
-                                    + stress_change(mesh, gradients, e, k, increment);
-                                if chain.multipliers > 0 {
-                                    *stress += values(
-                                        &mesh.response.rigid.stress(k, &increment[chain.own_multipliers(e)]),
-                                    );
-                                }
+                with_lanes!(|lanes| {
+                    for (e, stresses) in run.zip(stresses.chunks_exact_mut(points)) {
+                        for (k, stress) in stresses.iter_mut().enumerate() {
+                            *stress = forces.stresses[mesh.first_point + e * points + k]
+                                + stress_change(lanes, mesh, gradients, e, k, increment);
+                            if chain.multipliers > 0 {
+                                *stress += values(
+                                    &mesh.response.rigid.stress(k, &increment[chain.own_multipliers(e)]),
+                                );
                             }
                         }
-                    },
-                );
+                    }
+                },);
             });
         }
     }
@@ -162,7 +160,7 @@ impl<T: Real> Assembly<T> {
         for (mesh, gradients) in self.rods.iter().zip(&forces.gradients) {
             for e in 0..mesh.chain.elements {
                 let (nodes, stress) =
-                    (mesh.chain.nodes(e), |k| lift(&stress_change(mesh, gradients, e, k, x)));
+                    (mesh.chain.nodes(e), |k| lift(&stress_change(Portable, mesh, gradients, e, k, x)));
                 mesh.kernel.stress_forces(&mesh.rule, &at.poses[nodes.clone()], &stress, &mut image[nodes]);
             }
         }
@@ -191,6 +189,7 @@ impl<T: Real> Assembly<T> {
 /// The change of the elastic and viscous stress at point `k` of element `e` along an increment.
 #[inline(always)]
 fn stress_change<T: Real>(
+    lanes: impl Lanes,
     mesh: &Mesh<T>,
     gradients: &[Block],
     e: usize,
@@ -200,7 +199,7 @@ fn stress_change<T: Real>(
     let own = &gradients[(e * mesh.rule.len() + k) * (mesh.chain.degree + 1)..];
     let mut fall = Vector6::zeros();
     for (gradient, node) in own.iter().zip(&increment[mesh.chain.nodes(e)]) {
-        subtract_vector(&mut fall, gradient, &values(node));
+        subtract_vector(lanes, &mut fall, gradient, &values(node));
     }
     -fall
 }

@@ -12,29 +12,51 @@ fn sharp_turn<T: Real>(pair: &[Pose<T>]) -> Option<Vector3<f64>> {
     (a.dot(&b) < 0.0).then(|| so3::log(&a.tr_mul(&b)))
 }
 
+/// An element with two nodes about half a turn apart.
+pub(crate) struct Kink {
+    pub rod: String,
+    /// Counted from 1.
+    pub element: usize,
+    pub jumps: bool,
+}
+
+impl From<Kink> for Failure {
+    fn from(Kink { rod, element, .. }: Kink) -> Self {
+        Self::HalfTurn { rod, element }
+    }
+}
+
 impl<T: Real> Assembly<T> {
-    /// The first sharp turn between neighbouring nodes that `is_bad`, given its first node.
-    fn find_turn(&self, poses: &[Pose<T>], is_bad: impl Fn(usize, &Vector3<f64>) -> bool) -> Option<Failure> {
-        self.rods.iter().zip(&self.parts).find_map(|(mesh, part)| {
+    /// Each rod's first sharp turn between neighbouring nodes that `is_bad`, given its first node.
+    fn kinks(
+        &self,
+        poses: &[Pose<T>],
+        is_bad: impl Fn(usize, &Vector3<f64>) -> bool,
+    ) -> impl Iterator<Item = Kink> {
+        self.rods.iter().zip(&self.parts).filter_map(move |(mesh, part)| {
             let mut pairs = part.nodes.clone().zip(poses[part.nodes.clone()].windows(2));
             let index =
                 pairs.position(|(node, pair)| sharp_turn(pair).is_some_and(|turn| is_bad(node, &turn)))?;
-            Some(Failure::HalfTurn { rod: part.name().into(), element: index / mesh.chain.degree + 1 })
+            Some(Kink {
+                rod: part.name().into(),
+                element: index / mesh.chain.degree + 1,
+                jumps: mesh.kernel.jumps_at_half_turn(),
+            })
         })
     }
 
-    /// Whether two nodes have passed through 180° against each other, where the interpolation jumps
-    /// to the other way round.
-    pub fn crossed_half_turn(&self, before: &[Pose<T>], after: &[Pose<T>]) -> Option<Failure> {
-        self.find_turn(after, |node, turn| {
+    /// Where two nodes have passed through 180° against each other; of several rods, one that jumps there.
+    pub fn crossed_half_turn(&self, before: &[Pose<T>], after: &[Pose<T>]) -> Option<Kink> {
+        let has_crossed = |node: usize, turn: &Vector3<f64>| {
             let earlier =
                 so3::log(&values(&before[node].rotation).tr_mul(&values(&before[node + 1].rotation)));
             (turn - earlier).norm() > std::f64::consts::PI
-        })
+        };
+        self.kinks(after, has_crossed).max_by_key(|kink| kink.jumps)
     }
 
     /// Whether two nodes are so near 180° against each other that this explains a failure.
     pub fn near_half_turn(&self, poses: &[Pose<T>]) -> Option<Failure> {
-        self.find_turn(poses, |_, turn| turn.norm() > 3.0)
+        self.kinks(poses, |_, turn| turn.norm() > 3.0).next().map(Failure::from)
     }
 }

@@ -31,7 +31,7 @@ use super::{Body, BodyId, JointId, Parametrization, RodId, Schedule, Solid};
 use crate::element::Section;
 use crate::error::{Error, Result};
 use crate::linear::Pattern;
-use crate::math::{QuadraturePoint, Real};
+use crate::math::{QuadraturePoint, Real, values};
 
 /// A built [`Model`](super::Model), ready for any analysis. It never changes, and clones share it.
 #[derive(Clone)]
@@ -83,6 +83,18 @@ impl<T: Real> Assembly<T> {
 
     pub fn longest_part(&self) -> f64 {
         self.parts.iter().map(|part| part.length).fold(0.0, f64::max)
+    }
+
+    /// The sum over all quadrature points of the largest stiffness against stretch or shear, per length.
+    pub fn stiffness_sum(&self) -> f64 {
+        let of_point = |mesh: &Mesh<T>, point: usize| {
+            let stiffness = values(mesh.response.stiffness(point)).diagonal().xyz().max();
+            stiffness * mesh.response.gauges[point].inverse_length.value() * mesh.chain.degree as f64
+        };
+        self.rods
+            .iter()
+            .flat_map(|mesh| (0..mesh.response.gauges.len()).map(move |point| of_point(mesh, point)))
+            .sum()
     }
 
     pub fn mass(&self) -> f64 {

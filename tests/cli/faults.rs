@@ -1,0 +1,131 @@
+//! Runs that stop early, and runs that go on.
+
+use std::path::Path;
+
+use crate::common::*;
+
+#[test]
+fn a_failed_solve_says_where_and_why_and_keeps_its_steps() {
+    let sandbox = Sandbox::example("roll-up");
+    sandbox
+        .run(&["rod.strip.elements=2", "analysis.steps=7"])
+        .expect(1, &["t = ", "180°", "strip", "probes.csv"]);
+    assert_eq!(sandbox.column("probes.csv", "t").len(), 4);
+    assert!(
+        sandbox.summary()["status"].as_str().unwrap().contains("gave up")
+            && sandbox.read("out/report.html").contains("gave up")
+    );
+}
+
+#[test]
+fn a_bad_model_leaves_earlier_results_alone() {
+    let sandbox = Sandbox::new(BEAM);
+    sandbox.run(&[]).expect(0, &[]);
+    let before = (sandbox.files(), sandbox.read("out/summary.json"));
+    let bad: [&[&str]; 5] = [
+        &["rod.beam.elements=0"],
+        &["joint={}"],
+        &["load={}", "analysis.kind=arc-length"],
+        &["--resume"],
+        &["rod.beam.shape={kind='table', file='out/rods.csv'}"],
+    ];
+    for arguments in bad {
+        sandbox.run(arguments).expect(2, &[]);
+        assert_eq!((sandbox.files(), sandbox.read("out/summary.json")), before);
+    }
+    sandbox.cosserat(&["run", "model.toml", "--out", "model.toml"]).expect(2, &["another --out"]);
+}
+
+const STREAMED: [&str; 4] = ["out/probes.csv", "out/energies.csv", "out/rods.csv", "out/centerlines.pvd"];
+
+#[test]
+fn a_saved_run_resumes_to_the_same_files() {
+    let options = ["output={energies=true, vtk=true, vtk_every=20}", "analysis.end=1"];
+    let [unbroken, resumed] = [(); 2].map(|()| Sandbox::example("wilberforce"));
+    unbroken.run(&options).expect(0, &[]);
+    resumed.run(&[options[0], "analysis.end=0.4", "--save"]).expect(0, &[]);
+    resumed
+        .run(&[options[0], options[1], "--resume", "rod.spring.material.density=1"])
+        .expect(2, &["rod.spring.material.density"]);
+    resumed.run(&[options[0], options[1], "--resume"]).expect(0, &[]);
+    assert!(STREAMED.iter().all(|file| unbroken.read(file) == resumed.read(file)));
+    assert_eq!(
+        (unbroken.files(), &unbroken.summary()["iterations"]),
+        (resumed.files(), &resumed.summary()["iterations"])
+    );
+}
+
+#[test]
+fn a_damaged_or_newer_state_is_refused() {
+    let sandbox = Sandbox::new(BEAM);
+    sandbox.run(&["--save"]).expect(0, &[]);
+    let state = sandbox.read("out/state.json");
+    let damages = [
+        (state[..state.len() / 2].into(), "damaged"),
+        (state.replacen("\"format\":1", "\"format\":2", 1), "format 2"),
+        (state.replace("\"coordinates\":[", "\"coordinates\":[1,"), "coordinates"),
+    ];
+    for (damaged, word) in damages {
+        sandbox.write("out/state.json", damaged);
+        sandbox.run(&["--resume"]).expect(2, &[word]);
+    }
+}
+
+/// Every release must pass this on the folders of all earlier formats.
+#[test]
+fn states_of_every_format_resume() {
+    let formats = Path::new(ROOT).join("tests/formats");
+    for case in names(&formats).iter().filter(|name| !name.ends_with(".md")) {
+        let model = std::fs::read_to_string(formats.join(case).join("model.toml")).unwrap();
+        let [unbroken, resumed] = [(); 2].map(|()| Sandbox::new(&model));
+        std::fs::create_dir(resumed.path("out")).unwrap();
+        for file in ["state.json", "probes.csv"] {
+            resumed.write(&format!("out/{file}"), std::fs::read(formats.join(case).join(file)).unwrap());
+        }
+        approx::assert_relative_eq!(
+            resumed.last(&["--resume"], "tip.z"),
+            unbroken.last(&[], "tip.z"),
+            max_relative = 1e-6
+        );
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_run_keeps_its_steps_and_resumes() {
+    let [unbroken, stopped] = [(); 2].map(|()| Sandbox::example("wilberforce"));
+    let arguments = ["run", "model.toml", "--out", "out", "--set", "analysis.end=1e5"];
+    let child = stopped.command(BINARY).args(arguments).stderr(std::process::Stdio::piped()).spawn().unwrap();
+    for _ in 0..6000 {
+        if stopped.path("out/probes.csv").metadata().is_ok_and(|file| file.len() > 1000) {
+            break;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    Outcome::of(stopped.command("sh").args(["-c", &format!("kill -INT {}", child.id())])).expect(0, &[]);
+    let output = child.wait_with_output().unwrap();
+    assert!(
+        output.status.code() == Some(130) && String::from_utf8_lossy(&output.stderr).contains("--resume")
+    );
+    assert!(stopped.summary()["status"].as_str().unwrap().starts_with("interrupted"));
+    let end = format!("analysis.end={}", (stopped.column("probes.csv", "t").len() + 20) as f64 / 200.0);
+    stopped.run(&[&end, "--resume"]).expect(0, &[]);
+    unbroken.run(&[&end]).expect(0, &[]);
+    assert!(stopped.read("out/probes.csv") == unbroken.read("out/probes.csv"));
+}
+
+/// A limit on the size of files fails a write just as a full disk does.
+#[cfg(unix)]
+#[test]
+fn a_full_disk_leaves_whole_rows_and_says_so() {
+    let sandbox = Sandbox::example("wilberforce");
+    let script = "trap '' XFSZ; ulimit -f 100; exec \"$0\" run model.toml --out out";
+    Outcome::of(sandbox.command("sh").args(["-c", script, BINARY]))
+        .expect(1, &["cannot write", "probes.csv"]);
+    assert!(
+        sandbox.read("out/probes.csv").ends_with('\n')
+            && (100..1000).contains(&sandbox.column("probes.csv", "bob.wz").len())
+    );
+    assert!(sandbox.summary()["status"].as_str().unwrap().contains("cannot write"));
+    assert!(sandbox.files().iter().all(|name| !name.ends_with("partial")));
+}

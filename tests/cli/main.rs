@@ -1,0 +1,10 @@
+//! The `cosserat` command, used as a user would.
+
+mod common;
+
+mod docs;
+mod faults;
+mod features;
+mod fuzz;
+mod input;
+mod output;
