@@ -5,7 +5,7 @@ use nalgebra::Vector6;
 use super::{Record, Warning};
 use crate::error::{Failure, Result, positive};
 use crate::linear::{BlockMatrix, Factorisation};
-use crate::math::{Real, max_abs};
+use crate::math::{Real, column_maxima, max_abs};
 use crate::model::System;
 use crate::model::system::{Assembly, Configuration, Forces, Tangent};
 
@@ -177,7 +177,7 @@ impl<T: Real> Newton<T> {
         for _ in 0..ITERATIONS {
             problem.shift(self.residual(at));
             if let Some(tolerance) = self.options.tolerance {
-                let residual = max_abs(self.forces.residual.iter().flatten().map(|x| x.value()));
+                let residual = max_abs(column_maxima(&self.forces.residual, 0));
                 if residual <= tolerance || settled >= 3 {
                     at.stresses.copy_from_slice(&self.forces.stresses);
                     return Ok(self.accept_residual(residual, tolerance)?);

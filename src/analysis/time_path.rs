@@ -11,7 +11,7 @@ use super::predictor::{Predictor, next_stop, next_time};
 use super::run::{Context, Stepper};
 use super::{Dynamics, Warning};
 use crate::error::{Failure, Result, require};
-use crate::math::{Pose, Real, lagrange, max_abs};
+use crate::math::{Pose, Real, lagrange, max_abs, max_abs_of};
 use crate::model::system::{Assembly, Configuration};
 
 /// The highest order to which the velocities are extrapolated.
@@ -102,8 +102,7 @@ impl<T: Real> TimePath<T> {
             stage.multipliers.len() == at.multipliers.len() && stage.stresses.len() == at.stresses.len()
         };
         let is_sound = |vector: &DVector<T>| {
-            vector.len() == self.current.value.len()
-                && max_abs(vector.as_slice().iter().map(|x| x.value())).is_finite()
+            vector.len() == self.current.value.len() && max_abs_of(vector.as_slice()).is_finite()
         };
         if !(fits(end) && is_sound(&end.value) && is_sound(&end.rate) && step.inner.iter().all(fits)) {
             return Err(Failure::NotFinite);

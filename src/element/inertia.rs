@@ -54,7 +54,7 @@ impl Rates<'_> {
     }
 
     /// The same, with the nodes counted from `first`.
-    pub(crate) fn from_node(&self, first: usize) -> Self {
+    pub(crate) fn starting_at(&self, first: usize) -> Self {
         Self { angular: &self.angular[first..], ..*self }
     }
 }
@@ -91,7 +91,7 @@ pub(crate) fn forces<T: Real>(
 }
 
 /// Adds minus the derivative of [`forces`].
-#[inline(always)]
+#[inline(never)]
 pub(crate) fn tangent(
     rule: &[QuadraturePoint],
     inertia: &[Inertia],

@@ -1,5 +1,6 @@
 //! One element's forces, mass and tangent; sections and material laws.
 
+mod chain;
 pub(crate) mod dual;
 pub(crate) mod inertia;
 mod law;

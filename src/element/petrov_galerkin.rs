@@ -2,9 +2,11 @@
 
 use nalgebra::{Matrix6, Vector3, Vector6};
 
+use super::chain::Chain;
 use super::{Element, Inertia, Rates, inertia};
 use crate::interpolation::Interpolation;
-use crate::math::{Pose, QuadraturePoint, Real, split, stack};
+
+use crate::math::{Pose, QuadraturePoint, Real, Times, split, stack};
 
 /// The Petrov–Galerkin element: virtual displacements, virtual rotations and velocities are
 /// Lagrange polynomials, whatever interpolates the pose.
@@ -31,7 +33,7 @@ impl<I: Interpolation> Element for PetrovGalerkin<I> {
             let (n, m) = split(&stress(k, &section.strain()).map(|x| x * point.weight));
             // The internal generalized forces: fᵢ = −∫ Nᵢ′·(A n, m) − Nᵢ·(0, γ̄ × n + κ̄ × m) dξ
             let couple = section.stretch.cross(&n) + section.curvature.cross(&m);
-            inertia::spread(point.basis.slopes(), &-stack(&(section.rotation * n), &m), forces);
+            inertia::spread(point.basis.slopes(), &-stack(&section.rotation.times(&n), &m), forces);
             inertia::spread(point.basis.values(), &stack(&Vector3::zeros(), &couple), forces);
         }
     }
@@ -60,36 +62,23 @@ impl<I: Interpolation> Element for PetrovGalerkin<I> {
         mut respond: impl FnMut(usize, usize, &Matrix6<f64>) -> Matrix6<f64>,
         blocks: &mut [Matrix6<f64>],
     ) {
+        let mut chain = Chain::empty();
         for (k, point) in rule.iter().enumerate() {
-            let (n, m) = split(&stresses[k]);
             self.0.linearise(
                 &point.basis,
                 nodes,
-                &n,
+                &stresses[k].xyz(),
                 #[inline(always)]
                 |j, section, variation| {
-                    let stress = respond(k, j, &variation.strain);
-                    let (mut flux, mut couple) = ([[0.0; 6]; 6], [[0.0; 6]; 6]);
-                    for c in 0..6 {
-                        let (dn, dm) = split(&stress.data.0[c].into());
-                        let (stretch, curvature) = split(&variation.strain.data.0[c].into());
-                        let force = section.rotation * dn + Vector3::from(variation.force.data.0[c]);
-                        let moment = (stretch.cross(&n) + section.stretch.cross(&dn))
-                            + (curvature.cross(&m) + section.curvature.cross(&dm));
-                        flux[c] = stack(&force, &dm).into();
-                        couple[c] = stack(&Vector3::zeros(), &moment).into();
+                    if j == 0 {
+                        chain.set(section, &stresses[k]);
                     }
-                    for (i, (value, slope)) in
-                        point.basis.values().iter().zip(point.basis.slopes()).enumerate()
-                    {
-                        let (value, slope) = (value * point.weight, slope * point.weight);
-                        let block = blocks[i * nodes.len() + j].as_mut_slice();
-                        for ((entry, flux), couple) in
-                            block.iter_mut().zip(flux.as_flattened()).zip(couple.as_flattened())
-                        {
-                            *entry += slope * flux - value * couple;
-                        }
-                    }
+                    chain.add(
+                        point,
+                        (&variation, &respond(k, j, &variation.strain)),
+                        &mut blocks[j..],
+                        nodes.len(),
+                    );
                 },
             );
         }

@@ -2,6 +2,8 @@
 
 use nalgebra::{Matrix3, Matrix6, Vector3};
 
+use num_dual::DualNum;
+
 use super::{CrossSection, Interpolation, Variation};
 use crate::limits::NODES;
 use crate::math::jet::{Jet, jacobian};
@@ -35,7 +37,9 @@ pub(crate) fn linearise<T: Real, I: Interpolation + ?Sized>(
 ) {
     vary_each(nodes, |j, seeded| {
         let section = interpolation.evaluate(basis, seeded);
-        let turned = section.rotation * force.map(Jet::constant);
+        let [x, y, z] = &section.rotation.data.0;
+        let turned =
+            Vector3::from_fn(|i, _| x[i].scale(&force.x) + y[i].scale(&force.y) + z[i].scale(&force.z));
         let variation = Variation { strain: jacobian(&section.strain()), force: jacobian(&turned) };
         each(j, &section.map(|x| x.re), variation);
     });

@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, Vector3};
 
 use crate::math::so3::{self, Angle};
-use crate::math::{Pose, Real};
+use crate::math::{Pose, Real, Times};
 
 /// A(ξ) = A₀·Exp(ξ·ψ) with ψ = Log(A₀ᵀA₁), at one ξ.
 pub(super) struct Geodesic<T: Real> {
@@ -19,7 +19,7 @@ pub(super) struct Geodesic<T: Real> {
 impl<T: Real> Geodesic<T> {
     #[inline(always)]
     pub fn new(at: f64, nodes: &[Pose<T>]) -> Self {
-        let psi = so3::log(&(nodes[0].rotation.transpose() * nodes[1].rotation));
+        let psi = so3::log(&nodes[0].rotation.tr_times(&nodes[1].rotation));
         let partial = psi.map(|x| x * at);
         let angle = Angle::from_square(partial.dot(&partial));
         Self { at, psi, partial: (partial, angle), turned: angle.exp(&partial) }

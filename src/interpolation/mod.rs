@@ -18,7 +18,7 @@ pub use r12::R12;
 pub use se3::Se3;
 
 use crate::limits;
-use crate::math::{Basis, Pose, Real, so3, stack};
+use crate::math::{Basis, Pose, Real, Times, so3, stack};
 
 /// The pose and the strains between the nodes of an element.
 ///
@@ -60,7 +60,7 @@ pub trait Interpolation: Send + Sync + 'static {
         true
     }
 
-    /// Calls `each` for every node, with the cross-section and its derivatives by that node's six
+    /// Calls `each` for every node in order, with the cross-section and its derivatives by that node's six
     /// unknowns. Provided by dual numbers; override it only for speed.
     #[inline(always)]
     fn linearise<T: Real>(
@@ -99,7 +99,7 @@ impl<T: Real> CrossSection<T> {
         rotation: Matrix3<T>,
         curvature: Vector3<T>,
     ) -> Self {
-        Self { position, tangent, rotation, stretch: rotation.transpose() * tangent, curvature }
+        Self { position, tangent, rotation, stretch: rotation.tr_times(&tangent), curvature }
     }
 
     /// γ̄ above κ̄.

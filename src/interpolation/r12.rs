@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, Vector3};
 
 use super::{CrossSection, Interpolation, Variation};
-use crate::math::{Basis, Pose, Real, so3};
+use crate::math::{Basis, Pose, Real, Times, so3};
 
 /// Lagrange polynomials through the nodal positions and the nine entries of the nodal rotations.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,7 +15,7 @@ fn with_slope<T: Real>(basis: &Basis, nodes: &[Pose<T>]) -> (CrossSection<T>, Ma
     let (position, tangent) = basis.interpolate(|i| nodes[i].position);
     let (rotation, slope) = basis.interpolate(|i| nodes[i].rotation);
     // κ̄ = j⁻¹(Skw(AᵀA′)), the discrete curvature
-    let curvature = so3::axial(&(rotation.transpose() * slope));
+    let curvature = so3::axial(&rotation.tr_times(&slope));
     (CrossSection::new(position, tangent, rotation, curvature), slope)
 }
 

@@ -6,7 +6,7 @@ use nalgebra::Vector3;
 
 use super::geodesic::Geodesic;
 use super::{CrossSection, Interpolation, Variation};
-use crate::math::{Basis, Pose, Real, so3};
+use crate::math::{Basis, Pose, Real, Times, so3};
 
 /// Two nodes, a straight centerline, and the shortest turn between them.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,7 +15,7 @@ pub struct R3So3;
 #[inline(always)]
 fn section<T: Real>(basis: &Basis, nodes: &[Pose<T>], geodesic: &Geodesic<T>) -> CrossSection<T> {
     let (position, tangent) = basis.interpolate(|i| nodes[i].position);
-    CrossSection::new(position, tangent, nodes[0].rotation * geodesic.turned, geodesic.psi)
+    CrossSection::new(position, tangent, nodes[0].rotation.times(&geodesic.turned), geodesic.psi)
 }
 
 impl Interpolation for R3So3 {

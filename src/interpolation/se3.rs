@@ -8,7 +8,7 @@ use num_dual::Dual;
 use super::geodesic::Geodesic;
 use super::{CrossSection, Interpolation, Variation, force_variation};
 use crate::math::so3::{self, Angle};
-use crate::math::{Basis, Pose, Real};
+use crate::math::{Basis, Pose, Real, Times};
 
 /// Two nodes and constant strains: H(ξ) = H₀·Exp(ξ·Log(H₀⁻¹H₁)). It is exact for arcs and helices.
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,7 +17,7 @@ pub struct Se3;
 /// The chord in the first node's frame.
 #[inline(always)]
 fn chord<T: Real>(nodes: &[Pose<T>]) -> Vector3<T> {
-    nodes[0].rotation.transpose() * (nodes[1].position - nodes[0].position)
+    nodes[0].rotation.tr_times(&(nodes[1].position - nodes[0].position))
 }
 
 #[inline(always)]
@@ -28,17 +28,17 @@ fn section<T: Real>(
     stretch: Vector3<T>,
 ) -> CrossSection<T> {
     let (partial, angle) = &geodesic.partial;
-    let rotation = first.rotation * geodesic.turned;
+    let rotation = first.rotation.times(&geodesic.turned);
     let position =
-        first.position + first.rotation * (angle.tangent(partial).transpose() * stretch.map(|x| x * at));
-    CrossSection { position, tangent: rotation * stretch, rotation, stretch, curvature: geodesic.psi }
+        first.position + first.rotation.times(&angle.tangent(partial).tr_times(&stretch.map(|x| x * at)));
+    CrossSection { position, tangent: rotation.times(&stretch), rotation, stretch, curvature: geodesic.psi }
 }
 
 impl Interpolation for Se3 {
     #[inline(always)]
     fn evaluate<T: Real>(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T> {
         let geodesic = Geodesic::new(basis.at(), nodes);
-        let stretch = so3::inverse_tangent(&geodesic.psi).transpose() * chord(nodes);
+        let stretch = so3::inverse_tangent(&geodesic.psi).tr_times(&chord(nodes));
         section(basis.at(), &nodes[0], &geodesic, stretch)
     }
 

@@ -21,7 +21,7 @@ fn columns<L: Lanes>(lanes: L, block: &Block) -> [L::Six; 6] {
 fn less_image<L: Lanes>(lanes: L, start: &[f64; 6], a: &[L::Six; 6], x: &[f64; 6]) -> [f64; 6] {
     let mut sum = lanes.load(start);
     for k in 0..6 {
-        sum = lanes.subtract(sum, lanes.scale(a[k], x[k]));
+        sum = lanes.subtract_scaled(sum, a[k], x[k]);
     }
     lanes.store(sum)
 }
@@ -107,12 +107,12 @@ pub(super) fn divide(lanes: impl Lanes, block: &mut Block, factors: &Block) {
     let (mut b, a) = (columns(lanes, block), &factors.data.0);
     unrolled!(for J in [1, 2, 3, 4, 5] {
         for k in 0..J {
-            b[J] = lanes.subtract(b[J], lanes.scale(b[k], a[J][k]));
+            b[J] = lanes.subtract_scaled(b[J], b[k], a[J][k]);
         }
     });
     unrolled!(for J in [5, 4, 3, 2, 1, 0] {
         for k in (J..6).skip(1).rev() {
-            b[J] = lanes.subtract(b[J], lanes.scale(b[k], a[J][k]));
+            b[J] = lanes.subtract_scaled(b[J], b[k], a[J][k]);
         }
         b[J] = lanes.scale(b[J], a[J][J]);
         block.data.0[J] = lanes.store(b[J]);
@@ -152,15 +152,12 @@ mod tests {
     }
 
     #[test]
-    fn this_processors_lanes_give_the_portable_bits_and_the_plain_result() {
+    fn this_processors_lanes_and_the_portable_ones_give_the_plain_result() {
         let mut noise = Noise::new(2);
         let blocks @ [a, b, c, pivot] =
             [(); 4].map(|()| Block::from_fn(|i, j| noise.next() + if i == j { 4.0 } else { 0.0 }));
-        assert_eq!(with_lanes!(|lanes| eliminate(lanes, blocks)), eliminate(Portable, blocks));
-        approx::assert_relative_eq!(
-            eliminate(Portable, blocks),
-            c - a * pivot.try_inverse().unwrap() * b,
-            epsilon = 1e-13
-        );
+        for ours in [with_lanes!(|lanes| eliminate(lanes, blocks)), eliminate(Portable, blocks)] {
+            approx::assert_relative_eq!(ours, c - a * pivot.try_inverse().unwrap() * b, epsilon = 1e-13);
+        }
     }
 }

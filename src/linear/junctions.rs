@@ -10,6 +10,7 @@ use nalgebra::Vector6;
 use super::block::Block;
 use super::matrix::starts;
 use crate::error::Failure;
+use crate::math::{max_abs, max_abs_of};
 
 /// Up to this many unknowns a dense LU that skips zeros beats the sparse one.
 const DENSE: usize = 150;
@@ -110,20 +111,21 @@ impl Junctions {
             for j in 0..size {
                 if self.scales[j] == 0.0 {
                     let scaled = column(j).map(|k| self.entries[k] * self.scales[self.rows[k]]);
-                    let largest = crate::math::max_abs(scaled);
+                    let largest = max_abs(scaled);
                     self.scales[j] = if largest > 0.0 { largest.recip() } else { 0.0 };
                 }
             }
         }
         self.scales.iter_mut().filter(|scale| **scale == 0.0).for_each(|scale| *scale = 1.0);
-        let mut finite = true;
         for j in 0..size {
-            for (entry, &row) in self.entries[column(j)].iter_mut().zip(&self.rows[column(j)]) {
-                *entry *= self.scales[j] * self.scales[row];
-                finite &= entry.is_finite();
+            let (entries, own) = (self.entries[column(j)].iter_mut(), self.scales[j]);
+            if size <= DENSE {
+                entries.zip(&self.scales).for_each(|(entry, scale)| *entry *= own * scale);
+            } else {
+                entries.zip(&self.rows[column(j)]).for_each(|(entry, &row)| *entry *= own * self.scales[row]);
             }
         }
-        if finite { Ok(()) } else { Err(Failure::NotFinite) }
+        if max_abs_of(&self.entries).is_finite() { Ok(()) } else { Err(Failure::NotFinite) }
     }
 
     fn factor_dense(&mut self) -> Result<(), Failure> {

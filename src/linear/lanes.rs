@@ -1,6 +1,6 @@
 //! Six numbers in vector registers, with the instructions chosen at run time.
 //!
-//! No product is fused with a sum, so every processor gives the same bits.
+//! Fused products round differently, so the last bits of a result depend on the kind of processor.
 
 /// Arithmetic on one column of a block.
 pub(crate) trait Lanes: Copy {
@@ -9,7 +9,8 @@ pub(crate) trait Lanes: Copy {
     fn load(self, column: &[f64; 6]) -> Self::Six;
     fn store(self, six: Self::Six) -> [f64; 6];
     fn scale(self, six: Self::Six, factor: f64) -> Self::Six;
-    fn subtract(self, from: Self::Six, six: Self::Six) -> Self::Six;
+    fn add_scaled(self, to: Self::Six, six: Self::Six, factor: f64) -> Self::Six;
+    fn subtract_scaled(self, from: Self::Six, six: Self::Six, factor: f64) -> Self::Six;
 }
 
 /// Plain arrays: the fallback, and the test of the others.
@@ -35,8 +36,14 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn subtract(self, a: [f64; 6], b: [f64; 6]) -> [f64; 6] {
-        [a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3], a[4] - b[4], a[5] - b[5]]
+    fn add_scaled(self, a: [f64; 6], six: [f64; 6], factor: f64) -> [f64; 6] {
+        let b = self.scale(six, factor);
+        [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3], a[4] + b[4], a[5] + b[5]]
+    }
+
+    #[inline(always)]
+    fn subtract_scaled(self, from: [f64; 6], six: [f64; 6], factor: f64) -> [f64; 6] {
+        self.add_scaled(from, six, -factor)
     }
 }
 
@@ -88,17 +95,27 @@ mod avx {
 
         #[inline(always)]
         fn scale(self, (low, high): Self::Six, factor: f64) -> Self::Six {
-            let factor = self.avx._mm256_set1_pd(factor);
-            (
-                self.avx._mm256_mul_pd(low, factor),
-                self.sse2._mm_mul_pd(high, self.avx._mm256_castpd256_pd128(factor)),
-            )
+            let (four, two) = splat(self, factor);
+            (self.avx._mm256_mul_pd(low, four), self.sse2._mm_mul_pd(high, two))
         }
 
         #[inline(always)]
-        fn subtract(self, from: Self::Six, six: Self::Six) -> Self::Six {
-            (self.avx._mm256_sub_pd(from.0, six.0), self.sse2._mm_sub_pd(from.1, six.1))
+        fn add_scaled(self, to: Self::Six, (low, high): Self::Six, factor: f64) -> Self::Six {
+            let (four, two) = splat(self, factor);
+            (self.fma._mm256_fmadd_pd(low, four, to.0), self.fma._mm_fmadd_pd(high, two, to.1))
         }
+
+        #[inline(always)]
+        fn subtract_scaled(self, from: Self::Six, (low, high): Self::Six, factor: f64) -> Self::Six {
+            let (four, two) = splat(self, factor);
+            (self.fma._mm256_fnmadd_pd(low, four, from.0), self.fma._mm_fnmadd_pd(high, two, from.1))
+        }
+    }
+
+    #[inline(always)]
+    fn splat(lanes: V3, factor: f64) -> (__m256d, __m128d) {
+        let four = lanes.avx._mm256_set1_pd(factor);
+        (four, lanes.avx._mm256_castpd256_pd128(four))
     }
 }
 

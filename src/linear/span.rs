@@ -131,6 +131,12 @@ impl Span {
 /// Block elimination of an element's nodes 1 to p − 1.
 #[inline(always)]
 fn condense_interior(lanes: impl Lanes, element: &mut [Block], p: usize) -> bool {
+    // With a constant degree, the default one's indices and their checks fold away.
+    if p == 2 { eliminate_nodes(lanes, &mut element[..9], 2) } else { eliminate_nodes(lanes, element, p) }
+}
+
+#[inline(always)]
+fn eliminate_nodes(lanes: impl Lanes, element: &mut [Block], p: usize) -> bool {
     let n = p + 1;
     let mut stable = true;
     for k in 1..p {

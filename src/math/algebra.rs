@@ -1,6 +1,8 @@
 //! Vector helpers that nalgebra offers only for scalars that are not nested duals.
 
-use nalgebra::{SMatrix, SVector, Vector3, Vector6};
+use std::ops::Index;
+
+use nalgebra::{Matrix3, SMatrix, SVector, Vector3, Vector6};
 
 use super::Real;
 
@@ -49,4 +51,57 @@ pub(crate) fn split<T: Real>(both: &Vector6<T>) -> (Vector3<T>, Vector3<T>) {
 pub(crate) fn max_abs(numbers: impl IntoIterator<Item = f64>) -> f64 {
     // The bits of non-negative floats order as integers do, with NaN on top.
     f64::from_bits(numbers.into_iter().fold(0, |most, x| most.max(x.abs().to_bits())))
+}
+
+/// [`max_abs`] of the values in a long slice, in a form that vectorises.
+pub(crate) fn max_abs_of<T: Real>(numbers: &[T]) -> f64 {
+    let (rows, rest) = numbers.as_chunks::<6>();
+    max_abs(column_maxima(rows, 0).into_iter().chain(rest.iter().map(|x| x.value())))
+}
+
+/// [`max_abs`] of one part of each of six columns.
+#[inline]
+pub(crate) fn column_maxima<T: Real>(rows: &[impl Index<usize, Output = T>], part: usize) -> [f64; 6] {
+    let (mut most, mut sum) = ([0.0; 6], [0.0; 6]);
+    for row in rows {
+        for i in 0..6 {
+            let size = row[i].part(part).abs();
+            (most[i], sum[i]) = (if size > most[i] { size } else { most[i] }, sum[i] + size);
+        }
+    }
+    // The sums keep a NaN that the comparisons drop.
+    std::array::from_fn(|i| most[i] + 0.0 * sum[i])
+}
+
+/// Products with a 3×3 matrix. On dual numbers nalgebra's own are several times slower, unless the
+/// whole crate is one unit of code generation.
+pub(crate) trait Times<T> {
+    /// A·B
+    fn times<const C: usize>(&self, other: &SMatrix<T, 3, C>) -> SMatrix<T, 3, C>;
+    /// Aᵀ·B
+    fn tr_times<const C: usize>(&self, other: &SMatrix<T, 3, C>) -> SMatrix<T, 3, C>;
+}
+
+impl<T: Real> Times<T> for Matrix3<T> {
+    #[inline(always)]
+    fn times<const C: usize>(&self, other: &SMatrix<T, 3, C>) -> SMatrix<T, 3, C> {
+        let ([x, y, z], mut product) = (&self.data.0, *other);
+        for (column, b) in product.data.0.iter_mut().zip(&other.data.0) {
+            for i in 0..3 {
+                column[i] = x[i] * b[0] + y[i] * b[1] + z[i] * b[2];
+            }
+        }
+        product
+    }
+
+    #[inline(always)]
+    fn tr_times<const C: usize>(&self, other: &SMatrix<T, 3, C>) -> SMatrix<T, 3, C> {
+        let mut product = *other;
+        for (column, b) in product.data.0.iter_mut().zip(&other.data.0) {
+            for (entry, a) in column.iter_mut().zip(&self.data.0) {
+                *entry = a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+            }
+        }
+        product
+    }
 }

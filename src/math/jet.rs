@@ -155,6 +155,7 @@ impl<T: Real> DualNum for Jet<T> {
         Self::constant(re)
     }
 
+    #[inline(always)]
     fn scale(self, factor: &T) -> Self {
         Self::new(self.re * *factor, |k| self.eps[k] * *factor)
     }

@@ -10,7 +10,7 @@ mod real;
 pub mod so3;
 pub(crate) mod spline;
 
-pub(crate) use algebra::{lift, max_abs, split, stack, values};
+pub(crate) use algebra::{Times, column_maxima, lift, max_abs, max_abs_of, split, stack, values};
 pub use algebra::{norm, unit};
 pub use lagrange::Basis;
 pub(crate) use lagrange::lagrange;

@@ -6,7 +6,7 @@ use nalgebra::{Matrix3, Vector3, Vector6};
 
 use super::jet::Jet;
 use super::so3::{self, Angle};
-use super::{Real, split, stack};
+use super::{Real, Times, split, stack};
 
 /// Where a cross-section or a body is, and how it is turned.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,7 +42,7 @@ impl<T: Real> Pose<T> {
     #[inline]
     pub fn log(&self) -> Vector6<T> {
         let psi = so3::log(&self.rotation);
-        stack(&so3::inverse_tangent(&psi).tr_mul(&self.position), &psi)
+        stack(&so3::inverse_tangent(&psi).tr_times(&self.position), &psi)
     }
 
     /// This pose as seen from `base`: H_base⁻¹·H.

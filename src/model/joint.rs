@@ -5,7 +5,7 @@ use num_dual::Dual2_64;
 
 use super::{Attachment, Constraint, History, Wrench};
 use crate::error::{Result, finite, require};
-use crate::math::{Pose, Real, lift, so3, values};
+use crate::math::{Pose, Real, Times, lift, so3, values};
 
 /// A relative motion that a joint can hold, in the joint's axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -157,8 +157,8 @@ impl<T: Real> Joint<T> {
     fn sides<S: Real>(&self, a: &Pose<S>, b: &Pose<S>) -> [Pose<S>; 2] {
         let side = |pose: &Pose<S>, frame: &Pose<T>| {
             Pose::new(
-                pose.position + times(&pose.rotation, &frame.position),
-                times(&pose.rotation, &frame.rotation),
+                pose.position + times_constant(&pose.rotation, &frame.position),
+                times_constant(&pose.rotation, &frame.rotation),
             )
         };
         [side(a, &self.frames[0]), side(b, &self.frames[1])]
@@ -173,7 +173,7 @@ impl<T: Real> Joint<T> {
 
 /// A product with a constant, which is cheaper than with a dual number.
 #[inline(always)]
-fn times<S: Real, T: Real, const C: usize>(
+fn times_constant<S: Real, T: Real, const C: usize>(
     matrix: &Matrix3<S>,
     constant: &nalgebra::SMatrix<T, 3, C>,
 ) -> nalgebra::SMatrix<S, 3, C> {
@@ -192,7 +192,7 @@ impl<T: Real> Constraint<T> for Joint<T> {
 
     fn gap<S: Real>(&self, time: S, a: &Pose<S>, b: &Pose<S>) -> Vector6<S> {
         let [a, b] = self.sides(a, b);
-        let mut offset = a.rotation.tr_mul(&(b.position - a.position));
+        let mut offset = a.rotation.tr_times(&(b.position - a.position));
         if let Some(shift) = &self.shift {
             offset -= shift.at(time);
         }
@@ -230,7 +230,7 @@ impl<T: Real> Constraint<T> for Joint<T> {
             }
         }
         let about = |pose: &Pose<S>| {
-            pose.rotation.tr_mul(&(moment + (second.position - pose.position).cross(&force)))
+            pose.rotation.tr_times(&(moment + (second.position - pose.position).cross(&force)))
         };
         [Wrench { force: -force, moment: -about(a) }, Wrench { force, moment: about(b) }]
     }

@@ -11,7 +11,7 @@ use super::{ForceJob, Mesh, TangentJob, sweep};
 use crate::element::{Element, Inertia, PetrovGalerkin, dual};
 use crate::interpolation::{CrossSection, Interpolation, pose_jacobians};
 use crate::limits;
-use crate::linear::lanes::with_lanes;
+
 use crate::math::{Basis, Pose, QuadraturePoint, Real};
 
 /// Any [`Element`], as a value that can be chosen at run time.
@@ -95,7 +95,7 @@ impl<T: Real, E: Element> Kernel<T> for E {
     }
 
     fn tangent(&self, mesh: &Mesh<T>, job: TangentJob<T>) {
-        with_lanes!(|_lanes| sweep::tangent(self, mesh, job));
+        sweep::tangent(self, mesh, job);
     }
 
     fn degrees(&self) -> RangeInclusive<usize> {

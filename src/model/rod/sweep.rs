@@ -114,20 +114,24 @@ impl<'a> Tangent<'a> {
         Self { stresses: Some(stresses), material: true, mass: 0.0, rates: None }
     }
 
-    /// The velocities and rates for the inertia of some nodes, if it is assembled.
+    /// The rates for the inertia of some nodes, if it is assembled. In a time step it sets their
+    /// `velocities`, which otherwise stay at rest.
     #[inline(always)]
     pub fn inertial<T: Real>(
         &self,
         nodal: &Nodal<T>,
         nodes: Range<usize>,
-    ) -> Option<([Vector6<f64>; NODES], Rates<'a>)> {
+        velocities: &mut [Vector6<f64>],
+    ) -> Option<Rates<'a>> {
         let Some(rates) = self.rates else {
-            return (self.mass != 0.0)
-                .then_some((AT_REST, Rates { linear: 1.0, angular: &IDENTITIES, acceleration: self.mass }));
+            return (self.mass != 0.0).then_some(Rates {
+                linear: 1.0,
+                angular: &IDENTITIES,
+                acceleration: self.mass,
+            });
         };
-        let mut velocities = AT_REST;
         velocities.iter_mut().zip(&nodal.velocities[nodes.clone()]).for_each(|(real, u)| *real = values(u));
-        Some((velocities, rates.from_node(nodes.start)))
+        Some(rates.starting_at(nodes.start))
     }
 }
 
@@ -147,18 +151,15 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
     let damping = tangent.rates.filter(|_| mesh.is_damped(&nodal));
     let is_plain = size == n && damping.is_none() && mesh.response.law.is_none() && tangent.material;
     let mut poses = [Pose::identity(); NODES];
-    let mut inertia = [Inertia::new(0.0, Matrix3::zeros()); POINTS];
+    let (mut inertia, mut velocities) = ([Inertia::new(0.0, Matrix3::zeros()); POINTS], AT_REST);
     let mut general = (!is_plain).then(General::default);
     let own = job.blocks.chunks_exact_mut(size * size).zip(job.gradients.chunks_exact_mut(points * n));
     for (e, (blocks, gradients)) in job.elements.zip(own) {
         let nodes = mesh.chain.nodes(e);
         poses.iter_mut().zip(&nodal.poses[nodes.clone()]).for_each(|(real, pose)| *real = pose.map(T::value));
         blocks.fill(Block::zeros());
-        let inertial = tangent.inertial(&nodal, nodes);
-        let motion = inertial
-            .as_ref()
-            .filter(|_| damping.is_some())
-            .map(|(velocities, rates)| (&velocities[..n], rates));
+        let rates = tangent.inertial(&nodal, nodes, &mut velocities);
+        let motion = rates.as_ref().filter(|_| damping.is_some()).map(|rates| (&velocities[..n], rates));
         if let Some(general) = &mut general {
             general.prepare(mesh, e, &nodal, motion, gradients);
         }
@@ -172,26 +173,26 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
             stresses,
             #[inline(always)]
             |k, j, strain| {
-                let stress = match &mut general {
-                    None => mesh.response.linear(e * points + k, strain),
+                let gradient = &mut gradients[k * n + j];
+                match &mut general {
+                    None => *gradient = mesh.response.linear(e * points + k, strain),
                     Some(general) => {
                         general.record(mesh, k, j, strain);
                         let viscous = motion.map(|(velocities, rates)| {
-                            rate_gradient(strain, &gradients[k * n + j], &velocities[j], &rates.velocity(j))
+                            rate_gradient(strain, gradient, &velocities[j], &rates.velocity(j))
                         });
-                        if tangent.material {
+                        *gradient = if tangent.material {
                             general.respond(mesh, e, k, strain, viscous)
                         } else {
                             Block::zeros()
-                        }
+                        };
                     }
-                };
-                gradients[k * n + j] = stress;
-                stress
+                }
+                *gradient
             },
             &mut blocks[..n * n],
         );
-        if let Some((velocities, rates)) = &inertial {
+        if let Some(rates) = &rates {
             inertia.iter_mut().zip(mesh.inertia(e)).for_each(|(real, point)| *real = point.map(T::value));
             element.inertia_tangent(
                 &mesh.full_rule,
@@ -209,6 +210,7 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
 
 /// The derivative of the strain rate B·u by a node's unknowns, from B and Ḃ. Turns do not commute,
 /// hence the last term.
+#[inline(never)]
 fn rate_gradient(gradient: &Block, rate: &Block, velocity: &Vector6<f64>, by_unknowns: &Block) -> Block {
     let mut factor = *by_unknowns;
     let mut angular = factor.fixed_view_mut::<3, 3>(3, 3);

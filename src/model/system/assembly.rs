@@ -106,14 +106,9 @@ impl<T: Real> Assembly<T> {
         for (i, body) in self.bodies.iter().enumerate() {
             let blocks = matrix.patch_mut(i);
             blocks.fill(Block::zeros());
-            if let Some((velocities, rates)) = tangent.inertial(&nodal, self.body_part(i).nodes.clone()) {
-                inertia::tangent(
-                    &self.body_rule,
-                    &[body.inertia.map(T::value)],
-                    &velocities[..1],
-                    &rates,
-                    blocks,
-                );
+            let mut velocity = [Vector6::zeros()];
+            if let Some(rates) = tangent.inertial(&nodal, self.body_part(i).nodes.clone(), &mut velocity) {
+                inertia::tangent(&self.body_rule, &[body.inertia.map(T::value)], &velocity, &rates, blocks);
             }
         }
         self.set_joint_tangents(at, &tangent, matrix);

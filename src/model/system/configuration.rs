@@ -6,7 +6,7 @@ use nalgebra::{Matrix3, Vector3, Vector6};
 
 use super::{Assembly, Clock, Part};
 use crate::math::parallel::{self, CHUNK};
-use crate::math::{Pose, Real, max_abs, stack};
+use crate::math::{Pose, Real, column_maxima, max_abs, max_abs_of, stack};
 use crate::model::chart::Chart;
 use crate::model::rod::Nodal;
 
@@ -200,15 +200,8 @@ impl<T: Real> Assembly<T> {
     /// values, or of one `part` of their derivatives.
     pub fn twist_sizes(&self, twists: &[impl Index<usize, Output = T>], part: usize) -> [f64; 2] {
         self.parts.iter().fold([0.0; 2], |[displacement, rotation], own| {
-            let (mut most, mut sum) = ([0.0; 6], [0.0; 6]);
-            for twist in &twists[own.nodes.clone()] {
-                for i in 0..6 {
-                    let size = twist[i].part(part).abs();
-                    (most[i], sum[i]) = (if size > most[i] { size } else { most[i] }, sum[i] + size);
-                }
-            }
-            // The sums keep a NaN that the comparisons drop.
-            let largest = |first: usize| max_abs((first..first + 3).map(|i| most[i] + 0.0 * sum[i]));
+            let most = column_maxima(&twists[own.nodes.clone()], part);
+            let largest = |first: usize| max_abs(most[first..first + 3].iter().copied());
             [max_abs([displacement, largest(0) / own.length]), max_abs([rotation, largest(3)])]
         })
     }
@@ -222,10 +215,9 @@ impl<T: Real> Assembly<T> {
     /// The largest change of a position, in part lengths, or of an orientation's coordinate.
     pub fn coordinate_size(&self, change: &[T]) -> f64 {
         max_abs(self.parts.iter().flat_map(|part| {
-            let largest = |entries: &[T]| max_abs(entries.iter().map(|x| x.value()));
             [
-                largest(&change[3 * part.nodes.start..3 * part.nodes.end]) / part.length,
-                largest(&change[part.orientations.clone()]),
+                max_abs_of(&change[3 * part.nodes.start..3 * part.nodes.end]) / part.length,
+                max_abs_of(&change[part.orientations.clone()]),
             ]
         }))
     }
