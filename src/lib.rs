@@ -1,4 +1,32 @@
-//! Cosserat rod finite elements.
+//! Cosserat rod finite elements: statics, dynamics, modes and buckling of springs, cables and frames.
+//!
+//! The element is Harsch and Eugster's Petrov–Galerkin rod. Its parts are traits that are generic over
+//! the scalar, so whoever plugs one in writes values, and dual numbers give the derivatives.
+//!
+//! ```
+//! use cosserat::prelude::*;
+//!
+//! let wire = Section::circle(1e-3, Material::from_young(1e11, 0.2));
+//! let mut model = Model::new();
+//! let spring = model.rod("spring", Rod::new(Curve::helix(0.01, 0.005, 10.0), wire).elements(75));
+//! model.joint("clamp", Point::Ground, spring.at(0.0), Joint::rigid());
+//! model.load("pull", spring.at(1.0), Force::space([0.0, 0.0, 100.0]));
+//!
+//! let solution = Statics::new().solve(&model.build()?)?;
+//! assert!((solution.state.pose(spring.at(1.0))?.position.z - 0.622).abs() < 1e-3);
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! | to | see |
+//! | --- | --- |
+//! | describe a structure | [`Model`](model::Model), [`Rod`](model::Rod), [`Curve`](model::Curve), [`Section`](element::Section), [`Joint`](model::Joint) |
+//! | solve it | [`analysis`] |
+//! | read results | [`State`](model::State) |
+//! | plug in a formulation | [`Orientation`](orientation::Orientation), [`Interpolation`](interpolation::Interpolation), [`Element`](element::Element), [`TimeIntegrator`](analysis::integrator::TimeIntegrator) |
+//! | plug in physics | [`MaterialLaw`](element::MaterialLaw), [`Load`](model::Load), [`Constraint`](model::Constraint) |
+//! | check and rank formulations | [`study`] |
+//!
+//! The feature `io` adds model files and plots, and `cli` the command line. Both are on by default.
 
 pub mod analysis;
 #[cfg(feature = "cli")]
@@ -34,3 +62,10 @@ pub mod prelude {
     pub use crate::orientation::{ModifiedRodrigues, Orientation, Quaternion, RotationVector};
     pub use crate::{Error, Failure};
 }
+
+/// Runs the Rust in the manual.
+#[cfg(all(doctest, feature = "cli"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/tutorial.md")]
+#[doc = include_str!("../docs/extending.md")]
+struct Manual;

@@ -212,8 +212,8 @@ impl<T: Real> Newton<T> {
                     turn: if progress.count == 0 { sizes[1] } else { 0.0 },
                 });
             }
-            // With old factors the stress gradients are old too, and the stresses already good.
-            if is_fresh {
+            // With a given tolerance, the true stresses of the last residual take their place.
+            if is_fresh || self.options.tolerance.is_none() {
                 self.system.0.linearise_stresses(&self.forces, &self.forces.residual, &mut at.stresses);
             }
             self.apply(problem, at);

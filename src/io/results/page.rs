@@ -161,7 +161,8 @@ impl Page {
                         places.iter().zip(&vectors).map(|(&xi, vector)| [xi, vector[i]]),
                     )
                 };
-                let plot = Plot::new().title(format!("{name}: contact {kind} at the end")).x_label("ξ");
+                let plot =
+                    Plot::new().title(format!("{name}: contact {kind} in the last state")).x_label("ξ");
                 vectors
                     .iter()
                     .any(|vector| *vector != [0.0; 3])
@@ -199,8 +200,12 @@ fn tables(summary: &Summary) -> [ReportTable; 3] {
     };
     let reactions = reactions(summary.state).map(|(name, wrench)| named(name, wrench.to_vector().as_slice()));
     [
-        table("Probes at the end", &["probe", "x", "y", "z", "α", "β", "γ"], poses.collect()),
-        table("Reactions at the end", &["joint", "Fx", "Fy", "Fz", "Mx", "My", "Mz"], reactions.collect()),
+        table("Probes in the last state", &["probe", "x", "y", "z", "α", "β", "γ"], poses.collect()),
+        table(
+            "Reactions in the last state",
+            &["joint", "Fx", "Fy", "Fz", "Mx", "My", "Mz"],
+            reactions.collect(),
+        ),
         table("Solver", &[], solver),
     ]
 }

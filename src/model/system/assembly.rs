@@ -153,32 +153,38 @@ impl<T: Real> Assembly<T> {
         image: &mut [Vector6<T>],
     ) {
         for (mesh, gradients) in self.rods.iter().zip(&forces.gradients) {
-            for e in 0..mesh.chain.elements {
-                let (nodes, stress) =
-                    (mesh.chain.nodes(e), |k| lift(&stress_change(Portable, mesh, gradients, e, k, x)));
-                mesh.kernel.stress_forces(&mesh.rule, &at.poses[nodes.clone()], &stress, &mut image[nodes]);
-            }
+            add_by_element(mesh, image, &|e, own| {
+                let stress = |k| lift(&stress_change(Portable, mesh, gradients, e, k, x));
+                mesh.kernel.stress_forces(&mesh.rule, &at.poses[mesh.chain.nodes(e)], &stress, own);
+            });
         }
     }
 
     /// Adds −M·x.
     pub fn subtract_mass_image(&self, x: &[Vector6<T>], image: &mut [Vector6<T>]) {
         for mesh in &self.rods {
-            for e in 0..mesh.chain.elements {
-                let nodes = mesh.chain.nodes(e);
-                mesh.kernel.mass_forces(
-                    &mesh.full_rule,
-                    mesh.inertia(e),
-                    &x[nodes.clone()],
-                    &mut image[nodes],
-                );
-            }
+            add_by_element(mesh, image, &|e, own| {
+                mesh.kernel.mass_forces(&mesh.full_rule, mesh.inertia(e), &x[mesh.chain.nodes(e)], own)
+            });
         }
         for (i, body) in self.bodies.iter().enumerate() {
             let node = self.body_part(i).nodes.start;
             image[node] -= body.inertia.times(&x[node]);
         }
     }
+}
+
+/// Adds an element's forces to those of its nodes.
+type ElementForces<'a, T> = &'a (dyn Fn(usize, &mut [Vector6<T>]) + Sync);
+
+fn add_by_element<T: Real>(mesh: &Mesh<T>, forces: &mut [Vector6<T>], add: ElementForces<T>) {
+    let (chain, p) = (&mesh.chain, mesh.chain.degree);
+    // Runs share a node, so the last element of each waits until they are done.
+    let jobs = parallel::runs(chain.elements).zip(forces[mesh.nodes()].chunks_mut(parallel::CHUNK * p));
+    parallel::for_each(chain.elements, jobs, |(run, own)| {
+        (0..run.len() - 1).for_each(|i| add(run.start + i, &mut own[i * p..][..=p]))
+    });
+    parallel::runs(chain.elements).for_each(|run| add(run.end - 1, &mut forces[chain.nodes(run.end - 1)]));
 }
 
 /// The change of the elastic and viscous stress at point `k` of element `e` along an increment.
