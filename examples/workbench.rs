@@ -22,7 +22,7 @@ fn main() -> Result<(), Error> {
     }
 
     // A quarter circle that falls out of its plane.
-    let section = Section::diagonal([1e3, 1e3, 1e3, 1.0, 1.0, 1.0]).inertia(1.0, [0.02, 0.01, 0.01]);
+    let section = Section::diagonal([1e3, 1e3, 1e3, 1.0, 1.0, 1.0]).mass(1.0, [0.02, 0.01, 0.01]);
     let mut model = Model::new();
     let rod = model.rod("arc", Rod::new(Curve::arc(1.0, 1.57), section).elements(6).damping(0.01));
     model.joint("clamp", Point::Ground, rod.at(0.0), Joint::rigid());

@@ -73,8 +73,20 @@ pub enum Failure {
         /// The element, counted from 1.
         element: usize,
     },
+    /// Strains are held that the supports hold too, or force to change.
+    #[error(
+        "the supports of rod '{rod}' seem to hold or force a strain that `rigid` holds; free one of the two, or start it curved"
+    )]
+    #[non_exhaustive]
+    RigidStrains {
+        /// The rod's name.
+        rod: String,
+    },
     /// The joints leave a rigid motion free, and the loads drive it.
-    #[error("the joints leave {part} free to {motion}; hold that motion")]
+    #[error(
+        "no equilibrium is near, and the joints leave {part} free to {motion}; hold every free motion that the \
+         loads drive, or start nearer to equilibrium"
+    )]
     #[non_exhaustive]
     Mechanism {
         /// The part that moves most.

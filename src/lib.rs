@@ -28,6 +28,17 @@
 //!
 //! The feature `io` adds model files and plots, and `cli` the command line. Both are on by default.
 
+/// Implements `Debug` by name alone, for types that hold closures or are too large to print.
+macro_rules! opaque_debug {
+    ($name:ident $(<$scalar:ident>)?) => {
+        impl$(<$scalar: crate::math::Real>)? std::fmt::Debug for $name$(<$scalar>)? {
+            fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+                out.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    };
+}
+
 pub mod analysis;
 #[cfg(feature = "cli")]
 pub mod cli;

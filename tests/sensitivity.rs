@@ -96,7 +96,7 @@ fn every_integrator_differentiates_an_oscillator() {
     // A mass m on a bar of stiffness 4, pulled by 1 from rest: x = (1 − cos(2t/√m)) / 4.
     let (c, mass) = (Dual64::from, Dual64::new(1.5, 1.0));
     let mut model = Model::new();
-    let section = Section::diagonal([c(4.0); 6]).inertia(c(3.0), [c(1.0); 3]);
+    let section = Section::diagonal([c(4.0); 6]).mass(c(3.0), [c(1.0); 3]);
     let rod = model.rod(
         "bar",
         Rod::new(Curve::straight([c(0.0); 3], [c(1.0), c(0.0), c(0.0)]), section).degree(1).elements(1),

@@ -68,6 +68,9 @@ impl Analysis for ArcLength {
         positive("analysis.end", self.end)?;
         self.steps.map_or(Ok(()), |steps| count("analysis.steps", steps, limits::STEPS))?;
         system.0.require_support()?;
+        require(system.0.longest_load_step(0.0) >= self.end, "analysis.kind", || {
+            "an arc-length analysis needs loads that vary smoothly with t; remove the history's rows".into()
+        })?;
         let state = at_rest(system);
         let nodes = system.0.nodes() as f64;
         let path = Path {
@@ -279,7 +282,7 @@ impl Stepper<f64> for Path {
         self.heading = Heading::at(&mut context.newton, at).map_err(|cause| context.give_up(cause))?;
         self.metric.load = self.metric.nodal(&self.heading.unknowns, &self.heading.unknowns);
         require(self.metric.load > 0.0, "analysis", || {
-            "has no path to follow: no load that rises moves anything".into()
+            "has no path to follow: at t = 0 no load is rising that moves anything".into()
         })?;
         self.heading.normalise(&self.metric, 1.0);
         self.step = 0.02 * self.settings.end / self.heading.load;
@@ -330,6 +333,13 @@ impl Stepper<f64> for Path {
         } else if self.watch.is_unstable(newton, at, t, t >= self.settings.end) {
             newton.record.warnings.push(Warning::CriticalPoint { after: self.watch.stable, before: t });
             self.watch.is_off = true;
+        }
+        // Between limit points the path is unstable as a matter of course, but its end is an answer.
+        if t >= self.settings.end
+            && !newton.record.limit_points.is_empty()
+            && Watch::new().is_unstable(newton, at, t, true)
+        {
+            newton.record.warn(Warning::Unstable { time: t });
         }
         Ok(true)
     }

@@ -25,7 +25,7 @@ pub struct Buckling {
 }
 
 /// A way to buckle.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct BucklingMode {
     /// The load factor.
@@ -51,6 +51,7 @@ impl Buckling {
         self.check(system)?;
         let mut context = Context::new(at_rest(system), Options::default());
         preload(&mut context)?;
+        context.inspect();
         let base = &context.state.configuration;
         context
             .newton
@@ -63,6 +64,9 @@ impl Buckling {
         let mut loaded = base.clone();
         loaded.clock.time = 1.0;
         response.iter_mut().zip(newton.residual(&loaded)).for_each(|(start, full)| *start = *full - *start);
+        require(response.iter().any(|block| *block != Vector6::zeros()), "analysis", || {
+            "buckling needs a load to scale; add one that is not held".into()
+        })?;
         newton.factors.solve(&mut response);
         newton.forces.stresses.clone_from(&base.stresses);
         system.linearise_stresses(&newton.forces, &response, &mut loaded.stresses);
@@ -83,13 +87,8 @@ impl Buckling {
         softening.blocks.iter_mut().zip(&geometric(&loaded).blocks).for_each(|(start, full)| *start -= full);
 
         let mut image = |x: &[Vector6<f64>], image: &mut [Vector6<f64>]| softening.subtract_image(image, x);
-        let found = dominant(
-            &state,
-            &mut operator(system, &mut newton.factors, &mut image),
-            self.count,
-            |z| z.re,
-            &mut newton.record,
-        )?;
+        let found =
+            dominant(&state, &mut operator(system, &mut newton.factors, &mut image), self.count, |z| z.re)?;
         let mode = |(value, shape): (nalgebra::Complex<f64>, Shape)| BucklingMode {
             load_factor: value.inv().re,
             imaginary: value.inv().im + 0.0,
@@ -100,6 +99,9 @@ impl Buckling {
         if modes.iter().any(|mode| mode.imaginary != 0.0) {
             newton.record.warnings.push(Warning::Flutter);
         }
+        if modes.len() < self.count {
+            newton.record.warn(Warning::FewerLoads { found: modes.len() });
+        }
         Ok(Spectrum { state, modes, record: newton.record })
     }
 
@@ -107,8 +109,8 @@ impl Buckling {
         count("analysis.count", self.count, limits::MODES)?;
         check_size(system, self.count)?;
         system.0.require_support()?;
-        require(super::Modes::needs_statics(system), "analysis", || {
-            "buckling needs a load to scale; add one".into()
+        require(!system.0.has_load_histories(), "analysis.kind", || {
+            "buckling scales the loads itself; remove their `history`, or use `held`".into()
         })
     }
 }

@@ -28,7 +28,7 @@ pub(super) enum Archive<'a> {
     Restoring(&'a BTreeMap<String, Vec<f64>>),
 }
 
-fn misfit(name: &str) -> Error {
+pub(super) fn misfit(name: &str) -> Error {
     Error::invalid(
         "checkpoint",
         format!("its '{name}' is damaged, or it was saved from another mesh or analysis"),
@@ -150,40 +150,10 @@ impl<'a> Archive<'a> {
         self.count("warnings", &mut count, 100)?;
         warnings.resize(count, Warning::Flutter);
         for (i, warning) in warnings.iter_mut().enumerate() {
-            let (name, mut coded) = (format!("warning.{i}"), encode(warning));
+            let (name, mut coded) = (format!("warning.{i}"), warning.encode());
             self.list(&name, &mut coded)?;
-            *warning = decode(&coded).ok_or_else(|| misfit(&name))?;
+            *warning = Warning::decode(&coded).ok_or_else(|| misfit(&name))?;
         }
         Ok(())
     }
-}
-
-fn encode(warning: &Warning) -> Vec<f64> {
-    match *warning {
-        Warning::CriticalPoint { after, before } => vec![0.0, after, before],
-        Warning::UnstableStart => vec![1.0],
-        Warning::RoundOff { residual } => vec![2.0, residual],
-        Warning::VelocitiesChanged => vec![3.0],
-        Warning::FewerModes { found } => vec![4.0, found as f64],
-        Warning::Flutter => vec![5.0],
-        Warning::HalfTurn { ref rod, element, time } => {
-            [6.0, element as f64, time].into_iter().chain(rod.bytes().map(f64::from)).collect()
-        }
-    }
-}
-
-fn decode(code: &[f64]) -> Option<Warning> {
-    Some(match *code {
-        [0.0, after, before] => Warning::CriticalPoint { after, before },
-        [1.0] => Warning::UnstableStart,
-        [2.0, residual] => Warning::RoundOff { residual },
-        [3.0] => Warning::VelocitiesChanged,
-        [4.0, found] => Warning::FewerModes { found: found as usize },
-        [5.0] => Warning::Flutter,
-        [6.0, element, time, ref name @ ..] => {
-            let rod = String::from_utf8(name.iter().map(|&byte| byte as u8).collect()).ok()?;
-            Warning::HalfTurn { rod, element: element as usize, time }
-        }
-        _ => return None,
-    })
 }

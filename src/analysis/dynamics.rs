@@ -11,7 +11,7 @@ use crate::model::system::Clock;
 use crate::model::{State, System};
 
 /// A dynamic analysis, from consistent initial accelerations and reactions.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Dynamics<T: Real = f64> {
     pub(crate) step: f64,
     pub(super) end: f64,

@@ -15,6 +15,8 @@ use crate::model::system::{Assembly, Configuration};
 /// The rotation that a step aims at, in radians. Beyond it the predictor fails, and Newton's method
 /// may land on another branch.
 const TURN: f64 = 0.8;
+/// The share of the load factor to which a critical point is narrowed down.
+const SHORT: f64 = 1e-3;
 /// The most steps that one sweep of the load factor may take without being told to.
 pub(super) const STEPS: usize = 20_000;
 
@@ -91,15 +93,12 @@ impl<T: Real> LoadPath<T> {
         let (newton, system, at) =
             (&mut context.newton, &context.state.system.0, &mut context.state.configuration);
         let from = level(at);
-        let stop = if self.imbalance.is_some() {
-            target
-        } else {
-            next_stop(from, target, system.longest_step(from))
-        };
+        let row = if self.imbalance.is_some() { f64::INFINITY } else { system.longest_step(from) };
+        let stop = next_stop(from, target, row);
         loop {
             let to = next_time(from, stop, self.step.min(longest));
             let setback = match self.attempt(newton, at, to) {
-                Ok(growth) if self.passes_watch(newton, from, to) => {
+                Ok(growth) if self.passes_watch(newton, from, to, to >= 1.0 || to - from >= 0.999 * row) => {
                     // A step that was cut to fit says little about longer ones.
                     self.step = ((to - from) * growth).max(if growth >= 1.0 { self.step } else { 0.0 });
                     std::mem::swap(at, &mut self.trial);
@@ -130,6 +129,7 @@ impl<T: Real> LoadPath<T> {
             &mut trial.stresses,
         ));
         system.0.normalise(trial);
+        let expected = system.0.largest_motion(&at.poses, &trial.poses);
         let tangents =
             newton.iterate(&mut Relaxing(self.imbalance.as_deref().unwrap_or_default(), 1.0 - to), trial)?;
         let turn = system.0.largest_turn(&at.poses, &trial.poses);
@@ -140,28 +140,34 @@ impl<T: Real> LoadPath<T> {
             .0
             .crossed_half_turn(&at.poses, &trial.poses)
             .map_or(Ok(()), |kink| Err(Failure::from(kink)))?;
+        // Far more motion than the past steps foretold may be a leap over a limit point.
+        let motion = system.0.largest_motion(&at.poses, &trial.poses);
+        if expected > 1e-9 && motion > 2.5 * expected.max(1e-5) {
+            if to - level(at) > SHORT * to {
+                return Err(Failure::Diverged.into());
+            } else if motion > 20.0 * expected && self.watch.largest > 5.0 {
+                newton.record.warn(Warning::Snap { time: trial.clock.time });
+            }
+        }
         let easy = if newton.options.iteration == Iteration::Mixed { 5.0 } else { 8.0 };
         Ok((easy / tangents as f64).powf(1.5).clamp(0.7, 4.0).min(TURN / turn))
     }
 
     /// Refuses a long step over a critical point: a shorter one may follow an imperfection round it.
-    fn passes_watch(&mut self, newton: &mut Newton<T>, from: f64, to: f64) -> bool {
-        if !self.watch.is_unstable(newton, &self.trial, to, to >= 1.0) {
+    fn passes_watch(&mut self, newton: &mut Newton<T>, from: f64, to: f64, must_look: bool) -> bool {
+        if !self.watch.is_unstable(newton, &self.trial, to, must_look) {
             return true;
         }
-        if self.watch.stable == from && to - from > 1e-3 * to && to > 1e-9 {
+        if to - from > SHORT * to && to > 1e-9 {
             return false;
         }
         self.watch.is_off = true;
-        let is_start = self.imbalance.is_some() || self.watch.stable == 0.0 && to <= 1e-9;
-        let warning = if is_start {
-            Warning::UnstableStart
+        let is_start = self.imbalance.is_some() || to <= 1e-9;
+        newton.record.warn(if is_start {
+            Warning::Unstable { time: 0.0 }
         } else {
             Warning::CriticalPoint { after: self.watch.stable, before: to }
-        };
-        if !newton.record.warnings.contains(&warning) {
-            newton.record.warnings.push(warning);
-        }
+        });
         true
     }
 

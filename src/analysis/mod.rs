@@ -16,6 +16,7 @@ mod spectrum;
 mod stability;
 mod statics;
 mod time_path;
+mod warning;
 
 pub use arc_length::ArcLength;
 pub use buckling::{Buckling, BucklingMode};
@@ -24,8 +25,9 @@ pub use dynamics::Dynamics;
 pub use matrices::{Matrices, SparseMatrix};
 pub use modes::{Mode, ModeKind, Modes};
 pub use newton::Iteration;
-pub use run::{Analysis, Record, Run, Solution, Warning};
+pub use run::{Analysis, Record, Run, Solution};
 pub use spectrum::{Shape, Spectrum};
 pub use statics::Statics;
 #[cfg(feature = "cli")]
 pub(crate) use statics::at_rest;
+pub use warning::Warning;

@@ -34,7 +34,7 @@ pub enum ModeKind {
 }
 
 /// A mode.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Mode {
     /// In cycles per unit of time.
@@ -78,11 +78,9 @@ impl Modes {
         let mut newton = Newton::new(state.system(), Options::default());
         // Free motions make K singular, but not K + σM with σ of the order of the lowest ω².
         let inertia = system.mass() * system.longest_part().powi(2);
-        let shift = if system.is_mobile() {
-            system.typical_stiffness(at, &newton.forces.residual) / inertia
-        } else {
-            0.0
-        };
+        let [bending, forces] =
+            system.typical_stiffness(at, &newton.forces.residual).map(|moment| moment / inertia);
+        let shift = if system.is_mobile() { bending + forces } else { 0.0 };
         newton
             .factor(at, Tangent { mass: shift, ..Tangent::stiffness(&at.stresses) }, &|_| ())
             .map_err(|cause| cause.at(state.time()))?;
@@ -90,23 +88,28 @@ impl Modes {
 
         let mut image = |x: &[Vector6<f64>], image: &mut [Vector6<f64>]| system.subtract_mass_image(x, image);
         let mut record = Record::default();
-        let found = dominant(
-            state,
-            &mut operator(system, &mut factors, &mut image),
-            self.count,
-            |z| z.modulus(),
-            &mut record,
-        )?;
-        // The stiffest terms of K leave their round-off in a motion that strains nothing.
+        let found =
+            dominant(state, &mut operator(system, &mut factors, &mut image), self.count, |z| z.modulus())?;
+        // The stiffest terms of K leave their round-off in a motion that strains nothing. A pendulum's
+        // swing strains nothing either, so the limit stays below what the forces would give.
+        let ceiling = if forces > 0.0 { 0.01 * forces } else { 0.05 * bending }.min(shift);
         let noise =
-            (100.0 * f64::EPSILON * system.stiffness_sum() / system.mass()).clamp(1e-7 * shift, 0.05 * shift);
+            (10.0 * f64::EPSILON * system.stiffness_sum() / system.mass()).max(1e-9 * shift).min(ceiling);
         let mut modes: Vec<_> =
             found.into_iter().map(|(value, shape)| Mode::new(value.inv() - shift, noise, shape)).collect();
         let order =
             |mode: &Mode| if mode.kind == ModeKind::Divergence { -mode.growth_rate } else { mode.frequency };
         modes.sort_by(|a, b| order(a).total_cmp(&order(b)));
         if modes.iter().any(|mode| mode.kind == ModeKind::Flutter) {
-            record.warnings.push(Warning::Flutter);
+            // Without a force, nothing can feed a vibration.
+            record.warn(if forces > 0.0 { Warning::Flutter } else { Warning::MergedModes });
+            modes
+                .iter_mut()
+                .filter(|mode| mode.kind == ModeKind::Flutter && forces == 0.0)
+                .for_each(|mode| mode.kind = ModeKind::Vibration);
+        }
+        if modes.len() < self.count {
+            record.warn(Warning::FewerModes { found: modes.len() });
         }
         Ok(Spectrum { state: state.clone(), modes, record })
     }

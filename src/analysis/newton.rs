@@ -43,6 +43,9 @@ const REUSE: f64 = 1e-4;
 /// How far above a given tolerance the round-off floor may lie for a step to pass, with a warning.
 const LENIENCE: f64 = 1e3;
 
+/// The usual share of the typical stiffness with which free motions are steadied.
+const FEEBLE: f64 = 1e-7;
+
 /// The equations that an iteration solves, beyond the system's residual.
 pub(super) trait Problem<T: Real> {
     /// Changes the residual.
@@ -88,6 +91,8 @@ pub(super) struct Newton<T: Real> {
     pub options: Options,
     pub record: Record,
     parts: Vec<Vector6<f64>>,
+    /// The share of the typical stiffness with which free motions are steadied.
+    steadiness: f64,
 }
 
 impl<T: Real> Newton<T> {
@@ -99,6 +104,7 @@ impl<T: Real> Newton<T> {
             options,
             record: Record::default(),
             parts: Vec::new(),
+            steadiness: FEEBLE,
         }
     }
 
@@ -130,8 +136,10 @@ impl<T: Real> Newton<T> {
         if !self.system.0.is_mobile() {
             return self.factor(at, tangent, &|_| ());
         }
-        let (system, stiffness) =
-            (self.system.clone(), self.system.0.typical_stiffness(at, &self.forces.residual));
+        let (system, stiffness) = (
+            self.system.clone(),
+            self.steadiness * self.system.0.typical_stiffness(at, &self.forces.residual).iter().sum::<f64>(),
+        );
         self.factor(at, tangent, &|matrix| system.0.steady(stiffness, matrix))
     }
 
@@ -189,8 +197,9 @@ impl<T: Real> Newton<T> {
                     at.stresses.copy_from_slice(&self.forces.stresses);
                 }
                 self.record.factorisations += 1;
-                problem.factor(self, at)?;
+                problem.factor(self, at).inspect_err(|_| self.steadiness = FEEBLE)?;
             }
+            let was_steadied = std::mem::replace(&mut self.steadiness, FEEBLE) > FEEBLE;
             self.record.iterations += 1;
             problem.correct(self.solve());
             let sizes = self.system.0.twist_sizes(&self.forces.residual, 0);
@@ -205,6 +214,12 @@ impl<T: Real> Newton<T> {
                 if size > 0.5 * progress.last {
                     continue;
                 }
+            }
+            // A part that is free to swing falls without bound until tension holds it, however small the
+            // load. A stiffer spring lets it down half a radian at a time.
+            if sizes[1] > TURN && !was_steadied && at.accelerations.is_empty() && self.system.0.is_mobile() {
+                (self.steadiness, may_reuse) = (FEEBLE * sizes[1] / 0.5, false);
+                continue;
             }
             if sizes[1] > TURN || progress.is_diverging(size) {
                 return Err(Setback {
@@ -224,6 +239,7 @@ impl<T: Real> Newton<T> {
                 settled += 1;
             }
         }
+        self.steadiness = FEEBLE;
         Err(Failure::Diverged.into())
     }
 

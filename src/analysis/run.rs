@@ -1,9 +1,9 @@
 //! What every analysis that takes steps has in common.
 
-use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::Warning;
 use super::checkpoint::{Archive, Checkpoint};
 use super::newton::{Newton, Options};
 use crate::error::{Error, Failure, Result, require};
@@ -33,7 +33,7 @@ pub trait Analysis<T: Real = f64> {
 }
 
 /// The end of a run that converged.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Solution<T: Real = f64> {
     /// The last state.
@@ -62,78 +62,11 @@ pub struct Record {
     pub warnings: Vec<Warning>,
 }
 
-/// A reason to doubt a result that converged.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Warning {
-    /// The equilibrium lost its stability between two load factors.
-    #[non_exhaustive]
-    CriticalPoint {
-        /// The last load factor found stable.
-        after: f64,
-        /// The first found unstable.
-        before: f64,
-    },
-    /// The loads that are on at t = 0 are already beyond a critical point.
-    UnstableStart,
-    /// Steps were accepted at the round-off floor, a little above the given tolerance.
-    #[non_exhaustive]
-    RoundOff {
-        /// The largest residual that was accepted.
-        residual: f64,
-    },
-    /// The initial velocities broke the joints, and were replaced by the nearest that do not.
-    VelocitiesChanged,
-    /// Two neighbouring nodes passed 180° against each other, so the mesh is too coarse there.
-    #[non_exhaustive]
-    HalfTurn {
-        /// The rod's name.
-        rod: String,
-        /// The element, counted from 1.
-        element: usize,
-        /// When it first happened.
-        time: f64,
-    },
-    /// There are fewer modes than were asked for.
-    #[non_exhaustive]
-    FewerModes {
-        /// How many there are.
-        found: usize,
-    },
-    /// A pair of eigenvalues is complex.
-    Flutter,
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::CriticalPoint { after, before } => write!(
-                out,
-                "the run passed a critical point between t = {after:.5} and {before:.5}: beyond it this \
-                 equilibrium is unstable; add a small imperfection, or run a buckling analysis"
-            ),
-            Self::UnstableStart => {
-                write!(out, "the loads at t = 0 are beyond a critical point: that equilibrium is unstable")
-            }
-            Self::RoundOff { residual } => {
-                write!(
-                    out,
-                    "round-off kept the residual at {residual:.1e}, above the tolerance; raise it, or leave it out"
-                )
-            }
-            Self::VelocitiesChanged => {
-                write!(out, "the initial velocities did not fit the joints, and were changed as by an impact")
-            }
-            Self::HalfTurn { rod, element, time } => write!(
-                out,
-                "at t = {time:.5} element {element} of rod '{rod}' spanned 180° between two nodes: from then on \
-                 the motion there is not resolved; use more elements, or add damping"
-            ),
-            Self::FewerModes { found } => write!(out, "only {found} modes were found"),
-            Self::Flutter => write!(
-                out,
-                "a pair of eigenvalues is complex: flutter, or, if it fades on a finer mesh, a double mode"
-            ),
+impl Record {
+    /// Adds a warning, unless there is one of its kind.
+    pub(super) fn warn(&mut self, warning: Warning) {
+        if !self.warnings.iter().any(|own| std::mem::discriminant(own) == std::mem::discriminant(&warning)) {
+            self.warnings.push(warning);
         }
     }
 }
@@ -155,11 +88,30 @@ impl<T: Real> Context<T> {
         let (system, at) = (&self.state.system.0, &self.state.configuration);
         let likelier = match cause {
             Failure::RoundOff { .. } | Failure::HalfTurn { .. } => None,
-            _ => system
-                .near_half_turn(&at.poses)
-                .or_else(|| system.mechanism().filter(|_| at.accelerations.is_empty())),
+            _ => system.near_half_turn(&at.poses).or_else(|| {
+                let overheld =
+                    system.rigid_rod().filter(|_| cause == Failure::Singular || at.clock.time == 0.0);
+                overheld
+                    .map(|rod| Failure::RigidStrains { rod: rod.into() })
+                    .or(system.mechanism().filter(|_| at.accelerations.is_empty()))
+            }),
         };
         likelier.unwrap_or(cause).at(at.clock.time)
+    }
+
+    /// Warns of what makes the state doubtful.
+    pub fn inspect(&mut self) {
+        let (system, at) = (&self.state.system.0, &self.state.configuration);
+        if let Some(kink) = system.unresolved_bend(&at.poses) {
+            self.newton.record.warn(Warning::CoarseMesh {
+                rod: kink.rod,
+                element: kink.element,
+                time: at.clock.time,
+            });
+        }
+        if let Some(rod) = system.overstrained_rod(&at.stresses) {
+            self.newton.record.warn(Warning::LargeStrain { rod: rod.into() });
+        }
     }
 
     /// Called between steps, where a run can be saved.
@@ -206,6 +158,8 @@ pub struct Run<T: Real = f64> {
     failure: Option<Error>,
 }
 
+opaque_debug!(Run<T>);
+
 impl<T: Real> Run<T> {
     pub(super) fn new(state: State<T>, options: Options, stepper: impl Stepper<T> + 'static) -> Self {
         Self {
@@ -235,7 +189,9 @@ impl<T: Real> Run<T> {
         if let Err(error @ Error::Unsolved { .. }) = &outcome {
             self.failure = Some(error.clone());
         }
-        outcome.map(|()| Some(&self.context.state))
+        outcome?;
+        self.context.inspect();
+        Ok(Some(&self.context.state))
     }
 
     fn begin(&mut self) -> Result<()> {
@@ -306,7 +262,8 @@ impl<T: Real> Run<T> {
         archive.into_checkpoint()
     }
 
-    /// Takes up a saved run of the same model and settings. A dynamic run may have a later end.
+    /// Takes up a saved run of the same model and settings. It may have a later end, though
+    /// steps that the solver chooses then differ from those of a run that had it from the start.
     ///
     /// # Errors
     /// [`Error::Invalid`] if the checkpoint is damaged, or is of another mesh or analysis.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{Complex, Vector6};
 
-use super::{Record, Warning};
+use super::Record;
 use crate::error::{Failure, Result, require};
 use crate::limits;
 use crate::linear::Factorisation;
@@ -14,7 +14,7 @@ use crate::model::system::Assembly;
 use crate::model::{Point, State, System};
 
 /// The result of an eigenvalue analysis.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Spectrum<Mode> {
     /// The equilibrium that the modes are about.
@@ -31,6 +31,8 @@ pub struct Shape {
     state: Arc<State>,
     parts: [Vec<Vector6<f64>>; 2],
 }
+
+opaque_debug!(Shape);
 
 impl Shape {
     /// A point's displacement in space above its rotation in its own frame, as
@@ -105,7 +107,6 @@ pub(super) fn dominant(
     operator: &mut dyn FnMut(&mut [f64]),
     count: usize,
     priority: fn(Complex<f64>) -> f64,
-    record: &mut Record,
 ) -> Result<Vec<(Complex<f64>, Shape)>> {
     // A block finds an eigenvalue at most as often as it has vectors.
     let mut block = count.min(3);
@@ -132,9 +133,7 @@ pub(super) fn dominant(
             block = count.min(2 * block + 1);
             continue;
         }
-        if found.len() < count {
-            record.warnings.push(Warning::FewerModes { found: found.len() });
-        }
+
         let shared = Arc::new(state.clone());
         let mode = |ritz: &Ritz| {
             let mut parts = arnoldi.vector(ritz);

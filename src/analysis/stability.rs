@@ -15,19 +15,21 @@ use crate::linear::eigen::{Arnoldi, Ritz};
 use crate::math::Real;
 use crate::model::system::{Configuration, Tangent};
 
-/// The longest stretch of the load factor between two looks.
+/// The longest stretch of the load factor between two looks, while the loads rise in proportion.
 const GAP: f64 = 0.25;
 
 pub(super) struct Watch {
     /// The last load factor found stable.
     pub stable: f64,
     next: f64,
+    /// The largest eigenvalue there, which is large near a critical point.
+    pub largest: f64,
     pub is_off: bool,
 }
 
 impl Watch {
     pub fn new() -> Self {
-        Self { stable: 0.0, next: 0.0, is_off: false }
+        Self { stable: 0.0, next: 0.0, largest: 1.0, is_off: false }
     }
 
     /// Whether `at`, with the load factor `t`, is unstable. Unless `must_look`, it looks only when a
@@ -65,14 +67,16 @@ impl Watch {
             }
         }
         // Halfway to where the largest eigenvalue puts the next critical point.
-        let largest = glance.last().map_or(1.0, |ritz| ritz.value.re);
-        (self.stable, self.next) = (t, t + GAP.min(0.5 * t.abs() / (largest - 1.0).max(1e-12)));
+        self.largest = glance.last().map_or(1.0, |ritz| ritz.value.re);
+        let gap = if system.0.has_load_histories() { 0.1 * GAP } else { GAP };
+        (self.stable, self.next) = (t, t + gap.min(0.5 * t.abs() / (self.largest - 1.0).max(1e-12)));
         false
     }
 
     pub fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
         archive.number("watch.stable", &mut self.stable)?;
         archive.number("watch.next", &mut self.next)?;
+        archive.number("watch.largest", &mut self.largest)?;
         archive.flag("watch.is_off", &mut self.is_off)
     }
 }

@@ -2,17 +2,17 @@
 
 use nalgebra::{DVector, Matrix3, Vector6};
 
-use super::checkpoint::Archive;
+use super::checkpoint::{Archive, misfit};
 use super::equations::{Motion, set_stage, stage};
 use super::integrator::{Past, Stage, Step, combine};
 use super::load_path::preload;
-use super::newton::Newton;
+
 use super::predictor::{Predictor, next_stop, next_time};
 use super::run::{Context, Stepper};
 use super::{Dynamics, Warning};
 use crate::error::{Failure, Result, require};
 use crate::math::{Pose, Real, lagrange, max_abs, max_abs_of};
-use crate::model::system::{Assembly, Configuration};
+use crate::model::system::{Assembly, Configuration, Kink};
 
 /// The highest order to which the velocities are extrapolated.
 const ORDER: usize = 4;
@@ -31,6 +31,10 @@ pub(super) struct TimePath<T: Real> {
     /// The next step's size, and whether error control chose it.
     step: f64,
     is_controlled: bool,
+    /// The time of the last state that was reported.
+    reported: f64,
+    /// Once a rod has kinked, the energy beyond which the motion has blown up.
+    ceiling: f64,
     predictor: Predictor<T>,
     angular: Vec<Matrix3<f64>>,
 }
@@ -44,6 +48,8 @@ impl<T: Real> TimePath<T> {
             dense: Vec::new(),
             step: settings.step,
             is_controlled: false,
+            reported: 0.0,
+            ceiling: f64::MAX,
             predictor: Predictor::new(ORDER),
             angular: vec![Matrix3::zeros(); at.poses.len()],
             settings,
@@ -53,11 +59,13 @@ impl<T: Real> TimePath<T> {
     /// Takes one step toward `target`, or past it with dense output.
     fn take_step(&mut self, context: &mut Context<T>, target: f64) -> Result<()> {
         let (system, from) = (context.state.system.clone(), self.current.time);
-        let stop = match (self.is_controlled, self.dense.is_empty()) {
-            (false, _) => next_stop(from, target, system.0.longest_driven_step(from)),
-            (true, true) => next_stop(from, target, system.0.longest_step(from)),
-            (true, false) => next_stop(from, self.settings.end, system.0.longest_step(from)),
-        };
+        let row = system.0.longest_step(from);
+        // A fixed step may pass one row of a history, but two can hide a pulse.
+        let may_pass = !self.is_controlled
+            && from == self.reported
+            && row + system.0.longest_step(from + row) >= target - from;
+        let distance = if may_pass { system.0.longest_driven_step(from) } else { row };
+        let stop = next_stop(from, if self.dense.is_empty() { target } else { self.settings.end }, distance);
         let mut failures = 0;
         loop {
             let to = next_time(from, stop, self.step);
@@ -70,11 +78,11 @@ impl<T: Real> TimePath<T> {
                 accuracy: self.settings.accuracy,
             };
             let outcome = self.settings.scheme.0.step(&mut motion, &self.current, h, &self.past);
-            let cause = match outcome.and_then(|step| self.judge(&mut context.newton, at, step, to)) {
-                Ok(step) => {
+            let cause = match outcome.and_then(|step| self.judge(&system.0, at, step, to)) {
+                Ok((step, kink)) => {
                     self.accept(&system.0, at, step, h);
                     context.newton.record.accepted += 1;
-                    return Ok(());
+                    return self.guard_energy(context, kink);
                 }
                 Err(cause) => cause,
             };
@@ -92,11 +100,11 @@ impl<T: Real> TimePath<T> {
     /// Puts the end of a step into `at`, normalised, and chooses the next step's size.
     fn judge(
         &mut self,
-        Newton { system, record, .. }: &mut Newton<T>,
+        system: &Assembly<T>,
         at: &mut Configuration<T>,
         mut step: Step<T>,
         to: f64,
-    ) -> Result<Step<T>, Failure> {
+    ) -> Result<(Step<T>, Option<Kink>), Failure> {
         let (h, end) = (to - self.current.time, &mut step.end);
         let fits = |stage: &Stage<T>| {
             stage.multipliers.len() == at.multipliers.len() && stage.stresses.len() == at.stresses.len()
@@ -123,18 +131,34 @@ impl<T: Real> TimePath<T> {
         }
         end.time = to;
         set_stage(at, end);
-        system.0.normalise(at);
+        system.normalise(at);
         end.value.as_mut_slice()[..at.coordinates.len()].copy_from_slice(&at.coordinates);
-        match system.0.crossed_half_turn(&self.poses, &at.poses) {
-            Some(kink) if kink.jumps => return Err(kink.into()),
-            Some(kink)
-                if !record.warnings.iter().any(|warning| matches!(warning, Warning::HalfTurn { .. })) =>
-            {
-                record.warnings.push(Warning::HalfTurn { rod: kink.rod, element: kink.element, time: to });
-            }
-            _ => {}
+        match system.crossed_half_turn(&self.poses, &at.poses) {
+            Some(kink) if kink.jumps => Err(kink.into()),
+            kink => Ok((step, kink)),
         }
-        Ok(step)
+    }
+
+    /// R12 can pass through a kink, but may then gain energy without bound.
+    fn guard_energy(&mut self, context: &mut Context<T>, kink: Option<Kink>) -> Result<()> {
+        if let Some(Kink { rod, element, .. }) = kink {
+            context.newton.record.warn(Warning::CoarseMesh { rod, element, time: self.current.time });
+        } else if self.ceiling == f64::MAX {
+            return Ok(());
+        }
+        let energies = context.state.energies();
+        if self.ceiling == f64::MAX {
+            self.ceiling = (energies.total() + energies.kinetic + energies.strain).value();
+        }
+        let kinked = context.newton.record.warnings.iter().find_map(|warning| match warning {
+            Warning::CoarseMesh { rod, element, .. } => {
+                Some(Failure::HalfTurn { rod: rod.clone(), element: *element })
+            }
+            _ => None,
+        });
+        kinked
+            .filter(|_| energies.total().value() > self.ceiling)
+            .map_or(Ok(()), |cause| Err(cause.at(self.current.time)))
     }
 
     fn accept(&mut self, system: &Assembly<T>, at: &mut Configuration<T>, step: Step<T>, h: f64) {
@@ -232,12 +256,13 @@ impl<T: Real> Stepper<T> for TimePath<T> {
         Ok(())
     }
 
-    fn is_finished(&self, context: &Context<T>) -> bool {
-        context.newton.record.steps as f64 >= self.settings.steps()
+    fn is_finished(&self, _: &Context<T>) -> bool {
+        self.reported >= self.settings.end
     }
 
     fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
-        let (next, system) = ((context.newton.record.steps + 1) as f64, context.state.system.clone());
+        let (next, system) =
+            ((self.reported / self.settings.step + 1e-6).floor() + 1.0, context.state.system.clone());
         // Dividing by the rate gives 0.3 where 3 × 0.1 gives 0.30000000000000004.
         let target =
             if next >= self.settings.steps() { self.settings.end } else { next / self.settings.step.recip() };
@@ -256,7 +281,11 @@ impl<T: Real> Stepper<T> for TimePath<T> {
         } else if !is_behind {
             self.show(&system.0, at);
         }
-        Ok(self.current.time >= target)
+        let is_reached = self.current.time >= target;
+        if is_reached {
+            self.reported = target;
+        }
+        Ok(is_reached)
     }
 
     fn progress(&self, context: &Context<T>) -> f64 {
@@ -265,7 +294,10 @@ impl<T: Real> Stepper<T> for TimePath<T> {
 
     fn transfer(&mut self, archive: &mut Archive, state: &Configuration<T>) -> Result<()> {
         archive.setting("dynamic.step", self.settings.step)?;
+        archive.setting("dynamic.order", self.settings.scheme.0.order() as f64)?;
         archive.positive("step", &mut self.step)?;
+        archive.number("reported", &mut self.reported)?;
+        archive.number("ceiling", &mut self.ceiling)?;
         archive.flag("is_controlled", &mut self.is_controlled)?;
         archive.number("past.step", &mut self.past.step)?;
         let (mut kept, mut dense) = (self.past.kept.len(), self.dense.len());
@@ -283,6 +315,14 @@ impl<T: Real> Stepper<T> for TimePath<T> {
             archive.blocks(&format!("stage.{i}.multipliers"), &mut stage.multipliers)?;
             archive.blocks(&format!("stage.{i}.stresses"), &mut stage.stresses)?;
         }
+        if !(0.0..=(STRIDE + 1.0) * self.settings.step).contains(&(self.current.time - self.reported))
+            || self.reported < 0.0
+        {
+            return Err(misfit("stage.0.time"));
+        }
+        require(self.reported <= self.settings.end, "analysis.end", || {
+            format!("lies before the saved run's t = {}", self.reported)
+        })?;
         self.predictor
             .transfer(archive, 6 * (state.velocities.len() + state.multipliers.len() + state.stresses.len()))
     }

@@ -48,7 +48,7 @@ enum Command {
         /// Save the state every minute and at the end. An interrupted run always saves it
         #[arg(long)]
         save: bool,
-        /// Go on from the state saved in the folder of results
+        /// Go on from the state saved in the folder of results, and keep saving
         #[arg(long)]
         resume: bool,
     },
@@ -79,7 +79,7 @@ struct Input {
     /// The model file
     #[arg(value_name = "MODEL.toml")]
     model: PathBuf,
-    /// The folder of results [default: results/MODEL]
+    /// The folder of results [default: results/MODEL, or results/MODEL-compare]
     #[arg(short, long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Override or add a key, such as rod.spring.elements=150; may be repeated
@@ -88,8 +88,8 @@ struct Input {
 }
 
 impl Input {
-    /// The model, and its folder of results, which is not touched yet.
-    fn read(&self, registry: &Registry) -> Result<(ModelFile, Folder), Stop> {
+    /// The model, and its folder of results, which is not touched yet. `suffix` ends its default name.
+    fn read(&self, registry: &Registry, suffix: &str) -> Result<(ModelFile, Folder), Stop> {
         let file = ModelFile::read(&self.model, &self.set, registry)?;
         // "...toml" has the stem "..", which would lead out of the folder.
         let stem = self
@@ -97,7 +97,12 @@ impl Input {
             .file_stem()
             .filter(|stem| !stem.as_encoded_bytes().starts_with(b"."))
             .unwrap_or("model".as_ref());
-        let folder = Folder::new(&self.out.clone().unwrap_or_else(|| Path::new("results").join(stem)));
+        let folder = Folder::new(
+            &self
+                .out
+                .clone()
+                .unwrap_or_else(|| Path::new("results").join([stem, suffix.as_ref()].join("".as_ref()))),
+        );
         if let Some(input) = folder.endangered(file.inputs()) {
             return Err(Stop::bad_input(format!(
                 "the results would replace {}, which the model reads; choose another --out",
@@ -152,9 +157,9 @@ pub fn main(registry: &Registry) -> ExitCode {
     let outcome = match arguments.command {
         Command::Run { mut input, vtk, save, resume } => {
             input.set.extend(vtk.then(|| "output.vtk=true".into()));
-            input
-                .read(registry)
-                .and_then(|(file, folder)| run::run(&file, folder, run::Options { save, resume }, &console))
+            input.read(registry, "").and_then(|(file, folder)| {
+                run::run(&file, folder, run::Options { save: save || resume, resume }, &console)
+            })
         }
         Command::Compare { input, timing } => compare(&input, timing, registry, &console),
         Command::Check { names } => check(&names, registry, &console),
@@ -173,7 +178,7 @@ pub fn main(registry: &Registry) -> ExitCode {
 }
 
 fn compare(input: &Input, timing: bool, registry: &Registry, console: &Console) -> Result<(), Stop> {
-    let (file, mut folder) = input.read(registry)?;
+    let (file, mut folder) = input.read(registry, "-compare")?;
     let comparison = file.comparison()?;
     file.warnings().iter().for_each(|warning| console::complain("warning", warning));
     let spinner = console.spinner("comparing");
@@ -183,6 +188,10 @@ fn compare(input: &Input, timing: bool, registry: &Registry, console: &Console) 
         Error::Unsolved { .. } => Stop::failure(format!("the reference solution failed: {error}")),
         _ => Stop::from_error(&error, &file),
     })?;
+    ranking
+        .warnings
+        .iter()
+        .for_each(|warning| console::complain("warning", &format!("in the reference solution, {warning}")));
     write_ranking_with_title(&ranking, &file.title(), &mut folder)?;
     console.tell(&format!("{ranking}\n{}", console::files(&folder)))
 }

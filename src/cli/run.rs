@@ -123,7 +123,10 @@ impl<'a> Job<'a> {
     fn follow(mut self, folder: Folder, mut run: Run) -> Result<(), Stop> {
         let saved = self.options.resume.then(|| Saved::read(&folder.path, self.file)).transpose()?;
         if let Some(saved) = &saved {
-            (run, self.seconds) = (run.restore(&saved.checkpoint).map_err(Stop::bad_input)?, saved.seconds);
+            (run, self.seconds) = (
+                run.restore(&saved.checkpoint).map_err(|error| Stop::from_error(&error, self.file))?,
+                saved.seconds,
+            );
         }
         run.cancel_on(interruption());
         let is_new = !run.has_begun();
@@ -156,8 +159,7 @@ impl<'a> Job<'a> {
             (Ok(()), _) if self.options.save => {
                 outcome = writer.save(&mut run, self.seconds).map_err(Stop::from)
             }
-            (Ok(()), _) => writer.forget_state(),
-            (Err(_), _) => {}
+            _ => {}
         }
         self.conclude(writer, run.state(), &record, outcome.map(|()| found))
     }

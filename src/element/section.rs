@@ -26,11 +26,13 @@ pub struct Section<T: Real = f64> {
 #[non_exhaustive]
 pub enum Outline {
     /// A solid circle.
+    #[non_exhaustive]
     Circle {
         /// The diameter.
         diameter: f64,
     },
     /// A round tube.
+    #[non_exhaustive]
     Tube {
         /// The outer diameter.
         diameter: f64,
@@ -38,6 +40,7 @@ pub enum Outline {
         wall: f64,
     },
     /// A solid rectangle.
+    #[non_exhaustive]
     Rectangle {
         /// The side along y.
         width: f64,
@@ -112,7 +115,7 @@ impl<T: Real> Section<T> {
 
     /// Sets the mass, and the rotary inertia about x, y and z, per reference length.
     #[must_use]
-    pub fn inertia(mut self, mass: T, rotary: [T; 3]) -> Self {
+    pub fn mass(mut self, mass: T, rotary: [T; 3]) -> Self {
         self.inertia = Some(Inertia::new(mass, Matrix3::from_diagonal(&rotary.into())));
         self.checked(positive("section.mass_per_length", mass.value()))
             .checked(rotary.iter().try_for_each(|moment| not_negative("section.inertia", moment.value())))
@@ -121,6 +124,11 @@ impl<T: Real> Section<T> {
     /// The 6×6 stiffness.
     pub fn stiffness(&self) -> &Matrix6<T> {
         &self.stiffness
+    }
+
+    /// The mass and the rotary inertia per reference length, if they are known.
+    pub fn inertia(&self) -> Option<&Inertia<T>> {
+        self.inertia.as_ref()
     }
 
     /// The shape, for drawing.

@@ -55,7 +55,8 @@ pub trait Interpolation: Send + Sync + 'static {
     }
 
     /// Whether it jumps to the other way round when two neighbouring nodes pass 180° against each
-    /// other. If so a dynamic run stops there; if not it only warns.
+    /// other. If so a dynamic run stops there; if not it warns, and stops only
+    /// when the energy grows.
     fn jumps_at_half_turn(&self) -> bool {
         true
     }

@@ -8,7 +8,7 @@ use faer::{Conj, MatMut, Par};
 use nalgebra::Vector6;
 
 use super::block::Block;
-use super::matrix::starts;
+use super::matrix::{Pattern, starts};
 use crate::error::Failure;
 use crate::math::{max_abs, max_abs_of};
 
@@ -27,6 +27,8 @@ struct Place {
 pub(super) struct Junctions {
     /// The unknown blocks that take part, each with its width.
     unknowns: Vec<(usize, usize)>,
+    /// How many of the scalar unknowns are the nodes'. They come first.
+    nodal: usize,
     places: Vec<Place>,
     /// The matrix by compressed columns; a dense one has every row in every column.
     columns: Vec<usize>,
@@ -40,7 +42,7 @@ pub(super) struct Junctions {
 
 impl Junctions {
     /// For a sum of blocks at these rows and columns.
-    pub fn new(widths: &[u8], places: &[(usize, usize)]) -> Self {
+    pub fn new(Pattern { widths, nodes, .. }: &Pattern, places: &[(usize, usize)]) -> Self {
         let mut blocks: Vec<usize> = places.iter().map(|place| place.0).collect();
         blocks.sort_unstable();
         blocks.dedup();
@@ -68,6 +70,7 @@ impl Junctions {
             Place { column: first[j], row, height: unknowns[i].1, width: unknowns[j].1 }
         };
         Self {
+            nodal: 6 * local(*nodes),
             places: places.iter().map(place).collect(),
             entries: vec![0.0; rows.len()],
             scales: vec![0.0; size],
@@ -97,26 +100,29 @@ impl Junctions {
         }
     }
 
-    /// Scales rows and columns alike, so that pivots do not depend on the units. An unknown with no
-    /// diagonal takes its scale from those that it couples to.
+    /// Scales rows and columns alike, so that pivots do not depend on the units: all displacements by
+    /// the stiffest one, all rotations likewise, and each multiplier by what it holds. An unknown's
+    /// own diagonal would not do, since a body's is only round-off in statics.
     fn equilibrate(&mut self) -> Result<(), Failure> {
         let size = self.scales.len();
         let column = |j: usize| self.columns[j]..self.columns[j + 1];
+        let diagonal =
+            |j: usize| self.entries[column(j).start + self.rows[column(j)].partition_point(|&row| row < j)];
+        let stiffest =
+            [0, 1].map(|kind| max_abs((0..self.nodal).filter(|j| j / 3 % 2 == kind).map(diagonal)));
+        let kinds = stiffest.map(|own| {
+            [own, max_abs(stiffest), 1.0].into_iter().find(|&x| x != 0.0).unwrap_or(1.0).sqrt().recip()
+        });
         for j in 0..size {
-            let diagonal =
-                self.entries[column(j).start + self.rows[column(j)].partition_point(|&row| row < j)];
-            self.scales[j] = if diagonal == 0.0 { 0.0 } else { diagonal.abs().sqrt().recip() };
+            self.scales[j] = if j < self.nodal {
+                kinds[j / 3 % 2]
+            } else {
+                let held = column(j)
+                    .filter(|&k| self.rows[k] < self.nodal)
+                    .map(|k| self.entries[k] * self.scales[self.rows[k]]);
+                Some(max_abs(held)).filter(|&largest| largest != 0.0).map_or(1.0, f64::recip)
+            };
         }
-        for _ in 0..4 {
-            for j in 0..size {
-                if self.scales[j] == 0.0 {
-                    let scaled = column(j).map(|k| self.entries[k] * self.scales[self.rows[k]]);
-                    let largest = max_abs(scaled);
-                    self.scales[j] = if largest > 0.0 { largest.recip() } else { 0.0 };
-                }
-            }
-        }
-        self.scales.iter_mut().filter(|scale| **scale == 0.0).for_each(|scale| *scale = 1.0);
         for j in 0..size {
             let (entries, own) = (self.entries[column(j)].iter_mut(), self.scales[j]);
             if size <= DENSE {

@@ -49,6 +49,8 @@ pub(crate) struct Pattern {
     pub chains: Vec<Chain>,
     /// The unknowns of each body, joint and load.
     pub patches: Vec<Vec<usize>>,
+    /// The blocks of unknowns that are nodes. The multipliers follow.
+    pub nodes: usize,
     /// How many of each block's six unknowns exist.
     pub widths: Vec<u8>,
     /// Where each chain's blocks start, then each patch's, then the end.
@@ -56,13 +58,13 @@ pub(crate) struct Pattern {
 }
 
 impl Pattern {
-    pub fn new(chains: Vec<Chain>, patches: Vec<Vec<usize>>, widths: Vec<u8>) -> Self {
+    pub fn new(chains: Vec<Chain>, patches: Vec<Vec<usize>>, nodes: usize, widths: Vec<u8>) -> Self {
         let of_chains = chains.iter().map(|chain| chain.elements * chain.size().pow(2));
         let mut offsets = vec![0];
         for count in of_chains.chain(patches.iter().map(|patch| patch.len().pow(2))) {
             offsets.push(offsets[offsets.len() - 1] + count);
         }
-        Self { chains, patches, widths, offsets }
+        Self { chains, patches, nodes, widths, offsets }
     }
 
     /// Where an element's blocks start.

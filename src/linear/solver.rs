@@ -126,7 +126,7 @@ impl Plan {
             elements: spans.iter().map(|span| span.elements).sum(),
             spans: spans.into_iter().map(with_fill).collect(),
             direct,
-            junctions: Junctions::new(&pattern.widths, &places),
+            junctions: Junctions::new(pattern, &places),
         }
     }
 
@@ -196,7 +196,7 @@ mod tests {
         let mut widths = vec![6; 2 * nodes];
         widths.extend([6, 2]);
         let patches = vec![vec![0, 2 * nodes], vec![degree + 1, 2 * nodes - 1, 2 * nodes + 1]];
-        Arc::new(Pattern::new(vec![chain(0), chain(nodes)], patches, widths))
+        Arc::new(Pattern::new(vec![chain(0), chain(nodes)], patches, 2 * nodes, widths))
     }
 
     /// Solves with a matrix that is not symmetric, and returns the error.

@@ -65,7 +65,7 @@ impl<T: Real> Solid<T> {
 }
 
 /// A rigid body. It starts at rest at the origin unless placed.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Body<T: Real = f64> {
     pub(crate) inertia: Inertia<T>,
     pub(crate) solid: Option<Solid<T>>,

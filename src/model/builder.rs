@@ -24,6 +24,8 @@ pub struct Model<T: Real = f64> {
     pub(crate) gravity: (Vector3<T>, Schedule),
 }
 
+opaque_debug!(Model<T>);
+
 #[derive(Clone)]
 pub(crate) struct JointEntry<T: Real> {
     /// The table that errors name.

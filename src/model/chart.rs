@@ -12,6 +12,8 @@ use crate::orientation::Orientation;
 #[derive(Clone)]
 pub struct Parametrization<T: Real = f64>(pub(crate) Arc<dyn Chart<T>>);
 
+opaque_debug!(Parametrization<T>);
+
 impl<T: Real> Parametrization<T> {
     /// Wraps an orientation.
     pub fn new<const N: usize>(orientation: impl Orientation<N>) -> Self {

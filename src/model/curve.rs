@@ -20,9 +20,12 @@ const FRAMES: usize = 1024;
 #[derive(Clone)]
 pub struct Curve<T: Real = f64> {
     pose: Arc<dyn Fn(f64) -> Pose<T> + Send + Sync>,
-    rows: Option<Arc<[f64]>>,
+    /// The number of poses, if it is a table of them.
+    pub(crate) rows: Option<usize>,
     verdict: Result<()>,
 }
+
+opaque_debug!(Curve<T>);
 
 impl<T: Real> Curve<T> {
     /// Any function of ξ, frames included.
@@ -93,8 +96,8 @@ impl<T: Real> Curve<T> {
         }
     }
 
-    /// Cubic splines through the positions and the quaternions of poses. A rod with as many nodes
-    /// as there are poses takes them as its nodes.
+    /// Cubic splines through the positions and the quaternions of poses. The poses lie at equal steps
+    /// of ξ, so a rod with as many nodes as there are poses has them as its nodes.
     pub fn through_poses(poses: &[Pose<T>]) -> Self {
         let points: Vec<_> = poses.iter().map(|pose| pose.position).collect();
         let Ok((spline, knots, _)) = centerline(&points) else { return Self::through_points(&points) };
@@ -104,10 +107,12 @@ impl<T: Real> Curve<T> {
             previous = p * T::from(1f64.copysign(p.dot(&previous).value()));
             previous
         };
-        let rows = knots.iter().map(|knot| knot.value()).collect();
-        let quaternions = Spline::new(knots, poses.iter().map(aligned).collect(), false);
+        let quaternions = Spline::new(knots.clone(), poses.iter().map(aligned).collect(), false);
+        let (rows, intervals) = (poses.len(), (poses.len() - 1) as f64);
         let pose = move |xi: f64| {
-            Pose::new(spline.at(xi.into()).0, so3::from_quaternion(&quaternions.at(xi.into()).0))
+            let i = ((xi * intervals) as usize).min(rows - 2);
+            let at = knots[i] + (knots[i + 1] - knots[i]) * (xi * intervals - i as f64);
+            Pose::new(spline.at(at).0, so3::from_quaternion(&quaternions.at(at).0))
         };
         Self { rows: Some(rows), ..Self::from_poses(pose) }
             .checked(poses.iter().try_for_each(|pose| check_rotation("", &pose.rotation)))
@@ -143,11 +148,6 @@ impl<T: Real> Curve<T> {
     /// The pose at `xi`.
     pub fn at(&self, xi: f64) -> Pose<T> {
         (self.pose)(xi)
-    }
-
-    /// The ξ of each row, for a table of poses.
-    pub(crate) fn rows(&self) -> Option<&[f64]> {
-        self.rows.as_deref()
     }
 
     pub(crate) fn check(&self) -> Result<()> {

@@ -37,7 +37,8 @@ impl<T: Real> Load<T> for Force<T> {
         for (point, wrench) in points.iter().zip(wrenches) {
             wrench.force = if self.follows { point.pose.rotation * value } else { value };
             if let Some(arm) = &self.arm {
-                wrench.moment = lift::<S, T, 3, 1>(arm).cross(&point.pose.rotation.tr_mul(&wrench.force));
+                wrench.local_moment =
+                    lift::<S, T, 3, 1>(arm).cross(&point.pose.rotation.tr_mul(&wrench.force));
             }
         }
     }
@@ -74,7 +75,7 @@ impl<T: Real> Load<T> for Moment<T> {
     fn wrenches<S: Real>(&self, _: S, points: &[Motion<S>], wrenches: &mut [Wrench<S>]) {
         let value: Vector3<S> = lift(&self.value);
         for (point, wrench) in points.iter().zip(wrenches) {
-            wrench.moment = if self.follows { value } else { point.pose.rotation.tr_mul(&value) };
+            wrench.local_moment = if self.follows { value } else { point.pose.rotation.tr_mul(&value) };
         }
     }
 
@@ -117,8 +118,8 @@ impl<T: Real> Drag<T> {
 impl<T: Real> Load<T> for Drag<T> {
     fn wrenches<S: Real>(&self, _: S, points: &[Motion<S>], wrenches: &mut [Wrench<S>]) {
         let (linear, angular): (Vector3<S>, Vector3<S>) = (lift(&-self.linear), lift(&-self.angular));
-        for (Motion { pose, velocity, angular_velocity, .. }, wrench) in points.iter().zip(wrenches) {
-            wrench.moment = angular.component_mul(angular_velocity);
+        for (Motion { pose, velocity, local_angular_velocity, .. }, wrench) in points.iter().zip(wrenches) {
+            wrench.local_moment = angular.component_mul(local_angular_velocity);
             wrench.force = if self.is_isotropic {
                 velocity * linear.x
             } else {

@@ -12,6 +12,8 @@ use crate::math::spline::interval;
 #[derive(Clone)]
 pub struct History(Kind);
 
+opaque_debug!(History);
+
 #[derive(Clone)]
 enum Kind {
     Table { times: Arc<[f64]>, factors: Arc<[f64]> },
@@ -55,6 +57,11 @@ impl History {
         }
     }
 
+    pub(crate) fn has_jump(&self) -> bool {
+        let Kind::Table { times, factors } = &self.0 else { return false };
+        times.windows(2).zip(factors.windows(2)).any(|(t, factor)| t[0] == t[1] && factor[0] != factor[1])
+    }
+
     /// How far a step from `time` may go without passing over a feature unseen.
     pub(crate) fn longest_step(&self, time: f64) -> f64 {
         match &self.0 {
@@ -83,6 +90,8 @@ impl History {
 /// dynamics.
 #[derive(Clone, Default)]
 pub struct Schedule(Timing);
+
+opaque_debug!(Schedule);
 
 #[derive(Clone, Default)]
 enum Timing {
@@ -136,6 +145,10 @@ impl Schedule {
             Timing::Rising | Timing::Released | Timing::Held => S::one(),
         };
         factor * clock.preload.unwrap_or(1.0)
+    }
+
+    pub(crate) fn has_history(&self) -> bool {
+        matches!(self.0, Timing::History(_))
     }
 
     pub(crate) fn longest_step(&self, time: f64) -> f64 {

@@ -41,6 +41,8 @@ pub struct Joint<T: Real = f64> {
     slack: Vector6<T>,
 }
 
+opaque_debug!(Joint<T>);
+
 /// A prescribed motion: the vector times the history's change since t = 0.
 #[derive(Clone)]
 struct Drive<T: Real> {
@@ -232,7 +234,7 @@ impl<T: Real> Constraint<T> for Joint<T> {
         let about = |pose: &Pose<S>| {
             pose.rotation.tr_times(&(moment + (second.position - pose.position).cross(&force)))
         };
-        [Wrench { force: -force, moment: -about(a) }, Wrench { force, moment: about(b) }]
+        [Wrench { force: -force, local_moment: -about(a) }, Wrench { force, local_moment: about(b) }]
     }
 
     fn attach(&mut self, start: &Attachment<T>) -> Result<()> {
@@ -245,6 +247,9 @@ impl<T: Real> Constraint<T> for Joint<T> {
         for (key, drive, first) in [("shift", &mut self.shift, 0), ("turn", &mut self.turn, 3)] {
             let Some(drive) = drive else { continue };
             drive.history.check()?;
+            require(!drive.history.has_jump(), "history", || {
+                "has a jump, which no support can make; give it some time".into()
+            })?;
             drive.vector = axes.tr_mul(&drive.vector);
             let vector = values(&drive.vector);
             finite(key, [vector.norm()])?;

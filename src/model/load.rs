@@ -56,19 +56,19 @@ pub struct Motion<T: Real = f64> {
     /// The velocity, in space.
     pub velocity: Vector3<T>,
     /// The angular velocity, in the point's own frame.
-    pub angular_velocity: Vector3<T>,
+    pub local_angular_velocity: Vector3<T>,
     /// The point's ξ on a rod, and otherwise zero.
     pub xi: f64,
 }
 
 impl<T: Real> Motion<T> {
     pub(crate) fn new(pose: Pose<T>, velocity: &Vector6<T>, xi: f64) -> Self {
-        let (velocity, angular_velocity) = split(velocity);
-        Self { pose, velocity, angular_velocity, xi }
+        let (velocity, local_angular_velocity) = split(velocity);
+        Self { pose, velocity, local_angular_velocity, xi }
     }
 
     pub(crate) fn twist(&self) -> Vector6<T> {
-        stack(&self.velocity, &self.angular_velocity)
+        stack(&self.velocity, &self.local_angular_velocity)
     }
 }
 
@@ -77,20 +77,20 @@ impl<T: Real> Motion<T> {
 pub struct Wrench<T: Real = f64> {
     /// The force, in space.
     pub force: Vector3<T>,
-    /// The moment. Loads and constraints give it in the point's own frame.
-    pub moment: Vector3<T>,
+    /// The moment, in the point's own frame.
+    pub local_moment: Vector3<T>,
 }
 
 impl<T: Real> Wrench<T> {
     #[inline(always)]
     pub(crate) fn from_vector(vector: &Vector6<T>) -> Self {
         let (force, moment) = split(vector);
-        Self { force, moment }
+        Self { force, local_moment: moment }
     }
 
     #[inline(always)]
     pub(crate) fn to_vector(self) -> Vector6<T> {
-        stack(&self.force, &self.moment)
+        stack(&self.force, &self.local_moment)
     }
 }
 

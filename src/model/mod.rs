@@ -25,4 +25,4 @@ pub use joint::{Direction, Joint};
 pub use load::{Load, Motion, Wrench};
 pub use point::{BodyId, JointId, Point, RodId};
 pub use rod::{Formulation, Reference, Rod};
-pub use system::{Energies, Momenta, State, Station, System};
+pub use system::{Energies, Momenta, Reaction, State, Station, System};

@@ -20,6 +20,8 @@ pub struct Registry {
     pub(crate) laws: Vec<Entry<Option<Arc<dyn AnyLaw<f64>>>>>,
 }
 
+opaque_debug!(Registry);
+
 type Check = Arc<dyn Fn(&str) -> Report + Send + Sync>;
 
 #[derive(Clone)]

@@ -42,11 +42,12 @@ const STREAMED: [&str; 4] = ["out/probes.csv", "out/energies.csv", "out/rods.csv
 fn a_saved_run_resumes_to_the_same_files() {
     let options = ["output={energies=true, vtk=true, vtk_every=20}", "analysis.end=1"];
     let [unbroken, resumed] = [(); 2].map(|()| Sandbox::example("wilberforce"));
-    unbroken.run(&options).expect(0, &[]);
+    unbroken.run(&[options[0], options[1], "--save"]).expect(0, &[]);
     resumed.run(&[options[0], "analysis.end=0.4", "--save"]).expect(0, &[]);
     resumed
         .run(&[options[0], options[1], "--resume", "rod.spring.material.density=1"])
         .expect(2, &["rod.spring.material.density"]);
+    resumed.run(&[options[0], "analysis.end=0.2", "--resume"]).expect(2, &["analysis.end", "before"]);
     resumed.run(&[options[0], options[1], "--resume"]).expect(0, &[]);
     assert!(STREAMED.iter().all(|file| unbroken.read(file) == resumed.read(file)));
     assert_eq!(

@@ -125,8 +125,9 @@ fn a_new_run_removes_our_stale_files_and_no_others() {
     sandbox.run(&["--vtk", "--save", "output.energies=true", "output.matrices=true"]).expect(0, &[]);
     assert_eq!(names(&sandbox.path("out/vtk")).len(), 6);
     sandbox.write("out/notes.txt", "mine");
+    sandbox.write("out/shapes.csv", "x,y\n1,2\n");
     sandbox.run(&["output.report=false"]).expect(0, &[]);
-    assert_eq!(sandbox.files(), ["notes.txt", "probes.csv", "rods.csv", "summary.json"]);
+    assert_eq!(sandbox.files(), ["notes.txt", "probes.csv", "rods.csv", "shapes.csv", "summary.json"]);
 }
 
 #[test]

@@ -67,7 +67,7 @@ pub fn line(length: f64) -> Curve {
 
 /// Of unit length, mass and bending stiffness, with next to no stretch, shear or rotary inertia.
 pub fn slender() -> Rod {
-    Rod::new(line(1.0), Section::diagonal([1e8, 1e8, 1e8, 1.0, 1.0, 1.0]).inertia(1.0, [2e-8, 1e-8, 1e-8]))
+    Rod::new(line(1.0), Section::diagonal([1e8, 1e8, 1e8, 1.0, 1.0, 1.0]).mass(1.0, [2e-8, 1e-8, 1e-8]))
 }
 
 /// A model with one rod, clamped at ξ = 0.

@@ -7,7 +7,7 @@ use crate::common::*;
 #[test]
 fn the_right_angle_cantilever_swings_as_published() {
     for (name, formulation, times) in interpolations() {
-        let section = Section::diagonal([1e6, 1e6, 1e6, 1e3, 1e3, 1e3]).inertia(1.0, [20.0, 10.0, 10.0]);
+        let section = Section::diagonal([1e6, 1e6, 1e6, 1e3, 1e3, 1e3]).mass(1.0, [20.0, 10.0, 10.0]);
         let leg = |from, to| {
             Rod::new(Curve::straight(from, to), section.clone())
                 .formulation(formulation.clone())
@@ -36,7 +36,7 @@ fn the_right_angle_cantilever_swings_as_published() {
 fn in_free_flight_the_momentum_is_the_impulse_and_the_drift_falls() {
     for (name, formulation, times) in interpolations() {
         let [coarse, fine] = [1, 3].map(|level: usize| {
-            let section = Section::diagonal([1e4, 1e4, 1e4, 500.0, 500.0, 500.0]).inertia(1.0, [10.0; 3]);
+            let section = Section::diagonal([1e4, 1e4, 1e4, 500.0, 500.0, 500.0]).mass(1.0, [10.0; 3]);
             let mut model = Model::new();
             let rod = model.rod(
                 "rod",
@@ -128,7 +128,7 @@ fn a_change_of_chart_keeps_the_order() {
 
 /// A soft cantilever let go under gravity.
 fn falling(change: impl Fn(Rod) -> Rod) -> (Model, Point) {
-    let section = Section::diagonal([300.0, 300.0, 300.0, 1.0, 1.0, 1.0]).inertia(1.0, [0.02, 0.01, 0.01]);
+    let section = Section::diagonal([300.0, 300.0, 300.0, 1.0, 1.0, 1.0]).mass(1.0, [0.02, 0.01, 0.01]);
     let (mut model, rod, _) = clamped(change(Rod::new(Curve::arc(1.0, 1.0), section).elements(4)));
     model.gravity([0.0, 0.0, -6.0]);
     (model, rod.at(1.0))
@@ -167,10 +167,10 @@ fn radau_steps_past_the_output_times() {
 
 #[test]
 fn an_inextensible_rod_keeps_its_strains_and_its_energy_in_motion() {
-    let (model, _) = falling(|rod| rod.rigid(&[Strain::Stretch, Strain::Shear]).degree(4));
-    let states = track(&model, &Dynamics::new(2.5e-4, 1.0), |state| {
+    let (model, _) = falling(|rod| rod.rigid(&[Strain::Stretch, Strain::Shear]).degree(4).elements(8));
+    let states = track(&model, &Dynamics::new(1e-3, 1.0), |state| {
         let rod = state.system().rods().next().unwrap().0;
-        (state.station(rod, 0.3).unwrap().stretch.norm(), state.energies())
+        (state.station(rod, 0.3).unwrap().linear_strain.norm(), state.energies())
     });
     assert!(largest(states.iter().map(|state| state.0)) < 1e-10);
     let kinetic = largest(states.iter().map(|state| state.1.kinetic));
@@ -214,7 +214,7 @@ fn damping_has_the_ratio_that_was_asked_for() {
 #[test]
 fn kelvin_voigt_damping_leaves_rigid_motion_alone() {
     for (name, formulation, _) in interpolations() {
-        let section = Section::diagonal([1e7; 6]).inertia(1.0, [0.01; 3]);
+        let section = Section::diagonal([1e7; 6]).mass(1.0, [0.01; 3]);
         let spin = Vector3::new(0.3, 0.2, 1.0);
         let mut model = Model::new();
         let rod = Rod::new(Curve::arc(1.0, 2.0), section).formulation(formulation).elements(12).damping(0.1);
@@ -242,7 +242,7 @@ fn a_motor_spins_a_rod_up_through_many_turns() {
     let mut model = Model::new();
     let rod = model.rod(
         "arm",
-        Rod::new(line(1.0), Section::diagonal([1e6, 1e6, 1e6, 1e4, 1e4, 1e4]).inertia(3.0, [1e-4; 3]))
+        Rod::new(line(1.0), Section::diagonal([1e6, 1e6, 1e6, 1e4, 1e4, 1e4]).mass(3.0, [1e-4; 3]))
             .damping(0.01)
             .elements(3),
     );
@@ -276,7 +276,7 @@ fn a_rod_without_rotary_inertia_moves_implicitly_and_is_refused_explicitly() {
     let [with, without] = [1e-9, 0.0].map(|rotary| {
         let (mut model, rod, _) = clamped(Rod::new(
             line(1.0),
-            Section::diagonal([1e4, 1e4, 1e4, 1.0, 1.0, 1.0]).inertia(1.0, [rotary; 3]),
+            Section::diagonal([1e4, 1e4, 1e4, 1.0, 1.0, 1.0]).mass(1.0, [rotary; 3]),
         ));
         model.gravity([0.0, 0.0, -5.0]);
         (

@@ -183,7 +183,7 @@ fn an_inextensible_kirchhoff_rod_is_the_elastica() {
         let state = equilibrium(&model);
         verify_vector(&format!("elastica, {name}, tip"), position(&state, rod.at(1.0)), tip, 2e-5);
         let station = state.station(rod, 0.4).unwrap();
-        assert!(station.stretch.norm() < 1e-9);
+        assert!(station.linear_strain.norm() < 1e-9);
         assert!(
             (state.pose(rod.at(0.4)).unwrap().rotation * station.contact_force - Vector3::y() * root * root)
                 .norm()

@@ -81,7 +81,7 @@ fn two_crossed_rods_share_a_load_by_their_stiffness() {
 #[test]
 fn a_point_mass_weighs_and_swings_on_a_light_rod() {
     let (mut model, rod, _) = clamped(
-        Rod::new(line(1.0), Section::diagonal([1e8, 1e8, 1e8, 1.0, 1.0, 1.0]).inertia(1e-7, [1e-12; 3]))
+        Rod::new(line(1.0), Section::diagonal([1e8, 1e8, 1e8, 1.0, 1.0, 1.0]).mass(1e-7, [1e-12; 3]))
             .weightless(),
     );
     let mass = model.point_mass("lamp", rod.at(1.0), 2.0);
@@ -123,7 +123,7 @@ fn a_shifted_support_stretches_a_rod() {
 #[test]
 fn a_cable_between_ball_joints_hangs_as_a_catenary() {
     // It starts as a parabola of the same length, 2·sinh(1), and is next to free of bending.
-    let section = Section::diagonal([1e8, 1e8, 1e8, 1e-5, 1e-5, 1e-5]).inertia(1.0, [1e-9; 3]);
+    let section = Section::diagonal([1e8, 1e8, 1e8, 1e-5, 1e-5, 1e-5]).mass(1.0, [1e-9; 3]);
     let sag = 0.5532425;
     let mut model = Model::new();
     let cable = model.rod(

@@ -4,6 +4,7 @@ mod common;
 
 mod checks;
 mod comparison;
+mod doubts;
 mod dynamics;
 mod formulations;
 mod joints;

@@ -182,14 +182,14 @@ fn a_body_and_a_stiff_rod_tumble_as_eulers_equations_say() {
     let mut model = Model::new();
     let body = model.body("body", Body::new(1.0, Matrix3::from_diagonal(&moments)).velocity([0.0; 3], omega));
     // Its length adds 1/12 about y and z.
-    let section = Section::diagonal([1e9; 6]).inertia(1.0, [1.0, 2.0 - 1.0 / 12.0, 3.0 - 1.0 / 12.0]);
+    let section = Section::diagonal([1e9; 6]).mass(1.0, [1.0, 2.0 - 1.0 / 12.0, 3.0 - 1.0 / 12.0]);
     let rod = model.rod(
         "rod",
         Rod::new(line(1.0), section).elements(2).velocity(move |_, position| [omega.cross(position), omega]),
     );
     let end = Dynamics::new(1e-3, 5.0).solve(&model.build().unwrap()).unwrap().state;
     for (name, point) in [("body", body.into()), ("rod", rod.at(0.5))] {
-        let ours = end.motion(point).unwrap().angular_velocity;
+        let ours = end.motion(point).unwrap().local_angular_velocity;
         verify_vector(&format!("tumbling {name}, ω"), ours, euler(moments, omega, 5.0, 1.0), 1e-4);
         assert!((ours - euler(moments, omega, 5.0, -1.0)).norm() > 0.1);
     }

@@ -86,7 +86,7 @@ fn a_whip_that_outruns_its_r12_mesh_goes_on_with_a_warning() {
         .record
         .warnings
         .iter()
-        .for_each(|warning| assert_mentions(&warning.to_string(), &["rod 'rod'", "180°"]));
+        .for_each(|warning| assert_mentions(&warning.to_string(), &["rod 'rod'", "more elements"]));
 }
 
 #[test]

@@ -26,7 +26,7 @@ fn a_cancelled_run_resumes_from_its_checkpoint_to_the_same_bits() {
         Box::new(Dynamics::new(0.25, 1.0).integrator(DormandPrince)),
     ];
     for (case, analysis) in analyses.iter().enumerate() {
-        let section = Section::diagonal([300.0, 300.0, 300.0, 1.0, 1.0, 1.0]).inertia(1.0, [0.02; 3]);
+        let section = Section::diagonal([300.0, 300.0, 300.0, 1.0, 1.0, 1.0]).mass(1.0, [0.02; 3]);
         let (mut model, rod, _) =
             clamped(Rod::new(line(1.0), section).elements(6).orientation(RotationVector));
         model.load("curl", rod.at(1.0), Moment::section([0.5, 0.0, 5.0]));

@@ -61,7 +61,7 @@ fn a_rod_in_tension_has_no_buckling_load() {
         .solve(&column(slender().rigid(&[Strain::Shear]), [1.0, 0.0, 0.0]).0.build().unwrap())
         .unwrap();
     assert!(
-        spectrum.modes.is_empty() && matches!(spectrum.record.warnings[..], [Warning::FewerModes { .. }])
+        spectrum.modes.is_empty() && matches!(spectrum.record.warnings[..], [Warning::FewerLoads { .. }])
     );
 }
 
@@ -136,10 +136,9 @@ fn a_free_rod_has_six_zero_modes() {
 
 #[test]
 fn a_tensioned_string_has_harmonics() {
-    for (name, rod) in fine(Rod::new(
-        line(2.0),
-        Section::diagonal([1e8, 1e8, 1e8, 1e-3, 1e-4, 1e-4]).inertia(0.25, [1e-9; 3]),
-    )) {
+    for (name, rod) in
+        fine(Rod::new(line(2.0), Section::diagonal([1e8, 1e8, 1e8, 1e-3, 1e-4, 1e-4]).mass(0.25, [1e-9; 3])))
+    {
         let mut model = Model::new();
         let rod = model.rod("string", rod);
         model.joint(
@@ -193,7 +192,7 @@ fn the_exported_matrices_hold_the_mass_and_the_axial_stiffness() {
     let mut model = Model::new();
     model.rod(
         "rod",
-        Rod::new(line(2.0), Section::diagonal([6.0; 6]).inertia(3.0, [1.0; 3])).degree(1).elements(1),
+        Rod::new(line(2.0), Section::diagonal([6.0; 6]).mass(3.0, [1.0; 3])).degree(1).elements(1),
     );
     let matrices = Matrices::at(&model.build().unwrap().initial_state());
     let axial = |entries: &[(usize, usize, f64)]| {

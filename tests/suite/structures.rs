@@ -144,7 +144,7 @@ fn contact_forces_follow_statics_everywhere_and_jump_at_a_load() {
             largest([
                 station.contact_force.y * 1e5 - shear,
                 station.contact_moment.z * 1e5 - moment,
-                station.curvature.z * 1e5 - moment,
+                station.angular_strain.z * 1e5 - moment,
             ])
         };
         verify(&format!("contact forces, {name}: largest error"), largest((0..=98).map(error)), 0.0, 1e-4);

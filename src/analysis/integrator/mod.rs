@@ -187,6 +187,8 @@ pub fn combine<'a, T: Real>(
 #[derive(Clone)]
 pub struct Scheme<T: Real = f64>(pub(crate) Arc<dyn AnyIntegrator<T>>);
 
+opaque_debug!(Scheme<T>);
+
 impl<T: Real> Scheme<T> {
     /// Wraps an integrator.
     pub fn new(integrator: impl TimeIntegrator) -> Self {

@@ -26,7 +26,7 @@ use source::Source;
 const MAX_BYTES: u64 = 16 << 20;
 
 /// The analysis that a model file asks for.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Task {
     /// `kind = "static"`
@@ -48,6 +48,8 @@ pub struct ModelFile {
     pub(crate) spec: spec::File,
     pub(crate) lowered: lower::Lowered,
 }
+
+opaque_debug!(ModelFile);
 
 impl ModelFile {
     /// Reads a file, and applies `overrides` of the form `KEY=VALUE`.

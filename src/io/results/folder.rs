@@ -1,7 +1,7 @@
 //! The folder of results, and the names that are ours in it. No name comes from a user's text.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::{OutputError, at};
@@ -25,6 +25,16 @@ const WHOLE: [&str; 12] = [
     "error_unknowns.svg",
     "error_time.svg",
     "error_slenderness.svg",
+];
+/// How our tables begin. One of our names with another beginning is the user's, and is not removed.
+const HEADERS: [&str; 7] = [
+    "interpolation,degree,",
+    "t,",
+    "t\n",
+    "rod,xi,",
+    "mode,frequency_hz,",
+    "mode,load_factor,",
+    "mode,part,",
 ];
 
 pub(crate) struct Folder {
@@ -56,7 +66,7 @@ impl Folder {
         at(&self.path, fs::create_dir_all(&self.path))?;
         let continued = STREAMS.iter().chain([&STATE]).filter(|_| !is_resumed);
         for path in WHOLE.iter().chain(continued).map(|name| self.path.join(name)) {
-            for path in [partial(&path), path] {
+            for path in [partial(&path), path].into_iter().filter(|path| !is_foreign(path)) {
                 at(
                     &path,
                     fs::remove_file(&path).or_else(|error| {
@@ -94,6 +104,16 @@ impl Folder {
             self.written.push(name);
         }
     }
+}
+
+fn is_foreign(table: &Path) -> bool {
+    let mut start = Vec::new();
+    let is_table = table.is_file() && table.extension().is_some_and(|extension| extension == "csv");
+    is_table
+        && File::open(table)
+            .and_then(|file| file.take(40).read_to_end(&mut start))
+            .is_ok_and(|length| length > 0)
+        && !HEADERS.iter().any(|header| start.starts_with(header.as_bytes()))
 }
 
 fn partial(path: &Path) -> PathBuf {

@@ -198,7 +198,8 @@ fn tables(summary: &Summary) -> [ReportTable; 3] {
         columns: columns.iter().map(|&name| name.into()).collect(),
         rows,
     };
-    let reactions = reactions(summary.state).map(|(name, wrench)| named(name, wrench.to_vector().as_slice()));
+    let reactions = reactions(summary.state)
+        .map(|(name, own)| named(name, &[own.force.as_slice(), own.moment.as_slice()].concat()));
     [
         table("Probes in the last state", &["probe", "x", "y", "z", "α", "β", "γ"], poses.collect()),
         table(

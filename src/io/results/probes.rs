@@ -3,6 +3,7 @@
 use super::angles::Attitude;
 use crate::error::Result;
 use crate::io::file::Probe;
+use crate::math::stack;
 use crate::model::{Point, State};
 
 const POSE: [&str; 10] = ["x", "y", "z", "q0", "q1", "q2", "q3", "alpha", "beta", "gamma"];
@@ -21,7 +22,7 @@ pub(super) struct Probes {
 }
 
 pub(super) fn station_values(station: &crate::model::Station) -> impl Iterator<Item = f64> + use<> {
-    [station.contact_force, station.contact_moment, station.stretch, station.curvature]
+    [station.contact_force, station.contact_moment, station.linear_strain, station.angular_strain]
         .into_iter()
         .flat_map(|vector| vector.data.0[0])
 }
@@ -73,7 +74,9 @@ impl Probes {
         let (mut row, mut attitudes) = (vec![state.time()], self.attitudes.iter());
         for (_, probe) in &self.probes {
             match *probe {
-                Probe::Joint(joint) => row.extend(&state.reaction(joint)?.to_vector()),
+                Probe::Joint(joint) => {
+                    row.extend(state.reaction(joint).map(|own| stack(&own.force, &own.moment))?.iter())
+                }
                 Probe::Point(point) => {
                     let motion = state.motion(point)?;
                     row.extend(&motion.pose.position);
@@ -85,7 +88,10 @@ impl Probes {
                     );
                     if self.is_dynamic {
                         row.extend(
-                            motion.velocity.iter().chain(&(motion.pose.rotation * motion.angular_velocity)),
+                            motion
+                                .velocity
+                                .iter()
+                                .chain(&(motion.pose.rotation * motion.local_angular_velocity)),
                         );
                     }
                     if let Point::Rod(rod, xi) = point {

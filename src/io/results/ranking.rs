@@ -55,6 +55,11 @@ pub(crate) fn write_ranking_with_title(
     let report = Report {
         title: title.into(),
         subtitle: ranking.remarks().replace('\n', " "),
+        warnings: ranking
+            .warnings
+            .iter()
+            .map(|warning| format!("In the reference solution, {warning}"))
+            .collect(),
         plots: plots.into_iter().map(|(_, plot)| plot).collect(),
         tables: vec![ReportTable {
             title: "Runs".into(),

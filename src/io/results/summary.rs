@@ -8,7 +8,7 @@ use super::sampler::{FOR_FILES, Sampler};
 use super::{Folder, OutputError, at};
 use crate::analysis::Record;
 use crate::math::so3;
-use crate::model::{State, Wrench};
+use crate::model::{Reaction, State};
 
 pub(super) struct Summary<'a> {
     pub status: &'a str,
@@ -22,7 +22,7 @@ pub(super) struct Summary<'a> {
 }
 
 /// Each joint's name and reaction.
-pub(super) fn reactions(state: &State) -> impl Iterator<Item = (&str, Wrench)> {
+pub(super) fn reactions(state: &State) -> impl Iterator<Item = (&str, Reaction)> {
     state.system().joints().filter_map(|(joint, name)| Some((name, state.reaction(joint).ok()?)))
 }
 
@@ -31,8 +31,8 @@ impl Summary<'_> {
         let (header, row) = self.probes;
         let probes: Map<_, _> =
             header.iter().cloned().zip(row.iter().map(|&number| Value::from(number))).collect();
-        let wrench = |(name, wrench): (&str, Wrench)| {
-            (name.into(), json!({ "force": wrench.force.as_slice(), "moment": wrench.moment.as_slice() }))
+        let entry = |(name, reaction): (&str, Reaction)| {
+            (name.into(), json!({ "force": reaction.force.as_slice(), "moment": reaction.moment.as_slice() }))
         };
         let summary = json!({
             "status": self.status,
@@ -47,7 +47,7 @@ impl Summary<'_> {
             "limit_points": self.record.limit_points,
             "warnings": self.warnings,
             "last": probes,
-            "reactions": reactions(self.state).map(wrench).collect::<Map<_, _>>(),
+            "reactions": reactions(self.state).map(entry).collect::<Map<_, _>>(),
             "version": env!("CARGO_PKG_VERSION"),
         });
         folder.write("summary.json", |out| writeln!(out, "{summary:#}"))

@@ -189,12 +189,6 @@ impl<'a> Writer<'a> {
         self.folder.write(STATE, |out| Ok(serde_json::to_writer(out, &saved)?))
     }
 
-    /// Removes a saved state that the results have moved on from.
-    pub fn forget_state(&self) {
-        // If it stays, it is still a state of this run.
-        let _ = std::fs::remove_file(self.folder.path.join(STATE));
-    }
-
     /// The warnings of the file and of the run.
     pub fn warnings(&self, record: &Record) -> Vec<String> {
         self.file.warnings().iter().cloned().chain(record.warnings.iter().map(ToString::to_string)).collect()

@@ -52,6 +52,8 @@ pub struct Rod<T: Real = f64> {
     pub(crate) velocity: Option<Velocities<T>>,
 }
 
+opaque_debug!(Rod<T>);
+
 impl<T: Real> Rod<T> {
     /// A rod that is free of stress in `shape`.
     pub fn new(shape: Curve<T>, section: Section<T>) -> Self {

@@ -117,6 +117,7 @@ pub(super) fn fit<T: Real>(
     let mut factors = Factorisation::new(&Arc::new(Pattern::new(
         vec![problem.chain.clone()],
         vec![],
+        nodes.len(),
         vec![6; nodes.len()],
     )));
     let mut step = vec![Vector6::zeros(); nodes.len()];

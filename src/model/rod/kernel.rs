@@ -18,6 +18,8 @@ use crate::math::{Basis, Pose, QuadraturePoint, Real};
 #[derive(Clone)]
 pub struct Formulation<T: Real = f64>(pub(crate) Arc<dyn Kernel<T>>);
 
+opaque_debug!(Formulation<T>);
+
 impl<T: Real> Formulation<T> {
     /// The Petrov–Galerkin element with this interpolation.
     pub fn new(interpolation: impl Interpolation) -> Self {

@@ -16,8 +16,8 @@ fn turning<T: Real>(curve: &Curve<T>, places: impl Iterator<Item = f64>) -> f64 
 }
 
 pub(super) fn default_elements<T: Real>(curve: &Curve<T>, degree: usize) -> usize {
-    match curve.rows() {
-        Some(rows) if (rows.len() - 1) % degree == 0 => (rows.len() - 1) / degree,
+    match curve.rows {
+        Some(rows) if (rows - 1).is_multiple_of(degree) => (rows - 1) / degree,
         _ => 16.max(
             (turning(curve, (0..=4099).map(|i| f64::from(i) / 4099.0)).to_degrees() / 15.0 / degree as f64
                 - 1e-6)
@@ -61,8 +61,7 @@ pub(super) fn on_curve<T: Real>(
 ) -> Result<Vec<Pose<T>>> {
     let degree = rod.chosen_degree();
     let places = places(boundaries, degree);
-    let rows = curve.rows().filter(|rows| rows.len() == places.len());
-    let places = rows.unwrap_or(&places);
+    let places = &places[..];
     let mut nodes: Vec<Pose<T>> = places.iter().map(|&xi| curve.at(xi)).collect();
     for (node, xi) in nodes.iter().zip(places) {
         require(node.is_finite(), key, || format!("is not finite, or has no tangent, at ξ = {xi}"))?;
@@ -77,7 +76,7 @@ pub(super) fn on_curve<T: Real>(
             return Err(Error::invalid("elements", cause.to_string()));
         }
     }
-    if rod.reference == Reference::Fit && rows.is_none() {
+    if rod.reference == Reference::Fit && curve.rows != Some(nodes.len()) {
         fit::fit(&*rod.formulation.0, curve, boundaries, &mut nodes)?;
     }
     Ok(nodes)

@@ -27,7 +27,7 @@ impl<T: Real> System<T> {
             loads: Vec::new(),
             gravity: model.gravity.clone(),
             body_rule: gauss_legendre(1, 0),
-            pattern: Arc::new(Pattern::new(Vec::new(), Vec::new(), Vec::new())),
+            pattern: Arc::new(Pattern::new(Vec::new(), Vec::new(), 0, Vec::new())),
             initial: Configuration::empty(),
             mobility: OnceLock::new(),
         };
@@ -59,6 +59,7 @@ impl<T: Real> System<T> {
         system.pattern = Arc::new(Pattern::new(
             system.rods.iter().map(|mesh| mesh.chain.clone()).collect(),
             patches,
+            system.nodes(),
             widths,
         ));
         system.check_loads()?;

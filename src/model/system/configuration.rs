@@ -6,7 +6,7 @@ use nalgebra::{Matrix3, Vector3, Vector6};
 
 use super::{Assembly, Clock, Part};
 use crate::math::parallel::{self, CHUNK};
-use crate::math::{Pose, Real, column_maxima, max_abs, max_abs_of, stack};
+use crate::math::{Pose, Real, column_maxima, max_abs, max_abs_of, stack, values};
 use crate::model::chart::Chart;
 use crate::model::rod::Nodal;
 
@@ -226,6 +226,17 @@ impl<T: Real> Assembly<T> {
     pub fn largest_turn(&self, before: &[Pose<T>], after: &[Pose<T>]) -> f64 {
         let traces = before.iter().zip(after).map(|(a, b)| a.rotation.dot(&b.rotation).value());
         (0.5 * (traces.fold(3.0, f64::min) - 1.0)).clamp(-1.0, 1.0).acos()
+    }
+
+    /// The largest distance between a node's positions in two configurations, in part lengths.
+    pub fn largest_motion(&self, before: &[Pose<T>], after: &[Pose<T>]) -> f64 {
+        max_abs(self.parts.iter().map(|part| {
+            let squares = part
+                .nodes
+                .clone()
+                .map(|node| values(&(after[node].position - before[node].position)).norm_squared());
+            max_abs(squares).sqrt() / part.length
+        }))
     }
 
     /// The smallest displacement, in part lengths, that the positions can still resolve.

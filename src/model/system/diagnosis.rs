@@ -1,8 +1,8 @@
 //! Signs that a state is no answer, though it solves the discrete equations.
 
-use nalgebra::Vector3;
+use nalgebra::{Vector3, Vector6};
 
-use super::Assembly;
+use super::{Assembly, Mesh, Part};
 use crate::error::Failure;
 use crate::math::{Pose, Real, so3, values};
 
@@ -12,12 +12,23 @@ fn sharp_turn<T: Real>(pair: &[Pose<T>]) -> Option<Vector3<f64>> {
     (a.dot(&b) < 0.0).then(|| so3::log(&a.tr_mul(&b)))
 }
 
-/// An element with two nodes about half a turn apart.
+/// An element that bends too sharply.
 pub(crate) struct Kink {
     pub rod: String,
     /// Counted from 1.
     pub element: usize,
     pub jumps: bool,
+}
+
+impl Kink {
+    /// After the rod's `node`-th node.
+    fn new<T: Real>(mesh: &Mesh<T>, part: &Part<T>, node: usize) -> Self {
+        Self {
+            rod: part.name().into(),
+            element: node / mesh.chain.degree + 1,
+            jumps: mesh.kernel.jumps_at_half_turn(),
+        }
+    }
 }
 
 impl From<Kink> for Failure {
@@ -37,11 +48,7 @@ impl<T: Real> Assembly<T> {
             let mut pairs = part.nodes.clone().zip(poses[part.nodes.clone()].windows(2));
             let index =
                 pairs.position(|(node, pair)| sharp_turn(pair).is_some_and(|turn| is_bad(node, &turn)))?;
-            Some(Kink {
-                rod: part.name().into(),
-                element: index / mesh.chain.degree + 1,
-                jumps: mesh.kernel.jumps_at_half_turn(),
-            })
+            Some(Kink::new(mesh, part, index))
         })
     }
 
@@ -53,6 +60,50 @@ impl<T: Real> Assembly<T> {
             (turn - earlier).norm() > std::f64::consts::PI
         };
         self.kinks(after, has_crossed).max_by_key(|kink| kink.jumps)
+    }
+
+    /// Where the turn from node to node has changed by much more than its neighbour. A sharp but even
+    /// bend is not suspect, since SE(3) follows that exactly.
+    pub fn unresolved_bend(&self, poses: &[Pose<T>]) -> Option<Kink> {
+        let turn = |poses: &[Pose<T>], node: usize| {
+            so3::log(&values(&poses[node].rotation).tr_mul(&values(&poses[node + 1].rotation)))
+        };
+        let change = |node: usize| turn(poses, node) - turn(&self.initial.poses, node);
+        self.rods.iter().zip(&self.parts).find_map(|(mesh, part)| {
+            let intervals = part.nodes.start..part.nodes.end - 1;
+            let is_suspect = |node: usize| {
+                // The trace of a turn by 0.6 rad.
+                poses[node].rotation.dot(&poses[node + 1].rotation).value() < 2.65
+                    && [node.wrapping_sub(1), node + 1].iter().any(|other| {
+                        intervals.contains(other) && (change(node) - change(*other)).norm() > 0.6
+                    })
+            };
+            intervals.clone().position(is_suspect).map(|index| Kink::new(mesh, part, index))
+        })
+    }
+
+    /// A rod with the quadratic law whose axial force exceeds its EA.
+    pub fn overstrained_rod(&self, stresses: &[Vector6<f64>]) -> Option<&str> {
+        let is_overstrained = |mesh: &Mesh<T>| {
+            let response = &mesh.response;
+            let is_beyond = |point: usize| {
+                stresses[mesh.first_point + point].x.abs() > response.stiffness(point).m11.value()
+            };
+            response.law.is_none()
+                && !response.rigid.entries.contains(&0)
+                && (0..response.gauges.len()).any(is_beyond)
+        };
+        self.rods.iter().position(is_overstrained).map(|rod| self.parts[rod].name())
+    }
+
+    /// A rod with rigid strains that more than one joint holds.
+    pub fn rigid_rod(&self) -> Option<&str> {
+        let joints = |rod: usize| {
+            self.joints.iter().flat_map(|link| &link.sites).filter(|site| site.part == Some(rod)).count()
+        };
+        (0..self.rods.len())
+            .find(|&rod| self.rods[rod].chain.multipliers > 0 && joints(rod) > 1)
+            .map(|rod| self.parts[rod].name())
     }
 
     /// Whether two nodes are so near 180° against each other that this explains a failure.

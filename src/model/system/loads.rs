@@ -110,6 +110,24 @@ impl<T: Real> Assembly<T> {
         }
     }
 
+    /// Whether a load is part of the structure, and resists some motion from rest as drag does not.
+    pub(super) fn is_spring(&self, load: &Applied<T>) -> bool {
+        let (mut call, mut resists) = (Call::<Jet<T>>::new(), false);
+        if load.entry.is_passive && load.entry.follows_pose {
+            self.for_each_place(load, &mut |sites, _, _| {
+                call.prepare(self, &load.entry, sites, &self.initial);
+                call.motions[0] =
+                    Motion::new(call.motions[0].pose.map(|x| x.re).varied(), &Vector6::zeros(), sites[0].xi);
+                load.entry.load.jets(0.0.into(), &call.motions, &mut call.wrenches);
+                resists |= call
+                    .wrenches
+                    .iter()
+                    .any(|wrench| values(&jacobian(&wrench.to_vector())) != Block::zeros());
+            });
+        }
+        resists
+    }
+
     /// Adds the loads' derivative by t.
     pub(super) fn add_load_rates(
         &self,

@@ -107,8 +107,7 @@ impl<T: Real> Assembly<T> {
                     welded.join(a.part, b.part);
                 }
             }
-            let springs: Vec<_> =
-                self.loads.iter().filter(|load| load.entry.is_passive && load.entry.follows_pose).collect();
+            let springs: Vec<_> = self.loads.iter().filter(|load| self.is_spring(load)).collect();
             for load in &springs {
                 match (&load.entry.target, &load.sites[..]) {
                     (Target::Line(rod), _) => tied.join(Some(rod.0), None),
@@ -186,8 +185,7 @@ impl<T: Real> Assembly<T> {
 
     /// Ties each part to the ground by a feeble spring, in the tangent alone. The root stays where it
     /// is, and Newton's method can start before any tension holds a free motion.
-    pub fn steady(&self, typical_stiffness: f64, matrix: &mut BlockMatrix) {
-        let stiffness = 1e-7 * typical_stiffness;
+    pub fn steady(&self, stiffness: f64, matrix: &mut BlockMatrix) {
         for (index, part) in self.parts.iter().enumerate() {
             let blocks = if index < self.rods.len() {
                 matrix.chain_mut(index)
@@ -202,8 +200,8 @@ impl<T: Real> Assembly<T> {
     }
 
     /// The size of the moment that turns the softest part by a radian, against its bending stiffness
-    /// and the forces that act.
-    pub fn typical_stiffness(&self, at: &Configuration<T>, residual: &[Vector6<T>]) -> f64 {
+    /// and against the forces that act.
+    pub fn typical_stiffness(&self, at: &Configuration<T>, residual: &[Vector6<T>]) -> [f64; 2] {
         let bending = self.rods.iter().zip(&self.parts).map(|(mesh, part)| {
             values((mesh.section)(0.5).stiffness()).diagonal().fixed_rows::<3>(3).min() / part.length
         });
@@ -213,8 +211,8 @@ impl<T: Real> Assembly<T> {
         });
         let tension = max_abs(at.stresses.iter().map(|stress| stress.x))
             + self.mass() * values(&self.gravity(at)).norm();
-        let sum =
-            bending.reduce(f64::min).unwrap_or(0.0) + loads.sum::<f64>() + tension * self.longest_part();
-        if sum > 0.0 { sum } else { self.mass() * self.longest_part().powi(2) }
+        let forces = loads.sum::<f64>() + tension * self.longest_part();
+        let fallback = if forces > 0.0 { 0.0 } else { self.mass() * self.longest_part().powi(2) };
+        [bending.reduce(f64::min).unwrap_or(fallback), forces]
     }
 }

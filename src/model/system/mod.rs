@@ -22,7 +22,8 @@ use nalgebra::Vector3;
 
 pub(crate) use assembly::Forces;
 pub(crate) use configuration::Configuration;
-pub use state::{Energies, Momenta, State, Station};
+pub(crate) use diagnosis::Kink;
+pub use state::{Energies, Momenta, Reaction, State, Station};
 
 pub(crate) use super::history::Clock;
 use super::rod::Mesh;
@@ -36,6 +37,8 @@ use crate::math::{QuadraturePoint, Real, values};
 /// A built [`Model`](super::Model), ready for any analysis. It never changes, and clones share it.
 #[derive(Clone)]
 pub struct System<T: Real = f64>(pub(crate) Arc<Assembly<T>>);
+
+opaque_debug!(System<T>);
 
 /// A rod or a body, as a run of nodes.
 pub(crate) struct Part<T: Real> {
@@ -104,8 +107,20 @@ impl<T: Real> Assembly<T> {
 
     /// How far a step from `time` may go without passing over a kink or a turn of a support.
     pub fn longest_step(&self, time: f64) -> f64 {
-        let loads = self.loads.iter().map(|load| &load.entry.schedule).chain([&self.gravity.1]);
-        loads.map(|schedule| schedule.longest_step(time)).fold(self.longest_driven_step(time), f64::min)
+        self.longest_load_step(time).min(self.longest_driven_step(time))
+    }
+
+    /// The same for the loads alone.
+    pub fn longest_load_step(&self, time: f64) -> f64 {
+        self.schedules().map(|schedule| schedule.longest_step(time)).fold(f64::INFINITY, f64::min)
+    }
+
+    pub fn has_load_histories(&self) -> bool {
+        self.schedules().any(Schedule::has_history)
+    }
+
+    fn schedules(&self) -> impl Iterator<Item = &Schedule> {
+        self.loads.iter().map(|load| &load.entry.schedule).chain([&self.gravity.1])
     }
 
     /// The same for the supports alone.
@@ -115,7 +130,7 @@ impl<T: Real> Assembly<T> {
 }
 
 fn foreign(kind: &str) -> Error {
-    Error::invalid(kind, format!("this {kind} belongs to another model"))
+    Error::invalid(kind, format!("this model has no such {kind}"))
 }
 
 impl<T: Real> System<T> {
@@ -151,7 +166,7 @@ impl<T: Real> System<T> {
     /// The ξ of a rod's nodes.
     ///
     /// # Errors
-    /// If the rod is another model's; likewise for the methods below.
+    /// If this model has no such rod; likewise for the methods below.
     pub fn nodes(&self, rod: RodId) -> Result<Vec<f64>> {
         Ok(self.0.rod(rod)?.node_places())
     }

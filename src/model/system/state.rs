@@ -7,7 +7,7 @@ use crate::element::Inertia;
 use crate::element::inertia::weighted;
 use crate::error::Result;
 use crate::math::{Pose, Real, split};
-use crate::model::{JointId, Motion, Point, RodId, Wrench};
+use crate::model::{JointId, Motion, Point, RodId};
 
 /// A system at one time or load factor.
 ///
@@ -18,6 +18,8 @@ pub struct State<T: Real = f64> {
     pub(crate) configuration: Configuration<T>,
 }
 
+opaque_debug!(State<T>);
+
 /// The strains and the stress resultants of a cross-section, all in its own frame.
 ///
 /// The force and the moment are those that the part of the rod at larger ξ puts on the rest.
@@ -25,13 +27,23 @@ pub struct State<T: Real = f64> {
 #[non_exhaustive]
 pub struct Station<T: Real = f64> {
     /// γ − γ⁰: extension, and shear along y and z.
-    pub stretch: Vector3<T>,
+    pub linear_strain: Vector3<T>,
     /// κ − κ⁰: twist, and bending about y and z.
-    pub curvature: Vector3<T>,
+    pub angular_strain: Vector3<T>,
     /// The axial force, and the shear forces.
     pub contact_force: Vector3<T>,
     /// The torque, and the bending moments.
     pub contact_moment: Vector3<T>,
+}
+
+/// What a joint puts on its second point, in space.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Reaction<T: Real = f64> {
+    /// The force.
+    pub force: Vector3<T>,
+    /// The moment about the joint.
+    pub moment: Vector3<T>,
 }
 
 /// The energies of a whole system.
@@ -97,7 +109,8 @@ impl<T: Real> State<T> {
     }
 
     /// The strains and the contact force and moment at `xi`, recovered so that they do not swing
-    /// between Gauss points. Where a joint or a load makes them jump, they are those after it.
+    /// between Gauss points. Where a joint or a load on an element boundary makes them jump, they are
+    /// those after it; inside an element, the jump is smeared over that element.
     pub fn station(&self, rod: RodId, xi: f64) -> Result<Station<T>> {
         Ok(self.stations(rod, &[xi])?[0])
     }
@@ -106,20 +119,21 @@ impl<T: Real> State<T> {
     pub fn stations(&self, rod: RodId, places: &[f64]) -> Result<Vec<Station<T>>> {
         places.iter().try_for_each(|&xi| super::site::check_place(xi))?;
         let station = |(strain, stress): &(Vector6<T>, Vector6<T>)| {
-            let ((stretch, curvature), (contact_force, contact_moment)) = (split(strain), split(stress));
-            Station { stretch, curvature, contact_force, contact_moment }
+            let ((linear_strain, angular_strain), (contact_force, contact_moment)) =
+                (split(strain), split(stress));
+            Station { linear_strain, angular_strain, contact_force, contact_moment }
         };
         Ok(self.system.0.rod(rod)?.recover(&self.configuration.nodal(), places).iter().map(station).collect())
     }
 
-    /// What a joint puts on its second point: the force, and the moment about the joint, both in space.
-    pub fn reaction(&self, joint: JointId) -> Result<Wrench<T>> {
+    /// A joint's reaction.
+    pub fn reaction(&self, joint: JointId) -> Result<Reaction<T>> {
         let system = &self.system.0;
         let link = system.joints.get(joint.0).ok_or_else(|| foreign("joint"))?;
         let [_, pose] = system.link_poses(link, &self.configuration);
         let (force, moment) = split(&-system.reaction(link, &self.configuration).gradient[1]);
         let arm = pose.position - link.constraint.centre(&pose);
-        Ok(Wrench { force, moment: pose.rotation * moment + arm.cross(&force) })
+        Ok(Reaction { force, moment: pose.rotation * moment + arm.cross(&force) })
     }
 
     /// The energies.

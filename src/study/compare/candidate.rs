@@ -8,7 +8,7 @@ use crate::model::{Formulation, Model, Parametrization, Rod};
 use crate::orientation::Orientation;
 
 /// A named way to solve a model. What it does not set stays as the model has it.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Candidate {
     pub(super) name: String,
     formulation: Option<Formulation>,

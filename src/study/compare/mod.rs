@@ -23,7 +23,7 @@ use crate::model::{Formulation, Model, Reference};
 /// The degree of the reference solution.
 const DEGREE: usize = 5;
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 enum Problem {
     Static(Statics),
     Dynamic(Dynamics),
@@ -33,7 +33,7 @@ enum Problem {
 ///
 /// The error is the root mean square distance from a converged solution, along all rods and over
 /// the bodies, in rod lengths: at the full load in statics, and over the whole run in dynamics.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Comparison {
     model: Model,
     problem: Problem,
@@ -117,6 +117,7 @@ impl Comparison {
         let mut ranking = Ranking {
             rows: Vec::new(),
             reference_error: 0.0,
+            warnings: Vec::new(),
             is_timed: self.is_timed,
             is_in_time: self.is_in_time,
         };
@@ -126,6 +127,7 @@ impl Comparison {
             let (reference, coarser) =
                 rayon::join(|| self.reference(&model, 2.0 * finest), || self.reference(&model, finest));
             let reference = reference?;
+            ranking.warnings.extend(reference.warnings.iter().cloned());
             ranking.reference_error = ranking.reference_error.max(coarser?.distance(&reference)[0]);
             let runs: Vec<_> = self
                 .candidates

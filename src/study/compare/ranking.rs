@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::analysis::Warning;
 use crate::element::Quadrature;
 use crate::error::Result;
 
@@ -13,6 +14,8 @@ pub struct Ranking {
     pub rows: Vec<Row>,
     /// How far the reference solution is from one half as fine. Smaller errors are in doubt.
     pub reference_error: f64,
+    /// The solver's doubts about the reference solution.
+    pub warnings: Vec<Warning>,
     /// Whether the runs had the machine to themselves.
     pub is_timed: bool,
     /// Whether the time step was refined, and not the mesh.

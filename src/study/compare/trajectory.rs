@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::Problem;
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Warning};
 use crate::error::Result;
 use crate::math::{Pose, so3};
 use crate::model::{Model, Point};
@@ -16,6 +16,7 @@ const TIMES: usize = 50;
 pub(super) struct Trajectory {
     poses: Vec<Pose>,
     length: f64,
+    pub warnings: Vec<Warning>,
 }
 
 pub(super) struct Cost {
@@ -55,7 +56,7 @@ impl Trajectory {
             }
         }
         Ok((
-            Self { poses, length: system.0.longest_part() },
+            Self { poses, length: system.0.longest_part(), warnings: run.record().warnings.clone() },
             Cost { iterations: run.record().iterations, sampling },
         ))
     }

@@ -74,6 +74,11 @@ impl Reader<'_> {
                 .push(format!("analysis.spectral_radius: has no effect on the integrator `{}`", entry.name)),
             None => {}
         }
+        if entry.name == ALPHA && (spec.accuracy.is_some() || spec.adaptive.is_some()) {
+            self.warnings.push(format!(
+                "analysis: `accuracy` and `adaptive` have no effect on `{ALPHA}`, which has no error control"
+            ));
+        }
         if spec.adaptive == Some(false) {
             dynamics = dynamics.fixed_steps();
         }

@@ -3,7 +3,7 @@
 use super::{Reader, given, only, rotation_vector};
 use crate::error::{Result, require};
 use crate::io::file::spec::{self, JointKind};
-use crate::model::{Direction, History, Joint};
+use crate::model::{Direction, History, Joint, Model, Point, RodId};
 
 fn direction(word: &spec::Direction) -> Direction {
     match word {
@@ -14,6 +14,16 @@ fn direction(word: &spec::Direction) -> Direction {
         spec::Direction::AboutY => Direction::AboutY,
         spec::Direction::AboutZ => Direction::AboutZ,
     }
+}
+
+/// The distance between two rods' points, if it is more than a tenth of either rod.
+pub(super) fn gap(model: &Model, points: [Point; 2]) -> Option<f64> {
+    let [Point::Rod(a, first), Point::Rod(b, second)] = points else { return None };
+    let at = |rod: RodId, xi: f64| model.rods[rod.0].1.start().at(xi).position;
+    let length = |rod: RodId| {
+        (0..8).map(f64::from).map(|i| (at(rod, (i + 1.0) / 8.0) - at(rod, i / 8.0)).norm()).sum::<f64>()
+    };
+    Some((at(a, first) - at(b, second)).norm()).filter(|&gap| gap > 0.1 * length(a).min(length(b)))
 }
 
 impl Reader<'_> {

@@ -73,9 +73,14 @@ pub(super) fn lower(file: &spec::File, folder: &Path, registry: &Registry) -> Re
     for (name, joint) in &file.joint {
         let [a, b] =
             joint.between.each_ref().map(|point| within("joint", name, names.point("between", point)));
-        names
-            .joints
-            .insert(name.clone(), model.joint(name, a?, b?, within("joint", name, reader.joint(joint))?));
+        let points = [a?, b?];
+        names.joints.insert(
+            name.clone(),
+            model.joint(name, points[0], points[1], within("joint", name, reader.joint(joint))?),
+        );
+        if let Some(gap) = joint::gap(&model, points).filter(|_| joint.at.is_none()) {
+            reader.warnings.push(format!("joint.{name}: its points are {gap:.3e} apart, and it keeps them so; if that is meant, give `at`"));
+        }
     }
     for (name, load) in &file.load {
         within("load", name, reader.load(&mut model, &names, name, load, &file.analysis))?;
@@ -87,6 +92,11 @@ pub(super) fn lower(file: &spec::File, folder: &Path, registry: &Registry) -> Re
         Ok((name.clone(), within("probe", name, names.probe(probe))?))
     };
     let probes = file.probe.iter().map(probe).collect::<Result<_>>()?;
+    let is_thrown = file.rod.values().any(|rod| rod.velocity.or(rod.angular_velocity).is_some())
+        || file.body.values().any(|body| body.velocity.or(body.angular_velocity).is_some());
+    if is_thrown && file.analysis.kind != spec::AnalysisKind::Dynamic {
+        reader.warnings.push("initial velocities have no effect outside a dynamic analysis".into());
+    }
     let task = reader.analysis(&file.analysis).map_err(|error| error.within("analysis"))?;
     require(file.output.vtk_every != Some(0), "output.vtk_every", || "must be 1 or more".into())?;
     Ok(Lowered { model, task, probes, names, tables: reader.tables, warnings: reader.warnings })

@@ -55,7 +55,7 @@ fn section(kind: SectionKind, material: Option<Material>, numbers: &Numbers) -> 
         }
     };
     if optional(4).or(optional(8)).is_some() {
-        section = section.inertia(scalar(4)?, [8, 9, 10].map(|index| optional(index).unwrap_or(0.0)));
+        section = section.mass(scalar(4)?, [8, 9, 10].map(|index| optional(index).unwrap_or(0.0)));
     }
     if let Some(factor) = optional(6) {
         section = section.shear_factors(factor, numbers[7]);

@@ -45,6 +45,11 @@ impl Reader<'_> {
                 Curve::from_centerline(move |xi| formulas.each_ref().map(|formula| formula.at(xi)))
             }
         };
+        if curve.rows.is_some() && !is_along_x(&curve) {
+            self.warnings.push(
+                "a table's frames point their x axis away from the curve; is q0 the scalar part?".into(),
+            );
+        }
         if spec.rotation.is_some() || spec.origin.is_some() {
             let turn = spec
                 .rotation
@@ -55,6 +60,14 @@ impl Reader<'_> {
         curve = spec.up.into_iter().fold(curve, Curve::up);
         Ok(spec.twist.into_iter().map(f64::to_radians).fold(curve, Curve::twisted))
     }
+}
+
+/// Whether the frames' x axis is within 45° of the tangent, in some places along the curve.
+fn is_along_x(curve: &Curve) -> bool {
+    (0..20).map(|i| (f64::from(i) + 0.5) / 20.0).all(|xi| {
+        let step = curve.at(xi + 1e-4).relative_to(&curve.at(xi)).position;
+        step.x > step.yz().norm()
+    })
 }
 
 const POSITION: [&str; 3] = ["x", "y", "z"];

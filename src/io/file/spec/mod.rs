@@ -136,6 +136,9 @@ impl File {
 fn reword(mut path: Vec<String>, message: &str) -> Error {
     let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     let reason = match quoted.split_first() {
+        Some((&word @ ("gravity" | "title" | "format"), _)) if message.starts_with("unknown field") => {
+            format!("`{word}` belongs at the top of the file, above the first [table]; move it there")
+        }
         Some((word, known)) if message.starts_with("unknown field") => unknown("key", word, known),
         Some((word, known)) if message.starts_with("unknown variant") => unknown("value", word, known),
         Some((word, _)) if message.starts_with("missing field") => {
