@@ -62,8 +62,8 @@ impl Chain {
             let (stress, strain, [x, y, z]) =
                 (&stress.data.0[c], &variation.strain.data.0[c], variation.force.data.0[c]);
             flux[c] = lanes.load(&[x, y, z, stress[3], stress[4], stress[5]]);
-            for k in 0..3 {
-                flux[c] = lanes.add_scaled(flux[c], lanes.load(&self.flux[k]), stress[k]);
+            for (column, &change) in self.flux.iter().zip(stress) {
+                flux[c] = lanes.add_scaled(flux[c], lanes.load(column), change);
             }
             for k in 0..6 {
                 couple[c] = lanes.add_scaled(couple[c], lanes.load(&self.couple[k]), stress[k]);

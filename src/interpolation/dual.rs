@@ -9,6 +9,8 @@ use crate::limits::NODES;
 use crate::math::jet::{Jet, jacobian};
 use crate::math::{Basis, Pose, Real, so3};
 
+type Varied<'a, T> = &'a mut dyn FnMut(usize, &[Pose<Jet<T>>]);
+
 /// Calls `each` once a node, with all the nodes and that one varied.
 #[inline(always)]
 pub(crate) fn vary_each<T: Real>(nodes: &[Pose<T>], each: impl FnMut(usize, &[Pose<Jet<T>>])) {
@@ -23,7 +25,7 @@ pub(crate) fn vary_each<T: Real>(nodes: &[Pose<T>], each: impl FnMut(usize, &[Po
     }
     // Filling the room for the highest degree would cost a small element more than its formulas.
     let mut each = each;
-    let each: &mut dyn FnMut(usize, &[Pose<Jet<T>>]) = &mut each;
+    let each: Varied<T> = &mut each;
     if nodes.len() <= 3 { within::<T, 3>(nodes, each) } else { within::<T, NODES>(nodes, each) }
 }
 

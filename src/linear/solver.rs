@@ -63,6 +63,7 @@ impl Factorisation {
 
     /// [`solve`](Self::solve) for the values and for each derivative of dual numbers, which all
     /// share the real factors.
+    #[expect(clippy::ptr_arg, reason = "a slice cannot be downcast")]
     pub fn solve_parts<T: Real>(&mut self, x: &mut Vec<Vector6<T>>, buffer: &mut Vec<Vector6<f64>>) {
         if let Some(real) = (x as &mut dyn Any).downcast_mut::<Vec<Vector6<f64>>>() {
             return self.solve(real);

@@ -42,6 +42,11 @@ impl<T: Real> Jet<T> {
         Self { re, eps: [eps(0), eps(1), eps(2), eps(3), eps(4), eps(5)] }
     }
 
+    #[inline(always)]
+    fn product(&self, other: &Self) -> Self {
+        Self::new(self.re * other.re, |k| self.eps[k] * other.re + other.eps[k] * self.re)
+    }
+
     /// The chain rule, with the function's slope from a scalar dual number.
     #[inline(always)]
     fn apply(&self, function: impl Fn(&Dual<T>) -> Dual<T>) -> Self {
@@ -119,7 +124,7 @@ operator!(Add add AddAssign add_assign, |a, b| Self::new(a.re + b.re, |k| a.eps[
     Self { re: a.re + b, ..a });
 operator!(Sub sub SubAssign sub_assign, |a, b| Self::new(a.re - b.re, |k| a.eps[k] - b.eps[k]),
     Self { re: a.re - b, ..a });
-operator!(Mul mul MulAssign mul_assign, |a, b| Self::new(a.re * b.re, |k| a.eps[k] * b.re + b.eps[k] * a.re),
+operator!(Mul mul MulAssign mul_assign, |a, b| a.product(&b),
     Self::new(a.re * b, |k| a.eps[k] * b));
 operator!(Div div DivAssign div_assign, |a, b| ops::Mul::mul(a, b.recip()), ops::Mul::mul(a, b.recip()));
 operator!(Rem rem RemAssign rem_assign, |a, b| a - b * (a.value() / b.value()).trunc(),

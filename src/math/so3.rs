@@ -69,7 +69,7 @@ const fn series(k: usize) -> [f64; 8] {
         factorial *= i as f64;
         if i >= k && (i - k).is_multiple_of(2) {
             let n = (i - k) / 2;
-            terms[n] = if n % 2 == 0 { 1.0 } else { -1.0 } / factorial;
+            terms[n] = if n.is_multiple_of(2) { 1.0 } else { -1.0 } / factorial;
         }
         i += 1;
     }

@@ -93,7 +93,8 @@ fn solve_tridiagonal<T: Real, const N: usize>(mut rows: Vec<[T; 3]>, x: &mut [SV
     for i in 1..rows.len() {
         let (factor, above) = (rows[i][0] / rows[i - 1][1], rows[i - 1][2]);
         rows[i][1] -= factor * above;
-        x[i] = x[i] - x[i - 1] * factor;
+        let above = x[i - 1] * factor;
+        x[i] -= above;
     }
     let mut next = SVector::zeros();
     for (row, x) in rows.iter().zip(x).rev() {

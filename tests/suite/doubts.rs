@@ -129,7 +129,7 @@ fn a_short_peak_in_a_history_is_not_stepped_over() {
     for (_, scheme) in Registry::new().schemes() {
         let end =
             Dynamics::new(0.01, 0.5).scheme(scheme.clone()).solve(&model.build().unwrap()).unwrap().state;
-        verify_share("impulse of a tap", end.momenta().linear.x, 0.3, 0.1);
+        verify_share("impulse of a tap", end.momenta().linear.x, 0.3, 1e-3);
     }
 }
 

@@ -41,9 +41,10 @@ impl TimeIntegrator for GeneralizedAlpha {
         let rho = self.spectral_radius;
         let (alpha_m, alpha_f) = ((3.0 * rho - 1.0) / (2.0 * rho + 2.0), rho / (rho + 1.0));
         let gamma = 0.5 + alpha_f - alpha_m;
-        // The auxiliary rate v is ẏ plus a lag that is in proportion to the step. Keeping the lag
-        // keeps the order when the step changes.
-        let lag = past.kept.first().map(|lag| (h / past.step, lag));
+        // The auxiliary rate v is ẏ plus a lag that is in proportion to the step, so a shorter step
+        // scales it down. A longer one would amplify the kink that made the last one short, and so
+        // keeps step times lag, which is the impulse still owed.
+        let lag = past.kept.first().map(|lag| ((h / past.step).min(past.step / h), lag));
         let times = |weight: f64| lag.map(|(scale, lag)| (weight * scale, lag));
         // (1 − α_m)·v₊ + α_m·v = (1 − α_f)·ẏ₊ + α_f·ẏ
         let (new, old, carried) = (

@@ -112,7 +112,7 @@ impl Report {
             script => Value::from_safe_string(SCRIPT.to_owned()),
             version => env!("CARGO_PKG_VERSION"),
         };
-        Ok(Environment::new().render_named_str(TEMPLATE.0, TEMPLATE.1, values)?)
+        Environment::new().render_named_str(TEMPLATE.0, TEMPLATE.1, values)
     }
 
     /// The plots that fit the budget, as SVG.

@@ -65,6 +65,9 @@ impl Rows<'_> {
     }
 }
 
+/// Turns a derivative by a site's unknowns into one by a node's.
+type ByNode<'a> = &'a dyn Fn(&Block) -> Block;
+
 pub(super) fn check_place(xi: f64) -> Result<()> {
     require((0.0..=1.0).contains(&xi), "at", || format!("ξ must be from 0 to 1, not {xi:?}"))
 }
@@ -131,14 +134,8 @@ impl<T: Real> Assembly<T> {
         }
     }
 
-    /// Turns derivatives by the site's unknowns into ones by its nodes': calls `each` with the
-    /// node's place in the site and the function that does so.
-    pub(super) fn chain_rule(
-        &self,
-        site: &Site,
-        poses: &[Pose<T>],
-        each: &mut dyn FnMut(usize, &dyn Fn(&Block) -> Block),
-    ) {
+    /// Calls `each` for every node of the site, with its place there.
+    pub(super) fn chain_rule(&self, site: &Site, poses: &[Pose<T>], each: &mut dyn FnMut(usize, ByNode)) {
         match (site.part, &site.basis) {
             (None, _) => {}
             (_, None) => each(0, &|block| *block),

@@ -147,9 +147,7 @@ impl<T: Real> State<T> {
                 });
             }
         }
-        self.for_each_mass(&mut |inertia, velocity, _| {
-            kinetic += inertia.times(velocity).dot(velocity) * 0.5
-        });
+        self.for_each_mass(|inertia, velocity, _| kinetic += inertia.times(velocity).dot(velocity) * 0.5);
         let gravity = system.gravity(at);
         Energies {
             strain,
@@ -161,7 +159,7 @@ impl<T: Real> State<T> {
     /// The momenta.
     pub fn momenta(&self) -> Momenta<T> {
         let mut sum = Momenta { linear: Vector3::zeros(), angular: Vector3::zeros() };
-        self.for_each_mass(&mut |inertia, velocity, pose| {
+        self.for_each_mass(|inertia, velocity, pose| {
             let ((linear, spin), pose) = (split(&inertia.times(velocity)), pose());
             sum.linear += linear;
             sum.angular += pose.position.cross(&linear) + pose.rotation * spin;
@@ -170,7 +168,7 @@ impl<T: Real> State<T> {
     }
 
     /// Calls `each` for every body and every quadrature point: its inertia, velocity and pose.
-    fn for_each_mass(&self, each: &mut dyn FnMut(&Inertia<T>, &Vector6<T>, &dyn Fn() -> Pose<T>)) {
+    fn for_each_mass(&self, mut each: impl FnMut(&Inertia<T>, &Vector6<T>, &dyn Fn() -> Pose<T>)) {
         let (system, at) = (&self.system.0, &self.configuration);
         for mesh in &system.rods {
             for e in 0..mesh.chain.elements {

@@ -188,7 +188,8 @@ impl Comparison {
         };
         (1..)
             .find(|common: &usize| {
-                degrees().all(|degree| degree > limits::DEGREE || degree == 0 || common % degree == 0)
+                degrees()
+                    .all(|degree| degree > limits::DEGREE || degree == 0 || common.is_multiple_of(degree))
             })
             .unwrap_or(1)
     }
