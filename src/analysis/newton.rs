@@ -73,7 +73,7 @@ impl<T: Real> Problem<T> for Equilibrium {}
 /// Why an iteration was given up.
 pub(super) struct Setback {
     pub cause: Failure,
-    /// The rotation that its first increment asked for.
+    /// The rotation that its first increment asked for, if that is in proportion to the load.
     pub turn: f64,
 }
 
@@ -133,12 +133,22 @@ impl<T: Real> Newton<T> {
 
     /// Factors a tangent without inertia, which needs help where parts can move freely.
     pub fn factor_static(&mut self, at: &Configuration<T>, tangent: Tangent) -> Result<(), Failure> {
+        self.factor_steadied(at, tangent, self.steadiness)
+    }
+
+    /// The same, with this share of the typical stiffness against free motions.
+    pub fn factor_steadied(
+        &mut self,
+        at: &Configuration<T>,
+        tangent: Tangent,
+        steadiness: f64,
+    ) -> Result<(), Failure> {
         if !self.system.0.is_mobile() {
             return self.factor(at, tangent, &|_| ());
         }
         let (system, stiffness) = (
             self.system.clone(),
-            self.steadiness * self.system.0.typical_stiffness(at, &self.forces.residual).iter().sum::<f64>(),
+            steadiness * self.system.0.typical_stiffness(at, &self.forces.residual).iter().sum::<f64>(),
         );
         self.factor(at, tangent, &|matrix| system.0.steady(stiffness, matrix))
     }
@@ -224,7 +234,7 @@ impl<T: Real> Newton<T> {
             if sizes[1] > TURN || progress.is_diverging(size) {
                 return Err(Setback {
                     cause: Failure::Diverged,
-                    turn: if progress.count == 0 { sizes[1] } else { 0.0 },
+                    turn: if progress.count == 0 && !was_steadied { sizes[1] } else { 0.0 },
                 });
             }
             // With a given tolerance, the true stresses of the last residual take their place.

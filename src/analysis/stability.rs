@@ -41,10 +41,11 @@ impl Watch {
         t: f64,
         must_look: bool,
     ) -> bool {
-        if self.is_off
-            || (t < self.next && !must_look)
-            || newton.factor_static(at, Tangent::stiffness(&at.stresses)).is_err()
-        {
+        if self.is_off || (t < self.next && !must_look) {
+            return false;
+        }
+        // A feebler hold on a free motion would turn the round-off in K_material into an eigenvalue.
+        if newton.factor_steadied(at, Tangent::stiffness(&at.stresses), 1e-3).is_err() {
             return false;
         }
         let Newton { system, forces, factors, .. } = newton;

@@ -44,7 +44,7 @@ pub enum Warning {
         /// When it first happened.
         time: f64,
     },
-    /// A rod with the quadratic law is stretched to twice its length, or squeezed to nothing.
+    /// A rod with the quadratic law stretches or shears by more than 100%.
     #[non_exhaustive]
     LargeStrain {
         /// The rod's name.
@@ -90,7 +90,7 @@ impl fmt::Display for Warning {
                  use more elements, or grade them"
             ),
             Self::LargeStrain { rod } => {
-                format!("rod '{rod}' has an axial strain beyond 100%, where the quadratic law means little; check the units")
+                format!("rod '{rod}' stretches or shears by over 100%, where the quadratic law means little; check the units")
             }
             Self::FewerModes { found } => format!("only {found} modes were found; the model may have no more"),
             Self::FewerLoads { found } => format!(

@@ -54,6 +54,21 @@ fn a_level_bar_on_a_joint_swings_down_and_then_has_the_pendulums_frequency() {
 }
 
 #[test]
+fn a_long_thin_wire_on_a_ball_joint_ends_up_hanging() {
+    let mut model = Model::new();
+    let wire = model.rod("wire", Rod::new(Curve::straight([0.0; 3], [6.0, 0.0, -8.0]), steel(0.001)));
+    model.joint("hook", Point::Ground, wire.at(0.0), Joint::spherical());
+    model.gravity([0.0, 0.0, -9.81]);
+    // It stretches by ρ·g·L² / 2E.
+    verify_vector(
+        "hanging wire, tip",
+        position(&equilibrium(&model), wire.at(1.0)),
+        [0.0, 0.0, -10.0 - 7850.0 * 9.81 * 50.0 / 210e9],
+        1e-8,
+    );
+}
+
+#[test]
 fn a_bend_that_the_mesh_cannot_follow_and_an_absurd_strain_draw_warnings() {
     let (mut wire, ..) = clamped(Rod::new(line(30.0), steel(0.001)));
     wire.gravity([0.0, 0.0, -9.81]);

@@ -82,16 +82,16 @@ impl<T: Real> Assembly<T> {
         })
     }
 
-    /// A rod with the quadratic law whose axial force exceeds its EA.
+    /// A rod with the quadratic law whose contact force exceeds its EA or GA.
     pub fn overstrained_rod(&self, stresses: &[Vector6<f64>]) -> Option<&str> {
         let is_overstrained = |mesh: &Mesh<T>| {
             let response = &mesh.response;
             let is_beyond = |point: usize| {
-                stresses[mesh.first_point + point].x.abs() > response.stiffness(point).m11.value()
+                let (stress, stiffness) = (&stresses[mesh.first_point + point], response.stiffness(point));
+                // A rigid strain has no stiffness here.
+                (0..3).any(|i| (f64::MIN_POSITIVE..stress[i].abs()).contains(&stiffness[(i, i)].value()))
             };
-            response.law.is_none()
-                && !response.rigid.entries.contains(&0)
-                && (0..response.gauges.len()).any(is_beyond)
+            response.law.is_none() && (0..response.gauges.len()).any(is_beyond)
         };
         self.rods.iter().position(is_overstrained).map(|rod| self.parts[rod].name())
     }
