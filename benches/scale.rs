@@ -9,13 +9,21 @@ use std::time::Instant;
 
 use cosserat::prelude::*;
 
-fn best_of(runs: usize, mut work: impl FnMut()) -> f64 {
-    let time = |_| {
-        let start = Instant::now();
-        work();
-        start.elapsed().as_secs_f64()
-    };
-    (0..runs).map(time).fold(f64::INFINITY, f64::min)
+fn seconds(work: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    work();
+    start.elapsed().as_secs_f64()
+}
+
+/// The least of each case's measurements. The cases take turns, so that a busy spell of the machine
+/// spoils no ratio.
+fn best_of(rounds: usize, cases: usize, measure: impl Fn(usize) -> [f64; 2]) -> Vec<[f64; 2]> {
+    let mut best = vec![[f64::NAN; 2]; cases];
+    for case in (0..rounds).flat_map(|_| 0..cases) {
+        let own = measure(case);
+        best[case] = [0, 1].map(|i| best[case][i].min(own[i]));
+    }
+    best
 }
 
 fn peak_bytes() -> f64 {
@@ -29,11 +37,8 @@ fn child(work: &str, elements: usize) {
     // Loads the code, so that it does not count as the elements' memory.
     models::solve(&models::bend(40, work), work);
     let (model, before, mut iterations) = (models::bend(elements, work), peak_bytes(), 0);
-    let first = best_of(1, || iterations = models::solve(&model, work));
-    let bytes = peak_bytes() - before;
-    let seconds =
-        first.min(best_of(if elements < 100_000 { 4 } else { 1 }, || _ = models::solve(&model, work)));
-    println!("{} {}", seconds / (elements * iterations) as f64, bytes / elements as f64);
+    let seconds = seconds(|| iterations = models::solve(&model, work));
+    println!("{} {}", seconds / (elements * iterations) as f64, (peak_bytes() - before) / elements as f64);
 }
 
 fn measure(work: &str, elements: usize, threads: usize) -> [f64; 2] {
@@ -58,21 +63,27 @@ fn main() {
     println!(
         "| formulation | spring, ms | over R12 | pendulum, ms | over R12 |\n| --- | --- | --- | --- | --- |"
     );
-    let mut r12 = None;
-    for (name, formulation, times) in models::formulations() {
+    let (formulations, statics, dynamics) = (
+        models::formulations(),
+        Statics::new().steps(500).tolerance(1e-8),
+        Dynamics::new(5e-3, 8.0).tolerance(1e-8),
+    );
+    let times = best_of(15, formulations.len(), |case| {
+        let (_, formulation, times) = &formulations[case];
         let (spring, pendulum) = (
-            models::spring(&formulation, 75 * times).build().unwrap(),
-            models::pendulum(&formulation, 18 * times).build().unwrap(),
+            models::spring(formulation, 75 * times).build().unwrap(),
+            models::pendulum(formulation, 18 * times).build().unwrap(),
         );
-        let spring =
-            1e3 * best_of(7, || drop(Statics::new().steps(500).tolerance(1e-8).solve(&spring).unwrap()));
-        let pendulum =
-            1e3 * best_of(7, || drop(Dynamics::new(5e-3, 8.0).tolerance(1e-8).solve(&pendulum).unwrap()));
-        let base = *r12.get_or_insert([spring, pendulum]);
+        [
+            1e3 * seconds(|| drop(statics.solve(&spring).unwrap())),
+            1e3 * seconds(|| drop(dynamics.solve(&pendulum).unwrap())),
+        ]
+    });
+    for ((name, ..), [spring, pendulum]) in formulations.iter().zip(&times) {
         println!(
             "| {name} | {spring:.0} | {:.2} | {pendulum:.0} | {:.2} |",
-            spring / base[0],
-            pendulum / base[1]
+            spring / times[0][0],
+            pendulum / times[0][1]
         );
     }
 
@@ -81,21 +92,20 @@ fn main() {
     );
     println!("| --- | --- | --- | --- | --- | --- | --- |");
     for work in models::WORK {
-        let [small, middle, large] = [1_000, 10_000, 100_000].map(|elements| measure(work, elements, 1));
-        let (times, gain) = (
-            [small, middle, large].map(|own| format!("{:.1}", own[0] * 1e6)),
-            large[0] / measure(work, 100_000, 2)[0],
-        );
+        let cases = [(1_000, 1), (10_000, 1), (100_000, 1), (100_000, 2)];
+        let best = best_of(2, cases.len(), |case| measure(work, cases[case].0, cases[case].1));
+        let (times, gain) =
+            ([0, 1, 2].map(|case| format!("{:.1}", best[case][0] * 1e6)), best[2][0] / best[3][0]);
         println!(
             "| {work} | {} | {:.1} | {:.1} | {gain:.2} |",
             times.join(" | "),
-            middle[1] / 1e3,
-            large[1] / 1e3
+            best[1][1] / 1e3,
+            best[2][1] / 1e3
         );
     }
 
     let (lattice, mut summary) = (models::lattice(7), String::new());
-    let seconds = best_of(1, || {
+    let seconds = seconds(|| {
         let system = lattice.build().unwrap();
         let iterations = Statics::new().solve(&system).unwrap().record.iterations;
         summary = format!(

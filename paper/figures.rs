@@ -1,4 +1,4 @@
-//! Redraws the paper's two figures: `cargo run --release --example figures`.
+//! Redraws the paper's two figures: `cargo run --release --example figures [FOLDER]`.
 
 use std::error::Error;
 use std::fs;
@@ -103,9 +103,11 @@ fn pendulum() -> Result<Figure> {
 }
 
 fn main() -> Result<()> {
+    let folder = std::env::args().nth(1).unwrap_or(FOLDER.into());
     for (name, figure) in [("spring.svg", spring()?), ("wilberforce.svg", pendulum()?)] {
-        fs::write(Path::new(FOLDER).join(name), figure.to_svg())?;
-        println!("wrote paper/{name}");
+        let path = Path::new(&folder).join(name);
+        fs::write(&path, figure.to_svg())?;
+        println!("wrote {}", path.display());
     }
     Ok(())
 }

@@ -40,7 +40,7 @@ RACES = [
         [
             "rod.spring.interpolation=quaternion",
             "rod.spring.reference=nodal",
-            "rod.spring.degree=3",
+            "rod.spring.degree=4",
             "rod.spring.elements=50",
             "analysis={kind='static'}",
         ],

@@ -6,6 +6,9 @@
 use faer::Mat;
 use nalgebra::{Complex, DMatrix, DVector};
 
+/// The rows of the basis that are worked on together.
+const SLAB: usize = 2048;
+
 /// Seeded numbers between −1 and 1 (SplitMix64).
 pub(crate) struct Noise(u64);
 
@@ -46,6 +49,8 @@ pub(crate) struct Arnoldi<'a> {
     /// A·basis[j] = Σ projection[(i, j)]·basis[i]
     projection: DMatrix<f64>,
     noise: Noise,
+    /// Vectors that a restart has freed. Fresh memory would cost more than filling them.
+    spare: Vec<Vec<f64>>,
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -69,13 +74,20 @@ fn orthonormalise(vector: &mut [f64], basis: &[Vec<f64>], mut share: impl FnMut(
     let mut length = start;
     // Again while a pass cancels most of the vector, and with it the digits of what is left.
     for _ in 0..3 {
-        for (i, other) in basis.iter().enumerate() {
-            let along = dot(vector, other);
-            add_scaled(vector, other, -along);
-            share(i, along);
+        // A slab at a time, so that only the basis streams through the cache.
+        let mut along = vec![0.0; basis.len()];
+        for (slab, rows) in vector.chunks(SLAB).zip((0..).step_by(SLAB)) {
+            along
+                .iter_mut()
+                .zip(basis)
+                .for_each(|(sum, other)| *sum += dot(slab, &other[rows..rows + slab.len()]));
         }
+        for (slab, rows) in vector.chunks_mut(SLAB).zip((0..).step_by(SLAB)) {
+            along.iter().zip(basis).for_each(|(along, other)| add_scaled(slab, &other[rows..], -along));
+        }
+        along.into_iter().enumerate().for_each(|(i, along)| share(i, along));
         let before = std::mem::replace(&mut length, dot(vector, vector).sqrt());
-        if length > 0.05 * before {
+        if length > 0.3 * before {
             break;
         }
     }
@@ -91,8 +103,15 @@ impl<'a> Arnoldi<'a> {
     /// Starts from `block` vectors, with room to apply the operator `room` times between restarts.
     pub fn new(size: usize, block: usize, room: usize, operator: &'a mut dyn FnMut(&mut [f64])) -> Self {
         let projection = DMatrix::zeros(room + block, room);
-        let mut arnoldi =
-            Self { operator, size, basis: Vec::new(), applied: 0, projection, noise: Noise::new(1) };
+        let mut arnoldi = Self {
+            operator,
+            size,
+            basis: Vec::new(),
+            applied: 0,
+            projection,
+            noise: Noise::new(1),
+            spare: Vec::new(),
+        };
         for _ in 0..block {
             let mut vector: Vec<f64> = (0..size).map(|_| arnoldi.noise.next()).collect();
             // From the operator's range, so that the vector obeys the constraints.
@@ -107,7 +126,8 @@ impl<'a> Arnoldi<'a> {
     /// Fills the room, and returns the Ritz values with the largest `priority` first.
     fn extend(&mut self, priority: impl Fn(Complex<f64>) -> f64) -> Option<Vec<Ritz>> {
         while self.applied < self.projection.ncols().min(self.basis.len()) {
-            let mut vector = self.basis[self.applied].clone();
+            let mut vector = self.spare.pop().unwrap_or_default();
+            vector.clone_from(&self.basis[self.applied]);
             (self.operator)(&mut vector);
             let mut column = self.projection.column_mut(self.applied);
             if orthonormalise(&mut vector, &self.basis, |i, share| column[i] += share) {
@@ -157,7 +177,7 @@ impl<'a> Arnoldi<'a> {
         self.projection.view_mut((0, 0), (k, k)).copy_from(&q.tr_mul(&image.rows(0, n)));
         self.projection.view_mut((k, 0), (pending, k)).copy_from(&image.rows(n, pending));
         // A slab of rows at a time, so that no second basis is needed.
-        const SLAB: usize = 512;
+
         let mut slabs = vec![[0.0; SLAB]; k];
         for first in (0..self.size).step_by(SLAB) {
             let rows = first..self.size.min(first + SLAB);
@@ -172,7 +192,7 @@ impl<'a> Arnoldi<'a> {
                 vector[rows.clone()].copy_from_slice(&slab[..rows.len()]);
             }
         }
-        self.basis.drain(k..n);
+        self.spare.extend(self.basis.drain(k..n));
         self.applied = k;
     }
 

@@ -13,9 +13,7 @@ from browser import Page, open_page
 
 PAINTERS = {"webgl": [], "plain": ["--disable-3d-apis"]}
 SHIFT = 8
-REPAINT = (
-    "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
-)
+REPAINT = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 # The floor is thin and the axes are in a corner, so dark opaque pixels are the model's.
 MODEL_PIXELS = """{
   const { width, height } = view;

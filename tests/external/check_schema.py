@@ -5,10 +5,10 @@ Usage: python3 check_schema.py SCHEMA.json MODEL.toml...    (needs `pip install 
 
 import json
 import sys
+import tomllib
 from pathlib import Path
 
 import jsonschema
-import tomllib
 
 schema, *models = (Path(argument).read_text(encoding="utf-8") for argument in sys.argv[1:])
 validator = jsonschema.Draft7Validator(json.loads(schema))

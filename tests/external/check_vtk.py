@@ -82,9 +82,7 @@ def check_frame(path: Path) -> None:
     require(data.GetFieldData().GetArray("t") is not None, "t is missing")
     if data.GetNumberOfPoints() == 0:  # The centerlines of a model without rods.
         return
-    require(
-        np.isfinite(numbers(data.GetPoints().GetData())).all(), "a point is not finite"
-    )
+    require(np.isfinite(numbers(data.GetPoints().GetData())).all(), "a point is not finite")
     names = data.GetFieldData().GetAbstractArray("part_names")
     parts = numbers(data.GetCellData().GetArray("part"))
     require(parts.max() < names.GetNumberOfValues(), "a part has no name")
