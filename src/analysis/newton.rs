@@ -191,7 +191,7 @@ impl<T: Real> Newton<T> {
     ) -> Result<(), Setback> {
         let is_mixed = self.options.iteration == Iteration::Mixed;
         let mut progress = Progress::new(self.system.0.resolution(at));
-        let (mut may_reuse, mut settled) = (is_mixed, 0);
+        let (mut may_reuse, mut settled, mut stiffened) = (is_mixed, 0, 0);
         for _ in 0..ITERATIONS {
             problem.shift(self.residual(at));
             if let Some(tolerance) = self.options.tolerance {
@@ -209,7 +209,7 @@ impl<T: Real> Newton<T> {
                 self.record.factorisations += 1;
                 problem.factor(self, at).inspect_err(|_| self.steadiness = FEEBLE)?;
             }
-            let was_steadied = std::mem::replace(&mut self.steadiness, FEEBLE) > FEEBLE;
+            let steadiness = std::mem::replace(&mut self.steadiness, FEEBLE);
             self.record.iterations += 1;
             problem.correct(self.solve());
             let sizes = self.system.0.twist_sizes(&self.forces.residual, 0);
@@ -226,11 +226,13 @@ impl<T: Real> Newton<T> {
                 }
             }
             // A part that is free to swing falls without bound until tension holds it, however small the
-            // load. A stiffer spring lets it down half a radian at a time.
-            if sizes[1] > TURN && !was_steadied && at.accelerations.is_empty() && self.system.0.is_mobile() {
-                (self.steadiness, may_reuse) = (FEEBLE * sizes[1] / 0.5, false);
+            // load. A stiffer spring lets it down half a radian at a time; finding it may take
+            // a few tries, where round-off outweighs the feeble one.
+            if sizes[1] > TURN && stiffened < 3 && at.accelerations.is_empty() && self.system.0.is_mobile() {
+                (self.steadiness, may_reuse, stiffened) = (steadiness * sizes[1] / 0.5, false, stiffened + 1);
                 continue;
             }
+            let was_steadied = std::mem::take(&mut stiffened) > 0;
             if sizes[1] > TURN || progress.is_diverging(size) {
                 return Err(Setback {
                     cause: Failure::Diverged,
