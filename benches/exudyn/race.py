@@ -42,7 +42,7 @@ RACES = [
             "rod.spring.reference=nodal",
             "rod.spring.degree=4",
             "rod.spring.elements=50",
-            "analysis={kind='static'}",
+            "analysis={kind='static', steps=1, predictor=10}",
         ],
         "tip.z",
         ["spring", "600", "500"],
