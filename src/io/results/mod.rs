@@ -16,9 +16,11 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use folder::Folder;
 pub use ranking::write_ranking;
+#[cfg(feature = "cli")]
 pub(crate) use ranking::write_ranking_with_title;
 pub(crate) use saved::Saved;
 pub(crate) use spectrum::Found;
+#[cfg(feature = "cli")]
 pub(crate) use writer::{Ending, Writer};
 
 /// A result that could not be written.
