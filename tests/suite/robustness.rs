@@ -1,5 +1,7 @@
 //! Inputs that users of other rod codes report failing, all with default settings.
 
+use cosserat::analysis::Warning;
+
 use crate::common::*;
 
 const GRAVITY: [f64; 3] = [0.0, 0.0, -9.81];
@@ -74,7 +76,7 @@ fn a_very_soft_arm_droops_and_swings() {
 }
 
 #[test]
-fn a_whip_that_outruns_its_r12_mesh_goes_on_with_a_warning() {
+fn a_whip_that_outruns_its_r12_mesh_goes_on_without_gaining_energy() {
     let section =
         |xi: f64| Section::circle(0.024 * (1.0 - 0.9 * xi), Material::from_young(10e3, 0.5).density(700.0));
     let solution = Dynamics::new(2e-3, 0.6)
@@ -82,11 +84,13 @@ fn a_whip_that_outruns_its_r12_mesh_goes_on_with_a_warning() {
         .unwrap();
     // The motion is chaotic, so whether it kinks depends on round-off; but it may not gain energy.
     assert!(solution.state.energies().total() < 0.0);
-    solution
-        .record
-        .warnings
-        .iter()
-        .for_each(|warning| assert_mentions(&warning.to_string(), &["rod 'rod'", "more elements"]));
+    // The tip nears the speed of sound in so soft a rod, so its strain may pass 100% as well.
+    for warning in &solution.record.warnings {
+        assert!(
+            matches!(warning, Warning::CoarseMesh { rod, .. } | Warning::LargeStrain { rod, .. } if rod == "rod"),
+            "{warning}"
+        );
+    }
 }
 
 #[test]
