@@ -1,33 +1,24 @@
 //! Statics, continuation, dynamics, modes and buckling.
 
-mod arc_length;
-mod buckling;
-mod checkpoint;
 mod dynamics;
-mod equations;
 pub mod integrator;
-mod load_path;
-mod matrices;
-mod modes;
-mod newton;
-mod predictor;
+mod record;
 mod run;
-mod spectrum;
-mod stability;
+mod solver;
+mod spectra;
 mod statics;
-mod time_path;
-mod warning;
 
-pub use arc_length::ArcLength;
-pub use buckling::{Buckling, BucklingMode};
-pub use checkpoint::Checkpoint;
-pub use dynamics::Dynamics;
-pub use matrices::{Matrices, SparseMatrix};
-pub use modes::{Mode, ModeKind, Modes};
-pub use newton::Iteration;
-pub use run::{Analysis, Record, Run, Solution};
-pub use spectrum::{Shape, Spectrum};
-pub use statics::Statics;
+pub use dynamics::settings::Dynamics;
+pub use record::checkpoint::Checkpoint;
+pub use record::counts::Record;
+pub use record::warning::Warning;
 #[cfg(feature = "cli")]
-pub(crate) use statics::at_rest;
-pub use warning::Warning;
+pub(crate) use run::context::at_rest;
+pub use run::driver::{Analysis, Run, Solution};
+pub use solver::newton::Iteration;
+pub use spectra::buckling::{Buckling, BucklingMode};
+pub use spectra::matrices::{Matrices, SparseMatrix};
+pub use spectra::modes::{Mode, ModeKind, Modes};
+pub use spectra::spectrum::{Shape, Spectrum};
+pub use statics::arc_length::ArcLength;
+pub use statics::settings::Statics;

@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Stop;
 use crate::io::label::printable;
-use crate::io::results::Folder;
+use crate::io::output::results::Folder;
 
 /// The resolution of the progress bar.
 pub(super) const TICKS: u64 = 1000;

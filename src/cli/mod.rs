@@ -10,8 +10,8 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 
 use crate::error::Error;
-use crate::io::file::{same_word, unknown};
-use crate::io::results::{Folder, write_ranking_with_title};
+use crate::io::input::file::{same_word, unknown};
+use crate::io::output::results::{Folder, write_ranking_with_title};
 use crate::io::{InputError, ModelFile, OutputError, schema};
 use crate::study::Registry;
 use console::{Console, say};

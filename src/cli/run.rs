@@ -9,7 +9,7 @@ use super::console::{self, Console, TICKS};
 use crate::analysis::{Analysis, Modes, Record, Run, Spectrum, Statics, at_rest};
 use crate::error::Result;
 use crate::io::label::{printable, significant};
-use crate::io::results::{Ending, Folder, Found, Saved, Writer};
+use crate::io::output::results::{Ending, Folder, Found, Saved, Writer};
 use crate::io::{ModelFile, Task};
 use crate::model::{State, System};
 

@@ -1,0 +1,226 @@
+//! A model's equations of motion, as an integrator sees them.
+
+use nalgebra::{DVector, Matrix3, Vector6};
+
+use crate::analysis::integrator::{Equations, Stage};
+use crate::analysis::solver::newton::{Newton, Problem};
+use crate::analysis::solver::predictor::Predictor;
+use crate::error::Failure;
+use crate::linear::BlockMatrix;
+use crate::math::{Real, max_abs, split, stack};
+use crate::model::system::{Assembly, Configuration, Tangent};
+
+pub(crate) struct Motion<'a, T: Real> {
+    pub newton: &'a mut Newton<T>,
+    /// Overwritten by every call.
+    pub at: &'a mut Configuration<T>,
+    pub predictor: &'a mut Predictor<T>,
+    /// ∂ω/∂φ at each node.
+    pub angular: &'a mut [Matrix3<f64>],
+    pub accuracy: f64,
+}
+
+fn set_blocks<T: Real>(blocks: &mut [Vector6<T>], flat: &[T]) {
+    blocks.iter_mut().zip(flat.as_chunks::<6>().0).for_each(|(block, &entries)| *block = entries.into());
+}
+
+fn joined<T: Real>(coordinates: &[T], blocks: &[Vector6<T>]) -> DVector<T> {
+    let mut all = Vec::with_capacity(coordinates.len() + 6 * blocks.len());
+    all.extend_from_slice(coordinates);
+    blocks.iter().for_each(|block| all.extend_from_slice(block.as_slice()));
+    all.into()
+}
+
+/// y of a configuration.
+pub(crate) fn value<T: Real>(at: &Configuration<T>) -> DVector<T> {
+    joined(&at.coordinates, &at.velocities)
+}
+
+/// Sets the time, the coordinates and the velocities, but not the poses.
+fn set_value<T: Real>(at: &mut Configuration<T>, time: f64, value: &DVector<T>) {
+    let (q, u) = value.as_slice().split_at(at.coordinates.len());
+    at.clock.time = time;
+    at.coordinates.copy_from_slice(q);
+    set_blocks(&mut at.velocities, u);
+}
+
+/// Sets all but the poses.
+pub(crate) fn set_stage<T: Real>(at: &mut Configuration<T>, stage: &Stage<T>) {
+    set_value(at, stage.time, &stage.value);
+    set_blocks(&mut at.accelerations, &stage.rate.as_slice()[at.coordinates.len()..]);
+    at.multipliers.copy_from_slice(&stage.multipliers);
+    at.stresses.copy_from_slice(&stage.stresses);
+}
+
+pub(crate) fn stage<T: Real>(system: &Assembly<T>, at: &Configuration<T>) -> Stage<T> {
+    let mut rate = joined(&at.coordinates, &at.accelerations);
+    system.coordinate_rates(&at.coordinates, &at.velocities, rate.as_mut_slice());
+    Stage {
+        time: at.clock.time,
+        value: value(at),
+        rate,
+        multipliers: at.multipliers.clone(),
+        stresses: at.stresses.clone(),
+    }
+}
+
+/// Gives rotations without inertia a little, so that the mass matrix can be factored. In an
+/// implicit step their accelerations are multiplied by zero again.
+fn fill_rotary_inertia<T: Real>(system: &Assembly<T>, matrix: &mut BlockMatrix) {
+    for (rod, (mesh, part)) in system.rods.iter().zip(&system.parts).enumerate() {
+        let (size, arm) = (mesh.chain.size(), part.length / mesh.chain.elements as f64);
+        for element in matrix.chain_mut(rod).chunks_exact_mut(size * size) {
+            for block in element.iter_mut().step_by(size + 1).take(mesh.chain.degree + 1) {
+                for k in 3..6 {
+                    block[(k, k)] = if block[(k, k)] == 0.0 { block.m11 * arm * arm } else { block[(k, k)] };
+                }
+            }
+        }
+    }
+}
+
+impl<T: Real> Motion<'_, T> {
+    /// Solves [M Gᵀ; G 0]·x = the vector that `fill` leaves in the residual, for the nodes' part
+    /// and the multipliers'. The factors are real, so the derivatives of M and G enter by iterating.
+    fn solve_with_mass(
+        &mut self,
+        mut iterate: impl FnMut(&mut Newton<T>, &mut Configuration<T>),
+    ) -> Result<(), Failure> {
+        let system = self.newton.system.clone();
+        self.newton.factor(self.at, Tangent::MASS, &|matrix| fill_rotary_inertia(&system.0, matrix))?;
+        for _ in 0..=T::NDERIV {
+            iterate(self.newton, self.at);
+            if !self.newton.forces.residual.iter().flatten().all(|x| x.value().is_finite()) {
+                return Err(Failure::NotFinite);
+            }
+        }
+        Ok(())
+    }
+
+    /// Consistent accelerations and multipliers at the configuration.
+    pub fn accelerate(&mut self) -> Result<Stage<T>, Failure> {
+        self.at.accelerations.fill(Vector6::zeros());
+        self.at.multipliers.fill(Vector6::zeros());
+        self.solve_with_mass(|newton, at| {
+            newton.residual(at);
+            newton.system.0.set_gap_rates(at, false, &mut newton.forces.residual);
+            let increment = newton.solve();
+            at.accelerations.iter_mut().zip(&*increment).for_each(|(sum, change)| *sum += change);
+            at.add_multipliers(increment);
+        })?;
+        Ok(stage(&self.newton.system.0, self.at))
+    }
+
+    /// Changes the velocities as a plastic impact at the joints would. Returns the largest change.
+    pub fn project_velocities(&mut self) -> Result<f64, Failure> {
+        if self.at.multipliers.is_empty() {
+            return Ok(0.0);
+        }
+        let mut largest: f64 = 0.0;
+        self.solve_with_mass(|newton, at| {
+            newton.forces.residual.fill(Vector6::zeros());
+            newton.system.0.set_gap_rates(at, true, &mut newton.forces.residual);
+            at.velocities.iter_mut().zip(&*newton.solve()).for_each(|(sum, change)| *sum += change);
+            largest = largest.max(max_abs(newton.system.0.twist_sizes(&newton.forces.residual, 0)));
+        })?;
+        Ok(largest)
+    }
+}
+
+/// y = base + step·ẏ. The unknowns stay (δr, δφ), so the constraints need no scaling by the step.
+struct Implicit<'a, T> {
+    base: &'a [T],
+    step: f64,
+    angular: &'a mut [Matrix3<f64>],
+}
+
+impl<T: Real> Implicit<'_, T> {
+    /// The coordinates and the accelerations that the velocities imply.
+    fn follow_velocities(&self, system: &Assembly<T>, at: &mut Configuration<T>) {
+        system.step_coordinates(at, self.base, self.step);
+        let (start, scale) =
+            (self.base[at.coordinates.len()..].as_chunks::<6>().0, T::from(self.step.recip()));
+        for ((acceleration, u), &start) in at.accelerations.iter_mut().zip(&at.velocities).zip(start) {
+            *acceleration = (u - Vector6::from(start)) * scale;
+        }
+    }
+}
+
+impl<T: Real> Problem<T> for Implicit<'_, T> {
+    fn factor(&mut self, newton: &mut Newton<T>, at: &Configuration<T>) -> Result<(), Failure> {
+        newton.system.0.implicit_rates(at, self.step, self.angular);
+        let rates = crate::element::Rates {
+            linear: self.step.recip(),
+            angular: self.angular,
+            acceleration: self.step.recip(),
+        };
+        newton.factor(at, Tangent { rates: Some(rates), ..Tangent::stiffness(&at.stresses) }, &|_| ())
+    }
+
+    fn apply(&mut self, system: &Assembly<T>, at: &mut Configuration<T>, increment: &[Vector6<T>]) {
+        let scale = T::from(self.step.recip());
+        for ((u, change), angular) in at.velocities.iter_mut().zip(increment).zip(&*self.angular) {
+            let (displacement, turn) = split(change);
+            *u += stack(&(displacement * scale), &(angular.map(T::from) * turn));
+        }
+        self.follow_velocities(system, at);
+    }
+}
+
+impl<T: Real> Equations<T> for Motion<'_, T> {
+    fn explicit(&mut self, time: f64, value: DVector<T>) -> Result<Stage<T>, Failure> {
+        if !self.newton.system.0.rods.iter().all(|mesh| mesh.has_rotary_inertia()) {
+            return Err(Failure::NoRotaryInertia);
+        }
+        set_value(self.at, time, &value);
+        self.newton.system.0.place(self.at);
+        self.accelerate()
+    }
+
+    fn implicit(
+        &mut self,
+        time: f64,
+        base: &DVector<T>,
+        step: f64,
+        guess: Option<&Stage<T>>,
+    ) -> Result<Stage<T>, Failure> {
+        let at = &mut *self.at;
+        match guess {
+            Some(stage) => set_stage(at, stage),
+            None => set_blocks(
+                &mut at.velocities,
+                self.predictor.predict(time, &mut at.multipliers, &mut at.stresses),
+            ),
+        }
+        at.clock.time = time;
+        let mut problem = Implicit { base: base.as_slice(), step, angular: self.angular };
+        problem.follow_velocities(&self.newton.system.0, at);
+        self.newton.iterate(&mut problem, at).map_err(|setback| setback.cause)?;
+        Ok(stage(&self.newton.system.0, at))
+    }
+
+    fn project(&mut self, time: f64, start: DVector<T>) -> Result<DVector<T>, Failure> {
+        if self.at.multipliers.is_empty() {
+            return Ok(start);
+        }
+        set_value(self.at, time, &start);
+        self.newton.system.0.place(self.at);
+        // The drift of one step is tiny, so two iterations remove it.
+        self.solve_with_mass(|newton, at| {
+            for _ in 0..2 {
+                newton.residual(at)[..at.poses.len()].fill(Vector6::zeros());
+                newton.solve();
+                newton.system.0.displace(at, &newton.forces.residual);
+            }
+        })?;
+        self.project_velocities()?;
+        Ok(value(self.at))
+    }
+
+    fn error(&self, difference: &DVector<T>, step: f64) -> f64 {
+        let (system, (q, u)) =
+            (&self.newton.system.0, difference.as_slice().split_at(self.at.coordinates.len()));
+        let [linear, angular] = system.twist_sizes(u.as_chunks::<6>().0, 0);
+        max_abs([system.coordinate_size(q), step * linear, step * angular]) / self.accuracy
+    }
+}

@@ -1,0 +1,5 @@
+//! What a run did and noticed, and its saved form.
+
+pub(super) mod checkpoint;
+pub(super) mod counts;
+pub(super) mod warning;

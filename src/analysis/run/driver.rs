@@ -1,0 +1,195 @@
+//! The loop over the steps of an analysis.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::context::{Context, Stepper};
+use crate::analysis::record::checkpoint::{Archive, Checkpoint};
+use crate::analysis::record::counts::Record;
+use crate::analysis::solver::newton::Options;
+use crate::error::{Error, Failure, Result, require};
+use crate::math::Real;
+use crate::model::{State, System};
+
+/// The most steps, and the most rejected ones, from one reported state to the next.
+const STEPS: usize = 200_000;
+const REJECTIONS: usize = 5_000;
+
+/// An analysis that leads a system through a sequence of states.
+pub trait Analysis<T: Real = f64> {
+    /// A run that is stepped from outside.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the settings make no sense, or do not suit the system.
+    fn start(&self, system: &System<T>) -> Result<Run<T>>;
+
+    /// Runs to the end.
+    ///
+    /// # Errors
+    /// Those of [`start`](Self::start) and of [`Run::advance`].
+    fn solve(&self, system: &System<T>) -> Result<Solution<T>> {
+        self.start(system)?.finish(|_| Ok(()))
+    }
+}
+
+/// The end of a run that converged.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution<T: Real = f64> {
+    /// The last state.
+    pub state: State<T>,
+    /// What it took.
+    pub record: Record,
+}
+
+/// An analysis under way.
+///
+/// ```
+/// # use cosserat::prelude::*;
+/// # let mut model = Model::new();
+/// # let rod = model.rod("rod", Rod::new(Curve::straight([0.0; 3], [1.0, 0.0, 0.0]), Section::diagonal([1.0; 6])));
+/// # model.joint("clamp", Point::Ground, rod.at(0.0), Joint::rigid());
+/// # model.load("pull", rod.at(1.0), Force::space([0.0, 0.0, 1.0]));
+/// let mut run = Statics::new().steps(10).start(&model.build()?)?;
+/// while let Some(state) = run.advance()? {
+///     println!("{} {}", state.time(), state.pose(rod.at(1.0))?.position.z);
+/// }
+/// assert_eq!(run.record().steps, 10);
+/// # Ok::<(), Error>(())
+/// ```
+pub struct Run<T: Real = f64> {
+    context: Context<T>,
+    stepper: Box<dyn Stepper<T>>,
+    has_begun: bool,
+    /// A run that has given up stays so.
+    failure: Option<Error>,
+}
+
+opaque_debug!(Run<T>);
+
+impl<T: Real> Run<T> {
+    pub(crate) fn new(state: State<T>, options: Options, stepper: impl Stepper<T> + 'static) -> Self {
+        Self {
+            context: Context::new(state, options),
+            stepper: Box::new(stepper),
+            has_begun: false,
+            failure: None,
+        }
+    }
+
+    /// The next state, or none at the end. The first is the one at t = 0.
+    ///
+    /// # Errors
+    /// [`Error::Unsolved`] if the solver gives up, and [`Error::Interrupted`] if it is cancelled.
+    /// The states that it returned before stand.
+    pub fn advance(&mut self) -> Result<Option<&State<T>>> {
+        self.advance_with(&mut |_| ())
+    }
+
+    /// Also shows `between` the steps that are not reported.
+    pub(crate) fn advance_with(&mut self, between: &mut dyn FnMut(&State<T>)) -> Result<Option<&State<T>>> {
+        self.failure.clone().map_or(Ok(()), Err)?;
+        if self.has_begun && self.stepper.is_finished(&self.context) {
+            return Ok(None);
+        }
+        let outcome = if self.has_begun { self.next_report(between) } else { self.begin() };
+        if let Err(error @ Error::Unsolved { .. }) = &outcome {
+            self.failure = Some(error.clone());
+        }
+        outcome?;
+        self.context.inspect();
+        Ok(Some(&self.context.state))
+    }
+
+    fn begin(&mut self) -> Result<()> {
+        let start = self.context.state.clone();
+        self.stepper.begin(&mut self.context).inspect_err(|_| self.context.state = start)?;
+        self.has_begun = true;
+        Ok(())
+    }
+
+    fn next_report(&mut self, between: &mut dyn FnMut(&State<T>)) -> Result<()> {
+        let rejected = self.record().rejected;
+        for _ in 0..STEPS {
+            self.context.check_cancelled()?;
+            if self.stepper.step(&mut self.context)? {
+                self.context.newton.record.steps += 1;
+                return Ok(());
+            }
+            between(&self.context.state);
+            if self.record().rejected - rejected > REJECTIONS {
+                break;
+            }
+        }
+        Err(self.context.give_up(Failure::TooManySteps))
+    }
+
+    /// Runs to the end, and shows every state to `observer`.
+    ///
+    /// # Errors
+    /// Those of [`advance`](Self::advance), and the observer's.
+    pub fn finish(mut self, mut observer: impl FnMut(&State<T>) -> Result<()>) -> Result<Solution<T>> {
+        while let Some(state) = self.advance()? {
+            observer(state)?;
+        }
+        Ok(Solution { state: self.context.state, record: self.context.newton.record })
+    }
+
+    /// Whether the state at t = 0 has been returned, by this run or by the one that it restores.
+    pub fn has_begun(&self) -> bool {
+        self.has_begun
+    }
+
+    /// The last state that converged.
+    pub fn state(&self) -> &State<T> {
+        &self.context.state
+    }
+
+    /// What the solver has done so far.
+    pub fn record(&self) -> &Record {
+        &self.context.newton.record
+    }
+
+    /// The share of the run that is done, from 0 to 1.
+    pub fn progress(&self) -> f64 {
+        self.stepper.progress(&self.context).clamp(0.0, 1.0)
+    }
+
+    /// Makes the run stop between two of its own steps once `flag` is set. It can go on when the
+    /// flag is cleared.
+    pub fn cancel_on(&mut self, flag: Arc<AtomicBool>) {
+        self.context.cancelled = Some(flag);
+    }
+
+    /// Saves the run. Restored, it goes on to the same bits as if it had never stopped.
+    pub fn checkpoint(&mut self) -> Checkpoint {
+        let mut archive = Archive::saving();
+        let saved = self.transfer(&mut archive);
+        debug_assert!(saved.is_ok(), "only restoring can fail");
+        archive.into_checkpoint()
+    }
+
+    /// Takes up a saved run of the same model and settings. It may have a later end, though
+    /// steps that the solver chooses then differ from those of a run that had it from the start.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if the checkpoint is damaged, or is of another mesh or analysis.
+    pub fn restore(mut self, checkpoint: &Checkpoint) -> Result<Self> {
+        self.transfer(&mut Archive::restoring(checkpoint)?)?;
+        self.context.state.system.0.place(&mut self.context.state.configuration);
+        require(self.state().configuration.poses.iter().all(|pose| pose.is_finite()), "checkpoint", || {
+            "holds coordinates that are no rotation".into()
+        })?;
+        Ok(self)
+    }
+
+    fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
+        archive.flag("has_begun", &mut self.has_begun)?;
+        if self.has_begun {
+            archive.record(&mut self.context.newton.record)?;
+            archive.configuration(&mut self.context.state.configuration)?;
+            self.stepper.transfer(archive, &self.context.state.configuration)?;
+        }
+        Ok(())
+    }
+}

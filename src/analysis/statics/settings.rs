@@ -1,0 +1,134 @@
+//! Equilibrium as the load factor runs from 0 to 1.
+
+use super::load_path::{LoadPath, STEPS, default_order, preload};
+use crate::analysis::record::checkpoint::Archive;
+use crate::analysis::run::context::{Context, Stepper, at_rest};
+use crate::analysis::run::driver::{Analysis, Run};
+use crate::analysis::solver::newton::{Iteration, Options};
+use crate::analysis::solver::predictor;
+use crate::error::{Failure, Result, count, require};
+use crate::limits;
+use crate::math::{Real, recast};
+use crate::model::System;
+use crate::model::system::Configuration;
+
+/// The longest automatic step, so that there is a curve to plot.
+const LONGEST: f64 = 0.1;
+
+/// A static analysis. It warns when it passes a critical point.
+#[derive(Clone, Debug, Default)]
+pub struct Statics {
+    steps: Option<usize>,
+    order: Option<usize>,
+    options: Options,
+}
+
+impl Statics {
+    /// With automatic load steps, each of them reported, and the default tolerance.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Reports this many equal steps. The solver still divides a step that is too long.
+    #[must_use]
+    pub fn steps(self, steps: usize) -> Self {
+        Self { steps: Some(steps), ..self }
+    }
+
+    /// Stops iterating when no entry of the residual exceeds `tolerance`, as the paper does. The
+    /// default needs no units: it stops when the nodes are within 1e-11 rod lengths and radians of
+    /// the root, or as near as round-off lets them come.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.options.tolerance = Some(tolerance);
+        self
+    }
+
+    /// Chooses the mixed iteration or plain Newton.
+    #[must_use]
+    pub fn iteration(mut self, iteration: Iteration) -> Self {
+        self.options.iteration = iteration;
+        self
+    }
+
+    /// Sets the highest order of extrapolation from past steps; 0 starts from the last step, which
+    /// is plain Newton's default.
+    #[must_use]
+    pub fn predictor(self, order: usize) -> Self {
+        Self { order: Some(order), ..self }
+    }
+}
+
+impl<T: Real> Analysis<T> for Statics {
+    fn start(&self, system: &System<T>) -> Result<Run<T>> {
+        if const { T::PARTS == 1 } {
+            recast(self.start_real(&recast(system.clone())))
+        } else {
+            self.start_any(system)
+        }
+    }
+}
+
+impl Statics {
+    pub(crate) fn without_tolerance(mut self) -> Self {
+        self.options.tolerance = None;
+        self
+    }
+
+    #[inline(never)]
+    fn start_real(&self, system: &System) -> Result<Run> {
+        self.start_any(system)
+    }
+
+    fn start_any<T: Real>(&self, system: &System<T>) -> Result<Run<T>> {
+        self.options.check()?;
+        self.steps.map_or(Ok(()), |steps| count("analysis.steps", steps, limits::STEPS))?;
+        let order = self.order.unwrap_or(default_order(&self.options));
+        require(order <= predictor::ORDER, "analysis.predictor", || {
+            format!("must be from 0 to {}", predictor::ORDER)
+        })?;
+        system.0.require_support()?;
+        let state = at_rest(system);
+        let path = LoadPath::new(
+            &state.configuration,
+            self.steps.map_or(LONGEST, |steps| 1.0 / steps as f64),
+            order,
+        );
+        Ok(Run::new(state, self.options, Loading { steps: self.steps, path }))
+    }
+}
+
+struct Loading<T: Real> {
+    steps: Option<usize>,
+    path: LoadPath<T>,
+}
+
+impl<T: Real> Stepper<T> for Loading<T> {
+    fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
+        preload(context)?;
+        self.path.begin(context);
+        Ok(())
+    }
+
+    fn is_finished(&self, context: &Context<T>) -> bool {
+        context.state.time() >= 1.0
+    }
+
+    fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
+        let done = context.newton.record.steps;
+        match self.steps {
+            Some(steps) => self.path.step(context, (done + 1) as f64 / steps as f64, 1.0),
+            None if done >= STEPS => Err(context.give_up(Failure::TooManySteps)),
+            None => self.path.step(context, 1.0, LONGEST).map(|_| true),
+        }
+    }
+
+    fn progress(&self, context: &Context<T>) -> f64 {
+        context.state.time()
+    }
+
+    fn transfer(&mut self, archive: &mut Archive, state: &Configuration<T>) -> Result<()> {
+        archive.setting("static.steps", self.steps.unwrap_or(0) as f64)?;
+        self.path.transfer(archive, state)
+    }
+}

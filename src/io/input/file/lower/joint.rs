@@ -1,0 +1,58 @@
+//! A joint's keys.
+
+use super::{Reader, given, only, rotation_vector};
+use crate::error::{Result, require};
+use crate::io::input::file::spec::{self, JointKind};
+use crate::model::{Direction, History, Joint, Model, Point, RodId};
+
+fn direction(word: &spec::Direction) -> Direction {
+    match word {
+        spec::Direction::X => Direction::X,
+        spec::Direction::Y => Direction::Y,
+        spec::Direction::Z => Direction::Z,
+        spec::Direction::AboutX => Direction::AboutX,
+        spec::Direction::AboutY => Direction::AboutY,
+        spec::Direction::AboutZ => Direction::AboutZ,
+    }
+}
+
+/// The distance between two rods' points, if it is more than a tenth of either rod.
+pub(super) fn gap(model: &Model, points: [Point; 2]) -> Option<f64> {
+    let [Point::Rod(a, first), Point::Rod(b, second)] = points else { return None };
+    let at = |rod: RodId, xi: f64| model.rods[rod.0].1.start().at(xi).position;
+    let length = |rod: RodId| {
+        (0..8).map(f64::from).map(|i| (at(rod, (i + 1.0) / 8.0) - at(rod, i / 8.0)).norm()).sum::<f64>()
+    };
+    Some((at(a, first) - at(b, second)).norm()).filter(|&gap| gap > 0.1 * length(a).min(length(b)))
+}
+
+impl Reader<'_> {
+    pub(super) fn joint(&mut self, spec: &spec::Joint) -> Result<Joint> {
+        let takes =
+            |keys: &[&str]| only(spec, spec.kind, &[&["between"], keys, &["at", "shift", "turn", "history"]]);
+        let axis = || takes(&["axis"]).and(given("axis", spec.axis));
+        let mut joint = match spec.kind {
+            JointKind::Rigid => takes(&[]).map(|()| Joint::rigid())?,
+            JointKind::Spherical => takes(&[]).map(|()| Joint::spherical())?,
+            JointKind::Revolute => Joint::revolute(axis()?),
+            JointKind::Prismatic => Joint::prismatic(axis()?),
+            JointKind::Cylindrical => Joint::cylindrical(axis()?),
+            JointKind::Custom => {
+                let held: Vec<_> = given("hold", spec.hold.as_ref())?.iter().map(direction).collect();
+                spec.axis.into_iter().fold(Joint::holding(&held), Joint::axis)
+            }
+        };
+        require(spec.history.is_none() || spec.shift.is_some() || spec.turn.is_some(), "history", || {
+            "drives nothing; add `shift` or `turn`".into()
+        })?;
+        let history =
+            spec.history.as_ref().map_or(Ok(History::function(|t| t)), |history| self.history(history))?;
+        if let Some(shift) = spec.shift {
+            joint = joint.shift_with(shift, history.clone());
+        }
+        if let Some(turn) = &spec.turn {
+            joint = joint.turn_with(rotation_vector("turn", turn)?, history);
+        }
+        Ok(spec.at.into_iter().fold(joint, Joint::at))
+    }
+}

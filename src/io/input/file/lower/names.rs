@@ -1,0 +1,77 @@
+//! The names of parts, and the points that they make up.
+
+use indexmap::IndexMap;
+
+use super::Probe;
+use crate::error::{Error, Result, require};
+use crate::io::input::file::{spec, unknown};
+use crate::model::{BodyId, JointId, Point, RodId};
+
+#[derive(Default)]
+pub(in crate::io::input::file) struct Names {
+    pub(super) rods: IndexMap<String, RodId>,
+    bodies: IndexMap<String, BodyId>,
+    pub(super) joints: IndexMap<String, JointId>,
+}
+
+/// The part of this name; or the only one whose name differs in letter case.
+fn find<Id: Copy>(
+    key: &str,
+    kind: &str,
+    name: &str,
+    parts: &IndexMap<String, Id>,
+    others: &[&str],
+) -> Result<Id> {
+    if let Some(&id) = parts.get(name) {
+        return Ok(id);
+    }
+    let alike: Vec<_> =
+        parts.iter().filter(|(own, _)| own.to_lowercase() == name.trim().to_lowercase()).collect();
+    if let [(_, id)] = alike[..] {
+        return Ok(*id);
+    }
+    let known: Vec<_> = parts.keys().map(String::as_str).chain(others.iter().copied()).collect();
+    Err(Error::invalid(key, unknown(kind, name, &known)))
+}
+
+fn is_ground(name: &str) -> bool {
+    name.trim().eq_ignore_ascii_case("ground")
+}
+
+impl Names {
+    pub(super) fn add_body(&mut self, name: &str, body: BodyId) -> Result<()> {
+        require(!is_ground(name) && self.bodies.insert(name.into(), body).is_none(), "", || {
+            "this name is taken; choose another".into()
+        })
+    }
+
+    pub(super) fn rod(&self, key: &str, name: &str) -> Result<RodId> {
+        find(key, "rod", name, &self.rods, &[])
+    }
+
+    pub fn point(&self, key: &str, text: &str) -> Result<Point> {
+        if is_ground(text) {
+            return Ok(Point::Ground);
+        }
+        let Some((rod, xi)) = text.rsplit_once('@').filter(|_| !self.bodies.contains_key(text)) else {
+            let body = find(key, "point", text, &self.bodies, &["ground", "ROD@XI"]);
+            require(body.is_ok() || self.rod(key, text).is_err(), key, || {
+                format!("`{text}` is a whole rod; name a point of it, such as `{text}@0` or `{text}@1`")
+            })?;
+            return body.map(Point::Body);
+        };
+        let place = xi.trim().replace(',', ".").parse().ok().filter(|xi| (0.0..=1.0).contains(xi));
+        let place = place.ok_or_else(|| {
+            Error::invalid(key, format!("the place after @ must be a number from 0 to 1, not `{xi}`"))
+        })?;
+        Ok(self.rod(key, rod)?.at(place))
+    }
+
+    pub(super) fn probe(&self, probe: &spec::Probe) -> Result<Probe> {
+        match (&probe.at, &probe.joint) {
+            (Some(at), None) => self.point("at", at).map(Probe::Point),
+            (None, Some(joint)) => find("joint", "joint", joint, &self.joints, &[]).map(Probe::Joint),
+            _ => Err(Error::invalid("at", "a probe needs either `at` or `joint`")),
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! A rod's keys.
+
+use nalgebra::Vector3;
+
+use super::Reader;
+use crate::element::{Quadrature, Strain};
+use crate::error::{Error, Result, not_negative, positive, require};
+use crate::io::input::file::spec;
+use crate::io::input::file::words::registered;
+use crate::model::{Reference, Rod};
+
+impl From<spec::Quadrature> for Quadrature {
+    fn from(word: spec::Quadrature) -> Self {
+        match word {
+            spec::Quadrature::Reduced => Self::Reduced,
+            spec::Quadrature::Full => Self::Full,
+        }
+    }
+}
+
+fn strain(word: &spec::Strain) -> Strain {
+    match word {
+        spec::Strain::Stretch => Strain::Stretch,
+        spec::Strain::Shear => Strain::Shear,
+        spec::Strain::ShearY => Strain::ShearY,
+        spec::Strain::ShearZ => Strain::ShearZ,
+        spec::Strain::Twist => Strain::Twist,
+        spec::Strain::BendY => Strain::BendY,
+        spec::Strain::BendZ => Strain::BendZ,
+    }
+}
+
+impl Reader<'_> {
+    pub(super) fn rod(&mut self, spec: &spec::Rod) -> Result<Rod> {
+        let shape = self.shape(&spec.shape).map_err(|error| error.within("shape"))?;
+        let mut rod = self.rod_with_section(shape, spec)?;
+        if let Some(name) = &spec.interpolation {
+            rod = rod.formulation(
+                registered("interpolation", "interpolation", &name.0, &self.registry.formulations)?
+                    .value
+                    .clone(),
+            );
+        }
+        if let Some(name) = &spec.orientation {
+            rod = rod.parametrization(
+                registered("orientation", "orientation", &name.0, &self.registry.orientations)?.value.clone(),
+            );
+        }
+        if let Some(name) = &spec.law {
+            rod = rod.any_law(registered("law", "law", &name.0, &self.registry.laws)?.value.clone());
+        }
+        if let Some(initial) = &spec.initial {
+            rod = rod.initial(self.shape(initial).map_err(|error| error.within("initial"))?);
+        }
+        rod = spec.elements.into_iter().fold(rod, Rod::elements);
+        rod = spec.degree.into_iter().fold(rod, Rod::degree);
+        rod = spec.quadrature.into_iter().map(Quadrature::from).fold(rod, Rod::quadrature);
+        rod = rod.rigid(&spec.rigid.iter().flatten().map(strain).collect::<Vec<_>>());
+        if spec.reference == Some(spec::Reference::Fit) {
+            rod = rod.reference(Reference::Fit);
+        }
+        if spec.weightless == Some(true) {
+            rod = rod.weightless();
+        }
+        if spec.closed == Some(true) {
+            rod = rod.closed();
+        }
+        if spec.velocity.is_some() || spec.angular_velocity.is_some() {
+            let [linear, angular] = [spec.velocity, spec.angular_velocity]
+                .map(|vector| Vector3::from(vector.unwrap_or_default()));
+            let start = rod.start().at(0.0).position;
+            rod = rod.velocity(move |_, position| [linear + angular.cross(&(position - start)), angular]);
+        }
+        damped(graded(rod, spec)?, spec.damping.as_ref())
+    }
+}
+
+fn graded(rod: Rod, spec: &spec::Rod) -> Result<Rod> {
+    match spec.grading.clone() {
+        None | Some(spec::Grading::Ratio(1.0)) => Ok(rod),
+        Some(spec::Grading::Ratio(ratio)) => {
+            positive("grading", ratio)?;
+            rod.check()?;
+            // Each element is longer than the one before by one factor.
+            let elements = rod.chosen_elements() as f64;
+            let growth = ratio.ln() * elements / (elements - 1.0).max(1.0);
+            Ok(rod.spacing(move |s| (growth * s).exp_m1() / growth.exp_m1()))
+        }
+        Some(spec::Grading::Boundaries(boundaries)) => {
+            require(boundaries.len() >= 2, "grading", || "must list at least 0 and 1".into())?;
+            let listed = boundaries.len() - 1;
+            Ok(rod.elements(spec.elements.unwrap_or(listed)).spacing(move |s| {
+                let i = ((s * listed as f64) as usize).min(listed - 1);
+                boundaries[i] + (boundaries[i + 1] - boundaries[i]) * (s * listed as f64 - i as f64)
+            }))
+        }
+    }
+}
+
+fn damped(rod: Rod, damping: Option<&spec::Damping>) -> Result<Rod> {
+    match damping.map(|damping| (damping.ratio, damping.frequency, damping.time)) {
+        None => Ok(rod),
+        Some((None, None, Some(time))) => not_negative("damping.time", time).map(|()| rod.damping(time)),
+        Some((Some(ratio), Some(frequency), None)) => {
+            not_negative("damping.ratio", ratio)?;
+            positive("damping.frequency", frequency)?;
+            Ok(rod.damping_ratio(ratio, frequency))
+        }
+        Some(_) => Err(Error::invalid("damping", "give `ratio` and `frequency`, or `time` alone")),
+    }
+}

@@ -1,0 +1,5 @@
+//! Model files, formulas, tables and text.
+
+pub(crate) mod file;
+mod table;
+pub(crate) mod text;

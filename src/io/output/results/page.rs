@@ -1,0 +1,212 @@
+//! What a run's report shows, gathered in bounded memory as the steps go by.
+
+use super::probes::{ENERGIES, Probes};
+use super::sampler::{FOR_REPORT, Sampler};
+use super::spectrum::Found;
+use super::summary::{Summary, reactions};
+use crate::error::Result;
+use crate::io::Task;
+use crate::io::input::file::Probe;
+use crate::io::output::plot::{Plot, Series};
+use crate::io::output::report::{Cell, Report, ReportTable, Status};
+use crate::io::output::scene::recorder::FrameRecorder;
+use crate::io::output::scene::{Frame, Scene};
+use crate::io::output::trace::Trace;
+use crate::model::State;
+
+/// The most probes, and the most rods, that get plots.
+const PLOTTED: usize = 6;
+
+/// One plot of some columns of a streamed table against t.
+struct Chart {
+    title: String,
+    /// The table, as a place in the list of streams.
+    stream: usize,
+    /// Each curve's name, its column and its points.
+    curves: Vec<(String, usize, Trace)>,
+    /// Whether it shows the change since the first row, which then is kept here.
+    start: Option<Vec<f64>>,
+}
+
+pub(super) struct Page {
+    pub sampler: Sampler,
+    frames: FrameRecorder,
+    charts: Vec<Chart>,
+    iterations: Trace,
+    time_label: &'static str,
+    /// Load–displacement curves are drawn with the load upward.
+    is_static: bool,
+}
+
+impl Page {
+    pub fn new(state: &State, task: &Task, probes: &Probes, expected_steps: usize) -> Result<Self> {
+        let chart = |title: String, stream: usize, names: &[&str], first: usize| Chart {
+            title,
+            stream,
+            curves: names
+                .iter()
+                .zip(first..)
+                .map(|(name, column)| ((*name).into(), column, Trace::default()))
+                .collect(),
+            start: None,
+        };
+        let (mut charts, mut first) = (Vec::new(), 1);
+        for (name, probe) in probes.probes.iter().take(PLOTTED) {
+            let columns = probes.columns(*probe);
+            let of = |what: &str, offset: usize| {
+                chart(format!("{name}: {what}"), 0, &columns[offset..offset + 3], first + offset)
+            };
+            charts.extend(match probe {
+                Probe::Point(_) => {
+                    [Chart { start: Some(Vec::new()), ..of("displacement", 0) }, of("angles (rad)", 7)]
+                }
+                Probe::Joint(_) => [of("force", 0), of("moment", 3)],
+            });
+            first += columns.len();
+        }
+        charts.push(chart("energy".into(), 1, &ENERGIES[1..5], 1));
+        let is_static = !matches!(task, Task::Dynamic(_));
+        Ok(Self {
+            sampler: Sampler::new(state.system(), FOR_REPORT)?,
+            frames: FrameRecorder::expecting(expected_steps as u64),
+            charts,
+            iterations: Trace::default(),
+            time_label: if is_static { "load factor" } else { "time" },
+            is_static,
+        })
+    }
+
+    /// Takes a row of one of the streamed tables.
+    pub fn add_row(&mut self, stream: usize, row: &[f64]) {
+        for chart in self.charts.iter_mut().filter(|chart| chart.stream == stream) {
+            if let Some(start) = chart.start.as_mut().filter(|start| start.is_empty()) {
+                start.extend(row);
+            }
+            for (_, column, trace) in &mut chart.curves {
+                let value = row[*column] - chart.start.as_ref().map_or(0.0, |start| start[*column]);
+                trace.push(if self.is_static { [value, row[0]] } else { [row[0], value] });
+            }
+        }
+    }
+
+    pub fn add_state(&mut self, state: &State, step: usize, iterations: usize) {
+        self.frames.offer(|| self.sampler.frame(state).unwrap_or_default());
+        if step > 0 {
+            self.iterations.push([step as f64, iterations as f64]);
+        }
+    }
+
+    pub fn report(
+        self,
+        summary: &Summary,
+        subtitle: String,
+        status: Status,
+        found: Option<&Found>,
+    ) -> Result<Report> {
+        let last = self.sampler.frame(summary.state)?;
+        let mut plots: Vec<Plot> = self.charts.iter().filter_map(|chart| self.plot(chart)).collect();
+        plots.extend(self.resultants(&last));
+        if self.iterations.points().len() > 1 {
+            plots.push(
+                Plot::new()
+                    .title("Newton iterations a step")
+                    .x_label("step")
+                    .series(Series::new("", self.iterations.points())),
+            );
+        }
+        let modes = found.iter().flat_map(|found| &found.modes).take(60);
+        let modes = modes
+            .map(|mode| self.sampler.mode(mode.label.clone(), summary.state, &mode.shape, mode.is_complex))
+            .collect::<Result<Vec<_>>>()?;
+        let frames = if modes.is_empty() { self.frames.finish(|| last) } else { Vec::new() };
+        let tables =
+            found.map(Found::table).into_iter().chain(tables(summary)).filter(|table| !table.rows.is_empty());
+        Ok(Report {
+            title: summary.title.into(),
+            subtitle,
+            status,
+            warnings: summary.warnings.to_vec(),
+            scene: Some(Scene {
+                parts: self.sampler.parts,
+                time_label: self.time_label.into(),
+                frames,
+                modes,
+            }),
+            plots,
+            tables: tables.collect(),
+        })
+    }
+
+    fn plot(&self, chart: &Chart) -> Option<Plot> {
+        let plot = Plot::new().title(&chart.title);
+        let plot = if self.is_static { plot.y_label(self.time_label) } else { plot.x_label(self.time_label) };
+        let series = chart.curves.iter().map(|(name, _, trace)| Series::new(name, trace.points()));
+        (chart.curves[0].2.points().len() > 1).then(|| series.fold(plot, Plot::series))
+    }
+
+    /// The contact force and moment along each rod, in the last state.
+    fn resultants(&self, last: &Frame) -> Vec<Plot> {
+        let rods = self.sampler.rods.iter().zip(&last.rods).zip(self.sampler.parts.names()).take(PLOTTED);
+        let kinds =
+            [("force", ["axial", "shear y", "shear z"]), ("moment", ["torque", "bending y", "bending z"])];
+        let plots = rods.flat_map(|(((_, places), stations), name)| {
+            kinds.into_iter().filter_map(move |(kind, components)| {
+                let vectors: Vec<_> = stations
+                    .iter()
+                    .map(|station| if kind == "force" { station.force } else { station.moment })
+                    .collect();
+                let series = |i: usize| {
+                    Series::new(
+                        components[i],
+                        places.iter().zip(&vectors).map(|(&xi, vector)| [xi, vector[i]]),
+                    )
+                };
+                let plot =
+                    Plot::new().title(format!("{name}: contact {kind} in the last state")).x_label("ξ");
+                vectors
+                    .iter()
+                    .any(|vector| *vector != [0.0; 3])
+                    .then(|| (0..3).map(series).fold(plot, Plot::series))
+            })
+        });
+        plots.collect()
+    }
+}
+
+fn tables(summary: &Summary) -> [ReportTable; 3] {
+    let ((header, last), record) = (summary.probes, summary.record);
+    let named = |name: &str, numbers: &[f64]| {
+        [Cell::Text(name.into())].into_iter().chain(numbers.iter().map(|&x| Cell::Number(x))).collect()
+    };
+    let poses = header.iter().zip(0..last.len()).filter_map(|(column, i)| {
+        Some(named(column.strip_suffix(".x")?, &[&last[i..i + 3], &last[i + 7..i + 10]].concat()))
+    });
+    let counts = [
+        ("unknowns", summary.state.system().unknowns()),
+        ("steps reported", record.steps),
+        ("steps taken", record.accepted),
+        ("steps cut back", record.rejected),
+        ("Newton iterations", record.iterations),
+        ("factorisations", record.factorisations),
+    ];
+    let mut solver: Vec<Vec<Cell>> =
+        counts.into_iter().map(|(name, count)| vec![Cell::Text(name.into()), Cell::Count(count)]).collect();
+    solver.push(named("seconds", &[summary.seconds]));
+    solver.extend(record.limit_points.iter().map(|&t| named("limit point at t", &[t])));
+    let table = |title: &str, columns: &[&str], rows| ReportTable {
+        title: title.into(),
+        columns: columns.iter().map(|&name| name.into()).collect(),
+        rows,
+    };
+    let reactions = reactions(summary.state)
+        .map(|(name, own)| named(name, &[own.force.as_slice(), own.moment.as_slice()].concat()));
+    [
+        table("Probes in the last state", &["probe", "x", "y", "z", "α", "β", "γ"], poses.collect()),
+        table(
+            "Reactions in the last state",
+            &["joint", "Fx", "Fy", "Fz", "Mx", "My", "Mz"],
+            reactions.collect(),
+        ),
+        table("Solver", &[], solver),
+    ]
+}

@@ -1,0 +1,108 @@
+//! States as plain data to draw.
+
+use crate::analysis::Shape;
+use crate::element::Outline;
+use crate::error::Result;
+use crate::io::output::scene;
+use crate::math::{Pose, so3};
+use crate::model::{Point, RodId, Solid, State, System};
+
+/// The stations of the report, and of the VTK series and `rods.csv`.
+pub(super) const FOR_REPORT: usize = 2_000;
+pub(super) const FOR_FILES: usize = 20_000;
+
+pub(super) struct Sampler {
+    /// Each rod with the ξ of its stations.
+    pub rods: Vec<(RodId, Vec<f64>)>,
+    pub parts: scene::Parts,
+}
+
+fn pose(pose: &Pose) -> scene::Pose {
+    scene::Pose { position: pose.position.into(), orientation: so3::to_quaternion(&pose.rotation).into() }
+}
+
+impl Sampler {
+    /// With the nodes and points between them; or, to keep within about `most` stations, with some
+    /// of the nodes.
+    pub fn new(system: &System, most: usize) -> Result<Self> {
+        let mut sampler = Self { rods: Vec::new(), parts: scene::Parts::default() };
+        let nodes = system.0.nodes();
+        for (rod, name) in system.rods() {
+            let own = system.nodes(rod)?;
+            let between = 32usize.div_ceil(own.len() - 1).max(2).min(most / nodes).max(1);
+            let fine = own.windows(2).flat_map(|pair| {
+                (0..between).map(|i| pair[0] + (pair[1] - pair[0]) * i as f64 / between as f64)
+            });
+            let places: Vec<f64> = fine.step_by(nodes.div_ceil(most)).chain([1.0]).collect();
+            let outline = |&xi: &f64| {
+                Ok(match system.section(rod, xi)?.outline() {
+                    Outline::Circle { diameter } => scene::Outline::Circle { diameter },
+                    Outline::Tube { diameter, wall } => scene::Outline::Tube { diameter, wall },
+                    Outline::Rectangle { width, height } => scene::Outline::Rectangle { width, height },
+                    Outline::Unknown => scene::Outline::Unknown,
+                })
+            };
+            sampler.parts.rods.push(scene::Rod {
+                name: name.into(),
+                outlines: places.iter().map(outline).collect::<Result<_>>()?,
+            });
+            sampler.rods.push((rod, places));
+        }
+        for (_, name, solid) in system.bodies() {
+            let solid = match solid {
+                Some(Solid::Cylinder { radius, height }) => scene::Solid::Cylinder { radius, height },
+                Some(Solid::Box { size }) => scene::Solid::Box { size },
+                Some(Solid::Sphere { radius }) => scene::Solid::Sphere { radius },
+                None => scene::Solid::Marker,
+            };
+            sampler.parts.bodies.push(scene::Body { name: name.into(), solid });
+        }
+        Ok(sampler)
+    }
+
+    /// The stations of every rod, and then the bodies.
+    pub fn points(&self, system: &System) -> Vec<Point> {
+        let stations = self.rods.iter().flat_map(|(rod, places)| places.iter().map(|&xi| rod.at(xi)));
+        stations.chain(system.bodies().map(|(body, ..)| body.into())).collect()
+    }
+
+    pub fn frame(&self, state: &State) -> Result<scene::Frame> {
+        let rod = |(rod, places): &(RodId, Vec<f64>)| {
+            let station = |(&xi, station): (&f64, crate::model::Station)| {
+                Ok(scene::Station {
+                    pose: pose(&state.pose(rod.at(xi))?),
+                    force: station.contact_force.into(),
+                    moment: station.contact_moment.into(),
+                })
+            };
+            places.iter().zip(state.stations(*rod, places)?).map(station).collect()
+        };
+        Ok(scene::Frame {
+            time: state.time(),
+            rods: self.rods.iter().map(rod).collect::<Result<_>>()?,
+            bodies: state
+                .system()
+                .bodies()
+                .map(|(body, ..)| state.pose(body).map(|own| pose(&own)))
+                .collect::<Result<_>>()?,
+        })
+    }
+
+    pub fn mode(&self, label: String, state: &State, shape: &Shape, is_complex: bool) -> Result<scene::Mode> {
+        let motion = |twist: nalgebra::Vector6<f64>| scene::Motion {
+            displacement: [twist.x, twist.y, twist.z],
+            rotation: [twist.w, twist.a, twist.b],
+        };
+        let points = self.points(state.system());
+        Ok(scene::Mode {
+            label,
+            base: self.frame(state)?,
+            real: points.iter().map(|&point| shape.at(point).map(motion)).collect::<Result<_>>()?,
+            imaginary: points
+                .iter()
+                .filter(|_| is_complex)
+                .map(|&point| shape.imaginary_at(point).map(motion))
+                .collect::<Result<_>>()?,
+        })
+    }
+}

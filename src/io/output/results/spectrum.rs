@@ -1,0 +1,125 @@
+//! Modes of vibration and of buckling, as tables.
+
+use super::rows::{number_cell, text_cell, write_table};
+use super::sampler::Sampler;
+use super::{Folder, OutputError};
+use crate::analysis::{BucklingMode, Mode, ModeKind, Shape};
+use crate::io::label::significant;
+use crate::io::output::report::{Cell, ReportTable};
+use crate::model::{Point, System};
+
+/// The modes of either analysis.
+pub(crate) struct Found {
+    file: &'static str,
+    columns: [&'static str; 4],
+    pub(super) modes: Vec<Entry>,
+}
+
+pub(super) struct Entry {
+    values: [f64; 2],
+    kind: &'static str,
+    pub label: String,
+    pub is_complex: bool,
+    pub shape: Shape,
+}
+
+impl Found {
+    pub fn vibrations(modes: Vec<Mode>) -> Self {
+        let entry = |(i, mode): (usize, Mode)| {
+            let (kind, remark) = match mode.kind {
+                ModeKind::Vibration => ("vibration", ""),
+                ModeKind::Rigid => ("rigid", ", rigid"),
+                ModeKind::Divergence => ("divergence", ", divergence"),
+                ModeKind::Flutter => ("flutter", ", flutter"),
+            };
+            let label = format!("mode {}: {} Hz{remark}", i + 1, significant(mode.frequency, 6));
+            Entry {
+                values: [mode.frequency, mode.growth_rate],
+                kind,
+                label,
+                is_complex: mode.kind == ModeKind::Flutter,
+                shape: mode.shape,
+            }
+        };
+        Self {
+            file: "modes.csv",
+            columns: ["mode", "frequency_hz", "growth_rate", "kind"],
+            modes: modes.into_iter().enumerate().map(entry).collect(),
+        }
+    }
+
+    pub fn buckling(modes: Vec<BucklingMode>) -> Self {
+        let entry = |(i, mode): (usize, BucklingMode)| {
+            let is_complex = mode.imaginary != 0.0;
+            let label = format!(
+                "mode {}: load factor {}{}",
+                i + 1,
+                significant(mode.load_factor, 6),
+                if is_complex { ", complex" } else { "" }
+            );
+            Entry {
+                values: [mode.load_factor, mode.imaginary],
+                kind: if is_complex { "flutter" } else { "buckling" },
+                label,
+                is_complex,
+                shape: mode.shape,
+            }
+        };
+        Self {
+            file: "buckling.csv",
+            columns: ["mode", "load_factor", "imaginary", "kind"],
+            modes: modes.into_iter().enumerate().map(entry).collect(),
+        }
+    }
+
+    pub fn labels(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.modes.iter().map(|mode| mode.label.as_str())
+    }
+
+    pub(super) fn table(&self) -> ReportTable {
+        let row = |(i, mode): (usize, &Entry)| {
+            vec![
+                Cell::Count(i + 1),
+                Cell::Number(mode.values[0]),
+                Cell::Number(mode.values[1]),
+                Cell::Text(mode.kind.into()),
+            ]
+        };
+        ReportTable {
+            title: "Modes".into(),
+            columns: self.columns.map(|name| name.replace('_', " ")).into(),
+            rows: self.modes.iter().enumerate().map(row).collect(),
+        }
+    }
+
+    /// Writes the values, and the real part of each shape at the sampler's points.
+    pub(super) fn write(
+        &self,
+        folder: &mut Folder,
+        system: &System,
+        sampler: &Sampler,
+    ) -> Result<(), OutputError> {
+        let numbered = || self.modes.iter().enumerate().map(|(i, mode)| ((i + 1).to_string(), mode));
+        let row = |(number, mode): (String, &Entry)| {
+            [number, number_cell(mode.values[0]), number_cell(mode.values[1]), mode.kind.into()]
+        };
+        folder.write(self.file, |out| write_table(out, self.columns, numbered().map(row)))?;
+        let (names, owners, points): (Vec<_>, _, _) =
+            (sampler.parts.names().collect(), sampler.parts.owners(), sampler.points(system));
+        let rows = numbered().flat_map(|(number, mode)| {
+            let names = &names;
+            points.iter().zip(&owners).filter_map(move |(&point, &owner)| {
+                let xi = if let Point::Rod(_, xi) = point { xi } else { 0.0 };
+                let twist = mode.shape.at(point).ok()?.data.0[0];
+                Some(
+                    [number.clone(), text_cell(names[owner]), number_cell(xi)]
+                        .into_iter()
+                        .chain(twist.map(number_cell)),
+                )
+            })
+        });
+        folder.write("shapes.csv", |out| {
+            write_table(out, ["mode", "part", "xi", "dx", "dy", "dz", "rx", "ry", "rz"], rows)
+        })
+    }
+}
