@@ -8,14 +8,14 @@ use crate::math::{QuadraturePoint, so3, split};
 
 /// One quadrature point's product rule: δ(A·n) = A·δn + δA·n, and
 /// δ(γ̄ × n + κ̄ × m) = γ̄ × δn + κ̄ × δm − n × δγ̄ − m × δκ̄.
-pub(super) struct Chain {
+pub(super) struct ChainRule {
     /// The columns that take δn to (A·δn, 0).
     flux: [[f64; 6]; 3],
     /// The columns that take δn, δm, δγ̄ and δκ̄ to (0, the couple's change).
     couple: [[f64; 6]; 12],
 }
 
-impl Chain {
+impl ChainRule {
     #[inline(always)]
     pub fn empty() -> Self {
         Self { flux: [[0.0; 6]; 3], couple: [[0.0; 6]; 12] }

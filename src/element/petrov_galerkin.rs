@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix6, Vector3, Vector6};
 
-use super::chain::Chain;
+use super::chain::ChainRule;
 use super::{Element, Inertia, Rates, inertia};
 use crate::interpolation::Interpolation;
 
@@ -62,7 +62,7 @@ impl<I: Interpolation> Element for PetrovGalerkin<I> {
         mut respond: impl FnMut(usize, usize, &Matrix6<f64>) -> Matrix6<f64>,
         blocks: &mut [Matrix6<f64>],
     ) {
-        let mut chain = Chain::empty();
+        let mut chain = ChainRule::empty();
         for (k, point) in rule.iter().enumerate() {
             self.0.linearise(
                 &point.basis,

@@ -30,6 +30,8 @@ opaque_debug!(Model<T>);
 pub(crate) struct JointEntry<T: Real> {
     /// The table that errors name.
     pub key: String,
+    /// None for a weld that the build adds, as for a ring or a point mass.
+    pub name: Option<String>,
     pub points: [Point; 2],
     pub constraint: Arc<dyn AnyConstraint<T>>,
 }
@@ -91,7 +93,12 @@ impl<T: Real> Model<T> {
         constraint: impl Constraint<T>,
     ) -> JointId {
         let (key, points) = (format!("joint.{name}"), [a.into(), b.into()]);
-        self.joints.push(JointEntry { key, points, constraint: Arc::new(constraint) });
+        self.joints.push(JointEntry {
+            key,
+            name: Some(name.into()),
+            points,
+            constraint: Arc::new(constraint),
+        });
         JointId(self.joints.len() - 1)
     }
 

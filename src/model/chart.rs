@@ -21,7 +21,7 @@ impl<T: Real> Parametrization<T> {
     }
 
     pub(crate) fn shared<const N: usize>(orientation: Arc<impl Orientation<N>>) -> Self {
-        Self(Arc::new(Nodal::<_, N>(orientation)))
+        Self(Arc::new(EachNode::<_, N>(orientation)))
     }
 }
 
@@ -42,7 +42,7 @@ pub(crate) trait Chart<T: Real>: Send + Sync {
     fn change_charts(&self, p: &mut [T], offset: usize, carried: &mut [&mut [T]]) -> bool;
 }
 
-struct Nodal<O, const N: usize>(Arc<O>);
+struct EachNode<O, const N: usize>(Arc<O>);
 
 fn nodes<T: Real, const N: usize>(p: &[T]) -> impl Iterator<Item = SVector<T, N>> {
     p.as_chunks::<N>().0.iter().map(|&node| node.into())
@@ -52,7 +52,7 @@ fn nodes_mut<T, const N: usize>(p: &mut [T]) -> impl Iterator<Item = &mut [T; N]
     p.as_chunks_mut::<N>().0.iter_mut()
 }
 
-impl<T: Real, O: Orientation<N>, const N: usize> Chart<T> for Nodal<O, N> {
+impl<T: Real, O: Orientation<N>, const N: usize> Chart<T> for EachNode<O, N> {
     fn size(&self) -> usize {
         N
     }

@@ -103,13 +103,13 @@ pub(crate) fn dual_gradient<T: Real, S: Real>(
 }
 
 /// A constraint's gap and gradient.
-pub(crate) struct Reaction<T> {
+pub(crate) struct Closure<T> {
     pub gap: Vector6<T>,
     pub gradient: [Vector6<T>; 2],
 }
 
-/// The derivatives of a [`Reaction`] by one point's unknowns.
-pub(crate) struct ReactionJacobian {
+/// The derivatives of a [`Closure`] by one point's unknowns.
+pub(crate) struct ClosureJacobian {
     pub gap: Matrix6<f64>,
     pub gradient: [Matrix6<f64>; 2],
 }
@@ -119,10 +119,10 @@ fn reaction<T: Real, S: Real>(
     time: S,
     [a, b]: [&Pose<S>; 2],
     multipliers: &Vector6<S>,
-) -> Reaction<S> {
+) -> Closure<S> {
     let mut gap = constraint.gap(time, a, b);
     gap.iter_mut().skip(constraint.equations()).for_each(|unused| *unused = S::zero());
-    Reaction { gap, gradient: constraint.gradient(time, a, b, multipliers).map(Wrench::to_vector) }
+    Closure { gap, gradient: constraint.gradient(time, a, b, multipliers).map(Wrench::to_vector) }
 }
 
 /// A constraint at the scalars that assembly needs.
@@ -131,7 +131,7 @@ pub(crate) trait AnyConstraint<T: Real>: Send + Sync {
     fn equations(&self) -> usize;
     fn centre(&self, b: &Pose<T>) -> Vector3<T>;
     fn longest_step(&self, time: f64) -> f64;
-    fn reaction(&self, time: f64, poses: [&Pose<T>; 2], multipliers: &Vector6<T>) -> Reaction<T>;
+    fn reaction(&self, time: f64, poses: [&Pose<T>; 2], multipliers: &Vector6<T>) -> Closure<T>;
     /// By the unknowns of point 0 or 1; or, for `side` 2, by the time in the first column.
     fn jacobian(
         &self,
@@ -139,7 +139,7 @@ pub(crate) trait AnyConstraint<T: Real>: Send + Sync {
         poses: [&Pose<T>; 2],
         multipliers: &Vector6<T>,
         side: usize,
-    ) -> ReactionJacobian;
+    ) -> ClosureJacobian;
     /// The gap with its first two time derivatives.
     fn moving_gap(&self, time: f64, poses: [&Pose<Dual2<T>>; 2]) -> Vector6<Dual2<T>>;
 }
@@ -163,7 +163,7 @@ impl<T: Real, C: Constraint<T>> AnyConstraint<T> for C {
         Constraint::longest_step(self, time)
     }
 
-    fn reaction(&self, time: f64, poses: [&Pose<T>; 2], multipliers: &Vector6<T>) -> Reaction<T> {
+    fn reaction(&self, time: f64, poses: [&Pose<T>; 2], multipliers: &Vector6<T>) -> Closure<T> {
         reaction(self, T::from(time), poses, multipliers)
     }
 
@@ -173,12 +173,12 @@ impl<T: Real, C: Constraint<T>> AnyConstraint<T> for C {
         poses: [&Pose<T>; 2],
         multipliers: &Vector6<T>,
         side: usize,
-    ) -> ReactionJacobian {
+    ) -> ClosureJacobian {
         let [a, b] = vary(poses, side);
         let time = if side == 2 { Jet::variable(T::from(time), 0) } else { Jet::from(time) };
         let reaction = reaction(self, time, [&a, &b], &lift(multipliers));
         let real = |vector: &Vector6<Jet<T>>| values(&jacobian(vector));
-        ReactionJacobian { gap: real(&reaction.gap), gradient: reaction.gradient.each_ref().map(real) }
+        ClosureJacobian { gap: real(&reaction.gap), gradient: reaction.gradient.each_ref().map(real) }
     }
 
     fn moving_gap(&self, time: f64, [a, b]: [&Pose<Dual2<T>>; 2]) -> Vector6<Dual2<T>> {

@@ -10,7 +10,7 @@ use crate::linear::BlockMatrix;
 use crate::math::{Real, max_abs, split, stack};
 use crate::model::system::{Assembly, Configuration, Tangent};
 
-pub(crate) struct Motion<'a, T: Real> {
+pub(crate) struct ModelEquations<'a, T: Real> {
     pub newton: &'a mut Newton<T>,
     /// Overwritten by every call.
     pub at: &'a mut Configuration<T>,
@@ -79,7 +79,7 @@ fn fill_rotary_inertia<T: Real>(system: &Assembly<T>, matrix: &mut BlockMatrix) 
     }
 }
 
-impl<T: Real> Motion<'_, T> {
+impl<T: Real> ModelEquations<'_, T> {
     /// Solves [M Gᵀ; G 0]·x = the vector that `fill` leaves in the residual, for the nodes' part
     /// and the multipliers'. The factors are real, so the derivatives of M and G enter by iterating.
     fn solve_with_mass(
@@ -147,7 +147,7 @@ impl<T: Real> Implicit<'_, T> {
 }
 
 impl<T: Real> Problem<T> for Implicit<'_, T> {
-    fn factor(&mut self, newton: &mut Newton<T>, at: &Configuration<T>) -> Result<(), Failure> {
+    fn factor(&mut self, newton: &mut Newton<T>, at: &Configuration<T>, _: f64) -> Result<(), Failure> {
         newton.system.0.implicit_rates(at, self.step, self.angular);
         let rates = crate::element::Rates {
             linear: self.step.recip(),
@@ -167,7 +167,7 @@ impl<T: Real> Problem<T> for Implicit<'_, T> {
     }
 }
 
-impl<T: Real> Equations<T> for Motion<'_, T> {
+impl<T: Real> Equations<T> for ModelEquations<'_, T> {
     fn explicit(&mut self, time: f64, value: DVector<T>) -> Result<Stage<T>, Failure> {
         if !self.newton.system.0.rods.iter().all(|mesh| mesh.has_rotary_inertia()) {
             return Err(Failure::NoRotaryInertia);

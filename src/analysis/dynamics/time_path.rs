@@ -2,7 +2,7 @@
 
 use nalgebra::{DVector, Matrix3, Vector6};
 
-use super::equations::{Motion, set_stage, stage};
+use super::equations::{ModelEquations, set_stage, stage};
 use crate::analysis::integrator::{Past, Stage, Step, combine};
 use crate::analysis::record::checkpoint::{Archive, misfit};
 use crate::analysis::statics::load_path::preload;
@@ -71,7 +71,7 @@ impl<T: Real> TimePath<T> {
         loop {
             let to = next_time(from, stop, self.step);
             let (h, at) = (to - from, &mut context.state.configuration);
-            let mut motion = Motion {
+            let mut motion = ModelEquations {
                 newton: &mut context.newton,
                 at,
                 predictor: &mut self.predictor,
@@ -238,7 +238,7 @@ impl<T: Real> Stepper<T> for TimePath<T> {
             || "the initial state breaks a constraint or a rigid strain; start from the equilibrium".into(),
         )?;
         let speed = max_abs(system.twist_sizes(&at.velocities, 0));
-        let mut motion = Motion {
+        let mut motion = ModelEquations {
             newton,
             at,
             predictor: &mut self.predictor,

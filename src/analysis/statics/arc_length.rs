@@ -10,6 +10,7 @@ use crate::analysis::run::context::at_rest;
 use crate::analysis::run::context::{Context, Stepper};
 use crate::analysis::run::driver::{Analysis, Run};
 use crate::analysis::solver::newton::{Equilibrium, Newton, Options, Problem};
+use crate::analysis::solver::steadying::FEEBLE;
 use crate::error::{Failure, Result, count, positive, require};
 use crate::limits;
 use crate::math::max_abs;
@@ -122,7 +123,7 @@ impl Heading {
     /// The rates by the load factor.
     fn at(newton: &mut Newton<f64>, at: &Configuration<f64>) -> Result<Self, Failure> {
         let (mut unknowns, mut stresses) = (Vec::new(), at.stresses.clone());
-        load_response(newton, at, &mut unknowns)?;
+        load_response(newton, at, FEEBLE, &mut unknowns)?;
         newton.forces.stresses.fill(Vector6::zeros());
         newton.system.0.linearise_stresses(&newton.forces, &unknowns, &mut stresses);
         let is_finite = unknowns.iter().flatten().all(|x| x.is_finite());
@@ -141,9 +142,10 @@ impl Heading {
 fn load_response(
     newton: &mut Newton<f64>,
     at: &Configuration<f64>,
+    steadiness: f64,
     rates: &mut Vec<Vector6<f64>>,
 ) -> Result<(), Failure> {
-    newton.factor_static(at, Tangent::stiffness(&at.stresses))?;
+    newton.factor_steadied(at, Tangent::stiffness(&at.stresses), steadiness)?;
     rates.resize(newton.forces.residual.len(), Vector6::zeros());
     newton.system.0.residual_rate(at, &mut newton.forces, rates);
     newton.factors.solve(rates);
@@ -158,8 +160,13 @@ struct OnPlane<'a> {
 }
 
 impl Problem<f64> for OnPlane<'_> {
-    fn factor(&mut self, newton: &mut Newton<f64>, at: &Configuration<f64>) -> Result<(), Failure> {
-        load_response(newton, at, &mut self.response)
+    fn factor(
+        &mut self,
+        newton: &mut Newton<f64>,
+        at: &Configuration<f64>,
+        steadiness: f64,
+    ) -> Result<(), Failure> {
+        load_response(newton, at, steadiness, &mut self.response)
     }
 
     fn correct(&mut self, increment: &mut [Vector6<f64>]) {

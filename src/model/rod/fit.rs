@@ -9,8 +9,8 @@ use std::sync::Arc;
 
 use nalgebra::{Matrix6, Vector3, Vector6};
 
+use super::division::place;
 use super::kernel::Kernel;
-use super::nodes::place;
 use crate::error::{Result, require};
 use crate::limits::NODES;
 use crate::linear::block::subtract_product;
@@ -23,7 +23,7 @@ use crate::model::Curve;
 /// Samples an element, or four a node if that is more. With one a node the fit is underdetermined.
 const SAMPLES: usize = 10;
 
-struct Problem<'a, T: Real> {
+struct LeastSquares<'a, T: Real> {
     kernel: &'a dyn Kernel<T>,
     curve: &'a Curve<T>,
     boundaries: &'a [f64],
@@ -33,7 +33,7 @@ struct Problem<'a, T: Real> {
     weights: Vector6<f64>,
 }
 
-impl<T: Real> Problem<'_, T> {
+impl<T: Real> LeastSquares<'_, T> {
     /// An element's samples: the basis, and the curve's pose.
     fn samples(&self, e: usize) -> impl Iterator<Item = (&Basis, Pose<T>)> {
         let count = self.bases.len() - usize::from(e + 1 < self.chain.elements);
@@ -106,7 +106,7 @@ pub(super) fn fit<T: Real>(
     let samples = SAMPLES.max(4 * degree);
     let length: f64 =
         nodes.windows(2).map(|pair| values(&(pair[1].position - pair[0].position)).norm()).sum();
-    let problem = Problem {
+    let problem = LeastSquares {
         kernel,
         curve,
         boundaries,

@@ -6,7 +6,7 @@ use nalgebra::{Matrix3, Vector6};
 use num_dual::Dual;
 
 use super::kernel::Kernel;
-use super::{Nodal, Rod, nodes};
+use super::{Nodal, Rod, division, nodes};
 use crate::element::response::{Gauge, Response, Rigid};
 use crate::element::{Inertia, Quadrature, Section, Strain};
 use crate::error::{Result, require};
@@ -113,7 +113,7 @@ impl<T: Real> Mesh<T> {
         let section = |index: usize, rule: &[QuadraturePoint]| match &uniform {
             Some(section) => Ok(section.clone()),
             None => {
-                let section = (self.section)(nodes::place(
+                let section = (self.section)(division::place(
                     &self.boundaries,
                     index / rule.len(),
                     rule[index % rule.len()].basis.at(),
@@ -155,12 +155,12 @@ impl<T: Real> Mesh<T> {
 
     /// The ξ of every node.
     pub fn node_places(&self) -> Vec<f64> {
-        nodes::places(&self.boundaries, self.chain.degree)
+        division::places(&self.boundaries, self.chain.degree)
     }
 
     /// The ξ of a point of an element.
     pub fn place(&self, element: usize, at: f64) -> f64 {
-        nodes::place(&self.boundaries, element, at)
+        division::place(&self.boundaries, element, at)
     }
 
     /// The element that holds `xi`, and the element's own coordinate there.

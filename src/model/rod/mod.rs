@@ -1,6 +1,7 @@
 //! A rod: its description, and its mesh.
 
 mod description;
+mod division;
 mod fit;
 mod kernel;
 mod mesh;

@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use super::division::{place, places};
 use super::{Reference, Rod, fit};
 use crate::error::{Error, Failure, Result, require};
 use crate::math::{Pose, Real, so3};
@@ -38,17 +39,6 @@ pub(super) fn boundaries<T: Real>(rod: &Rod<T>) -> Result<Vec<f64>> {
         "must rise from 0 to 1, and leave no element without length".into()
     })?;
     Ok(boundaries)
-}
-
-/// The ξ of a point of an element.
-pub(super) fn place(boundaries: &[f64], element: usize, at: f64) -> f64 {
-    boundaries[element] * (1.0 - at) + boundaries[element + 1] * at
-}
-
-/// The ξ of every node.
-pub(super) fn places(boundaries: &[f64], degree: usize) -> Vec<f64> {
-    let nodes = 0..degree * (boundaries.len() - 1);
-    nodes.map(|i| place(boundaries, i / degree, (i % degree) as f64 / degree as f64)).chain([1.0]).collect()
 }
 
 /// The nodes of `rod` on `curve`, whose key is `key`.

@@ -86,7 +86,7 @@ fn check<T: Real>(model: &Model<T>) -> Result<()> {
 }
 
 fn weld<T: Real>(key: String, points: [Point; 2]) -> JointEntry<T> {
-    JointEntry { key, points, constraint: Arc::new(Joint::rigid()) }
+    JointEntry { key, name: None, points, constraint: Arc::new(Joint::rigid()) }
 }
 
 impl<T: Real> Assembly<T> {
@@ -207,7 +207,7 @@ impl<T: Real> Assembly<T> {
             centre: if on_first { a.position } else { b.position },
         })?;
         count("equations", constraint.equations(), 6)?;
-        Ok(Link { key: joint.key.clone(), sites, constraint, unknown })
+        Ok(Link { key: joint.key.clone(), name: joint.name.clone(), sites, constraint, unknown })
     }
 
     fn apply(&mut self, load: &LoadEntry<T>, patches: &mut Vec<Vec<usize>>) -> Result<Applied<T>> {

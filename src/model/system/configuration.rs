@@ -71,7 +71,7 @@ impl<T: Real> Configuration<T> {
 }
 
 /// A run of one part's nodes, with the slices that it alone writes.
-struct Run<'a, T: Real> {
+struct NodeBatch<'a, T: Real> {
     chart: &'a dyn Chart<T>,
     first_node: usize,
     first_orientation: usize,
@@ -85,7 +85,7 @@ impl<T: Real> Assembly<T> {
     }
 
     /// Lets `change` work on the coordinates, run by run, and brings the poses up to date.
-    fn update(&self, configuration: &mut Configuration<T>, change: &(dyn Fn(&mut Run<T>) + Sync)) {
+    fn update(&self, configuration: &mut Configuration<T>, change: &(dyn Fn(&mut NodeBatch<T>) + Sync)) {
         let nodes = configuration.poses.len();
         let (positions, mut orientations) = configuration.coordinates.split_at_mut(3 * nodes);
         let (mut positions, mut poses) = (positions.as_chunks_mut::<3>().0, &mut configuration.poses[..]);
@@ -95,7 +95,7 @@ impl<T: Real> Assembly<T> {
             .flat_map(|part| part.nodes.clone().step_by(CHUNK).map(move |node| (part, node)));
         let runs = starts.map(move |(part, first_node): (&Part<T>, usize)| {
             let (chart, count) = (&*part.parametrization.0, CHUNK.min(part.nodes.end - first_node));
-            let run = Run {
+            let run = NodeBatch {
                 chart,
                 first_node,
                 first_orientation: part.orientations.start + (first_node - part.nodes.start) * chart.size(),

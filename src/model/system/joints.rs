@@ -9,11 +9,13 @@ use super::{Assembly, Configuration, Tangent};
 use crate::limits::NODES;
 use crate::linear::{Block, BlockMatrix};
 use crate::math::{Pose, Real};
-use crate::model::constraint::{AnyConstraint, Reaction, ReactionJacobian};
+use crate::model::constraint::{AnyConstraint, Closure, ClosureJacobian};
 
 /// A constraint between two sites.
 pub(super) struct Link<T: Real> {
     pub key: String,
+    /// None for a weld that the build added.
+    pub name: Option<String>,
     pub sites: [Site; 2],
     pub constraint: Arc<dyn AnyConstraint<T>>,
     /// Its multipliers' block among the unknowns.
@@ -31,7 +33,7 @@ impl<T: Real> Assembly<T> {
         link.sites.each_ref().map(|site| self.pose(site, &at.poses))
     }
 
-    pub(super) fn reaction(&self, link: &Link<T>, at: &Configuration<T>) -> Reaction<T> {
+    pub(super) fn reaction(&self, link: &Link<T>, at: &Configuration<T>) -> Closure<T> {
         let multipliers = &at.multipliers[link.unknown - at.poses.len()];
         link.constraint.reaction(at.clock.time, self.link_poses(link, at).each_ref(), multipliers)
     }
@@ -41,7 +43,7 @@ impl<T: Real> Assembly<T> {
         link: &Link<T>,
         at: &Configuration<T>,
         side: usize,
-    ) -> ReactionJacobian {
+    ) -> ClosureJacobian {
         let multipliers = &at.multipliers[link.unknown - at.poses.len()];
         link.constraint.jacobian(at.clock.time, self.link_poses(link, at).each_ref(), multipliers, side)
     }

@@ -61,7 +61,7 @@ impl<T: Real> Assembly<T> {
     pub(super) fn check_joints(&self) -> Result<()> {
         let mut echelon = Echelon::default();
         // The joints of rings and point masses first, so that the user's own get the blame.
-        let own = |index: &usize| self.joints[*index].key.starts_with("joint.");
+        let own = |index: &usize| self.joints[*index].name.is_some();
         for index in
             (0..self.joints.len()).filter(|index| !own(index)).chain((0..self.joints.len()).filter(own))
         {

@@ -156,11 +156,7 @@ impl<T: Real> System<T> {
 
     /// Each joint, with its name.
     pub fn joints(&self) -> impl Iterator<Item = (JointId, &str)> {
-        self.0
-            .joints
-            .iter()
-            .enumerate()
-            .filter_map(|(i, joint)| Some((JointId(i), joint.key.strip_prefix("joint.")?)))
+        self.0.joints.iter().enumerate().filter_map(|(i, joint)| Some((JointId(i), joint.name.as_deref()?)))
     }
 
     /// The ξ of a rod's nodes.

@@ -1,6 +1,6 @@
 //! One entry in a comparison.
 
-use super::Problem;
+use super::Experiment;
 use crate::analysis::integrator::{Scheme, TimeIntegrator};
 use crate::element::Quadrature;
 use crate::interpolation::Interpolation;
@@ -97,11 +97,11 @@ impl Candidate {
         model
     }
 
-    pub(super) fn problem(&self, problem: &Problem, is_in_time: bool) -> Problem {
-        let Problem::Dynamic(mut dynamics) = problem.clone() else { return problem.clone() };
+    pub(super) fn problem(&self, problem: &Experiment, is_in_time: bool) -> Experiment {
+        let Experiment::Dynamic(mut dynamics) = problem.clone() else { return problem.clone() };
         if let Some(scheme) = &self.scheme {
             dynamics = dynamics.scheme(scheme.clone());
         }
-        Problem::Dynamic(if is_in_time { dynamics.fixed_steps().accuracy(1e-9) } else { dynamics })
+        Experiment::Dynamic(if is_in_time { dynamics.fixed_steps().accuracy(1e-9) } else { dynamics })
     }
 }

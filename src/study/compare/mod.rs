@@ -24,7 +24,7 @@ use crate::model::{Formulation, Model, Reference};
 const DEGREE: usize = 5;
 
 #[derive(Clone, Debug)]
-enum Problem {
+enum Experiment {
     Static(Statics),
     Dynamic(Dynamics),
 }
@@ -36,7 +36,7 @@ enum Problem {
 #[derive(Clone, Debug)]
 pub struct Comparison {
     model: Model,
-    problem: Problem,
+    problem: Experiment,
     candidates: Vec<Candidate>,
     refinements: Option<Vec<f64>>,
     slenderness: Vec<f64>,
@@ -47,15 +47,15 @@ pub struct Comparison {
 impl Comparison {
     /// Compares static solutions.
     pub fn statics(model: &Model, statics: Statics) -> Self {
-        Self::new(model, Problem::Static(statics))
+        Self::new(model, Experiment::Static(statics))
     }
 
     /// Compares motions. The reference takes the same time steps, unless [`in_time`](Self::in_time).
     pub fn dynamics(model: &Model, dynamics: Dynamics) -> Self {
-        Self::new(model, Problem::Dynamic(dynamics))
+        Self::new(model, Experiment::Dynamic(dynamics))
     }
 
-    fn new(model: &Model, problem: Problem) -> Self {
+    fn new(model: &Model, problem: Experiment) -> Self {
         Self {
             model: model.clone(),
             problem,
@@ -157,11 +157,11 @@ impl Comparison {
         }
         let system = self.model.build()?;
         match &self.problem {
-            Problem::Static(statics) => statics.start(&system).map(drop)?,
-            Problem::Dynamic(dynamics) => dynamics.start(&system).map(drop)?,
+            Experiment::Static(statics) => statics.start(&system).map(drop)?,
+            Experiment::Dynamic(dynamics) => dynamics.start(&system).map(drop)?,
         }
         if self.is_in_time {
-            require(matches!(self.problem, Problem::Dynamic(_)), "compare", || {
+            require(matches!(self.problem, Experiment::Dynamic(_)), "compare", || {
                 "integrators need a dynamic analysis".into()
             })?;
             return require(
@@ -202,14 +202,14 @@ impl Comparison {
 
     fn reference(&self, model: &Model, level: f64) -> Result<Trajectory> {
         let (problem, parts) = match self.problem.clone() {
-            Problem::Static(statics) => (Problem::Static(statics.without_tolerance()), 1),
-            Problem::Dynamic(dynamics) if self.is_in_time => (
-                Problem::Dynamic(
+            Experiment::Static(statics) => (Experiment::Static(statics.without_tolerance()), 1),
+            Experiment::Dynamic(dynamics) if self.is_in_time => (
+                Experiment::Dynamic(
                     dynamics.without_tolerance().integrator(RadauIIA).fixed_steps().accuracy(1e-10),
                 ),
                 level as usize,
             ),
-            Problem::Dynamic(dynamics) => (Problem::Dynamic(dynamics.without_tolerance()), 1),
+            Experiment::Dynamic(dynamics) => (Experiment::Dynamic(dynamics.without_tolerance()), 1),
         };
         let intervals = self.intervals(level, 2 * DEGREE);
         let converged = model.map_rods(|id, rod| {
@@ -262,7 +262,7 @@ impl Comparison {
             unknowns: 6
                 * (rods().map(|(elements, degree)| elements.saturating_mul(degree) + 1).sum::<usize>()
                     + model.bodies.len()),
-            step: if let Problem::Dynamic(dynamics) = &problem {
+            step: if let Experiment::Dynamic(dynamics) = &problem {
                 Some(dynamics.step / parts as f64)
             } else {
                 None

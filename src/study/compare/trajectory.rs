@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::Problem;
+use super::Experiment;
 use crate::analysis::{Analysis, Warning};
 use crate::error::Result;
 use crate::math::{Pose, so3};
@@ -27,7 +27,7 @@ pub(super) struct Cost {
 
 impl Trajectory {
     /// Solves the problem, with each time step divided into `parts`.
-    pub fn of(model: &Model, problem: &Problem, parts: usize) -> Result<(Self, Cost)> {
+    pub fn of(model: &Model, problem: &Experiment, parts: usize) -> Result<(Self, Cost)> {
         let system = model.build()?;
         let count = (PLACES / system.rods().count().max(1)).max(7) | 1;
         let on_rods = system
@@ -35,8 +35,8 @@ impl Trajectory {
             .flat_map(|(rod, _)| (0..count).map(move |i| rod.at((i as f64 + 0.5) / count as f64)));
         let points: Vec<Point> = on_rods.chain(system.bodies().map(|(body, ..)| body.into())).collect();
         let (mut run, stride, last) = match problem {
-            Problem::Static(statics) => (statics.start(&system)?, usize::MAX, 0),
-            Problem::Dynamic(dynamics) => {
+            Experiment::Static(statics) => (statics.start(&system)?, usize::MAX, 0),
+            Experiment::Dynamic(dynamics) => {
                 let steps = dynamics.steps() as usize;
                 (
                     dynamics.clone().divided(parts).start(&system)?,

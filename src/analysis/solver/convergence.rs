@@ -1,0 +1,126 @@
+//! When Newton's method has converged, and when it never will.
+
+use nalgebra::Vector6;
+
+use crate::analysis::record::counts::Record;
+use crate::analysis::record::warning::Warning;
+use crate::error::Failure;
+use crate::math::{Real, column_maxima, max_abs};
+
+/// The largest rotation that one iteration may ask for, in radians.
+pub(super) const TURN: f64 = 2.0;
+/// The default tolerance: the error that may remain, in radians and in part lengths.
+const ACCURACY: f64 = 1e-11;
+/// After a new tangent, what remains is below this share of a small increment.
+const FRESH_CONTRACTION: f64 = 1e-2;
+/// A smaller ratio of two increments is not believed, since the stresses lag behind the nodes.
+const BEST_CONTRACTION: f64 = 1e-3;
+/// Increments that shrink less than this have stopped converging.
+pub(super) const SLOW: f64 = 0.5;
+/// Increments that stop shrinking below this are round-off.
+const STALL: f64 = 1e-7;
+/// Increments that grow above this are no round-off.
+const GROWING: f64 = 1e-6;
+/// The iterations in which increments may grow: the stresses need a few to catch up.
+const GRACE: usize = 4;
+/// The round-off of an increment, in units of the last place of a position.
+const ULPS: f64 = 8.0;
+/// How far above its round-off an increment may stall, and a residual above a given tolerance.
+const LENIENCE: f64 = 1e3;
+/// The converged increments after which a residual is taken to be at its floor.
+const SETTLED: usize = 3;
+
+/// Why an iteration was given up.
+pub(crate) struct Setback {
+    pub cause: Failure,
+    /// The rotation that its first increment asked for, if that is in proportion to the load.
+    pub turn: f64,
+}
+
+impl From<Failure> for Setback {
+    fn from(cause: Failure) -> Self {
+        Self { cause, turn: 0.0 }
+    }
+}
+
+/// The size of an increment, in part lengths and radians.
+#[derive(Clone, Copy)]
+pub(super) struct Size {
+    pub whole: f64,
+    /// Its largest rotation.
+    pub turn: f64,
+}
+
+/// Judges the residuals if a tolerance is given, and else the increments.
+pub(super) struct Convergence {
+    tolerance: Option<f64>,
+    /// An increment this small cannot move a position.
+    pub floor: f64,
+    first: f64,
+    pub last: f64,
+    count: usize,
+    settled: usize,
+}
+
+impl Convergence {
+    pub fn new(tolerance: Option<f64>, resolution: f64) -> Self {
+        let floor = ULPS * (resolution + f64::EPSILON);
+        Self { tolerance, floor, first: 0.0, last: f64::INFINITY, count: 0, settled: 0 }
+    }
+
+    /// Whether a given tolerance is met, or so nearly that a warning will do.
+    pub fn accepts_residual<T: Real>(
+        &self,
+        residual: &[Vector6<T>],
+        record: &mut Record,
+    ) -> Result<bool, Failure> {
+        let Some(tolerance) = self.tolerance else { return Ok(false) };
+        let residual = max_abs(column_maxima(residual, 0));
+        if residual <= tolerance || self.settled < SETTLED {
+            return Ok(residual <= tolerance);
+        } else if !residual.is_finite() {
+            return Err(Failure::NotFinite);
+        } else if residual > LENIENCE * tolerance {
+            return Err(Failure::RoundOff { tolerance, floor: residual });
+        }
+        match record.warnings.iter_mut().find(|warning| matches!(warning, Warning::RoundOff { .. })) {
+            Some(Warning::RoundOff { residual: largest }) => *largest = largest.max(residual),
+            _ => record.warnings.push(Warning::RoundOff { residual }),
+        }
+        Ok(true)
+    }
+
+    /// Refuses an increment that leads away from any root.
+    pub fn check_divergence(&self, size: Size, was_stiffened: bool) -> Result<(), Setback> {
+        let is_growing = self.count >= GRACE && size.whole > self.last.max(self.first).max(GROWING);
+        if size.turn > TURN || is_growing {
+            let turn = if self.count == 0 && !was_stiffened { size.turn } else { 0.0 };
+            return Err(Setback { cause: Failure::Diverged, turn });
+        }
+        Ok(())
+    }
+
+    /// Takes note of an increment that has been applied, and says whether it was the last.
+    pub fn accepts_increment(&mut self, Size { whole: size, .. }: Size, is_fresh: bool) -> bool {
+        let contraction = size / self.last;
+        // What remains is the rest of a geometric series at most.
+        let is_accurate = size
+            <= self.floor.max(if is_fresh { ACCURACY / FRESH_CONTRACTION } else { ACCURACY })
+            || (self.count > 0
+                && contraction < SLOW
+                && size * contraction.max(BEST_CONTRACTION) <= SLOW * ACCURACY);
+        let is_stalled =
+            is_fresh && self.count >= 2 && contraction >= SLOW && size <= STALL + LENIENCE * self.floor;
+        self.first = if self.count == 0 { size } else { self.first };
+        (self.last, self.count) = (size, self.count + 1);
+        self.settled += usize::from(is_accurate || is_stalled);
+        self.settled > 0 && self.tolerance.is_none()
+    }
+}
+
+/// Whether the increments of a derivative have shrunk to nothing, or to their round-off.
+pub(super) fn is_exhausted(size: f64, last: f64, largest: f64) -> bool {
+    /// With an exact tangent they fall by far more than this in one iteration.
+    const STALLED: f64 = 0.3;
+    size <= ACCURACY / FRESH_CONTRACTION * largest || size >= STALLED * last
+}

@@ -1,0 +1,34 @@
+//! When the factors of an earlier tangent will do.
+
+use super::convergence::{Convergence, SLOW, Size};
+
+/// After an increment below this, the tangent has hardly changed.
+const UNCHANGED: f64 = 1e-4;
+/// Old factors that contract less than this cost more iterations than new ones would.
+const WORTHWHILE: f64 = 0.03;
+
+pub(super) struct Reuse {
+    is_on: bool,
+}
+
+impl Reuse {
+    pub fn new(is_on: bool) -> Self {
+        Self { is_on }
+    }
+
+    pub fn is_allowed(&self, convergence: &Convergence) -> bool {
+        self.is_on && convergence.last < UNCHANGED
+    }
+
+    pub fn forbid(&mut self) {
+        self.is_on = false;
+    }
+
+    /// Judges an increment from old factors. If it is poor they are not used again, and if it is
+    /// useless it must be dropped.
+    pub fn has_failed(&mut self, size: Size, convergence: &Convergence) -> bool {
+        let is_poor = size.whole > WORTHWHILE * convergence.last && size.whole > convergence.floor;
+        self.is_on &= !is_poor;
+        is_poor && size.whole > SLOW * convergence.last
+    }
+}
