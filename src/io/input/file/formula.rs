@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use super::unknown;
+use super::words::unknown;
 use crate::math::Real;
 
 const MAX_LENGTH: usize = 1000;

@@ -6,17 +6,17 @@ mod lower;
 mod normalise;
 mod source;
 mod spec;
-mod words;
+mod task;
+pub(crate) mod words;
 
 use std::path::{Path, PathBuf};
 
 pub use error::InputError;
 pub(crate) use lower::Probe;
 
-pub(crate) use words::{same_word, unknown};
+pub use task::Task;
 
 use super::text;
-use crate::analysis::{ArcLength, Buckling, Dynamics, Modes, Statics};
 use crate::error::Error;
 use crate::model::{Model, Point, System};
 use crate::study::{Comparison, Registry};
@@ -24,22 +24,6 @@ use source::Source;
 
 /// The largest model file.
 const MAX_BYTES: u64 = 16 << 20;
-
-/// The analysis that a model file asks for.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Task {
-    /// `kind = "static"`
-    Static(Statics),
-    /// `kind = "dynamic"`
-    Dynamic(Box<Dynamics>),
-    /// `kind = "arc-length"`
-    ArcLength(ArcLength),
-    /// `kind = "modes"`
-    Modes(Modes),
-    /// `kind = "buckling"`
-    Buckling(Buckling),
-}
 
 /// A model file that has been read.
 pub struct ModelFile {
@@ -120,7 +104,8 @@ impl ModelFile {
     /// # Errors
     /// If the analysis is neither static nor dynamic, or a name is unknown.
     pub fn comparison(&self) -> Result<Comparison, InputError> {
-        lower::comparison(&self.spec, &self.lowered, &self.registry).map_err(|error| self.locate(&error))
+        lower::comparison(&self.spec.compare, self.model(), self.task(), &self.registry)
+            .map_err(|error| self.locate(&error))
     }
 
     /// A point as the file would name it: `ground`, a body, or `ROD@XI`.

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
+use super::error::InputError;
 use super::normalise::normalise;
-use super::{InputError, same_word, unknown};
+use super::words::{same_word, unknown};
 use crate::error::{Error, Result};
 use crate::io::label::printable;
 

@@ -71,6 +71,11 @@ impl Table {
         format!("{}:{}: {reason}", self.path.display(), self.lines[row])
     }
 
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.lines.len()
+    }
+
     /// The values of a column, if the file has it.
     pub fn column(&self, name: &str) -> Option<&[f64]> {
         self.find(name).map(|column| column.values.as_slice())

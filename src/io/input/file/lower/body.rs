@@ -2,7 +2,8 @@
 
 use nalgebra::Matrix3;
 
-use super::{Reader, given, only, rotation_vector};
+use super::keys::{given, only, rotation_vector};
+use super::reader::Reader;
 use crate::error::{Error, Result, positive};
 use crate::io::input::file::spec::{self, SolidKind, Tensor};
 use crate::io::input::file::words::registered;

@@ -1,6 +1,7 @@
 //! A joint's keys.
 
-use super::{Reader, given, only, rotation_vector};
+use super::keys::{given, only, rotation_vector};
+use super::reader::Reader;
 use crate::error::{Result, require};
 use crate::io::input::file::spec::{self, JointKind};
 use crate::model::{Direction, History, Joint, Model, Point, RodId};

@@ -1,7 +1,8 @@
 //! The keys of loads, and their histories.
 
+use super::keys::{formula, given, only};
 use super::names::Names;
-use super::{Reader, formula, given, only};
+use super::reader::Reader;
 use crate::error::{Error, Result, not_negative, require};
 use crate::io::input::file::spec::{self, Amount, Frame, Gravity, LoadKind, Vector};
 use crate::model::{Drag, Force, History, Load, Model, Moment, Schedule};

@@ -2,10 +2,17 @@
 
 use indexmap::IndexMap;
 
-use super::Probe;
 use crate::error::{Error, Result, require};
-use crate::io::input::file::{spec, unknown};
+use crate::io::input::file::spec;
+use crate::io::input::file::words::unknown;
 use crate::model::{BodyId, JointId, Point, RodId};
+
+/// What a probe records.
+#[derive(Clone, Copy)]
+pub(crate) enum Probe {
+    Point(Point),
+    Joint(JointId),
+}
 
 #[derive(Default)]
 pub(in crate::io::input::file) struct Names {

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector3;
 
-use super::Reader;
+use super::reader::Reader;
 use crate::element::{Quadrature, Strain};
 use crate::error::{Error, Result, not_negative, positive, require};
 use crate::io::input::file::spec;

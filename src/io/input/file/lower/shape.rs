@@ -2,7 +2,8 @@
 
 use nalgebra::{Vector3, Vector4};
 
-use super::{Reader, formula, given, only, rotation_vector};
+use super::keys::{formula, given, only, rotation_vector};
+use super::reader::Reader;
 use crate::error::{Error, Result};
 use crate::io::input::file::spec::{Shape, ShapeKind};
 use crate::io::input::table::Table;

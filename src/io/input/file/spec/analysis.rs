@@ -1,6 +1,8 @@
 //! The keys of the analysis, the outputs and the comparison.
 
-use super::{IntegratorName, InterpolationName, OrientationName, Quadrature, table, words};
+use super::common::{IntegratorName, InterpolationName, OrientationName};
+use super::declare::{table, words};
+use super::rod::Quadrature;
 
 table! {
     /// What to solve.

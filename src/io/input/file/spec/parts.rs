@@ -1,6 +1,7 @@
 //! The keys of bodies, joints, loads and probes.
 
-use super::{OrientationName, Rotation, Vector, forms, table, words};
+use super::common::{OrientationName, Rotation, Vector};
+use super::declare::{forms, table, words};
 
 table! {
     /// A rigid body: a shape with a density or a mass, or a mass and an inertia.

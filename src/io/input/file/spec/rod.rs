@@ -1,6 +1,7 @@
 //! The keys of a rod.
 
-use super::{InterpolationName, LawName, OrientationName, Rotation, Vector, forms, table, words};
+use super::common::{InterpolationName, LawName, OrientationName, Rotation, Vector};
+use super::declare::{forms, table, words};
 
 table! {
     /// A rod.
