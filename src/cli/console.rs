@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Stop;
+use super::stop::Stop;
 use crate::io::label::printable;
 use crate::io::output::results::Folder;
 

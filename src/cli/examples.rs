@@ -1,6 +1,6 @@
 //! The built-in models.
 
-use crate::io::input::file::{same_word, unknown};
+use crate::io::input::file::words::{same_word, unknown};
 
 macro_rules! models {
     ($($folder:literal: $($name:literal)+;)+) => {

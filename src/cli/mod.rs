@@ -3,6 +3,7 @@
 mod console;
 mod examples;
 mod run;
+mod stop;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -10,11 +11,12 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 
 use crate::error::Error;
-use crate::io::input::file::{same_word, unknown};
+use crate::io::input::file::words::{same_word, unknown};
 use crate::io::output::results::{Folder, write_ranking_with_title};
-use crate::io::{InputError, ModelFile, OutputError, schema};
+use crate::io::{ModelFile, schema};
 use crate::study::Registry;
 use console::{Console, say};
+use stop::Stop;
 
 const GUIDE: &str = "\
 To begin:
@@ -110,42 +112,6 @@ impl Input {
             )));
         }
         Ok((file, folder))
-    }
-}
-
-/// Why the command ends without success.
-struct Stop {
-    code: u8,
-    message: String,
-}
-
-impl Stop {
-    fn bad_input(message: impl ToString) -> Self {
-        Self { code: 2, message: message.to_string() }
-    }
-
-    fn failure(message: impl ToString) -> Self {
-        Self { code: 1, message: message.to_string() }
-    }
-
-    fn from_error(error: &Error, file: &ModelFile) -> Self {
-        match error {
-            Error::Invalid { .. } => file.locate(error).into(),
-            Error::Unsolved { .. } => Self::failure(error),
-            Error::Interrupted { .. } => Self { code: 130, message: error.to_string() },
-        }
-    }
-}
-
-impl From<InputError> for Stop {
-    fn from(error: InputError) -> Self {
-        Self::bad_input(error)
-    }
-}
-
-impl From<OutputError> for Stop {
-    fn from(error: OutputError) -> Self {
-        Self::failure(error)
     }
 }
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::Stop;
 use super::console::{self, Console, TICKS};
+use super::stop::Stop;
 use crate::analysis::{Analysis, Modes, Record, Run, Spectrum, Statics, at_rest};
 use crate::error::Result;
 use crate::io::label::{printable, significant};

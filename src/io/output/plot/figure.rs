@@ -1,7 +1,8 @@
 //! Several panels in one document.
 
 use super::canvas::{Canvas, document};
-use super::{Plot, Shapes};
+use super::chart::Plot;
+use super::shapes::Shapes;
 
 /// Panels in rows, each at its own size.
 #[derive(Clone, Debug, Default)]

@@ -1,7 +1,7 @@
 //! The legend, in rows above the axes, where it never hides data.
 
-use super::Series;
 use super::canvas::{Align, Canvas, SMALL, fit, text_width};
+use super::series::Series;
 
 /// The length of a series' sample line.
 const SAMPLE: f64 = 27.0;

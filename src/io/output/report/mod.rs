@@ -10,6 +10,7 @@ use minijinja::{Environment, Value, context};
 use super::plot::Plot;
 use super::scene::Scene;
 use crate::io::label;
+use selection::abridged;
 
 /// The page. Its name's ending makes the template engine escape every value.
 const TEMPLATE: (&str, &str) = ("page.html", include_str!("page.html"));
@@ -160,9 +161,4 @@ impl Cell {
         };
         context! { kind, text }
     }
-}
-
-/// Tells the reader that a list was cut short.
-fn abridged(things: &str, shown: usize, all: usize) -> String {
-    format!("To keep this page small, only the first {shown} of {all} {things} are shown.")
 }

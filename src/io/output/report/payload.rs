@@ -10,7 +10,7 @@ use super::selection::Selection;
 use crate::io::output::binary::{base64, singles};
 use crate::io::output::bounds::{bounds, fraction};
 use crate::io::output::scene::surface::{self, RING, Strip, Vertex};
-use crate::io::output::scene::{Frame, Mode, Motion, Scene, SceneError, Station, extent};
+use crate::io::output::scene::{Frame, Mode, Scene, SceneError, Station, Twist, extent};
 
 /// The largest displacement of an animated mode, over the size of the scene.
 const MODE_DISPLACEMENT: f64 = 0.12;
@@ -76,7 +76,7 @@ fn encode_strips(strips: &[Strip], size: f64) -> (String, Vec<Vec<[usize; 2]>>) 
 
 /// A mode, scaled so that either its displacement or its rotation is as large as looks right.
 fn encode_mode(mode: &Mode, anchors: &[usize], size: f64) -> Value {
-    let largest = |vector: fn(&Motion) -> [f64; 3]| {
+    let largest = |vector: fn(&Twist) -> [f64; 3]| {
         let motions = mode.real.iter().chain(&mode.imaginary);
         motions.map(|motion| Vector3::from(vector(motion)).norm()).fold(0.0, f64::max)
     };
@@ -85,7 +85,7 @@ fn encode_mode(mode: &Mode, anchors: &[usize], size: f64) -> Value {
         largest(|motion| motion.rotation) / MODE_ROTATION,
     );
     let divisor = if excess > 0.0 { excess } else { 1.0 };
-    let encode = |motions: &[Motion]| {
+    let encode = |motions: &[Twist]| {
         let chosen = || anchors.iter().map(|&anchor| motions.get(anchor).copied().unwrap_or_default());
         json!({
             "displacements": quantise(chosen().map(|motion| motion.displacement.map(|length| length / divisor / size)).collect()),
@@ -124,8 +124,7 @@ mod tests {
     #[test]
     fn a_mode_is_scaled_by_whichever_motion_is_larger() {
         let peak = |displacement: f64, rotation: f64, field: &str| {
-            let real =
-                vec![Motion { displacement: [displacement, 0.0, 0.0], rotation: [rotation, 0.0, 0.0] }];
+            let real = vec![Twist { displacement: [displacement, 0.0, 0.0], rotation: [rotation, 0.0, 0.0] }];
             let mode = Mode { label: String::new(), base: Frame::default(), real, imaginary: Vec::new() };
             encode_mode(&mode, &[0], 50.0)["real"][field]["ranges"][0][1].as_f64().unwrap()
         };

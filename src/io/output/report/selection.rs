@@ -1,6 +1,5 @@
 //! Chooses what the 3D view shows of a scene: what is sound, and no more than a page can hold.
 
-use super::abridged;
 use crate::io::output::scene::{Frame, Mode, Parts, Rod, Scene, SceneError, are_drawable};
 
 /// About the most stations that the view draws.
@@ -39,6 +38,11 @@ impl<'a> Selection<'a> {
         }
         Self { parts, anchors, frames, modes }
     }
+}
+
+/// Tells the reader that a list was cut short.
+pub(super) fn abridged(things: &str, shown: usize, all: usize) -> String {
+    format!("To keep this page small, only the first {shown} of {all} {things} are shown.")
 }
 
 /// At most `limit` evenly spread places among `count`; both ends are always among them.

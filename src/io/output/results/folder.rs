@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use super::{OutputError, at};
+use super::error::{OutputError, at};
 use crate::io::output::report::Report;
 use crate::io::output::vtk;
 

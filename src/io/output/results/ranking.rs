@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
+use super::error::OutputError;
+use super::folder::Folder;
 use super::rows::{number_cell, text_cell, write_table};
-use super::{Folder, OutputError};
 use crate::element::Quadrature;
 use crate::io::output::plot::{Plot, Series};
 use crate::io::output::report::{Cell, Report, ReportTable};

@@ -6,7 +6,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::{OutputError, at};
+use super::error::{OutputError, at};
 
 /// A user's name as a cell. A spreadsheet would run one that starts like a formula.
 pub(super) fn text_cell(text: &str) -> String {

@@ -89,7 +89,7 @@ impl Sampler {
     }
 
     pub fn mode(&self, label: String, state: &State, shape: &Shape, is_complex: bool) -> Result<scene::Mode> {
-        let motion = |twist: nalgebra::Vector6<f64>| scene::Motion {
+        let motion = |twist: nalgebra::Vector6<f64>| scene::Twist {
             displacement: [twist.x, twist.y, twist.z],
             rotation: [twist.w, twist.a, twist.b],
         };

@@ -8,8 +8,8 @@ use serde_json::Value;
 use super::angles::Attitude;
 use super::folder::{STATE, STREAMS};
 use crate::analysis::Checkpoint;
+use crate::io::input::file::{InputError, ModelFile};
 use crate::io::input::text;
-use crate::io::{InputError, ModelFile};
 
 /// Raise it with any change to the fields, and migrate the older ones in `read`.
 const FORMAT: u64 = 1;

@@ -2,10 +2,11 @@
 
 use serde_json::{Map, Value, json};
 
+use super::error::{OutputError, at};
+use super::folder::Folder;
 use super::probes::{STATION, station_values};
 use super::rows::{number_cell, text_cell, write_table};
 use super::sampler::{FOR_FILES, Sampler};
-use super::{Folder, OutputError, at};
 use crate::analysis::Record;
 use crate::math::so3;
 use crate::model::{Reaction, State};

@@ -1,16 +1,18 @@
 //! Writes a run's results as its steps come.
 
-use super::folder::{STATE, STREAMS};
+use super::error::{OutputError, at};
+use super::folder::{Folder, STATE, STREAMS};
 use super::page::Page;
 use super::probes::{ENERGIES, Probes, energies};
 use super::rows::Rows;
 use super::sampler::{FOR_FILES, FOR_REPORT, Sampler};
+use super::saved::Saved;
+use super::spectrum::Found;
 use super::summary::{Summary, write_rods};
-use super::{Folder, Found, OutputError, Saved, at};
 use crate::analysis::{Matrices, Record, Run};
+use crate::io::input::file::{ModelFile, Task};
 use crate::io::output::report::Status;
 use crate::io::output::vtk::VtkSeries;
-use crate::io::{ModelFile, Task};
 use crate::model::State;
 
 /// The frames of a VTK series, unless the file says otherwise.

@@ -1,6 +1,6 @@
 //! Keeps evenly spaced frames of a run whose length is not known.
 
-use super::{Frame, Pose, Station};
+use super::frame::{Frame, Pose, Station};
 
 /// More frames than this make no smoother a film.
 const MAX_FRAMES: usize = 1000;

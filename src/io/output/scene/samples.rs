@@ -75,12 +75,12 @@ pub(crate) fn frame(stations: usize, time: f64) -> Frame {
 
 /// A history of `frames` frames, a real mode and a whirling one.
 pub(crate) fn scene(stations: usize, frames: usize) -> Scene {
-    let bending = |direction: Vector3<f64>| -> Vec<Motion> {
-        let motion = |xi: f64| Motion {
+    let bending = |direction: Vector3<f64>| -> Vec<Twist> {
+        let motion = |xi: f64| Twist {
             displacement: (direction * xi * xi).into(),
             rotation: (Vector3::x().cross(&direction) * xi / 0.6).into(),
         };
-        let still = |count| std::iter::repeat_n(Motion::default(), count);
+        let still = |count| std::iter::repeat_n(Twist::default(), count);
         still(2 * stations).chain(along(stations).map(motion)).chain(still(4)).collect()
     };
     let mode = |label: &str, imaginary| Mode {

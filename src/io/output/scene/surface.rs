@@ -2,7 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::{Outline, Parts, SceneError, Solid, are_drawable};
+use super::error::{SceneError, are_drawable};
+use super::parts::{Outline, Parts, Solid};
 
 /// The vertices of a ring: five for each side of a rectangle, whose corners count twice.
 pub(crate) const RING: usize = 20;
@@ -25,7 +26,7 @@ pub(crate) struct Vertex {
 /// A closed loop of vertices. On a rod the first lies on the section's +z axis.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ring {
-    /// What it moves with, as a place among [`Frame::anchors`](super::Frame::anchors).
+    /// What it moves with, as a place among [`Frame::anchors`](super::frame::Frame::anchors).
     pub anchor: usize,
     /// The loop.
     pub vertices: [Vertex; RING],
@@ -203,7 +204,7 @@ mod tests {
     use nalgebra::Vector3;
 
     use super::*;
-    use crate::io::output::scene::{Body, Rod};
+    use crate::io::output::scene::parts::{Body, Rod};
 
     /// The area of a regular polygon of 20 corners on the unit circle, 10·sin 18°.
     const DISC: f64 = 3.090_169_943_749_474;
