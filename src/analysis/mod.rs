@@ -12,7 +12,7 @@ pub use dynamics::settings::Dynamics;
 pub use record::checkpoint::Checkpoint;
 pub use record::counts::Record;
 pub use record::warning::Warning;
-#[cfg(feature = "cli")]
+#[cfg(feature = "io")]
 pub(crate) use run::context::at_rest;
 pub use run::driver::{Analysis, Run, Solution};
 pub use solver::newton::Iteration;

@@ -1,13 +1,13 @@
 //! What is printed.
 
 use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::stop::Stop;
 use crate::io::label::printable;
-use crate::io::output::results::Folder;
 
 /// The resolution of the progress bar.
 pub(super) const TICKS: u64 = 1000;
@@ -34,12 +34,11 @@ pub(super) fn complain(kind: &str, message: &str) {
 }
 
 /// The line that lists what was written.
-pub(super) fn files(folder: &Folder) -> String {
-    let look = folder
-        .written
-        .contains(&"report.html")
-        .then(|| format!("Open {} to see it.\n", folder.path.join("report.html").display()));
-    format!("Wrote {} in {}\n{}", folder.written.join(", "), folder.path.display(), look.unwrap_or_default())
+pub(super) fn files(folder: &Path, files: &[PathBuf]) -> String {
+    let names: Vec<_> = files.iter().filter_map(|file| file.file_name()?.to_str()).collect();
+    let report = files.iter().find(|file| file.ends_with("report.html"));
+    let look = report.map(|report| format!("Open {} to see it.\n", report.display()));
+    format!("Wrote {} in {}\n{}", names.join(", "), folder.display(), look.unwrap_or_default())
 }
 
 impl Console {

@@ -3,6 +3,7 @@
 mod console;
 mod examples;
 mod run;
+mod signals;
 mod stop;
 
 use std::path::{Path, PathBuf};
@@ -12,8 +13,9 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::error::Error;
 use crate::io::input::file::words::{same_word, unknown};
-use crate::io::output::results::{Folder, write_ranking_with_title};
-use crate::io::{ModelFile, schema};
+use crate::io::output::results::Folder;
+use crate::io::output::results::ranking::write_ranking_with_title;
+use crate::io::{Cause, Job, JobError, ModelFile, schema};
 use crate::study::Registry;
 use console::{Console, say};
 use stop::Stop;
@@ -91,7 +93,7 @@ struct Input {
 
 impl Input {
     /// The model, and its folder of results, which is not touched yet. `suffix` ends its default name.
-    fn read(&self, registry: &Registry, suffix: &str) -> Result<(ModelFile, Folder), Stop> {
+    fn read(&self, registry: &Registry, suffix: &str) -> Result<(ModelFile, PathBuf), Stop> {
         let file = ModelFile::read(&self.model, &self.set, registry)?;
         // "...toml" has the stem "..", which would lead out of the folder.
         let stem = self
@@ -99,19 +101,8 @@ impl Input {
             .file_stem()
             .filter(|stem| !stem.as_encoded_bytes().starts_with(b"."))
             .unwrap_or("model".as_ref());
-        let folder = Folder::new(
-            &self
-                .out
-                .clone()
-                .unwrap_or_else(|| Path::new("results").join([stem, suffix.as_ref()].join("".as_ref()))),
-        );
-        if let Some(input) = folder.endangered(file.inputs()) {
-            return Err(Stop::bad_input(format!(
-                "the results would replace {}, which the model reads; choose another --out",
-                input.display()
-            )));
-        }
-        Ok((file, folder))
+        let default = || Path::new("results").join([stem, suffix.as_ref()].join("".as_ref()));
+        Ok((file, self.out.clone().unwrap_or_else(default)))
     }
 }
 
@@ -124,7 +115,9 @@ pub fn main(registry: &Registry) -> ExitCode {
         Command::Run { mut input, vtk, save, resume } => {
             input.set.extend(vtk.then(|| "output.vtk=true".into()));
             input.read(registry, "").and_then(|(file, folder)| {
-                run::run(&file, folder, run::Options { save: save || resume, resume }, &console)
+                let job = Job::new(&file, folder);
+                let job = if save { job.save() } else { job };
+                run::run(if resume { job.resume() } else { job }, &console)
             })
         }
         Command::Compare { input, timing } => compare(&input, timing, registry, &console),
@@ -144,22 +137,26 @@ pub fn main(registry: &Registry) -> ExitCode {
 }
 
 fn compare(input: &Input, timing: bool, registry: &Registry, console: &Console) -> Result<(), Stop> {
-    let (file, mut folder) = input.read(registry, "-compare")?;
+    let (file, folder) = input.read(registry, "-compare")?;
+    let mut folder = Folder::new(&folder);
+    if let Some(input) = folder.endangered(file.inputs()) {
+        return Err(JobError::from(Cause::ReplacesInput(input.clone())).into());
+    }
     let comparison = file.comparison()?;
     file.warnings().iter().for_each(|warning| console::complain("warning", warning));
     let spinner = console.spinner("comparing");
     let ranking = if timing { comparison.timed() } else { comparison }.run();
     spinner.finish_and_clear();
     let ranking = ranking.map_err(|error| match error {
-        Error::Unsolved { .. } => Stop::failure(format!("the reference solution failed: {error}")),
-        _ => Stop::from_error(&error, &file),
+        Error::Invalid { .. } => file.locate(&error).into(),
+        _ => Stop::failure(format!("the reference solution failed: {error}")),
     })?;
     ranking
         .warnings
         .iter()
         .for_each(|warning| console::complain("warning", &format!("in the reference solution, {warning}")));
     write_ranking_with_title(&ranking, &file.title(), &mut folder)?;
-    console.tell(&format!("{ranking}\n{}", console::files(&folder)))
+    console.tell(&format!("{ranking}\n{}", console::files(&folder.path, &folder.files())))
 }
 
 fn check(names: &[String], registry: &Registry, console: &Console) -> Result<(), Stop> {

@@ -1,7 +1,9 @@
 //! Exit codes.
 
-use crate::error::Error;
-use crate::io::{InputError, ModelFile, OutputError};
+use crate::io::{Cause, InputError, JobError, OutputError};
+
+/// What shells report for a process that Ctrl-C ended.
+pub(super) const INTERRUPTED: u8 = 130;
 
 /// Why the command ends without success.
 pub(super) struct Stop {
@@ -10,6 +12,7 @@ pub(super) struct Stop {
 }
 
 impl Stop {
+    /// Only while earlier results are untouched.
     pub fn bad_input(message: impl ToString) -> Self {
         Self { code: 2, message: message.to_string() }
     }
@@ -17,12 +20,17 @@ impl Stop {
     pub fn failure(message: impl ToString) -> Self {
         Self { code: 1, message: message.to_string() }
     }
+}
 
-    pub fn from_error(error: &Error, file: &ModelFile) -> Self {
-        match error {
-            Error::Invalid { .. } => file.locate(error).into(),
-            Error::Unsolved { .. } => Self::failure(error),
-            Error::Interrupted { .. } => Self { code: 130, message: error.to_string() },
+impl From<JobError> for Stop {
+    fn from(error: JobError) -> Self {
+        match error.cause {
+            Cause::Input(_) => Self::bad_input(error),
+            Cause::ReplacesInput(_) | Cause::Folder(_) => {
+                Self::bad_input(format!("{error}; choose another --out"))
+            }
+            Cause::Solver(_) | Cause::Output(_) => Self::failure(error),
+            Cause::Interrupted { .. } => Self { code: INTERRUPTED, message: error.to_string() },
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod binary;
 mod bounds;
+pub(crate) mod job;
 pub mod plot;
 mod report;
 pub(crate) mod results;

@@ -49,6 +49,11 @@ impl Folder {
         Self { path: path.into(), written: Vec::new() }
     }
 
+    /// The paths of the files written so far.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.written.iter().map(|name| self.path.join(name)).collect()
+    }
+
     /// The first of `inputs` that a run would remove or overwrite.
     pub fn endangered<'a>(&self, mut inputs: impl Iterator<Item = &'a PathBuf>) -> Option<&'a PathBuf> {
         let ours: Vec<_> = STREAMS

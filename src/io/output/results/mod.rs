@@ -5,7 +5,7 @@ mod error;
 mod folder;
 mod page;
 mod probes;
-mod ranking;
+pub(crate) mod ranking;
 mod rows;
 mod sampler;
 mod saved;
@@ -16,9 +16,6 @@ mod writer;
 pub use error::OutputError;
 pub(crate) use folder::Folder;
 pub use ranking::write_ranking;
-#[cfg(feature = "cli")]
-pub(crate) use ranking::write_ranking_with_title;
 pub(crate) use saved::Saved;
 pub(crate) use spectrum::Found;
-#[cfg(feature = "cli")]
 pub(crate) use writer::{Ending, Writer};

@@ -115,7 +115,7 @@ impl Page {
         }
         let modes = found.iter().flat_map(|found| &found.modes).take(60);
         let modes = modes
-            .map(|mode| self.sampler.mode(mode.label.clone(), summary.state, &mode.shape, mode.is_complex))
+            .map(|mode| self.sampler.mode(mode.label.clone(), summary.state, mode.shape, mode.is_complex))
             .collect::<Result<Vec<_>>>()?;
         let frames = if modes.is_empty() { self.frames.finish(|| last) } else { Vec::new() };
         let tables =

@@ -10,23 +10,23 @@ use crate::io::output::report::{Cell, ReportTable};
 use crate::model::{Point, System};
 
 /// The modes of either analysis.
-pub(crate) struct Found {
+pub(crate) struct Found<'a> {
     file: &'static str,
     columns: [&'static str; 4],
-    pub(super) modes: Vec<Entry>,
+    pub(super) modes: Vec<Entry<'a>>,
 }
 
-pub(super) struct Entry {
+pub(super) struct Entry<'a> {
     values: [f64; 2],
     kind: &'static str,
     pub label: String,
     pub is_complex: bool,
-    pub shape: Shape,
+    pub shape: &'a Shape,
 }
 
-impl Found {
-    pub fn vibrations(modes: Vec<Mode>) -> Self {
-        let entry = |(i, mode): (usize, Mode)| {
+impl<'a> Found<'a> {
+    pub fn vibrations(modes: &'a [Mode]) -> Self {
+        let entry = |(i, mode): (usize, &'a Mode)| {
             let (kind, remark) = match mode.kind {
                 ModeKind::Vibration => ("vibration", ""),
                 ModeKind::Rigid => ("rigid", ", rigid"),
@@ -39,18 +39,18 @@ impl Found {
                 kind,
                 label,
                 is_complex: mode.kind == ModeKind::Flutter,
-                shape: mode.shape,
+                shape: &mode.shape,
             }
         };
         Self {
             file: "modes.csv",
             columns: ["mode", "frequency_hz", "growth_rate", "kind"],
-            modes: modes.into_iter().enumerate().map(entry).collect(),
+            modes: modes.iter().enumerate().map(entry).collect(),
         }
     }
 
-    pub fn buckling(modes: Vec<BucklingMode>) -> Self {
-        let entry = |(i, mode): (usize, BucklingMode)| {
+    pub fn buckling(modes: &'a [BucklingMode]) -> Self {
+        let entry = |(i, mode): (usize, &'a BucklingMode)| {
             let is_complex = mode.imaginary != 0.0;
             let label = format!(
                 "mode {}: load factor {}{}",
@@ -63,13 +63,13 @@ impl Found {
                 kind: if is_complex { "flutter" } else { "buckling" },
                 label,
                 is_complex,
-                shape: mode.shape,
+                shape: &mode.shape,
             }
         };
         Self {
             file: "buckling.csv",
             columns: ["mode", "load_factor", "imaginary", "kind"],
-            modes: modes.into_iter().enumerate().map(entry).collect(),
+            modes: modes.iter().enumerate().map(entry).collect(),
         }
     }
 

@@ -26,7 +26,7 @@ pub(crate) struct Ending<'a> {
     pub state: &'a State,
     pub record: &'a Record,
     pub seconds: f64,
-    pub found: Option<&'a Found>,
+    pub found: Option<&'a Found<'a>>,
 }
 
 struct Vtk {

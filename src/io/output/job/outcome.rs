@@ -1,0 +1,91 @@
+//! What a job tells while it runs, and when it has ended.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use crate::analysis::{BucklingMode, Mode, Record};
+use crate::io::label::{printable, significant};
+use crate::io::output::results::Found;
+use crate::math::max_abs;
+use crate::model::State;
+
+/// The most limit points, probes or modes in the printed summary.
+const LISTED: usize = 10;
+/// Beside a vector's largest component, this share is round-off and is printed as zero.
+const ROUND_OFF: f64 = 1e-12;
+
+/// How a [`Job`](crate::io::Job) goes.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Progress<'a> {
+    /// A step has been written.
+    #[non_exhaustive]
+    Step {
+        /// The state that it reached.
+        state: &'a State,
+        /// The share of the run that is done, from 0 to 1.
+        share: f64,
+    },
+    /// The search for modes or buckling loads begins. Its length is not known.
+    Eigenvalues,
+}
+
+/// What a [`Job`](crate::io::Job) found and wrote. It prints as a summary of a few lines.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The model's title.
+    pub title: String,
+    /// Whether the analysis reached its end.
+    pub has_converged: bool,
+    /// The last state that converged.
+    pub state: State,
+    /// What the solver did.
+    pub record: Record,
+    /// The time spent on meshing and solving, without reading and writing.
+    pub seconds: f64,
+    /// The warnings of the file and of the run.
+    pub warnings: Vec<String>,
+    /// The last row of `probes.csv`: each column's name and value.
+    pub probes: Vec<(String, f64)>,
+    /// What a modal analysis found.
+    pub modes: Vec<Mode>,
+    /// What a buckling analysis found.
+    pub buckling_modes: Vec<BucklingMode>,
+    /// The folder of results.
+    pub folder: PathBuf,
+    /// The files that were written in it.
+    pub files: Vec<PathBuf>,
+}
+
+impl Outcome {
+    /// A line for each probe's position or force.
+    fn probe_lines(&self) -> impl Iterator<Item = String> {
+        self.probes.windows(3).filter_map(|vector| {
+            let (name, kind) = [(".x", "position"), (".fx", "force")]
+                .into_iter()
+                .find_map(|(suffix, kind)| Some((vector[0].0.strip_suffix(suffix)?, kind)))?;
+            let floor = ROUND_OFF * max_abs(vector.iter().map(|(_, x)| *x));
+            let numbers: Vec<_> =
+                vector.iter().map(|&(_, x)| significant(if x.abs() < floor { 0.0 } else { x }, 6)).collect();
+            let time = significant(self.probes[0].1, 6);
+            Some(format!("{} at t = {time}: {kind} ({})", printable(name, 40), numbers.join(", ")))
+        })
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let (record, verb) =
+            (&self.record, if self.has_converged { "converged in" } else { "stopped after" });
+        write!(out, "{}: {verb} {} s", printable(&self.title, 100), significant(self.seconds, 2))?;
+        if record.steps > 0 {
+            write!(out, " ({} steps, {} Newton iterations)", record.steps, record.iterations)?;
+        }
+        let limits = record.limit_points.iter().map(|&t| format!("limit point at t = {}", significant(t, 7)));
+        let found = [Found::vibrations(&self.modes), Found::buckling(&self.buckling_modes)];
+        let modes = found.iter().flat_map(Found::labels).map(String::from);
+        let mut lines = limits.take(LISTED).chain(self.probe_lines().take(LISTED)).chain(modes.take(LISTED));
+        lines.try_for_each(|line| write!(out, "\n  {line}"))
+    }
+}
