@@ -3,6 +3,7 @@
 mod algebra;
 pub(crate) mod jet;
 mod lagrange;
+pub(crate) mod limit;
 pub(crate) mod parallel;
 mod pose;
 mod quadrature;

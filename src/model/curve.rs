@@ -37,7 +37,7 @@ impl<T: Real> Curve<T> {
     /// the tangent.
     pub fn from_centerline(position: impl Fn(Dual<T>) -> [Dual<T>; 3] + Send + Sync + 'static) -> Self {
         let sample = move |xi: f64| {
-            let position = Vector3::from(position(Dual::new(T::from(xi), T::one())));
+            let position = Vector3::from(crate::math::limit::with_tangent(&position, xi));
             (position.map(|x| x.re), position.map(|x| x.eps))
         };
         Self::from_poses(frames::minimal(sample, 4 * FRAMES, false))

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use num_dual::Dual2_64;
 
 use crate::error::{Result, finite, require};
-use crate::math::Real;
 use crate::math::spline::interval;
+use crate::math::{Real, limit};
 
 /// A factor as a function of t, which is the time in dynamics and the load factor in statics.
 #[derive(Clone)]
@@ -29,7 +29,8 @@ impl History {
     }
 
     /// Any function, such as `|t| (t * 3.0).sin()`. Its argument is a dual number, which gives a
-    /// moving support its velocity and acceleration.
+    /// moving support its velocity and acceleration. At a single t where dual numbers give NaN, as
+    /// `t.powf(1.5)` does at zero, the function's limit is taken.
     pub fn function(function: impl Fn(Dual2_64) -> Dual2_64 + Send + Sync + 'static) -> Self {
         Self(Kind::Function(Arc::new(function)))
     }
@@ -38,9 +39,11 @@ impl History {
     pub fn at<S: Real>(&self, time: S) -> S {
         let (t, offset) = (time.value(), time - time.value());
         match &self.0 {
-            Kind::Function(function) if S::PARTS == 1 => function(t.into()).re.into(),
             Kind::Function(function) => {
-                let f = function(Dual2_64::new(t, 1.0, 0.0));
+                let f = limit::derivatives(function.as_ref(), t);
+                if S::PARTS == 1 {
+                    return f.re.into();
+                }
                 // t^1.5 has no second derivative at zero, but its value and rate are still good.
                 let [slope, bend] = [f.v1, f.v2].map(|x| if x.is_finite() { x } else { 0.0 });
                 (offset * (0.5 * bend) + slope) * offset + f.re

@@ -5,6 +5,7 @@ mod common;
 mod docs;
 mod faults;
 mod features;
+mod formulas;
 mod fuzz;
 mod input;
 mod output;

@@ -7,6 +7,7 @@ mod comparison;
 mod doubts;
 mod dynamics;
 mod formulations;
+mod histories;
 mod joints;
 mod paper;
 mod robustness;

@@ -9,6 +9,8 @@ use super::words::unknown;
 use crate::math::Real;
 
 const MAX_LENGTH: usize = 1000;
+/// Whole powers below it are taken by multiplication, which a negative base allows.
+const MAX_WHOLE_POWER: f64 = 1e3;
 const FUNCTIONS: [&str; 13] =
     ["sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "exp", "ln", "sqrt", "abs", "min", "max"];
 
@@ -46,9 +48,7 @@ impl Formula {
                     '-' => a - b,
                     '*' => a * b,
                     '/' => a / b,
-                    _ if (1..T::PARTS).any(|i| b.part(i) != 0.0) => a.powd(b),
-                    _ if b.value().fract() == 0.0 && b.value().abs() < 1e3 => a.powi(b.value() as i32),
-                    _ => a.powf(b.value()),
+                    _ => power(a, b),
                 }
             }
             Self::Call(name, arguments) => {
@@ -56,6 +56,30 @@ impl Formula {
             }
         }
     }
+}
+
+fn is_constant<T: Real>(x: T) -> bool {
+    (1..T::PARTS).all(|i| x.part(i) == 0.0)
+}
+
+fn power<T: Real>(base: T, exponent: T) -> T {
+    let n = exponent.value();
+    if is_constant(exponent) && n.fract() == 0.0 && n.abs() < MAX_WHOLE_POWER {
+        base.powi(n as i32)
+    } else if base.value() == 0.0 {
+        power_of_zero(base, n)
+    } else if is_constant(exponent) {
+        base.powf(n)
+    } else {
+        base.powd(exponent)
+    }
+}
+
+/// Dual numbers would form 0·∞. The derivatives of a base that only passes through zero depend on
+/// how it does so, and are left as NaN for [`limit`](crate::math::limit) to find.
+fn power_of_zero<T: Real>(base: T, exponent: f64) -> T {
+    let derivative = if is_constant(base) { 0.0 } else { f64::NAN };
+    T::from_parts(|i| if i == 0 { 0f64.powf(exponent) } else { derivative })
 }
 
 fn call<T: Real>(name: &str, a: T, b: T) -> T {
@@ -71,6 +95,7 @@ fn call<T: Real>(name: &str, a: T, b: T) -> T {
         "tanh" => a.tanh(),
         "exp" => a.exp(),
         "ln" => a.ln(),
+        "sqrt" if a.value() == 0.0 => power_of_zero(a, 0.5),
         "sqrt" => a.sqrt(),
         "abs" => a.abs(),
         _ if (a < b) == (name == "min") => a,
