@@ -3,6 +3,8 @@
 use std::path::Path;
 
 use crate::common::*;
+#[cfg(unix)]
+use crate::running::Running;
 
 #[test]
 fn a_failed_solve_says_where_and_why_and_keeps_its_steps() {
@@ -95,24 +97,50 @@ fn states_of_every_format_resume() {
 #[test]
 fn an_interrupted_run_keeps_its_steps_and_resumes() {
     let [unbroken, stopped] = [(); 2].map(|()| Sandbox::example("wilberforce"));
-    let arguments = ["run", "model.toml", "--out", "out", "--set", "analysis.end=1e5"];
-    let child = stopped.command(BINARY).args(arguments).stderr(std::process::Stdio::piped()).spawn().unwrap();
-    for _ in 0..6000 {
-        if stopped.path("out/probes.csv").metadata().is_ok_and(|file| file.len() > 1000) {
-            break;
-        }
-        std::thread::sleep(std::time::Duration::from_millis(10));
-    }
-    Outcome::of(stopped.command("sh").args(["-c", &format!("kill -INT {}", child.id())])).expect(0, &[]);
-    let output = child.wait_with_output().unwrap();
-    assert!(
-        output.status.code() == Some(130) && String::from_utf8_lossy(&output.stderr).contains("--resume")
-    );
+    let mut running = Running::start(stopped.command(BINARY), "analysis.end=1e5");
+    running.wait_until(|| stopped.size("out/probes.csv") > 1000);
+    running.signal("INT");
+    running.outcome().expect(130, &["--resume"]);
     assert!(stopped.summary()["status"].as_str().unwrap().starts_with("interrupted"));
     let end = format!("analysis.end={}", (stopped.column("probes.csv", "t").len() + 20) as f64 / 200.0);
     stopped.run(&[&end, "--resume"]).expect(0, &[]);
     unbroken.run(&[&end]).expect(0, &[]);
     assert!(stopped.read("out/probes.csv") == unbroken.read("out/probes.csv"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_hang_up_saves_a_run_unless_nohup_protects_it() {
+    let [exposed, protected] = [(); 2].map(|()| Sandbox::example("wilberforce"));
+    // The tests themselves may run under `nohup`.
+    let mut command = exposed.command("env");
+    command.args(["--default-signal=HUP", BINARY]);
+    let mut running = Running::start(command, "analysis.end=1e5");
+    running.wait_until(|| exposed.size("out/probes.csv") > 1000);
+    running.signal("HUP");
+    running.outcome().expect(130, &["--resume"]);
+
+    let mut command = protected.command("nohup");
+    command.arg(BINARY);
+    let mut running = Running::start(command, "analysis.end=1e5");
+    running.wait_until(|| protected.size("out/probes.csv") > 1000);
+    running.signal("HUP");
+    // Several buffers of rows, more than a run that is stopping still writes.
+    let later = protected.size("out/probes.csv") + 300_000;
+    running.wait_until(|| protected.size("out/probes.csv") > later);
+    running.signal("TERM");
+    running.outcome().expect(130, &["--resume"]);
+}
+
+#[test]
+fn results_that_cannot_all_be_removed_all_stay() {
+    let sandbox = Sandbox::new(BEAM);
+    sandbox.run(&["--vtk", "--save"]).expect(0, &[]);
+    std::fs::remove_file(sandbox.path("out/probes.csv")).unwrap();
+    std::fs::create_dir(sandbox.path("out/probes.csv")).unwrap();
+    let before = (sandbox.files(), sandbox.read("out/summary.json"));
+    sandbox.run(&[]).expect(2, &["probes.csv", "another --out"]);
+    assert_eq!((sandbox.files(), sandbox.read("out/summary.json")), before);
 }
 
 /// A limit on the size of files fails a write just as a full disk does.

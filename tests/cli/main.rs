@@ -1,6 +1,8 @@
 //! The `cosserat` command, used as a user would.
 
 mod common;
+#[cfg(unix)]
+mod running;
 
 mod docs;
 mod faults;
@@ -8,4 +10,5 @@ mod features;
 mod formulas;
 mod fuzz;
 mod input;
+mod job;
 mod output;

@@ -2,6 +2,7 @@
 
 mod binary;
 mod bounds;
+mod durable;
 pub(crate) mod job;
 pub mod plot;
 mod report;

@@ -50,6 +50,7 @@ impl<'a> Course<'a> {
             return Err(Cause::ReplacesInput(input.clone()).into());
         }
         let system = self.watch.timed(|| file.build())?;
+        self.settings.check_cancelled(0.0)?;
         let run = match file.task() {
             Task::Static(statics) => self.watch.timed(|| statics.start(&system)),
             Task::Dynamic(dynamics) => self.watch.timed(|| dynamics.start(&system)),
@@ -78,6 +79,9 @@ impl<'a> Course<'a> {
     fn open(&self, state: &State, record: &Record, saved: Option<&Saved>) -> Result<Writer<'a>, Cause> {
         let folder = Folder::new(&self.settings.folder);
         folder.prepare(saved.is_some()).map_err(Cause::Folder)?;
+        if saved.is_none() {
+            folder.remove_series()?;
+        }
         Ok(Writer::new(self.settings.file, folder, state, record, saved)?)
     }
 

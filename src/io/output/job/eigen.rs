@@ -47,5 +47,5 @@ pub(super) fn solve(settings: &Settings, system: &System, equilibrium: Option<&S
         (Task::Buckling(buckling), _) => Solved::new(buckling.solve(system)?, Eigen::Buckling),
         _ => Solved::at_rest(system),
     };
-    Ok(solved)
+    settings.check_cancelled(solved.state.time()).map(|()| solved)
 }

@@ -5,6 +5,7 @@ use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::error::{OutputError, at};
+use crate::io::output::durable::sync_folder;
 use crate::io::output::report::Report;
 use crate::io::output::vtk;
 
@@ -66,21 +67,26 @@ impl Folder {
     }
 
     /// Makes the folder and removes an earlier run's files: all, or only those that a resumed run
-    /// writes anew.
+    /// writes anew. If one cannot be removed, none is.
     pub fn prepare(&self, is_resumed: bool) -> Result<(), OutputError> {
         at(&self.path, fs::create_dir_all(&self.path))?;
         let continued = STREAMS.iter().chain([&STATE]).filter(|_| !is_resumed);
-        for path in WHOLE.iter().chain(continued).map(|name| self.path.join(name)) {
-            for path in [partial(&path), path].into_iter().filter(|path| !is_foreign(path)) {
-                at(
-                    &path,
-                    fs::remove_file(&path).or_else(|error| {
-                        if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) }
-                    }),
-                )?;
-            }
+        let paths = WHOLE.iter().chain(continued).map(|name| self.path.join(name));
+        let paths: Vec<_> = paths.filter(|path| !is_foreign(path)).collect();
+        // A rename takes the same rights as a removal, and can be undone.
+        for (count, path) in paths.iter().enumerate() {
+            at(path, set_aside(path)).inspect_err(|_| {
+                paths[..count].iter().for_each(|path| drop(fs::rename(partial(path), path)));
+            })?;
         }
-        if is_resumed { Ok(()) } else { at(&self.path, vtk::remove(&self.path)) }
+        // What stays under its partial name is no result, and the next run tries again.
+        paths.iter().for_each(|path| drop(fs::remove_file(partial(path))));
+        Ok(())
+    }
+
+    /// Removes an earlier run's series for ParaView.
+    pub fn remove_series(&self) -> Result<(), OutputError> {
+        at(&self.path, vtk::remove(&self.path))
     }
 
     /// Writes a whole file, or leaves the earlier one as it is.
@@ -91,13 +97,16 @@ impl Folder {
     ) -> Result<(), OutputError> {
         debug_assert!(WHOLE.contains(&name) || name == STATE, "a later run would not remove {name}");
         let (path, partial) = (self.path.join(name), partial(&self.path.join(name)));
-        let written = File::create(&partial)
-            .map(BufWriter::new)
-            .and_then(|mut file| fill(&mut file).and_then(|()| file.flush()));
+        // Other files can be made again, but after a power cut the saved state is all that is left.
+        let is_durable = name == STATE;
+        let written = File::create(&partial).map(BufWriter::new).and_then(|mut file| {
+            fill(&mut file).and_then(|()| file.flush())?;
+            if is_durable { file.get_ref().sync_all() } else { Ok(()) }
+        });
         at(&path, written.and_then(|()| fs::rename(&partial, &path)))
             .inspect_err(|_| drop(fs::remove_file(&partial)))?;
         self.note(name);
-        Ok(())
+        if is_durable { at(&self.path, sync_folder(&self.path)) } else { Ok(()) }
     }
 
     pub(super) fn write_report(&mut self, report: &Report) -> Result<(), OutputError> {
@@ -109,6 +118,18 @@ impl Folder {
             self.written.push(name);
         }
     }
+}
+
+/// Gives a file, if there is one, its partial name.
+fn set_aside(path: &Path) -> io::Result<()> {
+    let if_present = |result: io::Result<()>| match result {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        result => result,
+    };
+    if path.symlink_metadata().is_ok_and(|entry| entry.is_dir()) {
+        return Err(io::ErrorKind::IsADirectory.into());
+    }
+    if_present(fs::remove_file(partial(path))).and_then(|()| if_present(fs::rename(path, partial(path))))
 }
 
 fn is_foreign(table: &Path) -> bool {

@@ -40,7 +40,7 @@ pub(crate) fn write_ranking_with_title(
     title: &str,
     folder: &mut Folder,
 ) -> Result<(), OutputError> {
-    folder.prepare(false)?;
+    folder.prepare(false).and_then(|()| folder.remove_series())?;
     let rows: Vec<_> = ranking.rows.iter().map(cells).collect();
     let text = |cell: &Cell| match cell {
         Cell::Text(text) | Cell::Failure(text) => text_cell(text),

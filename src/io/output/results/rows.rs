@@ -75,6 +75,11 @@ impl Rows {
         Ok(())
     }
 
+    /// Puts the rows that have been flushed on the disk.
+    pub fn sync(&self) -> Result<(), OutputError> {
+        at(&self.path, self.file.sync_all())
+    }
+
     /// Writes what is pending, and returns the file's length.
     pub fn flush(&mut self) -> Result<u64, OutputError> {
         let pending = std::mem::take(&mut self.pending);

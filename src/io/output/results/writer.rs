@@ -183,11 +183,13 @@ impl<'a> Writer<'a> {
         Ok([probes?, energies?])
     }
 
-    /// Writes `state.json`.
+    /// Writes `state.json`, once all that it refers to is on the disk.
     pub fn save(&mut self, run: &mut Run, seconds: f64) -> Result<(), OutputError> {
         let mut saved = Saved::new(self.file, run.checkpoint(), seconds);
         (saved.lengths, saved.attitudes) = (self.flush()?, self.probes.attitudes.clone());
         saved.vtk_frames = self.vtk.as_ref().map_or(0, |vtk| vtk.series.frames());
+        self.streams.iter().flatten().try_for_each(Rows::sync)?;
+        at(&self.folder.path, self.vtk.iter_mut().try_for_each(|vtk| vtk.series.sync()))?;
         self.folder.write(STATE, |out| Ok(serde_json::to_writer(out, &saved)?))
     }
 

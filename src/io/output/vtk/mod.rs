@@ -19,6 +19,7 @@ use std::path::{Path, PathBuf};
 
 use nalgebra::Vector3;
 
+use super::durable::{sync_file, sync_folder};
 use super::scene::surface::{self, RING, Ring};
 use super::scene::{Frame, Parts, SceneError, Station, extent};
 use collection::Collection;
@@ -58,6 +59,8 @@ pub(crate) struct VtkSeries {
     /// The open `.pvd` files, in the order of [`SERIES`].
     collections: Vec<Collection>,
     frames: usize,
+    /// How many of the frames are known to be on the disk.
+    synced: usize,
     timestep: f64,
 }
 
@@ -86,6 +89,7 @@ impl VtkSeries {
             rings,
             collections: collections.collect::<Result<_, _>>()?,
             frames: 0,
+            synced: timesteps.len(),
             timestep: f64::NEG_INFINITY,
         };
         timesteps.into_iter().try_for_each(|timestep| series.list(timestep))?;
@@ -117,20 +121,28 @@ impl VtkSeries {
         let fields = doubles("t", [[frame.time]].into_iter()) + &texts("part_names", self.parts.names());
         let documents = [self.centerlines(frame, &fields), self.surfaces(frame, &fields)];
         // A list names a file only once that file is whole.
-        for (name, document) in self.next_names().iter().zip(documents) {
+        for (name, document) in frame_names(self.frames).iter().zip(documents) {
             at(&self.folder.join(name), |path| fs::write(path, document))?;
         }
         self.list(timestep)
     }
 
-    /// The files of the next frame.
-    fn next_names(&self) -> [String; 2] {
-        SERIES.map(|series| format!("{FRAMES}/{series}_{:06}.vtp", self.frames))
+    /// Puts the frames so far, and their lists, on the disk.
+    pub fn sync(&mut self) -> Result<(), VtkError> {
+        let frames = (self.synced..self.frames).flat_map(frame_names).map(|name| self.folder.join(name));
+        // A user may have cleared frames away to make room, which is no reason not to save.
+        let mut files = frames
+            .chain(Self::paths(&self.folder))
+            .chain([self.folder.join(FRAMES)])
+            .filter(|path| path.exists());
+        files.try_for_each(|path| at(&path, if path.is_dir() { sync_folder } else { sync_file }))?;
+        self.synced = self.frames;
+        Ok(())
     }
 
     /// Enters the next frame in both lists.
     fn list(&mut self, timestep: f64) -> Result<(), VtkError> {
-        let names = self.next_names();
+        let names = frame_names(self.frames);
         (self.frames, self.timestep) = (self.frames + 1, timestep);
         for ((collection, path), name) in
             self.collections.iter_mut().zip(Self::paths(&self.folder)).zip(&names)
@@ -197,6 +209,11 @@ fn remove_from(folder: &Path, first: usize) -> Result<(), VtkError> {
     // This fails if the user keeps files there, and then the folder should stay.
     let _ = fs::remove_dir(frames);
     Ok(())
+}
+
+/// The files of a frame.
+fn frame_names(number: usize) -> [String; 2] {
+    SERIES.map(|series| format!("{FRAMES}/{series}_{number:06}.vtp"))
 }
 
 /// The number of the frame, if we could have given its file this name.
