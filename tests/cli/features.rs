@@ -15,7 +15,13 @@ const CIRCLE: [&str; 2] = [
 fn a_taper_is_the_same_from_its_end_its_stations_and_its_table() {
     let sandbox = Sandbox::new(BEAM);
     sandbox.write("cone.csv", "Cone\n\nXi;Diameter\n0;0,01\n0,4;0,008\n1;0,005\n");
-    for taper in ["end={diameter=0.005}", "stations=[{xi=0}, {xi=1, diameter=0.005}]", "file=cone.csv"] {
+    sandbox.write("bare.csv", "0,0.01\n1,0.005\n");
+    for taper in [
+        "end={diameter=0.005}",
+        "stations=[{xi=0}, {xi=1, diameter=0.005}]",
+        "file=cone.csv",
+        "file=bare.csv",
+    ] {
         let tip = sandbox.last(
             &[
                 CIRCLE[0],
@@ -79,7 +85,15 @@ fn a_shape_is_placed_and_its_section_turned() {
 fn histories_come_from_rows_formulas_and_files() {
     let sandbox = Sandbox::new(BEAM);
     sandbox.write("load.csv", "t,factor\n0,0\n0.5,2\n1,0.5\n");
-    for history in ["[[0, 0], [0.5, 2], [1, 0.5]]", "'min(4*t, 3.5 - 3*t)'", "{file='load.csv'}"] {
+    sandbox.write("units.csv", "t,factor\ns,-\n0,0\n0.5,2\n1,0.5\n");
+    sandbox.write("bare.csv", "0;0\n0,5;2\n1;0,5\n");
+    for history in [
+        "[[0, 0], [0.5, 2], [1, 0.5]]",
+        "'min(4*t, 3.5 - 3*t)'",
+        "{file='load.csv'}",
+        "{file='units.csv'}",
+        "{file='bare.csv'}",
+    ] {
         sandbox.run(&[&format!("load.push.history={history}")]).expect(0, &[]);
         assert_relative_eq!(
             sandbox.column("probes.csv", "tip.z")[..],

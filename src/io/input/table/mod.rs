@@ -1,26 +1,38 @@
 //! Numeric CSV tables, read by column name.
 //!
-//! The delimiter is a comma, a semicolon, a tab, or whatever a `sep=` line declares. Titles above
+//! The delimiter is a comma, a semicolon, a tab, blanks, or whatever a `sep=` line declares. Titles above
 //! the header, a row of units below it, blank rows and `#` comments are skipped. Whatever has two
 //! readings is refused.
 
 mod error;
 mod layout;
 mod number;
+mod record;
 #[cfg(test)]
 mod tests;
 
 use std::path::{Path, PathBuf};
 
 pub(crate) use error::{TableError, TableFault};
-use layout::{Heading, Layout, Record};
+use layout::Layout;
 use number::NumberReader;
+use record::{Heading, Record};
 
 use super::text;
 use crate::io::label;
 
 /// The largest table file: about half a million rows of a curve at full precision.
 pub(crate) const MAX_TABLE_BYTES: u64 = 64 << 20;
+
+/// The columns that a table may have: in lower case, with `_` between words.
+#[derive(Clone, Copy)]
+pub(crate) struct Columns<'a> {
+    /// One at least.
+    pub required: &'a [&'a str],
+    pub optional: &'a [&'a str],
+    /// Those of a table without a header, in their order; none if that would be a guess.
+    pub unnamed: &'a [&'a str],
+}
 
 /// The wanted columns of a file: at least one row, and only finite numbers.
 #[derive(Debug)]
@@ -42,15 +54,17 @@ struct Column {
 }
 
 impl Table {
-    /// Reads a file that has all `required` columns (one at least) and any of the `optional` ones.
-    ///
-    /// Give the names in lower case, with `_` between words.
-    pub fn read(path: &Path, required: &[&str], optional: &[&str]) -> Result<Self, TableError> {
-        Self::parse(&text::read(path, MAX_TABLE_BYTES)?, path, required, optional)
+    /// Reads a file that has all the required columns and any of the optional ones.
+    pub fn read(path: &Path, columns: Columns) -> Result<Self, TableError> {
+        Self::parse(&text::read(path, MAX_TABLE_BYTES)?, path, columns)
     }
 
     /// Like [`Table::read`], from text that [`text::decode`] has cleaned. `path` serves messages.
-    pub fn parse(text: &str, path: &Path, required: &[&str], optional: &[&str]) -> Result<Self, TableError> {
+    pub fn parse(
+        text: &str,
+        path: &Path,
+        Columns { required, optional, unnamed }: Columns,
+    ) -> Result<Self, TableError> {
         let mut table = Self {
             path: path.to_owned(),
             header_line: 1,
@@ -58,9 +72,9 @@ impl Table {
             lines: Vec::new(),
             ignored: Vec::new(),
         };
-        let layout = Layout::find(text, required)
+        let layout = Layout::find(text, required, unnamed)
             .ok_or_else(|| table.header_error(TableFault::NoHeader(required.join(","))))?;
-        table.read_header(&layout.header, &[required, optional].concat())?;
+        table.read_header(&layout, &[required, optional].concat())?;
         table.require(required)?;
         table.read_rows(&layout, text)?;
         Ok(table)
@@ -112,15 +126,15 @@ impl Table {
     }
 
     /// Sorts the header's columns into wanted and ignored ones.
-    fn read_header(&mut self, header: &Record, wanted: &[&str]) -> Result<(), TableError> {
-        self.header_line = header.line;
-        for (index, heading) in header.headings().into_iter().enumerate() {
+    fn read_header(&mut self, layout: &Layout, wanted: &[&str]) -> Result<(), TableError> {
+        self.header_line = layout.top.max(1);
+        for (index, (heading, written)) in layout.headings.iter().cloned().enumerate() {
             if self.find(&heading.name).is_some() {
                 return Err(self.header_error(TableFault::RepeatedColumn(heading.name)));
             } else if wanted.contains(&heading.name.as_str()) {
                 self.columns.push(Column { heading, index, values: Vec::new() });
             } else if !heading.name.is_empty() {
-                self.ignored.push(excerpt(header.cell(index)));
+                self.ignored.push(excerpt(&written));
             }
         }
         Ok(())
@@ -135,13 +149,14 @@ impl Table {
             }
         }
         let mut body = layout.body(text).peekable();
-        if let Some(units) = body.next_if(Record::is_units) {
-            for column in &mut self.columns {
-                column.heading.unit =
-                    Heading::parse(units.cell(column.index)).unit.or(column.heading.unit.take());
+        let indices = self.columns.iter().map(|column| column.index);
+        if let Some(units) = body.peek().and_then(|first| first.units(indices)) {
+            for (column, unit) in self.columns.iter_mut().zip(units) {
+                column.heading.unit = unit.or(column.heading.unit.take());
             }
+            body.next();
         }
-        let width = layout.header.headings().len();
+        let width = layout.headings.len();
         for record in body {
             self.read_row(&record, width, &numbers).map_err(|fault| self.error(record.line, fault))?;
         }

@@ -34,6 +34,11 @@ impl NumberReader {
     }
 }
 
+/// Whether a cell holds a number, finite or not.
+pub(super) fn is_number(cell: &str) -> bool {
+    parse(cell) != Err(NumberProblem::Malformed)
+}
+
 /// The cell's first point or comma.
 fn mark(cell: &str) -> Option<char> {
     cell.chars().find(|character| matches!(character, '.' | ','))

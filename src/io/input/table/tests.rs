@@ -7,7 +7,11 @@ const XYZ: [&str; 3] = ["x", "y", "z"];
 const QUATERNION: [&str; 4] = ["q0", "q1", "q2", "q3"];
 
 fn curve(text: &str) -> Result<Table, TableError> {
-    Table::parse(text, Path::new("curve.csv"), &XYZ, &QUATERNION)
+    Table::parse(
+        text,
+        Path::new("curve.csv"),
+        Columns { required: &XYZ, optional: &QUATERNION, unnamed: &XYZ },
+    )
 }
 
 fn points(text: &str) -> Vec<[f64; 3]> {
@@ -40,6 +44,13 @@ fn every_dialect_gives_the_same_numbers() {
         "sep=|\nx|y|z\n0.5|-2|3\n4|1.0D-03|6\n",
         "\"x\", \"y\", \"z\"\n\"0,5\",\"-2\", \"3\"\n4,\"0,001\",6\n",
         "Path of the 5\" pipe; x, measured\n\nx,y,z\n[m],[m],[m]\n0.5,-2,3\n# bend\n4,0.001,6\n",
+        "x,y,z\nm,m,m\n0.5,-2,3\n4,0.001,6\n",
+        "x;y;z;note\nµm;µm;µm;2 of 3\n0,5;-2;3\n4;0,001;6\n",
+        "0.5,-2,3\n4,0.001,6\n",
+        "Pipe\n# measured\n\n0,5;-2;3;\n4;0,001;6;\n",
+        "0,5\t-2\t3\n4\t0,001\t6\n",
+        "  5.0e-01 -2.0e+00  3.0e+00\n# 1 2 3\n  4.0e+00  1.0e-03  6.0e+00\n",
+        "# z y x\n3 -2 0.5\n6 0.001 4\n",
         "# x,y,z\n0.5,-2,3\n4,0.001,6\n",
         ",z,note,y,x\n0,3,\"a, b\",-2,0.5\n1,6,,0.001,4\n",
     ] {
@@ -86,7 +97,11 @@ fn only_finite_numbers_pass() {
 fn faults_of_shape_are_placed() {
     use TableFault::*;
     assert_eq!(fault(""), (1, NoHeader("x,y,z".into())));
-    assert_eq!(fault("1,2,3\n"), (1, NoHeader("x,y,z".into())));
+    for text in ["1,2\n", "1,2,3,4\n", "0,0,0,1,0,0,0\n", "a,b,c\n1,2,3\n", "1,2\n1,2,3\n", "O,2,3\n1,2,3\n"]
+    {
+        assert_eq!(fault(text), (1, NoHeader("x,y,z".into())), "{text:?}");
+    }
+    assert_eq!(fault("1,2,3\n4,5,6,7\n"), (2, ExtraValue("7".into())));
     assert_eq!(fault("\nx,y,z\n\n"), (2, NoRows));
     assert_eq!(fault("x,y,z,X\n1,2,3,4"), (1, RepeatedColumn("x".into())));
     assert_eq!(fault("x,y,z,\n1,5,2,3,\n"), (2, ExtraValue("3".into())));
@@ -110,6 +125,18 @@ fn a_vector_is_whole_and_in_one_unit() {
 }
 
 #[test]
+fn a_row_of_units_is_told_from_a_damaged_row() {
+    assert!(
+        curve("x,y,z\nm,m,mm\n1,2,3").unwrap().vectors(XYZ).unwrap_err().to_string().contains("`m` and `mm`")
+    );
+    assert_eq!(problem("x,y,z\nNaN,NaN,NaN\n1,2,3"), (2, NotFinite));
+    for row in ["NA,NA,NA", "#N/A,#N/A,#N/A", "O,0,0", "1m,2m,3m"] {
+        assert_eq!(problem(&format!("x,y,z\n{row}\n1,2,3")), (2, Malformed));
+    }
+    assert_eq!(problem("x,y,z\n1,2,3\nm,m,m"), (3, Malformed));
+}
+
+#[test]
 fn a_message_names_file_line_value_and_column() {
     let message = curve("x,y,z\n\n1,two,3\n").unwrap_err().to_string();
     assert!(message.starts_with("curve.csv:3: `two` in the column `y` is not a number; write"));
@@ -119,7 +146,9 @@ fn a_message_names_file_line_value_and_column() {
 fn a_spreadsheet_export_is_read_from_disk() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, b"Load\r\nT [s];Line Force [\xB5N]\r\n0;\xA01,5\r\n").unwrap();
-    let table = Table::read(file.path(), &["t"], &["line_force"]).unwrap();
+    let table =
+        Table::read(file.path(), Columns { required: &["t"], optional: &["line_force"], unnamed: &[] })
+            .unwrap();
     assert_eq!(table.column("line_force").unwrap(), [1.5]);
     assert_eq!(table.unit("line_force"), Some("µN"));
     assert_eq!(table.lines, [3]);

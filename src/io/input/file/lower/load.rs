@@ -5,7 +5,11 @@ use super::names::Names;
 use super::reader::Reader;
 use crate::error::{Error, Result, not_negative, require};
 use crate::io::input::file::spec::{self, Amount, Frame, Gravity, LoadKind, Vector};
+use crate::io::input::table::Columns;
 use crate::model::{Drag, Force, History, Load, Model, Moment, Schedule};
+
+/// The columns of a history.
+const HISTORY: [&str; 2] = ["t", "factor"];
 
 /// The keys that say when a load acts.
 struct Timing<'a> {
@@ -137,14 +141,20 @@ impl Reader<'_> {
                 formula("history", text, "t").map(|formula| History::function(move |t| formula.at(t)))
             }
             spec::History::File { file } => {
-                let history = self.table(file, [&["t", "factor"], &[]], |table| {
-                    let [times, factors] =
-                        ["t", "factor"].map(|name| table.column(name).unwrap_or_default().iter().copied());
-                    match times.clone().zip(times.clone().skip(1)).position(|(t, next)| next < t) {
-                        Some(row) => Err(table.refuse(row + 1, "t must not decrease; sort the rows").into()),
-                        None => Ok(History::table(times.zip(factors))),
-                    }
-                });
+                let history = self.table(
+                    file,
+                    Columns { required: &HISTORY, optional: &[], unnamed: &HISTORY },
+                    |table| {
+                        let [times, factors] =
+                            HISTORY.map(|name| table.column(name).unwrap_or_default().iter().copied());
+                        match times.clone().zip(times.clone().skip(1)).position(|(t, next)| next < t) {
+                            Some(row) => {
+                                Err(table.refuse(row + 1, "t must not decrease; sort the rows").into())
+                            }
+                            None => Ok(History::table(times.zip(factors))),
+                        }
+                    },
+                );
                 history.map_err(|error| error.within("history"))
             }
         }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result, require};
-use crate::io::input::table::Table;
+use crate::io::input::table::{Columns, Table};
 use crate::study::Registry;
 
 /// What lowering reads from, and what it notes on the way.
@@ -19,7 +19,7 @@ impl Reader<'_> {
     pub fn table<Value>(
         &mut self,
         file: &str,
-        [required, optional]: [&[&str]; 2],
+        columns: Columns,
         read: impl FnOnce(&Table) -> Result<Value, Box<dyn std::error::Error>>,
     ) -> Result<Value> {
         // A model written on Windows should run anywhere.
@@ -32,8 +32,7 @@ impl Reader<'_> {
         require(!path.exists() || path.is_file(), "file", || {
             format!("{} is not an ordinary file", path.display())
         })?;
-        let table = Table::read(&path, required, optional)
-            .map_err(|error| Error::invalid("file", error.to_string()))?;
+        let table = Table::read(&path, columns).map_err(|error| Error::invalid("file", error.to_string()))?;
         if !table.ignored().is_empty() {
             self.warnings.push(format!(
                 "{}: ignored the columns `{}`",

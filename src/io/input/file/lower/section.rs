@@ -6,7 +6,7 @@ use super::section_values::{DIAGONAL, INERTIA, SCALARS, SectionValues};
 use crate::element::Material;
 use crate::error::{Error, Result, require};
 use crate::io::input::file::spec::{self, SectionKind};
-use crate::io::input::table::Table;
+use crate::io::input::table::{Columns, Table};
 use crate::math::spline::interval;
 use crate::model::{Curve, Rod};
 
@@ -85,7 +85,10 @@ impl Reader<'_> {
                     SCALARS.into_iter().filter(|name| keys(kind).contains(name)).collect();
                 columns
                     .extend(DIAGONAL.into_iter().chain(INERTIA).filter(|_| kind == SectionKind::Stiffness));
-                Ok(("file", self.table(file, [&["xi"], &columns], from_table)?))
+                // Other sections have several sizes, whose order would be a guess.
+                let unnamed: &[&str] = if kind == SectionKind::Circle { &["xi", "diameter"] } else { &[] };
+                let columns = Columns { required: &["xi"], optional: &columns, unnamed };
+                Ok(("file", self.table(file, columns, from_table)?))
             }
             _ => Err(Error::invalid("", "give only one of `end`, `stations` and `file`")),
         }

@@ -6,7 +6,7 @@ use super::keys::{formula, given, only, rotation_vector};
 use super::reader::Reader;
 use crate::error::{Error, Result};
 use crate::io::input::file::spec::{Shape, ShapeKind};
-use crate::io::input::table::Table;
+use crate::io::input::table::{Columns, Table};
 use crate::math::{Pose, so3};
 use crate::model::Curve;
 
@@ -31,7 +31,7 @@ impl Reader<'_> {
                 )
             }
             ShapeKind::Table => match (takes(&["file", "points"])?, &spec.file, &spec.points) {
-                ((), Some(file), None) => self.table(file, [&POSITION, &QUATERNION], from_table)?,
+                ((), Some(file), None) => self.table(file, COLUMNS, from_table)?,
                 ((), None, Some(points)) => {
                     Curve::through_points(&points.iter().map(|&point| point.into()).collect::<Vec<_>>())
                 }
@@ -73,6 +73,8 @@ fn is_along_x(curve: &Curve) -> bool {
 
 const POSITION: [&str; 3] = ["x", "y", "z"];
 const QUATERNION: [&str; 4] = ["q0", "q1", "q2", "q3"];
+/// Without a header there is no telling whether a quaternion starts or ends with its scalar.
+const COLUMNS: Columns = Columns { required: &POSITION, optional: &QUATERNION, unnamed: &POSITION };
 
 fn from_table(table: &Table) -> Result<Curve, Box<dyn std::error::Error>> {
     let points: Vec<Vector3<f64>> = table.vectors(POSITION)?.into_iter().map(Vector3::from).collect();
