@@ -72,7 +72,9 @@ mod tests {
     fn powers_at_zero_have_their_one_sided_limits() {
         assert_eq!(parts(|x| x.powf(2.5), 0.0), [0.0; 3]);
         assert_eq!(parts(|x| x.powf(1.5) + x * 2.0 + 3.0, 0.0)[2], f64::INFINITY);
-        approx::assert_relative_eq!(parts(|x| x.powf(1.5) + x * 2.0 + 3.0, 0.0)[..2], [3.0, 2.0][..]);
+        // The slope is taken at the nearest distance d, where it is 2 + 1.5·√d.
+        let found = parts(|x| x.powf(1.5) + x * 2.0 + 3.0, 0.0);
+        approx::assert_abs_diff_eq!(found[..2], [3.0, 2.0][..], epsilon = 2.0 * NEAREST.sqrt());
         assert_eq!(parts(|x| x.sqrt(), 0.0), [0.0, f64::INFINITY, f64::NEG_INFINITY]);
         assert_eq!(parts(|x| (-x + 1.0).powf(1.5), 1.0), [0.0, 0.0, f64::INFINITY]);
     }
