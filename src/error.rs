@@ -94,6 +94,16 @@ pub enum Failure {
         /// The motion, in words.
         motion: String,
     },
+    /// A torsion spring has turned further than its [range](crate::model::Spring::range).
+    #[error(
+        "torsion spring '{spring}' has turned beyond its range, which is ±175° from the start by default; \
+         with an `axis`, its `range` may be any 350° that include the start"
+    )]
+    #[non_exhaustive]
+    SpringRange {
+        /// The spring's name.
+        spring: String,
+    },
     /// An explicit integrator met a rod without rotary inertia.
     #[error(
         "an explicit integrator needs each section's rotary inertia about x, y and z; give it, or use an implicit one"

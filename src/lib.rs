@@ -19,7 +19,7 @@
 //!
 //! | to | see |
 //! | --- | --- |
-//! | describe a structure | [`Model`](model::Model), [`Rod`](model::Rod), [`Curve`](model::Curve), [`Section`](element::Section), [`Joint`](model::Joint) |
+//! | describe a structure | [`Model`](model::Model), [`Rod`](model::Rod), [`Curve`](model::Curve), [`Section`](element::Section), [`Joint`](model::Joint), [`Spring`](model::Spring) |
 //! | solve it | [`analysis`] |
 //! | read results | [`State`](model::State) |
 //! | plug in a formulation | [`Orientation`](orientation::Orientation), [`Interpolation`](interpolation::Interpolation), [`Element`](element::Element), [`TimeIntegrator`](analysis::integrator::TimeIntegrator) |
@@ -68,7 +68,7 @@ pub mod prelude {
     pub use crate::math::{Basis, Pose, QuadraturePoint, Real};
     pub use crate::model::{
         Body, Constraint, Curve, Direction, Drag, Force, Formulation, History, Joint, Load, Model, Moment,
-        Motion, Point, Reference, Rod, Solid, State, System, Wrench,
+        Motion, Point, Reference, Rod, Solid, Spring, State, System, Wrench,
     };
     pub use crate::orientation::{ModifiedRodrigues, Orientation, Quaternion, RotationVector};
     pub use crate::{Error, Failure};

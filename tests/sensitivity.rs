@@ -114,3 +114,22 @@ fn every_integrator_differentiates_an_oscillator() {
         assert_relative_eq!(end.pose(rod.at(1.0)).unwrap().position.x.eps, exact.eps, max_relative = 1e-5);
     }
 }
+
+#[test]
+fn derivatives_pass_through_springs() {
+    for seeded in 0..3 {
+        let [stiffness, length, side] =
+            [0, 1, 2].map(|i| Dual64::new([50.0, 0.9, 4.0][i], f64::from(u8::from(i == seeded))));
+        let (c, mut model) = (Dual64::from, Model::new());
+        let block = model.body("block", Body::solid(Solid::Sphere { radius: c(1.0) }, c(1.0)));
+        let hanger = Spring::linear(stiffness).first_at([c(0.0), c(0.0), c(1.0)]).length(length);
+        let hanger = model.spring("hanger", Point::Ground, block, hanger);
+        model.spring("mount", Point::Ground, block, Spring::linear(side));
+        model.spring("coil", Point::Ground, block, Spring::torsion(side));
+        model.load("pull", block, Force::space([c(0.0), c(0.0), c(-8.0)]));
+        let state = Statics::new().solve(&model.build().unwrap()).unwrap().state;
+        let sag = (c(8.0) - stiffness * (c(1.0) - length)) / (stiffness + side);
+        let tension = stiffness * (sag + 1.0 - length);
+        assert_relative_eq!(state.spring(hanger).unwrap().tension.eps, tension.eps, max_relative = 1e-9);
+    }
+}

@@ -1,5 +1,7 @@
 //! The trait for loads.
 
+use std::any::Any;
+
 use nalgebra::{Vector3, Vector6};
 
 use crate::math::jet::Jet;
@@ -8,17 +10,21 @@ use crate::math::{Pose, Real, split, stack};
 /// Forces and moments on one or more points, or per reference length along a rod.
 ///
 /// `T` is the model's scalar. Dual numbers give the load's stiffness and damping. This is a whole
-/// implementation, a spring of no length between two points:
+/// implementation, like the built-in [`Spring`](super::Spring) of no length:
 ///
 /// ```
 /// use cosserat::prelude::*;
 ///
-/// struct Spring(f64);
+/// struct Tie(f64);
 ///
-/// impl Load for Spring {
+/// impl Load for Tie {
 ///     fn wrenches<S: Real>(&self, _time: S, points: &[Motion<S>], wrenches: &mut [Wrench<S>]) {
 ///         let pull = (points[1].pose.position - points[0].pose.position) * S::lift(self.0);
 ///         (wrenches[0].force, wrenches[1].force) = (pull, -pull);
+///     }
+///
+///     fn stored_energy(&self, points: &[Motion]) -> f64 {
+///         0.5 * self.0 * (points[1].pose.position - points[0].pose.position).norm_squared()
 ///     }
 ///
 ///     fn is_passive(&self) -> bool {
@@ -30,6 +36,12 @@ pub trait Load<T: Real = f64>: Send + Sync + 'static {
     /// Sets the wrench on each point; they arrive as zeros. The load's
     /// [`Schedule`](super::Schedule) scales them afterwards.
     fn wrenches<S: Real>(&self, time: S, points: &[Motion<S>], wrenches: &mut [Wrench<S>]);
+
+    /// The energy that a [passive](Self::is_passive) load stores, per reference length along a rod.
+    /// It counts as [strain energy](super::Energies::strain).
+    fn stored_energy(&self, _points: &[Motion<T>]) -> T {
+        T::zero()
+    }
 
     /// Whether it is part of the structure, like a spring or drag, which no load factor scales.
     fn is_passive(&self) -> bool {
@@ -95,12 +107,17 @@ impl<T: Real> Wrench<T> {
 }
 
 /// A load at the scalars that assembly needs.
-pub(crate) trait AnyLoad<T: Real>: Send + Sync {
+pub(crate) trait AnyLoad<T: Real>: Any + Send + Sync {
+    fn energy(&self, points: &[Motion<T>]) -> T;
     fn values(&self, time: T, points: &[Motion<T>], wrenches: &mut [Wrench<T>]);
     fn jets(&self, time: Jet<T>, points: &[Motion<Jet<T>>], wrenches: &mut [Wrench<Jet<T>>]);
 }
 
 impl<T: Real, L: Load<T>> AnyLoad<T> for L {
+    fn energy(&self, points: &[Motion<T>]) -> T {
+        self.stored_energy(points)
+    }
+
     fn values(&self, time: T, points: &[Motion<T>], wrenches: &mut [Wrench<T>]) {
         self.wrenches(time, points, wrenches);
     }

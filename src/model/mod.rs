@@ -12,6 +12,7 @@ mod joint;
 mod load;
 mod point;
 pub(crate) mod rod;
+mod spring;
 pub(crate) mod system;
 
 pub use body::{Body, Solid};
@@ -25,4 +26,5 @@ pub use joint::{Direction, Joint};
 pub use load::{Load, Motion, Wrench};
 pub use point::{BodyId, JointId, Point, RodId};
 pub use rod::{Formulation, Reference, Rod};
-pub use system::{Energies, Momenta, Reaction, State, Station, System};
+pub use spring::{Spring, SpringId};
+pub use system::{Energies, Momenta, Reaction, SpringState, State, Station, System};

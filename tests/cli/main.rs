@@ -12,3 +12,4 @@ mod fuzz;
 mod input;
 mod job;
 mod output;
+mod springs;

@@ -13,5 +13,6 @@ mod paper;
 mod robustness;
 mod runs;
 mod shapes;
+mod springs;
 mod stability;
 mod structures;

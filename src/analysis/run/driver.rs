@@ -112,7 +112,10 @@ impl<T: Real> Run<T> {
         let rejected = self.record().rejected;
         for _ in 0..STEPS {
             self.context.check_cancelled()?;
-            if self.stepper.step(&mut self.context)? {
+            let turns = self.context.state.spring_turns();
+            let is_reported = self.stepper.step(&mut self.context)?;
+            self.context.state.check_spring_turns(&turns)?;
+            if is_reported {
                 self.context.newton.record.steps += 1;
                 return Ok(());
             }

@@ -86,6 +86,7 @@ impl Buckling {
         };
         let mut softening = geometric(base);
         softening.blocks.iter_mut().zip(&geometric(&loaded).blocks).for_each(|(start, full)| *start -= full);
+        system.set_spring_softening(base, &response, &mut softening);
 
         let mut image = |x: &[Vector6<f64>], image: &mut [Vector6<f64>]| softening.subtract_image(image, x);
         let found =

@@ -112,7 +112,7 @@ impl<T: Real> Assembly<T> {
             }
         }
         self.set_joint_tangents(at, &tangent, matrix);
-        self.add_load_tangents(at, &tangent, &mut forces.jets, matrix);
+        self.add_load_tangents(&self.loads, at, &tangent, &mut forces.jets, matrix);
     }
 
     /// The mixed iteration: the stresses of the last residual, linearised along an increment.

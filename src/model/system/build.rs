@@ -53,8 +53,8 @@ impl<T: Real> System<T> {
         }
         system.initial.multipliers = vec![Vector6::zeros(); widths.len() - system.nodes()];
         for load in &model.loads {
-            let applied = system.apply(load, &mut patches).map_err(|error| error.within(&load.key))?;
-            system.loads.push(applied);
+            let applied = system.fitted(load).and_then(|load| system.apply(&load, &mut patches));
+            system.loads.push(applied.map_err(|error| error.within(&load.key))?);
         }
         system.pattern = Arc::new(Pattern::new(
             system.rods.iter().map(|mesh| mesh.chain.clone()).collect(),

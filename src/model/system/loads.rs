@@ -54,7 +54,7 @@ impl<S: Real> Call<S> {
 impl<T: Real> Assembly<T> {
     /// Calls `each` with the sites of a point load; or for every quadrature point of a line load,
     /// with the length that it stands for and its element.
-    fn for_each_place(&self, load: &Applied<T>, each: &mut dyn FnMut(&[Site], T, usize)) {
+    pub(super) fn for_each_place(&self, load: &Applied<T>, each: &mut dyn FnMut(&[Site], T, usize)) {
         let Target::Line(rod) = load.entry.target else { return each(&load.sites, T::one(), 0) };
         let mesh = &self.rods[rod.0];
         for e in 0..mesh.chain.elements {
@@ -116,13 +116,20 @@ impl<T: Real> Assembly<T> {
         if load.entry.is_passive && load.entry.follows_pose {
             self.for_each_place(load, &mut |sites, _, _| {
                 call.prepare(self, &load.entry, sites, &self.initial);
-                call.motions[0] =
-                    Motion::new(call.motions[0].pose.map(|x| x.re).varied(), &Vector6::zeros(), sites[0].xi);
-                load.entry.load.jets(0.0.into(), &call.motions, &mut call.wrenches);
-                resists |= call
-                    .wrenches
-                    .iter()
-                    .any(|wrench| values(&jacobian(&wrench.to_vector())) != Block::zeros());
+                call.motions
+                    .iter_mut()
+                    .for_each(|own| *own = Motion::new(own.pose, &Vector6::zeros(), own.xi));
+                for b in 0..sites.len() {
+                    let still = call.motions[b];
+                    call.motions[b].pose = still.pose.map(|x| x.re).varied();
+                    call.clear();
+                    load.entry.load.jets(0.0.into(), &call.motions, &mut call.wrenches);
+                    resists |= call
+                        .wrenches
+                        .iter()
+                        .any(|wrench| values(&jacobian(&wrench.to_vector())) != Block::zeros());
+                    call.motions[b] = still;
+                }
             });
         }
         resists
@@ -154,12 +161,13 @@ impl<T: Real> Assembly<T> {
     /// Sets the point loads' patches, and adds to the elements under line loads.
     pub(super) fn add_load_tangents(
         &self,
+        loads: &[Applied<T>],
         at: &Configuration<T>,
         tangent: &Tangent,
         call: &mut Call<Jet<T>>,
         matrix: &mut BlockMatrix,
     ) {
-        for load in &self.loads {
+        for load in loads {
             let (blocks, stride) = match (load.patch, &load.entry.target) {
                 (Some(patch), _) => {
                     matrix.patch_mut(patch).fill(Block::zeros());

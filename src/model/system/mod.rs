@@ -13,6 +13,7 @@ mod joints;
 mod loads;
 mod mobility;
 mod site;
+mod springs;
 mod state;
 
 use std::ops::Range;
@@ -23,6 +24,7 @@ use nalgebra::Vector3;
 pub(crate) use assembly::Forces;
 pub(crate) use configuration::Configuration;
 pub(crate) use diagnosis::Kink;
+pub use springs::SpringState;
 pub use state::{Energies, Momenta, Reaction, State, Station};
 
 pub(crate) use super::history::Clock;

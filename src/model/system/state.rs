@@ -50,7 +50,7 @@ pub struct Reaction<T: Real = f64> {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Energies<T: Real = f64> {
-    /// Stored in the rods.
+    /// Stored in the rods and springs.
     pub strain: T,
     /// Of translation and rotation.
     pub kinetic: T,
@@ -139,7 +139,7 @@ impl<T: Real> State<T> {
     /// The energies.
     pub fn energies(&self) -> Energies<T> {
         let (system, at) = (&self.system.0, &self.configuration);
-        let (mut strain, mut kinetic) = (T::zero(), T::zero());
+        let (mut strain, mut kinetic) = (system.stored_energy(at), T::zero());
         for mesh in &system.rods {
             for e in 0..mesh.chain.elements {
                 mesh.kernel.strains(&mesh.rule, &at.poses[mesh.chain.nodes(e)], &mut |k, scaled| {

@@ -6,7 +6,7 @@ use super::words::canonical;
 use crate::error::{Result, require};
 
 /// The tables whose keys are the user's own names.
-const NAMED: [&str; 6] = ["rod", "body", "mass", "joint", "load", "probe"];
+const NAMED: [&str; 7] = ["rod", "body", "mass", "joint", "spring", "load", "probe"];
 /// The keys whose values are our words, whatever their letter case and hyphens.
 const WORDS: [&str; 8] =
     ["kind", "frame", "reference", "quadrature", "quadratures", "rigid", "hold", "iteration"];

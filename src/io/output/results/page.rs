@@ -1,5 +1,7 @@
 //! What a run's report shows, gathered in bounded memory as the steps go by.
 
+use std::ops::Range;
+
 use super::probes::{ENERGIES, Probes};
 use super::sampler::{FOR_REPORT, Sampler};
 use super::spectrum::Found;
@@ -52,14 +54,16 @@ impl Page {
         let (mut charts, mut first) = (Vec::new(), 1);
         for (name, probe) in probes.probes.iter().take(PLOTTED) {
             let columns = probes.columns(*probe);
-            let of = |what: &str, offset: usize| {
-                chart(format!("{name}: {what}"), 0, &columns[offset..offset + 3], first + offset)
+            let of = |what: &str, range: Range<usize>| {
+                chart(format!("{name}: {what}"), 0, &columns[range.clone()], first + range.start)
             };
             charts.extend(match probe {
                 Probe::Point(_) => {
-                    [Chart { start: Some(Vec::new()), ..of("displacement", 0) }, of("angles (rad)", 7)]
+                    [Chart { start: Some(Vec::new()), ..of("displacement", 0..3) }, of("angles (rad)", 7..10)]
                 }
-                Probe::Joint(_) => [of("force", 0), of("moment", 3)],
+                Probe::Joint(_) => [of("force", 0..3), of("moment", 3..6)],
+                Probe::LinearSpring(_) => [of("tension", 3..4), of("extension", 4..5)],
+                Probe::TorsionSpring(_) => [of("torque", 3..4), of("angle (rad)", 4..5)],
             });
             first += columns.len();
         }

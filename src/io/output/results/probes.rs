@@ -11,6 +11,8 @@ const VELOCITY: [&str; 6] = ["vx", "vy", "vz", "wx", "wy", "wz"];
 pub(super) const STATION: [&str; 12] =
     ["nx", "ny", "nz", "mx", "my", "mz", "ex", "ey", "ez", "kx", "ky", "kz"];
 const REACTION: [&str; 6] = ["fx", "fy", "fz", "mx", "my", "mz"];
+const LINEAR_SPRING: [&str; 5] = ["fx", "fy", "fz", "tension", "extension"];
+const TORSION_SPRING: [&str; 5] = ["mx", "my", "mz", "torque", "angle"];
 pub(super) const ENERGIES: [&str; 11] =
     ["t", "strain", "kinetic", "gravity", "total", "px", "py", "pz", "lx", "ly", "lz"];
 
@@ -40,7 +42,12 @@ impl Probes {
 
     /// The columns of one probe.
     pub fn columns(&self, probe: Probe) -> Vec<&'static str> {
-        let Probe::Point(point) = probe else { return REACTION.into() };
+        let point = match probe {
+            Probe::Point(point) => point,
+            Probe::Joint(_) => return REACTION.into(),
+            Probe::LinearSpring(_) => return LINEAR_SPRING.into(),
+            Probe::TorsionSpring(_) => return TORSION_SPRING.into(),
+        };
         let velocity: &[_] = if self.is_dynamic { &VELOCITY } else { &[] };
         let station: &[_] = if let Point::Rod(..) = point { &STATION } else { &[] };
         [&POSE, velocity, station].concat()
@@ -76,6 +83,11 @@ impl Probes {
             match *probe {
                 Probe::Joint(joint) => {
                     row.extend(state.reaction(joint).map(|own| stack(&own.force, &own.moment))?.iter())
+                }
+                Probe::LinearSpring(spring) | Probe::TorsionSpring(spring) => {
+                    let own = state.spring(spring)?;
+                    row.extend(if let Probe::LinearSpring(_) = probe { &own.force } else { &own.moment });
+                    row.extend([own.tension, own.extension]);
                 }
                 Probe::Point(point) => {
                     let motion = state.motion(point)?;

@@ -12,6 +12,7 @@ mod rod;
 mod section;
 mod section_values;
 mod shape;
+mod spring;
 
 use std::path::{Path, PathBuf};
 
@@ -59,9 +60,7 @@ pub(super) fn lower(file: &spec::File, folder: &Path, registry: &Registry) -> Re
         )?;
     }
     for (name, joint) in &file.joint {
-        let [a, b] =
-            joint.between.each_ref().map(|point| within("joint", name, names.point("between", point)));
-        let points = [a?, b?];
+        let points = within("joint", name, names.between(&joint.between))?;
         names.joints.insert(
             name.clone(),
             model.joint(name, points[0], points[1], within("joint", name, reader.joint(joint))?),
@@ -69,6 +68,12 @@ pub(super) fn lower(file: &spec::File, folder: &Path, registry: &Registry) -> Re
         if let Some(gap) = joint::gap(&model, points).filter(|_| joint.at.is_none()) {
             reader.warnings.push(format!("joint.{name}: its points are {gap:.3e} apart, and it keeps them so; if that is meant, give `at`"));
         }
+    }
+    for (name, spec) in &file.spring {
+        let [a, b] = within("spring", name, names.between(&spec.between))?;
+        let spring = within("spring", name, spring::spring(spec))?;
+        let probe = if spring.is_torsion { Probe::TorsionSpring } else { Probe::LinearSpring };
+        names.springs.insert(name.clone(), probe(model.spring(name, a, b, spring)));
     }
     for (name, load) in &file.load {
         within("load", name, reader.load(&mut model, &names, name, load, &file.analysis))?;

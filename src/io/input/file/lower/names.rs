@@ -5,13 +5,15 @@ use indexmap::IndexMap;
 use crate::error::{Error, Result, require};
 use crate::io::input::file::spec;
 use crate::io::input::file::words::unknown;
-use crate::model::{BodyId, JointId, Point, RodId};
+use crate::model::{BodyId, JointId, Point, RodId, SpringId};
 
 /// What a probe records.
 #[derive(Clone, Copy)]
 pub(crate) enum Probe {
     Point(Point),
     Joint(JointId),
+    LinearSpring(SpringId),
+    TorsionSpring(SpringId),
 }
 
 #[derive(Default)]
@@ -19,6 +21,7 @@ pub(in crate::io::input::file) struct Names {
     pub(super) rods: IndexMap<String, RodId>,
     bodies: IndexMap<String, BodyId>,
     pub(super) joints: IndexMap<String, JointId>,
+    pub(super) springs: IndexMap<String, Probe>,
 }
 
 /// The part of this name; or the only one whose name differs in letter case.
@@ -74,11 +77,16 @@ impl Names {
         Ok(self.rod(key, rod)?.at(place))
     }
 
+    pub(super) fn between(&self, [a, b]: &[String; 2]) -> Result<[Point; 2]> {
+        Ok([self.point("between", a)?, self.point("between", b)?])
+    }
+
     pub(super) fn probe(&self, probe: &spec::Probe) -> Result<Probe> {
-        match (&probe.at, &probe.joint) {
-            (Some(at), None) => self.point("at", at).map(Probe::Point),
-            (None, Some(joint)) => find("joint", "joint", joint, &self.joints, &[]).map(Probe::Joint),
-            _ => Err(Error::invalid("at", "a probe needs either `at` or `joint`")),
+        match (&probe.at, &probe.joint, &probe.spring) {
+            (Some(at), None, None) => self.point("at", at).map(Probe::Point),
+            (None, Some(joint), None) => find("joint", "joint", joint, &self.joints, &[]).map(Probe::Joint),
+            (None, None, Some(spring)) => find("spring", "spring", spring, &self.springs, &[]),
+            _ => Err(Error::invalid("at", "a probe needs one of `at`, `joint` and `spring`")),
         }
     }
 }

@@ -44,6 +44,9 @@ table! {
         /// The joints, by name.
         #[serde(default)]
         pub joint: IndexMap<String, Joint>,
+        /// The springs and dampers, by name.
+        #[serde(default)]
+        pub spring: IndexMap<String, Spring>,
         /// The loads, by name.
         #[serde(default)]
         pub load: IndexMap<String, Load>,

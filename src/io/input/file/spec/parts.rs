@@ -1,4 +1,4 @@
-//! The keys of bodies, joints, loads and probes.
+//! The keys of bodies, joints, springs, loads and probes.
 
 use super::common::{OrientationName, Rotation, Vector};
 use super::declare::{forms, table, words};
@@ -74,6 +74,32 @@ table! {
 }
 
 table! {
+    /// A spring without mass between two points, a viscous damper, or both side by side.
+    Spring {
+        /// linear by default, or torsion.
+        pub kind: Option<SpringKind>,
+        /// Two points: each is ground, a body's name, or ROD@XI.
+        pub between: [String; 2],
+        /// The force per extension, or the moment per radian.
+        pub stiffness: Option<f64>,
+        /// The force per velocity, or the moment per angular velocity.
+        pub damping: Option<f64>,
+        /// Makes it act only along this direction, or about it. In space at the start.
+        pub axis: Option<Vector>,
+        /// linear: the length at which it is free of force; by default that which it starts with.
+        pub length: Option<f64>,
+        /// linear: where its first end starts; by default at the first point, or for the ground at the other end.
+        pub from: Option<Vector>,
+        /// linear: where its second end starts; likewise.
+        pub to: Option<Vector>,
+        /// torsion: the turn from the start, about the axis, at which it is free of moment.
+        pub degrees: Option<f64>,
+        /// torsion: the least and the greatest turn from the start, at most 350 degrees apart; [-175, 175] by default.
+        pub range: Option<[f64; 2]>,
+    }
+}
+
+table! {
     /// A load.
     Load {
         /// Which load.
@@ -100,17 +126,20 @@ table! {
 }
 
 table! {
-    /// What to record at every step: a point, or a joint's reaction.
+    /// What to record at every step: a point, a joint's reaction, or a spring's force.
     Probe {
         /// The point: a body's name, or ROD@XI.
         pub at: Option<String>,
         /// The joint's name.
         pub joint: Option<String>,
+        /// The spring's name.
+        pub spring: Option<String>,
     }
 }
 
 words!(SolidKind { Cylinder, Box, Sphere });
 words!(JointKind { Rigid, Spherical, Revolute, Prismatic, Cylindrical, Custom });
+words!(SpringKind { Linear, Torsion });
 words!(Direction { X, Y, Z, AboutX, AboutY, AboutZ });
 words!(Frame { Space, Section });
 words!(LoadKind {

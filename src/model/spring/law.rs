@@ -1,0 +1,159 @@
+//! A spring between its two points, as a load.
+
+use std::f64::consts::PI;
+
+use nalgebra::{Matrix3, Vector3, Vector6};
+
+use super::deflection::{Deflection, Measure};
+use super::description::{Spring, SpringId};
+use crate::error::{Result, require};
+use crate::math::{Pose, Real, lift, norm, so3, values};
+use crate::model::builder::Model;
+use crate::model::load::{Load, Motion, Wrench};
+use crate::model::point::Point;
+
+/// Ends that start nearer than this share of the model's size are in one place, as a ring's are.
+const COINCIDENT: f64 = 1e-6;
+
+impl<T: Real> Model<T> {
+    /// Joins two points by a spring or a damper.
+    pub fn spring(
+        &mut self,
+        name: &str,
+        a: impl Into<Point>,
+        b: impl Into<Point>,
+        spring: Spring<T>,
+    ) -> SpringId {
+        let (id, points) = (SpringId(self.loads.len()), [a.into(), b.into()]);
+        // The build fits it, once it knows where the points start.
+        let frames = [Pose::identity(); 2];
+        self.coupled_load(
+            name,
+            &points,
+            Fitted { spring, points, frames, measure: Measure::Offset, rest: Vector3::zeros() },
+        );
+        self.loads[id.0].key = format!("spring.{name}");
+        id
+    }
+}
+
+/// A spring with its ends fixed to its points.
+#[derive(Clone, Copy)]
+pub(crate) struct Fitted<T: Real> {
+    pub spring: Spring<T>,
+    pub points: [Point; 2],
+    /// Each end as its point sees it, with the axis as x.
+    pub frames: [Pose<T>; 2],
+    measure: Measure,
+    /// The measure's value where the spring is free of stress.
+    rest: Vector3<T>,
+}
+
+impl<T: Real> Fitted<T> {
+    /// Fixes the ends to points that start with these poses, in a model of about this `size`.
+    pub fn fit(&self, start: [Pose<T>; 2], size: f64) -> Result<Self> {
+        let (spring, points) = (&self.spring, self.points);
+        spring.check()?;
+        require(points[0] != points[1], "between", || "joins a point to itself".into())?;
+        let own = |i: usize| spring.ends[i].or((points[i] != Point::Ground).then_some(start[i].position));
+        let ends = [0, 1].map(|i| own(i).or(own(1 - i)).unwrap_or(start[i].position));
+        let axes = spring.axis.as_ref().map_or(Matrix3::identity(), so3::frame_along);
+        let frames = [0, 1].map(|i| Pose::new(ends[i], axes).relative_to(&start[i]));
+        let is_apart = values(&(ends[1] - ends[0])).norm() > COINCIDENT * size;
+        let has_length = spring.length.map_or(is_apart, |length| length.value() > 0.0);
+        let [least, greatest] = spring.chosen_range();
+        let measure = match (spring.is_torsion, spring.axis) {
+            (true, Some(_)) => Measure::Twist { middle: least.midpoint(greatest) },
+            (true, None) => Measure::Turn,
+            (false, Some(_)) => Measure::Slide,
+            (false, None) if has_length => Measure::Distance,
+            (false, None) => Measure::Offset,
+        };
+        require(is_apart || measure != Measure::Distance, "length", || {
+            "gives the force no direction, since both ends start in one place; give an `axis`, or part them by `from` or `to`".into()
+        })?;
+        // Taken from the measure itself, round-off and all, so that an unloaded model stays exactly at rest.
+        let initial =
+            measure.deflection(start, frames).value + Vector3::x() * spring.angle.unwrap_or(T::zero());
+        let rest = match spring.length {
+            Some(length) if !measure.is_vector() => Vector3::x() * length,
+            Some(_) if is_apart => Vector3::zeros(),
+            _ => initial,
+        };
+        Ok(Self { frames, measure, rest, ..*self })
+    }
+
+    /// With the value counted from rest.
+    fn deflection<S: Real>(&self, points: &[Motion<S>]) -> Deflection<S> {
+        let frames = self.frames.map(|frame| frame.map(S::lift));
+        let Deflection { value, gradient } =
+            self.measure.deflection([points[0].pose, points[1].pose], frames);
+        Deflection { value: value - lift(&self.rest), gradient }
+    }
+
+    /// s = k·e + c·ė
+    fn stress<S: Real>(&self, deflection: &Deflection<S>, points: &[Motion<S>]) -> Vector3<S> {
+        let rate = deflection.change([points[0].twist(), points[1].twist()]);
+        deflection.value * S::lift(self.spring.stiffness) + rate * S::lift(self.spring.damping)
+    }
+
+    /// The stress and the deflection, each as one number.
+    pub fn tension_and_extension(&self, points: &[Motion<T>]) -> [T; 2] {
+        let deflection = self.deflection(points);
+        // A magnitude has no derivative at zero.
+        let has_magnitude =
+            |vector: &Vector3<T>| self.measure.is_vector() && vector.dot(vector).value() > 0.0;
+        [self.stress(&deflection, points), deflection.value]
+            .map(|own| if has_magnitude(&own) { norm(&own) } else { own.x })
+    }
+
+    /// The stress that small motions of the points add.
+    pub fn stress_change(&self, points: &[Motion<T>], motions: [Vector6<T>; 2]) -> Vector3<T> {
+        self.deflection(points).change(motions) * self.spring.stiffness
+    }
+
+    /// A torsion spring's turn from the start.
+    pub fn turn(&self, points: &[Motion<T>]) -> Vector3<f64> {
+        values(&(self.deflection(points).value + self.rest))
+    }
+
+    /// Whether a step between two turns stays in range. One that passes the end of the range
+    /// altogether comes back in at the other end, and so seems to go more than half a turn.
+    pub fn allows(&self, from: &Vector3<f64>, to: &Vector3<f64>) -> bool {
+        let ([least, greatest], angle) =
+            (self.spring.chosen_range(), if self.measure.is_vector() { to.norm() } else { to.x });
+        (least..=greatest).contains(&angle) && (to - from).norm() <= PI
+    }
+}
+
+impl<T: Real> Load<T> for Fitted<T> {
+    fn wrenches<S: Real>(&self, _: S, points: &[Motion<S>], wrenches: &mut [Wrench<S>]) {
+        let deflection = self.deflection(points);
+        wrenches.copy_from_slice(&deflection.wrenches(&self.stress(&deflection, points)));
+    }
+
+    fn stored_energy(&self, points: &[Motion<T>]) -> T {
+        let deflection = self.deflection(points).value;
+        deflection.dot(&deflection) * self.spring.stiffness * 0.5
+    }
+
+    fn is_passive(&self) -> bool {
+        true
+    }
+
+    fn follows_velocity(&self) -> bool {
+        (0..T::PARTS).any(|i| self.spring.damping.part(i) != 0.0)
+    }
+}
+
+/// A spring whose stress stays as it is, so that its tangent is the geometric stiffness alone.
+pub(crate) struct Stressed<T: Real> {
+    pub spring: Fitted<T>,
+    pub stress: Vector3<T>,
+}
+
+impl<T: Real> Load<T> for Stressed<T> {
+    fn wrenches<S: Real>(&self, _: S, points: &[Motion<S>], wrenches: &mut [Wrench<S>]) {
+        wrenches.copy_from_slice(&self.spring.deflection(points).wrenches(&lift(&self.stress)));
+    }
+}
