@@ -76,6 +76,8 @@ fn a_missing_or_huge_file_is_refused() {
     sandbox.cosserat(&["run", "huge.toml"]).expect(2, &["larger than the limit"]);
     sandbox.write("bad.csv", "x,y,z\n0,0,0\n1,0,0\n1,0,0\n");
     sandbox.run(&["rod.beam.shape={kind='table', file='bad.csv'}"]).expect(2, &["bad.csv:4", "repeats"]);
+    sandbox.write("bad.csv", "xi\n0\n1\n");
+    sandbox.run(&["rod.beam.section.file=bad.csv"]).expect(2, &["bad.csv:2", "beside `xi`"]);
 }
 
 #[test]

@@ -49,7 +49,7 @@ pub(crate) fn read(path: &Path, limit: u64) -> Result<String, TextError> {
 /// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
 ///
 /// In the result every line ends in `\n`, non-breaking spaces are plain ones, and invisible
-/// marks are gone. Lines keep their numbers.
+/// marks and a Markdown fence round the whole are gone. Lines keep their numbers.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, TextFault> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
         return Err(TextFault::Document);
@@ -61,7 +61,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, TextFault> {
     if text.contains('\0') {
         return Err(TextFault::Binary);
     }
-    Ok(clean(&text))
+    Ok(unfenced(clean(&text)))
 }
 
 /// The file's bytes, if there are at most `limit`.
@@ -117,6 +117,16 @@ fn clean(text: &str) -> String {
         .collect()
 }
 
+/// Empties the first and the last line, if the text was copied from a page or a chat with its fence.
+fn unfenced(text: String) -> String {
+    const FENCE: &str = "```";
+    let Some((before, rest)) = text.split_once(FENCE).filter(|(before, _)| before.trim().is_empty()) else {
+        return text;
+    };
+    let inside = rest.trim_start_matches(char::is_alphabetic).trim_end().strip_suffix(FENCE);
+    inside.map(|inside| [before, inside].concat()).unwrap_or(text)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -142,6 +152,12 @@ mod tests {
     fn line_ends_and_odd_spaces_become_plain() {
         let text = "a\u{A0}=\u{202F}1\r\rb\u{200B}\r\r\nc\r\n";
         assert_eq!(decode(text.as_bytes()).unwrap(), "a = 1\n\nb\nc\n");
+    }
+
+    #[test]
+    fn a_fence_goes_and_the_lines_stay() {
+        assert_eq!(decode(b"\n```toml\r\na = 1\r\n```\r\n").unwrap(), "\n\na = 1\n");
+        assert_eq!(decode(b"a = '```'\n").unwrap(), "a = '```'\n");
     }
 
     #[test]

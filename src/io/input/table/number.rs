@@ -39,13 +39,20 @@ pub(super) fn is_number(cell: &str) -> bool {
     parse(cell) != Err(NumberProblem::Malformed)
 }
 
+/// ASCII for its full-width form, which East Asian keyboards type.
+fn half_width(character: char) -> char {
+    let place = ('！'..='～').contains(&character).then(|| character as u32 - '！' as u32);
+    place.map_or(character, |place| char::from(b'!' + place as u8))
+}
+
 /// The cell's first point or comma.
 fn mark(cell: &str) -> Option<char> {
-    cell.chars().find(|character| matches!(character, '.' | ','))
+    cell.chars().map(half_width).find(|character| matches!(character, '.' | ','))
 }
 
 /// Whether a valid number looks like `12,345` or `12.345`.
 fn could_be_thousands(cell: &str) -> bool {
+    let cell: String = cell.chars().map(half_width).collect();
     let digits = cell.trim_start_matches(|character: char| {
         !character.is_ascii_digit() && character != '.' && character != ','
     });
@@ -61,6 +68,7 @@ fn could_be_thousands(cell: &str) -> bool {
 fn parse(cell: &str) -> Result<f64, NumberProblem> {
     let plain: String = cell
         .chars()
+        .map(half_width)
         .map(|character| match character {
             ',' => '.',
             '\u{2212}' | '\u{2010}'..='\u{2013}' => '-',

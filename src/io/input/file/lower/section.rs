@@ -39,6 +39,10 @@ struct Station {
 }
 
 fn from_table(table: &Table) -> Result<Vec<Station>, Box<dyn std::error::Error>> {
+    if SCALARS.iter().chain(&DIAGONAL).chain(&INERTIA).all(|name| table.column(name).is_none()) {
+        let reason = "the table has no column of this section beside `xi`; add one, or check its spelling";
+        return Err(table.refuse(0, reason).into());
+    }
     let rows = table.column("xi").unwrap_or_default().iter().zip(SectionValues::from_table(table)?);
     Ok(rows
         .enumerate()
