@@ -8,6 +8,8 @@ mod material;
 mod petrov_galerkin;
 pub(crate) mod response;
 mod section;
+pub(crate) mod stress;
+mod torsion;
 
 use nalgebra::{Matrix6, Vector6};
 

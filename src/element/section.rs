@@ -4,7 +4,10 @@ use std::f64::consts::PI;
 
 use nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
 
-use super::{Inertia, Material};
+use super::inertia::Inertia;
+use super::material::Material;
+use super::stress::{Gauge, Profile};
+use super::torsion;
 use crate::error::{Result, finite, not_negative, positive, require};
 use crate::math::{Real, values};
 
@@ -18,6 +21,7 @@ pub struct Section<T: Real = f64> {
     pub(crate) inertia: Option<Inertia<T>>,
     pub(crate) outline: Outline,
     material: Option<Material<T>>,
+    profile: Option<Profile<T>>,
     verdict: Result<()>,
 }
 
@@ -80,7 +84,9 @@ impl<T: Real> Section<T> {
         let area = width * height;
         let moments = [height, width].map(|side| area * side * side / 12.0);
         let outline = Outline::Rectangle { width: width.value(), height: height.value() };
-        Self::isotropic(area, rectangle_torsion(width, height), moments, material, outline)
+        let torsion = torsion::torsion_constant(width, height);
+        let profile = Some(Profile::rectangle([width, height], torsion, moments));
+        Self { profile, ..Self::isotropic(area, torsion, moments, material, outline) }
             .checked(positive("section.width", width.value()))
             .checked(positive("section.height", height.value()))
     }
@@ -93,7 +99,14 @@ impl<T: Real> Section<T> {
     /// From a symmetric, positive definite matrix, in the order stretch, shear y, shear z, twist,
     /// bend y, bend z.
     pub fn coupled(stiffness: Matrix6<T>) -> Self {
-        Self { stiffness, inertia: None, outline: Outline::Unknown, material: None, verdict: Ok(()) }
+        Self {
+            stiffness,
+            inertia: None,
+            outline: Outline::Unknown,
+            material: None,
+            profile: None,
+            verdict: Ok(()),
+        }
     }
 
     /// Scales the shear stiffness along y and along z.
@@ -136,10 +149,25 @@ impl<T: Real> Section<T> {
         self.outline
     }
 
+    /// The largest von Mises stress anywhere in the section under a contact force and moment, which
+    /// are given in its frame. A section that is known only by its stiffness has none.
+    ///
+    /// It joins the linear normal stress, Jourawski's transverse shear and Saint-Venant's torsion, on the
+    /// shape alone. A rectangle is searched on a grid, which finds the largest to within 0.5%.
+    pub fn von_mises(&self, force: &Vector3<T>, moment: &Vector3<T>) -> Option<T> {
+        self.gauge(None).map(|gauge| gauge.von_mises(force, moment))
+    }
+
+    /// For many stresses of one section. The gauge of a section like it saves time.
+    pub(crate) fn gauge(&self, similar: Option<&Gauge<T>>) -> Option<Gauge<T>> {
+        self.profile.map(|profile| Gauge::new(profile, similar))
+    }
+
     fn round(outer: T, inner: T, material: Material<T>, outline: Outline) -> Self {
         let area = (outer * outer - inner * inner) * (PI / 4.0);
         let moment = area * (outer * outer + inner * inner) / 16.0;
-        Self::isotropic(area, moment * 2.0, [moment; 2], material, outline)
+        let profile = Some(Profile::round([outer, inner], area, moment));
+        Self { profile, ..Self::isotropic(area, moment * 2.0, [moment; 2], material, outline) }
     }
 
     fn isotropic(
@@ -187,18 +215,4 @@ impl<T: Real> Section<T> {
             "must be positive definite, but its coupling terms are too large for its diagonal".into()
         })
     }
-}
-
-/// Saint-Venant's series.
-fn rectangle_torsion<T: Real>(width: T, height: T) -> T {
-    /// Σ 1/n⁵ over the odd n.
-    const ODD_ZETA_5: f64 = 1.004_523_762_795_139_6;
-    let (long, short) = if width.value() >= height.value() { (width, height) } else { (height, width) };
-    // 1 − tanh(nπ·long / (2·short)), which falls 500-fold from term to term
-    let deficit = |n: f64| {
-        let decay = (-long / short * (n * PI)).exp();
-        decay * 2.0 / (decay + 1.0) / n.powi(5)
-    };
-    let sum = -[1.0, 3.0, 5.0, 7.0].map(deficit).into_iter().sum::<T>() + ODD_ZETA_5;
-    long * short.powi(3) * (-sum * short / long * (64.0 / PI.powi(5)) + 1.0 / 3.0)
 }

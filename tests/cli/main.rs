@@ -13,3 +13,4 @@ mod input;
 mod job;
 mod output;
 mod springs;
+mod stresses;

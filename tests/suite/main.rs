@@ -15,4 +15,5 @@ mod runs;
 mod shapes;
 mod springs;
 mod stability;
+mod stresses;
 mod structures;

@@ -15,6 +15,7 @@ mod mobility;
 mod site;
 mod springs;
 mod state;
+mod stress;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};

@@ -49,6 +49,8 @@ pub(super) fn encode(scene: &Scene, warnings: &mut Vec<String>) -> Result<Option
         "orientations": quantise(stations.iter().map(|station| station.pose.rotation().coords.into()).collect::<Vec<[f64; 4]>>()),
         "forces": quantise(stations.iter().map(|station| station.force).collect()),
         "moments": quantise(stations.iter().map(|station| station.moment).collect()),
+        "stresses": quantise(stations.iter().map(|station| [station.stress.unwrap_or(0.0)]).collect()),
+        "hasStress": stations[..anchors.len()].iter().map(|station| u8::from(station.stress.is_some())).collect::<Vec<_>>(),
         "modes": modes.iter().map(|mode| encode_mode(mode, &anchors, size)).collect::<Vec<_>>(),
     });
     // Without `<`, no name can end the element or open a comment in it.

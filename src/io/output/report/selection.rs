@@ -4,9 +4,9 @@ use crate::io::output::scene::{Frame, Mode, Parts, Rod, Scene, SceneError, are_d
 
 /// About the most stations that the view draws.
 const MAX_STATIONS: usize = 2000;
-/// The most stations times frames, at 43 bytes of the page each.
+/// The most stations times frames, at 46 bytes of the page each.
 const FRAME_BUDGET: usize = 80_000;
-/// The most stations times modes, at 75 bytes of the page each.
+/// The most stations times modes, at 78 bytes of the page each.
 const MODE_BUDGET: usize = 24_000;
 
 /// The part of a scene that is shown.

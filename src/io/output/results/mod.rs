@@ -1,5 +1,6 @@
 //! The files that a run or a comparison leaves in its folder.
 
+mod along;
 mod angles;
 mod error;
 mod folder;
@@ -10,6 +11,7 @@ mod rows;
 mod sampler;
 mod saved;
 mod spectrum;
+mod stresses;
 mod summary;
 mod writer;
 

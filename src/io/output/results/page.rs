@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
+use super::along::Stations;
 use super::probes::{ENERGIES, Probes};
-use super::sampler::{FOR_REPORT, Sampler};
 use super::spectrum::Found;
 use super::summary::{Summary, reactions};
 use crate::error::Result;
 use crate::io::input::file::{Probe, Task};
 use crate::io::output::plot::{Plot, Series};
 use crate::io::output::report::{Cell, Report, ReportTable, Status};
+use crate::io::output::scene::Scene;
 use crate::io::output::scene::recorder::FrameRecorder;
-use crate::io::output::scene::{Frame, Scene};
 use crate::io::output::trace::Trace;
 use crate::model::State;
 
@@ -30,7 +30,8 @@ struct Chart {
 }
 
 pub(super) struct Page {
-    pub sampler: Sampler,
+    /// Those of the first state, which all frames share.
+    stations: Stations,
     frames: FrameRecorder,
     charts: Vec<Chart>,
     iterations: Trace,
@@ -70,7 +71,7 @@ impl Page {
         charts.push(chart("energy".into(), 1, &ENERGIES[1..5], 1));
         let is_static = !matches!(task, Task::Dynamic(_));
         Ok(Self {
-            sampler: Sampler::new(state.system(), FOR_REPORT)?,
+            stations: Stations::new(state.system())?,
             frames: FrameRecorder::expecting(expected_steps as u64),
             charts,
             iterations: Trace::default(),
@@ -93,7 +94,7 @@ impl Page {
     }
 
     pub fn add_state(&mut self, state: &State, step: usize, iterations: usize) {
-        self.frames.offer(|| self.sampler.frame(state).unwrap_or_default());
+        self.frames.offer(|| self.stations.frame(state).unwrap_or_default());
         if step > 0 {
             self.iterations.push([step as f64, iterations as f64]);
         }
@@ -106,9 +107,12 @@ impl Page {
         status: Status,
         found: Option<&Found>,
     ) -> Result<Report> {
-        let last = self.sampler.frame(summary.state)?;
+        let (system, last) = (summary.state.system(), self.stations.frame(summary.state)?);
+        // The mesh may have been refined since the first state.
+        let refined = Stations::new(system)?;
+        let detail = refined.frame(summary.state)?;
         let mut plots: Vec<Plot> = self.charts.iter().filter_map(|chart| self.plot(chart)).collect();
-        plots.extend(self.resultants(&last));
+        plots.extend(refined.plots(&detail, PLOTTED));
         if self.iterations.points().len() > 1 {
             plots.push(
                 Plot::new()
@@ -119,18 +123,31 @@ impl Page {
         }
         let modes = found.iter().flat_map(|found| &found.modes).take(60);
         let modes = modes
-            .map(|mode| self.sampler.mode(mode.label.clone(), summary.state, mode.shape, mode.is_complex))
+            .map(|mode| {
+                self.stations.sampler.mode(
+                    mode.label.clone(),
+                    system,
+                    last.clone(),
+                    mode.shape,
+                    mode.is_complex,
+                )
+            })
             .collect::<Result<Vec<_>>>()?;
         let frames = if modes.is_empty() { self.frames.finish(|| last) } else { Vec::new() };
-        let tables =
-            found.map(Found::table).into_iter().chain(tables(summary)).filter(|table| !table.rows.is_empty());
+        let stresses = refined.stress_table(&detail, (&self.stations, &frames));
+        let tables = found
+            .map(Found::table)
+            .into_iter()
+            .chain([stresses])
+            .chain(tables(summary))
+            .filter(|table| !table.rows.is_empty());
         Ok(Report {
             title: summary.title.into(),
             subtitle,
             status,
             warnings: summary.warnings.to_vec(),
             scene: Some(Scene {
-                parts: self.sampler.parts,
+                parts: self.stations.sampler.parts,
                 time_label: self.time_label.into(),
                 frames,
                 modes,
@@ -145,34 +162,6 @@ impl Page {
         let plot = if self.is_static { plot.y_label(self.time_label) } else { plot.x_label(self.time_label) };
         let series = chart.curves.iter().map(|(name, _, trace)| Series::new(name, trace.points()));
         (chart.curves[0].2.points().len() > 1).then(|| series.fold(plot, Plot::series))
-    }
-
-    /// The contact force and moment along each rod, in the last state.
-    fn resultants(&self, last: &Frame) -> Vec<Plot> {
-        let rods = self.sampler.rods.iter().zip(&last.rods).zip(self.sampler.parts.names()).take(PLOTTED);
-        let kinds =
-            [("force", ["axial", "shear y", "shear z"]), ("moment", ["torque", "bending y", "bending z"])];
-        let plots = rods.flat_map(|(((_, places), stations), name)| {
-            kinds.into_iter().filter_map(move |(kind, components)| {
-                let vectors: Vec<_> = stations
-                    .iter()
-                    .map(|station| if kind == "force" { station.force } else { station.moment })
-                    .collect();
-                let series = |i: usize| {
-                    Series::new(
-                        components[i],
-                        places.iter().zip(&vectors).map(|(&xi, vector)| [xi, vector[i]]),
-                    )
-                };
-                let plot =
-                    Plot::new().title(format!("{name}: contact {kind} in the last state")).x_label("ξ");
-                vectors
-                    .iter()
-                    .any(|vector| *vector != [0.0; 3])
-                    .then(|| (0..3).map(series).fold(plot, Plot::series))
-            })
-        });
-        plots.collect()
     }
 }
 

@@ -1,10 +1,12 @@
 //! The columns of `probes.csv` and `energies.csv`.
 
 use super::angles::Attitude;
+use super::stresses::VON_MISES;
+use crate::element::stress::Gauge;
 use crate::error::Result;
 use crate::io::input::file::Probe;
 use crate::math::stack;
-use crate::model::{Point, State};
+use crate::model::{Point, State, System};
 
 const POSE: [&str; 10] = ["x", "y", "z", "q0", "q1", "q2", "q3", "alpha", "beta", "gamma"];
 const VELOCITY: [&str; 6] = ["vx", "vy", "vz", "wx", "wy", "wz"];
@@ -19,6 +21,8 @@ pub(super) const ENERGIES: [&str; 11] =
 pub(super) struct Probes {
     pub probes: Vec<(String, Probe)>,
     is_dynamic: bool,
+    /// For each probe, if its stress is recorded. Those columns come after all others, which keep their places.
+    gauges: Vec<Option<Gauge>>,
     /// One for each probe of a point, once a state has been seen.
     pub attitudes: Vec<Attitude>,
 }
@@ -36,11 +40,27 @@ pub(super) fn energies(state: &State) -> Vec<f64> {
 }
 
 impl Probes {
-    pub fn new(probes: &[(String, Probe)], is_dynamic: bool) -> Self {
-        Self { probes: probes.to_vec(), is_dynamic, attitudes: Vec::new() }
+    pub fn new(probes: &[(String, Probe)], system: &System, is_dynamic: bool) -> Self {
+        let gauge = |(_, probe): &(String, Probe)| match *probe {
+            Probe::Point(Point::Rod(rod, xi)) => system.section(rod, xi).ok()?.gauge(None),
+            _ => None,
+        };
+        Self {
+            probes: probes.to_vec(),
+            is_dynamic,
+            gauges: probes.iter().map(gauge).collect(),
+            attitudes: Vec::new(),
+        }
     }
 
-    /// The columns of one probe.
+    /// Continues a file of `width` columns, which an earlier release may have begun without the stresses.
+    pub fn fit_to(&mut self, width: usize) {
+        if width < self.header().len() {
+            self.gauges.fill(None);
+        }
+    }
+
+    /// The columns of one probe, without its stress.
     pub fn columns(&self, probe: Probe) -> Vec<&'static str> {
         let point = match probe {
             Probe::Point(point) => point,
@@ -57,7 +77,9 @@ impl Probes {
         let columns = self.probes.iter().flat_map(|(name, probe)| {
             self.columns(*probe).into_iter().map(move |column| format!("{name}.{column}"))
         });
-        ["t".into()].into_iter().chain(columns).collect()
+        let gauged = self.probes.iter().zip(&self.gauges).filter(|(_, gauge)| gauge.is_some());
+        let stresses = gauged.map(|((name, _), _)| format!("{name}.{VON_MISES}"));
+        ["t".into()].into_iter().chain(columns).chain(stresses).collect()
     }
 
     /// Keeps the angles unwrapped. It must see every step that the solver takes.
@@ -79,7 +101,8 @@ impl Probes {
     pub fn row(&mut self, state: &State) -> Result<Vec<f64>> {
         self.follow(state)?;
         let (mut row, mut attitudes) = (vec![state.time()], self.attitudes.iter());
-        for (_, probe) in &self.probes {
+        let mut stresses = Vec::new();
+        for ((_, probe), gauge) in self.probes.iter().zip(&self.gauges) {
             match *probe {
                 Probe::Joint(joint) => {
                     row.extend(state.reaction(joint).map(|own| stack(&own.force, &own.moment))?.iter())
@@ -107,11 +130,18 @@ impl Probes {
                         );
                     }
                     if let Point::Rod(rod, xi) = point {
-                        row.extend(station_values(&state.station(rod, xi)?));
+                        let station = state.station(rod, xi)?;
+                        row.extend(station_values(&station));
+                        stresses.extend(
+                            gauge.iter().map(|gauge| {
+                                gauge.von_mises(&station.contact_force, &station.contact_moment)
+                            }),
+                        );
                     }
                 }
             }
         }
+        row.extend(stresses);
         Ok(row)
     }
 }

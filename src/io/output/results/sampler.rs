@@ -73,6 +73,7 @@ impl Sampler {
                     pose: pose(&state.pose(rod.at(xi))?),
                     force: station.contact_force.into(),
                     moment: station.contact_moment.into(),
+                    stress: None,
                 })
             };
             places.iter().zip(state.stations(*rod, places)?).map(station).collect()
@@ -88,15 +89,22 @@ impl Sampler {
         })
     }
 
-    pub fn mode(&self, label: String, state: &State, shape: &Shape, is_complex: bool) -> Result<scene::Mode> {
+    pub fn mode(
+        &self,
+        label: String,
+        system: &System,
+        base: scene::Frame,
+        shape: &Shape,
+        is_complex: bool,
+    ) -> Result<scene::Mode> {
         let motion = |twist: nalgebra::Vector6<f64>| scene::Twist {
             displacement: [twist.x, twist.y, twist.z],
             rotation: [twist.w, twist.a, twist.b],
         };
-        let points = self.points(state.system());
+        let points = self.points(system);
         Ok(scene::Mode {
             label,
-            base: self.frame(state)?,
+            base,
             real: points.iter().map(|&point| shape.at(point).map(motion)).collect::<Result<_>>()?,
             imaginary: points
                 .iter()

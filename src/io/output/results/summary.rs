@@ -7,6 +7,7 @@ use super::folder::Folder;
 use super::probes::{STATION, station_values};
 use super::rows::{number_cell, text_cell, write_table};
 use super::sampler::{FOR_FILES, Sampler};
+use super::stresses::{Gauges, VON_MISES};
 use crate::analysis::Record;
 use crate::math::so3;
 use crate::model::{Reaction, State};
@@ -55,22 +56,31 @@ impl Summary<'_> {
     }
 }
 
-/// The pose, the stress resultants and the strains along every rod.
+/// The pose, the stress resultants, the strains and the stress along every rod.
 pub(super) fn write_rods(folder: &mut Folder, state: &State) -> Result<(), OutputError> {
     let sampler = at(&folder.path, Sampler::new(state.system(), FOR_FILES))?;
-    let mut rows = Vec::new();
-    for ((rod, places), name) in sampler.rods.iter().zip(sampler.parts.names()) {
-        for (&xi, station) in places.iter().zip(at(&folder.path, state.stations(*rod, places))?) {
+    let gauges = at(&folder.path, Gauges::new(state.system(), &sampler))?;
+    let (mut rows, has_stress) = (Vec::new(), !gauges.is_empty());
+    for (index, ((rod, places), name)) in sampler.rods.iter().zip(sampler.parts.names()).enumerate() {
+        for (i, (&xi, station)) in
+            places.iter().zip(at(&folder.path, state.stations(*rod, places))?).enumerate()
+        {
             let pose = at(&folder.path, state.pose(rod.at(xi)))?;
             let numbers = [xi]
                 .into_iter()
                 .chain(pose.position.data.0[0])
-                .chain(so3::to_quaternion(&pose.rotation).data.0[0]);
-            rows.push(
-                [text_cell(name)].into_iter().chain(numbers.chain(station_values(&station)).map(number_cell)),
-            );
+                .chain(so3::to_quaternion(&pose.rotation).data.0[0])
+                .chain(station_values(&station));
+            let stress = gauges
+                .at(index, i)
+                .map(|gauge| gauge.von_mises(&station.contact_force, &station.contact_moment));
+            let stress = has_stress.then(|| stress.map(number_cell).unwrap_or_default());
+            rows.push([text_cell(name)].into_iter().chain(numbers.map(number_cell)).chain(stress));
         }
     }
-    let header = ["rod", "xi", "x", "y", "z", "q0", "q1", "q2", "q3"].into_iter().chain(STATION);
+    let header = ["rod", "xi", "x", "y", "z", "q0", "q1", "q2", "q3"]
+        .into_iter()
+        .chain(STATION)
+        .chain(has_stress.then_some(VON_MISES));
     if rows.is_empty() { Ok(()) } else { folder.write("rods.csv", |out| write_table(out, header, rows)) }
 }

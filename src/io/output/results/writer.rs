@@ -64,8 +64,16 @@ impl<'a> Writer<'a> {
             Task::Static(_) => file.spec.analysis.steps.unwrap_or(0),
             _ => 0,
         };
-        let mut probes = Probes::new(&file.lowered.probes, matches!(task, Task::Dynamic(_)));
+        let mut probes = Probes::new(&file.lowered.probes, state.system(), matches!(task, Task::Dynamic(_)));
         probes.attitudes.extend(saved.iter().flat_map(|saved| &saved.attitudes));
+        if saved.is_some() {
+            let path = folder.path.join(STREAMS[0]);
+            probes.fit_to(at(
+                &path,
+                csv::Reader::from_path(&path)
+                    .and_then(|mut table| table.byte_headers().map(|header| header.len())),
+            )?);
+        }
         let headers = [
             Some(probes.header()),
             (output.energies == Some(true)).then(|| ENERGIES.map(String::from).into()),

@@ -30,6 +30,8 @@ pub(crate) struct Station {
     pub force: [f64; 3],
     /// The contact moment in the section's frame.
     pub moment: [f64; 3],
+    /// The largest von Mises stress in the section, if it is known.
+    pub stress: Option<f64>,
 }
 
 /// The state of all parts at one time.
@@ -46,7 +48,7 @@ pub(crate) struct Frame {
 impl Frame {
     /// All that a surface can hang on: the stations of every rod, then the bodies, free of stress.
     pub fn anchors(&self) -> impl Iterator<Item = Station> {
-        let body = |&pose| Station { pose, force: [0.0; 3], moment: [0.0; 3] };
+        let body = |&pose| Station { pose, force: [0.0; 3], moment: [0.0; 3], stress: None };
         self.rods.iter().flatten().copied().chain(self.bodies.iter().map(body))
     }
 }

@@ -99,9 +99,10 @@ impl Parts {
         if !stations.eq(frame.rods.iter().map(Vec::len)) || frame.bodies.len() != self.bodies.len() {
             return Err(SceneError::Mismatch(frame.time));
         }
-        let is_sound = |Station { pose, force, moment }| {
+        let is_sound = |Station { pose, force, moment, stress }| {
             are_drawable([pose.position, force, moment].as_flattened())
                 && are_drawable(&pose.orientation)
+                && are_drawable(stress.as_slice())
                 && pose.orientation.iter().any(|value| value.abs() > 1e-150)
         };
         if !frame.time.is_finite() || !frame.anchors().all(is_sound) {

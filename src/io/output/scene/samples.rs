@@ -58,6 +58,7 @@ pub(crate) fn frame(stations: usize, time: f64) -> Frame {
             pose: pose(xi),
             force: [10.0 * swing * xi, 2.0, 0.0],
             moment: [swing, 3.0 * (1.0 - xi), 0.0],
+            stress: Some(1e6 * (1.0 - xi)),
         };
         along(stations).map(station).collect()
     };

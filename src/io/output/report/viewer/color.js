@@ -9,6 +9,7 @@ const BODY_COLOR = [176, 183, 194];
 
 /** What can be shown: a name, a table of the scene, and a component or else the magnitude. */
 const FIELDS = [
+  { name: "Von Mises stress", table: "stresses" },
   { name: "Moment, magnitude", table: "moments" },
   { name: "Twisting moment", table: "moments", component: 0 },
   { name: "Bending moment y", table: "moments", component: 1 },
@@ -39,6 +40,7 @@ class Coloring {
     for (const state of states) {
       for (let station = 0; station < scene.stations; station++) {
         const value = this.value(state, station);
+        if (value === undefined) continue;
         low = Math.min(low, value);
         high = Math.max(high, value);
         largest = Math.max(largest, Math.hypot(...this.vector(state, station)));
@@ -55,14 +57,16 @@ class Coloring {
     this.range = signed ? [-reach, reach] : [low, high];
   }
 
-  /** The force or the moment at a station. */
+  /** The force or the moment at a station, or its stress as a vector of one number. */
   vector(state, station) {
-    return vectorAt(this.scene[this.field.table], state * this.scene.anchors + station);
+    const [table, row] = [this.scene[this.field.table], state * this.scene.anchors + station];
+    return this.field.table === "stresses" ? [table[row]] : vectorAt(table, row);
   }
 
   /** The field's value at an anchor; undefined where there is none. */
   value(state, anchor) {
     if (!this.active || anchor >= this.scene.stations) return undefined;
+    if (this.field.table === "stresses" && !this.scene.hasStress[anchor]) return undefined;
     const vector = this.vector(state, anchor);
     return vector[this.field.component] ?? Math.hypot(...vector);
   }
@@ -70,7 +74,7 @@ class Coloring {
   /** Red, green and blue at an anchor, from 0 to 255. */
   color(state, anchor) {
     const value = this.value(state, anchor);
-    if (value === undefined) return anchor < this.scene.stations ? ROD_COLOR : BODY_COLOR;
+    if (value === undefined) return anchor < this.scene.stations && !this.active ? ROD_COLOR : BODY_COLOR;
     const [low, high] = this.range;
     const place = ((value - low) / (high - low)) * (this.ramp.length - 1);
     const stop = Math.max(0, Math.min(Math.floor(place), this.ramp.length - 2));

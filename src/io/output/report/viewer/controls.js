@@ -15,6 +15,8 @@ const camera = new Camera(canvas, surface.balls());
 const floor = new Floor(scene, camera);
 const paintWithWebgl = webglPainter(surface);
 const scrub = element("scrub");
+/** Sections that are known only by their stiffness have no stress. */
+const fields = FIELDS.filter(({ table }) => table !== "stresses" || scene.hasStress.includes(1));
 
 /** The history or the mode that is shown, and its colours. */
 let subject, coloring;
@@ -125,7 +127,7 @@ function setPlaying(playing) {
 
 /** Follows the choice of colours. */
 function chooseField() {
-  coloring = new Coloring(scene, FIELDS[element("field").selectedIndex], subject.states);
+  coloring = new Coloring(scene, fields[element("field").selectedIndex], subject.states);
   coloring.showLegend(element("legend"), element("legend-ramp"), element("legend-ticks"));
   redraw();
 }
@@ -147,10 +149,10 @@ function setUpControls() {
   element("subject").parentElement.hidden = !scene.modes.length;
   // Beside modes, a single frame is only the state that they start from.
   if (scene.times.length === 1 && scene.modes.length) element("subject").selectedIndex = 1;
-  element("field").append(...FIELDS.map(({ name }) => new Option(name)));
+  element("field").append(...fields.map(({ name }) => new Option(name)));
   // An unstressed model, as in most modal analyses, has nothing to colour by.
   const stressed = (field) => !field.table || scene[field.table].some((value) => value !== 0);
-  element("field").selectedIndex = FIELDS.findIndex(stressed);
+  element("field").selectedIndex = fields.findIndex(stressed);
   // The magnifier reaches until the thickest rod is a tenth of the scene across.
   const thickest = surface.radii.slice(0, scene.stations).reduce((a, b) => Math.max(a, b), 1e-9);
   element("thickness").max = Math.max(Math.log10(0.05 / thickest), 0.3);

@@ -33,6 +33,7 @@ function decodeScene(text) {
     orientations: decodeTable(data.orientations),
     forces: decodeTable(data.forces),
     moments: decodeTable(data.moments),
+    stresses: decodeTable(data.stresses),
     // The modes' base states are stored after the frames.
     modes: data.modes.map((mode, index) => ({
       label: mode.label,
