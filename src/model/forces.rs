@@ -29,6 +29,12 @@ impl<T: Real> Force<T> {
     pub fn offset(self, arm: impl Into<Vector3<T>>) -> Self {
         Self { arm: Some(arm.into()), ..self }
     }
+
+    /// The point of attack, in the section's or the body's frame.
+    #[cfg(feature = "io")]
+    pub(crate) fn arm(&self) -> Vector3<T> {
+        self.arm.unwrap_or_else(Vector3::zeros)
+    }
 }
 
 impl<T: Real> Load<T> for Force<T> {

@@ -12,7 +12,7 @@ mod joint;
 mod load;
 mod point;
 pub(crate) mod rod;
-mod spring;
+pub(crate) mod spring;
 pub(crate) mod system;
 
 pub use body::{Body, Solid};

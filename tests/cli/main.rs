@@ -14,3 +14,4 @@ mod job;
 mod output;
 mod springs;
 mod stresses;
+mod symbols;

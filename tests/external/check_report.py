@@ -154,7 +154,13 @@ def check_view(page: Page, painter: str) -> None:
     used = page.evaluate("view.dataset.painter")
     require(used == painter, f"the painter is {used}, not {painter}: {page.errors}")
     pause(page)
+    has_symbols = page.evaluate("symbols.checkVisibility()")
+    if has_symbols:
+        with changes_view(page, "hiding the supports and loads"):
+            drag(page, "#symbols", 0)
     require(page.evaluate(MODEL_PIXELS) > 50, "the view is empty")
+    if has_symbols:
+        drag(page, "#symbols", 0)
     check_camera(page)
     if page.evaluate("field.checkVisibility()"):
         check_colors(page)

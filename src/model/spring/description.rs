@@ -38,8 +38,8 @@ pub struct SpringId(pub(crate) usize);
 pub struct Spring<T: Real = f64> {
     pub(crate) is_torsion: bool,
     pub(crate) stiffness: T,
-    pub(super) damping: T,
-    pub(super) axis: Option<Vector3<T>>,
+    pub(crate) damping: T,
+    pub(crate) axis: Option<Vector3<T>>,
     pub(super) length: Option<T>,
     pub(super) ends: [Option<Vector3<T>>; 2],
     pub(super) angle: Option<T>,

@@ -30,7 +30,14 @@ impl<T: Real> Model<T> {
         self.coupled_load(
             name,
             &points,
-            Fitted { spring, points, frames, measure: Measure::Offset, rest: Vector3::zeros() },
+            Fitted {
+                spring,
+                points,
+                frames,
+                is_apart: false,
+                measure: Measure::Offset,
+                rest: Vector3::zeros(),
+            },
         );
         self.loads[id.0].key = format!("spring.{name}");
         id
@@ -44,6 +51,8 @@ pub(crate) struct Fitted<T: Real> {
     pub points: [Point; 2],
     /// Each end as its point sees it, with the axis as x.
     pub frames: [Pose<T>; 2],
+    /// Whether the ends start in two places.
+    pub is_apart: bool,
     measure: Measure,
     /// The measure's value where the spring is free of stress.
     rest: Vector3<T>,
@@ -80,7 +89,7 @@ impl<T: Real> Fitted<T> {
             Some(_) if is_apart => Vector3::zeros(),
             _ => initial,
         };
-        Ok(Self { frames, measure, rest, ..*self })
+        Ok(Self { frames, is_apart, measure, rest, ..*self })
     }
 
     /// With the value counted from rest.

@@ -9,6 +9,8 @@ mod build;
 mod configuration;
 mod diagnosis;
 mod echelon;
+#[cfg(feature = "io")]
+pub(crate) mod fixtures;
 mod joints;
 mod loads;
 mod mobility;

@@ -22,6 +22,8 @@ const SCRIPT: &str = concat!(
     include_str!("viewer/surface.js"),
     include_str!("viewer/painters.js"),
     include_str!("viewer/guides.js"),
+    include_str!("viewer/glyphs.js"),
+    include_str!("viewer/symbols.js"),
     include_str!("viewer/controls.js"),
 );
 /// Plots beyond this many bytes are left out.

@@ -10,7 +10,7 @@ use super::selection::Selection;
 use crate::io::output::binary::{base64, singles};
 use crate::io::output::bounds::{bounds, fraction};
 use crate::io::output::scene::surface::{self, RING, Strip, Vertex};
-use crate::io::output::scene::{Frame, Mode, Scene, SceneError, Station, Twist, extent};
+use crate::io::output::scene::{Frame, Mode, Scene, SceneError, Station, Symbol, Twist, extent};
 
 /// The largest displacement of an animated mode, over the size of the scene.
 const MODE_DISPLACEMENT: f64 = 0.12;
@@ -33,8 +33,15 @@ pub(super) fn encode(scene: &Scene, warnings: &mut Vec<String>) -> Result<Option
         let all: Vec<_> = state.anchors().collect();
         stations.extend(anchors.iter().map(|&anchor| all[anchor]));
     }
-    let position =
-        |station: &Station| <[f64; 3]>::from((Vector3::from(station.pose.position) - center) / size);
+    let place = |position: [f64; 3]| <[f64; 3]>::from((Vector3::from(position) - center) / size);
+    let position = |station: &Station| place(station.pose.position);
+    let placements =
+        states.iter().flat_map(|state| state.symbols.iter().zip(&parts.symbols)).flat_map(|(own, symbol)| {
+            [
+                place(own.position),
+                if symbol.span.is_some() { own.vector.map(|length| length / size) } else { own.vector },
+            ]
+        });
     let payload = json!({
         "size": size,
         "names": parts.names().collect::<Vec<_>>(),
@@ -46,11 +53,13 @@ pub(super) fn encode(scene: &Scene, warnings: &mut Vec<String>) -> Result<Option
         "timeLabel": scene.time_label,
         "times": frames.iter().map(|frame| frame.time).collect::<Vec<_>>(),
         "positions": base64(&singles(stations.iter().flat_map(position))),
-        "orientations": quantise(stations.iter().map(|station| station.pose.rotation().coords.into()).collect::<Vec<[f64; 4]>>()),
+        "orientations": quantise(stations.iter().map(modified_rodrigues).collect()),
         "forces": quantise(stations.iter().map(|station| station.force).collect()),
         "moments": quantise(stations.iter().map(|station| station.moment).collect()),
         "stresses": quantise(stations.iter().map(|station| [station.stress.unwrap_or(0.0)]).collect()),
         "hasStress": stations[..anchors.len()].iter().map(|station| u8::from(station.stress.is_some())).collect::<Vec<_>>(),
+        "symbols": parts.symbols.iter().map(encode_symbol).collect::<Vec<_>>(),
+        "placements": base64(&singles(placements.flatten())),
         "modes": modes.iter().map(|mode| encode_mode(mode, &anchors, size)).collect::<Vec<_>>(),
     });
     // Without `<`, no name can end the element or open a comment in it.
@@ -74,6 +83,18 @@ fn encode_strips(strips: &[Strip], size: f64) -> (String, Vec<Vec<[usize; 2]>>) 
     let vertices = shapes.iter().flatten();
     let values = vertices.flat_map(|vertex| [vertex.position.map(|length| length / size), vertex.normal]);
     (base64(&singles(values.flatten())), encoded)
+}
+
+/// A section's rotation in three numbers from −1 to 1, which resolve every rotation about equally well.
+fn modified_rodrigues(station: &Station) -> [f64; 3] {
+    let quaternion = station.pose.rotation();
+    (quaternion.imag() / (quaternion.w + quaternion.w.signum())).into()
+}
+
+/// With one anchor for each place that it has; null is the ground.
+fn encode_symbol(Symbol { kind, name, anchor, span }: &Symbol) -> Value {
+    let anchors: Vec<_> = [*anchor].into_iter().chain(span.map(|span| span.anchor)).collect();
+    json!({ "kind": kind, "name": name, "anchors": anchors })
 }
 
 /// A mode, scaled so that either its displacement or its rotation is as large as looks right.

@@ -1,12 +1,12 @@
 //! Chooses what the 3D view shows of a scene: what is sound, and no more than a page can hold.
 
-use crate::io::output::scene::{Frame, Mode, Parts, Rod, Scene, SceneError, are_drawable};
+use crate::io::output::scene::{Frame, Mode, Parts, Rod, Scene, SceneError, Span, Symbol, are_drawable};
 
 /// About the most stations that the view draws.
 const MAX_STATIONS: usize = 2000;
-/// The most stations times frames, at 46 bytes of the page each.
+/// The most stations and symbols times frames, at 43 bytes of the page each.
 const FRAME_BUDGET: usize = 80_000;
-/// The most stations times modes, at 78 bytes of the page each.
+/// The most stations times modes, at 75 bytes of the page each.
 const MODE_BUDGET: usize = 24_000;
 
 /// The part of a scene that is shown.
@@ -25,7 +25,11 @@ impl<'a> Selection<'a> {
     /// Chooses from a scene, and warns of what the reader would miss.
     pub fn new(scene: &'a Scene, warnings: &mut Vec<String>) -> Self {
         let (parts, anchors) = thin_stations(&scene.parts);
-        let per_state = anchors.len().max(1);
+        let per_state = (anchors.len() + parts.symbols.len()).max(1);
+        if scene.omitted_symbols > 0 {
+            let shown = parts.symbols.len();
+            warnings.push(abridged("symbols of supports and loads", shown, shown + scene.omitted_symbols));
+        }
 
         let frames = sound(&scene.frames, |frame| scene.parts.check(frame), warnings);
         let frames = spread(frames.len(), FRAME_BUDGET / per_state).map(|index| frames[index]).collect();
@@ -65,7 +69,18 @@ fn thin_stations(parts: &Parts) -> (Parts, Vec<usize>) {
         first += outlines.len();
     }
     anchors.extend(total..total + parts.bodies.len());
-    (Parts { rods, bodies: parts.bodies.clone() }, anchors)
+    // Each rod keeps its last station, so the next one that remains is on the same rod.
+    let remaining =
+        |anchor: Option<usize>| anchor.map(|anchor| anchors.partition_point(|&kept| kept < anchor));
+    let symbol = |symbol: &Symbol| Symbol {
+        anchor: remaining(symbol.anchor),
+        span: symbol.span.map(|span| Span { anchor: remaining(span.anchor) }),
+        ..symbol.clone()
+    };
+    (
+        Parts { rods, bodies: parts.bodies.clone(), symbols: parts.symbols.iter().map(symbol).collect() },
+        anchors,
+    )
 }
 
 /// The items that pass a check, with one warning for all that do not.

@@ -4,6 +4,7 @@ mod along;
 mod angles;
 mod error;
 mod folder;
+mod marks;
 mod page;
 mod probes;
 pub(crate) mod ranking;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::along::Stations;
+use super::marks::Marks;
 use super::probes::{ENERGIES, Probes};
 use super::spectrum::Found;
 use super::summary::{Summary, reactions};
@@ -10,8 +11,8 @@ use crate::error::Result;
 use crate::io::input::file::{Probe, Task};
 use crate::io::output::plot::{Plot, Series};
 use crate::io::output::report::{Cell, Report, ReportTable, Status};
-use crate::io::output::scene::Scene;
 use crate::io::output::scene::recorder::FrameRecorder;
+use crate::io::output::scene::{Frame, Scene};
 use crate::io::output::trace::Trace;
 use crate::model::State;
 
@@ -32,6 +33,7 @@ struct Chart {
 pub(super) struct Page {
     /// Those of the first state, which all frames share.
     stations: Stations,
+    marks: Marks,
     frames: FrameRecorder,
     charts: Vec<Chart>,
     iterations: Trace,
@@ -70,8 +72,10 @@ impl Page {
         }
         charts.push(chart("energy".into(), 1, &ENERGIES[1..5], 1));
         let is_static = !matches!(task, Task::Dynamic(_));
+        let mut stations = Stations::new(state.system())?;
         Ok(Self {
-            stations: Stations::new(state.system())?,
+            marks: Marks::new(state.system(), &mut stations.sampler)?,
+            stations,
             frames: FrameRecorder::expecting(expected_steps as u64),
             charts,
             iterations: Trace::default(),
@@ -94,7 +98,7 @@ impl Page {
     }
 
     pub fn add_state(&mut self, state: &State, step: usize, iterations: usize) {
-        self.frames.offer(|| self.stations.frame(state).unwrap_or_default());
+        self.frames.offer(|| frame(&self.stations, &self.marks, state).unwrap_or_default());
         if step > 0 {
             self.iterations.push([step as f64, iterations as f64]);
         }
@@ -107,7 +111,7 @@ impl Page {
         status: Status,
         found: Option<&Found>,
     ) -> Result<Report> {
-        let (system, last) = (summary.state.system(), self.stations.frame(summary.state)?);
+        let (system, last) = (summary.state.system(), frame(&self.stations, &self.marks, summary.state)?);
         // The mesh may have been refined since the first state.
         let refined = Stations::new(system)?;
         let detail = refined.frame(summary.state)?;
@@ -151,6 +155,7 @@ impl Page {
                 time_label: self.time_label.into(),
                 frames,
                 modes,
+                omitted_symbols: self.marks.omitted,
             }),
             plots,
             tables: tables.collect(),
@@ -163,6 +168,10 @@ impl Page {
         let series = chart.curves.iter().map(|(name, _, trace)| Series::new(name, trace.points()));
         (chart.curves[0].2.points().len() > 1).then(|| series.fold(plot, Plot::series))
     }
+}
+
+fn frame(stations: &Stations, marks: &Marks, state: &State) -> Result<Frame> {
+    Ok(Frame { symbols: marks.placements(state)?, ..stations.frame(state)? })
 }
 
 fn tables(summary: &Summary) -> [ReportTable; 3] {

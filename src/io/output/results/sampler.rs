@@ -66,6 +66,19 @@ impl Sampler {
         stations.chain(system.bodies().map(|(body, ..)| body.into())).collect()
     }
 
+    /// The place among [`points`](Self::points) that is next to a point; none for the ground.
+    pub fn anchor(&self, point: Point) -> Option<usize> {
+        let before = |rods: usize| self.rods[..rods].iter().map(|(_, places)| places.len()).sum::<usize>();
+        match point {
+            Point::Ground => None,
+            Point::Body(body) => Some(before(self.rods.len()) + body.0),
+            Point::Rod(rod, xi) => {
+                Some(before(rod.0) + self.rods[rod.0].1.partition_point(|&place| place < xi))
+            }
+        }
+    }
+
+    /// Without stresses and symbols.
     pub fn frame(&self, state: &State) -> Result<scene::Frame> {
         let rod = |(rod, places): &(RodId, Vec<f64>)| {
             let station = |(&xi, station): (&f64, crate::model::Station)| {
@@ -80,6 +93,7 @@ impl Sampler {
         };
         Ok(scene::Frame {
             time: state.time(),
+            symbols: Vec::new(),
             rods: self.rods.iter().map(rod).collect::<Result<_>>()?,
             bodies: state
                 .system()

@@ -2,6 +2,7 @@
 
 use nalgebra::{Quaternion, UnitQuaternion, Vector3};
 
+use super::symbols::Placement;
 use crate::io::output::bounds::{bounds, half_length};
 
 /// Where a section or a body is, and how it is turned.
@@ -43,6 +44,8 @@ pub(crate) struct Frame {
     pub rods: Vec<Vec<Station>>,
     /// For each body, its pose.
     pub bodies: Vec<Pose>,
+    /// For each symbol, where it is.
+    pub symbols: Vec<Placement>,
 }
 
 impl Frame {

@@ -7,10 +7,12 @@ pub(super) mod recorder;
 #[cfg(test)]
 pub(super) mod samples;
 pub(super) mod surface;
+mod symbols;
 
 pub(crate) use error::{SceneError, are_drawable};
 pub(crate) use frame::{Frame, Mode, Pose, Station, Twist, extent};
 pub(crate) use parts::{Body, Outline, Parts, Rod, Solid};
+pub(crate) use symbols::{Kind, Placement, Span, Symbol};
 
 /// The parts of a model, and the states to show them in.
 #[derive(Clone, Debug, Default)]
@@ -23,4 +25,6 @@ pub(crate) struct Scene {
     pub frames: Vec<Frame>,
     /// Shapes of vibration or buckling.
     pub modes: Vec<Mode>,
+    /// The supports, loads and springs that the parts have no room for.
+    pub omitted_symbols: usize,
 }

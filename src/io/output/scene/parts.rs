@@ -2,6 +2,7 @@
 
 use super::error::{SceneError, are_drawable};
 use super::frame::{Frame, Station};
+use super::symbols::Symbol;
 
 /// The rods and bodies of a model.
 #[derive(Clone, Debug, Default)]
@@ -10,6 +11,8 @@ pub(crate) struct Parts {
     pub rods: Vec<Rod>,
     /// The rigid bodies.
     pub bodies: Vec<Body>,
+    /// The supports, loads and springs.
+    pub symbols: Vec<Symbol>,
 }
 
 /// A rod, sampled at stations. Straight pieces join them, so they should be dense.
@@ -96,7 +99,10 @@ impl Parts {
     /// Checks that a frame belongs to these parts and can be drawn.
     pub fn check(&self, frame: &Frame) -> Result<(), SceneError> {
         let stations = self.rods.iter().map(|rod| rod.outlines.len());
-        if !stations.eq(frame.rods.iter().map(Vec::len)) || frame.bodies.len() != self.bodies.len() {
+        if !stations.eq(frame.rods.iter().map(Vec::len))
+            || frame.bodies.len() != self.bodies.len()
+            || frame.symbols.len() != self.symbols.len()
+        {
             return Err(SceneError::Mismatch(frame.time));
         }
         let is_sound = |Station { pose, force, moment, stress }| {
@@ -105,7 +111,9 @@ impl Parts {
                 && are_drawable(stress.as_slice())
                 && pose.orientation.iter().any(|value| value.abs() > 1e-150)
         };
-        if !frame.time.is_finite() || !frame.anchors().all(is_sound) {
+        let is_placed =
+            frame.symbols.iter().all(|own| are_drawable([own.position, own.vector].as_flattened()));
+        if !frame.time.is_finite() || !is_placed || !frame.anchors().all(is_sound) {
             return Err(SceneError::NotFinite(frame.time));
         }
         Ok(())

@@ -72,7 +72,10 @@ impl FrameRecorder {
 /// The memory that a frame takes.
 fn bytes(frame: &Frame) -> usize {
     let rods = frame.rods.iter().map(|rod| size_of::<Vec<Station>>() + rod.len() * size_of::<Station>());
-    size_of::<Frame>() + rods.sum::<usize>() + frame.bodies.len() * size_of::<Pose>()
+    size_of::<Frame>()
+        + rods.sum::<usize>()
+        + frame.bodies.len() * size_of::<Pose>()
+        + size_of_val(&frame.symbols[..])
 }
 
 #[cfg(test)]

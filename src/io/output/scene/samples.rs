@@ -28,6 +28,12 @@ pub(crate) fn parts(stations: usize) -> Parts {
     };
     let body = |name: &str, solid| Body { name: name.into(), solid };
     Parts {
+        symbols: vec![Symbol {
+            kind: Kind::Force,
+            name: MARKUP.into(),
+            anchor: Some(2 * stations - 1),
+            span: None,
+        }],
         rods: vec![
             rod("spring", |_| Outline::Circle { diameter: 0.04 }),
             rod("bar", |_| Outline::Rectangle { width: 0.2, height: 0.05 }),
@@ -64,6 +70,7 @@ pub(crate) fn frame(stations: usize, time: f64) -> Frame {
     };
     Frame {
         time,
+        symbols: vec![Placement { position: [1.2, 0.0, 0.7], vector: [0.0, 0.0, swing] }],
         rods: vec![rod(&helix), rod(&bar), rod(&tube)],
         bodies: vec![
             pose([-0.6, 0.0, 0.88 - height], [0.0, 0.0, 2.0 * swing]),
@@ -92,6 +99,7 @@ pub(crate) fn scene(stations: usize, frames: usize) -> Scene {
     };
     Scene {
         parts: parts(stations),
+        omitted_symbols: 0,
         time_label: "time".into(),
         frames: (0..frames).map(|step| frame(stations, 0.04 * step as f64)).collect(),
         modes: vec![mode("Mode 1: 2.5 Hz", Vec::new()), mode(MARKUP, bending(Vector3::y()))],

@@ -210,11 +210,11 @@ mod tests {
     const DISC: f64 = 3.090_169_943_749_474;
 
     fn rod(outlines: &[Outline]) -> Parts {
-        Parts { rods: vec![Rod { name: "rod".into(), outlines: outlines.to_vec() }], bodies: Vec::new() }
+        Parts { rods: vec![Rod { name: "rod".into(), outlines: outlines.to_vec() }], ..Default::default() }
     }
 
     fn body(solid: Solid) -> Parts {
-        Parts { rods: Vec::new(), bodies: vec![Body { name: "body".into(), solid }] }
+        Parts { bodies: vec![Body { name: "body".into(), solid }], ..Parts::default() }
     }
 
     /// The signed volume and the far corner, with anchors one unit apart along x.

@@ -46,8 +46,8 @@ fn directors_and_surfaces_turn_with_the_section() {
         moment: [4.0, 5.0, 6.0],
     };
     let outlines = vec![Outline::Rectangle { width: 4.0, height: 2.0 }; 2];
-    let parts = Parts { rods: vec![Rod { name: "bar".into(), outlines }], bodies: Vec::new() };
-    let frame = Frame { time: 0.25, rods: vec![vec![station(0.0), station(7.0)]], bodies: Vec::new() };
+    let parts = Parts { rods: vec![Rod { name: "bar".into(), outlines }], ..Default::default() };
+    let frame = Frame { time: 0.25, rods: vec![vec![station(0.0), station(7.0)]], ..Default::default() };
     let folder = tempfile::tempdir().unwrap();
     VtkSeries::open(folder.path(), &parts, &frame, 0).unwrap().write(0.0, &frame).unwrap();
 

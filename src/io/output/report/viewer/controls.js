@@ -11,7 +11,8 @@ const scene = decodeScene(element("scene").textContent);
 const surface = new Surface(scene);
 const canvas = element("view");
 const context = canvas.getContext("2d");
-const camera = new Camera(canvas, surface.balls());
+const symbols = new Symbols(scene);
+const camera = new Camera(canvas, surface.balls().concat(symbols.balls()));
 const floor = new Floor(scene, camera);
 const paintWithWebgl = webglPainter(surface);
 const scrub = element("scrub");
@@ -61,7 +62,6 @@ const subjects = [...(scene.times.length ? [historySubject()] : []), ...scene.mo
 
 /** Names the part nearest to the mouse, with its value there. */
 function describePointer(poses, state, thickness) {
-  if (!pointer) return "";
   let [nearest, least] = [undefined, 16];
   poses.forEach(({ position }, anchor) => {
     const [x, y] = camera.project(position);
@@ -91,14 +91,19 @@ function draw() {
   context.font = "12px system-ui, sans-serif";
   context.textBaseline = "middle";
   floor.draw(context, camera);
+  if (element("symbols").checked) symbols.place(camera, state, poses, (anchor) => camera.scale * thickness * surface.radii[anchor]);
+  else symbols.placed = [];
+  symbols.draw(context, false);
   const painted = paintWithWebgl?.(context, camera);
   if (!painted) paintPlainly(context, surface);
   canvas.dataset.painter = painted ? "webgl" : "plain";
+  symbols.draw(context, true);
   drawAxes(context, camera);
 
   element("clock").value = subject.clock(step);
   element("magnification").value = `×${thickness}`;
-  element("readout").value = describePointer(poses, state, thickness);
+  const described = pointer ? [describePointer(poses, state, thickness), ...symbols.describe(pointer)] : [];
+  element("readout").value = described.filter(Boolean).join(" · ");
 }
 
 /** Draws once before the next repaint, and goes on while playing. */
@@ -153,6 +158,7 @@ function setUpControls() {
   // An unstressed model, as in most modal analyses, has nothing to colour by.
   const stressed = (field) => !field.table || scene[field.table].some((value) => value !== 0);
   element("field").selectedIndex = fields.findIndex(stressed);
+  element("symbols").parentElement.hidden = !scene.symbols.length;
   // The magnifier reaches until the thickest rod is a tenth of the scene across.
   const thickest = surface.radii.slice(0, scene.stations).reduce((a, b) => Math.max(a, b), 1e-9);
   element("thickness").max = Math.max(Math.log10(0.05 / thickest), 0.3);
@@ -165,7 +171,7 @@ function listen() {
   element("field").addEventListener("change", chooseField);
   element("play").addEventListener("click", () => setPlaying(!playback));
   scrub.addEventListener("input", () => setPlaying(false));
-  for (const id of ["thickness", "amplitude"]) element(id).addEventListener("input", redraw);
+  for (const id of ["thickness", "amplitude", "symbols"]) element(id).addEventListener("input", redraw);
   for (const button of document.querySelectorAll("[data-view]")) {
     button.addEventListener("click", () => {
       camera.look(button.dataset.view);

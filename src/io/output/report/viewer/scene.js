@@ -34,6 +34,7 @@ function decodeScene(text) {
     forces: decodeTable(data.forces),
     moments: decodeTable(data.moments),
     stresses: decodeTable(data.stresses),
+    placements: new Float32Array(decodeBytes(data.placements)),
     // The modes' base states are stored after the frames.
     modes: data.modes.map((mode, index) => ({
       label: mode.label,
@@ -73,10 +74,9 @@ function combine(axes, components) {
 function storedPoses(scene, state) {
   return scene.owners.map((_, anchor) => {
     const row = state * scene.anchors + anchor;
-    return {
-      position: vectorAt(scene.positions, row),
-      axes: axesOf(scene.orientations.subarray(4 * row, 4 * row + 4)),
-    };
+    // Orientations are stored as modified Rodrigues parameters.
+    const turn = vectorAt(scene.orientations, row);
+    return { position: vectorAt(scene.positions, row), axes: axesOf([...turn, (1 - dot(turn, turn)) / 2]) };
   });
 }
 
