@@ -26,7 +26,7 @@ fn a_preloaded_spring_lifts_a_tip_and_is_probed() {
 #[test]
 fn a_torsion_spring_turns_its_hinge_to_its_rest_angle() {
     let hinge = "joint.clamp={kind='revolute', between=['ground', 'beam@0'], axis=[0, 0, 1]}";
-    let coil = "spring.coil={kind='torsion', between=['ground', 'beam@0'], axis=[0, 0, 1], stiffness=0.1, degrees=30, range=[-10, 300]}";
+    let coil = "spring.coil={kind='torsion', between=['ground', 'beam@0'], axis=[0, 0, 1], stiffness=0.1, degrees=30, range=[0, 300]}";
     let model =
         [hinge, coil, "probe.coil.spring=coil", "load.push={kind='moment', at='beam@0', value=[0, 0, 0.4]}"];
     let sandbox = Sandbox::new(BEAM);
@@ -34,7 +34,10 @@ fn a_torsion_spring_turns_its_hinge_to_its_rest_angle() {
     for (column, end) in [("coil.mz", -0.4), ("coil.torque", 0.4), ("coil.angle", 4.0)] {
         assert_relative_eq!(sandbox.column("probes.csv", column)[2], end, max_relative = 1e-8);
     }
-    sandbox.run(&[&model[..], &["spring.coil.range=[-10, 200]"]].concat()).expect(1, &["'coil'", "range"]);
+    // By its load, and before t = 0 by its own preload.
+    for beyond in ["spring.coil.range=[-10, 200]", "spring.coil.degrees=-90"] {
+        sandbox.run(&[&model[..], &[beyond]].concat()).expect(1, &["'coil'", "range"]);
+    }
 }
 
 #[test]

@@ -43,7 +43,7 @@ impl<T: Real> Context<T> {
                     .or(system.mechanism().filter(|_| at.accelerations.is_empty()))
             }),
         };
-        likelier.unwrap_or(cause).at(at.clock.time)
+        self.state.overwound_spring().or(likelier).unwrap_or(cause).at(at.clock.time)
     }
 
     /// Warns of what makes the state doubtful.

@@ -138,9 +138,9 @@ impl<T: Real> Spring<T> {
         finite("degrees", self.angle.map(T::value))?;
         let [least, greatest] = self.chosen_range();
         require(
-            least < 0.0 && greatest > 0.0 && greatest - least <= WIDEST_RANGE + ROUND_OFF,
+            least <= 0.0 && greatest >= 0.0 && greatest - least <= WIDEST_RANGE + ROUND_OFF,
             "range",
-            || format!("must run from below 0 to above it, over at most {:.0}°", WIDEST_RANGE.to_degrees()),
+            || format!("must ascend, include 0, and span at most {:.0}°", WIDEST_RANGE.to_degrees()),
         )
     }
 }

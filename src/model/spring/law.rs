@@ -14,6 +14,8 @@ use crate::model::point::Point;
 
 /// Ends that start nearer than this share of the model's size are in one place, as a ring's are.
 const COINCIDENT: f64 = 1e-6;
+/// A range may end just where the spring starts or stops, which the solver's own error then oversteps.
+const GRACE: f64 = 1f64.to_radians();
 
 impl<T: Real> Model<T> {
     /// Joins two points by a spring or a damper.
@@ -81,15 +83,20 @@ impl<T: Real> Fitted<T> {
         require(is_apart || measure != Measure::Distance, "length", || {
             "gives the force no direction, since both ends start in one place; give an `axis`, or part them by `from` or `to`".into()
         })?;
-        // Taken from the measure itself, round-off and all, so that an unloaded model stays exactly at rest.
-        let initial =
-            measure.deflection(start, frames).value + Vector3::x() * spring.angle.unwrap_or(T::zero());
-        let rest = match spring.length {
-            Some(length) if !measure.is_vector() => Vector3::x() * length,
-            Some(_) if is_apart => Vector3::zeros(),
-            _ => initial,
-        };
-        Ok(Self { frames, is_apart, measure, rest, ..*self })
+        let fitted = Self { frames, is_apart, measure, ..*self };
+        Ok(Self { rest: fitted.rest_from(start), ..fitted })
+    }
+
+    fn rest_from(&self, start: [Pose<T>; 2]) -> Vector3<T> {
+        match self.spring.length {
+            Some(length) if !self.measure.is_vector() => Vector3::x() * length,
+            Some(_) if self.is_apart => Vector3::zeros(),
+            // Taken from the measure itself, round-off and all, so that an unloaded model stays exactly at rest.
+            _ => {
+                self.measure.deflection(start, self.frames).value
+                    + Vector3::x() * self.spring.angle.unwrap_or(T::zero())
+            }
+        }
     }
 
     /// With the value counted from rest.
@@ -131,7 +138,7 @@ impl<T: Real> Fitted<T> {
     pub fn allows(&self, from: &Vector3<f64>, to: &Vector3<f64>) -> bool {
         let ([least, greatest], angle) =
             (self.spring.chosen_range(), if self.measure.is_vector() { to.norm() } else { to.x });
-        (least..=greatest).contains(&angle) && (to - from).norm() <= PI
+        (least - GRACE..=greatest + GRACE).contains(&angle) && (to - from).norm() <= PI
     }
 }
 

@@ -129,12 +129,17 @@ impl<T: Real> State<T> {
 
     /// Fails if a torsion spring has left its range in the step since it had these turns.
     pub(crate) fn check_spring_turns(&self, before: &[Vector3<f64>]) -> Result<()> {
-        let beyond = self
-            .torsion_springs()
-            .zip(before)
-            .find(|((_, spring, turn), before)| !spring.allows(before, turn));
-        beyond.map_or(Ok(()), |((name, ..), _)| {
-            Err(Failure::SpringRange { spring: name.into() }.at(self.time()))
-        })
+        self.overwound_since(before).map_or(Ok(()), |cause| Err(cause.at(self.time())))
+    }
+
+    /// A torsion spring that stands beyond its range, where its moment is about to jump.
+    pub(crate) fn overwound_spring(&self) -> Option<Failure> {
+        self.overwound_since(&self.spring_turns())
+    }
+
+    fn overwound_since(&self, before: &[Vector3<f64>]) -> Option<Failure> {
+        let mut springs = self.torsion_springs().zip(before);
+        let ((name, ..), _) = springs.find(|((_, spring, turn), before)| !spring.allows(before, turn))?;
+        Some(Failure::SpringRange { spring: name.into() })
     }
 }
