@@ -39,11 +39,25 @@ pub enum Error {
 #[non_exhaustive]
 pub enum Failure {
     /// An iteration did not converge.
-    #[error(
-        "Newton's method does not converge however small the step; \
-         in statics this may be a limit point, which an arc-length analysis can pass"
-    )]
+    #[error("Newton's method does not converge however small the step")]
     Diverged,
+    /// The load has reached the most that the structure bears.
+    #[error(
+        "the load has reached a limit point, and no equilibrium was found beyond it; an arc-length analysis follows the path on"
+    )]
+    LimitPoint,
+    /// The round-off of stiff terms swamps a soft motion.
+    #[error(
+        "round-off in the stiffness of {part} swamps the forces that should place it; lower its stiffness against stretch and shear, or make those strains `rigid`"
+    )]
+    #[non_exhaustive]
+    LostDigits {
+        /// The stiffest part.
+        part: String,
+    },
+    /// The factors of the Newton matrix could not be allocated.
+    #[error("there is not enough memory to factor the tangent")]
+    OutOfMemory,
     /// The Newton matrix cannot be factored.
     #[error(
         "the tangent is singular: a part has no stiffness or inertia against some motion, or is held twice"
@@ -75,7 +89,8 @@ pub enum Failure {
     },
     /// Strains are held that the supports hold too, or force to change.
     #[error(
-        "the supports of rod '{rod}' seem to hold or force a strain that `rigid` holds; free one of the two, or start it curved"
+        "the supports of rod '{rod}' hold or force a strain that `rigid` holds, so its forces are undetermined; \
+         free one of the two, or start it curved"
     )]
     #[non_exhaustive]
     RigidStrains {
@@ -84,8 +99,7 @@ pub enum Failure {
     },
     /// The joints leave a rigid motion free, and the loads drive it.
     #[error(
-        "no equilibrium is near, and the joints leave {part} free to {motion}; hold every free motion that the \
-         loads drive, or start nearer to equilibrium"
+        "there is no equilibrium: the joints leave {part} free to {motion}, and the loads drive it; hold that motion"
     )]
     #[non_exhaustive]
     Mechanism {
@@ -116,7 +130,7 @@ pub enum Failure {
     #[error("the solver's own steps have become too many to reach the end")]
     TooManySteps,
     /// The eigenvalue iteration did not converge.
-    #[error("the eigenvalue iteration does not converge; ask for fewer modes")]
+    #[error("the eigenvalue iteration does not converge to values that pass the check of their residual")]
     Eigenvalues,
 }
 

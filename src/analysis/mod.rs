@@ -1,5 +1,6 @@
 //! Statics, continuation, dynamics, modes and buckling.
 
+mod accuracy;
 mod dynamics;
 pub mod integrator;
 mod record;
@@ -11,7 +12,9 @@ mod statics;
 pub use dynamics::settings::Dynamics;
 pub use record::checkpoint::Checkpoint;
 pub use record::counts::Record;
-pub use record::warning::Warning;
+#[cfg(feature = "io")]
+pub(crate) use record::warning::percent;
+pub use record::warning::{Place, Warning};
 #[cfg(feature = "io")]
 pub(crate) use run::context::at_rest;
 pub use run::driver::{Analysis, Run, Solution};
@@ -22,3 +25,4 @@ pub use spectra::modes::{Mode, ModeKind, Modes};
 pub use spectra::spectrum::{Shape, Spectrum};
 pub use statics::arc_length::ArcLength;
 pub use statics::settings::Statics;
+pub use statics::settling::Branch;

@@ -1,6 +1,6 @@
 //! Isotropic materials.
 
-use crate::error::{Result, positive, require};
+use crate::error::{Result, not_negative, positive, require};
 use crate::math::Real;
 
 /// An isotropic, linear elastic material. Senseless values are refused when the model is built.
@@ -38,7 +38,7 @@ impl<T: Real> Material<T> {
         Self { given, ..Self::from_moduli(shear * modulus_ratio(poisson), shear) }
     }
 
-    /// Sets the mass per volume, which gravity, dynamics and modes need.
+    /// Sets the mass per volume, which gravity, dynamics and modes need. A massless rod has zero.
     #[must_use]
     pub fn density(self, density: T) -> Self {
         Self { density: Some(density), ..self }
@@ -54,7 +54,7 @@ impl<T: Real> Material<T> {
             positive("material.young", self.young.value())?;
         }
         positive("material.shear", self.shear.value())?;
-        self.density.map_or(Ok(()), |density| positive("material.density", density.value()))
+        self.density.map_or(Ok(()), |density| not_negative("material.density", density.value()))
     }
 }
 

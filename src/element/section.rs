@@ -126,11 +126,11 @@ impl<T: Real> Section<T> {
         self.checked(has_material).checked(positive(key, constant.value()))
     }
 
-    /// Sets the mass, and the rotary inertia about x, y and z, per reference length.
+    /// Sets the mass, and the rotary inertia about x, y and z, per reference length. A massless rod has zeros.
     #[must_use]
     pub fn mass(mut self, mass: T, rotary: [T; 3]) -> Self {
         self.inertia = Some(Inertia::new(mass, Matrix3::from_diagonal(&rotary.into())));
-        self.checked(positive("section.mass_per_length", mass.value()))
+        self.checked(not_negative("section.mass_per_length", mass.value()))
             .checked(rotary.iter().try_for_each(|moment| not_negative("section.inertia", moment.value())))
     }
 

@@ -1,8 +1,8 @@
 //! LU with pivoting of what the block solver leaves: rod ends, bodies and multipliers.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::linalg::SupernodalThreshold;
 use faer::sparse::linalg::lu::{LuRef, LuSymbolicParams, NumericLu, SymbolicLu, factorize_symbolic_lu};
+use faer::sparse::linalg::{LuError, SupernodalThreshold};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par};
 use nalgebra::Vector6;
@@ -93,11 +93,7 @@ impl Junctions {
             }
         }
         self.equilibrate()?;
-        if self.scales.len() <= DENSE {
-            self.factor_dense()
-        } else {
-            self.factor_sparse().ok_or(Failure::Singular)
-        }
+        if self.scales.len() <= DENSE { self.factor_dense() } else { self.factor_sparse() }
     }
 
     /// Scales rows and columns alike, so that pivots do not depend on the units: all displacements by
@@ -157,7 +153,7 @@ impl Junctions {
         Ok(())
     }
 
-    fn factor_sparse(&mut self) -> Option<()> {
+    fn factor_sparse(&mut self) -> Result<(), Failure> {
         let n = self.scales.len();
         let structure = SymbolicSparseColMatRef::new_checked(n, n, &self.columns, None, &self.rows);
         if self.sparse.is_none() {
@@ -165,18 +161,21 @@ impl Junctions {
             let threshold = SupernodalThreshold::FORCE_SUPERNODAL;
             let options =
                 LuSymbolicParams { supernodal_flop_ratio_threshold: threshold, ..Default::default() };
-            let symbolic = factorize_symbolic_lu(structure, options).ok()?;
+            let symbolic = factorize_symbolic_lu(structure, options).map_err(|_| Failure::OutOfMemory)?;
             let room = symbolic.factorize_numeric_lu_scratch::<f64>(Par::Seq, Default::default());
-            let buffer =
-                MemBuffer::try_new(room.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq))).ok()?;
+            let buffer = MemBuffer::try_new(room.or(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq)))
+                .map_err(|_| Failure::OutOfMemory)?;
             self.sparse = Some((symbolic, NumericLu::new(), buffer));
         }
-        let (symbolic, numeric, buffer) = self.sparse.as_mut()?;
+        let Some((symbolic, numeric, buffer)) = &mut self.sparse else { return Err(Failure::OutOfMemory) };
         let matrix = SparseColMatRef::new(structure, &self.entries);
         symbolic
             .factorize_numeric_lu(numeric, matrix, Par::Seq, MemStack::new(buffer), Default::default())
-            .ok()?;
-        Some(())
+            .map(drop)
+            .map_err(|error| match error {
+                LuError::SymbolicSingular { .. } => Failure::Singular,
+                LuError::Generic(_) => Failure::OutOfMemory,
+            })
     }
 
     /// Solves for the junctions' own entries of `x`.

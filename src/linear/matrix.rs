@@ -113,8 +113,20 @@ impl BlockMatrix {
         Self { pattern: pattern.clone(), blocks: vec![Block::zeros(); count] }
     }
 
+    /// None if there is no memory for it.
+    pub fn try_zeros(pattern: &Arc<Pattern>) -> Option<Self> {
+        let (count, mut blocks) = (pattern.offsets[pattern.offsets.len() - 1], Vec::new());
+        blocks.try_reserve_exact(count).ok()?;
+        blocks.resize(count, Block::zeros());
+        Some(Self { pattern: pattern.clone(), blocks })
+    }
+
     pub fn chain_mut(&mut self, chain: usize) -> &mut [Block] {
-        &mut self.blocks[self.pattern.offsets[chain]..self.pattern.offsets[chain + 1]]
+        self.chains_mut(chain..chain + 1)
+    }
+
+    pub fn chains_mut(&mut self, chains: Range<usize>) -> &mut [Block] {
+        &mut self.blocks[self.pattern.offsets[chains.start]..self.pattern.offsets[chains.end]]
     }
 
     pub fn patch_mut(&mut self, patch: usize) -> &mut [Block] {

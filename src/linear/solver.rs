@@ -30,15 +30,23 @@ pub(crate) struct Factorisation {
 impl Factorisation {
     pub fn new(pattern: &Arc<Pattern>) -> Self {
         Self {
-            matrix: BlockMatrix::zeros(pattern),
+            matrix: BlockMatrix { pattern: pattern.clone(), blocks: Vec::new() },
             fast: Plan::new(pattern, true),
             careful: None,
             is_careful: false,
         }
     }
 
+    /// Frees the matrix. Nothing can be solved before the next factorisation.
+    pub fn release(&mut self) {
+        (self.matrix.blocks, self.careful) = (Vec::new(), None);
+    }
+
     /// Has `assemble` overwrite every block, and factors the result.
     pub fn factor(&mut self, assemble: &mut dyn FnMut(&mut BlockMatrix)) -> Result<(), Failure> {
+        if self.matrix.blocks.is_empty() {
+            self.matrix = BlockMatrix::try_zeros(&self.matrix.pattern).ok_or(Failure::OutOfMemory)?;
+        }
         assemble(&mut self.matrix);
         self.is_careful = !self.fast.condense(&mut self.matrix);
         if !self.is_careful {

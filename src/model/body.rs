@@ -145,7 +145,7 @@ impl<T: Real> Body<T> {
             || "must be symmetric, with no negative principal moment".into(),
         )?;
         finite("position", values(&self.pose.position).iter().copied())?;
-        super::curve::check_rotation("rotation", &self.pose.rotation)?;
+        super::shape::curve::check_rotation("rotation", &self.pose.rotation)?;
         finite("velocity", self.velocity.iter().flatten().map(|x| x.value()))
     }
 }

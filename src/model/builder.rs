@@ -6,6 +6,7 @@ use nalgebra::{Matrix3, Vector3};
 
 use super::constraint::AnyConstraint;
 use super::load::AnyLoad;
+use super::rod::division::landmarks;
 use super::{Body, BodyId, Constraint, JointId, Load, Point, Rod, RodId, Schedule, System};
 use crate::error::Result;
 use crate::math::{Real, recast};
@@ -140,6 +141,27 @@ impl<T: Real> Model<T> {
     /// [`Error::Invalid`](crate::Error::Invalid), which names the part and the value.
     pub fn build(&self) -> Result<System<T>> {
         if const { T::PARTS == 1 } { recast(build_real(&recast(self.clone()))) } else { System::new(self) }
+    }
+
+    /// For each rod, the ξ where an element should end: at its ends and corners, where its section breaks,
+    /// and at its joints, point loads and masses.
+    pub(crate) fn landmarks(&self) -> Vec<Vec<f64>> {
+        let loaded = self.loads.iter().flat_map(|load| match &load.target {
+            Target::Points(points) => &points[..],
+            Target::Line(_) => &[],
+        });
+        let joined = self.joints.iter().flat_map(|joint| &joint.points);
+        let mut places: Vec<Vec<f64>> = vec![Vec::new(); self.rods.len()];
+        for point in joined.chain(loaded).chain(self.bodies.iter().flat_map(|(.., seat)| seat)) {
+            if let Point::Rod(rod, xi) = *point {
+                places.get_mut(rod.0).into_iter().for_each(|own| own.push(xi));
+            }
+        }
+        let rods = self.rods.iter().zip(places);
+        rods.map(|((_, rod), own)| {
+            landmarks(rod.corners(), own.into_iter().chain(rod.breaks().iter().copied()))
+        })
+        .collect()
     }
 
     fn add_load(&mut self, name: &str, target: Target, load: impl Load<T>) -> &mut Schedule {

@@ -59,6 +59,12 @@ pub trait Constraint<T: Real = f64>: Clone + Send + Sync + 'static {
         f64::INFINITY
     }
 
+    /// What a driven support's whole motion from t = 0 to 1 adds to the gap, to first order in that motion:
+    /// what linear buckling scales. Provided for a gap that is linear in it.
+    fn linear_drive(&self, a: &Pose<T>, b: &Pose<T>) -> Vector6<T> {
+        self.gap(T::one(), a, b) - self.gap(T::zero(), a, b)
+    }
+
     /// The gradient of `multipliers`·gap by each point's six unknowns. Provided by dual numbers.
     fn gradient<S: Real>(
         &self,
@@ -131,6 +137,7 @@ pub(crate) trait AnyConstraint<T: Real>: Send + Sync {
     fn equations(&self) -> usize;
     fn centre(&self, b: &Pose<T>) -> Vector3<T>;
     fn longest_step(&self, time: f64) -> f64;
+    fn linear_drive(&self, poses: [&Pose<T>; 2]) -> Vector6<T>;
     fn reaction(&self, time: f64, poses: [&Pose<T>; 2], multipliers: &Vector6<T>) -> Closure<T>;
     /// By the unknowns of point 0 or 1; or, for `side` 2, by the time in the first column.
     fn jacobian(
@@ -161,6 +168,12 @@ impl<T: Real, C: Constraint<T>> AnyConstraint<T> for C {
 
     fn longest_step(&self, time: f64) -> f64 {
         Constraint::longest_step(self, time)
+    }
+
+    fn linear_drive(&self, [a, b]: [&Pose<T>; 2]) -> Vector6<T> {
+        let mut drive = Constraint::linear_drive(self, a, b);
+        drive.iter_mut().skip(Constraint::equations(self)).for_each(|unused| *unused = T::zero());
+        drive
     }
 
     fn reaction(&self, time: f64, poses: [&Pose<T>; 2], multipliers: &Vector6<T>) -> Closure<T> {

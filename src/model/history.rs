@@ -113,10 +113,16 @@ pub(crate) struct Clock {
     pub is_dynamic: bool,
     /// While the loads of t = 0 are put on before a run, the share that is on.
     pub preload: Option<f64>,
+    /// The time of the driven supports, where it is not `time`.
+    pub supports: Option<f64>,
 }
 
 impl Clock {
-    pub const START: Self = Self { time: 0.0, is_dynamic: false, preload: None };
+    pub const START: Self = Self { time: 0.0, is_dynamic: false, preload: None, supports: None };
+
+    pub fn support_time(&self) -> f64 {
+        self.supports.unwrap_or(self.time)
+    }
 }
 
 impl Schedule {

@@ -1,7 +1,7 @@
 //! The built-in joints: any set of held directions, at rest or driven.
 
 use nalgebra::{Matrix3, Vector3, Vector6};
-use num_dual::Dual2_64;
+use num_dual::{Dual, Dual2_64};
 
 use super::{Attachment, Constraint, History, Wrench};
 use crate::error::{Result, finite, require};
@@ -258,6 +258,15 @@ impl<T: Real> Constraint<T> for Joint<T> {
         }
         self.slack += self.gap(T::zero(), &start.a, &start.b);
         Ok(())
+    }
+
+    fn linear_drive(&self, a: &Pose<T>, b: &Pose<T>) -> Vector6<T> {
+        let mut steady = self.clone();
+        for drive in steady.shift.iter_mut().chain(&mut steady.turn) {
+            *drive = Drive { vector: drive.at(T::one()), history: History::function(|t| t) };
+        }
+        let [a, b] = [a, b].map(|pose| pose.map(Dual::from_re));
+        steady.gap(Dual::new(T::zero(), T::one()), &a, &b).map(|gap| gap.eps)
     }
 
     fn centre(&self, b: &Pose<T>) -> Vector3<T> {

@@ -4,14 +4,15 @@ mod body;
 mod builder;
 mod chart;
 mod constraint;
-mod curve;
+
 mod forces;
-mod frames;
+
 mod history;
 mod joint;
 mod load;
 mod point;
 pub(crate) mod rod;
+mod shape;
 pub(crate) mod spring;
 pub(crate) mod system;
 
@@ -19,12 +20,12 @@ pub use body::{Body, Solid};
 pub use builder::Model;
 pub use chart::Parametrization;
 pub use constraint::{Attachment, Constraint};
-pub use curve::Curve;
 pub use forces::{Drag, Force, Moment};
 pub use history::{History, Schedule};
 pub use joint::{Direction, Joint};
 pub use load::{Load, Motion, Wrench};
 pub use point::{BodyId, JointId, Point, RodId};
 pub use rod::{Formulation, Reference, Rod};
+pub use shape::curve::Curve;
 pub use spring::{Spring, SpringId};
 pub use system::{Energies, Momenta, Reaction, SpringState, State, Station, System};

@@ -65,7 +65,7 @@ fn a_damaged_or_newer_state_is_refused() {
     let state = sandbox.read("out/state.json");
     let damages = [
         (state[..state.len() / 2].into(), "damaged"),
-        (state.replacen("\"format\":1", "\"format\":2", 1), "format 2"),
+        (state.replacen("\"format\":2", "\"format\":3", 1), "format 3"),
         (state.replace("\"coordinates\":[", "\"coordinates\":[1,"), "coordinates"),
     ];
     for (damaged, word) in damages {

@@ -65,6 +65,10 @@ pub fn line(length: f64) -> Curve {
     Curve::straight([0.0; 3], [length, 0.0, 0.0])
 }
 
+pub fn steel(diameter: f64) -> Section {
+    Section::circle(diameter, Material::from_young(210e9, 0.3).density(7850.0))
+}
+
 /// Of unit length, mass and bending stiffness, with next to no stretch, shear or rotary inertia.
 pub fn slender() -> Rod {
     Rod::new(line(1.0), Section::diagonal([1e8, 1e8, 1e8, 1.0, 1.0, 1.0]).mass(1.0, [2e-8, 1e-8, 1e-8]))

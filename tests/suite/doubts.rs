@@ -4,10 +4,6 @@ use cosserat::analysis::{ModeKind, Warning};
 
 use crate::common::*;
 
-fn steel(diameter: f64) -> Section {
-    Section::circle(diameter, Material::from_young(210e9, 0.3).density(7850.0))
-}
-
 fn warnings(model: &Model, analysis: &dyn Analysis) -> Vec<Warning> {
     analysis.solve(&model.build().unwrap()).unwrap().record.warnings
 }
@@ -70,9 +66,12 @@ fn a_long_thin_wire_on_a_ball_joint_ends_up_hanging() {
 
 #[test]
 fn a_bend_that_the_mesh_cannot_follow_and_an_absurd_strain_draw_warnings() {
-    let (mut wire, ..) = clamped(Rod::new(line(30.0), steel(0.001)));
+    let (mut wire, ..) = clamped(Rod::new(line(30.0), steel(0.001)).elements(16));
     wire.gravity([0.0, 0.0, -9.81]);
-    assert!(matches!(warnings(&wire, &Statics::new())[..], [Warning::CoarseMesh { element: 1, .. }]));
+    assert!(matches!(
+        warnings(&wire, &Statics::new())[..],
+        [Warning::CoarseMesh { element: 1, .. }, .., Warning::Inaccurate { .. }]
+    ));
     assert_eq!(
         warnings(&wire.map_rods(|_, rod| rod.elements(60).spacing(|s| s.powi(3))), &Statics::new()),
         []
@@ -92,9 +91,13 @@ fn a_cord_that_blows_up_is_no_result() {
     model.joint("hook", Point::Ground, cord.at(0.0), Joint::spherical());
     model.gravity([0.0, 0.0, -9.81]);
     let mut run = Dynamics::new(1e-3, 3.0).start(&model.build().unwrap()).unwrap();
-    while let Ok(Some(state)) = run.advance() {
-        assert!(position(state, cord.at(1.0)).norm() < 1.5);
-    }
+    let error = loop {
+        match run.advance() {
+            Ok(state) => assert!(position(state.expect("it ran to its end"), cord.at(1.0)).norm() < 1.5),
+            Err(error) => break error,
+        }
+    };
+    assert!(matches!(error, Error::Unsolved { cause: Failure::HalfTurn { .. }, .. }), "{error}");
     assert!(matches!(run.record().warnings[0], Warning::CoarseMesh { .. }));
 }
 

@@ -4,9 +4,6 @@ use cosserat::model::SpringId;
 
 use crate::common::*;
 
-/// Buckling steadies every motion that no joint holds by a feeble spring, which adds to its loads.
-const STEADIED: f64 = 1e-6;
-
 /// A free body of mass 2 and inertia 0.5, at the origin.
 fn block() -> (Model, BodyId) {
     let mut model = Model::new();
@@ -174,9 +171,9 @@ fn springs_set_the_buckling_load_of_a_rigid_strut() {
         "strut on a side spring, k·L",
         critical(&[Spring::linear(3.0).first_at([1.0, 0.0, 2.0])]),
         6.0,
-        STEADIED,
+        1e-8,
     );
-    verify_share("strut on a torsion spring, k/L", critical(&[Spring::torsion(3.0)]), 1.5, STEADIED);
+    verify_share("strut on a torsion spring, k/L", critical(&[Spring::torsion(3.0)]), 1.5, 1e-8);
 }
 
 #[test]
@@ -188,7 +185,7 @@ fn a_spring_that_carries_the_load_buckles_under_it() {
     model.spring("side", Point::Ground, block, Spring::linear(3.0).axis([1.0, 0.0, 0.0]));
     model.load("push", block, Force::space([0.0, 0.0, -1.0]));
     let found = Buckling::new(1).solve(&model.build().unwrap()).unwrap();
-    verify_share("block on a sprung leg, k·L", found.modes[0].load_factor, 6.0, STEADIED);
+    verify_share("block on a sprung leg, k·L", found.modes[0].load_factor, 6.0, 1e-8);
 }
 
 #[test]

@@ -64,13 +64,20 @@ pub(crate) fn stage<T: Real>(system: &Assembly<T>, at: &Configuration<T>) -> Sta
     }
 }
 
-/// Gives rotations without inertia a little, so that the mass matrix can be factored. In an
+/// The share of a model's mass that a massless rod is lent.
+const LENT: f64 = 1e-12;
+
+/// Gives rotations without inertia, and massless rods, a little, so that the mass matrix can be factored. In an
 /// implicit step their accelerations are multiplied by zero again.
 fn fill_rotary_inertia<T: Real>(system: &Assembly<T>, matrix: &mut BlockMatrix) {
     for (rod, (mesh, part)) in system.rods.iter().zip(&system.parts).enumerate() {
         let (size, arm) = (mesh.chain.size(), part.length / mesh.chain.elements as f64);
+        let lent = if mesh.is_massless() { LENT * system.mass() } else { 0.0 };
         for element in matrix.chain_mut(rod).chunks_exact_mut(size * size) {
             for block in element.iter_mut().step_by(size + 1).take(mesh.chain.degree + 1) {
+                if block.m11 == 0.0 {
+                    (block.m11, block.m22, block.m33) = (lent, lent, lent);
+                }
                 for k in 3..6 {
                     block[(k, k)] = if block[(k, k)] == 0.0 { block.m11 * arm * arm } else { block[(k, k)] };
                 }
@@ -147,7 +154,7 @@ impl<T: Real> Implicit<'_, T> {
 }
 
 impl<T: Real> Problem<T> for Implicit<'_, T> {
-    fn factor(&mut self, newton: &mut Newton<T>, at: &Configuration<T>, _: f64) -> Result<(), Failure> {
+    fn factor(&mut self, newton: &mut Newton<T>, at: &Configuration<T>) -> Result<(), Failure> {
         newton.system.0.implicit_rates(at, self.step, self.angular);
         let rates = crate::element::Rates {
             linear: self.step.recip(),

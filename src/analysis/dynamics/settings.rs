@@ -8,7 +8,7 @@ use crate::error::{Result, positive, require};
 use crate::limits;
 use crate::math::{Real, recast};
 use crate::model::system::Clock;
-use crate::model::{State, System};
+use crate::model::{RodId, State, System};
 
 /// A dynamic analysis, from consistent initial accelerations and reactions.
 #[derive(Clone, Debug)]
@@ -71,7 +71,7 @@ impl<T: Real> Dynamics<T> {
     }
 
     /// Starts, at t = 0, from the poses and velocities of a state. It may be of another model with
-    /// the same rods and bodies.
+    /// the same rods and bodies. A rod that states no mesh takes that of the state.
     #[must_use]
     pub fn from_state(self, state: &State<T>) -> Self {
         Self { start: Some(state.clone()), ..self }
@@ -132,10 +132,14 @@ impl<T: Real> Dynamics<T> {
             format!("gives {:.1e} steps, and at most {} are allowed", self.steps(), limits::STEPS)
         })?;
         self.scheme.0.check().map_err(|error| error.within("analysis"))?;
-        system.0.require_mass("dynamics", |_| true)?;
+        system.0.require_inertia("dynamics")?;
         if self.from_equilibrium {
             system.0.require_support()?;
         }
+        let mesh = |rod: RodId| {
+            self.start.as_ref().filter(|start| rod.0 < start.system.0.legs.len())?.system.0.division(rod)
+        };
+        let system = &system.divided(mesh)?;
         let mut state = system.initial_state();
         let at = &mut state.configuration;
         if let Some(start) = &self.start {

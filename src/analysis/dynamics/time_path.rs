@@ -5,7 +5,9 @@ use nalgebra::{DVector, Matrix3, Vector6};
 use super::equations::{ModelEquations, set_stage, stage};
 use crate::analysis::integrator::{Past, Stage, Step, combine};
 use crate::analysis::record::checkpoint::{Archive, misfit};
-use crate::analysis::statics::load_path::preload;
+use crate::analysis::statics::load_path::Guide;
+use crate::analysis::statics::preload::preload;
+use crate::model::State;
 
 use super::settings::Dynamics;
 use crate::analysis::record::warning::Warning;
@@ -225,7 +227,7 @@ impl<T: Real> Stepper<T> for TimePath<T> {
             let at = &mut context.state.configuration;
             let rest = std::mem::take(&mut at.accelerations);
             let velocities = std::mem::replace(&mut at.velocities, rest.clone());
-            preload(context)?;
+            preload(context, &mut Guide::unrefined())?;
             (context.state.configuration.velocities, context.state.configuration.accelerations) =
                 (velocities, rest);
         }
@@ -293,7 +295,11 @@ impl<T: Real> Stepper<T> for TimePath<T> {
         context.state.time() / self.settings.end
     }
 
-    fn transfer(&mut self, archive: &mut Archive, state: &Configuration<T>) -> Result<()> {
+    fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
+        let (system, state) = (&state.system.0, &state.configuration);
+        if self.angular.len() != state.poses.len() || self.current.stresses.len() != state.stresses.len() {
+            *self = Self::new(self.settings.clone(), system, state);
+        }
         archive.setting("dynamic.step", self.settings.step)?;
         archive.setting("dynamic.order", self.settings.scheme.0.order() as f64)?;
         archive.positive("step", &mut self.step)?;

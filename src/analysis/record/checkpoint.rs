@@ -5,13 +5,15 @@ use std::collections::BTreeMap;
 use nalgebra::Vector6;
 
 use super::counts::Record;
-use super::warning::Warning;
+use super::stored::Stored;
 use crate::error::{Error, Result, require};
 use crate::math::Real;
+use crate::model::System;
+use crate::model::rod::division::Division;
 use crate::model::system::Configuration;
 
-/// Raise it with any change to the names or their meaning, and migrate the older ones in `restoring`.
-const FORMAT: u32 = 1;
+/// Raise it with any change to the names or their meaning, and keep reading the older ones.
+const FORMAT: u32 = 2;
 
 /// A saved [`Run`](crate::analysis::Run): a format version, and named lists of numbers.
 ///
@@ -21,12 +23,14 @@ const FORMAT: u32 = 1;
 pub struct Checkpoint {
     format: u32,
     values: BTreeMap<String, Vec<f64>>,
+    #[cfg_attr(feature = "io", serde(default))]
+    warnings: Vec<Stored>,
 }
 
 /// Moves values into a checkpoint or out of it, so that one function describes both ways.
 pub(crate) enum Archive<'a> {
-    Saving(BTreeMap<String, Vec<f64>>),
-    Restoring(&'a BTreeMap<String, Vec<f64>>),
+    Saving(Checkpoint),
+    Restoring(&'a Checkpoint),
 }
 
 pub(crate) fn misfit(name: &str) -> Error {
@@ -38,32 +42,36 @@ pub(crate) fn misfit(name: &str) -> Error {
 
 impl<'a> Archive<'a> {
     pub fn saving() -> Self {
-        Self::Saving(BTreeMap::new())
+        Self::Saving(Checkpoint { format: FORMAT, values: BTreeMap::new(), warnings: Vec::new() })
     }
 
     pub fn restoring(checkpoint: &'a Checkpoint) -> Result<Self> {
-        require(checkpoint.format == FORMAT, "checkpoint", || {
+        require((1..=FORMAT).contains(&checkpoint.format), "checkpoint", || {
             format!(
                 "has format {}, and this release reads up to {FORMAT}; update cosserat",
                 checkpoint.format
             )
         })?;
-        Ok(Self::Restoring(&checkpoint.values))
+        Ok(Self::Restoring(checkpoint))
     }
 
     pub fn into_checkpoint(self) -> Checkpoint {
-        let values = match self {
-            Self::Saving(values) => values,
-            Self::Restoring(values) => values.clone(),
-        };
-        Checkpoint { format: FORMAT, values }
+        match self {
+            Self::Saving(checkpoint) => checkpoint,
+            Self::Restoring(checkpoint) => checkpoint.clone(),
+        }
+    }
+
+    /// Whether it holds what `format` added.
+    pub fn has(&self, format: u32) -> bool {
+        !matches!(self, Self::Restoring(checkpoint) if checkpoint.format < format)
     }
 
     /// A list of any length.
     pub fn list(&mut self, name: &str, list: &mut Vec<f64>) -> Result<()> {
         match self {
-            Self::Saving(values) => drop(values.insert(name.into(), list.clone())),
-            Self::Restoring(values) => {
+            Self::Saving(Checkpoint { values, .. }) => drop(values.insert(name.into(), list.clone())),
+            Self::Restoring(Checkpoint { values, .. }) => {
                 list.clone_from(
                     values
                         .get(name)
@@ -137,7 +145,16 @@ impl<'a> Archive<'a> {
     }
 
     pub fn record(&mut self, record: &mut Record) -> Result<()> {
-        let Record { steps, accepted, rejected, iterations, factorisations, limit_points, warnings } = record;
+        let Record {
+            steps,
+            accepted,
+            rejected,
+            iterations,
+            factorisations,
+            limit_points,
+            error_estimate,
+            warnings,
+        } = record;
         let counts = [
             ("steps", steps),
             ("accepted", accepted),
@@ -147,14 +164,52 @@ impl<'a> Archive<'a> {
         ];
         counts.into_iter().try_for_each(|(name, count)| self.count(name, count, usize::MAX / 2))?;
         self.list("limit_points", limit_points)?;
-        let mut count = warnings.len();
-        self.count("warnings", &mut count, 100)?;
-        warnings.resize(count, Warning::Flutter);
-        for (i, warning) in warnings.iter_mut().enumerate() {
-            let (name, mut coded) = (format!("warning.{i}"), warning.encode());
-            self.list(&name, &mut coded)?;
-            *warning = Warning::decode(&coded).ok_or_else(|| misfit(&name))?;
-        }
+        let stored = if self.has(2) {
+            let mut estimate = Vec::from_iter(*error_estimate);
+            self.list("error_estimate", &mut estimate)?;
+            *error_estimate = estimate.first().copied();
+            match self {
+                Self::Saving(checkpoint) => {
+                    checkpoint.warnings = warnings.iter().filter_map(Stored::new).collect();
+                    return Ok(());
+                }
+                Self::Restoring(checkpoint) => checkpoint.warnings.clone(),
+            }
+        } else {
+            self.warnings_of_format_1()?
+        };
+        *warnings =
+            stored.iter().map(Stored::warning).collect::<Option<_>>().ok_or_else(|| misfit("warnings"))?;
         Ok(())
+    }
+
+    fn warnings_of_format_1(&mut self) -> Result<Vec<Stored>> {
+        let (mut count, mut list) = (0, Vec::new());
+        self.count("warnings", &mut count, 100)?;
+        let names = (0..count).map(|i| format!("warning.{i}"));
+        names
+            .map(|name| {
+                self.list(&name, &mut list)
+                    .and_then(|()| Stored::from_format_1(&list).ok_or_else(|| misfit(&name)))
+            })
+            .collect()
+    }
+
+    /// The system on the mesh that the run was saved on.
+    pub fn mesh<T: Real>(&mut self, system: &System<T>) -> Result<System<T>> {
+        if !self.has(2) {
+            return system.as_in_format_1();
+        }
+        let mut divisions: Vec<_> = system.rods().map(|(rod, _)| system.0.division(rod)).collect();
+        for (i, division) in divisions.iter_mut().enumerate() {
+            let Some(Division { boundaries, is_refinable }) = division else { continue };
+            let name = format!("mesh.{i}");
+            self.list(&name, boundaries)?;
+            self.flag(&format!("{name}.is_refinable"), is_refinable)?;
+            if !matches!(boundaries[..], [0.0, .., 1.0]) || !boundaries.is_sorted_by(|a, b| a < b) {
+                return Err(misfit(&name));
+            }
+        }
+        system.divided(|rod| divisions[rod.0].take())
     }
 }

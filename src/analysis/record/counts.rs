@@ -16,8 +16,11 @@ pub struct Record {
     pub iterations: usize,
     /// The tangents that those iterations factored.
     pub factorisations: usize,
-    /// The load factors of the limit points that an arc-length run located.
+    /// The load factors of the limit points that the run located.
     pub limit_points: Vec<f64>,
+    /// The largest error of a displacement, over the largest displacement; in modes and buckling, the
+    /// largest relative error of a value. None in dynamics, and before a static run has ended.
+    pub error_estimate: Option<f64>,
     /// Reasons to doubt the result.
     pub warnings: Vec<Warning>,
 }

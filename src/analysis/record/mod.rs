@@ -2,4 +2,5 @@
 
 pub(super) mod checkpoint;
 pub(super) mod counts;
+mod stored;
 pub(super) mod warning;

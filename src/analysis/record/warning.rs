@@ -20,7 +20,7 @@ pub enum Warning {
         /// Its load factor.
         time: f64,
     },
-    /// The structure snapped to a distant equilibrium.
+    /// The structure passed a limit point, and snapped to a distant equilibrium.
     #[non_exhaustive]
     Snap {
         /// The load factor.
@@ -64,21 +64,100 @@ pub enum Warning {
     },
     /// A pair of eigenvalues is complex.
     Flutter,
-    /// A pair of eigenvalues is complex though nothing is loaded: the mesh cannot tell two modes apart.
+    /// A pair of eigenvalues is complex though no load can feed it: the mesh cannot tell two modes apart.
     MergedModes,
+    /// A perfect structure buckled, and the run took one of its stable branches, as it was told to.
+    #[non_exhaustive]
+    Branched {
+        /// The load factor.
+        time: f64,
+    },
+    /// The [error estimate](crate::analysis::Record::error_estimate) is above 2%, or a mesh of our choosing
+    /// did not reach the accuracy that was asked for.
+    #[non_exhaustive]
+    Inaccurate {
+        /// The estimate.
+        estimate: f64,
+        /// Where most of the error arises.
+        place: Place,
+    },
+    /// The same for the stress resultants, at ten times that.
+    #[non_exhaustive]
+    InaccurateStresses {
+        /// Their largest error, over the rod's largest force or moment.
+        estimate: f64,
+        /// Where that is.
+        place: Place,
+    },
+    /// A bar that is not round is free to spin, and is bent by the loads. Its buckling loads are those with its
+    /// spin held.
+    #[non_exhaustive]
+    SpinHeld {
+        /// The rod's name.
+        rod: String,
+    },
+    /// A finer mesh found no solution nearby, so the error is not known.
+    Unconfirmed,
+    /// The displacements are so small that they are mostly the round-off of the positions.
+    #[non_exhaustive]
+    LostDigits {
+        /// The part, as a model file names it.
+        part: String,
+    },
+}
+
+/// A place where a mesh is too coarse.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Place {
+    /// The rod's name.
+    pub rod: String,
+    /// The place along it.
+    pub xi: f64,
+    /// Whether the model states that rod's mesh.
+    pub is_stated: bool,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let advice = if self.is_stated {
+            "use more elements there, or leave `elements` and `grading` out"
+        } else {
+            "refining the mesh further did not help, since round-off, a critical point or its size limits it"
+        };
+        write!(out, "near ξ = {:.3} of rod '{}'; {advice}", self.xi, self.rod)
+    }
+}
+
+/// A load factor to five digits, however small.
+fn factor(t: f64) -> String {
+    if t == 0.0 || t.abs() >= 1e-2 { format!("{t:.5}") } else { format!("{t:.4e}") }
+}
+
+/// A relative error, as people read it.
+pub(crate) fn percent(share: f64) -> String {
+    if share >= 1e-3 { format!("{:.1}%", 100.0 * share) } else { format!("{share:.1e}") }
 }
 
 impl fmt::Display for Warning {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(&match self {
             Self::CriticalPoint { after, before } => format!(
-                "the run passed a critical point between t = {after:.5} and {before:.5}: beyond it this \
-                 equilibrium is unstable; add a small imperfection, or run a buckling analysis"
+                "the run passed a critical point between t = {} and {}: beyond this bifurcation the \
+                 equilibrium is unstable; a static run with `branch = \"stable\"` follows the buckled shape",
+                factor(*after), factor(*before)
             ),
             Self::Unstable { time } => format!("the equilibrium at t = {time} is beyond a critical point, and unstable"),
-            Self::Snap { time } => {
-                format!("at t = {time:.5} the structure snapped to a distant equilibrium; an arc-length analysis follows the way there")
-            }
+            Self::Snap { time } => format!(
+                "at t = {} the structure passed a limit point, and snapped to a distant equilibrium; an \
+                 arc-length analysis follows the way there",
+                factor(*time)
+            ),
+            Self::Branched { time } => format!(
+                "at t = {} the structure buckled at a critical point, and the run took a stable branch; nothing \
+                 in the model says to which side",
+                factor(*time)
+            ),
             Self::RoundOff { residual } => {
                 format!("round-off kept the residual at {residual:.1e}, above the tolerance; raise it, or leave it out")
             }
@@ -92,51 +171,30 @@ impl fmt::Display for Warning {
             Self::LargeStrain { rod } => {
                 format!("rod '{rod}' stretches or shears by over 100%, where the quadratic law means little; check the units")
             }
-            Self::FewerModes { found } => format!("only {found} modes were found; the model may have no more"),
+            Self::FewerModes { found } => format!("only {found} modes were found: the model, as it is meshed, has no more"),
             Self::FewerLoads { found } => format!(
-                "only {found} buckling loads were found: the loads stiffen the structure, or they follow it, and \
-                 then only the modes under load can show flutter"
+                "only {found} buckling loads were found, and there are no more at any strain that a rod can bear: the loads \
+                 stiffen the structure, or they follow it, and then only the modes under load can show flutter"
             ),
-            Self::Flutter => "a pair of eigenvalues is complex: flutter, or, if it fades on a finer mesh, a double mode".into(),
+            Self::Flutter => "a pair of eigenvalues is complex: a load without a potential makes the structure flutter".into(),
             Self::MergedModes => "the mesh cannot tell two close modes apart, and gives a complex pair; use more elements".into(),
-        })
-    }
-}
-
-impl Warning {
-    /// As a checkpoint stores it: a code, the numbers, and the bytes of a name.
-    pub(crate) fn encode(&self) -> Vec<f64> {
-        let named = |numbers: &[f64], name: &str| {
-            numbers.iter().copied().chain(name.bytes().map(f64::from)).collect()
-        };
-        match *self {
-            Self::CriticalPoint { after, before } => vec![0.0, after, before],
-            Self::Unstable { time } => vec![1.0, time],
-            Self::Snap { time } => vec![2.0, time],
-            Self::RoundOff { residual } => vec![3.0, residual],
-            Self::VelocitiesChanged => vec![4.0],
-            Self::CoarseMesh { ref rod, element, time } => named(&[5.0, element as f64, time], rod),
-            Self::LargeStrain { ref rod } => named(&[6.0], rod),
-            // Analyses without steps are never saved.
-            Self::FewerModes { .. } | Self::FewerLoads { .. } | Self::Flutter | Self::MergedModes => {
-                Vec::new()
+            Self::Inaccurate { estimate, place } => {
+                format!("the mesh leaves an estimated error of {}, most of it from {place}", percent(*estimate))
             }
-        }
-    }
-
-    pub(crate) fn decode(code: &[f64]) -> Option<Self> {
-        let name = |bytes: &[f64]| String::from_utf8(bytes.iter().map(|&byte| byte as u8).collect()).ok();
-        Some(match *code {
-            [0.0, after, before] => Self::CriticalPoint { after, before },
-            [1.0, time] => Self::Unstable { time },
-            [2.0, time] => Self::Snap { time },
-            [3.0, residual] => Self::RoundOff { residual },
-            [4.0] => Self::VelocitiesChanged,
-            [5.0, element, time, ref rod @ ..] => {
-                Self::CoarseMesh { rod: name(rod)?, element: element as usize, time }
+            Self::InaccurateStresses { estimate, place } => {
+                format!("the mesh leaves an estimated error of {} in the forces or moments {place}", percent(*estimate))
             }
-            [6.0, ref rod @ ..] => Self::LargeStrain { rod: name(rod)? },
-            _ => return None,
+            Self::SpinHeld { rod } => format!(
+                "the joints leave rod '{rod}' free to spin, and bent as it is it may roll over under any load; the \
+                 buckling loads are those with its spin held at ξ = 0"
+            ),
+            Self::Unconfirmed => "a finer mesh finds no solution near this one, so its error is unknown, and given as 100%: \
+                 the mesh is far too coarse, or the structure is at a critical point"
+                .into(),
+            Self::LostDigits { part } => format!(
+                "the loads move {part} so little that round-off in its positions spoils the displacements; \
+                 scale the loads up, or move the model nearer to the origin"
+            ),
         })
     }
 }

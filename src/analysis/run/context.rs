@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::record::warning::Warning;
 use crate::analysis::solver::newton::{Newton, Options};
+use crate::analysis::solver::steadying::Pin;
 use crate::error::{Error, Failure, Result};
 use crate::math::Real;
-use crate::model::system::Configuration;
+use crate::model::system::Tangent;
 use crate::model::{State, System};
 
 /// The system's initial state without its velocities.
@@ -30,20 +31,78 @@ impl<T: Real> Context<T> {
         Self { newton: Newton::new(state.system(), options), state, cancelled: None }
     }
 
+    /// The same state on another mesh of the same model, with the same pins and an empty record. It is
+    /// no equilibrium yet.
+    pub fn carried(&self, system: &System<T>, options: Options) -> Self {
+        let state = State::new(system, self.state.system.0.carry(&self.state.configuration, &system.0));
+        let mut other = Self { cancelled: self.cancelled.clone(), ..Self::new(state, options) };
+        other.newton.steadying.pins.clone_from(&self.newton.steadying.pins);
+        other
+    }
+
+    /// Goes on from `state`, which may be on another mesh.
+    pub fn move_to(&mut self, state: State<T>) {
+        if !Arc::ptr_eq(&state.system.0, &self.newton.system.0) {
+            let mut newton = Newton::new(state.system(), self.newton.options);
+            std::mem::swap(&mut newton.record, &mut self.newton.record);
+            std::mem::swap(&mut newton.steadying.pins, &mut self.newton.steadying.pins);
+            self.newton = newton;
+        }
+        self.state = state;
+    }
+
     /// The error for a failure at the current state, with the likeliest reason for it.
     pub fn give_up(&self, cause: Failure) -> Error {
         let (system, at) = (&self.state.system.0, &self.state.configuration);
         let likelier = match cause {
-            Failure::RoundOff { .. } | Failure::HalfTurn { .. } => None,
-            _ => system.near_half_turn(&at.poses).or_else(|| {
-                let overheld =
-                    system.rigid_rod().filter(|_| cause == Failure::Singular || at.clock.time == 0.0);
-                overheld
-                    .map(|rod| Failure::RigidStrains { rod: rod.into() })
-                    .or(system.mechanism().filter(|_| at.accelerations.is_empty()))
-            }),
+            Failure::Diverged
+            | Failure::Singular
+            | Failure::NotFinite
+            | Failure::TooManySteps
+            | Failure::StepTooSmall
+            | Failure::LimitPoint => {
+                let overheld = system.rigid_rod().filter(|_| cause == Failure::Singular);
+                system
+                    .near_half_turn(&at.poses)
+                    .or(overheld.map(|rod| Failure::RigidStrains { rod: rod.into() }))
+            }
+            _ => None,
         };
         self.state.overwound_spring().or(likelier).unwrap_or(cause).at(at.clock.time)
+    }
+
+    fn transfer_pins(&mut self, archive: &mut Archive) -> Result<()> {
+        let (pins, parts) = (&mut self.newton.steadying.pins, self.state.system.0.parts.len());
+        let mut count = pins.len();
+        archive.count("pins", &mut count, 6 * self.state.system.0.nodes())?;
+        pins.resize(count, Pin { part: 0, xi: 0.0, direction: 0, is_held: false });
+        for (i, pin) in pins.iter_mut().enumerate() {
+            archive.count(&format!("pin.{i}.part"), &mut pin.part, parts - 1)?;
+            archive.number(&format!("pin.{i}.xi"), &mut pin.xi)?;
+            archive.count(&format!("pin.{i}.direction"), &mut pin.direction, 5)?;
+            archive.flag(&format!("pin.{i}.is_held"), &mut pin.is_held)?;
+        }
+        Ok(())
+    }
+
+    /// Saves or restores the mesh, the state and the record.
+    pub fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
+        let system = archive.mesh(self.state.system())?;
+        if !Arc::ptr_eq(&system.0, &self.state.system.0) {
+            self.move_to(self.carried(&system, self.newton.options).state);
+        }
+        archive.record(&mut self.newton.record)?;
+        archive.configuration(&mut self.state.configuration)?;
+        if archive.has(2) {
+            return self.transfer_pins(archive);
+        }
+        if self.state.configuration.accelerations.is_empty() {
+            system.0.place(&mut self.state.configuration);
+            self.newton.steadying.hold_freedoms(&system.0);
+            self.newton
+                .sort_pins(&self.state.configuration, Tangent::stiffness(&self.state.configuration.stresses));
+        }
+        Ok(())
     }
 
     /// Warns of what makes the state doubtful.
@@ -59,6 +118,12 @@ impl<T: Real> Context<T> {
         if let Some(rod) = system.overstrained_rod(&at.stresses) {
             self.newton.record.warn(Warning::LargeStrain { rod: rod.into() });
         }
+    }
+
+    /// Whether the step from `time` was as long as the model lets it be, by a row of a history or the turn of
+    /// a support. Such steps are no sign of trouble, however many.
+    pub fn has_reached_row(&self, time: f64) -> bool {
+        self.state.time() - time >= 0.999 * self.state.system.0.longest_step(time)
     }
 
     /// Called between steps, where a run can be saved.
@@ -79,5 +144,5 @@ pub(crate) trait Stepper<T: Real>: Send {
     fn step(&mut self, context: &mut Context<T>) -> Result<bool>;
     fn progress(&self, context: &Context<T>) -> f64;
     /// Saves or restores all that later steps depend on.
-    fn transfer(&mut self, archive: &mut Archive, state: &Configuration<T>) -> Result<()>;
+    fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()>;
 }

@@ -11,7 +11,7 @@ use crate::error::{Error, Failure, Result, require};
 use crate::math::Real;
 use crate::model::{State, System};
 
-/// The most steps, and the most rejected ones, from one reported state to the next.
+/// The most steps, and the most rejected ones, from one reported state or row of a history to the next.
 const STEPS: usize = 200_000;
 const REJECTIONS: usize = 5_000;
 
@@ -103,16 +103,16 @@ impl<T: Real> Run<T> {
 
     fn begin(&mut self) -> Result<()> {
         let start = self.context.state.clone();
-        self.stepper.begin(&mut self.context).inspect_err(|_| self.context.state = start)?;
+        self.stepper.begin(&mut self.context).inspect_err(|_| self.context.move_to(start))?;
         self.has_begun = true;
         Ok(())
     }
 
     fn next_report(&mut self, between: &mut dyn FnMut(&State<T>)) -> Result<()> {
-        let rejected = self.record().rejected;
-        for _ in 0..STEPS {
+        let (mut steps, mut rejected) = (0, self.record().rejected);
+        while steps < STEPS && self.record().rejected - rejected <= REJECTIONS {
             self.context.check_cancelled()?;
-            let turns = self.context.state.spring_turns();
+            let (from, turns) = (self.state().time(), self.context.state.spring_turns());
             let is_reported = self.stepper.step(&mut self.context)?;
             self.context.state.check_spring_turns(&turns)?;
             if is_reported {
@@ -120,9 +120,11 @@ impl<T: Real> Run<T> {
                 return Ok(());
             }
             between(&self.context.state);
-            if self.record().rejected - rejected > REJECTIONS {
-                break;
-            }
+            (steps, rejected) = if self.context.has_reached_row(from) {
+                (0, self.record().rejected)
+            } else {
+                (steps + 1, rejected)
+            };
         }
         Err(self.context.give_up(Failure::TooManySteps))
     }
@@ -136,6 +138,10 @@ impl<T: Real> Run<T> {
             observer(state)?;
         }
         Ok(Solution { state: self.context.state, record: self.context.newton.record })
+    }
+
+    pub(crate) fn into_context(self) -> Context<T> {
+        self.context
     }
 
     /// Whether the state at t = 0 has been returned, by this run or by the one that it restores.
@@ -164,7 +170,8 @@ impl<T: Real> Run<T> {
         self.context.cancelled = Some(flag);
     }
 
-    /// Saves the run. Restored, it goes on to the same bits as if it had never stopped.
+    /// Saves the run. Restored, it goes on as if it had never stopped: to the same bits, on the same kind
+    /// of processor.
     pub fn checkpoint(&mut self) -> Checkpoint {
         let mut archive = Archive::saving();
         let saved = self.transfer(&mut archive);
@@ -172,7 +179,7 @@ impl<T: Real> Run<T> {
         archive.into_checkpoint()
     }
 
-    /// Takes up a saved run of the same model and settings. It may have a later end, though
+    /// Takes up a saved run of the same model and settings, on the mesh that it was saved on. It may have a later end, though
     /// steps that the solver chooses then differ from those of a run that had it from the start.
     ///
     /// # Errors
@@ -189,9 +196,8 @@ impl<T: Real> Run<T> {
     fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
         archive.flag("has_begun", &mut self.has_begun)?;
         if self.has_begun {
-            archive.record(&mut self.context.newton.record)?;
-            archive.configuration(&mut self.context.state.configuration)?;
-            self.stepper.transfer(archive, &self.context.state.configuration)?;
+            self.context.transfer(archive)?;
+            self.stepper.transfer(archive, &self.context.state)?;
         }
         Ok(())
     }

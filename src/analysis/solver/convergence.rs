@@ -8,13 +8,16 @@ use crate::error::Failure;
 use crate::math::{Real, column_maxima, max_abs};
 
 /// The largest rotation that one iteration may ask for, in radians.
-pub(super) const TURN: f64 = 2.0;
+const TURN: f64 = 2.0;
 /// The default tolerance: the error that may remain, in radians and in part lengths.
 const ACCURACY: f64 = 1e-11;
 /// After a new tangent, what remains is below this share of a small increment.
 const FRESH_CONTRACTION: f64 = 1e-2;
 /// A smaller ratio of two increments is not believed, since the stresses lag behind the nodes.
 const BEST_CONTRACTION: f64 = 1e-3;
+/// The same for old factors in statics. They take a slender rod's false axial force for a small lateral one,
+/// which no inertia resists.
+const STALE_CONTRACTION: f64 = 0.1;
 /// Increments that shrink less than this have stopped converging.
 pub(super) const SLOW: f64 = 0.5;
 /// Increments that stop shrinking below this are round-off.
@@ -54,6 +57,7 @@ pub(super) struct Size {
 /// Judges the residuals if a tolerance is given, and else the increments.
 pub(super) struct Convergence {
     tolerance: Option<f64>,
+    is_static: bool,
     /// An increment this small cannot move a position.
     pub floor: f64,
     first: f64,
@@ -63,9 +67,9 @@ pub(super) struct Convergence {
 }
 
 impl Convergence {
-    pub fn new(tolerance: Option<f64>, resolution: f64) -> Self {
+    pub fn new(tolerance: Option<f64>, resolution: f64, is_static: bool) -> Self {
         let floor = ULPS * (resolution + f64::EPSILON);
-        Self { tolerance, floor, first: 0.0, last: f64::INFINITY, count: 0, settled: 0 }
+        Self { tolerance, is_static, floor, first: 0.0, last: f64::INFINITY, count: 0, settled: 0 }
     }
 
     /// Whether a given tolerance is met, or so nearly that a warning will do.
@@ -91,10 +95,10 @@ impl Convergence {
     }
 
     /// Refuses an increment that leads away from any root.
-    pub fn check_divergence(&self, size: Size, was_stiffened: bool) -> Result<(), Setback> {
+    pub fn check_divergence(&self, size: Size) -> Result<(), Setback> {
         let is_growing = self.count >= GRACE && size.whole > self.last.max(self.first).max(GROWING);
         if size.turn > TURN || is_growing {
-            let turn = if self.count == 0 && !was_stiffened { size.turn } else { 0.0 };
+            let turn = if self.count == 0 { size.turn } else { 0.0 };
             return Err(Setback { cause: Failure::Diverged, turn });
         }
         Ok(())
@@ -103,12 +107,11 @@ impl Convergence {
     /// Takes note of an increment that has been applied, and says whether it was the last.
     pub fn accepts_increment(&mut self, Size { whole: size, .. }: Size, is_fresh: bool) -> bool {
         let contraction = size / self.last;
+        let best = if is_fresh || !self.is_static { BEST_CONTRACTION } else { STALE_CONTRACTION };
         // What remains is the rest of a geometric series at most.
         let is_accurate = size
             <= self.floor.max(if is_fresh { ACCURACY / FRESH_CONTRACTION } else { ACCURACY })
-            || (self.count > 0
-                && contraction < SLOW
-                && size * contraction.max(BEST_CONTRACTION) <= SLOW * ACCURACY);
+            || (self.count > 0 && contraction < SLOW && size * contraction.max(best) <= SLOW * ACCURACY);
         let is_stalled =
             is_fresh && self.count >= 2 && contraction >= SLOW && size <= STALL + LENIENCE * self.floor;
         self.first = if self.count == 0 { size } else { self.first };

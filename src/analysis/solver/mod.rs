@@ -1,8 +1,10 @@
 //! Newton's method and its helpers.
 
 pub(super) mod convergence;
+mod neutral;
 pub(super) mod newton;
 pub(super) mod predictor;
+pub(super) mod redundancy;
 mod reuse;
 pub(super) mod shift_invert;
 pub(super) mod steadying;

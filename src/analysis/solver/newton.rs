@@ -4,11 +4,11 @@ use nalgebra::Vector6;
 
 use super::convergence::{Convergence, Setback, Size, is_exhausted};
 use super::reuse::Reuse;
-use super::steadying::{FEEBLE, Steadying};
+use super::steadying::{Steadiness, Steadying};
 use crate::analysis::record::counts::Record;
 use crate::error::{Failure, Result, positive};
 use crate::linear::{BlockMatrix, Factorisation};
-use crate::math::{Real, max_abs};
+use crate::math::{Pose, Real, max_abs};
 use crate::model::System;
 use crate::model::system::{Assembly, Configuration, Forces, Tangent};
 
@@ -43,17 +43,14 @@ const CLOSED: f64 = 1e-13;
 
 /// The equations that an iteration solves, beyond the system's residual.
 pub(crate) trait Problem<T: Real> {
-    /// Changes the residual.
-    fn shift(&self, _residual: &mut [Vector6<T>]) {}
+    /// Where held pins are anchored, if not where the iteration starts.
+    fn origin(&self) -> Option<&[Pose<T>]> {
+        None
+    }
 
     /// Factors the tangent.
-    fn factor(
-        &mut self,
-        newton: &mut Newton<T>,
-        at: &Configuration<T>,
-        steadiness: f64,
-    ) -> Result<(), Failure> {
-        newton.factor_steadied(at, Tangent::stiffness(&at.stresses), steadiness)
+    fn factor(&mut self, newton: &mut Newton<T>, at: &Configuration<T>) -> Result<(), Failure> {
+        newton.factor_static(at, Tangent::stiffness(&at.stresses))
     }
 
     /// Changes an increment before it is judged.
@@ -70,6 +67,16 @@ pub(crate) struct Equilibrium;
 
 impl<T: Real> Problem<T> for Equilibrium {}
 
+/// The same after a step from these poses. Neutral motions stay as they were there, since no
+/// iteration would correct their extrapolation.
+pub(crate) struct StepFrom<'a, T: Real>(pub &'a [Pose<T>]);
+
+impl<T: Real> Problem<T> for StepFrom<'_, T> {
+    fn origin(&self) -> Option<&[Pose<T>]> {
+        Some(self.0)
+    }
+}
+
 pub(crate) struct Newton<T: Real> {
     pub system: System<T>,
     /// A solve turns its residual into the increment.
@@ -77,6 +84,7 @@ pub(crate) struct Newton<T: Real> {
     pub factors: Factorisation,
     pub options: Options,
     pub record: Record,
+    pub steadying: Steadying<T>,
     parts: Vec<Vector6<f64>>,
 }
 
@@ -88,13 +96,14 @@ impl<T: Real> Newton<T> {
             factors: Factorisation::new(&system.0.pattern),
             options,
             record: Record::default(),
+            steadying: Steadying::none(),
             parts: Vec::new(),
         }
     }
 
-    /// Frees all but the factors.
-    pub fn into_factors(self) -> Factorisation {
-        self.factors
+    /// Frees the memory of the factors, until they are needed again.
+    pub fn release_factors(&mut self) {
+        self.factors.release();
     }
 
     pub fn residual(&mut self, at: &Configuration<T>) -> &mut [Vector6<T>] {
@@ -102,7 +111,12 @@ impl<T: Real> Newton<T> {
         &mut self.forces.residual
     }
 
-    /// Factors a tangent after `amend` has changed it.
+    fn steadied_residual(&mut self, at: &Configuration<T>) {
+        self.system.0.residual(at, &mut self.forces);
+        self.steadying.add_forces(&mut self.forces.residual);
+    }
+
+    /// Factors a tangent with the springs that were last anchored, after `amend` has changed it.
     pub fn factor(
         &mut self,
         at: &Configuration<T>,
@@ -111,30 +125,14 @@ impl<T: Real> Newton<T> {
     ) -> Result<(), Failure> {
         self.factors.factor(&mut |matrix| {
             self.system.0.tangent(at, tangent, &mut self.forces, matrix);
+            self.steadying.add_stiffness(&self.system.0, matrix);
             amend(matrix);
         })
     }
 
-    /// Factors a tangent without inertia, which needs help where parts can move freely.
+    /// The same for a tangent as it is.
     pub fn factor_static(&mut self, at: &Configuration<T>, tangent: Tangent) -> Result<(), Failure> {
-        self.factor_steadied(at, tangent, FEEBLE)
-    }
-
-    /// The same, with this share of the typical stiffness against free motions.
-    pub fn factor_steadied(
-        &mut self,
-        at: &Configuration<T>,
-        tangent: Tangent,
-        steadiness: f64,
-    ) -> Result<(), Failure> {
-        if !self.system.0.is_mobile() {
-            return self.factor(at, tangent, &|_| ());
-        }
-        let (system, stiffness) = (
-            self.system.clone(),
-            steadiness * self.system.0.typical_stiffness(at, &self.forces.residual).iter().sum::<f64>(),
-        );
-        self.factor(at, tangent, &|matrix| system.0.steady(stiffness, matrix))
+        self.factor(at, tangent, &|_| ())
     }
 
     /// Turns the residual into the increment.
@@ -160,7 +158,7 @@ impl<T: Real> Newton<T> {
         at: &mut Configuration<T>,
     ) -> Result<usize, Setback> {
         let before = self.record.factorisations;
-        self.converge_values(problem, at)?;
+        self.converge_values(problem, at, Steadiness::Held)?;
         let tangents = self.record.factorisations - before;
         if T::PARTS > 1 {
             self.converge_derivatives(problem, at)?;
@@ -168,33 +166,54 @@ impl<T: Real> Newton<T> {
         Ok(tangents)
     }
 
-    fn converge_values(
+    /// The same for the values alone.
+    pub fn converge_values(
+        &mut self,
+        problem: &mut dyn Problem<T>,
+        at: &mut Configuration<T>,
+        steadiness: Steadiness,
+    ) -> Result<(), Setback> {
+        self.steadying.anchor(&self.system.0, at, steadiness);
+        problem
+            .origin()
+            .into_iter()
+            .for_each(|origin| self.steadying.move_anchors(&self.system.0, origin, &at.poses));
+        self.converge_anchored(problem, at)?;
+        // What the springs of limp nodes have taken up is no part of the equilibrium.
+        if steadiness == Steadiness::Held && self.steadying.has_limp_nodes() {
+            self.steadying.anchor(&self.system.0, at, steadiness);
+            self.converge_anchored(problem, at).map_err(|setback| setback.cause)?;
+        }
+        Ok(())
+    }
+
+    fn converge_anchored(
         &mut self,
         problem: &mut dyn Problem<T>,
         at: &mut Configuration<T>,
     ) -> Result<(), Setback> {
-        let mut convergence = Convergence::new(self.options.tolerance, self.system.0.resolution(at));
+        let mut convergence = Convergence::new(
+            self.options.tolerance,
+            self.system.0.resolution(at),
+            at.accelerations.is_empty(),
+        );
         let mut reuse = Reuse::new(self.options.iteration == Iteration::Mixed);
-        let mut steadying = Steadying::new(at.accelerations.is_empty() && self.system.0.is_mobile());
         for _ in 0..ITERATIONS {
-            problem.shift(self.residual(at));
+            self.steadied_residual(at);
             if convergence.accepts_residual(&self.forces.residual, &mut self.record)? {
                 at.stresses.copy_from_slice(&self.forces.stresses);
                 return Ok(());
             }
             let is_fresh = !reuse.is_allowed(&convergence);
             if is_fresh {
-                self.renew_factors(problem, at, steadying.share())?;
+                self.renew_factors(problem, at)?;
             }
             let size = self.find_increment(problem, at)?;
             if !is_fresh && reuse.has_failed(size, &convergence) {
                 continue;
             }
-            if steadying.stiffens(size) {
-                reuse.forbid();
-                continue;
-            }
-            convergence.check_divergence(size, steadying.relax())?;
+
+            convergence.check_divergence(size)?;
             // With a given tolerance, the true stresses of the last residual take their place.
             if is_fresh || self.options.tolerance.is_none() {
                 self.system.0.linearise_stresses(&self.forces, &self.forces.residual, &mut at.stresses);
@@ -211,13 +230,12 @@ impl<T: Real> Newton<T> {
         &mut self,
         problem: &mut dyn Problem<T>,
         at: &mut Configuration<T>,
-        steadiness: f64,
     ) -> Result<(), Failure> {
         if self.options.iteration == Iteration::Plain {
             at.stresses.copy_from_slice(&self.forces.stresses);
         }
         self.record.factorisations += 1;
-        problem.factor(self, at, steadiness)
+        problem.factor(self, at)
     }
 
     /// Turns the residual into the increment, and measures it.
@@ -233,7 +251,7 @@ impl<T: Real> Newton<T> {
         if size.whole.is_finite() {
             return Ok(size);
         }
-        problem.shift(self.residual(at));
+        self.steadied_residual(at);
         let is_finite = self.forces.residual.iter().flatten().all(|x| x.value().is_finite());
         Err(if is_finite { Failure::Singular } else { Failure::NotFinite })
     }
@@ -241,22 +259,23 @@ impl<T: Real> Newton<T> {
     fn apply(&mut self, problem: &mut dyn Problem<T>, at: &mut Configuration<T>) {
         problem.apply(&self.system.0, at, &self.forces.residual);
         at.add_multipliers(&self.forces.residual);
+        self.steadying.stretch(&self.forces.residual);
     }
 
     /// With the real tangent at the root, each iteration makes one more order of derivatives exact.
     /// It goes on until every part has shrunk to nothing, or to its round-off.
-    fn converge_derivatives(
+    pub fn converge_derivatives(
         &mut self,
         problem: &mut dyn Problem<T>,
         at: &mut Configuration<T>,
     ) -> Result<(), Failure> {
         let mut sizes = vec![(0.0, 0.0); T::PARTS];
         for iteration in 0..ITERATIONS {
-            problem.shift(self.residual(at));
+            self.steadied_residual(at);
             if iteration == 0 {
                 at.stresses.copy_from_slice(&self.forces.stresses);
                 self.record.factorisations += 1;
-                problem.factor(self, at, FEEBLE)?;
+                problem.factor(self, at)?;
             }
             self.record.iterations += 1;
             problem.correct(self.solve());

@@ -29,6 +29,11 @@ impl<T: Real> Predictor<T> {
         Self { order, times: Vec::new(), differences: Vec::new(), sizes: Vec::new(), buffer: Vec::new() }
     }
 
+    /// Forgets all steps, as after a jump or on a new mesh.
+    pub fn clear(&mut self) {
+        *self = Self::new(self.order);
+    }
+
     /// Adds a step. `size` measures the head of a difference.
     pub fn push(
         &mut self,

@@ -20,10 +20,6 @@ impl Reuse {
         self.is_on && convergence.last < UNCHANGED
     }
 
-    pub fn forbid(&mut self) {
-        self.is_on = false;
-    }
-
     /// Judges an increment from old factors. If it is poor they are not used again, and if it is
     /// useless it must be dropped.
     pub fn has_failed(&mut self, size: Size, convergence: &Convergence) -> bool {

@@ -1,35 +1,40 @@
 //! The operator whose dominant eigenvalues give modes, buckling loads and stability.
+//!
+//! It works on flat lists of nodal twists that are free of units. The multipliers need no place in
+//! them, since B has no rows or columns for those.
 
 use nalgebra::Vector6;
 
-use crate::linear::Factorisation;
-use crate::math::{Real, lift, values};
+use crate::math::Real;
 use crate::model::system::Assembly;
 
-/// Adds −B·x to its second argument.
-pub(crate) type Image<'a, T> = &'a mut dyn FnMut(&[Vector6<T>], &mut [Vector6<T>]);
+/// A block for each unknown, with zero for the multipliers.
+pub(crate) fn to_twists<T: Real>(system: &Assembly<T>, flat: &[f64]) -> Vec<Vector6<f64>> {
+    let twists = flat.as_chunks::<6>().0.iter().zip(system.twist_weights());
+    let mut all: Vec<_> =
+        twists.map(|(&twist, weights)| Vector6::from(twist).component_div(&weights)).collect();
+    all.resize(system.pattern.widths.len(), Vector6::zeros());
+    all
+}
 
-/// x ← A⁻¹·B·x for the factored A, on nodal twists that are free of units. The multipliers need no
-/// place in x, since B has no rows or columns for them.
-pub(crate) fn operator<'a, T: Real>(
-    system: &'a Assembly<T>,
-    factors: &'a mut Factorisation,
-    subtract_image: Image<'a, T>,
-) -> impl FnMut(&mut [f64]) + 'a {
-    let mut twists = vec![Vector6::zeros(); system.pattern.widths.len()];
-    let (mut image, mut real) = (twists.clone(), vec![Vector6::zeros(); twists.len()]);
-    move |x| {
-        let x = x.as_chunks_mut::<6>().0;
-        for ((twist, weighted), weights) in twists.iter_mut().zip(&*x).zip(system.twist_weights()) {
-            *twist = lift(&Vector6::from(*weighted).component_div(&weights));
-        }
-        image.fill(Vector6::zeros());
-        subtract_image(&twists, &mut image);
-        real.iter_mut().zip(&image).for_each(|(real, image)| *real = -values(image));
-        real[x.len()..].fill(Vector6::zeros());
-        factors.solve(&mut real);
-        for ((weighted, twist), weights) in x.iter_mut().zip(&real).zip(system.twist_weights()) {
-            *weighted = twist.component_mul(&weights).into();
-        }
-    }
+pub(crate) fn to_flat<T: Real>(system: &Assembly<T>, twists: &[Vector6<f64>]) -> Vec<f64> {
+    let mut flat = Vec::with_capacity(6 * system.nodes());
+    twists
+        .iter()
+        .zip(system.twist_weights())
+        .for_each(|(twist, weights)| flat.extend(&twist.component_mul(&weights)));
+    flat
+}
+
+/// B·x, from a way to subtract it.
+pub(crate) fn right_side<T: Real>(
+    system: &Assembly<T>,
+    x: &[f64],
+    subtract_image: impl FnOnce(&[Vector6<T>], &mut [Vector6<T>]),
+) -> Vec<Vector6<f64>> {
+    let twists: Vec<_> = to_twists(system, x).into_iter().map(|twist| twist.map(T::from)).collect();
+    let mut image = vec![Vector6::zeros(); twists.len()];
+    subtract_image(&twists, &mut image);
+    image[system.nodes()..].fill(Vector6::zeros());
+    image.into_iter().map(|block| -block.map(T::value)).collect()
 }

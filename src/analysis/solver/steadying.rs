@@ -1,42 +1,211 @@
-//! The spring that lets Newton's method start where parts can move freely.
+//! Springs that let Newton's method work where the structure alone resists some motion not at all.
+//!
+//! Each is anchored where an iteration starts, so it carries nothing at an equilibrium that stays there.
 
-use super::convergence::{Size, TURN};
+use nalgebra::Vector6;
 
-/// The usual share of the typical stiffness with which free motions are steadied.
-pub(crate) const FEEBLE: f64 = 1e-7;
-/// The turn by which a stiffened spring lets a part down, in radians.
-const DESCENT: f64 = 0.5;
-/// Finding that spring may take a few tries, where round-off outweighs the feeble one.
-const TRIES: usize = 3;
+use crate::linear::BlockMatrix;
+use crate::math::{Pose, Real, lift, values};
+use crate::model::system::{Assembly, Component, Configuration, Freedom};
 
-pub(super) struct Steadying {
-    is_mobile: bool,
-    share: f64,
-    tries: usize,
+/// A held pin is this much stiffer than what acts on it.
+const FIRM: f64 = 1e3;
+/// A motion is neutral if its stiffness is below this share of the forces in play,
+const NEUTRAL: f64 = 1e-7;
+/// or below this many times the round-off in that stiffness,
+const ABOVE_ROUND_OFF: f64 = 10.0;
+/// unless it is above this share of the part's own bending stiffness: a limp rope's end turns almost freely.
+const BENT: f64 = 1e-3;
+/// A released pin keeps this share of that threshold in the tangent alone, against an exact zero.
+const FEEBLE: f64 = 1e-4;
+/// A node is limp if bending resists its turn by less than this many times the round-off of shear.
+const LIMP_NODE: f64 = 30.0;
+/// So it is if bending gives less than this share of what the tension does.
+const LIMP_SHARE: f64 = 1e-8;
+/// Its spring has this share of that.
+const SLIGHT: f64 = 1e-5;
+
+/// One unknown of one node, which stands for a motion that may be free.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Pin {
+    pub part: usize,
+    /// The node is the nearest to this ξ, on any mesh.
+    pub xi: f64,
+    /// From 0 to 5.
+    pub direction: usize,
+    /// Whether the motion is neutral, and held where it is.
+    pub is_held: bool,
 }
 
-impl Steadying {
-    pub fn new(is_mobile: bool) -> Self {
-        Self { is_mobile, share: FEEBLE, tries: 0 }
+impl Pin {
+    pub fn node<T: Real>(&self, system: &Assembly<T>) -> usize {
+        let on_rod = system.rods.get(self.part).map_or(0, |mesh| {
+            let (element, at) = mesh.locate(self.xi);
+            element * mesh.chain.degree + (at.clamp(0.0, 1.0) * mesh.chain.degree as f64).round() as usize
+        });
+        system.parts[self.part].nodes.start + on_rod
     }
 
-    pub fn share(&self) -> f64 {
-        self.share
+    /// What frees its unknown of units.
+    pub fn weight<T: Real>(&self, system: &Assembly<T>) -> f64 {
+        if self.direction < 3 { system.parts[self.part].length.recip() } else { 1.0 }
+    }
+}
+
+struct Spring<T> {
+    node: usize,
+    stiffness: Vector6<f64>,
+    /// Whether it pulls, or only enters the tangent.
+    is_real: bool,
+    stretch: Vector6<T>,
+}
+
+/// What an iteration is steadied for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Steadiness {
+    /// An equilibrium: the held pins are firm.
+    Held,
+    /// A test of the released pins, each with the stiffness at which a motion counts as neutral.
+    Probing,
+    /// An eigenvalue, which nothing but the held pins may touch.
+    Exact,
+    /// A creeping step: no pin is held, and every node has drag of this share of the forces in play.
+    Dragged(f64),
+}
+
+pub(crate) struct Steadying<T> {
+    pub pins: Vec<Pin>,
+    /// For each component, the moment that its forces could exert; never zero.
+    pub scales: Vec<f64>,
+    /// One for each pin and then for each limp node; or one for every node.
+    springs: Vec<Spring<T>>,
+}
+
+impl<T: Real> Steadying<T> {
+    pub fn none() -> Self {
+        Self { pins: Vec::new(), scales: Vec::new(), springs: Vec::new() }
     }
 
-    /// A part that is free to swing falls without bound until tension holds it, however small the
-    /// load. Says whether this increment is to be found again with a stiffer spring.
-    pub fn stiffens(&mut self, size: Size) -> bool {
-        let is_needed = self.is_mobile && size.turn > TURN && self.tries < TRIES;
-        if is_needed {
-            (self.share, self.tries) = (self.share * size.turn / DESCENT, self.tries + 1);
+    /// Holds every motion that the joints leave free.
+    pub fn hold_freedoms(&mut self, system: &Assembly<T>) {
+        let pin = |own: &Freedom| Pin { part: own.part, xi: 0.0, direction: own.direction, is_held: true };
+        self.pins = system.freedoms().iter().map(pin).collect();
+    }
+
+    /// Anchors the springs at `at`.
+    pub fn anchor(&mut self, system: &Assembly<T>, at: &Configuration<T>, steadiness: Steadiness) {
+        self.springs.clear();
+        let is_dragged = matches!(steadiness, Steadiness::Dragged(_));
+        if !at.accelerations.is_empty() {
+            return;
+        } else if !self.pins.is_empty() || is_dragged {
+            self.anchor_motions(system, at, steadiness);
         }
-        is_needed
+        if !is_dragged {
+            self.anchor_limp_nodes(system, at, steadiness == Steadiness::Held);
+        }
     }
 
-    /// Goes back to the feeble spring, and says whether it had been stiffened.
-    pub fn relax(&mut self) -> bool {
-        self.share = FEEBLE;
-        std::mem::take(&mut self.tries) > 0
+    /// A rod's nodes can turn to and fro without shearing it at any Gauss point. Only bending resists that,
+    /// and in a limp rod it is lost in round-off. So there each node gets a spring that is far too weak to
+    /// compete with the tension. In an iteration it holds the twist too, which is as soft.
+    fn anchor_limp_nodes(&mut self, system: &Assembly<T>, at: &Configuration<T>, is_real: bool) {
+        for mesh in system.limp_legs().map(|leg| &system.rods[leg]) {
+            for e in 0..mesh.chain.elements {
+                let (point, p) = (e * mesh.rule.len(), mesh.chain.degree as f64);
+                let stiffness = values(mesh.response.stiffness(point));
+                let spacing = mesh.response.gauges[point].inverse_length.value().recip() / p;
+                let round_off = f64::EPSILON * stiffness.m22.max(stiffness.m33) * spacing;
+                let tension = at.stresses[mesh.first_point + point].x.abs() * spacing;
+                if stiffness.m55.min(stiffness.m66) / spacing
+                    < (LIMP_NODE * round_off).max(LIMP_SHARE * tension)
+                {
+                    let own = (LIMP_NODE * round_off).max(SLIGHT * tension);
+                    let stiffness = Vector6::new(0.0, 0.0, 0.0, if is_real { own } else { 0.0 }, own, own);
+                    self.springs.extend(mesh.chain.nodes(e).map(|node| Spring {
+                        node,
+                        stiffness,
+                        is_real,
+                        stretch: Vector6::zeros(),
+                    }));
+                }
+            }
+        }
+    }
+
+    fn anchor_motions(&mut self, system: &Assembly<T>, at: &Configuration<T>, steadiness: Steadiness) {
+        let forces = system.force_scales(at);
+        let scale = |(&force, own): (&f64, &Component)| {
+            [force, own.softest].into_iter().find(|&x| x > 0.0).unwrap_or(1.0)
+        };
+        self.scales = forces.iter().zip(system.components()).map(scale).collect();
+        let spring =
+            |node, stiffness, is_real| Spring { node, stiffness, is_real, stretch: Vector6::zeros() };
+        if let Steadiness::Dragged(share) = steadiness {
+            for (node, (weights, extent)) in system.twist_weights().zip(system.nodal_extents()).enumerate() {
+                let drag = share * self.scales[system.component_index(system.owner(node))] * extent;
+                self.springs.push(spring(node, weights.component_mul(&weights) * drag, true));
+            }
+            return;
+        }
+        for pin in &self.pins {
+            let (scale, own) = (self.scales[system.component_index(pin.part)], system.component(pin.part));
+            let neutral =
+                (NEUTRAL * scale).max(ABOVE_ROUND_OFF * own.round_off).min(BENT * system.bending(pin.part));
+            let stiffness = match steadiness {
+                _ if pin.is_held => FIRM * (scale + own.softest + own.round_off),
+                Steadiness::Probing => neutral,
+                Steadiness::Exact => 0.0,
+                _ => FEEBLE * neutral,
+            };
+            let stiffness = Vector6::ith(pin.direction, stiffness * pin.weight(system).powi(2));
+            self.springs.push(spring(pin.node(system), stiffness, pin.is_held));
+        }
+    }
+
+    /// Anchors the springs at `origin`, though they are now at `poses`.
+    pub fn move_anchors(&mut self, system: &Assembly<T>, origin: &[Pose<T>], poses: &[Pose<T>]) {
+        for spring in self.springs.iter_mut() {
+            let own = spring.node..=spring.node;
+            spring.stretch = lift(&system.twists_between(&origin[own.clone()], &poses[own])[0]);
+        }
+    }
+
+    pub fn has_limp_nodes(&self) -> bool {
+        self.springs.len() > self.pins.len()
+    }
+
+    /// That of the spring on the `index`-th pin.
+    pub fn stiffness(&self, index: usize) -> f64 {
+        self.springs[index].stiffness[self.pins[index].direction]
+    }
+
+    /// What the `index`-th pin has come to hold since it was anchored.
+    pub fn reaction(&self, index: usize) -> f64 {
+        let (pin, spring) = (&self.pins[index], &self.springs[index]);
+        if spring.is_real { self.stiffness(index) * spring.stretch[pin.direction].value() } else { 0.0 }
+    }
+
+    pub fn add_forces(&self, residual: &mut [Vector6<T>]) {
+        for spring in self.springs.iter().filter(|spring| spring.is_real) {
+            residual[spring.node] -=
+                spring.stretch.zip_map(&spring.stiffness, |stretch, stiffness| stretch * stiffness);
+        }
+    }
+
+    pub fn add_stiffness(&self, system: &Assembly<T>, matrix: &mut BlockMatrix) {
+        for spring in &self.springs {
+            let block = system.diagonal_block(matrix, spring.node);
+            block.set_diagonal(&(block.diagonal() + spring.stiffness));
+        }
+    }
+
+    pub fn stretch(&mut self, increment: &[Vector6<T>]) {
+        self.springs.iter_mut().for_each(|spring| spring.stretch += increment[spring.node]);
+    }
+
+    /// How each node has moved in a dragged iteration.
+    pub fn drift(&self) -> Vec<Vector6<f64>> {
+        self.springs.iter().map(|spring| spring.stretch.map(T::value)).collect()
     }
 }

@@ -1,28 +1,53 @@
 //! Linear buckling loads and shapes.
 
-use nalgebra::Vector6;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use super::spectrum::{Shape, Spectrum, check_size, dominant};
+use nalgebra::{Complex, Vector6};
+
+use super::pencil::Pencil;
+use super::solution::{Eigenproblem, Solved, solve_accurately};
+use super::spectrum::{Shape, Spectrum, check_size};
+use crate::analysis::accuracy::control::Control;
+use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::record::warning::Warning;
-use crate::analysis::run::context::Context;
-use crate::analysis::run::context::at_rest;
-use crate::analysis::solver::newton::Options;
-use crate::analysis::solver::shift_invert::operator;
-use crate::analysis::statics::load_path::preload;
-use crate::error::{Result, count, require};
+use crate::analysis::run::context::{Context, at_rest};
+use crate::analysis::solver::newton::{Newton, Options};
+use crate::analysis::solver::shift_invert::to_twists;
+use crate::analysis::solver::steadying::Steadiness;
+use crate::analysis::statics::load_path::Guide;
+use crate::analysis::statics::preload::preload;
+use crate::analysis::statics::stability::look;
+use crate::error::{Failure, Result, count, require};
 use crate::limits;
 use crate::linear::BlockMatrix;
-use crate::model::System;
-use crate::model::system::{Configuration, Tangent};
+use crate::linear::eigen::{Pair, Window};
+use crate::math::values;
+use crate::model::system::{Assembly, Clock, Configuration, Tangent};
+use crate::model::{State, System};
+
+/// A rod that is pulled with its shear stiffness has a spurious buckling load for every node. The search
+/// ends at this share of that.
+const SHEAR_LIMIT: f64 = 0.9;
+/// It also ends at this many times the load that bends the stiffest rod by a radian, far beyond its
+/// highest mode, and far below where round-off would buckle it.
+const BENDING_LIMIT: f64 = 1e9;
+/// The share of the first buckling load at which a mechanism is tried for stability.
+const TRIAL_LOAD: f64 = 1e-2;
 
 /// The lowest positive load factors at which the structure buckles.
 ///
 /// It starts from the equilibrium at t = 0, with any held loads on. The stresses of the linear
 /// response to the rising loads then grow in proportion, while the shape stays as it is. Where the
 /// structure deforms much before it buckles, use a static or an arc-length analysis.
+///
+/// It refines the mesh of every rod that states none, and estimates the error of any mesh; see
+/// [`Record::error_estimate`](crate::analysis::Record::error_estimate).
 #[derive(Clone, Debug)]
 pub struct Buckling {
     count: usize,
+    accuracy: Accuracy,
+    cancelled: Option<Arc<AtomicBool>>,
 }
 
 /// A way to buckle.
@@ -41,39 +66,156 @@ pub struct BucklingMode {
 impl Buckling {
     /// Asks for the `count` lowest.
     pub fn new(count: usize) -> Self {
-        Self { count }
+        Self { count, accuracy: Accuracy::default(), cancelled: None }
+    }
+
+    /// Sets the relative error of the load factors that a mesh of our choosing must reach; 1e-3 by default.
+    #[must_use]
+    pub fn mesh_accuracy(self, accuracy: f64) -> Self {
+        Self { accuracy: Accuracy(accuracy), ..self }
+    }
+
+    /// Makes the analysis stop soon after `flag` is set.
+    #[must_use]
+    pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancelled: Some(flag), ..self }
     }
 
     /// Finds them. There are fewer, with a warning, if the loads cause no more.
     ///
     /// # Errors
-    /// If a part has no support, no load rises, or a solver fails.
+    /// If a part has no support, no load rises, the least load moves a mechanism, or a solver fails.
     pub fn solve(&self, system: &System) -> Result<Spectrum<BucklingMode>> {
-        self.check(system)?;
-        let mut context = Context::new(at_rest(system), Options::default());
-        preload(&mut context)?;
-        context.inspect();
-        let base = &context.state.configuration;
-        context
-            .newton
-            .factor_static(base, Tangent::stiffness(&base.stresses))
-            .map_err(|cause| context.give_up(cause))?;
-        let Context { mut newton, state, .. } = context;
-        let (system, base) = (&system.0, &state.configuration);
-
-        let mut response = newton.residual(base).to_vec();
-        let mut loaded = base.clone();
-        loaded.clock.time = 1.0;
-        response.iter_mut().zip(newton.residual(&loaded)).for_each(|(start, full)| *start = *full - *start);
-        require(response.iter().any(|block| *block != Vector6::zeros()), "analysis", || {
-            "buckling needs a load to scale; add one that is not held".into()
+        count("analysis.count", self.count, limits::MODES)?;
+        self.accuracy.check()?;
+        check_size(system, self.count)?;
+        system.0.require_support()?;
+        require(!system.0.has_load_histories(), "analysis.kind", || {
+            "buckling scales the loads itself; remove their `history`, or use `held`".into()
         })?;
-        newton.factors.solve(&mut response);
-        newton.forces.stresses.clone_from(&base.stresses);
-        system.linearise_stresses(&newton.forces, &response, &mut loaded.stresses);
-        loaded.add_multipliers(&response);
+        let mut context = Context::new(at_rest(&system.refinable()?), Options::default());
+        context.cancelled.clone_from(&self.cancelled);
+        preload(
+            &mut context,
+            &mut Guide { control: Some(Control::new(self.accuracy, &system.0)), ..Guide::unrefined() },
+        )?;
+        let is_loaded = !context.newton.is_balanced(&context.state.configuration);
+        let Solved { pairs, .. } = solve_accurately(self, &mut context, self.accuracy, is_loaded)?;
+        context.inspect();
+        let (state, mut record) = (Arc::new(context.state), context.newton.record);
+        let mode = |Pair { value, vector }| BucklingMode {
+            load_factor: value.re,
+            imaginary: value.im + 0.0,
+            shape: Shape::new(&state, vector),
+        };
+        let mut modes: Vec<_> = pairs.into_iter().map(mode).collect();
+        modes.sort_by(|a, b| a.load_factor.total_cmp(&b.load_factor));
+        if modes.len() < self.count {
+            record.warn(Warning::FewerLoads { found: modes.len() });
+        }
+        Ok(Spectrum { state: State::clone(&state), modes, record })
+    }
+}
 
-        // Without the material part, whose round-off could drown a small load.
+fn rise(start: &[Vector6<f64>], full: &[Vector6<f64>]) -> Vec<Vector6<f64>> {
+    full.iter().zip(start).map(|(full, start)| full - start).collect()
+}
+
+/// The linear response to the rising loads: `base` with its stresses and multipliers, and the increment.
+fn respond(
+    newton: &mut Newton<f64>,
+    base: &Configuration<f64>,
+) -> Result<(Configuration<f64>, Vec<Vector6<f64>>)> {
+    let (system, mut loaded) = (newton.system.clone(), base.clone());
+    loaded.clock.time = 1.0;
+    let mut response = rise(&system.0.external_forces(base), &system.0.external_forces(&loaded));
+    response.resize(system.0.pattern.widths.len(), Vector6::zeros());
+    system.0.set_linear_drives(base, &mut response);
+    require(response.iter().any(|block| *block != Vector6::zeros()), "analysis", || {
+        "buckling needs a load to scale; add one that is not held".into()
+    })?;
+    newton.steadying.anchor(&system.0, &loaded, Steadiness::Held);
+    newton.factor_static(base, Tangent::stiffness(&base.stresses)).map_err(|cause| cause.at(0.0))?;
+    newton.factors.solve(&mut response);
+    loaded
+        .stresses
+        .iter_mut()
+        .zip(system.0.stress_changes(&mut newton.forces, &response))
+        .for_each(|(sum, change)| *sum += change);
+    loaded.add_multipliers(&response);
+    newton.steadying.stretch(&response);
+    let (reactions, probe) = (newton.pin_reactions(), Configuration { clock: loaded.clock, ..base.clone() });
+    newton
+        .driven_motion(&probe, &reactions)
+        .map_or(Ok((loaded, response)), |motion| Err(system.0.runaway(base, &motion).at(0.0)))
+}
+
+/// `base`, with this share of the way to `loaded` in its stresses and its loads.
+fn partly(base: &Configuration<f64>, loaded: &Configuration<f64>, share: f64) -> Configuration<f64> {
+    let mut own = base.clone();
+    own.clock.time = share;
+    let pairs = own
+        .stresses
+        .iter_mut()
+        .zip(&loaded.stresses)
+        .chain(own.multipliers.iter_mut().zip(&loaded.multipliers));
+    pairs.for_each(|(own, full)| *own += (full - *own) * share);
+    own
+}
+
+/// The load factor at which the search ends, given the loads and the stresses that a unit factor adds.
+fn highest_factor(system: &Assembly<f64>, loads: &[Vector6<f64>], stresses: &[Vector6<f64>]) -> f64 {
+    let forces = system.scales_of(loads, stresses);
+    let bent =
+        (0..system.parts.len()).filter(|&part| forces[system.component_index(part)] > 0.0).map(|part| {
+            let own =
+                if part < system.rods.len() { system.bending(part) } else { system.component(part).softest };
+            BENDING_LIMIT * own / forces[system.component_index(part)]
+        });
+    let sheared = system.rods.iter().flat_map(|mesh| {
+        stresses[mesh.points()].iter().enumerate().flat_map(|(point, stress)| {
+            let stiffness = values(mesh.response.stiffness(point));
+            [stiffness.m22, stiffness.m33].map(|shear| SHEAR_LIMIT * shear / stress.x)
+        })
+    });
+    let highest = bent.filter(|&factor| factor > 0.0).reduce(f64::max).unwrap_or(BENDING_LIMIT);
+    sheared.filter(|&factor| factor > 0.0).fold(highest, f64::min)
+}
+
+/// Releases the pins of the mechanisms that the loads of `trial` steady, and says whether there are any.
+/// A spin stays held, since bending alone would seem to tip even a round bar.
+fn release_mechanisms(
+    newton: &mut Newton<f64>,
+    trial: &Configuration<f64>,
+    warnings: &mut Vec<Warning>,
+) -> Result<bool, Failure> {
+    let (system, before) = (newton.system.clone(), newton.steadying.pins.clone());
+    newton.sort_pins(trial, Tangent::stiffness(&trial.stresses));
+    for ((pin, old), freedom) in newton.steadying.pins.iter_mut().zip(&before).zip(system.0.freedoms()) {
+        if old.is_held && !pin.is_held && !freedom.spinning.is_empty() {
+            let section = values((system.0.rods[pin.part].section)(0.5).stiffness());
+            let rod = system.0.parts[pin.part].name().into();
+            warnings.extend((!approximately(section.m55, section.m66)).then_some(Warning::SpinHeld { rod }));
+            pin.is_held = true;
+        }
+    }
+    let is_released = before.iter().zip(&newton.steadying.pins).any(|(old, new)| old.is_held && !new.is_held);
+    match is_released.then(|| look(newton, trial, &[]).growing).flatten() {
+        Some(growing) => Err(system.0.runaway(trial, &to_twists(&system.0, &growing))),
+        None => Ok(is_released),
+    }
+}
+
+fn approximately(a: f64, b: f64) -> bool {
+    (a - b).abs() <= f64::EPSILON.sqrt() * a
+}
+
+impl Eigenproblem for Buckling {
+    fn solve(&self, context: &mut Context<f64>, wants_stresses: bool) -> Result<Solved> {
+        let (newton, system, base) =
+            (&mut context.newton, &*context.state.system.0, &context.state.configuration);
+        let (loaded, response) = respond(newton, base)?;
+        // Without the material part, whose round-off could drown a small load. The supports stay put.
         let mut geometric = |at: &Configuration<f64>| {
             let mut matrix = BlockMatrix::zeros(&system.pattern);
             system.tangent(
@@ -85,34 +227,37 @@ impl Buckling {
             matrix
         };
         let mut softening = geometric(base);
-        softening.blocks.iter_mut().zip(&geometric(&loaded).blocks).for_each(|(start, full)| *start -= full);
+        let still = Configuration { clock: Clock { supports: Some(0.0), ..loaded.clock }, ..loaded.clone() };
+        softening.blocks.iter_mut().zip(&geometric(&still).blocks).for_each(|(start, full)| *start -= full);
         system.set_spring_softening(base, &response, &mut softening);
+        let (loads, stresses) = (
+            rise(&system.external_forces(base), &system.external_forces(&loaded)),
+            rise(&base.stresses, &loaded.stresses),
+        );
 
-        let mut image = |x: &[Vector6<f64>], image: &mut [Vector6<f64>]| softening.subtract_image(image, x);
-        let found =
-            dominant(&state, &mut operator(system, &mut newton.factors, &mut image), self.count, |z| z.re)?;
-        let mode = |(value, shape): (nalgebra::Complex<f64>, Shape)| BucklingMode {
-            load_factor: value.inv().re,
-            imaginary: value.inv().im + 0.0,
-            shape,
+        let (end, may_flutter) =
+            (highest_factor(system, &loads, &stresses), system.has_circulatory_load(&loaded));
+        let search = |newton: &mut Newton<f64>, start: f64| {
+            let mut pencil = Pencil::new(newton, base, Some(&softening), context.cancelled.as_deref());
+            pencil.wants_stresses = wants_stresses;
+            Solved::search(pencil, self.count, Window { start, end: Some(end) }, may_flutter)
+                .map_err(|cause| cause.at(0.0))
         };
-        let mut modes: Vec<_> = found.into_iter().map(mode).collect();
-        modes.sort_by(|a, b| a.load_factor.total_cmp(&b.load_factor));
-        if modes.iter().any(|mode| mode.imaginary != 0.0) {
-            newton.record.warnings.push(Warning::Flutter);
+        let (mut solved, mut warnings) = (search(newton, 0.0)?, Vec::new());
+        if newton.steadying.pins.iter().any(|pin| pin.is_held) {
+            let start = TRIAL_LOAD * solved.pairs.first().map_or(end / BENDING_LIMIT, |first| first.value.re);
+            let mut trial = partly(base, &loaded, start);
+            trial.clock.supports = Some(0.0);
+            if release_mechanisms(newton, &trial, &mut warnings).map_err(|cause| cause.at(0.0))? {
+                solved = search(newton, start)?;
+            }
         }
-        if modes.len() < self.count {
-            newton.record.warn(Warning::FewerLoads { found: modes.len() });
-        }
-        Ok(Spectrum { state, modes, record: newton.record })
+        solved.warnings.extend(warnings);
+        solved.stresses.push(stresses);
+        Ok(solved)
     }
 
-    pub(crate) fn check(&self, system: &System) -> Result<()> {
-        count("analysis.count", self.count, limits::MODES)?;
-        check_size(system, self.count)?;
-        system.0.require_support()?;
-        require(!system.0.has_load_histories(), "analysis.kind", || {
-            "buckling scales the loads itself; remove their `history`, or use `held`".into()
-        })
+    fn reported(&self, factor: Complex<f64>) -> Complex<f64> {
+        factor
     }
 }

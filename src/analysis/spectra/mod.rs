@@ -3,4 +3,7 @@
 pub(super) mod buckling;
 pub(super) mod matrices;
 pub(super) mod modes;
+mod pencil;
+mod solution;
 pub(super) mod spectrum;
+mod spins;

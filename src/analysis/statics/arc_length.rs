@@ -1,26 +1,42 @@
 //! Continuation through limit points and snap-back.
 
-use nalgebra::Vector6;
-
-use super::load_path::{STEPS, preload};
+use super::foresight::{Forecast, nears_critical_point};
+use super::heading::{Heading, Metric, OnPlane};
+use super::load_path::{CUT, Guide, STEPS};
+use super::preload::preload;
+use super::settling::Branch;
 use super::stability::Watch;
+use crate::analysis::accuracy::control::Control;
+use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::at_rest;
 use crate::analysis::run::context::{Context, Stepper};
 use crate::analysis::run::driver::{Analysis, Run};
 use crate::analysis::solver::newton::{Equilibrium, Newton, Options, Problem};
-use crate::analysis::solver::steadying::FEEBLE;
+use crate::analysis::solver::steadying::Steadiness;
 use crate::error::{Failure, Result, count, positive, require};
 use crate::limits;
 use crate::math::max_abs;
-use crate::model::System;
-use crate::model::system::{Assembly, Configuration, Tangent};
+use crate::model::system::{Configuration, Tangent};
+use crate::model::{State, System};
 
 /// The angle by which the path's direction should change in a step.
 const BEND: f64 = 0.1;
 /// The largest rotation, or displacement in part lengths, in a step.
 const MOTION: f64 = 0.1;
+/// The most that a step may turn out to bend.
+const MOST_BEND: f64 = 2.5 * BEND;
+/// The largest share of the load factor in a step, so that there is a curve to plot; and that in the first.
+const LOAD: f64 = 0.05;
+const FIRST_LOAD: f64 = 0.02;
+/// The cuts that shorten a step 10¹⁶-fold.
+const CUTS: usize = 40;
+/// A limit point is found when the slope has fallen to this share, which leaves its square in the load.
+const LEVEL: f64 = 1e-5;
+const SEARCHES: usize = 20;
+/// A step that ends within this share of the end goes on to it.
+const AT_END: f64 = 1e-9;
 
 /// An analysis that follows the equilibrium path by its length, so that the load factor may fall as
 /// well as rise. It stops exactly at each limit point, and lists them in its
@@ -30,11 +46,12 @@ pub struct ArcLength {
     end: f64,
     steps: Option<usize>,
     options: Options,
+    accuracy: Accuracy,
 }
 
 impl Default for ArcLength {
     fn default() -> Self {
-        Self { end: 1.0, steps: None, options: Options::default() }
+        Self { end: 1.0, steps: None, options: Options::default(), accuracy: Accuracy::default() }
     }
 }
 
@@ -56,6 +73,12 @@ impl ArcLength {
         Self { steps: Some(steps), ..self }
     }
 
+    /// As [`Statics::mesh_accuracy`](crate::analysis::Statics::mesh_accuracy).
+    #[must_use]
+    pub fn mesh_accuracy(self, accuracy: f64) -> Self {
+        Self { accuracy: Accuracy(accuracy), ..self }
+    }
+
     /// As [`Statics::tolerance`](crate::analysis::Statics::tolerance).
     #[must_use]
     pub fn tolerance(mut self, tolerance: f64) -> Self {
@@ -67,25 +90,19 @@ impl ArcLength {
 impl Analysis for ArcLength {
     fn start(&self, system: &System) -> Result<Run> {
         self.options.check()?;
+        self.accuracy.check()?;
         positive("analysis.end", self.end)?;
         self.steps.map_or(Ok(()), |steps| count("analysis.steps", steps, limits::STEPS))?;
         system.0.require_support()?;
         require(system.0.longest_load_step(0.0) >= self.end, "analysis.kind", || {
             "an arc-length analysis needs loads that vary smoothly with t; remove the history's rows".into()
         })?;
-        let state = at_rest(system);
-        let nodes = system.0.nodes() as f64;
+        let state = at_rest(&system.refinable()?);
         let path = Path {
             settings: self.clone(),
-            metric: Metric {
-                nodes: system.0.twist_weights().map(|w| w.component_mul(&w) / nodes).collect(),
-                load: 0.0,
-            },
-            heading: Heading {
-                unknowns: vec![Vector6::zeros(); system.0.pattern.widths.len()],
-                stresses: state.configuration.stresses.clone(),
-                load: 1.0,
-            },
+            guide: Guide { branch: Branch::Primary, control: Some(Control::new(self.accuracy, &system.0)) },
+            metric: Metric::new(&state.system.0, 0.0),
+            heading: Heading::zero(&state.system.0),
             step: 1.0,
             travelled: 0.0,
             highest: 0.0,
@@ -96,94 +113,9 @@ impl Analysis for ArcLength {
     }
 }
 
-/// The squared weights that measure length along the path.
-struct Metric {
-    nodes: Vec<Vector6<f64>>,
-    load: f64,
-}
-
-impl Metric {
-    fn nodal(&self, a: &[Vector6<f64>], b: &[Vector6<f64>]) -> f64 {
-        self.nodes.iter().zip(a).zip(b).map(|((weights, a), b)| weights.component_mul(a).dot(b)).sum()
-    }
-
-    fn dot(&self, a: &Heading, b: &Heading) -> f64 {
-        self.nodal(&a.unknowns, &b.unknowns) + self.load * a.load * b.load
-    }
-}
-
-/// The path's tangent.
-struct Heading {
-    unknowns: Vec<Vector6<f64>>,
-    stresses: Vec<Vector6<f64>>,
-    load: f64,
-}
-
-impl Heading {
-    /// The rates by the load factor.
-    fn at(newton: &mut Newton<f64>, at: &Configuration<f64>) -> Result<Self, Failure> {
-        let (mut unknowns, mut stresses) = (Vec::new(), at.stresses.clone());
-        load_response(newton, at, FEEBLE, &mut unknowns)?;
-        newton.forces.stresses.fill(Vector6::zeros());
-        newton.system.0.linearise_stresses(&newton.forces, &unknowns, &mut stresses);
-        let is_finite = unknowns.iter().flatten().all(|x| x.is_finite());
-        if is_finite { Ok(Self { unknowns, stresses, load: 1.0 }) } else { Err(Failure::Singular) }
-    }
-
-    /// Scales it to unit length, on the side of `forward`.
-    fn normalise(&mut self, metric: &Metric, forward: f64) {
-        let scale = metric.dot(self, self).sqrt().recip().copysign(forward);
-        self.unknowns.iter_mut().chain(&mut self.stresses).for_each(|block| *block *= scale);
-        self.load *= scale;
-    }
-}
-
-/// Factors the tangent, and solves for the unknowns' rates by the load factor.
-fn load_response(
-    newton: &mut Newton<f64>,
-    at: &Configuration<f64>,
-    steadiness: f64,
-    rates: &mut Vec<Vector6<f64>>,
-) -> Result<(), Failure> {
-    newton.factor_steadied(at, Tangent::stiffness(&at.stresses), steadiness)?;
-    rates.resize(newton.forces.residual.len(), Vector6::zeros());
-    newton.system.0.residual_rate(at, &mut newton.forces, rates);
-    newton.factors.solve(rates);
-    Ok(())
-}
-
-/// Equilibrium on the plane normal to the heading, with the load factor as one more unknown.
-struct OnPlane<'a> {
-    path: &'a Path,
-    response: Vec<Vector6<f64>>,
-    change: f64,
-}
-
-impl Problem<f64> for OnPlane<'_> {
-    fn factor(
-        &mut self,
-        newton: &mut Newton<f64>,
-        at: &Configuration<f64>,
-        steadiness: f64,
-    ) -> Result<(), Failure> {
-        load_response(newton, at, steadiness, &mut self.response)
-    }
-
-    fn correct(&mut self, increment: &mut [Vector6<f64>]) {
-        let Path { metric, heading, .. } = self.path;
-        self.change = -metric.nodal(&heading.unknowns, increment)
-            / (metric.nodal(&heading.unknowns, &self.response) + metric.load * heading.load);
-        increment.iter_mut().zip(&self.response).for_each(|(sum, rate)| *sum += rate * self.change);
-    }
-
-    fn apply(&mut self, system: &Assembly<f64>, at: &mut Configuration<f64>, increment: &[Vector6<f64>]) {
-        system.displace(at, increment);
-        at.clock.time += self.change;
-    }
-}
-
 struct Path {
     settings: ArcLength,
+    guide: Guide,
     metric: Metric,
     heading: Heading,
     step: f64,
@@ -200,6 +132,8 @@ struct Trial {
     step: f64,
     at: Configuration<f64>,
     heading: Heading,
+    /// Whether it ended where the heading pointed.
+    is_foreseen: bool,
 }
 
 impl Path {
@@ -217,16 +151,31 @@ impl Path {
         at.add_multipliers(&increment);
         at.stresses.iter_mut().zip(&self.heading.stresses).for_each(|(stress, rate)| *stress += rate * step);
         at.clock.time = end.unwrap_or(from.clock.time + self.heading.load * step);
-        let problem: &mut dyn Problem<f64> = if end.is_some() {
-            &mut Equilibrium
-        } else {
-            &mut OnPlane { path: self, response: Vec::new(), change: 0.0 }
-        };
+        let mut forecast = Forecast::new();
+        forecast.set(&at);
+        let problem: &mut dyn Problem<f64> =
+            if end.is_some() { &mut Equilibrium } else { &mut OnPlane::new(&self.metric, &self.heading) };
         newton.iterate(problem, &mut at).map_err(|setback| setback.cause)?;
         system.0.crossed_half_turn(&from.poses, &at.poses).map_or(Ok(()), |kink| Err(Failure::from(kink)))?;
+        let reactions = newton.pin_reactions();
+        if reactions.iter().any(|&force| force != 0.0) {
+            newton.sort_pins(&at, Tangent::stiffness(&at.stresses));
+            let is_released = newton
+                .steadying
+                .pins
+                .iter()
+                .zip(&reactions)
+                .any(|(pin, &force)| force != 0.0 && !pin.is_held);
+            if is_released {
+                return Err(Failure::Diverged);
+            }
+            newton
+                .driven_motion(&at, &reactions)
+                .map_or(Ok(()), |motion| Err(system.0.runaway(&at, &motion)))?;
+        }
         let mut heading = Heading::at(newton, &at)?;
         heading.normalise(&self.metric, self.metric.dot(&heading, &self.heading));
-        Ok(Trial { step, at, heading })
+        Ok(Trial { step, is_foreseen: forecast.has_held(&system.0, from, &at), at, heading })
     }
 
     /// The angle by which a step turns the heading, or twice that by which its chord leaves it.
@@ -246,9 +195,9 @@ impl Path {
         mut trial: Trial,
     ) -> Result<Trial, Failure> {
         let (mut other, size) = ((0.0, self.heading.load), (trial.heading.load - self.heading.load).abs());
-        for _ in 0..20 {
+        for _ in 0..SEARCHES {
             let (step, slope) = (trial.step, trial.heading.load);
-            if slope.abs() <= 1e-5 * size || other.1 * slope > 0.0 {
+            if slope.abs() <= LEVEL * size || other.1 * slope > 0.0 {
                 break;
             }
             trial =
@@ -256,6 +205,48 @@ impl Path {
             other = if trial.heading.load * slope < 0.0 { (step, slope) } else { (other.0, 0.5 * other.1) };
         }
         Ok(trial)
+    }
+
+    fn may_have_leapt(&self, newton: &mut Newton<f64>, from: &Configuration<f64>) -> bool {
+        let increment: Vec<_> = self.heading.unknowns.iter().map(|rate| rate * self.step).collect();
+        !self.watch.is_off
+            && newton.factor_static(from, Tangent::stiffness(&from.stresses)).is_ok()
+            && nears_critical_point(newton, from, &increment)
+    }
+
+    /// Judges the mesh on the plane normal to the path, since at a limit point no fixed load would do.
+    fn review(&mut self, context: &mut Context<f64>, is_at_end: bool) -> Result<()> {
+        let (Some(control), system) = (&mut self.guide.control, context.state.system.clone()) else {
+            return Ok(());
+        };
+        let (heading, load) = (&self.heading, self.metric.load);
+        let has_changed = control.review(context, &mut |other| {
+            let (metric, heading) =
+                (Metric::new(&other.state.system.0, load), heading.carried(&system.0, &other.state.system.0));
+            let problem: &mut dyn Problem<f64> =
+                if is_at_end { &mut Equilibrium } else { &mut OnPlane::new(&metric, &heading) };
+            other
+                .newton
+                .iterate(problem, &mut other.state.configuration)
+                .map(drop)
+                .map_err(|setback| setback.cause)
+        })?;
+        if has_changed {
+            let before = self.heading.carried(&system.0, &context.state.system.0);
+            self.take_heading(context, load)?;
+            self.heading.normalise(&self.metric, self.metric.dot(&self.heading, &before));
+            self.watch.forget();
+        }
+        Ok(())
+    }
+
+    fn take_heading(&mut self, context: &mut Context<f64>, load_weight: f64) -> Result<()> {
+        let (newton, system, at) =
+            (&mut context.newton, &context.state.system.0, &context.state.configuration);
+        newton.steadying.anchor(system, at, Steadiness::Held);
+        self.metric = Metric::new(system, load_weight);
+        self.heading = Heading::at(newton, at).map_err(|cause| context.give_up(cause))?;
+        Ok(())
     }
 
     /// A step that bends little and stops at a limit point or at the end. Says if it is a limit point.
@@ -266,7 +257,7 @@ impl Path {
     ) -> Result<(Trial, bool), Failure> {
         let mut trial = self.attempt(newton, from, self.step, None)?;
         let bend = self.bend(from, &trial);
-        if bend > 2.5 * BEND || bend.is_nan() {
+        if bend > MOST_BEND || bend.is_nan() || (!trial.is_foreseen && self.may_have_leapt(newton, from)) {
             return Err(Failure::Diverged);
         }
         let mut is_limit = (trial.heading.load > 0.0) != self.is_rising;
@@ -274,7 +265,7 @@ impl Path {
             trial = self.locate(newton, from, trial)?;
         }
         let (start, end) = (from.clock.time, self.settings.end);
-        if trial.at.clock.time > end * (1.0 - 1e-9) {
+        if trial.at.clock.time > end * (1.0 - AT_END) {
             let step = trial.step * (end - start) / (trial.at.clock.time - start);
             (trial, is_limit) = (self.attempt(newton, from, step, Some(end))?, false);
         }
@@ -285,15 +276,14 @@ impl Path {
 
 impl Stepper<f64> for Path {
     fn begin(&mut self, context: &mut Context<f64>) -> Result<()> {
-        preload(context)?;
-        let at = &context.state.configuration;
-        self.heading = Heading::at(&mut context.newton, at).map_err(|cause| context.give_up(cause))?;
+        preload(context, &mut self.guide)?;
+        self.take_heading(context, 0.0)?;
         self.metric.load = self.metric.nodal(&self.heading.unknowns, &self.heading.unknowns);
         require(self.metric.load > 0.0, "analysis", || {
             "has no path to follow: at t = 0 no load is rising that moves anything".into()
         })?;
         self.heading.normalise(&self.metric, 1.0);
-        self.step = 0.02 * self.settings.end / self.heading.load;
+        self.step = FIRST_LOAD * self.settings.end / self.heading.load;
         Ok(())
     }
 
@@ -313,42 +303,51 @@ impl Stepper<f64> for Path {
         self.step = self
             .step
             .min(MOTION / motion)
-            .min(0.05 * self.settings.end.max(from.abs()) / self.heading.load.abs());
+            .min(LOAD * self.settings.end.max(from.abs()) / self.heading.load.abs());
         let mut cuts = 0;
         let (trial, is_limit) = loop {
             match self.propose(newton, at) {
                 Ok(found) => break found,
-                Err(cause) if cuts == 25 => return Err(context.give_up(cause)),
+                Err(cause) if cuts == CUTS => return Err(context.give_up(cause)),
                 Err(_) => {
                     (self.step, cuts, newton.record.rejected) =
-                        (0.4 * self.step, cuts + 1, newton.record.rejected + 1)
+                        (CUT * self.step, cuts + 1, newton.record.rejected + 1)
                 }
             }
         };
         newton.record.accepted += 1;
         self.travelled +=
             trial.step * self.metric.nodal(&self.heading.unknowns, &self.heading.unknowns).sqrt();
-        (*at, self.heading) = (trial.at, trial.heading);
+        let before = std::mem::replace(at, trial.at);
+        self.heading = trial.heading;
         system.change_charts(&mut at.coordinates, &mut []);
         system.place(at);
         let t = at.clock.time;
         self.highest = self.highest.max(t.abs());
         self.metric.load = (self.travelled / self.highest).powi(2);
         self.heading.normalise(&self.metric, 1.0);
+        let is_at_end = t >= self.settings.end;
         if is_limit {
-            newton.record.limit_points.push(t);
             (self.is_rising, self.watch.is_off) = (!self.is_rising, true);
-        } else if self.watch.is_unstable(newton, at, t, t >= self.settings.end) {
+        } else if (is_at_end || self.watch.is_due(system, at, t)) && self.watch.is_unstable(newton, at, t) {
             newton.record.warnings.push(Warning::CriticalPoint { after: self.watch.stable, before: t });
             self.watch.is_off = true;
         }
         // Between limit points the path is unstable as a matter of course, but its end is an answer.
-        if t >= self.settings.end
-            && !newton.record.limit_points.is_empty()
-            && Watch::new().is_unstable(newton, at, t, true)
-        {
+        if is_at_end && !newton.record.limit_points.is_empty() && Watch::new().is_unstable(newton, at, t) {
             newton.record.warn(Warning::Unstable { time: t });
         }
+        let is_last = is_at_end || self.settings.steps == Some(done + 1);
+        let is_due = self
+            .guide
+            .control
+            .as_mut()
+            .is_some_and(|control| control.is_due(system, &before, at, t / self.settings.end));
+        if is_due || is_limit || is_last {
+            self.review(context, is_at_end)?;
+        }
+        context.newton.record.limit_points.extend(is_limit.then_some(context.state.time()));
+        self.guide.control.iter().filter(|_| is_last).for_each(|control| control.conclude(context));
         Ok(true)
     }
 
@@ -358,7 +357,14 @@ impl Stepper<f64> for Path {
         by_steps.max(self.highest / self.settings.end)
     }
 
-    fn transfer(&mut self, archive: &mut Archive, _: &Configuration<f64>) -> Result<()> {
+    fn transfer(&mut self, archive: &mut Archive, state: &State) -> Result<()> {
+        if self.heading.unknowns.len() != state.system.0.pattern.widths.len()
+            || self.heading.stresses.len() != state.configuration.stresses.len()
+        {
+            self.heading = Heading::zero(&state.system.0);
+        }
+        self.metric = Metric::new(&state.system.0, self.metric.load);
+        self.guide.control.iter_mut().try_for_each(|control| control.transfer(archive))?;
         archive.blocks("heading.unknowns", &mut self.heading.unknowns)?;
         archive.blocks("heading.stresses", &mut self.heading.stresses)?;
         archive.number("heading.load", &mut self.heading.load)?;
@@ -367,6 +373,6 @@ impl Stepper<f64> for Path {
         archive.number("travelled", &mut self.travelled)?;
         archive.number("highest", &mut self.highest)?;
         archive.flag("is_rising", &mut self.is_rising)?;
-        self.watch.transfer(archive)
+        self.watch.transfer(archive, state.configuration.stresses.len())
     }
 }

@@ -1,126 +1,250 @@
 //! Follows equilibrium as a load factor rises, in steps of its own choosing.
 
-use nalgebra::Vector6;
-
+use super::foresight::{Forecast, nears_critical_point};
+use super::settling::{Branch, Rest, rebalance, settle};
 use super::stability::Watch;
+use super::stiffening::Loan;
+use crate::analysis::accuracy::control::Control;
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::convergence::Setback;
-use crate::analysis::solver::newton::{Iteration, Newton, Options, Problem};
+use crate::analysis::solver::newton::{Equilibrium, Iteration, Newton, Options, StepFrom};
 use crate::analysis::solver::predictor::{Predictor, next_stop, next_time};
+use crate::analysis::solver::steadying::Steadiness;
 use crate::error::{Failure, Result};
 use crate::math::Real;
-use crate::model::system::{Assembly, Configuration};
+use crate::model::system::{Assembly, Configuration, Tangent};
 
 /// The rotation that a step aims at, in radians. Beyond it the predictor fails, and Newton's method
 /// may land on another branch.
 const TURN: f64 = 0.8;
+/// The most that it may turn out to be.
+const MOST_TURN: f64 = 2.0;
 /// The share of the load factor to which a critical point is narrowed down.
-const SHORT: f64 = 1e-3;
-/// The most steps that one sweep of the load factor may take without being told to.
-pub(crate) const STEPS: usize = 20_000;
+const SHORT: f64 = 2e-4;
+/// A load factor below this is the start.
+const LEAST: f64 = 1e-18;
+/// The share of the load factor below which a step is not cut.
+const SHORTEST: f64 = 1e-9;
+/// What is left of a step that is cut.
+pub(super) const CUT: f64 = 0.4;
+/// The least and the most by which a step may grow.
+const GROWTH: [f64; 2] = [0.7, 4.0];
+/// A step that turns less than this is not too long, however many tangents it took.
+const TINY_TURN: f64 = 1e-2;
+/// Beyond this eigenvalue of the watch, a failure is blamed on a limit point.
+const NEAR_CRITICAL: f64 = 5.0;
+/// The most steps that a path may take unasked: from one row of a history to the next, or along an arc.
+pub(super) const STEPS: usize = 20_000;
 
-pub(crate) fn default_order(options: &Options) -> usize {
+pub(super) fn default_order(options: &Options) -> usize {
     if options.iteration == Iteration::Mixed { 6 } else { 0 }
 }
 
-pub(crate) struct LoadPath<T: Real> {
-    /// Before t = 0: the residual of the initial state, which fades as the loads of t = 0 are put on.
-    imbalance: Option<Vec<Vector6<T>>>,
+/// What the paths of one analysis have in common.
+#[derive(Clone)]
+pub(crate) struct Guide {
+    pub branch: Branch,
+    /// None if the mesh is neither judged nor refined.
+    pub control: Option<Control>,
+}
+
+impl Guide {
+    pub fn unrefined() -> Self {
+        Self { branch: Branch::Primary, control: None }
+    }
+
+    /// Judges the mesh, and refines it where it may. Returns whether it has changed.
+    pub fn review<T: Real>(&mut self, context: &mut Context<T>) -> Result<bool> {
+        let Some(control) = &mut self.control else { return Ok(false) };
+        control.review(context, &mut |other| rebalance(&mut other.newton, &mut other.state.configuration))
+    }
+}
+
+pub(super) struct LoadPath<T: Real> {
     step: f64,
+    /// Up to this load factor, creeping has been tried in vain.
+    hopeless: f64,
     predictor: Predictor<T>,
     watch: Watch,
     trial: Configuration<T>,
+    forecast: Forecast<T>,
 }
 
-/// Equilibrium with a share of an imbalance still allowed for.
-struct Relaxing<'a, T>(&'a [Vector6<T>], f64);
-
-impl<T: Real> Problem<T> for Relaxing<'_, T> {
-    fn shift(&self, residual: &mut [Vector6<T>]) {
-        residual.iter_mut().zip(self.0).for_each(|(sum, imbalance)| *sum -= imbalance * T::from(self.1));
-    }
-}
-
-/// Brings the state into equilibrium with the loads of t = 0, and with its own stresses if it does
-/// not start in its reference shape.
-pub(crate) fn preload<T: Real>(context: &mut Context<T>) -> Result<()> {
-    let at = &mut context.state.configuration;
-    at.clock.preload = Some(1.0);
-    if !context.newton.is_balanced(at) {
-        at.clock.preload = Some(0.0);
-        let imbalance = context.newton.residual(at).to_vec();
-        at.stresses.clone_from(&context.newton.forces.stresses);
-        let mut path = LoadPath::new(at, 1.0, default_order(&context.newton.options));
-        path.imbalance = Some(imbalance);
-        path.begin(context);
-        for steps in 0.. {
-            context.check_cancelled()?;
-            if path.step(context, 1.0, 1.0)? {
-                break;
-            } else if steps == STEPS {
-                return Err(context.give_up(Failure::TooManySteps));
-            }
-        }
-    }
-    context.state.configuration.clock.preload = None;
-    Ok(())
-}
-
+/// The load factor; before t = 0, the share of the held loads.
 fn level<T: Real>(at: &Configuration<T>) -> f64 {
     at.clock.preload.unwrap_or(at.clock.time)
+}
+
+/// The same poses under the loads of the level `to`.
+fn loaded<T: Real>(at: &Configuration<T>, to: f64) -> Configuration<T> {
+    let mut copy = at.clone();
+    *copy.clock.preload.as_mut().unwrap_or(&mut copy.clock.time) = to;
+    copy
 }
 
 impl<T: Real> LoadPath<T> {
     pub fn new(at: &Configuration<T>, step: f64, order: usize) -> Self {
         Self {
-            imbalance: None,
             step,
+            hopeless: 0.0,
             predictor: Predictor::new(order),
             watch: Watch::new(),
             trial: at.clone(),
+            forecast: Forecast::new(),
         }
     }
 
-    /// Starts the path at the context's state.
+    /// Starts the path at the context's state, or takes it up on a new mesh.
     pub fn begin(&mut self, context: &mut Context<T>) {
+        self.predictor.clear();
+        self.watch.forget();
+        self.trial.clone_from(&context.state.configuration);
         self.remember(&context.state.system.0, &mut context.state.configuration);
     }
 
     /// Takes one step of at most `longest` toward `target`, cut back as far as it needs. Returns
     /// whether it got there.
-    pub fn step(&mut self, context: &mut Context<T>, target: f64, longest: f64) -> Result<bool> {
+    pub fn step(
+        &mut self,
+        context: &mut Context<T>,
+        guide: &mut Guide,
+        target: f64,
+        longest: f64,
+    ) -> Result<bool> {
         let (newton, system, at) =
             (&mut context.newton, &context.state.system.0, &mut context.state.configuration);
         let from = level(at);
-        let row = if self.imbalance.is_some() { f64::INFINITY } else { system.longest_step(from) };
+        let row = if at.clock.preload.is_some() { f64::INFINITY } else { system.longest_step(from) };
         let stop = next_stop(from, target, row);
-        loop {
+        let farthest = next_time(from, stop, longest);
+        if let Some(loan) = Loan::for_step(system, at, || loaded(at, farthest)) {
+            return self.step_stiffened(context, guide, &loan, farthest).map(|()| farthest >= target);
+        }
+        let (to, growth) = loop {
             let to = next_time(from, stop, self.step.min(longest));
-            let setback = match self.attempt(newton, at, to) {
-                Ok(growth) if self.passes_watch(newton, from, to, to >= 1.0 || to - from >= 0.999 * row) => {
-                    // A step that was cut to fit says little about longer ones.
-                    self.step = ((to - from) * growth).max(if growth >= 1.0 { self.step } else { 0.0 });
-                    std::mem::swap(at, &mut self.trial);
-                    self.remember(system, at);
-                    newton.record.accepted += 1;
-                    return Ok(to >= target);
-                }
-                Ok(_) => Failure::Diverged.into(),
+            let Setback { cause, turn } = match self.attempt(newton, at, to, guide.branch) {
+                Ok(growth) => break (to, growth),
                 Err(setback) => setback,
             };
             newton.record.rejected += 1;
             // From rest the first increment is the linear response, and tells how far to cut.
-            self.step = (to - from) * if from == 0.0 { (TURN / setback.turn).min(0.4) } else { 0.4 };
-            if self.step < 1e-9 * from + 1e-30 || matches!(setback.cause, Failure::RoundOff { .. }) {
-                return Err(context.give_up(setback.cause));
+            self.step = (to - from) * if from == 0.0 { (TURN / turn).min(CUT) } else { CUT };
+            let is_final = matches!(
+                cause,
+                Failure::RoundOff { .. }
+                    | Failure::Mechanism { .. }
+                    | Failure::LostDigits { .. }
+                    | Failure::OutOfMemory
+                    | Failure::SpringRange { .. }
+            );
+            if is_final || self.step < SHORTEST * (from + LEAST) {
+                let is_limit = cause == Failure::Diverged && self.watch.largest > NEAR_CRITICAL;
+                return Err(context.give_up(if is_limit { Failure::LimitPoint } else { cause }));
             }
+        };
+        // A step that was cut to fit says little about longer ones.
+        self.step = ((to - from) * growth).max(if growth >= 1.0 { self.step } else { 0.0 });
+        std::mem::swap(at, &mut self.trial);
+        self.remember(system, at);
+        newton.record.accepted += 1;
+        let is_due =
+            guide.control.as_mut().is_some_and(|control| control.is_due(system, &self.trial, at, to));
+        if is_due && guide.review(context)? {
+            self.begin(context);
         }
+        Ok(to >= target)
     }
 
-    /// Solves for the trial state, and returns the factor by which the step may grow.
-    fn attempt(&mut self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> Result<f64, Setback> {
+    /// Goes on until the level `target`.
+    pub fn run(&mut self, context: &mut Context<T>, guide: &mut Guide, target: f64) -> Result<()> {
+        self.begin(context);
+        for _ in 0..STEPS {
+            context.check_cancelled()?;
+            if self.step(context, guide, target, 1.0)? {
+                return Ok(());
+            }
+        }
+        Err(context.give_up(Failure::TooManySteps))
+    }
+
+    /// One step that is a whole path of a stiffer model. If it fails, the state is as before.
+    fn step_stiffened(
+        &mut self,
+        context: &mut Context<T>,
+        guide: &mut Guide,
+        loan: &Loan,
+        to: f64,
+    ) -> Result<()> {
+        let (start, pins) = (context.state.clone(), context.newton.steadying.pins.clone());
+        let mut steps = || {
+            loan.take(context)?;
+            rebalance(&mut context.newton, &mut context.state.configuration)
+                .map_err(|cause| context.give_up(cause))?;
+            let at = &context.state.configuration;
+            Self::new(at, to, default_order(&context.newton.options)).run(context, &mut guide.clone(), to)?;
+            loan.repay(context, guide)
+        };
+        steps().inspect_err(|_| {
+            context.move_to(start);
+            context.newton.steadying.pins = pins;
+        })?;
+        if T::PARTS > 1 {
+            context
+                .newton
+                .iterate(&mut Equilibrium, &mut context.state.configuration)
+                .map_err(|setback| context.give_up(setback.cause))?;
+        }
+        guide.review(context)?;
+        self.begin(context);
+        Ok(())
+    }
+
+    /// Finds the trial state, and returns the factor by which the step may grow. A long step that meets
+    /// anything critical is refused, since a shorter one may follow an imperfection round it.
+    fn attempt(
+        &mut self,
+        newton: &mut Newton<T>,
+        at: &Configuration<T>,
+        to: f64,
+        branch: Branch,
+    ) -> Result<f64, Setback> {
+        let system = newton.system.clone();
+        let is_short = to - level(at) <= SHORT * to || to <= LEAST;
+        let refusal = || Err(Failure::Diverged.into());
+        let growth = match self.solve(newton, at, to) {
+            Err(Setback { cause: Failure::Diverged | Failure::Singular, .. })
+                if is_short && to > self.hopeless =>
+            {
+                return self.jump(newton, at, to, branch);
+            }
+            outcome => outcome?,
+        };
+        let reactions = newton.pin_reactions();
+        if !self.forecast.has_held(&system.0, at, &self.trial) && self.may_have_leapt(newton, at, to) {
+            if !is_short {
+                return refusal();
+            } else if has_snapped(newton, at, &self.trial) {
+                return self.jump(newton, at, to, branch);
+            }
+        }
+        let is_due = to >= 1.0 || self.watch.is_due(&system.0, &self.trial, to);
+        if (is_due || reactions.iter().any(|&force| force != 0.0))
+            && starts_to_move(newton, &self.trial, &reactions)
+        {
+            let rest = settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch))?;
+            self.note(newton, rest, level(at));
+            return Ok(growth);
+        }
+        if is_due && self.watch.is_unstable(newton, &self.trial, to) {
+            return if is_short { self.jump(newton, at, to, branch) } else { refusal() };
+        }
+        Ok(growth)
+    }
+
+    /// Newton's method from the predicted state.
+    fn solve(&mut self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> Result<f64, Setback> {
         let (system, trial) = (newton.system.clone(), &mut self.trial);
         trial.clock = at.clock;
         *trial.clock.preload.as_mut().unwrap_or(&mut trial.clock.time) = to;
@@ -130,46 +254,71 @@ impl<T: Real> LoadPath<T> {
             &mut trial.stresses,
         ));
         system.0.normalise(trial);
-        let expected = system.0.largest_motion(&at.poses, &trial.poses);
-        let tangents =
-            newton.iterate(&mut Relaxing(self.imbalance.as_deref().unwrap_or_default(), 1.0 - to), trial)?;
+        self.forecast.set(trial);
+        let tangents = newton.iterate(&mut StepFrom(&at.poses), trial)?;
         let turn = system.0.largest_turn(&at.poses, &trial.poses);
-        if turn > 2.5 * TURN {
+        if turn > MOST_TURN {
             return Err(Failure::Diverged.into());
         }
         system
             .0
             .crossed_half_turn(&at.poses, &trial.poses)
             .map_or(Ok(()), |kink| Err(Failure::from(kink)))?;
-        // Far more motion than the past steps foretold may be a leap over a limit point.
-        let motion = system.0.largest_motion(&at.poses, &trial.poses);
-        if expected > 1e-9 && motion > 2.5 * expected.max(1e-5) {
-            if to - level(at) > SHORT * to {
-                return Err(Failure::Diverged.into());
-            } else if motion > 20.0 * expected && self.watch.largest > 5.0 {
-                newton.record.warn(Warning::Snap { time: trial.clock.time });
-            }
-        }
+        // The tangents that a step of the right length takes.
         let easy = if newton.options.iteration == Iteration::Mixed { 5.0 } else { 8.0 };
-        Ok((easy / tangents as f64).powf(1.5).clamp(0.7, 4.0).min(TURN / turn))
+        let least = if turn < TINY_TURN { GROWTH[0].recip() } else { GROWTH[0] };
+        Ok((easy / tangents as f64).powf(1.5).clamp(least, GROWTH[1]).min(TURN / turn))
     }
 
-    /// Refuses a long step over a critical point: a shorter one may follow an imperfection round it.
-    fn passes_watch(&mut self, newton: &mut Newton<T>, from: f64, to: f64, must_look: bool) -> bool {
-        if !self.watch.is_unstable(newton, &self.trial, to, must_look) {
-            return true;
-        }
-        if to - from > SHORT * to && to > 1e-9 {
+    fn may_have_leapt(&self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> bool {
+        newton.residual(&loaded(at, to));
+        if newton.factor_static(at, Tangent::stiffness(&at.stresses)).is_err() {
             return false;
         }
-        self.watch.is_off = true;
-        let is_start = self.imbalance.is_some() || to <= 1e-9;
-        newton.record.warn(if is_start {
-            Warning::Unstable { time: 0.0 }
-        } else {
-            Warning::CriticalPoint { after: self.watch.stable, before: to }
-        });
-        true
+        let response = newton.solve().to_vec();
+        nears_critical_point(newton, at, &response)
+    }
+
+    /// Takes a short step by creeping, and reports what it passed.
+    fn jump(
+        &mut self,
+        newton: &mut Newton<T>,
+        at: &Configuration<T>,
+        to: f64,
+        branch: Branch,
+    ) -> Result<f64, Setback> {
+        let (from, pins) = (level(at), newton.steadying.pins.clone());
+        self.trial = loaded(at, to);
+        let rest =
+            settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch)).inspect_err(|_| {
+                (self.hopeless, newton.steadying.pins) = (to + SHORT * to, pins);
+            })?;
+        if rest != Rest::Unstable && from > 0.0 && has_snapped(newton, at, &self.trial) {
+            let time = if at.clock.preload.is_some() { 0.0 } else { 0.5 * (from + to) };
+            newton.record.limit_points.extend(at.clock.preload.is_none().then_some(time));
+            newton.record.warn(Warning::Snap { time });
+        }
+        self.note(newton, rest, from);
+        Ok(GROWTH[1])
+    }
+
+    /// Takes note that the trial state was reached by creeping from the level `from`.
+    fn note(&mut self, newton: &mut Newton<T>, rest: Rest, from: f64) {
+        let is_start = self.trial.clock.preload.is_some() || from == 0.0;
+        let time = if is_start { 0.0 } else { level(&self.trial) };
+        match rest {
+            Rest::Stable => {}
+            Rest::Branched => newton.record.warn(Warning::Branched { time }),
+            Rest::Unstable if is_start => newton.record.warn(Warning::Unstable { time }),
+            Rest::Unstable => {
+                newton.record.warn(Warning::CriticalPoint { after: self.watch.stable, before: time })
+            }
+        }
+        self.watch.is_off |= rest == Rest::Unstable;
+        self.watch.forget();
+        if rest != Rest::Unstable {
+            self.predictor.clear();
+        }
     }
 
     fn remember(&mut self, system: &Assembly<T>, at: &mut Configuration<T>) {
@@ -185,8 +334,33 @@ impl<T: Real> LoadPath<T> {
 
     pub fn transfer(&mut self, archive: &mut Archive, at: &Configuration<T>) -> Result<()> {
         archive.positive("step", &mut self.step)?;
-        self.watch.transfer(archive)?;
+        if archive.has(2) {
+            archive.number("hopeless", &mut self.hopeless)?;
+        }
+        self.trial.clone_from(at);
+        self.watch.transfer(archive, at.stresses.len())?;
         self.predictor
             .transfer(archive, at.coordinates.len() + 6 * (at.multipliers.len() + at.stresses.len()))
     }
+}
+
+/// Whether a structure that went from `before` to `after` stays there when the load goes back.
+fn has_snapped<T: Real>(newton: &mut Newton<T>, before: &Configuration<T>, after: &Configuration<T>) -> bool {
+    let mut back = Configuration { clock: before.clock, ..after.clone() };
+    let system = newton.system.clone();
+    let distance = |a: &Configuration<T>, b: &Configuration<T>| {
+        system.0.largest_motion(&a.poses, &b.poses) + system.0.largest_turn(&a.poses, &b.poses)
+    };
+    /// Less is the error of two roots that are one.
+    const APART: f64 = 1e-6;
+    newton.converge_values(&mut Equilibrium, &mut back, Steadiness::Held).is_ok()
+        && distance(before, &back) > distance(after, &back) + APART
+}
+
+/// Whether a motion that was held as neutral has ceased to be so, or is driven by the loads.
+fn starts_to_move<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, reactions: &[f64]) -> bool {
+    let before = newton.steadying.pins.clone();
+    newton.sort_pins(at, Tangent::stiffness(&at.stresses));
+    let is_released = before.iter().zip(&newton.steadying.pins).any(|(old, new)| old.is_held && !new.is_held);
+    is_released || newton.driven_motion(at, reactions).is_some()
 }

@@ -1,6 +1,11 @@
 //! Paths of equilibrium, and their stability.
 
 pub(super) mod arc_length;
+mod foresight;
+mod heading;
 pub(super) mod load_path;
+pub(super) mod preload;
 pub(super) mod settings;
+pub(super) mod settling;
 pub(super) mod stability;
+mod stiffening;

@@ -1,6 +1,10 @@
 //! Equilibrium as the load factor runs from 0 to 1.
 
-use super::load_path::{LoadPath, STEPS, default_order, preload};
+use super::load_path::{Guide, LoadPath, STEPS, default_order};
+use super::preload::preload;
+use super::settling::Branch;
+use crate::analysis::accuracy::control::Control;
+use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::run::context::{Context, Stepper, at_rest};
 use crate::analysis::run::driver::{Analysis, Run};
@@ -9,18 +13,24 @@ use crate::analysis::solver::predictor;
 use crate::error::{Failure, Result, count, require};
 use crate::limits;
 use crate::math::{Real, recast};
-use crate::model::System;
-use crate::model::system::Configuration;
+use crate::model::{State, System};
 
 /// The longest automatic step, so that there is a curve to plot.
 const LONGEST: f64 = 0.1;
 
-/// A static analysis. It warns when it passes a critical point.
+/// A static analysis. It finds the equilibrium that the structure would come to rest in, and warns when it
+/// passes a critical point on the way.
+///
+/// It refines the mesh of every rod that states none, and estimates the error of any mesh; see
+/// [`Record::error_estimate`](crate::analysis::Record::error_estimate).
 #[derive(Clone, Debug, Default)]
 pub struct Statics {
     steps: Option<usize>,
     order: Option<usize>,
     options: Options,
+    branch: Branch,
+    pub(crate) accuracy: Accuracy,
+    is_unjudged: bool,
 }
 
 impl Statics {
@@ -42,6 +52,19 @@ impl Statics {
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.options.tolerance = Some(tolerance);
         self
+    }
+
+    /// Sets the relative error of the displacements that a mesh of our choosing must reach; 1e-3 by
+    /// default. The stress resultants must reach ten times that.
+    #[must_use]
+    pub fn mesh_accuracy(self, accuracy: f64) -> Self {
+        Self { accuracy: Accuracy(accuracy), ..self }
+    }
+
+    /// Chooses what happens where a perfect structure buckles.
+    #[must_use]
+    pub fn branch(self, branch: Branch) -> Self {
+        Self { branch, ..self }
     }
 
     /// Chooses the mixed iteration or plain Newton.
@@ -70,6 +93,11 @@ impl<T: Real> Analysis<T> for Statics {
 }
 
 impl Statics {
+    /// Without the error estimate, for a comparison that has a reference of its own.
+    pub(crate) fn unjudged(self) -> Self {
+        Self { is_unjudged: true, ..self }
+    }
+
     pub(crate) fn without_tolerance(mut self) -> Self {
         self.options.tolerance = None;
         self
@@ -82,30 +110,38 @@ impl Statics {
 
     fn start_any<T: Real>(&self, system: &System<T>) -> Result<Run<T>> {
         self.options.check()?;
+        self.accuracy.check()?;
         self.steps.map_or(Ok(()), |steps| count("analysis.steps", steps, limits::STEPS))?;
         let order = self.order.unwrap_or(default_order(&self.options));
         require(order <= predictor::ORDER, "analysis.predictor", || {
             format!("must be from 0 to {}", predictor::ORDER)
         })?;
         system.0.require_support()?;
-        let state = at_rest(system);
+        let state = at_rest(&system.refinable()?);
+        let guide = Guide {
+            branch: self.branch,
+            control: (!self.is_unjudged).then(|| Control::new(self.accuracy, &system.0)),
+        };
         let path = LoadPath::new(
             &state.configuration,
             self.steps.map_or(LONGEST, |steps| 1.0 / steps as f64),
             order,
         );
-        Ok(Run::new(state, self.options, Loading { steps: self.steps, path }))
+        Ok(Run::new(state, self.options, Loading { steps: self.steps, path, guide, unasked: 0 }))
     }
 }
 
 struct Loading<T: Real> {
     steps: Option<usize>,
     path: LoadPath<T>,
+    guide: Guide,
+    /// The automatic steps since the last row of a history.
+    unasked: usize,
 }
 
 impl<T: Real> Stepper<T> for Loading<T> {
     fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
-        preload(context)?;
+        preload(context, &mut self.guide)?;
         self.path.begin(context);
         Ok(())
     }
@@ -115,20 +151,26 @@ impl<T: Real> Stepper<T> for Loading<T> {
     }
 
     fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
-        let done = context.newton.record.steps;
-        match self.steps {
-            Some(steps) => self.path.step(context, (done + 1) as f64 / steps as f64, 1.0),
-            None if done >= STEPS => Err(context.give_up(Failure::TooManySteps)),
-            None => self.path.step(context, 1.0, LONGEST).map(|_| true),
+        let (done, from) = (context.newton.record.steps, context.state.time());
+        let is_reported = match self.steps {
+            Some(steps) => self.path.step(context, &mut self.guide, (done + 1) as f64 / steps as f64, 1.0)?,
+            None if self.unasked >= STEPS => return Err(context.give_up(Failure::TooManySteps)),
+            None => self.path.step(context, &mut self.guide, 1.0, LONGEST).map(|_| true)?,
+        };
+        self.unasked = if context.has_reached_row(from) { 0 } else { self.unasked + 1 };
+        if let Some(control) = self.guide.control.as_ref().filter(|_| context.state.time() >= 1.0) {
+            control.conclude(context);
         }
+        Ok(is_reported)
     }
 
     fn progress(&self, context: &Context<T>) -> f64 {
         context.state.time()
     }
 
-    fn transfer(&mut self, archive: &mut Archive, state: &Configuration<T>) -> Result<()> {
+    fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
         archive.setting("static.steps", self.steps.unwrap_or(0) as f64)?;
-        self.path.transfer(archive, state)
+        self.guide.control.iter_mut().try_for_each(|control| control.transfer(archive))?;
+        self.path.transfer(archive, &state.configuration)
     }
 }

@@ -1,83 +1,205 @@
-//! Notices when an equilibrium path passes a critical point.
+//! Whether an equilibrium is stable.
 //!
 //! The determinant's sign misses the double buckling load of a round column, and a tangent that is
-//! not symmetric has no inertia to count. So this looks at the eigenvalues of K⁻¹·K_material. For a
-//! critical load factor t꜀ one of them is 1/(1 − t/t꜀): large just before t꜀, and negative beyond.
-//! Both ends of that spectrum stand apart, so a dozen solves find them.
+//! not symmetric has no inertia to count. So this looks at the eigenvalues of K⁻¹·B, where B is positive:
+//! the material stiffness, and the stiffness that the axial forces would give if they all pulled. Near a
+//! critical load factor t꜀ one of them goes as 1/(1 − t/t꜀): large just before t꜀, and below −1 beyond it
+//! if a force presses. Both ends of that spectrum stand apart, so a dozen solves find them.
 
 use nalgebra::Vector6;
 
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::solver::newton::Newton;
-use crate::analysis::solver::shift_invert::operator;
+use crate::analysis::solver::shift_invert::{right_side, to_flat};
+use crate::analysis::solver::steadying::Steadiness;
 use crate::error::Result;
-use crate::linear::eigen::{Arnoldi, Ritz};
-use crate::math::Real;
-use crate::model::system::{Configuration, Tangent};
+use crate::linear::eigen::{Arnoldi, Ritz, add_scaled, dot, orthonormalise};
+use crate::math::{Real, max_abs};
+use crate::model::system::{Assembly, Configuration, Tangent};
 
-/// The longest stretch of the load factor between two looks, while the loads rise in proportion.
+/// The longest stretch of the load factor between two looks.
 const GAP: f64 = 0.25;
+/// An eigenvalue above minus this is the round-off of a zero.
+const NEGATIVE: f64 = 1e-3;
+/// A larger one is that of a neutral motion, with the sign of round-off.
+const SINGULAR: f64 = 1e10;
+/// A value with a larger imaginary share is one of a complex pair, which says nothing of statics.
+const REAL: f64 = 0.05;
+/// The residual, as a share of the value, at which its sign is sure and its vector of use.
+const SURE: f64 = 1e-4;
+/// The solves of a first glance, and those between the restarts of a closer look.
+const GLANCE: usize = 8;
+const STARE: usize = 20;
+const RESTARTS: usize = 4;
+/// The most growing motions that a look tells apart.
+const SEVERAL: usize = 4;
+/// The true residual, as a share of the value, up to which one is believed.
+const VERIFIED: f64 = 0.2;
+/// Beside a larger eigenvalue than this, a glance may miss a small negative one.
+const WIDE: f64 = 30.0;
+/// A stress below this share of the moment that bends a rod by a radian brings it no nearer to buckling.
+const HARMLESS: f64 = 1e-3;
 
-pub(crate) struct Watch {
+/// What a look at a state shows.
+pub(crate) struct Verdict {
+    /// The largest eigenvalue, which is large near a critical point.
+    pub largest: f64,
+    /// A motion that grows, as a flat list.
+    pub growing: Option<Vec<f64>>,
+}
+
+/// Judges the tangent at `at`. Of the motions that grow, it finds the nearest to `leaning`.
+pub(crate) fn look<T: Real>(
+    newton: &mut Newton<T>,
+    at: &Configuration<T>,
+    leaning: &[Vector6<f64>],
+) -> Verdict {
+    newton.steadying.anchor(&newton.system.0, at, Steadiness::Held);
+    if newton.factor_static(at, Tangent::stiffness(&at.stresses)).is_err() {
+        return Verdict { largest: f64::MAX, growing: None };
+    }
+    let Newton { system, forces, factors, steadying, .. } = newton;
+    let system = &*system.0;
+    let mut apply = |x: &mut [f64]| {
+        let mut image = right_side(system, x, |x, image| {
+            system.subtract_material_image(at, forces, x, image);
+            system.subtract_string_image(&at.stresses, x, image);
+            // A rigid body that topples has neither.
+            for pin in steadying.pins.iter().filter(|pin| !pin.is_held) {
+                let (node, scale) = (pin.node(system), steadying.scales[system.component_index(pin.part)]);
+                let stiffness = scale.min(system.bending(pin.part)) * pin.weight(system).powi(2);
+                image[node][pin.direction] -= x[node][pin.direction] * stiffness;
+            }
+        });
+        factors.solve(&mut image);
+        x.copy_from_slice(&to_flat(system, &image));
+    };
+    let size = 6 * at.poses.len();
+    let glance =
+        Arnoldi::new(size, 1, GLANCE, 1, &mut apply).iterate(1, 0, |z| -z.re, |_| true).unwrap_or_default();
+    let largest = glance.last().map_or(1.0, |ritz| ritz.value.re);
+    if largest < WIDE && glance.iter().all(|ritz| ritz.value.re > -NEGATIVE) {
+        return Verdict { largest, growing: None };
+    }
+    let mut arnoldi = Arnoldi::new(size, 1, STARE, 1, &mut apply);
+    let leaning = to_flat(system, leaning);
+    arnoldi.lean(&leaning);
+    let is_negative = |ritz: &&Ritz| ritz.value.re < -NEGATIVE;
+    let is_sure = |ritz: &Ritz| ritz.residual < SURE * ritz.magnitude();
+    let leftmost = arnoldi.iterate(
+        SEVERAL,
+        RESTARTS,
+        |z| -z.re,
+        |all| all.iter().take_while(is_negative).take(SEVERAL).all(is_sure),
+    );
+    let is_real = |ritz: &&Ritz| {
+        ritz.magnitude() < SINGULAR
+            && ritz.value.im.abs() < REAL * -ritz.value.re
+            && ritz.residual < REAL * ritz.magnitude()
+    };
+    let found: Vec<_> = leftmost
+        .iter()
+        .flatten()
+        .take_while(is_negative)
+        .filter(is_real)
+        .take(SEVERAL)
+        .map(|ritz| (ritz.value.re, arnoldi.vector(ritz)))
+        .collect();
+    drop(arnoldi);
+    let mut span = Vec::new();
+    for (value, mut vector) in found.into_iter().flat_map(|(value, parts)| parts.map(|part| (value, part))) {
+        let mut miss = vector.clone();
+        apply(&mut miss);
+        add_scaled(&mut miss, &vector, -value);
+        let is_verified = dot(&miss, &miss) < (VERIFIED * value).powi(2) * dot(&vector, &vector);
+        if is_verified && orthonormalise(&mut vector, &span, |_, _| ()) > VERIFIED {
+            span.push(vector);
+        }
+    }
+    let mut nearest = vec![0.0; size];
+    span.iter().for_each(|vector| add_scaled(&mut nearest, vector, dot(vector, &leaning)));
+    Verdict {
+        largest,
+        growing: if dot(&nearest, &nearest) > 0.0 { Some(nearest) } else { span.into_iter().next() },
+    }
+}
+
+/// The largest of a leg's stresses, or of their differences from `other`, as a moment.
+pub(super) fn stress_size<T: Real>(
+    system: &Assembly<T>,
+    leg: usize,
+    stresses: &[Vector6<f64>],
+    other: Option<&[Vector6<f64>]>,
+) -> f64 {
+    let mut largest = Vector6::zeros();
+    for point in system.rods[leg].points() {
+        let own = other.map_or(stresses[point], |other| stresses[point] - other[point]);
+        largest.zip_apply(&own, |most: &mut f64, x| *most = if x.abs() > *most { x.abs() } else { *most });
+    }
+    system.parts[leg].as_moment(&largest)
+}
+
+/// The size of a stress that does not matter to a leg's stability.
+pub(super) fn harmless<T: Real>(system: &Assembly<T>, leg: usize) -> f64 {
+    HARMLESS * system.bending(leg) + system.component(leg).round_off
+}
+
+/// Decides when a path is looked at.
+pub(super) struct Watch {
     /// The last load factor found stable.
     pub stable: f64,
-    next: f64,
-    /// The largest eigenvalue there, which is large near a critical point.
+    /// The largest eigenvalue there.
     pub largest: f64,
+    /// The stresses there; none if the next state must be looked at.
+    stresses: Vec<Vector6<f64>>,
+    /// Set once the path is known to be unstable.
     pub is_off: bool,
 }
 
 impl Watch {
     pub fn new() -> Self {
-        Self { stable: 0.0, next: 0.0, largest: 1.0, is_off: false }
+        Self { stable: 0.0, largest: 1.0, stresses: Vec::new(), is_off: false }
     }
 
-    /// Whether `at`, with the load factor `t`, is unstable. Unless `must_look`, it looks only when a
-    /// critical point may be near.
-    pub fn is_unstable<T: Real>(
-        &mut self,
-        newton: &mut Newton<T>,
-        at: &Configuration<T>,
-        t: f64,
-        must_look: bool,
-    ) -> bool {
-        if self.is_off || (t < self.next && !must_look) {
-            return false;
-        }
-        // A feebler hold on a free motion would turn the round-off in K_material into an eigenvalue.
-        if newton.factor_steadied(at, Tangent::stiffness(&at.stresses), 1e-3).is_err() {
-            return false;
-        }
-        let Newton { system, forces, factors, .. } = newton;
-        let mut image = |x: &[Vector6<T>], image: &mut [Vector6<T>]| {
-            system.0.subtract_material_image(at, forces, x, image)
+    pub fn forget(&mut self) {
+        self.stresses.clear();
+    }
+
+    /// Whether some rod's stresses have gone halfway to where the largest eigenvalue puts the next
+    /// critical point, or have changed by their own size.
+    pub fn is_due<T: Real>(&self, system: &Assembly<T>, at: &Configuration<T>, t: f64) -> bool {
+        let change = |leg: usize| {
+            let size = stress_size(system, leg, &self.stresses, None) + harmless(system, leg);
+            stress_size(system, leg, &at.stresses, Some(&self.stresses)) / size
         };
-        let mut apply = operator(&system.0, factors, &mut image);
-        let size = 6 * at.poses.len();
-        let is_suspect = |ritz: &Ritz| ritz.value.re < -1e-3 && ritz.value.im.abs() < 0.05 * -ritz.value.re;
-        let glance =
-            Arnoldi::new(size, 1, 8, &mut apply).converge(8, 0, |z| -z.re, |_, _| true).unwrap_or_default();
-        if glance.iter().any(|ritz| ritz.value.re < -1e-3) {
-            let is_sure =
-                |ritz: &Ritz, largest: f64| ritz.residual < 1e-4 * ritz.magnitude() + 1e-12 * largest;
-            let leftmost =
-                Arnoldi::new(size, 1, 20, &mut apply).converge(4, 4, |z| -z.re, is_sure).unwrap_or_default();
-            if leftmost.iter().any(is_suspect) {
-                self.next = 0.0;
-                return true;
-            }
-        }
-        // Halfway to where the largest eigenvalue puts the next critical point.
-        self.largest = glance.last().map_or(1.0, |ritz| ritz.value.re);
-        let gap = if system.0.has_load_histories() { 0.1 * GAP } else { GAP };
-        (self.stable, self.next) = (t, t + gap.min(0.5 * t.abs() / (self.largest - 1.0).max(1e-12)));
-        false
+        self.stresses.is_empty()
+            || (t - self.stable).abs() >= GAP
+            || max_abs((0..system.rods.len()).map(change)) * (2.0 * (self.largest - 1.0)).max(1.0) >= 1.0
     }
 
-    pub fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
+    /// Looks at `at`, whose load factor is `t`.
+    pub fn is_unstable<T: Real>(&mut self, newton: &mut Newton<T>, at: &Configuration<T>, t: f64) -> bool {
+        let verdict = (!self.is_off).then(|| look(newton, at, &[]));
+        match verdict {
+            Some(Verdict { growing: Some(_), .. }) => self.forget(),
+            Some(Verdict { largest, .. }) => {
+                (self.stable, self.largest, self.stresses) = (t, largest, at.stresses.clone())
+            }
+            None => (self.stable, self.stresses) = (t, at.stresses.clone()),
+        }
+        verdict.is_some_and(|verdict| verdict.growing.is_some())
+    }
+
+    pub fn transfer(&mut self, archive: &mut Archive, points: usize) -> Result<()> {
         archive.number("watch.stable", &mut self.stable)?;
-        archive.number("watch.next", &mut self.next)?;
         archive.number("watch.largest", &mut self.largest)?;
-        archive.flag("watch.is_off", &mut self.is_off)
+        archive.flag("watch.is_off", &mut self.is_off)?;
+        if archive.has(2) {
+            let mut has_looked = !self.stresses.is_empty();
+            archive.flag("watch.has_looked", &mut has_looked)?;
+            self.stresses.resize(if has_looked { points } else { 0 }, Vector6::zeros());
+            archive.blocks("watch.stresses", &mut self.stresses)?;
+        }
+        Ok(())
     }
 }

@@ -1,19 +1,26 @@
 //! What a user says of a rod.
 
 use std::f64::consts::PI;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use nalgebra::{Vector3, Vector6};
 
-use super::{Formulation, nodes};
+use super::division::{self, Division};
+use super::kernel::Formulation;
+use super::steps;
 use crate::element::response::{AnyLaw, erase};
 use crate::element::{Element, MaterialLaw, Quadrature, Section, Strain};
 use crate::error::{Result, count, not_negative, require};
-use crate::interpolation::{Interpolation, R12};
+use crate::interpolation::{Interpolation, QuaternionLagrange, R12};
 use crate::limits;
 use crate::math::{Real, recast};
 use crate::model::{Curve, Parametrization};
 use crate::orientation::{Orientation, Quaternion};
+
+/// The paper's degree.
+pub(crate) const DEGREE: usize = 2;
+/// Exact for a beam under uniform loads, and near the least cost for a given error on smooth problems.
+const REFINED_DEGREE: usize = 4;
 
 type Field<Value> = Arc<dyn Fn(f64) -> Value + Send + Sync>;
 
@@ -30,15 +37,26 @@ pub enum Reference {
     Fit,
 }
 
-/// A rod. By default it has quadratic R12 elements with quaternions: the paper's.
+/// A rod.
+///
+/// If it states its [`elements`](Self::elements) or their [`spacing`](Self::spacing), it keeps that
+/// mesh, by default of quadratic R12 elements with quaternions: the paper's. If not, statics, modes
+/// and buckling choose a mesh and refine it, and choose the degree and the interpolation too unless
+/// it states those.
 #[derive(Clone)]
 pub struct Rod<T: Real = f64> {
-    pub(super) shape: Curve<T>,
+    pub(crate) shape: Curve<T>,
     pub(super) section: Field<Section<T>>,
     pub(super) is_uniform: bool,
     elements: Option<usize>,
-    pub(super) degree: Option<usize>,
-    pub(super) formulation: Formulation<T>,
+    pub(crate) degree: Option<usize>,
+    formulation: Option<Formulation<T>>,
+    /// The mesh that an analysis chose.
+    pub(crate) division: Option<Division>,
+    /// While a limp rod is brought under tension, the least stiffness against bending and twist.
+    pub(crate) floor: f64,
+    /// Where the section has a step or a kink.
+    breaks: Arc<OnceLock<Vec<f64>>>,
     pub(crate) parametrization: Parametrization<T>,
     pub(crate) quadrature: Quadrature,
     pub(super) reference: Reference,
@@ -48,7 +66,7 @@ pub struct Rod<T: Real = f64> {
     pub(super) damping: Option<T>,
     pub(super) is_weightless: bool,
     pub(crate) is_closed: bool,
-    pub(super) initial: Option<Curve<T>>,
+    pub(crate) initial: Option<Curve<T>>,
     pub(crate) velocity: Option<Velocities<T>>,
 }
 
@@ -57,7 +75,7 @@ opaque_debug!(Rod<T>);
 impl<T: Real> Rod<T> {
     /// A rod that is free of stress in `shape`.
     pub fn new(shape: Curve<T>, section: Section<T>) -> Self {
-        Self { is_uniform: true, ..Self::varying(shape, move |_| section.clone()) }
+        Self { is_uniform: true, ..Self::varying(shape, move |_| section.clone()).section_breaks([]) }
     }
 
     /// A rod whose section is a function of ξ.
@@ -68,7 +86,10 @@ impl<T: Real> Rod<T> {
             is_uniform: false,
             elements: None,
             degree: None,
-            formulation: if const { T::PARTS == 1 } { recast(real_r12()) } else { Formulation::new(R12) },
+            formulation: None,
+            division: None,
+            floor: 0.0,
+            breaks: Arc::default(),
             parametrization: Parametrization::new(Quaternion),
             quadrature: Quadrature::default(),
             reference: Reference::default(),
@@ -83,14 +104,22 @@ impl<T: Real> Rod<T> {
         }
     }
 
-    /// Sets the number of elements. The default is 16, or more if the curve turns by over 15° between
-    /// two nodes; a table of poses gets a node a row where the degree allows.
+    /// Says at which ξ a varying section has a step or a kink, so that a mesh of our choosing has element
+    /// boundaries there. Without this, steps are searched for, and a notch that is narrower than a
+    /// thousandth of the rod may be missed.
+    #[must_use]
+    pub fn section_breaks(self, places: impl IntoIterator<Item = f64>) -> Self {
+        Self { breaks: Arc::new(OnceLock::from(places.into_iter().collect::<Vec<_>>())), ..self }
+    }
+
+    /// Sets the number of elements, and so keeps the mesh as it is.
     #[must_use]
     pub fn elements(self, elements: usize) -> Self {
         Self { elements: Some(elements), ..self }
     }
 
-    /// Sets the elements' degree: by default 2, or 1 if the interpolation has two nodes.
+    /// Sets the elements' degree: by default 2, or 4 in a mesh that is refined; 1 if the interpolation
+    /// has two nodes.
     #[must_use]
     pub fn degree(self, degree: usize) -> Self {
         Self { degree: Some(degree), ..self }
@@ -111,7 +140,7 @@ impl<T: Real> Rod<T> {
     /// [`element`](Self::element), for one chosen at run time.
     #[must_use]
     pub fn formulation(self, formulation: Formulation<T>) -> Self {
-        Self { formulation, ..self }
+        Self { formulation: Some(formulation), ..self }
     }
 
     /// Chooses the coordinates of the nodes' rotations.
@@ -196,13 +225,69 @@ impl<T: Real> Rod<T> {
         Self { velocity: Some(Arc::new(field)), ..self }
     }
 
+    pub(crate) fn corners(&self) -> &[f64] {
+        &self.shape.corners
+    }
+
     /// The shape that the rod starts in.
     pub(crate) fn start(&self) -> &Curve<T> {
         self.initial.as_ref().unwrap_or(&self.shape)
     }
 
     pub(crate) fn chosen_elements(&self) -> usize {
-        self.elements.unwrap_or_else(|| nodes::default_elements(&self.shape, self.chosen_degree()))
+        self.elements.unwrap_or_else(|| division::default_elements(&self.shape, self.chosen_degree()))
+    }
+
+    /// Whether it leaves the mesh to us.
+    pub(crate) fn is_mesh_open(&self) -> bool {
+        self.elements.is_none() && self.spacing.is_none()
+    }
+
+    pub(crate) fn is_refinable(&self) -> bool {
+        self.division.as_ref().is_some_and(|division| division.is_refinable)
+    }
+
+    pub(crate) fn section_at(&self, xi: f64) -> Section<T> {
+        (self.section)(xi)
+    }
+
+    /// The section, with any floor on its stiffness.
+    pub(super) fn chosen_section(&self) -> Field<Section<T>> {
+        let (section, floor) = (self.section.clone(), self.floor);
+        if floor == 0.0 {
+            return section;
+        }
+        Arc::new(move |xi| {
+            let mut section = section(xi);
+            (3..6).for_each(|i| section.stiffness[(i, i)] += floor);
+            section
+        })
+    }
+
+    pub(crate) fn breaks(&self) -> &[f64] {
+        self.breaks.get_or_init(|| steps::find(&*self.section))
+    }
+
+    pub(super) fn chosen_formulation(&self) -> Formulation<T> {
+        self.formulation.clone().unwrap_or_else(|| {
+            if const { T::PARTS == 1 } {
+                recast(real_default(self.is_refinable()))
+            } else {
+                default(self.is_refinable())
+            }
+        })
+    }
+
+    /// The rod in our most accurate formulation, of at least its present degree, to judge it by.
+    pub(crate) fn yardstick(self) -> Self {
+        Self {
+            degree: Some(self.chosen_degree().max(REFINED_DEGREE)),
+            formulation: None,
+            quadrature: Quadrature::Reduced,
+            reference: Reference::Nodal,
+            division: Some(Division::OPEN),
+            ..self
+        }
     }
 
     pub(crate) fn any_law(self, law: Option<Arc<dyn AnyLaw<T>>>) -> Self {
@@ -222,12 +307,13 @@ impl<T: Real> Rod<T> {
     }
 
     pub(crate) fn chosen_degree(&self) -> usize {
-        self.degree.unwrap_or_else(|| self.formulation.default_degree())
+        let wanted = if self.is_refinable() { REFINED_DEGREE } else { DEGREE };
+        self.degree.unwrap_or_else(|| self.chosen_formulation().nearest_degree(wanted))
     }
 
     /// Everything that can be refused without allocating.
     pub(crate) fn check(&self) -> Result<()> {
-        let (degree, degrees) = (self.chosen_degree(), self.formulation.degrees());
+        let (degree, degrees) = (self.chosen_degree(), self.chosen_formulation().degrees());
         require(degrees.contains(&degree), "degree", || match (degrees.start(), degrees.end()) {
             (low, high) if low == high => {
                 format!("must be {low} for this interpolation, not {degree}; leave it out")
@@ -236,13 +322,36 @@ impl<T: Real> Rod<T> {
         })?;
 
         self.shape.check().map_err(|error| error.within("shape"))?;
-        count("elements", self.chosen_elements(), limits::MESH / degree.pow(2))?;
+        if self.division.is_none() {
+            count("elements", self.chosen_elements(), limits::MESH / degree.pow(2))?;
+        }
+        require(self.breaks().iter().all(|xi| (0.0..=1.0).contains(xi)), "section", || {
+            "has a break outside ξ = 0 to 1".into()
+        })?;
         self.initial.as_ref().map_or(Ok(()), Curve::check).map_err(|error| error.within("initial"))?;
+        self.check_corners()?;
         self.damping.map_or(Ok(()), |time| not_negative("damping", time.value()))
+    }
+
+    /// A corner is rigid, so the initial shape must have it as it is.
+    fn check_corners(&self) -> Result<()> {
+        let Some(initial) = &self.initial else { return Ok(()) };
+        let turn = |curve: &Curve<T>, xi: f64| {
+            curve.at(xi).relative_to(&curve.at(xi.next_down())).map(T::value).rotation
+        };
+        let is_kept = |&xi: &f64| (turn(initial, xi) - turn(&self.shape, xi)).norm() < 1e-6;
+        require(self.shape.corners.iter().chain(&initial.corners).all(is_kept), "initial", || {
+            "must have the corners of `shape`, at the same ξ and of the same angles".into()
+        })
     }
 }
 
+/// R12's matrices shrink in a sharp bend, which hides real stretch; quaternions have no such freedom.
+fn default<T: Real>(is_refinable: bool) -> Formulation<T> {
+    if is_refinable { Formulation::new(QuaternionLagrange) } else { Formulation::new(R12) }
+}
+
 #[inline(never)]
-fn real_r12() -> Formulation {
-    Formulation::new(R12)
+fn real_default(is_refinable: bool) -> Formulation {
+    default(is_refinable)
 }

@@ -37,10 +37,9 @@ impl<T: Real> Formulation<T> {
         *degrees.start().max(&1)..=*degrees.end().min(&limits::DEGREE)
     }
 
-    /// Two, or the nearest to it.
-    pub(crate) fn default_degree(&self) -> usize {
+    pub(crate) fn nearest_degree(&self, wanted: usize) -> usize {
         let degrees = self.degrees();
-        2.min(*degrees.end()).max(*degrees.start())
+        wanted.min(*degrees.end()).max(*degrees.start())
     }
 }
 

@@ -1,12 +1,13 @@
-//! A rod cut into elements, with its reference state.
+//! A rod cut into elements, with its reference state. A rod with corners has a mesh for each leg.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use nalgebra::{Matrix3, Vector6};
 use num_dual::Dual;
 
 use super::kernel::Kernel;
-use super::{Nodal, Rod, division, nodes};
+use super::{Nodal, Rod, division, nodes, steps};
 use crate::element::response::{Gauge, Response, Rigid};
 use crate::element::{Inertia, Quadrature, Section, Strain};
 use crate::error::{Result, require};
@@ -15,12 +16,16 @@ use crate::linear::Chain;
 use crate::math::spline::interval;
 use crate::math::{Pose, QuadraturePoint, Real, gauss_legendre, norm};
 
+/// A point within this share of an element from a node lies on it.
+pub(crate) const ON_NODE: f64 = 1e-9;
+
 pub(crate) struct Mesh<T: Real> {
     pub kernel: Arc<dyn Kernel<T>>,
     pub chain: Chain,
     /// The rod's first quadrature point among the system's.
     pub first_point: usize,
-    boundaries: Vec<f64>,
+    /// The ξ at which each element starts, and then that of the end.
+    pub boundaries: Vec<f64>,
     /// For the internal forces.
     pub rule: Vec<QuadraturePoint>,
     /// For loads and inertia.
@@ -34,16 +39,22 @@ pub(crate) struct Mesh<T: Real> {
     pub weights: Vec<T>,
     pub is_weightless: bool,
     pub section: Arc<dyn Fn(f64) -> Section<T> + Send + Sync>,
-    /// The element boundaries at which a joint or a load may make the stresses jump.
-    pub breaks: Vec<usize>,
+    /// The element boundaries at which a joint, a load or a step of the section may make a jump.
+    pub breaks: BTreeSet<usize>,
 }
 
 impl<T: Real> Mesh<T> {
     /// The mesh and its nodes' initial poses. `settle` rounds poses as their coordinates will, so
     /// that the reference is free of stress to the last bit.
-    pub fn new(name: &str, rod: &Rod<T>, settle: impl Fn(&mut [Pose<T>])) -> Result<(Self, Vec<Pose<T>>)> {
-        let (degree, boundaries) = (rod.chosen_degree(), nodes::boundaries(rod)?);
-        let (elements, uniform) = (boundaries.len() - 1, (rod.section)(0.0));
+    pub fn new(
+        name: &str,
+        rod: &Rod<T>,
+        boundaries: Vec<f64>,
+        settle: impl Fn(&mut [Pose<T>]),
+    ) -> Result<(Self, Vec<Pose<T>>)> {
+        let degree = rod.chosen_degree();
+        let (elements, section) = (boundaries.len() - 1, rod.chosen_section());
+        let uniform = section(0.0);
         uniform.check()?;
         let initial = rod
             .initial
@@ -58,7 +69,7 @@ impl<T: Real> Mesh<T> {
         let rigid = Rigid::new(Strain::entries(&rod.rigid), &rule, degree);
         let multipliers = rigid.count().div_ceil(6);
         let mut mesh = Self {
-            kernel: rod.formulation.0.clone(),
+            kernel: rod.chosen_formulation().0,
             chain: Chain { first_node: 0, elements, degree, first_multiplier: 0, multipliers },
             first_point: 0,
             boundaries,
@@ -76,9 +87,13 @@ impl<T: Real> Mesh<T> {
             inertia: Vec::new(),
             weights: Vec::new(),
             is_weightless: rod.is_weightless,
-            section: rod.section.clone(),
-            breaks: Vec::new(),
+            section,
+            breaks: BTreeSet::new(),
         };
+        rod.breaks()
+            .iter()
+            .filter(|&&xi| steps::is_step(&*rod.section, xi))
+            .for_each(|&xi| mesh.add_break(xi));
         mesh.measure(&reference)?;
         mesh.fill_sections(rod.is_uniform.then_some(uniform))?;
         Ok((mesh, initial.unwrap_or(unsettled)))
@@ -153,6 +168,11 @@ impl<T: Real> Mesh<T> {
         self.chain.first_node..self.chain.nodes(self.chain.elements - 1).end
     }
 
+    /// Its quadrature points among the system's.
+    pub fn points(&self) -> std::ops::Range<usize> {
+        self.first_point..self.first_point + self.response.gauges.len()
+    }
+
     /// The ξ of every node.
     pub fn node_places(&self) -> Vec<f64> {
         division::places(&self.boundaries, self.chain.degree)
@@ -169,6 +189,20 @@ impl<T: Real> Mesh<T> {
         (e, (xi - self.boundaries[e]) / (self.boundaries[e + 1] - self.boundaries[e]))
     }
 
+    /// An element's share of ξ.
+    pub fn width(&self, element: usize) -> f64 {
+        self.boundaries[element + 1] - self.boundaries[element]
+    }
+
+    /// Keeps what is recovered from being smoothed across `xi`.
+    pub fn add_break(&mut self, xi: f64) {
+        let (element, at) = self.locate(xi);
+        if (-ON_NODE..1.0 + ON_NODE).contains(&at) {
+            self.breaks.extend((at < 1.0 - ON_NODE).then_some(element));
+            self.breaks.extend((at > ON_NODE).then_some(element + 1));
+        }
+    }
+
     pub fn length(&self) -> T {
         self.lengths.iter().copied().sum()
     }
@@ -179,6 +213,11 @@ impl<T: Real> Mesh<T> {
 
     pub fn has_mass(&self) -> bool {
         !self.inertia.is_empty()
+    }
+
+    /// Whether its mass is known to be zero.
+    pub fn is_massless(&self) -> bool {
+        self.inertia.iter().all(|point| point.mass.value() == 0.0)
     }
 
     pub fn has_rotary_inertia(&self) -> bool {

@@ -2,43 +2,52 @@
 
 use std::f64::consts::PI;
 
-use super::division::{place, places};
-use super::{Reference, Rod, fit};
+use super::description::{Reference, Rod};
+use super::division::{self, turn_between};
+use super::fit;
 use crate::error::{Error, Failure, Result, require};
-use crate::math::{Pose, Real, so3};
+use crate::math::{Pose, Real};
 use crate::model::Curve;
-use crate::model::curve::check_rotation;
+use crate::model::shape::curve::check_rotation;
 
-/// The angle by which a curve's frames turn, summed over the pieces between `places`.
-fn turning<T: Real>(curve: &Curve<T>, places: impl Iterator<Item = f64>) -> f64 {
-    let mut rotations = places.map(|xi| curve.at(xi).rotation.map(T::value));
-    let first = rotations.next().unwrap_or_default();
-    rotations.fold((first, 0.0), |(last, sum), next| (next, sum + so3::log(&last.tr_mul(&next)).norm())).1
-}
-
-pub(super) fn default_elements<T: Real>(curve: &Curve<T>, degree: usize) -> usize {
-    match curve.rows {
-        Some(rows) if (rows - 1).is_multiple_of(degree) => (rows - 1) / degree,
-        _ => 16.max(
-            (turning(curve, (0..=4099).map(|i| f64::from(i) / 4099.0)).to_degrees() / 15.0 / degree as f64
-                - 1e-6)
-                .ceil() as usize,
-        ),
+impl<T: Real> Rod<T> {
+    /// The ξ at which each element starts, and then 1. A mesh that is not stated meets the `landmarks`.
+    pub(crate) fn boundaries(&self, landmarks: &[f64]) -> Result<Vec<f64>> {
+        if let Some(division) = &self.division {
+            return Ok(division.boundaries.clone());
+        }
+        let (n, corners) = (self.chosen_elements(), &self.shape.corners);
+        if self.is_mesh_open() {
+            return Ok(self.following(division::between(landmarks, n)));
+        }
+        let mut boundaries = division::equal(n);
+        if let Some(spacing) = &self.spacing {
+            boundaries.iter_mut().for_each(|xi| *xi = spacing(*xi));
+            let spans_all = boundaries[0].abs() < 1e-9 && (boundaries[n] - 1.0).abs() < 1e-9;
+            (boundaries[0], boundaries[n]) = (0.0, 1.0);
+            require(
+                spans_all && boundaries.windows(2).all(|pair| pair[1] - pair[0] > 1e-12),
+                "grading",
+                || "must rise from 0 to 1, and leave no element without length".into(),
+            )?;
+        }
+        require(n > corners.len(), "elements", || {
+            format!("must be at least {}, one for each leg", corners.len() + 1)
+        })?;
+        if !corners.is_empty() {
+            division::snap(&mut boundaries, corners);
+        }
+        Ok(boundaries)
     }
-}
 
-/// The ξ at which each element starts, and then 1.
-pub(super) fn boundaries<T: Real>(rod: &Rod<T>) -> Result<Vec<f64>> {
-    let n = rod.chosen_elements();
-    let even = (0..=n).map(|e| e as f64 / n as f64);
-    let Some(spacing) = &rod.spacing else { return Ok(even.collect()) };
-    let mut boundaries: Vec<f64> = even.map(|s| spacing(s)).collect();
-    let spans_all = boundaries[0].abs() < 1e-9 && (boundaries[n] - 1.0).abs() < 1e-9;
-    (boundaries[0], boundaries[n]) = (0.0, 1.0);
-    require(spans_all && boundaries.windows(2).all(|pair| pair[1] - pair[0] > 1e-12), "grading", || {
-        "must rise from 0 to 1, and leave no element without length".into()
-    })?;
-    Ok(boundaries)
+    /// These boundaries, and more where the shape or the initial one bends too sharply for them.
+    pub(crate) fn following(&self, boundaries: Vec<f64>) -> Vec<f64> {
+        let is_nodal = self.division.is_none() && self.shape.rows.is_some();
+        let curves = [Some(&self.shape).filter(|_| !is_nodal), self.initial.as_ref()].into_iter().flatten();
+        curves.fold(boundaries, |boundaries, curve| {
+            division::following(&boundaries, curve, self.chosen_degree())
+        })
+    }
 }
 
 /// The nodes of `rod` on `curve`, whose key is `key`.
@@ -50,24 +59,23 @@ pub(super) fn on_curve<T: Real>(
     boundaries: &[f64],
 ) -> Result<Vec<Pose<T>>> {
     let degree = rod.chosen_degree();
-    let places = places(boundaries, degree);
-    let places = &places[..];
+    // A leg that ends at a corner has the frame from before it.
+    let mut boundaries = boundaries.to_vec();
+    boundaries.last_mut().into_iter().filter(|end| **end < 1.0).for_each(|end| *end = end.next_down());
+    let places = division::places(&boundaries, degree);
     let mut nodes: Vec<Pose<T>> = places.iter().map(|&xi| curve.at(xi)).collect();
-    for (node, xi) in nodes.iter().zip(places) {
+    for (node, xi) in nodes.iter().zip(&places) {
         require(node.is_finite(), key, || format!("is not finite, or has no tangent, at ξ = {xi}"))?;
         check_rotation(key, &node.rotation)?;
     }
     for i in 1..nodes.len() {
-        // The nodes alone cannot tell a turn from its complement, so follow the curve between them.
-        // Uneven samples are not fooled by whole turns either.
-        let angle = turning(curve, [0.0, 0.13, 0.41, 0.76, 1.0].map(|s| place(places, i - 1, s)).into_iter());
-        if angle > PI - 1e-6 {
+        if turn_between(curve, [places[i - 1], places[i]]) > PI - 1e-6 {
             let cause = Failure::HalfTurn { rod: name.into(), element: (i - 1) / degree + 1 };
             return Err(Error::invalid("elements", cause.to_string()));
         }
     }
     if rod.reference == Reference::Fit && curve.rows != Some(nodes.len()) {
-        fit::fit(&*rod.formulation.0, curve, boundaries, &mut nodes)?;
+        fit::fit(&*rod.chosen_formulation().0, curve, &boundaries, &mut nodes)?;
     }
     Ok(nodes)
 }

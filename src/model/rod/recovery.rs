@@ -6,7 +6,10 @@
 use nalgebra::{SVector, Vector6};
 
 use super::{Mesh, Nodal};
-use crate::math::{Real, lagrange};
+use crate::math::{Pose, Real, lagrange, values};
+
+/// A place this near to a boundary lies on it, however the boundary was rounded.
+const ON_BOUNDARY: f64 = 1e-12;
 
 /// A strain above its stress.
 type Both<T> = SVector<T, 12>;
@@ -14,19 +17,25 @@ type Both<T> = SVector<T, 12>;
 type Sample<T> = (f64, Both<T>);
 
 impl<T: Real> Mesh<T> {
-    /// The strain and the stress at each of `places`; where they jump, those after it.
-    pub fn recover(&self, nodal: &Nodal<T>, places: &[f64]) -> Vec<(Vector6<T>, Vector6<T>)> {
+    /// The strain and the stress at each of `places`; where they jump, those after it. `iterates` are the
+    /// system's stresses from the mixed iteration.
+    pub fn recover(
+        &self,
+        nodal: &Nodal<T>,
+        iterates: &[Vector6<f64>],
+        places: &[f64],
+    ) -> Vec<(Vector6<T>, Vector6<T>)> {
         // Neighbouring places share their elements.
         let mut known: [(usize, Vec<Sample<T>>); 3] = std::array::from_fn(|_| (usize::MAX, Vec::new()));
         let is_smooth = |boundary: usize| {
             (1..self.chain.elements).contains(&boundary) && !self.breaks.contains(&boundary)
         };
         let at = |&xi: &f64| {
-            let e = self.locate(xi + 1e-12).0;
+            let e = self.locate(xi + ON_BOUNDARY).0;
             let (first, last) = (e - usize::from(is_smooth(e)), e + usize::from(is_smooth(e + 1)));
             for e in first..=last {
                 if known[e % 3].0 != e {
-                    known[e % 3] = (e, self.at_reduced_points(nodal, e));
+                    known[e % 3] = (e, self.at_reduced_points(nodal, iterates, e));
                 }
             }
             let (before, after) = (
@@ -44,15 +53,34 @@ impl<T: Real> Mesh<T> {
         places.iter().map(at).collect()
     }
 
+    /// A bound on the round-off in the stretch and shear at a quadrature point.
+    pub fn strain_noise(&self, poses: &[Pose<T>], point: usize) -> f64 {
+        /// The slopes of the basis sum to less than this, times the degree squared.
+        const GAIN: f64 = 8.0;
+        let distance = values(&poses[self.chain.nodes(point / self.rule.len()).start].position).amax();
+        let lever = 1.0 + distance * self.response.gauges[point].inverse_length.value();
+        GAIN * self.chain.degree.pow(2) as f64 * f64::EPSILON * lever
+    }
+
     /// The projection onto polynomials of degree p − 1, which under reduced quadrature changes nothing.
-    fn at_reduced_points(&self, nodal: &Nodal<T>, e: usize) -> Vec<Sample<T>> {
+    fn at_reduced_points(&self, nodal: &Nodal<T>, iterates: &[Vector6<f64>], e: usize) -> Vec<Sample<T>> {
         let mut stresses = vec![Vector6::zeros(); self.rule.len()];
         self.inelastic_stresses(e, nodal, &mut stresses);
         let mut sums = vec![(Both::zeros(), 0.0); self.chain.degree];
         self.kernel.strains(&self.rule, &nodal.poses[self.chain.nodes(e)], &mut |k, scaled| {
             let point = e * self.rule.len() + k;
-            let (strain, stress) =
+            let (mut strain, mut stress) =
                 (self.response.strain(point, scaled), self.response.elastic(point, scaled) + stresses[k]);
+            // A strain is a difference of positions, whose round-off can drown a small force. The iterate
+            // is in equilibrium, and stands in wherever round-off explains the difference.
+            let noise = self.strain_noise(nodal.poses, point);
+            for i in 0..3 {
+                let stiffness = self.response.stiffness(point)[(i, i)].value();
+                let change = iterates[self.first_point + point][i] - stress[i].value();
+                if change.abs() < noise * stiffness {
+                    (strain[i], stress[i]) = (strain[i] + change / stiffness, stress[i] + change);
+                }
+            }
             let both = Both::from_iterator(strain.iter().chain(&stress).copied());
             for ((sum, total), share) in sums.iter_mut().zip(&self.response.rigid.basis[k]) {
                 *sum += both * T::from(share * self.rule[k].weight);

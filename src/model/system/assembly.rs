@@ -1,6 +1,6 @@
 //! The residual and the tangent of a whole system.
 
-use nalgebra::Vector6;
+use nalgebra::{Vector3, Vector6};
 
 use super::loads::Call;
 use super::{Assembly, Configuration, Tangent};
@@ -10,7 +10,7 @@ use crate::linear::lanes::{Lanes, Portable, with_lanes};
 use crate::linear::{Block, BlockMatrix};
 use crate::math::jet::Jet;
 use crate::math::parallel::{self, take};
-use crate::math::{Real, lift, values};
+use crate::math::{Real, lift, stack, values};
 use crate::model::rod::{ForceJob, Mesh, TangentJob};
 
 /// The residual, and the buffers that assembly reuses.
@@ -158,6 +158,48 @@ impl<T: Real> Assembly<T> {
                 mesh.kernel.stress_forces(&mesh.rule, &at.poses[mesh.chain.nodes(e)], &stress, own);
             });
         }
+    }
+
+    /// The block that couples a node to itself, or one of the two that add up to it.
+    pub fn diagonal_block<'a>(&self, matrix: &'a mut BlockMatrix, node: usize) -> &'a mut Block {
+        let part = self.owner(node);
+        let Some(Mesh { chain, .. }) = self.rods.get(part) else {
+            return &mut matrix.patch_mut(part - self.rods.len())[0];
+        };
+        let element = ((node - chain.first_node) / chain.degree).min(chain.elements - 1);
+        &mut matrix.chain_mut(part)
+            [element * chain.size().pow(2) + (node - chain.nodes(element).start) * (chain.size() + 1)]
+    }
+
+    /// Adds −K·x for strings from node to node that are taut with the size of the axial force.
+    pub fn subtract_string_image(
+        &self,
+        stresses: &[Vector6<f64>],
+        x: &[Vector6<T>],
+        image: &mut [Vector6<T>],
+    ) {
+        for mesh in &self.rods {
+            for (e, own) in stresses[mesh.points()].chunks(mesh.rule.len()).enumerate() {
+                let force = own.iter().map(|stress| stress.x.abs()).fold(f64::INFINITY, f64::min);
+                let stiffness = force
+                    * mesh.chain.degree as f64
+                    * mesh.response.gauges[e * own.len()].inverse_length.value();
+                for node in mesh.chain.nodes(e).skip(1) {
+                    let pull =
+                        stack(&((x[node] - x[node - 1]).xyz() * T::from(stiffness)), &Vector3::zeros());
+                    (image[node], image[node - 1]) = (image[node] - pull, image[node - 1] + pull);
+                }
+            }
+        }
+    }
+
+    /// The stresses that an increment adds, by the last tangent.
+    pub fn stress_changes(&self, forces: &mut Forces<T>, increment: &[Vector6<T>]) -> Vec<Vector6<f64>> {
+        let mut changes = vec![Vector6::zeros(); forces.stresses.len()];
+        let kept = std::mem::replace(&mut forces.stresses, changes.clone());
+        self.linearise_stresses(forces, increment, &mut changes);
+        forces.stresses = kept;
+        changes
     }
 
     /// Adds −M·x.

@@ -14,12 +14,14 @@ use crate::linear::Pattern;
 use crate::math::{Pose, Real, gauss_legendre, stack, values};
 use crate::model::builder::{JointEntry, LoadEntry, Target};
 use crate::model::rod::Mesh;
-use crate::model::{Attachment, BodyId, Joint, Model, Parametrization, Point, RodId};
+use crate::model::{Attachment, BodyId, Joint, Model, Parametrization, Point, Rod, RodId};
 
 impl<T: Real> System<T> {
     pub(crate) fn new(model: &Model<T>) -> Result<Self> {
-        check(model)?;
+        let divisions = divide(model)?;
         let mut system = Assembly {
+            model: model.clone(),
+            legs: Vec::new(),
             parts: Vec::new(),
             rods: Vec::new(),
             bodies: Vec::new(),
@@ -30,9 +32,12 @@ impl<T: Real> System<T> {
             pattern: Arc::new(Pattern::new(Vec::new(), Vec::new(), 0, Vec::new())),
             initial: Configuration::empty(),
             mobility: OnceLock::new(),
+            components: OnceLock::new(),
         };
         let mut joints = model.joints.clone();
-        system.add_rods(model, &mut joints)?;
+        for (index, boundaries) in divisions.iter().enumerate() {
+            system.add_rod(model, RodId(index), boundaries, &mut joints)?;
+        }
         system.add_bodies(model, &mut joints)?;
         system.set_coordinates();
 
@@ -68,21 +73,24 @@ impl<T: Real> System<T> {
     }
 }
 
-/// What can be refused before anything is allocated.
-fn check<T: Real>(model: &Model<T>) -> Result<()> {
+/// Each rod's element boundaries, after refusing what can be before much is allocated.
+fn divide<T: Real>(model: &Model<T>) -> Result<Vec<Vec<f64>>> {
     require(!model.rods.is_empty() || !model.bodies.is_empty(), "rod", || {
         "the model has no rod and no body".into()
     })?;
-    let mut size = 0;
-    for (name, rod) in &model.rods {
-        rod.check().map_err(|error| error.within(&format!("rod.{name}")))?;
-        size += rod.chosen_elements() * rod.chosen_degree().pow(2);
+    let (mut size, mut divisions) = (0, Vec::new());
+    for ((name, rod), landmarks) in model.rods.iter().zip(model.landmarks()) {
+        let boundaries = rod.check().and_then(|()| rod.boundaries(&landmarks));
+        let boundaries = boundaries.map_err(|error| error.within(&format!("rod.{name}")))?;
+        size += (boundaries.len() - 1) * rod.chosen_degree().pow(2);
+        divisions.push(boundaries);
         require(size <= limits::MESH, &format!("rod.{name}.elements"), || {
             format!("the elements of all rods, times their degree squared, may be at most {}", limits::MESH)
         })?;
     }
     finite("gravity", values(&model.gravity.0).iter().copied())?;
-    model.gravity.1.check().map_err(|error| error.within("gravity"))
+    model.gravity.1.check().map_err(|error| error.within("gravity"))?;
+    Ok(divisions)
 }
 
 fn weld<T: Real>(key: String, points: [Point; 2]) -> JointEntry<T> {
@@ -112,37 +120,53 @@ impl<T: Real> Assembly<T> {
         });
     }
 
-    fn add_rods(&mut self, model: &Model<T>, joints: &mut Vec<JointEntry<T>>) -> Result<()> {
-        for (index, (name, rod)) in model.rods.iter().enumerate() {
-            let (key, chart) = (format!("rod.{name}"), &rod.parametrization.0);
-            let settle = |poses: &mut [Pose<T>]| {
-                let mut coordinates = vec![T::zero(); poses.len() * chart.size()];
-                chart.coordinates(poses, &mut coordinates);
-                chart.rotations(&coordinates, poses);
-            };
-            let (mut mesh, poses) = Mesh::new(name, rod, settle).map_err(|error| error.within(&key))?;
-            (mesh.chain.first_node, mesh.first_point) = (self.nodes(), self.initial.stresses.len());
-            self.initial.stresses.resize(mesh.first_point + mesh.response.gauges.len(), Vector6::zeros());
-            let length = mesh.length().value();
-            if rod.is_closed {
-                let curve = rod.start();
-                let gap = values(&(curve.at(1.0).position - curve.at(0.0).position)).norm();
-                let key = format!("{key}.closed");
-                require(gap <= 1e-6 * length, &key, || {
-                    format!("the rod's ends are {gap:.3e} apart, so it is no ring")
-                })?;
-                joints.push(weld(key, [0.0, 1.0].map(|xi| RodId(index).at(xi))));
-            }
-            let moving = mesh.node_places().into_iter().zip(poses).map(|(xi, pose)| {
-                (pose, rod.velocity.as_ref().map_or([Vector3::zeros(); 2], |field| field(xi, &pose.position)))
-            });
-            self.add_part(key.clone(), &rod.parametrization, length, moving);
-            finite(
-                &format!("{key}.velocity"),
-                self.initial.velocities[mesh.nodes()].iter().flatten().map(|x| x.value()),
-            )?;
-            self.rods.push(mesh);
+    /// Appends a mesh for each leg, and the welds of its corners.
+    fn add_rod(
+        &mut self,
+        model: &Model<T>,
+        id: RodId,
+        boundaries: &[f64],
+        joints: &mut Vec<JointEntry<T>>,
+    ) -> Result<()> {
+        let (name, rod) = &model.rods[id.0];
+        let (key, first, curve) = (format!("rod.{name}"), self.rods.len(), rod.start());
+        let mut start = 0;
+        for &end in rod.corners().iter().chain(&[1.0]) {
+            let last = boundaries.partition_point(|&xi| xi < end);
+            require(last > start && boundaries[last] == end, &key, || "has a leg without an element".into())?;
+            self.add_leg(name, rod, boundaries[start..=last].to_vec()).map_err(|error| error.within(&key))?;
+            joints.extend((end < 1.0).then(|| weld(key.clone(), [end.next_down(), end].map(|xi| id.at(xi)))));
+            start = last;
         }
+        self.legs.push(first..self.rods.len());
+        if rod.is_closed {
+            let gap = values(&(curve.at(1.0).position - curve.at(0.0).position)).norm();
+            let (key, length) =
+                (format!("{key}.closed"), self.parts[first..].iter().map(|part| part.length).sum::<f64>());
+            require(gap <= 1e-6 * length, &key, || {
+                format!("the rod's ends are {gap:.3e} apart, so it is no ring")
+            })?;
+            joints.push(weld(key, [0.0, 1.0].map(|xi| id.at(xi))));
+        }
+        Ok(())
+    }
+
+    fn add_leg(&mut self, name: &str, rod: &Rod<T>, boundaries: Vec<f64>) -> Result<()> {
+        let chart = &rod.parametrization.0;
+        let settle = |poses: &mut [Pose<T>]| {
+            let mut coordinates = vec![T::zero(); poses.len() * chart.size()];
+            chart.coordinates(poses, &mut coordinates);
+            chart.rotations(&coordinates, poses);
+        };
+        let (mut mesh, poses) = Mesh::new(name, rod, boundaries, settle)?;
+        (mesh.chain.first_node, mesh.first_point) = (self.nodes(), self.initial.stresses.len());
+        self.initial.stresses.resize(mesh.first_point + mesh.response.gauges.len(), Vector6::zeros());
+        let moving = mesh.node_places().into_iter().zip(poses).map(|(xi, pose)| {
+            (pose, rod.velocity.as_ref().map_or([Vector3::zeros(); 2], |field| field(xi, &pose.position)))
+        });
+        self.add_part(format!("rod.{name}"), &rod.parametrization, mesh.length().value(), moving);
+        finite("velocity", self.initial.velocities[mesh.nodes()].iter().flatten().map(|x| x.value()))?;
+        self.rods.push(mesh);
         Ok(())
     }
 
@@ -183,14 +207,8 @@ impl<T: Real> Assembly<T> {
     /// The site of a joint or a point load, where the stresses may jump.
     fn loaded_site(&mut self, point: Point) -> Result<Site> {
         let site = self.site(point)?;
-        if let Point::Rod(rod, xi) = point {
-            let mesh = &mut self.rods[rod.0];
-            let (element, at) = mesh.locate(xi);
-            mesh.breaks.extend(
-                [(at < 1.0 - 1e-9).then_some(element), (at > 1e-9).then_some(element + 1)]
-                    .into_iter()
-                    .flatten(),
-            );
+        if let Some(mesh) = site.part.and_then(|part| self.rods.get_mut(part)) {
+            mesh.add_break(site.xi);
         }
         Ok(site)
     }
@@ -212,21 +230,21 @@ impl<T: Real> Assembly<T> {
 
     fn apply(&mut self, load: &LoadEntry<T>, patches: &mut Vec<Vec<usize>>) -> Result<Applied<T>> {
         load.schedule.check()?;
-        let (mut sites, mut patch) = (Vec::new(), None);
+        let mut applied = Applied { entry: load.clone(), sites: Vec::new(), patch: None, legs: 0..0 };
         match &load.target {
-            Target::Line(rod) => drop(self.rod(*rod)?),
+            Target::Line(rod) => applied.legs = self.legs(*rod)?,
             Target::Points(points) => {
                 require(points.iter().any(|&point| point != Point::Ground), "at", || {
                     "a load on the ground moves nothing".into()
                 })?;
-                sites = points.iter().map(|&point| self.loaded_site(point)).collect::<Result<_>>()?;
+                applied.sites = points.iter().map(|&point| self.loaded_site(point)).collect::<Result<_>>()?;
                 if load.follows_pose || load.follows_velocity {
-                    patch = Some(patches.len());
-                    patches.push(sites.iter().flat_map(|site| site.nodes.clone()).collect());
+                    applied.patch = Some(patches.len());
+                    patches.push(applied.sites.iter().flat_map(|site| site.nodes.clone()).collect());
                 }
             }
         }
-        Ok(Applied { entry: load.clone(), sites, patch })
+        Ok(applied)
     }
 
     fn check_loads(&self) -> Result<()> {
@@ -236,16 +254,33 @@ impl<T: Real> Assembly<T> {
         let (mut call, mut forces) = (Call::new(), vec![Vector6::zeros(); self.nodes()]);
         for load in &self.loads {
             self.add_load(load, &self.initial, 1.0, &mut call, &mut forces);
-            let line =
-                if let Target::Line(rod) = load.entry.target { self.rods[rod.0].nodes() } else { 0..0 };
+            let line = self.rods[load.legs.clone()].iter().flat_map(Mesh::nodes);
             let nodes = load.sites.iter().flat_map(|site| site.nodes.clone()).chain(line);
             finite(&load.entry.key, nodes.map(|node| forces[node].sum().value()))?;
         }
         Ok(())
     }
 
+    /// Refuses a rod whose mass is not given, and a structure that has none at all.
+    pub fn require_inertia(&self, purpose: &str) -> Result<()> {
+        self.require_mass(purpose, |_| true)?;
+        let mut has_mass = vec![false; self.components().len()];
+        for part in
+            (0..self.parts.len()).filter(|&part| self.rods.get(part).is_none_or(|mesh| !mesh.is_massless()))
+        {
+            has_mass[self.component_index(part)] = true;
+        }
+        let light = (0..self.parts.len()).find(|&part| !has_mass[self.component_index(part)]);
+        light.map_or(Ok(()), |part| {
+            Err(Error::invalid(
+                &self.parts[part].key,
+                format!("has no mass and carries none, and {purpose} needs some"),
+            ))
+        })
+    }
+
     /// Refuses the first of the chosen rods that has no mass.
-    pub fn require_mass(&self, purpose: &str, chosen: impl Fn(&Mesh<T>) -> bool) -> Result<()> {
+    fn require_mass(&self, purpose: &str, chosen: impl Fn(&Mesh<T>) -> bool) -> Result<()> {
         let Some((mesh, part)) =
             self.rods.iter().zip(&self.parts).find(|(mesh, _)| chosen(mesh) && !mesh.has_mass())
         else {
@@ -257,7 +292,7 @@ impl<T: Real> Assembly<T> {
         };
         Err(Error::invalid(
             format!("{}.{key}", part.key),
-            format!("is missing, and {purpose} needs the rod's mass"),
+            format!("is missing, and {purpose} needs the rod's mass; give 0 for a rod without any"),
         ))
     }
 }

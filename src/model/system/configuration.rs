@@ -6,7 +6,7 @@ use nalgebra::{Matrix3, Vector3, Vector6};
 
 use super::{Assembly, Clock, Part};
 use crate::math::parallel::{self, CHUNK};
-use crate::math::{Pose, Real, column_maxima, max_abs, max_abs_of, stack, values};
+use crate::math::{Pose, Real, column_maxima, max_abs, max_abs_of, so3, stack, values};
 use crate::model::chart::Chart;
 use crate::model::rod::Nodal;
 
@@ -198,7 +198,7 @@ impl<T: Real> Assembly<T> {
 
     /// The largest displacement, in part lengths, and the largest rotation among nodal twists: of their
     /// values, or of one `part` of their derivatives.
-    pub fn twist_sizes(&self, twists: &[impl Index<usize, Output = T>], part: usize) -> [f64; 2] {
+    pub fn twist_sizes<S: Real>(&self, twists: &[impl Index<usize, Output = S>], part: usize) -> [f64; 2] {
         self.parts.iter().fold([0.0; 2], |[displacement, rotation], own| {
             let most = column_maxima(&twists[own.nodes.clone()], part);
             let largest = |first: usize| max_abs(most[first..first + 3].iter().copied());
@@ -210,6 +210,16 @@ impl<T: Real> Assembly<T> {
     pub fn twist_weights(&self) -> impl Iterator<Item = Vector6<f64>> {
         let weights = |part: &Part<T>| stack(&Vector3::repeat(part.length.recip()), &Vector3::repeat(1.0));
         self.parts.iter().flat_map(move |part| std::iter::repeat_n(weights(part), part.nodes.len()))
+    }
+
+    /// The share of its part that each node stands for.
+    pub fn nodal_extents(&self) -> impl Iterator<Item = f64> {
+        let on_rods = self.rods.iter().flat_map(|mesh| {
+            let places = mesh.node_places();
+            let (last, whole) = (places.len() - 1, places[places.len() - 1] - places[0]);
+            (0..=last).map(move |i| 0.5 * (places[last.min(i + 1)] - places[i.saturating_sub(1)]) / whole)
+        });
+        on_rods.chain(self.bodies.iter().map(|_| 1.0))
     }
 
     /// The largest change of a position, in part lengths, or of an orientation's coordinate.
@@ -226,6 +236,17 @@ impl<T: Real> Assembly<T> {
     pub fn largest_turn(&self, before: &[Pose<T>], after: &[Pose<T>]) -> f64 {
         let traces = before.iter().zip(after).map(|(a, b)| a.rotation.dot(&b.rotation).value());
         (0.5 * (traces.fold(3.0, f64::min) - 1.0)).clamp(-1.0, 1.0).acos()
+    }
+
+    /// The twist that takes each node from one pose to another.
+    pub fn twists_between(&self, before: &[Pose<T>], after: &[Pose<T>]) -> Vec<Vector6<f64>> {
+        let twist = |(a, b): (&Pose<T>, &Pose<T>)| {
+            stack(
+                &values(&(b.position - a.position)),
+                &so3::log(&values(&a.rotation).tr_mul(&values(&b.rotation))),
+            )
+        };
+        before.iter().zip(after).map(twist).collect()
     }
 
     /// The largest distance between a node's positions in two configurations, in part lengths.

@@ -38,13 +38,8 @@ impl Echelon {
         None
     }
 
-    /// A vector that every row takes to zero, if there is one.
-    pub fn null_vector(&self, columns: usize) -> Option<Vec<f64>> {
-        let mut x = vec![0.0; columns];
-        x[(0..columns).find(|column| !self.by_pivot.contains_key(column))?] = 1.0;
-        for (pivot, row, _) in self.rows.iter().rev() {
-            x[*pivot] = -row.iter().map(|(&column, entry)| entry * x[column]).sum::<f64>();
-        }
-        Some(x)
+    /// Whether no row has its pivot in this column. Those columns span the null space.
+    pub fn is_free(&self, column: usize) -> bool {
+        !self.by_pivot.contains_key(&column)
     }
 }

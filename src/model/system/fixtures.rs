@@ -42,7 +42,7 @@ impl Assembly<f64> {
     fn point(&self, site: &Site) -> Point {
         match site.part {
             None => Point::Ground,
-            Some(part) if part < self.rods.len() => RodId(part).at(site.xi),
+            Some(part) if part < self.rods.len() => self.rod_of(part).at(site.xi),
             Some(part) => BodyId(part - self.rods.len()).into(),
         }
     }

@@ -35,7 +35,7 @@ impl<T: Real> Assembly<T> {
 
     pub(super) fn reaction(&self, link: &Link<T>, at: &Configuration<T>) -> Closure<T> {
         let multipliers = &at.multipliers[link.unknown - at.poses.len()];
-        link.constraint.reaction(at.clock.time, self.link_poses(link, at).each_ref(), multipliers)
+        link.constraint.reaction(at.clock.support_time(), self.link_poses(link, at).each_ref(), multipliers)
     }
 
     pub(super) fn reaction_jacobian(
@@ -45,7 +45,12 @@ impl<T: Real> Assembly<T> {
         side: usize,
     ) -> ClosureJacobian {
         let multipliers = &at.multipliers[link.unknown - at.poses.len()];
-        link.constraint.jacobian(at.clock.time, self.link_poses(link, at).each_ref(), multipliers, side)
+        link.constraint.jacobian(
+            at.clock.support_time(),
+            self.link_poses(link, at).each_ref(),
+            multipliers,
+            side,
+        )
     }
 
     pub(super) fn add_joint_forces(&self, at: &Configuration<T>, residual: &mut [Vector6<T>]) {
@@ -67,6 +72,13 @@ impl<T: Real> Assembly<T> {
                 .zip(&jacobian.gradient)
                 .for_each(|(site, block)| site.apply(&-block.column(0), rates));
             rates[link.unknown] = -jacobian.gap.column(0);
+        }
+    }
+
+    /// Sets the joints' rows to minus their linear drives.
+    pub fn set_linear_drives(&self, at: &Configuration<T>, rows: &mut [Vector6<T>]) {
+        for link in &self.joints {
+            rows[link.unknown] = -link.constraint.linear_drive(self.link_poses(link, at).each_ref());
         }
     }
 
@@ -104,7 +116,8 @@ impl<T: Real> Assembly<T> {
         let pick = |gap: num_dual::Dual2<T>| if first { gap.v1 } else { gap.v2 };
         for link in &self.joints {
             let poses = link.sites.each_ref().map(|site| self.moving_pose(site, at));
-            rows[link.unknown] = -link.constraint.moving_gap(at.clock.time, poses.each_ref()).map(pick);
+            rows[link.unknown] =
+                -link.constraint.moving_gap(at.clock.support_time(), poses.each_ref()).map(pick);
         }
         for mesh in self.rods.iter().filter(|mesh| mesh.chain.multipliers > 0) {
             let mut nodes = [Pose::identity(); NODES];

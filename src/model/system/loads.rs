@@ -7,7 +7,7 @@ use super::{Assembly, Configuration, Tangent};
 use crate::linear::{Block, BlockMatrix};
 use crate::math::jet::{Jet, jacobian};
 use crate::math::{Pose, Real, lift, stack, values};
-use crate::model::builder::{LoadEntry, Target};
+use crate::model::builder::LoadEntry;
 use crate::model::{Motion, Wrench};
 
 pub(super) struct Applied<T: Real> {
@@ -16,12 +16,14 @@ pub(super) struct Applied<T: Real> {
     pub sites: Vec<Site>,
     /// A point load's patch of the tangent, if it has one.
     pub patch: Option<usize>,
+    /// The meshes that a line load acts on.
+    pub legs: std::ops::Range<usize>,
 }
 
 /// The arguments of a load, kept so that calling it allocates nothing.
 pub(super) struct Call<S: Real> {
-    motions: Vec<Motion<S>>,
-    wrenches: Vec<Wrench<S>>,
+    pub motions: Vec<Motion<S>>,
+    pub wrenches: Vec<Wrench<S>>,
 }
 
 impl<S: Real> Call<S> {
@@ -29,7 +31,7 @@ impl<S: Real> Call<S> {
         Self { motions: Vec::new(), wrenches: Vec::new() }
     }
 
-    fn prepare<T: Real>(
+    pub fn prepare<T: Real>(
         &mut self,
         system: &Assembly<T>,
         load: &LoadEntry<T>,
@@ -45,7 +47,7 @@ impl<S: Real> Call<S> {
         self.clear();
     }
 
-    fn clear(&mut self) {
+    pub fn clear(&mut self) {
         self.wrenches.clear();
         self.wrenches.resize(self.motions.len(), Wrench::from_vector(&Vector6::zeros()));
     }
@@ -53,14 +55,18 @@ impl<S: Real> Call<S> {
 
 impl<T: Real> Assembly<T> {
     /// Calls `each` with the sites of a point load; or for every quadrature point of a line load,
-    /// with the length that it stands for and its element.
+    /// with the length that it stands for and its element, counted over all legs.
     pub(super) fn for_each_place(&self, load: &Applied<T>, each: &mut dyn FnMut(&[Site], T, usize)) {
-        let Target::Line(rod) = load.entry.target else { return each(&load.sites, T::one(), 0) };
-        let mesh = &self.rods[rod.0];
-        for e in 0..mesh.chain.elements {
+        if load.legs.is_empty() {
+            return each(&load.sites, T::one(), 0);
+        }
+        let elements =
+            load.legs.clone().flat_map(|leg| (0..self.rods[leg].chain.elements).map(move |e| (leg, e)));
+        for (index, (leg, e)) in elements.enumerate() {
+            let mesh = &self.rods[leg];
             for (point, &length) in mesh.full_rule.iter().zip(mesh.lengths(e)) {
                 let (nodes, xi) = (mesh.chain.nodes(e), mesh.place(e, point.basis.at()));
-                each(&[Site { part: Some(rod.0), nodes, basis: Some(point.basis.clone()), xi }], length, e);
+                each(&[Site { part: Some(leg), nodes, basis: Some(point.basis.clone()), xi }], length, index);
             }
         }
     }
@@ -110,31 +116,6 @@ impl<T: Real> Assembly<T> {
         }
     }
 
-    /// Whether a load is part of the structure, and resists some motion from rest as drag does not.
-    pub(super) fn is_spring(&self, load: &Applied<T>) -> bool {
-        let (mut call, mut resists) = (Call::<Jet<T>>::new(), false);
-        if load.entry.is_passive && load.entry.follows_pose {
-            self.for_each_place(load, &mut |sites, _, _| {
-                call.prepare(self, &load.entry, sites, &self.initial);
-                call.motions
-                    .iter_mut()
-                    .for_each(|own| *own = Motion::new(own.pose, &Vector6::zeros(), own.xi));
-                for b in 0..sites.len() {
-                    let still = call.motions[b];
-                    call.motions[b].pose = still.pose.map(|x| x.re).varied();
-                    call.clear();
-                    load.entry.load.jets(0.0.into(), &call.motions, &mut call.wrenches);
-                    resists |= call
-                        .wrenches
-                        .iter()
-                        .any(|wrench| values(&jacobian(&wrench.to_vector())) != Block::zeros());
-                    call.motions[b] = still;
-                }
-            });
-        }
-        resists
-    }
-
     /// Adds the loads' derivative by t.
     pub(super) fn add_load_rates(
         &self,
@@ -168,13 +149,13 @@ impl<T: Real> Assembly<T> {
         matrix: &mut BlockMatrix,
     ) {
         for load in loads {
-            let (blocks, stride) = match (load.patch, &load.entry.target) {
-                (Some(patch), _) => {
+            let (blocks, stride) = match load.patch {
+                Some(patch) => {
                     matrix.patch_mut(patch).fill(Block::zeros());
                     (matrix.patch_mut(patch), self.pattern.patches[patch].len())
                 }
-                (None, Target::Line(rod)) => (matrix.chain_mut(rod.0), self.rods[rod.0].chain.size()),
-                (None, Target::Points(_)) => continue,
+                None if load.legs.is_empty() => continue,
+                None => (matrix.chains_mut(load.legs.clone()), self.rods[load.legs.start].chain.size()),
             };
             let entry = &load.entry;
             let factor = entry.schedule.factor(&at.clock, at.clock.time);

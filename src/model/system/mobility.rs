@@ -1,49 +1,35 @@
 //! Whether the joints hold too much, or too little.
 
-use nalgebra::{Matrix6, Vector3, Vector6};
+use std::collections::BTreeMap;
 
+use nalgebra::{Matrix6, Vector6};
+
+use super::Assembly;
+use super::configuration::Configuration;
 use super::echelon::{Echelon, Row};
+use super::groups::Groups;
 use super::joints::Link;
-use super::{Assembly, Configuration};
 use crate::error::{Error, Failure, Result, finite};
-use crate::linear::BlockMatrix;
-use crate::math::{Real, max_abs, so3, split, stack, values};
-use crate::model::builder::Target;
+use crate::math::{Pose, Real, so3, split, values};
 
-/// Beyond this many rigid groups of parts, free motions are not searched for but assumed.
-const GROUPS: usize = 200;
+/// A gap's gradient below this share of its terms is their round-off.
+const ROUND_OFF: f64 = 1e-9;
 
 pub(super) struct Mobility {
     /// A part that nothing ties to the ground.
     unsupported: Option<usize>,
-    /// Whether some motion may strain nothing, like a cable's spin between two ball joints.
-    is_mobile: bool,
-    /// Such a motion, if no spring may hold it.
-    mechanism: Option<Failure>,
+    freedoms: Vec<Freedom>,
 }
 
-/// Disjoint sets of parts; the last item is the ground.
-struct Groups(Vec<usize>);
-
-impl Groups {
-    fn new(parts: usize) -> Self {
-        Self((0..=parts).collect())
-    }
-
-    /// The largest item of the set.
-    fn find(&mut self, part: Option<usize>) -> usize {
-        let mut item = part.unwrap_or(self.0.len() - 1);
-        while self.0[item] != item {
-            self.0[item] = self.0[self.0[item]];
-            item = self.0[item];
-        }
-        item
-    }
-
-    fn join(&mut self, a: Option<usize>, b: Option<usize>) {
-        let (a, b) = (self.find(a), self.find(b));
-        self.0[a.min(b)] = a.max(b);
-    }
+/// A rigid motion that the joints leave free, like a cable's spin between two ball joints, named by
+/// an unknown of a part's first node. Holding those of all freedoms leaves no motion free.
+#[derive(Clone, Debug)]
+pub(crate) struct Freedom {
+    pub part: usize,
+    /// From 0 to 5.
+    pub direction: usize,
+    /// If a straight bar spins about its own axis and nothing else moves: the parts welded into it.
+    pub spinning: Vec<usize>,
 }
 
 impl<T: Real> Assembly<T> {
@@ -107,112 +93,117 @@ impl<T: Real> Assembly<T> {
                     welded.join(a.part, b.part);
                 }
             }
-            let springs: Vec<_> = self.loads.iter().filter(|load| self.is_spring(load)).collect();
-            for load in &springs {
-                match (&load.entry.target, &load.sites[..]) {
-                    (Target::Line(rod), _) => tied.join(Some(rod.0), None),
-                    (_, [site]) => tied.join(site.part, None),
-                    (_, sites) => sites.windows(2).for_each(|pair| tied.join(pair[0].part, pair[1].part)),
-                }
+            for load in self.loads.iter().filter(|load| self.spring_stiffness(load, 1.0) > 0.0) {
+                // A load on one point, or along a rod, works against the ground.
+                let parts = load.parts();
+                parts.iter().for_each(|&part| tied.join(part, parts[0].filter(|_| load.sites.len() > 1)));
             }
-            let free: Vec<usize> = (0..parts).filter(|&part| welded.find(Some(part)) == part).collect();
-            let mechanism = (free.len() <= GROUPS).then(|| self.free_motion(&free, &mut welded));
-            Mobility {
-                unsupported: (0..parts).find(|&part| tied.find(Some(part)) != parts),
-                is_mobile: !matches!(mechanism, Some(None)),
-                mechanism: mechanism.flatten().filter(|_| springs.is_empty()),
-            }
+            let unsupported = (0..parts).find(|&part| tied.find(Some(part)) != parts);
+            Mobility { unsupported, freedoms: self.find_freedoms(&mut welded, &mut tied) }
         })
     }
 
-    /// A rigid motion of the welded groups that no joint holds. Each moves about its leader's first node.
-    fn free_motion(&self, leaders: &[usize], welded: &mut Groups) -> Option<Failure> {
-        let mut echelon = Echelon::default();
+    /// Each group of welded parts moves with the first node of its first part.
+    fn find_freedoms(&self, welded: &mut Groups, tied: &mut Groups) -> Vec<Freedom> {
+        let ground = self.parts.len();
+        let mut members: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        (0..ground).for_each(|part| members.entry(welded.find(Some(part))).or_default().push(part));
+        members.remove(&ground);
+        let (mut echelon, mut is_felt) = (Echelon::default(), vec![false; 6 * ground]);
         for link in self.joints.iter().filter(|link| link.constraint.equations() < 6) {
             let (mut rows, mut size) = (vec![Row::new(); link.constraint.equations()], [0.0; 6]);
             for (side, part, gradient) in self.gap_gradients(link) {
-                let Ok(group) = leaders.binary_search(&welded.find(Some(part))) else { continue };
-                let (leader, pose) = (
-                    &self.parts[leaders[group]],
-                    self.pose(&link.sites[side], &self.initial.poses).map(T::value),
-                );
-                let arm = pose.position - values(&self.initial.poses[leader.nodes.start].position);
-                let mut motion = Matrix6::from_diagonal_element(leader.length / self.parts[part].length);
-                motion.fixed_view_mut::<3, 3>(0, 3).copy_from(&so3::skew(&(-arm / self.parts[part].length)));
-                motion.fixed_view_mut::<3, 3>(3, 3).copy_from(&pose.rotation.transpose());
-                let gradient = gradient * motion;
+                let Some(&leader) = members.get(&welded.find(Some(part))).map(|group| &group[0]) else {
+                    continue;
+                };
+                let pose = self.pose(&link.sites[side], &self.initial.poses).map(T::value);
+                let gradient = gradient * self.rigid_motion(leader, &pose, self.parts[part].length);
                 for (i, row) in rows.iter_mut().enumerate() {
                     size[i] += gradient.row(i).amax();
-                    (0..6).for_each(|k| *row.entry(6 * group + k).or_default() += gradient[(i, k)]);
+                    (0..6).for_each(|k| *row.entry(6 * leader + k).or_default() += gradient[(i, k)]);
                 }
             }
-            // A joint within one group leaves rows of round-off.
-            for (row, _) in rows
-                .into_iter()
-                .zip(&size)
-                .filter(|(row, size)| max_abs(row.values().copied()) > 1e-9 * **size)
-            {
+            for (mut row, size) in rows.into_iter().zip(size) {
+                row.retain(|_, entry| entry.abs() > ROUND_OFF * size);
+                row.keys().for_each(|&column| is_felt[column] = true);
                 echelon.add(row, 0);
             }
         }
-        let motion = echelon.null_vector(6 * leaders.len())?;
-        let twists = motion.as_chunks::<6>().0.iter().map(|&twist| Vector6::from(twist));
-        let (&leader, twist) = leaders.iter().zip(twists).max_by(|a, b| a.1.norm().total_cmp(&b.1.norm()))?;
-        let (slide, turn) = split(&twist);
-        let (verb, axis) =
-            if turn.norm() > 1e-6 * slide.norm() { ("turn about", turn) } else { ("slide along", slide) };
-        let axis = (axis / axis[axis.iamax()]).normalize().map(|x| (x * 1e3).round() / 1e3 + 0.0);
-        Some(Failure::Mechanism {
-            part: self.parts[leader].key.clone(),
-            motion: format!("{verb} ({}, {}, {})", axis.x, axis.y, axis.z),
-        })
+        let mut freedoms = Vec::new();
+        for group in members.values() {
+            let part = group[0];
+            let is_free = |direction: usize| echelon.is_free(6 * part + direction);
+            // Bent before it was joined, a straight rod may still spin inside its curve, which is no rigid motion.
+            let is_bent = group.len() == 1 && (3..6).any(is_free) && self.starts_bent(part);
+            for direction in (0..6).filter(|&direction| is_free(direction) || (is_bent && direction >= 3)) {
+                let spins = || is_bent || (!is_felt[6 * part + 3] && self.is_straight(group));
+                let is_spin = direction == 3 && tied.find(Some(part)) == ground && spins();
+                freedoms.push(Freedom {
+                    part,
+                    direction,
+                    spinning: if is_spin { group.clone() } else { Vec::new() },
+                });
+            }
+        }
+        freedoms
+    }
+
+    /// How a pose moves, in units of `length`, with the first node of `leader`.
+    fn rigid_motion(&self, leader: usize, pose: &Pose, length: f64) -> Matrix6<f64> {
+        let first = self.initial.poses[self.parts[leader].nodes.start].map(T::value);
+        let mut motion = Matrix6::from_diagonal_element(self.parts[leader].length / length);
+        motion
+            .fixed_view_mut::<3, 3>(0, 3)
+            .copy_from(&(so3::skew(&((first.position - pose.position) / length)) * first.rotation));
+        motion.fixed_view_mut::<3, 3>(3, 3).copy_from(&pose.rotation.tr_mul(&first.rotation));
+        motion
+    }
+
+    fn starts_bent(&self, part: usize) -> bool {
+        part < self.rods.len()
+            && self.model.rods[self.rod_of(part).0].1.initial.is_some()
+            && !self.is_straight(&[part])
+    }
+
+    /// Whether the first part is a rod, and all nodes of these parts lie on its first x axis.
+    fn is_straight(&self, group: &[usize]) -> bool {
+        let (leader, poses) = (&self.parts[group[0]], &self.initial.poses);
+        let is_on_axis = |node: usize| {
+            values(&poses[node].relative_to(&poses[leader.nodes.start]).position).yz().norm()
+                < ROUND_OFF * leader.length
+        };
+        group[0] < self.rods.len()
+            && group.iter().flat_map(|&part| self.parts[part].nodes.clone()).all(is_on_axis)
     }
 
     /// Refuses a part that statics cannot place.
     pub fn require_support(&self) -> Result<()> {
-        let reason =
-            "has no support: no joint ties it to the ground, so it has no static equilibrium; add a joint";
+        let reason = "has no support: no joint or spring ties it to the ground, so it has no static equilibrium; add a joint";
         self.mobility().unsupported.map_or(Ok(()), |part| Err(Error::invalid(&self.parts[part].key, reason)))
     }
 
-    pub fn mechanism(&self) -> Option<Failure> {
-        self.mobility().mechanism.clone()
+    pub fn freedoms(&self) -> &[Freedom] {
+        &self.mobility().freedoms
     }
 
-    pub fn is_mobile(&self) -> bool {
-        self.mobility().is_mobile
-    }
-
-    /// Ties each part to the ground by a feeble spring, in the tangent alone. The root stays where it
-    /// is, and Newton's method can start before any tension holds a free motion.
-    pub fn steady(&self, stiffness: f64, matrix: &mut BlockMatrix) {
-        for (index, part) in self.parts.iter().enumerate() {
-            let blocks = if index < self.rods.len() {
-                matrix.chain_mut(index)
-            } else {
-                matrix.patch_mut(index - self.rods.len())
-            };
-            blocks[0] += Matrix6::from_diagonal(&stack(
-                &Vector3::repeat(stiffness / part.length.powi(2)),
-                &Vector3::repeat(stiffness),
-            ));
+    /// The failure of a mechanism that the loads drive along `motion`, which has a twist for each node.
+    pub fn runaway(&self, at: &Configuration<T>, motion: &[Vector6<f64>]) -> Failure {
+        let weighted =
+            motion.iter().zip(self.twist_weights()).map(|(twist, weights)| twist.component_mul(&weights));
+        let (node, twist) =
+            weighted.enumerate().max_by(|a, b| a.1.norm().total_cmp(&b.1.norm())).unwrap_or_default();
+        let (slide, turn) = split(&twist);
+        // A turn about any point of the structure moves no node by more than a few lengths.
+        let is_turn = turn.norm() > 0.1 * slide.norm();
+        let (verb, axis) = if is_turn {
+            ("turn about", values(&at.poses[node].rotation) * turn)
+        } else {
+            ("slide along", slide)
+        };
+        let axis = (axis / axis[axis.iamax()]).normalize().map(|x| (x * 1e2).round() / 1e2 + 0.0);
+        Failure::Mechanism {
+            part: self.parts[self.owner(node)].key.clone(),
+            motion: format!("{verb} ({}, {}, {})", axis.x, axis.y, axis.z),
         }
-    }
-
-    /// The size of the moment that turns the softest part by a radian, against its bending stiffness
-    /// and against the forces that act.
-    pub fn typical_stiffness(&self, at: &Configuration<T>, residual: &[Vector6<T>]) -> [f64; 2] {
-        let bending = self.rods.iter().zip(&self.parts).map(|(mesh, part)| {
-            values((mesh.section)(0.5).stiffness()).diagonal().fixed_rows::<3>(3).min() / part.length
-        });
-        let loads = self.parts.iter().flat_map(|part| {
-            let loads = residual[part.nodes.clone()].iter().map(|load| split(&values(load)));
-            loads.map(|(force, moment)| force.norm() * part.length + moment.norm())
-        });
-        let tension = max_abs(at.stresses.iter().map(|stress| stress.x))
-            + self.mass() * values(&self.gravity(at)).norm();
-        let forces = loads.sum::<f64>() + tension * self.longest_part();
-        let fallback = if forces > 0.0 { 0.0 } else { self.mass() * self.longest_part().powi(2) };
-        [bending.reduce(f64::min).unwrap_or(fallback), forces]
     }
 }

@@ -6,14 +6,18 @@
 
 mod assembly;
 mod build;
+mod components;
 mod configuration;
 mod diagnosis;
 mod echelon;
 #[cfg(feature = "io")]
 pub(crate) mod fixtures;
+mod groups;
 mod joints;
+mod load_stiffness;
 mod loads;
 mod mobility;
+mod remesh;
 mod site;
 mod springs;
 mod state;
@@ -22,24 +26,27 @@ mod stress;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use nalgebra::Vector3;
+use nalgebra::{Vector3, Vector6};
 
 pub(crate) use assembly::Forces;
+pub(crate) use components::Component;
 pub(crate) use configuration::Configuration;
 pub(crate) use diagnosis::Kink;
+pub(crate) use mobility::Freedom;
 pub use springs::SpringState;
 pub use state::{Energies, Momenta, Reaction, State, Station};
 
 pub(crate) use super::history::Clock;
 use super::rod::Mesh;
 pub(crate) use super::rod::Tangent;
-use super::{Body, BodyId, JointId, Parametrization, RodId, Schedule, Solid};
+use super::{Body, BodyId, JointId, Model, Parametrization, RodId, Schedule, Solid};
 use crate::element::Section;
 use crate::error::{Error, Result};
 use crate::linear::Pattern;
-use crate::math::{QuadraturePoint, Real, values};
+use crate::math::{QuadraturePoint, Real, split};
 
-/// A built [`Model`](super::Model), ready for any analysis. It never changes, and clones share it.
+/// A built [`Model`], ready for any analysis. It never changes, and clones share it. An analysis that
+/// refines the mesh builds another, which its states then [belong to](State::system).
 #[derive(Clone)]
 pub struct System<T: Real = f64>(pub(crate) Arc<Assembly<T>>);
 
@@ -58,13 +65,23 @@ pub(crate) struct Part<T: Real> {
 }
 
 impl<T: Real> Part<T> {
+    /// The size of a force and a moment together, with its length as the lever.
+    pub fn as_moment(&self, wrench: &Vector6<f64>) -> f64 {
+        let (force, moment) = split(wrench);
+        force.norm() * self.length + moment.norm()
+    }
+
     pub fn name(&self) -> &str {
         self.key.split_once('.').map_or(&self.key, |(_, name)| name)
     }
 }
 
 pub(crate) struct Assembly<T: Real> {
-    /// The rods, and then the bodies.
+    /// What it was built from, so that it can be built again on another mesh.
+    pub model: Model<T>,
+    /// Each rod's places in `rods`: one, unless it has corners.
+    pub legs: Vec<Range<usize>>,
+    /// The rods' legs, and then the bodies.
     pub parts: Vec<Part<T>>,
     pub rods: Vec<Mesh<T>>,
     pub bodies: Vec<Body<T>>,
@@ -78,11 +95,17 @@ pub(crate) struct Assembly<T: Real> {
     pub pattern: Arc<Pattern>,
     pub initial: Configuration<T>,
     mobility: OnceLock<mobility::Mobility>,
+    components: OnceLock<components::Components>,
 }
 
 impl<T: Real> Assembly<T> {
-    fn rod(&self, rod: RodId) -> Result<&Mesh<T>> {
-        self.rods.get(rod.0).ok_or_else(|| foreign("rod"))
+    fn legs(&self, rod: RodId) -> Result<Range<usize>> {
+        self.legs.get(rod.0).cloned().ok_or_else(|| foreign("rod"))
+    }
+
+    /// The part that a node belongs to.
+    pub fn owner(&self, node: usize) -> usize {
+        self.parts.partition_point(|part| part.nodes.end <= node)
     }
 
     fn body_part(&self, body: usize) -> &Part<T> {
@@ -93,21 +116,17 @@ impl<T: Real> Assembly<T> {
         self.parts.iter().map(|part| part.length).fold(0.0, f64::max)
     }
 
-    /// The sum over all quadrature points of the largest stiffness against stretch or shear, per length.
-    pub fn stiffness_sum(&self) -> f64 {
-        let of_point = |mesh: &Mesh<T>, point: usize| {
-            let stiffness = values(mesh.response.stiffness(point)).diagonal().xyz().max();
-            stiffness * mesh.response.gauges[point].inverse_length.value() * mesh.chain.degree as f64
-        };
-        self.rods
-            .iter()
-            .flat_map(|mesh| (0..mesh.response.gauges.len()).map(move |point| of_point(mesh, point)))
-            .sum()
+    pub fn part_mass(&self, part: usize) -> f64 {
+        match self.rods.get(part) {
+            Some(mesh) => {
+                (0..mesh.chain.elements).flat_map(|e| mesh.inertia(e)).map(|point| point.mass.value()).sum()
+            }
+            None => self.bodies[part - self.rods.len()].inertia.mass.value(),
+        }
     }
 
     pub fn mass(&self) -> f64 {
-        let rods = self.rods.iter().flat_map(|mesh| (0..mesh.chain.elements).flat_map(|e| mesh.inertia(e)));
-        rods.chain(self.bodies.iter().map(|body| &body.inertia)).map(|inertia| inertia.mass.value()).sum()
+        (0..self.parts.len()).map(|part| self.part_mass(part)).sum()
     }
 
     /// How far a step from `time` may go without passing over a kink or a turn of a support.
@@ -151,7 +170,7 @@ impl<T: Real> System<T> {
 
     /// Each rod, with its name.
     pub fn rods(&self) -> impl Iterator<Item = (RodId, &str)> {
-        (0..self.0.rods.len()).map(|i| (RodId(i), self.0.parts[i].name()))
+        self.0.model.rods.iter().enumerate().map(|(i, (name, _))| (RodId(i), name.as_str()))
     }
 
     /// Each body, with its name and its shape if it has one.
@@ -169,16 +188,19 @@ impl<T: Real> System<T> {
     /// # Errors
     /// If this model has no such rod; likewise for the methods below.
     pub fn nodes(&self, rod: RodId) -> Result<Vec<f64>> {
-        Ok(self.0.rod(rod)?.node_places())
+        let mut places: Vec<f64> =
+            self.0.rods[self.0.legs(rod)?].iter().flat_map(Mesh::node_places).collect();
+        places.dedup();
+        Ok(places)
     }
 
     /// A rod's reference length, as meshed.
     pub fn length(&self, rod: RodId) -> Result<T> {
-        Ok(self.0.rod(rod)?.length())
+        Ok(self.0.rods[self.0.legs(rod)?].iter().map(Mesh::length).sum())
     }
 
     /// A rod's section at `xi`.
     pub fn section(&self, rod: RodId, xi: f64) -> Result<Section<T>> {
-        Ok((self.0.rod(rod)?.section)(xi))
+        Ok((self.0.rods[self.0.legs(rod)?.start].section)(xi))
     }
 }

@@ -14,7 +14,8 @@ use crate::error::{Result, require};
 use crate::limits::NODES;
 use crate::linear::Block;
 use crate::math::{Basis, Pose, Real, so3, split, values};
-use crate::model::Point;
+use crate::model::rod::ON_NODE;
+use crate::model::{Point, RodId};
 
 #[derive(Clone)]
 pub(super) struct Site {
@@ -28,6 +29,10 @@ pub(super) struct Site {
 }
 
 impl Site {
+    fn on_node(part: usize, node: usize, xi: f64) -> Self {
+        Self { part: Some(part), nodes: node..node + 1, basis: None, xi }
+    }
+
     pub fn weights(&self) -> &[f64] {
         self.basis.as_ref().map_or_else(|| &[1.0][..self.nodes.len()], Basis::values)
     }
@@ -68,10 +73,6 @@ impl Rows<'_> {
 /// Turns a derivative by a site's unknowns into one by a node's.
 type ByNode<'a> = &'a dyn Fn(&Block) -> Block;
 
-pub(super) fn check_place(xi: f64) -> Result<()> {
-    require((0.0..=1.0).contains(&xi), "at", || format!("ξ must be from 0 to 1, not {xi:?}"))
-}
-
 /// A node's pose with its first two time derivatives.
 pub(super) fn moving<T: Real>(at: &Configuration<T>, node: usize) -> Pose<Dual2<T>> {
     let (pose, (v, omega), (a, alpha)) =
@@ -85,30 +86,34 @@ pub(super) fn moving<T: Real>(at: &Configuration<T>, node: usize) -> Pose<Dual2<
 }
 
 impl<T: Real> Assembly<T> {
+    /// The mesh that holds a rod's `xi`; at a corner, the later one.
+    pub fn leg(&self, rod: RodId, xi: f64) -> Result<usize> {
+        let legs = self.legs(rod)?;
+        require((0.0..=1.0).contains(&xi), "at", || format!("ξ must be from 0 to 1, not {xi:?}"))?;
+        Ok(legs.start + self.rods[legs.start + 1..legs.end].partition_point(|mesh| mesh.boundaries[0] <= xi))
+    }
+
     pub(super) fn site(&self, point: Point) -> Result<Site> {
-        let at_node = |part: usize, node: usize, xi: f64| Site {
-            part: Some(part),
-            nodes: node..node + 1,
-            basis: None,
-            xi,
-        };
         match point {
             Point::Ground => Ok(Site { part: None, nodes: 0..0, basis: None, xi: 0.0 }),
             Point::Body(body) => {
                 let part = self.rods.len() + body.0;
-                Ok(at_node(part, self.parts.get(part).ok_or_else(|| foreign("body"))?.nodes.start, 0.0))
+                Ok(Site::on_node(part, self.parts.get(part).ok_or_else(|| foreign("body"))?.nodes.start, 0.0))
             }
-            Point::Rod(rod, xi) => {
-                let mesh = self.rod(rod)?;
-                check_place(xi)?;
-                let (element, at) = mesh.locate(xi);
-                let (nodes, position) = (mesh.chain.nodes(element), at * mesh.chain.degree as f64);
-                Ok(if (position - position.round()).abs() < 1e-9 {
-                    at_node(rod.0, nodes.start + position.round() as usize, xi)
-                } else {
-                    Site { part: Some(rod.0), nodes, basis: Some(Basis::new(mesh.chain.degree, at)), xi }
-                })
-            }
+            Point::Rod(rod, xi) => Ok(self.site_on(self.leg(rod, xi)?, xi)),
+        }
+    }
+
+    pub(super) fn site_on(&self, leg: usize, xi: f64) -> Site {
+        let mesh = &self.rods[leg];
+        let (element, at) = mesh.locate(xi);
+        let (nodes, position) = (mesh.chain.nodes(element), at * mesh.chain.degree as f64);
+        // In a very short element, the last digit of ξ is more than that share.
+        let slack = ON_NODE + (2 * mesh.chain.degree) as f64 * f64::EPSILON / mesh.width(element);
+        if (position - position.round()).abs() < slack {
+            Site::on_node(leg, nodes.start + position.round() as usize, xi)
+        } else {
+            Site { part: Some(leg), nodes, basis: Some(Basis::new(mesh.chain.degree, at)), xi }
         }
     }
 
@@ -120,6 +125,31 @@ impl<T: Real> Assembly<T> {
                 self.rods[rod].kernel.section(basis, &poses[site.nodes.clone()]).pose()
             }
         }
+    }
+
+    /// Where a pose that started as `start` has gone, if it moved with the site.
+    pub(super) fn carried(&self, site: &Site, poses: &[Pose<T>], start: &Pose<T>) -> Pose<T> {
+        let (before, after) = (self.pose(site, &self.initial.poses), self.pose(site, poses));
+        if before == after && T::PARTS == 1 { *start } else { after * start.relative_to(&before) }
+    }
+
+    /// The strain and the stress at each of a rod's `places`.
+    pub fn recover(
+        &self,
+        at: &Configuration<T>,
+        rod: RodId,
+        places: &[f64],
+    ) -> Result<Vec<(Vector6<T>, Vector6<T>)>> {
+        let legs = places.iter().map(|&xi| self.leg(rod, xi)).collect::<Result<Vec<_>>>()?;
+        let mut found = Vec::with_capacity(places.len());
+        for run in legs.chunk_by(|a, b| a == b) {
+            found.extend(self.rods[run[0]].recover(
+                &at.nodal(),
+                &at.stresses,
+                &places[found.len()..][..run.len()],
+            ));
+        }
+        Ok(found)
     }
 
     /// The site's pose with its first two time derivatives.

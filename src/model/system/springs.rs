@@ -86,7 +86,7 @@ impl<T: Real> Assembly<T> {
             let stress = -spring.stress_change(&self.motions(&load.sites, at), moved);
             let entry =
                 LoadEntry { load: Arc::new(Stressed { spring: *spring, stress }), ..load.entry.clone() };
-            Applied { entry, sites: load.sites.clone(), patch: load.patch }
+            Applied { entry, sites: load.sites.clone(), patch: load.patch, legs: 0..0 }
         };
         let loads: Vec<_> = self.springs().map(stressed).collect();
         self.add_load_tangents(&loads, at, &Tangent::stiffness(&at.stresses), &mut Call::new(), matrix);
@@ -137,7 +137,7 @@ impl<T: Real> State<T> {
         self.overwound_since(&self.spring_turns())
     }
 
-    fn overwound_since(&self, before: &[Vector3<f64>]) -> Option<Failure> {
+    pub(crate) fn overwound_since(&self, before: &[Vector3<f64>]) -> Option<Failure> {
         let mut springs = self.torsion_springs().zip(before);
         let ((name, ..), _) = springs.find(|((_, spring, turn), before)| !spring.allows(before, turn))?;
         Some(Failure::SpringRange { spring: name.into() })

@@ -98,14 +98,26 @@ impl<T: Real> State<T> {
     /// The pose and the velocities of a point.
     pub fn motion(&self, point: impl Into<Point>) -> Result<Motion<T>> {
         let (system, at) = (&self.system.0, &self.configuration);
-        let site = system.site(point.into())?;
-        Ok(Motion::new(system.pose(&site, &at.poses), &site.velocity(at), site.xi))
+        let point = point.into();
+        let site = system.site(point)?;
+        let pose = match point {
+            // The mesh changes from state to state, and its small error of shape must not pass for a motion.
+            Point::Rod(rod, xi) if system.model.rods[rod.0].1.is_refinable() => {
+                system.carried(&site, &at.poses, &system.model.rods[rod.0].1.start().at(xi))
+            }
+            _ => system.pose(&site, &at.poses),
+        };
+        Ok(Motion::new(pose, &site.velocity(at), site.xi))
     }
 
-    /// A nodal field's value at a point, by the test functions.
-    pub(crate) fn interpolate(&self, point: Point, nodal: &[Vector6<T>]) -> Result<Vector6<T>> {
+    /// A nodal field's value at a point, by the test functions. It is given for whole parts from the node
+    /// `first` on, and is zero elsewhere.
+    pub(crate) fn interpolate(&self, point: Point, first: usize, nodal: &[Vector6<T>]) -> Result<Vector6<T>> {
         let site = self.system.0.site(point)?;
-        Ok(weighted(site.weights(), &nodal[site.nodes.clone()]))
+        Ok(weighted(
+            site.weights(),
+            site.nodes.start.checked_sub(first).and_then(|i| nodal.get(i..)).unwrap_or(&[]),
+        ))
     }
 
     /// The strains and the contact force and moment at `xi`, recovered so that they do not swing
@@ -117,13 +129,12 @@ impl<T: Real> State<T> {
 
     /// [`station`](Self::station) at many places; fastest if they ascend.
     pub fn stations(&self, rod: RodId, places: &[f64]) -> Result<Vec<Station<T>>> {
-        places.iter().try_for_each(|&xi| super::site::check_place(xi))?;
         let station = |(strain, stress): &(Vector6<T>, Vector6<T>)| {
             let ((linear_strain, angular_strain), (contact_force, contact_moment)) =
                 (split(strain), split(stress));
             Station { linear_strain, angular_strain, contact_force, contact_moment }
         };
-        Ok(self.system.0.rod(rod)?.recover(&self.configuration.nodal(), places).iter().map(station).collect())
+        Ok(self.system.0.recover(&self.configuration, rod, places)?.iter().map(station).collect())
     }
 
     /// A joint's reaction.

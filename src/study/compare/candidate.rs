@@ -81,7 +81,9 @@ impl Candidate {
 
     pub(super) fn apply(&self, mut rod: Rod) -> Rod {
         if let Some(formulation) = &self.formulation {
-            rod = rod.formulation(formulation.clone()).degree(formulation.default_degree());
+            rod = rod
+                .formulation(formulation.clone())
+                .degree(formulation.nearest_degree(crate::model::rod::DEGREE));
         }
         rod.quadrature = self.quadrature.unwrap_or(rod.quadrature);
         rod.parametrization = self.parametrization.clone().unwrap_or(rod.parametrization);

@@ -35,7 +35,7 @@ impl Trajectory {
             .flat_map(|(rod, _)| (0..count).map(move |i| rod.at((i as f64 + 0.5) / count as f64)));
         let points: Vec<Point> = on_rods.chain(system.bodies().map(|(body, ..)| body.into())).collect();
         let (mut run, stride, last) = match problem {
-            Experiment::Static(statics) => (statics.start(&system)?, usize::MAX, 0),
+            Experiment::Static(statics) => (statics.clone().unjudged().start(&system)?, usize::MAX, 0),
             Experiment::Dynamic(dynamics) => {
                 let steps = dynamics.steps() as usize;
                 (

@@ -9,7 +9,7 @@ use super::eigen::{self, Eigen, Solved};
 use super::error::{Cause, JobError};
 use super::outcome::{Outcome, Progress};
 use super::settings::Settings;
-use crate::analysis::{Analysis, Modes, Record, Run, Statics};
+use crate::analysis::{Analysis, Record, Run};
 use crate::error::{Error, Result};
 use crate::io::input::file::Task;
 use crate::io::output::results::{Ending, Folder, OutputError, Saved, Writer};
@@ -59,10 +59,11 @@ impl<'a> Course<'a> {
                 let reason = "only static, dynamic and arc-length runs can be saved and resumed";
                 Err(Error::invalid("analysis.kind", reason))
             }
-            Task::Modes(modes) if Modes::needs_statics(&system) => {
-                modes.check(&system).and_then(|()| Statics::new().start(&system))
-            }
-            Task::Modes(_) | Task::Buckling(_) => return self.without_steps(&system),
+            Task::Modes(modes) => match self.watch.timed(|| modes.statics(&system)).transpose() {
+                Some(run) => run,
+                None => return self.without_steps(&system),
+            },
+            Task::Buckling(_) => return self.without_steps(&system),
         };
         let run = self.accepted(run)??;
         self.with_steps(run)
@@ -85,9 +86,9 @@ impl<'a> Course<'a> {
         Ok(Writer::new(self.settings.file, folder, state, record, saved)?)
     }
 
-    fn eigenvalues(&mut self, system: &System, equilibrium: Option<&State>) -> Result<Solved> {
+    fn eigenvalues(&mut self, system: &System, statics: Option<Run>) -> Result<Solved> {
         (self.progress)(Progress::Eigenvalues);
-        self.watch.timed(|| eigen::solve(&self.settings, system, equilibrium))
+        self.watch.timed(|| eigen::solve(&self.settings, system, statics))
     }
 
     fn without_steps(mut self, system: &System) -> Result<Outcome, JobError> {
@@ -122,7 +123,10 @@ impl<'a> Course<'a> {
         let mut solved = Solved { state: run.state().clone(), record: run.record().clone(), eigen: None };
         let mut unwritten = None;
         match (&mut verdict, file.task()) {
-            (Ok(()), Task::Modes(_)) => verdict = self.add_modes(&mut solved),
+            (Ok(()), Task::Modes(_)) => match self.eigenvalues(&run.state().system().clone(), Some(run)) {
+                Ok(found) => solved = found,
+                Err(error) => (solved.record.error_estimate, verdict) = (None, Err(error.into())),
+            },
             (_, Task::Modes(_)) => {}
             (Err(Cause::Interrupted { is_saved, .. }), _) => {
                 unwritten = writer.save(&mut run, self.watch.seconds).err();
@@ -147,13 +151,6 @@ impl<'a> Course<'a> {
             }
             (self.progress)(Progress::Step { state: run.state(), share: run.progress() });
         }
-        Ok(())
-    }
-
-    fn add_modes(&mut self, equilibrium: &mut Solved) -> Result<(), Cause> {
-        let solved = self.eigenvalues(equilibrium.state.system(), Some(&equilibrium.state))?;
-        equilibrium.record.warnings.extend(solved.record.warnings);
-        (equilibrium.state, equilibrium.eigen) = (solved.state, solved.eigen);
         Ok(())
     }
 

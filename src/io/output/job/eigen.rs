@@ -1,7 +1,7 @@
 //! The one place where a job solves for modes and buckling loads.
 
 use super::settings::Settings;
-use crate::analysis::{BucklingMode, Mode, Record, Spectrum, at_rest};
+use crate::analysis::{BucklingMode, Mode, Record, Run, Spectrum, at_rest};
 use crate::error::Result;
 use crate::io::input::file::Task;
 use crate::io::output::results::Found;
@@ -39,13 +39,19 @@ impl Solved {
     }
 }
 
-/// Solves the file's eigenproblem: about `equilibrium`, if a static run has led to one.
-pub(super) fn solve(settings: &Settings, system: &System, equilibrium: Option<&State>) -> Result<Solved> {
-    let solved = match (settings.file.task(), equilibrium) {
-        (Task::Modes(modes), Some(state)) => Solved::new(modes.about(state)?, Eigen::Vibrations),
-        (Task::Modes(modes), None) => Solved::new(modes.solve(system)?, Eigen::Vibrations),
-        (Task::Buckling(buckling), _) => Solved::new(buckling.solve(system)?, Eigen::Buckling),
+/// Solves the file's eigenproblem: at the end of `statics`, if a run has led to the equilibrium.
+pub(super) fn solve(settings: &Settings, system: &System, statics: Option<Run>) -> Result<Solved> {
+    let flag = settings.cancelled.clone();
+    Ok(match (settings.file.task(), statics) {
+        (Task::Modes(modes), Some(run)) => {
+            Solved::new(modes.clone().cancel_on(flag).after(run)?, Eigen::Vibrations)
+        }
+        (Task::Modes(modes), None) => {
+            Solved::new(modes.clone().cancel_on(flag).solve(system)?, Eigen::Vibrations)
+        }
+        (Task::Buckling(buckling), _) => {
+            Solved::new(buckling.clone().cancel_on(flag).solve(system)?, Eigen::Buckling)
+        }
         _ => Solved::at_rest(system),
-    };
-    settings.check_cancelled(solved.state.time()).map(|()| solved)
+    })
 }

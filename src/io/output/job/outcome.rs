@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::analysis::{BucklingMode, Mode, Record};
+use crate::analysis::{BucklingMode, Mode, Record, percent};
 use crate::io::label::{printable, significant};
 use crate::io::output::results::Found;
 use crate::math::max_abs;
@@ -81,6 +81,9 @@ impl fmt::Display for Outcome {
         write!(out, "{}: {verb} {} s", printable(&self.title, 100), significant(self.seconds, 2))?;
         if record.steps > 0 {
             write!(out, " ({} steps, {} Newton iterations)", record.steps, record.iterations)?;
+        }
+        if let Some(estimate) = record.error_estimate {
+            write!(out, "; estimated error {}", percent(estimate))?;
         }
         let limits = record.limit_points.iter().map(|&t| format!("limit point at t = {}", significant(t, 7)));
         let found = [Found::vibrations(&self.modes), Found::buckling(&self.buckling_modes)];

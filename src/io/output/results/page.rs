@@ -125,7 +125,7 @@ impl Page {
                     .series(Series::new("", self.iterations.points())),
             );
         }
-        let modes = found.iter().flat_map(|found| &found.modes).take(60);
+        let modes = found.iter().flat_map(|found| found.shown()).take(60);
         let modes = modes
             .map(|mode| {
                 self.stations.sampler.mode(
@@ -192,6 +192,7 @@ fn tables(summary: &Summary) -> [ReportTable; 3] {
     ];
     let mut solver: Vec<Vec<Cell>> =
         counts.into_iter().map(|(name, count)| vec![Cell::Text(name.into()), Cell::Count(count)]).collect();
+    solver.extend(record.error_estimate.map(|estimate| named("estimated error", &[estimate])));
     solver.push(named("seconds", &[summary.seconds]));
     solver.extend(record.limit_points.iter().map(|&t| named("limit point at t", &[t])));
     let table = |title: &str, columns: &[&str], rows| ReportTable {

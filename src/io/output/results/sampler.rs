@@ -11,6 +11,12 @@ use crate::model::{Point, RodId, Solid, State, System};
 pub(super) const FOR_REPORT: usize = 2_000;
 pub(super) const FOR_FILES: usize = 20_000;
 
+/// The fewest intervals along a rod; and along one whose mesh may yet be refined, since its stations stay.
+const LEAST: usize = 32;
+const REFINED: usize = 128;
+/// A corner has a station on either leg. The first lies this far before it in ξ.
+const BEFORE_CORNER: f64 = 1e-9;
+
 pub(super) struct Sampler {
     /// Each rod with the ξ of its stations.
     pub rods: Vec<(RodId, Vec<f64>)>,
@@ -29,11 +35,17 @@ impl Sampler {
         let nodes = system.0.nodes();
         for (rod, name) in system.rods() {
             let own = system.nodes(rod)?;
-            let between = 32usize.div_ceil(own.len() - 1).max(2).min(most / nodes).max(1);
+            let least = if system.0.model.rods[rod.0].1.is_refinable() { REFINED } else { LEAST };
+            let between = least.div_ceil(own.len() - 1).max(2).min(most / nodes).max(1);
             let fine = own.windows(2).flat_map(|pair| {
                 (0..between).map(|i| pair[0] + (pair[1] - pair[0]) * i as f64 / between as f64)
             });
-            let places: Vec<f64> = fine.step_by(nodes.div_ceil(most)).chain([1.0]).collect();
+            let corners =
+                system.0.model.rods[rod.0].1.corners().iter().flat_map(|&xi| [xi - BEFORE_CORNER, xi]);
+            let mut places: Vec<f64> =
+                fine.step_by(nodes.div_ceil(most)).chain(corners).chain([1.0]).collect();
+            places.sort_by(f64::total_cmp);
+            places.dedup();
             let outline = |&xi: &f64| {
                 Ok(match system.section(rod, xi)?.outline() {
                     Outline::Circle { diameter } => scene::Outline::Circle { diameter },

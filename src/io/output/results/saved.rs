@@ -11,8 +11,8 @@ use crate::analysis::Checkpoint;
 use crate::io::input::file::{InputError, ModelFile};
 use crate::io::input::text;
 
-/// Raise it with any change to the fields, and migrate the older ones in `read`.
-const FORMAT: u64 = 1;
+/// Raise it with any change to the fields or to the checkpoint, and migrate the older ones in `read`.
+const FORMAT: u64 = 2;
 const MAX_BYTES: u64 = 8 << 30;
 
 #[derive(Deserialize, Serialize)]
@@ -75,7 +75,7 @@ impl Saved {
             format: u64,
         }
         let Version { format } = serde_json::from_str(&text).map_err(damaged)?;
-        if format != FORMAT {
+        if !(1..=FORMAT).contains(&format) {
             return Err(refuse(format!(
                 "has format {format}, and this release reads up to {FORMAT}; update cosserat"
             )));

@@ -9,6 +9,8 @@ use crate::io::label::significant;
 use crate::io::output::report::{Cell, ReportTable};
 use crate::model::{Point, System};
 
+const RIGID: &str = "rigid";
+
 /// The modes of either analysis.
 pub(crate) struct Found<'a> {
     file: &'static str,
@@ -29,7 +31,7 @@ impl<'a> Found<'a> {
         let entry = |(i, mode): (usize, &'a Mode)| {
             let (kind, remark) = match mode.kind {
                 ModeKind::Vibration => ("vibration", ""),
-                ModeKind::Rigid => ("rigid", ", rigid"),
+                ModeKind::Rigid => (RIGID, ", rigid"),
                 ModeKind::Divergence => ("divergence", ", divergence"),
                 ModeKind::Flutter => ("flutter", ", flutter"),
             };
@@ -73,8 +75,19 @@ impl<'a> Found<'a> {
         }
     }
 
-    pub fn labels(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.modes.iter().map(|mode| mode.label.as_str())
+    /// Those worth showing: of more rigid modes than a free body has, as in a truss, only the last.
+    pub(super) fn shown(&self) -> impl Iterator<Item = &Entry<'_>> {
+        const FREE_BODY: usize = 6;
+        let mut rigid = self.modes.iter().filter(|mode| mode.kind == RIGID).count();
+        let is_many = rigid > FREE_BODY;
+        self.modes.iter().filter(move |mode| {
+            rigid -= usize::from(mode.kind == RIGID);
+            !(is_many && mode.kind == RIGID && rigid > 0)
+        })
+    }
+
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        self.shown().map(|mode| mode.label.as_str())
     }
 
     pub(super) fn table(&self) -> ReportTable {

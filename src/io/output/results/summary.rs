@@ -36,7 +36,7 @@ impl Summary<'_> {
         let entry = |(name, reaction): (&str, Reaction)| {
             (name.into(), json!({ "force": reaction.force.as_slice(), "moment": reaction.moment.as_slice() }))
         };
-        let summary = json!({
+        let mut summary = json!({
             "status": self.status,
             "title": self.title,
             "steps": self.record.steps,
@@ -46,12 +46,16 @@ impl Summary<'_> {
             "accepted_steps": self.record.accepted,
             "rejected_steps": self.record.rejected,
             "factorisations": self.record.factorisations,
-            "limit_points": self.record.limit_points,
+            "error_estimate": self.record.error_estimate,
+        "limit_points": self.record.limit_points,
             "warnings": self.warnings,
             "last": probes,
             "reactions": reactions(self.state).map(entry).collect::<Map<_, _>>(),
             "version": env!("CARGO_PKG_VERSION"),
         });
+        if let (None, Value::Object(keys)) = (self.record.error_estimate, &mut summary) {
+            keys.shift_remove("error_estimate");
+        }
         folder.write("summary.json", |out| writeln!(out, "{summary:#}"))
     }
 }

@@ -9,7 +9,7 @@ use super::sampler::{FOR_FILES, FOR_REPORT, Sampler};
 use super::saved::Saved;
 use super::spectrum::Found;
 use super::summary::{Summary, write_rods};
-use crate::analysis::{Matrices, Record, Run};
+use crate::analysis::{Matrices, Record, Run, percent};
 use crate::io::input::file::{ModelFile, Task};
 use crate::io::output::report::Status;
 use crate::io::output::vtk::VtkSeries;
@@ -252,7 +252,13 @@ impl<'a> Writer<'a> {
         };
         let (title, warnings, probes) =
             (&self.file.title(), &self.warnings(record), (&self.last.0[..], &self.last.1[..]));
-        let subtitle = self.file.path().file_name().unwrap_or_default().to_string_lossy().into();
+        let estimate =
+            record.error_estimate.map(|estimate| format!("; estimated error {}", percent(estimate)));
+        let subtitle = format!(
+            "{}{}",
+            self.file.path().file_name().unwrap_or_default().display(),
+            estimate.unwrap_or_default()
+        );
         let report = page.report(
             &Summary { status: "", title, state, record, seconds, warnings, probes },
             subtitle,

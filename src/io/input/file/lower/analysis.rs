@@ -3,7 +3,7 @@
 use super::keys::{given, only};
 use super::reader::Reader;
 use crate::analysis::integrator::GeneralizedAlpha;
-use crate::analysis::{ArcLength, Buckling, Dynamics, Iteration, Modes, Statics};
+use crate::analysis::{ArcLength, Branch, Buckling, Dynamics, Iteration, Modes, Statics};
 use crate::error::Result;
 use crate::io::input::file::spec::{self, AnalysisKind};
 use crate::io::input::file::task::Task;
@@ -20,10 +20,14 @@ impl Reader<'_> {
             AnalysisKind::Static => {
                 let mut statics = Statics::new().iteration(iteration);
                 statics = spec.steps.into_iter().fold(statics, Statics::steps);
+                statics = spec.mesh_accuracy.into_iter().fold(statics, Statics::mesh_accuracy);
+                if spec.branch == Some(spec::Branch::Stable) {
+                    statics = statics.branch(Branch::Stable);
+                }
                 statics = spec.predictor.into_iter().fold(statics, Statics::predictor);
                 (
                     Task::Static(spec.tolerance.into_iter().fold(statics, Statics::tolerance)),
-                    &["steps", "tolerance", "iteration", "predictor"],
+                    &["steps", "tolerance", "iteration", "predictor", "mesh_accuracy", "branch"],
                 )
             }
             AnalysisKind::Dynamic => (
@@ -42,15 +46,26 @@ impl Reader<'_> {
             ),
             AnalysisKind::ArcLength => {
                 let mut path = spec.end.into_iter().fold(ArcLength::new(), ArcLength::end);
+                path = spec.mesh_accuracy.into_iter().fold(path, ArcLength::mesh_accuracy);
                 path = spec.steps.into_iter().fold(path, ArcLength::steps);
                 (
                     Task::ArcLength(spec.tolerance.into_iter().fold(path, ArcLength::tolerance)),
-                    &["end", "steps", "tolerance"],
+                    &["end", "steps", "tolerance", "mesh_accuracy"],
                 )
             }
-            AnalysisKind::Modes => (Task::Modes(Modes::new(spec.count.unwrap_or(COUNT))), &["count"]),
+            AnalysisKind::Modes => {
+                let modes = Modes::new(spec.count.unwrap_or(COUNT));
+                (
+                    Task::Modes(spec.mesh_accuracy.into_iter().fold(modes, Modes::mesh_accuracy)),
+                    &["count", "mesh_accuracy"],
+                )
+            }
             AnalysisKind::Buckling => {
-                (Task::Buckling(Buckling::new(spec.count.unwrap_or(COUNT))), &["count"])
+                let buckling = Buckling::new(spec.count.unwrap_or(COUNT));
+                (
+                    Task::Buckling(spec.mesh_accuracy.into_iter().fold(buckling, Buckling::mesh_accuracy)),
+                    &["count", "mesh_accuracy"],
+                )
             }
         };
         // No error, so that one override can switch a model to another analysis.

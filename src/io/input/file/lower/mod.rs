@@ -38,7 +38,12 @@ pub(crate) struct Lowered {
 }
 
 pub(super) fn lower(file: &spec::File, folder: &Path, registry: &Registry) -> Result<Lowered> {
-    let mut reader = Reader { folder, registry, tables: Vec::new(), warnings: Vec::new() };
+    let gravity = file
+        .gravity
+        .as_ref()
+        .map(|(spec::Gravity::Plain(value) | spec::Gravity::Scheduled { value, .. })| *value);
+    let down = gravity.filter(|value| *value != [0.0; 3]).unwrap_or([0.0, 0.0, -1.0]).into();
+    let mut reader = Reader { folder, registry, down, tables: Vec::new(), warnings: Vec::new() };
     let (mut model, mut names) = (Model::new(), Names::default());
     for (name, rod) in &file.rod {
         names.rods.insert(name.clone(), model.rod(name, within("rod", name, reader.rod(rod))?));

@@ -10,6 +10,8 @@ use crate::study::Registry;
 pub(super) struct Reader<'a> {
     pub folder: &'a Path,
     pub registry: &'a Registry,
+    /// Where a slack rod hangs to.
+    pub down: nalgebra::Vector3<f64>,
     pub tables: Vec<PathBuf>,
     pub warnings: Vec<String>,
 }

@@ -49,7 +49,14 @@ impl Reader<'_> {
         if let Some(name) = &spec.law {
             rod = rod.any_law(registered("law", "law", &name.0, &self.registry.laws)?.value.clone());
         }
+        if let Some(hanging) = self.hanging(&spec.shape).map_err(|error| error.within("shape"))? {
+            require(spec.initial.is_none(), "initial", || {
+                "cannot go with the shape's `length`, which sets the start".into()
+            })?;
+            rod = rod.initial(hanging);
+        }
         if let Some(initial) = &spec.initial {
+            require(initial.length.is_none(), "initial.length", || "belongs in `shape`".into())?;
             rod = rod.initial(self.shape(initial).map_err(|error| error.within("initial"))?);
         }
         rod = spec.elements.into_iter().fold(rod, Rod::elements);

@@ -138,12 +138,14 @@ impl Reader<'_> {
             "the stations must run from xi = 0 to xi = 1".into()
         })?;
         let first = values[0].section(kind, material)?;
+        let breaks = places.clone();
         Ok(Rod::varying(shape, move |xi| {
             let i = interval(&places, xi);
             let share =
                 if places[i + 1] > places[i] { (xi - places[i]) / (places[i + 1] - places[i]) } else { 1.0 };
             // Only a missing key fails, and every station has the first one's keys.
             values[i].toward(&values[i + 1], share).section(kind, material).unwrap_or_else(|_| first.clone())
-        }))
+        })
+        .section_breaks(breaks))
     }
 }

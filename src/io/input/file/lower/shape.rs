@@ -1,10 +1,10 @@
 //! A rod's shape.
 
-use nalgebra::{Vector3, Vector4};
+use nalgebra::{Matrix3, Vector3, Vector4};
 
 use super::keys::{formula, given, only, rotation_vector};
 use super::reader::Reader;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, positive};
 use crate::io::input::file::spec::{Shape, ShapeKind};
 use crate::io::input::table::{Columns, Table};
 use crate::math::{Pose, so3};
@@ -13,10 +13,15 @@ use crate::model::Curve;
 impl Reader<'_> {
     pub(super) fn shape(&mut self, spec: &Shape) -> Result<Curve> {
         let takes = |keys: &[&str]| only(spec, spec.kind, &[keys, &["rotation", "origin", "up", "twist"]]);
-        let mut curve = match spec.kind {
+        let curve = match spec.kind {
             ShapeKind::Straight => {
-                takes(&["from", "to"])?;
-                Curve::straight(given("from", spec.from)?, given("to", spec.to)?)
+                takes(&["from", "to", "length"])?;
+                let [from, to] = [given("from", spec.from)?, given("to", spec.to)?].map(Vector3::from);
+                match spec.length.filter(|_| from != to) {
+                    Some(length) => positive("length", length)
+                        .map(|()| Curve::straight(from, from + (to - from).normalize() * length))?,
+                    None => Curve::straight(from, to),
+                }
             }
             ShapeKind::Arc => {
                 takes(&["radius", "degrees"])?;
@@ -30,13 +35,27 @@ impl Reader<'_> {
                     given("coils", spec.coils)?,
                 )
             }
-            ShapeKind::Table => match (takes(&["file", "points"])?, &spec.file, &spec.points) {
-                ((), Some(file), None) => self.table(file, COLUMNS, from_table)?,
-                ((), None, Some(points)) => {
-                    Curve::through_points(&points.iter().map(|&point| point.into()).collect::<Vec<_>>())
+            ShapeKind::Table | ShapeKind::Polyline => {
+                let (points, poses) = match (takes(&["file", "points"])?, &spec.file, &spec.points) {
+                    ((), Some(file), None) => self.table(file, COLUMNS, from_table)?,
+                    ((), None, Some(points)) => (points.iter().map(|&point| point.into()).collect(), None),
+                    _ => return Err(Error::invalid("file", "give either `file` or `points`")),
+                };
+                match (spec.kind, poses) {
+                    (ShapeKind::Table, Some(poses)) => Curve::through_poses(&poses),
+                    (ShapeKind::Table, None) => {
+                        self.warn_of_corners(&points);
+                        Curve::through_points(&points)
+                    }
+                    (_, None) => Curve::polyline(&points),
+                    (_, Some(_)) => {
+                        return Err(Error::invalid(
+                            "file",
+                            "has quaternions, which a polyline does not take; use `up`",
+                        ));
+                    }
                 }
-                _ => return Err(Error::invalid("file", "a table needs either `file` or `points`")),
-            },
+            }
             ShapeKind::Formula => {
                 takes(&["position"])?;
                 let [x, y, z] = given("position", spec.position.as_ref())?
@@ -51,16 +70,44 @@ impl Reader<'_> {
                 "a table's frames point their x axis away from the curve; is q0 the scalar part?".into(),
             );
         }
-        if spec.rotation.is_some() || spec.origin.is_some() {
-            let turn = spec
-                .rotation
-                .as_ref()
-                .map_or(Ok(Vector3::zeros()), |rotation| rotation_vector("rotation", rotation))?;
-            curve = curve.placed(Pose::new(spec.origin.unwrap_or_default().into(), so3::exp(&turn)));
-        }
-        curve = spec.up.into_iter().fold(curve, Curve::up);
-        Ok(spec.twist.into_iter().map(f64::to_radians).fold(curve, Curve::twisted))
+
+        placed(curve, spec)
     }
+
+    /// The shape that a straight rod with a `length` starts in.
+    pub(super) fn hanging(&self, spec: &Shape) -> Result<Option<Curve>> {
+        let (Some(from), Some(to), Some(length)) = (spec.from, spec.to, spec.length) else { return Ok(None) };
+        placed(Curve::catenary(from, to, length, turn(spec)?.tr_mul(&self.down)), spec).map(Some)
+    }
+
+    fn warn_of_corners(&mut self, points: &[Vector3<f64>]) {
+        if let Some(i) =
+            points.windows(3).position(|three| (three[1] - three[0]).angle(&(three[2] - three[1])) > CORNER)
+        {
+            self.warnings.push(format!(
+                "a table turns sharply at its point {}, and its spline rounds that and bulges; for a corner use the kind `polyline`, and for a smooth curve more points",
+                i + 2
+            ));
+        }
+    }
+}
+
+/// A turn of more than this, 70°, from one chord of a table to the next looks like a corner.
+const CORNER: f64 = 1.22;
+
+fn turn(spec: &Shape) -> Result<Matrix3<f64>> {
+    spec.rotation
+        .as_ref()
+        .map_or(Ok(Matrix3::identity()), |rotation| Ok(so3::exp(&rotation_vector("rotation", rotation)?)))
+}
+
+/// Applies the keys that every shape takes.
+fn placed(mut curve: Curve, spec: &Shape) -> Result<Curve> {
+    if spec.rotation.is_some() || spec.origin.is_some() {
+        curve = curve.placed(Pose::new(spec.origin.unwrap_or_default().into(), turn(spec)?));
+    }
+    curve = spec.up.into_iter().fold(curve, Curve::up);
+    Ok(spec.twist.into_iter().map(f64::to_radians).fold(curve, Curve::twisted))
 }
 
 /// Whether the frames' x axis is within 45° of the tangent, in some places along the curve.
@@ -76,13 +123,16 @@ const QUATERNION: [&str; 4] = ["q0", "q1", "q2", "q3"];
 /// Without a header there is no telling whether a quaternion starts or ends with its scalar.
 const COLUMNS: Columns = Columns { required: &POSITION, optional: &QUATERNION, unnamed: &POSITION };
 
-fn from_table(table: &Table) -> Result<Curve, Box<dyn std::error::Error>> {
+/// The points, and their poses if the table has quaternions.
+type Rows = (Vec<Vector3<f64>>, Option<Vec<Pose>>);
+
+fn from_table(table: &Table) -> Result<Rows, Box<dyn std::error::Error>> {
     let points: Vec<Vector3<f64>> = table.vectors(POSITION)?.into_iter().map(Vector3::from).collect();
     if let Some(row) = points.windows(2).position(|pair| pair[0] == pair[1]) {
         return Err(table.refuse(row + 1, "repeats the point before it; remove the row").into());
     }
     let Some(quaternions) = table.optional_vectors(QUATERNION)? else {
-        return Ok(Curve::through_points(&points));
+        return Ok((points, None));
     };
     let pose = |(row, (&position, quaternion)): (usize, (&Vector3<f64>, [f64; 4]))| {
         let unit = Vector4::from(quaternion)
@@ -90,7 +140,6 @@ fn from_table(table: &Table) -> Result<Curve, Box<dyn std::error::Error>> {
             .ok_or_else(|| table.refuse(row, "the quaternion is zero"))?;
         Ok(Pose::new(position, so3::from_quaternion(&unit)))
     };
-    Ok(Curve::through_poses(
-        &points.iter().zip(quaternions).enumerate().map(pose).collect::<Result<Vec<_>, String>>()?,
-    ))
+    let poses = points.iter().zip(quaternions).enumerate().map(pose).collect::<Result<Vec<_>, String>>()?;
+    Ok((points, Some(poses)))
 }

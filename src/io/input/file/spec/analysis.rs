@@ -21,6 +21,10 @@ table! {
         pub tolerance: Option<f64>,
         /// static, dynamic: mixed by default, or plain Newton.
         pub iteration: Option<Iteration>,
+        /// All but dynamic: the relative error that a mesh must reach where none is stated; 1e-3 by default.
+        pub mesh_accuracy: Option<f64>,
+        /// static: where a perfect structure buckles, stay on the primary path (the default) or follow a stable branch.
+        pub branch: Option<Branch>,
         /// static: the highest order of extrapolation from past steps.
         pub predictor: Option<usize>,
         /// dynamic: generalized-alpha by default.
@@ -75,4 +79,5 @@ table! {
 }
 
 words!(AnalysisKind { Static, Dynamic, ArcLength, Modes, Buckling });
+words!(Branch { Primary, Stable });
 words!(Iteration { Mixed, Plain });

@@ -12,11 +12,11 @@ table! {
         pub section: Section,
         /// The material, unless the section is given by its stiffness.
         pub material: Option<Material>,
-        /// The number of elements: 16 by default, or more on a winding curve.
+        /// The number of elements. Without it and `grading`, the mesh is chosen and refined for you.
         pub elements: Option<usize>,
-        /// Their degree: 2 by default, or 1 if the interpolation has two nodes.
+        /// Their degree: 2 by default, 4 in a mesh that is refined, or 1 if the interpolation has two nodes.
         pub degree: Option<usize>,
-        /// How the pose is interpolated; r12 by default.
+        /// How the pose is interpolated; r12 by default, or quaternion in a mesh that is refined.
         pub interpolation: Option<InterpolationName>,
         /// The coordinates of the nodes' rotations; quaternion by default.
         pub orientation: Option<OrientationName>,
@@ -54,7 +54,9 @@ table! {
         pub from: Option<Vector>,
         /// straight: the end.
         pub to: Option<Vector>,
-        /// arc, helix: the radius.
+        /// straight: its length, if that is not the distance. It then starts hanging between the two, or stretched.
+pub length: Option<f64>,
+/// arc, helix: the radius.
         pub radius: Option<f64>,
         /// arc: the angle, from the origin along +x and turning toward +y.
         pub degrees: Option<f64>,
@@ -62,9 +64,9 @@ table! {
         pub pitch: Option<f64>,
         /// helix: the number of coils.
         pub coils: Option<f64>,
-        /// table: a CSV file with the columns x, y, z, and optionally q0, q1, q2, q3.
+        /// table, polyline: a CSV file with the columns x, y, z; for a table optionally q0, q1, q2, q3.
         pub file: Option<String>,
-        /// table: the points themselves.
+        /// table, polyline: the points themselves.
         pub points: Option<Vec<Vector>>,
         /// formula: x, y and z as formulas of xi, which runs from 0 to 1.
         pub position: Option<[String; 3]>,
@@ -122,7 +124,7 @@ table! {
         pub shear: Option<f64>,
         /// Poisson's ratio.
         pub poisson: Option<f64>,
-        /// The mass per volume, for gravity, dynamics and modes.
+        /// The mass per volume, for gravity, dynamics and modes; 0 for a massless rod.
         pub density: Option<f64>,
     }
 }
@@ -139,7 +141,7 @@ table! {
     }
 }
 
-words!(ShapeKind { Straight, Arc, Helix, Table, Formula });
+words!(ShapeKind { Straight, Arc, Helix, Table, Formula, Polyline });
 words!(SectionKind { Circle, Tube, Rectangle, Stiffness });
 words!(Quadrature { Reduced, Full });
 words!(Reference { Nodal, Fit });

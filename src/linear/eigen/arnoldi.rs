@@ -6,24 +6,12 @@
 use faer::Mat;
 use nalgebra::{Complex, DMatrix, DVector};
 
-/// The rows of the basis that are worked on together.
-const SLAB: usize = 2048;
+use super::vectors::{Noise, SLAB, add_scaled, dot, orthonormalise};
 
-/// Seeded numbers between −1 and 1 (SplitMix64).
-pub(crate) struct Noise(u64);
-
-impl Noise {
-    pub fn new(seed: u64) -> Self {
-        Self(seed)
-    }
-
-    pub fn next(&mut self) -> f64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((z ^ (z >> 31)) >> 11) as f64 / (1u64 << 52) as f64 - 1.0
-    }
-}
+/// A vector with less than this outside the span of others adds their errors to it, and little else.
+pub(super) const INDEPENDENT: f64 = 1e-4;
+/// An eigenvector of the projection with a larger residual, beside the largest value, would spoil a restart.
+const EXACT: f64 = 1e-12;
 
 /// An approximate eigenvalue. Of a complex pair, each is listed.
 pub(crate) struct Ritz {
@@ -32,6 +20,8 @@ pub(crate) struct Ritz {
     pub residual: f64,
     /// The vector's real and imaginary parts in the basis.
     weights: [DVector<f64>; 2],
+    /// Whether it is a true eigenvector of the projection, which near a repeated value it may not be.
+    is_exact: bool,
 }
 
 impl Ritz {
@@ -53,55 +43,15 @@ pub(crate) struct Arnoldi<'a> {
     spare: Vec<Vec<f64>>,
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    // Eight running sums, so that the loop vectorises.
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a.iter().zip(b) {
-        (0..8).for_each(|i| sums[i] += a[i] * b[i]);
-    }
-    sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
-}
-
-fn add_scaled(to: &mut [f64], vector: &[f64], factor: f64) {
-    to.iter_mut().zip(vector).for_each(|(target, entry)| *target += entry * factor);
-}
-
-/// Makes `vector` a unit vector normal to `basis`, and tells `share` what it had of each and of
-/// itself. Returns whether anything was left.
-fn orthonormalise(vector: &mut [f64], basis: &[Vec<f64>], mut share: impl FnMut(usize, f64)) -> bool {
-    let start = dot(vector, vector).sqrt();
-    let mut length = start;
-    // Again while a pass cancels most of the vector, and with it the digits of what is left.
-    for _ in 0..3 {
-        // A slab at a time, so that only the basis streams through the cache.
-        let mut along = vec![0.0; basis.len()];
-        for (slab, rows) in vector.chunks(SLAB).zip((0..).step_by(SLAB)) {
-            along
-                .iter_mut()
-                .zip(basis)
-                .for_each(|(sum, other)| *sum += dot(slab, &other[rows..rows + slab.len()]));
-        }
-        for (slab, rows) in vector.chunks_mut(SLAB).zip((0..).step_by(SLAB)) {
-            along.iter().zip(basis).for_each(|(along, other)| add_scaled(slab, &other[rows..], -along));
-        }
-        along.into_iter().enumerate().for_each(|(i, along)| share(i, along));
-        let before = std::mem::replace(&mut length, dot(vector, vector).sqrt());
-        if length > 0.3 * before {
-            break;
-        }
-    }
-    let left = length > 1e-15 * start && basis.len() < vector.len();
-    if left {
-        vector.iter_mut().for_each(|entry| *entry /= length);
-        share(basis.len(), length);
-    }
-    left
-}
-
 impl<'a> Arnoldi<'a> {
     /// Starts from `block` vectors, with room to apply the operator `room` times between restarts.
-    pub fn new(size: usize, block: usize, room: usize, operator: &'a mut dyn FnMut(&mut [f64])) -> Self {
+    pub fn new(
+        size: usize,
+        block: usize,
+        room: usize,
+        seed: u64,
+        operator: &'a mut dyn FnMut(&mut [f64]),
+    ) -> Self {
         let projection = DMatrix::zeros(room + block, room);
         let mut arnoldi = Self {
             operator,
@@ -109,18 +59,30 @@ impl<'a> Arnoldi<'a> {
             basis: Vec::new(),
             applied: 0,
             projection,
-            noise: Noise::new(1),
+            noise: Noise::new(seed),
             spare: Vec::new(),
         };
         for _ in 0..block {
             let mut vector: Vec<f64> = (0..size).map(|_| arnoldi.noise.next()).collect();
             // From the operator's range, so that the vector obeys the constraints.
             (arnoldi.operator)(&mut vector);
-            if orthonormalise(&mut vector, &arnoldi.basis, |_, _| ()) {
+            if orthonormalise(&mut vector, &arnoldi.basis, |_, _| ()) > 0.0 {
                 arnoldi.basis.push(vector);
             }
         }
         arnoldi
+    }
+
+    /// Turns the first vector toward `direction`, so that of a repeated value's vectors the nearest is found.
+    pub fn lean(&mut self, direction: &[f64]) {
+        /// Enough for the other values to show, and too little to turn the vector.
+        const NOISE: f64 = 1e-6;
+        let Some(first) = self.basis.first_mut() else { return };
+        let size = dot(direction, direction).sqrt();
+        if size > 0.0 {
+            add_scaled(first, direction, (NOISE * size).recip());
+            orthonormalise(first, &[], |_, _| ());
+        }
     }
 
     /// Fills the room, and returns the Ritz values with the largest `priority` first.
@@ -130,7 +92,7 @@ impl<'a> Arnoldi<'a> {
             vector.clone_from(&self.basis[self.applied]);
             (self.operator)(&mut vector);
             let mut column = self.projection.column_mut(self.applied);
-            if orthonormalise(&mut vector, &self.basis, |i, share| column[i] += share) {
+            if orthonormalise(&mut vector, &self.basis, |i, share| column[i] += share) > 0.0 {
                 self.basis.push(vector);
             }
             self.applied += 1;
@@ -141,31 +103,42 @@ impl<'a> Arnoldi<'a> {
         }
         let eigen = Mat::from_fn(n, n, |i, j| self.projection[(i, j)]).eigen().ok()?;
         let beyond = self.projection.view((n, 0), (self.basis.len() - n, n));
+        let own = self.projection.view((0, 0), (n, n));
+        let scale = own.norm();
         let ritz = |k: usize| {
             let (value, vector) = (eigen.S()[k], eigen.U().col(k));
             let mut weights =
                 [DVector::from_fn(n, |i, _| vector[i].re), DVector::from_fn(n, |i, _| vector[i].im)];
             let length = weights[0].norm().hypot(weights[1].norm());
             weights.iter_mut().for_each(|part| *part /= length);
-            let residual = (beyond * &weights[0]).norm().hypot((beyond * &weights[1]).norm());
-            Ritz { value: Complex::new(value.re, value.im), residual, weights }
+            let [a, b] = &weights;
+            let miss = (own * a - a * value.re + b * value.im)
+                .norm()
+                .hypot((own * b - b * value.re - a * value.im).norm());
+            let residual = (beyond * a).norm().hypot((beyond * b).norm()).hypot(miss);
+            Ritz {
+                value: Complex::new(value.re, value.im),
+                residual,
+                is_exact: miss <= EXACT * scale,
+                weights,
+            }
         };
-        let mut all: Vec<Ritz> = (0..n).map(ritz).collect();
+        let mut all: Vec<Ritz> = (0..n).map(ritz).filter(|ritz| ritz.residual.is_finite()).collect();
         all.sort_by(|a, b| priority(b.value).total_cmp(&priority(a.value)));
-        all.iter().all(|ritz| ritz.residual.is_finite()).then_some(all)
+        Some(all)
     }
 
     /// Shrinks the basis to the span of `kept` and the vectors not yet applied.
     fn restart(&mut self, kept: &[Ritz]) {
         let (n, pending) = (self.applied, self.basis.len() - self.applied);
         let mut span: Vec<Vec<f64>> = Vec::new();
-        for (k, ritz) in kept.iter().enumerate() {
+        for (k, ritz) in kept.iter().enumerate().filter(|(_, ritz)| ritz.is_exact) {
             if ritz.value.im != 0.0 && kept[..k].iter().any(|other| other.value == ritz.value.conj()) {
                 continue;
             }
             for part in &ritz.weights[..if ritz.value.im == 0.0 { 1 } else { 2 }] {
                 let mut vector = part.as_slice().to_vec();
-                if orthonormalise(&mut vector, &span, |_, _| ()) {
+                if orthonormalise(&mut vector, &span, |_, _| ()) > INDEPENDENT {
                     span.push(vector);
                 }
             }
@@ -196,27 +169,24 @@ impl<'a> Arnoldi<'a> {
         self.applied = k;
     }
 
-    /// Restarts until `converged` accepts the first `count` values, and returns those; or, when the
-    /// `restarts` run out, the leading ones that it accepts. It is also told the largest magnitude.
-    pub fn converge(
+    /// The Ritz values, with the largest `priority` first, once they are `enough` or the `restarts` have
+    /// run out. Each restart keeps the first `count`, and some more.
+    pub fn iterate(
         &mut self,
         count: usize,
         restarts: usize,
         priority: impl Fn(Complex<f64>) -> f64,
-        converged: impl Fn(&Ritz, f64) -> bool,
+        enough: impl Fn(&[Ritz]) -> bool,
     ) -> Option<Vec<Ritz>> {
-        for left in (0..=restarts).rev() {
-            let mut all = self.extend(&priority)?;
-            let largest = all.iter().map(Ritz::magnitude).fold(0.0, f64::max);
-            let accepted = all.iter().take(count).take_while(|ritz| converged(ritz, largest)).count();
-            if accepted == count.min(all.len()) || left == 0 {
-                all.truncate(accepted);
+        for _ in 0..restarts {
+            let all = self.extend(&priority)?;
+            if self.applied == self.basis.len() || enough(&all) {
                 return Some(all);
             }
             let kept = count + all.len().saturating_sub(count) / 3;
             self.restart(&all[..kept.min(all.len())]);
         }
-        None
+        self.extend(&priority)
     }
 
     /// The real and the imaginary part of a Ritz vector from the last `extend`.
@@ -243,10 +213,12 @@ mod tests {
             (x[0], x[1]) = (0.8 * x[0] - 0.3 * x[1], 0.3 * x[0] + 0.8 * x[1]);
             x.iter_mut().enumerate().skip(5).for_each(|(i, x)| *x /= (i - 3) as f64);
         };
-        let mut arnoldi = Arnoldi::new(300, 4, 20, &mut operator);
-        let found = arnoldi.converge(6, 50, |z| z.re.hypot(z.im), |ritz, _| ritz.residual < 1e-12).unwrap();
+        let mut arnoldi = Arnoldi::new(300, 4, 20, 1, &mut operator);
+        let found = arnoldi
+            .iterate(6, 50, |z| z.re.hypot(z.im), |all| all[..6].iter().all(|ritz| ritz.residual < 1e-12))
+            .unwrap();
         let expected = [(1.0, 0.0), (1.0, 0.0), (1.0, 0.0), (0.8, 0.3), (0.8, 0.3), (0.5, 0.0)];
-        assert_eq!(found.len(), 6);
+        assert!(found[..6].iter().all(|ritz| ritz.residual < 1e-12));
         for (ritz, (re, im)) in found.iter().zip(expected) {
             assert!((ritz.value.re - re).hypot(ritz.value.im.abs() - im) < 1e-10, "{}", ritz.value);
         }

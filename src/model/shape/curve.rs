@@ -1,4 +1,4 @@
-//! The shapes of rods.
+//! Curves with their frames.
 
 use std::f64::consts::TAU;
 use std::sync::Arc;
@@ -7,7 +7,8 @@ use nalgebra::{Matrix3, Vector3, Vector4};
 use num_dual::Dual;
 
 use super::frames::{self, roll};
-use crate::error::{Result, finite, positive, require};
+use super::{catenary, polyline};
+use crate::error::{Error, Result, finite, positive, require};
 use crate::math::spline::Spline;
 use crate::math::{Pose, Real, norm, so3, unit, values};
 
@@ -22,6 +23,10 @@ pub struct Curve<T: Real = f64> {
     pose: Arc<dyn Fn(f64) -> Pose<T> + Send + Sync>,
     /// The number of poses, if it is a table of them.
     pub(crate) rows: Option<usize>,
+    /// The ξ at which the frame jumps, ascending. There the pose is that of the later leg.
+    pub(crate) corners: Vec<f64>,
+    /// Whether the frames turn at a constant rate between corners, so that no sample can miss a bend.
+    pub(crate) is_even: bool,
     verdict: Result<()>,
 }
 
@@ -30,7 +35,7 @@ opaque_debug!(Curve<T>);
 impl<T: Real> Curve<T> {
     /// Any function of ξ, frames included.
     pub fn from_poses(pose: impl Fn(f64) -> Pose<T> + Send + Sync + 'static) -> Self {
-        Self { pose: Arc::new(pose), rows: None, verdict: Ok(()) }
+        Self { pose: Arc::new(pose), rows: None, corners: Vec::new(), is_even: false, verdict: Ok(()) }
     }
 
     /// Any centerline, with rotation-minimising frames. Its argument is a dual number, which gives
@@ -48,7 +53,7 @@ impl<T: Real> Curve<T> {
     pub fn straight(from: impl Into<Vector3<T>>, to: impl Into<Vector3<T>>) -> Self {
         let (from, to) = (from.into(), to.into());
         let rotation = so3::frame_along(&(to - from));
-        Self::from_poses(move |xi| Pose::new(from + (to - from) * T::from(xi), rotation))
+        Self::even(move |xi| Pose::new(from + (to - from) * T::from(xi), rotation))
             .checked(finite("from", values(&from).iter().copied()))
             .checked(finite("to", values(&to).iter().copied()))
             .checked(require(from != to, "to", || {
@@ -59,7 +64,7 @@ impl<T: Real> Curve<T> {
     /// An arc that leaves the origin along x and turns toward y, by `angle` in radians.
     pub fn arc(radius: T, angle: T) -> Self {
         let twist = nalgebra::Vector6::x() * (radius * angle) + nalgebra::Vector6::b() * angle;
-        Self::from_poses(move |xi| Pose::exp(&(twist * T::from(xi))))
+        Self::even(move |xi| Pose::exp(&(twist * T::from(xi))))
             .checked(positive("radius", radius.value()))
             .checked(positive("degrees", angle.value().to_degrees()))
     }
@@ -77,10 +82,38 @@ impl<T: Real> Curve<T> {
                 Matrix3::from_columns(&[x, y, x.cross(&y)]),
             )
         };
-        Self::from_poses(pose)
+        Self::even(pose)
             .checked(positive("radius", radius.value()))
             .checked(finite("pitch", [pitch.value()]))
             .checked(positive("coils", coils.value()))
+    }
+
+    /// Straight legs from point to point, with rigid corners; ξ follows the length. The first leg has
+    /// the frame of a [`straight`](Self::straight) line, and each corner turns it the shortest way.
+    /// At a corner's own ξ, poses and stresses are those of the later leg.
+    pub fn polyline(points: &[Vector3<T>]) -> Self {
+        match chord_knots(points).and_then(|knots| polyline::poses(points, &knots)) {
+            Ok((pose, corners)) => Self { corners, ..Self::even(pose) },
+            Err(fault) => Self::refused(fault),
+        }
+    }
+
+    /// A chain of this `length` that hangs between two points, toward `down`; or the straight line
+    /// between them, if it is no longer than that. As the [`initial`](crate::model::Rod::initial) shape of a
+    /// straight rod of that length, it strings the rod between the points.
+    pub fn catenary(
+        from: impl Into<Vector3<T>>,
+        to: impl Into<Vector3<T>>,
+        length: T,
+        down: impl Into<Vector3<T>>,
+    ) -> Self {
+        let (from, to) = (from.into(), to.into());
+        let taut = Self::straight(from, to).checked(positive("length", length.value()));
+        if taut.check().is_err() || !catenary::is_slack(&(to - from), length) {
+            return taut;
+        }
+        catenary::poses(taut.at(0.0), &(to - from), length, &down.into())
+            .map_or_else(Self::refused, Self::from_poses)
     }
 
     /// A cubic spline through points, with rotation-minimising frames; ξ follows the chord length.
@@ -92,7 +125,7 @@ impl<T: Real> Curve<T> {
                 FRAMES.max(4 * points.len()),
                 closed,
             )),
-            Err(fault) => Self::from_poses(|_| Pose::identity()).checked(Err(fault)),
+            Err(fault) => Self::refused(fault),
         }
     }
 
@@ -154,6 +187,14 @@ impl<T: Real> Curve<T> {
         self.verdict.clone()
     }
 
+    fn even(pose: impl Fn(f64) -> Pose<T> + Send + Sync + 'static) -> Self {
+        Self { is_even: true, ..Self::from_poses(pose) }
+    }
+
+    fn refused(fault: Error) -> Self {
+        Self::from_poses(|_| Pose::identity()).checked(Err(fault))
+    }
+
     fn mapped(self, change: impl Fn(f64, Pose<T>) -> Pose<T> + Send + Sync + 'static) -> Self {
         let pose = self.pose;
         Self { pose: Arc::new(move |xi| change(xi, pose(xi))), ..self }
@@ -166,8 +207,8 @@ impl<T: Real> Curve<T> {
     }
 }
 
-/// The spline through points, its knots, and whether it is closed.
-fn centerline<T: Real>(points: &[Vector3<T>]) -> Result<(Spline<T, 3>, Vec<T>, bool)> {
+/// The share of the length at each point, along the chords.
+fn chord_knots<T: Real>(points: &[Vector3<T>]) -> Result<Vec<T>> {
     require(points.len() >= 2, "", || format!("needs at least two points, not {}", points.len()))?;
     let mut knots = vec![T::zero()];
     for (i, pair) in points.windows(2).enumerate() {
@@ -175,9 +216,15 @@ fn centerline<T: Real>(points: &[Vector3<T>]) -> Result<(Spline<T, 3>, Vec<T>, b
         finite("", [knots[i + 1].value()])?;
         require(knots[i + 1] > knots[i], "", || format!("points {} and {} coincide", i + 1, i + 2))?;
     }
+    let length = knots[points.len() - 1];
+    Ok(knots.into_iter().map(|knot| knot / length).collect())
+}
+
+/// The spline through points, its knots, and whether it is closed.
+fn centerline<T: Real>(points: &[Vector3<T>]) -> Result<(Spline<T, 3>, Vec<T>, bool)> {
+    let knots = chord_knots(points)?;
     let (last, mut points) = (points.len() - 1, points.to_vec());
-    let length = knots[last];
-    knots.iter_mut().for_each(|knot| *knot /= length);
+    let length = norm(&(points[1] - points[0])) / knots[1];
     let closed = last >= 3 && values(&(points[last] - points[0])).norm() <= 1e-9 * length.value();
     if closed {
         points[last] = points[0];
@@ -185,7 +232,7 @@ fn centerline<T: Real>(points: &[Vector3<T>]) -> Result<(Spline<T, 3>, Vec<T>, b
     Ok((Spline::new(knots.clone(), points, closed), knots, closed))
 }
 
-pub(super) fn check_rotation<T: Real>(key: &str, rotation: &Matrix3<T>) -> Result<()> {
+pub(crate) fn check_rotation<T: Real>(key: &str, rotation: &Matrix3<T>) -> Result<()> {
     let a = values(rotation);
     let is_rotation = (a.tr_mul(&a) - Matrix3::identity()).norm() < 1e-6 && a.determinant() > 0.0;
     require(is_rotation, key, || "has a frame that is not a finite, right-handed rotation".into())

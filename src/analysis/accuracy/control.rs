@@ -1,0 +1,256 @@
+//! Keeps the mesh of a static run accurate as the load changes.
+
+use std::sync::Arc;
+
+use super::discrepancy::{self, Extent};
+use super::refinement::{Judgement, Rebalance, on_yardstick, refine};
+use super::roughness::{Field, Miss, cuts, misses, worst};
+use super::target::{Accuracy, STRESSES, place};
+use crate::analysis::record::checkpoint::Archive;
+use crate::analysis::record::warning::Warning;
+use crate::analysis::run::context::Context;
+use crate::error::Result;
+use crate::math::{Real, max_abs, values};
+use crate::model::State;
+use crate::model::system::{Assembly, Configuration};
+
+/// The mesh is judged again when the nodes have moved by this share of their largest displacement,
+const MOVED: f64 = 0.5;
+/// or turned by this many radians,
+const TURNED: f64 = 0.5;
+/// or the load factor has changed by this much,
+const GAP: f64 = 0.25;
+/// or grown this many times, which halves a boundary layer.
+const GROWN: f64 = 4.0;
+/// The round-off of a displacement, in units of the last place of a position.
+const ULPS: f64 = 16.0;
+/// Displacements are measured against at least this many times their round-off.
+const RESOLVED: f64 = 1e4;
+/// An element is marked if it misses this share of the error that its rod's stresses may have.
+const NOTABLE: f64 = 0.2;
+
+/// The largest errors and values of a run so far.
+#[derive(Clone)]
+struct Extremes {
+    /// Of each component's displacements.
+    errors: Vec<f64>,
+    displacements: Vec<f64>,
+    /// Of each leg's forces, and then its moments.
+    stresses: Vec<f64>,
+    /// The worst relative errors: of the load factor, where that is an unknown, and of a stress.
+    load: f64,
+    stress: f64,
+    /// The leg and the ξ where the worst error of a displacement arises, and where that of a stress is.
+    places: [(usize, f64); 2],
+    /// Whether the last state has no equal on the yardstick.
+    is_unconfirmed: bool,
+}
+
+impl Extremes {
+    fn estimate(&self) -> f64 {
+        max_abs(
+            self.errors.iter().zip(&self.displacements).map(|(error, size)| error / size).chain([self.load]),
+        )
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Control {
+    accuracy: Accuracy,
+    extremes: Extremes,
+    /// Since the last review, in part lengths and radians.
+    moved: f64,
+    turned: f64,
+    /// The level of the load then.
+    reviewed: f64,
+    /// The largest displacement of any review, in part lengths.
+    farthest: f64,
+}
+
+impl Control {
+    pub fn new<T: Real>(accuracy: Accuracy, system: &Assembly<T>) -> Self {
+        let extremes = Extremes {
+            errors: vec![0.0; system.components().len()],
+            displacements: vec![f64::MIN_POSITIVE; system.components().len()],
+            stresses: vec![f64::MIN_POSITIVE; 2 * system.rods.len()],
+            load: 0.0,
+            stress: 0.0,
+            places: [(0, 0.0); 2],
+            is_unconfirmed: false,
+        };
+        Self { accuracy, extremes, moved: 0.0, turned: 0.0, reviewed: 0.0, farthest: 0.0 }
+    }
+
+    /// Takes note of a step to `level`, and says whether the mesh is to be reviewed there. A stated mesh
+    /// under rising loads is at its worst in the end.
+    pub fn is_due<T: Real>(
+        &mut self,
+        system: &Assembly<T>,
+        before: &Configuration<T>,
+        after: &Configuration<T>,
+        level: f64,
+    ) -> bool {
+        let is_preload = after.clock.preload.is_some();
+        if !system.is_refinable() && (is_preload || !system.has_load_histories()) {
+            return level >= 1.0 && !is_preload;
+        }
+        self.moved += system.largest_motion(&before.poses, &after.poses);
+        self.turned += system.largest_turn(&before.poses, &after.poses);
+        let has_loaded =
+            (level - self.reviewed).abs() >= GAP || level > GROWN * self.reviewed || level >= 1.0;
+        let is_due = has_loaded || self.moved > MOVED * self.farthest || self.turned > TURNED;
+        if is_due {
+            self.farthest = self.farthest.max(system.largest_motion(&system.initial.poses, &after.poses));
+            (self.moved, self.turned, self.reviewed) = (0.0, 0.0, level.abs());
+        }
+        is_due
+    }
+
+    /// Judges the mesh, and refines it where it may. Returns whether it has changed.
+    pub fn review<T: Real>(&mut self, context: &mut Context<T>, rebalance: Rebalance<T>) -> Result<bool> {
+        let before = context.state.system.clone();
+        if !before.0.rods.is_empty() {
+            self.extremes = refine(context, rebalance, |context, rebalance| {
+                let unconfirmed = || Judgement {
+                    outcome: Extremes { is_unconfirmed: true, ..self.extremes.clone() },
+                    excess: f64::MAX,
+                    cuts: Vec::new(),
+                };
+                Ok(on_yardstick(context, rebalance)
+                    .map_or_else(unconfirmed, |fine| self.judge(&context.state, &fine.state)))
+            })?;
+        }
+        Ok(!Arc::ptr_eq(&before.0, &context.state.system.0))
+    }
+
+    fn judge<T: Real>(&self, coarse: &State<T>, fine: &State<T>) -> Judgement<Extremes> {
+        let (system, mut new) =
+            (&coarse.system.0, Extremes { is_unconfirmed: false, ..self.extremes.clone() });
+        let (aim, noises) = (self.accuracy.aim(), round_off(coarse));
+        // Each error as a multiple of what is aimed at: those of the displacements, and then of the stresses.
+        let mut excesses = Vec::new();
+        for (i, Extent { error, size, .. }) in
+            discrepancy::displacements(coarse, fine).into_iter().enumerate()
+        {
+            new.displacements[i] = new.displacements[i].max(size).max(RESOLVED * noises[i]);
+            new.errors[i] = new.errors[i].max(error);
+            excesses.push((error - ULPS * noises[i]) / new.displacements[i] / aim);
+        }
+        let load =
+            (coarse.time() - fine.time()).abs() / fine.time().abs().max(self.reviewed).max(f64::MIN_POSITIVE);
+        excesses.iter_mut().for_each(|excess| *excess = excess.max(load / aim));
+        new.load = new.load.max(load);
+        let (components, scales) = (excesses.len(), fine.system.0.force_scales(&fine.configuration));
+        for (i, extent) in discrepancy::stresses(coarse, fine, &scales).into_iter().flatten().enumerate() {
+            new.stresses[i] = new.stresses[i].max(extent.size).max(
+                RESOLVED * noises[system.component_index(i / 2)] * system.bending(i / 2)
+                    / system.parts[i / 2].length.powi(2 - (i % 2) as i32),
+            );
+            let error = extent.error / new.stresses[i];
+            (new.stress, new.places[1]) =
+                if error > new.stress { (error, (i / 2, extent.xi)) } else { (new.stress, new.places[1]) };
+            excesses.push(error / (STRESSES * aim));
+        }
+        let excess = excesses.iter().copied().fold(0.0, f64::max);
+        if excess <= 1.0 {
+            return Judgement { outcome: new, excess, cuts: Vec::new() };
+        }
+
+        let slopes =
+            fine.configuration.poses.iter().map(|pose| values(&pose.rotation).column(0).into()).collect();
+        let misses = misses(system, fine, &Field { stresses: &fine.configuration.stresses, slopes });
+        let (of_components, of_stresses) = excesses.split_at(components);
+        let mut grouped = vec![Vec::new(); components];
+        misses.into_iter().for_each(|miss| grouped[system.component_index(miss.leg)].push(miss));
+        let mut marked = Vec::new();
+        for (i, own) in grouped.into_iter().enumerate() {
+            let fails = |miss: &Miss, k: usize| of_stresses[2 * miss.leg + k] > 1.0;
+            let is_notable = |miss: &&Miss| {
+                [miss.force, miss.moment].into_iter().enumerate().any(|(k, missed)| {
+                    fails(miss, k) && missed > NOTABLE * STRESSES * aim * new.stresses[2 * miss.leg + k]
+                })
+            };
+            let (notable, worst): (Vec<Miss>, _) =
+                (own.iter().filter(is_notable).copied().collect(), worst(own.iter().copied()));
+            if let Some(first) = worst.first().filter(|_| {
+                new.errors[i] > self.extremes.errors[i]
+                    && new.errors[i] / new.displacements[i] >= new.estimate()
+            }) {
+                new.places[0] = first.place(system);
+            }
+            // A stress may be wrong through an error elsewhere.
+            if of_components[i] > 1.0
+                || (notable.is_empty() && own.iter().any(|miss| fails(miss, 0) || fails(miss, 1)))
+            {
+                marked.extend(worst);
+            }
+            marked.extend(notable);
+        }
+        Judgement { outcome: new, excess, cuts: cuts(system, fine, &marked) }
+    }
+
+    /// Puts the estimate and any warnings into the record.
+    pub fn conclude<T: Real>(&self, context: &mut Context<T>) {
+        let (system, record, own) = (&context.state.system.0, &mut context.newton.record, &self.extremes);
+        record.error_estimate =
+            Some(if own.is_unconfirmed { own.estimate().max(1.0) } else { own.estimate() });
+        if system.rods.is_empty() {
+            return;
+        } else if own.is_unconfirmed {
+            return record.warn(Warning::Unconfirmed);
+        }
+        let [source, stressed] = own.places.map(|at| place(system, at));
+        let (noises, forces) = (round_off(&context.state), system.force_scales(&context.state.configuration));
+        // A displacement may vanish because nothing yields, or because the loads are next to none.
+        let is_faint = |&leg: &usize| {
+            let (i, own_scales) = (system.component_index(leg), system.component(leg));
+            let reach = forces[i] / own_scales.softest * own_scales.length;
+            reach > 0.0 && reach.max(own.displacements[i]) <= RESOLVED * noises[i]
+        };
+        if let Some(leg) = (0..system.rods.len()).find(is_faint) {
+            record.warn(Warning::LostDigits { part: system.parts[leg].key.clone() });
+        } else if own.estimate() > self.accuracy.limit(&source) {
+            record.warn(Warning::Inaccurate { estimate: own.estimate(), place: source });
+        } else if own.stress > STRESSES * self.accuracy.limit(&stressed) {
+            record.warn(Warning::InaccurateStresses { estimate: own.stress, place: stressed });
+        }
+    }
+
+    pub fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
+        if !archive.has(2) {
+            return Ok(());
+        }
+        let own = &mut self.extremes;
+        archive.numbers("accuracy.errors", &mut own.errors)?;
+        archive.numbers("accuracy.displacements", &mut own.displacements)?;
+        archive.numbers("accuracy.stresses", &mut own.stresses)?;
+        archive.flag("accuracy.is_unconfirmed", &mut own.is_unconfirmed)?;
+        for (i, (leg, xi)) in own.places.iter_mut().enumerate() {
+            archive.count(&format!("accuracy.leg.{i}"), leg, (own.stresses.len() / 2).saturating_sub(1))?;
+            archive.number(&format!("accuracy.xi.{i}"), xi)?;
+        }
+        let numbers = [
+            ("load", &mut own.load),
+            ("stress", &mut own.stress),
+            ("moved", &mut self.moved),
+            ("turned", &mut self.turned),
+            ("reviewed", &mut self.reviewed),
+            ("farthest", &mut self.farthest),
+        ];
+        numbers.into_iter().try_for_each(|(name, number)| archive.number(&format!("accuracy.{name}"), number))
+    }
+}
+
+/// The last place of the positions in each component.
+fn round_off<T: Real>(state: &State<T>) -> Vec<f64> {
+    let system = &state.system.0;
+    let mut noises: Vec<f64> = system.components().iter().map(|own| f64::EPSILON * own.length).collect();
+    for (index, part) in system.parts.iter().enumerate() {
+        let (own, position) = (
+            &mut noises[system.component_index(index)],
+            &state.configuration.poses[part.nodes.start].position,
+        );
+        *own = own.max(f64::EPSILON * values(position).amax());
+    }
+    noises
+}

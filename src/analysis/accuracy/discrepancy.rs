@@ -1,0 +1,103 @@
+//! How far a static solution is from that on the yardstick.
+
+use nalgebra::{Matrix3, Vector6};
+
+use super::target::is_stated;
+use crate::math::{Real, split, values};
+use crate::model::State;
+use crate::model::rod::division::distance;
+
+/// The places in each of the yardstick's elements at which stresses are compared.
+const SAMPLES: [f64; 3] = [0.0, 0.5, 1.0];
+/// How far inside an element its end is taken, so that a jump there is seen from within.
+const INSIDE: f64 = 1e-11;
+/// A moment matters little below this share of the axial force times the section's radius of gyration,
+/// since so do its stresses. On a stated mesh it must reach the whole of that to draw a warning.
+const SLIGHT_MOMENT: f64 = 1e-3;
+/// Nor does it matter if the force has a lever of less than this share of the length, as in a chain.
+const SLIGHT_LEVER: f64 = 1e-8;
+/// The stresses of a rod matter little below this share of the forces in play in its structure.
+const SLIGHT_ROD: f64 = 1e-6;
+
+/// The largest difference and the largest value of something.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Extent {
+    pub error: f64,
+    pub size: f64,
+    /// Where the error is.
+    pub xi: f64,
+}
+
+impl Extent {
+    fn add(&mut self, error: f64, size: f64, xi: f64) {
+        self.size = self.size.max(size);
+        if error > self.error {
+            (self.error, self.xi) = (error, xi);
+        }
+    }
+}
+
+/// How far a section's material lies from its axis.
+fn gyration<T: Real>(state: &State<T>, part: usize) -> f64 {
+    state.system.0.rods.get(part).map_or(0.0, |mesh| {
+        let stiffness = values((mesh.section)(mesh.place(0, 0.5)).stiffness()).diagonal();
+        (stiffness.a.min(stiffness.b) / stiffness.x).sqrt().min(state.system.0.parts[part].length)
+    })
+}
+
+/// The displacements of each component. A rotation counts by what it moves the section's material.
+pub(super) fn displacements<T: Real>(coarse: &State<T>, fine: &State<T>) -> Vec<Extent> {
+    let system = &fine.system.0;
+    let [own, better] = [coarse, fine].map(|state| state.system.0.motions_at(&state.configuration, system));
+    let mut extents = vec![Extent::default(); system.components().len()];
+    for (index, part) in system.parts.iter().enumerate() {
+        let radius = gyration(fine, index);
+        for (a, b) in own[part.nodes.clone()].iter().zip(&better[part.nodes.clone()]) {
+            let error = (a.position - b.position).norm().max(radius * (a.rotation - b.rotation).amax());
+            let size = b.position.norm().max(radius * (b.rotation - Matrix3::identity()).amax());
+            extents[system.component_index(index)].add(error, size, 0.0);
+        }
+    }
+    extents
+}
+
+/// The forces and the moments of each leg. A size is raised to what is slight for it.
+pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f64]) -> Vec<[Extent; 2]> {
+    let of_leg = |leg: usize| {
+        let (own, mesh) = (&coarse.system.0.rods[leg], &fine.system.0.rods[leg]);
+        let places: Vec<f64> = (0..mesh.chain.elements)
+            .flat_map(|e| SAMPLES.map(|at| mesh.place(e, at).min(mesh.boundaries[e + 1] - INSIDE)))
+            .collect();
+        let [ours, better] = [coarse, fine].map(|State { system, configuration: at }| {
+            system.0.rods[leg]
+                .recover(&at.nodal(), &at.stresses, &places)
+                .into_iter()
+                .map(|(_, stress)| values(&stress))
+        });
+        // A stated mesh is known to smear the jump of a force inside an element.
+        let jumps = mesh.breaks.iter().map(|&boundary| mesh.boundaries[boundary]);
+        let smeared: Vec<usize> =
+            jumps.filter(|&xi| distance(&own.boundaries, xi) > INSIDE).map(|xi| own.locate(xi).0).collect();
+        let [mut force, mut moment] = [Extent::default(); 2];
+        for ((a, b), &xi) in ours.zip(better).zip(&places) {
+            let [errors, sizes]: [(f64, f64); 2] =
+                [a - b, b].map(|stress: Vector6<f64>| (split(&stress).0.norm(), split(&stress).1.norm()));
+            force.add(
+                if smeared.binary_search(&own.locate(xi).0).is_ok() { 0.0 } else { errors.0 },
+                sizes.0,
+                xi,
+            );
+            moment.add(errors.1, sizes.1, xi);
+        }
+        let (system, length) = (&fine.system.0, fine.system.0.parts[leg].length);
+        let slight = (SLIGHT_ROD * scales[system.component_index(leg)]).min(system.bending(leg));
+        let share = if is_stated(&coarse.system.0, leg) { 1.0 } else { SLIGHT_MOMENT };
+        moment.size = moment
+            .size
+            .max(force.size * (share * gyration(fine, leg)).max(SLIGHT_LEVER * length))
+            .max(slight);
+        force.size = force.size.max(moment.size / length);
+        [force, moment]
+    };
+    (0..fine.system.0.rods.len()).map(of_leg).collect()
+}

@@ -1,0 +1,93 @@
+//! The loop of judging a mesh and dividing its elements.
+
+use std::sync::Arc;
+
+use crate::analysis::run::context::Context;
+use crate::analysis::solver::newton::{Equilibrium, Options};
+use crate::error::{Failure, Result};
+use crate::limits;
+use crate::math::Real;
+use crate::model::State;
+use crate::model::rod::division::{Division, landmarks};
+
+/// Enough halvings to reach the shortest element.
+const ROUNDS: usize = 40;
+/// A mesh that has grown this much without halving its error has met round-off, or a critical point.
+const IN_VAIN: usize = 6;
+/// The most nodes that refinement adds up to, so that the yardstick fits in a few gigabytes.
+const NODES: usize = limits::MESH / 64;
+
+/// Brings a state that was carried over to another mesh back into equilibrium.
+pub(crate) type Rebalance<'a, T> = &'a mut dyn FnMut(&mut Context<T>) -> Result<(), Failure>;
+
+/// What judging a mesh has found.
+pub(crate) struct Judgement<Outcome> {
+    pub outcome: Outcome,
+    /// The worst error, as a multiple of what is aimed at.
+    pub excess: f64,
+    /// New element boundaries, each with its leg.
+    pub cuts: Vec<(usize, f64)>,
+}
+
+/// The context's state on the yardstick, if it has one there.
+pub(crate) fn on_yardstick<T: Real>(context: &Context<T>, rebalance: Rebalance<T>) -> Option<Context<T>> {
+    let mut fine = context.carried(&context.state.system().yardstick().ok()?, Options::default());
+    rebalance(&mut fine).ok().map(|()| fine)
+}
+
+/// Refines the context's mesh until `judge` is content, or nothing is gained. Leaves it on the best one.
+pub(crate) fn refine<T: Real, Outcome>(
+    context: &mut Context<T>,
+    rebalance: Rebalance<T>,
+    mut judge: impl FnMut(&mut Context<T>, Rebalance<T>) -> Result<Judgement<Outcome>>,
+) -> Result<Outcome> {
+    let Judgement { mut outcome, mut excess, mut cuts } = judge(context, rebalance)?;
+    if excess <= 1.0 || cuts.is_empty() {
+        return Ok(outcome);
+    }
+    let (first, mut best): (_, State<T>) = (context.state.system.clone(), context.state.clone());
+    let mut mark = (excess, first.0.nodes());
+    for _ in 0..ROUNDS {
+        let Some(finer) = divided(context, &cuts, rebalance) else { break };
+        context.move_to(finer);
+        let (next, nodes) = (judge(context, rebalance)?, context.state.system.0.nodes());
+        mark = if next.excess < 0.5 * mark.0 { (next.excess, nodes) } else { mark };
+        if next.excess < excess {
+            (outcome, excess, best) = (next.outcome, next.excess, context.state.clone());
+        }
+        cuts = next.cuts;
+        if excess <= 1.0 || cuts.is_empty() || nodes > IN_VAIN * mark.1 {
+            break;
+        }
+    }
+    context.move_to(best);
+    if T::PARTS > 1 && !Arc::ptr_eq(&first.0, &context.state.system.0) {
+        let outcome = context.newton.iterate(&mut Equilibrium, &mut context.state.configuration);
+        outcome.map_err(|setback| context.give_up(setback.cause))?;
+    }
+    Ok(outcome)
+}
+
+/// The equilibrium on the mesh with these cuts.
+fn divided<T: Real>(
+    context: &mut Context<T>,
+    cuts: &[(usize, f64)],
+    rebalance: Rebalance<T>,
+) -> Option<State<T>> {
+    let system = &context.state.system;
+    let mut added = vec![Vec::new(); system.0.legs.len()];
+    cuts.iter().for_each(|&(leg, xi)| added[system.0.rod_of(leg).0].push(xi));
+    let finer = system.divided(|rod| {
+        let own = system.0.division(rod).filter(|own| own.is_refinable)?.boundaries;
+        Some(Division {
+            boundaries: landmarks(&own[1..own.len() - 1], added[rod.0].iter().copied()),
+            is_refinable: true,
+        })
+    });
+    let finer = finer.ok().filter(|finer| (system.0.nodes() + 1..=NODES).contains(&finer.0.nodes()))?;
+    let mut other = context.carried(&finer, context.newton.options);
+    let outcome = rebalance(&mut other);
+    context.newton.record.iterations += other.newton.record.iterations;
+    context.newton.record.factorisations += other.newton.record.factorisations;
+    outcome.ok().map(|()| other.state)
+}

@@ -1,0 +1,168 @@
+//! Eigenvalues on one mesh, and on a mesh that is fine enough.
+
+use nalgebra::{Complex, ComplexField, Vector6};
+
+use super::pencil::Pencil;
+use super::spins::Spins;
+use crate::analysis::accuracy::refinement::{Judgement, on_yardstick, refine};
+use crate::analysis::accuracy::roughness::{Field, cuts, misses, worst};
+use crate::analysis::accuracy::target::{Accuracy, place};
+use crate::analysis::record::warning::Warning;
+use crate::analysis::run::context::Context;
+use crate::analysis::solver::shift_invert::to_twists;
+use crate::analysis::statics::settling::rebalance;
+use crate::error::{Error, Failure, Result};
+use crate::linear::eigen::{Pair, Window, lowest};
+use crate::math::{max_abs, split};
+
+/// An imaginary part below this share of a value is round-off.
+const REAL: f64 = 1e-8;
+/// If no load can feed a vibration, an imaginary part is the error of the mesh. Above this share it is named.
+const MERGED: f64 = 1e-3;
+
+/// The eigenvalues on one mesh, nearest to zero first.
+#[derive(Default)]
+pub(super) struct Solved {
+    pub pairs: Vec<Pair>,
+    /// For each, the stresses of its vector's real part; then any others that the values depend on.
+    pub stresses: Vec<Vec<Vector6<f64>>>,
+    pub spins: Spins,
+    pub warnings: Vec<Warning>,
+}
+
+impl Solved {
+    /// Searches a pencil. A pair stays complex only if it `may_flutter`.
+    pub fn search(
+        mut pencil: Pencil,
+        count: usize,
+        window: Window,
+        may_flutter: bool,
+    ) -> Result<Self, Failure> {
+        let (system, outcome) = (pencil.newton.system.clone(), lowest(&mut pencil, count, window));
+        if pencil.has_lost_digits {
+            let stiffest = (0..system.0.rods.len())
+                .max_by(|a, b| system.0.stretching(*a).total_cmp(&system.0.stretching(*b)));
+            return Err(Failure::LostDigits { part: system.0.parts[stiffest.unwrap_or(0)].key.clone() });
+        }
+        let mut solved = Self { pairs: outcome?, ..Self::default() };
+        for Pair { value, vector } in solved.pairs.iter_mut().filter(|pair| pair.value.im != 0.0) {
+            let share = value.im.abs() / (*value - window.start).modulus();
+            if may_flutter && share > REAL {
+                solved.warnings.push(Warning::Flutter);
+            } else {
+                solved.warnings.extend((share > MERGED).then_some(Warning::MergedModes));
+                // The two parts of the pair's vector are the shapes of a double mode.
+                vector.swap(0, usize::from(value.im < 0.0));
+                (value.im, vector[1]) = (0.0, Vec::new());
+            }
+        }
+        for pair in if pencil.wants_stresses { &solved.pairs[..] } else { &[] } {
+            let mut response = pencil.response(&pair.vector[0]);
+            let scale = max_abs(pair.vector[0].iter().copied()) / max_abs(system.0.twist_sizes(&response, 0));
+            response.iter_mut().for_each(|block| *block *= scale);
+            solved.stresses.push(system.0.stress_changes(&mut pencil.newton.forces, &response));
+        }
+        Ok(Self { spins: pencil.spins, ..solved })
+    }
+}
+
+/// An eigenvalue analysis.
+pub(super) trait Eigenproblem {
+    /// Solves it about the context's state, with the stresses of its vectors if asked.
+    fn solve(&self, context: &mut Context<f64>, wants_stresses: bool) -> Result<Solved>;
+    /// What is reported of an eigenvalue.
+    fn reported(&self, value: Complex<f64>) -> Complex<f64>;
+}
+
+/// Refines the mesh where it may, and puts the estimate and the warnings into the context's record. A state
+/// that `is_balanced` is brought into equilibrium on each mesh.
+pub(super) fn solve_accurately(
+    problem: &dyn Eigenproblem,
+    context: &mut Context<f64>,
+    accuracy: Accuracy,
+    is_balanced: bool,
+) -> Result<Solved> {
+    let mut rebalance = |other: &mut Context<f64>| {
+        if is_balanced { rebalance(&mut other.newton, &mut other.state.configuration) } else { Ok(()) }
+    };
+    let (solved, estimate, source) = refine(context, &mut rebalance, |context, rebalance| {
+        let solve = |context: &mut Context<f64>, wants_stresses: bool| {
+            let pins = context.newton.steadying.pins.clone();
+            let outcome = problem.solve(context, wants_stresses);
+            context.newton.steadying.pins = pins;
+            context.check_cancelled().and(outcome)
+        };
+        let solved = solve(context, false)?;
+        if context.state.system.0.rods.is_empty() {
+            return Ok(Judgement { outcome: (solved, 0.0, None), excess: 0.0, cuts: Vec::new() });
+        }
+        // The coarse factors make room for the finer ones.
+        context.newton.release_factors();
+        match on_yardstick(context, rebalance).map(|mut fine| (solve(&mut fine, true), fine)) {
+            Some((Ok(better), fine)) => Ok(judge(problem, (context, solved), (&fine, &better), accuracy)),
+            Some((Err(error @ Error::Interrupted { .. }), _)) => Err(error),
+            _ => Ok(Judgement { outcome: (solved, 1.0, None), excess: f64::MAX, cuts: Vec::new() }),
+        }
+    })?;
+    let record = &mut context.newton.record;
+    record.error_estimate = Some(estimate);
+    match source.map(|source| place(&context.state.system.0, source)) {
+        Some(place) if estimate > accuracy.limit(&place) => {
+            record.warnings.push(Warning::Inaccurate { estimate, place })
+        }
+        None if estimate >= 1.0 => record.warn(Warning::Unconfirmed),
+        _ => {}
+    }
+    solved.warnings.iter().for_each(|warning| record.warn(warning.clone()));
+    Ok(solved)
+}
+
+/// The outcome is the solution, its estimate, and where that arises if it is too large.
+fn judge(
+    problem: &dyn Eigenproblem,
+    (coarse, solved): (&Context<f64>, Solved),
+    (fine, better): (&Context<f64>, &Solved),
+    accuracy: Accuracy,
+) -> Judgement<(Solved, f64, Option<(usize, f64)>)> {
+    let ascending = |solved: &Solved| {
+        let mut values: Vec<_> = solved.pairs.iter().map(|pair| pair.value).enumerate().collect();
+        values.sort_by(|a, b| a.1.re.total_cmp(&b.1.re));
+        values
+            .into_iter()
+            .map(|(i, value)| (i, problem.reported(Complex::new(value.re, value.im.abs()))))
+            .collect::<Vec<_>>()
+    };
+    let own = ascending(&solved);
+    // A value that the coarse mesh lacks is wholly wrong.
+    let error = |(k, (i, value)): (usize, (usize, Complex<f64>))| {
+        let size =
+            |other: Complex<f64>| if value == Complex::ZERO { other.modulus() } else { value.modulus() };
+        (
+            i,
+            own.get(k)
+                .map_or(1.0, |&(_, other)| (other - value).modulus() / size(other).max(f64::MIN_POSITIVE)),
+        )
+    };
+    let mut errors: Vec<(usize, f64)> = ascending(better).into_iter().enumerate().map(error).collect();
+    errors.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let estimate = errors.first().map_or(0.0, |worst| worst.1);
+    errors.retain(|own| own.1 > accuracy.aim());
+
+    let (system, fine) = (&coarse.state.system.0, &fine.state);
+    let others = (better.pairs.len()..better.stresses.len()).filter(|_| !errors.is_empty());
+    let worst_of = |i: usize| {
+        let twists = better.pairs.get(i).map_or(Vec::new(), |pair| pair.vector[0].clone());
+        let slopes = to_twists(&fine.system.0, &twists).iter().map(|twist| split(twist).1).collect();
+        worst(misses(system, fine, &Field { stresses: &better.stresses[i], slopes }).into_iter())
+    };
+    // A stated mesh needs only a place to name.
+    let wanted = if system.is_refinable() { usize::MAX } else { 1 };
+    let marked: Vec<_> =
+        errors.iter().map(|own| own.0).chain(others).take(wanted).flat_map(worst_of).collect();
+    let source = marked.first().map(|miss| miss.place(system));
+    Judgement {
+        outcome: (solved, estimate, source),
+        excess: estimate / accuracy.aim(),
+        cuts: cuts(system, fine, &marked),
+    }
+}

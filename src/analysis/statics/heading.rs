@@ -1,0 +1,114 @@
+//! The direction of an equilibrium path, and equilibrium on the plane normal to it.
+
+use nalgebra::Vector6;
+
+use crate::analysis::solver::newton::{Newton, Problem};
+use crate::error::Failure;
+use crate::model::system::{Assembly, Configuration, Tangent};
+
+/// The squared weights that measure length along the path.
+pub(super) struct Metric {
+    nodes: Vec<Vector6<f64>>,
+    pub load: f64,
+}
+
+impl Metric {
+    pub fn new(system: &Assembly<f64>, load: f64) -> Self {
+        Self {
+            nodes: system.twist_weights().map(|w| w.component_mul(&w) / system.nodes() as f64).collect(),
+            load,
+        }
+    }
+
+    pub fn nodal(&self, a: &[Vector6<f64>], b: &[Vector6<f64>]) -> f64 {
+        self.nodes.iter().zip(a).zip(b).map(|((weights, a), b)| weights.component_mul(a).dot(b)).sum()
+    }
+
+    pub fn dot(&self, a: &Heading, b: &Heading) -> f64 {
+        self.nodal(&a.unknowns, &b.unknowns) + self.load * a.load * b.load
+    }
+}
+
+/// The path's tangent.
+pub(super) struct Heading {
+    pub unknowns: Vec<Vector6<f64>>,
+    pub stresses: Vec<Vector6<f64>>,
+    pub load: f64,
+}
+
+impl Heading {
+    /// Along the load factor alone.
+    pub fn zero(system: &Assembly<f64>) -> Self {
+        Self {
+            unknowns: vec![Vector6::zeros(); system.pattern.widths.len()],
+            stresses: system.initial.stresses.clone(),
+            load: 1.0,
+        }
+    }
+
+    /// Its nodes' part on another mesh.
+    pub fn carried(&self, from: &Assembly<f64>, to: &Assembly<f64>) -> Self {
+        Self { unknowns: from.carry_twists(&self.unknowns, to), stresses: Vec::new(), load: self.load }
+    }
+
+    /// The rates by the load factor.
+    pub fn at(newton: &mut Newton<f64>, at: &Configuration<f64>) -> Result<Self, Failure> {
+        let mut unknowns = Vec::new();
+        load_response(newton, at, &mut unknowns)?;
+        let stresses = newton.system.0.stress_changes(&mut newton.forces, &unknowns);
+        let is_finite = unknowns.iter().flatten().all(|x| x.is_finite());
+        if is_finite { Ok(Self { unknowns, stresses, load: 1.0 }) } else { Err(Failure::Singular) }
+    }
+
+    /// Scales it to unit length, on the side of `forward`.
+    pub fn normalise(&mut self, metric: &Metric, forward: f64) {
+        let scale = metric.dot(self, self).sqrt().recip().copysign(forward);
+        self.unknowns.iter_mut().chain(&mut self.stresses).for_each(|block| *block *= scale);
+        self.load *= scale;
+    }
+}
+
+/// Factors the tangent, and solves for the unknowns' rates by the load factor.
+fn load_response(
+    newton: &mut Newton<f64>,
+    at: &Configuration<f64>,
+    rates: &mut Vec<Vector6<f64>>,
+) -> Result<(), Failure> {
+    newton.factor_static(at, Tangent::stiffness(&at.stresses))?;
+    rates.resize(newton.forces.residual.len(), Vector6::zeros());
+    newton.system.0.residual_rate(at, &mut newton.forces, rates);
+    newton.factors.solve(rates);
+    Ok(())
+}
+
+/// Equilibrium on the plane normal to the heading, with the load factor as one more unknown.
+pub(super) struct OnPlane<'a> {
+    metric: &'a Metric,
+    heading: &'a Heading,
+    response: Vec<Vector6<f64>>,
+    change: f64,
+}
+
+impl<'a> OnPlane<'a> {
+    pub fn new(metric: &'a Metric, heading: &'a Heading) -> Self {
+        Self { metric, heading, response: Vec::new(), change: 0.0 }
+    }
+}
+
+impl Problem<f64> for OnPlane<'_> {
+    fn factor(&mut self, newton: &mut Newton<f64>, at: &Configuration<f64>) -> Result<(), Failure> {
+        load_response(newton, at, &mut self.response)
+    }
+
+    fn correct(&mut self, increment: &mut [Vector6<f64>]) {
+        let Self { metric, heading, .. } = *self;
+        self.change = -metric.nodal(&heading.unknowns, increment)
+            / (metric.nodal(&heading.unknowns, &self.response) + metric.load * heading.load);
+        increment.iter_mut().zip(&self.response).for_each(|(sum, rate)| *sum += rate * self.change);
+    }
+
+    fn apply(&mut self, system: &Assembly<f64>, at: &mut Configuration<f64>, increment: &[Vector6<f64>]) {
+        system.displace(at, increment);
+        at.clock.time += self.change;
+    }
+}

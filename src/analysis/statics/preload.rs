@@ -1,0 +1,63 @@
+//! The equilibrium at t = 0.
+
+use nalgebra::Vector3;
+
+use super::load_path::{Guide, LoadPath, default_order};
+use super::settling::{Rest, settle};
+use super::stiffening::Loan;
+use crate::analysis::record::warning::Warning;
+use crate::analysis::run::context::Context;
+use crate::analysis::solver::redundancy::check_redundancy;
+use crate::error::Result;
+use crate::math::{Real, split, stack};
+use crate::model::system::Tangent;
+
+/// Brings the state into equilibrium with the loads of t = 0, and with its own stresses if it does not
+/// start in its reference shape.
+pub(crate) fn preload<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> Result<()> {
+    check_redundancy(context.state.system()).map_err(|cause| cause.at(0.0))?;
+    let (newton, at) = (&mut context.newton, &mut context.state.configuration);
+    newton.steadying.hold_freedoms(&newton.system.0);
+    at.clock.preload = Some(0.0);
+    let is_loaded = newton.system.0.held_loads(at);
+    if newton.is_balanced(at) {
+        newton.sort_pins(at, Tangent::stiffness(&at.stresses));
+    } else {
+        // A stressed start may be meant as a guess of the loaded shape, or be held by the loads.
+        let is_stressed = newton.system.0.acted_on(&newton.forces.residual);
+        let is_at_once =
+            is_loaded.iter().zip(is_stressed).all(|(&is_loaded, is_stressed)| is_stressed || !is_loaded);
+        at.clock.preload = Some(f64::from(u8::from(is_at_once)));
+        relax(context, guide)?;
+    }
+    let at = &context.state.configuration;
+    if is_loaded.contains(&true) && at.clock.preload == Some(0.0) {
+        LoadPath::new(at, 1.0, default_order(&context.newton.options)).run(context, guide, 1.0)?;
+    }
+    context.state.configuration.clock.preload = None;
+
+    Ok(())
+}
+
+/// Lets the stresses of the initial shapes come to rest.
+fn relax<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> Result<()> {
+    let loan = Loan::new(&context.state.system.0, |_| true);
+    loan.iter().try_for_each(|loan| loan.take(context))?;
+    let (newton, at) = (&mut context.newton, &mut context.state.configuration);
+    newton.residual(at);
+    // The forces that the nodes of a curved shape imply are mostly the error of interpolation.
+    at.stresses =
+        newton.forces.stresses.iter().map(|stress| stack(&Vector3::zeros(), &split(stress).1)).collect();
+    match settle(newton, at, Some(guide.branch)).map_err(|cause| context.give_up(cause))? {
+        Rest::Stable => {}
+        Rest::Branched => context.newton.record.warn(Warning::Branched { time: 0.0 }),
+        Rest::Unstable => context.newton.record.warn(Warning::Unstable { time: 0.0 }),
+    }
+    match loan {
+        // A shape that bending alone decides is the same for any stiffness.
+        Some(loan) if loan.is_all_that_acts(context) => loan.write_off(context),
+        Some(loan) => loan.repay(context, guide),
+        None if context.state.system.0.is_refinable() => guide.review(context).map(drop),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,239 @@
+//! Lets a structure creep to the stable equilibrium that it would come to rest in.
+//!
+//! This is how a mechanism falls, an arch snaps and a column leaves its straight shape. Every node gets
+//! drag, so each step goes downhill and has a regular tangent. The drag fades as the motion does, and
+//! Newton's method finishes as soon as a stable root is near.
+
+use nalgebra::Vector6;
+
+use super::stability::look;
+use crate::analysis::solver::newton::{Equilibrium, Newton};
+use crate::analysis::solver::shift_invert::{to_flat, to_twists};
+use crate::analysis::solver::steadying::{Pin, Steadiness};
+use crate::error::Failure;
+use crate::linear::eigen::dot;
+use crate::math::{Real, lift, max_abs};
+use crate::model::State;
+use crate::model::system::{Configuration, Tangent};
+
+/// What a static run does where a perfect structure buckles.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Branch {
+    /// It warns, and stays on the path that has become unstable.
+    #[default]
+    Primary,
+    /// It warns, and follows a stable branch, as the least imperfection would make it.
+    Stable,
+}
+
+/// The motion that a step aims at, in part lengths and radians, and the most that Newton's method may add
+/// when it finishes. More might cross a ridge.
+const STRIDE: f64 = 0.3;
+/// After a step shorter than this, a root may be near.
+const SLOWED: f64 = 0.2 * STRIDE;
+/// The most by which the drag changes from step to step.
+const DRAG_CHANGE: f64 = 4.0;
+/// Drag of this many times the forces in play, or of this share of them, can change nothing.
+const DRAG_RANGE: f64 = 1e12;
+/// Enough to uncoil a hundred turns.
+const STEPS: usize = 3000;
+/// A mechanism that has gone this far, four turns, while its forces have not eased by a tenth, is running away.
+const RUNAWAY: f64 = 25.0;
+const EASED: f64 = 0.9;
+/// The first push away from an unstable root. Each that fails is doubled, up to a stride.
+const PUSH: f64 = 0.02;
+const PUSHES: usize = 40;
+/// A state leans toward a growing motion if that is this share of its distance from the root,
+const LEANS: f64 = 1e-2;
+/// and this many times the round-off of a position, which a nearly singular tangent magnifies.
+const ABOVE_ROUND_OFF: f64 = 1e7;
+/// Forces below this many times the round-off of the stiffness cannot move a mechanism.
+const FAINT: f64 = 1e3;
+
+/// Where a structure has come to rest.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Rest {
+    Stable,
+    /// It was perfectly balanced, and was pushed to one side.
+    Branched,
+    /// It is perfectly balanced, and was left so.
+    Unstable,
+}
+
+/// Moves `at` to rest under the loads of its clock. Without a `branch`, any root will do.
+pub(crate) fn settle<T: Real>(
+    newton: &mut Newton<T>,
+    at: &mut Configuration<T>,
+    branch: Option<Branch>,
+) -> Result<Rest, Failure> {
+    let system = newton.system.clone();
+    let (mut creep, mut rest, mut pushes) = (Creep::new(), Rest::Stable, 0);
+    for _ in 0..STEPS {
+        let Some(root) = (creep.motion < SLOWED).then(|| finish(newton, at)).flatten() else {
+            creep.step(newton, at)?;
+            continue;
+        };
+        let leaning = system.0.twists_between(&root.poses, &at.poses);
+        let growing = branch.and_then(|_| look(newton, &root, &leaning).growing);
+        let side = growing.as_ref().and_then(|growing| side(newton, at, growing, &leaning));
+        *at = root;
+        match growing {
+            Some(growing)
+                if pushes < PUSHES
+                    && (side.is_some() || branch == Some(Branch::Stable) || creep.travelled > 0.0) =>
+            {
+                rest = if side.is_none() && pushes == 0 { Rest::Branched } else { rest };
+                push(
+                    newton,
+                    at,
+                    &growing,
+                    side.unwrap_or(1.0) * (PUSH * 2f64.powi(pushes as i32)).min(STRIDE),
+                );
+                (pushes, creep.drag, creep.motion) = (pushes + 1, 1.0, f64::INFINITY);
+            }
+            _ => {
+                if T::PARTS > 1 {
+                    newton.iterate(&mut Equilibrium, at).map_err(|setback| setback.cause)?;
+                }
+                return Ok(if growing.is_some() { Rest::Unstable } else { rest });
+            }
+        }
+    }
+    Err(Failure::Diverged)
+}
+
+/// The root near `at`, if there is one. It is found with all pins held, and then with the neutral ones.
+fn finish<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Configuration<T>> {
+    let (system, mut root) = (newton.system.clone(), at.clone());
+    let approach = |newton: &mut Newton<T>, root: &mut Configuration<T>| {
+        newton.converge_values(&mut Equilibrium, root, Steadiness::Held).ok()?;
+        (system.0.largest_turn(&at.poses, &root.poses) <= STRIDE).then(|| newton.pin_reactions())
+    };
+    newton.steadying.pins.iter_mut().for_each(|pin| pin.is_held = true);
+    let mut reactions = approach(newton, &mut root)?;
+    // While pins carry a load, they may hide that another is neutral.
+    for _ in 0..2 {
+        let before = newton.steadying.pins.clone();
+        newton.sort_pins(&root, Tangent::stiffness(&root.stresses));
+        if newton.steadying.pins == before {
+            break;
+        }
+        reactions = approach(newton, &mut root)?;
+    }
+    newton.driven_motion(&root, &reactions).is_none().then_some(root)
+}
+
+/// The sign with which a state leans toward a growing motion, if it does.
+fn side<T: Real>(
+    newton: &Newton<T>,
+    at: &Configuration<T>,
+    growing: &[f64],
+    leaning: &[Vector6<f64>],
+) -> Option<f64> {
+    let system = &newton.system.0;
+    let (leaning, component) =
+        (to_flat(system, leaning), system.component_index(system.owner(crest(growing))));
+    let own = leaning
+        .chunks(6)
+        .enumerate()
+        .filter(|(node, _)| system.component_index(system.owner(*node)) == component);
+    let amplitude = dot(growing, &leaning) / dot(growing, growing) * max_abs(growing.iter().copied());
+    let noise = ABOVE_ROUND_OFF * (system.resolution(at) + f64::EPSILON);
+    (amplitude.abs() > noise.max(LEANS * max_abs(own.flat_map(|(_, twist)| twist).copied())))
+        .then_some(amplitude.signum())
+}
+
+/// The node that a flat motion displaces most.
+fn crest(motion: &[f64]) -> usize {
+    let sizes =
+        motion.chunks(6).map(|twist| dot(&twist[..3], &twist[..3]) + f64::EPSILON * dot(twist, twist));
+    sizes.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(node, _)| node)
+}
+
+/// Moves `at` along a growing motion. A round column may then buckle in any plane, and spin as it does, so its
+/// crest gets pins.
+fn push<T: Real>(newton: &mut Newton<T>, at: &mut Configuration<T>, growing: &[f64], amplitude: f64) {
+    let (system, node) = (&newton.system.0, crest(growing));
+    let scale = amplitude / max_abs(growing.iter().copied());
+    system.displace(
+        at,
+        &to_twists(system, growing).iter().map(|twist| lift(&(twist * scale))).collect::<Vec<_>>(),
+    );
+    let part = system.owner(node);
+    let xi = system.rods.get(part).map_or(0.0, |mesh| mesh.node_places()[node - mesh.chain.first_node]);
+    let pins = &mut newton.steadying.pins;
+    for direction in 0..4 {
+        if !pins.iter().any(|pin| (pin.part, pin.direction) == (part, direction)) {
+            pins.push(Pin { part, xi, direction, is_held: false });
+        }
+    }
+}
+
+/// Motion against drag.
+struct Creep {
+    /// As a share of the forces in play.
+    drag: f64,
+    /// That of the last step.
+    motion: f64,
+    travelled: f64,
+    /// The forces in play when they last eased, and the way travelled then.
+    eased: (f64, f64),
+}
+
+impl Creep {
+    fn new() -> Self {
+        Self { drag: 1.0, motion: 0.0, travelled: 0.0, eased: (f64::INFINITY, 0.0) }
+    }
+
+    fn step<T: Real>(&mut self, newton: &mut Newton<T>, at: &mut Configuration<T>) -> Result<(), Failure> {
+        let (system, mut trial) = (newton.system.clone(), at.clone());
+        let outcome = newton.converge_values(&mut Equilibrium, &mut trial, Steadiness::Dragged(self.drag));
+        let drift = newton.steadying.drift();
+        let motion = max_abs(system.0.twist_sizes(&drift, 0));
+        let kink = system.0.crossed_half_turn(&at.poses, &trial.poses).map(Failure::from);
+        let cause = outcome
+            .err()
+            .map(|setback| setback.cause)
+            .or(kink)
+            .or((motion > 3.0 * STRIDE).then_some(Failure::Diverged));
+        if cause.is_some() {
+            (self.drag, self.motion) = (self.drag * DRAG_CHANGE, f64::INFINITY);
+        } else {
+            let turns = State::new(&system, at.clone()).spring_turns();
+            State::new(&system, trial.clone()).overwound_since(&turns).map_or(Ok(()), Err)?;
+            (*at, self.motion, self.travelled) = (trial, motion, self.travelled + motion);
+            system.0.change_charts(&mut at.coordinates, &mut []);
+            system.0.place(at);
+            self.drag *= (motion / STRIDE).clamp(DRAG_CHANGE.recip(), DRAG_CHANGE);
+            let forces: f64 = newton.steadying.scales.iter().sum();
+            self.eased = if forces < EASED * self.eased.0 { (forces, self.travelled) } else { self.eased };
+        }
+        if self.travelled - self.eased.1 > RUNAWAY && !system.0.freedoms().is_empty() {
+            return Err(system.0.runaway(at, &drift));
+        } else if (DRAG_RANGE.recip()..DRAG_RANGE).contains(&self.drag) {
+            return Ok(());
+        }
+        let is_faint = |&part: &usize| {
+            let own = system.0.component(part);
+            own.softest.min(newton.steadying.scales[system.0.component_index(part)]) < FAINT * own.round_off
+        };
+        let faint = (0..system.0.rods.len())
+            .filter(is_faint)
+            .max_by(|a, b| system.0.stretching(*a).total_cmp(&system.0.stretching(*b)));
+        Err(faint
+            .map(|part| Failure::LostDigits { part: system.0.parts[part].key.clone() })
+            .or(cause)
+            .unwrap_or(Failure::Diverged))
+    }
+}
+
+/// Brings a state that was carried over from another mesh back to the same equilibrium, in its values.
+pub(crate) fn rebalance<T: Real>(newton: &mut Newton<T>, at: &mut Configuration<T>) -> Result<(), Failure> {
+    let start = at.clone();
+    if newton.converge_values(&mut Equilibrium, at, Steadiness::Held).is_ok() {
+        return Ok(());
+    }
+    *at = start;
+    settle(newton, at, None).map(drop)
+}

@@ -1,0 +1,6 @@
+//! The shapes of rods.
+
+mod catenary;
+pub(crate) mod curve;
+mod frames;
+mod polyline;

@@ -1,0 +1,185 @@
+//! The same model on another mesh, and a state carried over to it.
+
+use nalgebra::Vector6;
+
+use super::configuration::Configuration;
+use super::site::Site;
+use super::{Assembly, System};
+use crate::element::inertia::weighted;
+use crate::error::Result;
+use crate::math::{Pose, Real, values};
+use crate::model::rod::division::{self, Division};
+use crate::model::{BodyId, Rod, RodId};
+
+/// The elements of a refinable rod at first. With them, a lone rod has the nodes of the default mesh.
+const FIRST_ELEMENTS: usize = 8;
+/// Rods in a larger structure share this many, though each gets two.
+const FIRST_SHARED: usize = 64;
+/// A stated mesh of more elements than this is judged by fewer of a higher degree, so that judging it
+/// takes no more memory than solving it.
+const FINE: usize = 1024;
+/// The most of its elements that one of those takes the place of.
+const THINNING: usize = 8;
+
+impl<T: Real> System<T> {
+    /// With each rod as `change` leaves it.
+    pub(crate) fn rebuilt(&self, change: impl FnMut(RodId, Rod<T>) -> Rod<T>) -> Result<Self> {
+        self.0.model.map_rods(change).build()
+    }
+
+    /// With these meshes on the rods that state none.
+    pub(crate) fn divided(&self, mut division: impl FnMut(RodId) -> Option<Division>) -> Result<Self> {
+        let (mut model, mut has_changed) = (self.0.model.clone(), false);
+        for (index, (_, rod)) in model.rods.iter_mut().enumerate().filter(|(_, (_, rod))| rod.is_mesh_open())
+        {
+            let own = self.0.division(RodId(index));
+            if let Some(new) = division(RodId(index)).filter(|new| Some(new) != own.as_ref()) {
+                (rod.division, has_changed) = (Some(new), true);
+            }
+        }
+        if has_changed { model.build() } else { Ok(self.clone()) }
+    }
+
+    /// With a mesh to start refining from, on each rod that states none and has none yet.
+    pub(crate) fn refinable(&self) -> Result<Self> {
+        let (system, landmarks) = (&self.0, self.0.model.landmarks());
+        self.divided(|id| {
+            let (mut rod, legs) = (system.model.rods[id.0].1.clone(), system.legs[id.0].clone());
+            if rod.division.replace(Division::OPEN).is_some() {
+                return None;
+            }
+            let length: f64 = system.parts[legs.clone()].iter().map(|part| part.length).sum();
+            let share =
+                (FIRST_SHARED as f64 * length / system.component(legs.start).rod_length).round() as usize;
+            // No fewer nodes than the default mesh would have, and a low degree gets more.
+            let times = (4 / rod.chosen_degree()).max(if rod.degree.is_some() { 2 } else { 1 });
+            let least = share.clamp(2, FIRST_ELEMENTS) * times;
+            let elements = least.max(division::elements_for_turning(&rod.shape, rod.chosen_degree()));
+            Some(Division {
+                boundaries: rod.following(division::between(&landmarks[id.0], elements)),
+                is_refinable: true,
+            })
+        })
+    }
+
+    /// With the equal elements that format 1 of saved states took for granted.
+    pub(crate) fn as_in_format_1(&self) -> Result<Self> {
+        self.divided(|id| {
+            let mut rod = self.0.model.rods[id.0].1.clone();
+            rod.division = None;
+            Some(Division { boundaries: division::equal(rod.chosen_elements()), is_refinable: false })
+        })
+    }
+
+    /// A far more accurate system, to judge this one by: at least twice the nodes, a high degree, the
+    /// true shape, and a boundary at every landmark.
+    pub(crate) fn yardstick(&self) -> Result<Self> {
+        let landmarks = self.0.model.landmarks();
+        self.rebuilt(|id, rod| {
+            let own = self.0.boundaries(id);
+            let stride = if rod.is_refinable() { 1 } else { (own.len() - 1).div_ceil(FINE).min(THINNING) };
+            let thinned: Vec<f64> =
+                own[..own.len() - 1].iter().step_by(stride).chain(&[1.0]).copied().collect();
+            let (degree, mut rod) = (rod.chosen_degree(), rod.yardstick());
+            let parts = if stride == 1 { (2 * degree).div_ceil(rod.chosen_degree()) } else { 1 };
+            let boundaries = division::places(&division::merged(&thinned, &landmarks[id.0]), parts);
+            rod.division = Some(Division { boundaries: rod.following(boundaries), is_refinable: true });
+            rod
+        })
+    }
+}
+
+impl<T: Real> Assembly<T> {
+    /// The ξ at which each of a rod's elements starts, and then 1.
+    pub fn boundaries(&self, rod: RodId) -> Vec<f64> {
+        let legs = self.rods[self.legs[rod.0].clone()].iter();
+        legs.flat_map(|mesh| &mesh.boundaries[..mesh.chain.elements]).chain(&[1.0]).copied().collect()
+    }
+
+    pub fn is_refinable(&self) -> bool {
+        self.model.rods.iter().any(|(_, rod)| rod.is_refinable())
+    }
+
+    /// The rod that a leg belongs to.
+    pub fn rod_of(&self, leg: usize) -> RodId {
+        RodId(self.legs.partition_point(|legs| legs.end <= leg))
+    }
+
+    /// A rod's mesh, if it states none.
+    pub fn division(&self, id: RodId) -> Option<Division> {
+        let rod = &self.model.rods[id.0].1;
+        rod.is_mesh_open()
+            .then(|| Division { boundaries: self.boundaries(id), is_refinable: rod.is_refinable() })
+    }
+
+    /// Each of `other`'s nodes as a site of this system, which has the same parts.
+    fn sites_of<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Site> + 'a {
+        let on_rods = other.rods.iter().enumerate();
+        let on_rods = on_rods
+            .flat_map(move |(leg, mesh)| mesh.node_places().into_iter().map(move |xi| self.site_on(leg, xi)));
+        on_rods.chain((0..self.bodies.len()).filter_map(|body| self.site(BodyId(body).into()).ok()))
+    }
+
+    /// Twists at this system's nodes, interpolated at `other`'s.
+    pub fn carry_twists<S: Real>(&self, twists: &[Vector6<S>], other: &Self) -> Vec<Vector6<S>> {
+        self.sites_of(other).map(|site| weighted(site.weights(), &twists[site.nodes.clone()])).collect()
+    }
+
+    /// The same motion and stresses on `other`, a mesh of the same model.
+    pub fn carry(&self, at: &Configuration<T>, other: &Self) -> Configuration<T> {
+        let mut new = Configuration {
+            clock: at.clock,
+            velocities: self.carry_twists(&at.velocities, other),
+            accelerations: if at.accelerations.is_empty() {
+                Vec::new()
+            } else {
+                self.carry_twists(&at.accelerations, other)
+            },
+            ..other.initial.clone()
+        };
+        let poses: Vec<_> = self
+            .sites_of(other)
+            .zip(&other.initial.poses)
+            .map(|(site, start)| self.carried(&site, &at.poses, start))
+            .collect();
+        other.set_poses(&mut new, &poses);
+        for (own, mesh) in self.rods.iter().zip(&other.rods) {
+            let stresses = |within: &[f64]| {
+                let places =
+                    (0..mesh.chain.elements).flat_map(|e| within.iter().map(move |&at| mesh.place(e, at)));
+                own.recover(&at.nodal(), &at.stresses, &places.collect::<Vec<_>>())
+                    .into_iter()
+                    .map(|(_, stress)| stress)
+            };
+            let points: Vec<f64> = mesh.rule.iter().map(|point| point.basis.at()).collect();
+            new.stresses[mesh.first_point..]
+                .iter_mut()
+                .zip(stresses(&points))
+                .for_each(|(own, stress)| *own = values(&stress));
+            let rigid = &mesh.response.rigid;
+            for (point, stress) in stresses(if rigid.count() > 0 { &rigid.places } else { &[] }).enumerate() {
+                let first = mesh.chain.own_multipliers(point / mesh.chain.degree).start - other.nodes();
+                for (i, &entry) in (point % mesh.chain.degree * rigid.entries.len()..).zip(&rigid.entries) {
+                    new.multipliers[first + i / 6][i % 6] = stress[entry];
+                }
+            }
+        }
+        new.multipliers
+            .iter_mut()
+            .rev()
+            .zip(at.multipliers.iter().rev().take(self.joints.len()))
+            .for_each(|(own, old)| *own = *old);
+        new
+    }
+
+    /// At each of `other`'s nodes, the displacement and the rotation, both in space, that
+    /// this system gives there.
+    pub fn motions_at(&self, at: &Configuration<T>, other: &Self) -> Vec<Pose> {
+        let motion = |site: Site| {
+            let [before, after] =
+                [&self.initial.poses, &at.poses].map(|poses| self.pose(&site, poses).map(T::value));
+            Pose::new(after.position - before.position, after.rotation * before.rotation.transpose())
+        };
+        self.sites_of(other).map(motion).collect()
+    }
+}

@@ -1,0 +1,337 @@
+//! Statics finds the equilibrium that nature would: limp lines, mechanisms, snaps and branches.
+
+use cosserat::analysis::{Branch, Solution, Warning};
+
+use crate::common::*;
+
+const GRAVITY: [f64; 3] = [0.0, 0.0, -9.81];
+
+#[track_caller]
+fn solve(model: &Model) -> Solution {
+    Statics::new().solve(&model.build().unwrap()).unwrap()
+}
+
+/// An elastic chain.
+struct Chain {
+    length: f64,
+    stretch: f64,
+    mass: f64,
+}
+
+impl Chain {
+    fn rod(&self, to: Vector3<f64>, bending: f64) -> Rod {
+        let section =
+            Section::diagonal([self.stretch, self.stretch, self.stretch, bending, bending, bending]);
+        Rod::new(Curve::straight([0.0; 3], to.normalize() * self.length), section.mass(self.mass, [0.0; 3]))
+    }
+
+    /// The point at the share `xi` of the catenary that starts with this force.
+    fn point(&self, force: Vector3<f64>, xi: f64) -> Vector3<f64> {
+        let (weight, level, s) = (9.81 * self.mass, force.xy().norm(), xi * self.length);
+        let (first, last) = (force.z, force.z + weight * s);
+        let across = force.xy() / weight * ((last / level).asinh() - (first / level).asinh());
+        across.push((level.hypot(last) - level.hypot(first)) / weight)
+            + (force + Vector3::z() * 0.5 * weight * s) * s / self.stretch
+    }
+
+    /// The middle of the one that ends at `end`, by Newton's method.
+    fn middle(&self, end: Vector3<f64>) -> Vector3<f64> {
+        let mut force = end.xy().push(-self.length) * 9.81 * self.mass / 2.0;
+        for _ in 0..400 {
+            let miss = |force: Vector3<f64>| self.point(force, 1.0) - end;
+            let h = 1e-6 * force.norm();
+            let slopes = Matrix3::from_columns(
+                &[0, 1, 2].map(|i| (miss(force + Vector3::ith(i, h)) - miss(force)) / h),
+            );
+            let step = slopes.lu().solve(&miss(force)).unwrap();
+            force -= step.cap_magnitude(0.3 * force.xy().norm());
+        }
+        assert!((self.point(force, 1.0) - end).norm() < 1e-9);
+        self.point(force, 0.5)
+    }
+}
+
+fn hung(rod: Rod, joints: &[Joint]) -> (Model, RodId) {
+    let mut model = Model::new();
+    let rod = model.rod("line", rod);
+    for (joint, xi) in joints.iter().zip([0.0, 1.0]) {
+        model.joint(&format!("end {xi}"), Point::Ground, rod.at(xi), joint.clone());
+    }
+    model.gravity(GRAVITY);
+    (model, rod)
+}
+
+#[test]
+fn a_tether_follows_its_buoy_however_limp() {
+    let chain = Chain { length: 47.34, stretch: 5.4e7, mass: 0.0945 };
+    for (bending, start, pull) in
+        [(1e-2, Vector3::z(), [2000.0, 0.0, 5000.0]), (1e-9, Vector3::x(), [20.0, 30.0, 10.0])]
+    {
+        let (mut model, rod) = hung(chain.rod(start, bending), &[Joint::spherical()]);
+        model.load("buoy", rod.at(1.0), Force::space(pull));
+        let (solution, force) =
+            (solve(&model), Vector3::from(pull) + Vector3::from(GRAVITY) * chain.mass * chain.length);
+        assert_eq!(solution.record.warnings, []);
+        verify_vector(
+            &format!("tether, EI = {bending:e}"),
+            position(&solution.state, rod.at(1.0)),
+            chain.point(force, 1.0),
+            1e-4,
+        );
+    }
+}
+
+#[test]
+fn a_straight_line_hangs_as_a_catenary_wherever_its_end_is_moved() {
+    let chain = Chain { length: 50.0, stretch: 5e7, mass: 0.1 };
+    let cases = [
+        ([0.0; 3], 1e-3, true),
+        ([-10.0, 0.0, 0.0], 1e-10, true),
+        ([-25.0, 10.0, 8.0], 1e-3, true),
+        ([-25.0, 10.0, 8.0], 1e-6, false),
+        ([-45.0, 3.0, 30.0], 1e-9, true),
+    ];
+    for (shift, bending, is_pinned) in cases {
+        let joint = if is_pinned { Joint::spherical() } else { Joint::rigid() };
+        let (model, rod) = hung(chain.rod(Vector3::x(), bending), &[joint.clone(), joint.shift(shift)]);
+        let (solution, end) = (solve(&model), Vector3::x() * 50.0 + Vector3::from(shift));
+        assert_eq!(solution.record.warnings, []);
+        verify_vector(
+            &format!("line moved by {shift:?}"),
+            position(&solution.state, rod.at(0.5)),
+            chain.middle(end),
+            2e-3,
+        );
+    }
+}
+
+#[test]
+fn a_soft_cable_moved_sideways_hangs_as_it_does_in_one_plane() {
+    let cable = Rod::new(line(1.0), Section::circle(0.01, Material::from_young(4e6, 0.3).density(1000.0)));
+    let [sideways, plane] = [[-0.5, 0.2, 0.0], [0.5f64.hypot(0.2) - 1.0, 0.0, 0.0]].map(|shift| {
+        let (model, rod) = hung(cable.clone(), &[Joint::spherical(), Joint::spherical().shift(shift)]);
+        position(&solve(&model).state, rod.at(0.5))
+    });
+    verify_vector("cable moved sideways", sideways, [0.25, 0.1, plane.z], 1e-5);
+    verify("cable moved sideways, sag", sideways.z, -0.376, 5e-4);
+}
+
+#[test]
+fn a_given_length_hangs_between_two_points() {
+    let (chain, end) = (Chain { length: 12.0, stretch: 1e6, mass: 0.5 }, Vector3::new(6.0, 5.0, 2.0));
+    for (bending, rigid) in [(1e-4, &[][..]), (1e-9, &[]), (1e-4, &[Strain::Stretch])] {
+        let rod = chain
+            .rod(end, bending)
+            .initial(Curve::catenary([0.0; 3], end, chain.length, GRAVITY))
+            .rigid(rigid);
+        let (model, rod) = hung(rod, &[Joint::spherical(), Joint::spherical()]);
+        let (solution, stretch) =
+            (solve(&model), if rigid.is_empty() { chain.stretch } else { f64::INFINITY });
+        assert_eq!(solution.record.warnings, []);
+        verify_vector(
+            "strung line",
+            position(&solution.state, rod.at(0.5)),
+            Chain { stretch, ..chain }.middle(end),
+            1e-4,
+        );
+    }
+    let short = Rod::new(line(0.999), steel(0.001)).initial(Curve::catenary(
+        [0.0; 3],
+        [1.0, 0.0, 0.0],
+        0.999,
+        GRAVITY,
+    ));
+    let (model, rod) = hung(short.weightless(), &[Joint::spherical(), Joint::spherical()]);
+    verify_share(
+        "strung wire, strain",
+        solve(&model).state.station(rod, 0.4).unwrap().linear_strain.x,
+        1.0 / 999.0,
+        1e-9,
+    );
+}
+
+#[test]
+fn a_clamped_rope_keeps_its_length() {
+    let chain = Chain { length: 10.0, stretch: 2.2e6, mass: 0.144 };
+    let (model, rod) = hung(chain.rod(Vector3::x(), 1e-3), &[Joint::rigid()]);
+    let (solution, weight) = (solve(&model), 9.81 * 1.44);
+    // The elastica that turns by 90° under a tension T reaches out √2 and loses 2 − √2 times √(EI/T).
+    let layer = f64::sqrt(1e-3 / weight);
+    let expected =
+        [2f64.sqrt() * layer, 0.0, (2.0 - 2f64.sqrt()) * layer - 10.0 - 5.0 * weight / chain.stretch];
+    verify_vector("clamped rope, tip", position(&solution.state, rod.at(1.0)), expected, 3e-5);
+    assert_eq!(solution.record.warnings, []);
+}
+
+#[test]
+fn a_bar_on_a_joint_falls_from_any_tilt_under_any_gravity() {
+    for (degrees, gravity) in [(20.0, 9.81), (0.01, 9.81), (90.0, 1e-3), (20.0, 1e4)] {
+        for joint in [Joint::revolute([0.0, 1.0, 0.0]), Joint::spherical()] {
+            let (sin, cos) = f64::to_radians(degrees).sin_cos();
+            let (mut model, rod) =
+                hung(Rod::new(Curve::straight([0.0; 3], [sin, 0.0, cos]), steel(0.01)), &[joint]);
+            model.gravity([0.0, 0.0, -gravity]);
+            let solution = solve(&model);
+            assert_eq!(solution.record.warnings, [], "{degrees}, {gravity}");
+            verify_vector(
+                "fallen bar",
+                position(&solution.state, rod.at(1.0)),
+                [0.0, 0.0, -1.0 - 7850.0 * gravity / 420e9],
+                1e-7,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_body_balanced_upright_is_called_unstable_or_toppled() {
+    let mut model = Model::new();
+    let body = model.body("top", Body::new(1.0, Matrix3::identity()).at([0.0, 0.0, 2.0]));
+    model.joint("pivot", Point::Ground, body, Joint::spherical().at([0.0; 3]));
+    model.gravity(GRAVITY);
+    assert!(matches!(solve(&model).record.warnings[..], [Warning::Unstable { .. }]));
+    let toppled = Statics::new().branch(Branch::Stable).solve(&model.build().unwrap()).unwrap();
+    verify_vector("toppled body", position(&toppled.state, body), [0.0, 0.0, -2.0], 1e-9);
+}
+
+#[test]
+fn a_chain_of_links_falls_straight() {
+    let (mut model, mut last) = (Model::new(), Point::Ground);
+    let corners = (0..=8).map(f64::from).map(|i| Vector3::new(0.1 * i, 0.05 * i.sin(), 0.02 * i * i));
+    let corners: Vec<_> = corners.collect();
+    for (i, pair) in corners.windows(2).enumerate() {
+        let link = model.rod(&i.to_string(), Rod::new(Curve::straight(pair[0], pair[1]), steel(0.005)));
+        model.joint(&i.to_string(), last, link.at(0.0), Joint::spherical());
+        last = link.at(1.0);
+    }
+    model.gravity(GRAVITY);
+    let length: f64 = corners.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
+    verify_vector("chain of links", position(&solve(&model).state, last), [0.0, 0.0, -length], 1e-6);
+}
+
+/// A tie that touches nothing else, and carries far more.
+fn add_tie(model: &mut Model) {
+    let tie = model.rod("tie", Rod::new(Curve::straight([0.0, 1.0, 0.0], [5.0, 1.0, 0.0]), steel(0.01)));
+    model.joint("wall", Point::Ground, tie.at(0.0), Joint::rigid());
+    model.load("pull", tie.at(1.0), Force::space([1e4, 0.0, 0.0]));
+}
+
+#[test]
+fn a_limit_point_is_reported_whatever_the_load() {
+    let bar = Section::rectangle(0.2, 0.05, Material::from_young(210e9, 0.3));
+    let limit = 2.0 * 2.1e9 * 0.02f64.powi(3) / (3.0 * 3f64.sqrt() * 1.0004f64.powf(1.5));
+    for (case, times) in [1.5, 7.0, 30.0, 60.0, 100.0, 3000.0].into_iter().enumerate() {
+        let mut model = Model::new();
+        let [left, right] = [0.0, 2.0].map(|x| {
+            let rod = model
+                .rod(&x.to_string(), Rod::new(Curve::straight([x, 0.0, 0.0], [1.0, 0.0, 0.02]), bar.clone()));
+            model.joint(&x.to_string(), Point::Ground, rod.at(0.0), Joint::revolute([0.0, 1.0, 0.0]));
+            rod.at(1.0)
+        });
+        model.joint("crown", left, right, Joint::spherical());
+        model.load("press", left, Force::space([0.0, 0.0, -times * limit]));
+        add_tie(&mut model);
+        let system = model.build().unwrap();
+        let Solution { state, record, .. } =
+            [Statics::new(), Statics::new().steps(1)][case % 2].solve(&system).unwrap();
+        assert!(
+            matches!(record.warnings[..], [Warning::Snap { .. }]) && position(&state, left).z < -0.02,
+            "{record:?}"
+        );
+        verify_share(
+            &format!("two bars at {times} times their limit"),
+            record.limit_points[0],
+            1.0 / times,
+            1e-3,
+        );
+        verify_share(
+            "the same by arc length",
+            ArcLength::new().solve(&system).unwrap().record.limit_points[0],
+            1.0 / times,
+            1e-3,
+        );
+    }
+}
+
+#[test]
+fn a_strut_buckles_beside_a_tie() {
+    let euler = PI * PI * 210e9 * PI * 16e-12 / 64.0;
+    for times in [1.5, 1e4] {
+        let mut model = Model::new();
+        let strut = model.rod("strut", Rod::new(line(1.0), steel(0.002)));
+        model.joint("foot", Point::Ground, strut.at(0.0), Joint::spherical());
+        model.joint("head", Point::Ground, strut.at(1.0), Joint::holding(&[Direction::Y, Direction::Z]));
+        model.load("press", strut.at(1.0), Force::space([-times * euler, 0.0, 0.0]));
+        add_tie(&mut model);
+        let warnings = solve(&model).record.warnings;
+        let [Warning::CriticalPoint { before, .. }] = warnings[..] else { panic!("{warnings:?}") };
+        verify_share("strut beside a tie", before, 1.0 / times, 1e-3);
+    }
+}
+
+#[test]
+fn a_perfect_column_gives_its_elastica_on_the_stable_branch() {
+    // With a tip slope of 90°: K(1/√2)² = 3.43759, and a deflection of 0.76276.
+    for (axis, weak) in [(Vector3::x(), 1.0), (Vector3::new(1.0, 2.0, -2.0) / 3.0, 1.0), (Vector3::z(), 3.0)]
+    {
+        let (mut model, rod, _) = clamped(Rod::new(
+            Curve::straight([0.0; 3], axis),
+            Section::diagonal([1e8, 1e8, 1e8, 1.0, 1.0, weak]),
+        ));
+        model.load("press", rod.at(1.0), Force::space(axis * -3.43759));
+        let system = model.build().unwrap();
+        assert!(matches!(
+            Statics::new().solve(&system).unwrap().record.warnings[..],
+            [Warning::CriticalPoint { .. }]
+        ));
+        let Solution { state, record, .. } = Statics::new().branch(Branch::Stable).solve(&system).unwrap();
+        let [Warning::Branched { time, .. }] = record.warnings[..] else { panic!("{record:?}") };
+        verify_share("perfect column, critical point", time * 3.43759, PI * PI / 4.0, 1e-3);
+        verify(
+            "perfect column, deflection",
+            position(&state, rod.at(1.0)).cross(&axis).norm(),
+            0.76276,
+            1e-5,
+        );
+    }
+}
+
+#[test]
+fn the_least_imperfection_picks_the_side() {
+    let (mut model, rod, _) = clamped(slender());
+    model.load("press", rod.at(1.0), Force::space([-3.43759, 3e-9, -4e-9]));
+    let solution = solve(&model);
+    assert_eq!(solution.record.warnings, []);
+    verify_vector(
+        "barely imperfect column",
+        position(&solution.state, rod.at(1.0)),
+        [0.45695, 0.6 * 0.76276, -0.8 * 0.76276],
+        1e-3,
+    );
+}
+
+#[test]
+fn undetermined_reactions_are_refused_in_any_direction() {
+    for end in [[1.0, 0.0, 0.0], [0.6, 0.48, 0.64]] {
+        let bar = Rod::new(Curve::straight([0.0; 3], end), steel(0.02)).rigid(&[Strain::Stretch]);
+        for bar in [bar.clone(), bar.elements(4)] {
+            let (mut model, rod, _) = clamped(bar);
+            model.joint("end", Point::Ground, rod.at(1.0), Joint::rigid());
+            model.load("push", rod.at(0.5), Force::space(end));
+            assert_mentions(
+                &refusal(Statics::new().solve(&model.build().unwrap())),
+                &["rod 'rod'", "undetermined"],
+            );
+        }
+    }
+}
+
+#[test]
+fn a_history_of_many_rows_is_followed_to_its_end() {
+    let (mut model, rod, _) = clamped(slender().elements(1));
+    let rows = (0..=30_000).map(|i| (f64::from(i) / 3e4, (f64::from(i) / 1e3).sin()));
+    model.load("sway", rod.at(1.0), Moment::space([0.0, 0.0, 1e-3])).history(History::table(rows));
+    let solution = solve(&model);
+    assert_eq!(solution.record.steps, 30_000);
+    verify_share("long history", position(&solution.state, rod.at(1.0)).y, 5e-4 * 30f64.sin(), 1e-6);
+}
