@@ -87,6 +87,14 @@ fn main() {
         );
     }
 
+    let spring = models::spring(&formulations[0].1, 75).build().unwrap();
+    let [path, last] = best_of(15, 1, |_| {
+        let mut run = statics.start(&spring).unwrap();
+        // The error is estimated in the last step, which follows the start and 499 others.
+        [500, 1].map(|states| seconds(|| (0..states).for_each(|_| assert!(run.advance().unwrap().is_some()))))
+    })[0];
+    println!("\nthe spring's error estimate adds {:.1}%", 100.0 * last / path);
+
     println!(
         "\n| work | µs at 1,000 | at 10,000 | at 100,000 | kB at 10,000 | at 100,000 | gain of two threads |"
     );

@@ -133,3 +133,22 @@ fn derivatives_pass_through_springs() {
         assert_relative_eq!(state.spring(hanger).unwrap().tension.eps, tension.eps, max_relative = 1e-9);
     }
 }
+
+#[test]
+fn derivatives_survive_the_refinement_of_the_mesh() {
+    // A taut wire under a side load: the clamp's moment is F·√(EI/N), in a layer of 0.3% of the length.
+    let (c, bending) = (Dual64::from, Dual64::new(1e-3, 1.0));
+    let section = Section::diagonal([c(1e9), c(1e9), c(1e9), bending, bending, bending]);
+    let mut model = Model::new();
+    let rod = model.rod("wire", Rod::new(Curve::straight([c(0.0); 3], [c(1.0), c(0.0), c(0.0)]), section));
+    model.joint("clamp", Point::Ground, rod.at(0.0), Joint::rigid());
+    model.load("pull", rod.at(1.0), Force::space([c(100.0), c(0.1), c(0.0)]));
+    let state = Statics::new().solve(&model.build().unwrap()).unwrap().state;
+    assert!(state.system().nodes(rod).unwrap().len() > 33);
+    // The tip lies at F/N·(L − √(EI/N)).
+    assert_relative_eq!(
+        state.pose(rod.at(1.0)).unwrap().position.y.eps,
+        -0.5e-3 / 0.1f64.sqrt(),
+        max_relative = 1e-3
+    );
+}

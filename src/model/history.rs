@@ -156,6 +156,15 @@ impl Schedule {
         factor * clock.preload.unwrap_or(1.0)
     }
 
+    /// The same, for a load that is held where others rise.
+    pub(crate) fn held_factor<S: Real>(&self, clock: &Clock, time: S) -> S {
+        if matches!(self.0, Timing::Rising) {
+            Self(Timing::Held).factor(clock, time)
+        } else {
+            self.factor(clock, time)
+        }
+    }
+
     pub(crate) fn has_history(&self) -> bool {
         matches!(self.0, Timing::History(_))
     }

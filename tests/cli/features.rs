@@ -11,6 +11,11 @@ const CIRCLE: [&str; 2] = [
     "rod.beam.material={young=1e9, shear=1e15, density=1000}",
 ];
 
+/// The beam, with its mesh left to the analysis.
+fn unmeshed() -> Sandbox {
+    Sandbox::new(&BEAM.replace("elements = 8\n", ""))
+}
+
 #[test]
 fn a_taper_is_the_same_from_its_end_its_stations_and_its_table() {
     let sandbox = Sandbox::new(BEAM);
@@ -181,4 +186,75 @@ fn a_thrown_body_slows_in_drag_and_a_thrown_rod_keeps_its_momenta() {
     sandbox.run(&[&thrown[..], &["analysis={kind='dynamic', step=1e-3, end=0.5}"]].concat()).expect(0, &[]);
     assert_relative_eq!(sandbox.column("energies.csv", "py")[500], 2.0, max_relative = 1e-10);
     assert_relative_eq!(sandbox.column("energies.csv", "lz")[500], 0.5 + 2.0 / 3.0, max_relative = 1e-5);
+}
+
+#[test]
+fn a_polyline_is_the_same_from_its_points_and_its_table() {
+    let sandbox = unmeshed();
+    sandbox.write("bend.csv", "x,y,z\n0,0,0\n1,0,0\n1,2,0\n");
+    for source in ["points=[[0,0,0],[1,0,0],[1,2,0]]", "file='bend.csv'"] {
+        let shape = format!("rod.beam.shape={{kind='polyline', {source}}}");
+        // Both legs bend, and the first twists: F·(a³/3 + b³/3 + a·b²) for unit stiffnesses.
+        let section = "rod.beam.section={kind='stiffness', stiffness=[1e9,1e9,1e9,1,1,1]}";
+        assert_relative_eq!(sandbox.last(&[&shape, section], "tip.z"), 7.0 * 3e-4, max_relative = 1e-4);
+    }
+    sandbox.run(&["rod.beam.shape={kind='table', file='bend.csv'}"]).expect(0, &["polyline"]);
+}
+
+#[test]
+fn a_length_strings_a_catenary_between_two_points() {
+    let sandbox = Sandbox::new(&format!(
+        "gravity = [0, 0, -1]
+         rod.line.shape = {{ kind = 'straight', from = [-1, 0, 0], to = [1, 0, 0], length = {} }}
+         rod.line.section = {{ kind = 'stiffness', stiffness = [1e7, 1e7, 1e7, 1e-9, 1e-9, 1e-9], mass_per_length = 1 }}
+         joint.left = {{ kind = 'spherical', between = ['ground', 'line@0'] }}
+         joint.right = {{ kind = 'spherical', between = ['ground', 'line@1'] }}
+         probe.middle.at = 'line@0.5'
+         analysis.kind = 'static'",
+        2.0 * 1f64.sinh()
+    ));
+    assert_relative_eq!(sandbox.last(&[], "middle.z"), 1.0 - 1f64.cosh(), max_relative = 1e-4);
+    assert_eq!(sandbox.summary()["warnings"], serde_json::json!([]));
+}
+
+#[test]
+fn the_stable_branch_of_a_perfect_column_is_its_elastica() {
+    let sandbox = unmeshed();
+    let column = [
+        "rod.beam.section={kind='stiffness', stiffness=[1e7,1e7,1e7,1,1,9]}",
+        "load.push.value=[-3.43759,0,0]",
+    ];
+    sandbox.run(&column).expect(0, &["critical point", "branch"]);
+    let tip = sandbox.last(&[column[0], column[1], "analysis.branch=stable"], "tip.z");
+    assert_relative_eq!(tip.abs(), 0.76276, max_relative = 1e-3);
+}
+
+#[test]
+fn a_massless_rod_gives_its_mass_the_frequency_of_a_spring() {
+    let sandbox = unmeshed();
+    let massless = "rod.beam.material={young=1e9, shear=1e15, density=0}";
+    let others = ["mass.bob={at='beam@1', mass=2}", "load={}", "analysis={kind='modes', count=1}"];
+    sandbox.run(&[&[CIRCLE[0], massless][..], &others].concat()).expect(0, &[]);
+    let stiffness = 3.0 * 1e9 * PI * 1e-8 / 64.0;
+    let frequency = sandbox.column("modes.csv", "frequency_hz")[0];
+    assert_relative_eq!(frequency, (stiffness / 2.0).sqrt() / (2.0 * PI), max_relative = 1e-6);
+}
+
+#[test]
+fn the_error_estimate_is_in_the_line_the_summary_and_the_report() {
+    let sandbox = unmeshed();
+    for kind in ["static", "modes", "buckling"] {
+        let model =
+            [CIRCLE[0], CIRCLE[1], "load.push.value=[-0.5,0,1e-4]", &format!("analysis={{kind='{kind}'}}")];
+        let estimate = |mesh: &[&str], words: &[&str]| {
+            let outcome = sandbox.run(&[&model[..], mesh].concat()).expect(0, words);
+            assert!(outcome.stdout.contains("estimated error"));
+            assert!(sandbox.read("out/report.html").contains("estimated error"));
+            sandbox.summary()["error_estimate"].as_f64().unwrap()
+        };
+        assert!(estimate(&["analysis.mesh_accuracy=1e-6"], &[]) < 1e-6);
+        assert!(
+            estimate(&["rod.beam.elements=4", "rod.beam.degree=1"], &["warning", "of rod 'beam'"]) > 0.02
+        );
+    }
 }

@@ -297,9 +297,25 @@ fn a_perfect_column_gives_its_elastica_on_the_stable_branch() {
 }
 
 #[test]
-fn the_least_imperfection_picks_the_side() {
+fn an_imperfection_that_round_off_hides_is_not_passed_over_in_silence() {
+    for size in [1e-11, 1e-9, 1e-8] {
+        let (mut model, rod, _) = clamped(slender());
+        model.load("press", rod.at(1.0), Force::space([-3.43759, 3.0 * size, -4.0 * size]));
+        let Solution { state, record, .. } = solve(&model);
+        assert!(matches!(record.warnings[..], [Warning::Branched { .. }]), "{size}: {record:?}");
+        verify(
+            "all but perfect column, deflection",
+            position(&state, rod.at(1.0)).yz().norm(),
+            0.76276,
+            1e-5,
+        );
+    }
+}
+
+#[test]
+fn a_slight_imperfection_picks_the_side() {
     let (mut model, rod, _) = clamped(slender());
-    model.load("press", rod.at(1.0), Force::space([-3.43759, 3e-9, -4e-9]));
+    model.load("press", rod.at(1.0), Force::space([-3.43759, 3e-6, -4e-6]));
     let solution = solve(&model);
     assert_eq!(solution.record.warnings, []);
     verify_vector(
@@ -334,4 +350,50 @@ fn a_history_of_many_rows_is_followed_to_its_end() {
     let solution = solve(&model);
     assert_eq!(solution.record.steps, 30_000);
     verify_share("long history", position(&solution.state, rod.at(1.0)).y, 5e-4 * 30f64.sin(), 1e-6);
+}
+
+/// A pinned sine arch of unit span and bending stiffness, whose rise is in radii of gyration.
+fn shallow_arch(rise: f64, mesh: impl Fn(Rod) -> Rod, load: f64) -> (Model, Point) {
+    let shape = Curve::from_centerline(move |xi| [xi, xi * 0.0, (xi * PI).sin() * (rise * 1e-3)]);
+    let mut model = Model::new();
+    let rod = model.rod("arch", mesh(Rod::new(shape, Section::diagonal([1e6, 1e8, 1e8, 1e2, 1.0, 1e3]))));
+    for xi in [0.0, 1.0] {
+        model.joint(&format!("pin {xi}"), Point::Ground, rod.at(xi), Joint::revolute(Vector3::y()));
+    }
+    model.load("press", rod.at(0.5), Force::space([0.0, 0.0, -load]));
+    (model, rod.at(0.5))
+}
+
+#[test]
+fn an_arch_on_the_stable_branch_snaps_at_its_bifurcation() {
+    // The axial force is 4π² there. With h the rise and q = 2P/π⁴ in radii of gyration, the odd sine terms are
+    // (h − q)/(1 − 4) and ±q/(n⁴ − 4n²), and the shortening gives h² − Σ n²·a² = 16.
+    let (rise, rest): (f64, f64) =
+        (8.0, (1..99).map(|k| f64::from(2 * k + 1)).map(|n| (n * (n * n - 4.0)).powi(-2)).sum());
+    let (a, b, c) = (1.0 / 9.0 + rest, -rise / 9.0, 16.0 - rise * rise * 8.0 / 9.0);
+    let critical = (-b + (b * b - a * c).sqrt()) / a * PI.powi(4) / 2.0 * 1e-3;
+    let (model, crown) = shallow_arch(rise, |rod| rod, 1.05 * critical);
+    let Solution { state, record, .. } =
+        Statics::new().branch(Branch::Stable).solve(&model.build().unwrap()).unwrap();
+    verify_share("shallow arch, bifurcation", 1.05 * record.limit_points[0], 1.0, 2e-3);
+    assert!(position(&state, crown).z < -rise * 1e-3);
+}
+
+#[test]
+fn a_stated_mesh_that_snaps_too_soon_owns_up_to_it() {
+    let limit = solve(&shallow_arch(3.0, |rod| rod, 1.0).0).record.limit_points[0];
+    let coarse = solve(&shallow_arch(3.0, |rod| rod.elements(8).degree(1), 0.99 * limit).0).record;
+    assert_eq!(coarse.limit_points.len(), 1);
+    assert!(coarse.error_estimate.unwrap() > 0.3, "{coarse:?}");
+}
+
+#[test]
+fn a_strung_rope_hangs_from_the_start_however_steep() {
+    let (chain, end) = (Chain { length: 10.5, stretch: 1e6, mass: 0.1 }, Vector3::new(0.5, 0.0, 10.0));
+    let strung = chain.rod(end, 1e-6).initial(Curve::catenary([0.0; 3], end, chain.length, GRAVITY));
+    let (model, rod) = hung(strung, &[Joint::spherical(), Joint::spherical()]);
+    assert_eq!(solve(&model).record.warnings, []);
+    for middle in track(&model, &Statics::new().steps(2), |state| position(state, rod.at(0.5))) {
+        verify_vector("steep rope", middle, chain.middle(end), 1e-3);
+    }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::discrepancy::{self, Extent};
 use super::refinement::{Judgement, Rebalance, on_yardstick, refine};
-use super::roughness::{Field, Miss, cuts, misses, worst};
+use super::roughness::{Field, Miss, cuts, misses, sharpest, worst};
 use super::target::{Accuracy, STRESSES, place};
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::record::warning::Warning;
@@ -114,13 +114,21 @@ impl Control {
                 let unconfirmed = || Judgement {
                     outcome: Extremes { is_unconfirmed: true, ..self.extremes.clone() },
                     excess: f64::MAX,
-                    cuts: Vec::new(),
+                    cuts: sharpest(&context.state),
                 };
                 Ok(on_yardstick(context, rebalance)
                     .map_or_else(unconfirmed, |fine| self.judge(&context.state, &fine.state)))
             })?;
         }
         Ok(!Arc::ptr_eq(&before.0, &context.state.system.0))
+    }
+
+    /// Takes note of where the yardstick has ended by a path of its own, if it has.
+    pub fn compare<T: Real>(&mut self, coarse: &State<T>, fine: Option<&State<T>>) {
+        match fine {
+            Some(fine) => self.extremes = self.judge(coarse, fine).outcome,
+            None => self.extremes.is_unconfirmed = true,
+        }
     }
 
     fn judge<T: Real>(&self, coarse: &State<T>, fine: &State<T>) -> Judgement<Extremes> {

@@ -14,8 +14,10 @@ const INSIDE: f64 = 1e-11;
 /// A moment matters little below this share of the axial force times the section's radius of gyration,
 /// since so do its stresses. On a stated mesh it must reach the whole of that to draw a warning.
 const SLIGHT_MOMENT: f64 = 1e-3;
-/// Nor does it matter if the force has a lever of less than this share of the length, as in a chain.
-const SLIGHT_LEVER: f64 = 1e-8;
+/// A rod is a chain if its bending dies out within this share of its length, √(EI/N).
+const CHAIN: f64 = 1e-5;
+/// A chain's moment matters little if the force has a lever of less than this share of the length.
+const SLIGHT_LEVER: f64 = 1e-3;
 /// The stresses of a rod matter little below this share of the forces in play in its structure.
 const SLIGHT_ROD: f64 = 1e-6;
 
@@ -92,10 +94,9 @@ pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f6
         let (system, length) = (&fine.system.0, fine.system.0.parts[leg].length);
         let slight = (SLIGHT_ROD * scales[system.component_index(leg)]).min(system.bending(leg));
         let share = if is_stated(&coarse.system.0, leg) { 1.0 } else { SLIGHT_MOMENT };
-        moment.size = moment
-            .size
-            .max(force.size * (share * gyration(fine, leg)).max(SLIGHT_LEVER * length))
-            .max(slight);
+        let is_chain = system.bending(leg) < CHAIN.powi(2) * force.size * length;
+        let lever = if is_chain { SLIGHT_LEVER * length } else { share * gyration(fine, leg) };
+        moment.size = moment.size.max(force.size * lever).max(slight);
         force.size = force.size.max(moment.size / length);
         [force, moment]
     };

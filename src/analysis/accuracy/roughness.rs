@@ -143,3 +143,17 @@ pub(crate) fn cuts<T: Real>(coarse: &Assembly<T>, fine: &State<T>, marked: &[Mis
     };
     elements.chunk_by(|a, b| a.0 == b.0).flat_map(of_leg).collect()
 }
+
+/// The middles of the elements that may be divided and that bend most, for want of a yardstick.
+pub(super) fn sharpest<T: Real>(State { system, configuration }: &State<T>) -> Vec<(usize, f64)> {
+    let mut bends = Vec::new();
+    for (leg, mesh) in system.0.rods.iter().enumerate().filter(|own| !is_stated(&system.0, own.0)) {
+        for e in 0..mesh.chain.elements {
+            let pairs = configuration.poses[mesh.chain.nodes(e)].windows(2);
+            let bend: f64 = pairs.map(|pair| values(&(pair[1].rotation - pair[0].rotation)).norm()).sum();
+            bends.push((bend.powi(2), (leg, mesh.place(e, 0.5))));
+        }
+    }
+    let least = WORST * bends.iter().map(|own| own.0).fold(0.0, f64::max);
+    bends.into_iter().filter(|own| own.0 >= least).map(|own| own.1).collect()
+}

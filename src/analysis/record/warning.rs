@@ -66,7 +66,8 @@ pub enum Warning {
     Flutter,
     /// A pair of eigenvalues is complex though no load can feed it: the mesh cannot tell two modes apart.
     MergedModes,
-    /// A perfect structure buckled, and the run took one of its stable branches, as it was told to.
+    /// A perfect structure buckled, and the run took one of its stable branches: as it was told to, or led by an
+    /// imperfection too slight to keep it there.
     #[non_exhaustive]
     Branched {
         /// The load factor.
@@ -155,7 +156,7 @@ impl fmt::Display for Warning {
             ),
             Self::Branched { time } => format!(
                 "at t = {} the structure buckled at a critical point, and the run took a stable branch; nothing \
-                 in the model says to which side",
+                 in the model, or too little, says to which side",
                 factor(*time)
             ),
             Self::RoundOff { residual } => {
@@ -174,7 +175,7 @@ impl fmt::Display for Warning {
             Self::FewerModes { found } => format!("only {found} modes were found: the model, as it is meshed, has no more"),
             Self::FewerLoads { found } => format!(
                 "only {found} buckling loads were found, and there are no more at any strain that a rod can bear: the loads \
-                 stiffen the structure, or they follow it, and then only the modes under load can show flutter"
+                 go straight into supports, stiffen the structure, or follow it, and then only the modes under load can show flutter"
             ),
             Self::Flutter => "a pair of eigenvalues is complex: a load without a potential makes the structure flutter".into(),
             Self::MergedModes => "the mesh cannot tell two close modes apart, and gives a complex pair; use more elements".into(),
@@ -192,7 +193,7 @@ impl fmt::Display for Warning {
                  the mesh is far too coarse, or the structure is at a critical point"
                 .into(),
             Self::LostDigits { part } => format!(
-                "the loads move {part} so little that round-off in its positions spoils the displacements; \
+                "the loads move {part} so little that round-off in its positions spoils displacements and forces; \
                  scale the loads up, or move the model nearer to the origin"
             ),
         })

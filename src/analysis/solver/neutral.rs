@@ -16,6 +16,9 @@ const REPEATS: i32 = 6;
 const ALONE: f64 = 1e-3;
 /// A smaller reaction, beside the forces in play, is the error of Newton's method.
 const IDLE: f64 = 1e-8;
+/// A pin that keeps a buckled shape in its plane also bears this many times its neutral stiffness, since
+/// an imperfection too weak to end its neutrality is too weak to turn it.
+const BORNE: f64 = 10.0;
 
 impl<T: Real> Newton<T> {
     /// Holds one pin for each motion that `tangent` does not resist, and releases the others.
@@ -92,7 +95,9 @@ impl<T: Real> Newton<T> {
         let reaction = |(i, pin): (usize, &Pin)| {
             let (force, scale) =
                 (self.steadying.reaction(i), self.steadying.scales[system.component_index(pin.part)]);
-            if force.abs() / pin.weight(system) > IDLE * scale { force } else { 0.0 }
+            let borne =
+                if i < system.freedoms().len() { 0.0 } else { BORNE * self.steadying.neutral(system, i) };
+            if force.abs() / pin.weight(system) > borne.max(IDLE * scale) { force } else { 0.0 }
         };
         self.steadying.pins.iter().enumerate().map(reaction).collect()
     }

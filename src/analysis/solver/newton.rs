@@ -159,7 +159,9 @@ impl<T: Real> Newton<T> {
     ) -> Result<usize, Setback> {
         let before = self.record.factorisations;
         self.converge_values(problem, at, Steadiness::Held)?;
-        let tangents = self.record.factorisations - before;
+        // Limp nodes take two passes, however short the step.
+        let passes = if self.steadying.has_limp_nodes() { 2 } else { 1 };
+        let tangents = (self.record.factorisations - before).div_ceil(passes);
         if T::PARTS > 1 {
             self.converge_derivatives(problem, at)?;
         }

@@ -12,18 +12,17 @@ use crate::model::system::{Assembly, Component, Configuration, Freedom};
 const FIRM: f64 = 1e3;
 /// A motion is neutral if its stiffness is below this share of the forces in play,
 const NEUTRAL: f64 = 1e-7;
+/// or this one for the plane of a buckled shape, which is neutral on any mesh or not at all;
+const NEUTRAL_CHOICE: f64 = 1e-10;
 /// or below this many times the round-off in that stiffness,
 const ABOVE_ROUND_OFF: f64 = 10.0;
 /// unless it is above this share of the part's own bending stiffness: a limp rope's end turns almost freely.
 const BENT: f64 = 1e-3;
 /// A released pin keeps this share of that threshold in the tangent alone, against an exact zero.
 const FEEBLE: f64 = 1e-4;
-/// A node is limp if bending resists its turn by less than this many times the round-off of shear.
+/// A node is limp if bending resists its turn by less than this many times the round-off of shear, which is
+/// the stiffness of its spring. A stiffer one would freeze the error of a mesh into the next.
 const LIMP_NODE: f64 = 30.0;
-/// So it is if bending gives less than this share of what the tension does.
-const LIMP_SHARE: f64 = 1e-8;
-/// Its spring has this share of that.
-const SLIGHT: f64 = 1e-5;
 
 /// One unknown of one node, which stands for a motion that may be free.
 #[derive(Clone, Debug, PartialEq)]
@@ -92,6 +91,18 @@ impl<T: Real> Steadying<T> {
         self.pins = system.freedoms().iter().map(pin).collect();
     }
 
+    /// For each component, whether more motions are neutral than the joints leave free, as the plane of a round
+    /// column is once it has buckled.
+    pub fn choices(&self, system: &Assembly<T>) -> Vec<bool> {
+        let mut spare = vec![0; system.components().len()];
+        system.freedoms().iter().for_each(|own| spare[system.component_index(own.part)] -= 1);
+        self.pins
+            .iter()
+            .filter(|pin| pin.is_held)
+            .for_each(|pin| spare[system.component_index(pin.part)] += 1);
+        spare.iter().map(|&count| count > 0).collect()
+    }
+
     /// Anchors the springs at `at`.
     pub fn anchor(&mut self, system: &Assembly<T>, at: &Configuration<T>, steadiness: Steadiness) {
         self.springs.clear();
@@ -102,25 +113,22 @@ impl<T: Real> Steadying<T> {
             self.anchor_motions(system, at, steadiness);
         }
         if !is_dragged {
-            self.anchor_limp_nodes(system, at, steadiness == Steadiness::Held);
+            self.anchor_limp_nodes(system, steadiness == Steadiness::Held);
         }
     }
 
     /// A rod's nodes can turn to and fro without shearing it at any Gauss point. Only bending resists that,
     /// and in a limp rod it is lost in round-off. So there each node gets a spring that is far too weak to
     /// compete with the tension. In an iteration it holds the twist too, which is as soft.
-    fn anchor_limp_nodes(&mut self, system: &Assembly<T>, at: &Configuration<T>, is_real: bool) {
+    fn anchor_limp_nodes(&mut self, system: &Assembly<T>, is_real: bool) {
         for mesh in system.limp_legs().map(|leg| &system.rods[leg]) {
             for e in 0..mesh.chain.elements {
                 let (point, p) = (e * mesh.rule.len(), mesh.chain.degree as f64);
                 let stiffness = values(mesh.response.stiffness(point));
                 let spacing = mesh.response.gauges[point].inverse_length.value().recip() / p;
                 let round_off = f64::EPSILON * stiffness.m22.max(stiffness.m33) * spacing;
-                let tension = at.stresses[mesh.first_point + point].x.abs() * spacing;
-                if stiffness.m55.min(stiffness.m66) / spacing
-                    < (LIMP_NODE * round_off).max(LIMP_SHARE * tension)
-                {
-                    let own = (LIMP_NODE * round_off).max(SLIGHT * tension);
+                let own = LIMP_NODE * round_off;
+                if stiffness.m55.min(stiffness.m66) / spacing < own {
                     let stiffness = Vector6::new(0.0, 0.0, 0.0, if is_real { own } else { 0.0 }, own, own);
                     self.springs.extend(mesh.chain.nodes(e).map(|node| Spring {
                         node,
@@ -148,10 +156,9 @@ impl<T: Real> Steadying<T> {
             }
             return;
         }
-        for pin in &self.pins {
+        for (index, pin) in self.pins.iter().enumerate() {
             let (scale, own) = (self.scales[system.component_index(pin.part)], system.component(pin.part));
-            let neutral =
-                (NEUTRAL * scale).max(ABOVE_ROUND_OFF * own.round_off).min(BENT * system.bending(pin.part));
+            let neutral = self.neutral(system, index);
             let stiffness = match steadiness {
                 _ if pin.is_held => FIRM * (scale + own.softest + own.round_off),
                 Steadiness::Probing => neutral,
@@ -161,6 +168,15 @@ impl<T: Real> Steadying<T> {
             let stiffness = Vector6::ith(pin.direction, stiffness * pin.weight(system).powi(2));
             self.springs.push(spring(pin.node(system), stiffness, pin.is_held));
         }
+    }
+
+    /// The stiffness below which the `index`-th pin's motion is neutral. Those of the joints' freedoms come first.
+    pub fn neutral(&self, system: &Assembly<T>, index: usize) -> f64 {
+        let (part, share) =
+            (self.pins[index].part, if index < system.freedoms().len() { NEUTRAL } else { NEUTRAL_CHOICE });
+        (share * self.scales[system.component_index(part)])
+            .max(ABOVE_ROUND_OFF * system.component(part).round_off)
+            .min(BENT * system.bending(part))
     }
 
     /// Anchors the springs at `origin`, though they are now at `poses`.
@@ -202,6 +218,15 @@ impl<T: Real> Steadying<T> {
 
     pub fn stretch(&mut self, increment: &[Vector6<T>]) {
         self.springs.iter_mut().for_each(|spring| spring.stretch += increment[spring.node]);
+    }
+
+    /// The force against each node in a dragged iteration.
+    pub fn drags(&self) -> Vec<Vector6<f64>> {
+        self.springs
+            .iter()
+            .zip(self.drift())
+            .map(|(spring, drift)| spring.stiffness.component_mul(&drift))
+            .collect()
     }
 
     /// How each node has moved in a dragged iteration.

@@ -117,13 +117,15 @@ pub(super) fn solve_accurately(
     Ok(solved)
 }
 
-/// The outcome is the solution, its estimate, and where that arises if it is too large.
+/// A solution, its estimate, and the leg and the ξ where that arises if it is too large.
+type Judged = (Solved, f64, Option<(usize, f64)>);
+
 fn judge(
     problem: &dyn Eigenproblem,
     (coarse, solved): (&Context<f64>, Solved),
     (fine, better): (&Context<f64>, &Solved),
     accuracy: Accuracy,
-) -> Judgement<(Solved, f64, Option<(usize, f64)>)> {
+) -> Judgement<Judged> {
     let ascending = |solved: &Solved| {
         let mut values: Vec<_> = solved.pairs.iter().map(|pair| pair.value).enumerate().collect();
         values.sort_by(|a, b| a.1.re.total_cmp(&b.1.re));

@@ -13,7 +13,7 @@ use crate::analysis::solver::newton::{Equilibrium, Iteration, Newton, Options, S
 use crate::analysis::solver::predictor::{Predictor, next_stop, next_time};
 use crate::analysis::solver::steadying::Steadiness;
 use crate::error::{Failure, Result};
-use crate::math::Real;
+use crate::math::{Real, max_abs};
 use crate::model::system::{Assembly, Configuration, Tangent};
 
 /// The rotation that a step aims at, in radians. Beyond it the predictor fails, and Newton's method
@@ -21,8 +21,11 @@ use crate::model::system::{Assembly, Configuration, Tangent};
 const TURN: f64 = 0.8;
 /// The most that it may turn out to be.
 const MOST_TURN: f64 = 2.0;
-/// The share of the load factor to which a critical point is narrowed down.
-const SHORT: f64 = 2e-4;
+/// The least and the most share of the load factor to which a critical point is narrowed down. An imperfection
+/// of 1e-9 takes the first to be followed.
+const SHORT: [f64; 2] = [4e-6, 2e-4];
+/// Nearer to a critical point than this many times the round-off of the tangent, Newton's method fails.
+const CLEAR_OF_ROUND_OFF: f64 = 1e3;
 /// A load factor below this is the start.
 const LEAST: f64 = 1e-18;
 /// The share of the load factor below which a step is not cut.
@@ -75,6 +78,12 @@ pub(super) struct LoadPath<T: Real> {
 /// The load factor; before t = 0, the share of the held loads.
 fn level<T: Real>(at: &Configuration<T>) -> f64 {
     at.clock.preload.unwrap_or(at.clock.time)
+}
+
+/// The share of the load factor that makes a step short.
+fn short<T: Real>(system: &Assembly<T>) -> f64 {
+    let noise = system.components().iter().map(|own| own.round_off / own.softest).fold(0.0, f64::max);
+    (CLEAR_OF_ROUND_OFF * noise).clamp(SHORT[0], SHORT[1])
 }
 
 /// The same poses under the loads of the level `to`.
@@ -149,6 +158,10 @@ impl<T: Real> LoadPath<T> {
         std::mem::swap(at, &mut self.trial);
         self.remember(system, at);
         newton.record.accepted += 1;
+        if !newton.steadying.pins.is_empty() && newton.steadying.choices(system).contains(&true) {
+            // An imperfection that is lost in round-off cannot keep a buckled shape in its plane.
+            newton.record.warn(Warning::Branched { time: at.clock.time });
+        }
         let is_due =
             guide.control.as_mut().is_some_and(|control| control.is_due(system, &self.trial, at, to));
         if is_due && guide.review(context)? {
@@ -211,7 +224,7 @@ impl<T: Real> LoadPath<T> {
         branch: Branch,
     ) -> Result<f64, Setback> {
         let system = newton.system.clone();
-        let is_short = to - level(at) <= SHORT * to || to <= LEAST;
+        let is_short = to - level(at) <= short(&system.0) * to || to <= LEAST;
         let refusal = || Err(Failure::Diverged.into());
         let growth = match self.solve(newton, at, to) {
             Err(Setback { cause: Failure::Diverged | Failure::Singular, .. })
@@ -234,7 +247,7 @@ impl<T: Real> LoadPath<T> {
             && starts_to_move(newton, &self.trial, &reactions)
         {
             let rest = settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch))?;
-            self.note(newton, rest, level(at));
+            self.note(newton, rest, branch, level(at));
             return Ok(growth);
         }
         if is_due && self.watch.is_unstable(newton, &self.trial, to) {
@@ -291,25 +304,27 @@ impl<T: Real> LoadPath<T> {
         self.trial = loaded(at, to);
         let rest =
             settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch)).inspect_err(|_| {
-                (self.hopeless, newton.steadying.pins) = (to + SHORT * to, pins);
+                (self.hopeless, newton.steadying.pins) = (to + SHORT[1] * to, pins);
             })?;
         if rest != Rest::Unstable && from > 0.0 && has_snapped(newton, at, &self.trial) {
             let time = if at.clock.preload.is_some() { 0.0 } else { 0.5 * (from + to) };
             newton.record.limit_points.extend(at.clock.preload.is_none().then_some(time));
             newton.record.warn(Warning::Snap { time });
         }
-        self.note(newton, rest, from);
+        self.note(newton, rest, branch, from);
         Ok(GROWTH[1])
     }
 
     /// Takes note that the trial state was reached by creeping from the level `from`.
-    fn note(&mut self, newton: &mut Newton<T>, rest: Rest, from: f64) {
+    fn note(&mut self, newton: &mut Newton<T>, rest: Rest, branch: Branch, from: f64) {
         let is_start = self.trial.clock.preload.is_some() || from == 0.0;
         let time = if is_start { 0.0 } else { level(&self.trial) };
         match rest {
             Rest::Stable => {}
             Rest::Branched => newton.record.warn(Warning::Branched { time }),
-            Rest::Unstable if is_start => newton.record.warn(Warning::Unstable { time }),
+            Rest::Unstable if is_start || branch == Branch::Stable => {
+                newton.record.warn(Warning::Unstable { time })
+            }
             Rest::Unstable => {
                 newton.record.warn(Warning::CriticalPoint { after: self.watch.stable, before: time })
             }
@@ -348,8 +363,13 @@ impl<T: Real> LoadPath<T> {
 fn has_snapped<T: Real>(newton: &mut Newton<T>, before: &Configuration<T>, after: &Configuration<T>) -> bool {
     let mut back = Configuration { clock: before.clock, ..after.clone() };
     let system = newton.system.clone();
+    // A shape that is free to turn into another plane stays there too.
+    let choices = newton.steadying.choices(&system.0);
     let distance = |a: &Configuration<T>, b: &Configuration<T>| {
-        system.0.largest_motion(&a.poses, &b.poses) + system.0.largest_turn(&a.poses, &b.poses)
+        let mut twists = system.0.twists_between(&a.poses, &b.poses);
+        let is_free = |node: usize| choices[system.0.component_index(system.0.owner(node))];
+        (0..twists.len()).filter(|&node| is_free(node)).for_each(|node| twists[node].fill(0.0));
+        max_abs(system.0.twist_sizes(&twists, 0))
     };
     /// Less is the error of two roots that are one.
     const APART: f64 = 1e-6;

@@ -4,8 +4,9 @@ use super::load_path::{Guide, LoadPath, STEPS, default_order};
 use super::preload::preload;
 use super::settling::Branch;
 use crate::analysis::accuracy::control::Control;
-use crate::analysis::accuracy::target::Accuracy;
+use crate::analysis::accuracy::target::{Accuracy, is_stated};
 use crate::analysis::record::checkpoint::Archive;
+use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::{Context, Stepper, at_rest};
 use crate::analysis::run::driver::{Analysis, Run};
 use crate::analysis::solver::newton::{Iteration, Options};
@@ -139,6 +140,24 @@ struct Loading<T: Real> {
     unasked: usize,
 }
 
+/// Whether a better mesh might not have snapped, and end far from here. After a free choice of side it might anyway.
+fn has_snapped_on_stated_mesh<T: Real>(context: &Context<T>) -> bool {
+    let (system, warnings) = (&context.state.system.0, &context.newton.record.warnings);
+    warnings.iter().any(|warning| matches!(warning, Warning::Snap { .. }))
+        && !warnings.iter().any(|warning| matches!(warning, Warning::Branched { .. }))
+        && (0..system.rods.len()).any(|leg| is_stated(system, leg))
+}
+
+/// The end of the whole path on the yardstick, if it has one.
+fn retraced<T: Real>(context: &Context<T>, branch: Branch) -> Result<Option<State<T>>> {
+    let mut fine = Context::new(at_rest(&context.state.system().yardstick()?), Options::default());
+    fine.cancelled.clone_from(&context.cancelled);
+    let mut guide = Guide { branch, control: None };
+    let mut path = LoadPath::new(&fine.state.configuration, LONGEST, default_order(&fine.newton.options));
+    let outcome = preload(&mut fine, &mut guide).and_then(|()| path.run(&mut fine, &mut guide, 1.0));
+    Ok(outcome.ok().map(|()| fine.state))
+}
+
 impl<T: Real> Stepper<T> for Loading<T> {
     fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
         preload(context, &mut self.guide)?;
@@ -158,7 +177,10 @@ impl<T: Real> Stepper<T> for Loading<T> {
             None => self.path.step(context, &mut self.guide, 1.0, LONGEST).map(|_| true)?,
         };
         self.unasked = if context.has_reached_row(from) { 0 } else { self.unasked + 1 };
-        if let Some(control) = self.guide.control.as_ref().filter(|_| context.state.time() >= 1.0) {
+        if let Some(control) = self.guide.control.as_mut().filter(|_| context.state.time() >= 1.0) {
+            if has_snapped_on_stated_mesh(context) {
+                control.compare(&context.state, retraced(context, self.guide.branch)?.as_ref());
+            }
             control.conclude(context);
         }
         Ok(is_reported)

@@ -44,6 +44,8 @@ const EASED: f64 = 0.9;
 /// The first push away from an unstable root. Each that fails is doubled, up to a stride.
 const PUSH: f64 = 0.02;
 const PUSHES: usize = 40;
+/// A state within this distance of the root that it was pushed from is that root.
+const RETURNED: f64 = 1e-6;
 /// A state leans toward a growing motion if that is this share of its distance from the root,
 const LEANS: f64 = 1e-2;
 /// and this many times the round-off of a position, which a nearly singular tangent magnifies.
@@ -69,8 +71,17 @@ pub(crate) fn settle<T: Real>(
 ) -> Result<Rest, Failure> {
     let system = newton.system.clone();
     let (mut creep, mut rest, mut pushes) = (Creep::new(), Rest::Stable, 0);
+    let mut left = None;
     for _ in 0..STEPS {
-        let Some(root) = (creep.motion < SLOWED).then(|| finish(newton, at)).flatten() else {
+        // Newton's method is drawn to the root that the structure is leaving, long after the structure is.
+        let is_new = |root: &Configuration<T>| {
+            left.as_ref().is_none_or(|left: &Vec<_>| {
+                let distance =
+                    |poses: &[_]| max_abs(system.0.twist_sizes(&system.0.twists_between(left, poses), 0));
+                distance(&at.poses) < RETURNED || distance(&root.poses) > RETURNED
+            })
+        };
+        let Some(root) = (creep.motion < SLOWED).then(|| finish(newton, at)).flatten().filter(is_new) else {
             creep.step(newton, at)?;
             continue;
         };
@@ -84,6 +95,7 @@ pub(crate) fn settle<T: Real>(
                     && (side.is_some() || branch == Some(Branch::Stable) || creep.travelled > 0.0) =>
             {
                 rest = if side.is_none() && pushes == 0 { Rest::Branched } else { rest };
+                left = Some(at.poses.clone());
                 push(
                     newton,
                     at,
@@ -91,6 +103,7 @@ pub(crate) fn settle<T: Real>(
                     side.unwrap_or(1.0) * (PUSH * 2f64.powi(pushes as i32)).min(STRIDE),
                 );
                 (pushes, creep.drag, creep.motion) = (pushes + 1, 1.0, f64::INFINITY);
+                creep.heading.clear();
             }
             _ => {
                 if T::PARTS > 1 {
@@ -176,6 +189,8 @@ struct Creep {
     drag: f64,
     /// That of the last step.
     motion: f64,
+    /// Its direction, as the drag against it.
+    heading: Vec<Vector6<f64>>,
     travelled: f64,
     /// The forces in play when they last eased, and the way travelled then.
     eased: (f64, f64),
@@ -183,7 +198,7 @@ struct Creep {
 
 impl Creep {
     fn new() -> Self {
-        Self { drag: 1.0, motion: 0.0, travelled: 0.0, eased: (f64::INFINITY, 0.0) }
+        Self { drag: 1.0, motion: 0.0, heading: Vec::new(), travelled: 0.0, eased: (f64::INFINITY, 0.0) }
     }
 
     fn step<T: Real>(&mut self, newton: &mut Newton<T>, at: &mut Configuration<T>) -> Result<(), Failure> {
@@ -192,16 +207,20 @@ impl Creep {
         let drift = newton.steadying.drift();
         let motion = max_abs(system.0.twist_sizes(&drift, 0));
         let kink = system.0.crossed_half_turn(&at.poses, &trial.poses).map(Failure::from);
+        // With less drag than a motion's growth, a step runs uphill.
+        let turns_back =
+            motion > RETURNED && self.heading.iter().zip(&drift).map(|(a, b)| a.dot(b)).sum::<f64>() < 0.0;
         let cause = outcome
             .err()
             .map(|setback| setback.cause)
             .or(kink)
-            .or((motion > 3.0 * STRIDE).then_some(Failure::Diverged));
+            .or((motion > 3.0 * STRIDE || turns_back).then_some(Failure::Diverged));
         if cause.is_some() {
             (self.drag, self.motion) = (self.drag * DRAG_CHANGE, f64::INFINITY);
         } else {
             let turns = State::new(&system, at.clone()).spring_turns();
             State::new(&system, trial.clone()).overwound_since(&turns).map_or(Ok(()), Err)?;
+            self.heading = newton.steadying.drags();
             (*at, self.motion, self.travelled) = (trial, motion, self.travelled + motion);
             system.0.change_charts(&mut at.coordinates, &mut []);
             system.0.place(at);

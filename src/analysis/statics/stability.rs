@@ -23,6 +23,8 @@ const GAP: f64 = 0.25;
 const NEGATIVE: f64 = 1e-3;
 /// A larger one is that of a neutral motion, with the sign of round-off.
 const SINGULAR: f64 = 1e10;
+/// The same before t = 0, where a bent wire that no load holds yet is neutral but for the error of its mesh.
+const SINGULAR_AT_FIRST: f64 = 1e4;
 /// A value with a larger imaginary share is one of a complex pair, which says nothing of statics.
 const REAL: f64 = 0.05;
 /// The residual, as a share of the value, at which its sign is sure and its vector of use.
@@ -93,7 +95,7 @@ pub(crate) fn look<T: Real>(
         |all| all.iter().take_while(is_negative).take(SEVERAL).all(is_sure),
     );
     let is_real = |ritz: &&Ritz| {
-        ritz.magnitude() < SINGULAR
+        ritz.magnitude() < if at.clock.preload.is_some() { SINGULAR_AT_FIRST } else { SINGULAR }
             && ritz.value.im.abs() < REAL * -ritz.value.re
             && ritz.residual < REAL * ritz.magnitude()
     };
@@ -105,6 +107,8 @@ pub(crate) fn look<T: Real>(
         .take(SEVERAL)
         .map(|ritz| (ritz.value.re, arnoldi.vector(ritz)))
         .collect();
+    // One that was passed over as neutral may be a critical point, only just behind.
+    let largest = leftmost.iter().flatten().next().map_or(largest, |ritz| largest.max(-ritz.value.re));
     drop(arnoldi);
     let mut span = Vec::new();
     for (value, mut vector) in found.into_iter().flat_map(|(value, parts)| parts.map(|part| (value, part))) {

@@ -38,6 +38,8 @@ pub(crate) struct Mesh<T: Real> {
     /// The mass on each node that gravity pulls; empty if it pulls none.
     pub weights: Vec<T>,
     pub is_weightless: bool,
+    /// Whether it bears its weight before other loads rise.
+    pub hangs: bool,
     pub section: Arc<dyn Fn(f64) -> Section<T> + Send + Sync>,
     /// The element boundaries at which a joint, a load or a step of the section may make a jump.
     pub breaks: BTreeSet<usize>,
@@ -87,6 +89,7 @@ impl<T: Real> Mesh<T> {
             inertia: Vec::new(),
             weights: Vec::new(),
             is_weightless: rod.is_weightless,
+            hangs: rod.initial.as_ref().is_some_and(|curve| curve.hangs),
             section,
             breaks: BTreeSet::new(),
         };

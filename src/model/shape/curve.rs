@@ -27,6 +27,8 @@ pub struct Curve<T: Real = f64> {
     pub(crate) corners: Vec<f64>,
     /// Whether the frames turn at a constant rate between corners, so that no sample can miss a bend.
     pub(crate) is_even: bool,
+    /// Whether a rod that starts in it already bears its weight.
+    pub(crate) hangs: bool,
     verdict: Result<()>,
 }
 
@@ -35,7 +37,14 @@ opaque_debug!(Curve<T>);
 impl<T: Real> Curve<T> {
     /// Any function of ξ, frames included.
     pub fn from_poses(pose: impl Fn(f64) -> Pose<T> + Send + Sync + 'static) -> Self {
-        Self { pose: Arc::new(pose), rows: None, corners: Vec::new(), is_even: false, verdict: Ok(()) }
+        Self {
+            pose: Arc::new(pose),
+            rows: None,
+            corners: Vec::new(),
+            is_even: false,
+            hangs: false,
+            verdict: Ok(()),
+        }
     }
 
     /// Any centerline, with rotation-minimising frames. Its argument is a dual number, which gives
@@ -100,7 +109,8 @@ impl<T: Real> Curve<T> {
 
     /// A chain of this `length` that hangs between two points, toward `down`; or the straight line
     /// between them, if it is no longer than that. As the [`initial`](crate::model::Rod::initial) shape of a
-    /// straight rod of that length, it strings the rod between the points.
+    /// straight rod of that length, it strings the rod between the points. In statics that rod's weight does
+    /// not rise with the other loads, but is [held](crate::model::Schedule::hold).
     pub fn catenary(
         from: impl Into<Vector3<T>>,
         to: impl Into<Vector3<T>>,
@@ -109,11 +119,13 @@ impl<T: Real> Curve<T> {
     ) -> Self {
         let (from, to) = (from.into(), to.into());
         let taut = Self::straight(from, to).checked(positive("length", length.value()));
-        if taut.check().is_err() || !catenary::is_slack(&(to - from), length) {
-            return taut;
-        }
-        catenary::poses(taut.at(0.0), &(to - from), length, &down.into())
-            .map_or_else(Self::refused, Self::from_poses)
+        let curve = if taut.check().is_err() || !catenary::is_slack(&(to - from), length) {
+            taut
+        } else {
+            catenary::poses(taut.at(0.0), &(to - from), length, &down.into())
+                .map_or_else(Self::refused, Self::from_poses)
+        };
+        Self { hangs: true, ..curve }
     }
 
     /// A cubic spline through points, with rotation-minimising frames; ξ follows the chord length.

@@ -3,7 +3,7 @@
 use nalgebra::{Vector3, Vector6};
 
 use super::site::{Rows, Site};
-use super::{Assembly, Configuration, Tangent};
+use super::{Assembly, Clock, Configuration, Tangent};
 use crate::linear::{Block, BlockMatrix};
 use crate::math::jet::{Jet, jacobian};
 use crate::math::{Pose, Real, lift, stack, values};
@@ -76,15 +76,15 @@ impl<T: Real> Assembly<T> {
         self.gravity.0 * T::from(self.gravity.1.factor(&at.clock, at.clock.time))
     }
 
-    /// Each node that gravity pulls, with its mass.
-    pub(super) fn weights(&self) -> impl Iterator<Item = (usize, T)> {
-        let rods = self.rods.iter().flat_map(|mesh| mesh.nodes().zip(mesh.weights.iter().copied()));
-        rods.chain(
-            self.bodies
-                .iter()
-                .enumerate()
-                .map(|(i, body)| (self.body_part(i).nodes.start, body.inertia.mass)),
-        )
+    /// Each node that gravity pulls, with its mass and the factor on gravity there.
+    pub(super) fn weights<S: Real>(&self, clock: &Clock, time: S) -> impl Iterator<Item = (usize, T, S)> {
+        let (factor, held) = (self.gravity.1.factor(clock, time), self.gravity.1.held_factor(clock, time));
+        let rods = self.rods.iter().flat_map(move |mesh| {
+            let own = if mesh.hangs { held } else { factor };
+            mesh.nodes().zip(&mesh.weights).map(move |(node, &mass)| (node, mass, own))
+        });
+        let bodies = self.bodies.iter().enumerate();
+        rods.chain(bodies.map(move |(i, body)| (self.body_part(i).nodes.start, body.inertia.mass, factor)))
     }
 
     pub(super) fn add_load(
@@ -106,8 +106,9 @@ impl<T: Real> Assembly<T> {
     }
 
     pub(super) fn add_loads(&self, at: &Configuration<T>, call: &mut Call<T>, forces: &mut [Vector6<T>]) {
-        let gravity = stack(&self.gravity(at), &Vector3::zeros());
-        self.weights().for_each(|(node, mass)| forces[node] += gravity * mass);
+        for (node, mass, factor) in self.weights(&at.clock, at.clock.time) {
+            forces[node] += stack(&(self.gravity.0 * T::from(factor) * mass), &Vector3::zeros());
+        }
         for load in &self.loads {
             let factor = load.entry.schedule.factor(&at.clock, at.clock.time);
             if factor != 0.0 {
@@ -124,9 +125,10 @@ impl<T: Real> Assembly<T> {
         rates: &mut [Vector6<f64>],
     ) {
         let time = Jet::variable(T::from(at.clock.time), 0);
-        let gravity = stack(&values(&self.gravity.0), &Vector3::zeros())
-            * self.gravity.1.factor(&at.clock, time).eps[0].value();
-        self.weights().for_each(|(node, mass)| rates[node] += gravity * mass.value());
+        let gravity = stack(&values(&self.gravity.0), &Vector3::zeros());
+        for (node, mass, factor) in self.weights(&at.clock, time) {
+            rates[node] += gravity * (factor.eps[0] * mass).value();
+        }
         for load in &self.loads {
             let factor = load.entry.schedule.factor(&at.clock, time);
             self.for_each_place(load, &mut |sites, length, _| {

@@ -159,12 +159,10 @@ impl<T: Real> State<T> {
             }
         }
         self.for_each_mass(|inertia, velocity, _| kinetic += inertia.times(velocity).dot(velocity) * 0.5);
-        let gravity = system.gravity(at);
-        Energies {
-            strain,
-            kinetic,
-            gravity: system.weights().map(|(node, mass)| -gravity.dot(&at.poses[node].position) * mass).sum(),
-        }
+        let height = |(node, mass, factor): (usize, T, f64)| {
+            -system.gravity.0.dot(&at.poses[node].position) * mass * factor
+        };
+        Energies { strain, kinetic, gravity: system.weights(&at.clock, at.clock.time).map(height).sum() }
     }
 
     /// The momenta.
