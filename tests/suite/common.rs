@@ -148,3 +148,21 @@ pub fn random(mut seed: u64) -> impl FnMut() -> f64 {
         (seed >> 11) as f64 / (1u64 << 52) as f64 - 1.0
     }
 }
+
+pub const GRAVITY: [f64; 3] = [0.0, 0.0, -9.81];
+
+#[track_caller]
+pub fn solve(model: &Model) -> cosserat::analysis::Solution {
+    Statics::new().solve(&model.build().unwrap()).unwrap()
+}
+
+/// A rod under gravity, with these joints to the ground at its first and its last end.
+pub fn hung(rod: Rod, joints: &[Joint]) -> (Model, RodId) {
+    let mut model = Model::new();
+    let rod = model.rod("line", rod);
+    for (joint, xi) in joints.iter().zip([0.0, 1.0]) {
+        model.joint(&format!("end {xi}"), Point::Ground, rod.at(xi), joint.clone());
+    }
+    model.gravity(GRAVITY);
+    (model, rod)
+}

@@ -12,6 +12,7 @@ mod formulations;
 mod frames;
 mod histories;
 mod joints;
+mod lines;
 mod meshes;
 mod paper;
 mod robustness;

@@ -102,6 +102,12 @@ impl<T: Real> Newton<T> {
         self.steadying.pins.iter().enumerate().map(reaction).collect()
     }
 
+    /// The [driven motion](Self::driven_motion) of a linear response to the loads of `at`, by the pins as anchored.
+    pub fn driven_by(&mut self, at: &Configuration<T>, response: &[Vector6<T>]) -> Option<Vec<Vector6<f64>>> {
+        self.steadying.stretch(response);
+        self.driven_motion(at, &self.pin_reactions())
+    }
+
     /// The motion that the loads would drive if the held pins let go of these `reactions`, if any.
     ///
     /// A coarse Petrov–Galerkin rod does not quite balance its moments, which leaves a reaction that no

@@ -143,10 +143,8 @@ fn respond(
         .zip(system.0.stress_changes(&mut newton.forces, &response))
         .for_each(|(sum, change)| *sum += change);
     loaded.add_multipliers(&response);
-    newton.steadying.stretch(&response);
-    let (reactions, probe) = (newton.pin_reactions(), Configuration { clock: loaded.clock, ..base.clone() });
     newton
-        .driven_motion(&probe, &reactions)
+        .driven_by(&Configuration { clock: loaded.clock, ..base.clone() }, &response)
         .map_or(Ok((loaded, response)), |motion| Err(system.0.runaway(base, &motion).at(0.0)))
 }
 

@@ -2,7 +2,7 @@
 
 use super::foresight::{Forecast, nears_critical_point};
 use super::heading::{Heading, Metric, OnPlane};
-use super::load_path::{CUT, Guide, STEPS};
+use super::load_path::{CUT, Guide, LoadPath, STEPS, default_order};
 use super::preload::preload;
 use super::settling::Branch;
 use super::stability::Watch;
@@ -30,6 +30,8 @@ const MOST_BEND: f64 = 2.5 * BEND;
 /// The largest share of the load factor in a step, so that there is a curve to plot; and that in the first.
 const LOAD: f64 = 0.05;
 const FIRST_LOAD: f64 = 0.02;
+/// The share of the last load under which a mechanism falls.
+const FALLING_LOAD: f64 = 1e-3;
 /// The cuts that shorten a step 10¹⁶-fold.
 const CUTS: usize = 40;
 /// A limit point is found when the slope has fallen to this share, which leaves its square in the load.
@@ -249,6 +251,34 @@ impl Path {
         Ok(())
     }
 
+    fn set_out(&mut self, context: &mut Context<f64>) -> Result<()> {
+        self.take_heading(context, 0.0)?;
+        self.metric.load = self.metric.nodal(&self.heading.unknowns, &self.heading.unknowns);
+        require(self.metric.load > 0.0, "analysis", || {
+            "has no path to follow: at t = 0 no load is rising that moves anything".into()
+        })?;
+        self.heading.normalise(&self.metric, 1.0);
+        self.step = FIRST_LOAD * self.settings.end / self.heading.load;
+        Ok(())
+    }
+
+    /// Whether the first heading pulls on a motion that is held as neutral.
+    fn drives_a_mechanism(&self, Context { newton, state, .. }: &mut Context<f64>) -> bool {
+        let mut loaded = state.configuration.clone();
+        loaded.clock.time = self.settings.end;
+        let response: Vec<_> =
+            self.heading.unknowns.iter().map(|rate| rate * (self.settings.end / self.heading.load)).collect();
+        newton.steadying.anchor(&state.system.0, &state.configuration, Steadiness::Held);
+        newton.driven_by(&loaded, &response).is_some()
+    }
+
+    /// A mechanism falls under the least load, and has no path until it has.
+    fn let_fall(&mut self, context: &mut Context<f64>) -> Result<()> {
+        let (load, order) = (FALLING_LOAD * self.settings.end, default_order(&context.newton.options));
+        LoadPath::new(&context.state.configuration, load, order).run(context, &mut self.guide, load)?;
+        self.set_out(context)
+    }
+
     /// A step that bends little and stops at a limit point or at the end. Says if it is a limit point.
     fn propose(
         &mut self,
@@ -277,14 +307,7 @@ impl Path {
 impl Stepper<f64> for Path {
     fn begin(&mut self, context: &mut Context<f64>) -> Result<()> {
         preload(context, &mut self.guide)?;
-        self.take_heading(context, 0.0)?;
-        self.metric.load = self.metric.nodal(&self.heading.unknowns, &self.heading.unknowns);
-        require(self.metric.load > 0.0, "analysis", || {
-            "has no path to follow: at t = 0 no load is rising that moves anything".into()
-        })?;
-        self.heading.normalise(&self.metric, 1.0);
-        self.step = FIRST_LOAD * self.settings.end / self.heading.load;
-        Ok(())
+        self.set_out(context)
     }
 
     fn is_finished(&self, context: &Context<f64>) -> bool {
@@ -294,6 +317,9 @@ impl Stepper<f64> for Path {
 
     fn step(&mut self, context: &mut Context<f64>) -> Result<bool> {
         let (from, done) = (context.state.time(), context.newton.record.steps);
+        if done == 0 && self.drives_a_mechanism(context) {
+            return self.let_fall(context).map(|()| true);
+        }
         let (newton, system, at) =
             (&mut context.newton, &context.state.system.0, &mut context.state.configuration);
         if done >= self.settings.steps.unwrap_or(STEPS) {
@@ -308,6 +334,7 @@ impl Stepper<f64> for Path {
         let (trial, is_limit) = loop {
             match self.propose(newton, at) {
                 Ok(found) => break found,
+
                 Err(cause) if cuts == CUTS => return Err(context.give_up(cause)),
                 Err(_) => {
                     (self.step, cuts, newton.record.rejected) =

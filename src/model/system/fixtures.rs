@@ -103,6 +103,7 @@ impl State {
     }
 
     pub(crate) fn gravity(&self) -> Vector3<f64> {
-        self.system.0.gravity(&self.configuration)
+        let ((value, schedule), clock) = (&self.system.0.gravity, &self.configuration.clock);
+        value * schedule.factor(clock, clock.time)
     }
 }

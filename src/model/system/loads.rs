@@ -71,11 +71,6 @@ impl<T: Real> Assembly<T> {
         }
     }
 
-    /// The acceleration of gravity.
-    pub(super) fn gravity(&self, at: &Configuration<T>) -> Vector3<T> {
-        self.gravity.0 * T::from(self.gravity.1.factor(&at.clock, at.clock.time))
-    }
-
     /// Each node that gravity pulls, with its mass and the factor on gravity there.
     pub(super) fn weights<S: Real>(&self, clock: &Clock, time: S) -> impl Iterator<Item = (usize, T, S)> {
         let (factor, held) = (self.gravity.1.factor(clock, time), self.gravity.1.held_factor(clock, time));
