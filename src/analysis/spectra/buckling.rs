@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use nalgebra::{Complex, Vector6};
 
-use super::pencil::Pencil;
+use super::pencil::{Pencil, Purpose};
 use super::solution::{Eigenproblem, Solved, solve_accurately};
 use super::spectrum::{Shape, Spectrum, check_size};
 use crate::analysis::accuracy::control::Control;
@@ -209,7 +209,7 @@ fn approximately(a: f64, b: f64) -> bool {
 }
 
 impl Eigenproblem for Buckling {
-    fn solve(&self, context: &mut Context<f64>, wants_stresses: bool) -> Result<Solved> {
+    fn solve(&self, context: &mut Context<f64>, purpose: Purpose) -> Result<Solved> {
         let (newton, system, base) =
             (&mut context.newton, &*context.state.system.0, &context.state.configuration);
         let (loaded, response) = respond(newton, base)?;
@@ -236,8 +236,7 @@ impl Eigenproblem for Buckling {
         let (end, may_flutter) =
             (highest_factor(system, &loads, &stresses), system.has_circulatory_load(&loaded));
         let search = |newton: &mut Newton<f64>, start: f64| {
-            let mut pencil = Pencil::new(newton, base, Some(&softening), context.cancelled.as_deref());
-            pencil.wants_stresses = wants_stresses;
+            let pencil = Pencil::new(newton, base, Some(&softening), purpose, context.cancelled.as_deref());
             Solved::search(pencil, self.count, Window { start, end: Some(end) }, may_flutter)
                 .map_err(|cause| cause.at(0.0))
         };

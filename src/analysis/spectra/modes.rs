@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use nalgebra::{Complex, ComplexField};
 
-use super::pencil::Pencil;
+use super::pencil::{Pencil, Purpose};
 use super::solution::{Eigenproblem, Solved, solve_accurately};
 use super::spectrum::{Shape, Spectrum, check_size};
 use super::spins::Spins;
@@ -176,7 +176,7 @@ fn typical_square(system: &Assembly<f64>, at: &Configuration<f64>) -> f64 {
 }
 
 impl Eigenproblem for Modes {
-    fn solve(&self, context: &mut Context<f64>, wants_stresses: bool) -> Result<Solved> {
+    fn solve(&self, context: &mut Context<f64>, purpose: Purpose) -> Result<Solved> {
         let (newton, system, at) =
             (&mut context.newton, &*context.state.system.0, &context.state.configuration);
         let is_compliant = check_redundancy(&newton.system).is_err();
@@ -190,8 +190,8 @@ impl Eigenproblem for Modes {
         spins.pins().for_each(|pin| newton.steadying.pins[pin].is_held = false);
         let held = newton.steadying.pins.iter().filter(|pin| pin.is_held).count();
 
-        let mut pencil = Pencil::new(newton, at, None, context.cancelled.as_deref());
-        (pencil.is_compliant, pencil.wants_stresses) = (is_compliant, wants_stresses);
+        let mut pencil = Pencil::new(newton, at, None, purpose, context.cancelled.as_deref());
+        pencil.is_compliant = is_compliant;
         let unsolved = |cause: Failure| cause.at(at.clock.time);
         if spins.pins().next().is_some() {
             pencil.shift(-shift).map_err(unsolved)?;

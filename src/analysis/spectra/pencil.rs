@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use nalgebra::Vector6;
 
 use super::spins::Spins;
+use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::solver::newton::Newton;
 use crate::analysis::solver::redundancy::add_compliance;
 use crate::analysis::solver::shift_invert::{right_side, to_flat};
@@ -18,12 +19,21 @@ use crate::linear::BlockMatrix;
 use crate::linear::eigen::{self, Noise, dot};
 use crate::model::system::{Configuration, Tangent};
 
-/// Factors that miss a smooth solution by less than this share need no refinement.
-const TRUSTED: f64 = 1e-9;
+/// Factors need no refinement if they miss a smooth solution by less than this share of the accuracy that is
+/// asked for; on a yardstick, whose values are never reported, by the second.
+const TRUSTED: [f64; 2] = [1e-4, 1e-2];
 /// What refinement leaves of a solution's error.
 const REFINED: f64 = 1e-12;
 /// Each step of it mends one motion that the factors have wholly wrong.
 const REFINEMENTS: usize = 40;
+
+/// What a solution is for.
+#[derive(Clone, Copy)]
+pub(super) struct Purpose {
+    pub accuracy: Accuracy,
+    /// Then the stresses of the vectors are wanted too.
+    pub is_yardstick: bool,
+}
 
 pub(super) struct Pencil<'a> {
     pub newton: &'a mut Newton<f64>,
@@ -33,8 +43,7 @@ pub(super) struct Pencil<'a> {
     /// Whether the rigid strains yield, since they are redundant.
     pub is_compliant: bool,
     pub spins: Spins,
-    /// Whether the stresses of the vectors are wanted too.
-    pub wants_stresses: bool,
+    pub purpose: Purpose,
     /// K − σ·B without the material stiffness, if solves are refined.
     rest: Option<BlockMatrix>,
     /// Set if a refinement has not converged.
@@ -47,6 +56,7 @@ impl<'a> Pencil<'a> {
         newton: &'a mut Newton<f64>,
         at: &'a Configuration<f64>,
         softening: Option<&'a BlockMatrix>,
+        purpose: Purpose,
         cancelled: Option<&'a AtomicBool>,
     ) -> Self {
         newton.steadying.anchor(&newton.system.0, at, Steadiness::Exact);
@@ -56,7 +66,7 @@ impl<'a> Pencil<'a> {
             softening,
             is_compliant: false,
             spins: Spins::default(),
-            wants_stresses: false,
+            purpose,
             rest: None,
             has_lost_digits: false,
             cancelled,
@@ -134,7 +144,8 @@ impl<'a> Pencil<'a> {
             let scale = dot(&x, &x).sqrt().max(f64::MIN_POSITIVE).recip();
             x.iter_mut().chain(&mut miss).for_each(|entry| *entry *= scale);
         }
-        dot(&miss, &miss) <= TRUSTED.powi(2)
+        dot(&miss, &miss)
+            <= (TRUSTED[usize::from(self.purpose.is_yardstick)] * self.purpose.accuracy.aim()).powi(2)
     }
 }
 

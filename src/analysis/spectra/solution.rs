@@ -2,7 +2,7 @@
 
 use nalgebra::{Complex, ComplexField, Vector6};
 
-use super::pencil::Pencil;
+use super::pencil::{Pencil, Purpose};
 use super::spins::Spins;
 use crate::analysis::accuracy::refinement::{Judgement, on_yardstick, refine};
 use crate::analysis::accuracy::roughness::{Field, cuts, misses, worst};
@@ -56,7 +56,7 @@ impl Solved {
                 (value.im, vector[1]) = (0.0, Vec::new());
             }
         }
-        for pair in if pencil.wants_stresses { &solved.pairs[..] } else { &[] } {
+        for pair in if pencil.purpose.is_yardstick { &solved.pairs[..] } else { &[] } {
             let mut response = pencil.response(&pair.vector[0]);
             let scale = max_abs(pair.vector[0].iter().copied()) / max_abs(system.0.twist_sizes(&response, 0));
             response.iter_mut().for_each(|block| *block *= scale);
@@ -68,8 +68,8 @@ impl Solved {
 
 /// An eigenvalue analysis.
 pub(super) trait Eigenproblem {
-    /// Solves it about the context's state, with the stresses of its vectors if asked.
-    fn solve(&self, context: &mut Context<f64>, wants_stresses: bool) -> Result<Solved>;
+    /// Solves it about the context's state.
+    fn solve(&self, context: &mut Context<f64>, purpose: Purpose) -> Result<Solved>;
     /// What is reported of an eigenvalue.
     fn reported(&self, value: Complex<f64>) -> Complex<f64>;
 }
@@ -86,9 +86,9 @@ pub(super) fn solve_accurately(
         if is_balanced { rebalance(&mut other.newton, &mut other.state.configuration) } else { Ok(()) }
     };
     let (solved, estimate, source) = refine(context, &mut rebalance, |context, rebalance| {
-        let solve = |context: &mut Context<f64>, wants_stresses: bool| {
+        let solve = |context: &mut Context<f64>, is_yardstick: bool| {
             let pins = context.newton.steadying.pins.clone();
-            let outcome = problem.solve(context, wants_stresses);
+            let outcome = problem.solve(context, Purpose { accuracy, is_yardstick });
             context.newton.steadying.pins = pins;
             context.check_cancelled().and(outcome)
         };

@@ -356,7 +356,9 @@ impl Stepper<f64> for Path {
         let is_at_end = t >= self.settings.end;
         if is_limit {
             (self.is_rising, self.watch.is_off) = (!self.is_rising, true);
-        } else if (is_at_end || self.watch.is_due(system, at, t)) && self.watch.is_unstable(newton, at, t) {
+        } else if (is_at_end || self.watch.is_due(system, at, [from, t]))
+            && self.watch.is_unstable(newton, at, t)
+        {
             newton.record.warnings.push(Warning::CriticalPoint { after: self.watch.stable, before: t });
             self.watch.is_off = true;
         }

@@ -242,7 +242,7 @@ impl<T: Real> LoadPath<T> {
                 return self.jump(newton, at, to, branch);
             }
         }
-        let is_due = to >= 1.0 || self.watch.is_due(&system.0, &self.trial, to);
+        let is_due = to >= 1.0 || self.watch.is_due(&system.0, &self.trial, [level(at), to]);
         if (is_due || reactions.iter().any(|&force| force != 0.0))
             && starts_to_move(newton, &self.trial, &reactions)
         {

@@ -19,6 +19,10 @@ use crate::model::system::{Assembly, Configuration, Tangent};
 
 /// The longest stretch of the load factor between two looks.
 const GAP: f64 = 0.25;
+/// A look costs several steps, so those below this share of the load may go by the trend of past looks,
+const BRIEF: f64 = 0.02;
+/// each of which waits up to this many times longer than the last.
+const PATIENCE_GROWTH: f64 = 4.0;
 /// An eigenvalue above minus this is the round-off of a zero.
 const NEGATIVE: f64 = 1e-3;
 /// A larger one is that of a neutral motion, with the sign of round-off.
@@ -156,29 +160,37 @@ pub(super) struct Watch {
     pub largest: f64,
     /// The stresses there; none if the next state must be looked at.
     stresses: Vec<Vector6<f64>>,
+    /// The change of stresses that the trend of that eigenvalue allows. A coil's or a cable's is large without
+    /// nearing anything.
+    patience: f64,
     /// Set once the path is known to be unstable.
     pub is_off: bool,
 }
 
 impl Watch {
     pub fn new() -> Self {
-        Self { stable: 0.0, largest: 1.0, stresses: Vec::new(), is_off: false }
+        Self { stable: 0.0, largest: 1.0, stresses: Vec::new(), patience: 0.0, is_off: false }
     }
 
     pub fn forget(&mut self) {
         self.stresses.clear();
     }
 
-    /// Whether some rod's stresses have gone halfway to where the largest eigenvalue puts the next
-    /// critical point, or have changed by their own size.
-    pub fn is_due<T: Real>(&self, system: &Assembly<T>, at: &Configuration<T>, t: f64) -> bool {
-        let change = |leg: usize| {
+    /// The largest change of a rod's stresses since the last look, as a share of them.
+    fn change<T: Real>(&self, system: &Assembly<T>, at: &Configuration<T>) -> f64 {
+        let of_leg = |leg: usize| {
             let size = stress_size(system, leg, &self.stresses, None) + harmless(system, leg);
             stress_size(system, leg, &at.stresses, Some(&self.stresses)) / size
         };
-        self.stresses.is_empty()
-            || (t - self.stable).abs() >= GAP
-            || max_abs((0..system.rods.len()).map(change)) * (2.0 * (self.largest - 1.0)).max(1.0) >= 1.0
+        if self.stresses.is_empty() { f64::INFINITY } else { max_abs((0..system.rods.len()).map(of_leg)) }
+    }
+
+    /// Whether the step from the load factor `from` to `t` has taken some rod's stresses halfway to where the
+    /// largest eigenvalue puts the next critical point, or has changed them by their own size.
+    pub fn is_due<T: Real>(&self, system: &Assembly<T>, at: &Configuration<T>, [from, t]: [f64; 2]) -> bool {
+        let halfway = (2.0 * (self.largest - 1.0)).max(1.0).recip();
+        let patience = if (t - from).abs() < BRIEF { self.patience } else { 0.0 };
+        (t - self.stable).abs() >= GAP || self.change(system, at) >= halfway.max(patience)
     }
 
     /// Looks at `at`, whose load factor is `t`.
@@ -187,6 +199,14 @@ impl Watch {
         match verdict {
             Some(Verdict { growing: Some(_), .. }) => self.forget(),
             Some(Verdict { largest, .. }) => {
+                // Its inverse falls to zero in a straight line.
+                let (change, rise) =
+                    (self.change(&newton.system.0, at), (largest / self.largest - 1.0).max(0.0));
+                self.patience = if change.is_finite() {
+                    (change * (0.5 / rise).min(PATIENCE_GROWTH)).min(1.0)
+                } else {
+                    0.0
+                };
                 (self.stable, self.largest, self.stresses) = (t, largest, at.stresses.clone())
             }
             None => (self.stable, self.stresses) = (t, at.stresses.clone()),
@@ -201,6 +221,7 @@ impl Watch {
         if archive.has(2) {
             let mut has_looked = !self.stresses.is_empty();
             archive.flag("watch.has_looked", &mut has_looked)?;
+            archive.number("watch.patience", &mut self.patience)?;
             self.stresses.resize(if has_looked { points } else { 0 }, Vector6::zeros());
             archive.blocks("watch.stresses", &mut self.stresses)?;
         }
