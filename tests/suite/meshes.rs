@@ -291,3 +291,38 @@ fn a_polyline_has_true_corners() {
         &["rod.rod.shape", "point 2"],
     );
 }
+
+#[test]
+fn a_linkage_that_moves_without_stress_is_neither_refined_nor_doubted() {
+    let corners = [[0.0; 3], [0.0, 0.1, 0.0], [0.35, 0.25, 0.0], [0.4, 0.0, 0.0]];
+    let mut model = Model::new();
+    let [crank, coupler, rocker] = [0, 1, 2].map(|i| {
+        model.rod(&format!("link {i}"), Rod::new(Curve::straight(corners[i], corners[i + 1]), steel(0.01)))
+    });
+    model.joint("motor", Point::Ground, crank.at(0.0), Joint::rigid().turn([0.0, 0.0, 2.5 * PI]));
+    let hinges = [(crank, coupler.at(0.0)), (coupler, rocker.at(0.0)), (rocker, Point::Ground)];
+    for (i, (link, next)) in hinges.into_iter().enumerate() {
+        model.joint(&format!("hinge {i}"), link.at(1.0), next, Joint::revolute([0.0, 0.0, 1.0]));
+    }
+    let state = trusted(&model).state;
+    // Where the circles about (−0.1, 0) and (0.4, 0) meet.
+    let along = (0.145 - 0.065 + 0.25) / (2.0 * 0.5);
+    let expected = [along - 0.1, f64::sqrt(0.145 - along * along), 0.0];
+    verify_vector("four-bar linkage", position(&state, coupler.at(1.0)), expected, 1e-9);
+    assert!(state.system().unknowns() < 700);
+}
+
+#[test]
+fn a_stiff_bar_hangs_stably_from_a_thin_fibre() {
+    let rigid = Section::diagonal([1e12, 1e12, 1e12, 1e8, 1e8, 1e8]).mass(0.2, [0.0; 3]);
+    for (diameter, section, mass) in [(25e-6, steel(0.006), 7850.0 * PI * 9e-6 * 0.2), (1e-4, rigid, 0.04)] {
+        let fibre = Section::circle(diameter, Material::from_young(4e11, 0.28).density(0.0));
+        let (mut model, fibre, _) = clamped(Rod::new(Curve::straight([0.0, 0.0, 0.5], [0.0; 3]), fibre));
+        let bar = model.rod("bar", Rod::new(Curve::straight([-0.1, 0.0, 0.0], [0.1, 0.0, 0.0]), section));
+        model.joint("knot", fibre.at(1.0), bar.at(0.5), Joint::rigid());
+        model.gravity(GRAVITY);
+        let state = trusted(&model).state;
+        let stretch = mass * 9.81 * 0.5 / (4e11 * PI * diameter * diameter / 4.0);
+        verify_share("fibre under a stiff bar", position(&state, fibre.at(1.0)).z, -stretch, 1e-3);
+    }
+}

@@ -26,6 +26,9 @@ const GROWN: f64 = 4.0;
 const ULPS: f64 = 16.0;
 /// Displacements are measured against at least this many times their round-off.
 const RESOLVED: f64 = 1e4;
+/// A rod that bends by less than this share of its component's motion moves rigidly, and what is left of its
+/// stresses is the error of Newton's method.
+const UNSTRAINED: f64 = 1e-6;
 /// An element is marked if it misses this share of the error that its rod's stresses may have.
 const NOTABLE: f64 = 0.2;
 
@@ -137,27 +140,34 @@ impl Control {
         let (aim, noises) = (self.accuracy.aim(), round_off(coarse));
         // Each error as a multiple of what is aimed at: those of the displacements, and then of the stresses.
         let mut excesses = Vec::new();
+        let scales = fine.system.0.force_scales(&fine.configuration);
+        // No mesh mends round-off.
+        let is_stalled = fine.system.0.swamped(&scales);
         for (i, Extent { error, size, .. }) in
             discrepancy::displacements(coarse, fine).into_iter().enumerate()
         {
             new.displacements[i] = new.displacements[i].max(size).max(RESOLVED * noises[i]);
             new.errors[i] = new.errors[i].max(error);
-            excesses.push((error - ULPS * noises[i]) / new.displacements[i] / aim);
+            excesses.push(if is_stalled[i] {
+                0.0
+            } else {
+                (error - ULPS * noises[i]) / new.displacements[i] / aim
+            });
         }
         let load =
             (coarse.time() - fine.time()).abs() / fine.time().abs().max(self.reviewed).max(f64::MIN_POSITIVE);
         excesses.iter_mut().for_each(|excess| *excess = excess.max(load / aim));
         new.load = new.load.max(load);
-        let (components, scales) = (excesses.len(), fine.system.0.force_scales(&fine.configuration));
+        let components = excesses.len();
         for (i, extent) in discrepancy::stresses(coarse, fine, &scales).into_iter().flatten().enumerate() {
-            new.stresses[i] = new.stresses[i].max(extent.size).max(
-                RESOLVED * noises[system.component_index(i / 2)] * system.bending(i / 2)
-                    / system.parts[i / 2].length.powi(2 - (i % 2) as i32),
-            );
+            let (leg, component) = (i / 2, system.component_index(i / 2));
+            let faintest = (RESOLVED * noises[component]).max(UNSTRAINED * new.displacements[component]);
+            let floor = faintest * system.bending(leg) / system.parts[leg].length.powi(2 - (i % 2) as i32);
+            new.stresses[i] = new.stresses[i].max(extent.size).max(floor);
             let error = extent.error / new.stresses[i];
             (new.stress, new.places[1]) =
                 if error > new.stress { (error, (i / 2, extent.xi)) } else { (new.stress, new.places[1]) };
-            excesses.push(error / (STRESSES * aim));
+            excesses.push(if is_stalled[component] { 0.0 } else { error / (STRESSES * aim) });
         }
         let excess = excesses.iter().copied().fold(0.0, f64::max);
         if excess <= 1.0 {

@@ -46,17 +46,16 @@ pub(crate) fn refine<T: Real, Outcome>(
         return Ok(outcome);
     }
     let (first, mut best): (_, State<T>) = (context.state.system.clone(), context.state.clone());
-    let mut mark = (excess, first.0.nodes());
     for _ in 0..ROUNDS {
         let Some(finer) = divided(context, &cuts, rebalance) else { break };
         context.move_to(finer);
         let (next, nodes) = (judge(context, rebalance)?, context.state.system.0.nodes());
-        mark = if next.excess < 0.5 * mark.0 { (next.excess, nodes) } else { mark };
-        if next.excess < excess {
+        // A smaller gain may be the luck of round-off, which must not add up from one review to the next.
+        if next.excess <= (0.5 * excess).max(1.0) {
             (outcome, excess, best) = (next.outcome, next.excess, context.state.clone());
         }
         cuts = next.cuts;
-        if excess <= 1.0 || cuts.is_empty() || nodes > IN_VAIN * mark.1 {
+        if excess <= 1.0 || cuts.is_empty() || nodes > IN_VAIN * best.system.0.nodes() {
             break;
         }
     }

@@ -10,11 +10,12 @@ use nalgebra::Vector6;
 
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::solver::newton::Newton;
-use crate::analysis::solver::shift_invert::{right_side, to_flat};
+use crate::analysis::solver::shift_invert::{right_side, to_flat, to_twists};
 use crate::analysis::solver::steadying::Steadiness;
 use crate::error::Result;
+use crate::linear::BlockMatrix;
 use crate::linear::eigen::{Arnoldi, Ritz, add_scaled, dot, orthonormalise};
-use crate::math::{Real, max_abs};
+use crate::math::{Real, lift, max_abs, values};
 use crate::model::system::{Assembly, Configuration, Tangent};
 
 /// The longest stretch of the load factor between two looks.
@@ -114,13 +115,19 @@ pub(crate) fn look<T: Real>(
     // One that was passed over as neutral may be a critical point, only just behind.
     let largest = leftmost.iter().flatten().next().map_or(largest, |ritz| largest.max(-ritz.value.re));
     drop(arnoldi);
-    let mut span = Vec::new();
-    for (value, mut vector) in found.into_iter().flat_map(|(value, parts)| parts.map(|part| (value, part))) {
+    let mut verified = Vec::new();
+    for (value, vector) in found.into_iter().flat_map(|(value, parts)| parts.map(|part| (value, part))) {
         let mut miss = vector.clone();
         apply(&mut miss);
+        let image = miss.clone();
         add_scaled(&mut miss, &vector, -value);
-        let is_verified = dot(&miss, &miss) < (VERIFIED * value).powi(2) * dot(&vector, &vector);
-        if is_verified && orthonormalise(&mut vector, &span, |_, _| ()) > VERIFIED {
+        if dot(&miss, &miss) < (VERIFIED * value).powi(2) * dot(&vector, &vector) {
+            verified.push((vector, image));
+        }
+    }
+    let mut span = Vec::new();
+    for (mut vector, image) in verified {
+        if gives_way(newton, at, &image) && orthonormalise(&mut vector, &span, |_, _| ()) > VERIFIED {
             span.push(vector);
         }
     }
@@ -130,6 +137,28 @@ pub(crate) fn look<T: Real>(
         largest,
         growing: if dot(&nearest, &nearest) > 0.0 { Some(nearest) } else { span.into_iter().next() },
     }
+}
+
+/// Whether xᵀKx is negative when K·x is formed through the strains. In the assembled K, the round-off of a stiff
+/// part can turn the sign of a soft motion, such as a torsion balance's.
+fn gives_way<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, motion: &[f64]) -> bool {
+    let (system, tangent) = (&*newton.system.0, Tangent::stiffness(&at.stresses));
+    let mut matrix = BlockMatrix::zeros(&system.pattern);
+    let mut x = to_twists(system, motion);
+    x.resize(system.pattern.widths.len(), Vector6::zeros());
+    let (mut geometric, mut material) = (vec![Vector6::zeros(); x.len()], vec![Vector6::zeros(); x.len()]);
+    system.tangent(at, Tangent { material: false, ..tangent }, &mut newton.forces, &mut matrix);
+    newton.steadying.add_stiffness(system, &mut matrix);
+    matrix.subtract_image(&mut geometric, &x);
+    // The last tangent has the gradients of the stresses.
+    system.tangent(at, tangent, &mut newton.forces, &mut matrix);
+    system.subtract_material_image(
+        at,
+        &newton.forces,
+        &x.iter().map(lift).collect::<Vec<_>>(),
+        &mut material,
+    );
+    x.iter().zip(geometric).zip(&material).map(|((x, a), b)| x.dot(&(a + values(b)))).sum::<f64>() > 0.0
 }
 
 /// The largest of a leg's stresses, or of their differences from `other`, as a moment.

@@ -55,11 +55,16 @@ impl<T: Real> Mesh<T> {
 
     /// A bound on the round-off in the stretch and shear at a quadrature point.
     pub fn strain_noise(&self, poses: &[Pose<T>], point: usize) -> f64 {
-        /// The slopes of the basis sum to less than this, times the degree squared.
-        const GAIN: f64 = 8.0;
         let distance = values(&poses[self.chain.nodes(point / self.rule.len()).start].position).amax();
         let lever = 1.0 + distance * self.response.gauges[point].inverse_length.value();
-        GAIN * self.chain.degree.pow(2) as f64 * f64::EPSILON * lever
+        self.least_noise() * lever
+    }
+
+    /// That in the slope of nodal values of size one.
+    fn least_noise(&self) -> f64 {
+        /// The slopes of the basis sum to less than this, times the degree squared.
+        const GAIN: f64 = 8.0;
+        GAIN * self.chain.degree.pow(2) as f64 * f64::EPSILON
     }
 
     /// The projection onto polynomials of degree p − 1, which under reduced quadrature changes nothing.
@@ -71,10 +76,13 @@ impl<T: Real> Mesh<T> {
             let point = e * self.rule.len() + k;
             let (mut strain, mut stress) =
                 (self.response.strain(point, scaled), self.response.elastic(point, scaled) + stresses[k]);
-            // A strain is a difference of positions, whose round-off can drown a small force. The iterate
+            // A strain is a difference of poses, whose round-off can drown a small stress. The iterate
             // is in equilibrium, and stands in wherever round-off explains the difference.
             let noise = self.strain_noise(nodal.poses, point);
-            for i in 0..3 {
+            let bend_noise = self.least_noise() * self.response.gauges[point].inverse_length.value();
+            for (i, noise) in
+                [noise, noise, noise, bend_noise, bend_noise, bend_noise].into_iter().enumerate()
+            {
                 let stiffness = self.response.stiffness(point)[(i, i)].value();
                 let change = iterates[self.first_point + point][i] - stress[i].value();
                 if change.abs() < noise * stiffness {

@@ -13,6 +13,11 @@ use crate::math::{Real, values};
 /// A rod is limp if bending resists a radian by less than this many times the round-off of its stretch.
 const LIMP: f64 = 1e3;
 
+/// A rod that resists bending this many times more than the softest one stands for a rigid part.
+const RIGID: f64 = 1e6;
+/// Where its round-off is above this share of what holds its structure, Newton's method stalls short of the root.
+const SWAMPED: f64 = 1e-2;
+
 /// Parts that joints or springs tie to each other, and not just to the ground.
 #[derive(Clone, Default)]
 pub(crate) struct Component {
@@ -97,6 +102,17 @@ impl<T: Real> Assembly<T> {
     /// The legs whose tangent is mostly round-off until tension holds them.
     pub fn limp_legs(&self) -> impl Iterator<Item = usize> {
         self.components.get_or_init(|| self.find_components()).limp.iter().copied()
+    }
+
+    /// For each component with these [scales](Self::force_scales), whether a stiff rod's round-off swamps the rest.
+    pub fn swamped(&self, scales: &[f64]) -> Vec<bool> {
+        let mut is_swamped = vec![false; scales.len()];
+        for leg in 0..self.rods.len() {
+            let (index, softest) = (self.component_index(leg), self.component(leg).softest);
+            is_swamped[index] |= self.bending(leg) > RIGID * softest
+                && self.own_round_off(leg) > SWAMPED * (softest + scales[index]);
+        }
+        is_swamped
     }
 
     /// The round-off that a leg's stretch leaves in the moment against its rigid turn.
