@@ -132,6 +132,48 @@ pub enum Failure {
     /// The eigenvalue iteration did not converge.
     #[error("the eigenvalue iteration does not converge to values that pass the check of their residual")]
     Eigenvalues,
+    /// The method has made energy until the motion blew up.
+    #[error("the motion has blown up on energy made from nothing, {} of what is in play; {origin}", percent(*share))]
+    #[non_exhaustive]
+    EnergyMade {
+        /// That energy, as a share of the [energy in play](crate::analysis::EnergyBalance::in_play).
+        share: f64,
+        /// What made it.
+        origin: EnergySource,
+    },
+}
+
+/// What has made energy from nothing.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum EnergySource {
+    /// A mesh whose forces are not the gradient of an energy.
+    #[non_exhaustive]
+    Mesh {
+        /// The rod that made most.
+        rod: String,
+    },
+    /// The integrator's steps.
+    Step,
+}
+
+impl std::fmt::Display for EnergySource {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Mesh { rod } => write!(
+                out,
+                "the mesh of rod '{rod}' did it, and `method = \"galerkin\"` on that rod cures it"
+            ),
+            Self::Step => out.write_str(
+                "the time step did it, and `integrator = \"conserving\"` or a smaller `step` cures it",
+            ),
+        }
+    }
+}
+
+/// A relative error, as people read it.
+pub(crate) fn percent(share: f64) -> String {
+    if share >= 1e-3 { format!("{:.1}%", 100.0 * share) } else { format!("{share:.1e}") }
 }
 
 impl Error {

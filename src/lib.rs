@@ -54,7 +54,7 @@ pub mod model;
 pub mod orientation;
 pub mod study;
 
-pub use error::{Error, Failure, Result};
+pub use error::{EnergySource, Error, Failure, Result};
 pub use {nalgebra, num_dual};
 
 /// The names that most programs need.

@@ -11,9 +11,7 @@ mod statics;
 
 pub use dynamics::settings::Dynamics;
 pub use record::checkpoint::Checkpoint;
-pub use record::counts::Record;
-#[cfg(feature = "io")]
-pub(crate) use record::warning::percent;
+pub use record::counts::{EnergyBalance, Record};
 pub use record::warning::{Place, Warning};
 #[cfg(feature = "io")]
 pub(crate) use run::context::at_rest;

@@ -55,6 +55,9 @@ enum Command {
         /// Go on from the state saved in the folder of results, and keep saving
         #[arg(long)]
         resume: bool,
+        /// Repeat a dynamic run with half the step and twice the elements, and report each probe's error
+        #[arg(long)]
+        verify: bool,
     },
     /// Rank interpolations, degrees and meshes on a model, as its [compare] table says
     Compare {
@@ -112,11 +115,12 @@ pub fn main(registry: &Registry) -> ExitCode {
     let arguments = Arguments::parse();
     let console = Console { is_quiet: arguments.quiet };
     let outcome = match arguments.command {
-        Command::Run { mut input, vtk, save, resume } => {
+        Command::Run { mut input, vtk, save, resume, verify } => {
             input.set.extend(vtk.then(|| "output.vtk=true".into()));
             input.read(registry, "").and_then(|(file, folder)| {
                 let job = Job::new(&file, folder);
                 let job = if save { job.save() } else { job };
+                let job = if verify { job.verify() } else { job };
                 run::run(if resume { job.resume() } else { job }, &console)
             })
         }

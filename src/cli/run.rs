@@ -17,7 +17,11 @@ pub(super) fn run(job: Job, console: &Console) -> Result<(), Stop> {
             bar.set_message(format!("t = {:.4}", state.time()));
             bar.set_position((share * TICKS as f64) as u64);
         }
-        Progress::Step { .. } => {}
+        Progress::Verifying { share } if !bar.is_hidden() && bar.elapsed() > BAR_AFTER => {
+            bar.set_message("verifying");
+            bar.set_position((share * TICKS as f64) as u64);
+        }
+        Progress::Step { .. } | Progress::Verifying { .. } => {}
         Progress::Eigenvalues => {
             bar.finish_and_clear();
             bar = console.spinner("finding the modes");

@@ -2,7 +2,9 @@
 
 mod chain;
 pub(crate) mod dual;
+mod galerkin;
 pub(crate) mod inertia;
+mod interpolated;
 mod law;
 mod material;
 mod petrov_galerkin;
@@ -13,6 +15,7 @@ mod torsion;
 
 use nalgebra::{Matrix6, Vector6};
 
+pub use galerkin::Galerkin;
 pub use inertia::{Inertia, Rates};
 pub use law::{MaterialLaw, NeoHookean, Quadratic};
 pub use material::Material;
@@ -30,8 +33,8 @@ use crate::math::{Pose, QuadraturePoint, Real};
 ///
 /// A strain is γ̄ above κ̄, and a stress is the contact force n above the moment m, both in the
 /// section's frame. A nodal force is a force in space above a moment in the node's frame. Every
-/// method adds to its output. This is a whole implementation, the Bubnov–Galerkin element, whose
-/// forces are the gradient of the strain energy:
+/// method adds to its output. This is a whole implementation, a plain version of the built-in
+/// [`Galerkin`], whose forces are the gradient of the strain energy:
 ///
 /// ```
 /// use cosserat::nalgebra::{Vector3, Vector6};
@@ -94,6 +97,17 @@ pub trait Element: Send + Sync + 'static {
         inertia::forces(rule, inertia, velocities, accelerations, forces);
     }
 
+    /// Calls `each(k, strain)` for every point. Provided by [`internal_forces`](Self::internal_forces); override it
+    /// only for speed.
+    fn strains<T: Real>(
+        &self,
+        rule: &[QuadraturePoint],
+        nodes: &[Pose<T>],
+        each: impl FnMut(usize, &Vector6<T>),
+    ) {
+        dual::strains(self, rule, nodes, each);
+    }
+
     /// Calls `each(k, j, gradient)` with the derivative of point `k`'s strain by the unknowns of
     /// node `j`. Provided by dual numbers.
     fn strain_gradients<T: Real>(
@@ -130,6 +144,17 @@ pub trait Element: Send + Sync + 'static {
     ) {
         dual::inertia_tangent(self, rule, inertia, velocities, rates, blocks);
     }
+}
+
+/// Which built-in element is made of an interpolation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// The paper's: [`PetrovGalerkin`].
+    #[default]
+    PetrovGalerkin,
+    /// [`Galerkin`], which makes no energy.
+    Galerkin,
 }
 
 /// How many Gauss points integrate the internal forces of an element of degree p.

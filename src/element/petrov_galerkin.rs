@@ -3,7 +3,7 @@
 use nalgebra::{Matrix6, Vector3, Vector6};
 
 use super::chain::ChainRule;
-use super::{Element, Inertia, Rates, inertia};
+use super::{Element, Inertia, Rates, inertia, interpolated};
 use crate::interpolation::Interpolation;
 
 use crate::math::{Pose, QuadraturePoint, Real, Times, split, stack};
@@ -38,17 +38,22 @@ impl<I: Interpolation> Element for PetrovGalerkin<I> {
         }
     }
 
+    fn strains<T: Real>(
+        &self,
+        rule: &[QuadraturePoint],
+        nodes: &[Pose<T>],
+        each: impl FnMut(usize, &Vector6<T>),
+    ) {
+        interpolated::strains(&self.0, rule, nodes, each);
+    }
+
     fn strain_gradients<T: Real>(
         &self,
         rule: &[QuadraturePoint],
         nodes: &[Pose<T>],
-        mut each: impl FnMut(usize, usize, &Matrix6<T>),
+        each: impl FnMut(usize, usize, &Matrix6<T>),
     ) {
-        for (k, point) in rule.iter().enumerate() {
-            self.0.linearise(&point.basis, nodes, &Vector3::zeros(), |j, _, variation| {
-                each(k, j, &variation.strain)
-            });
-        }
+        interpolated::strain_gradients(&self.0, rule, nodes, each);
     }
 
     /// The product rule on the forces above, so that dual numbers pass only through the

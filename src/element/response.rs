@@ -149,9 +149,25 @@ impl<T: Real> Response<T> {
 
     /// The viscous stress for the rate of (γ̄, κ̄).
     pub fn viscous(&self, point: usize, rate: &Vector6<T>) -> Vector6<T> {
-        self.stiffness(point)
-            * rate
-            * (self.gauges[point].inverse_length * self.damping.unwrap_or_else(T::zero))
+        self.proportional(point, rate, self.damping.unwrap_or_else(T::zero))
+    }
+
+    /// A multiple of the quadratic law's stress for a change of (γ̄, κ̄).
+    pub fn proportional(&self, point: usize, change: &Vector6<T>, factor: T) -> Vector6<T> {
+        self.stiffness(point) * change * (self.gauges[point].inverse_length * factor)
+    }
+
+    /// The places along a straight path of strains, with weights, that give the mean of the elastic stress. Its
+    /// work is the change of energy: a discrete gradient.
+    pub fn mean_rule(&self) -> &'static [(f64, f64)] {
+        /// Lobatto's rule of order six. It takes in the end, which may lie outside a law's range.
+        const LOBATTO: [(f64, f64); 4] = [
+            (0.0, 1.0 / 12.0),
+            (0.276_393_202_250_021, 5.0 / 12.0),
+            (0.723_606_797_749_979, 5.0 / 12.0),
+            (1.0, 1.0 / 12.0),
+        ];
+        if self.law.is_some() { &LOBATTO } else { &[(0.5, 1.0)] }
     }
 
     /// W·J

@@ -6,6 +6,9 @@ mod quaternion;
 mod r12;
 mod r3_so3;
 mod se3;
+mod shared;
+mod two_nodes;
+mod weak;
 
 use std::ops::RangeInclusive;
 
@@ -16,6 +19,7 @@ pub use quaternion::QuaternionLagrange;
 pub use r3_so3::R3So3;
 pub use r12::R12;
 pub use se3::Se3;
+pub(crate) use shared::Shared;
 
 use crate::limits;
 use crate::math::{Basis, Pose, Real, Times, so3, stack};
@@ -72,6 +76,32 @@ pub trait Interpolation: Send + Sync + 'static {
         each: impl FnMut(usize, &CrossSection<T>, Variation<T>),
     ) {
         dual::linearise(self, basis, nodes, force, each);
+    }
+
+    /// Subtracts Bᵀσ from the nodes' `forces`, where B is the strain's gradient and σ is the `stress` of the
+    /// cross-section. The [`Galerkin`](crate::element::Galerkin) element calls it. Provided by
+    /// [`linearise`](Self::linearise); override it only for speed.
+    #[inline(always)]
+    fn pull_back<T: Real>(
+        &self,
+        basis: &Basis,
+        nodes: &[Pose<T>],
+        stress: impl FnOnce(&CrossSection<T>) -> Vector6<T>,
+        forces: &mut [Vector6<T>],
+    ) {
+        weak::pull_back(self, basis, nodes, stress, forces);
+    }
+
+    /// Adds the derivative of Bᵀσ at a fixed σ to `blocks`, which lie row by row. Provided by dual numbers;
+    /// override it only for speed.
+    fn geometric_stiffness(
+        &self,
+        basis: &Basis,
+        nodes: &[Pose],
+        stress: &Vector6<f64>,
+        blocks: &mut [Matrix6<f64>],
+    ) {
+        weak::geometric_stiffness(self, basis, nodes, stress, blocks);
     }
 }
 

@@ -1,10 +1,11 @@
 //! Lagrange interpolation of quaternions.
 
-use nalgebra::{Matrix3, Vector3, Vector4};
+use nalgebra::{Matrix3, Matrix3x4, Matrix4, Matrix4x3, Matrix6, Vector3, Vector4, Vector6};
 
+use super::weak::{add_centerline, add_quarter};
 use super::{CrossSection, Interpolation, Variation};
 use crate::limits::NODES;
-use crate::math::{Basis, Pose, Real, so3};
+use crate::math::{Basis, Pose, Real, Times, so3, split, stack};
 
 /// Lagrange polynomials through the nodal positions and quaternions.
 ///
@@ -37,6 +38,41 @@ fn with_quaternions<T: Real>(
     (CrossSection::new(position, tangent, so3::from_quaternion(&p), curvature), inverse, relative)
 }
 
+/// Half the derivatives of σ·ε by x = P⁻¹δP and by y = P⁻¹δP′.
+struct Gradient<T> {
+    by_value: Vector4<T>,
+    by_slope: Vector4<T>,
+}
+
+impl<T: Real> Gradient<T> {
+    #[inline(always)]
+    fn new(section: &CrossSection<T>, relative: &Vector4<T>, stress: &Vector6<T>) -> Self {
+        let ((n, m), (growth, half_curvature)) = (split(stress), so3::parts(relative));
+        let turn = n.cross(&section.stretch) - m * growth - half_curvature.cross(&m);
+        Self {
+            by_value: Vector4::new(-m.dot(&half_curvature), turn.x, turn.y, turn.z),
+            by_slope: Vector4::new(T::zero(), m.x, m.y, m.z),
+        }
+    }
+
+    /// For the node whose quaternion is P ∘ `seen`. The vector part is the derivative by its δφ.
+    #[inline(always)]
+    fn at_node(&self, basis: &Basis, j: usize, seen: &Vector4<T>) -> Vector4<T> {
+        let sum = self.by_value.zip_map(&self.by_slope, |a, b| a * basis.values()[j] + b * basis.slopes()[j]);
+        so3::product(&Vector4::new(seen[0], -seen[1], -seen[2], -seen[3]), &sum)
+    }
+}
+
+/// The matrix with this first entry, this first row and column after it, and this rest.
+#[inline(always)]
+fn bordered(corner: f64, edge: Vector3<f64>, rest: Matrix3<f64>) -> Matrix4<f64> {
+    Matrix4::from_fn(|i, j| match (i, j) {
+        (0, 0) => corner,
+        (0, k) | (k, 0) => edge[k - 1],
+        _ => rest[(i - 1, j - 1)],
+    })
+}
+
 impl Interpolation for QuaternionLagrange {
     #[inline(always)]
     fn evaluate<T: Real>(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T> {
@@ -62,6 +98,71 @@ impl Interpolation for QuaternionLagrange {
             let curvature = seen * (-value * growth + slope)
                 + (half_curvature * vector.transpose() + so3::cross_columns(&half_curvature, &seen)) * value;
             each(j, &section, Variation::turning(&section, slope, &(seen * value), &curvature, force));
+        }
+    }
+
+    #[inline(always)]
+    fn pull_back<T: Real>(
+        &self,
+        basis: &Basis,
+        nodes: &[Pose<T>],
+        stress: impl FnOnce(&CrossSection<T>) -> Vector6<T>,
+        forces: &mut [Vector6<T>],
+    ) {
+        let mut nodal = [Vector4::zeros(); NODES];
+        let (section, inverse, relative) = with_quaternions(basis, nodes, |i, p| nodal[i] = p);
+        let stress = stress(&section);
+        let (force, gradient) =
+            (section.rotation.times(&stress.xyz()), Gradient::new(&section, &relative, &stress));
+        for (j, p) in nodal[..nodes.len()].iter().enumerate() {
+            let moment = so3::parts(&gradient.at_node(basis, j, &so3::product(&inverse, p))).1;
+            forces[j] -= stack(&force.map(|x| x * basis.slopes()[j]), &moment);
+        }
+    }
+
+    fn geometric_stiffness(
+        &self,
+        basis: &Basis,
+        nodes: &[Pose],
+        stress: &Vector6<f64>,
+        blocks: &mut [Matrix6<f64>],
+    ) {
+        let mut nodal = [Vector4::zeros(); NODES];
+        let (section, inverse, relative) = with_quaternions(basis, nodes, |i, p| nodal[i] = p);
+        let (gradient, (n, m), count) =
+            (Gradient::new(&section, &relative, stress), split(stress), nodes.len());
+        // A quarter of the second derivatives of σ·ε: by x twice, and by x and y
+        let (gamma, (along, across)) = (section.stretch, so3::parts(&gradient.by_value));
+        let twice = bordered(
+            -along,
+            n.cross(&gamma) * 0.5 - across,
+            (gamma * n.transpose() + n * gamma.transpose()) * 0.5
+                + Matrix3::identity() * (along - gamma.dot(&n)),
+        );
+        let mixed = bordered(0.0, m * -0.5, so3::skew(&m) * 0.5);
+        let mut turns = [Matrix3x4::zeros(); NODES];
+        let swing = section.rotation * so3::skew(&-n);
+        for j in 0..count {
+            let (seen, value, slope) =
+                (so3::product(&inverse, &nodal[j]), basis.values()[j], basis.slopes()[j]);
+            let (scalar, vector) = so3::parts(&seen);
+            // 2·x = Nⱼ·turn·δφ and 2·y = Nⱼ′·turn·δφ
+            let spatial = Matrix3::from_diagonal_element(scalar) + so3::skew(&vector);
+            let turn = Matrix4x3::from_fn(|i, k| if i == 0 { -vector[k] } else { spatial[(i - 1, k)] });
+            turns[j] = turn.transpose();
+            add_centerline(basis, j, &(swing * spatial * value), blocks);
+            let (own_scalar, own) = so3::parts(&gradient.at_node(basis, j, &seen));
+            let own = (so3::skew(&own) - Matrix3::from_diagonal_element(own_scalar)) * 0.5;
+            add_quarter(&mut blocks[j * count + j], 1, 1, &own);
+            let (by_value, by_slope) =
+                ((twice * value + mixed * slope) * turn, mixed.transpose() * turn * value);
+            for i in 0..=j {
+                let block = turns[i] * (by_value * basis.values()[i] + by_slope * basis.slopes()[i]);
+                add_quarter(&mut blocks[i * count + j], 1, 1, &block);
+                if i < j {
+                    add_quarter(&mut blocks[j * count + i], 1, 1, &block.transpose());
+                }
+            }
         }
     }
 }

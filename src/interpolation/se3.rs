@@ -2,22 +2,23 @@
 
 use std::ops::RangeInclusive;
 
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
 use num_dual::Dual;
 
 use super::geodesic::Geodesic;
+use super::two_nodes::{self, TwoNodes, chord, rodrigues};
 use super::{CrossSection, Interpolation, Variation, force_variation};
 use crate::math::so3::{self, Angle};
-use crate::math::{Basis, Pose, Real, Times};
+use crate::math::{Basis, Pose, Real, Times, split, stack};
 
 /// Two nodes and constant strains: H(ξ) = H₀·Exp(ξ·Log(H₀⁻¹H₁)). It is exact for arcs and helices.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Se3;
 
-/// The chord in the first node's frame.
+/// The c(θ²) of T⁻¹(ψ), with its derivative.
 #[inline(always)]
-fn chord<T: Real>(nodes: &[Pose<T>]) -> Vector3<T> {
-    nodes[0].rotation.tr_times(&(nodes[1].position - nodes[0].position))
+fn unbending<T: Real>(psi: &Vector3<T>) -> Dual<T> {
+    Angle::from_square(Dual::new(psi.dot(psi), T::one())).inverse()
 }
 
 #[inline(always)]
@@ -57,7 +58,7 @@ impl Interpolation for Se3 {
         let geodesic = Geodesic::new(basis.at(), nodes);
         let (psi, d) = (geodesic.psi, chord(nodes));
         // γ̄ = T⁻ᵀ(ψ)·d = d − ψ×d/2 + c(θ²)·ψ×(ψ×d)
-        let c = Angle::from_square(Dual::new(psi.dot(&psi), T::one())).inverse();
+        let c = unbending(&psi);
         let unbend = so3::rodrigues(&psi, T::from(-0.5), c.re);
         let section = section(basis.at(), &nodes[0], &geodesic, unbend * d);
         let by_psi = so3::skew(&d.map(|x| x * 0.5))
@@ -73,5 +74,39 @@ impl Interpolation for Se3 {
                 Variation::new(shift, &stretch, curvature, &force_variation(&section, turn, force)),
             );
         }
+    }
+
+    #[inline(always)]
+    fn pull_back<T: Real>(
+        &self,
+        basis: &Basis,
+        nodes: &[Pose<T>],
+        stress: impl FnOnce(&CrossSection<T>) -> Vector6<T>,
+        forces: &mut [Vector6<T>],
+    ) {
+        let section = self.evaluate(basis, nodes);
+        two_nodes::pull_back::<T, Self>(basis.at(), nodes, &section.curvature, &stress(&section), forces);
+    }
+
+    fn geometric_stiffness(
+        &self,
+        basis: &Basis,
+        nodes: &[Pose],
+        stress: &Vector6<f64>,
+        blocks: &mut [Matrix6<f64>],
+    ) {
+        two_nodes::geometric_stiffness::<Self>(basis.at(), nodes, stress, blocks);
+    }
+}
+
+impl TwoNodes for Se3 {
+    #[inline(always)]
+    fn gradient<T: Real>(_: f64, d: &Vector3<T>, psi: &Vector3<T>, stress: &Vector6<T>) -> Vector6<T> {
+        let ((n, m), c, half) = (split(stress), unbending(psi), T::from(0.5));
+        // The transpose of ∂γ̄/∂ψ above, times n
+        let by_psi = n.cross(d) * half
+            + (n * psi.dot(d) + d * psi.dot(&n)) * c.re
+            + psi * ((psi.cross(&psi.cross(d)).dot(&n) * c.eps - d.dot(&n) * c.re) * 2.0);
+        stack(&rodrigues(psi, half, c.re, &n), &rodrigues(psi, -half, c.re, &(m + by_psi)))
     }
 }

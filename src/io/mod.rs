@@ -7,4 +7,4 @@ pub(crate) mod output;
 pub use input::file::{InputError, ModelFile, Task, schema};
 pub use output::job::{Cause, Job, JobError, Outcome, Progress};
 pub use output::plot;
-pub use output::results::{OutputError, write_ranking};
+pub use output::results::{OutputError, ProbeError, write_ranking};

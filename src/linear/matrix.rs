@@ -74,7 +74,7 @@ impl Pattern {
 
     /// Calls `each` with the index, the row and the column of every block of the patches and of
     /// the chosen elements.
-    pub(super) fn for_each_block(
+    pub fn for_each_block(
         &self,
         chosen: impl Fn(usize, usize) -> bool,
         mut each: impl FnMut(usize, usize, usize),

@@ -1,5 +1,6 @@
 //! The trait for perfect bilateral constraints.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use nalgebra::{Matrix6, Vector3, Vector6};
@@ -132,7 +133,7 @@ fn reaction<T: Real, S: Real>(
 }
 
 /// A constraint at the scalars that assembly needs.
-pub(crate) trait AnyConstraint<T: Real>: Send + Sync {
+pub(crate) trait AnyConstraint<T: Real>: Any + Send + Sync {
     fn attached(&self, start: &Attachment<T>) -> Result<Arc<dyn AnyConstraint<T>>>;
     fn equations(&self) -> usize;
     fn centre(&self, b: &Pose<T>) -> Vector3<T>;

@@ -17,12 +17,15 @@ opaque_debug!(History);
 #[derive(Clone)]
 enum Kind {
     Table { times: Arc<[f64]>, factors: Arc<[f64]> },
-    Function(Arc<dyn Fn(Dual2_64) -> Dual2_64 + Send + Sync>),
+    Function(Arc<dyn Fn(Dual2_64) -> Dual2_64 + Send + Sync>, Option<Bounds>),
 }
+
+/// Takes a range of t to a range that holds all the values in it.
+type Bounds = Arc<dyn Fn([f64; 2]) -> [f64; 2] + Send + Sync>;
 
 impl History {
     /// Straight lines through rows of (t, factor), and level before the first and after the last.
-    /// Two rows with one t make a jump. Automatic load steps stop at every row.
+    /// Two rows with one t make a jump. Automatic load steps, and time steps, stop at every row.
     pub fn table(rows: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let (times, factors): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
         Self(Kind::Table { times: times.into(), factors: factors.into() })
@@ -31,15 +34,37 @@ impl History {
     /// Any function, such as `|t| (t * 3.0).sin()`. Its argument is a dual number, which gives a
     /// moving support its velocity and acceleration. At a single t where dual numbers give NaN, as
     /// `t.powf(1.5)` does at zero, the function's limit is taken.
+    ///
+    /// A dynamic run samples it a dozen times a step to find its pulses. Give a narrower pulse as a
+    /// [`table`](Self::table).
     pub fn function(function: impl Fn(Dual2_64) -> Dual2_64 + Send + Sync + 'static) -> Self {
-        Self(Kind::Function(Arc::new(function)))
+        Self(Kind::Function(Arc::new(function), None))
+    }
+
+    /// A function with `bounds` on its values, by which no pulse of it can hide.
+    #[cfg(feature = "io")]
+    pub(crate) fn bounded(
+        function: impl Fn(Dual2_64) -> Dual2_64 + Send + Sync + 'static,
+        bounds: impl Fn([f64; 2]) -> [f64; 2] + Send + Sync + 'static,
+    ) -> Self {
+        Self(Kind::Function(Arc::new(function), Some(Arc::new(bounds))))
+    }
+
+    /// A range that holds all its values over a range of t, if one is known.
+    pub(crate) fn bounds(&self, times: [f64; 2]) -> Option<[f64; 2]> {
+        if let Kind::Function(_, Some(bounds)) = &self.0 { Some(bounds(times)) } else { None }
+    }
+
+    /// A table's times and factors.
+    pub(crate) fn rows(&self) -> Option<[&Arc<[f64]>; 2]> {
+        if let Kind::Table { times, factors } = &self.0 { Some([times, factors]) } else { None }
     }
 
     /// The factor at `time`, with its first two derivatives if `time` is a dual number.
     pub fn at<S: Real>(&self, time: S) -> S {
         let (t, offset) = (time.value(), time - time.value());
         match &self.0 {
-            Kind::Function(function) => {
+            Kind::Function(function, _) => {
                 let f = limit::derivatives(function.as_ref(), t);
                 if S::PARTS == 1 {
                     return f.re.into();
@@ -72,7 +97,7 @@ impl History {
                 let next = times.partition_point(|&t| t <= time + 1e-12 * time.abs());
                 times.get(next).map_or(f64::INFINITY, |next| next - time)
             }
-            Kind::Function(_) => f64::INFINITY,
+            Kind::Function(..) => f64::INFINITY,
         }
     }
 
@@ -165,15 +190,15 @@ impl Schedule {
         }
     }
 
-    pub(crate) fn has_history(&self) -> bool {
-        matches!(self.0, Timing::History(_))
+    pub(crate) fn own_history(&self) -> Option<&History> {
+        if let Timing::History(history) = &self.0 { Some(history) } else { None }
     }
 
     pub(crate) fn longest_step(&self, time: f64) -> f64 {
-        if let Timing::History(history) = &self.0 { history.longest_step(time) } else { f64::INFINITY }
+        self.own_history().map_or(f64::INFINITY, |history| history.longest_step(time))
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        if let Timing::History(history) = &self.0 { history.check() } else { Ok(()) }
+        self.own_history().map_or(Ok(()), History::check)
     }
 }

@@ -137,6 +137,29 @@ impl<T: Real> Joint<T> {
         }
     }
 
+    /// Those of its drives.
+    pub(crate) fn histories(&self) -> impl Iterator<Item = &History> {
+        self.shift.iter().chain(&self.turn).map(|drive| &drive.history)
+    }
+
+    /// The step from `time` in which it is turned by half a radian.
+    pub(crate) fn turning_step(&self, time: f64) -> f64 {
+        self.turn.as_ref().map_or(f64::INFINITY, |drive| {
+            // Half a radian, from the rate and from the acceleration.
+            let (angle, factor) =
+                (values(&drive.vector).norm(), drive.history.at(Dual2_64::new(time, 1.0, 0.0)));
+            let mut step =
+                (0.5 / (angle * factor.v1.abs())).min((angle * factor.v2.abs()).sqrt().recip()).min(1e6);
+            // A smooth start has neither.
+            while angle * (drive.history.at(time + step) - factor.re).abs() > 1.0
+                && step > 1e-9 * time.abs() + 1e-15
+            {
+                step *= 0.5;
+            }
+            step
+        })
+    }
+
     /// The held directions, in the order of the equations.
     fn directions(&self) -> impl Iterator<Item = usize> {
         (0..6).filter(|&direction| self.held[direction])
@@ -274,22 +297,7 @@ impl<T: Real> Constraint<T> for Joint<T> {
     }
 
     fn longest_step(&self, time: f64) -> f64 {
-        let rows = self.shift.iter().chain(&self.turn).map(|drive| drive.history.longest_step(time));
-        let turning = self.turn.iter().map(|drive| {
-            // Half a radian, from the rate and from the acceleration.
-            let (angle, factor) =
-                (values(&drive.vector).norm(), drive.history.at(Dual2_64::new(time, 1.0, 0.0)));
-            let mut step =
-                (0.5 / (angle * factor.v1.abs())).min((angle * factor.v2.abs()).sqrt().recip()).min(1e6);
-            // A smooth start has neither.
-            while angle * (drive.history.at(time + step) - factor.re).abs() > 1.0
-                && step > 1e-9 * time.abs() + 1e-15
-            {
-                step *= 0.5;
-            }
-            step
-        });
-        rows.chain(turning).fold(f64::INFINITY, f64::min)
+        self.histories().map(|history| history.longest_step(time)).fold(self.turning_step(time), f64::min)
     }
 }
 

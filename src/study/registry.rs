@@ -3,9 +3,11 @@
 use std::sync::Arc;
 
 use super::check::{self, Report};
-use crate::analysis::integrator::{DormandPrince, GeneralizedAlpha, RadauIIA, Scheme, TimeIntegrator};
+use crate::analysis::integrator::{
+    Conserving, DormandPrince, GeneralizedAlpha, RadauIIA, Scheme, TimeIntegrator,
+};
 use crate::element::response::{AnyLaw, erase};
-use crate::element::{Element, MaterialLaw, NeoHookean, PetrovGalerkin, Quadratic};
+use crate::element::{Element, MaterialLaw, NeoHookean, Quadratic};
 use crate::interpolation::{Interpolation, QuaternionLagrange, R3So3, R12, Se3};
 use crate::model::{Formulation, Parametrization};
 use crate::orientation::{ModifiedRodrigues, Orientation, Quaternion, RotationVector};
@@ -63,6 +65,7 @@ impl Registry {
             .interpolation("quaternion", QuaternionLagrange)
             .interpolation("r3-so3", R3So3)
             .integrator("generalized-alpha", GeneralizedAlpha::default())
+            .integrator("conserving", Conserving::default())
             .integrator("radau", RadauIIA)
             .integrator("dormand-prince", DormandPrince)
             .law("quadratic", Quadratic)
@@ -85,14 +88,30 @@ impl Registry {
 
     /// Adds a value for the key `interpolation`.
     #[must_use]
-    pub fn interpolation(self, name: &str, interpolation: impl Interpolation) -> Self {
-        self.formulation("interpolation", name, Arc::new(PetrovGalerkin(interpolation)))
+    pub fn interpolation(mut self, name: &str, interpolation: impl Interpolation) -> Self {
+        let shared = Arc::new(interpolation);
+        let value = Formulation::shared(&shared);
+        insert(
+            &mut self.formulations,
+            name,
+            value,
+            Some(Arc::new(move |name| check::shared_interpolation(name, &shared))),
+        );
+        self
     }
 
     /// Adds a whole element as a value for the key `interpolation`.
     #[must_use]
-    pub fn element(self, name: &str, element: impl Element) -> Self {
-        self.formulation("element", name, Arc::new(element))
+    pub fn element(mut self, name: &str, element: impl Element) -> Self {
+        let shared = Arc::new(element);
+        let value = Formulation(shared.clone(), None);
+        insert(
+            &mut self.formulations,
+            name,
+            value,
+            Some(Arc::new(move |name| check::shared_element(name, &shared))),
+        );
+        self
     }
 
     /// Adds a value for the key `integrator`.
@@ -143,16 +162,5 @@ impl Registry {
 
     fn checks(&self) -> impl Iterator<Item = (&str, &Check)> {
         checks(&self.orientations).chain(checks(&self.formulations)).chain(checks(&self.integrators))
-    }
-
-    fn formulation(mut self, kind: &'static str, name: &str, element: Arc<impl Element>) -> Self {
-        let value = Formulation(element.clone());
-        insert(
-            &mut self.formulations,
-            name,
-            value,
-            Some(Arc::new(move |name| check::shared_element(kind, name, &element))),
-        );
-        self
     }
 }

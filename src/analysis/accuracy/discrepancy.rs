@@ -39,21 +39,13 @@ impl Extent {
     }
 }
 
-/// How far a section's material lies from its axis.
-fn gyration<T: Real>(state: &State<T>, part: usize) -> f64 {
-    state.system.0.rods.get(part).map_or(0.0, |mesh| {
-        let stiffness = values((mesh.section)(mesh.place(0, 0.5)).stiffness()).diagonal();
-        (stiffness.a.min(stiffness.b) / stiffness.x).sqrt().min(state.system.0.parts[part].length)
-    })
-}
-
 /// The displacements of each component. A rotation counts by what it moves the section's material.
 pub(super) fn displacements<T: Real>(coarse: &State<T>, fine: &State<T>) -> Vec<Extent> {
     let system = &fine.system.0;
     let [own, better] = [coarse, fine].map(|state| state.system.0.motions_at(&state.configuration, system));
     let mut extents = vec![Extent::default(); system.components().len()];
     for (index, part) in system.parts.iter().enumerate() {
-        let radius = gyration(fine, index);
+        let radius = if index < system.rods.len() { system.gyration(index) } else { 0.0 };
         for (a, b) in own[part.nodes.clone()].iter().zip(&better[part.nodes.clone()]) {
             let error = (a.position - b.position).norm().max(radius * (a.rotation - b.rotation).amax());
             let size = b.position.norm().max(radius * (b.rotation - Matrix3::identity()).amax());
@@ -95,7 +87,7 @@ pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f6
         let slight = (SLIGHT_ROD * scales[system.component_index(leg)]).min(system.bending(leg));
         let share = if is_stated(&coarse.system.0, leg) { 1.0 } else { SLIGHT_MOMENT };
         let is_chain = system.bending(leg) < CHAIN.powi(2) * force.size * length;
-        let lever = if is_chain { SLIGHT_LEVER * length } else { share * gyration(fine, leg) };
+        let lever = if is_chain { SLIGHT_LEVER * length } else { share * system.gyration(leg) };
         moment.size = moment.size.max(force.size * lever).max(slight);
         force.size = force.size.max(moment.size / length);
         [force, moment]

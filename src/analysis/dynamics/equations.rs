@@ -2,13 +2,15 @@
 
 use nalgebra::{DVector, Matrix3, Vector6};
 
-use crate::analysis::integrator::{Equations, Stage};
+use super::averaged;
+use super::stages::{add_velocities, set_blocks, set_stage, set_value, stage, value};
+use crate::analysis::integrator::{Averaging, Equations, Stage};
 use crate::analysis::solver::newton::{Newton, Problem};
 use crate::analysis::solver::predictor::Predictor;
 use crate::error::Failure;
 use crate::linear::BlockMatrix;
-use crate::math::{Real, max_abs, split, stack};
-use crate::model::system::{Assembly, Configuration, Tangent};
+use crate::math::{Real, max_abs};
+use crate::model::system::{Assembly, Configuration, Path, Tangent};
 
 pub(crate) struct ModelEquations<'a, T: Real> {
     pub newton: &'a mut Newton<T>,
@@ -18,50 +20,8 @@ pub(crate) struct ModelEquations<'a, T: Real> {
     /// ∂ω/∂φ at each node.
     pub angular: &'a mut [Matrix3<f64>],
     pub accuracy: f64,
-}
-
-fn set_blocks<T: Real>(blocks: &mut [Vector6<T>], flat: &[T]) {
-    blocks.iter_mut().zip(flat.as_chunks::<6>().0).for_each(|(block, &entries)| *block = entries.into());
-}
-
-fn joined<T: Real>(coordinates: &[T], blocks: &[Vector6<T>]) -> DVector<T> {
-    let mut all = Vec::with_capacity(coordinates.len() + 6 * blocks.len());
-    all.extend_from_slice(coordinates);
-    blocks.iter().for_each(|block| all.extend_from_slice(block.as_slice()));
-    all.into()
-}
-
-/// y of a configuration.
-pub(crate) fn value<T: Real>(at: &Configuration<T>) -> DVector<T> {
-    joined(&at.coordinates, &at.velocities)
-}
-
-/// Sets the time, the coordinates and the velocities, but not the poses.
-fn set_value<T: Real>(at: &mut Configuration<T>, time: f64, value: &DVector<T>) {
-    let (q, u) = value.as_slice().split_at(at.coordinates.len());
-    at.clock.time = time;
-    at.coordinates.copy_from_slice(q);
-    set_blocks(&mut at.velocities, u);
-}
-
-/// Sets all but the poses.
-pub(crate) fn set_stage<T: Real>(at: &mut Configuration<T>, stage: &Stage<T>) {
-    set_value(at, stage.time, &stage.value);
-    set_blocks(&mut at.accelerations, &stage.rate.as_slice()[at.coordinates.len()..]);
-    at.multipliers.copy_from_slice(&stage.multipliers);
-    at.stresses.copy_from_slice(&stage.stresses);
-}
-
-pub(crate) fn stage<T: Real>(system: &Assembly<T>, at: &Configuration<T>) -> Stage<T> {
-    let mut rate = joined(&at.coordinates, &at.accelerations);
-    system.coordinate_rates(&at.coordinates, &at.velocities, rate.as_mut_slice());
-    Stage {
-        time: at.clock.time,
-        value: value(at),
-        rate,
-        multipliers: at.multipliers.clone(),
-        stresses: at.stresses.clone(),
-    }
+    /// Times outside it count as its ends, so that a step sees only its own side of a history's corner.
+    pub window: [f64; 2],
 }
 
 /// The share of a model's mass that a massless rod is lent.
@@ -115,6 +75,7 @@ impl<T: Real> ModelEquations<'_, T> {
             at.accelerations.iter_mut().zip(&*increment).for_each(|(sum, change)| *sum += change);
             at.add_multipliers(increment);
         })?;
+        self.at.stresses.clone_from(&self.newton.forces.stresses);
         Ok(stage(&self.newton.system.0, self.at))
     }
 
@@ -165,11 +126,7 @@ impl<T: Real> Problem<T> for Implicit<'_, T> {
     }
 
     fn apply(&mut self, system: &Assembly<T>, at: &mut Configuration<T>, increment: &[Vector6<T>]) {
-        let scale = T::from(self.step.recip());
-        for ((u, change), angular) in at.velocities.iter_mut().zip(increment).zip(&*self.angular) {
-            let (displacement, turn) = split(change);
-            *u += stack(&(displacement * scale), &(angular.map(T::from) * turn));
-        }
+        add_velocities(at, increment, self.step, self.angular);
         self.follow_velocities(system, at);
     }
 }
@@ -179,9 +136,9 @@ impl<T: Real> Equations<T> for ModelEquations<'_, T> {
         if !self.newton.system.0.rods.iter().all(|mesh| mesh.has_rotary_inertia()) {
             return Err(Failure::NoRotaryInertia);
         }
-        set_value(self.at, time, &value);
+        set_value(self.at, time.max(self.window[0]).min(self.window[1]), &value);
         self.newton.system.0.place(self.at);
-        self.accelerate()
+        self.accelerate().map(|stage| Stage { time, ..stage })
     }
 
     fn implicit(
@@ -199,18 +156,42 @@ impl<T: Real> Equations<T> for ModelEquations<'_, T> {
                 self.predictor.predict(time, &mut at.multipliers, &mut at.stresses),
             ),
         }
-        at.clock.time = time;
+        at.clock.time = time.min(self.window[1]);
         let mut problem = Implicit { base: base.as_slice(), step, angular: self.angular };
         problem.follow_velocities(&self.newton.system.0, at);
         self.newton.iterate(&mut problem, at).map_err(|setback| setback.cause)?;
-        Ok(stage(&self.newton.system.0, at))
+        Ok(Stage { time, ..stage(&self.newton.system.0, at) })
+    }
+
+    fn averaged(&mut self, from: &Stage<T>, step: f64, averaging: &Averaging) -> Result<Stage<T>, Failure> {
+        let (at, time) = (&mut *self.at, from.time + step);
+        set_stage(at, from);
+        at.clock.time = from.time.max(self.window[0]);
+        if from.averaged_over.is_none() {
+            // Where there is no inertia, those of other steps mean nothing.
+            at.accelerations.fill(Vector6::zeros());
+        }
+        self.newton.system.0.place(at);
+        let path = Path::new(
+            &self.newton.system.0,
+            at.clone(),
+            step,
+            &averaging.rule,
+            [averaging.stress_bias, averaging.velocity_bias],
+        );
+        let middle = from.time + 0.5 * step;
+        set_blocks(&mut at.velocities, self.predictor.predict(middle, &mut at.multipliers, &mut at.stresses));
+        at.clock.time = time.min(self.window[1]);
+        let [work, dissipated] = averaged::solve(self.newton, path, self.angular, at)?;
+        let exchanged = [from.exchanged[0] + work, from.exchanged[1] + dissipated];
+        Ok(Stage { time, exchanged, averaged_over: Some(step), ..stage(&self.newton.system.0, at) })
     }
 
     fn project(&mut self, time: f64, start: DVector<T>) -> Result<DVector<T>, Failure> {
         if self.at.multipliers.is_empty() {
             return Ok(start);
         }
-        set_value(self.at, time, &start);
+        set_value(self.at, time.min(self.window[1]), &start);
         self.newton.system.0.place(self.at);
         // The drift of one step is tiny, so two iterations remove it.
         self.solve_with_mass(|newton, at| {

@@ -1,5 +1,19 @@
 //! Motion in time.
 
-pub(super) mod equations;
+mod audit;
+mod averaged;
+mod corner;
+mod equations;
+mod formula_steps;
+mod impact;
+mod ladder;
+mod ledger;
+mod plan;
+mod rehearsal;
 pub(super) mod settings;
-pub(super) mod time_path;
+mod stages;
+mod table_steps;
+mod time_path;
+mod timetable;
+mod timing;
+mod track;

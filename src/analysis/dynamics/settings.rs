@@ -1,45 +1,50 @@
 //! The settings of a run in time.
 
+use super::plan::{Plan, moving};
 use super::time_path::TimePath;
+use super::timing::{Pace, Timing};
 use crate::analysis::integrator::{GeneralizedAlpha, Scheme, TimeIntegrator};
+use crate::analysis::record::counts::Record;
 use crate::analysis::run::driver::{Analysis, Run};
 use crate::analysis::solver::newton::{Iteration, Options};
 use crate::error::{Result, positive, require};
 use crate::limits;
 use crate::math::{Real, recast};
-use crate::model::system::Clock;
 use crate::model::{RodId, State, System};
 
+/// What halving the step gains for a method of order five.
+const TIGHTER: f64 = 32.0;
+
 /// A dynamic analysis, from consistent initial accelerations and reactions.
+///
+/// It keeps an [energy balance](crate::analysis::EnergyBalance), and chooses what is not stated: the mesh of a rod,
+/// and the integrator with its steps. For that it rehearses the run, and aims at 1% of the motion.
 #[derive(Clone, Debug)]
 pub struct Dynamics<T: Real = f64> {
-    pub(crate) step: f64,
-    pub(crate) end: f64,
-    pub(crate) scheme: Scheme<T>,
-    pub(crate) accuracy: f64,
-    pub(crate) is_adaptive: bool,
-    pub(crate) from_equilibrium: bool,
+    pub(crate) timing: Timing<T>,
     start: Option<State<T>>,
     options: Options,
 }
 
 impl<T: Real> Dynamics<T> {
-    /// From t = 0 to `end` with [`GeneralizedAlpha`], reporting every `step`. That is also the
-    /// integrator's step, unless it has error control or a step must be cut back.
+    /// From t = 0 to `end`, reporting every `step`. It takes that step with [`GeneralizedAlpha`] where that is good
+    /// enough. Else it divides the step, or turns to [`Conserving`](crate::analysis::integrator::Conserving).
     pub fn new(step: f64, end: f64) -> Self {
-        Self {
+        let timing = Timing {
             step,
             end,
             scheme: Scheme::new(GeneralizedAlpha::default()),
+            is_chosen: true,
+            pace: Pace::default(),
             accuracy: 1e-6,
             is_adaptive: true,
             from_equilibrium: false,
-            start: None,
-            options: Options::default(),
-        }
+        };
+        Self { timing, start: None, options: Options::default() }
     }
 
-    /// Chooses the integrator.
+    /// Chooses the integrator. It takes the reported step, unless it has error control, a history needs a shorter one,
+    /// or a step fails.
     #[must_use]
     pub fn integrator(self, integrator: impl TimeIntegrator) -> Self {
         self.scheme(Scheme::new(integrator))
@@ -47,27 +52,31 @@ impl<T: Real> Dynamics<T> {
 
     /// [`integrator`](Self::integrator), for one chosen at run time.
     #[must_use]
-    pub fn scheme(self, scheme: Scheme<T>) -> Self {
-        Self { scheme, ..self }
+    pub fn scheme(mut self, scheme: Scheme<T>) -> Self {
+        self.timing.scheme = scheme;
+        self.stated()
     }
 
     /// Sets the error that error control allows in a step, in rod lengths and radians; 1e-6 by default.
     #[must_use]
-    pub fn accuracy(self, accuracy: f64) -> Self {
-        Self { accuracy, ..self }
+    pub fn accuracy(mut self, accuracy: f64) -> Self {
+        self.timing.accuracy = accuracy;
+        self
     }
 
     /// Turns error control off, so that every integrator takes the reported step.
     #[must_use]
-    pub fn fixed_steps(self) -> Self {
-        Self { is_adaptive: false, ..self }
+    pub fn fixed_steps(mut self) -> Self {
+        self.timing.is_adaptive = false;
+        self.stated()
     }
 
     /// Starts from the static equilibrium under the loads of t = 0 and those that are
     /// [released](crate::model::Schedule::release), with the model's initial velocities.
     #[must_use]
-    pub fn from_equilibrium(self) -> Self {
-        Self { from_equilibrium: true, ..self }
+    pub fn from_equilibrium(mut self) -> Self {
+        self.timing.from_equilibrium = true;
+        self
     }
 
     /// Starts, at t = 0, from the poses and velocities of a state. It may be of another model with
@@ -91,9 +100,25 @@ impl<T: Real> Dynamics<T> {
         self
     }
 
-    /// The number of steps that are reported. The last may be shorter.
-    pub(crate) fn steps(&self) -> f64 {
-        (self.end / self.step - 1e-6).ceil().max(1.0)
+    /// Starts the same run again with half the step and twice the elements, to tell the error of the one that has
+    /// come to `state` with this `record`.
+    ///
+    /// # Errors
+    /// Those of [`start`](Analysis::start). A run [from a state](Self::from_state) has no finer start.
+    pub fn start_finer(&self, state: &State<T>, record: &Record) -> Result<Run<T>> {
+        require(self.start.is_none(), "analysis.start", || {
+            "is a state, which no finer mesh can start from".into()
+        })?;
+        let mut finer = self.clone().without_tolerance();
+        finer.timing.pace.halvings = record.divisions.max(1).ilog2() as usize + 1;
+        finer.timing.accuracy /= TIGHTER;
+        finer.start_on(moving(&state.system().halved()?), false)
+    }
+
+    /// With the integrator that it has, and its steps as they are.
+    pub(crate) fn stated(mut self) -> Self {
+        self.timing.is_chosen = false;
+        self
     }
 }
 
@@ -119,41 +144,44 @@ impl<T: Real> Dynamics<T> {
     }
 
     /// With `parts` steps in the place of each.
-    pub(crate) fn divided(self, parts: usize) -> Self {
-        Self { step: self.step / parts as f64, ..self }
+    pub(crate) fn divided(mut self, parts: usize) -> Self {
+        self.timing.step /= parts as f64;
+        self
     }
 
     fn start_any(&self, system: &System<T>) -> Result<Run<T>> {
-        self.options.check()?;
-        positive("analysis.step", self.step)?;
-        positive("analysis.end", self.end)?;
-        positive("analysis.accuracy", self.accuracy)?;
-        require(self.steps() <= limits::STEPS as f64, "analysis.step", || {
-            format!("gives {:.1e} steps, and at most {} are allowed", self.steps(), limits::STEPS)
-        })?;
-        self.scheme.0.check().map_err(|error| error.within("analysis"))?;
-        system.0.require_inertia("dynamics")?;
-        if self.from_equilibrium {
-            system.0.require_support()?;
-        }
-        let mesh = |rod: RodId| {
-            self.start.as_ref().filter(|start| rod.0 < start.system.0.legs.len())?.system.0.division(rod)
+        let Some(start) = &self.start else {
+            let is_mesh_open = system.rods().any(|(rod, _)| system.0.division(rod).is_some());
+            return self.start_on(moving(&system.for_motion()?.refinable_below(2)?), is_mesh_open);
         };
-        let system = &system.divided(mesh)?;
-        let mut state = system.initial_state();
-        let at = &mut state.configuration;
-        if let Some(start) = &self.start {
-            let layout =
-                |system: &System<T>| system.0.parts.iter().map(|part| part.nodes.end).collect::<Vec<_>>();
-            require(layout(start.system()) == layout(system), "analysis.start", || {
-                "is a state of other rods or bodies".into()
-            })?;
-            at.velocities.clone_from(&start.configuration.velocities);
-            system.0.set_poses(at, &start.configuration.poses);
+        let mesh = |rod: RodId| (rod.0 < start.system.0.legs.len()).then(|| start.system.0.division(rod))?;
+        let system = &system.for_motion()?.divided(mesh)?;
+        let layout =
+            |system: &System<T>| system.0.parts.iter().map(|part| part.nodes.end).collect::<Vec<_>>();
+        require(layout(start.system()) == layout(system), "analysis.start", || {
+            "is a state of other rods or bodies".into()
+        })?;
+        let mut state = moving(system);
+        state.configuration.velocities.clone_from(&start.configuration.velocities);
+        system.0.set_poses(&mut state.configuration, &start.configuration.poses);
+        self.start_on(state, false)
+    }
+
+    fn start_on(&self, state: State<T>, is_mesh_open: bool) -> Result<Run<T>> {
+        let (timing, system) = (&self.timing, &state.system.0);
+        self.options.check()?;
+        positive("analysis.step", timing.step)?;
+        positive("analysis.end", timing.end)?;
+        positive("analysis.accuracy", timing.accuracy)?;
+        require(timing.steps() <= limits::STEPS as f64, "analysis.step", || {
+            format!("gives {:.1e} steps, and at most {} are allowed", timing.steps(), limits::STEPS)
+        })?;
+        timing.scheme.0.check().map_err(|error| error.within("analysis"))?;
+        system.require_inertia("dynamics")?;
+        if timing.from_equilibrium {
+            system.require_support()?;
         }
-        at.clock = Clock { is_dynamic: true, ..Clock::START };
-        at.accelerations = vec![nalgebra::Vector6::zeros(); at.poses.len()];
-        let path = TimePath::new(Self { start: None, ..self.clone() }, &system.0, at);
-        Ok(Run::new(state, self.options, path))
+        let plan = Plan::new(TimePath::new(timing.clone(), &state), &state, is_mesh_open);
+        Ok(Run::new(state, self.options, plan))
     }
 }

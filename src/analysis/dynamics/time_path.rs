@@ -1,20 +1,25 @@
 //! The driver of every time integrator: step size, cut-backs, changes of chart and output.
 
-use nalgebra::{DVector, Matrix3, Vector6};
+use nalgebra::{DVector, Matrix3};
 
-use super::equations::{ModelEquations, set_stage, stage};
-use crate::analysis::integrator::{Past, Stage, Step, combine};
+use super::audit::Audit;
+use super::corner::Jump;
+use super::equations::ModelEquations;
+use super::impact;
+use super::ledger::Ledger;
+use super::stages::{self, interpolate, set_stage, stage};
+use super::timetable::{Stop, Timetable};
+use super::timing::Timing;
+use crate::analysis::integrator::{Past, Stage, Step};
 use crate::analysis::record::checkpoint::{Archive, misfit};
-use crate::analysis::statics::load_path::Guide;
-use crate::analysis::statics::preload::preload;
-use crate::model::State;
-
-use super::settings::Dynamics;
 use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::{Context, Stepper};
-use crate::analysis::solver::predictor::{Predictor, next_stop, next_time};
+use crate::analysis::solver::predictor::Predictor;
+use crate::analysis::statics::load_path::Guide;
+use crate::analysis::statics::preload::preload;
 use crate::error::{Failure, Result, require};
-use crate::math::{Pose, Real, lagrange, max_abs, max_abs_of};
+use crate::math::{Pose, Real, max_abs, max_abs_of};
+use crate::model::State;
 use crate::model::system::{Assembly, Configuration, Kink};
 
 /// The highest order to which the velocities are extrapolated.
@@ -22,9 +27,16 @@ const ORDER: usize = 4;
 /// With dense output, the most reported steps in one of the integrator's: a longer one might step
 /// over a pulse.
 const STRIDE: f64 = 16.0;
+/// A step is given up when it has been halved this often.
+const FAILURES: usize = 40;
+/// A start may break a constraint by this share of the longest part.
+const OPEN: f64 = 1e-6;
+/// Velocities that the joints change by less than this share of the largest are no impact.
+const GENTLE: f64 = 1e-2;
 
-pub(crate) struct TimePath<T: Real> {
-    settings: Dynamics<T>,
+#[derive(Clone)]
+pub(super) struct TimePath<T: Real> {
+    pub timing: Timing<T>,
     current: Stage<T>,
     /// Its poses.
     poses: Vec<Pose<T>>,
@@ -35,65 +47,96 @@ pub(crate) struct TimePath<T: Real> {
     step: f64,
     is_controlled: bool,
     /// The time of the last state that was reported.
-    reported: f64,
-    /// Once a rod has kinked, the energy beyond which the motion has blown up.
-    ceiling: f64,
+    pub reported: f64,
+    /// The times that a step's loads and supports are kept between, so that it sees one side of a corner.
+    window: [f64; 2],
     predictor: Predictor<T>,
     angular: Vec<Matrix3<f64>>,
+    timetable: Timetable,
+    ledger: Ledger<T>,
+    pub audit: Audit,
 }
 
 impl<T: Real> TimePath<T> {
-    pub fn new(settings: Dynamics<T>, system: &Assembly<T>, at: &Configuration<T>) -> Self {
+    pub fn new(timing: Timing<T>, state: &State<T>) -> Self {
+        let (system, at) = (&state.system.0, &state.configuration);
         Self {
             current: stage(system, at),
             poses: Vec::new(),
             past: Past::default(),
             dense: Vec::new(),
-            step: settings.step,
+            step: timing.stride().step(),
             is_controlled: false,
             reported: 0.0,
-            ceiling: f64::MAX,
+            window: [0.0, f64::MAX],
             predictor: Predictor::new(ORDER),
             angular: vec![Matrix3::zeros(); at.poses.len()],
-            settings,
+            timetable: Timetable::new(system, timing.end),
+            ledger: Ledger::new(system),
+            audit: Audit::default(),
+            timing,
+        }
+    }
+
+    /// Goes on with other steps, or another integrator.
+    pub fn retime(&mut self, context: &mut Context<T>, timing: Timing<T>) -> Result<()> {
+        let old = std::mem::replace(&mut self.timing, timing);
+        if old.stride().step() != self.timing.stride().step() {
+            self.step = self.timing.stride().step();
+        }
+        if old.pace.is_conserving != self.timing.pace.is_conserving {
+            self.restart(context, Jump::Force).map_err(|cause| context.give_up(cause))?;
+        }
+        Ok(())
+    }
+
+    fn equations<'a>(&'a mut self, context: &'a mut Context<T>) -> ModelEquations<'a, T> {
+        ModelEquations {
+            newton: &mut context.newton,
+            at: &mut context.state.configuration,
+            predictor: &mut self.predictor,
+            angular: &mut self.angular,
+            accuracy: self.timing.accuracy,
+            window: self.window,
         }
     }
 
     /// Takes one step toward `target`, or past it with dense output.
     fn take_step(&mut self, context: &mut Context<T>, target: f64) -> Result<()> {
-        let (system, from) = (context.state.system.clone(), self.current.time);
-        let row = system.0.longest_step(from);
-        // A fixed step may pass one row of a history, but two can hide a pulse.
-        let may_pass = !self.is_controlled
-            && from == self.reported
-            && row + system.0.longest_step(from + row) >= target - from;
-        let distance = if may_pass { system.0.longest_driven_step(from) } else { row };
-        let stop = next_stop(from, if self.dense.is_empty() { target } else { self.settings.end }, distance);
+        let (system, from, stride) = (context.state.system.clone(), self.current.time, self.timing.stride());
+        let (scheme, goal) =
+            (self.timing.scheme.clone(), if self.dense.is_empty() { target } else { self.timing.end });
         let mut failures = 0;
         loop {
-            let to = next_time(from, stop, self.step);
-            let (h, at) = (to - from, &mut context.state.configuration);
+            let stop = self.timetable.next(&system.0, &stride, [from, goal], self.step);
+            self.window[1] = stop.corner.map_or(f64::MAX, |corner| corner.before);
+            let (h, at) = (stop.time - from, &mut context.state.configuration);
             let mut motion = ModelEquations {
                 newton: &mut context.newton,
                 at,
                 predictor: &mut self.predictor,
                 angular: &mut self.angular,
-                accuracy: self.settings.accuracy,
+                accuracy: self.timing.accuracy,
+                window: self.window,
             };
-            let outcome = self.settings.scheme.0.step(&mut motion, &self.current, h, &self.past);
-            let cause = match outcome.and_then(|step| self.judge(&system.0, at, step, to)) {
+            let outcome = scheme.0.step(&mut motion, &self.current, h, &self.past);
+            let cause = match outcome.and_then(|step| self.judge(&system.0, at, step, stop.time)) {
                 Ok((step, kink)) => {
-                    self.accept(&system.0, at, step, h);
-                    context.newton.record.accepted += 1;
-                    return self.guard_energy(context, kink);
+                    if let Some(Kink { rod, element, .. }) = kink {
+                        context.newton.record.warn(Warning::CoarseMesh { rod, element, time: stop.time });
+                    }
+                    return self.accept(context, step, stop).map_err(|cause| context.give_up(cause));
                 }
                 Err(cause) => cause,
             };
             context.newton.record.rejected += 1;
             self.step = self.step.min(0.5 * h);
-            let is_final = matches!(cause, Failure::RoundOff { .. } | Failure::NoRotaryInertia);
-            if is_final || self.step < (1e-12 * self.settings.step).max(1e-13 * from) || failures >= 40 {
+            let is_final =
+                matches!(cause, Failure::RoundOff { .. } | Failure::NoRotaryInertia | Failure::OutOfMemory);
+            if is_final || self.step < (1e-12 * stride.reported).max(1e-13 * from) || failures >= FAILURES {
                 self.show(&system.0, at);
+                // A run that has made energy fails for that reason.
+                self.audit.check(&context.state, self.current.exchanged, &mut context.newton.record).ok();
                 return Err(context.give_up(cause));
             }
             failures += 1;
@@ -115,22 +158,28 @@ impl<T: Real> TimePath<T> {
         let is_sound = |vector: &DVector<T>| {
             vector.len() == self.current.value.len() && max_abs_of(vector.as_slice()).is_finite()
         };
-        if !(fits(end) && is_sound(&end.value) && is_sound(&end.rate) && step.inner.iter().all(fits)) {
+        if !step
+            .inner
+            .iter()
+            .chain([&*end])
+            .all(|stage| fits(stage) && is_sound(&stage.value) && is_sound(&stage.rate))
+        {
             return Err(Failure::NotFinite);
         }
-        match step.error.filter(|_| self.settings.is_adaptive) {
+        match step.error.filter(|_| self.timing.is_adaptive) {
             Some((error, power)) => {
                 let growth = if error.is_nan() {
                     0.1
                 } else {
                     (0.9 * error.powf(-1.0 / power as f64)).clamp(0.1, 4.0)
                 };
-                (self.step, self.is_controlled) = ((h * growth).min(STRIDE * self.settings.step), true);
+                (self.step, self.is_controlled) =
+                    ((h * growth).min(STRIDE * self.timing.stride().step()), true);
                 if error > 1.0 || error.is_nan() {
                     return Err(Failure::StepTooSmall);
                 }
             }
-            None => self.step = (1.5 * self.step).min(self.settings.step),
+            None => self.step = (1.5 * self.step).min(self.timing.stride().step()),
         }
         end.time = to;
         set_stage(at, end);
@@ -142,29 +191,18 @@ impl<T: Real> TimePath<T> {
         }
     }
 
-    /// R12 can pass through a kink, but may then gain energy without bound.
-    fn guard_energy(&mut self, context: &mut Context<T>, kink: Option<Kink>) -> Result<()> {
-        if let Some(Kink { rod, element, .. }) = kink {
-            context.newton.record.warn(Warning::CoarseMesh { rod, element, time: self.current.time });
-        } else if self.ceiling == f64::MAX {
-            return Ok(());
-        }
-        let energies = context.state.energies();
-        if self.ceiling == f64::MAX {
-            self.ceiling = (energies.total() + energies.kinetic + energies.strain).value();
-        }
-        let kinked = context.newton.record.warnings.iter().find_map(|warning| match warning {
-            Warning::CoarseMesh { rod, element, .. } => {
-                Some(Failure::HalfTurn { rod: rod.clone(), element: *element })
-            }
-            _ => None,
-        });
-        kinked
-            .filter(|_| energies.total().value() > self.ceiling)
-            .map_or(Ok(()), |cause| Err(cause.at(self.current.time)))
-    }
-
-    fn accept(&mut self, system: &Assembly<T>, at: &mut Configuration<T>, step: Step<T>, h: f64) {
+    /// Makes the end of a step, which the context shows, the current stage.
+    fn accept(&mut self, context: &mut Context<T>, mut step: Step<T>, stop: Stop) -> Result<(), Failure> {
+        let (system, h) = (context.state.system.clone(), stop.time - self.current.time);
+        let at = &mut context.state.configuration;
+        at.clock.time = stop.time.min(self.window[1]);
+        self.ledger.book(
+            &system.0,
+            at,
+            (&self.current, self.window[0]),
+            &mut step,
+            self.timing.stride().is_low_order,
+        );
         let start = std::mem::replace(&mut self.current, step.end);
         self.dense.clear();
         if self.is_controlled && !step.inner.is_empty() {
@@ -173,22 +211,88 @@ impl<T: Real> TimePath<T> {
         self.past = Past { step: h, kept: step.kept };
         let kept = self.past.kept.iter_mut().filter(|vector| vector.len() == self.current.value.len());
         let mut carried: Vec<_> = kept.chain([&mut self.current.rate]).map(DVector::as_mut_slice).collect();
-        if system.change_charts(self.current.value.as_mut_slice(), &mut carried) {
-            self.show(system, at);
+        if system.0.change_charts(self.current.value.as_mut_slice(), &mut carried) {
+            self.show(&system.0, at);
+            at.clock.time = stop.time.min(self.window[1]);
+            self.ledger.forget();
         }
-        self.remember(system, at);
+        self.remember(&system.0, at);
+        context.newton.record.accepted += 1;
+        if self.audit.count(&context.state, h) || stop.time >= self.timing.end {
+            self.audit.check(&context.state, self.current.exchanged, &mut context.newton.record)?;
+        }
+        if let Some(corner) = stop.corner {
+            self.window = [corner.after, f64::MAX];
+            self.ledger.forget();
+            if corner.jump > Jump::Slope {
+                self.pass_jump(context, corner.jump)?;
+            }
+        }
+        context.state.configuration.clock.time = stop.time;
+        Ok(())
+    }
+
+    /// What a jump does to the energy is the work of the support, or of gravity.
+    fn pass_jump(&mut self, context: &mut Context<T>, jump: Jump) -> Result<(), Failure> {
+        let before = context.state.energies().total();
+        self.restart(context, jump)?;
+        context.state.configuration.clock.time = self.current.time.max(self.window[0]);
+        self.current.exchanged[0] += (context.state.energies().total() - before).value();
+        Ok(())
+    }
+
+    /// Starts afresh from the current stage, with accelerations and reactions that fit it. After a jump of
+    /// velocities it first makes those fit the joints, and returns whether that was an impact.
+    fn restart(&mut self, context: &mut Context<T>, jump: Jump) -> Result<bool, Failure> {
+        let system = context.state.system.clone();
+        self.show(&system.0, &mut context.state.configuration);
+        context.state.configuration.clock.time = self.current.time.max(self.window[0]);
+        let is_impact = jump == Jump::Velocity && self.strike(context)?;
+        let fresh = self.equations(context).accelerate()?;
+        context.newton.residual(&context.state.configuration);
+        let (stresses, Stage { time, exchanged, .. }) =
+            (context.newton.forces.stresses.clone(), &self.current);
+        self.current = Stage { time: *time, exchanged: *exchanged, stresses, ..fresh };
+        self.past = Past::default();
+        self.predictor.clear();
+        self.ledger.forget();
+        self.show(&system.0, &mut context.state.configuration);
+        self.remember(&system.0, &context.state.configuration);
+        Ok(is_impact)
+    }
+
+    /// Changes the velocities as a plastic impact at the joints would, and returns whether they changed much.
+    fn strike(&mut self, context: &mut Context<T>) -> Result<bool, Failure> {
+        let (before, stride) = (context.state.configuration.clone(), self.timing.stride());
+        let speed = max_abs(context.state.system.0.twist_sizes(&before.velocities, 0));
+        let is_impact =
+            self.equations(context).project_velocities()? > GENTLE * speed + 1e-12 / stride.reported;
+        // Error control follows the vibrations that matter.
+        if is_impact && (stride.is_low_order || !self.timing.is_adaptive) {
+            let kinetic = context.state.energies().kinetic.value();
+            // Where the filter's matrix is singular, the plain impact stands.
+            impact::soften(&mut context.newton, &before, &mut context.state.configuration, stride.step())
+                .ok();
+            self.audit.note_impact(1.0 - context.state.energies().kinetic.value() / kinetic);
+        }
+        Ok(is_impact)
     }
 
     fn remember(&mut self, system: &Assembly<T>, at: &Configuration<T>) {
         self.poses.clone_from(&at.poses);
-        let velocities = &self.current.value.as_slice()[at.coordinates.len()..];
+        let (Stage { time, value, rate, multipliers, stresses, .. }, first) =
+            (&self.current, at.coordinates.len());
         let size = |change: &[T]| max_abs(system.twist_sizes(change.as_chunks::<6>().0, 0));
-        self.predictor.push(
-            self.current.time,
-            velocities,
-            (&self.current.multipliers, &self.current.stresses),
-            size,
-        );
+        let (tail, velocities) = ((&multipliers[..], &stresses[..]), &value.as_slice()[first..]);
+        match self.current.averaged_over {
+            None => self.predictor.push(*time, velocities, tail, size),
+            // The means are what such a step solves for, and they are smoother than the ends.
+            Some(h) => {
+                let means =
+                    velocities.iter().zip(&rate.as_slice()[first..]).map(|(&u, &rate)| u - rate * (0.5 * h));
+                self.predictor.push(time - 0.5 * h, &means.collect::<Vec<_>>(), tail, size);
+            }
+        }
     }
 
     /// Puts the current stage into `at`.
@@ -197,33 +301,30 @@ impl<T: Real> TimePath<T> {
         system.place(at);
     }
 
-    /// The dense output at `time`.
-    fn interpolate(&self, time: f64) -> Stage<T> {
-        let weight = |i: usize| lagrange(self.dense.iter().map(|stage| stage.time), i, time);
-        let zero = DVector::zeros(self.current.value.len());
-        let mix = |field: fn(&Stage<T>) -> &DVector<T>| {
-            combine(&zero, self.dense.iter().enumerate().map(|(i, stage)| (weight(i), field(stage))))
-        };
-        let mut multipliers = vec![Vector6::zeros(); self.current.multipliers.len()];
-        for (i, stage) in self.dense.iter().enumerate() {
-            multipliers
-                .iter_mut()
-                .zip(&stage.multipliers)
-                .for_each(|(sum, own)| *sum += own * T::from(weight(i)));
+    /// Puts the state at `target`, which the steps have reached, into the context and its record.
+    fn report(&mut self, context: &mut Context<T>, target: f64) -> Result<(), Failure> {
+        let mut exchanged = self.current.exchanged;
+        if self.current.time > target && !self.dense.is_empty() {
+            let stage = interpolate(&self.dense, target);
+            set_stage(&mut context.state.configuration, &stage);
+            context.state.system.0.normalise(&mut context.state.configuration);
+            exchanged = stage.exchanged;
+        } else if self.current.averaged_over.is_some() && !self.current.multipliers.is_empty() {
+            // The step's reactions are means, and those of the state are wanted.
+            context.state.configuration.clock.time = self.current.time.min(self.window[1]);
+            self.equations(context).accelerate()?;
+            context.state.configuration.clock.time = self.current.time;
+            context.state.configuration.stresses.clone_from(&self.current.stresses);
         }
-        Stage {
-            time,
-            value: mix(|stage| &stage.value),
-            rate: mix(|stage| &stage.rate),
-            multipliers,
-            stresses: self.current.stresses.clone(),
-        }
+        context.newton.record.energy.iter_mut().for_each(|own| [own.work, own.dissipated] = exchanged);
+        self.reported = target;
+        Ok(())
     }
 }
 
 impl<T: Real> Stepper<T> for TimePath<T> {
     fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
-        if self.settings.from_equilibrium {
+        if self.timing.from_equilibrium {
             let at = &mut context.state.configuration;
             let rest = std::mem::take(&mut at.accelerations);
             let velocities = std::mem::replace(&mut at.velocities, rest.clone());
@@ -231,80 +332,54 @@ impl<T: Real> Stepper<T> for TimePath<T> {
             (context.state.configuration.velocities, context.state.configuration.accelerations) =
                 (velocities, rest);
         }
-        let (system, newton, at) =
-            (&context.state.system.0, &mut context.newton, &mut context.state.configuration);
-        let gaps = &newton.residual(at)[at.poses.len()..];
+        let (system, at) = (&context.state.system.0, &context.state.configuration);
+        let gaps = &context.newton.residual(at)[at.poses.len()..];
         require(
-            max_abs(gaps.iter().flatten().map(|x| x.value())) <= 1e-6 * system.longest_part().max(1.0),
+            max_abs(gaps.iter().flatten().map(|x| x.value())) <= OPEN * system.longest_part().max(1.0),
             "analysis.start",
             || "the initial state breaks a constraint or a rigid strain; start from the equilibrium".into(),
         )?;
-        let speed = max_abs(system.twist_sizes(&at.velocities, 0));
-        let mut motion = ModelEquations {
-            newton,
-            at,
-            predictor: &mut self.predictor,
-            angular: &mut self.angular,
-            accuracy: self.settings.accuracy,
-        };
-        let change = motion.project_velocities().map_err(|cause| cause.at(0.0))?;
-        self.current = motion.accelerate().map_err(|cause| cause.at(0.0))?;
-        if change > 1e-2 * speed + 1e-12 / self.settings.step {
-            newton.record.warnings.push(Warning::VelocitiesChanged);
+        self.current = stage(system, at);
+        self.current.stresses.clone_from(&context.newton.forces.stresses);
+        if self.restart(context, Jump::Velocity).map_err(|cause| cause.at(0.0))? {
+            context.newton.record.warn(Warning::VelocitiesChanged);
         }
-        newton.residual(at);
-        self.current.stresses.clone_from(&newton.forces.stresses);
-        self.show(system, at);
-        self.remember(system, at);
+        self.audit.open(&context.state);
+        self.audit.report(&context.state, &mut context.newton.record);
         Ok(())
     }
 
     fn is_finished(&self, _: &Context<T>) -> bool {
-        self.reported >= self.settings.end
+        self.reported >= self.timing.end
     }
 
     fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
-        let (next, system) =
-            ((self.reported / self.settings.step + 1e-6).floor() + 1.0, context.state.system.clone());
-        // Dividing by the rate gives 0.3 where 3 × 0.1 gives 0.30000000000000004.
-        let target =
-            if next >= self.settings.steps() { self.settings.end } else { next / self.settings.step.recip() };
-        if self.poses.is_empty() {
+        let (target, system) = (self.timing.report_after(self.reported, 1), context.state.system.clone());
+        if self.poses.is_empty() || self.current.time >= target {
             self.show(&system.0, &mut context.state.configuration);
             self.poses.clone_from(&context.state.configuration.poses);
         }
-        let is_behind = self.current.time < target;
-        if is_behind {
+        if self.current.time < target {
             self.take_step(context, target)?;
-        }
-        let at = &mut context.state.configuration;
-        if self.current.time > target && !self.dense.is_empty() {
-            set_stage(at, &self.interpolate(target));
-            system.0.normalise(at);
-        } else if !is_behind {
-            self.show(&system.0, at);
         }
         let is_reached = self.current.time >= target;
         if is_reached {
-            self.reported = target;
+            self.report(context, target).map_err(|cause| context.give_up(cause))?;
         }
         Ok(is_reached)
     }
 
     fn progress(&self, context: &Context<T>) -> f64 {
-        context.state.time() / self.settings.end
+        context.state.time() / self.timing.end
     }
 
     fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
-        let (system, state) = (&state.system.0, &state.configuration);
-        if self.angular.len() != state.poses.len() || self.current.stresses.len() != state.stresses.len() {
-            *self = Self::new(self.settings.clone(), system, state);
+        self.timing.transfer(archive)?;
+        if archive.is_restoring() {
+            *self = Self::new(self.timing.clone(), state);
         }
-        archive.setting("dynamic.step", self.settings.step)?;
-        archive.setting("dynamic.order", self.settings.scheme.0.order() as f64)?;
         archive.positive("step", &mut self.step)?;
         archive.number("reported", &mut self.reported)?;
-        archive.number("ceiling", &mut self.ceiling)?;
         archive.flag("is_controlled", &mut self.is_controlled)?;
         archive.number("past.step", &mut self.past.step)?;
         let (mut kept, mut dense) = (self.past.kept.len(), self.dense.len());
@@ -316,21 +391,26 @@ impl<T: Real> Stepper<T> for TimePath<T> {
             archive.numbers(&format!("past.{i}"), vector.as_mut_slice())?;
         }
         for (i, stage) in [&mut self.current].into_iter().chain(&mut self.dense).enumerate() {
-            archive.number(&format!("stage.{i}.time"), &mut stage.time)?;
-            archive.numbers(&format!("stage.{i}.value"), stage.value.as_mut_slice())?;
-            archive.numbers(&format!("stage.{i}.rate"), stage.rate.as_mut_slice())?;
-            archive.blocks(&format!("stage.{i}.multipliers"), &mut stage.multipliers)?;
-            archive.blocks(&format!("stage.{i}.stresses"), &mut stage.stresses)?;
+            stages::transfer(archive, &format!("stage.{i}"), stage)?;
         }
-        if !(0.0..=(STRIDE + 1.0) * self.settings.step).contains(&(self.current.time - self.reported))
+        if !(0.0..=(STRIDE + 1.0) * self.timing.step).contains(&(self.current.time - self.reported))
             || self.reported < 0.0
         {
             return Err(misfit("stage.0.time"));
         }
-        require(self.reported <= self.settings.end, "analysis.end", || {
+        require(self.reported <= self.timing.end, "analysis.end", || {
             format!("lies before the saved run's t = {}", self.reported)
         })?;
-        self.predictor
-            .transfer(archive, 6 * (state.velocities.len() + state.multipliers.len() + state.stresses.len()))
+        if archive.has(2) {
+            archive.number("window", &mut self.window[0])?;
+            self.audit.transfer(archive, state.system.0.rods.len())?;
+        } else {
+            // Format 1 kept no balance, so it opens here.
+            let mut start = state.clone();
+            self.show(&state.system.0, &mut start.configuration);
+            self.audit.open(&start);
+        }
+        let at = &state.configuration;
+        self.predictor.transfer(archive, 6 * (at.velocities.len() + at.multipliers.len() + at.stresses.len()))
     }
 }

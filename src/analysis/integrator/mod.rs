@@ -1,5 +1,7 @@
 //! Time integrators: one step of any system.
 
+mod averaging;
+mod conserving;
 mod dormand_prince;
 mod generalized_alpha;
 mod radau;
@@ -8,6 +10,8 @@ use std::sync::Arc;
 
 use nalgebra::{DVector, Vector6};
 
+pub use averaging::Averaging;
+pub use conserving::Conserving;
 pub use dormand_prince::DormandPrince;
 pub use generalized_alpha::GeneralizedAlpha;
 pub use radau::RadauIIA;
@@ -86,6 +90,13 @@ pub trait Equations<T: Real> {
         guess: Option<&Stage<T>>,
     ) -> Result<Stage<T>, Failure>;
 
+    /// A step from `from` whose forces are [averaged](Averaging) along its path. The end's rate holds the step's mean
+    /// accelerations, and its orientations may be in another chart. Provided by the implicit midpoint rule.
+    fn averaged(&mut self, from: &Stage<T>, step: f64, _averaging: &Averaging) -> Result<Stage<T>, Failure> {
+        let middle = self.implicit(from.time + 0.5 * step, &from.value, 0.5 * step, None)?;
+        Ok(Stage { time: from.time + step, value: combine(&from.value, [(step, &middle.rate)]), ..middle })
+    }
+
     /// The nearest y whose positions and velocities meet the constraints.
     fn project(&mut self, _time: f64, value: DVector<T>) -> Result<DVector<T>, Failure> {
         Ok(value)
@@ -106,12 +117,24 @@ pub struct Stage<T: Real = f64> {
     pub rate: DVector<T>,
     pub(super) multipliers: Vec<Vector6<T>>,
     pub(super) stresses: Vec<Vector6<f64>>,
+    /// The work of loads and supports so far, and what damping has taken.
+    pub(super) exchanged: [f64; 2],
+    /// If it ends an averaged step, that step's size. The multipliers and stresses are then means too.
+    pub(super) averaged_over: Option<f64>,
 }
 
 impl<T: Real> Stage<T> {
     /// For [`Equations`] of your own.
     pub fn new(time: f64, value: DVector<T>, rate: DVector<T>) -> Self {
-        Self { time, value, rate, multipliers: Vec::new(), stresses: Vec::new() }
+        Self {
+            time,
+            value,
+            rate,
+            multipliers: Vec::new(),
+            stresses: Vec::new(),
+            exchanged: [0.0; 2],
+            averaged_over: None,
+        }
     }
 }
 

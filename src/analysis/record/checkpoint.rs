@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use nalgebra::Vector6;
 
-use super::counts::Record;
+use super::counts::{EnergyBalance, Record};
 use super::stored::Stored;
 use crate::error::{Error, Result, require};
 use crate::math::Real;
@@ -62,6 +62,10 @@ impl<'a> Archive<'a> {
         }
     }
 
+    pub fn is_restoring(&self) -> bool {
+        matches!(self, Self::Restoring(_))
+    }
+
     /// Whether it holds what `format` added.
     pub fn has(&self, format: u32) -> bool {
         !matches!(self, Self::Restoring(checkpoint) if checkpoint.format < format)
@@ -106,6 +110,11 @@ impl<'a> Archive<'a> {
 
     pub fn number(&mut self, name: &str, number: &mut f64) -> Result<()> {
         self.numbers(name, std::slice::from_mut(number))
+    }
+
+    pub fn optional(&mut self, name: &str, number: &mut Option<f64>) -> Result<()> {
+        let mut list = Vec::from_iter(*number);
+        self.list(name, &mut list).map(|()| *number = list.first().copied())
     }
 
     pub fn positive(&mut self, name: &str, number: &mut f64) -> Result<()> {
@@ -153,6 +162,8 @@ impl<'a> Archive<'a> {
             factorisations,
             limit_points,
             error_estimate,
+            energy,
+            divisions,
             warnings,
         } = record;
         let counts = [
@@ -165,9 +176,14 @@ impl<'a> Archive<'a> {
         counts.into_iter().try_for_each(|(name, count)| self.count(name, count, usize::MAX / 2))?;
         self.list("limit_points", limit_points)?;
         let stored = if self.has(2) {
-            let mut estimate = Vec::from_iter(*error_estimate);
-            self.list("error_estimate", &mut estimate)?;
-            *error_estimate = estimate.first().copied();
+            self.optional("error_estimate", error_estimate)?;
+            self.count("divisions", divisions, usize::MAX / 4)?;
+            let mut has_energy = energy.is_some();
+            self.flag("has_energy", &mut has_energy)?;
+            *energy = has_energy.then(|| energy.unwrap_or_default());
+            for (name, number) in energy.iter_mut().flat_map(EnergyBalance::entries) {
+                self.number(&format!("energy.{name}"), number)?;
+            }
             match self {
                 Self::Saving(checkpoint) => {
                     checkpoint.warnings = warnings.iter().filter_map(Stored::new).collect();

@@ -12,7 +12,7 @@ pub struct Record {
     pub accepted: usize,
     /// The steps that it tried and cut back.
     pub rejected: usize,
-    /// Every Newton iteration, those of rejected steps too.
+    /// Every Newton iteration, those of rejected steps too, but not those that only judge a mesh or a step.
     pub iterations: usize,
     /// The tangents that those iterations factored.
     pub factorisations: usize,
@@ -21,8 +21,48 @@ pub struct Record {
     /// The largest error of a displacement, over the largest displacement; in modes and buckling, the
     /// largest relative error of a value. None in dynamics, and before a static run has ended.
     pub error_estimate: Option<f64>,
+    /// In dynamics, the energy balance.
+    pub energy: Option<EnergyBalance>,
+    /// Where the time step was ours to choose, the most parts that a reported step was divided into; else zero.
+    pub divisions: usize,
     /// Reasons to doubt the result.
     pub warnings: Vec<Warning>,
+}
+
+/// Where the energy of a dynamic run has come from and gone to, up to the last state that it reported.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct EnergyBalance {
+    /// The [total energy](crate::model::Energies::total) at the start.
+    pub initial: f64,
+    /// The work of loads and driven supports, and of any change of gravity.
+    pub work: f64,
+    /// What damping, dampers and drag have taken.
+    pub dissipated: f64,
+    /// What the method has made, or if negative has lost. It is that of the end once the run has ended, and before that
+    /// may be three steps old; [`made_by`](Self::made_by) gives it for any reported state.
+    pub balance: f64,
+    /// The largest of the kinetic energy, the work, and the changes of the strain energy and of gravity's.
+    pub in_play: f64,
+}
+
+impl EnergyBalance {
+    /// The balance, if the total energy is now `total`.
+    pub fn made_by(&self, total: f64) -> f64 {
+        total - self.initial - self.work + self.dissipated
+    }
+
+    /// Each number, with its name.
+    pub(crate) fn entries(&mut self) -> [(&'static str, &mut f64); 5] {
+        let Self { initial, work, dissipated, balance, in_play } = self;
+        [
+            ("initial", initial),
+            ("work", work),
+            ("dissipated", dissipated),
+            ("balance", balance),
+            ("in_play", in_play),
+        ]
+    }
 }
 
 impl Record {

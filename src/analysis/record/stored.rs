@@ -1,6 +1,7 @@
 //! Warnings as a checkpoint stores them.
 
 use super::warning::{Place, Warning};
+use crate::error::EnergySource;
 
 /// A warning's kind, the name in it, and its numbers.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,6 +36,16 @@ impl Stored {
             }
             Warning::Unconfirmed => ("unconfirmed", "", vec![]),
             Warning::LostDigits { ref part } => ("lost-digits", &**part, vec![]),
+            Warning::EnergyMade { share, time, origin: EnergySource::Mesh { ref rod } } => {
+                ("energy-by-mesh", &**rod, vec![share, time])
+            }
+            Warning::EnergyMade { share, time, origin: EnergySource::Step } => {
+                ("energy-by-step", "", vec![share, time])
+            }
+            Warning::EnergyLost { share } => ("energy-lost", "", vec![share]),
+            Warning::Unresolved { time, estimate, is_mesh } => {
+                ("unresolved", "", vec![time, estimate, f64::from(u8::from(is_mesh))])
+            }
             Warning::FewerModes { .. }
             | Warning::FewerLoads { .. }
             | Warning::Flutter
@@ -66,6 +77,16 @@ impl Stored {
             }
             ("unconfirmed", []) => Warning::Unconfirmed,
             ("lost-digits", []) => Warning::LostDigits { part: name },
+            ("energy-by-mesh", &[share, time]) => {
+                Warning::EnergyMade { share, time, origin: EnergySource::Mesh { rod: name } }
+            }
+            ("energy-by-step", &[share, time]) => {
+                Warning::EnergyMade { share, time, origin: EnergySource::Step }
+            }
+            ("energy-lost", &[share]) => Warning::EnergyLost { share },
+            ("unresolved", &[time, estimate, mesh]) => {
+                Warning::Unresolved { time, estimate, is_mesh: mesh != 0.0 }
+            }
             _ => return None,
         })
     }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::error::{EnergySource, percent};
+
 /// A reason to doubt a result that converged.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -105,6 +107,32 @@ pub enum Warning {
         /// The part, as a model file names it.
         part: String,
     },
+    /// The method has made more than 2% of the [energy in play](crate::analysis::EnergyBalance::in_play).
+    #[non_exhaustive]
+    EnergyMade {
+        /// The largest share that it has made.
+        share: f64,
+        /// When it passed 2%.
+        time: f64,
+        /// What made it.
+        origin: EnergySource,
+    },
+    /// The method has lost more than 5% of it.
+    #[non_exhaustive]
+    EnergyLost {
+        /// The share that it has lost.
+        share: f64,
+    },
+    /// A mesh or a step of our choosing could not be made fine enough: a coarser one gives another motion.
+    #[non_exhaustive]
+    Unresolved {
+        /// The time up to which the two agree.
+        time: f64,
+        /// Their largest difference, as a share of the motion.
+        estimate: f64,
+        /// Whether it is the mesh that falls short first.
+        is_mesh: bool,
+    },
 }
 
 /// A place where a mesh is too coarse.
@@ -135,11 +163,6 @@ fn factor(t: f64) -> String {
     if t == 0.0 || t.abs() >= 1e-2 { format!("{t:.5}") } else { format!("{t:.4e}") }
 }
 
-/// A relative error, as people read it.
-pub(crate) fn percent(share: f64) -> String {
-    if share >= 1e-3 { format!("{:.1}%", 100.0 * share) } else { format!("{share:.1e}") }
-}
-
 impl fmt::Display for Warning {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(&match self {
@@ -163,7 +186,7 @@ impl fmt::Display for Warning {
                 format!("round-off kept the residual at {residual:.1e}, above the tolerance; raise it, or leave it out")
             }
             Self::VelocitiesChanged => "the initial velocities did not fit the joints, and were changed as by an impact; the \
-                 reactions ring for some steps after that, so start a support's motion from rest where they matter"
+                 reactions show neither its impulse nor waves that are too fast for the step"
                 .into(),
             Self::CoarseMesh { rod, element, time } => format!(
                 "at t = {time:.5} rod '{rod}' bends more sharply in element {element} than its mesh can follow; \
@@ -192,6 +215,23 @@ impl fmt::Display for Warning {
             Self::Unconfirmed => "a finer mesh finds no solution near this one, so its error is unknown, and given as 100%: \
                  the mesh is far too coarse, or the structure is at a critical point"
                 .into(),
+            Self::EnergyMade { share, time, origin } => format!(
+                "the run has made energy from nothing, {} of what is in play, and is in doubt from t = {time:.5}; {origin}",
+                percent(*share)
+            ),
+            Self::EnergyLost { share } => format!(
+                "the integrator has lost {} of the energy in play, by damping vibrations that are too fast for its \
+                 step; if they matter, use a smaller `step`",
+                percent(*share)
+            ),
+            Self::Unresolved { time, estimate, is_mesh } => {
+                let [coarser, advice] = if *is_mesh { ["half the elements", "state more `elements`"] } else { ["twice the step", "use a smaller `step`"] };
+                format!(
+                    "the motion is confirmed only up to t = {time:.5}, and later a run with {coarser} differs by {}: it is \
+                     chaotic, or has finer detail than we follow unasked; {advice}, and check with --verify",
+                    percent(*estimate)
+                )
+            }
             Self::LostDigits { part } => format!(
                 "the loads move {part} so little that round-off in its positions spoils displacements and forces; \
                  scale the loads up, or move the model nearer to the origin"

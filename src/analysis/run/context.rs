@@ -68,7 +68,24 @@ impl<T: Real> Context<T> {
             }
             _ => None,
         };
-        self.state.overwound_spring().or(likelier).unwrap_or(cause).at(at.clock.time)
+        let is_vague = matches!(
+            cause,
+            Failure::Diverged
+                | Failure::Singular
+                | Failure::NotFinite
+                | Failure::TooManySteps
+                | Failure::StepTooSmall
+                | Failure::RoundOff { .. }
+                | Failure::HalfTurn { .. }
+        );
+        let blown_up =
+            self.newton.record.warnings.iter().filter(|_| is_vague).find_map(|warning| match warning {
+                Warning::EnergyMade { share, origin, .. } => {
+                    Some(Failure::EnergyMade { share: *share, origin: origin.clone() })
+                }
+                _ => None,
+            });
+        self.state.overwound_spring().or(blown_up).or(likelier).unwrap_or(cause).at(at.clock.time)
     }
 
     fn transfer_pins(&mut self, archive: &mut Archive) -> Result<()> {

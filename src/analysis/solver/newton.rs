@@ -48,6 +48,11 @@ pub(crate) trait Problem<T: Real> {
         None
     }
 
+    /// Sets the residual.
+    fn residual(&mut self, system: &Assembly<T>, at: &Configuration<T>, forces: &mut Forces<T>) {
+        system.residual(at, forces);
+    }
+
     /// Factors the tangent.
     fn factor(&mut self, newton: &mut Newton<T>, at: &Configuration<T>) -> Result<(), Failure> {
         newton.factor_static(at, Tangent::stiffness(&at.stresses))
@@ -111,8 +116,8 @@ impl<T: Real> Newton<T> {
         &mut self.forces.residual
     }
 
-    fn steadied_residual(&mut self, at: &Configuration<T>) {
-        self.system.0.residual(at, &mut self.forces);
+    fn steadied_residual(&mut self, problem: &mut dyn Problem<T>, at: &Configuration<T>) {
+        problem.residual(&self.system.0, at, &mut self.forces);
         self.steadying.add_forces(&mut self.forces.residual);
     }
 
@@ -201,7 +206,7 @@ impl<T: Real> Newton<T> {
         );
         let mut reuse = Reuse::new(self.options.iteration == Iteration::Mixed);
         for _ in 0..ITERATIONS {
-            self.steadied_residual(at);
+            self.steadied_residual(problem, at);
             if convergence.accepts_residual(&self.forces.residual, &mut self.record)? {
                 at.stresses.copy_from_slice(&self.forces.stresses);
                 return Ok(());
@@ -253,7 +258,7 @@ impl<T: Real> Newton<T> {
         if size.whole.is_finite() {
             return Ok(size);
         }
-        self.steadied_residual(at);
+        self.steadied_residual(problem, at);
         let is_finite = self.forces.residual.iter().flatten().all(|x| x.value().is_finite());
         Err(if is_finite { Failure::Singular } else { Failure::NotFinite })
     }
@@ -273,7 +278,7 @@ impl<T: Real> Newton<T> {
     ) -> Result<(), Failure> {
         let mut sizes = vec![(0.0, 0.0); T::PARTS];
         for iteration in 0..ITERATIONS {
-            self.steadied_residual(at);
+            self.steadied_residual(problem, at);
             if iteration == 0 {
                 at.stresses.copy_from_slice(&self.forces.stresses);
                 self.record.factorisations += 1;

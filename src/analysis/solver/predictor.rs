@@ -11,6 +11,7 @@ pub(crate) const ORDER: usize = 10;
 
 /// Newton's polynomial through the latest steps. Its terms are summed only while they shrink, so
 /// the order falls by itself at a kink, and where round-off takes over.
+#[derive(Clone)]
 pub(crate) struct Predictor<T> {
     order: usize,
     /// The latest first.

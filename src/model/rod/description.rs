@@ -6,10 +6,10 @@ use std::sync::{Arc, OnceLock};
 use nalgebra::{Vector3, Vector6};
 
 use super::division::{self, Division};
-use super::kernel::Formulation;
+use super::kernel::{Formulation, Kernel};
 use super::steps;
 use crate::element::response::{AnyLaw, erase};
-use crate::element::{Element, MaterialLaw, Quadrature, Section, Strain};
+use crate::element::{Element, MaterialLaw, Method, Quadrature, Section, Strain};
 use crate::error::{Result, count, not_negative, require};
 use crate::interpolation::{Interpolation, QuaternionLagrange, R12};
 use crate::limits;
@@ -40,8 +40,8 @@ pub enum Reference {
 /// A rod.
 ///
 /// If it states its [`elements`](Self::elements) or their [`spacing`](Self::spacing), it keeps that
-/// mesh, by default of quadratic R12 elements with quaternions: the paper's. If not, statics, modes
-/// and buckling choose a mesh and refine it, and choose the degree and the interpolation too unless
+/// mesh, by default of quadratic R12 elements with quaternions: the paper's. If not, the analysis
+/// chooses a mesh and refines it, and chooses the degree, the interpolation and the method too unless
 /// it states those.
 #[derive(Clone)]
 pub struct Rod<T: Real = f64> {
@@ -51,6 +51,9 @@ pub struct Rod<T: Real = f64> {
     elements: Option<usize>,
     pub(crate) degree: Option<usize>,
     formulation: Option<Formulation<T>>,
+    pub(crate) method: Option<Method>,
+    /// Whether it is meshed for dynamics, where a mesh of our choosing must make no energy.
+    pub(crate) is_moving: bool,
     /// The mesh that an analysis chose.
     pub(crate) division: Option<Division>,
     /// While a limp rod is brought under tension, the least stiffness against bending and twist.
@@ -87,6 +90,8 @@ impl<T: Real> Rod<T> {
             elements: None,
             degree: None,
             formulation: None,
+            method: None,
+            is_moving: false,
             division: None,
             floor: 0.0,
             breaks: Arc::default(),
@@ -125,10 +130,17 @@ impl<T: Real> Rod<T> {
         Self { degree: Some(degree), ..self }
     }
 
-    /// Uses the Petrov–Galerkin element with this interpolation.
+    /// Uses this interpolation, in the element of its [`method`](Self::method).
     #[must_use]
     pub fn interpolation(self, interpolation: impl Interpolation) -> Self {
         self.formulation(Formulation::new(interpolation))
+    }
+
+    /// Chooses the element that is made of the interpolation: by default Petrov–Galerkin, but Galerkin in a
+    /// dynamic analysis that chooses the mesh.
+    #[must_use]
+    pub fn method(self, method: Method) -> Self {
+        Self { method: Some(method), ..self }
     }
 
     /// Uses this element.
@@ -278,6 +290,16 @@ impl<T: Real> Rod<T> {
         })
     }
 
+    /// Its element, and whether that is the built-in Galerkin one.
+    pub(super) fn chosen_kernel(&self) -> (Arc<dyn Kernel<T>>, bool) {
+        let is_wanted =
+            self.method.map_or(self.is_moving && self.is_refinable(), |method| method == Method::Galerkin);
+        match self.chosen_formulation() {
+            Formulation(_, Some(galerkin)) if is_wanted => (galerkin, true),
+            Formulation(kernel, _) => (kernel, false),
+        }
+    }
+
     /// The rod in our most accurate formulation, of at least its present degree, to judge it by.
     pub(crate) fn yardstick(self) -> Self {
         Self {
@@ -288,6 +310,10 @@ impl<T: Real> Rod<T> {
             division: Some(Division::OPEN),
             ..self
         }
+    }
+
+    pub(crate) fn moving(self) -> Self {
+        Self { is_moving: true, ..self }
     }
 
     pub(crate) fn any_law(self, law: Option<Arc<dyn AnyLaw<T>>>) -> Self {
@@ -321,6 +347,9 @@ impl<T: Real> Rod<T> {
             (low, high) => format!("must be from {low} to {high}, not {degree}"),
         })?;
 
+        require(self.method.is_none() || self.chosen_formulation().1.is_some(), "method", || {
+            "cannot go with a whole element, which has a method of its own; leave it out".into()
+        })?;
         self.shape.check().map_err(|error| error.within("shape"))?;
         if self.division.is_none() {
             count("elements", self.chosen_elements(), limits::MESH / degree.pow(2))?;

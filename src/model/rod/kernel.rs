@@ -8,27 +8,36 @@ use nalgebra::{Matrix6, Vector6};
 use num_dual::{Dual, Dual2, Dual64};
 
 use super::{ForceJob, Mesh, TangentJob, sweep};
-use crate::element::{Element, Inertia, PetrovGalerkin, dual};
-use crate::interpolation::{CrossSection, Interpolation, pose_jacobians};
+use crate::element::{Element, Galerkin, Inertia, PetrovGalerkin, Rates};
+use crate::interpolation::{CrossSection, Interpolation, Shared, pose_jacobians};
 use crate::limits;
 
 use crate::math::{Basis, Pose, QuadraturePoint, Real};
 
 /// Any [`Element`], as a value that can be chosen at run time.
 #[derive(Clone)]
-pub struct Formulation<T: Real = f64>(pub(crate) Arc<dyn Kernel<T>>);
+pub struct Formulation<T: Real = f64>(
+    pub(crate) Arc<dyn Kernel<T>>,
+    /// The Galerkin element with the same interpolation, unless a whole element was given.
+    pub(crate) Option<Arc<dyn Kernel<T>>>,
+);
 
 opaque_debug!(Formulation<T>);
 
 impl<T: Real> Formulation<T> {
-    /// The Petrov–Galerkin element with this interpolation.
+    /// This interpolation, in the element that the rod's [`method`](super::Rod::method) chooses.
     pub fn new(interpolation: impl Interpolation) -> Self {
-        Self::from_element(PetrovGalerkin(interpolation))
+        Self::shared(&Arc::new(interpolation))
+    }
+
+    pub(crate) fn shared(interpolation: &Arc<impl Interpolation>) -> Self {
+        let share = || Shared(interpolation.clone());
+        Self(Arc::new(PetrovGalerkin(share())), Some(Arc::new(Galerkin(share()))))
     }
 
     /// Wraps an element.
     pub fn from_element(element: impl Element) -> Self {
-        Self(Arc::new(element))
+        Self(Arc::new(element), None)
     }
 
     /// The degrees that it can be used with.
@@ -81,12 +90,30 @@ pub(crate) trait Kernel<T: Real>: Send + Sync {
         stress: &dyn Fn(usize) -> Vector6<T>,
         forces: &mut [Vector6<T>],
     );
-    fn mass_forces(
+    fn inertial_forces(
         &self,
         rule: Rule,
         inertia: &[Inertia<T>],
-        accelerations: &[Vector6<T>],
+        motion: [&[Vector6<T>]; 2],
         forces: &mut [Vector6<T>],
+    );
+    fn inertia_tangent(
+        &self,
+        rule: Rule,
+        inertia: &[Inertia],
+        velocities: &[Vector6<f64>],
+        rates: &Rates,
+        blocks: &mut [Matrix6<f64>],
+    );
+    fn strain_gradients(&self, rule: Rule, nodes: &[Pose], each: &mut dyn FnMut(usize, usize, &Matrix6<f64>));
+    /// With the stresses' gradients as given, by point and then by node.
+    fn stiffness(
+        &self,
+        rule: Rule,
+        nodes: &[Pose],
+        stresses: &[Vector6<f64>],
+        gradients: &[Matrix6<f64>],
+        blocks: &mut [Matrix6<f64>],
     );
 }
 
@@ -120,7 +147,7 @@ impl<T: Real, E: Element> Kernel<T> for E {
     }
 
     fn strains(&self, rule: Rule, nodes: &[Pose<T>], each: &mut dyn FnMut(usize, &Vector6<T>)) {
-        dual::strains(self, rule, nodes, each);
+        Element::strains(self, rule, nodes, each);
     }
 
     fn strain_rates(
@@ -129,7 +156,7 @@ impl<T: Real, E: Element> Kernel<T> for E {
         nodes: &[Pose<Dual<T>>],
         each: &mut dyn FnMut(usize, &Vector6<Dual<T>>),
     ) {
-        dual::strains(self, rule, nodes, each);
+        Element::strains(self, rule, nodes, each);
     }
 
     fn moving_strains(
@@ -138,7 +165,7 @@ impl<T: Real, E: Element> Kernel<T> for E {
         nodes: &[Pose<Dual2<T>>],
         each: &mut dyn FnMut(usize, &Vector6<Dual2<T>>),
     ) {
-        dual::strains(self, rule, nodes, each);
+        Element::strains(self, rule, nodes, each);
     }
 
     fn gradient_rates(
@@ -147,7 +174,7 @@ impl<T: Real, E: Element> Kernel<T> for E {
         nodes: &[Pose<Dual64>],
         each: &mut dyn FnMut(usize, usize, &Matrix6<Dual64>),
     ) {
-        self.strain_gradients(rule, nodes, each);
+        Element::strain_gradients(self, rule, nodes, each);
     }
 
     fn stress_forces(
@@ -160,14 +187,44 @@ impl<T: Real, E: Element> Kernel<T> for E {
         self.internal_forces(rule, nodes, |k, _| stress(k), forces);
     }
 
-    fn mass_forces(
+    fn inertial_forces(
         &self,
         rule: Rule,
         inertia: &[Inertia<T>],
-        accelerations: &[Vector6<T>],
+        [u, rate]: [&[Vector6<T>]; 2],
         forces: &mut [Vector6<T>],
     ) {
-        let rest = [Vector6::zeros(); limits::NODES];
-        self.inertial_forces(rule, inertia, &rest[..forces.len()], accelerations, forces);
+        Element::inertial_forces(self, rule, inertia, u, rate, forces);
+    }
+
+    fn inertia_tangent(
+        &self,
+        rule: Rule,
+        inertia: &[Inertia],
+        velocities: &[Vector6<f64>],
+        rates: &Rates,
+        blocks: &mut [Matrix6<f64>],
+    ) {
+        Element::inertia_tangent(self, rule, inertia, velocities, rates, blocks);
+    }
+
+    fn strain_gradients(
+        &self,
+        rule: Rule,
+        nodes: &[Pose],
+        each: &mut dyn FnMut(usize, usize, &Matrix6<f64>),
+    ) {
+        Element::strain_gradients(self, rule, nodes, each);
+    }
+
+    fn stiffness(
+        &self,
+        rule: Rule,
+        nodes: &[Pose],
+        stresses: &[Vector6<f64>],
+        gradients: &[Matrix6<f64>],
+        blocks: &mut [Matrix6<f64>],
+    ) {
+        Element::stiffness(self, rule, nodes, stresses, |k, j, _| gradients[k * nodes.len() + j], blocks);
     }
 }

@@ -21,6 +21,7 @@ pub(crate) const ON_NODE: f64 = 1e-9;
 
 pub(crate) struct Mesh<T: Real> {
     pub kernel: Arc<dyn Kernel<T>>,
+    pub is_galerkin: bool,
     pub chain: Chain,
     /// The rod's first quadrature point among the system's.
     pub first_point: usize,
@@ -70,8 +71,10 @@ impl<T: Real> Mesh<T> {
         let rule = gauss_legendre(rod.quadrature.points(degree), degree);
         let rigid = Rigid::new(Strain::entries(&rod.rigid), &rule, degree);
         let multipliers = rigid.count().div_ceil(6);
+        let (kernel, is_galerkin) = rod.chosen_kernel();
         let mut mesh = Self {
-            kernel: rod.chosen_formulation().0,
+            kernel,
+            is_galerkin,
             chain: Chain { first_node: 0, elements, degree, first_multiplier: 0, multipliers },
             first_point: 0,
             boundaries,
@@ -245,15 +248,19 @@ impl<T: Real> Mesh<T> {
             .enumerate()
             .for_each(|(k, stress)| *stress = self.response.rigid.stress(k, multipliers));
         if self.is_damped(nodal) {
-            // The true rate of the discrete strains, which no rigid motion has.
-            let mut moving = [Pose::<Dual<T>>::identity(); NODES];
-            moving
-                .iter_mut()
-                .zip(self.chain.nodes(e))
-                .for_each(|(pose, node)| *pose = nodal.poses[node].moving(&nodal.velocities[node]));
-            self.kernel.strain_rates(&self.rule, &moving[..=self.chain.degree], &mut |k, strain| {
+            self.strain_rates(e, nodal, &mut |k, strain| {
                 stresses[k] += self.response.viscous(e * self.rule.len() + k, &strain.map(|x| x.eps));
             });
         }
+    }
+
+    /// Calls `each` with the strain at every point of an element, and its true rate, which no rigid motion has.
+    pub fn strain_rates(&self, e: usize, nodal: &Nodal<T>, each: &mut dyn FnMut(usize, &Vector6<Dual<T>>)) {
+        let mut moving = [Pose::<Dual<T>>::identity(); NODES];
+        moving
+            .iter_mut()
+            .zip(self.chain.nodes(e))
+            .for_each(|(pose, node)| *pose = nodal.poses[node].moving(&nodal.velocities[node]));
+        self.kernel.strain_rates(&self.rule, &moving[..=self.chain.degree], each);
     }
 }

@@ -6,6 +6,7 @@ use nalgebra::{Matrix3, Vector6};
 use num_dual::Dual64;
 
 use super::Mesh;
+use super::rigid::RigidRows;
 use crate::element::{Element, Inertia, Rates};
 use crate::limits::NODES;
 use crate::linear::Block;
@@ -177,7 +178,7 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
                 match &mut general {
                     None => *gradient = mesh.response.linear(e * points + k, strain),
                     Some(general) => {
-                        general.record(mesh, k, j, strain);
+                        general.rows.record(mesh, k, j, strain);
                         let viscous = motion.map(|(velocities, rates)| {
                             rate_gradient(strain, gradient, &velocities[j], &rates.velocity(j))
                         });
@@ -203,7 +204,7 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
             );
         }
         if let Some(general) = &general {
-            general.add_constraints(mesh, e, &nodal, blocks);
+            general.rows.add(mesh, [(1.0, &nodal.poses[mesh.chain.nodes(e)])].into_iter(), blocks);
         }
     }
 }
@@ -222,14 +223,13 @@ fn rate_gradient(gradient: &Block, rate: &Block, velocity: &Vector6<f64>, by_unk
 struct General {
     /// A nonlinear law's tangent at each point.
     laws: [Block; POINTS],
-    /// The constraints' rows, by block of multipliers and then by node.
-    rows: [[Block; NODES]; NODES],
+    rows: RigidRows,
 }
 
 impl Default for General {
     #[inline(never)]
     fn default() -> Self {
-        Self { laws: [Block::zeros(); POINTS], rows: [[Block::zeros(); NODES]; NODES] }
+        Self { laws: [Block::zeros(); POINTS], rows: RigidRows::default() }
     }
 }
 
@@ -246,7 +246,7 @@ impl General {
     ) {
         let poses = &nodal.poses[mesh.chain.nodes(e)];
         let n = poses.len();
-        self.rows[..mesh.chain.multipliers].iter_mut().for_each(|row| row[..n].fill(Block::zeros()));
+        self.rows.clear(mesh);
         if let Some(law) = &mesh.response.law {
             let first = e * mesh.rule.len();
             mesh.kernel.strains(&mesh.rule, poses, &mut |k, strain| {
@@ -259,14 +259,6 @@ impl General {
             mesh.kernel.gradient_rates(&mesh.rule, &moving[..n], &mut |k, j, gradient| {
                 gradients[k * n + j] = gradient.map(|x| x.eps)
             });
-        }
-    }
-
-    #[inline(never)]
-    fn record<T: Real>(&mut self, mesh: &Mesh<T>, k: usize, j: usize, strain: &Block) {
-        for (i, entry, share) in mesh.response.rigid.shares(k) {
-            let mut row = self.rows[i / 6][j].row_mut(i % 6);
-            row += strain.row(entry) * (share * mesh.rule[k].weight);
         }
     }
 
@@ -285,34 +277,6 @@ impl General {
         match rate.zip(response.damping) {
             Some((rate, time)) => elastic + response.linear(point, &rate) * time.value(),
             None => elastic,
-        }
-    }
-
-    /// Spreads the nodes' blocks out to make room for the multipliers', and fills those.
-    #[inline(never)]
-    fn add_constraints<T: Real>(&self, mesh: &Mesh<T>, e: usize, nodal: &Nodal<T>, blocks: &mut [Block]) {
-        let (n, size, rigid) = (mesh.chain.degree + 1, mesh.chain.size(), &mesh.response.rigid);
-        if size == n {
-            return;
-        }
-        for i in (0..n).rev() {
-            blocks.copy_within(i * n..(i + 1) * n, i * size);
-            blocks[i * size + n..(i + 1) * size].fill(Block::zeros());
-        }
-        for (row, own) in blocks[n * size..].chunks_exact_mut(size).zip(&self.rows) {
-            row[..n].copy_from_slice(&own[..n]);
-        }
-        // The forces are linear in the stresses, so a unit multiplier gives its column.
-        for m in 0..rigid.count() {
-            let (mut unit, mut forces) = ([Vector6::zeros(); NODES], [Vector6::zeros(); NODES]);
-            unit[m / 6][m % 6] = T::one();
-            mesh.kernel.stress_forces(
-                &mesh.rule,
-                &nodal.poses[mesh.chain.nodes(e)],
-                &|k| rigid.stress(k, &unit),
-                &mut forces[..n],
-            );
-            (0..n).for_each(|i| blocks[i * size + n + m / 6].set_column(m % 6, &-values(&forces[i])));
         }
     }
 }

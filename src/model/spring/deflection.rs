@@ -23,7 +23,7 @@ pub(super) enum Measure {
 }
 
 /// A measure's value e, and its gradient G. A single number stands in x.
-pub(super) struct Deflection<S> {
+pub(crate) struct Deflection<S> {
     pub value: Vector3<S>,
     /// By each point's six unknowns: ė = G·u, and a stress s puts −Gᵀ·s on the point.
     pub gradient: [Matrix3x6<S>; 2],

@@ -100,7 +100,7 @@ impl<T: Real> Fitted<T> {
     }
 
     /// With the value counted from rest.
-    fn deflection<S: Real>(&self, points: &[Motion<S>]) -> Deflection<S> {
+    pub fn deflection<S: Real>(&self, points: &[Motion<S>]) -> Deflection<S> {
         let frames = self.frames.map(|frame| frame.map(S::lift));
         let Deflection { value, gradient } =
             self.measure.deflection([points[0].pose, points[1].pose], frames);

@@ -5,6 +5,7 @@ use nalgebra::{Vector3, Vector6};
 use super::loads::Call;
 use super::{Assembly, Configuration, Tangent};
 use crate::element::inertia;
+use crate::limits::NODES;
 use crate::linear::block::subtract_vector;
 use crate::linear::lanes::{Lanes, Portable, with_lanes};
 use crate::linear::{Block, BlockMatrix};
@@ -19,11 +20,13 @@ pub(crate) struct Forces<T: Real> {
     /// The true stress at each quadrature point, from the last residual.
     pub stresses: Vec<Vector6<f64>>,
     /// For each rod, ∂stress/∂node from the last tangent.
-    gradients: Vec<Vec<Block>>,
+    pub(super) gradients: Vec<Vec<Block>>,
     /// The force on the last node of each run of elements.
     shared: Vec<Vector6<T>>,
-    values: Call<T>,
-    jets: Call<Jet<T>>,
+    /// For the terms of a path's tangent.
+    pub(super) spare: Option<BlockMatrix>,
+    pub(super) values: Call<T>,
+    pub(super) jets: Call<Jet<T>>,
 }
 
 impl<T: Real> Forces<T> {
@@ -35,6 +38,7 @@ impl<T: Real> Forces<T> {
             stresses: system.initial.stresses.clone(),
             gradients: system.rods.iter().map(gradients).collect(),
             shared: Vec::new(),
+            spare: None,
             values: Call::new(),
             jets: Call::new(),
         }
@@ -67,13 +71,20 @@ impl<T: Real> Assembly<T> {
                 .for_each(|(run, last)| own[run.end * chain.degree] += last);
         }
         nodes.fill(Vector6::zeros());
-        for (i, body) in self.bodies.iter().enumerate().filter(|_| nodal.is_moving()) {
-            let node = self.body_part(i).nodes.clone();
-            let (u, acceleration) = (&at.velocities[node.clone()], &at.accelerations[node]);
-            inertia::forces(&self.body_rule, &[body.inertia], u, acceleration, &mut nodes[i..=i]);
+        if nodal.is_moving() {
+            self.add_body_forces(at, &mut forces.residual);
         }
         self.add_loads(at, &mut forces.values, &mut forces.residual);
         self.add_joint_forces(at, &mut forces.residual);
+    }
+
+    /// Adds the bodies' inertial forces.
+    pub(super) fn add_body_forces(&self, at: &Configuration<T>, forces: &mut [Vector6<T>]) {
+        for (i, body) in self.bodies.iter().enumerate() {
+            let node = self.body_part(i).nodes.clone();
+            let (u, acceleration) = (&at.velocities[node.clone()], &at.accelerations[node.clone()]);
+            inertia::forces(&self.body_rule, &[body.inertia], u, acceleration, &mut forces[node]);
+        }
     }
 
     /// The residual's derivative by t, at fixed unknowns.
@@ -103,16 +114,26 @@ impl<T: Real> Assembly<T> {
             });
             parallel::for_each(chain.elements, jobs, |job| mesh.kernel.tangent(mesh, job));
         }
+        self.set_body_tangents(at, &tangent, matrix);
+        self.set_joint_tangents(at, &tangent, matrix);
+        self.add_load_tangents(&mut self.loads.iter(), at, &tangent, &mut forces.jets, matrix);
+    }
+
+    pub(super) fn set_body_tangents(
+        &self,
+        at: &Configuration<T>,
+        tangent: &Tangent,
+        matrix: &mut BlockMatrix,
+    ) {
         for (i, body) in self.bodies.iter().enumerate() {
             let blocks = matrix.patch_mut(i);
             blocks.fill(Block::zeros());
             let mut velocity = [Vector6::zeros()];
-            if let Some(rates) = tangent.inertial(&nodal, self.body_part(i).nodes.clone(), &mut velocity) {
+            if let Some(rates) = tangent.inertial(&at.nodal(), self.body_part(i).nodes.clone(), &mut velocity)
+            {
                 inertia::tangent(&self.body_rule, &[body.inertia.map(T::value)], &velocity, &rates, blocks);
             }
         }
-        self.set_joint_tangents(at, &tangent, matrix);
-        self.add_load_tangents(&self.loads, at, &tangent, &mut forces.jets, matrix);
     }
 
     /// The mixed iteration: the stresses of the last residual, linearised along an increment.
@@ -206,7 +227,13 @@ impl<T: Real> Assembly<T> {
     pub fn subtract_mass_image(&self, x: &[Vector6<T>], image: &mut [Vector6<T>]) {
         for mesh in &self.rods {
             add_by_element(mesh, image, &|e, own| {
-                mesh.kernel.mass_forces(&mesh.full_rule, mesh.inertia(e), &x[mesh.chain.nodes(e)], own)
+                let rest = &[Vector6::zeros(); NODES][..own.len()];
+                mesh.kernel.inertial_forces(
+                    &mesh.full_rule,
+                    mesh.inertia(e),
+                    [rest, &x[mesh.chain.nodes(e)]],
+                    own,
+                )
             });
         }
         for (i, body) in self.bodies.iter().enumerate() {

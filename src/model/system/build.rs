@@ -205,17 +205,18 @@ impl<T: Real> Assembly<T> {
     }
 
     /// The site of a joint or a point load, where the stresses may jump.
-    fn loaded_site(&mut self, point: Point) -> Result<Site> {
-        let site = self.site(point)?;
+    fn loaded_site(&mut self, point: Point, is_structural: bool) -> Result<Site> {
+        let mut site = self.site(point)?;
         if let Some(mesh) = site.part.and_then(|part| self.rods.get_mut(part)) {
             mesh.add_break(site.xi);
+            site.is_exact = is_structural && mesh.is_galerkin && site.basis.is_some();
         }
         Ok(site)
     }
 
     fn link(&mut self, joint: &JointEntry<T>, unknown: usize) -> Result<Link<T>> {
         require(joint.points[0] != joint.points[1], "between", || "joins a point to itself".into())?;
-        let [a, b] = joint.points.map(|point| self.loaded_site(point));
+        let [a, b] = joint.points.map(|point| self.loaded_site(point, true));
         let sites = [a?, b?];
         let [a, b] = sites.each_ref().map(|site| self.pose(site, &self.initial.poses));
         let on_first = matches!(joint.points, [_, Point::Ground] | [Point::Rod(..), Point::Body(_)]);
@@ -237,7 +238,10 @@ impl<T: Real> Assembly<T> {
                 require(points.iter().any(|&point| point != Point::Ground), "at", || {
                     "a load on the ground moves nothing".into()
                 })?;
-                applied.sites = points.iter().map(|&point| self.loaded_site(point)).collect::<Result<_>>()?;
+                applied.sites = points
+                    .iter()
+                    .map(|&point| self.loaded_site(point, load.spring().is_some()))
+                    .collect::<Result<_>>()?;
                 if load.follows_pose || load.follows_velocity {
                     applied.patch = Some(patches.len());
                     patches.push(applied.sites.iter().flat_map(|site| site.nodes.clone()).collect());

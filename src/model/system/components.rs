@@ -128,6 +128,16 @@ impl<T: Real> Assembly<T> {
         })
     }
 
+    /// How far a part's material lies from its axis or its centre.
+    pub fn gyration(&self, part: usize) -> f64 {
+        let Some(mesh) = self.rods.get(part) else {
+            let inertia = &self.bodies[part - self.rods.len()].inertia;
+            return (inertia.tensor.trace() / inertia.mass).value().sqrt();
+        };
+        let stiffness = values((mesh.section)(mesh.place(0, 0.5)).stiffness()).diagonal();
+        (stiffness.a.min(stiffness.b) / stiffness.x).sqrt().min(self.parts[part].length)
+    }
+
     /// The stiffness of a leg's nodes against stretch or shear, with the round-off of each taken as independent.
     pub fn stretching(&self, leg: usize) -> f64 {
         let (response, degree) = (&self.rods[leg].response, self.rods[leg].chain.degree as f64);

@@ -1,15 +1,18 @@
 //! The constraints' share of the equations.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use nalgebra::Vector6;
 
-use super::site::{Rows, Site, moving};
+use super::rows::Rows;
+use super::site::{Site, moving};
 use super::{Assembly, Configuration, Tangent};
 use crate::limits::NODES;
 use crate::linear::{Block, BlockMatrix};
 use crate::math::{Pose, Real};
 use crate::model::constraint::{AnyConstraint, Closure, ClosureJacobian};
+use crate::model::{History, Joint};
 
 /// A constraint between two sites.
 pub(super) struct Link<T: Real> {
@@ -25,6 +28,15 @@ pub(super) struct Link<T: Real> {
 impl<T: Real> Link<T> {
     pub fn unknowns(&self) -> Vec<usize> {
         self.sites.iter().flat_map(|site| site.nodes.clone()).chain([self.unknown]).collect()
+    }
+
+    fn built_in(&self) -> Option<&Joint<T>> {
+        (self.constraint.as_ref() as &dyn Any).downcast_ref()
+    }
+
+    /// Whether it may do work.
+    pub fn may_be_driven(&self) -> bool {
+        self.built_in().is_none_or(|joint| joint.histories().next().is_some())
     }
 }
 
@@ -55,13 +67,40 @@ impl<T: Real> Assembly<T> {
 
     pub(super) fn add_joint_forces(&self, at: &Configuration<T>, residual: &mut [Vector6<T>]) {
         for link in &self.joints {
-            let reaction = self.reaction(link, at);
-            link.sites
-                .iter()
-                .zip(&reaction.gradient)
-                .for_each(|(site, gradient)| site.apply(&-gradient, residual));
-            residual[link.unknown] = -reaction.gap;
+            residual[link.unknown] = -self.add_reaction(link, at, 1.0, residual);
         }
+    }
+
+    /// Adds a multiple of a joint's reaction to the nodes' forces, and returns its gap.
+    pub(super) fn add_reaction(
+        &self,
+        link: &Link<T>,
+        at: &Configuration<T>,
+        factor: f64,
+        forces: &mut [Vector6<T>],
+    ) -> Vector6<T> {
+        let reaction = self.reaction(link, at);
+        for (site, gradient) in link.sites.iter().zip(&reaction.gradient) {
+            self.exert(site, &at.poses, &gradient.map(|x| x * -factor), forces);
+        }
+        reaction.gap
+    }
+
+    /// Those that drive the built-in joints.
+    pub fn drive_histories(&self) -> impl Iterator<Item = &History> {
+        self.joints.iter().filter_map(Link::built_in).flat_map(Joint::histories)
+    }
+
+    /// The step from `time` in which a built-in joint is turned by half a radian.
+    pub fn turning_step(&self, time: f64) -> f64 {
+        let steps = self.joints.iter().filter_map(Link::built_in).map(|joint| joint.turning_step(time));
+        steps.fold(f64::INFINITY, f64::min)
+    }
+
+    /// How far the other constraints let a step from `time` go.
+    pub fn plugged_in_step(&self, time: f64) -> f64 {
+        let others = self.joints.iter().filter(|link| link.built_in().is_none());
+        others.map(|link| link.constraint.longest_step(time)).fold(f64::INFINITY, f64::min)
     }
 
     pub(super) fn add_joint_rates(&self, at: &Configuration<T>, rates: &mut [Vector6<f64>]) {
@@ -91,6 +130,8 @@ impl<T: Real> Assembly<T> {
         for (index, link) in self.joints.iter().enumerate() {
             let last = link.sites.iter().map(|site| site.nodes.len()).sum();
             let mut rows = Rows {
+                system: self,
+                poses: &at.poses,
                 blocks: matrix.patch_mut(self.bodies.len() + index),
                 stride: last + 1,
                 sites: &link.sites,
@@ -99,6 +140,9 @@ impl<T: Real> Assembly<T> {
             for (side, site) in link.sites.iter().enumerate().filter(|(_, site)| site.part.is_some()) {
                 let (jacobian, first) = (self.reaction_jacobian(link, at, side), rows.first(side));
                 rows.add(side, last, &jacobian.gap.transpose());
+                if site.is_exact && tangent.stresses.is_some() {
+                    rows.add_leverage(side, &-self.reaction(link, at).gradient[side]);
+                }
                 self.chain_rule(site, &at.poses, &mut |j, by_node| {
                     rows.blocks[last * rows.stride + first + j] = by_node(&jacobian.gap);
                     if tangent.stresses.is_some() {

@@ -2,7 +2,8 @@
 
 use nalgebra::{Vector3, Vector6};
 
-use super::site::{Rows, Site};
+use super::rows::Rows;
+use super::site::Site;
 use super::{Assembly, Clock, Configuration, Tangent};
 use crate::linear::{Block, BlockMatrix};
 use crate::math::jet::{Jet, jacobian};
@@ -66,7 +67,7 @@ impl<T: Real> Assembly<T> {
             let mesh = &self.rods[leg];
             for (point, &length) in mesh.full_rule.iter().zip(mesh.lengths(e)) {
                 let (nodes, xi) = (mesh.chain.nodes(e), mesh.place(e, point.basis.at()));
-                each(&[Site { part: Some(leg), nodes, basis: Some(point.basis.clone()), xi }], length, index);
+                each(&[Site::inside(leg, nodes, point.basis.clone(), xi)], length, index);
             }
         }
     }
@@ -93,19 +94,35 @@ impl<T: Real> Assembly<T> {
         self.for_each_place(load, &mut |sites, length, _| {
             call.prepare(self, &load.entry, sites, at);
             load.entry.load.values(at.clock.time.into(), &call.motions, &mut call.wrenches);
-            sites
-                .iter()
-                .zip(&call.wrenches)
-                .for_each(|(site, wrench)| site.apply(&(wrench.to_vector() * (length * factor)), forces));
+            sites.iter().zip(&call.wrenches).for_each(|(site, wrench)| {
+                self.exert(site, &at.poses, &(wrench.to_vector() * (length * factor)), forces)
+            });
         });
     }
 
     pub(super) fn add_loads(&self, at: &Configuration<T>, call: &mut Call<T>, forces: &mut [Vector6<T>]) {
-        for (node, mass, factor) in self.weights(&at.clock, at.clock.time) {
-            forces[node] += stack(&(self.gravity.0 * T::from(factor) * mass), &Vector3::zeros());
+        self.add_weights(&at.clock, 1.0, forces);
+        self.add_scheduled(&mut self.loads.iter(), at, 1.0, call, forces);
+    }
+
+    /// Adds a share of the weights.
+    pub(super) fn add_weights(&self, clock: &Clock, share: f64, forces: &mut [Vector6<T>]) {
+        for (node, mass, factor) in self.weights(clock, clock.time) {
+            forces[node] += stack(&(self.gravity.0 * T::from(share * factor) * mass), &Vector3::zeros());
         }
-        for load in &self.loads {
-            let factor = load.entry.schedule.factor(&at.clock, at.clock.time);
+    }
+
+    /// Adds a share of these loads, as their schedules have them.
+    pub(super) fn add_scheduled(
+        &self,
+        loads: &mut dyn Iterator<Item = &Applied<T>>,
+        at: &Configuration<T>,
+        share: f64,
+        call: &mut Call<T>,
+        forces: &mut [Vector6<T>],
+    ) {
+        for load in loads {
+            let factor = share * load.entry.schedule.factor(&at.clock, at.clock.time);
             if factor != 0.0 {
                 self.add_load(load, at, factor, call, forces);
             }
@@ -139,7 +156,7 @@ impl<T: Real> Assembly<T> {
     /// Sets the point loads' patches, and adds to the elements under line loads.
     pub(super) fn add_load_tangents(
         &self,
-        loads: &[Applied<T>],
+        loads: &mut dyn Iterator<Item = &Applied<T>>,
         at: &Configuration<T>,
         tangent: &Tangent,
         call: &mut Call<Jet<T>>,
@@ -161,7 +178,13 @@ impl<T: Real> Assembly<T> {
                 continue;
             }
             self.for_each_place(load, &mut |sites, length, element| {
-                let mut rows = Rows { blocks: &mut blocks[element * stride * stride..], stride, sites };
+                let mut rows = Rows {
+                    system: self,
+                    poses: &at.poses,
+                    blocks: &mut blocks[element * stride * stride..],
+                    stride,
+                    sites,
+                };
                 call.prepare(self, entry, sites, at);
                 let derivative = |wrench: &Wrench<Jet<T>>| {
                     values(&jacobian(&wrench.to_vector())) * (-factor * length.value())
@@ -172,6 +195,9 @@ impl<T: Real> Assembly<T> {
                         call.motions[b].pose = still.pose.map(|x| x.re).varied();
                         call.clear();
                         entry.load.jets(at.clock.time.into(), &call.motions, &mut call.wrenches);
+                        if site.is_exact {
+                            rows.add_leverage(b, &call.wrenches[b].to_vector().map(|x| x.re * factor));
+                        }
                         self.chain_rule(site, &at.poses, &mut |j, by_node| {
                             call.wrenches.iter().enumerate().for_each(|(a, wrench)| {
                                 rows.add(a, first + j, &by_node(&derivative(wrench)))

@@ -10,6 +10,7 @@ mod components;
 mod configuration;
 mod diagnosis;
 mod echelon;
+mod exchange;
 #[cfg(feature = "io")]
 pub(crate) mod fixtures;
 mod groups;
@@ -17,7 +18,10 @@ mod joints;
 mod load_stiffness;
 mod loads;
 mod mobility;
+mod path;
+mod path_tangent;
 mod remesh;
+mod rows;
 mod site;
 mod springs;
 mod state;
@@ -32,14 +36,16 @@ pub(crate) use assembly::Forces;
 pub(crate) use components::Component;
 pub(crate) use configuration::Configuration;
 pub(crate) use diagnosis::Kink;
+pub(crate) use exchange::{Dampers, Exerted};
 pub(crate) use mobility::Freedom;
+pub(crate) use path::Path;
 pub use springs::SpringState;
 pub use state::{Energies, Momenta, Reaction, State, Station};
 
 pub(crate) use super::history::Clock;
 use super::rod::Mesh;
 pub(crate) use super::rod::Tangent;
-use super::{Body, BodyId, JointId, Model, Parametrization, RodId, Schedule, Solid};
+use super::{Body, BodyId, History, JointId, Model, Parametrization, RodId, Schedule, Solid};
 use crate::element::Section;
 use crate::error::{Error, Result};
 use crate::linear::Pattern;
@@ -140,7 +146,12 @@ impl<T: Real> Assembly<T> {
     }
 
     pub fn has_load_histories(&self) -> bool {
-        self.schedules().any(Schedule::has_history)
+        self.load_histories().next().is_some()
+    }
+
+    /// Those of the loads and of gravity.
+    pub fn load_histories(&self) -> impl Iterator<Item = &History> {
+        self.schedules().filter_map(Schedule::own_history)
     }
 
     fn schedules(&self) -> impl Iterator<Item = &Schedule> {

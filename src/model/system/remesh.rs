@@ -40,8 +40,19 @@ impl<T: Real> System<T> {
         if has_changed { model.build() } else { Ok(self.clone()) }
     }
 
+    /// With the elements for dynamics on the rods that state no mesh.
+    pub(crate) fn for_motion(&self) -> Result<Self> {
+        let is_ready = self.0.model.rods.iter().all(|(_, rod)| rod.is_moving || !rod.is_mesh_open());
+        if is_ready { Ok(self.clone()) } else { self.rebuilt(|_, rod| rod.moving()) }
+    }
+
     /// With a mesh to start refining from, on each rod that states none and has none yet.
     pub(crate) fn refinable(&self) -> Result<Self> {
+        self.refinable_below(1)
+    }
+
+    /// The same with this many times fewer elements, where the shape and the landmarks allow.
+    pub(crate) fn refinable_below(&self, thinning: usize) -> Result<Self> {
         let (system, landmarks) = (&self.0, self.0.model.landmarks());
         self.divided(|id| {
             let (mut rod, legs) = (system.model.rods[id.0].1.clone(), system.legs[id.0].clone());
@@ -56,10 +67,26 @@ impl<T: Real> System<T> {
             let least = share.clamp(2, FIRST_ELEMENTS) * times;
             let elements = least.max(division::elements_for_turning(&rod.shape, rod.chosen_degree()));
             Some(Division {
-                boundaries: rod.following(division::between(&landmarks[id.0], elements)),
+                boundaries: rod.following(division::between(&landmarks[id.0], elements.div_ceil(thinning))),
                 is_refinable: true,
             })
         })
+    }
+
+    /// With each element cut into `parts`, on the rods that state no mesh.
+    pub(crate) fn cut(&self, parts: usize) -> Result<Self> {
+        self.divided(|rod| {
+            let own = self.0.division(rod)?;
+            Some(Division { boundaries: division::places(&own.boundaries, parts), ..own })
+        })
+    }
+
+    /// With each element of every rod halved.
+    pub(crate) fn halved(&self) -> Result<Self> {
+        let stated = |_, rod: Rod<T>| {
+            if rod.is_mesh_open() { rod } else { rod.clone().elements(2 * rod.chosen_elements()) }
+        };
+        self.cut(2)?.rebuilt(stated)
     }
 
     /// With the equal elements that format 1 of saved states took for granted.

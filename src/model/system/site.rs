@@ -1,19 +1,19 @@
 //! A point of the model, in terms of nodes.
 //!
 //! Inside an element its pose comes from the interpolation, while the test functions give its
-//! velocity and spread its forces, as everywhere in a Petrov–Galerkin rod.
+//! velocity and spread its forces, as everywhere in a Petrov–Galerkin rod. But a joint or a spring on a Galerkin
+//! rod acts through the pose's own gradient, or it would make energy.
 
 use std::ops::Range;
 
-use nalgebra::{Matrix6, Vector6};
+use nalgebra::Vector6;
 use num_dual::Dual2;
 
 use super::{Assembly, Configuration, foreign};
 use crate::element::inertia::{spread, weighted};
 use crate::error::{Result, require};
 use crate::limits::NODES;
-use crate::linear::Block;
-use crate::math::{Basis, Pose, Real, so3, split, values};
+use crate::math::{Basis, Pose, Real, so3, split};
 use crate::model::rod::ON_NODE;
 use crate::model::{Point, RodId};
 
@@ -26,11 +26,17 @@ pub(super) struct Site {
     /// Inside an element.
     pub basis: Option<Basis>,
     pub xi: f64,
+    /// Whether its forces reach the nodes through the gradient of its pose.
+    pub is_exact: bool,
 }
 
 impl Site {
     fn on_node(part: usize, node: usize, xi: f64) -> Self {
-        Self { part: Some(part), nodes: node..node + 1, basis: None, xi }
+        Self { part: Some(part), nodes: node..node + 1, basis: None, xi, is_exact: false }
+    }
+
+    pub fn inside(leg: usize, nodes: Range<usize>, basis: Basis, xi: f64) -> Self {
+        Self { part: Some(leg), nodes, basis: Some(basis), xi, is_exact: false }
     }
 
     pub fn weights(&self) -> &[f64] {
@@ -41,37 +47,11 @@ impl Site {
         weighted(self.weights(), &configuration.velocities[self.nodes.clone()])
     }
 
-    /// Adds a force at the point to the nodes' forces.
+    /// Adds a force at the point to the nodes' forces, through the test functions.
     pub fn apply<T: Real>(&self, force: &Vector6<T>, forces: &mut [Vector6<T>]) {
         spread(self.weights(), force, &mut forces[self.nodes.clone()]);
     }
 }
-
-/// The rows of a dense matrix that belong to the nodes of some sites, one site after another.
-pub(super) struct Rows<'a> {
-    pub blocks: &'a mut [Block],
-    /// The blocks in a row.
-    pub stride: usize,
-    pub sites: &'a [Site],
-}
-
-impl Rows<'_> {
-    /// The place of a site's first node among the rows.
-    pub fn first(&self, site: usize) -> usize {
-        self.sites[..site].iter().map(|site| site.nodes.len()).sum()
-    }
-
-    /// Adds the derivative of a site's force to a column of blocks.
-    pub fn add(&mut self, site: usize, column: usize, block: &Block) {
-        let first = self.first(site);
-        for (i, &weight) in self.sites[site].weights().iter().enumerate() {
-            self.blocks[(first + i) * self.stride + column] += block * weight;
-        }
-    }
-}
-
-/// Turns a derivative by a site's unknowns into one by a node's.
-type ByNode<'a> = &'a dyn Fn(&Block) -> Block;
 
 /// A node's pose with its first two time derivatives.
 pub(super) fn moving<T: Real>(at: &Configuration<T>, node: usize) -> Pose<Dual2<T>> {
@@ -95,7 +75,7 @@ impl<T: Real> Assembly<T> {
 
     pub(super) fn site(&self, point: Point) -> Result<Site> {
         match point {
-            Point::Ground => Ok(Site { part: None, nodes: 0..0, basis: None, xi: 0.0 }),
+            Point::Ground => Ok(Site { part: None, nodes: 0..0, basis: None, xi: 0.0, is_exact: false }),
             Point::Body(body) => {
                 let part = self.rods.len() + body.0;
                 Ok(Site::on_node(part, self.parts.get(part).ok_or_else(|| foreign("body"))?.nodes.start, 0.0))
@@ -113,7 +93,7 @@ impl<T: Real> Assembly<T> {
         if (position - position.round()).abs() < slack {
             Site::on_node(leg, nodes.start + position.round() as usize, xi)
         } else {
-            Site { part: Some(leg), nodes, basis: Some(Basis::new(mesh.chain.degree, at)), xi }
+            Site::inside(leg, nodes, Basis::new(mesh.chain.degree, at), xi)
         }
     }
 
@@ -161,19 +141,6 @@ impl<T: Real> Assembly<T> {
         match site.part.zip(site.basis.as_ref()) {
             Some((rod, basis)) => self.rods[rod].kernel.moving_pose(basis, &nodes[..site.nodes.len()]),
             None => nodes[0],
-        }
-    }
-
-    /// Calls `each` for every node of the site, with its place there.
-    pub(super) fn chain_rule(&self, site: &Site, poses: &[Pose<T>], each: &mut dyn FnMut(usize, ByNode)) {
-        match (site.part, &site.basis) {
-            (None, _) => {}
-            (_, None) => each(0, &|block| *block),
-            (Some(rod), Some(basis)) => {
-                let mut jacobians = [Matrix6::zeros(); NODES];
-                self.rods[rod].kernel.pose_jacobians(basis, &poses[site.nodes.clone()], &mut jacobians);
-                (0..site.nodes.len()).for_each(|j| each(j, &|block| block * values(&jacobians[j])));
-            }
         }
     }
 }

@@ -40,6 +40,15 @@ impl<T: Real> LoadEntry<T> {
     }
 }
 
+impl<T: Real> Applied<T> {
+    /// Its spring, with a stress that stays as it is.
+    pub(super) fn stressed(&self, spring: &Fitted<T>, stress: Vector3<T>) -> Self {
+        let load = Arc::new(Stressed { spring: *spring, stress });
+        let entry = LoadEntry { load, follows_velocity: false, ..self.entry.clone() };
+        Self { entry, sites: self.sites.clone(), patch: self.patch, legs: 0..0 }
+    }
+}
+
 impl<T: Real> Assembly<T> {
     /// The load, with a spring's ends fixed to where its points start.
     pub(super) fn fitted(&self, load: &LoadEntry<T>) -> Result<LoadEntry<T>> {
@@ -49,21 +58,30 @@ impl<T: Real> Assembly<T> {
         Ok(LoadEntry { load: Arc::new(spring.fit([a?, b?], self.longest_part())?), ..load.clone() })
     }
 
-    fn springs(&self) -> impl Iterator<Item = (&Applied<T>, &Fitted<T>)> {
+    pub(super) fn springs(&self) -> impl Iterator<Item = (&Applied<T>, &Fitted<T>)> {
         self.loads.iter().filter_map(|load| Some((load, load.entry.spring()?)))
     }
 
-    fn motions(&self, sites: &[Site], at: &Configuration<T>) -> Vec<Motion<T>> {
+    pub(super) fn motions(&self, sites: &[Site], at: &Configuration<T>) -> Vec<Motion<T>> {
         sites
             .iter()
             .map(|site| Motion::new(self.pose(site, &at.poses), &site.velocity(at), site.xi))
             .collect()
     }
 
-    /// What the passive loads store.
-    pub(super) fn stored_energy(&self, at: &Configuration<T>) -> T {
+    /// The loads that are no springs.
+    pub(super) fn other_loads(&self) -> impl Iterator<Item = &Applied<T>> {
+        self.loads.iter().filter(|load| load.entry.spring().is_none())
+    }
+
+    /// What the passive ones among these loads store.
+    pub(super) fn stored_energy(
+        &self,
+        loads: &mut dyn Iterator<Item = &Applied<T>>,
+        at: &Configuration<T>,
+    ) -> T {
         let mut sum = T::zero();
-        for load in self.loads.iter().filter(|load| load.entry.is_passive) {
+        for load in loads.filter(|load| load.entry.is_passive) {
             let factor = load.entry.schedule.factor(&at.clock, at.clock.time);
             self.for_each_place(load, &mut |sites, length, _| {
                 sum += load.entry.load.energy(&self.motions(sites, at)) * length * factor;
@@ -83,13 +101,16 @@ impl<T: Real> Assembly<T> {
         let stressed = |(load, spring): (&Applied<T>, &Fitted<T>)| {
             let moved =
                 [0, 1].map(|i| weighted(load.sites[i].weights(), &response[load.sites[i].nodes.clone()]));
-            let stress = -spring.stress_change(&self.motions(&load.sites, at), moved);
-            let entry =
-                LoadEntry { load: Arc::new(Stressed { spring: *spring, stress }), ..load.entry.clone() };
-            Applied { entry, sites: load.sites.clone(), patch: load.patch, legs: 0..0 }
+            load.stressed(spring, -spring.stress_change(&self.motions(&load.sites, at), moved))
         };
         let loads: Vec<_> = self.springs().map(stressed).collect();
-        self.add_load_tangents(&loads, at, &Tangent::stiffness(&at.stresses), &mut Call::new(), matrix);
+        self.add_load_tangents(
+            &mut loads.iter(),
+            at,
+            &Tangent::stiffness(&at.stresses),
+            &mut Call::new(),
+            matrix,
+        );
     }
 }
 

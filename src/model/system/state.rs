@@ -150,7 +150,7 @@ impl<T: Real> State<T> {
     /// The energies.
     pub fn energies(&self) -> Energies<T> {
         let (system, at) = (&self.system.0, &self.configuration);
-        let (mut strain, mut kinetic) = (system.stored_energy(at), T::zero());
+        let (mut strain, mut kinetic) = (system.stored_energy(&mut system.loads.iter(), at), T::zero());
         for mesh in &system.rods {
             for e in 0..mesh.chain.elements {
                 mesh.kernel.strains(&mesh.rule, &at.poses[mesh.chain.nodes(e)], &mut |k, scaled| {
@@ -159,10 +159,7 @@ impl<T: Real> State<T> {
             }
         }
         self.for_each_mass(|inertia, velocity, _| kinetic += inertia.times(velocity).dot(velocity) * 0.5);
-        let height = |(node, mass, factor): (usize, T, f64)| {
-            -system.gravity.0.dot(&at.poses[node].position) * mass * factor
-        };
-        Energies { strain, kinetic, gravity: system.weights(&at.clock, at.clock.time).map(height).sum() }
+        Energies { strain, kinetic, gravity: system.gravity_energy(at) }
     }
 
     /// The momenta.

@@ -2,43 +2,77 @@
 
 use std::sync::Arc;
 
-use nalgebra::{DMatrix, Vector3};
+use nalgebra::{DMatrix, Vector3, Vector6};
 
 use super::tangent::Sample;
-use super::{EXACT, Report, distance, interpolation as between};
+use super::{EXACT, Report, distance, interpolation as between, random};
 use crate::analysis::{Analysis, Matrices, Statics};
-use crate::element::{Element, PetrovGalerkin, Section};
+use crate::element::{Element, Galerkin, PetrovGalerkin, Section};
 use crate::error::Result;
-use crate::interpolation::Interpolation;
+use crate::interpolation::{Interpolation, Shared};
 use crate::linear::eigen::Noise;
-use crate::math::{Pose, max_abs};
+use crate::math::{Pose, gauss_legendre, max_abs};
 use crate::model::system::Forces;
 use crate::model::{Curve, Force, Formulation, History, Joint, Model, Moment, Point, Rod, RodId};
 
-/// Checks an interpolation inside the Petrov–Galerkin element: see [`element`].
+/// Checks an interpolation inside the Petrov–Galerkin and the Galerkin element: see [`element`].
 pub fn interpolation(name: &str, interpolation: impl Interpolation) -> Report {
-    shared_element("interpolation", name, &Arc::new(PetrovGalerkin(interpolation)))
+    shared_interpolation(name, &Arc::new(interpolation))
+}
+
+pub(crate) fn shared_interpolation(name: &str, interpolation: &Arc<impl Interpolation>) -> Report {
+    let mut report = Report::new("interpolation", name);
+    measure_element(&mut report, &Arc::new(PetrovGalerkin(Shared(interpolation.clone()))));
+    let galerkin = Arc::new(Galerkin(Shared(interpolation.clone())));
+    measure_element(&mut report, &galerkin);
+    measure_gradient(&mut report, &Formulation(galerkin, None));
+    report
 }
 
 /// Checks, at each of its lowest five degrees: nodal values, the strains against the derivative of
 /// the pose, objectivity, the linearisations against dual numbers and those against finite
 /// differences, a stress-free reference, exactly six rigid modes, and path independence.
 pub fn element(name: &str, element: impl Element) -> Report {
-    shared_element("element", name, &Arc::new(element))
+    shared_element(name, &Arc::new(element))
 }
 
-pub(crate) fn shared_element(kind: &str, name: &str, element: &Arc<impl Element>) -> Report {
-    let mut report = Report::new(kind, name);
-    measure(&mut report, &Formulation(element.clone()), &|sample| sample.linearise(&**element));
+pub(crate) fn shared_element(name: &str, element: &Arc<impl Element>) -> Report {
+    let mut report = Report::new("element", name);
+    measure_element(&mut report, element);
     report
+}
+
+fn measure_element(report: &mut Report, element: &Arc<impl Element>) {
+    measure(report, &Formulation(element.clone(), None), &|sample| sample.linearise(&**element));
+}
+
+/// The forces of a stress must be −Bᵀσ.
+fn measure_gradient(report: &mut Report, formulation: &Formulation) {
+    let mut noise = Noise::new(6);
+    for degree in formulation.degrees().take(5) {
+        let (rule, stress) = (gauss_legendre(degree, degree), random(&mut noise));
+        for nodes in between::states(degree, &mut noise) {
+            let mut forces = vec![Vector6::zeros(); nodes.len()];
+            formulation.0.stress_forces(&rule, &nodes, &|_| stress, &mut forces);
+            formulation.0.strain_gradients(&rule, &nodes, &mut |k, j, gradient| {
+                forces[j] += gradient.tr_mul(&stress) * rule[k].weight
+            });
+            report.measure(
+                "Galerkin forces are a gradient",
+                EXACT,
+                max_abs(forces.iter().flatten().copied()),
+            );
+        }
+    }
 }
 
 type Linearise<'a> = &'a dyn Fn(&Sample) -> [[Vec<nalgebra::Matrix6<f64>>; 3]; 2];
 
 fn measure(report: &mut Report, formulation: &Formulation, linearise: Linearise) {
     let mut noise = Noise::new(5);
-    report.measure("has a degree", 0.0, f64::from(u8::from(formulation.degrees().is_empty())));
-    report.findings.retain(|finding| !finding.passed());
+    if formulation.degrees().is_empty() {
+        report.measure("has a degree", 0.0, 1.0);
+    }
     for degree in formulation.degrees().take(5) {
         for nodes in between::states(degree, &mut noise) {
             between::measure(report, formulation, &nodes, &mut noise);

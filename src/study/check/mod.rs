@@ -12,8 +12,8 @@ use std::fmt;
 
 use nalgebra::{SMatrix, SVector};
 
-pub(crate) use element::shared_element;
 pub use element::{element, interpolation};
+pub(crate) use element::{shared_element, shared_interpolation};
 pub use integrator::integrator;
 pub(crate) use integrator::scheme;
 pub use orientation::orientation;

@@ -2,7 +2,7 @@
 
 use super::Experiment;
 use crate::analysis::integrator::{Scheme, TimeIntegrator};
-use crate::element::Quadrature;
+use crate::element::{Method, Quadrature};
 use crate::interpolation::Interpolation;
 use crate::model::{Formulation, Model, Parametrization, Rod};
 use crate::orientation::Orientation;
@@ -12,6 +12,7 @@ use crate::orientation::Orientation;
 pub struct Candidate {
     pub(super) name: String,
     formulation: Option<Formulation>,
+    method: Option<Method>,
     degree: Option<usize>,
     quadrature: Option<Quadrature>,
     parametrization: Option<Parametrization>,
@@ -24,6 +25,7 @@ impl Candidate {
         Self {
             name: name.into(),
             formulation: None,
+            method: None,
             degree: None,
             quadrature: None,
             parametrization: None,
@@ -41,6 +43,12 @@ impl Candidate {
     #[must_use]
     pub fn formulation(self, formulation: Formulation) -> Self {
         Self { formulation: Some(formulation), ..self }
+    }
+
+    /// Gives every rod this method.
+    #[must_use]
+    pub fn method(self, method: Method) -> Self {
+        Self { method: Some(method), ..self }
     }
 
     /// Gives every rod this degree.
@@ -84,7 +92,10 @@ impl Candidate {
             rod = rod
                 .formulation(formulation.clone())
                 .degree(formulation.nearest_degree(crate::model::rod::DEGREE));
+            // A whole element brings its own.
+            rod.method = rod.method.filter(|_| formulation.1.is_some());
         }
+        rod.method = self.method.or(rod.method);
         rod.quadrature = self.quadrature.unwrap_or(rod.quadrature);
         rod.parametrization = self.parametrization.clone().unwrap_or(rod.parametrization);
         let degree = self.degree.unwrap_or(rod.chosen_degree());

@@ -24,6 +24,7 @@ use crate::model::{Formulation, Model, Reference};
 const DEGREE: usize = 5;
 
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a comparison has only one")]
 enum Experiment {
     Static(Statics),
     Dynamic(Dynamics),
@@ -50,9 +51,9 @@ impl Comparison {
         Self::new(model, Experiment::Static(statics))
     }
 
-    /// Compares motions. The reference takes the same time steps, unless [`in_time`](Self::in_time).
+    /// Compares motions, with generalized-alpha if no integrator is stated. The reference takes the same time steps, unless [`in_time`](Self::in_time).
     pub fn dynamics(model: &Model, dynamics: Dynamics) -> Self {
-        Self::new(model, Experiment::Dynamic(dynamics))
+        Self::new(model, Experiment::Dynamic(dynamics.stated()))
     }
 
     fn new(model: &Model, problem: Experiment) -> Self {
@@ -219,7 +220,8 @@ impl Comparison {
                 .reference(Reference::Nodal);
             rod.degree(DEGREE).elements(intervals[id.0] / DEGREE)
         });
-        Ok(Trajectory::of(if self.is_in_time { model } else { &converged }, &problem, parts)?.0)
+        let own = model.map_rods(|_, rod| rod.clone().elements(rod.chosen_elements()));
+        Ok(Trajectory::of(if self.is_in_time { &own } else { &converged }, &problem, parts)?.0)
     }
 
     fn row(
@@ -263,7 +265,7 @@ impl Comparison {
                 * (rods().map(|(elements, degree)| elements.saturating_mul(degree) + 1).sum::<usize>()
                     + model.bodies.len()),
             step: if let Experiment::Dynamic(dynamics) = &problem {
-                Some(dynamics.step / parts as f64)
+                Some(dynamics.timing.step / parts as f64)
             } else {
                 None
             },

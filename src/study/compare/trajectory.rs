@@ -37,7 +37,7 @@ impl Trajectory {
         let (mut run, stride, last) = match problem {
             Experiment::Static(statics) => (statics.clone().unjudged().start(&system)?, usize::MAX, 0),
             Experiment::Dynamic(dynamics) => {
-                let steps = dynamics.steps() as usize;
+                let steps = dynamics.timing.steps() as usize;
                 (
                     dynamics.clone().divided(parts).start(&system)?,
                     parts * steps.div_ceil(TIMES),

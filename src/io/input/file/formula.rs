@@ -14,6 +14,7 @@ const MAX_WHOLE_POWER: f64 = 1e3;
 const FUNCTIONS: [&str; 13] =
     ["sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "exp", "ln", "sqrt", "abs", "min", "max"];
 
+#[derive(Clone)]
 pub(super) enum Formula {
     Number(f64),
     Variable,
@@ -82,7 +83,7 @@ fn power_of_zero<T: Real>(base: T, exponent: f64) -> T {
     T::from_parts(|i| if i == 0 { 0f64.powf(exponent) } else { derivative })
 }
 
-fn call<T: Real>(name: &str, a: T, b: T) -> T {
+pub(super) fn call<T: Real>(name: &str, a: T, b: T) -> T {
     match name {
         "sin" => a.sin(),
         "cos" => a.cos(),

@@ -1,5 +1,6 @@
 //! Model files: TOML, read into a model and an analysis.
 
+mod bounds;
 mod error;
 mod formula;
 mod lower;

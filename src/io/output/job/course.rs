@@ -9,10 +9,10 @@ use super::eigen::{self, Eigen, Solved};
 use super::error::{Cause, JobError};
 use super::outcome::{Outcome, Progress};
 use super::settings::Settings;
-use crate::analysis::{Analysis, Record, Run};
-use crate::error::{Error, Result};
+use crate::analysis::{Analysis, Dynamics, Record, Run};
+use crate::error::{Error, Result, require};
 use crate::io::input::file::Task;
-use crate::io::output::results::{Ending, Folder, OutputError, Saved, Writer};
+use crate::io::output::results::{Ending, Folder, OutputError, Saved, Verification, Writer};
 use crate::model::{State, System};
 
 /// A crash then loses little, and saving a large model still takes a small share of the time.
@@ -48,6 +48,15 @@ impl<'a> Course<'a> {
         let file = self.settings.file;
         if let Some(input) = Folder::new(&self.settings.folder).endangered(file.inputs()) {
             return Err(Cause::ReplacesInput(input.clone()).into());
+        }
+        if self.settings.verifies {
+            let is_dynamic = matches!(file.task(), Task::Dynamic(_));
+            let reason = || {
+                "only a dynamic run is verified on request; every other reports its `error_estimate`".into()
+            };
+            self.accepted(require(is_dynamic, "analysis.kind", reason))??;
+            let reason = || "verifying compares probes, so add at least one".into();
+            self.accepted(require(!file.lowered.probes.is_empty(), "probe", reason))??;
         }
         let system = self.watch.timed(|| file.build())?;
         self.settings.check_cancelled(0.0)?;
@@ -121,6 +130,9 @@ impl<'a> Course<'a> {
             self.step_to_end(&mut run, &mut writer)
         });
         let mut solved = Solved { state: run.state().clone(), record: run.record().clone(), eigen: None };
+        if let (Ok(()), Task::Dynamic(dynamics), true) = (&verdict, file.task(), self.settings.verifies) {
+            verdict = self.verify(dynamics, &solved, &mut writer);
+        }
         let mut unwritten = None;
         match (&mut verdict, file.task()) {
             (Ok(()), Task::Modes(_)) => match self.eigenvalues(&run.state().system().clone(), Some(run)) {
@@ -136,6 +148,21 @@ impl<'a> Course<'a> {
             _ => {}
         }
         self.conclude(writer, solved, verdict, unwritten)
+    }
+
+    /// Holds the probes of a run that has come to `solved` to those of a finer one.
+    fn verify(&mut self, dynamics: &Dynamics, solved: &Solved, writer: &mut Writer) -> Result<(), Cause> {
+        let mut verifier = writer.verifier(&solved.state)?;
+        let outcome = dynamics.start_finer(&solved.state, &solved.record).and_then(|mut run| {
+            run.cancel_on(self.settings.cancelled.clone());
+            while run.advance_with(&mut |state| verifier.pass(state))?.is_some() {
+                verifier.add(run.state());
+                (self.progress)(Progress::Verifying { share: run.progress() });
+            }
+            Ok(())
+        });
+        writer.verification = Some(Verification { failure: outcome.clone().err(), ..verifier.found });
+        if let Err(error @ Error::Interrupted { .. }) = outcome { Err(error.into()) } else { Ok(()) }
     }
 
     fn step_to_end(&mut self, run: &mut Run, writer: &mut Writer) -> Result<(), Cause> {
@@ -180,6 +207,7 @@ impl<'a> Course<'a> {
             has_converged: verdict.is_ok(),
             seconds: self.watch.seconds,
             warnings: writer.warnings(&record),
+            probe_errors: writer.verification.map(|own| own.errors).unwrap_or_default(),
             files: writer.folder.files(),
             folder: writer.folder.path,
             probes: writer.last.0.into_iter().zip(writer.last.1).collect(),

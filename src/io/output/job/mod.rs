@@ -38,7 +38,14 @@ impl<'a> Job<'a> {
     /// Touches nothing yet. The run makes the folder, and removes an earlier run's files from it.
     pub fn new(file: &'a ModelFile, folder: impl AsRef<Path>) -> Self {
         let folder = folder.as_ref().into();
-        Self(Settings { file, folder, saves: false, resumes: false, cancelled: Arc::default() })
+        Self(Settings {
+            file,
+            folder,
+            saves: false,
+            resumes: false,
+            verifies: false,
+            cancelled: Arc::default(),
+        })
     }
 
     /// Saves the state every minute and at the end. A run that is cancelled always saves it.
@@ -49,6 +56,12 @@ impl<'a> Job<'a> {
     /// Goes on from the state saved in the folder, and keeps saving.
     pub fn resume(self) -> Self {
         Self(Settings { saves: true, resumes: true, ..self.0 })
+    }
+
+    /// Repeats a dynamic run with half the step and twice the elements, and tells each probe's
+    /// [error](Outcome::probe_errors).
+    pub fn verify(self) -> Self {
+        Self(Settings { verifies: true, ..self.0 })
     }
 
     /// Makes the run stop, with all its files, once `flag` is set.

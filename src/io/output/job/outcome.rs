@@ -3,9 +3,10 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use crate::analysis::{BucklingMode, Mode, Record, percent};
+use crate::analysis::{BucklingMode, Mode, Record};
+use crate::error::percent;
 use crate::io::label::{printable, significant};
-use crate::io::output::results::Found;
+use crate::io::output::results::{Found, ProbeError};
 use crate::math::max_abs;
 use crate::model::State;
 
@@ -28,6 +29,12 @@ pub enum Progress<'a> {
     },
     /// The search for modes or buckling loads begins. Its length is not known.
     Eigenvalues,
+    /// The finer run that verifies a dynamic one has taken a step.
+    #[non_exhaustive]
+    Verifying {
+        /// The share of it that is done.
+        share: f64,
+    },
 }
 
 /// What a [`Job`](crate::io::Job) found and wrote. It prints as a summary of a few lines.
@@ -48,6 +55,8 @@ pub struct Outcome {
     pub warnings: Vec<String>,
     /// The last row of `probes.csv`: each column's name and value.
     pub probes: Vec<(String, f64)>,
+    /// What [verifying](crate::io::Job::verify) found.
+    pub probe_errors: Vec<ProbeError>,
     /// What a modal analysis found.
     pub modes: Vec<Mode>,
     /// What a buckling analysis found.
@@ -85,10 +94,19 @@ impl fmt::Display for Outcome {
         if let Some(estimate) = record.error_estimate {
             write!(out, "; estimated error {}", percent(estimate))?;
         }
+        if let Some(own) = record.energy.filter(|own| own.in_play > 0.0) {
+            let verb = if own.balance > 0.0 { "made" } else { "lost" };
+            write!(out, "; energy balance: {} {verb}", percent(own.balance.abs() / own.in_play))?;
+        }
         let limits = record.limit_points.iter().map(|&t| format!("limit point at t = {}", significant(t, 7)));
         let found = [Found::vibrations(&self.modes), Found::buckling(&self.buckling_modes)];
         let modes = found.iter().flat_map(Found::labels).map(String::from);
-        let mut lines = limits.take(LISTED).chain(self.probe_lines().take(LISTED)).chain(modes.take(LISTED));
+        let errors = self.probe_errors.iter().take(LISTED).map(ToString::to_string);
+        let mut lines = limits
+            .take(LISTED)
+            .chain(self.probe_lines().take(LISTED))
+            .chain(errors)
+            .chain(modes.take(LISTED));
         lines.try_for_each(|line| write!(out, "\n  {line}"))
     }
 }

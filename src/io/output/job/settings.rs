@@ -13,6 +13,7 @@ pub(super) struct Settings<'a> {
     pub folder: PathBuf,
     pub saves: bool,
     pub resumes: bool,
+    pub verifies: bool,
     pub cancelled: Arc<AtomicBool>,
 }
 

@@ -14,6 +14,7 @@ mod saved;
 mod spectrum;
 mod stresses;
 mod summary;
+mod verification;
 mod writer;
 
 pub use error::OutputError;
@@ -21,4 +22,6 @@ pub(crate) use folder::Folder;
 pub use ranking::write_ranking;
 pub(crate) use saved::Saved;
 pub(crate) use spectrum::Found;
+pub use verification::ProbeError;
+pub(crate) use verification::Verification;
 pub(crate) use writer::{Ending, Writer};

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use super::along::Stations;
 use super::marks::Marks;
-use super::probes::{ENERGIES, Probes};
+use super::probes::{BALANCE, ENERGIES, Probes};
 use super::spectrum::Found;
 use super::summary::{Summary, reactions};
+use super::verification::Verification;
 use crate::error::Result;
 use crate::io::input::file::{Probe, Task};
 use crate::io::output::plot::{Plot, Series};
@@ -71,6 +72,7 @@ impl Page {
             first += columns.len();
         }
         charts.push(chart("energy".into(), 1, &ENERGIES[1..5], 1));
+        charts.push(chart("energy balance".into(), 1, &BALANCE, ENERGIES.len()));
         let is_static = !matches!(task, Task::Dynamic(_));
         let mut stations = Stations::new(state.system())?;
         Ok(Self {
@@ -86,7 +88,9 @@ impl Page {
 
     /// Takes a row of one of the streamed tables.
     pub fn add_row(&mut self, stream: usize, row: &[f64]) {
-        for chart in self.charts.iter_mut().filter(|chart| chart.stream == stream) {
+        for chart in
+            self.charts.iter_mut().filter(|chart| chart.stream == stream && chart.curves[0].1 < row.len())
+        {
             if let Some(start) = chart.start.as_mut().filter(|start| start.is_empty()) {
                 start.extend(row);
             }
@@ -95,6 +99,12 @@ impl Page {
                 trace.push(if self.is_static { [value, row[0]] } else { [row[0], value] });
             }
         }
+    }
+
+    /// Takes the energy balance of a run that writes no table of it.
+    pub fn add_balance(&mut self, time: f64, values: [f64; 3]) {
+        let curves = self.charts.last_mut().into_iter().flat_map(|chart| &mut chart.curves);
+        curves.zip(values).for_each(|((.., trace), value)| trace.push([time, value]));
     }
 
     pub fn add_state(&mut self, state: &State, step: usize, iterations: usize) {
@@ -142,6 +152,7 @@ impl Page {
         let tables = found
             .map(Found::table)
             .into_iter()
+            .chain(summary.verification.map(Verification::table))
             .chain([stresses])
             .chain(tables(summary))
             .filter(|table| !table.rows.is_empty());
@@ -193,6 +204,15 @@ fn tables(summary: &Summary) -> [ReportTable; 3] {
     let mut solver: Vec<Vec<Cell>> =
         counts.into_iter().map(|(name, count)| vec![Cell::Text(name.into()), Cell::Count(count)]).collect();
     solver.extend(record.error_estimate.map(|estimate| named("estimated error", &[estimate])));
+    if let Some(own) = record.energy {
+        let energies = [
+            ("work", own.work),
+            ("dissipated", own.dissipated),
+            ("made by the method", own.balance),
+            ("energy in play", own.in_play),
+        ];
+        solver.extend(energies.map(|(name, energy)| named(name, &[energy])));
+    }
     solver.push(named("seconds", &[summary.seconds]));
     solver.extend(record.limit_points.iter().map(|&t| named("limit point at t", &[t])));
     let table = |title: &str, columns: &[&str], rows| ReportTable {

@@ -2,6 +2,7 @@
 
 use super::angles::Attitude;
 use super::stresses::VON_MISES;
+use crate::analysis::EnergyBalance;
 use crate::element::stress::Gauge;
 use crate::error::Result;
 use crate::io::input::file::Probe;
@@ -17,6 +18,8 @@ const LINEAR_SPRING: [&str; 5] = ["fx", "fy", "fz", "tension", "extension"];
 const TORSION_SPRING: [&str; 5] = ["mx", "my", "mz", "torque", "angle"];
 pub(super) const ENERGIES: [&str; 11] =
     ["t", "strain", "kinetic", "gravity", "total", "px", "py", "pz", "lx", "ly", "lz"];
+/// The columns that follow those in dynamics.
+pub(super) const BALANCE: [&str; 3] = ["work", "dissipated", "balance"];
 
 pub(super) struct Probes {
     pub probes: Vec<(String, Probe)>,
@@ -33,10 +36,12 @@ pub(super) fn station_values(station: &crate::model::Station) -> impl Iterator<I
         .flat_map(|vector| vector.data.0[0])
 }
 
-pub(super) fn energies(state: &State) -> Vec<f64> {
+pub(super) fn energies(state: &State, balance: Option<&EnergyBalance>) -> Vec<f64> {
     let (energies, momenta) = (state.energies(), state.momenta());
     let scalars = [state.time(), energies.strain, energies.kinetic, energies.gravity, energies.total()];
-    scalars.iter().chain(&momenta.linear).chain(&momenta.angular).copied().collect()
+    let balance =
+        balance.into_iter().flat_map(|own| [own.work, own.dissipated, own.made_by(energies.total())]);
+    scalars.iter().chain(&momenta.linear).chain(&momenta.angular).copied().chain(balance).collect()
 }
 
 impl Probes {

@@ -8,6 +8,7 @@ use super::probes::{STATION, station_values};
 use super::rows::{number_cell, text_cell, write_table};
 use super::sampler::{FOR_FILES, Sampler};
 use super::stresses::{Gauges, VON_MISES};
+use super::verification::Verification;
 use crate::analysis::Record;
 use crate::math::so3;
 use crate::model::{Reaction, State};
@@ -19,6 +20,7 @@ pub(super) struct Summary<'a> {
     pub record: &'a Record,
     pub seconds: f64,
     pub warnings: &'a [String],
+    pub verification: Option<&'a Verification>,
     /// The header and the last row of `probes.csv`.
     pub probes: (&'a [String], &'a [f64]),
 }
@@ -36,6 +38,10 @@ impl Summary<'_> {
         let entry = |(name, reaction): (&str, Reaction)| {
             (name.into(), json!({ "force": reaction.force.as_slice(), "moment": reaction.moment.as_slice() }))
         };
+        let energy: Option<Map<_, _>> = self
+            .record
+            .energy
+            .map(|mut own| own.entries().into_iter().map(|(name, x)| (name.into(), (*x).into())).collect());
         let mut summary = json!({
             "status": self.status,
             "title": self.title,
@@ -47,14 +53,16 @@ impl Summary<'_> {
             "rejected_steps": self.record.rejected,
             "factorisations": self.record.factorisations,
             "error_estimate": self.record.error_estimate,
-        "limit_points": self.record.limit_points,
+            "energy": energy,
+            "verification": self.verification.map(Verification::json),
+            "limit_points": self.record.limit_points,
             "warnings": self.warnings,
             "last": probes,
             "reactions": reactions(self.state).map(entry).collect::<Map<_, _>>(),
             "version": env!("CARGO_PKG_VERSION"),
         });
-        if let (None, Value::Object(keys)) = (self.record.error_estimate, &mut summary) {
-            keys.shift_remove("error_estimate");
+        if let Value::Object(keys) = &mut summary {
+            keys.retain(|_, value| !value.is_null());
         }
         folder.write("summary.json", |out| writeln!(out, "{summary:#}"))
     }

@@ -3,13 +3,15 @@
 use super::error::{OutputError, at};
 use super::folder::{Folder, STATE, STREAMS};
 use super::page::Page;
-use super::probes::{ENERGIES, Probes, energies};
+use super::probes::{BALANCE, ENERGIES, Probes, energies};
 use super::rows::Rows;
 use super::sampler::{FOR_FILES, FOR_REPORT, Sampler};
 use super::saved::Saved;
 use super::spectrum::Found;
 use super::summary::{Summary, write_rods};
-use crate::analysis::{Matrices, Record, Run, percent};
+use super::verification::{Verification, Verifier};
+use crate::analysis::{Matrices, Record, Run};
+use crate::error::percent;
 use crate::io::input::file::{ModelFile, Task};
 use crate::io::output::report::Status;
 use crate::io::output::vtk::VtkSeries;
@@ -44,9 +46,11 @@ pub(crate) struct Writer<'a> {
     /// The header and the last row of `probes.csv`.
     pub last: (Vec<String>, Vec<f64>),
     streams: [Option<Rows>; 2],
+    energy_columns: usize,
     vtk: Option<Vtk>,
     page: Option<Page>,
     iterations: usize,
+    pub verification: Option<Verification>,
 }
 
 impl<'a> Writer<'a> {
@@ -60,24 +64,28 @@ impl<'a> Writer<'a> {
     ) -> Result<Self, OutputError> {
         let (output, task) = (&file.spec.output, file.task());
         let steps = match task {
-            Task::Dynamic(dynamics) => dynamics.steps() as usize,
+            Task::Dynamic(dynamics) => dynamics.timing.steps() as usize,
             Task::Static(_) => file.spec.analysis.steps.unwrap_or(0),
             _ => 0,
         };
         let mut probes = Probes::new(&file.lowered.probes, state.system(), matches!(task, Task::Dynamic(_)));
         probes.attitudes.extend(saved.iter().flat_map(|saved| &saved.attitudes));
-        if saved.is_some() {
-            let path = folder.path.join(STREAMS[0]);
-            probes.fit_to(at(
-                &path,
-                csv::Reader::from_path(&path)
-                    .and_then(|mut table| table.byte_headers().map(|header| header.len())),
-            )?);
+        let is_dynamic = matches!(task, Task::Dynamic(_));
+        let mut energies: Vec<String> = ENERGIES
+            .iter()
+            .chain(if is_dynamic { &BALANCE[..] } else { &[] })
+            .map(|&name| name.into())
+            .collect();
+        // A resumed file keeps the columns that an earlier release gave it.
+        for i in (0..2).filter(|&i| saved.is_some_and(|saved| saved.lengths[i].is_some())) {
+            let path = folder.path.join(STREAMS[i]);
+            let width = csv::Reader::from_path(&path)
+                .and_then(|mut table| table.byte_headers().map(|header| header.len()));
+            let width = at(&path, width)?;
+            if i == 0 { probes.fit_to(width) } else { energies.truncate(width.max(ENERGIES.len())) }
         }
-        let headers = [
-            Some(probes.header()),
-            (output.energies == Some(true)).then(|| ENERGIES.map(String::from).into()),
-        ];
+        let energy_columns = energies.len();
+        let headers = [Some(probes.header()), (output.energies == Some(true)).then_some(energies)];
         let mut streams = [None, None];
         for (i, header) in headers.iter().enumerate() {
             let Some(header) = header else { continue };
@@ -118,9 +126,11 @@ impl<'a> Writer<'a> {
             last: (probes.header(), Vec::new()),
             probes,
             streams,
+            energy_columns,
             vtk,
             page,
             iterations: record.iterations,
+            verification: None,
         };
         if saved.is_some() {
             writer.reread(state, record)?;
@@ -132,7 +142,7 @@ impl<'a> Writer<'a> {
 
     /// Gives the report's plots the rows from before the run was resumed.
     fn reread(&mut self, state: &State, record: &Record) -> Result<(), OutputError> {
-        for (i, width) in [self.last.0.len(), ENERGIES.len()]
+        for (i, width) in [self.last.0.len(), self.energy_columns]
             .into_iter()
             .enumerate()
             .filter(|(i, _)| self.streams[*i].is_some())
@@ -163,9 +173,15 @@ impl<'a> Writer<'a> {
         self.last.1 = at(&self.folder.path, self.probes.row(state))?;
         for (i, stream) in self.streams.iter_mut().enumerate() {
             let Some(stream) = stream else { continue };
-            let row = if i == 0 { &self.last.1 } else { &energies(state) };
+            let balance = record.energy.as_ref().filter(|_| self.energy_columns > ENERGIES.len());
+            let row = if i == 0 { &self.last.1 } else { &energies(state, balance) };
             stream.push(row)?;
             self.page.iter_mut().for_each(|page| page.add_row(i, row));
+        }
+        if let Some(own) = record.energy.filter(|_| self.streams[1].is_none()) {
+            self.page
+                .iter_mut()
+                .for_each(|page| page.add_balance(state.time(), [own.work, own.dissipated, own.balance]));
         }
         let iterations = record.iterations - std::mem::replace(&mut self.iterations, record.iterations);
         self.page.iter_mut().for_each(|page| page.add_state(state, record.steps, iterations));
@@ -191,6 +207,12 @@ impl<'a> Writer<'a> {
         Ok([probes?, energies?])
     }
 
+    /// Starts to hold the probes so far to those of a finer run.
+    pub fn verifier(&mut self, state: &State) -> Result<Verifier, OutputError> {
+        self.flush()?;
+        Verifier::new(&self.file.lowered.probes, &self.folder.path.join(STREAMS[0]), state)
+    }
+
     /// Writes `state.json`, once all that it refers to is on the disk.
     pub fn save(&mut self, run: &mut Run, seconds: f64) -> Result<(), OutputError> {
         let mut saved = Saved::new(self.file, run.checkpoint(), seconds);
@@ -203,7 +225,8 @@ impl<'a> Writer<'a> {
 
     /// The warnings of the file and of the run.
     pub fn warnings(&self, record: &Record) -> Vec<String> {
-        self.file.warnings().iter().cloned().chain(record.warnings.iter().map(ToString::to_string)).collect()
+        let own = self.file.warnings().iter().cloned().chain(record.warnings.iter().map(ToString::to_string));
+        own.chain(self.verification.iter().flat_map(Verification::warnings)).collect()
     }
 
     fn summarise(
@@ -215,7 +238,9 @@ impl<'a> Writer<'a> {
     ) -> Result<(), OutputError> {
         let (title, warnings, probes) =
             (&self.file.title(), &self.warnings(record), (&self.last.0[..], &self.last.1[..]));
-        Summary { status, title, state, record, seconds, warnings, probes }.write(&mut self.folder)
+        let verification = self.verification.as_ref();
+        Summary { status, title, state, record, seconds, warnings, verification, probes }
+            .write(&mut self.folder)
     }
 
     /// Writes the files of the end. The summary comes last, and tells of any that failed.
@@ -260,7 +285,16 @@ impl<'a> Writer<'a> {
             estimate.unwrap_or_default()
         );
         let report = page.report(
-            &Summary { status: "", title, state, record, seconds, warnings, probes },
+            &Summary {
+                status: "",
+                title,
+                state,
+                record,
+                seconds,
+                warnings,
+                verification: self.verification.as_ref(),
+                probes,
+            },
             subtitle,
             status,
             found,

@@ -2,7 +2,7 @@
 
 use super::keys::{given, only};
 use super::reader::Reader;
-use crate::analysis::integrator::GeneralizedAlpha;
+use crate::analysis::integrator::{Conserving, GeneralizedAlpha};
 use crate::analysis::{ArcLength, Branch, Buckling, Dynamics, Iteration, Modes, Statics};
 use crate::error::Result;
 use crate::io::input::file::spec::{self, AnalysisKind};
@@ -11,6 +11,7 @@ use crate::io::input::file::words::registered;
 
 const COUNT: usize = 6;
 const ALPHA: &str = "generalized-alpha";
+const CONSERVING: &str = "conserving";
 
 impl Reader<'_> {
     pub(super) fn analysis(&mut self, spec: &spec::Analysis) -> Result<Task> {
@@ -39,6 +40,7 @@ impl Reader<'_> {
                     "iteration",
                     "integrator",
                     "spectral_radius",
+                    "dissipation",
                     "accuracy",
                     "adaptive",
                     "from_equilibrium",
@@ -76,22 +78,34 @@ impl Reader<'_> {
     }
 
     fn dynamics(&mut self, spec: &spec::Analysis) -> Result<Dynamics> {
-        let name = spec.integrator.as_ref().map_or(ALPHA, |name| &name.0);
-        let entry = registered("integrator", "integrator", name, &self.registry.integrators)?;
-        let mut dynamics =
-            Dynamics::new(given("step", spec.step)?, given("end", spec.end)?).scheme(entry.value.clone());
-        match spec.spectral_radius {
-            Some(radius) if entry.name == ALPHA => {
-                dynamics = dynamics.integrator(GeneralizedAlpha::new(radius))
+        let mut dynamics = Dynamics::new(given("step", spec.step)?, given("end", spec.end)?);
+        // An integrator's own setting states it.
+        let implied = spec.spectral_radius.map(|_| ALPHA).or(spec.dissipation.map(|_| CONSERVING));
+        let name = spec.integrator.as_ref().map(|name| name.0.as_str()).or(implied);
+        let entry = name
+            .map(|name| registered("integrator", "integrator", name, &self.registry.integrators))
+            .transpose()?;
+        dynamics = entry.iter().map(|entry| entry.value.clone()).fold(dynamics, Dynamics::scheme);
+        let name = entry.map_or(ALPHA, |entry| &entry.name);
+        for (key, value, owner) in
+            [("spectral_radius", spec.spectral_radius, ALPHA), ("dissipation", spec.dissipation, CONSERVING)]
+        {
+            match value {
+                Some(_) if name != owner => {
+                    self.warnings.push(format!("analysis.{key}: has no effect on the integrator `{name}`"))
+                }
+                Some(radius) if owner == ALPHA => {
+                    dynamics = dynamics.integrator(GeneralizedAlpha::new(radius))
+                }
+                Some(dissipation) => dynamics = dynamics.integrator(Conserving::new(dissipation)),
+                None => {}
             }
-            Some(_) => self
-                .warnings
-                .push(format!("analysis.spectral_radius: has no effect on the integrator `{}`", entry.name)),
-            None => {}
         }
-        if entry.name == ALPHA && (spec.accuracy.is_some() || spec.adaptive.is_some()) {
+        if [ALPHA, CONSERVING].contains(&name)
+            && (spec.accuracy.is_some() || (spec.adaptive.is_some() && entry.is_some()))
+        {
             self.warnings.push(format!(
-                "analysis: `accuracy` and `adaptive` have no effect on `{ALPHA}`, which has no error control"
+                "analysis: `accuracy` and `adaptive` have no effect on `{name}`, which has no error control"
             ));
         }
         if spec.adaptive == Some(false) {

@@ -1,5 +1,6 @@
 //! The keys of the comparison.
 
+use crate::element::Method;
 use crate::error::{Error, Result, require};
 use crate::io::input::file::spec;
 use crate::io::input::file::task::Task;
@@ -45,16 +46,29 @@ pub(in crate::io::input::file) fn comparison(
     let integrators = chosen("integrator", listed, &registry.integrators)?;
     let quadratures =
         spec.quadratures.as_ref().map_or(vec![None], |list| list.iter().copied().map(Some).collect());
+    let methods: Vec<Option<Method>> =
+        spec.methods.as_ref().map_or(vec![None], |list| list.iter().map(|&word| Some(word.into())).collect());
     let degrees = spec.degrees.clone().unwrap_or(vec![1, 2, 3]);
     degrees
         .iter()
         .try_for_each(|&degree| crate::error::count("compare.degrees", degree, crate::limits::DEGREE))?;
-    let sizes = [formulations.len(), degrees.len(), quadratures.len(), orientations.len(), integrators.len()];
+    let sizes = [
+        formulations.len(),
+        methods.len(),
+        degrees.len(),
+        quadratures.len(),
+        orientations.len(),
+        integrators.len(),
+    ];
     require(sizes.into_iter().fold(1, usize::saturating_mul) <= 1000, "compare", || {
         "has more than 1000 combinations".into()
     })?;
 
-    let elements = times(formulations, |formulation| {
+    // A whole element has no choice of method.
+    let formulations = times(formulations, |entry| {
+        if entry.is_some_and(|entry| entry.value.1.is_none()) { vec![None] } else { methods.clone() }
+    });
+    let elements = times(formulations, |(formulation, _)| {
         let has = |degree: &usize| {
             formulation.map_or(spec.degrees.is_some(), |entry| entry.value.degrees().contains(degree))
         };
@@ -64,15 +78,17 @@ pub(in crate::io::input::file) fn comparison(
     let all = times(times(times(elements, |_| quadratures.clone()), |_| orientations.clone()), |_| {
         integrators.clone()
     });
-    for ((((formulation, degree), quadrature), orientation), integrator) in all {
+    for (((((formulation, method), degree), quadrature), orientation), integrator) in all {
         let names = [
             formulation.map(|entry| &*entry.name),
+            method.map(|method| if method == Method::Galerkin { "galerkin" } else { "petrov-galerkin" }),
             orientation.map(|entry| &*entry.name),
             integrator.map(|entry| &*entry.name),
         ];
         let mut candidate = Candidate::new(&names.into_iter().flatten().collect::<Vec<_>>().join(" + "));
         candidate =
             formulation.into_iter().map(|entry| entry.value.clone()).fold(candidate, Candidate::formulation);
+        candidate = method.into_iter().fold(candidate, Candidate::method);
         candidate = degree.into_iter().fold(candidate, Candidate::degree);
         candidate = quadrature.into_iter().map(Into::into).fold(candidate, Candidate::quadrature);
         candidate = orientation

@@ -138,7 +138,9 @@ impl Reader<'_> {
         match spec {
             spec::History::Rows(rows) => Ok(History::table(rows.iter().map(|&row| row.into()))),
             spec::History::Formula(text) => {
-                formula("history", text, "t").map(|formula| History::function(move |t| formula.at(t)))
+                let formula = formula("history", text, "t")?;
+                let copy = formula.clone();
+                Ok(History::bounded(move |t| formula.at(t), move |times| copy.bounds(times)))
             }
             spec::History::File { file } => {
                 let history = self.table(

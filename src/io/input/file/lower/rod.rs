@@ -3,7 +3,7 @@
 use nalgebra::Vector3;
 
 use super::reader::Reader;
-use crate::element::{Quadrature, Strain};
+use crate::element::{Method, Quadrature, Strain};
 use crate::error::{Error, Result, not_negative, positive, require};
 use crate::io::input::file::spec;
 use crate::io::input::file::words::registered;
@@ -14,6 +14,15 @@ impl From<spec::Quadrature> for Quadrature {
         match word {
             spec::Quadrature::Reduced => Self::Reduced,
             spec::Quadrature::Full => Self::Full,
+        }
+    }
+}
+
+impl From<spec::Method> for Method {
+    fn from(word: spec::Method) -> Self {
+        match word {
+            spec::Method::PetrovGalerkin => Self::PetrovGalerkin,
+            spec::Method::Galerkin => Self::Galerkin,
         }
     }
 }
@@ -61,6 +70,7 @@ impl Reader<'_> {
         }
         rod = spec.elements.into_iter().fold(rod, Rod::elements);
         rod = spec.degree.into_iter().fold(rod, Rod::degree);
+        rod = spec.method.into_iter().map(Method::from).fold(rod, Rod::method);
         rod = spec.quadrature.into_iter().map(Quadrature::from).fold(rod, Rod::quadrature);
         rod = rod.rigid(&spec.rigid.iter().flatten().map(strain).collect::<Vec<_>>());
         if spec.reference == Some(spec::Reference::Fit) {

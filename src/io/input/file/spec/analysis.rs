@@ -2,7 +2,7 @@
 
 use super::common::{IntegratorName, InterpolationName, OrientationName};
 use super::declare::{table, words};
-use super::rod::Quadrature;
+use super::rod::{Method, Quadrature};
 
 table! {
     /// What to solve.
@@ -11,7 +11,7 @@ table! {
         pub kind: AnalysisKind,
         /// static: this many equal steps; automatic by default. arc-length: the most steps.
         pub steps: Option<usize>,
-        /// dynamic: the time step, at which results are reported.
+        /// dynamic: the time from one report to the next, and the step of a stated integrator.
         pub step: Option<f64>,
         /// dynamic: the last time. arc-length: the load factor to stop at; 1 by default.
         pub end: Option<f64>,
@@ -27,10 +27,12 @@ table! {
         pub branch: Option<Branch>,
         /// static: the highest order of extrapolation from past steps.
         pub predictor: Option<usize>,
-        /// dynamic: generalized-alpha by default.
+        /// dynamic: by default it and its steps are chosen for you.
         pub integrator: Option<IntegratorName>,
         /// generalized-alpha: the share of the highest frequencies that survives a step; 0.8 by default.
         pub spectral_radius: Option<f64>,
+        /// conserving: from 0, which conserves energy and is the default, to 1.
+        pub dissipation: Option<f64>,
         /// dynamic: the error a step may make under error control, in rod lengths and radians; 1e-6 by default.
         pub accuracy: Option<f64>,
         /// dynamic: false turns error control off.
@@ -63,6 +65,8 @@ table! {
     Compare {
         /// By default all; or the model's own, if orientations or integrators are compared.
         pub interpolations: Option<Vec<InterpolationName>>,
+        /// By default the model's own.
+        pub methods: Option<Vec<Method>>,
         /// 1, 2 and 3 by default. An interpolation takes those that it has.
         pub degrees: Option<Vec<usize>>,
         /// By default the model's own.

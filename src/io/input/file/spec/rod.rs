@@ -18,6 +18,8 @@ table! {
         pub degree: Option<usize>,
         /// How the pose is interpolated; r12 by default, or quaternion in a mesh that is refined.
         pub interpolation: Option<InterpolationName>,
+        /// The element: petrov-galerkin by default, or galerkin in a dynamic analysis that chooses the mesh.
+        pub method: Option<Method>,
         /// The coordinates of the nodes' rotations; quaternion by default.
         pub orientation: Option<OrientationName>,
         /// The quadrature of the internal forces; reduced by default.
@@ -143,6 +145,7 @@ table! {
 
 words!(ShapeKind { Straight, Arc, Helix, Table, Formula, Polyline });
 words!(SectionKind { Circle, Tube, Rectangle, Stiffness });
+words!(Method { PetrovGalerkin, Galerkin });
 words!(Quadrature { Reduced, Full });
 words!(Reference { Nodal, Fit });
 words!(Strain { Stretch, Shear, ShearY, ShearZ, Twist, BendY, BendZ });

@@ -1,0 +1,145 @@
+//! A run whose mesh, steps and integrator are ours to choose, as far as the model leaves them out.
+//!
+//! No estimate from a single step can tell a drift of phase, which adds up, from an error that does not. So the run is
+//! rehearsed, an act at a time, and then solved as rehearsed.
+
+use super::ladder::{Choice, FEWEST, Ladder};
+use super::rehearsal::{Act, OVERHEAD};
+use super::time_path::TimePath;
+use super::track::markers;
+use crate::analysis::accuracy::control::Control;
+use crate::analysis::accuracy::target::Accuracy;
+use crate::analysis::record::checkpoint::Archive;
+use crate::analysis::run::context::{Context, Stepper, at_rest};
+use crate::analysis::statics::load_path::Guide;
+use crate::analysis::statics::preload::preload;
+use crate::error::Result;
+use crate::math::Real;
+use crate::model::system::Clock;
+use crate::model::{State, System};
+
+/// The share of the motion by which a rehearsal may differ from a coarser one.
+const TOLERANCE: f64 = 0.01;
+/// An act gets its share of that, but no less than this, since most errors do not add up.
+const LEAST_SHARE: f64 = 0.25;
+/// The reports times nodes of an act, which the first report waits for; and the fewest reports.
+const ACT: (usize, usize) = (250_000, 64);
+/// The most times at which an act is sampled, and the most poses that its samples may hold.
+const SAMPLES: (usize, usize) = (256, 200_000);
+
+pub(super) struct Plan<T: Real> {
+    path: TimePath<T>,
+    /// Whether the first act is to choose the mesh.
+    is_mesh_open: bool,
+    /// The end of the act.
+    until: f64,
+    /// Each component's largest motion so far.
+    reach: Vec<f64>,
+}
+
+/// A system's initial state, set in motion.
+pub(super) fn moving<T: Real>(system: &System<T>) -> State<T> {
+    let mut state = system.initial_state();
+    let at = &mut state.configuration;
+    at.clock = Clock { is_dynamic: true, ..Clock::START };
+    at.accelerations = vec![nalgebra::Vector6::zeros(); at.poses.len()];
+    state
+}
+
+impl<T: Real> Plan<T> {
+    pub fn new(path: TimePath<T>, state: &State<T>, is_mesh_open: bool) -> Self {
+        Self { path, is_mesh_open, until: 0.0, reach: vec![0.0; state.system.0.components().len()] }
+    }
+
+    /// The coarsest mesh, refined as far as a static start needs.
+    fn coarsest(&self, context: &Context<T>) -> Result<System<T>> {
+        let system = context.state.system();
+        if !(self.is_mesh_open && self.path.timing.from_equilibrium) {
+            return Ok(system.clone());
+        }
+        let mut statics = Context::new(at_rest(system), context.newton.options);
+        statics.state.configuration.clock.is_dynamic = true;
+        statics.cancelled.clone_from(&context.cancelled);
+        let control = Some(Control::new(Accuracy(TOLERANCE), &system.0));
+        preload(&mut statics, &mut Guide { control, ..Guide::unrefined() })?;
+        Ok(statics.state.system)
+    }
+
+    /// Rehearses the act that starts at the context's state.
+    fn choose(&mut self, context: &mut Context<T>, is_first: bool) -> Result<Choice<T>> {
+        let is_mesh_open = is_first && self.is_mesh_open;
+        let system = if is_first { self.coarsest(context)? } else { context.state.system.clone() };
+        let (timing, from, markers) = (&self.path.timing, self.path.reported, markers(&system.0));
+        let nodes = system.0.nodes() * if is_mesh_open { 2 } else { 1 };
+        // An even number, so that doubled steps end there too. A short rest joins the act before it.
+        let length = 2 * ((ACT.0 / (nodes + OVERHEAD)).max(ACT.1) / 2) as u64;
+        let left = timing.steps() as u64 - timing.index(from).min(timing.steps() as u64 - 1);
+        let reports = if 2 * left <= 3 * length { left } else { length };
+        let end = if reports == left {
+            timing.end
+        } else {
+            timing.report_after(from + (length - 2) as f64 * timing.step, 2)
+        };
+        let samples = (SAMPLES.1 / markers.len()).clamp(FEWEST as usize, SAMPLES.0) as u64;
+        let every = if reports < FEWEST { 1 } else { 2 * reports.div_ceil(2 * samples) };
+        let (options, cancelled, past) =
+            (context.newton.options, context.cancelled.clone(), (!is_first).then_some(&self.path));
+        let state = &context.state;
+        let mesh = |level: usize| {
+            if is_mesh_open { system.cut(1 << level).map(|own| moving(&own)) } else { Ok(state.clone()) }
+        };
+        let ladder = Ladder {
+            act: Act { timing, past, end, every, markers: &markers, options, cancelled },
+            mesh: &mesh,
+            is_mesh_open,
+            reports,
+            tolerance: TOLERANCE * ((end - from) / timing.end).max(LEAST_SHARE),
+            reach: &mut self.reach,
+            lengths: &system.0.components().iter().map(|own| own.length).collect::<Vec<_>>(),
+        };
+        let choice = ladder.climb(if is_first {
+            timing.pace.halvings
+        } else {
+            timing.pace.halvings.saturating_sub(1)
+        })?;
+        let record = &mut context.newton.record;
+        choice.warning.iter().for_each(|warning| record.warn(warning.clone()));
+        (self.until, record.divisions) = (end, record.divisions.max(1 << choice.pace.halvings));
+        Ok(choice)
+    }
+}
+
+impl<T: Real> Stepper<T> for Plan<T> {
+    fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
+        if self.is_mesh_open || self.path.timing.is_chosen {
+            let Choice { state, pace, .. } = self.choose(context, true)?;
+            self.path = TimePath::new(self.path.timing.paced(pace), &state);
+            context.move_to(state);
+        }
+        self.path.begin(context)
+    }
+
+    fn is_finished(&self, context: &Context<T>) -> bool {
+        self.path.is_finished(context)
+    }
+
+    fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
+        if self.path.timing.is_chosen && self.path.reported >= self.until {
+            let pace = self.choose(context, false)?.pace;
+            self.path.retime(context, self.path.timing.paced(pace))?;
+        }
+        self.path.step(context)
+    }
+
+    fn progress(&self, context: &Context<T>) -> f64 {
+        self.path.progress(context)
+    }
+
+    fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
+        if archive.has(2) {
+            archive.number("plan.until", &mut self.until)?;
+            archive.numbers("plan.reach", &mut self.reach)?;
+        }
+        self.path.transfer(archive, state)
+    }
+}

@@ -1,0 +1,107 @@
+//! A stretch of a run that is solved only to be judged.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::time_path::TimePath;
+use super::timing::{Pace, Timing};
+use super::track::{Marker, Track};
+use crate::analysis::run::context::{Context, Stepper};
+use crate::analysis::solver::newton::Options;
+use crate::error::{Error, Failure, Result};
+use crate::math::Real;
+use crate::model::State;
+
+/// An iteration costs as much as this many more nodes would, and a conserving one this many times as much.
+pub(super) const OVERHEAD: usize = 8;
+const CONSERVING: f64 = 3.0;
+/// Generalized-alpha has lost its way if it has cut back more steps than this, plus this share of those that it took.
+const STUMBLES: (f64, f64) = (10.0, 0.02);
+/// Any integrator has if it has cut back this many more steps than were planned.
+const LOST: usize = 200;
+/// The share of the energy in play that generalized-alpha may make: where the mesh is ours, and where it is not.
+const GAIN: [f64; 2] = [1e-4, 5e-3];
+
+/// The stretch that is rehearsed, and what all its rehearsals share.
+pub(super) struct Act<'a, T: Real> {
+    pub timing: &'a Timing<T>,
+    /// The path so far, unless the act is the first.
+    pub past: Option<&'a TimePath<T>>,
+    pub end: f64,
+    /// The reports from one sample to the next.
+    pub every: u64,
+    pub markers: &'a [Marker],
+    pub options: Options,
+    pub cancelled: Option<Arc<AtomicBool>>,
+}
+
+pub(super) struct Rehearsal {
+    pub pace: Pace,
+    pub track: Track,
+    pub has_ended: bool,
+    /// The shares of the energy in play that its steps made and lost.
+    pub gain: f64,
+    pub loss: f64,
+    pub steps: usize,
+    /// Iterations times nodes.
+    pub cost: f64,
+}
+
+impl<T: Real> Act<'_, T> {
+    /// From `state`, with the reported step halved this often; −1 doubles it. Where the integrator is ours to choose, it
+    /// is generalized-alpha unless that fails or makes energy.
+    pub fn rehearse(&self, state: &State<T>, halvings: isize) -> Result<Rehearsal> {
+        let first = self.run(state, halvings, false)?;
+        let allowed = GAIN[usize::from(!state.system.0.is_refinable())];
+        if !self.timing.is_chosen || (first.has_ended && first.gain <= allowed) {
+            return Ok(first);
+        }
+        let second = self.run(state, halvings, true)?;
+        let merit = |own: &Rehearsal| (own.track.times.len(), -own.gain);
+        Ok(if merit(&second) > merit(&first) { second } else { first })
+    }
+
+    fn run(&self, state: &State<T>, halvings: isize, is_conserving: bool) -> Result<Rehearsal> {
+        let mut timing = self.timing.paced(Pace { halvings: halvings.max(0) as usize, is_conserving });
+        (timing.end, timing.step) = (self.end, if halvings < 0 { 2.0 * timing.step } else { timing.step });
+        let mut context = Context::new(state.clone(), self.options);
+        context.cancelled.clone_from(&self.cancelled);
+        let mut path = self.past.map_or_else(|| TimePath::new(timing.clone(), state), TimePath::clone);
+        let (pace, before, mut track) =
+            (timing.pace, [path.audit.gain_by_step(), path.audit.loss()], Track::default());
+        let begun =
+            if self.past.is_some() { path.retime(&mut context, timing) } else { path.begin(&mut context) };
+        let has_ended = match begun.and_then(|()| self.follow(&mut path, &mut context, &mut track)) {
+            Ok(()) => true,
+            Err(Error::Unsolved { .. }) => false,
+            Err(other) => return Err(other),
+        };
+        let (record, size) = (&context.newton.record, (state.system.0.nodes() + OVERHEAD) as f64);
+        let cost = record.iterations as f64 * size * if is_conserving { CONSERVING } else { 1.0 };
+        let (gain, loss) = (path.audit.gain_by_step() - before[0], path.audit.loss() - before[1]);
+        Ok(Rehearsal { pace, track, has_ended, gain, loss, steps: record.accepted, cost })
+    }
+
+    fn follow(&self, path: &mut TimePath<T>, context: &mut Context<T>, track: &mut Track) -> Result<()> {
+        track.add(self.markers, &context.state);
+        let has_fallback = self.timing.is_chosen && !path.timing.pace.is_conserving;
+        while !path.is_finished(context) {
+            context.check_cancelled()?;
+            let turns = context.state.spring_turns();
+            let is_reported = path.step(context)?;
+            context.state.check_spring_turns(&turns)?;
+            if is_reported
+                && (self.timing.index(path.reported).is_multiple_of(self.every) || path.is_finished(context))
+            {
+                track.add(self.markers, &context.state);
+            }
+            let (rejected, accepted) = (context.newton.record.rejected, context.newton.record.accepted);
+            let planned = (self.timing.index(path.reported) as f64 * path.timing.stride().parts) as usize;
+            let stumbles = has_fallback && rejected as f64 > STUMBLES.0 + STUMBLES.1 * accepted as f64;
+            if stumbles || rejected > LOST + planned {
+                return Err(Failure::TooManySteps.at(context.state.time()));
+            }
+        }
+        Ok(())
+    }
+}

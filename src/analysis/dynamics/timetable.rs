@@ -1,0 +1,87 @@
+//! Where steps must end, so that no load is lost and no support's motion is missed.
+
+use super::corner::{Corner, Stride};
+use super::formula_steps::Formula;
+use super::table_steps::Table;
+use crate::analysis::solver::predictor::{next_stop, next_time};
+use crate::math::Real;
+use crate::model::History;
+use crate::model::system::Assembly;
+
+/// Where we choose the steps, a support turns by this share of half a radian in one. Its velocity is then right to 0.3%.
+const TURNING: f64 = 0.38;
+
+/// The end of a step.
+#[derive(Clone, Copy)]
+pub(super) struct Stop {
+    pub time: f64,
+    pub corner: Option<Corner>,
+}
+
+#[derive(Clone)]
+pub(super) struct Timetable {
+    tables: Vec<Table>,
+    formulas: Vec<Formula>,
+}
+
+impl Timetable {
+    pub fn new<T: Real>(system: &Assembly<T>, end: f64) -> Self {
+        let (mut tables, mut formulas) = (Vec::new(), Vec::new());
+        let loads = system.load_histories().map(|own| (own, false));
+        let all: Vec<(&History, bool)> =
+            loads.chain(system.drive_histories().map(|own| (own, true))).collect();
+        for (history, is_drive) in all {
+            match Table::new(history, is_drive) {
+                Some(table) => tables.push(table),
+                None => formulas.push(Formula::new(history, is_drive, end)),
+            }
+        }
+        Self { tables, formulas }
+    }
+
+    /// The end of a step of at most `longest` on the way from `from` to `target`.
+    pub fn next<T: Real>(
+        &mut self,
+        system: &Assembly<T>,
+        stride: &Stride,
+        [from, target]: [f64; 2],
+        longest: f64,
+    ) -> Stop {
+        let mut stop = Stop { time: next_stop(from, target, system.plugged_in_step(from)), corner: None };
+        let turning = system.turning_step(from) * if stride.is_chosen { TURNING / stride.parts } else { 1.0 };
+        let mut longest = longest.min(turning);
+        for table in &self.tables {
+            longest = longest.min(table.longest(stride, from));
+            stop.meet(stride, table.corner(stride, [from, stop.time]));
+        }
+        loop {
+            let to = next_time(from, stop.time, longest);
+            let mut own = if to < stop.time { Stop { time: to, corner: None } } else { stop };
+            let mut fits = true;
+            for formula in &mut self.formulas {
+                let (corner, is_followed) = formula.examine(stride, [from, own.time]);
+                own.meet(stride, corner);
+                fits &= is_followed;
+            }
+            if fits || own.time - from <= stride.shortest() {
+                return own;
+            }
+            // Halves of the longest step stay in line with the reports, and so equal.
+            while longest >= (own.time - from) * (1.0 - 1e-3) {
+                longest = 0.5 * longest.min(stride.reported.max(own.time - from));
+            }
+        }
+    }
+}
+
+impl Stop {
+    /// Ends at `corner`, which lies before it or on it.
+    fn meet(&mut self, stride: &Stride, corner: Option<Corner>) {
+        let Some(new) = corner else { return };
+        if new.after < self.time - stride.slack(self.time) {
+            *self = Self { time: new.after, corner };
+        } else {
+            self.corner = Some(self.corner.map_or(new, |old| old.with(new)));
+        }
+    }
+}

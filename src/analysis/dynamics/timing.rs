@@ -1,0 +1,83 @@
+//! When a run reports, and with which steps it gets there.
+
+use super::corner::Stride;
+use crate::analysis::integrator::{Conserving, GeneralizedAlpha, Scheme};
+use crate::analysis::record::checkpoint::Archive;
+use crate::error::Result;
+use crate::math::Real;
+
+/// That of a conserving integrator of our choosing: enough to quieten what the step cannot follow within some tens of steps.
+const DISSIPATION: f64 = 0.02;
+/// Far more halvings of a step than any run can afford.
+const HALVINGS: usize = 40;
+
+/// The part of the steps that may be ours to choose.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Pace {
+    /// How often the reported step is halved.
+    pub halvings: usize,
+    /// Whether the conserving integrator stands in for generalized-alpha.
+    pub is_conserving: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Timing<T: Real> {
+    /// From one report to the next.
+    pub step: f64,
+    pub end: f64,
+    pub scheme: Scheme<T>,
+    /// Whether no integrator is stated, so that it and its steps are ours to choose.
+    pub is_chosen: bool,
+    pub pace: Pace,
+    pub accuracy: f64,
+    pub is_adaptive: bool,
+    pub from_equilibrium: bool,
+}
+
+impl<T: Real> Timing<T> {
+    /// With this pace, if that is ours to choose.
+    pub fn paced(&self, pace: Pace) -> Self {
+        match (self.is_chosen, pace.is_conserving) {
+            (false, _) => self.clone(),
+            (true, false) => Self { pace, scheme: Scheme::new(GeneralizedAlpha::default()), ..self.clone() },
+            (true, true) => Self { pace, scheme: Scheme::new(Conserving::new(DISSIPATION)), ..self.clone() },
+        }
+    }
+
+    pub(super) fn stride(&self) -> Stride {
+        let (parts, is_low_order) = ((1u64 << self.pace.halvings) as f64, self.scheme.0.order() <= 2);
+        Stride { reported: self.step, parts, is_chosen: self.is_chosen, is_low_order }
+    }
+
+    /// The number of steps that are reported. The last may be shorter.
+    pub fn steps(&self) -> f64 {
+        (self.end / self.step - 1e-6).ceil().max(1.0)
+    }
+
+    /// The number of the last report up to `time`.
+    pub fn index(&self, time: f64) -> u64 {
+        (time / self.step + 1e-6) as u64
+    }
+
+    /// The time of the next report after `time` whose number is a multiple of `every`; or else the end.
+    pub fn report_after(&self, time: f64, every: u64) -> f64 {
+        let next = ((self.index(time) / every + 1) * every) as f64;
+        // Dividing by the rate gives 0.3 where 3 × 0.1 gives 0.30000000000000004.
+        if next >= self.steps() { self.end } else { next / self.step.recip() }
+    }
+
+    pub fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
+        archive.setting("dynamic.step", self.step)?;
+        archive.setting("dynamic.order", self.scheme.0.order() as f64)?;
+        // A run of format 1 goes on with the steps that it had.
+        let (mut pace, mut is_chosen) = (self.pace, self.is_chosen && archive.has(2));
+        if archive.has(2) {
+            archive.flag("dynamic.is_chosen", &mut is_chosen)?;
+            archive.count("dynamic.halvings", &mut pace.halvings, HALVINGS)?;
+            archive.flag("dynamic.is_conserving", &mut pace.is_conserving)?;
+        }
+        self.is_chosen &= is_chosen;
+        *self = self.paced(pace);
+        Ok(())
+    }
+}

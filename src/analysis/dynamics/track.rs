@@ -1,0 +1,107 @@
+//! Samples of a motion, and how far two motions of one model agree.
+
+use nalgebra::Vector3;
+
+use crate::math::{Pose, Real, max_abs};
+use crate::model::system::Assembly;
+use crate::model::{BodyId, Point, State};
+
+/// The most and the fewest places inside a leg, and how many all legs share.
+const PLACES: [usize; 3] = [9, 1, 200];
+/// Where in its stretch of the leg each lies, so that evenly spaced supports hide none.
+const OFFSET: f64 = 0.43;
+/// A motion below this share of a structure's length is measured against that, since Newton's method leaves as much.
+const STILL: f64 = 1e-7;
+
+/// A point that is followed.
+pub(super) struct Marker {
+    point: Point,
+    component: usize,
+    /// What its turn counts by: how far its material lies from it.
+    lever: f64,
+}
+
+pub(super) fn markers<T: Real>(system: &Assembly<T>) -> Vec<Marker> {
+    let count = (PLACES[2] / system.rods.len().max(1)).clamp(PLACES[1], PLACES[0]);
+    let on_rods = system.rods.iter().enumerate().flat_map(|(leg, mesh)| {
+        let (first, last) = (mesh.boundaries[0], mesh.boundaries[mesh.chain.elements]);
+        let shares =
+            [0.0, 1.0].into_iter().chain((0..count).map(move |i| (i as f64 + OFFSET) / count as f64));
+        shares.map(move |share| (leg, system.rod_of(leg).at((first + share * (last - first)).min(1.0))))
+    });
+    let bodies = (0..system.bodies.len()).map(|body| (system.rods.len() + body, BodyId(body).into()));
+    let marker = |(part, point)| Marker {
+        point,
+        component: system.component_index(part),
+        lever: system.gyration(part),
+    };
+    on_rods.chain(bodies).map(marker).collect()
+}
+
+#[derive(Default)]
+pub(super) struct Track {
+    pub times: Vec<f64>,
+    /// At each time, the pose of each marker.
+    poses: Vec<Vec<Pose>>,
+}
+
+/// How two motions compare.
+#[derive(Clone, Copy)]
+pub(super) struct Agreement {
+    /// The largest difference, as a share of the motion.
+    pub error: f64,
+    /// The last time before it exceeded the tolerance.
+    pub until: f64,
+}
+
+impl Track {
+    pub fn add<T: Real>(&mut self, markers: &[Marker], state: &State<T>) {
+        let pose =
+            |marker: &Marker| state.pose(marker.point).map_or(Pose::identity(), |pose| pose.map(T::value));
+        self.times.push(state.time());
+        self.poses.push(markers.iter().map(pose).collect());
+    }
+
+    /// How each marker has moved from the first sample to this one: its displacement, and the change of its axes.
+    fn motions<'a>(&'a self, markers: &'a [Marker], sample: usize) -> impl Iterator<Item = Pose> + 'a {
+        let pairs = markers.iter().zip(self.poses[sample].iter().zip(&self.poses[0]));
+        pairs.map(|(marker, (now, first))| {
+            Pose::new(now.position - first.position, (now.rotation - first.rotation) * marker.lever)
+        })
+    }
+
+    /// Raises each component's `reach` to its largest motion.
+    pub fn extend_reach(&self, markers: &[Marker], reach: &mut [f64]) {
+        for sample in 0..self.poses.len() {
+            for (marker, motion) in markers.iter().zip(self.motions(markers, sample)) {
+                reach[marker.component] =
+                    max_abs([reach[marker.component], motion.position.norm(), motion.rotation.amax()]);
+            }
+        }
+    }
+
+    /// Over the times that both have. A structure that travels far is judged in its shape and attitude too.
+    pub fn compare(
+        &self,
+        other: &Self,
+        markers: &[Marker],
+        [reach, lengths]: [&[f64]; 2],
+        tolerance: f64,
+    ) -> Agreement {
+        let mut agreement = Agreement { error: 0.0, until: self.times.first().copied().unwrap_or(0.0) };
+        for sample in 0..self.poses.len().min(other.poses.len()) {
+            let mut firsts: Vec<Option<Vector3<f64>>> = vec![None; reach.len()];
+            for (marker, (a, b)) in
+                markers.iter().zip(self.motions(markers, sample).zip(other.motions(markers, sample)))
+            {
+                let (i, miss) = (marker.component, a.position - b.position);
+                let (whole, first) = (reach[i].max(STILL * lengths[i]), *firsts[i].get_or_insert(miss));
+                let within = (miss - first).norm().max((a.rotation - b.rotation).amax());
+                agreement.error =
+                    max_abs([agreement.error, miss.norm() / whole, within / whole.min(2.0 * lengths[i])]);
+            }
+            agreement.until = if agreement.error <= tolerance { self.times[sample] } else { agreement.until };
+        }
+        agreement
+    }
+}

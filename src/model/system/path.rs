@@ -1,0 +1,180 @@
+//! The forces of a time step, averaged along its path.
+//!
+//! Every node moves by Δ = h·ū: straight, and about a fixed axis. Along that path dε = B·Δ, so the mean of B times Δ
+//! is the change of strain, and the mean stress does just the work that the strain energy loses.
+
+use nalgebra::{Vector3, Vector6};
+
+use super::loads::Applied;
+use super::{Assembly, Clock, Configuration, Forces};
+use crate::math::{Real, values};
+use crate::model::rod::Mesh;
+use crate::model::spring::Fitted;
+
+/// The path's ends have no derivative by Δ to divide by, so a waypoint keeps this far from the start.
+const FIRST: f64 = 1e-9;
+
+/// A point of the quadrature along a path.
+pub(crate) struct Waypoint<T: Real> {
+    /// How far along it lies, from 0 to 1.
+    pub share: f64,
+    pub weight: f64,
+    /// With the mean velocities and multipliers.
+    pub at: Configuration<T>,
+}
+
+/// A step from `start`. The configuration that goes with it has the poses of the end, and the means of all else.
+pub(crate) struct Path<T: Real> {
+    pub start: Configuration<T>,
+    pub step: f64,
+    /// χ in σ̄ = mean + χ·C·Δε
+    pub(super) stress_bias: f64,
+    /// θ in ū = u + θ·(u₊ − u)
+    pub(super) velocity_share: f64,
+    pub waypoints: Vec<Waypoint<T>>,
+    /// At every quadrature point of the rods, at the start.
+    pub(super) strains: Vec<Vector6<T>>,
+}
+
+impl<T: Real> Path<T> {
+    /// With a `rule` of shares and weights, and the biases of the stress and of the velocity toward the end.
+    pub fn new(
+        system: &Assembly<T>,
+        start: Configuration<T>,
+        step: f64,
+        rule: &[(f64, f64)],
+        biases: [f64; 2],
+    ) -> Self {
+        let mut strains = Vec::with_capacity(start.stresses.len());
+        for mesh in &system.rods {
+            for e in 0..mesh.chain.elements {
+                mesh.kernel
+                    .strains(&mesh.rule, &start.poses[mesh.chain.nodes(e)], &mut |_, own| strains.push(*own));
+            }
+        }
+        let waypoint = |&(share, weight): &(f64, f64)| {
+            let share = share.max(FIRST);
+            let clock = Clock { time: start.clock.time + share * step, ..start.clock };
+            Waypoint { share, weight, at: Configuration { clock, ..Configuration::empty() } }
+        };
+        let waypoints = rule.iter().map(waypoint).collect();
+        Self { start, step, stress_bias: biases[0], velocity_share: 0.5 + biases[1], waypoints, strains }
+    }
+
+    /// Sets the poses and the accelerations that the mean velocities of `at` imply.
+    pub fn follow(&mut self, at: &mut Configuration<T>) {
+        let (start, velocities) = (&self.start, &at.velocities);
+        let moved = |time: f64| {
+            start.poses.iter().zip(velocities).map(move |(pose, u)| pose.moved(&u.map(|x| x * time)))
+        };
+        for Waypoint { share, at: own, .. } in &mut self.waypoints {
+            own.poses.clear();
+            own.poses.extend(moved(*share * self.step));
+            own.velocities.clone_from(velocities);
+        }
+        at.poses.clear();
+        at.poses.extend(moved(self.step));
+        let scale = T::from((self.velocity_share * self.step).recip());
+        for ((acceleration, mean), first) in
+            at.accelerations.iter_mut().zip(velocities).zip(&start.velocities)
+        {
+            *acceleration = (mean - first) * scale;
+        }
+    }
+
+    pub fn take_multipliers(&mut self, at: &Configuration<T>) {
+        self.waypoints.iter_mut().for_each(|own| own.at.multipliers.clone_from(&at.multipliers));
+    }
+
+    /// The multiple of C·Δε that dissipation and damping add to a rod's stress.
+    pub(super) fn viscosity(&self, mesh: &Mesh<T>) -> T {
+        mesh.response.damping.map_or(T::zero(), |time| time / self.step) + self.stress_bias
+    }
+
+    /// The derivative of a spring's mean stress by its last deflection.
+    pub(super) fn spring_rate(&self, fitted: &Fitted<T>) -> T {
+        fitted.spring.stiffness * (0.5 + self.stress_bias) + fitted.spring.damping / self.step
+    }
+}
+
+impl<T: Real> Assembly<T> {
+    /// The springs, each with its mean stress.
+    pub(super) fn mean_springs(&self, path: &Path<T>, end: &Configuration<T>) -> Vec<Applied<T>> {
+        let mean = |(load, fitted): (&Applied<T>, &Fitted<T>)| {
+            let [first, last]: [Vector3<T>; 2] =
+                [&path.start, end].map(|at| fitted.deflection(&self.motions(&load.sites, at)).value);
+            load.stressed(fitted, first * fitted.spring.stiffness + (last - first) * path.spring_rate(fitted))
+        };
+        self.springs().map(mean).collect()
+    }
+
+    /// The mean of the forces along the path, and minus the gaps at its end.
+    pub fn path_residual(&self, path: &Path<T>, end: &Configuration<T>, forces: &mut Forces<T>) {
+        forces.residual.fill(Vector6::zeros());
+        self.rods.iter().for_each(|mesh| add_rod(mesh, path, end, forces));
+        self.add_body_forces(end, &mut forces.residual);
+        let springs = self.mean_springs(path, end);
+        for Waypoint { weight, at, .. } in &path.waypoints {
+            self.add_weights(&at.clock, *weight, &mut forces.residual);
+            let mut loads = self.other_loads().chain(&springs);
+            self.add_scheduled(&mut loads, at, *weight, &mut forces.values, &mut forces.residual);
+            self.joints
+                .iter()
+                .for_each(|link| _ = self.add_reaction(link, at, *weight, &mut forces.residual));
+        }
+        self.joints.iter().for_each(|link| forces.residual[link.unknown] = -self.reaction(link, end).gap);
+    }
+
+    /// For each entry of each node's velocity, whether any inertia goes with it.
+    pub fn inert_entries(&self) -> impl Iterator<Item = [bool; 6]> {
+        self.parts.iter().enumerate().flat_map(|(index, part)| {
+            let inertias = match self.rods.get(index) {
+                Some(mesh) => mesh.inertia(0),
+                None => std::slice::from_ref(&self.bodies[index - self.rods.len()].inertia),
+            };
+            let has = |k: usize| {
+                inertias
+                    .iter()
+                    .any(|own| if k < 3 { own.mass } else { own.tensor[(k - 3, k - 3)] }.value() > 0.0)
+            };
+            std::iter::repeat_n(std::array::from_fn(has), part.nodes.len())
+        })
+    }
+}
+
+fn add_rod<T: Real>(mesh: &Mesh<T>, path: &Path<T>, end: &Configuration<T>, forces: &mut Forces<T>) {
+    let (response, nodal, viscosity) = (&mesh.response, end.nodal(), path.viscosity(mesh));
+    let mut stresses = vec![Vector6::zeros(); mesh.rule.len()];
+    for e in 0..mesh.chain.elements {
+        let (nodes, unknowns) = (mesh.chain.nodes(e), mesh.chain.own_multipliers(e));
+        mesh.kernel.strains(&mesh.rule, &end.poses[nodes.clone()], &mut |k, last| {
+            let point = e * mesh.rule.len() + k;
+            let first = path.strains[mesh.first_point + point];
+            let change = last - first;
+            let mut stress = response.rigid.stress(k, nodal.multipliers(unknowns.clone()));
+            for &(share, weight) in response.mean_rule() {
+                stress += response.elastic(point, &(first + change * T::from(share))) * T::from(weight);
+            }
+            stresses[k] = stress + response.proportional(point, &change, viscosity);
+            forces.stresses[mesh.first_point + point] = values(&stresses[k]);
+            let gap = last - response.gauges[point].strain;
+            response.rigid.subtract_gaps(
+                k,
+                mesh.rule[k].weight,
+                &gap,
+                &mut forces.residual[unknowns.clone()],
+            );
+        });
+        let own = &mut forces.residual[nodes.clone()];
+        for Waypoint { weight, at, .. } in &path.waypoints {
+            mesh.kernel.stress_forces(
+                &mesh.rule,
+                &at.poses[nodes.clone()],
+                &|k| stresses[k] * T::from(*weight),
+                own,
+            );
+        }
+        let motion = [&end.velocities[nodes.clone()], &end.accelerations[nodes]];
+        mesh.kernel.inertial_forces(&mesh.full_rule, mesh.inertia(e), motion, own);
+    }
+}

@@ -1,0 +1,241 @@
+//! The exact tangent of a path's residual, by the unknowns of its end.
+//!
+//! A waypoint at s moves by s·δr, and turns by s·T(s·Δφ)·T⁻¹(Δφ)·δφ. So the tangent is a sum of ordinary ones, each
+//! with its columns mapped by that. Only the stresses and the gaps belong to the end itself.
+
+use nalgebra::{Matrix3, Vector6};
+
+use super::path::{Path, Waypoint};
+use super::rows::Rows;
+use super::{Assembly, Configuration, Forces, Tangent};
+use crate::element::{Inertia, Rates};
+use crate::limits::NODES;
+use crate::linear::{Block, BlockMatrix};
+use crate::math::{Pose, Real, so3, split, values};
+use crate::model::rod::{Mesh, RigidRows};
+
+/// How a waypoint's unknowns follow those of the end.
+struct Gearing {
+    share: f64,
+    /// For each node's turn; and its inverse.
+    turns: Vec<[Matrix3<f64>; 2]>,
+}
+
+impl Gearing {
+    /// A derivative by the waypoint's unknowns as one by the end's.
+    #[inline]
+    fn to_end(&self, node: usize, block: &Block) -> Block {
+        times(block, self.share, &self.turns[node][0])
+    }
+
+    #[inline]
+    fn to_waypoint(&self, node: usize, block: &Block) -> Block {
+        times(block, self.share.recip(), &self.turns[node][1])
+    }
+}
+
+#[inline]
+fn times(block: &Block, linear: f64, angular: &Matrix3<f64>) -> Block {
+    let mut product = block * linear;
+    product.fixed_columns_mut::<3>(3).copy_from(&(block.fixed_columns::<3>(3) * angular));
+    product
+}
+
+impl<T: Real> Assembly<T> {
+    /// Overwrites `matrix`, and sets `angular` to each node's ∂ω̄/∂φ.
+    pub fn path_tangent(
+        &self,
+        (path, end): (&Path<T>, &Configuration<T>),
+        angular: &mut [Matrix3<f64>],
+        forces: &mut Forces<T>,
+        matrix: &mut BlockMatrix,
+    ) {
+        let turns: Vec<_> = end.velocities.iter().map(|u| split(&values(u)).1 * path.step).collect();
+        angular
+            .iter_mut()
+            .zip(&turns)
+            .for_each(|(rate, turn)| *rate = so3::inverse_tangent(turn) / path.step);
+        let gearing = |&Waypoint { share, .. }: &Waypoint<T>| {
+            let own = |(turn, rate): (_, &Matrix3<f64>)| {
+                let forward = so3::tangent(&(turn * share)) * rate * (share * path.step);
+                [forward, so3::inverse_transpose(&forward).transpose()]
+            };
+            Gearing { share, turns: turns.iter().zip(&*angular).map(own).collect() }
+        };
+        let gearings: Vec<_> = path.waypoints.iter().map(gearing).collect();
+        let rates = Rates {
+            linear: path.step.recip(),
+            angular,
+            acceleration: (path.velocity_share * path.step).recip(),
+        };
+        for (rod, (mesh, gradients)) in self.rods.iter().zip(&mut forces.gradients).enumerate() {
+            set_rod(mesh, (path, end), (&gearings, &rates), gradients, matrix.chain_mut(rod));
+        }
+        self.set_link_tangents((path, end), (&gearings, &rates), forces, matrix);
+        self.set_body_tangents(end, &Tangent { rates: Some(rates), ..Tangent::MASS }, matrix);
+    }
+
+    /// Sets the patches of joints and loads, and adds to the elements under line loads.
+    fn set_link_tangents(
+        &self,
+        (path, end): (&Path<T>, &Configuration<T>),
+        (gearings, rates): (&[Gearing], &Rates),
+        forces: &mut Forces<T>,
+        matrix: &mut BlockMatrix,
+    ) {
+        // Of the end, only the rows of the gaps stay.
+        self.set_joint_tangents(end, &Tangent::MASS, matrix);
+        let (pattern, nodes) = (&self.pattern, self.nodes());
+        pattern.for_each_block(
+            |_, _| false,
+            |i, row, _| {
+                if row < nodes {
+                    matrix.blocks[i].fill(0.0);
+                }
+            },
+        );
+        let has_line_tangent = self
+            .loads
+            .iter()
+            .any(|load| !load.legs.is_empty() && (load.entry.follows_pose || load.entry.follows_velocity));
+        let (springs, own) =
+            (self.mean_springs(path, end), forces.spare.get_or_insert_with(|| BlockMatrix::zeros(pattern)));
+        for (Waypoint { share, weight, at }, gearing) in path.waypoints.iter().zip(gearings) {
+            if has_line_tangent {
+                own.chains_mut(0..self.rods.len()).fill(Block::zeros());
+            }
+            let angular: Vec<_> =
+                rates.angular.iter().zip(&gearing.turns).map(|(rate, turn)| rate * turn[1]).collect();
+            let rates = Rates { linear: rates.linear / share, angular: &angular, ..*rates };
+            let tangent = Tangent { rates: Some(rates), ..Tangent::stiffness(&[]) };
+            self.set_joint_tangents(at, &tangent, own);
+            self.add_load_tangents(
+                &mut self.other_loads().chain(&springs),
+                at,
+                &tangent,
+                &mut forces.jets,
+                own,
+            );
+            pattern.for_each_block(
+                |_, _| has_line_tangent,
+                |i, row, column| {
+                    if row < nodes {
+                        let block = if column < nodes {
+                            gearing.to_end(column, &own.blocks[i])
+                        } else {
+                            own.blocks[i]
+                        };
+                        matrix.blocks[i] += block * *weight;
+                    }
+                },
+            );
+            self.add_spring_rates((path, end), at, *weight, matrix);
+        }
+    }
+
+    /// The change of the springs' mean stresses, through their gradients at one waypoint.
+    fn add_spring_rates(
+        &self,
+        (path, end): (&Path<T>, &Configuration<T>),
+        at: &Configuration<T>,
+        weight: f64,
+        matrix: &mut BlockMatrix,
+    ) {
+        for (load, fitted, patch) in
+            self.springs().filter_map(|(load, fitted)| Some((load, fitted, load.patch?)))
+        {
+            let [along, last] = [at, end]
+                .map(|at| fitted.deflection(&self.motions(&load.sites, at)).gradient.map(|own| values(&own)));
+            let (stride, rate) =
+                (self.pattern.patches[patch].len(), weight * path.spring_rate(fitted).value());
+            let mut rows = Rows {
+                system: self,
+                poses: &at.poses,
+                blocks: matrix.patch_mut(patch),
+                stride,
+                sites: &load.sites,
+            };
+            for (b, site) in load.sites.iter().enumerate() {
+                let first = rows.first(b);
+                self.chain_rule(site, &end.poses, &mut |j, by_node| {
+                    (0..2)
+                        .for_each(|a| rows.add(a, first + j, &by_node(&(along[a].tr_mul(&last[b]) * rate))));
+                });
+            }
+        }
+    }
+}
+
+/// Sets a rod's blocks, and the `gradients` of its mean stresses.
+fn set_rod<T: Real>(
+    mesh: &Mesh<T>,
+    (path, end): (&Path<T>, &Configuration<T>),
+    (gearings, rates): (&[Gearing], &Rates),
+    gradients: &mut [Block],
+    blocks: &mut [Block],
+) {
+    let (n, size, points) = (mesh.chain.degree + 1, mesh.chain.size(), mesh.rule.len());
+    let (mut geared, mut own) = (vec![Block::zeros(); points * n], vec![Block::zeros(); n * n]);
+    let (mut poses, mut velocities) = ([Pose::identity(); NODES], [Vector6::zeros(); NODES]);
+    let (mut inertia, mut rigid): (Vec<Inertia>, _) = (Vec::new(), (size > n).then(RigidRows::default));
+    let mut laws = vec![Block::zeros(); points];
+    let (response, viscosity) = (&mesh.response, path.viscosity(mesh).value());
+    for (e, (blocks, gradients)) in
+        blocks.chunks_exact_mut(size * size).zip(gradients.chunks_exact_mut(points * n)).enumerate()
+    {
+        let (nodes, first) = (mesh.chain.nodes(e), e * points);
+        let take_poses = |poses: &mut [Pose], at: &Configuration<T>| {
+            poses.iter_mut().zip(&at.poses[nodes.clone()]).for_each(|(real, pose)| *real = pose.map(T::value))
+        };
+        if let Some(law) = &response.law {
+            mesh.kernel.strains(&mesh.rule, &end.poses[nodes.clone()], &mut |k, last| {
+                let start = path.strains[mesh.first_point + first + k];
+                let term = |&(share, weight): &(f64, f64)| {
+                    response.tangent(&**law, first + k, &(start + (last - start) * T::from(share)))
+                        * (share * weight)
+                };
+                laws[k] = response.mean_rule().iter().filter(|point| point.0 > 0.0).map(term).sum();
+            });
+        }
+        rigid.iter_mut().for_each(|rows| rows.clear(mesh));
+        take_poses(&mut poses, end);
+        mesh.kernel.strain_gradients(&mesh.rule, &poses[..n], &mut |k, j, strain| {
+            rigid.iter_mut().for_each(|rows| rows.record(mesh, k, j, strain));
+            let linear = response.linear(first + k, strain);
+            gradients[k * n + j] = if response.law.is_some() {
+                laws[k] * strain + linear * viscosity
+            } else {
+                linear * (0.5 + viscosity)
+            };
+        });
+
+        blocks.fill(Block::zeros());
+        let stresses = &end.stresses[mesh.first_point + first..][..points];
+        for (Waypoint { weight, at, .. }, gearing) in path.waypoints.iter().zip(gearings) {
+            for (i, (geared, gradient)) in geared.iter_mut().zip(&*gradients).enumerate() {
+                *geared = gearing.to_waypoint(nodes.start + i % n, gradient);
+            }
+            own.fill(Block::zeros());
+            take_poses(&mut poses, at);
+            mesh.kernel.stiffness(&mesh.rule, &poses[..n], stresses, &geared, &mut own);
+            for (i, (sum, block)) in blocks.iter_mut().zip(&own).enumerate() {
+                *sum += gearing.to_end(nodes.start + i % n, block) * *weight;
+            }
+        }
+        inertia.clear();
+        inertia.extend(mesh.inertia(e).iter().map(|point| point.map(T::value)));
+        velocities.iter_mut().zip(&end.velocities[nodes.clone()]).for_each(|(real, u)| *real = values(u));
+        let rates = rates.starting_at(nodes.start);
+        mesh.kernel.inertia_tangent(
+            &mesh.full_rule,
+            &inertia,
+            &velocities[..n],
+            &rates,
+            &mut blocks[..n * n],
+        );
+        if let Some(rows) = &rigid {
+            let along = path.waypoints.iter().map(|own| (own.weight, &own.at.poses[nodes.clone()]));
+            rows.add(mesh, along, blocks);
+        }
+    }
+}
