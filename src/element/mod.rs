@@ -10,6 +10,7 @@ mod material;
 mod petrov_galerkin;
 pub(crate) mod response;
 mod section;
+pub(crate) mod stop;
 pub(crate) mod stress;
 mod torsion;
 

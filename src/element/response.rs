@@ -5,6 +5,7 @@ use std::sync::Arc;
 use nalgebra::{Matrix6, Vector6};
 
 pub(crate) use super::law::{AnyLaw, erase};
+use super::stop::Stop;
 use crate::math::{QuadraturePoint, Real, gauss_legendre, lagrange, values};
 
 /// A strain that can be held at its reference value.
@@ -122,6 +123,7 @@ pub(crate) struct Response<T: Real> {
     /// Kelvin–Voigt's retardation time.
     pub damping: Option<T>,
     pub rigid: Rigid,
+    pub stop: Option<Stop<T>>,
 }
 
 impl<T: Real> Response<T> {
@@ -139,6 +141,13 @@ impl<T: Real> Response<T> {
 
     #[inline(always)]
     pub fn elastic(&self, point: usize, scaled: &Vector6<T>) -> Vector6<T> {
+        let own = self.by_law(point, scaled);
+        self.stop.as_ref().map_or(own, |stop| own + stop.mean_stress(point, [scaled; 2], 0.0))
+    }
+
+    /// The elastic stress without that of any stop.
+    #[inline(always)]
+    pub fn by_law(&self, point: usize, scaled: &Vector6<T>) -> Vector6<T> {
         let (strain, stiffness) = (self.strain(point, scaled), self.stiffness(point));
         match &self.law {
             None if self.is_diagonal => Vector6::from_fn(|i, _| stiffness[(i, i)] * strain[i]),
@@ -175,6 +184,7 @@ impl<T: Real> Response<T> {
         let law = self.law.as_deref().unwrap_or(&super::Quadratic);
         law.energy(&self.rigid.free(self.strain(point, scaled)), self.stiffness(point))
             / self.gauges[point].inverse_length
+            + self.stop.as_ref().map_or(T::zero(), |stop| stop.energy(point, scaled))
     }
 
     /// The derivative of a nonlinear law's stress by (γ̄, κ̄).

@@ -39,8 +39,10 @@ pub(crate) fn geometric_stiffness<I: Interpolation + ?Sized>(
 /// Adds `matrix` to a quarter of a block: 0 stands for δr, and 1 for δφ.
 #[inline(always)]
 pub(super) fn add_quarter(block: &mut Matrix6<f64>, row: usize, column: usize, matrix: &Matrix3<f64>) {
-    for (k, entries) in matrix.data.0.iter().enumerate() {
-        (0..3).for_each(|i| block.data.0[3 * column + k][3 * row + i] += entries[i]);
+    for k in 0..3 {
+        for i in 0..3 {
+            block.data.0[3 * column + k][3 * row + i] += matrix.data.0[k][i];
+        }
     }
 }
 

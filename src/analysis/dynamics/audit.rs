@@ -13,12 +13,14 @@ const EVERY: usize = 4;
 const SUSPECT: f64 = 2.5e-3;
 pub(super) const GAINED: f64 = 0.02;
 pub(super) const LOST: f64 = 0.05;
+/// The share that a step of a conserving method may make.
+const ONE_STEP: f64 = 1e-7;
 /// A run has blown up once it has made this many times the energy in play.
 const BLOWN_UP: f64 = 2.0;
 /// Before this many steps, too little has been in play to judge that by.
 const SETTLING: usize = 8;
 /// Energies below this share of what the forces would do over the model's length are the error of Newton's method.
-const NOISE: f64 = 1e-9;
+const NOISE: f64 = 1e-11;
 /// An impact whose vibrations are all too fast for the step loses more than this share of the kinetic energy.
 const WIPED: f64 = 0.5;
 
@@ -27,6 +29,7 @@ pub(super) struct Audit {
     balance: EnergyBalance,
     /// The strain energy and that of gravity at the start.
     start: [f64; 2],
+    noise: f64,
     steps: usize,
     /// The largest gain so far, and when the gain first drew a warning.
     peak: f64,
@@ -48,8 +51,8 @@ impl Audit {
         let stiffness: f64 = system.components().iter().map(|own| own.round_off).sum();
         self.start = [energies.strain.value(), energies.gravity.value()];
         self.balance.initial = energies.total().value();
-        self.balance.in_play =
-            (NOISE * (forces + stiffness + max_abs(self.start))).max(energies.kinetic.value());
+        self.noise = NOISE * (forces + stiffness + max_abs(self.start));
+        self.balance.in_play = (self.noise / SUSPECT).max(energies.kinetic.value());
     }
 
     /// Takes note that an impact has left out this share of the kinetic energy.
@@ -78,6 +81,14 @@ impl Audit {
         }
         self.steps += 1;
         self.steps <= SETTLING || self.steps.is_multiple_of(EVERY) || !self.by_mesh.is_empty()
+    }
+
+    /// Whether the balance at `state` has risen by more than one step may make it since it was last struck.
+    pub fn is_gain<T: Real>(&self, state: &State<T>, [work, dissipated]: [f64; 2]) -> bool {
+        let energies = state.energies();
+        let made = EnergyBalance { work, dissipated, ..self.balance }.made_by(energies.total().value());
+        let in_play = max_abs([self.balance.in_play, energies.kinetic.value(), work]);
+        made - self.balance.balance > ONE_STEP * in_play + self.noise
     }
 
     /// Strikes the balance at `state`, and brings the record's warnings about it up to date.
@@ -142,6 +153,7 @@ impl Audit {
 
     pub fn transfer(&mut self, archive: &mut Archive, legs: usize) -> Result<()> {
         let numbers = [
+            ("noise", &mut self.noise),
             ("peak", &mut self.peak),
             ("alarm", &mut self.alarm),
             ("baseline", &mut self.baseline),

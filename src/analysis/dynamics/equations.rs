@@ -133,7 +133,7 @@ impl<T: Real> Problem<T> for Implicit<'_, T> {
 
 impl<T: Real> Equations<T> for ModelEquations<'_, T> {
     fn explicit(&mut self, time: f64, value: DVector<T>) -> Result<Stage<T>, Failure> {
-        if !self.newton.system.0.rods.iter().all(|mesh| mesh.has_rotary_inertia()) {
+        if !self.newton.system.0.rods.iter().all(|mesh| mesh.has_rotary_inertia) {
             return Err(Failure::NoRotaryInertia);
         }
         set_value(self.at, time.max(self.window[0]).min(self.window[1]), &value);

@@ -88,12 +88,12 @@ impl<T: Real> Ladder<'_, T> {
                 (in_time, _) => usize::from(in_time),
             };
             let (worst, start) = ([in_time, in_space][side], own.track.times.first().copied().unwrap_or(0.0));
-            let gain = GAIN.powf((budget / own.cost).log2().floor());
+            let gain = GAIN.powf((2.0 * budget / own.next_cost).log2().floor());
             let lasts = |own: Agreement| own.until - start;
             let is_in_reach = worst.error <= SATURATED.min(gain * self.tolerance)
-                || (earlier[side].is_some_and(|old| lasts(worst) >= LONGER * lasts(old))
+                || (earlier[side].is_none_or(|old| lasts(worst) >= LONGER * lasts(old))
                     && gain * lasts(worst) >= self.act.end - start);
-            if own.cost == 0.0 || !(is_modest || (gain > 1.0 && is_in_reach)) {
+            if own.cost == 0.0 || !(is_modest || (2.0 * own.cost <= budget && is_in_reach)) {
                 let estimate = in_time.error.max(in_space.error).min(1.0);
                 break (
                     rung,

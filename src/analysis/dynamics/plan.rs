@@ -115,6 +115,7 @@ impl<T: Real> Stepper<T> for Plan<T> {
             let Choice { state, pace, .. } = self.choose(context, true)?;
             self.path = TimePath::new(self.path.timing.paced(pace), &state);
             context.move_to(state);
+            context.mesh_judged = if self.is_mesh_open { self.until } else { context.mesh_judged };
         }
         self.path.begin(context)
     }

@@ -29,6 +29,8 @@ const ORDER: usize = 4;
 const STRIDE: f64 = 16.0;
 /// A step is given up when it has been halved this often.
 const FAILURES: usize = 40;
+/// A step is not shortened below this share for the energy that it makes.
+const SHORTENED: f64 = 0.01;
 /// A start may break a constraint by this share of the longest part.
 const OPEN: f64 = 1e-6;
 /// Velocities that the joints change by less than this share of the largest are no impact.
@@ -84,7 +86,7 @@ impl<T: Real> TimePath<T> {
         if old.stride().step() != self.timing.stride().step() {
             self.step = self.timing.stride().step();
         }
-        if old.pace.is_conserving != self.timing.pace.is_conserving {
+        if (old.pace.stand_in == 0) != (self.timing.pace.stand_in == 0) {
             self.restart(context, Jump::Force).map_err(|cause| context.give_up(cause))?;
         }
         Ok(())
@@ -120,7 +122,7 @@ impl<T: Real> TimePath<T> {
                 window: self.window,
             };
             let outcome = scheme.0.step(&mut motion, &self.current, h, &self.past);
-            let cause = match outcome.and_then(|step| self.judge(&system.0, at, step, stop.time)) {
+            let cause = match outcome.and_then(|step| self.judge(&mut context.state, step, stop.time)) {
                 Ok((step, kink)) => {
                     if let Some(Kink { rod, element, .. }) = kink {
                         context.newton.record.warn(Warning::CoarseMesh { rod, element, time: stop.time });
@@ -134,7 +136,7 @@ impl<T: Real> TimePath<T> {
             let is_final =
                 matches!(cause, Failure::RoundOff { .. } | Failure::NoRotaryInertia | Failure::OutOfMemory);
             if is_final || self.step < (1e-12 * stride.reported).max(1e-13 * from) || failures >= FAILURES {
-                self.show(&system.0, at);
+                self.show(&system.0, &mut context.state.configuration);
                 // A run that has made energy fails for that reason.
                 self.audit.check(&context.state, self.current.exchanged, &mut context.newton.record).ok();
                 return Err(context.give_up(cause));
@@ -146,11 +148,11 @@ impl<T: Real> TimePath<T> {
     /// Puts the end of a step into `at`, normalised, and chooses the next step's size.
     fn judge(
         &mut self,
-        system: &Assembly<T>,
-        at: &mut Configuration<T>,
+        state: &mut State<T>,
         mut step: Step<T>,
         to: f64,
     ) -> Result<(Step<T>, Option<Kink>), Failure> {
+        let (system, at) = (&state.system.0, &mut state.configuration);
         let (h, end) = (to - self.current.time, &mut step.end);
         let fits = |stage: &Stage<T>| {
             stage.multipliers.len() == at.multipliers.len() && stage.stresses.len() == at.stresses.len()
@@ -185,17 +187,24 @@ impl<T: Real> TimePath<T> {
         set_stage(at, end);
         system.normalise(at);
         end.value.as_mut_slice()[..at.coordinates.len()].copy_from_slice(&at.coordinates);
-        match system.crossed_half_turn(&self.poses, &at.poses) {
-            Some(kink) if kink.jumps => Err(kink.into()),
-            kink => Ok((step, kink)),
+        let kink = match system.crossed_half_turn(&self.poses, &at.poses) {
+            Some(kink) if kink.jumps => return Err(kink.into()),
+            kink => kink,
+        };
+        // An averaged step makes energy only by its quadrature, which a shorter one mends.
+        let may_shorten =
+            h > SHORTENED * self.timing.stride().step() && system.rods.iter().all(|mesh| mesh.is_galerkin);
+        at.clock.time = to.min(self.window[1]);
+        if end.averaged_over.is_some() && may_shorten && self.audit.is_gain(state, end.exchanged) {
+            return Err(Failure::Diverged);
         }
+        Ok((step, kink))
     }
 
     /// Makes the end of a step, which the context shows, the current stage.
     fn accept(&mut self, context: &mut Context<T>, mut step: Step<T>, stop: Stop) -> Result<(), Failure> {
         let (system, h) = (context.state.system.clone(), stop.time - self.current.time);
         let at = &mut context.state.configuration;
-        at.clock.time = stop.time.min(self.window[1]);
         self.ledger.book(
             &system.0,
             at,
@@ -218,7 +227,10 @@ impl<T: Real> TimePath<T> {
         }
         self.remember(&system.0, at);
         context.newton.record.accepted += 1;
-        if self.audit.count(&context.state, h) || stop.time >= self.timing.end {
+        if self.audit.count(&context.state, h)
+            || self.current.averaged_over.is_some()
+            || stop.time >= self.timing.end
+        {
             self.audit.check(&context.state, self.current.exchanged, &mut context.newton.record)?;
         }
         if let Some(corner) = stop.corner {
@@ -273,7 +285,10 @@ impl<T: Real> TimePath<T> {
             // Where the filter's matrix is singular, the plain impact stands.
             impact::soften(&mut context.newton, &before, &mut context.state.configuration, stride.step())
                 .ok();
-            self.audit.note_impact(1.0 - context.state.energies().kinetic.value() / kinetic);
+            // Later it is a support that stops the motion.
+            if self.current.time == 0.0 {
+                self.audit.note_impact(1.0 - context.state.energies().kinetic.value() / kinetic);
+            }
         }
         Ok(is_impact)
     }

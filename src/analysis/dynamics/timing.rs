@@ -6,8 +6,9 @@ use crate::analysis::record::checkpoint::Archive;
 use crate::error::Result;
 use crate::math::Real;
 
-/// That of a conserving integrator of our choosing: enough to quieten what the step cannot follow within some tens of steps.
-const DISSIPATION: f64 = 0.02;
+/// The dissipations of the conserving integrators that stand in when generalized-alpha fails. The first quietens what the
+/// step cannot follow within some tens of steps, and the second within a few, as the crack of a whip needs.
+pub(super) const DISSIPATIONS: [f64; 2] = [0.02, 0.3];
 /// Far more halvings of a step than any run can afford.
 const HALVINGS: usize = 40;
 
@@ -16,8 +17,8 @@ const HALVINGS: usize = 40;
 pub(crate) struct Pace {
     /// How often the reported step is halved.
     pub halvings: usize,
-    /// Whether the conserving integrator stands in for generalized-alpha.
-    pub is_conserving: bool,
+    /// Zero for generalized-alpha, and else which of its stand-ins, counted from 1.
+    pub stand_in: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -37,11 +38,12 @@ pub(crate) struct Timing<T: Real> {
 impl<T: Real> Timing<T> {
     /// With this pace, if that is ours to choose.
     pub fn paced(&self, pace: Pace) -> Self {
-        match (self.is_chosen, pace.is_conserving) {
-            (false, _) => self.clone(),
-            (true, false) => Self { pace, scheme: Scheme::new(GeneralizedAlpha::default()), ..self.clone() },
-            (true, true) => Self { pace, scheme: Scheme::new(Conserving::new(DISSIPATION)), ..self.clone() },
-        }
+        let scheme = match pace.stand_in.checked_sub(1) {
+            _ if !self.is_chosen => return self.clone(),
+            None => Scheme::new(GeneralizedAlpha::default()),
+            Some(index) => Scheme::new(Conserving::new(DISSIPATIONS[index])),
+        };
+        Self { pace, scheme, ..self.clone() }
     }
 
     pub(super) fn stride(&self) -> Stride {
@@ -74,7 +76,7 @@ impl<T: Real> Timing<T> {
         if archive.has(2) {
             archive.flag("dynamic.is_chosen", &mut is_chosen)?;
             archive.count("dynamic.halvings", &mut pace.halvings, HALVINGS)?;
-            archive.flag("dynamic.is_conserving", &mut pace.is_conserving)?;
+            archive.count("dynamic.stand_in", &mut pace.stand_in, DISSIPATIONS.len())?;
         }
         self.is_chosen &= is_chosen;
         *self = self.paced(pace);

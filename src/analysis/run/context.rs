@@ -24,11 +24,13 @@ pub(crate) struct Context<T: Real> {
     pub newton: Newton<T>,
     pub state: State<T>,
     pub cancelled: Option<Arc<AtomicBool>>,
+    /// The time up to which rehearsals have judged a mesh of our choosing, so that no rule of thumb need.
+    pub mesh_judged: f64,
 }
 
 impl<T: Real> Context<T> {
     pub fn new(state: State<T>, options: Options) -> Self {
-        Self { newton: Newton::new(state.system(), options), state, cancelled: None }
+        Self { newton: Newton::new(state.system(), options), state, cancelled: None, mesh_judged: -1.0 }
     }
 
     /// The same state on another mesh of the same model, with the same pins and an empty record. It is
@@ -111,6 +113,7 @@ impl<T: Real> Context<T> {
         archive.record(&mut self.newton.record)?;
         archive.configuration(&mut self.state.configuration)?;
         if archive.has(2) {
+            archive.number("mesh_judged", &mut self.mesh_judged)?;
             return self.transfer_pins(archive);
         }
         if self.state.configuration.accelerations.is_empty() {
@@ -125,7 +128,7 @@ impl<T: Real> Context<T> {
     /// Warns of what makes the state doubtful.
     pub fn inspect(&mut self) {
         let (system, at) = (&self.state.system.0, &self.state.configuration);
-        if let Some(kink) = system.unresolved_bend(&at.poses) {
+        if let Some(kink) = system.unresolved_bend(&at.poses, at.clock.time <= self.mesh_judged) {
             self.newton.record.warn(Warning::CoarseMesh {
                 rod: kink.rod,
                 element: kink.element,

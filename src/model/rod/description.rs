@@ -290,10 +290,13 @@ impl<T: Real> Rod<T> {
         })
     }
 
+    pub(super) fn is_ours_in_motion(&self) -> bool {
+        self.is_moving && self.is_refinable()
+    }
+
     /// Its element, and whether that is the built-in Galerkin one.
     pub(super) fn chosen_kernel(&self) -> (Arc<dyn Kernel<T>>, bool) {
-        let is_wanted =
-            self.method.map_or(self.is_moving && self.is_refinable(), |method| method == Method::Galerkin);
+        let is_wanted = self.method.map_or(self.is_ours_in_motion(), |method| method == Method::Galerkin);
         match self.chosen_formulation() {
             Formulation(_, Some(galerkin)) if is_wanted => (galerkin, true),
             Formulation(kernel, _) => (kernel, false),

@@ -9,6 +9,7 @@ use num_dual::Dual;
 use super::kernel::Kernel;
 use super::{Nodal, Rod, division, nodes, steps};
 use crate::element::response::{Gauge, Response, Rigid};
+use crate::element::stop::Stop;
 use crate::element::{Inertia, Quadrature, Section, Strain};
 use crate::error::{Result, require};
 use crate::limits::NODES;
@@ -18,6 +19,9 @@ use crate::math::{Pose, QuadraturePoint, Real, gauss_legendre, norm};
 
 /// A point within this share of an element from a node lies on it.
 pub(crate) const ON_NODE: f64 = 1e-9;
+
+/// The radius of gyration that is lent, over the distance between nodes. It slows no wave that the mesh resolves by 1e-3.
+const LENT_GYRATION: f64 = 0.03;
 
 pub(crate) struct Mesh<T: Real> {
     pub kernel: Arc<dyn Kernel<T>>,
@@ -39,6 +43,8 @@ pub(crate) struct Mesh<T: Real> {
     /// The mass on each node that gravity pulls; empty if it pulls none.
     pub weights: Vec<T>,
     pub is_weightless: bool,
+    /// Of its own, about every axis.
+    pub has_rotary_inertia: bool,
     /// Whether it bears its weight before other loads rise.
     pub hangs: bool,
     pub section: Arc<dyn Fn(f64) -> Section<T> + Send + Sync>,
@@ -71,6 +77,8 @@ impl<T: Real> Mesh<T> {
         let rule = gauss_legendre(rod.quadrature.points(degree), degree);
         let rigid = Rigid::new(Strain::entries(&rod.rigid), &rule, degree);
         let multipliers = rigid.count().div_ceil(6);
+        // One more point than the degree is exact for a uniform mass, and is all that a mesh of ours needs.
+        let full_points = if rod.is_ours_in_motion() { degree + 1 } else { Quadrature::Full.points(degree) };
         let (kernel, is_galerkin) = rod.chosen_kernel();
         let mut mesh = Self {
             kernel,
@@ -78,7 +86,7 @@ impl<T: Real> Mesh<T> {
             chain: Chain { first_node: 0, elements, degree, first_multiplier: 0, multipliers },
             first_point: 0,
             boundaries,
-            full_rule: gauss_legendre(Quadrature::Full.points(degree), degree),
+            full_rule: gauss_legendre(full_points, degree),
             response: Response {
                 gauges: Vec::with_capacity(elements * rule.len()),
                 stiffness: Vec::new(),
@@ -86,6 +94,7 @@ impl<T: Real> Mesh<T> {
                 law: rod.law.clone(),
                 damping: rod.damping,
                 rigid,
+                stop: None,
             },
             rule,
             lengths: Vec::new(),
@@ -95,6 +104,7 @@ impl<T: Real> Mesh<T> {
             hangs: rod.initial.as_ref().is_some_and(|curve| curve.hangs),
             section,
             breaks: BTreeSet::new(),
+            has_rotary_inertia: false,
         };
         rod.breaks()
             .iter()
@@ -102,6 +112,11 @@ impl<T: Real> Mesh<T> {
             .for_each(|&xi| mesh.add_break(xi));
         mesh.measure(&reference)?;
         mesh.fill_sections(rod.is_uniform.then_some(uniform))?;
+        mesh.has_rotary_inertia =
+            mesh.inertia.iter().all(|point| (0..3).all(|i| point.tensor[(i, i)].value() > 0.0));
+        if rod.is_ours_in_motion() {
+            mesh.guard(rod.quadrature == Quadrature::Reduced);
+        }
         Ok((mesh, initial.unwrap_or(unsettled)))
     }
 
@@ -170,6 +185,23 @@ impl<T: Real> Mesh<T> {
         Ok(())
     }
 
+    /// Keeps a limp rod's nodes from turning at no cost: it lends rotary inertia where there is none, and sets a stop.
+    fn guard(&mut self, has_stop: bool) {
+        let (points, degree) = (self.full_rule.len(), self.chain.degree);
+        for (own, lengths) in self.inertia.chunks_exact_mut(points).zip(self.lengths.chunks_exact(points)) {
+            let radius = lengths.iter().copied().sum::<T>() * (LENT_GYRATION / degree as f64);
+            for (point, i) in (0..points).flat_map(|point| (0..3).map(move |i| (point, i))) {
+                if own[point].tensor[(i, i)].value() == 0.0 {
+                    own[point].tensor[(i, i)] = own[point].mass * radius * radius;
+                }
+            }
+        }
+        let stretching = self.response.gauges.iter().enumerate().map(|(point, gauge)| {
+            (self.section)(self.place(point / self.rule.len(), 0.5)).stiffness.m11 / gauge.inverse_length
+        });
+        self.response.stop = has_stop.then(|| Stop::new(degree, stretching));
+    }
+
     pub fn nodes(&self) -> std::ops::Range<usize> {
         self.chain.first_node..self.chain.nodes(self.chain.elements - 1).end
     }
@@ -224,10 +256,6 @@ impl<T: Real> Mesh<T> {
     /// Whether its mass is known to be zero.
     pub fn is_massless(&self) -> bool {
         self.inertia.iter().all(|point| point.mass.value() == 0.0)
-    }
-
-    pub fn has_rotary_inertia(&self) -> bool {
-        self.inertia.iter().all(|point| (0..3).all(|i| point.tensor[(i, i)].value() > 0.0))
     }
 
     /// At the points of the full rule; empty without mass.

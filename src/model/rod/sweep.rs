@@ -7,6 +7,7 @@ use num_dual::Dual64;
 
 use super::Mesh;
 use super::rigid::RigidRows;
+use crate::element::stop::Stop;
 use crate::element::{Element, Inertia, Rates};
 use crate::limits::NODES;
 use crate::linear::Block;
@@ -153,7 +154,7 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
     let is_plain = size == n && damping.is_none() && mesh.response.law.is_none() && tangent.material;
     let mut poses = [Pose::identity(); NODES];
     let (mut inertia, mut velocities) = ([Inertia::new(0.0, Matrix3::zeros()); POINTS], AT_REST);
-    let mut general = (!is_plain).then(General::default);
+    let mut kept: Option<Box<General>> = None;
     let own = job.blocks.chunks_exact_mut(size * size).zip(job.gradients.chunks_exact_mut(points * n));
     for (e, (blocks, gradients)) in job.elements.zip(own) {
         let nodes = mesh.chain.nodes(e);
@@ -161,6 +162,9 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
         blocks.fill(Block::zeros());
         let rates = tangent.inertial(&nodal, nodes, &mut velocities);
         let motion = rates.as_ref().filter(|_| damping.is_some()).map(|rates| (&velocities[..n], rates));
+        let is_bent = mesh.response.stop.is_some()
+            && poses[..n].windows(2).any(|pair| Stop::<T>::is_near(pair[0].rotation.dot(&pair[1].rotation)));
+        let mut general = (!is_plain || is_bent).then(|| kept.get_or_insert_default());
         if let Some(general) = &mut general {
             general.prepare(mesh, e, &nodal, motion, gradients);
         }
@@ -223,13 +227,15 @@ fn rate_gradient(gradient: &Block, rate: &Block, velocity: &Vector6<f64>, by_unk
 struct General {
     /// A nonlinear law's tangent at each point.
     laws: [Block; POINTS],
+    /// That of a stop, where one acts.
+    stops: [Option<Block>; NODES],
     rows: RigidRows,
 }
 
 impl Default for General {
     #[inline(never)]
     fn default() -> Self {
-        Self { laws: [Block::zeros(); POINTS], rows: RigidRows::default() }
+        Self { laws: [Block::zeros(); POINTS], stops: [None; NODES], rows: RigidRows::default() }
     }
 }
 
@@ -247,10 +253,17 @@ impl General {
         let poses = &nodal.poses[mesh.chain.nodes(e)];
         let n = poses.len();
         self.rows.clear(mesh);
-        if let Some(law) = &mesh.response.law {
-            let first = e * mesh.rule.len();
+        let (response, first) = (&mesh.response, e * mesh.rule.len());
+        if response.law.is_some() || response.stop.is_some() {
             mesh.kernel.strains(&mesh.rule, poses, &mut |k, strain| {
-                self.laws[k] = mesh.response.tangent(&**law, first + k, strain)
+                response
+                    .law
+                    .iter()
+                    .for_each(|law| self.laws[k] = response.tangent(&**law, first + k, strain));
+                response
+                    .stop
+                    .iter()
+                    .for_each(|stop| self.stops[k] = stop.tangent(first + k, None, strain, 0.0));
             });
         }
         if let Some((velocities, _)) = motion {
@@ -274,6 +287,8 @@ impl General {
         let (response, point) = (&mesh.response, e * mesh.rule.len() + k);
         let elastic =
             if response.law.is_some() { self.laws[k] * strain } else { response.linear(point, strain) };
+        let elastic =
+            self.stops.get(k).and_then(Option::as_ref).map_or(elastic, |stop| elastic + stop * strain);
         match rate.zip(response.damping) {
             Some((rate, time)) => elastic + response.linear(point, &rate) * time.value(),
             None => elastic,

@@ -63,13 +63,15 @@ impl<T: Real> Assembly<T> {
     }
 
     /// Where the turn from node to node has changed by much more than its neighbour. A sharp but even
-    /// bend is not suspect, since SE(3) follows that exactly.
-    pub fn unresolved_bend(&self, poses: &[Pose<T>]) -> Option<Kink> {
+    /// bend is not suspect, since SE(3) follows that exactly. Neither is a mesh of our choosing that `is_judged`.
+    pub fn unresolved_bend(&self, poses: &[Pose<T>], is_judged: bool) -> Option<Kink> {
         let turn = |poses: &[Pose<T>], node: usize| {
             so3::log(&values(&poses[node].rotation).tr_mul(&values(&poses[node + 1].rotation)))
         };
         let change = |node: usize| turn(poses, node) - turn(&self.initial.poses, node);
-        self.rods.iter().zip(&self.parts).find_map(|(mesh, part)| {
+        let is_trusted = |leg: usize| is_judged && self.model.rods[self.rod_of(leg).0].1.is_refinable();
+        (0..self.rods.len()).filter(|&leg| !is_trusted(leg)).find_map(|leg| {
+            let (mesh, part) = (&self.rods[leg], &self.parts[leg]);
             let intervals = part.nodes.start..part.nodes.end - 1;
             let is_suspect = |node: usize| {
                 // The trace of a turn by 0.6 rad.

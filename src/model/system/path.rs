@@ -153,8 +153,12 @@ fn add_rod<T: Real>(mesh: &Mesh<T>, path: &Path<T>, end: &Configuration<T>, forc
             let change = last - first;
             let mut stress = response.rigid.stress(k, nodal.multipliers(unknowns.clone()));
             for &(share, weight) in response.mean_rule() {
-                stress += response.elastic(point, &(first + change * T::from(share))) * T::from(weight);
+                stress += response.by_law(point, &(first + change * T::from(share))) * T::from(weight);
             }
+            response
+                .stop
+                .iter()
+                .for_each(|stop| stress += stop.mean_stress(point, [&first, last], path.stress_bias));
             stresses[k] = stress + response.proportional(point, &change, viscosity);
             forces.stresses[mesh.first_point + point] = values(&stresses[k]);
             let gap = last - response.gauges[point].strain;

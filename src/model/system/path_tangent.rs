@@ -178,7 +178,7 @@ fn set_rod<T: Real>(
     let (mut geared, mut own) = (vec![Block::zeros(); points * n], vec![Block::zeros(); n * n]);
     let (mut poses, mut velocities) = ([Pose::identity(); NODES], [Vector6::zeros(); NODES]);
     let (mut inertia, mut rigid): (Vec<Inertia>, _) = (Vec::new(), (size > n).then(RigidRows::default));
-    let mut laws = vec![Block::zeros(); points];
+    let mut laws = vec![None; points];
     let (response, viscosity) = (&mesh.response, path.viscosity(mesh).value());
     for (e, (blocks, gradients)) in
         blocks.chunks_exact_mut(size * size).zip(gradients.chunks_exact_mut(points * n)).enumerate()
@@ -187,14 +187,9 @@ fn set_rod<T: Real>(
         let take_poses = |poses: &mut [Pose], at: &Configuration<T>| {
             poses.iter_mut().zip(&at.poses[nodes.clone()]).for_each(|(real, pose)| *real = pose.map(T::value))
         };
-        if let Some(law) = &response.law {
+        if response.law.is_some() || response.stop.is_some() {
             mesh.kernel.strains(&mesh.rule, &end.poses[nodes.clone()], &mut |k, last| {
-                let start = path.strains[mesh.first_point + first + k];
-                let term = |&(share, weight): &(f64, f64)| {
-                    response.tangent(&**law, first + k, &(start + (last - start) * T::from(share)))
-                        * (share * weight)
-                };
-                laws[k] = response.mean_rule().iter().filter(|point| point.0 > 0.0).map(term).sum();
+                laws[k] = nonlinear_tangent(mesh, path, first + k, last);
             });
         }
         rigid.iter_mut().for_each(|rows| rows.clear(mesh));
@@ -202,11 +197,8 @@ fn set_rod<T: Real>(
         mesh.kernel.strain_gradients(&mesh.rule, &poses[..n], &mut |k, j, strain| {
             rigid.iter_mut().for_each(|rows| rows.record(mesh, k, j, strain));
             let linear = response.linear(first + k, strain);
-            gradients[k * n + j] = if response.law.is_some() {
-                laws[k] * strain + linear * viscosity
-            } else {
-                linear * (0.5 + viscosity)
-            };
+            let linear = linear * if response.law.is_some() { viscosity } else { 0.5 + viscosity };
+            gradients[k * n + j] = laws[k].map_or(linear, |law: Block| linear + law * strain);
         });
 
         blocks.fill(Block::zeros());
@@ -238,4 +230,23 @@ fn set_rod<T: Real>(
             rows.add(mesh, along, blocks);
         }
     }
+}
+
+/// The derivative by the `last` strain of the mean stress of a nonlinear law, and of a stop.
+fn nonlinear_tangent<T: Real>(
+    mesh: &Mesh<T>,
+    path: &Path<T>,
+    point: usize,
+    last: &Vector6<T>,
+) -> Option<Block> {
+    let (response, first) = (&mesh.response, &path.strains[mesh.first_point + point]);
+    let of_law = response.law.iter().flat_map(|law| {
+        let moving = response.mean_rule().iter().filter(|own| own.0 > 0.0);
+        moving.map(|&(share, weight)| {
+            response.tangent(&**law, point, &(first + (last - first) * T::from(share))) * (share * weight)
+        })
+    });
+    let of_stop =
+        response.stop.as_ref().and_then(|stop| stop.tangent(point, Some(first), last, path.stress_bias));
+    of_law.chain(of_stop).reduce(|a, b| a + b)
 }
