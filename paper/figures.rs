@@ -1,9 +1,10 @@
-//! Redraws the paper's two figures: `cargo run --release --example figures [FOLDER]`.
+//! Redraws the paper's two figures, and that of the pendulum's energy: `cargo run --release --example figures [FOLDER]`.
 
 use std::error::Error;
 use std::fs;
 use std::path::Path;
 
+use cosserat::analysis::Run;
 use cosserat::io::plot::{Figure, Plot, Series, Shapes};
 use cosserat::io::{ModelFile, Task};
 use cosserat::math::so3;
@@ -16,15 +17,23 @@ type Line = Vec<[f64; 3]>;
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/paper");
 
+fn read(name: &str, overrides: &[&str]) -> Result<ModelFile> {
+    let overrides: Vec<String> = overrides.iter().map(|&text| text.into()).collect();
+    Ok(ModelFile::read(Path::new(FOLDER).join(name), &overrides, &Registry::new())?)
+}
+
+fn start(file: &ModelFile) -> Result<Run> {
+    match file.task() {
+        Task::Static(statics) => Ok(statics.start(&file.build()?)?),
+        Task::Dynamic(dynamics) => Ok(dynamics.start(&file.build()?)?),
+        _ => Err("the model is neither static nor dynamic".into()),
+    }
+}
+
 /// A model file, and every state of its run.
 fn run(name: &str, overrides: &[&str]) -> Result<(ModelFile, Vec<State>)> {
-    let overrides: Vec<String> = overrides.iter().map(|&text| text.into()).collect();
-    let file = ModelFile::read(Path::new(FOLDER).join(name), &overrides, &Registry::new())?;
-    let mut run = match file.task() {
-        Task::Static(statics) => statics.start(&file.build()?)?,
-        Task::Dynamic(dynamics) => dynamics.start(&file.build()?)?,
-        _ => return Err(format!("{name} is neither static nor dynamic").into()),
-    };
+    let file = read(name, overrides)?;
+    let mut run = start(&file)?;
     let mut states = Vec::new();
     while let Some(state) = run.advance()? {
         states.push(state.clone());
@@ -102,9 +111,48 @@ fn pendulum() -> Result<Figure> {
     Ok(Figure::new().plot(plot("z (mm)", z)).new_row().plot(plot("α (rad)", alpha)).new_row().shapes(shapes))
 }
 
+/// The largest total energy in each second of two minutes, or until the run is stopped.
+fn energies(overrides: &[&str]) -> Result<Vec<[f64; 2]>> {
+    let file = read("wilberforce.toml", &[overrides, &["analysis.end=120"]].concat())?;
+    let (mut run, mut totals) = (start(&file)?, Vec::new());
+    loop {
+        match run.advance() {
+            Ok(Some(state)) => totals.push([state.time(), state.energies().total()]),
+            Ok(None) | Err(cosserat::Error::Unsolved { .. }) => break,
+            Err(error) => return Err(error.into()),
+        }
+    }
+    let peak = |second: &[[f64; 2]]| second.iter().copied().max_by(|a, b| a[1].total_cmp(&b[1]));
+    let peaks = totals[..1].iter().copied().chain(totals.chunks(200).filter_map(peak));
+    Ok(peaks.map(|[time, total]| [time, total - totals[0][1]]).collect())
+}
+
+fn energy() -> Result<Figure> {
+    let meshes: [(&str, &[&str]); 2] = [
+        ("R12, 18 quadratic elements", &[]),
+        (
+            "SE(3), 36 elements",
+            &["rod.spring.interpolation=se3", "rod.spring.degree=1", "rod.spring.elements=36"],
+        ),
+    ];
+    let mut figure = Figure::new();
+    for (title, mesh) in meshes {
+        let plot = Plot::new()
+            .title(title)
+            .x_label("t (s)")
+            .y_label("energy gained (J)")
+            .series(Series::new("Petrov–Galerkin", energies(mesh)?))
+            .series(Series::new("Galerkin", energies(&[mesh, &["rod.spring.method=galerkin"]].concat())?));
+        figure = figure.plot(plot.size(460, 320));
+    }
+    Ok(figure)
+}
+
 fn main() -> Result<()> {
     let folder = std::env::args().nth(1).unwrap_or(FOLDER.into());
-    for (name, figure) in [("spring.svg", spring()?), ("wilberforce.svg", pendulum()?)] {
+    for (name, figure) in
+        [("spring.svg", spring()?), ("wilberforce.svg", pendulum()?), ("energy.svg", energy()?)]
+    {
         let path = Path::new(&folder).join(name);
         fs::write(&path, figure.to_svg())?;
         println!("wrote {}", path.display());

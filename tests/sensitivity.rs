@@ -1,6 +1,7 @@
 //! Whole analyses on dual numbers, against closed forms and central differences.
 
 use approx::assert_relative_eq;
+use cosserat::analysis::integrator::Conserving;
 use cosserat::num_dual::Dual2_64;
 use cosserat::prelude::*;
 
@@ -107,9 +108,12 @@ fn every_integrator_differentiates_an_oscillator() {
     model.load("pull", rod.at(1.0), Force::space([c(1.0), c(0.0), c(0.0)]));
     let exact = (c(1.0) - (c(4.0) / mass.sqrt()).cos()) / 4.0;
     let coarse = Dynamics::new(0.1, 2.0).accuracy(1e-9);
-    for dynamics in
-        [Dynamics::new(5e-4, 2.0), coarse.clone().integrator(RadauIIA), coarse.integrator(DormandPrince)]
-    {
+    for dynamics in [
+        Dynamics::new(5e-4, 2.0),
+        Dynamics::new(5e-4, 2.0).integrator(Conserving::default()),
+        coarse.clone().integrator(RadauIIA),
+        coarse.integrator(DormandPrince),
+    ] {
         let end = dynamics.solve(&model.build().unwrap()).unwrap().state;
         assert_relative_eq!(end.pose(rod.at(1.0)).unwrap().position.x.eps, exact.eps, max_relative = 1e-5);
     }

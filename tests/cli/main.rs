@@ -5,6 +5,7 @@ mod common;
 mod running;
 
 mod docs;
+mod energy;
 mod faults;
 mod features;
 mod formulas;

@@ -12,7 +12,7 @@ use crate::common::*;
 #[test]
 fn every_built_in_passes() {
     let reports: Vec<_> = Registry::new().check(|_| true).collect();
-    assert_eq!(reports.len(), 10);
+    assert_eq!(reports.len(), 11);
     reports.iter().for_each(|report| assert!(report.passed(), "{report}"));
 }
 

@@ -2,6 +2,8 @@
 
 pub use std::f64::consts::{PI, TAU};
 
+pub use cosserat::analysis::integrator::Conserving;
+pub use cosserat::element::Method;
 pub use cosserat::math::so3;
 pub use cosserat::model::{BodyId, JointId, RodId};
 pub use cosserat::nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
@@ -95,11 +97,7 @@ pub fn position(state: &State, point: impl Into<Point>) -> Vector3<f64> {
 /// A value of every state of a run.
 #[track_caller]
 pub fn track<Value>(model: &Model, analysis: &dyn Analysis, value: impl Fn(&State) -> Value) -> Vec<Value> {
-    let (mut run, mut values) = (analysis.start(&model.build().unwrap()).unwrap(), Vec::new());
-    while let Some(state) = run.advance().unwrap() {
-        values.push(value(state));
-    }
-    values
+    follow(model, analysis, value).0
 }
 
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
@@ -165,4 +163,29 @@ pub fn hung(rod: Rod, joints: &[Joint]) -> (Model, RodId) {
     }
     model.gravity(GRAVITY);
     (model, rod)
+}
+
+/// A value of every state of a run, and its record.
+#[track_caller]
+pub fn follow<Value>(
+    model: &Model,
+    analysis: &dyn Analysis,
+    value: impl Fn(&State) -> Value,
+) -> (Vec<Value>, cosserat::analysis::Record) {
+    let (mut run, mut values) = (analysis.start(&model.build().unwrap()).unwrap(), Vec::new());
+    while let Some(state) = run.advance().unwrap() {
+        values.push(value(state));
+    }
+    (values, run.record().clone())
+}
+
+/// An aluminium arm that is brought smoothly to 100 rad/s, and its hub.
+pub fn spun_up_arm(change: impl Fn(Rod) -> Rod) -> (Model, RodId, JointId) {
+    let section = Section::rectangle(0.03, 0.01, Material::from_young(70e9, 0.33).density(2700.0));
+    let mut model = Model::new();
+    let arm = model.rod("arm", change(Rod::new(line(0.5), section)));
+    let ramp = History::function(|t| t - (t * 5.0).tanh() * 0.2);
+    let hub =
+        model.joint("hub", Point::Ground, arm.at(0.0), Joint::rigid().turn_with([0.0, 0.0, 100.0], ramp));
+    (model, arm, hub)
 }

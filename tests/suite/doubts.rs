@@ -86,18 +86,22 @@ fn a_cord_that_blows_up_is_no_result() {
     let mut model = Model::new();
     let cord = model.rod(
         "cord",
-        Rod::new(line(1.0), Section::circle(0.005, Material::from_young(1e6, 0.45).density(1100.0))),
+        Rod::new(line(1.0), Section::circle(0.005, Material::from_young(1e6, 0.45).density(1100.0)))
+            .elements(16),
     );
     model.joint("hook", Point::Ground, cord.at(0.0), Joint::spherical());
     model.gravity([0.0, 0.0, -9.81]);
-    let mut run = Dynamics::new(1e-3, 3.0).start(&model.build().unwrap()).unwrap();
+    let mut run = Dynamics::new(1e-3, 3.0)
+        .integrator(GeneralizedAlpha::default())
+        .start(&model.build().unwrap())
+        .unwrap();
     let error = loop {
         match run.advance() {
             Ok(state) => assert!(position(state.expect("it ran to its end"), cord.at(1.0)).norm() < 1.5),
             Err(error) => break error,
         }
     };
-    assert!(matches!(error, Error::Unsolved { cause: Failure::HalfTurn { .. }, .. }), "{error}");
+    assert!(matches!(error, Error::Unsolved { cause: Failure::EnergyMade { .. }, .. }), "{error}");
     assert!(matches!(run.record().warnings[0], Warning::CoarseMesh { .. }));
 }
 

@@ -239,7 +239,7 @@ fn a_load_too_small_for_the_digits_draws_a_warning() {
 
 #[test]
 fn a_refined_run_resumes_on_its_mesh_and_starts_a_motion() {
-    let (mut model, rod, _) = clamped(Rod::new(line(30.0), steel(0.001)));
+    let (mut model, rod, _) = clamped(Rod::new(line(30.0), steel(0.001)).method(Method::Galerkin));
     model.gravity([0.0, 0.0, -9.81]);
     let (system, statics) = (model.build().unwrap(), Statics::new().steps(20));
     let mut run = statics.start(&system).unwrap();
@@ -321,7 +321,11 @@ fn a_stiff_bar_hangs_stably_from_a_thin_fibre() {
         let bar = model.rod("bar", Rod::new(Curve::straight([-0.1, 0.0, 0.0], [0.1, 0.0, 0.0]), section));
         model.joint("knot", fibre.at(1.0), bar.at(0.5), Joint::rigid());
         model.gravity(GRAVITY);
-        let state = trusted(&model).state;
+        let cosserat::analysis::Solution { state, record, .. } = solve(&model);
+        // Round-off in the stiffer bar makes it sway by a hair, which is no instability.
+        for warning in &record.warnings {
+            assert!(diameter > 25e-6 && warning.to_string().contains("round-off"), "{warning}");
+        }
         let stretch = mass * 9.81 * 0.5 / (4e11 * PI * diameter * diameter / 4.0);
         verify_share("fibre under a stiff bar", position(&state, fibre.at(1.0)).z, -stretch, 1e-3);
     }

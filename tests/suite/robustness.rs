@@ -68,28 +68,35 @@ fn a_very_soft_arm_droops_and_swings() {
                 1e-8,
             );
             assert!(position(&state, rod.at(1.0)).z < -0.15);
-            // The first swing. After it the tapered tip cracks like a whip, finer than the mesh.
-            let heights = track(&model, &Dynamics::new(2e-3, 0.25), |state| position(state, rod.at(1.0)).z);
+            let heights = track(&model, &Dynamics::new(2e-3, 0.6), |state| position(state, rod.at(1.0)).z);
             assert!((0.15..0.3).contains(&largest(heights)));
         }
     }
 }
 
 #[test]
-fn a_whip_that_outruns_its_r12_mesh_goes_on_without_gaining_energy() {
+fn a_whip_runs_to_its_end_without_a_kink_and_without_gaining_energy() {
     let section =
         |xi: f64| Section::circle(0.024 * (1.0 - 0.9 * xi), Material::from_young(10e3, 0.5).density(700.0));
-    let solution = Dynamics::new(2e-3, 0.6)
-        .solve(&hanging(Rod::varying(line(0.2), section).elements(100)).0.build().unwrap())
-        .unwrap();
-    // The motion is chaotic, so whether it kinks depends on round-off; but it may not gain energy.
-    assert!(solution.state.energies().total() < 0.0);
-    // The tip nears the speed of sound in so soft a rod, so its strain may pass 100% as well.
-    for warning in &solution.record.warnings {
-        assert!(
-            matches!(warning, Warning::CoarseMesh { rod, .. } | Warning::LargeStrain { rod, .. } if rod == "rod"),
-            "{warning}"
-        );
+    let whip = Rod::varying(line(0.2), section);
+    for whip in [whip.clone().elements(100), whip] {
+        let (model, rod, _) = hanging(whip);
+        let places: Vec<f64> = (100..=200).map(|i| f64::from(i) / 200.0).collect();
+        let (states, record) = follow(&model, &Dynamics::new(2e-3, 0.6), |state| {
+            let strains =
+                state.stations(rod, &places).unwrap().into_iter().map(|own| own.linear_strain.amax());
+            (state.energies(), largest(strains))
+        });
+        let kinetic = largest(states.iter().map(|own| own.0.kinetic));
+        assert!(states[300].0.total() < 0.0 && states.iter().all(|own| own.0.total() < 1e-3 * kinetic));
+        for warning in &record.warnings {
+            match warning {
+                // The tip passes the speed of sound in so soft a rod.
+                Warning::LargeStrain { .. } => assert!(largest(states.iter().map(|own| own.1)) > 0.95),
+                Warning::Unresolved { .. } | Warning::EnergyLost { .. } => {}
+                other => panic!("{other}"),
+            }
+        }
     }
 }
 

@@ -17,13 +17,15 @@ fn cancelling(model: &mut Model, point: Point, flag: &Arc<AtomicBool>, after: f6
 
 #[test]
 fn a_cancelled_run_resumes_from_its_checkpoint_to_the_same_bits() {
-    let analyses: [Box<dyn Analysis>; 6] = [
+    let analyses: [Box<dyn Analysis>; 8] = [
         Box::new(Statics::new()),
         Box::new(Statics::new().steps(2)),
         Box::new(ArcLength::new()),
         Box::new(Dynamics::new(0.01, 1.0)),
         Box::new(Dynamics::new(0.01, 1.0).integrator(RadauIIA).accuracy(1e-4)),
         Box::new(Dynamics::new(0.25, 1.0).integrator(DormandPrince)),
+        Box::new(Dynamics::new(0.02, 1.0).integrator(Conserving::new(0.1))),
+        Box::new(Dynamics::new(0.2, 1.0)),
     ];
     for (case, analysis) in analyses.iter().enumerate() {
         let section = Section::diagonal([300.0, 300.0, 300.0, 1.0, 1.0, 1.0]).mass(1.0, [0.02; 3]);
@@ -46,7 +48,7 @@ fn a_cancelled_run_resumes_from_its_checkpoint_to_the_same_bits() {
         let unbroken = analysis.solve(&system).unwrap();
         assert_eq!(resumed.state.pose(rod.at(1.0)), unbroken.state.pose(rod.at(1.0)), "case {case}");
         assert_eq!(resumed.record, unbroken.record, "case {case}");
-        let other = analyses[(case + 3) % 6].start(&system).unwrap();
+        let other = analyses[(case + 3) % 8].start(&system).unwrap();
         assert_mentions(&refusal(other.restore(&run.checkpoint())), &["another mesh or analysis"]);
     }
 }

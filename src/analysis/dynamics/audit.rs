@@ -13,6 +13,8 @@ const EVERY: usize = 4;
 const SUSPECT: f64 = 2.5e-3;
 pub(super) const GAINED: f64 = 0.02;
 pub(super) const LOST: f64 = 0.05;
+/// From this share on, the first cause stands, since what blows up spoils mesh and step alike.
+const DECIDED: f64 = 0.1;
 /// The share that a step of a conserving method may make.
 const ONE_STEP: f64 = 1e-7;
 /// A run has blown up once it has made this many times the energy in play.
@@ -115,11 +117,12 @@ impl Audit {
             (self.baseline, self.by_mesh) = (before, vec![0.0; state.system.0.rods.len()]);
         }
         self.alarm = if self.share(self.peak) < GAINED { state.time() } else { self.alarm };
-        if made > self.peak {
+        if made > self.peak && self.share(self.peak) < DECIDED {
             let is_mesh = self.by_mesh.iter().sum::<f64>() > 0.5 * (made - self.baseline);
             let worst = (0..self.by_mesh.len()).max_by(|&a, &b| self.by_mesh[a].total_cmp(&self.by_mesh[b]));
-            (self.peak, self.culprit) = (made, worst.filter(|_| is_mesh));
+            self.culprit = worst.filter(|_| is_mesh);
         }
+        self.peak = self.peak.max(made);
         self.report(state, record);
         let has_blown_up = self.steps > SETTLING && self.share(made) > BLOWN_UP;
         if has_blown_up {

@@ -92,6 +92,8 @@ impl<T: Real> Plan<T> {
             act: Act { timing, past, end, every, markers: &markers, options, cancelled },
             mesh: &mesh,
             is_mesh_open,
+            is_mesh_stated: !system.0.rods.is_empty()
+                && system.rods().all(|(rod, _)| system.0.division(rod).is_none()),
             reports,
             tolerance: TOLERANCE * ((end - from) / timing.end).max(LEAST_SHARE),
             reach: &mut self.reach,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::time_path::TimePath;
-use super::timing::{DISSIPATIONS, Pace, Timing};
+use super::timing::{Pace, Timing};
 use super::track::{Marker, Track};
 use crate::analysis::run::context::{Context, Stepper};
 use crate::analysis::solver::newton::Options;
@@ -15,9 +15,9 @@ use crate::model::State;
 /// An iteration costs as much as this many more nodes would, and a conserving one this many times as much.
 pub(super) const OVERHEAD: usize = 8;
 const CONSERVING: f64 = 3.0;
-/// An integrator makes way for its stand-in if it has cut back more steps than this, plus this share of those that it took.
+/// Generalized-alpha makes way if it has cut back more steps than this, plus this share of those that it took.
 const STUMBLES: (f64, f64) = (10.0, 0.02);
-/// Any integrator has if it has cut back this many more steps than were planned.
+/// Any integrator has failed if it has cut back this many more steps than were planned.
 const LOST: usize = 200;
 /// The share of the energy in play that generalized-alpha may make: where the mesh is ours, and where it is not.
 const GAIN: [f64; 2] = [1e-4, 5e-3];
@@ -46,31 +46,31 @@ pub(super) struct Rehearsal {
     pub gain: f64,
     pub loss: f64,
     pub steps: usize,
-    /// Iterations times nodes.
+    /// Iterations times nodes, those of an attempt that it replaces too.
     pub cost: f64,
-    /// What generalized-alpha would cost with half its step, where it may well be sound.
-    pub next_cost: f64,
 }
 
 impl<T: Real> Act<'_, T> {
+    pub fn start(&self) -> f64 {
+        self.past.map_or(0.0, |past| past.reported)
+    }
+
     /// From `state`, with the reported step halved this often; −1 doubles it. Where the integrator is ours to choose, it
     /// is generalized-alpha unless that fails or makes energy.
     pub fn rehearse(&self, state: &State<T>, halvings: isize) -> Result<Rehearsal> {
         let allowed = GAIN[usize::from(!state.system.0.is_refinable())];
-        let mut best = self.run(state, halvings, 0)?;
-        for stand_in in 1..=DISSIPATIONS.len() {
-            if !self.timing.is_chosen || (best.has_ended && best.gain <= allowed) {
-                break;
-            }
-            let (next, merit) =
-                (self.run(state, halvings, stand_in)?, |own: &Rehearsal| (own.track.times.len(), -own.gain));
-            best = if merit(&next) > merit(&best) { next } else { best };
+        let first = self.run(state, halvings, false)?;
+        if !self.timing.is_chosen || (first.has_ended && first.gain <= allowed) {
+            return Ok(first);
         }
-        Ok(best)
+        let (second, merit) =
+            (self.run(state, halvings, true)?, |own: &Rehearsal| (own.track.times.len(), -own.gain));
+        let cost = first.cost + second.cost;
+        Ok(Rehearsal { cost, ..if merit(&second) > merit(&first) { second } else { first } })
     }
 
-    fn run(&self, state: &State<T>, halvings: isize, stand_in: usize) -> Result<Rehearsal> {
-        let mut timing = self.timing.paced(Pace { halvings: halvings.max(0) as usize, stand_in });
+    fn run(&self, state: &State<T>, halvings: isize, is_conserving: bool) -> Result<Rehearsal> {
+        let mut timing = self.timing.paced(Pace { halvings: halvings.max(0) as usize, is_conserving });
         (timing.end, timing.step) = (self.end, if halvings < 0 { 2.0 * timing.step } else { timing.step });
         let mut context = Context::new(state.clone(), self.options);
         context.cancelled.clone_from(&self.cancelled);
@@ -85,16 +85,15 @@ impl<T: Real> Act<'_, T> {
             Err(other) => return Err(other),
         };
         let (record, size) = (&context.newton.record, (state.system.0.nodes() + OVERHEAD) as f64);
-        let cost = record.iterations as f64 * size * if stand_in > 0 { CONSERVING } else { 1.0 };
-        let next_cost = 2.0 * if stand_in > 0 { cost / CONSERVING } else { cost };
+        let cost = record.iterations as f64 * size * if is_conserving { CONSERVING } else { 1.0 };
         let (gain, loss) = (path.audit.gain_by_step() - before[0], path.audit.loss() - before[1]);
-        Ok(Rehearsal { pace, track, has_ended, gain, loss, steps: record.accepted, cost, next_cost })
+        Ok(Rehearsal { pace, track, has_ended, gain, loss, steps: record.accepted, cost })
     }
 
     fn follow(&self, path: &mut TimePath<T>, context: &mut Context<T>, track: &mut Track) -> Result<()> {
         track.add(self.markers, &context.state);
         let earlier = path.audit.gain_by_step();
-        let has_fallback = self.timing.is_chosen && path.timing.pace.stand_in < DISSIPATIONS.len();
+        let has_fallback = self.timing.is_chosen && !path.timing.pace.is_conserving;
         while !path.is_finished(context) {
             context.check_cancelled()?;
             let turns = context.state.spring_turns();

@@ -182,6 +182,6 @@ impl<T: Real> Dynamics<T> {
             system.require_support()?;
         }
         let plan = Plan::new(TimePath::new(timing.clone(), &state), &state, is_mesh_open);
-        Ok(Run::new(state, self.options, plan))
+        Ok(Run::new("dynamic", state, self.options, plan))
     }
 }

@@ -29,6 +29,8 @@ const ORDER: usize = 4;
 const STRIDE: f64 = 16.0;
 /// A step is given up when it has been halved this often.
 const FAILURES: usize = 40;
+/// The steps for which a failed one is remembered.
+const SHAKEN: usize = 24;
 /// A step is not shortened below this share for the energy that it makes.
 const SHORTENED: f64 = 0.01;
 /// A start may break a constraint by this share of the longest part.
@@ -48,6 +50,8 @@ pub(super) struct TimePath<T: Real> {
     /// The next step's size, and whether error control chose it.
     step: f64,
     is_controlled: bool,
+    /// For how many more steps a failed one is remembered.
+    shaken: usize,
     /// The time of the last state that was reported.
     pub reported: f64,
     /// The times that a step's loads and supports are kept between, so that it sees one side of a corner.
@@ -69,6 +73,7 @@ impl<T: Real> TimePath<T> {
             dense: Vec::new(),
             step: timing.stride().step(),
             is_controlled: false,
+            shaken: 0,
             reported: 0.0,
             window: [0.0, f64::MAX],
             predictor: Predictor::new(ORDER),
@@ -86,7 +91,7 @@ impl<T: Real> TimePath<T> {
         if old.stride().step() != self.timing.stride().step() {
             self.step = self.timing.stride().step();
         }
-        if (old.pace.stand_in == 0) != (self.timing.pace.stand_in == 0) {
+        if old.pace.is_conserving != self.timing.pace.is_conserving {
             self.restart(context, Jump::Force).map_err(|cause| context.give_up(cause))?;
         }
         Ok(())
@@ -106,16 +111,18 @@ impl<T: Real> TimePath<T> {
     /// Takes one step toward `target`, or past it with dense output.
     fn take_step(&mut self, context: &mut Context<T>, target: f64) -> Result<()> {
         let (system, from, stride) = (context.state.system.clone(), self.current.time, self.timing.stride());
-        let (scheme, goal) =
-            (self.timing.scheme.clone(), if self.dense.is_empty() { target } else { self.timing.end });
+        let goal = if self.dense.is_empty() { target } else { self.timing.end };
         let mut failures = 0;
+        self.shaken = self.shaken.saturating_sub(1);
         loop {
+            let scheme =
+                if self.shaken > 0 { self.timing.after_failure() } else { self.timing.scheme.clone() };
             let stop = self.timetable.next(&system.0, &stride, [from, goal], self.step);
             self.window[1] = stop.corner.map_or(f64::MAX, |corner| corner.before);
-            let (h, at) = (stop.time - from, &mut context.state.configuration);
+            let h = stop.time - from;
             let mut motion = ModelEquations {
                 newton: &mut context.newton,
-                at,
+                at: &mut context.state.configuration,
                 predictor: &mut self.predictor,
                 angular: &mut self.angular,
                 accuracy: self.timing.accuracy,
@@ -132,7 +139,7 @@ impl<T: Real> TimePath<T> {
                 Err(cause) => cause,
             };
             context.newton.record.rejected += 1;
-            self.step = self.step.min(0.5 * h);
+            (self.step, self.shaken) = (self.step.min(0.5 * h), SHAKEN);
             let is_final =
                 matches!(cause, Failure::RoundOff { .. } | Failure::NoRotaryInertia | Failure::OutOfMemory);
             if is_final || self.step < (1e-12 * stride.reported).max(1e-13 * from) || failures >= FAILURES {
@@ -417,6 +424,7 @@ impl<T: Real> Stepper<T> for TimePath<T> {
             format!("lies before the saved run's t = {}", self.reported)
         })?;
         if archive.has(2) {
+            archive.count("shaken", &mut self.shaken, SHAKEN)?;
             archive.number("window", &mut self.window[0])?;
             self.audit.transfer(archive, state.system.0.rods.len())?;
         } else {

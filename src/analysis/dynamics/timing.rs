@@ -6,9 +6,11 @@ use crate::analysis::record::checkpoint::Archive;
 use crate::error::Result;
 use crate::math::Real;
 
-/// The dissipations of the conserving integrators that stand in when generalized-alpha fails. The first quietens what the
-/// step cannot follow within some tens of steps, and the second within a few, as the crack of a whip needs.
-pub(super) const DISSIPATIONS: [f64; 2] = [0.02, 0.3];
+/// The dissipation of the conserving integrator where it stands in for generalized-alpha. It quietens what the step
+/// cannot follow within some tens of steps.
+const GENTLE: f64 = 0.02;
+/// The same for a while after a step has failed: within a few steps, as the crack of a whip needs.
+const FIRM: f64 = 0.5;
 /// Far more halvings of a step than any run can afford.
 const HALVINGS: usize = 40;
 
@@ -17,8 +19,8 @@ const HALVINGS: usize = 40;
 pub(crate) struct Pace {
     /// How often the reported step is halved.
     pub halvings: usize,
-    /// Zero for generalized-alpha, and else which of its stand-ins, counted from 1.
-    pub stand_in: usize,
+    /// Whether the conserving integrator stands in for generalized-alpha.
+    pub is_conserving: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -38,12 +40,21 @@ pub(crate) struct Timing<T: Real> {
 impl<T: Real> Timing<T> {
     /// With this pace, if that is ours to choose.
     pub fn paced(&self, pace: Pace) -> Self {
-        let scheme = match pace.stand_in.checked_sub(1) {
+        let scheme = match pace.is_conserving {
             _ if !self.is_chosen => return self.clone(),
-            None => Scheme::new(GeneralizedAlpha::default()),
-            Some(index) => Scheme::new(Conserving::new(DISSIPATIONS[index])),
+            false => Scheme::new(GeneralizedAlpha::default()),
+            true => Scheme::new(Conserving::new(GENTLE)),
         };
         Self { pace, scheme, ..self.clone() }
+    }
+
+    /// The integrator for the steps that follow a failed one.
+    pub(super) fn after_failure(&self) -> Scheme<T> {
+        if self.is_chosen && self.pace.is_conserving {
+            Scheme::new(Conserving::new(FIRM))
+        } else {
+            self.scheme.clone()
+        }
     }
 
     pub(super) fn stride(&self) -> Stride {
@@ -76,7 +87,7 @@ impl<T: Real> Timing<T> {
         if archive.has(2) {
             archive.flag("dynamic.is_chosen", &mut is_chosen)?;
             archive.count("dynamic.halvings", &mut pace.halvings, HALVINGS)?;
-            archive.count("dynamic.stand_in", &mut pace.stand_in, DISSIPATIONS.len())?;
+            archive.flag("dynamic.is_conserving", &mut pace.is_conserving)?;
         }
         self.is_chosen &= is_chosen;
         *self = self.paced(pace);

@@ -52,6 +52,15 @@ pub(super) struct Agreement {
     pub error: f64,
     /// The last time before it exceeded the tolerance.
     pub until: f64,
+    /// The most that it grew within one window of samples.
+    pub rise: f64,
+}
+
+impl Agreement {
+    /// With differences that are this many times as large.
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { error: factor * self.error, rise: factor * self.rise, ..self }
+    }
 }
 
 impl Track {
@@ -87,8 +96,11 @@ impl Track {
         markers: &[Marker],
         [reach, lengths]: [&[f64]; 2],
         tolerance: f64,
+        window: usize,
     ) -> Agreement {
-        let mut agreement = Agreement { error: 0.0, until: self.times.first().copied().unwrap_or(0.0) };
+        let mut agreement =
+            Agreement { error: 0.0, until: self.times.first().copied().unwrap_or(0.0), rise: 0.0 };
+        let mut errors = Vec::new();
         for sample in 0..self.poses.len().min(other.poses.len()) {
             let mut firsts: Vec<Option<Vector3<f64>>> = vec![None; reach.len()];
             for (marker, (a, b)) in
@@ -101,6 +113,8 @@ impl Track {
                     max_abs([agreement.error, miss.norm() / whole, within / whole.min(2.0 * lengths[i])]);
             }
             agreement.until = if agreement.error <= tolerance { self.times[sample] } else { agreement.until };
+            errors.push(agreement.error);
+            agreement.rise = agreement.rise.max(agreement.error - errors[sample.saturating_sub(window)]);
         }
         agreement
     }

@@ -1,5 +1,7 @@
 //! The choices in a step whose forces are averaged.
 
+use crate::math::gauss_legendre;
+
 /// How [`Equations::averaged`](super::Equations::averaged) takes its means. The default conserves energy.
 ///
 /// In such a step every node moves by Δ = h·ū, straight and about a fixed axis, and M·(u₊ − u)/h + f_gyr(ū) is the
@@ -8,8 +10,8 @@
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Averaging {
-    /// The quadrature along the path: each point's share of the step, from 0 to 1, and its weight. With two Gauss
-    /// points, the default, a step's error of energy goes as Δ⁵.
+    /// The quadrature along the path: each point's share of the step, from 0 to 1, and its weight. With three Gauss
+    /// points, the default, a step's error of energy goes as Δ⁷.
     pub rule: Vec<(f64, f64)>,
     /// χ: the stress gains χ·C·Δε, which loses energy if χ is positive.
     pub stress_bias: f64,
@@ -19,8 +21,8 @@ pub struct Averaging {
 
 impl Default for Averaging {
     fn default() -> Self {
-        let offset = 12f64.sqrt().recip();
-        Self { rule: vec![(0.5 - offset, 0.5), (0.5 + offset, 0.5)], stress_bias: 0.0, velocity_bias: 0.0 }
+        let rule = gauss_legendre(3, 0).iter().map(|point| (point.basis.at(), point.weight)).collect();
+        Self { rule, stress_bias: 0.0, velocity_bias: 0.0 }
     }
 }
 

@@ -46,6 +46,7 @@ impl Stored {
             Warning::Unresolved { time, estimate, is_mesh } => {
                 ("unresolved", "", vec![time, estimate, f64::from(u8::from(is_mesh))])
             }
+            Warning::Drift { time, estimate } => ("drift", "", vec![time, estimate]),
             Warning::FewerModes { .. }
             | Warning::FewerLoads { .. }
             | Warning::Flutter
@@ -84,6 +85,7 @@ impl Stored {
                 Warning::EnergyMade { share, time, origin: EnergySource::Step }
             }
             ("energy-lost", &[share]) => Warning::EnergyLost { share },
+            ("drift", &[time, estimate]) => Warning::Drift { time, estimate },
             ("unresolved", &[time, estimate, mesh]) => {
                 Warning::Unresolved { time, estimate, is_mesh: mesh != 0.0 }
             }

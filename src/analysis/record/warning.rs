@@ -133,6 +133,14 @@ pub enum Warning {
         /// Whether it is the mesh that falls short first.
         is_mesh: bool,
     },
+    /// A model that states its mesh has kept its step, whose error has added up to more than 10% of the motion.
+    #[non_exhaustive]
+    Drift {
+        /// The time up to which it is within 1%.
+        time: f64,
+        /// The largest error, as a share of the motion.
+        estimate: f64,
+    },
 }
 
 /// A place where a mesh is too coarse.
@@ -225,13 +233,18 @@ impl fmt::Display for Warning {
                 percent(*share)
             ),
             Self::Unresolved { time, estimate, is_mesh } => {
-                let [coarser, advice] = if *is_mesh { ["half the elements", "state more `elements`"] } else { ["twice the step", "use a smaller `step`"] };
+                let advice = if *is_mesh { "state more `elements`" } else { "use a smaller `step`" };
                 format!(
-                    "the motion is confirmed only up to t = {time:.5}, and later a run with {coarser} differs by {}: it is \
+                    "the motion is confirmed only up to t = {time:.5}, and later a coarser run differs by {}: it is \
                      chaotic, or has finer detail than we follow unasked; {advice}, and check with --verify",
                     percent(*estimate)
                 )
             }
+            Self::Drift { time, estimate } => format!(
+                "the motion is confirmed only up to t = {time:.5}, and then drifts out of phase by {} or more; use a \
+                 smaller `step`, or leave the mesh out, and the step is chosen with it",
+                percent(*estimate)
+            ),
             Self::LostDigits { part } => format!(
                 "the loads move {part} so little that round-off in its positions spoils displacements and forces; \
                  scale the loads up, or move the model nearer to the origin"

@@ -60,6 +60,8 @@ pub struct Solution<T: Real = f64> {
 pub struct Run<T: Real = f64> {
     context: Context<T>,
     stepper: Box<dyn Stepper<T>>,
+    /// The kind of analysis, which is all that a checkpoint holds before the run has begun.
+    kind: &'static str,
     has_begun: bool,
     /// A run that has given up stays so.
     failure: Option<Error>,
@@ -68,10 +70,16 @@ pub struct Run<T: Real = f64> {
 opaque_debug!(Run<T>);
 
 impl<T: Real> Run<T> {
-    pub(crate) fn new(state: State<T>, options: Options, stepper: impl Stepper<T> + 'static) -> Self {
+    pub(crate) fn new(
+        kind: &'static str,
+        state: State<T>,
+        options: Options,
+        stepper: impl Stepper<T> + 'static,
+    ) -> Self {
         Self {
             context: Context::new(state, options),
             stepper: Box::new(stepper),
+            kind,
             has_begun: false,
             failure: None,
         }
@@ -198,6 +206,8 @@ impl<T: Real> Run<T> {
         if self.has_begun {
             self.context.transfer(archive)?;
             self.stepper.transfer(archive, &self.context.state)?;
+        } else if archive.has(2) {
+            archive.setting(self.kind, 1.0)?;
         }
         Ok(())
     }

@@ -111,7 +111,7 @@ impl Analysis for ArcLength {
             is_rising: true,
             watch: Watch::new(),
         };
-        Ok(Run::new(state, self.options, path))
+        Ok(Run::new("arc-length", state, self.options, path))
     }
 }
 

@@ -302,6 +302,9 @@ impl<T: Real> LoadPath<T> {
     ) -> Result<f64, Setback> {
         let (from, pins) = (level(at), newton.steadying.pins.clone());
         self.trial = loaded(at, to);
+        if let Some(part) = newton.system.0.lost_in_round_off(&loaded(at, 1.0)) {
+            return Err(Failure::LostDigits { part: part.into() }.into());
+        }
         let rest =
             settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch)).inspect_err(|_| {
                 (self.hopeless, newton.steadying.pins) = (to + SHORT[1] * to, pins);

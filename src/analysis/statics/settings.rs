@@ -128,7 +128,7 @@ impl Statics {
             self.steps.map_or(LONGEST, |steps| 1.0 / steps as f64),
             order,
         );
-        Ok(Run::new(state, self.options, Loading { steps: self.steps, path, guide, unasked: 0 }))
+        Ok(Run::new("static", state, self.options, Loading { steps: self.steps, path, guide, unasked: 0 }))
     }
 }
 

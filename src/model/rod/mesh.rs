@@ -20,8 +20,8 @@ use crate::math::{Pose, QuadraturePoint, Real, gauss_legendre, norm};
 /// A point within this share of an element from a node lies on it.
 pub(crate) const ON_NODE: f64 = 1e-9;
 
-/// The radius of gyration that is lent, over the distance between nodes. It slows no wave that the mesh resolves by 1e-3.
-const LENT_GYRATION: f64 = 0.03;
+/// The radius of gyration that is lent, over the distance between nodes. It slows no wave that the mesh resolves by 1e-4.
+const LENT_GYRATION: f64 = 0.005;
 
 pub(crate) struct Mesh<T: Real> {
     pub kernel: Arc<dyn Kernel<T>>,

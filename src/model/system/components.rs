@@ -115,6 +115,14 @@ impl<T: Real> Assembly<T> {
         is_swamped
     }
 
+    /// A limp rod whose round-off exceeds both its bending and all that the loads of `at` do to its structure.
+    pub fn lost_in_round_off(&self, at: &Configuration<T>) -> Option<&str> {
+        let forces = self.limp_legs().next().map(|_| self.force_scales(at))?;
+        let is_lost =
+            |&leg: &usize| self.own_round_off(leg) > self.bending(leg).max(forces[self.component_index(leg)]);
+        self.limp_legs().find(is_lost).map(|leg| self.parts[leg].key.as_str())
+    }
+
     /// The round-off that a leg's stretch leaves in the moment against its rigid turn.
     pub fn own_round_off(&self, leg: usize) -> f64 {
         f64::EPSILON * self.stretching(leg) * self.parts[leg].length.powi(2)

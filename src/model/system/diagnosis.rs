@@ -17,6 +17,7 @@ pub(crate) struct Kink {
     pub rod: String,
     /// Counted from 1.
     pub element: usize,
+    /// Whether its pose jumps at half a turn, or nothing else would stop it: a Galerkin R12 element tears without making energy.
     pub jumps: bool,
 }
 
@@ -26,7 +27,7 @@ impl Kink {
         Self {
             rod: part.name().into(),
             element: node / mesh.chain.degree + 1,
-            jumps: mesh.kernel.jumps_at_half_turn(),
+            jumps: mesh.kernel.jumps_at_half_turn() || mesh.is_galerkin,
         }
     }
 }

@@ -7,7 +7,7 @@ use nalgebra::{Vector3, Vector6};
 
 use super::loads::Applied;
 use super::{Assembly, Clock, Configuration, Forces};
-use crate::math::{Real, values};
+use crate::math::{Pose, Real, values};
 use crate::model::rod::Mesh;
 use crate::model::spring::Fitted;
 
@@ -21,6 +21,29 @@ pub(crate) struct Waypoint<T: Real> {
     pub weight: f64,
     /// With the mean velocities and multipliers.
     pub at: Configuration<T>,
+}
+
+impl<T: Real> Waypoint<T> {
+    fn new(start: &Configuration<T>, step: f64, share: f64, weight: f64) -> Self {
+        let share = share.max(FIRST);
+        let clock = Clock { time: start.clock.time + share * step, ..start.clock };
+        Self { share, weight, at: Configuration { clock, ..Configuration::empty() } }
+    }
+
+    fn follow(&mut self, start: &Configuration<T>, step: f64, velocities: &[Vector6<T>]) {
+        set_moved(&mut self.at.poses, start, velocities, self.share * step);
+        velocities.clone_into(&mut self.at.velocities);
+    }
+}
+
+fn set_moved<T: Real>(
+    poses: &mut Vec<Pose<T>>,
+    start: &Configuration<T>,
+    velocities: &[Vector6<T>],
+    time: f64,
+) {
+    poses.clear();
+    poses.extend(start.poses.iter().zip(velocities).map(|(pose, u)| pose.moved(&u.map(|x| x * time))));
 }
 
 /// A step from `start`. The configuration that goes with it has the poses of the end, and the means of all else.
@@ -52,34 +75,35 @@ impl<T: Real> Path<T> {
                     .strains(&mesh.rule, &start.poses[mesh.chain.nodes(e)], &mut |_, own| strains.push(*own));
             }
         }
-        let waypoint = |&(share, weight): &(f64, f64)| {
-            let share = share.max(FIRST);
-            let clock = Clock { time: start.clock.time + share * step, ..start.clock };
-            Waypoint { share, weight, at: Configuration { clock, ..Configuration::empty() } }
-        };
-        let waypoints = rule.iter().map(waypoint).collect();
+        let waypoints =
+            rule.iter().map(|&(share, weight)| Waypoint::new(&start, step, share, weight)).collect();
         Self { start, step, stress_bias: biases[0], velocity_share: 0.5 + biases[1], waypoints, strains }
     }
 
     /// Sets the poses and the accelerations that the mean velocities of `at` imply.
     pub fn follow(&mut self, at: &mut Configuration<T>) {
         let (start, velocities) = (&self.start, &at.velocities);
-        let moved = |time: f64| {
-            start.poses.iter().zip(velocities).map(move |(pose, u)| pose.moved(&u.map(|x| x * time)))
-        };
-        for Waypoint { share, at: own, .. } in &mut self.waypoints {
-            own.poses.clear();
-            own.poses.extend(moved(*share * self.step));
-            own.velocities.clone_from(velocities);
-        }
-        at.poses.clear();
-        at.poses.extend(moved(self.step));
+        self.waypoints.iter_mut().for_each(|own| own.follow(start, self.step, velocities));
+        set_moved(&mut at.poses, start, velocities, self.step);
         let scale = T::from((self.velocity_share * self.step).recip());
         for ((acceleration, mean), first) in
             at.accelerations.iter_mut().zip(velocities).zip(&start.velocities)
         {
             *acceleration = (mean - first) * scale;
         }
+    }
+
+    /// Two waypoints toward `end` with the same mean and spread, which serve the tangent as well as all of them do.
+    pub(super) fn outline(&self, end: &Configuration<T>) -> [Waypoint<T>; 2] {
+        let moment =
+            |power: i32| self.waypoints.iter().map(|own| own.weight * own.share.powi(power)).sum::<f64>();
+        let (mean, spread) = (moment(1), (moment(2) - moment(1).powi(2)).max(0.0).sqrt());
+        [mean - spread, mean + spread].map(|share| {
+            let mut own = Waypoint::new(&self.start, self.step, share, 0.5);
+            own.follow(&self.start, self.step, &end.velocities);
+            own.at.multipliers.clone_from(&end.multipliers);
+            own
+        })
     }
 
     pub fn take_multipliers(&mut self, at: &Configuration<T>) {

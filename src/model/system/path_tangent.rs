@@ -1,7 +1,8 @@
-//! The exact tangent of a path's residual, by the unknowns of its end.
+//! The tangent of a path's residual, by the unknowns of its end.
 //!
 //! A waypoint at s moves by s·δr, and turns by s·T(s·Δφ)·T⁻¹(Δφ)·δφ. So the tangent is a sum of ordinary ones, each
-//! with its columns mapped by that. Only the stresses and the gaps belong to the end itself.
+//! with its columns mapped by that. Only the stresses and the gaps belong to the end itself. The sum is over the path's
+//! outline, so a finer rule costs no more.
 
 use nalgebra::{Matrix3, Vector6};
 
@@ -14,23 +15,23 @@ use crate::linear::{Block, BlockMatrix};
 use crate::math::{Pose, Real, so3, split, values};
 use crate::model::rod::{Mesh, RigidRows};
 
-/// How a waypoint's unknowns follow those of the end.
-struct Gearing {
-    share: f64,
+/// A waypoint, and how its unknowns follow those of the end.
+struct Gearing<T: Real> {
+    waypoint: Waypoint<T>,
     /// For each node's turn; and its inverse.
     turns: Vec<[Matrix3<f64>; 2]>,
 }
 
-impl Gearing {
+impl<T: Real> Gearing<T> {
     /// A derivative by the waypoint's unknowns as one by the end's.
     #[inline]
     fn to_end(&self, node: usize, block: &Block) -> Block {
-        times(block, self.share, &self.turns[node][0])
+        times(block, self.waypoint.share, &self.turns[node][0])
     }
 
     #[inline]
     fn to_waypoint(&self, node: usize, block: &Block) -> Block {
-        times(block, self.share.recip(), &self.turns[node][1])
+        times(block, self.waypoint.share.recip(), &self.turns[node][1])
     }
 }
 
@@ -55,14 +56,15 @@ impl<T: Real> Assembly<T> {
             .iter_mut()
             .zip(&turns)
             .for_each(|(rate, turn)| *rate = so3::inverse_tangent(turn) / path.step);
-        let gearing = |&Waypoint { share, .. }: &Waypoint<T>| {
+        let gearing = |waypoint: Waypoint<T>| {
+            let share = waypoint.share;
             let own = |(turn, rate): (_, &Matrix3<f64>)| {
                 let forward = so3::tangent(&(turn * share)) * rate * (share * path.step);
                 [forward, so3::inverse_transpose(&forward).transpose()]
             };
-            Gearing { share, turns: turns.iter().zip(&*angular).map(own).collect() }
+            Gearing { waypoint, turns: turns.iter().zip(&*angular).map(own).collect() }
         };
-        let gearings: Vec<_> = path.waypoints.iter().map(gearing).collect();
+        let gearings = path.outline(end).map(gearing);
         let rates = Rates {
             linear: path.step.recip(),
             angular,
@@ -79,7 +81,7 @@ impl<T: Real> Assembly<T> {
     fn set_link_tangents(
         &self,
         (path, end): (&Path<T>, &Configuration<T>),
-        (gearings, rates): (&[Gearing], &Rates),
+        (gearings, rates): (&[Gearing<T>], &Rates),
         forces: &mut Forces<T>,
         matrix: &mut BlockMatrix,
     ) {
@@ -100,7 +102,7 @@ impl<T: Real> Assembly<T> {
             .any(|load| !load.legs.is_empty() && (load.entry.follows_pose || load.entry.follows_velocity));
         let (springs, own) =
             (self.mean_springs(path, end), forces.spare.get_or_insert_with(|| BlockMatrix::zeros(pattern)));
-        for (Waypoint { share, weight, at }, gearing) in path.waypoints.iter().zip(gearings) {
+        for gearing @ Gearing { waypoint: Waypoint { share, weight, at }, .. } in gearings {
             if has_line_tangent {
                 own.chains_mut(0..self.rods.len()).fill(Block::zeros());
             }
@@ -170,7 +172,7 @@ impl<T: Real> Assembly<T> {
 fn set_rod<T: Real>(
     mesh: &Mesh<T>,
     (path, end): (&Path<T>, &Configuration<T>),
-    (gearings, rates): (&[Gearing], &Rates),
+    (gearings, rates): (&[Gearing<T>], &Rates),
     gradients: &mut [Block],
     blocks: &mut [Block],
 ) {
@@ -203,7 +205,7 @@ fn set_rod<T: Real>(
 
         blocks.fill(Block::zeros());
         let stresses = &end.stresses[mesh.first_point + first..][..points];
-        for (Waypoint { weight, at, .. }, gearing) in path.waypoints.iter().zip(gearings) {
+        for gearing @ Gearing { waypoint: Waypoint { weight, at, .. }, .. } in gearings {
             for (i, (geared, gradient)) in geared.iter_mut().zip(&*gradients).enumerate() {
                 *geared = gearing.to_waypoint(nodes.start + i % n, gradient);
             }
@@ -226,7 +228,8 @@ fn set_rod<T: Real>(
             &mut blocks[..n * n],
         );
         if let Some(rows) = &rigid {
-            let along = path.waypoints.iter().map(|own| (own.weight, &own.at.poses[nodes.clone()]));
+            let along =
+                gearings.iter().map(|own| (own.waypoint.weight, &own.waypoint.at.poses[nodes.clone()]));
             rows.add(mesh, along, blocks);
         }
     }
