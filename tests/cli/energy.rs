@@ -77,6 +77,23 @@ fn verifying_finds_a_mesh_that_is_too_coarse() {
 }
 
 #[test]
+fn verifying_sees_past_travel_and_past_steps_that_failures_cut() {
+    let sandbox = Sandbox::new(BEAM);
+    let baton = [
+        "joint={}",
+        "load={}",
+        "rod.beam.velocity=[1000, -10, 0]",
+        "rod.beam.angular_velocity=[0, 0, 20]",
+        "rod.beam.section.stiffness=[1e8, 1e8, 1e8, 1e3, 1e3, 1e3]",
+        "rod.beam.method=galerkin",
+        "analysis={kind='dynamic', integrator='conserving', step=0.1, end=2}",
+        "--verify",
+    ];
+    sandbox.run(&baton).expect(0, &["probe tip", "rotation"]);
+    assert!(sandbox.summary()["rejected_steps"].as_u64().unwrap() > 5);
+}
+
+#[test]
 fn a_comparison_lists_both_elements() {
     let sandbox = Sandbox::example("bend45");
     let lists =

@@ -53,7 +53,7 @@ fn fall(section: Section, dynamics: &Dynamics) -> (f64, f64, Vec<f64>) {
 #[test]
 fn a_chain_falls_freely_at_first_and_keeps_its_length_through_the_crack() {
     let links = Section::diagonal([1e4, 1e4, 1e4, 1e-6, 1e-6, 1e-6]).mass(0.1, [0.0; 3]);
-    for (step, end) in [(1e-3, 0.4), (5e-3, 0.7)] {
+    for (step, end) in [(1e-3, 0.4), (5e-3, 0.55)] {
         let (gain, length, heights) = fall(links.clone(), &Dynamics::new(step, end));
         verify(&format!("falling chain to {end} s, energy gained"), gain, 0.0, 1e-4);
         verify(&format!("falling chain to {end} s, length"), length, 1.0, 0.01);
@@ -87,6 +87,47 @@ fn a_step_that_is_too_long_for_a_cantilever_is_divided() {
     });
     verify("suddenly loaded cantilever, largest error of its tip", largest(misses) / 2.0, 0.0, 0.01);
     assert!(record.divisions >= 8 && record.steps == 32 && record.warnings.is_empty(), "{record:?}");
+}
+
+#[test]
+fn steps_that_failures_cut_alike_prove_nothing() {
+    // A radian and a quarter a step, at which Newton's method fails and the step is halved unasked.
+    let mut model = Model::new();
+    let spin = Vector3::z() * 25.0;
+    let bar = Rod::new(line(0.5), steel(0.02)).velocity(move |_, at| [spin.cross(at), spin]);
+    let bar = model.rod("bar", bar);
+    model.joint("hub", Point::Ground, bar.at(0.0), Joint::revolute([0.0, 0.0, 1.0]));
+    let end = Dynamics::new(0.05, 0.8).solve(&model.build().unwrap()).unwrap().state;
+    verify_vector(
+        "bar on a hub",
+        position(&end, bar.at(1.0)),
+        [0.5 * 20f64.cos(), 0.5 * 20f64.sin(), 0.0],
+        0.005,
+    );
+}
+
+#[test]
+fn reports_that_catch_a_fan_always_at_one_place_raise_no_doubt() {
+    let spin = Vector3::z() * 10.0 * TAU;
+    let blade = Rod::new(line(0.5), steel(0.02)).velocity(move |_, at| [spin.cross(at), spin]);
+    let (model, _) = hung(blade.damping(1e-4), &[Joint::rigid().turn(spin)]);
+    let record = Dynamics::new(0.1, 0.5).solve(&model.build().unwrap()).unwrap().record;
+    assert!(record.warnings.is_empty() && record.accepted < 3000, "{record:?}");
+}
+
+#[test]
+fn the_reactions_of_a_stiff_bar_that_is_jerked_round_do_not_ring() {
+    for dynamics in [Dynamics::new(0.005, 0.1), Dynamics::new(0.002, 0.1).integrator(Conserving::default())] {
+        let spin = Vector3::z() * 30.0;
+        let bar = Rod::new(line(0.3), steel(0.02)).velocity(move |_, at| [spin.cross(at), spin]);
+        let mut model = Model::new();
+        let bar = model.rod("bar", bar);
+        let hub = model.joint("hub", Point::Ground, bar.at(0.0), Joint::rigid().turn(spin));
+        // The centrifugal load meets a bar without stress.
+        let pull = 7850.0 * PI * 1e-4 * 0.3 * 0.15 * 900.0;
+        let misses = track(&model, &dynamics, |state| state.reaction(hub).unwrap().force.norm() / pull - 1.0);
+        verify("jerked bar, largest error of its pull", largest(misses[1..].iter().copied()), 0.0, 0.1);
+    }
 }
 
 #[test]

@@ -48,7 +48,7 @@ fn a_cancelled_run_resumes_from_its_checkpoint_to_the_same_bits() {
         let unbroken = analysis.solve(&system).unwrap();
         assert_eq!(resumed.state.pose(rod.at(1.0)), unbroken.state.pose(rod.at(1.0)), "case {case}");
         assert_eq!(resumed.record, unbroken.record, "case {case}");
-        let other = analyses[(case + 3) % 8].start(&system).unwrap();
+        let other = analyses[if case < 3 { case + 3 } else { case % 3 }].start(&system).unwrap();
         assert_mentions(&refusal(other.restore(&run.checkpoint())), &["another mesh or analysis"]);
     }
 }

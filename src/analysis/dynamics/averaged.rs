@@ -4,6 +4,7 @@ use nalgebra::{Matrix3, Vector6};
 
 use super::ledger;
 use super::stages::add_velocities;
+use crate::analysis::integrator::Stage;
 use crate::analysis::solver::newton::{Newton, Problem};
 use crate::error::Failure;
 use crate::math::Real;
@@ -77,5 +78,21 @@ fn set_last_velocities<T: Real>(
                 u[k] += rate[k] * (0.5 * step);
             }
         }
+    }
+}
+
+/// What the mean multipliers of an averaged step gain up to its `end`, by a line through those of the step before.
+pub(super) fn trend<T: Real>(start: &Stage<T>, end: &Stage<T>) -> Vec<Vector6<T>> {
+    let Some(step) = end.averaged_over else { return Vec::new() };
+    let share = T::from(start.averaged_over.map_or(0.0, |before| step / (step + before)));
+    end.multipliers.iter().zip(&start.multipliers).map(|(last, first)| (last - first) * share).collect()
+}
+
+/// Replaces each of a state's multipliers by the extrapolated mean, where that is nearer to the mean. Both have order two,
+/// but a vibration that is too fast for the step rings only in the first, and a joint's velocity only in the second.
+pub(super) fn steady<T: Real>(multipliers: &mut [Vector6<T>], means: &[Vector6<T>], trend: &[Vector6<T>]) {
+    let estimates = means.iter().flatten().zip(trend.iter().flatten());
+    for (own, (&mean, &gain)) in multipliers.iter_mut().flatten().zip(estimates) {
+        *own = if gain.value().abs() < (*own - mean).value().abs() { mean + gain } else { *own };
     }
 }

@@ -3,7 +3,8 @@
 //! No estimate from a single step can tell a drift of phase, which adds up, from an error that does not. So the run is
 //! rehearsed, an act at a time, and then solved as rehearsed.
 
-use super::ladder::{Choice, FEWEST, Ladder};
+use super::judge::Judge;
+use super::ladder::{Choice, FEWEST, Ladder, Meshing};
 use super::rehearsal::{Act, OVERHEAD};
 use super::time_path::TimePath;
 use super::track::markers;
@@ -88,25 +89,29 @@ impl<T: Real> Plan<T> {
         let mesh = |level: usize| {
             if is_mesh_open { system.cut(1 << level).map(|own| moving(&own)) } else { Ok(state.clone()) }
         };
-        let ladder = Ladder {
-            act: Act { timing, past, end, every, markers: &markers, options, cancelled },
-            mesh: &mesh,
-            is_mesh_open,
-            is_mesh_stated: !system.0.rods.is_empty()
-                && system.rods().all(|(rod, _)| system.0.division(rod).is_none()),
-            reports,
+        let judge = Judge {
+            act: &Act { timing, past, end, every, markers: &markers, options, cancelled },
             tolerance: TOLERANCE * ((end - from) / timing.end).max(LEAST_SHARE),
-            reach: &mut self.reach,
+            reach: &self.reach,
             lengths: &system.0.components().iter().map(|own| own.length).collect::<Vec<_>>(),
         };
+        let is_stated =
+            !system.0.rods.is_empty() && system.rods().all(|(rod, _)| system.0.division(rod).is_none());
+        let meshing = match (is_mesh_open, is_stated) {
+            (true, _) => Meshing::Open,
+            (_, true) => Meshing::Stated,
+            _ => Meshing::Settled,
+        };
+        let ladder = Ladder { judge, mesh: &mesh, meshing, reports };
         let choice = ladder.climb(if is_first {
             timing.pace.halvings
         } else {
             timing.pace.halvings.saturating_sub(1)
         })?;
+        choice.rehearsal.track.extend_reach(&markers, &mut self.reach);
         let record = &mut context.newton.record;
         choice.warning.iter().for_each(|warning| record.warn(warning.clone()));
-        (self.until, record.divisions) = (end, record.divisions.max(1 << choice.pace.halvings));
+        (self.until, record.divisions) = (end, record.divisions.max(1 << choice.rehearsal.pace.halvings));
         Ok(choice)
     }
 }
@@ -114,8 +119,8 @@ impl<T: Real> Plan<T> {
 impl<T: Real> Stepper<T> for Plan<T> {
     fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
         if self.is_mesh_open || self.path.timing.is_chosen {
-            let Choice { state, pace, .. } = self.choose(context, true)?;
-            self.path = TimePath::new(self.path.timing.paced(pace), &state);
+            let Choice { state, rehearsal, .. } = self.choose(context, true)?;
+            self.path = TimePath::new(self.path.timing.paced(rehearsal.pace), &state);
             context.move_to(state);
             context.mesh_judged = if self.is_mesh_open { self.until } else { context.mesh_judged };
         }
@@ -128,7 +133,7 @@ impl<T: Real> Stepper<T> for Plan<T> {
 
     fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
         if self.path.timing.is_chosen && self.path.reported >= self.until {
-            let pace = self.choose(context, false)?.pace;
+            let pace = self.choose(context, false)?.rehearsal.pace;
             self.path.retime(context, self.path.timing.paced(pace))?;
         }
         self.path.step(context)

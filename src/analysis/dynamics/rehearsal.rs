@@ -22,6 +22,8 @@ const LOST: usize = 200;
 /// The share of the energy in play that generalized-alpha may make: where the mesh is ours, and where it is not.
 const GAIN: [f64; 2] = [1e-4, 5e-3];
 
+/// A force is next to none if it does this share of the energy in play over the longest part.
+const FEEBLE: f64 = 1e-2;
 /// With this share made, it is not followed to its end.
 const GAINING: f64 = 0.1;
 
@@ -46,6 +48,9 @@ pub(super) struct Rehearsal {
     pub gain: f64,
     pub loss: f64,
     pub steps: usize,
+    pub rejected: usize,
+    /// Reactions below this count as none.
+    pub least_force: f64,
     /// Iterations times nodes, those of an attempt that it replaces too.
     pub cost: f64,
 }
@@ -70,7 +75,9 @@ impl<T: Real> Act<'_, T> {
     }
 
     fn run(&self, state: &State<T>, halvings: isize, is_conserving: bool) -> Result<Rehearsal> {
-        let mut timing = self.timing.paced(Pace { halvings: halvings.max(0) as usize, is_conserving });
+        let is_calmed = halvings > 1 || state.system.0.is_refinable();
+        let mut timing =
+            self.timing.paced(Pace { halvings: halvings.max(0) as usize, is_conserving, is_calmed });
         (timing.end, timing.step) = (self.end, if halvings < 0 { 2.0 * timing.step } else { timing.step });
         let mut context = Context::new(state.clone(), self.options);
         context.cancelled.clone_from(&self.cancelled);
@@ -87,11 +94,15 @@ impl<T: Real> Act<'_, T> {
         let (record, size) = (&context.newton.record, (state.system.0.nodes() + OVERHEAD) as f64);
         let cost = record.iterations as f64 * size * if is_conserving { CONSERVING } else { 1.0 };
         let (gain, loss) = (path.audit.gain_by_step() - before[0], path.audit.loss() - before[1]);
-        Ok(Rehearsal { pace, track, has_ended, gain, loss, steps: record.accepted, cost })
+        let in_play = record.energy.map_or(0.0, |energy| energy.in_play);
+        let (steps, rejected) = (record.accepted, record.rejected);
+        let least_force = FEEBLE * in_play / state.system.0.longest_part();
+        Ok(Rehearsal { pace, track, has_ended, gain, loss, steps, rejected, least_force, cost })
     }
 
     fn follow(&self, path: &mut TimePath<T>, context: &mut Context<T>, track: &mut Track) -> Result<()> {
-        track.add(self.markers, &context.state);
+        track.add(self.markers, &context.state, true);
+        track.pass(&context.state);
         let earlier = path.audit.gain_by_step();
         let has_fallback = self.timing.is_chosen && !path.timing.pace.is_conserving;
         while !path.is_finished(context) {
@@ -99,10 +110,11 @@ impl<T: Real> Act<'_, T> {
             let turns = context.state.spring_turns();
             let is_reported = path.step(context)?;
             context.state.check_spring_turns(&turns)?;
+            track.pass(&context.state);
             if is_reported
                 && (self.timing.index(path.reported).is_multiple_of(self.every) || path.is_finished(context))
             {
-                track.add(self.markers, &context.state);
+                track.add(self.markers, &context.state, path.is_at_jump());
             }
             let (rejected, accepted) = (context.newton.record.rejected, context.newton.record.accepted);
             let planned = (self.timing.index(path.reported) as f64 * path.timing.stride().parts) as usize;

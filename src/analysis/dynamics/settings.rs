@@ -110,7 +110,10 @@ impl<T: Real> Dynamics<T> {
             "is a state, which no finer mesh can start from".into()
         })?;
         let mut finer = self.clone().without_tolerance();
-        finer.timing.pace.halvings = record.divisions.max(1).ilog2() as usize + 1;
+        // Steps that failures have cut would be cut to the same size again.
+        let is_cut = record.rejected > 0 && self.timing.stride().is_low_order;
+        let parts = if is_cut { 2 * record.accepted.div_ceil(record.steps.max(1)) } else { 1 };
+        finer.timing.pace.halvings = parts.max(record.divisions).next_power_of_two().ilog2() as usize + 1;
         finer.timing.accuracy /= TIGHTER;
         finer.start_on(moving(&state.system().halved()?), false)
     }

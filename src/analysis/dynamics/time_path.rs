@@ -1,8 +1,9 @@
 //! The driver of every time integrator: step size, cut-backs, changes of chart and output.
 
-use nalgebra::{DVector, Matrix3};
+use nalgebra::{DVector, Matrix3, Vector6};
 
 use super::audit::Audit;
+use super::averaged::{steady, trend};
 use super::corner::Jump;
 use super::equations::ModelEquations;
 use super::impact;
@@ -29,8 +30,9 @@ const ORDER: usize = 4;
 const STRIDE: f64 = 16.0;
 /// A step is given up when it has been halved this often.
 const FAILURES: usize = 40;
-/// The steps for which a failed one is remembered.
+/// The steps for which a failed one is remembered, and a start or a jump.
 const SHAKEN: usize = 24;
+const STARTLED: usize = 6;
 /// A step is not shortened below this share for the energy that it makes.
 const SHORTENED: f64 = 0.01;
 /// A start may break a constraint by this share of the longest part.
@@ -50,8 +52,10 @@ pub(super) struct TimePath<T: Real> {
     /// The next step's size, and whether error control chose it.
     step: f64,
     is_controlled: bool,
-    /// For how many more steps a failed one is remembered.
+    /// For how many more steps either is remembered.
     shaken: usize,
+    /// After an averaged step: what its mean multipliers gain up to its end, to judge by those of the step before.
+    trend: Vec<Vector6<T>>,
     /// The time of the last state that was reported.
     pub reported: f64,
     /// The times that a step's loads and supports are kept between, so that it sees one side of a corner.
@@ -74,6 +78,7 @@ impl<T: Real> TimePath<T> {
             step: timing.stride().step(),
             is_controlled: false,
             shaken: 0,
+            trend: Vec::new(),
             reported: 0.0,
             window: [0.0, f64::MAX],
             predictor: Predictor::new(ORDER),
@@ -97,6 +102,11 @@ impl<T: Real> TimePath<T> {
         Ok(())
     }
 
+    /// Whether it has just started afresh.
+    pub fn is_at_jump(&self) -> bool {
+        self.past.step == 0.0
+    }
+
     fn equations<'a>(&'a mut self, context: &'a mut Context<T>) -> ModelEquations<'a, T> {
         ModelEquations {
             newton: &mut context.newton,
@@ -115,8 +125,7 @@ impl<T: Real> TimePath<T> {
         let mut failures = 0;
         self.shaken = self.shaken.saturating_sub(1);
         loop {
-            let scheme =
-                if self.shaken > 0 { self.timing.after_failure() } else { self.timing.scheme.clone() };
+            let scheme = if self.shaken > 0 { self.timing.when_shaken() } else { self.timing.scheme.clone() };
             let stop = self.timetable.next(&system.0, &stride, [from, goal], self.step);
             self.window[1] = stop.corner.map_or(f64::MAX, |corner| corner.before);
             let h = stop.time - from;
@@ -220,6 +229,7 @@ impl<T: Real> TimePath<T> {
             self.timing.stride().is_low_order,
         );
         let start = std::mem::replace(&mut self.current, step.end);
+        self.trend = trend(&start, &self.current);
         self.dense.clear();
         if self.is_controlled && !step.inner.is_empty() {
             self.dense.extend([start].into_iter().chain(step.inner).chain([self.current.clone()]));
@@ -272,7 +282,7 @@ impl<T: Real> TimePath<T> {
         let (stresses, Stage { time, exchanged, .. }) =
             (context.newton.forces.stresses.clone(), &self.current);
         self.current = Stage { time: *time, exchanged: *exchanged, stresses, ..fresh };
-        self.past = Past::default();
+        (self.past, self.shaken) = (Past::default(), self.shaken.max(STARTLED));
         self.predictor.clear();
         self.ledger.forget();
         self.show(&system.0, &mut context.state.configuration);
@@ -335,8 +345,10 @@ impl<T: Real> TimePath<T> {
             // The step's reactions are means, and those of the state are wanted.
             context.state.configuration.clock.time = self.current.time.min(self.window[1]);
             self.equations(context).accelerate()?;
-            context.state.configuration.clock.time = self.current.time;
-            context.state.configuration.stresses.clone_from(&self.current.stresses);
+            let at = &mut context.state.configuration;
+            steady(&mut at.multipliers, &self.current.multipliers, &self.trend);
+            at.clock.time = self.current.time;
+            at.stresses.clone_from(&self.current.stresses);
         }
         context.newton.record.energy.iter_mut().for_each(|own| [own.work, own.dissipated] = exchanged);
         self.reported = target;

@@ -9,8 +9,10 @@ use crate::math::Real;
 /// The dissipation of the conserving integrator where it stands in for generalized-alpha. It quietens what the step
 /// cannot follow within some tens of steps.
 const GENTLE: f64 = 0.02;
-/// The same for a while after a step has failed: within a few steps, as the crack of a whip needs.
+/// The same for a while after a failure or a jump: within a few steps, as the crack of a whip needs.
 const FIRM: f64 = 0.5;
+/// The spectral radius of a calmed generalized-alpha. Reactions then ring for a third as many steps, and the error grows by a quarter.
+const CALMED: f64 = 0.5;
 /// Far more halvings of a step than any run can afford.
 const HALVINGS: usize = 40;
 
@@ -21,6 +23,8 @@ pub(crate) struct Pace {
     pub halvings: usize,
     /// Whether the conserving integrator stands in for generalized-alpha.
     pub is_conserving: bool,
+    /// Whether generalized-alpha damps more than by default, which it may where it need not keep a model's numbers.
+    pub is_calmed: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -42,18 +46,19 @@ impl<T: Real> Timing<T> {
     pub fn paced(&self, pace: Pace) -> Self {
         let scheme = match pace.is_conserving {
             _ if !self.is_chosen => return self.clone(),
+            false if pace.is_calmed => Scheme::new(GeneralizedAlpha::new(CALMED)),
             false => Scheme::new(GeneralizedAlpha::default()),
             true => Scheme::new(Conserving::new(GENTLE)),
         };
         Self { pace, scheme, ..self.clone() }
     }
 
-    /// The integrator for the steps that follow a failed one.
-    pub(super) fn after_failure(&self) -> Scheme<T> {
-        if self.is_chosen && self.pace.is_conserving {
-            Scheme::new(Conserving::new(FIRM))
-        } else {
-            self.scheme.clone()
+    /// The integrator for the steps that follow a failed one, a start or a jump.
+    pub(super) fn when_shaken(&self) -> Scheme<T> {
+        match self.pace {
+            Pace { is_conserving: true, .. } if self.is_chosen => Scheme::new(Conserving::new(FIRM)),
+            Pace { is_calmed: true, .. } if self.is_chosen => Scheme::new(GeneralizedAlpha::new(0.0)),
+            _ => self.scheme.clone(),
         }
     }
 
@@ -88,6 +93,7 @@ impl<T: Real> Timing<T> {
             archive.flag("dynamic.is_chosen", &mut is_chosen)?;
             archive.count("dynamic.halvings", &mut pace.halvings, HALVINGS)?;
             archive.flag("dynamic.is_conserving", &mut pace.is_conserving)?;
+            archive.flag("dynamic.is_calmed", &mut pace.is_calmed)?;
         }
         self.is_chosen &= is_chosen;
         *self = self.paced(pace);

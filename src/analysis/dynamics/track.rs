@@ -1,8 +1,8 @@
 //! Samples of a motion, and how far two motions of one model agree.
 
-use nalgebra::Vector3;
+use nalgebra::{Vector3, Vector6};
 
-use crate::math::{Pose, Real, max_abs};
+use crate::math::{Pose, Real, max_abs, stack, values};
 use crate::model::system::Assembly;
 use crate::model::{BodyId, Point, State};
 
@@ -12,6 +12,9 @@ const PLACES: [usize; 3] = [9, 1, 200];
 const OFFSET: f64 = 0.43;
 /// A motion below this share of a structure's length is measured against that, since Newton's method leaves as much.
 const STILL: f64 = 1e-7;
+
+/// The most joints whose reactions are compared. Those that come first are usually the supports.
+const JOINTS: usize = 64;
 
 /// A point that is followed.
 pub(super) struct Marker {
@@ -43,10 +46,14 @@ pub(super) struct Track {
     pub times: Vec<f64>,
     /// At each time, the pose of each marker.
     poses: Vec<Vec<Pose>>,
+    /// At each time, the force of each joint, and its moment over the longest part.
+    reactions: Vec<Vec<Vector6<f64>>>,
+    /// For each part: its component, where its last node starts, and how far from there any step has taken it.
+    excursions: Vec<(usize, Vector3<f64>, f64)>,
 }
 
 /// How two motions compare.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Agreement {
     /// The largest difference, as a share of the motion.
     pub error: f64,
@@ -56,19 +63,49 @@ pub(super) struct Agreement {
     pub rise: f64,
 }
 
-impl Agreement {
-    /// With differences that are this many times as large.
-    pub fn scaled(self, factor: f64) -> Self {
-        Self { error: factor * self.error, rise: factor * self.rise, ..self }
-    }
+/// What differences are measured against.
+pub(super) struct Scales<'a> {
+    /// Each component's largest motion, and its length.
+    pub reach: &'a [f64],
+    pub lengths: &'a [f64],
+    pub tolerance: f64,
+    /// In samples.
+    pub window: usize,
 }
 
 impl Track {
-    pub fn add<T: Real>(&mut self, markers: &[Marker], state: &State<T>) {
+    /// Takes a sample. At a jump the reactions are of no instant but that, and are left out.
+    pub fn add<T: Real>(&mut self, markers: &[Marker], state: &State<T>, is_jump: bool) {
         let pose =
             |marker: &Marker| state.pose(marker.point).map_or(Pose::identity(), |pose| pose.map(T::value));
         self.times.push(state.time());
         self.poses.push(markers.iter().map(pose).collect());
+        let (joints, length) =
+            (state.system().joints().take(if is_jump { 0 } else { JOINTS }), state.system.0.longest_part());
+        let reactions = joints.filter_map(|(joint, _)| state.reaction(joint).ok());
+        self.reactions
+            .push(reactions.map(|own| stack(&values(&own.force), &(values(&own.moment) / length))).collect());
+    }
+
+    /// Sees every step, since the samples may catch a periodic motion always at one place.
+    pub fn pass<T: Real>(&mut self, state: &State<T>) {
+        let system = &state.system.0;
+        for (index, part) in system.parts.iter().enumerate() {
+            let position = values(&state.configuration.poses[part.nodes.end - 1].position);
+            match self.excursions.get_mut(index) {
+                Some((_, first, farthest)) => *farthest = farthest.max((position - *first).norm()),
+                None => self.excursions.push((system.component_index(index), position, 0.0)),
+            }
+        }
+    }
+
+    /// The largest difference of a reaction, over the largest reaction or else the `least` force; and whose it is.
+    pub fn compare_reactions(&self, other: &Self, least: f64) -> (f64, usize) {
+        let size = self.reactions.iter().flatten().map(Vector6::norm).fold(least, f64::max);
+        let pairs =
+            self.reactions.iter().zip(&other.reactions).flat_map(|(a, b)| a.iter().zip(b).enumerate());
+        let errors = pairs.map(|(joint, (a, b))| ((a - b).norm() / size.max(f64::MIN_POSITIVE), joint));
+        errors.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
     }
 
     /// How each marker has moved from the first sample to this one: its displacement, and the change of its axes.
@@ -81,6 +118,9 @@ impl Track {
 
     /// Raises each component's `reach` to its largest motion.
     pub fn extend_reach(&self, markers: &[Marker], reach: &mut [f64]) {
+        self.excursions
+            .iter()
+            .for_each(|&(component, _, farthest)| reach[component] = reach[component].max(farthest));
         for sample in 0..self.poses.len() {
             for (marker, motion) in markers.iter().zip(self.motions(markers, sample)) {
                 reach[marker.component] =
@@ -94,9 +134,7 @@ impl Track {
         &self,
         other: &Self,
         markers: &[Marker],
-        [reach, lengths]: [&[f64]; 2],
-        tolerance: f64,
-        window: usize,
+        &Scales { reach, lengths, tolerance, window }: &Scales,
     ) -> Agreement {
         let mut agreement =
             Agreement { error: 0.0, until: self.times.first().copied().unwrap_or(0.0), rise: 0.0 };

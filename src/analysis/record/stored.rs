@@ -46,6 +46,9 @@ impl Stored {
             Warning::Unresolved { time, estimate, is_mesh } => {
                 ("unresolved", "", vec![time, estimate, f64::from(u8::from(is_mesh))])
             }
+            Warning::RoughReactions { ref joint, estimate } => {
+                ("rough-reactions", joint.as_str(), vec![estimate])
+            }
             Warning::Drift { time, estimate } => ("drift", "", vec![time, estimate]),
             Warning::FewerModes { .. }
             | Warning::FewerLoads { .. }
@@ -85,6 +88,7 @@ impl Stored {
                 Warning::EnergyMade { share, time, origin: EnergySource::Step }
             }
             ("energy-lost", &[share]) => Warning::EnergyLost { share },
+            ("rough-reactions", &[estimate]) => Warning::RoughReactions { joint: name, estimate },
             ("drift", &[time, estimate]) => Warning::Drift { time, estimate },
             ("unresolved", &[time, estimate, mesh]) => {
                 Warning::Unresolved { time, estimate, is_mesh: mesh != 0.0 }

@@ -133,7 +133,15 @@ pub enum Warning {
         /// Whether it is the mesh that falls short first.
         is_mesh: bool,
     },
-    /// A model that states its mesh has kept its step, whose error has added up to more than 10% of the motion.
+    /// Steps of our choosing follow the motion, but the reactions differ by over 25% from those with twice the step.
+    #[non_exhaustive]
+    RoughReactions {
+        /// The name of the joint where they differ most.
+        joint: String,
+        /// That difference, over the largest reaction.
+        estimate: f64,
+    },
+    /// A model that states its mesh has kept its step, whose error has added up to more than 7% of the motion.
     #[non_exhaustive]
     Drift {
         /// The time up to which it is within 1%.
@@ -240,8 +248,14 @@ impl fmt::Display for Warning {
                     percent(*estimate)
                 )
             }
+            Self::RoughReactions { joint, estimate } => format!(
+                "the motion is confirmed, but not the forces: with twice the step, the reaction of joint '{joint}' differs \
+                 by {} of the largest, through vibrations too fast to follow; give the rods their `damping`, or let \
+                 loads and supports set in gradually",
+                percent(*estimate)
+            ),
             Self::Drift { time, estimate } => format!(
-                "the motion is confirmed only up to t = {time:.5}, and then drifts out of phase by {} or more; use a \
+                "the motion is confirmed only up to t = {time:.5}, and then drifts out of phase, by {} of its size or more; use a \
                  smaller `step`, or leave the mesh out, and the step is chosen with it",
                 percent(*estimate)
             ),

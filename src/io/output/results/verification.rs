@@ -19,6 +19,8 @@ const AGREE: f64 = 0.01;
 const DOUBTFUL: f64 = 0.02;
 /// A point that moves less than this, in lengths and radians, is held, and its forces are what it was put there for.
 const HELD: f64 = 1e-7;
+/// A point whose quaternion changes by this much, a turn of 60°, is judged by that too, since travel may hide its error.
+const TURNED: f64 = 0.5;
 
 /// How one probe of a dynamic run differs from that of a run with half the step and twice the elements.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,7 +28,7 @@ const HELD: f64 = 1e-7;
 pub struct ProbeError {
     /// The probe's name.
     pub probe: String,
-    /// What is compared: a point's `position`, or its `rotation` if it only turns; a spring's `tension` or `torque`;
+    /// What is compared: a point's `position`, or its `rotation` if it only turns, or turns far and that is worse; a spring's `tension` or `torque`;
     /// else the `force` or the `moment`, whichever is larger.
     pub quantity: &'static str,
     /// The largest difference, over that quantity's largest size. A pose counts from where it starts.
@@ -46,7 +48,8 @@ struct Quantity {
 pub(crate) struct Verifier {
     probes: Probes,
     rows: csv::DeserializeRecordsIntoIter<std::fs::File, Vec<f64>>,
-    quantities: Vec<Quantity>,
+    /// Those of each probe.
+    quantities: Vec<Vec<Quantity>>,
     /// The first row of each run.
     firsts: Option<[Vec<f64>; 2]>,
     pub found: Verification,
@@ -93,8 +96,8 @@ impl Quantity {
         self.columns.clone().map(move |i| if self.is_pose { row[i] - first[i] } else { row[i] })
     }
 
-    /// The one of a probe's that it is judged by.
-    fn main(mut all: Vec<Self>, length: f64) -> Option<Self> {
+    /// Those of a probe's that it is judged by.
+    fn main(all: Vec<Self>, length: f64) -> Vec<Self> {
         let weight = |own: &Self| match own.name {
             "position" => own.size / length,
             "force" => own.size * length,
@@ -104,9 +107,13 @@ impl Quantity {
         let largest = (0..all.len())
             .filter(|&i| !all[i].is_pose)
             .max_by(|&a, &b| weight(&all[a]).total_cmp(&weight(&all[b])));
-        let chosen = first.or(largest).or((!all.is_empty()).then_some(0))?;
-        let own = all.swap_remove(chosen);
-        Some(Self { size: own.size.max(if own.name == "position" { HELD * length } else { 0.0 }), ..own })
+        let chosen = first.or(largest).unwrap_or(0);
+        let kept = all
+            .into_iter()
+            .enumerate()
+            .filter(|(i, own)| *i == chosen || (own.name == "rotation" && own.size > TURNED));
+        let least = |own: &Self| if own.name == "position" { HELD * length } else { 0.0 };
+        kept.map(|(_, own)| Self { size: own.size.max(least(&own)), ..own }).collect()
     }
 }
 
@@ -126,10 +133,10 @@ impl Verifier {
             all.iter_mut().flatten().for_each(|own| own.size = own.size.max(norm(own.values(&row, start))));
         }
         let length = state.system().0.longest_part();
-        let quantities: Vec<_> = all.into_iter().filter_map(|all| Quantity::main(all, length)).collect();
-        let error = |((name, _), own): (&(String, Probe), &Quantity)| ProbeError {
+        let quantities: Vec<_> = all.into_iter().map(|all| Quantity::main(all, length)).collect();
+        let error = |((name, _), own): (&(String, Probe), &Vec<Quantity>)| ProbeError {
             probe: name.clone(),
-            quantity: own.name,
+            quantity: own.first().map_or("position", |own| own.name),
             error: 0.0,
             agrees_until: 0.0,
         };
@@ -146,14 +153,19 @@ impl Verifier {
     /// Takes the finer run's next state.
     pub fn add(&mut self, state: &State) {
         let (Some(Ok(ours)), Ok(finer)) = (self.rows.next(), self.probes.row(state)) else { return };
-        if self.quantities.iter().any(|own| own.columns.end > ours.len()) {
+        if self.quantities.iter().flatten().any(|own| own.columns.end > ours.len()) {
             return;
         }
         let [our_first, its_first] = self.firsts.get_or_insert_with(|| [ours.clone(), finer.clone()]);
-        for (own, found) in self.quantities.iter().zip(&mut self.found.errors) {
-            let miss =
-                norm(own.values(&ours, our_first).zip(own.values(&finer, its_first)).map(|(a, b)| a - b));
-            found.error = found.error.max(miss / own.size.max(miss).max(f64::MIN_POSITIVE));
+        for (quantities, found) in self.quantities.iter().zip(&mut self.found.errors) {
+            for own in quantities {
+                let miss =
+                    norm(own.values(&ours, our_first).zip(own.values(&finer, its_first)).map(|(a, b)| a - b));
+                let error = miss / own.size.max(miss).max(f64::MIN_POSITIVE);
+                if error > found.error {
+                    (found.error, found.quantity) = (error, own.name);
+                }
+            }
             found.agrees_until = if found.error <= AGREE { state.time() } else { found.agrees_until };
         }
     }

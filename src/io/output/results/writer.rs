@@ -10,9 +10,9 @@ use super::saved::Saved;
 use super::spectrum::Found;
 use super::summary::{Summary, write_rods};
 use super::verification::{Verification, Verifier};
-use crate::analysis::{Matrices, Record, Run};
+use crate::analysis::{Matrices, Record, Run, Warning};
 use crate::error::percent;
-use crate::io::input::file::{ModelFile, Task};
+use crate::io::input::file::{ModelFile, Probe, Task};
 use crate::io::output::report::Status;
 use crate::io::output::vtk::VtkSeries;
 use crate::model::State;
@@ -225,7 +225,13 @@ impl<'a> Writer<'a> {
 
     /// The warnings of the file and of the run.
     pub fn warnings(&self, record: &Record) -> Vec<String> {
-        let own = self.file.warnings().iter().cloned().chain(record.warnings.iter().map(ToString::to_string));
+        // Every undamped rod under a sudden load has rough reactions, which matter only to whoever records them.
+        let has_reactions = self.file.lowered.probes.iter().any(|own| matches!(own.1, Probe::Joint(_)));
+        let relevant = record
+            .warnings
+            .iter()
+            .filter(|own| has_reactions || !matches!(own, Warning::RoughReactions { .. }));
+        let own = self.file.warnings().iter().cloned().chain(relevant.map(ToString::to_string));
         own.chain(self.verification.iter().flat_map(Verification::warnings)).collect()
     }
 
