@@ -54,7 +54,7 @@ fn kernels(criterion: &mut Criterion) {
 /// The paper's two experiments, at equal numbers of unknowns.
 fn solvers(criterion: &mut Criterion) {
     let (statics, dynamics) =
-        (Statics::new().steps(500).tolerance(1e-8), Dynamics::new(5e-3, 8.0).tolerance(1e-8));
+        (Statics::new().steps(500).tolerance(1e-8), Dynamics::new(5e-3, 8.0).fixed_steps().tolerance(1e-8));
     for (name, formulation, times) in formulations() {
         let (spring, pendulum) = (
             spring(&formulation, 75 * times).build().unwrap(),

@@ -7,6 +7,8 @@ mod models;
 use std::process::Command;
 use std::time::Instant;
 
+use cosserat::analysis::integrator::Conserving;
+use cosserat::element::Method;
 use cosserat::prelude::*;
 
 fn seconds(work: impl FnOnce()) -> f64 {
@@ -54,6 +56,26 @@ fn measure(work: &str, elements: usize, threads: usize) -> [f64; 2] {
     [seconds.parse().unwrap(), bytes.parse().unwrap()]
 }
 
+/// The pendulum with the default tolerance, as multiples of the plain run.
+fn elements_and_integrators(formulation: &Formulation) {
+    let (alpha, conserving) =
+        (Dynamics::new(5e-3, 8.0).fixed_steps(), Dynamics::new(5e-3, 8.0).integrator(Conserving::default()));
+    let cases = [
+        ("plain", Method::PetrovGalerkin, &alpha),
+        ("Galerkin", Method::Galerkin, &alpha),
+        ("Galerkin, conserving", Method::Galerkin, &conserving),
+    ];
+    let times = best_of(9, cases.len(), |case| {
+        let (_, method, dynamics) = cases[case];
+        let system = models::pendulum(formulation, 18).map_rods(|_, rod| rod.method(method)).build().unwrap();
+        [seconds(|| drop(dynamics.solve(&system).unwrap())); 2]
+    });
+    println!("\n| pendulum | ms | over plain |\n| --- | --- | --- |");
+    for ((name, ..), [time, _]) in cases.iter().zip(&times) {
+        println!("| {name} | {:.0} | {:.2} |", 1e3 * time, time / times[0][0]);
+    }
+}
+
 fn main() {
     if let [_, work, elements] = &std::env::args().collect::<Vec<_>>()[..]
         && let Ok(elements) = elements.parse()
@@ -66,7 +88,7 @@ fn main() {
     let (formulations, statics, dynamics) = (
         models::formulations(),
         Statics::new().steps(500).tolerance(1e-8),
-        Dynamics::new(5e-3, 8.0).tolerance(1e-8),
+        Dynamics::new(5e-3, 8.0).fixed_steps().tolerance(1e-8),
     );
     let times = best_of(15, formulations.len(), |case| {
         let (_, formulation, times) = &formulations[case];
@@ -86,6 +108,8 @@ fn main() {
             pendulum / times[0][1]
         );
     }
+
+    elements_and_integrators(&formulations[0].1);
 
     let spring = models::spring(&formulations[0].1, 75).build().unwrap();
     let [path, last] = best_of(15, 1, |_| {

@@ -25,7 +25,7 @@ fn leftover(radius: f64) -> Result<Dual64, Error> {
     model.gravity([0.0, 0.0, -9.81].map(c));
 
     let mut squares = Vec::new();
-    Dynamics::new(STEP, 3.0).start(&model.build()?)?.finish(|state| {
+    Dynamics::new(STEP, 3.0).fixed_steps().start(&model.build()?)?.finish(|state| {
         squares.push(state.motion(bob)?.velocity.z.powi(2));
         Ok(())
     })?;

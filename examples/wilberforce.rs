@@ -15,7 +15,7 @@ fn main() -> Result<(), Error> {
     model.joint("hook", bob, spring.at(0.0), Joint::rigid());
     model.gravity([0.0, 0.0, -9.81]);
 
-    let mut run = Dynamics::new(5e-3, 8.0).start(&model.build()?)?;
+    let mut run = Dynamics::new(5e-3, 8.0).integrator(GeneralizedAlpha::new(0.8)).start(&model.build()?)?;
     println!("t,z,alpha");
     while let Some(state) = run.advance()? {
         let pose = state.pose(bob)?;

@@ -64,7 +64,7 @@ pub fn solve(model: &Model, work: &str) -> usize {
     let system = model.build().unwrap();
     match work {
         "statics" => Statics::new().solve(&system).unwrap().record.iterations,
-        "dynamics" => Dynamics::new(0.01, 0.1).solve(&system).unwrap().record.iterations,
+        "dynamics" => Dynamics::new(0.01, 0.1).fixed_steps().solve(&system).unwrap().record.iterations,
         "modes" => Modes::new(6).solve(&system).unwrap().modes.len() / 6,
         _ => 1,
     }

@@ -104,5 +104,11 @@ fn a_bent_rod_springs_back_to_its_reference_unless_it_is_closed() {
     let (model, rod, _) = clamped(bent.clone());
     verify_vector("released ring, tip", position(&equilibrium(&model), rod.at(1.0)), [TAU, 0.0, 0.0], 1e-8);
     // ½·EI·κ²·L
-    verify_share("closed ring, energy", equilibrium(&clamped(bent.closed()).0).energies().strain, TAU, 1e-7);
+    let closed = solve(&clamped(bent.closed()).0);
+    verify_share("closed ring, energy", closed.state.energies().strain, TAU, 1e-7);
+    assert!(
+        closed.record.warnings.is_empty() && closed.state.system().unknowns() < 2000,
+        "{:?}",
+        closed.record
+    );
 }

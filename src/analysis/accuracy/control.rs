@@ -10,7 +10,7 @@ use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::Context;
 use crate::error::Result;
-use crate::math::{Real, max_abs, values};
+use crate::math::{Real, max_abs, split, values};
 use crate::model::State;
 use crate::model::system::{Assembly, Configuration};
 
@@ -29,6 +29,8 @@ const RESOLVED: f64 = 1e4;
 /// A rod that bends by less than this share of its component's motion moves rigidly, and what is left of its
 /// stresses is the error of Newton's method.
 const UNSTRAINED: f64 = 1e-6;
+/// A rod that starts bent may not move at all. So displacements are measured against at least this share of its bending.
+const HELD_BENT: f64 = 1e-5;
 /// An element is marked if it misses this share of the error that its rod's stresses may have.
 const NOTABLE: f64 = 0.2;
 
@@ -141,6 +143,13 @@ impl Control {
         // Each error as a multiple of what is aimed at: those of the displacements, and then of the stresses.
         let mut excesses = Vec::new();
         let scales = fine.system.0.force_scales(&fine.configuration);
+        for (leg, mesh) in fine.system.0.rods.iter().enumerate() {
+            let moment =
+                max_abs(fine.configuration.stresses[mesh.points()].iter().map(|own| split(own).1.norm()));
+            let (own, turn) =
+                (&mut new.displacements[system.component_index(leg)], moment / system.bending(leg));
+            *own = own.max(HELD_BENT * turn.min(1.0) * system.parts[leg].length);
+        }
         // No mesh mends round-off.
         let is_stalled = fine.system.0.swamped(&scales);
         for (i, Extent { error, size, .. }) in

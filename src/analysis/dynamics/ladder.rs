@@ -16,6 +16,8 @@ use crate::model::State;
 /// The iterations times nodes that an act's rehearsals may cost: in any case, a few seconds; and while the aim is in reach.
 const MODEST: f64 = 3e6;
 const GENEROUS: f64 = 2.4e7;
+/// The same for what is only desirable: little loss of energy, and reactions that agree.
+const CHEAP: f64 = 1e6;
 /// However large the model, they may then cost this many times what the first ones did.
 const LEAST_GROWTH: f64 = 4.0;
 /// Above this, a difference is as large as the motion allows, and no longer tells how far the aim is.
@@ -95,11 +97,11 @@ impl<T: Real> Ladder<'_, T> {
             // Each rung costs about as much as all before it.
             let spent: f64 = known.values().map(|own| own.cost).sum();
             let rungs = (*budget.get_or_insert(GENEROUS.max(LEAST_GROWTH * spent)) / spent).log2().floor();
-            let is_modest = 2.0 * spent <= MODEST && own.cost > 0.0;
+            let [is_cheap, is_modest] = [CHEAP, MODEST].map(|limit| 2.0 * spent <= limit && own.cost > 0.0);
             let unknown = Agreement { error: 1.0, until: judge.act.start(), ..Agreement::default() };
             let agreements = [in_time.unwrap_or(unknown), in_space];
             let side = match agreements.map(|own| judge.is_met(&own)) {
-                [true, true] if is_modest && is_chosen && (own.loss >= LOST || is_rough) => 0,
+                [true, true] if is_cheap && is_chosen && (own.loss >= LOST || is_rough) => 0,
                 [true, true] => {
                     let name =
                         |state: State<T>| state.system().joints().nth(joint).map(|own| own.1.to_owned());

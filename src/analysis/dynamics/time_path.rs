@@ -125,7 +125,11 @@ impl<T: Real> TimePath<T> {
         let mut failures = 0;
         self.shaken = self.shaken.saturating_sub(1);
         loop {
-            let scheme = if self.shaken > 0 { self.timing.when_shaken() } else { self.timing.scheme.clone() };
+            let scheme = if self.shaken > 0 {
+                self.timing.when_shaken(system.0.has_load_histories())
+            } else {
+                self.timing.scheme.clone()
+            };
             let stop = self.timetable.next(&system.0, &stride, [from, goal], self.step);
             self.window[1] = stop.corner.map_or(f64::MAX, |corner| corner.before);
             let h = stop.time - from;

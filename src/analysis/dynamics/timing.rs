@@ -53,11 +53,14 @@ impl<T: Real> Timing<T> {
         Self { pace, scheme, ..self.clone() }
     }
 
-    /// The integrator for the steps that follow a failed one, a start or a jump.
-    pub(super) fn when_shaken(&self) -> Scheme<T> {
+    /// The integrator for the steps that follow a failed one, a start or a jump. Generalized-alpha stays as it is
+    /// if `loads_vary`, since it would lose the impulse that it still owes.
+    pub(super) fn when_shaken(&self, loads_vary: bool) -> Scheme<T> {
         match self.pace {
             Pace { is_conserving: true, .. } if self.is_chosen => Scheme::new(Conserving::new(FIRM)),
-            Pace { is_calmed: true, .. } if self.is_chosen => Scheme::new(GeneralizedAlpha::new(0.0)),
+            Pace { is_calmed: true, .. } if self.is_chosen && !loads_vary => {
+                Scheme::new(GeneralizedAlpha::new(0.0))
+            }
             _ => self.scheme.clone(),
         }
     }
