@@ -86,6 +86,8 @@ impl<T: Real> Act<'_, T> {
             (timing.pace, [path.audit.gain_by_step(), path.audit.loss()], Track::default());
         let begun =
             if self.past.is_some() { path.retime(&mut context, timing) } else { path.begin(&mut context) };
+        // The steps to a static start say nothing of those in time.
+        (context.newton.record.accepted, context.newton.record.rejected) = (0, 0);
         let has_ended = match begun.and_then(|()| self.follow(&mut path, &mut context, &mut track)) {
             Ok(()) => true,
             Err(Error::Unsolved { .. }) => false,
