@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use rayon::prelude::*;
 use toml::{Table, Value};
 
 use crate::common::*;
@@ -119,7 +120,7 @@ fn seed() -> u64 {
 
 #[test]
 fn no_values_make_it_panic_hang_or_write_nan() {
-    let (values, mut dice, mut codes) = (VALUES.parse().unwrap(), Dice(seed()), [0; 3]);
+    let (values, mut dice, mut models) = (VALUES.parse().unwrap(), Dice(seed()), Vec::new());
     for name in examples() {
         let clean = Value::Table(Sandbox::example(&name).read("model.toml").parse().unwrap());
         for _ in 0..15 {
@@ -135,9 +136,12 @@ fn no_values_make_it_panic_hang_or_write_nan() {
                 });
             (0..=dice.below(3)).for_each(|_| mutate(&mut model, &values, &mut dice));
             shorten(&mut model);
-            codes[survives(model.as_table().unwrap().to_string().as_bytes()) as usize] += 1;
+            models.push(model.as_table().unwrap().to_string());
         }
     }
+    let outcomes: Vec<_> =
+        models.par_iter().with_max_len(1).map(|model| survives(model.as_bytes())).collect();
+    let codes = [0, 1, 2].map(|code| outcomes.iter().filter(|&&own| own == code).count());
     assert!(codes.iter().all(|&count| count >= 5), "too few of some outcome to mean much: {codes:?}");
 }
 

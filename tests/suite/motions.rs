@@ -131,6 +131,25 @@ fn the_reactions_of_a_stiff_bar_that_is_jerked_round_do_not_ring() {
 }
 
 #[test]
+fn a_shafts_spin_does_not_hide_its_whirl() {
+    let (spin, mut model) = (Vector3::x() * 50.0, Model::new());
+    let section = Section::diagonal([1e9, 1e9, 1e9, 400.0, 400.0, 400.0]).mass(0.0, [0.0; 3]);
+    let shaft =
+        model.rod("shaft", Rod::new(line(1.0), section).velocity(move |_, _| [Vector3::zeros(), spin]));
+    let disc = Body::new(2.0, Matrix3::from_diagonal(&[0.01, 0.005, 0.005].into())).at([0.5, 0.0, 0.0]);
+    let disc = model.body("disc", disc.velocity([0.0, 0.05, 0.0], spin));
+    model.joint("hub", shaft.at(0.5), disc, Joint::rigid());
+    model.joint("fixed", Point::Ground, shaft.at(0.0), Joint::spherical());
+    model.joint("loose", Point::Ground, shaft.at(1.0), Joint::holding(&[Direction::Y, Direction::Z]));
+    // ω² = 48·EI/(m·L³)
+    let omega = 9600f64.sqrt();
+    let misses = track(&model, &Dynamics::new(0.01, 1.0), |state| {
+        position(state, disc).y * omega / 0.05 - (omega * state.time()).sin()
+    });
+    verify("spinning shaft, largest error of its whirl", largest(misses), 0.0, 0.01);
+}
+
+#[test]
 fn a_chaotic_motion_says_how_long_it_can_be_trusted() {
     let mut model = Model::new();
     let [upper, lower] = [0.5, 1.5].map(|x| {

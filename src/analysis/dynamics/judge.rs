@@ -2,7 +2,7 @@
 
 use super::audit::{GAINED, LOST};
 use super::rehearsal::{Act, Rehearsal};
-use super::track::{Agreement, Scales};
+use super::track::{Agreement, Reach, Scales};
 use crate::analysis::record::warning::Warning;
 use crate::math::Real;
 
@@ -26,7 +26,7 @@ pub(super) struct Judge<'a, T: Real> {
     pub act: &'a Act<'a, T>,
     pub tolerance: f64,
     /// Each component's largest motion before this act, and its length.
-    pub reach: &'a [f64],
+    pub reach: &'a [Reach],
     pub lengths: &'a [f64],
 }
 

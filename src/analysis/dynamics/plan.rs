@@ -7,7 +7,7 @@ use super::judge::Judge;
 use super::ladder::{Choice, FEWEST, Ladder, Meshing};
 use super::rehearsal::{Act, OVERHEAD};
 use super::time_path::TimePath;
-use super::track::markers;
+use super::track::{Reach, markers};
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::record::checkpoint::Archive;
@@ -35,7 +35,7 @@ pub(super) struct Plan<T: Real> {
     /// The end of the act.
     until: f64,
     /// Each component's largest motion so far.
-    reach: Vec<f64>,
+    reach: Vec<Reach>,
 }
 
 /// A system's initial state, set in motion.
@@ -49,7 +49,7 @@ pub(super) fn moving<T: Real>(system: &System<T>) -> State<T> {
 
 impl<T: Real> Plan<T> {
     pub fn new(path: TimePath<T>, state: &State<T>, is_mesh_open: bool) -> Self {
-        Self { path, is_mesh_open, until: 0.0, reach: vec![0.0; state.system.0.components().len()] }
+        Self { path, is_mesh_open, until: 0.0, reach: vec![[0.0; 2]; state.system.0.components().len()] }
     }
 
     /// The coarsest mesh, refined as far as a static start needs.
@@ -146,7 +146,7 @@ impl<T: Real> Stepper<T> for Plan<T> {
     fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
         if archive.has(2) {
             archive.number("plan.until", &mut self.until)?;
-            archive.numbers("plan.reach", &mut self.reach)?;
+            archive.numbers("plan.reach", self.reach.as_flattened_mut())?;
         }
         self.path.transfer(archive, state)
     }

@@ -13,8 +13,13 @@ const OFFSET: f64 = 0.43;
 /// A motion below this share of a structure's length is measured against that, since Newton's method leaves as much.
 const STILL: f64 = 1e-7;
 
+/// Displacements are measured against at least this share of what turning moves the material, of which they may be a side effect.
+const BESIDE_TURNS: f64 = 1e-3;
 /// The most joints whose reactions are compared. Those that come first are usually the supports.
 const JOINTS: usize = 64;
+
+/// A component's largest displacement, and the most that turning has moved its material. A shaft's spin must not hide its whirl.
+pub(super) type Reach = [f64; 2];
 
 /// A point that is followed.
 pub(super) struct Marker {
@@ -66,7 +71,7 @@ pub(super) struct Agreement {
 /// What differences are measured against.
 pub(super) struct Scales<'a> {
     /// Each component's largest motion, and its length.
-    pub reach: &'a [f64],
+    pub reach: &'a [Reach],
     pub lengths: &'a [f64],
     pub tolerance: f64,
     /// In samples.
@@ -117,14 +122,14 @@ impl Track {
     }
 
     /// Raises each component's `reach` to its largest motion.
-    pub fn extend_reach(&self, markers: &[Marker], reach: &mut [f64]) {
-        self.excursions
-            .iter()
-            .for_each(|&(component, _, farthest)| reach[component] = reach[component].max(farthest));
+    pub fn extend_reach(&self, markers: &[Marker], reach: &mut [Reach]) {
+        let mut raise = |component: usize, own: Reach| {
+            reach[component] = [0, 1].map(|k| max_abs([reach[component][k], own[k]]))
+        };
+        self.excursions.iter().for_each(|&(component, _, farthest)| raise(component, [farthest, 0.0]));
         for sample in 0..self.poses.len() {
             for (marker, motion) in markers.iter().zip(self.motions(markers, sample)) {
-                reach[marker.component] =
-                    max_abs([reach[marker.component], motion.position.norm(), motion.rotation.amax()]);
+                raise(marker.component, [motion.position.norm(), motion.rotation.amax()]);
             }
         }
     }
@@ -145,10 +150,12 @@ impl Track {
                 markers.iter().zip(self.motions(markers, sample).zip(other.motions(markers, sample)))
             {
                 let (i, miss) = (marker.component, a.position - b.position);
-                let (whole, first) = (reach[i].max(STILL * lengths[i]), *firsts[i].get_or_insert(miss));
-                let within = (miss - first).norm().max((a.rotation - b.rotation).amax());
+                let ([travel, turning], first) = (reach[i], *firsts[i].get_or_insert(miss));
+                let travel = travel.max(BESIDE_TURNS * turning).max(STILL * lengths[i]);
+                let within = travel.min(2.0 * lengths[i]);
+                let of_turn = (a.rotation - b.rotation).amax() / within.max(turning);
                 agreement.error =
-                    max_abs([agreement.error, miss.norm() / whole, within / whole.min(2.0 * lengths[i])]);
+                    max_abs([agreement.error, miss.norm() / travel, (miss - first).norm() / within, of_turn]);
             }
             agreement.until = if agreement.error <= tolerance { self.times[sample] } else { agreement.until };
             errors.push(agreement.error);

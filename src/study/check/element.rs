@@ -15,7 +15,7 @@ use crate::math::{Pose, gauss_legendre, max_abs};
 use crate::model::system::Forces;
 use crate::model::{Curve, Force, Formulation, History, Joint, Model, Moment, Point, Rod, RodId};
 
-/// Checks an interpolation inside the Petrov–Galerkin and the Galerkin element: see [`element`].
+/// Checks an interpolation inside the Petrov–Galerkin element, as [`element`] does, and its forces and tangent in the Galerkin one.
 pub fn interpolation(name: &str, interpolation: impl Interpolation) -> Report {
     shared_interpolation(name, &Arc::new(interpolation))
 }
@@ -23,9 +23,7 @@ pub fn interpolation(name: &str, interpolation: impl Interpolation) -> Report {
 pub(crate) fn shared_interpolation(name: &str, interpolation: &Arc<impl Interpolation>) -> Report {
     let mut report = Report::new("interpolation", name);
     measure_element(&mut report, &Arc::new(PetrovGalerkin(Shared(interpolation.clone()))));
-    let galerkin = Arc::new(Galerkin(Shared(interpolation.clone())));
-    measure_element(&mut report, &galerkin);
-    measure_gradient(&mut report, &Formulation(galerkin, None));
+    measure_galerkin(&mut report, &Arc::new(Galerkin(Shared(interpolation.clone()))));
     report
 }
 
@@ -46,12 +44,15 @@ fn measure_element(report: &mut Report, element: &Arc<impl Element>) {
     measure(report, &Formulation(element.clone(), None), &|sample| sample.linearise(&**element));
 }
 
-/// The forces of a stress must be −Bᵀσ.
-fn measure_gradient(report: &mut Report, formulation: &Formulation) {
-    let mut noise = Noise::new(6);
-    for degree in formulation.degrees().take(5) {
+/// The forces of a stress must be −Bᵀσ, with an exact tangent; the other laws follow. That tangent takes dual numbers of dual
+/// numbers, so three degrees must do.
+fn measure_galerkin(report: &mut Report, element: &Arc<impl Element>) {
+    let (mut noise, formulation) = (Noise::new(6), &Formulation(element.clone(), None));
+    for degree in formulation.degrees().take(3) {
         let (rule, stress) = (gauss_legendre(degree, degree), random(&mut noise));
         for nodes in between::states(degree, &mut noise) {
+            let sample = Sample::new(&nodes, &mut noise);
+            sample.measure(report, formulation, sample.linearise(&**element));
             let mut forces = vec![Vector6::zeros(); nodes.len()];
             formulation.0.stress_forces(&rule, &nodes, &|_| stress, &mut forces);
             formulation.0.strain_gradients(&rule, &nodes, &mut |k, j, gradient| {

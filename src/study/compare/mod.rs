@@ -51,7 +51,8 @@ impl Comparison {
         Self::new(model, Experiment::Static(statics))
     }
 
-    /// Compares motions, with generalized-alpha if no integrator is stated. The reference takes the same time steps, unless [`in_time`](Self::in_time).
+    /// Compares motions, with generalized-alpha if no integrator is stated. The reference takes the same time steps,
+    /// unless [`in_time`](Self::in_time).
     pub fn dynamics(model: &Model, dynamics: Dynamics) -> Self {
         Self::new(model, Experiment::Dynamic(dynamics.stated()))
     }

@@ -1,12 +1,13 @@
 //! The driver of every time integrator: step size, cut-backs, changes of chart and output.
 
+mod jumps;
+
 use nalgebra::{DVector, Matrix3, Vector6};
 
 use super::audit::Audit;
 use super::averaged::{steady, trend};
 use super::corner::Jump;
 use super::equations::ModelEquations;
-use super::impact;
 use super::ledger::Ledger;
 use super::stages::{self, interpolate, set_stage, stage};
 use super::timetable::{Stop, Timetable};
@@ -37,8 +38,6 @@ const STARTLED: usize = 6;
 const SHORTENED: f64 = 0.01;
 /// A start may break a constraint by this share of the longest part.
 const OPEN: f64 = 1e-6;
-/// Velocities that the joints change by less than this share of the largest are no impact.
-const GENTLE: f64 = 1e-2;
 
 #[derive(Clone)]
 pub(super) struct TimePath<T: Real> {
@@ -263,55 +262,6 @@ impl<T: Real> TimePath<T> {
         }
         context.state.configuration.clock.time = stop.time;
         Ok(())
-    }
-
-    /// What a jump does to the energy is the work of the support, or of gravity.
-    fn pass_jump(&mut self, context: &mut Context<T>, jump: Jump) -> Result<(), Failure> {
-        let before = context.state.energies().total();
-        self.restart(context, jump)?;
-        context.state.configuration.clock.time = self.current.time.max(self.window[0]);
-        self.current.exchanged[0] += (context.state.energies().total() - before).value();
-        Ok(())
-    }
-
-    /// Starts afresh from the current stage, with accelerations and reactions that fit it. After a jump of
-    /// velocities it first makes those fit the joints, and returns whether that was an impact.
-    fn restart(&mut self, context: &mut Context<T>, jump: Jump) -> Result<bool, Failure> {
-        let system = context.state.system.clone();
-        self.show(&system.0, &mut context.state.configuration);
-        context.state.configuration.clock.time = self.current.time.max(self.window[0]);
-        let is_impact = jump == Jump::Velocity && self.strike(context)?;
-        let fresh = self.equations(context).accelerate()?;
-        context.newton.residual(&context.state.configuration);
-        let (stresses, Stage { time, exchanged, .. }) =
-            (context.newton.forces.stresses.clone(), &self.current);
-        self.current = Stage { time: *time, exchanged: *exchanged, stresses, ..fresh };
-        (self.past, self.shaken) = (Past::default(), self.shaken.max(STARTLED));
-        self.predictor.clear();
-        self.ledger.forget();
-        self.show(&system.0, &mut context.state.configuration);
-        self.remember(&system.0, &context.state.configuration);
-        Ok(is_impact)
-    }
-
-    /// Changes the velocities as a plastic impact at the joints would, and returns whether they changed much.
-    fn strike(&mut self, context: &mut Context<T>) -> Result<bool, Failure> {
-        let (before, stride) = (context.state.configuration.clone(), self.timing.stride());
-        let speed = max_abs(context.state.system.0.twist_sizes(&before.velocities, 0));
-        let is_impact =
-            self.equations(context).project_velocities()? > GENTLE * speed + 1e-12 / stride.reported;
-        // Error control follows the vibrations that matter.
-        if is_impact && (stride.is_low_order || !self.timing.is_adaptive) {
-            let kinetic = context.state.energies().kinetic.value();
-            // Where the filter's matrix is singular, the plain impact stands.
-            impact::soften(&mut context.newton, &before, &mut context.state.configuration, stride.step())
-                .ok();
-            // Later it is a support that stops the motion.
-            if self.current.time == 0.0 {
-                self.audit.note_impact(1.0 - context.state.energies().kinetic.value() / kinetic);
-            }
-        }
-        Ok(is_impact)
     }
 
     fn remember(&mut self, system: &Assembly<T>, at: &Configuration<T>) {

@@ -1,0 +1,63 @@
+//! Starts a path afresh where a load or a support's velocity jumps.
+
+use super::{STARTLED, TimePath};
+use crate::analysis::dynamics::corner::Jump;
+use crate::analysis::dynamics::impact;
+use crate::analysis::integrator::{Past, Stage};
+use crate::analysis::run::context::Context;
+use crate::error::Failure;
+use crate::math::{Real, max_abs};
+
+/// Velocities that the joints change by less than this share of the largest are no impact.
+const GENTLE: f64 = 1e-2;
+
+impl<T: Real> TimePath<T> {
+    /// What a jump does to the energy is the work of the support, or of gravity.
+    pub(super) fn pass_jump(&mut self, context: &mut Context<T>, jump: Jump) -> Result<(), Failure> {
+        let before = context.state.energies().total();
+        self.restart(context, jump)?;
+        context.state.configuration.clock.time = self.current.time.max(self.window[0]);
+        self.current.exchanged[0] += (context.state.energies().total() - before).value();
+        Ok(())
+    }
+
+    /// Starts afresh from the current stage, with accelerations and reactions that fit it. After a jump of
+    /// velocities it first makes those fit the joints, and returns whether that was an impact.
+    pub(super) fn restart(&mut self, context: &mut Context<T>, jump: Jump) -> Result<bool, Failure> {
+        let system = context.state.system.clone();
+        self.show(&system.0, &mut context.state.configuration);
+        context.state.configuration.clock.time = self.current.time.max(self.window[0]);
+        let is_impact = jump == Jump::Velocity && self.strike(context)?;
+        let fresh = self.equations(context).accelerate()?;
+        context.newton.residual(&context.state.configuration);
+        let (stresses, Stage { time, exchanged, .. }) =
+            (context.newton.forces.stresses.clone(), &self.current);
+        self.current = Stage { time: *time, exchanged: *exchanged, stresses, ..fresh };
+        (self.past, self.shaken) = (Past::default(), self.shaken.max(STARTLED));
+        self.predictor.clear();
+        self.ledger.forget();
+        self.show(&system.0, &mut context.state.configuration);
+        self.remember(&system.0, &context.state.configuration);
+        Ok(is_impact)
+    }
+
+    /// Changes the velocities as a plastic impact at the joints would, and returns whether they changed much.
+    fn strike(&mut self, context: &mut Context<T>) -> Result<bool, Failure> {
+        let (before, stride) = (context.state.configuration.clone(), self.timing.stride());
+        let speed = max_abs(context.state.system.0.twist_sizes(&before.velocities, 0));
+        let is_impact =
+            self.equations(context).project_velocities()? > GENTLE * speed + 1e-12 / stride.reported;
+        // Error control follows the vibrations that matter.
+        if is_impact && (stride.is_low_order || !self.timing.is_adaptive) {
+            let kinetic = context.state.energies().kinetic.value();
+            // Where the filter's matrix is singular, the plain impact stands.
+            impact::soften(&mut context.newton, &before, &mut context.state.configuration, stride.step())
+                .ok();
+            // Later it is a support that stops the motion.
+            if self.current.time == 0.0 {
+                self.audit.note_impact(1.0 - context.state.energies().kinetic.value() / kinetic);
+            }
+        }
+        Ok(is_impact)
+    }
+}
