@@ -7,8 +7,16 @@ use crate::common::*;
 #[test]
 fn an_arm_that_is_spun_up_ends_at_its_speed() {
     let (model, arm, hub) = spun_up_arm(|rod| rod);
-    let solution = Dynamics::new(2e-3, 2.0).solve(&model.build().unwrap()).unwrap();
+    // The torque is J·ω̇, at most 13, beside a small vibration.
+    let (mut torques, run) = (Vec::new(), Dynamics::new(2e-3, 2.0).start(&model.build().unwrap()).unwrap());
+    let solution = run.finish(|state| {
+        let rise = (5.0 * state.time()).tanh();
+        torques.push(state.reaction(hub)?.moment.z - 0.03375 * 1e3 * rise * (1.0 - rise * rise));
+        Ok(())
+    });
+    let solution = solution.unwrap();
     assert_eq!(solution.record.warnings, []);
+    verify("spun-up arm, largest error of its torque", largest(torques) / 13.0, 0.0, 0.05);
     let (tip, energy) = (solution.state.motion(arm.at(1.0)).unwrap(), solution.state.energies().total());
     verify_share("spun-up arm, speed", tip.local_angular_velocity.z, 100.0, 0.01);
     verify_share("spun-up arm, energy", energy, 168.75, 0.01);
@@ -143,10 +151,11 @@ fn a_shafts_spin_does_not_hide_its_whirl() {
     model.joint("loose", Point::Ground, shaft.at(1.0), Joint::holding(&[Direction::Y, Direction::Z]));
     // ω² = 48·EI/(m·L³)
     let omega = 9600f64.sqrt();
-    let misses = track(&model, &Dynamics::new(0.01, 1.0), |state| {
+    let (misses, record) = follow(&model, &Dynamics::new(0.01, 1.0), |state| {
         position(state, disc).y * omega / 0.05 - (omega * state.time()).sin()
     });
     verify("spinning shaft, largest error of its whirl", largest(misses), 0.0, 0.01);
+    assert_eq!(record.warnings, []);
 }
 
 #[test]

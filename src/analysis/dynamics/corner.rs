@@ -12,6 +12,8 @@ pub(super) struct Stride {
     pub reported: f64,
     /// How many times finer than that, and than the histories need, the steps are.
     pub parts: f64,
+    /// The share of half a radian by which a support may turn in one.
+    pub turning: f64,
     /// Whether the steps are ours to choose.
     pub is_chosen: bool,
     /// Whether the integrator takes a load for a straight line over a step.

@@ -103,11 +103,9 @@ impl<T: Real> Plan<T> {
             _ => Meshing::Settled,
         };
         let ladder = Ladder { judge, mesh: &mesh, meshing, reports };
-        let choice = ladder.climb(if is_first {
-            timing.pace.halvings
-        } else {
-            timing.pace.halvings.saturating_sub(1)
-        })?;
+        // A later act may be calmer.
+        let halvings = timing.pace.halvings.saturating_sub(usize::from(!is_first));
+        let choice = ladder.climb(halvings.max(timing.least_halvings))?;
         choice.rehearsal.track.extend_reach(&markers, &mut self.reach);
         let record = &mut context.newton.record;
         choice.warning.iter().for_each(|warning| record.warn(warning.clone()));

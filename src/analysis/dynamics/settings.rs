@@ -2,7 +2,8 @@
 
 use super::plan::{Plan, moving};
 use super::time_path::TimePath;
-use super::timing::{Pace, Timing};
+use super::timetable::halvings_for_turns;
+use super::timing::{HALVINGS, Pace, Timing};
 use crate::analysis::integrator::{GeneralizedAlpha, Scheme, TimeIntegrator};
 use crate::analysis::record::counts::Record;
 use crate::analysis::run::driver::{Analysis, Run};
@@ -36,6 +37,7 @@ impl<T: Real> Dynamics<T> {
             scheme: Scheme::new(GeneralizedAlpha::default()),
             is_chosen: true,
             pace: Pace::default(),
+            least_halvings: 0,
             accuracy: 1e-6,
             is_adaptive: true,
             from_equilibrium: false,
@@ -184,7 +186,12 @@ impl<T: Real> Dynamics<T> {
         if timing.from_equilibrium {
             system.require_support()?;
         }
-        let plan = Plan::new(TimePath::new(timing.clone(), &state), &state, is_mesh_open);
+        let mut timing = timing.clone();
+        if timing.is_chosen {
+            timing.least_halvings =
+                halvings_for_turns(system, timing.step.min(timing.end), timing.end).min(HALVINGS);
+        }
+        let plan = Plan::new(TimePath::new(timing, &state), &state, is_mesh_open);
         Ok(Run::new("dynamic", state, self.options, plan))
     }
 }

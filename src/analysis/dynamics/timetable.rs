@@ -8,8 +8,20 @@ use crate::math::Real;
 use crate::model::History;
 use crate::model::system::Assembly;
 
-/// Where we choose the steps, a support turns by this share of half a radian in one. Its velocity is then right to 0.3%.
+/// Where we choose the steps, a support turns by this share of half a radian in one. Its velocity is then right to 0.4%.
 const TURNING: f64 = 0.38;
+/// A support that turns this many times faster than on average does so briefly, and shortens only those steps.
+const BRIEF: f64 = 4.0;
+/// The times at which its speed is taken.
+const SAMPLES: usize = 256;
+
+/// How often `step` must be halved for the supports' turning up to `end`. It is settled for the whole run, since a
+/// change of step jolts a stiff part that spins.
+pub(super) fn halvings_for_turns<T: Real>(system: &Assembly<T>, step: f64, end: f64) -> usize {
+    let parts = |i: usize| step / (TURNING * system.turning_step(end * (i as f64 + 0.5) / SAMPLES as f64));
+    let (most, sum) = (0..SAMPLES).map(parts).fold((0.0, 0.0), |(most, sum), own| (own.max(most), sum + own));
+    most.min(BRIEF * sum / SAMPLES as f64).log2().ceil().max(0.0) as usize
+}
 
 /// The end of a step.
 #[derive(Clone, Copy)]
@@ -48,8 +60,7 @@ impl Timetable {
         longest: f64,
     ) -> Stop {
         let mut stop = Stop { time: next_stop(from, target, system.plugged_in_step(from)), corner: None };
-        let turning = system.turning_step(from) * if stride.is_chosen { TURNING / stride.parts } else { 1.0 };
-        let mut longest = longest.min(turning);
+        let mut longest = longest.min(stride.turning * system.turning_step(from));
         for table in &self.tables {
             longest = longest.min(table.longest(stride, from));
             stop.meet(stride, table.corner(stride, [from, stop.time]));

@@ -14,7 +14,7 @@ const FIRM: f64 = 0.5;
 /// The spectral radius of a calmed generalized-alpha. Reactions then ring for a third as many steps, and the error grows by a quarter.
 const CALMED: f64 = 0.5;
 /// Far more halvings of a step than any run can afford.
-const HALVINGS: usize = 40;
+pub(super) const HALVINGS: usize = 40;
 
 /// The part of the steps that may be ours to choose.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -36,6 +36,8 @@ pub(crate) struct Timing<T: Real> {
     /// Whether no integrator is stated, so that it and its steps are ours to choose.
     pub is_chosen: bool,
     pub pace: Pace,
+    /// The fewest halvings that the supports allow it.
+    pub least_halvings: usize,
     pub accuracy: f64,
     pub is_adaptive: bool,
     pub from_equilibrium: bool,
@@ -67,7 +69,8 @@ impl<T: Real> Timing<T> {
 
     pub(super) fn stride(&self) -> Stride {
         let (parts, is_low_order) = ((1u64 << self.pace.halvings) as f64, self.scheme.0.order() <= 2);
-        Stride { reported: self.step, parts, is_chosen: self.is_chosen, is_low_order }
+        let turning = (2f64.powi(self.least_halvings as i32) / parts).min(1.0);
+        Stride { reported: self.step, parts, turning, is_chosen: self.is_chosen, is_low_order }
     }
 
     /// The number of steps that are reported. The last may be shorter.

@@ -36,6 +36,8 @@ const SHAKEN: usize = 24;
 const STARTLED: usize = 6;
 /// A step is not shortened below this share for the energy that it makes.
 const SHORTENED: f64 = 0.01;
+/// A change of velocities matters if it changes the kinetic energy by this share, which that of a massless rod does not.
+const WEIGHTY: f64 = 1e-6;
 /// A start may break a constraint by this share of the longest part.
 const OPEN: f64 = 1e-6;
 
@@ -329,7 +331,9 @@ impl<T: Real> Stepper<T> for TimePath<T> {
         )?;
         self.current = stage(system, at);
         self.current.stresses.clone_from(&context.newton.forces.stresses);
-        if self.restart(context, Jump::Velocity).map_err(|cause| cause.at(0.0))? {
+        let kinetic = context.state.energies().kinetic.value();
+        let is_impact = self.restart(context, Jump::Velocity).map_err(|cause| cause.at(0.0))?;
+        if is_impact && (context.state.energies().kinetic.value() - kinetic).abs() > WEIGHTY * kinetic {
             context.newton.record.warn(Warning::VelocitiesChanged);
         }
         self.audit.open(&context.state);
