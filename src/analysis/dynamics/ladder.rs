@@ -129,13 +129,13 @@ impl<T: Real> Ladder<'_, T> {
         Ok(Choice { state: (self.mesh)(rung.0)?, rehearsal, warning })
     }
 
-    /// Whether the aim will be met by this much `gain`, to judge by what the last halving did.
+    /// Whether the doubt will be lifted by this much `gain`, to judge by what the last halving did.
     fn is_in_reach(&self, now: Agreement, before: Option<Agreement>, gain: f64) -> bool {
-        let Judge { act, tolerance, .. } = self.judge;
+        let act = self.judge.act;
         let lasts = |own: Agreement| own.until - act.start();
         let shrinks = before.is_none_or(|before| BETTER * now.error <= before.error);
         let lengthens = before.is_none_or(|before| lasts(now) >= BETTER * lasts(before));
-        (shrinks && now.error <= SATURATED.min(gain * tolerance))
+        (shrinks && now.error <= SATURATED.min(gain * DOUBTFUL))
             || (lengthens && gain * lasts(now) >= act.end - act.start())
     }
 
