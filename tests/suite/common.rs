@@ -189,3 +189,10 @@ pub fn spun_up_arm(change: impl Fn(Rod) -> Rod) -> (Model, RodId, JointId) {
         model.joint("hub", Point::Ground, arm.at(0.0), Joint::rigid().turn_with([0.0, 0.0, 100.0], ramp));
     (model, arm, hub)
 }
+
+/// A run with each built-in integrator, by name.
+pub fn each_integrator(step: f64, end: f64) -> Vec<(String, Dynamics)> {
+    let own =
+        |(name, scheme): (&str, &_)| (name.into(), Dynamics::new(step, end).scheme(Clone::clone(scheme)));
+    Registry::new().schemes().map(own).collect()
+}

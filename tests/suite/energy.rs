@@ -9,16 +9,12 @@ fn alpha(step: f64, end: f64) -> Dynamics {
     Dynamics::new(step, end).integrator(GeneralizedAlpha::default())
 }
 
-/// Each integrator, at a step that is good to about 1e-4 at a radian a second.
-fn integrators(end: f64) -> Vec<(String, Dynamics)> {
-    let own =
-        |(name, scheme): (&str, &_)| (name.into(), Dynamics::new(5e-3, end).scheme(Clone::clone(scheme)));
-    Registry::new().schemes().map(own).collect()
-}
+/// Good to about 1e-4 at a radian a second.
+const STEP: f64 = 5e-3;
 
 #[test]
 fn the_work_of_a_load_and_what_a_damper_takes_are_their_closed_forms() {
-    for (name, dynamics) in integrators(30.0) {
+    for (name, dynamics) in each_integrator(STEP, 30.0) {
         let mut model = Model::new();
         let block = model.body("block", Body::new(1.0, Matrix3::identity()));
         model.spring("mount", Point::Ground, block, Spring::linear(4.0).damping(1.5));
@@ -33,7 +29,7 @@ fn the_work_of_a_load_and_what_a_damper_takes_are_their_closed_forms() {
 
 #[test]
 fn a_driven_support_does_the_work_that_it_should() {
-    for (name, dynamics) in integrators(2.0) {
+    for (name, dynamics) in each_integrator(STEP, 2.0) {
         let mut model = Model::new();
         let wheel = model.body("wheel", Body::new(2.0, Matrix3::identity() * 3.0));
         let square = History::function(|t| t * t);
@@ -58,7 +54,7 @@ fn a_damped_rod_under_every_kind_of_load_balances() {
     model.load("curl", rod.at(0.6), Moment::space([0.3, 0.0, 0.2])).history(History::function(|t| t.sin()));
     model.line_load("wind", rod, Force::space([0.0, 1.0, 0.0]));
     model.line_load("air", rod, Drag::directional([0.1, 0.5, 0.5]));
-    for (name, dynamics) in integrators(1.5) {
+    for (name, dynamics) in each_integrator(STEP, 1.5) {
         let record = dynamics.solve(&model.build().unwrap()).unwrap().record;
         let energy = record.energy.unwrap();
         assert!(energy.dissipated > 0.1 * energy.in_play && record.warnings.is_empty(), "{name}: {record:?}");

@@ -19,13 +19,6 @@ fn a_centerline_starts_as_a_fractional_power() {
     assert!(start.position.norm() < 1e-20 && (start.rotation - Matrix3::identity()).norm() < 1e-14);
 }
 
-/// With none stated, and with each.
-fn every_integrator(step: f64, end: f64) -> Vec<(String, Dynamics)> {
-    let own =
-        |(name, scheme): (&str, &_)| (name.into(), Dynamics::new(step, end).scheme(Clone::clone(scheme)));
-    Registry::new().schemes().map(own).chain([("default".into(), Dynamics::new(step, end))]).collect()
-}
-
 #[test]
 fn every_integrator_gives_a_pulse_its_impulse() {
     let bell = |middle: f64, width: f64| History::function(move |t| (-((t - middle) / width).powi(2)).exp());
@@ -40,7 +33,9 @@ fn every_integrator_gives_a_pulse_its_impulse() {
         ("late spike", History::table([(0.0701, 0.0), (0.0702, 1.0), (0.0704, 0.0)]), 1.5e-4),
         ("box", History::table([(0.0102, 0.0), (0.0102, 1.0), (0.0337, 1.0), (0.0337, 0.0)]), 0.0235),
     ];
-    for (name, dynamics) in every_integrator(1e-3, 0.1) {
+    for (name, dynamics) in
+        each_integrator(1e-3, 0.1).into_iter().chain([("default".into(), Dynamics::new(1e-3, 0.1))])
+    {
         for (shape, history, impulse) in &pulses {
             let mut model = Model::new();
             let block = model.body("block", Body::new(1.0, Matrix3::identity()));

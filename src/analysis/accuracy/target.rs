@@ -44,7 +44,7 @@ impl Accuracy {
 }
 
 pub(crate) fn is_stated<T: Real>(system: &Assembly<T>, leg: usize) -> bool {
-    !system.model.rods[system.rod_of(leg).0].1.is_refinable()
+    !system.is_leg_refinable(leg)
 }
 
 pub(crate) fn place<T: Real>(system: &Assembly<T>, (leg, xi): (usize, f64)) -> Place {

@@ -95,8 +95,7 @@ impl<T: Real> Plan<T> {
             reach: &self.reach,
             lengths: &system.0.components().iter().map(|own| own.length).collect::<Vec<_>>(),
         };
-        let is_stated =
-            !system.0.rods.is_empty() && system.rods().all(|(rod, _)| system.0.division(rod).is_none());
+        let is_stated = !system.0.rods.is_empty() && !system.0.has_unstated_mesh();
         let meshing = match (is_mesh_open, is_stated) {
             (true, _) => Meshing::Open,
             (_, true) => Meshing::Stated,

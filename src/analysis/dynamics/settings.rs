@@ -156,7 +156,7 @@ impl<T: Real> Dynamics<T> {
 
     fn start_any(&self, system: &System<T>) -> Result<Run<T>> {
         let Some(start) = &self.start else {
-            let is_mesh_open = system.rods().any(|(rod, _)| system.0.division(rod).is_some());
+            let is_mesh_open = system.0.has_unstated_mesh();
             return self.start_on(moving(&system.for_motion()?.refinable_below(2)?), is_mesh_open);
         };
         let mesh = |rod: RodId| (rod.0 < start.system.0.legs.len()).then(|| start.system.0.division(rod))?;

@@ -70,7 +70,7 @@ impl<T: Real> Assembly<T> {
             so3::log(&values(&poses[node].rotation).tr_mul(&values(&poses[node + 1].rotation)))
         };
         let change = |node: usize| turn(poses, node) - turn(&self.initial.poses, node);
-        let is_trusted = |leg: usize| is_judged && self.model.rods[self.rod_of(leg).0].1.is_refinable();
+        let is_trusted = |leg: usize| is_judged && self.is_leg_refinable(leg);
         (0..self.rods.len()).filter(|&leg| !is_trusted(leg)).find_map(|leg| {
             let (mesh, part) = (&self.rods[leg], &self.parts[leg]);
             let intervals = part.nodes.start..part.nodes.end - 1;

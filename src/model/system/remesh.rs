@@ -127,6 +127,16 @@ impl<T: Real> Assembly<T> {
         self.model.rods.iter().any(|(_, rod)| rod.is_refinable())
     }
 
+    /// Whether a leg's mesh may be refined.
+    pub fn is_leg_refinable(&self, leg: usize) -> bool {
+        self.model.rods[self.rod_of(leg).0].1.is_refinable()
+    }
+
+    /// Whether any rod leaves its mesh to us.
+    pub fn has_unstated_mesh(&self) -> bool {
+        (0..self.legs.len()).any(|rod| self.division(RodId(rod)).is_some())
+    }
+
     /// The rod that a leg belongs to.
     pub fn rod_of(&self, leg: usize) -> RodId {
         RodId(self.legs.partition_point(|legs| legs.end <= leg))
