@@ -17,13 +17,15 @@ pub enum Error {
         reason: String,
     },
     /// The solver gave up. The steps before `time` converged.
-    #[error("the solver gave up at t = {time:.6e}: {cause}")]
+    #[error("the solver gave up at t = {time:.6e}: {cause}{}", culprit.as_ref().map(|own| format!("; {own}")).unwrap_or_default())]
     #[non_exhaustive]
     Unsolved {
         /// The last time or load factor that was reached.
         time: f64,
         /// What stopped it.
         cause: Failure,
+        /// The plug-in that is to blame and what it did, if one was found.
+        culprit: Option<String>,
     },
     /// The run was cancelled from outside.
     #[error("interrupted at t = {time:.6e}")]
@@ -66,6 +68,13 @@ pub enum Failure {
     /// A force or a constraint evaluated to NaN or infinity.
     #[error("a force is not finite: a value overflows, or a law or load has left its range")]
     NotFinite,
+    /// An integrator has broken a rule of its trait.
+    #[error("the integrator {fault}")]
+    #[non_exhaustive]
+    Misuse {
+        /// What it did, and the mend.
+        fault: &'static str,
+    },
     /// The residual cannot reach the given tolerance in double precision.
     #[error(
         "the tolerance {tolerance:.1e} is below the round-off in the residual, {floor:.1e}; \
@@ -194,7 +203,7 @@ impl Error {
 
 impl Failure {
     pub(crate) fn at(self, time: f64) -> Error {
-        Error::Unsolved { time, cause: self }
+        Error::Unsolved { time, cause: self, culprit: None }
     }
 }
 

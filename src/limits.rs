@@ -10,3 +10,5 @@ pub const STEPS: usize = 1_000_000_000;
 pub const MODES: usize = 500;
 
 pub(crate) const NODES: usize = DEGREE + 1;
+/// The most quadrature points in an element.
+pub(crate) const POINTS: usize = (NODES * NODES).div_ceil(2);

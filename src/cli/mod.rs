@@ -1,5 +1,6 @@
 //! The command line: arguments, progress and exit codes.
 
+mod check;
 mod console;
 mod examples;
 mod run;
@@ -12,7 +13,6 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 
 use crate::error::Error;
-use crate::io::input::file::words::{same_word, unknown};
 use crate::io::output::results::Folder;
 use crate::io::output::results::ranking::write_ranking_with_title;
 use crate::io::{Cause, Job, JobError, ModelFile, schema};
@@ -67,10 +67,14 @@ enum Command {
         #[arg(long)]
         timing: bool,
     },
-    /// Test every orientation, interpolation and integrator against the laws that it must obey
+    /// Test every orientation, interpolation, integrator and material law against the laws that it must obey; or a model's tangent
     Check {
-        /// Test only those of these names
+        /// Test only those of these names, or these model files
+        #[arg(value_name = "NAME | MODEL.toml")]
         names: Vec<String>,
+        /// Override or add a key of the model files; may be repeated
+        #[arg(long, value_name = "KEY=VALUE")]
+        set: Vec<String>,
     },
     /// List the built-in models, or print one
     Example {
@@ -125,7 +129,7 @@ pub fn main(registry: &Registry) -> ExitCode {
             })
         }
         Command::Compare { input, timing } => compare(&input, timing, registry, &console),
-        Command::Check { names } => check(&names, registry, &console),
+        Command::Check { names, set } => check::check(&names, &set, registry, &console),
         Command::Example { name } => {
             examples::text(name.as_deref()).map_err(Stop::bad_input).and_then(|text| say(&text))
         }
@@ -161,26 +165,4 @@ fn compare(input: &Input, timing: bool, registry: &Registry, console: &Console) 
         .for_each(|warning| console::complain("warning", &format!("in the reference solution, {warning}")));
     write_ranking_with_title(&ranking, &file.title(), &mut folder)?;
     console.tell(&format!("{ranking}\n{}", console::files(&folder.path, &folder.files())))
-}
-
-fn check(names: &[String], registry: &Registry, console: &Console) -> Result<(), Stop> {
-    let known: Vec<_> = registry.checked_names().collect();
-    if let Some(name) = names.iter().find(|name| !known.iter().any(|known| same_word(known, name))) {
-        return Err(Stop::bad_input(unknown("name", name, &known)));
-    }
-    let (mut passed, mut failed) = (0, Vec::new());
-    for report in registry.check(|own| names.is_empty() || names.iter().any(|name| same_word(name, own))) {
-        console.tell(&format!("{report}\n\n"))?;
-        if report.passed() {
-            passed += 1;
-        } else {
-            failed.push(format!("{} ({})", report.subject, report.failures().join("; ")));
-        }
-    }
-    console.tell(&format!("{passed} of {} passed\n", passed + failed.len()))?;
-    if failed.is_empty() {
-        Ok(())
-    } else {
-        Err(Stop::failure(format!("checks failed: {}", failed.join(", "))))
-    }
 }

@@ -39,7 +39,7 @@ pub(crate) fn strain_gradients<T: Real, E: Element + ?Sized>(
 }
 
 /// Subtracts the derivatives of `forces` from the `j`-th column of blocks.
-fn subtract_column(blocks: &mut [Matrix6<f64>], j: usize, forces: &[Vector6<Jet<f64>>]) {
+pub(crate) fn subtract_column(blocks: &mut [Matrix6<f64>], j: usize, forces: &[Vector6<Jet<f64>>]) {
     for (i, force) in forces.iter().enumerate() {
         blocks[i * forces.len() + j] -= jacobian(force);
     }

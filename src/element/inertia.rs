@@ -1,8 +1,9 @@
-//! The constant mass matrix and the gyroscopic forces. A rigid body is one node with one point.
+//! The mass matrix and the gyroscopic forces. A rigid body is one node with one point.
 
 use nalgebra::{Matrix3, Matrix6, Vector6};
+use num_dual::Dual;
 
-use crate::math::{QuadraturePoint, Real, so3, split, stack};
+use crate::math::{Basis, Pose, QuadraturePoint, Real, so3, split, stack};
 
 /// A mass with its rotary inertia about its centre, in its own frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +31,13 @@ impl<T: Real> Inertia<T> {
     pub(crate) fn times(&self, velocity: &Vector6<T>) -> Vector6<T> {
         let (linear, angular) = split(velocity);
         stack(&(linear * self.mass), &(self.tensor * angular))
+    }
+
+    /// D'Alembert's force and moment. The paper's equations of motion misprint the sign of ω × Iω.
+    #[inline(always)]
+    fn resistance(&self, velocity: &Vector6<T>, acceleration: &Vector6<T>) -> Vector6<T> {
+        let (omega, (force, moment)) = (split(velocity).1, split(&self.times(acceleration)));
+        -stack(&force, &(moment + omega.cross(&(self.tensor * omega))))
     }
 }
 
@@ -83,11 +91,30 @@ pub(crate) fn forces<T: Real>(
 ) {
     for (point, inertia) in rule.iter().zip(inertia) {
         let weights = point.basis.values();
-        let omega = split(&weighted(weights, velocities)).1;
-        let (force, moment) = split(&inertia.times(&weighted(weights, accelerations)));
-        // The inertial virtual work. The paper's equations of motion misprint the sign of ω × Iω.
-        spread(weights, &-stack(&force, &(moment + omega.cross(&(inertia.tensor * omega)))), forces);
+        let force = inertia.resistance(&weighted(weights, velocities), &weighted(weights, accelerations));
+        spread(weights, &force, forces);
     }
+}
+
+/// The same with test functions Φ(q), if there are any: a point has the velocity Φ·u and the acceleration Φ·u̇ + Φ̇·u.
+#[inline]
+pub(super) fn posed_forces<T: Real>(
+    rule: &[QuadraturePoint],
+    inertia: &[Inertia<T>],
+    nodes: &[Pose<T>],
+    [velocities, accelerations]: [&[Vector6<T>]; 2],
+    test_functions: impl Fn(&Basis, &[Pose<Dual<T>>]) -> Option<Vec<Matrix6<Dual<T>>>>,
+) -> Option<Vec<Vector6<T>>> {
+    let moving: Vec<_> = nodes.iter().zip(velocities).map(|(pose, u)| pose.moving(u)).collect();
+    let mut forces = vec![Vector6::zeros(); nodes.len()];
+    for (point, inertia) in rule.iter().zip(inertia) {
+        let functions = test_functions(&point.basis, &moving)?;
+        let nodal = velocities.iter().zip(accelerations).map(|(u, rate)| u.zip_map(rate, Dual::new));
+        let motion: Vector6<Dual<T>> = functions.iter().zip(nodal).map(|(own, u)| own * u).sum();
+        let force = inertia.resistance(&motion.map(|x| x.re), &motion.map(|x| x.eps));
+        forces.iter_mut().zip(&functions).for_each(|(sum, own)| *sum += own.map(|x| x.re).tr_mul(&force));
+    }
+    Some(forces)
 }
 
 /// Adds minus the derivative of [`forces`].

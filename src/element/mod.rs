@@ -1,31 +1,40 @@
 //! One element's forces, mass and tangent; sections and material laws.
 
+pub(crate) mod any_law;
 mod chain;
 pub(crate) mod dual;
+mod elastoplastic;
 mod galerkin;
+mod inelastic;
 pub(crate) mod inertia;
 mod interpolated;
 mod law;
 mod material;
 mod petrov_galerkin;
 pub(crate) mod response;
+mod se3_consistent;
 mod section;
 pub(crate) mod stop;
 pub(crate) mod stress;
 mod torsion;
+mod viscoelastic;
 
 use nalgebra::{Matrix6, Vector6};
 
+pub use elastoplastic::Elastoplastic;
 pub use galerkin::Galerkin;
+pub use inelastic::{InelasticLaw, StrainStep};
 pub use inertia::{Inertia, Rates};
 pub use law::{MaterialLaw, NeoHookean, Quadratic};
 pub use material::Material;
 pub use petrov_galerkin::PetrovGalerkin;
 pub use response::Strain;
+pub use se3_consistent::Se3Consistent;
 pub use section::{Outline, Section};
+pub use viscoelastic::Viscoelastic;
 
 use crate::interpolation::Interpolation;
-use crate::math::{Pose, QuadraturePoint, Real};
+use crate::math::{Basis, Pose, QuadraturePoint, Real};
 
 /// How an element turns nodal poses into strains, and stresses into nodal forces.
 ///
@@ -98,6 +107,34 @@ pub trait Element: Send + Sync + 'static {
         inertia::forces(rule, inertia, velocities, accelerations, forces);
     }
 
+    /// Its own rule for an integral, as places from 0 to 1 with weights that sum to one. By default Gauss's.
+    fn quadrature(&self, _integral: Integral, _degree: usize) -> Option<Vec<(f64, f64)>> {
+        None
+    }
+
+    /// Its own test functions: for each node, the matrix that takes its (δr, δφ) to those at the point of `basis`. They
+    /// spread loads and reactions over the nodes, and give the velocity between them. By default they are the basis, by
+    /// which a rod's weight is shared in any case.
+    fn test_functions<T: Real>(&self, _basis: &Basis, _nodes: &[Pose<T>]) -> Option<Vec<Matrix6<T>>> {
+        None
+    }
+
+    /// Each node's −M(q)·u̇ − f_gyr(q, u), if the inertia depends on the poses. That then takes the place of
+    /// [`inertial_forces`](Self::inertial_forces), and its M gives the energy and the momenta. Provided from any
+    /// [`test_functions`](Self::test_functions).
+    fn posed_inertial_forces<T: Real>(
+        &self,
+        rule: &[QuadraturePoint],
+        inertia: &[Inertia<T>],
+        nodes: &[Pose<T>],
+        velocities: &[Vector6<T>],
+        accelerations: &[Vector6<T>],
+    ) -> Option<Vec<Vector6<T>>> {
+        inertia::posed_forces(rule, inertia, nodes, [velocities, accelerations], |basis, nodes| {
+            self.test_functions(basis, nodes)
+        })
+    }
+
     /// Calls `each(k, strain)` for every point. Provided by [`internal_forces`](Self::internal_forces); override it
     /// only for speed.
     fn strains<T: Real>(
@@ -156,6 +193,16 @@ pub enum Method {
     PetrovGalerkin,
     /// [`Galerkin`], which makes no energy.
     Galerkin,
+}
+
+/// What an element integrates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Integral {
+    /// The internal forces, with the rod's choice of quadrature.
+    Internal(Quadrature),
+    /// The inertia, and the loads along the rod.
+    Inertia,
 }
 
 /// How many Gauss points integrate the internal forces of an element of degree p.

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use nalgebra::{Matrix6, Vector6};
 
-pub(crate) use super::law::{AnyLaw, erase};
+use super::any_law::{AnyLaw, Question};
+use super::inelastic::StrainStep;
+use super::law::{MaterialLaw, Quadratic};
 use super::stop::Stop;
-use crate::math::{QuadraturePoint, Real, gauss_legendre, lagrange, values};
+use crate::math::{QuadraturePoint, Real, gauss_pairs, lagrange, values};
 
 /// A strain that can be held at its reference value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +53,7 @@ pub(crate) struct Gauge<T> {
 /// constraints as an element can meet without locking.
 pub(crate) struct Rigid {
     pub entries: Vec<usize>,
-    /// The p reduced Gauss points.
+    /// The p reduced Gauss points, or fewer if the rule has.
     pub places: Vec<f64>,
     /// Their Lagrange basis at each quadrature point.
     pub basis: Vec<Vec<f64>>,
@@ -59,7 +61,8 @@ pub(crate) struct Rigid {
 
 impl Rigid {
     pub fn new(entries: Vec<usize>, rule: &[QuadraturePoint], degree: usize) -> Self {
-        let places: Vec<f64> = gauss_legendre(degree, degree).iter().map(|point| point.basis.at()).collect();
+        let degree = degree.min(rule.len());
+        let places: Vec<f64> = gauss_pairs(degree).iter().map(|point| point.0).collect();
         let at = |point: &QuadraturePoint| {
             (0..degree).map(|m| lagrange(places.iter().copied(), m, point.basis.at())).collect()
         };
@@ -112,6 +115,15 @@ impl Rigid {
     }
 }
 
+/// What the points of all rods remember from the start of a step.
+#[derive(Clone, Copy)]
+pub(crate) struct Recall<'a, T> {
+    /// For each point whose law has variables: its strain, and those.
+    pub numbers: &'a [T],
+    /// The time since then.
+    pub duration: f64,
+}
+
 /// Points are counted along the whole rod.
 pub(crate) struct Response<T: Real> {
     pub gauges: Vec<Gauge<T>>,
@@ -120,6 +132,9 @@ pub(crate) struct Response<T: Real> {
     pub is_diagonal: bool,
     /// None is the quadratic law.
     pub law: Option<Arc<dyn AnyLaw<T>>>,
+    /// Where its points' numbers start in a [`Recall`], and how many each has.
+    pub first_number: usize,
+    pub numbers: usize,
     /// Kelvin–Voigt's retardation time.
     pub damping: Option<T>,
     pub rigid: Rigid,
@@ -139,20 +154,54 @@ impl<T: Real> Response<T> {
         (scaled - gauge.strain) * gauge.inverse_length
     }
 
+    /// For the step that ends at (γ̄, κ̄); with a `first` one, for the mean from there.
+    pub fn question<'a>(
+        &'a self,
+        point: usize,
+        (first, scaled): (Option<&Vector6<T>>, &Vector6<T>),
+        recall: &Recall<'a, T>,
+    ) -> Question<'a, T> {
+        let own = &recall.numbers[self.first_number + point * self.numbers..][..self.numbers];
+        let strain = |scaled: &Vector6<T>| self.rigid.free(self.strain(point, scaled));
+        let (before, variables) = match own.split_first_chunk::<6>() {
+            Some((&before, variables)) => (before.into(), variables),
+            None => (first.map_or_else(Vector6::zeros, strain), own),
+        };
+        let step = StrainStep::new(before, strain(scaled), recall.duration);
+        Question { step, stiffness: self.stiffness(point), variables, is_mean: first.is_some() }
+    }
+
+    /// The stress of the law and of any stop.
     #[inline(always)]
-    pub fn elastic(&self, point: usize, scaled: &Vector6<T>) -> Vector6<T> {
-        let own = self.by_law(point, scaled);
+    pub fn elastic(&self, point: usize, scaled: &Vector6<T>, recall: &Recall<T>) -> Vector6<T> {
+        let own = match &self.law {
+            None => self.quadratic(point, scaled),
+            Some(law) => self.rigid.free(law.stress(&self.question(point, (None, scaled), recall))),
+        };
         self.stop.as_ref().map_or(own, |stop| own + stop.mean_stress(point, [scaled; 2], 0.0))
     }
 
-    /// The elastic stress without that of any stop.
-    #[inline(always)]
-    pub fn by_law(&self, point: usize, scaled: &Vector6<T>) -> Vector6<T> {
-        let (strain, stiffness) = (self.strain(point, scaled), self.stiffness(point));
+    /// The law's mean stress along a straight path of strains.
+    #[inline]
+    pub fn mean_stress(
+        &self,
+        point: usize,
+        [first, last]: [&Vector6<T>; 2],
+        recall: &Recall<T>,
+    ) -> Vector6<T> {
         match &self.law {
-            None if self.is_diagonal => Vector6::from_fn(|i, _| stiffness[(i, i)] * strain[i]),
-            None => stiffness * strain,
-            Some(law) => self.rigid.free(law.stress(&self.rigid.free(strain), stiffness)),
+            None => self.quadratic(point, &(first + (last - first) * T::from(0.5))),
+            Some(law) => self.rigid.free(law.stress(&self.question(point, (Some(first), last), recall))),
+        }
+    }
+
+    #[inline(always)]
+    fn quadratic(&self, point: usize, scaled: &Vector6<T>) -> Vector6<T> {
+        let (strain, stiffness) = (self.strain(point, scaled), self.stiffness(point));
+        if self.is_diagonal {
+            Vector6::from_fn(|i, _| stiffness[(i, i)] * strain[i])
+        } else {
+            stiffness * strain
         }
     }
 
@@ -166,31 +215,25 @@ impl<T: Real> Response<T> {
         self.stiffness(point) * change * (self.gauges[point].inverse_length * factor)
     }
 
-    /// The places along a straight path of strains, with weights, that give the mean of the elastic stress. Its
-    /// work is the change of energy: a discrete gradient.
-    pub fn mean_rule(&self) -> &'static [(f64, f64)] {
-        /// Lobatto's rule of order six. It takes in the end, which may lie outside a law's range.
-        const LOBATTO: [(f64, f64); 4] = [
-            (0.0, 1.0 / 12.0),
-            (0.276_393_202_250_021, 5.0 / 12.0),
-            (0.723_606_797_749_979, 5.0 / 12.0),
-            (1.0, 1.0 / 12.0),
-        ];
-        if self.law.is_some() { &LOBATTO } else { &[(0.5, 1.0)] }
-    }
-
     /// W·J
-    pub fn energy(&self, point: usize, scaled: &Vector6<T>) -> T {
-        let law = self.law.as_deref().unwrap_or(&super::Quadratic);
-        law.energy(&self.rigid.free(self.strain(point, scaled)), self.stiffness(point))
-            / self.gauges[point].inverse_length
+    pub fn energy(&self, point: usize, scaled: &Vector6<T>, recall: &Recall<T>) -> T {
+        let density = match &self.law {
+            None => MaterialLaw::<T>::energy(&Quadratic, &self.strain(point, scaled), self.stiffness(point)),
+            Some(law) => law.energy(&self.question(point, (None, scaled), recall)),
+        };
+        density / self.gauges[point].inverse_length
             + self.stop.as_ref().map_or(T::zero(), |stop| stop.energy(point, scaled))
     }
 
-    /// The derivative of a nonlinear law's stress by (γ̄, κ̄).
-    pub fn tangent(&self, law: &dyn AnyLaw<T>, point: usize, scaled: &Vector6<T>) -> Matrix6<f64> {
-        let stiffness = law.stiffness(&self.rigid.free(self.strain(point, scaled)), self.stiffness(point));
-        self.rigid.mask(stiffness) * self.gauges[point].inverse_length.value()
+    /// The derivative by the last (γ̄, κ̄) of a nonlinear law's stress; with a `first`, of its mean.
+    pub fn tangent(
+        &self,
+        point: usize,
+        ends: (Option<&Vector6<T>>, &Vector6<T>),
+        recall: &Recall<T>,
+    ) -> Option<Matrix6<f64>> {
+        let stiffness = self.law.as_ref()?.tangent(&self.question(point, ends, recall));
+        Some(self.rigid.mask(stiffness) * self.gauges[point].inverse_length.value())
     }
 
     /// The quadratic law's stress gradient for a gradient of (γ̄, κ̄).

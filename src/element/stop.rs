@@ -23,10 +23,10 @@ pub(crate) struct Stop<T> {
 }
 
 impl<T: Real> Stop<T> {
-    /// For elements of a degree, with EA times the element's length at each point.
-    pub fn new(degree: usize, stretching: impl Iterator<Item = T>) -> Self {
+    /// For elements that span so many intervals between nodes, with EA times the element's length at each point.
+    pub fn new(intervals: usize, stretching: impl Iterator<Item = T>) -> Self {
         Self {
-            scale: (ONSET * degree as f64).powi(-2),
+            scale: (ONSET * intervals as f64).powi(-2),
             stiffness: stretching.map(|x| x * STIFFNESS).collect(),
         }
     }

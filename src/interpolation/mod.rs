@@ -1,11 +1,14 @@
 //! Interpolations of an element's nodal poses.
 
+mod b_spline;
 mod dual;
+mod functions;
 mod geodesic;
 mod quaternion;
 mod r12;
 mod r3_so3;
 mod se3;
+mod se3_lagrange;
 mod shared;
 mod two_nodes;
 mod weak;
@@ -13,12 +16,16 @@ mod weak;
 use std::ops::RangeInclusive;
 
 use nalgebra::{Matrix3, Matrix3x6, Matrix6, Vector3, Vector6};
+use num_dual::Dual;
 
+pub use b_spline::BSpline;
 pub(crate) use dual::{pose_jacobians, vary_each};
+pub use functions::ShapeFunctions;
 pub use quaternion::QuaternionLagrange;
 pub use r3_so3::R3So3;
 pub use r12::R12;
 pub use se3::Se3;
+pub use se3_lagrange::Se3Lagrange;
 pub(crate) use shared::Shared;
 
 use crate::limits;
@@ -38,24 +45,27 @@ use crate::math::{Basis, Pose, Real, Times, so3, stack};
 ///
 /// impl Interpolation for Polar {
 ///     fn evaluate<T: Real>(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T> {
-///         let (position, tangent) = basis.interpolate(|i| nodes[i].position);
-///         let (matrix, slope) = basis.interpolate(|i| nodes[i].rotation);
-///         // A dual number carries the slope through the projection.
-///         let rotation = so3::nearest(&matrix.zip_map(&slope, Dual::new));
-///         let (value, slope) = (rotation.map(|x| x.re), rotation.map(|x| x.eps));
-///         CrossSection::new(position, tangent, value, so3::axial(&value.tr_mul(&slope)))
+///         // Dual numbers carry the slopes through the projection.
+///         let rotation = so3::nearest(&basis.along(|i| nodes[i].rotation));
+///         CrossSection::from_pose(&Pose::new(basis.along(|i| nodes[i].position), rotation))
 ///     }
 /// }
 ///
 /// assert!(cosserat::study::check::interpolation("polar", Polar).passed());
 /// ```
 pub trait Interpolation: Send + Sync + 'static {
-    /// The cross-section at the point of `basis`. The nodes are evenly spaced over the element.
+    /// The cross-section at the point of `basis`. The nodes are evenly spaced over the element, unless it has
+    /// [`shape_functions`](Self::shape_functions).
     fn evaluate<T: Real>(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T>;
 
     /// The degrees that it is defined for; `1..=1` if it has two nodes.
     fn degrees(&self) -> RangeInclusive<usize> {
         1..=limits::DEGREE
+    }
+
+    /// The functions that fill its `basis`, if they are not Lagrange's on evenly spaced nodes.
+    fn shape_functions(&self) -> Option<&dyn ShapeFunctions> {
+        None
     }
 
     /// Whether it jumps to the other way round when two neighbouring nodes pass 180° against each
@@ -131,6 +141,15 @@ impl<T: Real> CrossSection<T> {
         curvature: Vector3<T>,
     ) -> Self {
         Self { position, tangent, rotation, stretch: rotation.tr_times(&tangent), curvature }
+    }
+
+    /// From a pose alone, whose dual parts are its slope along the element. [`Basis::along`] gives such numbers, and
+    /// `pose.map(Dual::from_re)` a node's pose, which has no slope.
+    #[inline(always)]
+    pub fn from_pose(pose: &Pose<Dual<T>>) -> Self {
+        let (value, slope) = (pose.map(|x| x.re), pose.map(|x| x.eps));
+        let curvature = so3::axial(&value.rotation.tr_times(&slope.rotation));
+        Self::new(value.position, slope.position, value.rotation, curvature)
     }
 
     /// γ̄ above κ̄.

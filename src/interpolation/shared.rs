@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use nalgebra::{Matrix6, Vector3, Vector6};
 
-use super::{CrossSection, Interpolation, Variation};
+use super::{CrossSection, Interpolation, ShapeFunctions, Variation};
 use crate::math::{Basis, Pose, Real};
 
 pub(crate) struct Shared<I>(pub Arc<I>);
@@ -18,6 +18,10 @@ impl<I: Interpolation> Interpolation for Shared<I> {
 
     fn degrees(&self) -> RangeInclusive<usize> {
         self.0.degrees()
+    }
+
+    fn shape_functions(&self) -> Option<&dyn ShapeFunctions> {
+        self.0.shape_functions()
     }
 
     fn jumps_at_half_turn(&self) -> bool {

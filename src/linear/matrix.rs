@@ -16,6 +16,8 @@ pub(crate) struct Chain {
     pub first_node: usize,
     pub elements: usize,
     pub degree: usize,
+    /// The nodes that each further element adds: its degree, unless elements overlap.
+    pub stride: usize,
     /// The first element's first block of multipliers.
     pub first_multiplier: usize,
     /// Blocks of multipliers in each element.
@@ -23,13 +25,23 @@ pub(crate) struct Chain {
 }
 
 impl Chain {
+    /// One that starts at the first node, and has no multipliers.
+    pub fn new(elements: usize, degree: usize, stride: usize) -> Self {
+        Self { first_node: 0, elements, degree, stride, first_multiplier: 0, multipliers: 0 }
+    }
+
+    /// The nodes that an element shares with the next.
+    pub fn overlap(&self) -> usize {
+        self.degree + 1 - self.stride
+    }
+
     /// The unknown blocks of one element: its nodes, then its multipliers.
     pub fn size(&self) -> usize {
         self.degree + 1 + self.multipliers
     }
 
     pub fn nodes(&self, element: usize) -> Range<usize> {
-        let first = self.first_node + element * self.degree;
+        let first = self.first_node + element * self.stride;
         first..first + self.degree + 1
     }
 
@@ -79,25 +91,36 @@ impl Pattern {
         chosen: impl Fn(usize, usize) -> bool,
         mut each: impl FnMut(usize, usize, usize),
     ) {
-        fn square(
-            mut index: usize,
-            unknowns: impl Iterator<Item = usize> + Clone,
-            each: &mut impl FnMut(usize, usize, usize),
-        ) {
-            for row in unknowns.clone() {
-                for column in unknowns.clone() {
-                    each(index, row, column);
-                    index += 1;
-                }
-            }
-        }
         for (c, chain) in self.chains.iter().enumerate() {
             for element in (0..chain.elements).filter(|&element| chosen(c, element)) {
                 square(self.element_offset(c, element), chain.unknowns(element), &mut each);
             }
         }
-        for (patch, &offset) in self.patches.iter().zip(&self.offsets[self.chains.len()..]) {
-            square(offset, patch.iter().copied(), &mut each);
+        (0..self.patches.len()).for_each(|patch| self.for_each_of_patch(patch, &mut each));
+    }
+
+    /// The same for one chain.
+    pub fn for_each_of_chain(&self, c: usize, each: &mut impl FnMut(usize, usize, usize)) {
+        let chain = &self.chains[c];
+        (0..chain.elements)
+            .for_each(|element| square(self.element_offset(c, element), chain.unknowns(element), each));
+    }
+
+    /// The same for one patch.
+    pub fn for_each_of_patch(&self, patch: usize, each: &mut impl FnMut(usize, usize, usize)) {
+        square(self.offsets[self.chains.len() + patch], self.patches[patch].iter().copied(), each);
+    }
+}
+
+fn square(
+    mut index: usize,
+    unknowns: impl Iterator<Item = usize> + Clone,
+    each: &mut impl FnMut(usize, usize, usize),
+) {
+    for row in unknowns.clone() {
+        for column in unknowns.clone() {
+            each(index, row, column);
+            index += 1;
         }
     }
 }

@@ -101,10 +101,13 @@ impl Plan {
     fn new(pattern: &Pattern, condense: bool) -> Self {
         let mut kept = vec![false; pattern.widths.len()];
         pattern.patches.iter().flatten().for_each(|&unknown| kept[unknown] = true);
-        // Multipliers have no diagonal to pivot on.
+        // Multipliers have no diagonal to pivot on, and elements that overlap have no inner nodes.
         let whole = |c: usize, element: usize| {
             let (chain, nodes) = (&pattern.chains[c], pattern.chains[c].nodes(element));
-            !condense || chain.multipliers > 0 || kept[nodes.start + 1..nodes.end - 1].contains(&true)
+            !condense
+                || chain.multipliers > 0
+                || chain.overlap() > 1
+                || kept[nodes.start + 1..nodes.end - 1].contains(&true)
         };
         let mut spans: Vec<Span> = Vec::new();
         for (c, chain) in pattern.chains.iter().enumerate() {
@@ -201,7 +204,7 @@ mod tests {
     /// Two rods, joined inside an element and at an end through multipliers.
     fn pattern(degree: usize, elements: usize) -> Arc<Pattern> {
         let nodes = degree * elements + 1;
-        let chain = |first_node| Chain { first_node, elements, degree, first_multiplier: 0, multipliers: 0 };
+        let chain = |first_node| Chain { first_node, ..Chain::new(elements, degree, degree) };
         let mut widths = vec![6; 2 * nodes];
         widths.extend([6, 2]);
         let patches = vec![vec![0, 2 * nodes], vec![degree + 1, 2 * nodes - 1, 2 * nodes + 1]];

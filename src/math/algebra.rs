@@ -1,5 +1,6 @@
 //! Vector helpers that nalgebra offers only for scalars that are not nested duals.
 
+use std::f64::consts::FRAC_PI_2;
 use std::ops::Index;
 
 use nalgebra::{Matrix3, SMatrix, SVector, Vector3, Vector6};
@@ -16,6 +17,38 @@ pub fn norm<T: Real, const N: usize>(vector: &SVector<T, N>) -> T {
 #[inline]
 pub fn unit<T: Real, const N: usize>(vector: &SVector<T, N>) -> SVector<T, N> {
     vector * norm(vector).recip()
+}
+
+/// The angle of the point (x, y), from −π to π. Its derivatives are finite on both axes; at the origin it is zero.
+pub fn atan2<T: Real>(y: T, x: T) -> T {
+    let (angle, is_steep) = (y.value().atan2(x.value()), y.value().abs() > x.value().abs());
+    if x.value() == 0.0 && y.value() == 0.0 {
+        return T::zero();
+    }
+    let own = if is_steep { -(x / y).atan() } else { (y / x).atan() };
+    own + ((angle - own.value()) / FRAC_PI_2).round() * FRAC_PI_2
+}
+
+/// The X of `matrix`·X = `right`, by Gaussian elimination with pivoting; none if the matrix is singular.
+pub fn solve<T: Real, const N: usize, const C: usize>(
+    matrix: &SMatrix<T, N, N>,
+    right: &SMatrix<T, N, C>,
+) -> Option<SMatrix<T, N, C>> {
+    let (mut a, mut x) = (*matrix, *right);
+    for k in 0..N {
+        let size = |i: usize| a[(i, k)].value().abs();
+        let pivot = (k..N).max_by(|&i, &j| size(i).total_cmp(&size(j))).filter(|&i| size(i).is_normal())?;
+        a.swap_rows(k, pivot);
+        x.swap_rows(k, pivot);
+        let inverse = a[(k, k)].recip();
+        let (row, side) = (a.row(k) * inverse, x.row(k) * inverse);
+        for i in 0..N {
+            let factor = a[(i, k)];
+            a.set_row(i, &if i == k { row } else { a.row(i) - row * factor });
+            x.set_row(i, &if i == k { side } else { x.row(i) - side * factor });
+        }
+    }
+    Some(x)
 }
 
 /// [`Real::lift`] on every entry.
@@ -36,13 +69,13 @@ pub(crate) fn values<T: Real, const R: usize, const C: usize>(
 
 /// A linear part above an angular one.
 #[inline(always)]
-pub(crate) fn stack<T: Real>(linear: &Vector3<T>, angular: &Vector3<T>) -> Vector6<T> {
+pub fn stack<T: Real>(linear: &Vector3<T>, angular: &Vector3<T>) -> Vector6<T> {
     Vector6::new(linear.x, linear.y, linear.z, angular.x, angular.y, angular.z)
 }
 
 /// The inverse of [`stack`].
 #[inline(always)]
-pub(crate) fn split<T: Real>(both: &Vector6<T>) -> (Vector3<T>, Vector3<T>) {
+pub fn split<T: Real>(both: &Vector6<T>) -> (Vector3<T>, Vector3<T>) {
     (Vector3::new(both.x, both.y, both.z), Vector3::new(both.w, both.a, both.b))
 }
 

@@ -1,7 +1,7 @@
 //! Lagrange polynomials.
 
 use nalgebra::SMatrix;
-use num_dual::Dual64;
+use num_dual::{Dual, Dual64};
 
 use super::Real;
 use crate::limits::{DEGREE, NODES};
@@ -13,7 +13,8 @@ pub(crate) fn lagrange<T: Real>(points: impl Iterator<Item = f64> + Clone, i: us
     others.map(|(_, point)| (at - point) / (own - point)).product()
 }
 
-/// The Lagrange basis of an element's evenly spaced nodes, at one point of it.
+/// The shape functions of an element's nodes at one point of it. Unless the interpolation has
+/// [its own](crate::interpolation::ShapeFunctions), they are the Lagrange polynomials of evenly spaced nodes.
 ///
 /// An element's own coordinate runs from 0 to 1, and all derivatives are taken by it.
 #[derive(Clone, Debug)]
@@ -25,16 +26,20 @@ pub struct Basis {
 }
 
 impl Basis {
-    /// The basis of a degree at the coordinate `at`. Degrees above
+    /// The Lagrange basis of a degree at the coordinate `at`. Degrees above
     /// [`limits::DEGREE`](crate::limits::DEGREE) are cut to it.
     pub fn new(degree: usize, at: f64) -> Self {
         let nodes = degree.min(DEGREE) + 1;
         let points = (0..nodes).map(|j| j as f64 / (nodes - 1).max(1) as f64);
-        let mut basis = Self { at, nodes, values: [0.0; NODES], slopes: [0.0; NODES] };
-        for i in 0..nodes {
-            // The product rule, which unlike the paper's sum is finite at the nodes.
-            let polynomial = lagrange(points.clone(), i, Dual64::new(at, 1.0));
-            (basis.values[i], basis.slopes[i]) = (polynomial.re, polynomial.eps);
+        // The product rule, which unlike the paper's sum is finite at the nodes.
+        Self::from_functions(at, (0..nodes).map(|i| lagrange(points.clone(), i, Dual64::new(at, 1.0))))
+    }
+
+    /// From each node's function at the coordinate `at`, with its slope as the dual part. They must sum to one.
+    pub fn from_functions(at: f64, functions: impl IntoIterator<Item = Dual64>) -> Self {
+        let mut basis = Self { at, nodes: 0, values: [0.0; NODES], slopes: [0.0; NODES] };
+        for (i, function) in functions.into_iter().take(NODES).enumerate() {
+            (basis.values[i], basis.slopes[i], basis.nodes) = (function.re, function.eps, i + 1);
         }
         basis
     }
@@ -72,5 +77,15 @@ impl Basis {
             slope += difference.map(|x| x * self.slopes[i]);
         }
         (value, slope)
+    }
+
+    /// The same as one dual number, for [`CrossSection::from_pose`](crate::interpolation::CrossSection::from_pose).
+    #[inline(always)]
+    pub fn along<T: Real, const R: usize, const C: usize>(
+        &self,
+        nodal: impl FnMut(usize) -> SMatrix<T, R, C>,
+    ) -> SMatrix<Dual<T>, R, C> {
+        let (value, slope) = self.interpolate(nodal);
+        value.zip_map(&slope, Dual::new)
     }
 }

@@ -1,4 +1,4 @@
-//! The scalar trait, rotations and poses, Lagrange bases and quadrature.
+//! The scalar trait, rotations and poses, bases and quadrature, and algebra that works on dual numbers.
 
 mod algebra;
 pub(crate) mod jet;
@@ -8,14 +8,16 @@ pub(crate) mod parallel;
 mod pose;
 mod quadrature;
 mod real;
+pub mod se3;
 pub mod so3;
 pub(crate) mod spline;
 
-pub(crate) use algebra::{Times, column_maxima, lift, max_abs, max_abs_of, split, stack, values};
-pub use algebra::{norm, unit};
+pub(crate) use algebra::{Times, column_maxima, lift, max_abs, max_abs_of, values};
+pub use algebra::{atan2, norm, solve, split, stack, unit};
 pub use lagrange::Basis;
 pub(crate) use lagrange::lagrange;
 pub use pose::Pose;
+pub(crate) use quadrature::gauss_pairs;
 pub use quadrature::{QuadraturePoint, gauss_legendre};
 pub use real::Real;
 pub(crate) use real::recast;

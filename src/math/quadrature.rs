@@ -31,6 +31,11 @@ pub fn gauss_legendre(points: usize, degree: usize) -> Vec<QuadraturePoint> {
     (0..points).map(point).collect()
 }
 
+/// The same rule as places and weights.
+pub(crate) fn gauss_pairs(points: usize) -> Vec<(f64, f64)> {
+    gauss_legendre(points, 0).iter().map(|point| (point.basis.at(), point.weight)).collect()
+}
+
 /// A Legendre polynomial and its slope, by Bonnet's recursion.
 fn legendre(degree: usize, x: f64) -> Dual64 {
     let x = Dual64::new(x, 1.0);

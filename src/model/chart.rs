@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use nalgebra::{Matrix3, SVector, Vector6};
-use num_dual::Dual;
+use nalgebra::{Matrix3, SVector, Vector3, Vector6};
+use num_dual::{Dual, Dual64};
 
-use crate::math::{Pose, Real, split, values};
-use crate::orientation::Orientation;
+use crate::math::{Pose, Real, lift, split, values};
+use crate::orientation::{Orientation, turn_rate};
 
 /// Any [`Orientation`], as a value that can be chosen at run time.
 #[derive(Clone)]
@@ -27,6 +27,7 @@ impl<T: Real> Parametrization<T> {
 
 /// `p` holds the coordinates of one node after another. Twists give their angular part.
 pub(crate) trait Chart<T: Real>: Send + Sync {
+    fn name(&self) -> &'static str;
     fn size(&self) -> usize;
     fn coordinates(&self, poses: &[Pose<T>], p: &mut [T]);
     fn rotations(&self, p: &[T], poses: &mut [Pose<T>]);
@@ -37,6 +38,9 @@ pub(crate) trait Chart<T: Real>: Send + Sync {
     /// Leaves NaN where there is no solution.
     fn implicit_step(&self, base: &[T], step: f64, velocities: &[Vector6<T>], p: &mut [T]);
     fn implicit_rates(&self, p: &[T], step: f64, velocities: &[Vector6<T>], rates: &mut [Matrix3<f64>]);
+    /// ∂φ/∂ω at the coordinates `end`, which change `gain` times as much as those of an implicit step.
+    fn end_turns(&self, stage: (&[T], f64), velocities: &[Vector6<T>], end: (&[T], f64))
+    -> Vec<Matrix3<f64>>;
     /// Changes charts where needed. The rates and differences in `carried` go along; the part's
     /// own start at `offset` in each. Returns whether any changed.
     fn change_charts(&self, p: &mut [T], offset: usize, carried: &mut [&mut [T]]) -> bool;
@@ -53,6 +57,10 @@ fn nodes_mut<T, const N: usize>(p: &mut [T]) -> impl Iterator<Item = &mut [T; N]
 }
 
 impl<T: Real, O: Orientation<N>, const N: usize> Chart<T> for EachNode<O, N> {
+    fn name(&self) -> &'static str {
+        std::any::type_name::<O>()
+    }
+
     fn size(&self) -> usize {
         N
     }
@@ -95,6 +103,22 @@ impl<T: Real, O: Orientation<N>, const N: usize> Chart<T> for EachNode<O, N> {
         for ((p, velocity), rate) in nodes(p).zip(velocities).zip(rates) {
             *rate = self.0.implicit_rate(&values(&p), step, &values(&split(velocity).1));
         }
+    }
+
+    fn end_turns(
+        &self,
+        (base, step): (&[T], f64),
+        velocities: &[Vector6<T>],
+        (end, gain): (&[T], f64),
+    ) -> Vec<Matrix3<f64>> {
+        let of_node = |((base, velocity), end): ((SVector<T, N>, _), SVector<T, N>)| {
+            Matrix3::from_columns(&[0, 1, 2].map(|k| {
+                let omega = split(&values(velocity)).1.zip_map(&Vector3::ith(k, gain), Dual64::new);
+                let p = self.0.implicit_step(&lift(&values(&base)), step, &omega);
+                turn_rate(&*self.0, &values(&end), &p.map_or(SVector::repeat(f64::NAN), |p| p.map(|x| x.eps)))
+            }))
+        };
+        nodes(base).zip(velocities).zip(nodes(end)).map(of_node).collect()
     }
 
     fn change_charts(&self, p: &mut [T], offset: usize, carried: &mut [&mut [T]]) -> bool {

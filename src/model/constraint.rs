@@ -134,6 +134,7 @@ fn reaction<T: Real, S: Real>(
 
 /// A constraint at the scalars that assembly needs.
 pub(crate) trait AnyConstraint<T: Real>: Any + Send + Sync {
+    fn name(&self) -> &'static str;
     fn attached(&self, start: &Attachment<T>) -> Result<Arc<dyn AnyConstraint<T>>>;
     fn equations(&self) -> usize;
     fn centre(&self, b: &Pose<T>) -> Vector3<T>;
@@ -153,6 +154,10 @@ pub(crate) trait AnyConstraint<T: Real>: Any + Send + Sync {
 }
 
 impl<T: Real, C: Constraint<T>> AnyConstraint<T> for C {
+    fn name(&self) -> &'static str {
+        std::any::type_name::<C>()
+    }
+
     fn attached(&self, start: &Attachment<T>) -> Result<Arc<dyn AnyConstraint<T>>> {
         let mut constraint = self.clone();
         constraint.attach(start)?;

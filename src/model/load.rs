@@ -108,12 +108,17 @@ impl<T: Real> Wrench<T> {
 
 /// A load at the scalars that assembly needs.
 pub(crate) trait AnyLoad<T: Real>: Any + Send + Sync {
+    fn name(&self) -> &'static str;
     fn energy(&self, points: &[Motion<T>]) -> T;
     fn values(&self, time: T, points: &[Motion<T>], wrenches: &mut [Wrench<T>]);
     fn jets(&self, time: Jet<T>, points: &[Motion<Jet<T>>], wrenches: &mut [Wrench<Jet<T>>]);
 }
 
 impl<T: Real, L: Load<T>> AnyLoad<T> for L {
+    fn name(&self) -> &'static str {
+        std::any::type_name::<L>()
+    }
+
     fn energy(&self, points: &[Motion<T>]) -> T {
         self.stored_energy(points)
     }

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use super::check::{self, Report};
 use crate::analysis::integrator::{
-    Conserving, DormandPrince, GeneralizedAlpha, RadauIIA, Scheme, TimeIntegrator,
+    Conserving, DormandPrince, GeneralizedAlpha, LieGroupAlpha, Midpoint, RadauIIA, Scheme, TimeIntegrator,
 };
-use crate::element::response::{AnyLaw, erase};
-use crate::element::{Element, MaterialLaw, NeoHookean, Quadratic};
-use crate::interpolation::{Interpolation, QuaternionLagrange, R3So3, R12, Se3};
+use crate::element::any_law::{AnyLaw, erase_elastic, erase_inelastic, is_quadratic};
+use crate::element::{
+    Elastoplastic, Element, InelasticLaw, MaterialLaw, NeoHookean, Quadratic, Se3Consistent, Viscoelastic,
+};
+use crate::interpolation::{BSpline, Interpolation, QuaternionLagrange, R3So3, R12, Se3, Se3Lagrange};
 use crate::model::{Formulation, Parametrization};
 use crate::orientation::{ModifiedRodrigues, Orientation, Quaternion, RotationVector};
 
@@ -20,6 +22,8 @@ pub struct Registry {
     pub(crate) formulations: Vec<Entry<Formulation>>,
     pub(crate) integrators: Vec<Entry<Scheme>>,
     pub(crate) laws: Vec<Entry<Option<Arc<dyn AnyLaw<f64>>>>>,
+    /// Built-in laws that take their settings from a table of the file, with some for their checks.
+    samples: Vec<Entry<()>>,
 }
 
 opaque_debug!(Registry);
@@ -30,10 +34,10 @@ type Check = Arc<dyn Fn(&str) -> Report + Send + Sync>;
 pub(crate) struct Entry<Value> {
     pub name: String,
     pub value: Value,
-    check: Option<Check>,
+    check: Check,
 }
 
-fn insert<Value>(entries: &mut Vec<Entry<Value>>, name: &str, value: Value, check: Option<Check>) {
+fn insert<Value>(entries: &mut Vec<Entry<Value>>, name: &str, value: Value, check: Check) {
     entries.retain(|entry| entry.name != name);
     entries.push(Entry { name: name.into(), value, check });
 }
@@ -43,7 +47,11 @@ fn named<Value>(entries: &[Entry<Value>]) -> impl Iterator<Item = (&str, &Value)
 }
 
 fn checks<Value>(entries: &[Entry<Value>]) -> impl Iterator<Item = (&str, &Check)> {
-    entries.iter().filter_map(|entry| Some((entry.name.as_str(), entry.check.as_ref()?)))
+    entries.iter().map(|entry| (entry.name.as_str(), &entry.check))
+}
+
+fn law_check(law: Arc<dyn AnyLaw<f64>>) -> Check {
+    Arc::new(move |name| check::any_law(name, &*law))
 }
 
 impl Default for Registry {
@@ -56,20 +64,35 @@ impl Registry {
     /// All the built-ins.
     #[inline(never)]
     pub fn new() -> Self {
-        Self { orientations: Vec::new(), formulations: Vec::new(), integrators: Vec::new(), laws: Vec::new() }
-            .orientation("quaternion", Quaternion)
-            .orientation("rotation-vector", RotationVector)
-            .orientation("modified-rodrigues", ModifiedRodrigues)
-            .interpolation("r12", R12)
-            .interpolation("se3", Se3)
-            .interpolation("quaternion", QuaternionLagrange)
-            .interpolation("r3-so3", R3So3)
-            .integrator("generalized-alpha", GeneralizedAlpha::default())
-            .integrator("conserving", Conserving::default())
-            .integrator("radau", RadauIIA)
-            .integrator("dormand-prince", DormandPrince)
-            .law("quadratic", Quadratic)
-            .law("neo-hookean", NeoHookean)
+        let mut samples = Vec::new();
+        let yielding = Elastoplastic::new([300.0, 200.0, f64::INFINITY, 30.0, 50.0, 40.0]).hardening(0.02);
+        insert(&mut samples, "plastic", (), law_check(erase_inelastic(yielding)));
+        insert(&mut samples, "viscoelastic", (), law_check(erase_inelastic(Viscoelastic::new(0.5, 3.0))));
+        Self {
+            orientations: Vec::new(),
+            formulations: Vec::new(),
+            integrators: Vec::new(),
+            laws: Vec::new(),
+            samples,
+        }
+        .orientation("quaternion", Quaternion)
+        .orientation("rotation-vector", RotationVector)
+        .orientation("modified-rodrigues", ModifiedRodrigues)
+        .interpolation("r12", R12)
+        .interpolation("se3", Se3)
+        .interpolation("quaternion", QuaternionLagrange)
+        .interpolation("r3-so3", R3So3)
+        .interpolation("se3-lagrange", Se3Lagrange)
+        .interpolation("b-spline", BSpline)
+        .element("se3-consistent", Se3Consistent)
+        .integrator("generalized-alpha", GeneralizedAlpha::default())
+        .integrator("conserving", Conserving::default())
+        .integrator("lie-group-alpha", LieGroupAlpha::default())
+        .integrator("midpoint", Midpoint)
+        .integrator("radau", RadauIIA)
+        .integrator("dormand-prince", DormandPrince)
+        .law("quadratic", Quadratic)
+        .law("neo-hookean", NeoHookean)
     }
 
     /// Adds a value for the key `orientation`. Like the methods below, it replaces one of that name.
@@ -77,39 +100,28 @@ impl Registry {
     pub fn orientation<const N: usize>(mut self, name: &str, orientation: impl Orientation<N>) -> Self {
         let shared = Arc::new(orientation);
         let value = Parametrization::shared(shared.clone());
-        insert(
-            &mut self.orientations,
-            name,
-            value,
-            Some(Arc::new(move |name| check::orientation(name, &*shared))),
-        );
+        insert(&mut self.orientations, name, value, Arc::new(move |name| check::orientation(name, &*shared)));
         self
     }
 
     /// Adds a value for the key `interpolation`.
     #[must_use]
-    pub fn interpolation(mut self, name: &str, interpolation: impl Interpolation) -> Self {
-        let shared = Arc::new(interpolation);
-        let value = Formulation::shared(&shared);
-        insert(
-            &mut self.formulations,
-            name,
-            value,
-            Some(Arc::new(move |name| check::shared_interpolation(name, &shared))),
-        );
-        self
+    pub fn interpolation(self, name: &str, interpolation: impl Interpolation) -> Self {
+        self.formulation(name, Formulation::new(interpolation))
     }
 
     /// Adds a whole element as a value for the key `interpolation`.
     #[must_use]
-    pub fn element(mut self, name: &str, element: impl Element) -> Self {
-        let shared = Arc::new(element);
-        let value = Formulation(shared.clone(), None);
+    pub fn element(self, name: &str, element: impl Element) -> Self {
+        self.formulation(name, Formulation::from_element(element))
+    }
+
+    fn formulation(mut self, name: &str, own: Formulation) -> Self {
         insert(
             &mut self.formulations,
             name,
-            value,
-            Some(Arc::new(move |name| check::shared_element(name, &shared))),
+            own.clone(),
+            Arc::new(move |name| check::formulation(name, &own)),
         );
         self
     }
@@ -122,15 +134,24 @@ impl Registry {
             &mut self.integrators,
             name,
             scheme.clone(),
-            Some(Arc::new(move |name| check::scheme(name, &scheme))),
+            Arc::new(move |name| check::scheme(name, &scheme)),
         );
         self
     }
 
     /// Adds a value for the key `law`.
     #[must_use]
-    pub fn law(mut self, name: &str, law: impl MaterialLaw) -> Self {
-        insert(&mut self.laws, name, erase(law), None);
+    pub fn law<L: MaterialLaw>(mut self, name: &str, law: L) -> Self {
+        let own = erase_elastic(law);
+        insert(&mut self.laws, name, Some(own.clone()).filter(|_| !is_quadratic::<L>()), law_check(own));
+        self
+    }
+
+    /// Adds a law with internal variables as a value for the key `law`.
+    #[must_use]
+    pub fn inelastic_law(mut self, name: &str, law: impl InelasticLaw) -> Self {
+        let own = erase_inelastic(law);
+        insert(&mut self.laws, name, Some(own.clone()), law_check(own));
         self
     }
 
@@ -149,7 +170,7 @@ impl Registry {
         named(&self.integrators)
     }
 
-    /// Checks each orientation, interpolation and integrator whose name is `chosen`, as the
+    /// Checks each orientation, interpolation, integrator and law whose name is `chosen`, as the
     /// iterator reaches it.
     pub fn check(&self, chosen: impl Fn(&str) -> bool) -> impl Iterator<Item = Report> {
         self.checks().filter(move |(name, _)| chosen(name)).map(|(name, check)| check(name))
@@ -161,6 +182,7 @@ impl Registry {
     }
 
     fn checks(&self) -> impl Iterator<Item = (&str, &Check)> {
-        checks(&self.orientations).chain(checks(&self.formulations)).chain(checks(&self.integrators))
+        let formulations = checks(&self.orientations).chain(checks(&self.formulations));
+        formulations.chain(checks(&self.integrators)).chain(checks(&self.laws)).chain(checks(&self.samples))
     }
 }

@@ -9,6 +9,7 @@ use super::target::{Accuracy, STRESSES, place};
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::Context;
+use crate::analysis::solver::newton::Equilibrium;
 use crate::error::Result;
 use crate::math::{Real, max_abs, split, values};
 use crate::model::State;
@@ -111,29 +112,45 @@ impl Control {
         is_due
     }
 
-    /// Judges the mesh, and refines it where it may. Returns whether it has changed.
+    /// Judges the mesh, and refines it where it may. Returns whether it has changed. Where a law has variables, one
+    /// state cannot tell the error, and only a rehearsal that this [follows](Self::follow) does.
     pub fn review<T: Real>(&mut self, context: &mut Context<T>, rebalance: Rebalance<T>) -> Result<bool> {
         let before = context.state.system.clone();
-        if !before.0.rods.is_empty() {
+        if !before.0.rods.is_empty() && before.0.inelastic_rod().is_none() {
             self.extremes = refine(context, rebalance, |context, rebalance| {
-                let unconfirmed = || Judgement {
-                    outcome: Extremes { is_unconfirmed: true, ..self.extremes.clone() },
-                    excess: f64::MAX,
-                    cuts: sharpest(&context.state),
-                };
-                Ok(on_yardstick(context, rebalance)
-                    .map_or_else(unconfirmed, |fine| self.judge(&context.state, &fine.state)))
+                let fine = on_yardstick(context, rebalance);
+                Ok(self.judge_against(&context.state, fine.as_ref().map(|fine| &fine.state)))
             })?;
         }
-        Ok(!Arc::ptr_eq(&before.0, &context.state.system.0))
+        let has_changed = !Arc::ptr_eq(&before.0, &context.state.system.0);
+        if T::PARTS > 1 && has_changed {
+            let outcome = context.newton.iterate(&mut Equilibrium, &mut context.state.configuration);
+            outcome.map_err(|setback| context.give_up(setback.cause))?;
+        }
+        Ok(has_changed)
     }
 
-    /// Takes note of where the yardstick has ended by a path of its own, if it has.
-    pub fn compare<T: Real>(&mut self, coarse: &State<T>, fine: Option<&State<T>>) {
-        match fine {
-            Some(fine) => self.extremes = self.judge(coarse, fine).outcome,
-            None => self.extremes.is_unconfirmed = true,
-        }
+    /// Takes note of where the yardstick has come by a path of its own, if it has.
+    pub fn follow<T: Real>(&mut self, coarse: &State<T>, fine: Option<&State<T>>) -> Judgement<()> {
+        let Judgement { outcome, excess, cuts } = self.judge_against(coarse, fine);
+        self.extremes = outcome;
+        Judgement { outcome: (), excess, cuts }
+    }
+
+    /// Starts again, but measures errors against the largest values so far.
+    pub fn forget_errors(&mut self) {
+        let own = &mut self.extremes;
+        own.errors.fill(0.0);
+        (own.load, own.stress) = (0.0, 0.0);
+    }
+
+    fn judge_against<T: Real>(&self, coarse: &State<T>, fine: Option<&State<T>>) -> Judgement<Extremes> {
+        let unconfirmed = || Judgement {
+            outcome: Extremes { is_unconfirmed: true, ..self.extremes.clone() },
+            excess: f64::MAX,
+            cuts: sharpest(coarse),
+        };
+        fine.map_or_else(unconfirmed, |fine| self.judge(coarse, fine))
     }
 
     fn judge<T: Real>(&self, coarse: &State<T>, fine: &State<T>) -> Judgement<Extremes> {
@@ -185,7 +202,9 @@ impl Control {
 
         let slopes =
             fine.configuration.poses.iter().map(|pose| values(&pose.rotation).column(0).into()).collect();
-        let misses = misses(system, fine, &Field { stresses: &fine.configuration.stresses, slopes });
+        let strained = &fine.system.0.elastic_stresses(&fine.configuration);
+        let misses =
+            misses(system, fine, &Field { stresses: &fine.configuration.stresses, strained, slopes });
         let (of_components, of_stresses) = excesses.split_at(components);
         let mut grouped = vec![Vec::new(); components];
         misses.into_iter().for_each(|miss| grouped[system.component_index(miss.leg)].push(miss));

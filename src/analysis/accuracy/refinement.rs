@@ -1,9 +1,7 @@
 //! The loop of judging a mesh and dividing its elements.
 
-use std::sync::Arc;
-
 use crate::analysis::run::context::Context;
-use crate::analysis::solver::newton::{Equilibrium, Options};
+use crate::analysis::solver::newton::Options;
 use crate::error::{Failure, Result};
 use crate::limits;
 use crate::math::Real;
@@ -45,7 +43,7 @@ pub(crate) fn refine<T: Real, Outcome>(
     if excess <= 1.0 || cuts.is_empty() {
         return Ok(outcome);
     }
-    let (first, mut best): (_, State<T>) = (context.state.system.clone(), context.state.clone());
+    let mut best = context.state.clone();
     for _ in 0..ROUNDS {
         let Some(finer) = divided(context, &cuts, rebalance) else { break };
         context.move_to(finer);
@@ -60,10 +58,6 @@ pub(crate) fn refine<T: Real, Outcome>(
         }
     }
     context.move_to(best);
-    if T::PARTS > 1 && !Arc::ptr_eq(&first.0, &context.state.system.0) {
-        let outcome = context.newton.iterate(&mut Equilibrium, &mut context.state.configuration);
-        outcome.map_err(|setback| context.give_up(setback.cause))?;
-    }
     Ok(outcome)
 }
 

@@ -24,6 +24,8 @@ const GRADING: f64 = 2.5;
 pub(crate) struct Field<'a> {
     /// At its quadrature points.
     pub stresses: &'a [Vector6<f64>],
+    /// Those that its strains would have under the quadratic law.
+    pub strained: &'a [Vector6<f64>],
     /// At its nodes: the direction of the rod, or how that turns.
     pub slopes: Vec<Vector3<f64>>,
 }
@@ -48,7 +50,7 @@ impl Miss {
 /// The polynomial through an element's quadrature points.
 fn stress_at<T: Real>(mesh: &Mesh<T>, stresses: &[Vector6<f64>], xi: f64) -> Vector6<f64> {
     let (element, at) = mesh.locate(xi);
-    let points = mesh.rule.iter().map(|point| point.basis.at());
+    let points = mesh.rule.places();
     let own = stresses[mesh.first_point + element * mesh.rule.len()..].iter().take(mesh.rule.len());
     own.enumerate().map(|(k, stress)| stress * lagrange(points.clone(), k, at)).sum()
 }
@@ -72,7 +74,10 @@ pub(crate) fn misses<T: Real>(coarse: &Assembly<T>, fine: &State<T>, field: &Fie
         let sample = |at: f64| {
             let xi = own.place(element, at);
             let stress = stress_at(mesh, field.stresses, xi);
-            let (strain, slope) = (stress.component_div(&stiffness(at)), slope_at(mesh, &field.slopes, xi));
+            let (strain, slope) = (
+                stress_at(mesh, field.strained, xi).component_div(&stiffness(at)),
+                slope_at(mesh, &field.slopes, xi),
+            );
             SVector::<f64, 15>::from_iterator(stress.iter().chain(&strain).chain(&slope).copied())
         };
         let places = own.response.rigid.places.iter().copied();

@@ -3,13 +3,14 @@
 use nalgebra::{DVector, Matrix3, Vector6};
 
 use super::averaged;
-use super::stages::{add_velocities, set_blocks, set_stage, set_value, stage, value};
-use crate::analysis::integrator::{Averaging, Equations, Stage};
-use crate::analysis::solver::newton::{Newton, Problem};
+use super::implicit::{HeldAtEnd, Implicit, OnGroup};
+use super::stages::{set_blocks, set_stage, set_value, stage, value};
+use crate::analysis::integrator::{Averaging, Equations, GroupStep, Linear, Stage, combine};
+use crate::analysis::solver::newton::Newton;
 use crate::analysis::solver::predictor::Predictor;
 use crate::error::Failure;
 use crate::linear::BlockMatrix;
-use crate::math::{Real, max_abs};
+use crate::math::{Real, max_abs, max_abs_of};
 use crate::model::system::{Assembly, Configuration, Path, Tangent};
 
 pub(crate) struct ModelEquations<'a, T: Real> {
@@ -23,6 +24,8 @@ pub(crate) struct ModelEquations<'a, T: Real> {
     /// Times outside it count as its ends, so that a step sees only its own side of a history's corner.
     pub window: [f64; 2],
 }
+
+pub(super) const NOT_FINITE: &str = "gives a value that is not finite";
 
 /// The share of a model's mass that a massless rod is lent.
 const LENT: f64 = 1e-12;
@@ -58,9 +61,24 @@ impl<T: Real> ModelEquations<'_, T> {
         for _ in 0..=T::NDERIV {
             iterate(self.newton, self.at);
             if !self.newton.forces.residual.iter().flatten().all(|x| x.value().is_finite()) {
+                self.newton.suspect(&Failure::NotFinite, self.at);
                 return Err(Failure::NotFinite);
             }
         }
+        Ok(())
+    }
+
+    /// Sets all but the coordinates and the poses to a guess, or to what the past steps foretell.
+    fn start_from(&mut self, time: f64, guess: Option<&Stage<T>>) -> Result<(), Failure> {
+        let at = &mut *self.at;
+        match guess {
+            Some(stage) => check_stage(stage, at).map(|()| set_stage(at, stage))?,
+            None => set_blocks(
+                &mut at.velocities,
+                self.predictor.predict(time, &mut at.multipliers, &mut at.stresses),
+            ),
+        }
+        at.clock.time = time.min(self.window[1]);
         Ok(())
     }
 
@@ -95,40 +113,33 @@ impl<T: Real> ModelEquations<'_, T> {
     }
 }
 
-/// y = base + step·ẏ. The unknowns stay (δr, δφ), so the constraints need no scaling by the step.
-struct Implicit<'a, T> {
-    base: &'a [T],
-    step: f64,
-    angular: &'a mut [Matrix3<f64>],
+/// Refuses what an integrator has given unless it is sound.
+fn demand(is_sound: bool, fault: &'static str) -> Result<(), Failure> {
+    if is_sound { Ok(()) } else { Err(Failure::Misuse { fault }) }
 }
 
-impl<T: Real> Implicit<'_, T> {
-    /// The coordinates and the accelerations that the velocities imply.
-    fn follow_velocities(&self, system: &Assembly<T>, at: &mut Configuration<T>) {
-        system.step_coordinates(at, self.base, self.step);
-        let (start, scale) =
-            (self.base[at.coordinates.len()..].as_chunks::<6>().0, T::from(self.step.recip()));
-        for ((acceleration, u), &start) in at.accelerations.iter_mut().zip(&at.velocities).zip(start) {
-            *acceleration = (u - Vector6::from(start)) * scale;
-        }
-    }
+/// Refuses a stage that these equations did not make.
+pub(super) fn check_stage<T: Real>(stage: &Stage<T>, at: &Configuration<T>) -> Result<(), Failure> {
+    let fault = "uses a stage made by `Stage::new`, which has no reactions and no stresses; \
+                 get it from the equations, by `explicit` if its value is known";
+    demand(
+        stage.multipliers.len() == at.multipliers.len() && stage.stresses.len() == at.stresses.len(),
+        fault,
+    )?;
+    check_value(&stage.value, at).and(check_value(&stage.rate, at))
 }
 
-impl<T: Real> Problem<T> for Implicit<'_, T> {
-    fn factor(&mut self, newton: &mut Newton<T>, at: &Configuration<T>) -> Result<(), Failure> {
-        newton.system.0.implicit_rates(at, self.step, self.angular);
-        let rates = crate::element::Rates {
-            linear: self.step.recip(),
-            angular: self.angular,
-            acceleration: self.step.recip(),
-        };
-        newton.factor(at, Tangent { rates: Some(rates), ..Tangent::stiffness(&at.stresses) }, &|_| ())
-    }
+fn check_value<T: Real>(value: &DVector<T>, at: &Configuration<T>) -> Result<(), Failure> {
+    demand(
+        value.len() == at.coordinates.len() + 6 * at.poses.len(),
+        "gives a vector that has not the length of y",
+    )?;
+    demand(max_abs_of(value.as_slice()).is_finite(), NOT_FINITE)
+}
 
-    fn apply(&mut self, system: &Assembly<T>, at: &mut Configuration<T>, increment: &[Vector6<T>]) {
-        add_velocities(at, increment, self.step, self.angular);
-        self.follow_velocities(system, at);
-    }
+fn check_linear<T: Real>(own: &Linear<T>, at: &Configuration<T>) -> Result<(), Failure> {
+    check_value(own.base, at)?;
+    demand(own.step.is_normal() && own.time.is_finite(), "gives a step or a time that is zero or not finite")
 }
 
 impl<T: Real> Equations<T> for ModelEquations<'_, T> {
@@ -136,6 +147,7 @@ impl<T: Real> Equations<T> for ModelEquations<'_, T> {
         if !self.newton.system.0.rods.iter().all(|mesh| mesh.has_rotary_inertia) {
             return Err(Failure::NoRotaryInertia);
         }
+        check_value(&value, self.at)?;
         set_value(self.at, time.max(self.window[0]).min(self.window[1]), &value);
         self.newton.system.0.place(self.at);
         self.accelerate().map(|stage| Stage { time, ..stage })
@@ -148,22 +160,56 @@ impl<T: Real> Equations<T> for ModelEquations<'_, T> {
         step: f64,
         guess: Option<&Stage<T>>,
     ) -> Result<Stage<T>, Failure> {
+        check_linear(&Linear::new(time, base, step), self.at)?;
+        self.start_from(time, guess)?;
         let at = &mut *self.at;
-        match guess {
-            Some(stage) => set_stage(at, stage),
-            None => set_blocks(
-                &mut at.velocities,
-                self.predictor.predict(time, &mut at.multipliers, &mut at.stresses),
-            ),
-        }
-        at.clock.time = time.min(self.window[1]);
         let mut problem = Implicit { base: base.as_slice(), step, angular: self.angular };
         problem.follow_velocities(&self.newton.system.0, at);
         self.newton.iterate(&mut problem, at).map_err(|setback| setback.cause)?;
         Ok(Stage { time, ..stage(&self.newton.system.0, at) })
     }
 
+    fn held_at_end(&mut self, own: &Linear<T>, end: &Linear<T>) -> Result<Stage<T>, Failure> {
+        check_linear(own, self.at).and(check_linear(end, self.at))?;
+        self.start_from(own.time, None)?;
+        let (mut last, at) = (self.at.clone(), &mut *self.at);
+        last.clock.time = end.time.min(self.window[1]);
+        let implicit = Implicit { base: own.base.as_slice(), step: own.step, angular: self.angular };
+        implicit.follow_velocities(&self.newton.system.0, at);
+        self.newton
+            .iterate(&mut HeldAtEnd { stage: implicit, end, last }, at)
+            .map_err(|setback| setback.cause)?;
+        let found = stage(&self.newton.system.0, at);
+        let value = combine(end.base, [(end.step, &found.rate)]);
+        Ok(Stage { time: end.time, value, averaged_over: Some(2.0 * (end.time - own.time)), ..found })
+    }
+
+    fn velocities(&self, vector: &DVector<T>) -> DVector<T> {
+        DVector::from_column_slice(&vector.as_slice()[vector.len().saturating_sub(6 * self.at.poses.len())..])
+    }
+
+    fn on_group(&mut self, time: f64, from: &Stage<T>, step: &GroupStep<T>) -> Result<Stage<T>, Failure> {
+        for (known, gain) in [&step.motion, &step.velocities] {
+            demand(
+                known.len() == 6 * self.at.poses.len(),
+                "gives a vector that has not the length of the velocities",
+            )?;
+            demand(gain.is_normal() && *gain > 0.0, "gives a gain that is not positive")?;
+            demand(max_abs_of(known.as_slice()).is_finite(), NOT_FINITE)?;
+        }
+        self.start_from(time, Some(from))?;
+        self.newton.system.0.place(self.at);
+        self.start_from(time, None)?;
+        let (system, at) = (self.newton.system.clone(), &mut *self.at);
+        let mut problem = OnGroup { start: at.poses.clone(), step, angular: self.angular };
+        problem.follow_velocities(at);
+        self.newton.iterate(&mut problem, at).map_err(|setback| setback.cause)?;
+        system.0.set_poses(at, &at.poses.clone());
+        Ok(Stage { time, ..stage(&system.0, at) })
+    }
+
     fn averaged(&mut self, from: &Stage<T>, step: f64, averaging: &Averaging) -> Result<Stage<T>, Failure> {
+        check_stage(from, self.at)?;
         let (at, time) = (&mut *self.at, from.time + step);
         set_stage(at, from);
         at.clock.time = from.time.max(self.window[0]);
@@ -184,13 +230,20 @@ impl<T: Real> Equations<T> for ModelEquations<'_, T> {
         at.clock.time = time.min(self.window[1]);
         let [work, dissipated] = averaged::solve(self.newton, path, self.angular, at)?;
         let exchanged = [from.exchanged[0] + work, from.exchanged[1] + dissipated];
-        Ok(Stage { time, exchanged, averaged_over: Some(step), ..stage(&self.newton.system.0, at) })
+        Ok(Stage {
+            time,
+            exchanged,
+            averaged_over: Some(step),
+            is_booked: true,
+            ..stage(&self.newton.system.0, at)
+        })
     }
 
     fn project(&mut self, time: f64, start: DVector<T>) -> Result<DVector<T>, Failure> {
         if self.at.multipliers.is_empty() {
             return Ok(start);
         }
+        check_value(&start, self.at)?;
         set_value(self.at, time.min(self.window[1]), &start);
         self.newton.system.0.place(self.at);
         // The drift of one step is tiny, so two iterations remove it.

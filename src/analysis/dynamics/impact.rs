@@ -56,7 +56,7 @@ impl<T: Real> Filter<'_, T> {
     fn apply(&mut self, x: &[Vector6<T>]) -> Blocks<T> {
         let scaled: Blocks<T> = x.iter().map(|x| x * T::from(-self.mass)).collect();
         self.newton.forces.residual.clone_from(&self.gaps);
-        self.newton.system.0.subtract_mass_image(&scaled, &mut self.newton.forces.residual);
+        self.newton.system.0.subtract_mass_image(&self.at.poses, &scaled, &mut self.newton.forces.residual);
         let mut y = self.newton.solve().to_vec();
         // The factors are real, so the derivatives of the matrices enter by iterating.
         for _ in 0..T::NDERIV {

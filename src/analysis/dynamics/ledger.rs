@@ -89,7 +89,7 @@ impl<T: Real> Ledger<T> {
         is_low_order: bool,
     ) {
         // An averaged step has booked itself.
-        if !self.is_open || step.end.averaged_over.is_some() {
+        if !self.is_open || step.end.is_booked {
             return self.forget();
         }
         let entry = |stage: &Stage<T>| {
@@ -113,6 +113,7 @@ impl<T: Real> Ledger<T> {
             stage.exchanged = start.exchanged;
             add(&mut stage.exchanged, sums[own], 1.0);
         }
+        step.end.exchanged[1] += system.law_dissipation(end);
         self.last = entries.pop();
     }
 }
@@ -158,6 +159,6 @@ pub(super) fn along<T: Real>(system: &Assembly<T>, path: &Path<T>, end: &Configu
         .iter()
         .for_each(|own| add(&mut sums, of_nodes(&system.exerted(&own.at), &twists), own.weight));
     let strains = difference(&system.dampers(end).strains, &system.dampers(&path.start).strains);
-    sums[1] += product(&system.damper_stresses(&strains), &strains) / path.step;
+    sums[1] += product(&system.damper_stresses(&strains), &strains) / path.step + system.law_dissipation(end);
     sums
 }

@@ -6,6 +6,7 @@ mod corner;
 mod equations;
 mod formula_steps;
 mod impact;
+mod implicit;
 mod judge;
 mod ladder;
 mod ledger;

@@ -1,5 +1,7 @@
 //! The settings of a run in time.
 
+use std::sync::Arc;
+
 use super::plan::{Plan, moving};
 use super::time_path::TimePath;
 use super::timetable::halvings_for_turns;
@@ -11,6 +13,7 @@ use crate::analysis::solver::newton::{Iteration, Options};
 use crate::error::{Result, positive, require};
 use crate::limits;
 use crate::math::{Real, recast};
+use crate::model::system::Memory;
 use crate::model::{RodId, State, System};
 
 /// What halving the step gains for a method of order five.
@@ -81,7 +84,7 @@ impl<T: Real> Dynamics<T> {
         self
     }
 
-    /// Starts, at t = 0, from the poses and velocities of a state. It may be of another model with
+    /// Starts, at t = 0, from the poses, velocities and internal variables of a state. It may be of another model with
     /// the same rods and bodies. A rod that states no mesh takes that of the state.
     #[must_use]
     pub fn from_state(self, state: &State<T>) -> Self {
@@ -168,6 +171,21 @@ impl<T: Real> Dynamics<T> {
         })?;
         let mut state = moving(system);
         state.configuration.velocities.clone_from(&start.configuration.velocities);
+        if let Some(memory) = &start.configuration.memory {
+            let sizes = |system: &System<T>| {
+                system
+                    .0
+                    .rods
+                    .iter()
+                    .map(|mesh| mesh.response.numbers * mesh.points().len())
+                    .collect::<Vec<_>>()
+            };
+            require(sizes(start.system()) == sizes(system), "analysis.start", || {
+                "has internal variables that the laws and meshes of this model do not".into()
+            })?;
+            state.configuration.memory =
+                Some(Arc::new(Memory { time: 0.0, numbers: memory.numbers.clone() }));
+        }
         system.0.set_poses(&mut state.configuration, &start.configuration.poses);
         self.start_on(state, false)
     }
@@ -182,6 +200,14 @@ impl<T: Real> Dynamics<T> {
             format!("gives {:.1e} steps, and at most {} are allowed", timing.steps(), limits::STEPS)
         })?;
         timing.scheme.0.check().map_err(|error| error.within("analysis"))?;
+        if let Some(rod) = system.inelastic_rod() {
+            require(!timing.is_adaptive || timing.stride().is_low_order, "analysis.integrator", || {
+                format!(
+                    "cannot control the error of the internal variables of {rod}, which advance with order two at best; \
+                     leave it out, or set `adaptive = false`"
+                )
+            })?;
+        }
         system.require_inertia("dynamics")?;
         if timing.from_equilibrium {
             system.require_support()?;

@@ -1,6 +1,6 @@
 //! The choices in a step whose forces are averaged.
 
-use crate::math::gauss_legendre;
+use crate::math::gauss_pairs;
 
 /// How [`Equations::averaged`](super::Equations::averaged) takes its means. The default conserves energy.
 ///
@@ -21,8 +21,7 @@ pub struct Averaging {
 
 impl Default for Averaging {
     fn default() -> Self {
-        let rule = gauss_legendre(3, 0).iter().map(|point| (point.basis.at(), point.weight)).collect();
-        Self { rule, stress_bias: 0.0, velocity_bias: 0.0 }
+        Self { rule: gauss_pairs(3), stress_bias: 0.0, velocity_bias: 0.0 }
     }
 }
 

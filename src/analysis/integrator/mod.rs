@@ -4,7 +4,10 @@ mod averaging;
 mod conserving;
 mod dormand_prince;
 mod generalized_alpha;
+mod lie_group_alpha;
+mod midpoint;
 mod radau;
+mod steps;
 
 use std::sync::Arc;
 
@@ -14,7 +17,10 @@ pub use averaging::Averaging;
 pub use conserving::Conserving;
 pub use dormand_prince::DormandPrince;
 pub use generalized_alpha::GeneralizedAlpha;
+pub use lie_group_alpha::LieGroupAlpha;
+pub use midpoint::Midpoint;
 pub use radau::RadauIIA;
+pub use steps::{GroupStep, Linear};
 
 use crate::error::{Failure, Result};
 use crate::math::Real;
@@ -90,6 +96,24 @@ pub trait Equations<T: Real> {
         guess: Option<&Stage<T>>,
     ) -> Result<Stage<T>, Failure>;
 
+    /// Solves a `stage` as [`implicit`](Self::implicit) does, but holds the constraints at the step's `end`, which has the
+    /// same rate. Returns that end. Provided for equations without constraints.
+    fn held_at_end(&mut self, stage: &Linear<T>, end: &Linear<T>) -> Result<Stage<T>, Failure> {
+        let own = self.implicit(stage.time, stage.base, stage.step, None)?;
+        Ok(Stage { time: end.time, value: combine(end.base, [(end.step, &own.rate)]), ..own })
+    }
+
+    /// The velocities' part of y, of its rate or of a difference. Provided as the second half.
+    fn velocities(&self, vector: &DVector<T>) -> DVector<T> {
+        DVector::from_column_slice(&vector.as_slice()[vector.len() / 2..])
+    }
+
+    /// Moves the poses of `from` on their group, and solves for the accelerations at `time`, with the constraints on the
+    /// positions. The end's orientations may be in another chart. Only a model has poses, so by default it is refused.
+    fn on_group(&mut self, _time: f64, _from: &Stage<T>, _step: &GroupStep<T>) -> Result<Stage<T>, Failure> {
+        Err(Failure::Misuse { fault: "steps on the group of poses, which these equations do not have" })
+    }
+
     /// A step from `from` whose forces are [averaged](Averaging) along its path. The end's rate holds the step's mean
     /// accelerations, and its orientations may be in another chart. Provided by the implicit midpoint rule.
     fn averaged(&mut self, from: &Stage<T>, step: f64, _averaging: &Averaging) -> Result<Stage<T>, Failure> {
@@ -119,12 +143,14 @@ pub struct Stage<T: Real = f64> {
     pub(super) stresses: Vec<Vector6<f64>>,
     /// The work of loads and supports so far, and what damping has taken.
     pub(super) exchanged: [f64; 2],
-    /// If it ends an averaged step, that step's size. The multipliers and stresses are then means too.
+    /// If it ends a step and has that step's mean rate, its size. The multipliers and stresses are then means too.
     pub(super) averaged_over: Option<f64>,
+    /// Whether that step has booked its own work.
+    pub(super) is_booked: bool,
 }
 
 impl<T: Real> Stage<T> {
-    /// For [`Equations`] of your own.
+    /// For [`Equations`] of your own. A step of a model must end with a stage that the model's equations returned.
     pub fn new(time: f64, value: DVector<T>, rate: DVector<T>) -> Self {
         Self {
             time,
@@ -134,6 +160,7 @@ impl<T: Real> Stage<T> {
             stresses: Vec::new(),
             exchanged: [0.0; 2],
             averaged_over: None,
+            is_booked: false,
         }
     }
 }
@@ -161,7 +188,7 @@ pub struct Step<T: Real = f64> {
     /// Where it ends.
     pub end: Stage<T>,
     pub(super) kept: Vec<DVector<T>>,
-    pub(super) error: Option<(f64, usize)>,
+    pub(crate) error: Option<(f64, usize)>,
     pub(super) inner: Vec<Stage<T>>,
 }
 
@@ -172,7 +199,7 @@ impl<T: Real> Step<T> {
     }
 
     /// Keeps a vector for the next step. It must be a rate or a difference of y, never a value: the
-    /// driver maps it as such when a node changes chart.
+    /// driver maps it as such when a node changes chart. Or it may be the [velocities'](Equations::velocities) part alone.
     #[must_use]
     pub fn keep(mut self, vector: DVector<T>) -> Self {
         self.kept.push(vector);
@@ -220,6 +247,7 @@ impl<T: Real> Scheme<T> {
 }
 
 pub(crate) trait AnyIntegrator<T: Real>: Send + Sync {
+    fn name(&self) -> &'static str;
     fn order(&self) -> usize;
     fn check(&self) -> Result<()>;
     fn step(
@@ -232,6 +260,10 @@ pub(crate) trait AnyIntegrator<T: Real>: Send + Sync {
 }
 
 impl<T: Real, I: TimeIntegrator> AnyIntegrator<T> for I {
+    fn name(&self) -> &'static str {
+        std::any::type_name::<I>()
+    }
+
     fn order(&self) -> usize {
         TimeIntegrator::order(self)
     }

@@ -1,6 +1,7 @@
 //! Saved runs.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use nalgebra::Vector6;
 
@@ -150,6 +151,10 @@ impl<'a> Archive<'a> {
         self.blocks("velocities", &mut at.velocities)?;
         self.blocks("accelerations", &mut at.accelerations)?;
         self.blocks("multipliers", &mut at.multipliers)?;
+        if let Some(memory) = at.memory.as_mut().map(Arc::make_mut) {
+            self.number("memory.time", &mut memory.time)?;
+            self.numbers("memory.numbers", &mut memory.numbers)?;
+        }
         self.blocks("stresses", &mut at.stresses)
     }
 

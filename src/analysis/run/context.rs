@@ -9,7 +9,7 @@ use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::steadying::Pin;
 use crate::error::{Error, Failure, Result};
 use crate::math::Real;
-use crate::model::system::Tangent;
+use crate::model::system::{Tangent, plug_in};
 use crate::model::{State, System};
 
 /// The system's initial state without its velocities.
@@ -55,6 +55,11 @@ impl<T: Real> Context<T> {
 
     /// The error for a failure at the current state, with the likeliest reason for it.
     pub fn give_up(&self, cause: Failure) -> Error {
+        self.give_up_with(cause, None)
+    }
+
+    /// The same in a step of the `integrator` of this type.
+    pub fn give_up_with(&self, cause: Failure, integrator: Option<&str>) -> Error {
         let (system, at) = (&self.state.system.0, &self.state.configuration);
         let likelier = match cause {
             Failure::Diverged
@@ -87,7 +92,23 @@ impl<T: Real> Context<T> {
                 }
                 _ => None,
             });
-        self.state.overwound_spring().or(blown_up).or(likelier).unwrap_or(cause).at(at.clock.time)
+        let culprit = (is_vague || matches!(cause, Failure::LimitPoint | Failure::Misuse { .. }))
+            .then(|| self.culprit(&cause, integrator))
+            .flatten();
+        let cause = self.state.overwound_spring().or(blown_up).or(likelier).unwrap_or(cause);
+        Error::Unsolved { time: at.clock.time, cause, culprit }
+    }
+
+    /// The plug-in that is to blame for a failure, and what it did.
+    fn culprit(&self, cause: &Failure, integrator: Option<&str>) -> Option<String> {
+        let (system, at) = (&self.state.system.0, &self.state.configuration);
+        let of_integrator =
+            integrator.and_then(plug_in).map(|name| format!("the step was one of the integrator `{name}`"));
+        if matches!(cause, Failure::Misuse { .. }) {
+            return of_integrator;
+        }
+        let not_finite = self.newton.suspect.clone().or_else(|| system.blame_not_finite(at));
+        not_finite.or_else(|| system.blame_tangent(at)).or(of_integrator)
     }
 
     fn transfer_pins(&mut self, archive: &mut Archive) -> Result<()> {

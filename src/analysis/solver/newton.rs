@@ -90,6 +90,8 @@ pub(crate) struct Newton<T: Real> {
     pub options: Options,
     pub record: Record,
     pub steadying: Steadying<T>,
+    /// The plug-in that was not finite in an iteration since the last that converged.
+    pub suspect: Option<String>,
     parts: Vec<Vector6<f64>>,
 }
 
@@ -102,6 +104,7 @@ impl<T: Real> Newton<T> {
             options,
             record: Record::default(),
             steadying: Steadying::none(),
+            suspect: None,
             parts: Vec::new(),
         }
     }
@@ -185,13 +188,24 @@ impl<T: Real> Newton<T> {
             .origin()
             .into_iter()
             .for_each(|origin| self.steadying.move_anchors(&self.system.0, origin, &at.poses));
-        self.converge_anchored(problem, at)?;
+        if let Err(setback) = self.converge_anchored(problem, at) {
+            self.suspect(&setback.cause, at);
+            return Err(setback);
+        }
+        self.suspect = None;
         // What the springs of limp nodes have taken up is no part of the equilibrium.
         if steadiness == Steadiness::Held && self.steadying.has_limp_nodes() {
             self.steadying.anchor(&self.system.0, at, steadiness);
             self.converge_anchored(problem, at).map_err(|setback| setback.cause)?;
         }
         Ok(())
+    }
+
+    /// Looks for the plug-in behind a failure at `at`, while that state is at hand.
+    pub fn suspect(&mut self, cause: &Failure, at: &Configuration<T>) {
+        if matches!(cause, Failure::NotFinite | Failure::Singular) {
+            self.suspect = self.system.0.blame_not_finite(at).or(self.suspect.take());
+        }
     }
 
     fn converge_anchored(

@@ -38,10 +38,7 @@ pub(crate) struct Pin {
 
 impl Pin {
     pub fn node<T: Real>(&self, system: &Assembly<T>) -> usize {
-        let on_rod = system.rods.get(self.part).map_or(0, |mesh| {
-            let (element, at) = mesh.locate(self.xi);
-            element * mesh.chain.degree + (at.clamp(0.0, 1.0) * mesh.chain.degree as f64).round() as usize
-        });
+        let on_rod = system.rods.get(self.part).map_or(0, |mesh| mesh.nearest_node(self.xi));
         system.parts[self.part].nodes.start + on_rod
     }
 
@@ -123,7 +120,7 @@ impl<T: Real> Steadying<T> {
     fn anchor_limp_nodes(&mut self, system: &Assembly<T>, is_real: bool) {
         for mesh in system.limp_legs().map(|leg| &system.rods[leg]) {
             for e in 0..mesh.chain.elements {
-                let (point, p) = (e * mesh.rule.len(), mesh.chain.degree as f64);
+                let (point, p) = (e * mesh.rule.len(), mesh.chain.stride as f64);
                 let stiffness = values(mesh.response.stiffness(point));
                 let spacing = mesh.response.gauges[point].inverse_length.value().recip() / p;
                 let round_off = f64::EPSILON * stiffness.m22.max(stiffness.m33) * spacing;

@@ -88,7 +88,7 @@ impl<'a> Pencil<'a> {
         let system = &self.newton.system.0;
         right_side(system, x, |x, image| match self.softening {
             Some(softening) => softening.subtract_image(image, x),
-            None => system.subtract_mass_image(x, image),
+            None => system.subtract_mass_image(&self.at.poses, x, image),
         })
     }
 

@@ -155,7 +155,14 @@ fn judge(
     let worst_of = |i: usize| {
         let twists = better.pairs.get(i).map_or(Vec::new(), |pair| pair.vector[0].clone());
         let slopes = to_twists(&fine.system.0, &twists).iter().map(|twist| split(twist).1).collect();
-        worst(misses(system, fine, &Field { stresses: &better.stresses[i], slopes }).into_iter())
+        worst(
+            misses(
+                system,
+                fine,
+                &Field { stresses: &better.stresses[i], strained: &better.stresses[i], slopes },
+            )
+            .into_iter(),
+        )
     };
     // A stated mesh needs only a place to name.
     let wanted = if system.is_refinable() { usize::MAX } else { 1 };

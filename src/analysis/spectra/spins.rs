@@ -46,8 +46,12 @@ impl Spins {
         }
         let motion = to_flat(system, &twists);
         // It has moments alone, which need no weights.
-        let momentum =
-            to_flat(system, &right_side(system, &motion, |x, image| system.subtract_mass_image(x, image)));
+        let momentum = to_flat(
+            system,
+            &right_side(system, &motion, |x, image| {
+                system.subtract_mass_image(&system.initial.poses, x, image)
+            }),
+        );
         Self { all, motion, momentum }
     }
 

@@ -15,7 +15,7 @@ use crate::analysis::run::context::{Context, Stepper};
 use crate::analysis::run::driver::{Analysis, Run};
 use crate::analysis::solver::newton::{Equilibrium, Newton, Options, Problem};
 use crate::analysis::solver::steadying::Steadiness;
-use crate::error::{Failure, Result, count, positive, require};
+use crate::error::{Error, Failure, Result, count, positive, require};
 use crate::limits;
 use crate::math::max_abs;
 use crate::model::system::{Configuration, Tangent};
@@ -99,6 +99,13 @@ impl Analysis for ArcLength {
         require(system.0.longest_load_step(0.0) >= self.end, "analysis.kind", || {
             "an arc-length analysis needs loads that vary smoothly with t; remove the history's rows".into()
         })?;
+        if let Some(rod) = system.0.inelastic_rod() {
+            let reason = format!(
+                "an arc-length analysis cannot follow the internal variables of {rod}; \
+                 to pass a limit load, move a support in a static analysis"
+            );
+            return Err(Error::invalid("analysis.kind", reason));
+        }
         let state = at_rest(&system.refinable()?);
         let path = Path {
             settings: self.clone(),

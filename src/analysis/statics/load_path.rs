@@ -19,6 +19,8 @@ use crate::model::system::{Assembly, Configuration, Tangent};
 /// The rotation that a step aims at, in radians. Beyond it the predictor fails, and Newton's method
 /// may land on another branch.
 const TURN: f64 = 0.8;
+/// The same, and the longest step, where a law has variables. They follow a straight path in each step.
+const REMEMBERED: [f64; 2] = [0.1, 0.025];
 /// The most that it may turn out to be.
 const MOST_TURN: f64 = 2.0;
 /// The least and the most share of the load factor to which a critical point is narrowed down. An imperfection
@@ -67,6 +69,8 @@ impl Guide {
 
 pub(super) struct LoadPath<T: Real> {
     step: f64,
+    /// Where a law has variables, steps are this many times shorter than they may be.
+    pub fineness: f64,
     /// Up to this load factor, creeping has been tried in vain.
     hopeless: f64,
     predictor: Predictor<T>,
@@ -97,6 +101,7 @@ impl<T: Real> LoadPath<T> {
     pub fn new(at: &Configuration<T>, step: f64, order: usize) -> Self {
         Self {
             step,
+            fineness: 1.0,
             hopeless: 0.0,
             predictor: Predictor::new(order),
             watch: Watch::new(),
@@ -126,6 +131,7 @@ impl<T: Real> LoadPath<T> {
             (&mut context.newton, &context.state.system.0, &mut context.state.configuration);
         let from = level(at);
         let row = if at.clock.preload.is_some() { f64::INFINITY } else { system.longest_step(from) };
+        let longest = if at.memory.is_some() { longest.min(REMEMBERED[1] / self.fineness) } else { longest };
         let stop = next_stop(from, target, row);
         let farthest = next_time(from, stop, longest);
         if let Some(loan) = Loan::for_step(system, at, || loaded(at, farthest)) {
@@ -138,6 +144,11 @@ impl<T: Real> LoadPath<T> {
                 Err(setback) => setback,
             };
             newton.record.rejected += 1;
+            if at.memory.is_some() {
+                // The last state has the elastic tangent, which a rod that unloads needs.
+                self.predictor.clear();
+                self.remember(system, at);
+            }
             // From rest the first increment is the linear response, and tells how far to cut.
             self.step = (to - from) * if from == 0.0 { (TURN / turn).min(CUT) } else { CUT };
             let is_final = matches!(
@@ -156,6 +167,7 @@ impl<T: Real> LoadPath<T> {
         // A step that was cut to fit says little about longer ones.
         self.step = ((to - from) * growth).max(if growth >= 1.0 { self.step } else { 0.0 });
         std::mem::swap(at, &mut self.trial);
+        system.commit(at);
         self.remember(system, at);
         newton.record.accepted += 1;
         if !newton.steadying.pins.is_empty() && newton.steadying.choices(system).contains(&true) {
@@ -259,7 +271,7 @@ impl<T: Real> LoadPath<T> {
     /// Newton's method from the predicted state.
     fn solve(&mut self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> Result<f64, Setback> {
         let (system, trial) = (newton.system.clone(), &mut self.trial);
-        trial.clock = at.clock;
+        (trial.clock, trial.memory) = (at.clock, at.memory.clone());
         *trial.clock.preload.as_mut().unwrap_or(&mut trial.clock.time) = to;
         trial.coordinates.copy_from_slice(self.predictor.predict(
             to,
@@ -279,8 +291,9 @@ impl<T: Real> LoadPath<T> {
             .map_or(Ok(()), |kink| Err(Failure::from(kink)))?;
         // The tangents that a step of the right length takes.
         let easy = if newton.options.iteration == Iteration::Mixed { 5.0 } else { 8.0 };
+        let aim = if at.memory.is_some() { REMEMBERED[0] / self.fineness } else { TURN };
         let least = if turn < TINY_TURN { GROWTH[0].recip() } else { GROWTH[0] };
-        Ok((easy / tangents as f64).powf(1.5).clamp(least, GROWTH[1]).min(TURN / turn))
+        Ok((easy / tangents as f64).powf(1.5).clamp(least, GROWTH[1]).min(aim / turn))
     }
 
     fn may_have_leapt(&self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> bool {
@@ -354,6 +367,9 @@ impl<T: Real> LoadPath<T> {
         archive.positive("step", &mut self.step)?;
         if archive.has(2) {
             archive.number("hopeless", &mut self.hopeless)?;
+        }
+        if at.memory.is_some() {
+            archive.positive("fineness", &mut self.fineness)?;
         }
         self.trial.clone_from(at);
         self.watch.transfer(archive, at.stresses.len())?;

@@ -7,5 +7,6 @@ pub(super) mod load_path;
 pub(super) mod preload;
 pub(super) mod settings;
 pub(super) mod settling;
+mod shadow;
 pub(super) mod stability;
 mod stiffening;

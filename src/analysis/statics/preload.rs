@@ -53,6 +53,7 @@ fn relax<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> Result<()> {
         Rest::Branched => context.newton.record.warn(Warning::Branched { time: 0.0 }),
         Rest::Unstable => context.newton.record.warn(Warning::Unstable { time: 0.0 }),
     }
+    context.state.system.0.commit(&mut context.state.configuration);
     match loan {
         // A shape that bending alone decides is the same for any stiffness.
         Some(loan) if loan.is_all_that_acts(context) => loan.write_off(context),

@@ -3,21 +3,19 @@
 use super::load_path::{Guide, LoadPath, STEPS, default_order};
 use super::preload::preload;
 use super::settling::Branch;
+use super::shadow::{Follower, LONGEST, rehearse};
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::target::{Accuracy, is_stated};
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::{Context, Stepper, at_rest};
 use crate::analysis::run::driver::{Analysis, Run};
-use crate::analysis::solver::newton::{Iteration, Options};
+use crate::analysis::solver::newton::{Equilibrium, Iteration, Options};
 use crate::analysis::solver::predictor;
 use crate::error::{Failure, Result, count, require};
 use crate::limits;
 use crate::math::{Real, recast};
 use crate::model::{State, System};
-
-/// The longest automatic step, so that there is a curve to plot.
-const LONGEST: f64 = 0.1;
 
 /// A static analysis. It finds the equilibrium that the structure would come to rest in, and warns when it
 /// passes a critical point on the way.
@@ -104,6 +102,24 @@ impl Statics {
         self
     }
 
+    /// The last equilibrium by so many equal load steps, each from the one before, none of them divided or watched.
+    pub(crate) fn undivided(&self, system: &System, steps: usize) -> Result<State> {
+        let mut context = Context::new(at_rest(system), self.options);
+        context.newton.steadying.hold_freedoms(&system.0);
+        for step in 1..=steps {
+            let at = &mut context.state.configuration;
+            at.clock.time = step as f64 / steps as f64;
+            context
+                .newton
+                .iterate(&mut Equilibrium, at)
+                .map_err(|setback| setback.cause.at(at.clock.time))?;
+            system.0.change_charts(&mut at.coordinates, &mut []);
+            system.0.place(at);
+            system.0.commit(at);
+        }
+        Ok(context.state)
+    }
+
     #[inline(never)]
     fn start_real(&self, system: &System) -> Result<Run> {
         self.start_any(system)
@@ -148,18 +164,13 @@ fn has_snapped_on_stated_mesh<T: Real>(context: &Context<T>) -> bool {
         && (0..system.rods.len()).any(|leg| is_stated(system, leg))
 }
 
-/// The end of the whole path on the yardstick, if it has one.
-fn retraced<T: Real>(context: &Context<T>, branch: Branch) -> Result<Option<State<T>>> {
-    let mut fine = Context::new(at_rest(&context.state.system().yardstick()?), Options::default());
-    fine.cancelled.clone_from(&context.cancelled);
-    let mut guide = Guide { branch, control: None };
-    let mut path = LoadPath::new(&fine.state.configuration, LONGEST, default_order(&fine.newton.options));
-    let outcome = preload(&mut fine, &mut guide).and_then(|()| path.run(&mut fine, &mut guide, 1.0));
-    Ok(outcome.ok().map(|()| fine.state))
-}
-
 impl<T: Real> Stepper<T> for Loading<T> {
     fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
+        if let Some(control) =
+            self.guide.control.as_mut().filter(|_| context.state.configuration.memory.is_some())
+        {
+            (*control, self.path.fineness) = rehearse(context, control, self.guide.branch)?;
+        }
         preload(context, &mut self.guide)?;
         self.path.begin(context);
         Ok(())
@@ -179,7 +190,12 @@ impl<T: Real> Stepper<T> for Loading<T> {
         self.unasked = if context.has_reached_row(from) { 0 } else { self.unasked + 1 };
         if let Some(control) = self.guide.control.as_mut().filter(|_| context.state.time() >= 1.0) {
             if has_snapped_on_stated_mesh(context) {
-                control.compare(&context.state, retraced(context, self.guide.branch)?.as_ref());
+                let yardstick = context.state.system().yardstick()?;
+                let mut fine = Follower::new(context, &yardstick, self.guide.branch, self.path.fineness)?;
+                control.follow(
+                    &context.state,
+                    fine.as_mut().map(|fine| fine.reach(1.0, 1.0)).transpose()?.flatten(),
+                );
             }
             control.conclude(context);
         }

@@ -250,9 +250,10 @@ impl Creep {
 /// Brings a state that was carried over from another mesh back to the same equilibrium, in its values.
 pub(crate) fn rebalance<T: Real>(newton: &mut Newton<T>, at: &mut Configuration<T>) -> Result<(), Failure> {
     let start = at.clone();
-    if newton.converge_values(&mut Equilibrium, at, Steadiness::Held).is_ok() {
-        return Ok(());
+    if newton.converge_values(&mut Equilibrium, at, Steadiness::Held).is_err() {
+        *at = start;
+        settle(newton, at, None)?;
     }
-    *at = start;
-    settle(newton, at, None).map(drop)
+    newton.system.0.commit(at);
+    Ok(())
 }

@@ -8,8 +8,8 @@ use nalgebra::{Vector3, Vector6};
 use super::division::{self, Division};
 use super::kernel::{Formulation, Kernel};
 use super::steps;
-use crate::element::response::{AnyLaw, erase};
-use crate::element::{Element, MaterialLaw, Method, Quadrature, Section, Strain};
+use crate::element::any_law::{AnyLaw, erase, erase_inelastic};
+use crate::element::{Element, InelasticLaw, MaterialLaw, Method, Quadrature, Section, Strain};
 use crate::error::{Result, count, not_negative, require};
 use crate::interpolation::{Interpolation, QuaternionLagrange, R12};
 use crate::limits;
@@ -56,6 +56,8 @@ pub struct Rod<T: Real = f64> {
     pub(crate) is_moving: bool,
     /// The mesh that an analysis chose.
     pub(crate) division: Option<Division>,
+    /// The ξ at which a smooth basis is cut, since a joint, a load or the section makes a strain jump there.
+    pub(crate) seams: Option<Vec<f64>>,
     /// While a limp rod is brought under tension, the least stiffness against bending and twist.
     pub(crate) floor: f64,
     /// Where the section has a step or a kink.
@@ -93,6 +95,7 @@ impl<T: Real> Rod<T> {
             method: None,
             is_moving: false,
             division: None,
+            seams: None,
             floor: 0.0,
             breaks: Arc::default(),
             parametrization: Parametrization::new(Quaternion),
@@ -191,6 +194,12 @@ impl<T: Real> Rod<T> {
         self.any_law(erase(law))
     }
 
+    /// Replaces it by a law with internal variables. An arc-length analysis and error control in time refuse such a rod.
+    #[must_use]
+    pub fn inelastic_law(self, law: impl InelasticLaw<T>) -> Self {
+        self.any_law(Some(erase_inelastic(law)))
+    }
+
     /// Holds these strains at their reference values, exactly, by multipliers.
     #[must_use]
     pub fn rigid(self, strains: &[Strain]) -> Self {
@@ -247,7 +256,7 @@ impl<T: Real> Rod<T> {
     }
 
     pub(crate) fn chosen_elements(&self) -> usize {
-        self.elements.unwrap_or_else(|| division::default_elements(&self.shape, self.chosen_degree()))
+        self.elements.unwrap_or_else(|| division::default_elements(&self.shape, self.chosen_stride()))
     }
 
     /// Whether it leaves the mesh to us.
@@ -340,6 +349,11 @@ impl<T: Real> Rod<T> {
         self.degree.unwrap_or_else(|| self.chosen_formulation().nearest_degree(wanted))
     }
 
+    /// The nodes that each further element adds.
+    pub(crate) fn chosen_stride(&self) -> usize {
+        self.chosen_formulation().stride(self.chosen_degree()).max(1)
+    }
+
     /// Everything that can be refused without allocating.
     pub(crate) fn check(&self) -> Result<()> {
         let (degree, degrees) = (self.chosen_degree(), self.chosen_formulation().degrees());
@@ -349,7 +363,13 @@ impl<T: Real> Rod<T> {
             }
             (low, high) => format!("must be from {low} to {high}, not {degree}"),
         })?;
-
+        let stride = self.chosen_formulation().stride(degree);
+        require((1..=degree).contains(&stride), "interpolation", || {
+            format!("its shape functions must have a stride from 1 to the degree, not {stride}")
+        })?;
+        require(self.rigid.is_empty() || stride == degree, "rigid", || {
+            "cannot go with elements that overlap, as B-splines do; choose another interpolation".into()
+        })?;
         require(self.method.is_none() || self.chosen_formulation().1.is_some(), "method", || {
             "cannot go with a whole element, which has a method of its own; leave it out".into()
         })?;

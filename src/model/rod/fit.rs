@@ -11,6 +11,7 @@ use nalgebra::{Matrix6, Vector3, Vector6};
 
 use super::division::place;
 use super::kernel::Kernel;
+use super::layout::{Layout, Rule};
 use crate::error::{Result, require};
 use crate::limits::NODES;
 use crate::linear::block::subtract_product;
@@ -29,7 +30,7 @@ struct LeastSquares<'a, T: Real> {
     boundaries: &'a [f64],
     chain: Chain,
     /// At an element's samples, and then at its end.
-    bases: Vec<Basis>,
+    bases: Rule,
     weights: Vector6<f64>,
 }
 
@@ -37,9 +38,8 @@ impl<T: Real> LeastSquares<'_, T> {
     /// An element's samples: the basis, and the curve's pose.
     fn samples(&self, e: usize) -> impl Iterator<Item = (&Basis, Pose<T>)> {
         let count = self.bases.len() - usize::from(e + 1 < self.chain.elements);
-        self.bases[..count]
-            .iter()
-            .map(move |basis| (basis, self.curve.at(place(self.boundaries, e, basis.at()))))
+        let bases = self.bases.of(e)[..count].iter().map(|point| &point.basis);
+        bases.map(move |basis| (basis, self.curve.at(place(self.boundaries, e, basis.at()))))
     }
 
     /// The weighted twist of a pose, as seen from its target.
@@ -98,20 +98,18 @@ impl<T: Real> LeastSquares<'_, T> {
 pub(super) fn fit<T: Real>(
     kernel: &dyn Kernel<T>,
     curve: &Curve<T>,
-    boundaries: &[f64],
+    layout: &Layout,
     nodes: &mut Vec<Pose<T>>,
 ) -> Result<()> {
-    let elements = boundaries.len() - 1;
-    let degree = (nodes.len() - 1) / elements;
-    let samples = SAMPLES.max(4 * degree);
+    let samples = SAMPLES.max(4 * layout.degree);
     let length: f64 =
         nodes.windows(2).map(|pair| values(&(pair[1].position - pair[0].position)).norm()).sum();
     let problem = LeastSquares {
         kernel,
         curve,
-        boundaries,
-        chain: Chain { first_node: 0, elements, degree, first_multiplier: 0, multipliers: 0 },
-        bases: (0..=samples).map(|j| Basis::new(degree, j as f64 / samples as f64)).collect(),
+        boundaries: layout.boundaries,
+        chain: layout.chain(),
+        bases: layout.rule(&(0..=samples).map(|j| (j as f64 / samples as f64, 1.0)).collect::<Vec<_>>()),
         weights: stack(&Vector3::repeat(length.recip()), &Vector3::repeat(1.0)),
     };
     let mut factors = Factorisation::new(&Arc::new(Pattern::new(

@@ -8,10 +8,10 @@ use nalgebra::{Matrix6, Vector6};
 use num_dual::{Dual, Dual2, Dual64};
 
 use super::{ForceJob, Mesh, TangentJob, sweep};
-use crate::element::{Element, Galerkin, Inertia, PetrovGalerkin, Rates};
-use crate::interpolation::{CrossSection, Interpolation, Shared, pose_jacobians};
+use crate::element::{Element, Galerkin, Inertia, Integral, PetrovGalerkin, Rates, dual};
+use crate::interpolation::{CrossSection, Interpolation, ShapeFunctions, Shared, pose_jacobians};
 use crate::limits;
-
+use crate::math::jet::Jet;
 use crate::math::{Basis, Pose, QuadraturePoint, Real};
 
 /// Any [`Element`], as a value that can be chosen at run time.
@@ -27,10 +27,7 @@ opaque_debug!(Formulation<T>);
 impl<T: Real> Formulation<T> {
     /// This interpolation, in the element that the rod's [`method`](super::Rod::method) chooses.
     pub fn new(interpolation: impl Interpolation) -> Self {
-        Self::shared(&Arc::new(interpolation))
-    }
-
-    pub(crate) fn shared(interpolation: &Arc<impl Interpolation>) -> Self {
+        let interpolation = Arc::new(interpolation);
         let share = || Shared(interpolation.clone());
         Self(Arc::new(PetrovGalerkin(share())), Some(Arc::new(Galerkin(share()))))
     }
@@ -46,6 +43,11 @@ impl<T: Real> Formulation<T> {
         *degrees.start().max(&1)..=*degrees.end().min(&limits::DEGREE)
     }
 
+    /// The nodes that each further element of a degree adds.
+    pub(crate) fn stride(&self, degree: usize) -> usize {
+        self.0.shape_functions().map_or(degree, |own| own.stride(degree))
+    }
+
     pub(crate) fn nearest_degree(&self, wanted: usize) -> usize {
         let degrees = self.degrees();
         wanted.min(*degrees.end()).max(*degrees.start())
@@ -59,8 +61,26 @@ pub(crate) trait Kernel<T: Real>: Send + Sync {
     fn forces(&self, mesh: &Mesh<T>, job: ForceJob<T>);
     fn tangent(&self, mesh: &Mesh<T>, job: TangentJob<T>);
 
+    fn name(&self) -> &'static str;
     fn degrees(&self) -> RangeInclusive<usize>;
     fn jumps_at_half_turn(&self) -> bool;
+    fn shape_functions(&self) -> Option<&dyn ShapeFunctions>;
+    fn quadrature(&self, integral: Integral, degree: usize) -> Option<Vec<(f64, f64)>>;
+    fn test_functions(&self, basis: &Basis, nodes: &[Pose<T>]) -> Option<Vec<Matrix6<T>>>;
+    fn posed_inertial_forces(
+        &self,
+        rule: Rule,
+        inertia: &[Inertia<T>],
+        nodes: &[Pose<T>],
+        motion: [&[Vector6<T>]; 2],
+    ) -> Option<Vec<Vector6<T>>>;
+    fn posed_inertial_jets(
+        &self,
+        rule: Rule,
+        inertia: &[Inertia<Jet<f64>>],
+        nodes: &[Pose<Jet<f64>>],
+        motion: [&[Vector6<Jet<f64>>]; 2],
+    ) -> Option<Vec<Vector6<Jet<f64>>>>;
     fn section(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T>;
     fn pose_jacobians(&self, basis: &Basis, nodes: &[Pose<T>], jacobians: &mut [Matrix6<T>]) -> Pose<T>;
     fn moving_pose(&self, basis: &Basis, nodes: &[Pose<Dual2<T>>]) -> Pose<Dual2<T>>;
@@ -115,6 +135,53 @@ pub(crate) trait Kernel<T: Real>: Send + Sync {
         gradients: &[Matrix6<f64>],
         blocks: &mut [Matrix6<f64>],
     );
+    /// The stiffness, the tangent of the constant inertia and the strain gradients, by dual numbers through the element's
+    /// values alone. None on a model of dual numbers, whose build it would slow.
+    fn by_duals(&self, point: &Linearisation) -> Option<[Vec<Matrix6<f64>>; 3]>;
+}
+
+/// Where an element is linearised.
+pub(crate) struct Linearisation<'a> {
+    pub rules: [Rule<'a>; 2],
+    pub nodes: &'a [Pose],
+    pub stresses: &'a [Vector6<f64>],
+    /// Of the stresses, by point and then by node.
+    pub gradients: &'a [Matrix6<f64>],
+    pub inertia: &'a [Inertia],
+    pub velocities: &'a [Vector6<f64>],
+    pub rates: Rates<'a>,
+}
+
+impl Linearisation<'_> {
+    fn zeros(&self) -> [Vec<Matrix6<f64>>; 3] {
+        let n = self.nodes.len();
+        [n * n, n * n, self.rules[0].len() * n].map(|count| vec![Matrix6::zeros(); count])
+    }
+
+    /// What [`Kernel::by_duals`] gives, but as the element has it.
+    pub fn own<T: Real>(&self, kernel: &dyn Kernel<T>) -> [Vec<Matrix6<f64>>; 3] {
+        let ([rule, full_rule], [mut stiffness, mut inertia, mut strains]) = (self.rules, self.zeros());
+        kernel.stiffness(rule, self.nodes, self.stresses, self.gradients, &mut stiffness);
+        kernel.inertia_tangent(full_rule, self.inertia, self.velocities, &self.rates, &mut inertia);
+        kernel.strain_gradients(rule, self.nodes, &mut |k, j, own| strains[k * self.nodes.len() + j] = *own);
+        [stiffness, inertia, strains]
+    }
+
+    fn by_duals(&self, element: &impl Element) -> [Vec<Matrix6<f64>>; 3] {
+        let ([rule, full_rule], [mut stiffness, mut inertia, mut strains]) = (self.rules, self.zeros());
+        let n = self.nodes.len();
+        dual::stiffness(
+            element,
+            rule,
+            self.nodes,
+            self.stresses,
+            |k, j, _| self.gradients[k * n + j],
+            &mut stiffness,
+        );
+        dual::inertia_tangent(element, full_rule, self.inertia, self.velocities, &self.rates, &mut inertia);
+        dual::strain_gradients(element, rule, self.nodes, |k, j, own| strains[k * n + j] = *own);
+        [stiffness, inertia, strains]
+    }
 }
 
 impl<T: Real, E: Element> Kernel<T> for E {
@@ -126,12 +193,48 @@ impl<T: Real, E: Element> Kernel<T> for E {
         sweep::tangent(self, mesh, job);
     }
 
+    fn name(&self) -> &'static str {
+        std::any::type_name::<E>()
+    }
+
     fn degrees(&self) -> RangeInclusive<usize> {
         self.interpolation().degrees()
     }
 
     fn jumps_at_half_turn(&self) -> bool {
         self.interpolation().jumps_at_half_turn()
+    }
+
+    fn shape_functions(&self) -> Option<&dyn ShapeFunctions> {
+        self.interpolation().shape_functions()
+    }
+
+    fn quadrature(&self, integral: Integral, degree: usize) -> Option<Vec<(f64, f64)>> {
+        Element::quadrature(self, integral, degree)
+    }
+
+    fn test_functions(&self, basis: &Basis, nodes: &[Pose<T>]) -> Option<Vec<Matrix6<T>>> {
+        Element::test_functions(self, basis, nodes)
+    }
+
+    fn posed_inertial_forces(
+        &self,
+        rule: Rule,
+        inertia: &[Inertia<T>],
+        nodes: &[Pose<T>],
+        [u, rate]: [&[Vector6<T>]; 2],
+    ) -> Option<Vec<Vector6<T>>> {
+        Element::posed_inertial_forces(self, rule, inertia, nodes, u, rate)
+    }
+
+    fn posed_inertial_jets(
+        &self,
+        rule: Rule,
+        inertia: &[Inertia<Jet<f64>>],
+        nodes: &[Pose<Jet<f64>>],
+        [u, rate]: [&[Vector6<Jet<f64>>]; 2],
+    ) -> Option<Vec<Vector6<Jet<f64>>>> {
+        Element::posed_inertial_forces(self, rule, inertia, nodes, u, rate)
     }
 
     fn section(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T> {
@@ -226,5 +329,9 @@ impl<T: Real, E: Element> Kernel<T> for E {
         blocks: &mut [Matrix6<f64>],
     ) {
         Element::stiffness(self, rule, nodes, stresses, |k, j, _| gradients[k * nodes.len() + j], blocks);
+    }
+
+    fn by_duals(&self, point: &Linearisation) -> Option<[Vec<Matrix6<f64>>; 3]> {
+        if const { T::PARTS == 1 } { Some(point.by_duals(self)) } else { None }
     }
 }

@@ -7,15 +7,15 @@ use nalgebra::{Matrix3, Vector6};
 use num_dual::Dual;
 
 use super::kernel::Kernel;
+use super::layout::{Layout, Rule};
 use super::{Nodal, Rod, division, nodes, steps};
 use crate::element::response::{Gauge, Response, Rigid};
 use crate::element::stop::Stop;
-use crate::element::{Inertia, Quadrature, Section, Strain};
+use crate::element::{Inertia, Integral, Quadrature, Section, Strain};
 use crate::error::{Result, require};
 use crate::limits::NODES;
 use crate::linear::Chain;
-use crate::math::spline::interval;
-use crate::math::{Pose, QuadraturePoint, Real, gauss_legendre, norm};
+use crate::math::{Pose, QuadraturePoint, Real, norm};
 
 /// A point within this share of an element from a node lies on it.
 pub(crate) const ON_NODE: f64 = 1e-9;
@@ -26,15 +26,18 @@ const LENT_GYRATION: f64 = 0.005;
 pub(crate) struct Mesh<T: Real> {
     pub kernel: Arc<dyn Kernel<T>>,
     pub is_galerkin: bool,
+    /// Whether its element has test functions of its own, and whether its inertia depends on the poses.
+    pub has_own_tests: bool,
+    pub is_posed: bool,
     pub chain: Chain,
     /// The rod's first quadrature point among the system's.
     pub first_point: usize,
     /// The ξ at which each element starts, and then that of the end.
     pub boundaries: Vec<f64>,
     /// For the internal forces.
-    pub rule: Vec<QuadraturePoint>,
+    pub rule: Rule,
     /// For loads and inertia.
-    pub full_rule: Vec<QuadraturePoint>,
+    pub full_rule: Rule,
     pub response: Response<T>,
     /// The reference length that each point of the full rule stands for.
     lengths: Vec<T>,
@@ -74,24 +77,40 @@ impl<T: Real> Mesh<T> {
         let mut reference = unsettled.clone();
         settle(&mut reference);
 
-        let rule = gauss_legendre(rod.quadrature.points(degree), degree);
-        let rigid = Rigid::new(Strain::entries(&rod.rigid), &rule, degree);
-        let multipliers = rigid.count().div_ceil(6);
+        let (kernel, is_galerkin) = rod.chosen_kernel();
+        let layout = Layout { functions: kernel.shape_functions(), degree, boundaries: &boundaries };
         // One more point than the degree is exact for a uniform mass, and is all that a mesh of ours needs.
         let full_points = if rod.is_ours_in_motion() { degree + 1 } else { Quadrature::Full.points(degree) };
-        let (kernel, is_galerkin) = rod.chosen_kernel();
+        let rule =
+            layout.rule_for(&*kernel, Integral::Internal(rod.quadrature), rod.quadrature.points(degree))?;
+        let full_rule = layout.rule_for(&*kernel, Integral::Inertia, full_points)?;
+        let rigid = Rigid::new(Strain::entries(&rod.rigid), rule.of(0), degree);
+        require(rigid.count() == 0 || rule.len() >= degree, "rigid", || {
+            "needs an element with at least as many quadrature points as its degree".into()
+        })?;
+        let (first, rest) = (&reference[..=degree], &vec![Vector6::zeros(); degree + 1][..]);
+        let unit = vec![Inertia::new(T::one(), Matrix3::identity()); full_rule.len()];
         let mut mesh = Self {
+            has_own_tests: kernel.test_functions(&rule.of(0)[0].basis, first).is_some(),
+            is_posed: kernel.posed_inertial_forces(full_rule.of(0), &unit, first, [rest; 2]).is_some(),
+            chain: Chain { multipliers: rigid.count().div_ceil(6), ..layout.chain() },
             kernel,
             is_galerkin,
-            chain: Chain { first_node: 0, elements, degree, first_multiplier: 0, multipliers },
             first_point: 0,
             boundaries,
-            full_rule: gauss_legendre(full_points, degree),
+            full_rule,
             response: Response {
                 gauges: Vec::with_capacity(elements * rule.len()),
                 stiffness: Vec::new(),
                 is_diagonal: false,
                 law: rod.law.clone(),
+                first_number: 0,
+                numbers: rod
+                    .law
+                    .as_ref()
+                    .map(|law| law.variables())
+                    .filter(|&own| own > 0)
+                    .map_or(0, |own| 6 + own),
                 damping: rod.damping,
                 rigid,
                 stop: None,
@@ -115,7 +134,7 @@ impl<T: Real> Mesh<T> {
         mesh.has_rotary_inertia =
             mesh.inertia.iter().all(|point| (0..3).all(|i| point.tensor[(i, i)].value() > 0.0));
         if rod.is_ours_in_motion() {
-            mesh.guard(rod.quadrature == Quadrature::Reduced);
+            mesh.guard(rod.quadrature == Quadrature::Reduced && mesh.rule.len() <= degree);
         }
         Ok((mesh, initial.unwrap_or(unsettled)))
     }
@@ -129,30 +148,31 @@ impl<T: Real> Mesh<T> {
             let gauges = &mut self.response.gauges;
             gauges.extend(
                 self.rule
+                    .of(e)
                     .iter()
                     .map(|point| Gauge { inverse_length: length(point).recip(), strain: Vector6::zeros() }),
             );
             let own = &mut gauges[e * self.rule.len()..];
-            self.kernel.strains(&self.rule, nodes, &mut |k, strain| own[k].strain = *strain);
+            self.kernel.strains(self.rule.of(e), nodes, &mut |k, strain| own[k].strain = *strain);
             let is_sound = |gauge: &Gauge<T>| {
                 gauge.inverse_length.value().is_normal() && gauge.strain.sum().value().is_finite()
             };
             require(own.iter().all(is_sound), "shape", || {
                 format!("element {} has no length, or no finite strain", e + 1)
             })?;
-            self.lengths.extend(self.full_rule.iter().map(|point| length(point) * point.weight));
+            self.lengths.extend(self.full_rule.of(e).iter().map(|point| length(point) * point.weight));
         }
         Ok(())
     }
 
     fn fill_sections(&mut self, uniform: Option<Section<T>>) -> Result<()> {
-        let section = |index: usize, rule: &[QuadraturePoint]| match &uniform {
+        let section = |index: usize, rule: &Rule| match &uniform {
             Some(section) => Ok(section.clone()),
             None => {
                 let section = (self.section)(division::place(
                     &self.boundaries,
                     index / rule.len(),
-                    rule[index % rule.len()].basis.at(),
+                    rule.of(0)[index % rule.len()].basis.at(),
                 ));
                 section.check().map(|()| section)
             }
@@ -160,6 +180,9 @@ impl<T: Real> Mesh<T> {
         let response = &mut self.response;
         for point in 0..if uniform.is_some() { 1 } else { response.gauges.len() } {
             response.stiffness.push(response.rigid.mask(section(point, &self.rule)?.stiffness));
+        }
+        if let Some(law) = &response.law {
+            response.stiffness.iter().try_for_each(|stiffness| law.check(stiffness))?;
         }
         let is_zero = |x: &T| (0..T::PARTS).all(|i| x.part(i) == 0.0);
         response.is_diagonal =
@@ -176,7 +199,7 @@ impl<T: Real> Mesh<T> {
             self.inertia.push(inertia.map(|x| x * length));
             let (e, k) = (point / self.full_rule.len(), point % self.full_rule.len());
             for (weight, &share) in
-                weights[self.chain.nodes(e)].iter_mut().zip(self.full_rule[k].basis.values())
+                weights[self.chain.nodes(e)].iter_mut().zip(self.full_rule.of(e)[k].basis.values())
             {
                 *weight += inertia.mass * length * share;
             }
@@ -187,9 +210,9 @@ impl<T: Real> Mesh<T> {
 
     /// Keeps a limp rod's nodes from turning at no cost: it lends rotary inertia where there is none, and sets a stop.
     fn guard(&mut self, has_stop: bool) {
-        let (points, degree) = (self.full_rule.len(), self.chain.degree);
+        let (points, stride) = (self.full_rule.len(), self.chain.stride);
         for (own, lengths) in self.inertia.chunks_exact_mut(points).zip(self.lengths.chunks_exact(points)) {
-            let radius = lengths.iter().copied().sum::<T>() * (LENT_GYRATION / degree as f64);
+            let radius = lengths.iter().copied().sum::<T>() * (LENT_GYRATION / stride as f64);
             for (point, i) in (0..points).flat_map(|point| (0..3).map(move |i| (point, i))) {
                 if own[point].tensor[(i, i)].value() == 0.0 {
                     own[point].tensor[(i, i)] = own[point].mass * radius * radius;
@@ -199,7 +222,7 @@ impl<T: Real> Mesh<T> {
         let stretching = self.response.gauges.iter().enumerate().map(|(point, gauge)| {
             (self.section)(self.place(point / self.rule.len(), 0.5)).stiffness.m11 / gauge.inverse_length
         });
-        self.response.stop = has_stop.then(|| Stop::new(degree, stretching));
+        self.response.stop = has_stop.then(|| Stop::new(stride, stretching));
     }
 
     pub fn nodes(&self) -> std::ops::Range<usize> {
@@ -213,7 +236,26 @@ impl<T: Real> Mesh<T> {
 
     /// The ξ of every node.
     pub fn node_places(&self) -> Vec<f64> {
-        division::places(&self.boundaries, self.chain.degree)
+        self.layout().places()
+    }
+
+    pub fn layout(&self) -> Layout<'_> {
+        Layout {
+            functions: self.kernel.shape_functions(),
+            degree: self.chain.degree,
+            boundaries: &self.boundaries,
+        }
+    }
+
+    /// The node whose place is nearest to `xi`, counted from the leg's first.
+    pub fn nearest_node(&self, xi: f64) -> usize {
+        let (layout, (element, at)) = (self.layout(), self.locate(xi));
+        let (first, degree) = (element * self.chain.stride, self.chain.degree);
+        let Some(own) = layout.functions else {
+            return first + (at.clamp(0.0, 1.0) * degree as f64).round() as usize;
+        };
+        let distance = |node: usize| (own.place(degree, &self.boundaries, node) - xi).abs();
+        (first..=first + degree).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(first)
     }
 
     /// The ξ of a point of an element.
@@ -223,8 +265,7 @@ impl<T: Real> Mesh<T> {
 
     /// The element that holds `xi`, and the element's own coordinate there.
     pub fn locate(&self, xi: f64) -> (usize, f64) {
-        let e = interval(&self.boundaries, xi);
-        (e, (xi - self.boundaries[e]) / (self.boundaries[e + 1] - self.boundaries[e]))
+        self.layout().locate(xi)
     }
 
     /// An element's share of ξ.
@@ -289,6 +330,6 @@ impl<T: Real> Mesh<T> {
             .iter_mut()
             .zip(self.chain.nodes(e))
             .for_each(|(pose, node)| *pose = nodal.poses[node].moving(&nodal.velocities[node]));
-        self.kernel.strain_rates(&self.rule, &moving[..=self.chain.degree], each);
+        self.kernel.strain_rates(self.rule.of(e), &moving[..=self.chain.degree], each);
     }
 }

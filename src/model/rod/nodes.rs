@@ -2,9 +2,11 @@
 
 use std::f64::consts::PI;
 
+use super::collocation::Collocation;
 use super::description::{Reference, Rod};
-use super::division::{self, turn_between};
+use super::division::{self, SHORTEST, turn_between};
 use super::fit;
+use super::layout::Layout;
 use crate::error::{Error, Failure, Result, require};
 use crate::math::{Pose, Real};
 use crate::model::Curve;
@@ -40,12 +42,25 @@ impl<T: Real> Rod<T> {
         Ok(boundaries)
     }
 
+    /// Settles the seams on the first mesh, and puts the `boundaries` exactly on them. Returns where the legs end.
+    pub(crate) fn sew(&mut self, boundaries: &mut [f64], landmarks: &[f64]) -> Vec<f64> {
+        let is_smooth = self.chosen_stride() < self.chosen_degree();
+        let inner = if is_smooth { &landmarks[1..landmarks.len() - 1] } else { &[] };
+        let seams = self.seams.get_or_insert_with(|| inner.to_vec());
+        seams.retain(|&xi| {
+            let near = boundaries.partition_point(|&own| own < xi - 0.5 * SHORTEST);
+            let is_met = (1..boundaries.len() - 1).contains(&near) && boundaries[near] < xi + 0.5 * SHORTEST;
+            is_met.then(|| boundaries[near] = xi).is_some()
+        });
+        division::landmarks(&self.shape.corners, seams.iter().copied()).split_off(1)
+    }
+
     /// These boundaries, and more where the shape or the initial one bends too sharply for them.
     pub(crate) fn following(&self, boundaries: Vec<f64>) -> Vec<f64> {
         let is_nodal = self.division.is_none() && self.shape.rows.is_some();
         let curves = [Some(&self.shape).filter(|_| !is_nodal), self.initial.as_ref()].into_iter().flatten();
         curves.fold(boundaries, |boundaries, curve| {
-            division::following(&boundaries, curve, self.chosen_degree())
+            division::following(&boundaries, curve, self.chosen_stride())
         })
     }
 }
@@ -58,11 +73,14 @@ pub(super) fn on_curve<T: Real>(
     curve: &Curve<T>,
     boundaries: &[f64],
 ) -> Result<Vec<Pose<T>>> {
-    let degree = rod.chosen_degree();
+    let kernel = rod.chosen_formulation().0;
     // A leg that ends at a corner has the frame from before it.
     let mut boundaries = boundaries.to_vec();
     boundaries.last_mut().into_iter().filter(|end| **end < 1.0).for_each(|end| *end = end.next_down());
-    let places = division::places(&boundaries, degree);
+    let layout =
+        Layout { functions: kernel.shape_functions(), degree: rod.chosen_degree(), boundaries: &boundaries };
+    layout.check()?;
+    let places = layout.places();
     let mut nodes: Vec<Pose<T>> = places.iter().map(|&xi| curve.at(xi)).collect();
     for (node, xi) in nodes.iter().zip(&places) {
         require(node.is_finite(), key, || format!("is not finite, or has no tangent, at ξ = {xi}"))?;
@@ -70,12 +88,20 @@ pub(super) fn on_curve<T: Real>(
     }
     for i in 1..nodes.len() {
         if turn_between(curve, [places[i - 1], places[i]]) > PI - 1e-6 {
-            let cause = Failure::HalfTurn { rod: name.into(), element: (i - 1) / degree + 1 };
+            let cause = Failure::HalfTurn {
+                rod: name.into(),
+                element: layout.locate(places[i - 1].midpoint(places[i])).0 + 1,
+            };
             return Err(Error::invalid("elements", cause.to_string()));
         }
     }
+    if let Some(collocation) = Collocation::new(&layout) {
+        let reason =
+            || Error::invalid("elements", format!("are too few for the interpolation to follow `{key}`"));
+        nodes = collocation.through(&*kernel, &nodes).ok_or_else(reason)?;
+    }
     if rod.reference == Reference::Fit && curve.rows != Some(nodes.len()) {
-        fit::fit(&*rod.chosen_formulation().0, curve, &boundaries, &mut nodes)?;
+        fit::fit(&*kernel, curve, &layout, &mut nodes)?;
     }
     Ok(nodes)
 }

@@ -71,11 +71,13 @@ impl<T: Real> Mesh<T> {
     fn at_reduced_points(&self, nodal: &Nodal<T>, iterates: &[Vector6<f64>], e: usize) -> Vec<Sample<T>> {
         let mut stresses = vec![Vector6::zeros(); self.rule.len()];
         self.inelastic_stresses(e, nodal, &mut stresses);
-        let mut sums = vec![(Both::zeros(), 0.0); self.chain.degree];
-        self.kernel.strains(&self.rule, &nodal.poses[self.chain.nodes(e)], &mut |k, scaled| {
+        let mut sums = vec![(Both::zeros(), 0.0); self.response.rigid.places.len()];
+        self.kernel.strains(self.rule.of(e), &nodal.poses[self.chain.nodes(e)], &mut |k, scaled| {
             let point = e * self.rule.len() + k;
-            let (mut strain, mut stress) =
-                (self.response.strain(point, scaled), self.response.elastic(point, scaled) + stresses[k]);
+            let (mut strain, mut stress) = (
+                self.response.strain(point, scaled),
+                self.response.elastic(point, scaled, &nodal.recall) + stresses[k],
+            );
             // A strain is a difference of poses, whose round-off can drown a small stress. The iterate
             // is in equilibrium, and stands in wherever round-off explains the difference.
             let noise = self.strain_noise(nodal.poses, point);
@@ -91,8 +93,8 @@ impl<T: Real> Mesh<T> {
             }
             let both = Both::from_iterator(strain.iter().chain(&stress).copied());
             for ((sum, total), share) in sums.iter_mut().zip(&self.response.rigid.basis[k]) {
-                *sum += both * T::from(share * self.rule[k].weight);
-                *total += share * self.rule[k].weight;
+                *sum += both * T::from(share * self.rule.weight(k));
+                *total += share * self.rule.weight(k);
             }
         });
         let places = self.response.rigid.places.iter().map(|&at| self.place(e, at));

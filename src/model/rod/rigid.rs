@@ -23,7 +23,7 @@ impl RigidRows {
     pub fn record<T: Real>(&mut self, mesh: &Mesh<T>, k: usize, j: usize, strain: &Block) {
         for (i, entry, share) in mesh.response.rigid.shares(k) {
             let mut row = self.0[i / 6][j].row_mut(i % 6);
-            row += strain.row(entry) * (share * mesh.rule[k].weight);
+            row += strain.row(entry) * (share * mesh.rule.weight(k));
         }
     }
 
@@ -33,6 +33,7 @@ impl RigidRows {
     pub fn add<'a, T: Real>(
         &self,
         mesh: &Mesh<T>,
+        e: usize,
         poses: impl Iterator<Item = (f64, &'a [Pose<T>])> + Clone,
         blocks: &mut [Block],
     ) {
@@ -52,7 +53,12 @@ impl RigidRows {
             let (mut unit, mut forces) = ([Vector6::zeros(); NODES], [Vector6::zeros(); NODES]);
             for (weight, poses) in poses.clone() {
                 unit[m / 6][m % 6] = T::from(weight);
-                mesh.kernel.stress_forces(&mesh.rule, poses, &|k| rigid.stress(k, &unit), &mut forces[..n]);
+                mesh.kernel.stress_forces(
+                    mesh.rule.of(e),
+                    poses,
+                    &|k| rigid.stress(k, &unit),
+                    &mut forces[..n],
+                );
             }
             (0..n).for_each(|i| blocks[i * size + n + m / 6].set_column(m % 6, &-values(&forces[i])));
         }

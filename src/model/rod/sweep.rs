@@ -7,14 +7,12 @@ use num_dual::Dual64;
 
 use super::Mesh;
 use super::rigid::RigidRows;
+use crate::element::response::Recall;
 use crate::element::stop::Stop;
 use crate::element::{Element, Inertia, Rates};
-use crate::limits::NODES;
+use crate::limits::{NODES, POINTS};
 use crate::linear::Block;
 use crate::math::{Pose, Real, so3, split, values};
-
-/// The most quadrature points in an element.
-const POINTS: usize = (NODES * NODES).div_ceil(2);
 
 /// The whole system's nodal values, as a rod reads them.
 #[derive(Clone, Copy)]
@@ -25,6 +23,7 @@ pub(crate) struct Nodal<'a, T: Real> {
     pub accelerations: &'a [Vector6<T>],
     /// The blocks of unknowns that follow the nodes.
     pub multipliers: &'a [Vector6<T>],
+    pub recall: Recall<'a, T>,
 }
 
 impl<T: Real> Nodal<'_, T> {
@@ -42,9 +41,9 @@ impl<T: Real> Nodal<'_, T> {
 pub(crate) struct ForceJob<'a, T: Real> {
     pub elements: Range<usize>,
     pub nodal: Nodal<'a, T>,
-    /// The forces on its nodes but the last, which it shares with the next run.
+    /// The forces on its nodes but the last ones, which it shares with the next run.
     pub forces: &'a mut [Vector6<T>],
-    pub last: &'a mut Vector6<T>,
+    pub last: &'a mut [Vector6<T>],
     pub gaps: &'a mut [Vector6<T>],
     pub stresses: &'a mut [Vector6<f64>],
 }
@@ -53,6 +52,7 @@ pub(crate) struct ForceJob<'a, T: Real> {
 pub(super) fn forces<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: ForceJob<T>) {
     let ForceJob { nodal, .. } = job;
     let (p, points, response) = (mesh.chain.degree, mesh.rule.len(), &mesh.response);
+    let (stride, overlap) = (mesh.chain.stride, mesh.chain.overlap());
     let is_plain = mesh.chain.multipliers == 0 && !mesh.is_damped(&nodal);
     let (mut local, mut inelastic) = ([Vector6::zeros(); NODES], [Vector6::zeros(); POINTS]);
     for (i, e) in job.elements.enumerate() {
@@ -63,20 +63,20 @@ pub(super) fn forces<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Forc
             gaps.fill(Vector6::zeros());
             mesh.inelastic_stresses(e, &nodal, &mut inelastic[..points]);
         }
-        // The first node starts from what the element before left on its last.
+        // The first nodes start from what the element before left on its last.
         let local = &mut local[..=p];
-        local[0] = local[p];
-        local[1..].fill(Vector6::zeros());
+        (0..overlap).for_each(|j| local[j] = local[j + stride]);
+        local[overlap..].fill(Vector6::zeros());
         element.internal_forces(
-            &mesh.rule,
+            mesh.rule.of(e),
             &nodal.poses[nodes.clone()],
             #[inline(always)]
             |k, strain| {
-                let mut stress = response.elastic(e * points + k, strain);
+                let mut stress = response.elastic(e * points + k, strain, &nodal.recall);
                 if !is_plain {
                     stress += inelastic[k];
                     let change = strain - response.gauges[e * points + k].strain;
-                    response.rigid.subtract_gaps(k, mesh.rule[k].weight, &change, gaps);
+                    response.rigid.subtract_gaps(k, mesh.rule.weight(k), &change, gaps);
                 }
                 stresses[k] = values(&stress);
                 stress
@@ -84,12 +84,16 @@ pub(super) fn forces<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Forc
             local,
         );
         if nodal.is_moving() {
-            let (u, acceleration) = (&nodal.velocities[nodes.clone()], &nodal.accelerations[nodes]);
-            element.inertial_forces(&mesh.full_rule, mesh.inertia(e), u, acceleration, local);
+            let (u, acceleration) = (&nodal.velocities[nodes.clone()], &nodal.accelerations[nodes.clone()]);
+            if mesh.is_posed {
+                mesh.add_inertial_forces(e, &nodal.poses[nodes], [u, acceleration], local);
+            } else {
+                element.inertial_forces(mesh.full_rule.of(e), mesh.inertia(e), u, acceleration, local);
+            }
         }
-        job.forces[i * p..][..p].copy_from_slice(&local[..p]);
+        job.forces[i * stride..][..stride].copy_from_slice(&local[..stride]);
     }
-    *job.last = local[p];
+    job.last.copy_from_slice(&local[stride..=p]);
 }
 
 /// Which terms of the tangent are assembled. The constraints' rows and columns always are.
@@ -160,7 +164,7 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
         let nodes = mesh.chain.nodes(e);
         poses.iter_mut().zip(&nodal.poses[nodes.clone()]).for_each(|(real, pose)| *real = pose.map(T::value));
         blocks.fill(Block::zeros());
-        let rates = tangent.inertial(&nodal, nodes, &mut velocities);
+        let rates = tangent.inertial(&nodal, nodes.clone(), &mut velocities);
         let motion = rates.as_ref().filter(|_| damping.is_some()).map(|rates| (&velocities[..n], rates));
         let is_bent = mesh.response.stop.is_some()
             && poses[..n].windows(2).any(|pair| Stop::<T>::is_near(pair[0].rotation.dot(&pair[1].rotation)));
@@ -173,7 +177,7 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
             None => &[AT_REST[0]; POINTS][..points],
         };
         element.stiffness(
-            &mesh.rule,
+            mesh.rule.of(e),
             &poses[..n],
             stresses,
             #[inline(always)]
@@ -197,10 +201,14 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
             },
             &mut blocks[..n * n],
         );
-        if let Some(rates) = &rates {
+        if let Some(rates) = rates.as_ref().filter(|_| mesh.is_posed) {
+            let motion = [nodal.velocities, nodal.accelerations]
+                .map(|all| all.get(nodes.clone()).filter(|_| tangent.rates.is_some()).unwrap_or_default());
+            mesh.add_posed_tangent(e, &poses[..n], motion, rates, &mut blocks[..n * n]);
+        } else if let Some(rates) = &rates {
             inertia.iter_mut().zip(mesh.inertia(e)).for_each(|(real, point)| *real = point.map(T::value));
             element.inertia_tangent(
-                &mesh.full_rule,
+                mesh.full_rule.of(e),
                 &inertia[..mesh.full_rule.len()],
                 &velocities[..n],
                 rates,
@@ -208,7 +216,7 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
             );
         }
         if let Some(general) = &general {
-            general.rows.add(mesh, [(1.0, &nodal.poses[mesh.chain.nodes(e)])].into_iter(), blocks);
+            general.rows.add(mesh, e, [(1.0, &nodal.poses[nodes])].into_iter(), blocks);
         }
     }
 }
@@ -255,11 +263,8 @@ impl General {
         self.rows.clear(mesh);
         let (response, first) = (&mesh.response, e * mesh.rule.len());
         if response.law.is_some() || response.stop.is_some() {
-            mesh.kernel.strains(&mesh.rule, poses, &mut |k, strain| {
-                response
-                    .law
-                    .iter()
-                    .for_each(|law| self.laws[k] = response.tangent(&**law, first + k, strain));
+            mesh.kernel.strains(mesh.rule.of(e), poses, &mut |k, strain| {
+                self.laws[k] = response.tangent(first + k, (None, strain), &nodal.recall).unwrap_or_default();
                 response
                     .stop
                     .iter()
@@ -269,7 +274,7 @@ impl General {
         if let Some((velocities, _)) = motion {
             let mut moving = [Pose::<Dual64>::identity(); NODES];
             (0..n).for_each(|j| moving[j] = poses[j].map(T::value).moving(&velocities[j]));
-            mesh.kernel.gradient_rates(&mesh.rule, &moving[..n], &mut |k, j, gradient| {
+            mesh.kernel.gradient_rates(mesh.rule.of(e), &moving[..n], &mut |k, j, gradient| {
                 gradients[k * n + j] = gradient.map(|x| x.eps)
             });
         }

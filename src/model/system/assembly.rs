@@ -1,5 +1,7 @@
 //! The residual and the tangent of a whole system.
 
+use std::ops::Range;
+
 use nalgebra::{Vector3, Vector6};
 
 use super::loads::Call;
@@ -11,7 +13,7 @@ use crate::linear::lanes::{Lanes, Portable, with_lanes};
 use crate::linear::{Block, BlockMatrix};
 use crate::math::jet::Jet;
 use crate::math::parallel::{self, take};
-use crate::math::{Real, lift, stack, values};
+use crate::math::{Pose, Real, lift, stack, values};
 use crate::model::rod::{ForceJob, Mesh, TangentJob};
 
 /// The residual, and the buffers that assembly reuses.
@@ -21,7 +23,7 @@ pub(crate) struct Forces<T: Real> {
     pub stresses: Vec<Vector6<f64>>,
     /// For each rod, ∂stress/∂node from the last tangent.
     pub(super) gradients: Vec<Vec<Block>>,
-    /// The force on the last node of each run of elements.
+    /// The forces on the last nodes of each run of elements.
     shared: Vec<Vector6<T>>,
     /// For the terms of a path's tangent.
     pub(super) spare: Option<BlockMatrix>,
@@ -31,12 +33,10 @@ pub(crate) struct Forces<T: Real> {
 
 impl<T: Real> Forces<T> {
     pub fn new(system: &Assembly<T>) -> Self {
-        let gradients =
-            |mesh: &Mesh<T>| vec![Block::zeros(); mesh.response.gauges.len() * (mesh.chain.degree + 1)];
         Self {
             residual: vec![Vector6::zeros(); system.pattern.widths.len()],
             stresses: system.initial.stresses.clone(),
-            gradients: system.rods.iter().map(gradients).collect(),
+            gradients: system.rods.iter().map(zero_gradients).collect(),
             shared: Vec::new(),
             spare: None,
             values: Call::new(),
@@ -48,34 +48,41 @@ impl<T: Real> Forces<T> {
 impl<T: Real> Assembly<T> {
     /// f_int + f_ext − M·u̇ − f_gyr − Gᵀλ for the nodes, and −g for the constraints.
     pub fn residual(&self, at: &Configuration<T>, forces: &mut Forces<T>) {
+        self.set_part_forces(at, forces);
+        self.add_loads(at, &mut forces.values, &mut forces.residual);
+        self.add_joint_forces(at, &mut forces.residual);
+    }
+
+    /// The share of rods and bodies in that.
+    pub(super) fn set_part_forces(&self, at: &Configuration<T>, forces: &mut Forces<T>) {
         let nodal = at.nodal();
         let (mut nodes, mut gaps) = forces.residual.split_at_mut(at.poses.len());
         let mut stresses = &mut forces.stresses[..];
         for mesh in &self.rods {
             let (chain, own) = (&mesh.chain, take(&mut nodes, mesh.nodes().len()));
-            forces.shared.resize(parallel::runs(chain.elements).count(), Vector6::zeros());
+            forces.shared.resize(parallel::runs(chain.elements).count() * chain.overlap(), Vector6::zeros());
             let mut rest = &mut own[..];
-            let jobs =
-                parallel::runs(chain.elements).zip(&mut forces.shared).map(|(elements, last)| ForceJob {
+            let jobs = parallel::runs(chain.elements)
+                .zip(forces.shared.chunks_exact_mut(chain.overlap()))
+                .map(|(elements, last)| ForceJob {
                     nodal,
-                    forces: take(&mut rest, elements.len() * chain.degree),
+                    forces: take(&mut rest, elements.len() * chain.stride),
                     last,
                     gaps: take(&mut gaps, elements.len() * chain.multipliers),
                     stresses: take(&mut stresses, elements.len() * mesh.rule.len()),
                     elements,
                 });
             parallel::for_each(chain.elements, jobs, |job| mesh.kernel.forces(mesh, job));
-            own[chain.elements * chain.degree] = Vector6::zeros();
-            parallel::runs(chain.elements)
-                .zip(&forces.shared)
-                .for_each(|(run, last)| own[run.end * chain.degree] += last);
+            own[chain.elements * chain.stride..].fill(Vector6::zeros());
+            for (run, last) in parallel::runs(chain.elements).zip(forces.shared.chunks_exact(chain.overlap()))
+            {
+                own[run.end * chain.stride..].iter_mut().zip(last).for_each(|(sum, last)| *sum += last);
+            }
         }
         nodes.fill(Vector6::zeros());
         if nodal.is_moving() {
             self.add_body_forces(at, &mut forces.residual);
         }
-        self.add_loads(at, &mut forces.values, &mut forces.residual);
-        self.add_joint_forces(at, &mut forces.residual);
     }
 
     /// Adds the bodies' inertial forces.
@@ -102,21 +109,33 @@ impl<T: Real> Assembly<T> {
         forces: &mut Forces<T>,
         matrix: &mut BlockMatrix,
     ) {
-        let nodal = at.nodal();
+        self.set_unloaded_tangent(at, tangent, forces, matrix);
+        self.add_load_tangents(&mut self.loads.iter(), at, &tangent, &mut forces.jets, matrix);
+    }
+
+    /// The share of rods, bodies and joints in that.
+    pub(super) fn set_unloaded_tangent(
+        &self,
+        at: &Configuration<T>,
+        tangent: Tangent,
+        forces: &mut Forces<T>,
+        matrix: &mut BlockMatrix,
+    ) {
         for (rod, (mesh, gradients)) in self.rods.iter().zip(&mut forces.gradients).enumerate() {
-            let (chain, mut blocks, mut gradients) = (&mesh.chain, matrix.chain_mut(rod), &mut gradients[..]);
-            let jobs = parallel::runs(chain.elements).map(|elements| TangentJob {
-                nodal,
-                tangent,
-                blocks: take(&mut blocks, elements.len() * chain.size().pow(2)),
-                gradients: take(&mut gradients, elements.len() * mesh.rule.len() * (chain.degree + 1)),
-                elements,
-            });
-            parallel::for_each(chain.elements, jobs, |job| mesh.kernel.tangent(mesh, job));
+            set_rod_tangent(mesh, at, tangent, gradients, matrix.chain_mut(rod));
         }
         self.set_body_tangents(at, &tangent, matrix);
         self.set_joint_tangents(at, &tangent, matrix);
-        self.add_load_tangents(&mut self.loads.iter(), at, &tangent, &mut forces.jets, matrix);
+    }
+
+    /// A matrix with the constraints' rows of the tangent.
+    pub fn gap_tangent(&self, at: &Configuration<T>) -> BlockMatrix {
+        let (mut matrix, bare) = (BlockMatrix::zeros(&self.pattern), Tangent { mass: 0.0, ..Tangent::MASS });
+        for (rod, mesh) in self.rods.iter().enumerate().filter(|(_, mesh)| mesh.chain.multipliers > 0) {
+            set_rod_tangent(mesh, at, bare, &mut zero_gradients(mesh), matrix.chain_mut(rod));
+        }
+        self.set_joint_tangents(at, &bare, &mut matrix);
+        matrix
     }
 
     pub(super) fn set_body_tangents(
@@ -176,7 +195,7 @@ impl<T: Real> Assembly<T> {
         for (mesh, gradients) in self.rods.iter().zip(&forces.gradients) {
             add_by_element(mesh, image, &|e, own| {
                 let stress = |k| lift(&stress_change(Portable, mesh, gradients, e, k, x));
-                mesh.kernel.stress_forces(&mesh.rule, &at.poses[mesh.chain.nodes(e)], &stress, own);
+                mesh.kernel.stress_forces(mesh.rule.of(e), &at.poses[mesh.chain.nodes(e)], &stress, own);
             });
         }
     }
@@ -187,7 +206,7 @@ impl<T: Real> Assembly<T> {
         let Some(Mesh { chain, .. }) = self.rods.get(part) else {
             return &mut matrix.patch_mut(part - self.rods.len())[0];
         };
-        let element = ((node - chain.first_node) / chain.degree).min(chain.elements - 1);
+        let element = ((node - chain.first_node) / chain.stride).min(chain.elements - 1);
         &mut matrix.chain_mut(part)
             [element * chain.size().pow(2) + (node - chain.nodes(element).start) * (chain.size() + 1)]
     }
@@ -202,8 +221,9 @@ impl<T: Real> Assembly<T> {
         for mesh in &self.rods {
             for (e, own) in stresses[mesh.points()].chunks(mesh.rule.len()).enumerate() {
                 let force = own.iter().map(|stress| stress.x.abs()).fold(f64::INFINITY, f64::min);
+                // Elements that overlap share their strings.
                 let stiffness = force
-                    * mesh.chain.degree as f64
+                    * (mesh.chain.stride.pow(2) as f64 / mesh.chain.degree as f64)
                     * mesh.response.gauges[e * own.len()].inverse_length.value();
                 for node in mesh.chain.nodes(e).skip(1) {
                     let pull =
@@ -224,16 +244,12 @@ impl<T: Real> Assembly<T> {
     }
 
     /// Adds −M·x.
-    pub fn subtract_mass_image(&self, x: &[Vector6<T>], image: &mut [Vector6<T>]) {
+    pub fn subtract_mass_image(&self, poses: &[Pose<T>], x: &[Vector6<T>], image: &mut [Vector6<T>]) {
         for mesh in &self.rods {
             add_by_element(mesh, image, &|e, own| {
                 let rest = &[Vector6::zeros(); NODES][..own.len()];
-                mesh.kernel.inertial_forces(
-                    &mesh.full_rule,
-                    mesh.inertia(e),
-                    [rest, &x[mesh.chain.nodes(e)]],
-                    own,
-                )
+                let nodes = mesh.chain.nodes(e);
+                mesh.add_inertial_forces(e, &poses[nodes.clone()], [rest, &x[nodes]], own);
             });
         }
         for (i, body) in self.bodies.iter().enumerate() {
@@ -243,17 +259,42 @@ impl<T: Real> Assembly<T> {
     }
 }
 
+fn zero_gradients<T: Real>(mesh: &Mesh<T>) -> Vec<Block> {
+    vec![Block::zeros(); mesh.response.gauges.len() * (mesh.chain.degree + 1)]
+}
+
+fn set_rod_tangent<T: Real>(
+    mesh: &Mesh<T>,
+    at: &Configuration<T>,
+    tangent: Tangent,
+    mut gradients: &mut [Block],
+    mut blocks: &mut [Block],
+) {
+    let (chain, nodal) = (&mesh.chain, at.nodal());
+    let jobs = parallel::runs(chain.elements).map(|elements| TangentJob {
+        nodal,
+        tangent,
+        blocks: take(&mut blocks, elements.len() * chain.size().pow(2)),
+        gradients: take(&mut gradients, elements.len() * mesh.rule.len() * (chain.degree + 1)),
+        elements,
+    });
+    parallel::for_each(chain.elements, jobs, |job| mesh.kernel.tangent(mesh, job));
+}
+
 /// Adds an element's forces to those of its nodes.
 type ElementForces<'a, T> = &'a (dyn Fn(usize, &mut [Vector6<T>]) + Sync);
 
 fn add_by_element<T: Real>(mesh: &Mesh<T>, forces: &mut [Vector6<T>], add: ElementForces<T>) {
-    let (chain, p) = (&mesh.chain, mesh.chain.degree);
-    // Runs share a node, so the last element of each waits until they are done.
-    let jobs = parallel::runs(chain.elements).zip(forces[mesh.nodes()].chunks_mut(parallel::CHUNK * p));
+    let (chain, stride) = (&mesh.chain, mesh.chain.stride);
+    // Runs share nodes, so the last elements of each wait until they are done.
+    let inner = |run: &Range<usize>| run.len().saturating_sub(chain.degree / stride);
+    let jobs = parallel::runs(chain.elements).zip(forces[mesh.nodes()].chunks_mut(parallel::CHUNK * stride));
     parallel::for_each(chain.elements, jobs, |(run, own)| {
-        (0..run.len() - 1).for_each(|i| add(run.start + i, &mut own[i * p..][..=p]))
+        (0..inner(&run)).for_each(|i| add(run.start + i, &mut own[i * stride..][..=chain.degree]))
     });
-    parallel::runs(chain.elements).for_each(|run| add(run.end - 1, &mut forces[chain.nodes(run.end - 1)]));
+    for e in parallel::runs(chain.elements).flat_map(|run| run.start + inner(&run)..run.end) {
+        add(e, &mut forces[chain.nodes(e)]);
+    }
 }
 
 /// The change of the elastic and viscous stress at point `k` of element `e` along an increment.

@@ -6,19 +6,20 @@ use nalgebra::{Vector3, Vector6};
 
 use super::joints::Link;
 use super::loads::{Applied, Call};
-use super::site::Site;
+use super::site::{Lever, Site};
 use super::{Assembly, Configuration, Part, System};
 use crate::error::{Error, Result, count, finite, require};
 use crate::limits;
 use crate::linear::Pattern;
 use crate::math::{Pose, Real, gauss_legendre, stack, values};
 use crate::model::builder::{JointEntry, LoadEntry, Target};
-use crate::model::rod::Mesh;
+use crate::model::rod::{Collocation, Mesh};
 use crate::model::{Attachment, BodyId, Joint, Model, Parametrization, Point, Rod, RodId};
 
 impl<T: Real> System<T> {
     pub(crate) fn new(model: &Model<T>) -> Result<Self> {
-        let divisions = divide(model)?;
+        let mut model = model.clone();
+        let (divisions, model) = (divide(&mut model)?, &model);
         let mut system = Assembly {
             model: model.clone(),
             legs: Vec::new(),
@@ -35,11 +36,12 @@ impl<T: Real> System<T> {
             components: OnceLock::new(),
         };
         let mut joints = model.joints.clone();
-        for (index, boundaries) in divisions.iter().enumerate() {
-            system.add_rod(model, RodId(index), boundaries, &mut joints)?;
+        for (index, division) in divisions.iter().enumerate() {
+            system.add_rod(model, RodId(index), division, &mut joints)?;
         }
         system.add_bodies(model, &mut joints)?;
         system.set_coordinates();
+        system.allot_memory();
 
         let mut widths = vec![6; system.nodes()];
         for mesh in &mut system.rods {
@@ -73,17 +75,18 @@ impl<T: Real> System<T> {
     }
 }
 
-/// Each rod's element boundaries, after refusing what can be before much is allocated.
-fn divide<T: Real>(model: &Model<T>) -> Result<Vec<Vec<f64>>> {
+/// Each rod's element boundaries and the ends of its legs, after refusing what can be before much is allocated.
+fn divide<T: Real>(model: &mut Model<T>) -> Result<Vec<[Vec<f64>; 2]>> {
     require(!model.rods.is_empty() || !model.bodies.is_empty(), "rod", || {
         "the model has no rod and no body".into()
     })?;
     let (mut size, mut divisions) = (0, Vec::new());
-    for ((name, rod), landmarks) in model.rods.iter().zip(model.landmarks()) {
+    for (landmarks, (name, rod)) in model.landmarks().into_iter().zip(&mut model.rods) {
         let boundaries = rod.check().and_then(|()| rod.boundaries(&landmarks));
-        let boundaries = boundaries.map_err(|error| error.within(&format!("rod.{name}")))?;
+        let mut boundaries = boundaries.map_err(|error| error.within(&format!("rod.{name}")))?;
         size += (boundaries.len() - 1) * rod.chosen_degree().pow(2);
-        divisions.push(boundaries);
+        let ends = rod.sew(&mut boundaries, &landmarks);
+        divisions.push([boundaries, ends]);
         require(size <= limits::MESH, &format!("rod.{name}.elements"), || {
             format!("the elements of all rods, times their degree squared, may be at most {}", limits::MESH)
         })?;
@@ -120,18 +123,18 @@ impl<T: Real> Assembly<T> {
         });
     }
 
-    /// Appends a mesh for each leg, and the welds of its corners.
+    /// Appends a mesh for each leg, and the welds between them.
     fn add_rod(
         &mut self,
         model: &Model<T>,
         id: RodId,
-        boundaries: &[f64],
+        [boundaries, ends]: &[Vec<f64>; 2],
         joints: &mut Vec<JointEntry<T>>,
     ) -> Result<()> {
         let (name, rod) = &model.rods[id.0];
         let (key, first, curve) = (format!("rod.{name}"), self.rods.len(), rod.start());
         let mut start = 0;
-        for &end in rod.corners().iter().chain(&[1.0]) {
+        for &end in ends {
             let last = boundaries.partition_point(|&xi| xi < end);
             require(last > start && boundaries[last] == end, &key, || "has a leg without an element".into())?;
             self.add_leg(name, rod, boundaries[start..=last].to_vec()).map_err(|error| error.within(&key))?;
@@ -161,10 +164,22 @@ impl<T: Real> Assembly<T> {
         let (mut mesh, poses) = Mesh::new(name, rod, boundaries, settle)?;
         (mesh.chain.first_node, mesh.first_point) = (self.nodes(), self.initial.stresses.len());
         self.initial.stresses.resize(mesh.first_point + mesh.response.gauges.len(), Vector6::zeros());
-        let moving = mesh.node_places().into_iter().zip(poses).map(|(xi, pose)| {
-            (pose, rod.velocity.as_ref().map_or([Vector3::zeros(); 2], |field| field(xi, &pose.position)))
-        });
-        self.add_part(format!("rod.{name}"), &rod.parametrization, mesh.length().value(), moving);
+        let collocation = Collocation::new(&mesh.layout()).filter(|_| rod.velocity.is_some());
+        let on_rod = collocation.as_ref().map(|own| own.poses(&*mesh.kernel, &poses));
+        let moving =
+            mesh.node_places().into_iter().zip(on_rod.as_ref().unwrap_or(&poses)).map(|(xi, pose)| {
+                (pose, rod.velocity.as_ref().map_or([Vector3::zeros(); 2], |field| field(xi, &pose.position)))
+            });
+        self.add_part(
+            format!("rod.{name}"),
+            &rod.parametrization,
+            mesh.length().value(),
+            moving.map(|(&pose, u)| (pose, u)),
+        );
+        if let Some(collocation) = collocation {
+            collocation.solve(&mut self.initial.velocities[mesh.nodes()]);
+            self.initial.poses[mesh.nodes()].copy_from_slice(&poses);
+        }
         finite("velocity", self.initial.velocities[mesh.nodes()].iter().flatten().map(|x| x.value()))?;
         self.rods.push(mesh);
         Ok(())
@@ -179,7 +194,7 @@ impl<T: Real> Assembly<T> {
             if let Some(point) = *seat {
                 let site = self.site(point).map_err(|error| error.within(&key))?;
                 pose = self.pose(&site, &self.initial.poses);
-                let (linear, angular) = crate::math::split(&site.velocity(&self.initial));
+                let (linear, angular) = crate::math::split(&self.velocity(&site, &self.initial));
                 velocity = [linear, pose.rotation * angular];
                 joints.push(weld(key.clone(), [point, BodyId(index).into()]));
             }
@@ -209,7 +224,9 @@ impl<T: Real> Assembly<T> {
         let mut site = self.site(point)?;
         if let Some(mesh) = site.part.and_then(|part| self.rods.get_mut(part)) {
             mesh.add_break(site.xi);
-            site.is_exact = is_structural && mesh.is_galerkin && site.basis.is_some();
+            if is_structural && mesh.is_galerkin && site.basis.is_some() {
+                site.lever = Lever::Gradient;
+            }
         }
         Ok(site)
     }
@@ -231,9 +248,18 @@ impl<T: Real> Assembly<T> {
 
     fn apply(&mut self, load: &LoadEntry<T>, patches: &mut Vec<Vec<usize>>) -> Result<Applied<T>> {
         load.schedule.check()?;
-        let mut applied = Applied { entry: load.clone(), sites: Vec::new(), patch: None, legs: 0..0 };
+        let mut applied = Applied {
+            entry: load.clone(),
+            sites: Vec::new(),
+            patch: None,
+            legs: 0..0,
+            turns: load.follows_pose,
+        };
         match &load.target {
-            Target::Line(rod) => applied.legs = self.legs(*rod)?,
+            Target::Line(rod) => {
+                applied.legs = self.legs(*rod)?;
+                applied.turns |= self.rods[applied.legs.start].has_own_tests;
+            }
             Target::Points(points) => {
                 require(points.iter().any(|&point| point != Point::Ground), "at", || {
                     "a load on the ground moves nothing".into()
@@ -242,7 +268,8 @@ impl<T: Real> Assembly<T> {
                     .iter()
                     .map(|&point| self.loaded_site(point, load.spring().is_some()))
                     .collect::<Result<_>>()?;
-                if load.follows_pose || load.follows_velocity {
+                applied.turns |= applied.sites.iter().any(|site| site.lever != Lever::Basis);
+                if applied.turns || load.follows_velocity {
                     applied.patch = Some(patches.len());
                     patches.push(applied.sites.iter().flat_map(|site| site.nodes.clone()).collect());
                 }
@@ -258,9 +285,7 @@ impl<T: Real> Assembly<T> {
         let (mut call, mut forces) = (Call::new(), vec![Vector6::zeros(); self.nodes()]);
         for load in &self.loads {
             self.add_load(load, &self.initial, 1.0, &mut call, &mut forces);
-            let line = self.rods[load.legs.clone()].iter().flat_map(Mesh::nodes);
-            let nodes = load.sites.iter().flat_map(|site| site.nodes.clone()).chain(line);
-            finite(&load.entry.key, nodes.map(|node| forces[node].sum().value()))?;
+            finite(&load.entry.key, self.loaded_nodes(load).map(|node| forces[node].sum().value()))?;
         }
         Ok(())
     }

@@ -1,10 +1,12 @@
 //! The values of a system's unknowns, and how they are moved.
 
 use std::ops::Index;
+use std::sync::Arc;
 
 use nalgebra::{Matrix3, Vector3, Vector6};
 
 use super::{Assembly, Clock, Part};
+use crate::element::response::Recall;
 use crate::math::parallel::{self, CHUNK};
 use crate::math::{Pose, Real, column_maxima, max_abs, max_abs_of, so3, stack, values};
 use crate::model::chart::Chart;
@@ -22,6 +24,16 @@ pub(crate) struct Configuration<T: Real> {
     pub multipliers: Vec<Vector6<T>>,
     /// The mixed iteration's stress at each quadrature point. It enters the tangent only.
     pub stresses: Vec<Vector6<f64>>,
+    /// As the last step left it, if any law has variables. So a trial that is dropped leaves no trace.
+    pub memory: Option<Arc<Memory<T>>>,
+}
+
+/// What the laws remember.
+#[derive(Clone)]
+pub(crate) struct Memory<T> {
+    pub time: f64,
+    /// As a [`Recall`] has them.
+    pub numbers: Vec<T>,
 }
 
 // By hand, since the derived `clone_from` would allocate.
@@ -40,6 +52,7 @@ impl<T: Real> Clone for Configuration<T> {
         self.accelerations.clone_from(&other.accelerations);
         self.multipliers.clone_from(&other.multipliers);
         self.stresses.clone_from(&other.stresses);
+        self.memory.clone_from(&other.memory);
     }
 }
 
@@ -53,12 +66,20 @@ impl<T: Real> Configuration<T> {
             accelerations: Vec::new(),
             multipliers: Vec::new(),
             stresses: Vec::new(),
+            memory: None,
         }
     }
 
     pub(crate) fn nodal(&self) -> Nodal<'_, T> {
         let Self { poses, velocities, accelerations, multipliers, .. } = self;
-        Nodal { poses, velocities, accelerations, multipliers }
+        Nodal { poses, velocities, accelerations, multipliers, recall: self.recall() }
+    }
+
+    pub fn recall(&self) -> Recall<'_, T> {
+        let Some(memory) = &self.memory else { return Recall { numbers: &[], duration: 0.0 } };
+        let is_static = self.accelerations.is_empty();
+        let duration = if is_static { f64::INFINITY } else { (self.clock.time - memory.time).max(0.0) };
+        Recall { numbers: &memory.numbers, duration }
     }
 
     /// Adds the multipliers' part of an increment.
@@ -167,6 +188,20 @@ impl<T: Real> Assembly<T> {
             );
             part.parametrization.0.implicit_rates(p, step, u, &mut rates[part.nodes.clone()]);
         }
+    }
+
+    /// [`Chart::end_turns`] at each node.
+    pub fn end_turns(
+        &self,
+        (base, step): (&[T], f64),
+        velocities: &[Vector6<T>],
+        (end, gain): (&[T], f64),
+    ) -> Vec<Matrix3<f64>> {
+        let of_part = |part: &Part<T>| {
+            let [base, end] = [base, end].map(|all| &all[part.orientations.clone()]);
+            part.parametrization.0.end_turns((base, step), &velocities[part.nodes.clone()], (end, gain))
+        };
+        self.parts.iter().flat_map(of_part).collect()
     }
 
     /// q̇ = B(q)·u

@@ -26,7 +26,7 @@ impl Kink {
     fn new<T: Real>(mesh: &Mesh<T>, part: &Part<T>, node: usize) -> Self {
         Self {
             rod: part.name().into(),
-            element: node / mesh.chain.degree + 1,
+            element: (node / mesh.chain.stride + 1).min(mesh.chain.elements),
             jumps: mesh.kernel.jumps_at_half_turn() || mesh.is_galerkin,
         }
     }

@@ -43,6 +43,7 @@ impl<T: Real> Assembly<T> {
     pub fn exchanges_energy(&self) -> bool {
         self.has_active_forces()
             || self.has_loads(true)
+            || self.initial.memory.is_some()
             || self.damped_rods().next().is_some()
             || self.springs().any(|(load, _)| load.entry.follows_velocity)
     }
@@ -109,7 +110,7 @@ impl<T: Real> Assembly<T> {
     pub fn damper_stresses(&self, rates: &[Vector6<f64>]) -> Vec<Vector6<f64>> {
         let (mut rates, mut stresses) = (rates.iter(), Vec::with_capacity(rates.len()));
         for mesh in self.damped_rods() {
-            let points = (0..mesh.response.gauges.len()).zip(mesh.rule.iter().cycle()).zip(&mut rates);
+            let points = (0..mesh.response.gauges.len()).zip(mesh.rule.of(0).iter().cycle()).zip(&mut rates);
             stresses.extend(
                 points
                     .map(|((i, point), rate)| values(&mesh.response.viscous(i, &lift(rate))) * point.weight),
@@ -127,9 +128,14 @@ impl<T: Real> Assembly<T> {
             let (nodes, mut power) = (mesh.chain.nodes(e), 0.0);
             let stresses = &at.stresses[mesh.first_point + e * mesh.rule.len()..];
             let forces = &mut [Vector6::zeros(); NODES][..nodes.len()];
-            mesh.kernel.stress_forces(&mesh.rule, &at.poses[nodes.clone()], &|k| lift(&stresses[k]), forces);
+            mesh.kernel.stress_forces(
+                mesh.rule.of(e),
+                &at.poses[nodes.clone()],
+                &|k| lift(&stresses[k]),
+                forces,
+            );
             mesh.strain_rates(e, &at.nodal(), &mut |k, strain| {
-                power += mesh.rule[k].weight * stresses[k].dot(&strain.map(|x| x.eps.value()))
+                power += mesh.rule.weight(k) * stresses[k].dot(&strain.map(|x| x.eps.value()))
             });
             power
                 + forces.iter().zip(&at.velocities[nodes]).map(|(force, u)| force.dot(u).value()).sum::<f64>()

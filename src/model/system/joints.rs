@@ -6,12 +6,13 @@ use std::sync::Arc;
 use nalgebra::Vector6;
 
 use super::rows::Rows;
-use super::site::{Site, moving};
+use super::site::{Lever, Site, moving};
 use super::{Assembly, Configuration, Tangent};
 use crate::limits::NODES;
 use crate::linear::{Block, BlockMatrix};
 use crate::math::{Pose, Real};
 use crate::model::constraint::{AnyConstraint, Closure, ClosureJacobian};
+use crate::model::rod::Mesh;
 use crate::model::{History, Joint};
 
 /// A constraint between two sites.
@@ -109,7 +110,7 @@ impl<T: Real> Assembly<T> {
             link.sites
                 .iter()
                 .zip(&jacobian.gradient)
-                .for_each(|(site, block)| site.apply(&-block.column(0), rates));
+                .for_each(|(site, block)| self.exert(site, &at.poses, &-block.column(0), rates));
             rates[link.unknown] = -jacobian.gap.column(0);
         }
     }
@@ -140,7 +141,7 @@ impl<T: Real> Assembly<T> {
             for (side, site) in link.sites.iter().enumerate().filter(|(_, site)| site.part.is_some()) {
                 let (jacobian, first) = (self.reaction_jacobian(link, at, side), rows.first(side));
                 rows.add(side, last, &jacobian.gap.transpose());
-                if site.is_exact && tangent.stresses.is_some() {
+                if site.lever != Lever::Basis && tangent.stresses.is_some() {
                     rows.add_leverage(side, &-self.reaction(link, at).gradient[side]);
                 }
                 self.chain_rule(site, &at.poses, &mut |j, by_node| {
@@ -150,6 +151,23 @@ impl<T: Real> Assembly<T> {
                             rows.add(other, first + j, &by_node(&jacobian.gradient[other]))
                         });
                     }
+                });
+            }
+        }
+    }
+
+    /// Sets the constraints' rows to minus their gaps.
+    pub fn set_gaps(&self, at: &Configuration<T>, rows: &mut [Vector6<T>]) {
+        self.joints.iter().for_each(|link| rows[link.unknown] = -self.reaction(link, at).gap);
+        for mesh @ Mesh { chain, response, rule, .. } in
+            self.rods.iter().filter(|mesh| mesh.chain.multipliers > 0)
+        {
+            for e in 0..chain.elements {
+                let gaps = &mut rows[chain.own_multipliers(e)];
+                gaps.fill(Vector6::zeros());
+                mesh.kernel.strains(rule.of(e), &at.poses[chain.nodes(e)], &mut |k, strain| {
+                    let change = strain - response.gauges[e * rule.len() + k].strain;
+                    response.rigid.subtract_gaps(k, rule.weight(k), &change, gaps);
                 });
             }
         }
@@ -169,9 +187,13 @@ impl<T: Real> Assembly<T> {
                 nodes.iter_mut().zip(mesh.chain.nodes(e)).for_each(|(pose, node)| *pose = moving(at, node));
                 let gaps = &mut rows[mesh.chain.own_multipliers(e)];
                 gaps.fill(Vector6::zeros());
-                mesh.kernel.moving_strains(&mesh.rule, &nodes[..=mesh.chain.degree], &mut |k, strain| {
-                    mesh.response.rigid.subtract_gaps(k, mesh.rule[k].weight, &strain.map(pick), gaps);
-                });
+                mesh.kernel.moving_strains(
+                    mesh.rule.of(e),
+                    &nodes[..=mesh.chain.degree],
+                    &mut |k, strain| {
+                        mesh.response.rigid.subtract_gaps(k, mesh.rule.weight(k), &strain.map(pick), gaps);
+                    },
+                );
             }
         }
     }

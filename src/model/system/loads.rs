@@ -3,7 +3,7 @@
 use nalgebra::{Vector3, Vector6};
 
 use super::rows::Rows;
-use super::site::Site;
+use super::site::{Lever, Site};
 use super::{Assembly, Clock, Configuration, Tangent};
 use crate::linear::{Block, BlockMatrix};
 use crate::math::jet::{Jet, jacobian};
@@ -11,6 +11,7 @@ use crate::math::{Pose, Real, lift, stack, values};
 use crate::model::builder::LoadEntry;
 use crate::model::{Motion, Wrench};
 
+#[derive(Clone)]
 pub(super) struct Applied<T: Real> {
     pub entry: LoadEntry<T>,
     /// Empty for a line load.
@@ -19,6 +20,8 @@ pub(super) struct Applied<T: Real> {
     pub patch: Option<usize>,
     /// The meshes that a line load acts on.
     pub legs: std::ops::Range<usize>,
+    /// Whether its nodal forces change with the poses, by itself or through its levers.
+    pub turns: bool,
 }
 
 /// The arguments of a load, kept so that calling it allocates nothing.
@@ -43,7 +46,7 @@ impl<S: Real> Call<S> {
         self.motions.extend(sites.iter().map(|site| {
             let pose =
                 if load.follows_pose { system.pose(site, &at.poses).map(S::lift) } else { Pose::identity() };
-            Motion::new(pose, &lift(&site.velocity(at)), site.xi)
+            Motion::new(pose, &lift(&system.velocity(site, at)), site.xi)
         }));
         self.clear();
     }
@@ -65,11 +68,16 @@ impl<T: Real> Assembly<T> {
             load.legs.clone().flat_map(|leg| (0..self.rods[leg].chain.elements).map(move |e| (leg, e)));
         for (index, (leg, e)) in elements.enumerate() {
             let mesh = &self.rods[leg];
-            for (point, &length) in mesh.full_rule.iter().zip(mesh.lengths(e)) {
-                let (nodes, xi) = (mesh.chain.nodes(e), mesh.place(e, point.basis.at()));
-                each(&[Site::inside(leg, nodes, point.basis.clone(), xi)], length, index);
+            for (point, &length) in mesh.full_rule.of(e).iter().zip(mesh.lengths(e)) {
+                let xi = mesh.place(e, point.basis.at());
+                each(&[Site::inside((leg, mesh), e, point.basis.clone(), xi)], length, index);
             }
         }
+    }
+
+    pub(super) fn loaded_nodes<'a>(&'a self, load: &'a Applied<T>) -> impl Iterator<Item = usize> + 'a {
+        let line = self.rods[load.legs.clone()].iter().flat_map(|mesh| mesh.nodes());
+        load.sites.iter().flat_map(|site| site.nodes.clone()).chain(line)
     }
 
     /// Each node that gravity pulls, with its mass and the factor on gravity there.
@@ -147,7 +155,8 @@ impl<T: Real> Assembly<T> {
                 call.prepare(self, &load.entry, sites, at);
                 load.entry.load.jets(time, &call.motions, &mut call.wrenches);
                 for (site, wrench) in sites.iter().zip(&call.wrenches) {
-                    site.apply(&wrench.to_vector().map(|x| ((x * factor).eps[0] * length).value()), rates);
+                    let rate = wrench.to_vector().map(|x| ((x * factor).eps[0] * length).value());
+                    self.exert(site, &at.poses, &rate, rates);
                 }
             });
         }
@@ -174,7 +183,7 @@ impl<T: Real> Assembly<T> {
             let entry = &load.entry;
             let factor = entry.schedule.factor(&at.clock, at.clock.time);
             let rates = tangent.rates.filter(|_| entry.follows_velocity);
-            if factor == 0.0 || tangent.stresses.is_none() || !(entry.follows_pose || rates.is_some()) {
+            if factor == 0.0 || tangent.stresses.is_none() || !(load.turns || rates.is_some()) {
                 continue;
             }
             self.for_each_place(load, &mut |sites, length, element| {
@@ -191,12 +200,17 @@ impl<T: Real> Assembly<T> {
                 };
                 for (b, site) in sites.iter().enumerate() {
                     let (still, first) = (call.motions[b], rows.first(b));
-                    if entry.follows_pose {
-                        call.motions[b].pose = still.pose.map(|x| x.re).varied();
+                    if load.turns {
+                        if entry.follows_pose {
+                            call.motions[b].pose = still.pose.map(|x| x.re).varied();
+                        }
                         call.clear();
                         entry.load.jets(at.clock.time.into(), &call.motions, &mut call.wrenches);
-                        if site.is_exact {
-                            rows.add_leverage(b, &call.wrenches[b].to_vector().map(|x| x.re * factor));
+                        if site.lever != Lever::Basis {
+                            rows.add_leverage(
+                                b,
+                                &call.wrenches[b].to_vector().map(|x| x.re * length * factor),
+                            );
                         }
                         self.chain_rule(site, &at.poses, &mut |j, by_node| {
                             call.wrenches.iter().enumerate().for_each(|(a, wrench)| {
@@ -209,8 +223,7 @@ impl<T: Real> Assembly<T> {
                             Motion::new(still.pose, &Jet::variables(&still.twist().map(|x| x.re)), still.xi);
                         call.clear();
                         entry.load.jets(at.clock.time.into(), &call.motions, &mut call.wrenches);
-                        for (j, (node, &weight)) in site.nodes.clone().zip(site.weights()).enumerate() {
-                            let by_node = rates.velocity(node) * weight;
+                        for (j, by_node) in self.velocity_gradients(site, at, rates).iter().enumerate() {
                             call.wrenches.iter().enumerate().for_each(|(a, wrench)| {
                                 rows.add(a, first + j, &(derivative(wrench) * by_node))
                             });

@@ -5,6 +5,7 @@
 //! is minus its derivative.
 
 mod assembly;
+mod blame;
 mod build;
 mod components;
 mod configuration;
@@ -17,11 +18,14 @@ mod groups;
 mod joints;
 mod load_stiffness;
 mod loads;
+mod memory;
 mod mobility;
 mod path;
 mod path_tangent;
+mod pieces;
 mod remesh;
 mod rows;
+mod scrutiny;
 mod site;
 mod springs;
 mod state;
@@ -33,12 +37,15 @@ use std::sync::{Arc, OnceLock};
 use nalgebra::{Vector3, Vector6};
 
 pub(crate) use assembly::Forces;
+pub(crate) use blame::plug_in;
 pub(crate) use components::Component;
-pub(crate) use configuration::Configuration;
+pub(crate) use configuration::{Configuration, Memory};
 pub(crate) use diagnosis::Kink;
 pub(crate) use exchange::{Dampers, Exerted};
 pub(crate) use mobility::Freedom;
 pub(crate) use path::Path;
+pub(crate) use pieces::Piece;
+pub(crate) use scrutiny::Test;
 pub use springs::SpringState;
 pub use state::{Energies, Momenta, Reaction, State, Station};
 

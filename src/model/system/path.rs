@@ -3,6 +3,8 @@
 //! Every node moves by Δ = h·ū: straight, and about a fixed axis. Along that path dε = B·Δ, so the mean of B times Δ
 //! is the change of strain, and the mean stress does just the work that the strain energy loses.
 
+use std::ops::Range;
+
 use nalgebra::{Vector3, Vector6};
 
 use super::loads::Applied;
@@ -71,8 +73,9 @@ impl<T: Real> Path<T> {
         let mut strains = Vec::with_capacity(start.stresses.len());
         for mesh in &system.rods {
             for e in 0..mesh.chain.elements {
-                mesh.kernel
-                    .strains(&mesh.rule, &start.poses[mesh.chain.nodes(e)], &mut |_, own| strains.push(*own));
+                mesh.kernel.strains(mesh.rule.of(e), &start.poses[mesh.chain.nodes(e)], &mut |_, own| {
+                    strains.push(*own)
+                });
             }
         }
         let waypoints =
@@ -104,6 +107,13 @@ impl<T: Real> Path<T> {
             own.at.multipliers.clone_from(&end.multipliers);
             own
         })
+    }
+
+    /// The poses of some nodes in the middle of the step, where an inertia that depends on them is taken.
+    pub(super) fn halfway(&self, end: &Configuration<T>, nodes: Range<usize>) -> Vec<Pose<T>> {
+        nodes
+            .map(|node| self.start.poses[node].moved(&end.velocities[node].map(|x| x * (0.5 * self.step))))
+            .collect()
     }
 
     pub fn take_multipliers(&mut self, at: &Configuration<T>) {
@@ -146,7 +156,7 @@ impl<T: Real> Assembly<T> {
                 .iter()
                 .for_each(|link| _ = self.add_reaction(link, at, *weight, &mut forces.residual));
         }
-        self.joints.iter().for_each(|link| forces.residual[link.unknown] = -self.reaction(link, end).gap);
+        self.set_gaps(end, &mut forces.residual);
     }
 
     /// For each entry of each node's velocity, whether any inertia goes with it.
@@ -171,38 +181,30 @@ fn add_rod<T: Real>(mesh: &Mesh<T>, path: &Path<T>, end: &Configuration<T>, forc
     let mut stresses = vec![Vector6::zeros(); mesh.rule.len()];
     for e in 0..mesh.chain.elements {
         let (nodes, unknowns) = (mesh.chain.nodes(e), mesh.chain.own_multipliers(e));
-        mesh.kernel.strains(&mesh.rule, &end.poses[nodes.clone()], &mut |k, last| {
+        mesh.kernel.strains(mesh.rule.of(e), &end.poses[nodes.clone()], &mut |k, last| {
             let point = e * mesh.rule.len() + k;
             let first = path.strains[mesh.first_point + point];
             let change = last - first;
             let mut stress = response.rigid.stress(k, nodal.multipliers(unknowns.clone()));
-            for &(share, weight) in response.mean_rule() {
-                stress += response.by_law(point, &(first + change * T::from(share))) * T::from(weight);
-            }
+            stress += response.mean_stress(point, [&first, last], &nodal.recall);
             response
                 .stop
                 .iter()
                 .for_each(|stop| stress += stop.mean_stress(point, [&first, last], path.stress_bias));
             stresses[k] = stress + response.proportional(point, &change, viscosity);
             forces.stresses[mesh.first_point + point] = values(&stresses[k]);
-            let gap = last - response.gauges[point].strain;
-            response.rigid.subtract_gaps(
-                k,
-                mesh.rule[k].weight,
-                &gap,
-                &mut forces.residual[unknowns.clone()],
-            );
         });
         let own = &mut forces.residual[nodes.clone()];
         for Waypoint { weight, at, .. } in &path.waypoints {
             mesh.kernel.stress_forces(
-                &mesh.rule,
+                mesh.rule.of(e),
                 &at.poses[nodes.clone()],
                 &|k| stresses[k] * T::from(*weight),
                 own,
             );
         }
-        let motion = [&end.velocities[nodes.clone()], &end.accelerations[nodes]];
-        mesh.kernel.inertial_forces(&mesh.full_rule, mesh.inertia(e), motion, own);
+        let motion = [&end.velocities[nodes.clone()], &end.accelerations[nodes.clone()]];
+        let halfway = if mesh.is_posed { path.halfway(end, nodes) } else { Vec::new() };
+        mesh.add_inertial_forces(e, &halfway, motion, own);
     }
 }

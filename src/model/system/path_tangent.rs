@@ -4,7 +4,7 @@
 //! with its columns mapped by that. Only the stresses and the gaps belong to the end itself. The sum is over the path's
 //! outline, so a finer rule costs no more.
 
-use nalgebra::{Matrix3, Vector6};
+use nalgebra::{Matrix3, Vector3, Vector6};
 
 use super::path::{Path, Waypoint};
 use super::rows::Rows;
@@ -35,6 +35,12 @@ impl<T: Real> Gearing<T> {
     }
 }
 
+/// How a node turns at a `share` of its `turn` for a turn at the end, given its ∂ω̄/∂φ; and the inverse.
+fn gear(turn: &Vector3<f64>, rate: &Matrix3<f64>, share: f64, step: f64) -> [Matrix3<f64>; 2] {
+    let forward = so3::tangent(&(turn * share)) * rate * (share * step);
+    [forward, so3::inverse_transpose(&forward).transpose()]
+}
+
 #[inline]
 fn times(block: &Block, linear: f64, angular: &Matrix3<f64>) -> Block {
     let mut product = block * linear;
@@ -57,12 +63,8 @@ impl<T: Real> Assembly<T> {
             .zip(&turns)
             .for_each(|(rate, turn)| *rate = so3::inverse_tangent(turn) / path.step);
         let gearing = |waypoint: Waypoint<T>| {
-            let share = waypoint.share;
-            let own = |(turn, rate): (_, &Matrix3<f64>)| {
-                let forward = so3::tangent(&(turn * share)) * rate * (share * path.step);
-                [forward, so3::inverse_transpose(&forward).transpose()]
-            };
-            Gearing { waypoint, turns: turns.iter().zip(&*angular).map(own).collect() }
+            let own = |(turn, rate)| gear(turn, rate, waypoint.share, path.step);
+            Gearing { turns: turns.iter().zip(&*angular).map(own).collect(), waypoint }
         };
         let gearings = path.outline(end).map(gearing);
         let rates = Rates {
@@ -99,7 +101,7 @@ impl<T: Real> Assembly<T> {
         let has_line_tangent = self
             .loads
             .iter()
-            .any(|load| !load.legs.is_empty() && (load.entry.follows_pose || load.entry.follows_velocity));
+            .any(|load| !load.legs.is_empty() && (load.turns || load.entry.follows_velocity));
         let (springs, own) =
             (self.mean_springs(path, end), forces.spare.get_or_insert_with(|| BlockMatrix::zeros(pattern)));
         for gearing @ Gearing { waypoint: Waypoint { share, weight, at }, .. } in gearings {
@@ -190,13 +192,13 @@ fn set_rod<T: Real>(
             poses.iter_mut().zip(&at.poses[nodes.clone()]).for_each(|(real, pose)| *real = pose.map(T::value))
         };
         if response.law.is_some() || response.stop.is_some() {
-            mesh.kernel.strains(&mesh.rule, &end.poses[nodes.clone()], &mut |k, last| {
-                laws[k] = nonlinear_tangent(mesh, path, first + k, last);
+            mesh.kernel.strains(mesh.rule.of(e), &end.poses[nodes.clone()], &mut |k, last| {
+                laws[k] = nonlinear_tangent(mesh, (path, end), first + k, last);
             });
         }
         rigid.iter_mut().for_each(|rows| rows.clear(mesh));
         take_poses(&mut poses, end);
-        mesh.kernel.strain_gradients(&mesh.rule, &poses[..n], &mut |k, j, strain| {
+        mesh.kernel.strain_gradients(mesh.rule.of(e), &poses[..n], &mut |k, j, strain| {
             rigid.iter_mut().for_each(|rows| rows.record(mesh, k, j, strain));
             let linear = response.linear(first + k, strain);
             let linear = linear * if response.law.is_some() { viscosity } else { 0.5 + viscosity };
@@ -211,45 +213,69 @@ fn set_rod<T: Real>(
             }
             own.fill(Block::zeros());
             take_poses(&mut poses, at);
-            mesh.kernel.stiffness(&mesh.rule, &poses[..n], stresses, &geared, &mut own);
+            mesh.kernel.stiffness(mesh.rule.of(e), &poses[..n], stresses, &geared, &mut own);
             for (i, (sum, block)) in blocks.iter_mut().zip(&own).enumerate() {
                 *sum += gearing.to_end(nodes.start + i % n, block) * *weight;
             }
         }
-        inertia.clear();
-        inertia.extend(mesh.inertia(e).iter().map(|point| point.map(T::value)));
-        velocities.iter_mut().zip(&end.velocities[nodes.clone()]).for_each(|(real, u)| *real = values(u));
         let rates = rates.starting_at(nodes.start);
-        mesh.kernel.inertia_tangent(
-            &mesh.full_rule,
-            &inertia,
-            &velocities[..n],
-            &rates,
-            &mut blocks[..n * n],
-        );
+        if mesh.is_posed {
+            add_posed_inertia(mesh, e, (path, end), &rates, blocks);
+        } else {
+            inertia.clear();
+            inertia.extend(mesh.inertia(e).iter().map(|point| point.map(T::value)));
+            velocities.iter_mut().zip(&end.velocities[nodes.clone()]).for_each(|(real, u)| *real = values(u));
+            mesh.kernel.inertia_tangent(
+                mesh.full_rule.of(e),
+                &inertia,
+                &velocities[..n],
+                &rates,
+                &mut blocks[..n * n],
+            );
+        }
         if let Some(rows) = &rigid {
             let along =
                 gearings.iter().map(|own| (own.waypoint.weight, &own.waypoint.at.poses[nodes.clone()]));
-            rows.add(mesh, along, blocks);
+            rows.add(mesh, e, along, blocks);
         }
     }
+}
+
+/// Adds the tangent of an element's inertia in the middle of the step.
+fn add_posed_inertia<T: Real>(
+    mesh: &Mesh<T>,
+    e: usize,
+    (path, end): (&Path<T>, &Configuration<T>),
+    rates: &Rates,
+    blocks: &mut [Block],
+) {
+    let (nodes, n) = (mesh.chain.nodes(e), mesh.chain.degree + 1);
+    let motion = [&end.velocities[nodes.clone()], &end.accelerations[nodes.clone()]];
+    let of_node = |(u, rate)| gear(&(split(&values(u)).1 * path.step), rate, 0.5, path.step);
+    let gears: Vec<_> = motion[0].iter().zip(rates.angular).map(of_node).collect();
+    let angular: Vec<_> = rates.angular.iter().zip(&gears).map(|(rate, gear)| rate * gear[1]).collect();
+    let poses: Vec<_> = path.halfway(end, nodes).iter().map(|pose| pose.map(T::value)).collect();
+    let mut own = vec![Block::zeros(); n * n];
+    mesh.add_posed_tangent(
+        e,
+        &poses,
+        motion,
+        &Rates { linear: 2.0 * rates.linear, angular: &angular, ..*rates },
+        &mut own,
+    );
+    (0..n * n).for_each(|i| blocks[i] += times(&own[i], 0.5, &gears[i % n][0]));
 }
 
 /// The derivative by the `last` strain of the mean stress of a nonlinear law, and of a stop.
 fn nonlinear_tangent<T: Real>(
     mesh: &Mesh<T>,
-    path: &Path<T>,
+    (path, end): (&Path<T>, &Configuration<T>),
     point: usize,
     last: &Vector6<T>,
 ) -> Option<Block> {
     let (response, first) = (&mesh.response, &path.strains[mesh.first_point + point]);
-    let of_law = response.law.iter().flat_map(|law| {
-        let moving = response.mean_rule().iter().filter(|own| own.0 > 0.0);
-        moving.map(|&(share, weight)| {
-            response.tangent(&**law, point, &(first + (last - first) * T::from(share))) * (share * weight)
-        })
-    });
+    let of_law = response.tangent(point, (Some(first), last), &end.recall());
     let of_stop =
         response.stop.as_ref().and_then(|stop| stop.tangent(point, Some(first), last, path.stress_bias));
-    of_law.chain(of_stop).reduce(|a, b| a + b)
+    of_law.into_iter().chain(of_stop).reduce(|a, b| a + b)
 }

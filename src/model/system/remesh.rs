@@ -9,6 +9,7 @@ use crate::element::inertia::weighted;
 use crate::error::Result;
 use crate::math::{Pose, Real, values};
 use crate::model::rod::division::{self, Division};
+use crate::model::rod::{Collocation, Mesh};
 use crate::model::{BodyId, Rod, RodId};
 
 /// The elements of a refinable rod at first. With them, a lone rod has the nodes of the default mesh.
@@ -63,9 +64,9 @@ impl<T: Real> System<T> {
             let share =
                 (FIRST_SHARED as f64 * length / system.component(legs.start).rod_length).round() as usize;
             // No fewer nodes than the default mesh would have, and a low degree gets more.
-            let times = (4 / rod.chosen_degree()).max(if rod.degree.is_some() { 2 } else { 1 });
+            let times = (4 / rod.chosen_stride()).max(if rod.degree.is_some() { 2 } else { 1 });
             let least = share.clamp(2, FIRST_ELEMENTS) * times;
-            let elements = least.max(division::elements_for_turning(&rod.shape, rod.chosen_degree()));
+            let elements = least.max(division::elements_for_turning(&rod.shape, rod.chosen_stride()));
             Some(Division {
                 boundaries: rod.following(division::between(&landmarks[id.0], elements.div_ceil(thinning))),
                 is_refinable: true,
@@ -159,7 +160,35 @@ impl<T: Real> Assembly<T> {
 
     /// Twists at this system's nodes, interpolated at `other`'s.
     pub fn carry_twists<S: Real>(&self, twists: &[Vector6<S>], other: &Self) -> Vec<Vector6<S>> {
-        self.sites_of(other).map(|site| weighted(site.weights(), &twists[site.nodes.clone()])).collect()
+        let mut carried: Vec<_> =
+            self.sites_of(other).map(|site| weighted(site.weights(), &twists[site.nodes.clone()])).collect();
+        other.collocations().for_each(|(mesh, own)| own.solve(&mut carried[mesh.nodes()]));
+        carried
+    }
+
+    /// The meshes whose nodes may lie off the rod.
+    fn collocations(&self) -> impl Iterator<Item = (&Mesh<T>, Collocation)> {
+        self.rods.iter().filter_map(|mesh| Some((mesh, Collocation::new(&mesh.layout())?)))
+    }
+
+    /// The poses of `other`'s nodes.
+    fn carry_poses(&self, poses: &[Pose<T>], other: &Self) -> Vec<Pose<T>> {
+        let mut starts = other.initial.poses.clone();
+        for (mesh, own) in other.collocations() {
+            starts[mesh.nodes()]
+                .copy_from_slice(&own.poses(&*mesh.kernel, &other.initial.poses[mesh.nodes()]));
+        }
+        let mut carried: Vec<_> = self
+            .sites_of(other)
+            .zip(&starts)
+            .map(|(site, start)| self.carried(&site, poses, start))
+            .collect();
+        for (mesh, own) in other.collocations() {
+            // Where none are found, Newton's method starts from the poses on the rod.
+            let nodes = own.through(&*mesh.kernel, &carried[mesh.nodes()]);
+            nodes.iter().for_each(|nodes| carried[mesh.nodes()].copy_from_slice(nodes));
+        }
+        carried
     }
 
     /// The same motion and stresses on `other`, a mesh of the same model.
@@ -172,14 +201,10 @@ impl<T: Real> Assembly<T> {
             } else {
                 self.carry_twists(&at.accelerations, other)
             },
+            memory: at.memory.as_ref().map(|memory| self.carry_memory(memory, other)),
             ..other.initial.clone()
         };
-        let poses: Vec<_> = self
-            .sites_of(other)
-            .zip(&other.initial.poses)
-            .map(|(site, start)| self.carried(&site, &at.poses, start))
-            .collect();
-        other.set_poses(&mut new, &poses);
+        other.set_poses(&mut new, &self.carry_poses(&at.poses, other));
         for (own, mesh) in self.rods.iter().zip(&other.rods) {
             let stresses = |within: &[f64]| {
                 let places =
@@ -188,7 +213,7 @@ impl<T: Real> Assembly<T> {
                     .into_iter()
                     .map(|(_, stress)| stress)
             };
-            let points: Vec<f64> = mesh.rule.iter().map(|point| point.basis.at()).collect();
+            let points: Vec<f64> = mesh.rule.places().collect();
             new.stresses[mesh.first_point..]
                 .iter_mut()
                 .zip(stresses(&points))

@@ -1,10 +1,12 @@
 //! How a force at a site, and its derivatives, reach the nodes.
 
-use nalgebra::{Matrix6, Vector6};
+use nalgebra::Vector6;
 
 use super::Assembly;
-use super::site::Site;
-use crate::limits::NODES;
+use super::configuration::Configuration;
+use super::site::{Lever, Site};
+use crate::element::Rates;
+use crate::element::inertia::spread;
 use crate::linear::Block;
 use crate::math::{Pose, Real, lift, values};
 
@@ -34,62 +36,71 @@ impl<T: Real> Rows<'_, T> {
     pub fn add(&mut self, site: usize, column: usize, block: &Block) {
         let (first, site) = (self.first(site), &self.sites[site]);
         let own = self.blocks[first * self.stride..].iter_mut().skip(column).step_by(self.stride);
-        if site.is_exact {
-            let gradients = self.system.pose_gradients(site, &self.poses[site.nodes.clone()]);
-            own.zip(&gradients[..site.nodes.len()]).for_each(|(sum, own)| *sum += values(own).tr_mul(block));
+        if site.lever != Lever::Basis {
+            let levers = self.system.levers(site, &self.poses[site.nodes.clone()]);
+            own.zip(&levers[..site.nodes.len()]).for_each(|(sum, own)| *sum += values(own).tr_mul(block));
         } else {
             own.zip(site.weights()).for_each(|(sum, &weight)| *sum += block * weight);
         }
     }
 
-    /// Adds minus the derivative of what an exact site passes on of a fixed `force`. It is small, and it would take
-    /// another level of dual numbers in every interpolation, so it comes from differences.
+    /// Adds minus the derivative of what a site's levers pass on of a fixed `force`.
     pub fn add_leverage(&mut self, site: usize, force: &Vector6<T>) {
         let (first, site) = (self.first(site), &self.sites[site]);
-        let nodes = &self.poses[site.nodes.clone()];
+        self.system.lever_slopes(site, self.poses, &mut |[i, j, k], slope| {
+            let mut column = self.blocks[(first + i) * self.stride + first + j].column_mut(k);
+            column -= slope.tr_mul(&values(force));
+        });
+    }
+}
+
+impl<T: Real> Assembly<T> {
+    /// Calls `each([i, j, k], slope)` with the derivative of node `i`'s lever by unknown `k` of node `j`. It is small, and it
+    /// would take another level of dual numbers in every interpolation, so it comes from differences.
+    fn lever_slopes(&self, site: &Site, poses: &[Pose<T>], each: &mut dyn FnMut([usize; 3], Block)) {
+        let nodes = &poses[site.nodes.clone()];
         let length = values(&(nodes[1].position - nodes[0].position)).norm().max(f64::MIN_POSITIVE);
         for (j, k) in (0..nodes.len()).flat_map(|j| (0..6).map(move |k| (j, k))) {
             let step = if k < 3 { NUDGE * length } else { NUDGE };
             let [ahead, behind] = [step, -step].map(|step| {
                 let mut nodes = nodes.to_vec();
                 nodes[j] = nodes[j].moved(&lift(&Vector6::ith(k, step)));
-                self.system.pose_gradients(site, &nodes)
+                self.levers(site, &nodes)
             });
-            for i in 0..nodes.len() {
-                let mut column = self.blocks[(first + i) * self.stride + first + j].column_mut(k);
-                column -= values(&(ahead[i] - behind[i]).tr_mul(force)) / (2.0 * step);
-            }
+            (0..nodes.len()).for_each(|i| each([i, j, k], values(&(ahead[i] - behind[i])) / (2.0 * step)));
         }
     }
-}
 
-impl<T: Real> Assembly<T> {
-    /// The (δr, δφ) of a site inside an element, for those of each of its `nodes`.
-    fn pose_gradients(&self, site: &Site, nodes: &[Pose<T>]) -> [Matrix6<T>; NODES] {
-        let mut gradients = [Matrix6::zeros(); NODES];
-        if let Some((rod, basis)) = site.part.zip(site.basis.as_ref()) {
-            self.rods[rod].kernel.pose_jacobians(basis, nodes, &mut gradients);
+    /// The derivative of a site's velocity by the unknowns of each of its nodes.
+    pub(super) fn velocity_gradients(&self, site: &Site, at: &Configuration<T>, rates: &Rates) -> Vec<Block> {
+        let nodal = site.nodes.clone().map(|node| rates.velocity(node));
+        if site.lever != Lever::Own {
+            return nodal.zip(site.weights()).map(|(own, &weight)| own * weight).collect();
         }
+        let levers = self.levers(site, &at.poses[site.nodes.clone()]);
+        let mut gradients: Vec<Block> = nodal.zip(&levers).map(|(own, lever)| values(lever) * own).collect();
+        self.lever_slopes(site, &at.poses, &mut |[i, j, k], slope| {
+            let mut column = gradients[j].column_mut(k);
+            column += slope * values(&at.velocities[site.nodes.start + i]);
+        });
         gradients
     }
 
     /// Adds a force at a site to the nodes' forces.
     #[inline]
-    pub(super) fn exert(
+    pub(super) fn exert<S: Real>(
         &self,
         site: &Site,
         poses: &[Pose<T>],
-        force: &Vector6<T>,
-        forces: &mut [Vector6<T>],
+        force: &Vector6<S>,
+        forces: &mut [Vector6<S>],
     ) {
-        if !site.is_exact {
-            return site.apply(force, forces);
+        let forces = &mut forces[site.nodes.clone()];
+        if site.lever == Lever::Basis {
+            return spread(site.weights(), force, forces);
         }
-        let gradients = self.pose_gradients(site, &poses[site.nodes.clone()]);
-        forces[site.nodes.clone()]
-            .iter_mut()
-            .zip(&gradients)
-            .for_each(|(sum, own)| *sum += own.tr_mul(force));
+        let levers = self.levers(site, &poses[site.nodes.clone()]);
+        forces.iter_mut().zip(&levers).for_each(|(sum, own)| *sum += lift::<S, T, 6, 6>(own).tr_mul(force));
     }
 
     /// Calls `each` for every node of the site, with its place there.

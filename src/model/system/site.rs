@@ -2,19 +2,19 @@
 //!
 //! Inside an element its pose comes from the interpolation, while the test functions give its
 //! velocity and spread its forces, as everywhere in a Petrov–Galerkin rod. But a joint or a spring on a Galerkin
-//! rod acts through the pose's own gradient, or it would make energy.
+//! rod acts through the pose's own gradient, or it would make energy. And an element may have test functions of its own.
 
 use std::ops::Range;
 
-use nalgebra::Vector6;
+use nalgebra::{Matrix6, Vector6};
 use num_dual::Dual2;
 
 use super::{Assembly, Configuration, foreign};
-use crate::element::inertia::{spread, weighted};
+use crate::element::inertia::weighted;
 use crate::error::{Result, require};
 use crate::limits::NODES;
 use crate::math::{Basis, Pose, Real, so3, split};
-use crate::model::rod::ON_NODE;
+use crate::model::rod::{Mesh, ON_NODE};
 use crate::model::{Point, RodId};
 
 #[derive(Clone)]
@@ -26,30 +26,31 @@ pub(super) struct Site {
     /// Inside an element.
     pub basis: Option<Basis>,
     pub xi: f64,
-    /// Whether its forces reach the nodes through the gradient of its pose.
-    pub is_exact: bool,
+    pub lever: Lever,
+}
+
+/// How a force at a site reaches the nodes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Lever {
+    Basis,
+    /// Through the gradient of its pose.
+    Gradient,
+    /// Through the element's own test functions.
+    Own,
 }
 
 impl Site {
     fn on_node(part: usize, node: usize, xi: f64) -> Self {
-        Self { part: Some(part), nodes: node..node + 1, basis: None, xi, is_exact: false }
+        Self { part: Some(part), nodes: node..node + 1, basis: None, xi, lever: Lever::Basis }
     }
 
-    pub fn inside(leg: usize, nodes: Range<usize>, basis: Basis, xi: f64) -> Self {
-        Self { part: Some(leg), nodes, basis: Some(basis), xi, is_exact: false }
+    pub fn inside<T: Real>((leg, mesh): (usize, &Mesh<T>), element: usize, basis: Basis, xi: f64) -> Self {
+        let lever = if mesh.has_own_tests { Lever::Own } else { Lever::Basis };
+        Self { part: Some(leg), nodes: mesh.chain.nodes(element), basis: Some(basis), xi, lever }
     }
 
     pub fn weights(&self) -> &[f64] {
         self.basis.as_ref().map_or_else(|| &[1.0][..self.nodes.len()], Basis::values)
-    }
-
-    pub fn velocity<T: Real>(&self, configuration: &Configuration<T>) -> Vector6<T> {
-        weighted(self.weights(), &configuration.velocities[self.nodes.clone()])
-    }
-
-    /// Adds a force at the point to the nodes' forces, through the test functions.
-    pub fn apply<T: Real>(&self, force: &Vector6<T>, forces: &mut [Vector6<T>]) {
-        spread(self.weights(), force, &mut forces[self.nodes.clone()]);
     }
 }
 
@@ -75,7 +76,7 @@ impl<T: Real> Assembly<T> {
 
     pub(super) fn site(&self, point: Point) -> Result<Site> {
         match point {
-            Point::Ground => Ok(Site { part: None, nodes: 0..0, basis: None, xi: 0.0, is_exact: false }),
+            Point::Ground => Ok(Site { part: None, nodes: 0..0, basis: None, xi: 0.0, lever: Lever::Basis }),
             Point::Body(body) => {
                 let part = self.rods.len() + body.0;
                 Ok(Site::on_node(part, self.parts.get(part).ok_or_else(|| foreign("body"))?.nodes.start, 0.0))
@@ -87,14 +88,50 @@ impl<T: Real> Assembly<T> {
     pub(super) fn site_on(&self, leg: usize, xi: f64) -> Site {
         let mesh = &self.rods[leg];
         let (element, at) = mesh.locate(xi);
-        let (nodes, position) = (mesh.chain.nodes(element), at * mesh.chain.degree as f64);
+        let (layout, position) = (mesh.layout(), at * mesh.chain.degree as f64);
+        // Other nodes than Lagrange's are sure to lie on the rod only at its ends.
+        let is_end = (element, position.round()) == (0, 0.0)
+            || (element + 1, position.round() as usize) == (mesh.chain.elements, mesh.chain.degree);
         // In a very short element, the last digit of ξ is more than that share.
         let slack = ON_NODE + (2 * mesh.chain.degree) as f64 * f64::EPSILON / mesh.width(element);
-        if (position - position.round()).abs() < slack {
-            Site::on_node(leg, nodes.start + position.round() as usize, xi)
+        if (position - position.round()).abs() < slack && (is_end || layout.functions.is_none()) {
+            Site::on_node(leg, mesh.chain.nodes(element).start + position.round() as usize, xi)
         } else {
-            Site::inside(leg, nodes, Basis::new(mesh.chain.degree, at), xi)
+            Site::inside((leg, mesh), element, layout.basis(element, at), xi)
         }
+    }
+
+    /// A field's value at a site, from those at its own nodes.
+    #[inline]
+    pub(super) fn twist(&self, site: &Site, poses: &[Pose<T>], nodal: &[Vector6<T>]) -> Vector6<T> {
+        if site.lever != Lever::Own {
+            return weighted(site.weights(), nodal);
+        }
+        let levers = self.levers(site, &poses[site.nodes.clone()]);
+        levers[..site.nodes.len()].iter().zip(nodal).map(|(lever, own)| lever * own).sum()
+    }
+
+    pub(super) fn velocity(&self, site: &Site, at: &Configuration<T>) -> Vector6<T> {
+        self.twist(site, &at.poses, &at.velocities[site.nodes.clone()])
+    }
+
+    /// The (δr, δφ) of a site inside an element, for those of each of its `nodes`.
+    pub(super) fn pose_gradients(&self, site: &Site, nodes: &[Pose<T>]) -> [Matrix6<T>; NODES] {
+        let mut gradients = [Matrix6::zeros(); NODES];
+        if let Some((rod, basis)) = site.part.zip(site.basis.as_ref()) {
+            self.rods[rod].kernel.pose_jacobians(basis, nodes, &mut gradients);
+        }
+        gradients
+    }
+
+    /// The virtual motion of a site whose lever is not the basis, for that of each of its `nodes`.
+    pub(super) fn levers(&self, site: &Site, nodes: &[Pose<T>]) -> [Matrix6<T>; NODES] {
+        let Some((rod, basis)) = site.part.zip(site.basis.as_ref()).filter(|_| site.lever == Lever::Own)
+        else {
+            return self.pose_gradients(site, nodes);
+        };
+        let own = self.rods[rod].kernel.test_functions(basis, nodes).unwrap_or_default();
+        std::array::from_fn(|j| own.get(j).copied().unwrap_or_else(Matrix6::zeros))
     }
 
     pub(super) fn pose(&self, site: &Site, poses: &[Pose<T>]) -> Pose<T> {

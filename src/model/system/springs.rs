@@ -8,7 +8,6 @@ use nalgebra::{Vector3, Vector6};
 use super::loads::{Applied, Call};
 use super::site::Site;
 use super::{Assembly, Configuration, State, System, Tangent, foreign};
-use crate::element::inertia::weighted;
 use crate::error::{Failure, Result};
 use crate::linear::BlockMatrix;
 use crate::math::Real;
@@ -45,7 +44,7 @@ impl<T: Real> Applied<T> {
     pub(super) fn stressed(&self, spring: &Fitted<T>, stress: Vector3<T>) -> Self {
         let load = Arc::new(Stressed { spring: *spring, stress });
         let entry = LoadEntry { load, follows_velocity: false, ..self.entry.clone() };
-        Self { entry, sites: self.sites.clone(), patch: self.patch, legs: 0..0 }
+        Self { entry, sites: self.sites.clone(), patch: self.patch, legs: 0..0, turns: self.turns }
     }
 }
 
@@ -65,7 +64,7 @@ impl<T: Real> Assembly<T> {
     pub(super) fn motions(&self, sites: &[Site], at: &Configuration<T>) -> Vec<Motion<T>> {
         sites
             .iter()
-            .map(|site| Motion::new(self.pose(site, &at.poses), &site.velocity(at), site.xi))
+            .map(|site| Motion::new(self.pose(site, &at.poses), &self.velocity(site, at), site.xi))
             .collect()
     }
 
@@ -100,7 +99,7 @@ impl<T: Real> Assembly<T> {
     ) {
         let stressed = |(load, spring): (&Applied<T>, &Fitted<T>)| {
             let moved =
-                [0, 1].map(|i| weighted(load.sites[i].weights(), &response[load.sites[i].nodes.clone()]));
+                [0, 1].map(|i| self.twist(&load.sites[i], &at.poses, &response[load.sites[i].nodes.clone()]));
             load.stressed(spring, -spring.stress_change(&self.motions(&load.sites, at), moved))
         };
         let loads: Vec<_> = self.springs().map(stressed).collect();

@@ -3,7 +3,6 @@
 use nalgebra::{Vector3, Vector6};
 
 use super::{Configuration, System, foreign};
-use crate::element::Inertia;
 use crate::element::inertia::weighted;
 use crate::error::Result;
 use crate::math::{Pose, Real, split};
@@ -107,17 +106,15 @@ impl<T: Real> State<T> {
             }
             _ => system.pose(&site, &at.poses),
         };
-        Ok(Motion::new(pose, &site.velocity(at), site.xi))
+        Ok(Motion::new(pose, &system.velocity(&site, at), site.xi))
     }
 
     /// A nodal field's value at a point, by the test functions. It is given for whole parts from the node
     /// `first` on, and is zero elsewhere.
     pub(crate) fn interpolate(&self, point: Point, first: usize, nodal: &[Vector6<T>]) -> Result<Vector6<T>> {
         let site = self.system.0.site(point)?;
-        Ok(weighted(
-            site.weights(),
-            site.nodes.start.checked_sub(first).and_then(|i| nodal.get(i..)).unwrap_or(&[]),
-        ))
+        let own = site.nodes.start.checked_sub(first).and_then(|i| nodal.get(i..)).unwrap_or(&[]);
+        Ok(self.system.0.twist(&site, &self.configuration.poses, own))
     }
 
     /// The strains and the contact force and moment at `xi`, recovered so that they do not swing
@@ -151,37 +148,47 @@ impl<T: Real> State<T> {
     pub fn energies(&self) -> Energies<T> {
         let (system, at) = (&self.system.0, &self.configuration);
         let (mut strain, mut kinetic) = (system.stored_energy(&mut system.loads.iter(), at), T::zero());
+        let recall = at.recall();
         for mesh in &system.rods {
             for e in 0..mesh.chain.elements {
-                mesh.kernel.strains(&mesh.rule, &at.poses[mesh.chain.nodes(e)], &mut |k, scaled| {
-                    strain += mesh.response.energy(e * mesh.rule.len() + k, scaled) * mesh.rule[k].weight;
+                mesh.kernel.strains(mesh.rule.of(e), &at.poses[mesh.chain.nodes(e)], &mut |k, scaled| {
+                    strain +=
+                        mesh.response.energy(e * mesh.rule.len() + k, scaled, &recall) * mesh.rule.weight(k);
                 });
             }
         }
-        self.for_each_mass(|inertia, velocity, _| kinetic += inertia.times(velocity).dot(velocity) * 0.5);
+        self.for_each_mass(|momentum, velocity, _| kinetic += momentum.dot(velocity) * 0.5);
         Energies { strain, kinetic, gravity: system.gravity_energy(at) }
     }
 
     /// The momenta.
     pub fn momenta(&self) -> Momenta<T> {
         let mut sum = Momenta { linear: Vector3::zeros(), angular: Vector3::zeros() };
-        self.for_each_mass(|inertia, velocity, pose| {
-            let ((linear, spin), pose) = (split(&inertia.times(velocity)), pose());
+        self.for_each_mass(|momentum, _, pose| {
+            let ((linear, spin), pose) = (split(momentum), pose());
             sum.linear += linear;
             sum.angular += pose.position.cross(&linear) + pose.rotation * spin;
         });
         sum
     }
 
-    /// Calls `each` for every body and every quadrature point: its inertia, velocity and pose.
-    fn for_each_mass(&self, mut each: impl FnMut(&Inertia<T>, &Vector6<T>, &dyn Fn() -> Pose<T>)) {
+    /// Calls `each` for every body and every quadrature point: its momentum, velocity and pose. Where the inertia
+    /// depends on the poses, an element's nodes stand in for its points.
+    fn for_each_mass(&self, mut each: impl FnMut(&Vector6<T>, &Vector6<T>, &dyn Fn() -> Pose<T>)) {
         let (system, at) = (&self.system.0, &self.configuration);
         for mesh in &system.rods {
             for e in 0..mesh.chain.elements {
                 let (poses, velocities) =
                     (&at.poses[mesh.chain.nodes(e)], &at.velocities[mesh.chain.nodes(e)]);
-                for (point, inertia) in mesh.full_rule.iter().zip(mesh.inertia(e)) {
-                    each(inertia, &weighted(point.basis.values(), velocities), &|| {
+                if mesh.is_posed {
+                    let [rest, mut forces] = [0; 2].map(|_| vec![Vector6::zeros(); poses.len()]);
+                    mesh.add_inertial_forces(e, poses, [&rest, velocities], &mut forces);
+                    (0..poses.len()).for_each(|j| each(&-forces[j], &velocities[j], &|| poses[j]));
+                    continue;
+                }
+                for (point, inertia) in mesh.full_rule.of(e).iter().zip(mesh.inertia(e)) {
+                    let velocity = weighted(point.basis.values(), velocities);
+                    each(&inertia.times(&velocity), &velocity, &|| {
                         let section = mesh.kernel.section(&point.basis, poses);
                         Pose::new(section.position, section.rotation)
                     });
@@ -190,7 +197,7 @@ impl<T: Real> State<T> {
         }
         for (i, body) in system.bodies.iter().enumerate() {
             let node = system.body_part(i).nodes.start;
-            each(&body.inertia, &at.velocities[node], &|| at.poses[node]);
+            each(&body.inertia.times(&at.velocities[node]), &at.velocities[node], &|| at.poses[node]);
         }
     }
 }

@@ -1,97 +1,156 @@
 //! The laws of an element, and of the rods that are made of it.
 
-use std::sync::Arc;
-
 use nalgebra::{DMatrix, Vector3, Vector6};
 
-use super::tangent::Sample;
-use super::{EXACT, Report, distance, interpolation as between, random};
+use super::interpolation::Patch;
+use super::measures::{EXACT, describe, order, pose_distance, random};
+use super::report::{Law, Report};
+use super::{exact, tangent};
 use crate::analysis::{Analysis, Matrices, Statics};
-use crate::element::{Element, Galerkin, PetrovGalerkin, Section};
+use crate::element::{Element, Section};
 use crate::error::Result;
-use crate::interpolation::{Interpolation, Shared};
+use crate::interpolation::Interpolation;
 use crate::linear::eigen::Noise;
-use crate::math::{Pose, gauss_legendre, max_abs};
+use crate::math::{Pose, max_abs};
 use crate::model::system::Forces;
 use crate::model::{Curve, Force, Formulation, History, Joint, Model, Moment, Point, Rod, RodId};
 
+const MESHES: Law = Law {
+    name: "can be meshed",
+    limit: 0.0,
+    slip: "its degrees, quadrature or shape functions break the rules of their traits",
+};
+const GRADIENT: Law = Law {
+    name: "Galerkin forces are a gradient",
+    limit: EXACT,
+    slip: "`pull_back` was overridden and does not match `linearise`",
+};
+const REFERENCE: Law = Law {
+    name: "stress-free reference",
+    limit: EXACT,
+    slip: "the forces are not linear in the stress that the closure returns, or `strains` gives other strains",
+};
+const RIGID_MODES: Law = Law {
+    name: "six rigid modes",
+    limit: 0.0,
+    slip: "a quadrature point, a node or a strain is left out, or the rule has too few points",
+};
+const PATH: Law = Law {
+    name: "path independence",
+    limit: 1e-8,
+    slip: "the element keeps a state, or its forces are wrong",
+};
+const STATIC: Law = Law {
+    name: "static error falls short of order one by",
+    limit: 0.2,
+    slip: "a term such as κ × m or γ × n is missing or reversed, a weight or a rotation is missing, or the test functions are wrong",
+};
+const DYNAMIC: Law = Law {
+    name: "dynamic error falls short of order one by",
+    limit: 0.2,
+    slip: "if statics holds, the gyroscopic term is missing or reversed, or the inertia is wrong",
+};
+
+/// The intervals between the nodes of the coarser mesh. A low degree needs more to show a slip of one percent.
+const INTERVALS: [usize; 2] = [24, 12];
+/// The time steps on the coarser mesh.
+const STEPS: usize = 12;
+/// Below this an error is that of Newton's method.
+const CONVERGED: f64 = 1e-9;
+
 /// Checks an interpolation inside the Petrov–Galerkin element, as [`element`] does, and its forces and tangent in the Galerkin one.
 pub fn interpolation(name: &str, interpolation: impl Interpolation) -> Report {
-    shared_interpolation(name, &Arc::new(interpolation))
+    formulation(name, &Formulation::new(interpolation))
 }
 
-pub(crate) fn shared_interpolation(name: &str, interpolation: &Arc<impl Interpolation>) -> Report {
-    let mut report = Report::new("interpolation", name);
-    measure_element(&mut report, &Arc::new(PetrovGalerkin(Shared(interpolation.clone()))));
-    measure_galerkin(&mut report, &Arc::new(Galerkin(Shared(interpolation.clone()))));
-    report
-}
-
-/// Checks, at each of its lowest five degrees: nodal values, the strains against the derivative of
-/// the pose, objectivity, the linearisations against dual numbers and those against finite
-/// differences, a stress-free reference, exactly six rigid modes, and path independence.
+/// Checks, at each of its lowest five degrees: nodal values, the strains against the derivative of the pose, objectivity, the
+/// linearisations against dual numbers and those against finite differences, a stress-free reference, exactly six rigid
+/// modes, path independence, and convergence to an exact static solution in space. At the lowest two it must converge to an
+/// exact motion as well.
 pub fn element(name: &str, element: impl Element) -> Report {
-    shared_element(name, &Arc::new(element))
+    formulation(name, &Formulation::from_element(element))
 }
 
-pub(crate) fn shared_element(name: &str, element: &Arc<impl Element>) -> Report {
-    let mut report = Report::new("element", name);
-    measure_element(&mut report, element);
+pub(crate) fn formulation(name: &str, formulation: &Formulation) -> Report {
+    let mut report = Report::new(if formulation.1.is_some() { "interpolation" } else { "element" }, name);
+    let mut noise = Noise::new(5);
+    if formulation.degrees().is_empty() {
+        report.measure(&MESHES, 1.0, || "no degree at all".into());
+    }
+    for (count, degree) in formulation.degrees().take(5).enumerate() {
+        let (model, rod) = curved_rod(formulation, degree);
+        let state = || format!("a helix of three elements of degree {degree}");
+        let patch = match Patch::new(formulation, degree).and_then(|patch| model.build().map(|_| patch)) {
+            Ok(patch) => patch,
+            Err(error) => {
+                report.measure_solved(&MESHES, Err(error), state);
+                continue;
+            }
+        };
+        for all in patch.states(&mut noise) {
+            patch.measure(&mut report, &all, &mut noise);
+            tangent::measure(&mut report, &patch, patch.nodes(&all), &mut noise);
+        }
+        report.measure_solved(&REFERENCE, initial_forces(&model), state);
+        let modes = zero_modes(&model);
+        let defect = modes.clone().map(|count| count.abs_diff(6) as f64);
+        report.measure_solved(&RIGID_MODES, defect, || {
+            format!("{}, which has {}", state(), modes.unwrap_or(0))
+        });
+        report.measure_solved(&PATH, path_dependence(&model, rod), state);
+        measure_convergence(&mut report, formulation, degree, None);
+        if count < 2 {
+            measure_convergence(&mut report, formulation, degree, Some(STEPS));
+        }
+    }
+    if let Some(galerkin) = &formulation.1 {
+        measure_galerkin(&mut report, &Formulation(galerkin.clone(), None));
+    }
     report
 }
 
-fn measure_element(report: &mut Report, element: &Arc<impl Element>) {
-    measure(report, &Formulation(element.clone(), None), &|sample| sample.linearise(&**element));
+/// Halves the elements, and the time `steps` if there are any. A slip leaves an error that no mesh removes.
+fn measure_convergence(report: &mut Report, formulation: &Formulation, degree: usize, steps: Option<usize>) {
+    let intervals = INTERVALS[usize::from(degree > 1 || steps.is_some())];
+    let elements = intervals.div_ceil(formulation.stride(degree));
+    let error =
+        |times: usize| exact::error(formulation, degree, times * elements, steps.map(|own| times * own));
+    let errors = error(1).and_then(|coarse| Ok([coarse, error(2)?]));
+    let state = || {
+        let found =
+            errors.as_ref().map_or(String::new(), |[a, b]| format!(", whose errors are {a:.1e} and {b:.1e}"));
+        format!("a curved rod of {elements} and {} elements of degree {degree}{found}", 2 * elements)
+    };
+    let shortfall =
+        errors.clone().map(|errors| if errors[1] < CONVERGED { 0.0 } else { 1.0 - order(errors, 2.0) });
+    let note =
+        &mut report.measure_solved(if steps.is_some() { &DYNAMIC } else { &STATIC }, shortfall, state).note;
+    if let Ok(errors) = errors {
+        *note += &format!(
+            "{} {:.1} at p = {degree}",
+            if note.is_empty() { "order" } else { "," },
+            order(errors, 2.0)
+        );
+    }
 }
 
 /// The forces of a stress must be −Bᵀσ, with an exact tangent; the other laws follow. That tangent takes dual numbers of dual
 /// numbers, so three degrees must do.
-fn measure_galerkin(report: &mut Report, element: &Arc<impl Element>) {
-    let (mut noise, formulation) = (Noise::new(6), &Formulation(element.clone(), None));
-    for degree in formulation.degrees().take(3) {
-        let (rule, stress) = (gauss_legendre(degree, degree), random(&mut noise));
-        for nodes in between::states(degree, &mut noise) {
-            let sample = Sample::new(&nodes, &mut noise);
-            sample.measure(report, formulation, sample.linearise(&**element));
+fn measure_galerkin(report: &mut Report, formulation: &Formulation) {
+    let mut noise = Noise::new(6);
+    for patch in formulation.degrees().take(3).filter_map(|degree| Patch::new(formulation, degree).ok()) {
+        let ([rule, _], stress) = (patch.rules(), random(&mut noise));
+        for all in patch.states(&mut noise) {
+            let nodes = patch.nodes(&all);
+            tangent::measure(report, &patch, nodes, &mut noise);
             let mut forces = vec![Vector6::zeros(); nodes.len()];
-            formulation.0.stress_forces(&rule, &nodes, &|_| stress, &mut forces);
-            formulation.0.strain_gradients(&rule, &nodes, &mut |k, j, gradient| {
+            formulation.0.stress_forces(rule, nodes, &|_| stress, &mut forces);
+            formulation.0.strain_gradients(rule, nodes, &mut |k, j, gradient| {
                 forces[j] += gradient.tr_mul(&stress) * rule[k].weight
             });
-            report.measure(
-                "Galerkin forces are a gradient",
-                EXACT,
-                max_abs(forces.iter().flatten().copied()),
-            );
+            let state = || format!("an element with the nodes {}", describe(nodes));
+            report.measure(&GRADIENT, max_abs(forces.iter().flatten().copied()), state);
         }
-    }
-}
-
-type Linearise<'a> = &'a dyn Fn(&Sample) -> [[Vec<nalgebra::Matrix6<f64>>; 3]; 2];
-
-fn measure(report: &mut Report, formulation: &Formulation, linearise: Linearise) {
-    let mut noise = Noise::new(5);
-    if formulation.degrees().is_empty() {
-        report.measure("has a degree", 0.0, 1.0);
-    }
-    for degree in formulation.degrees().take(5) {
-        for nodes in between::states(degree, &mut noise) {
-            between::measure(report, formulation, &nodes, &mut noise);
-            let sample = Sample::new(&nodes, &mut noise);
-            sample.measure(report, formulation, linearise(&sample));
-        }
-        let (model, rod) = curved_rod(formulation, degree);
-        report.measure_solved("stress-free reference", EXACT, initial_forces(&model));
-        let count = zero_modes(&model);
-        let finding = report.measure_solved(
-            "six rigid modes",
-            0.0,
-            count.clone().map(|count| count.abs_diff(6) as f64),
-        );
-        if let Some(count) = count.ok().filter(|&count| count != 6) {
-            finding.note = format!("{count} at degree {degree}");
-        }
-        report.measure_solved("path independence", 1e-8, path_dependence(&model, rod));
     }
 }
 
@@ -136,5 +195,5 @@ fn path_dependence(model: &Model, rod: RodId) -> Result<f64> {
     let ramp = [(0.0, 0.0), (1.0, 1.0)];
     let (direct, detour) =
         (tip(&ramp, &ramp)?, tip(&[(0.0, 0.0), (0.4, 1.5), (0.6, 1.0)], &[(0.6, 0.0), (1.0, 1.0)])?);
-    Ok(max_abs([distance(&detour.position, &direct.position), distance(&detour.rotation, &direct.rotation)]))
+    Ok(pose_distance(&detour, &direct))
 }

@@ -2,95 +2,70 @@
 
 use nalgebra::{Matrix3, Matrix6, Vector6};
 
-use super::{DIFFERENCES, EXACT, Report, distance, random, slope};
-use crate::element::{Element, Inertia, Quadrature, Rates, dual};
+use super::interpolation::Patch;
+use super::measures::{DIFFERENCES, EXACT, describe, distance, random, slopes};
+use super::report::{Law, Report};
+use crate::element::{Inertia, Rates};
 use crate::linear::eigen::Noise;
-use crate::math::{Pose, QuadraturePoint, gauss_legendre, max_abs};
-use crate::model::Formulation;
+use crate::math::{Pose, max_abs};
+use crate::model::rod::Linearisation;
 
-type Blocks = Vec<Matrix6<f64>>;
+const DUALS: Law = Law {
+    name: "linearisation against dual numbers",
+    limit: EXACT,
+    slip: "a provided method was overridden and does not match the values, or a derivative is not finite for a straight rod",
+};
+const FINITE_DIFFERENCES: Law = Law {
+    name: "dual numbers against finite differences",
+    limit: DIFFERENCES,
+    slip: "a number passes through `value()`, or `sqrt`, `norm` or `acos` is taken where it has no derivative",
+};
 
-/// A random state of one element, with a stress that is linear in the strain about it.
-pub(super) struct Sample<'a> {
-    nodes: &'a [Pose],
-    rule: Vec<QuadraturePoint>,
-    stresses: Vec<Vector6<f64>>,
-    stiffness: Matrix6<f64>,
-    full_rule: Vec<QuadraturePoint>,
-    inertia: Vec<Inertia>,
-    velocities: Vec<Vector6<f64>>,
-    angular: Vec<Matrix3<f64>>,
-}
-
-impl<'a> Sample<'a> {
-    pub fn new(nodes: &'a [Pose], noise: &mut Noise) -> Self {
-        let (n, degree) = (nodes.len(), nodes.len() - 1);
-        let full_rule = gauss_legendre(Quadrature::Full.points(degree), degree);
-        Self {
-            nodes,
-            rule: gauss_legendre(degree, degree),
-            stresses: (0..degree).map(|_| random(noise)).collect(),
-            stiffness: Matrix6::from_fn(|_, _| noise.next()),
-            inertia: full_rule
-                .iter()
-                .map(|_| Inertia::new(1.5 + noise.next(), Matrix3::from_fn(|_, _| noise.next())))
-                .collect(),
-            full_rule,
-            velocities: (0..n).map(|_| random(noise)).collect(),
-            angular: (0..n).map(|_| Matrix3::from_fn(|_, _| noise.next())).collect(),
-        }
+/// At a random state of one element, with a stress that is linear in the strain about it.
+pub(super) fn measure(report: &mut Report, patch: &Patch, nodes: &[Pose], noise: &mut Noise) {
+    let (kernel, rules @ [rule, full_rule], n) = (&*patch.formulation.0, patch.rules(), nodes.len());
+    let (stiffness, mut gradients) =
+        (Matrix6::from_fn(|_, _| noise.next()), vec![Matrix6::zeros(); rule.len() * n]);
+    kernel.strain_gradients(rule, nodes, &mut |k, j, own| gradients[k * n + j] = stiffness * own);
+    let mut matrices =
+        |count: usize| (0..count).map(|_| Matrix3::from_fn(|_, _| noise.next())).collect::<Vec<_>>();
+    let (tensors, angular) = (matrices(full_rule.len()), matrices(n));
+    let point = Linearisation {
+        rules,
+        nodes,
+        stresses: &(0..rule.len()).map(|_| random(noise)).collect::<Vec<_>>(),
+        gradients: &gradients,
+        inertia: &tensors.iter().map(|tensor| Inertia::new(1.5 + tensor.m12, *tensor)).collect::<Vec<_>>(),
+        velocities: &(0..n).map(|_| random(noise)).collect::<Vec<_>>(),
+        rates: Rates { linear: 1.3, angular: &angular, acceleration: 0.7 },
+    };
+    let (own, by_duals) = (point.own(kernel), kernel.by_duals(&point).unwrap_or_default());
+    let state = |what: &str| format!("`{what}` of an element with the nodes {}", describe(nodes));
+    for (what, (own, by_duals)) in
+        ["stiffness", "inertia_tangent", "strain_gradients"].iter().zip(own.iter().zip(&by_duals))
+    {
+        report.measure(
+            &DUALS,
+            max_abs(own.iter().zip(by_duals).map(|(own, dual)| distance(own, dual))),
+            || state(what),
+        );
     }
 
-    /// The stiffness, the inertia's tangent and the strain gradients: first as the element gives
-    /// them, and then by dual numbers through its values alone.
-    pub fn linearise<E: Element>(&self, element: &E) -> [[Blocks; 3]; 2] {
-        let Self { nodes, rule, stresses, full_rule, inertia, velocities, .. } = self;
-        let n = nodes.len();
-        let blocks = [n * n, n * n, rule.len() * n].map(|count| vec![Matrix6::zeros(); count]);
-        let (mut own, mut by_duals) = (blocks.clone(), blocks);
-        let respond = |_: usize, _: usize, strain: &Matrix6<f64>| self.stiffness * strain;
-        let rates = Rates { linear: 1.3, angular: &self.angular, acceleration: 0.7 };
-        element.stiffness(rule, nodes, stresses, respond, &mut own[0]);
-        element.inertia_tangent(full_rule, inertia, velocities, &rates, &mut own[1]);
-        element.strain_gradients(rule, nodes, |k, j, gradient| own[2][k * n + j] = *gradient);
-        dual::stiffness(element, rule, nodes, stresses, respond, &mut by_duals[0]);
-        dual::inertia_tangent(element, full_rule, inertia, velocities, &rates, &mut by_duals[1]);
-        dual::strain_gradients(element, rule, nodes, |k, j, gradient| by_duals[2][k * n + j] = *gradient);
-        [own, by_duals]
-    }
-
-    pub fn measure(&self, report: &mut Report, formulation: &Formulation, [own, by_duals]: [[Blocks; 3]; 2]) {
-        let defects =
-            own.iter().flatten().zip(by_duals.iter().flatten()).map(|(own, dual)| distance(own, dual));
-        report.measure("linearisation against dual numbers", EXACT, max_abs(defects));
-
-        let (kernel, n) = (&formulation.0, self.nodes.len());
-        let strains = |nodes: &[Pose]| {
-            let mut strains = vec![Vector6::zeros(); self.rule.len()];
-            kernel.strains(&self.rule, nodes, &mut |k, strain| strains[k] = *strain);
-            strains
+    let strains = |nodes: &[Pose]| {
+        let mut strains = vec![Vector6::zeros(); rule.len()];
+        kernel.strains(rule, nodes, &mut |k, strain| strains[k] = *strain);
+        strains
+    };
+    let reference = strains(nodes);
+    for (index, block) in by_duals[0].iter().enumerate() {
+        let force = |shift: &Vector6<f64>| {
+            let (mut nodes, mut forces) = (nodes.to_vec(), vec![Vector6::zeros(); n]);
+            nodes[index % n] = nodes[index % n].moved(shift);
+            let strains = strains(&nodes);
+            let stress = |k: usize| point.stresses[k] + stiffness * (strains[k] - reference[k]);
+            kernel.stress_forces(rule, &nodes, &stress, &mut forces);
+            forces[index / n]
         };
-        let reference = strains(self.nodes);
-        for (index, block) in by_duals[0].iter().enumerate() {
-            let force = |unknown: usize, step: f64| {
-                let (mut nodes, mut forces) = (self.nodes.to_vec(), vec![Vector6::zeros(); n]);
-                nodes[index % n] = nodes[index % n].moved(&Vector6::ith(unknown, step));
-                let strains = strains(&nodes);
-                kernel.stress_forces(
-                    &self.rule,
-                    &nodes,
-                    &|k| self.stresses[k] + self.stiffness * (strains[k] - reference[k]),
-                    &mut forces,
-                );
-                forces[index / n]
-            };
-            let differences =
-                Matrix6::from_columns(&[0, 1, 2, 3, 4, 5].map(|unknown| -slope(|step| force(unknown, step))));
-            report.measure(
-                "dual numbers against finite differences",
-                DIFFERENCES,
-                distance(block, &differences),
-            );
-        }
+        report.measure(&FINITE_DIFFERENCES, distance(block, &-slopes(force)), || state("internal_forces"));
     }
 }

@@ -7,7 +7,7 @@ use nalgebra::{DVector, Matrix3, Vector6};
 use super::audit::Audit;
 use super::averaged::{steady, trend};
 use super::corner::Jump;
-use super::equations::ModelEquations;
+use super::equations::{ModelEquations, NOT_FINITE, check_stage};
 use super::ledger::Ledger;
 use super::stages::{self, interpolate, set_stage, stage};
 use super::timetable::{Stop, Timetable};
@@ -20,7 +20,7 @@ use crate::analysis::solver::predictor::Predictor;
 use crate::analysis::statics::load_path::Guide;
 use crate::analysis::statics::preload::preload;
 use crate::error::{Failure, Result, require};
-use crate::math::{Pose, Real, max_abs, max_abs_of};
+use crate::math::{Pose, Real, max_abs};
 use crate::model::State;
 use crate::model::system::{Assembly, Configuration, Kink};
 
@@ -155,12 +155,13 @@ impl<T: Real> TimePath<T> {
             context.newton.record.rejected += 1;
             (self.step, self.shaken) = (self.step.min(0.5 * h), SHAKEN);
             let is_final =
-                matches!(cause, Failure::RoundOff { .. } | Failure::NoRotaryInertia | Failure::OutOfMemory);
+                matches!(cause, Failure::RoundOff { .. } | Failure::NoRotaryInertia | Failure::OutOfMemory)
+                    || matches!(cause, Failure::Misuse { fault } if fault != NOT_FINITE);
             if is_final || self.step < (1e-12 * stride.reported).max(1e-13 * from) || failures >= FAILURES {
                 self.show(&system.0, &mut context.state.configuration);
                 // A run that has made energy fails for that reason.
                 self.audit.check(&context.state, self.current.exchanged, &mut context.newton.record).ok();
-                return Err(context.give_up(cause));
+                return Err(context.give_up_with(cause, Some(scheme.0.name())));
             }
             failures += 1;
         }
@@ -175,20 +176,7 @@ impl<T: Real> TimePath<T> {
     ) -> Result<(Step<T>, Option<Kink>), Failure> {
         let (system, at) = (&state.system.0, &mut state.configuration);
         let (h, end) = (to - self.current.time, &mut step.end);
-        let fits = |stage: &Stage<T>| {
-            stage.multipliers.len() == at.multipliers.len() && stage.stresses.len() == at.stresses.len()
-        };
-        let is_sound = |vector: &DVector<T>| {
-            vector.len() == self.current.value.len() && max_abs_of(vector.as_slice()).is_finite()
-        };
-        if !step
-            .inner
-            .iter()
-            .chain([&*end])
-            .all(|stage| fits(stage) && is_sound(&stage.value) && is_sound(&stage.rate))
-        {
-            return Err(Failure::NotFinite);
-        }
+        step.inner.iter().chain([&*end]).try_for_each(|stage| check_stage(stage, at))?;
         match step.error.filter(|_| self.timing.is_adaptive) {
             Some((error, power)) => {
                 let growth = if error.is_nan() {
@@ -216,7 +204,7 @@ impl<T: Real> TimePath<T> {
         let may_shorten =
             h > SHORTENED * self.timing.stride().step() && system.rods.iter().all(|mesh| mesh.is_galerkin);
         at.clock.time = to.min(self.window[1]);
-        if end.averaged_over.is_some() && may_shorten && self.audit.is_gain(state, end.exchanged) {
+        if end.is_booked && may_shorten && self.audit.is_gain(state, end.exchanged) {
             return Err(Failure::Diverged);
         }
         Ok((step, kink))
@@ -233,10 +221,12 @@ impl<T: Real> TimePath<T> {
             &mut step,
             self.timing.stride().is_low_order,
         );
+        system.0.commit(at);
         let start = std::mem::replace(&mut self.current, step.end);
         self.trend = trend(&start, &self.current);
         self.dense.clear();
-        if self.is_controlled && !step.inner.is_empty() {
+        // Internal variables cannot be taken back to a time inside the step.
+        if self.is_controlled && !step.inner.is_empty() && at.memory.is_none() {
             self.dense.extend([start].into_iter().chain(step.inner).chain([self.current.clone()]));
         }
         self.past = Past { step: h, kept: step.kept };
@@ -322,6 +312,7 @@ impl<T: Real> Stepper<T> for TimePath<T> {
             (context.state.configuration.velocities, context.state.configuration.accelerations) =
                 (velocities, rest);
         }
+        context.state.system.0.commit(&mut context.state.configuration);
         let (system, at) = (&context.state.system.0, &context.state.configuration);
         let gaps = &context.newton.residual(at)[at.poses.len()..];
         require(
@@ -332,7 +323,7 @@ impl<T: Real> Stepper<T> for TimePath<T> {
         self.current = stage(system, at);
         self.current.stresses.clone_from(&context.newton.forces.stresses);
         let kinetic = context.state.energies().kinetic.value();
-        let is_impact = self.restart(context, Jump::Velocity).map_err(|cause| cause.at(0.0))?;
+        let is_impact = self.restart(context, Jump::Velocity).map_err(|cause| context.give_up(cause))?;
         if is_impact && (context.state.energies().kinetic.value() - kinetic).abs() > WEIGHTY * kinetic {
             context.newton.record.warn(Warning::VelocitiesChanged);
         }
@@ -380,7 +371,12 @@ impl<T: Real> Stepper<T> for TimePath<T> {
         self.past.kept.resize(kept, self.current.value.clone());
         self.dense.resize(dense, self.current.clone());
         for (i, vector) in self.past.kept.iter_mut().enumerate() {
-            archive.numbers(&format!("past.{i}"), vector.as_mut_slice())?;
+            let (name, short) = (format!("past.{i}"), 6 * state.configuration.poses.len());
+            if archive.numbers(&name, vector.as_mut_slice()).is_err() {
+                // It may be the velocities' part alone.
+                *vector = DVector::zeros(short);
+                archive.numbers(&name, vector.as_mut_slice())?;
+            }
         }
         for (i, stage) in [&mut self.current].into_iter().chain(&mut self.dense).enumerate() {
             stages::transfer(archive, &format!("stage.{i}"), stage)?;

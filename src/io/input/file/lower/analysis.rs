@@ -2,7 +2,7 @@
 
 use super::keys::{given, only};
 use super::reader::Reader;
-use crate::analysis::integrator::{Conserving, GeneralizedAlpha};
+use crate::analysis::integrator::{Conserving, GeneralizedAlpha, LieGroupAlpha};
 use crate::analysis::{ArcLength, Branch, Buckling, Dynamics, Iteration, Modes, Statics};
 use crate::error::Result;
 use crate::io::input::file::spec::{self, AnalysisKind};
@@ -11,6 +11,7 @@ use crate::io::input::file::words::registered;
 
 const COUNT: usize = 6;
 const ALPHA: &str = "generalized-alpha";
+const LIE_ALPHA: &str = "lie-group-alpha";
 const CONSERVING: &str = "conserving";
 
 impl Reader<'_> {
@@ -87,21 +88,22 @@ impl Reader<'_> {
             .transpose()?;
         dynamics = entry.iter().map(|entry| entry.value.clone()).fold(dynamics, Dynamics::scheme);
         let name = entry.map_or(ALPHA, |entry| &entry.name);
-        for (key, value, owner) in
-            [("spectral_radius", spec.spectral_radius, ALPHA), ("dissipation", spec.dissipation, CONSERVING)]
-        {
-            match value {
-                Some(_) if name != owner => {
-                    self.warnings.push(format!("analysis.{key}: has no effect on the integrator `{name}`"))
-                }
-                Some(radius) if owner == ALPHA => {
+        for (key, value) in [("spectral_radius", spec.spectral_radius), ("dissipation", spec.dissipation)] {
+            match (key, name, value) {
+                (.., None) => {}
+                ("spectral_radius", ALPHA, Some(radius)) => {
                     dynamics = dynamics.integrator(GeneralizedAlpha::new(radius))
                 }
-                Some(dissipation) => dynamics = dynamics.integrator(Conserving::new(dissipation)),
-                None => {}
+                ("spectral_radius", LIE_ALPHA, Some(radius)) => {
+                    dynamics = dynamics.integrator(LieGroupAlpha::new(radius))
+                }
+                ("dissipation", CONSERVING, Some(share)) => {
+                    dynamics = dynamics.integrator(Conserving::new(share))
+                }
+                _ => self.warnings.push(format!("analysis.{key}: has no effect on the integrator `{name}`")),
             }
         }
-        if [ALPHA, CONSERVING].contains(&name)
+        if [ALPHA, LIE_ALPHA, CONSERVING, "midpoint"].contains(&name)
             && (spec.accuracy.is_some() || (spec.adaptive.is_some() && entry.is_some()))
         {
             self.warnings.push(format!(

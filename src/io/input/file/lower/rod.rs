@@ -3,7 +3,7 @@
 use nalgebra::Vector3;
 
 use super::reader::Reader;
-use crate::element::{Method, Quadrature, Strain};
+use crate::element::{Elastoplastic, Method, Quadrature, Strain, Viscoelastic};
 use crate::error::{Error, Result, not_negative, positive, require};
 use crate::io::input::file::spec;
 use crate::io::input::file::words::registered;
@@ -88,7 +88,31 @@ impl Reader<'_> {
             let start = rod.start().at(0.0).position;
             rod = rod.velocity(move |_, position| [linear + angular.cross(&(position - start)), angular]);
         }
-        damped(graded(rod, spec)?, spec.damping.as_ref())
+        damped(graded(inelastic(rod, spec)?, spec)?, spec.damping.as_ref())
+    }
+}
+
+fn inelastic(rod: Rod, spec: &spec::Rod) -> Result<Rod> {
+    match (&spec.law, &spec.plastic, &spec.viscoelastic) {
+        (_, None, None) => Ok(rod),
+        (None, None, Some(own)) => Ok(rod.inelastic_law(Viscoelastic::new(own.time, own.instant))),
+        (None, Some(own), None) => {
+            for (key, both) in [("plastic.shear", own.shear), ("plastic.moment", own.moment)] {
+                both.map_or(Ok(()), |limit| positive(key, limit))?;
+            }
+            let [shear_y, shear_z] = [own.shear_y, own.shear_z].map(|limit| limit.or(own.shear));
+            let [moment_y, moment_z] = [own.moment_y, own.moment_z].map(|limit| limit.or(own.moment));
+            let limits = [own.axial, shear_y, shear_z, own.torque, moment_y, moment_z];
+            let law = Elastoplastic::new(limits.map(|limit| limit.unwrap_or(f64::INFINITY)));
+            Ok(rod.inelastic_law(law.hardening(own.hardening.unwrap_or(0.0))))
+        }
+        (_, plastic, _) => {
+            let key = if plastic.is_some() { "plastic" } else { "viscoelastic" };
+            Err(Error::invalid(
+                key,
+                "a rod has one law; give only one of `law`, `plastic` and `viscoelastic`",
+            ))
+        }
     }
 }
 

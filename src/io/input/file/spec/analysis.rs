@@ -29,7 +29,7 @@ table! {
         pub predictor: Option<usize>,
         /// dynamic: by default it and its steps are chosen for you.
         pub integrator: Option<IntegratorName>,
-        /// generalized-alpha: the share of the highest frequencies that survives a step; 0.8 by default.
+        /// generalized-alpha, lie-group-alpha: the share of the highest frequencies that survives a step; 0.8 by default.
         pub spectral_radius: Option<f64>,
         /// conserving: from 0, which conserves energy and is the default, to 1.
         pub dissipation: Option<f64>,

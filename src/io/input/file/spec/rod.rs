@@ -30,6 +30,10 @@ table! {
         pub grading: Option<Grading>,
         /// The strain energy; quadratic by default.
         pub law: Option<LawName>,
+        /// In the place of `law`: the rod yields at these stress resultants.
+        pub plastic: Option<Plastic>,
+        /// In the place of `law`: the rod relaxes and creeps as a standard linear solid.
+        pub viscoelastic: Option<Viscoelastic>,
         /// Strains that are held at their reference values.
         pub rigid: Option<Vec<Strain>>,
         /// Kelvin-Voigt damping.
@@ -140,6 +144,40 @@ table! {
         pub frequency: Option<f64>,
         /// The viscous stress is this time, times the stiffness, times the strain rate.
         pub time: Option<f64>,
+    }
+}
+
+table! {
+    /// The resultants at which a section yields, each acting alone. One that is left out never makes it yield.
+    Plastic {
+        /// The axial force.
+        pub axial: Option<f64>,
+        /// Either shear force.
+        pub shear: Option<f64>,
+        /// The shear force along y.
+        pub shear_y: Option<f64>,
+        /// The shear force along z.
+        pub shear_z: Option<f64>,
+        /// The torque.
+        pub torque: Option<f64>,
+        /// Either bending moment.
+        pub moment: Option<f64>,
+        /// The bending moment about y.
+        pub moment_y: Option<f64>,
+        /// The bending moment about z.
+        pub moment_z: Option<f64>,
+        /// The stiffness after yield, as a share of the elastic one; 1e-6 by default, and at least.
+        pub hardening: Option<f64>,
+    }
+}
+
+table! {
+    /// A standard linear solid, whose relaxed stiffness is the section's.
+    Viscoelastic {
+        /// The time in which the excess stress under a held strain falls to 1/e.
+        pub time: f64,
+        /// The stiffness under a sudden strain, as a multiple of the relaxed one.
+        pub instant: f64,
     }
 }
 

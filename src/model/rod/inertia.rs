@@ -1,0 +1,59 @@
+//! An element's inertia, whether or not that depends on its pose.
+
+use nalgebra::Vector6;
+
+use super::mesh::Mesh;
+use crate::element::Rates;
+use crate::element::dual::{seeded, subtract_column};
+use crate::interpolation::vary_each;
+use crate::linear::Block;
+use crate::math::jet::Jet;
+use crate::math::{Pose, Real, lift, values};
+
+impl<T: Real> Mesh<T> {
+    /// Adds the inertial forces of an element, from the `motion` of its own nodes: velocities, and accelerations.
+    #[inline(never)]
+    pub fn add_inertial_forces(
+        &self,
+        e: usize,
+        poses: &[Pose<T>],
+        motion: [&[Vector6<T>]; 2],
+        forces: &mut [Vector6<T>],
+    ) {
+        let (rule, inertia) = (self.full_rule.of(e), self.inertia(e));
+        if self.is_posed {
+            let own = self.kernel.posed_inertial_forces(rule, inertia, poses, motion);
+            forces.iter_mut().zip(own.into_iter().flatten()).for_each(|(sum, own)| *sum += own);
+        } else {
+            self.kernel.inertial_forces(rule, inertia, motion, forces);
+        }
+    }
+
+    /// Adds minus their derivative, where they depend on the poses. An empty `motion` is rest.
+    #[inline(never)]
+    pub fn add_posed_tangent(
+        &self,
+        e: usize,
+        poses: &[Pose],
+        motion: [&[Vector6<T>]; 2],
+        rates: &Rates,
+        blocks: &mut [Block],
+    ) {
+        let inertia: Vec<_> =
+            self.inertia(e).iter().map(|point| point.map(|x| Jet::from(x.value()))).collect();
+        vary_each(poses, |j, varied| {
+            let by_unknowns = [rates.velocity(j), rates.velocity(j) * rates.acceleration];
+            let [velocities, accelerations] = [0, 1].map(|order| {
+                let node = |i: usize| {
+                    let value = motion[order].get(i).map_or_else(Vector6::zeros, values);
+                    if i == j { seeded(&value, &by_unknowns[order]) } else { lift(&value) }
+                };
+                (0..poses.len()).map(node).collect::<Vec<_>>()
+            });
+            let rule = self.full_rule.of(e);
+            let forces =
+                self.kernel.posed_inertial_jets(rule, &inertia, varied, [&velocities, &accelerations]);
+            forces.iter().for_each(|forces| subtract_column(blocks, j, forces));
+        });
+    }
+}
