@@ -2,7 +2,6 @@
 
 mod check;
 mod console;
-mod examples;
 mod run;
 mod signals;
 mod stop;
@@ -13,9 +12,10 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 
 use crate::error::Error;
+use crate::io::input::examples;
 use crate::io::output::results::Folder;
 use crate::io::output::results::ranking::write_ranking_with_title;
-use crate::io::{Cause, Job, JobError, ModelFile, schema};
+use crate::io::{Cause, Job, JobError, ModelFile, Scorecard, schema};
 use crate::study::Registry;
 use console::{Console, say};
 use stop::Stop;
@@ -63,9 +63,17 @@ enum Command {
     Compare {
         #[command(flatten)]
         input: Input,
-        /// Run one at a time, so that the times can be trusted
+        /// Run one at a time and repeat for longer, for the steadiest times
         #[arg(long)]
         timing: bool,
+    },
+    /// Run formulations over the field's standard problems, and write tables as CSV and LaTeX, and plots
+    Scorecard {
+        /// Only the interpolations, elements, orientations and integrators of these names
+        names: Vec<String>,
+        /// The folder of results
+        #[arg(short, long, value_name = "DIR", default_value = "results/scorecard")]
+        out: PathBuf,
     },
     /// Test every orientation, interpolation, integrator and material law against the laws that it must obey; or a model's tangent
     Check {
@@ -129,6 +137,7 @@ pub fn main(registry: &Registry) -> ExitCode {
             })
         }
         Command::Compare { input, timing } => compare(&input, timing, registry, &console),
+        Command::Scorecard { names, out } => scorecard(&names, &out, registry, &console),
         Command::Check { names, set } => check::check(&names, &set, registry, &console),
         Command::Example { name } => {
             examples::text(name.as_deref()).map_err(Stop::bad_input).and_then(|text| say(&text))
@@ -165,4 +174,22 @@ fn compare(input: &Input, timing: bool, registry: &Registry, console: &Console) 
         .for_each(|warning| console::complain("warning", &format!("in the reference solution, {warning}")));
     write_ranking_with_title(&ranking, &file.title(), &mut folder)?;
     console.tell(&format!("{ranking}\n{}", console::files(&folder.path, &folder.files())))
+}
+
+fn scorecard(names: &[String], folder: &Path, registry: &Registry, console: &Console) -> Result<(), Stop> {
+    let spinner = console.spinner("running the standard problems");
+    let scorecard = Scorecard::run(registry, names);
+    spinner.finish_and_clear();
+    let scorecard = scorecard.map_err(|error| match error {
+        Error::Invalid { reason, .. } => Stop::bad_input(reason),
+        _ => Stop::failure(format!("a reference solution failed: {error}")),
+    })?;
+    for (name, ranking) in scorecard.rankings() {
+        let complain = |warning| {
+            console::complain("warning", &format!("in the reference solution of the {name}, {warning}"))
+        };
+        ranking.warnings.iter().for_each(complain);
+    }
+    let files = scorecard.write(folder)?;
+    console.tell(&format!("{scorecard}\n{}", console::files(folder, &files)))
 }

@@ -1,22 +1,16 @@
 //! An element whose test functions and mass follow its pose.
 
 use nalgebra::{Matrix3, Matrix6, Vector6};
+use num_dual::Dual;
 
 use super::{Element, Galerkin, Integral};
 use crate::interpolation::Se3;
-use crate::math::{Basis, Pose, QuadraturePoint, Real, gauss_legendre, se3};
+use crate::math::{Basis, Pose, QuadraturePoint, Real, Times, gauss_legendre, so3, split};
 
 /// The SE(3) element in the manner of Sonneville, Cardona and Brüls: virtual motions and velocities are the derivatives of
 /// the interpolated pose. So its mass depends on the pose, and is right for a bent element in any rigid motion.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Se3Consistent;
-
-/// Turns the upper half of a twist.
-fn turning<T: Real>(rotation: &Matrix3<T>) -> Matrix6<T> {
-    let mut matrix = Matrix6::identity();
-    matrix.fixed_view_mut::<3, 3>(0, 0).copy_from(rotation);
-    matrix
-}
 
 impl Element for Se3Consistent {
     type Interpolation = Se3;
@@ -43,10 +37,21 @@ impl Element for Se3Consistent {
 
     /// In the frames of the section and of the nodes they are 1 − Q and Q, with Q = ξ·T(ξ·θ)·T⁻¹(θ).
     fn test_functions<T: Real>(&self, basis: &Basis, nodes: &[Pose<T>]) -> Option<Vec<Matrix6<T>>> {
-        let (twist, at) = (nodes[1].relative_to(&nodes[0]).log(), T::from(basis.at()));
-        let second = se3::tangent(&(twist * at)) * se3::inverse_tangent(&twist) * at;
-        let to_space = turning(&(nodes[0] * Pose::exp(&(twist * at))).rotation);
-        let own = [Matrix6::identity() - second, second].into_iter().zip(nodes);
-        Some(own.map(|(own, node)| to_space * own * turning(&node.rotation.transpose())).collect())
+        let ((translation, psi), at) = (split(&nodes[1].relative_to(&nodes[0]).log()), basis.at());
+        // A matrix [X Y; 0 X] of SE(3) multiplies as the dual number X + ε·Y does.
+        let twist = psi.zip_map(&translation, Dual::new);
+        let second =
+            so3::tangent(&twist.map(|x| x * at)).times(&so3::inverse_tangent(&twist)).map(|x| x * at);
+        let rotation = nodes[0].rotation.times(&so3::exp(&psi.map(|x| x * at)));
+        let in_space = |(own, node): (Matrix3<Dual<T>>, &Pose<T>)| {
+            let (mut matrix, turn) = (Matrix6::zeros(), own.map(|x| x.re));
+            matrix
+                .fixed_view_mut::<3, 3>(0, 0)
+                .copy_from(&rotation.times(&turn).times(&node.rotation.transpose()));
+            matrix.fixed_view_mut::<3, 3>(0, 3).copy_from(&rotation.times(&own.map(|x| x.eps)));
+            matrix.fixed_view_mut::<3, 3>(3, 3).copy_from(&turn);
+            matrix
+        };
+        Some([Matrix3::identity() - second, second].into_iter().zip(nodes).map(in_space).collect())
     }
 }

@@ -1,10 +1,11 @@
 //! Rods whose strains are smooth from element to element.
 
-use nalgebra::Vector4;
-use num_dual::{Dual, Dual64};
+use nalgebra::{Matrix3, Vector3, Vector4};
+use num_dual::{Dual, Dual64, DualNum};
 
-use super::{CrossSection, Interpolation, ShapeFunctions};
-use crate::math::{Basis, Pose, Real, so3, unit};
+use super::{CrossSection, Interpolation, ShapeFunctions, Variation};
+use crate::limits::DEGREE;
+use crate::math::{Basis, Pose, Real, norm, so3};
 
 /// B-splines of any degree p through control poses, with p − 1 continuous derivatives and one more node for each element.
 ///
@@ -48,30 +49,104 @@ impl ShapeFunctions for BSpline {
     }
 }
 
+/// The control quaternions and their mean. Dual parts are slopes along the element.
+struct Mean<T: Real> {
+    quaternions: [Vector4<T>; DEGREE + 1],
+    /// The plain sum's direction p̂, and the inverse of its length.
+    plain: (Vector4<Dual<T>>, Dual<T>),
+    /// Each node's weight, and its derivative by Pᵢ·p̂.
+    weights: [[Dual<T>; 2]; DEGREE + 1],
+    sum: Vector4<Dual<T>>,
+}
+
+#[inline(always)]
+fn function<T: Real>(basis: &Basis, i: usize) -> Dual<T> {
+    Dual::new(basis.values()[i].into(), basis.slopes()[i].into())
+}
+
+#[inline(always)]
+fn dot<T: Real>(constant: &Vector4<T>, vector: &Vector4<Dual<T>>) -> Dual<T> {
+    Dual::new(constant.dot(&vector.map(|x| x.re)), constant.dot(&vector.map(|x| x.eps)))
+}
+
+#[inline(always)]
+fn times<T: Real>(constant: &Vector4<T>, factor: Dual<T>) -> Vector4<Dual<T>> {
+    constant.map(|x| Dual::new(factor.re * x, factor.eps * x))
+}
+
+impl<T: Real> Mean<T> {
+    /// The plain sum is of order three where the knots are uneven, as at the ends. On the sphere, each quaternion weighs
+    /// θ/sin θ more, for its angle θ from the mean.
+    #[inline]
+    fn new(basis: &Basis, nodes: &[Pose<T>]) -> Self {
+        let mut quaternions = [Vector4::zeros(); DEGREE + 1];
+        for (i, node) in nodes.iter().enumerate() {
+            let own = so3::to_quaternion(&node.rotation);
+            quaternions[i] =
+                if own.dot(&quaternions[i.saturating_sub(1)]).value() < 0.0 { -own } else { own };
+        }
+        let plain = basis.along(|i| quaternions[i]);
+        let inverse = norm(&plain).recip();
+        let weights = [[Dual::from(0.0); 2]; DEGREE + 1];
+        let mut own = Self { quaternions, plain: (plain * inverse, inverse), weights, sum: Vector4::zeros() };
+        for (i, quaternion) in quaternions[..nodes.len()].iter().enumerate() {
+            // The series of θ/sin θ in 1 − cos θ
+            let drop = -dot(quaternion, &own.plain.0) + 1.0;
+            let factors = [(drop * (2.0 / 15.0) + 1.0 / 3.0) * drop + 1.0, -drop * (4.0 / 15.0) - 1.0 / 3.0];
+            own.weights[i] = factors.map(|factor| factor * function(basis, i));
+            own.sum += times(quaternion, own.weights[i][0]);
+        }
+        own
+    }
+
+    #[inline]
+    fn section(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T> {
+        CrossSection::from_pose(&Pose::new(
+            basis.along(|i| nodes[i].position),
+            so3::from_quaternion(&self.sum),
+        ))
+    }
+
+    /// The change of the sum for a `change` of node `j`'s quaternion: directly, and through p̂.
+    #[inline]
+    fn change(&self, basis: &Basis, j: usize, change: &Vector4<T>) -> Vector4<Dual<T>> {
+        let ((direction, inverse), [weight, slope]) = (self.plain, self.weights[j]);
+        let (along, share) = (dot(change, &direction), function(basis, j) * inverse);
+        let swing = times(change, share) - direction * (along * share);
+        let through = self.quaternions.iter().zip(&self.weights).take(basis.values().len());
+        let direct = times(change, weight) + times(&self.quaternions[j], slope * along);
+        through.fold(direct, |sum, (own, [_, slope])| sum + times(own, dot(own, &swing) * slope))
+    }
+}
+
 impl Interpolation for BSpline {
     fn evaluate<T: Real>(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T> {
-        let mut previous = Vector4::zeros();
-        let nearer_sign = |node: &Pose<T>| {
-            let own = so3::to_quaternion(&node.rotation);
-            previous = if own.dot(&previous).value() < 0.0 { -own } else { own };
-            previous
-        };
-        let quaternions: Vec<Vector4<T>> = nodes.iter().map(nearer_sign).collect();
-        // The plain sum is of order three where the knots are uneven, as at the ends. On the sphere, each quaternion
-        // weighs θ/sin θ more, for its angle θ from the mean.
-        let (plain, mut mean) = (unit(&basis.along(|i| quaternions[i])), Vector4::zeros());
-        for ((own, &value), &slope) in quaternions.iter().zip(basis.values()).zip(basis.slopes()) {
-            let drop =
-                -own.iter().zip(&plain).map(|(&own, &plain)| plain * Dual::from_re(own)).sum::<Dual<T>>()
-                    + 1.0;
-            let weight =
-                ((drop * (2.0 / 15.0) + 1.0 / 3.0) * drop + 1.0) * Dual::new(value.into(), slope.into());
-            mean += own.map(|x| Dual::new(weight.re * x, weight.eps * x));
-        }
-        CrossSection::from_pose(&Pose::new(basis.along(|i| nodes[i].position), so3::from_quaternion(&mean)))
+        Mean::new(basis, nodes).section(basis, nodes)
     }
 
     fn shape_functions(&self) -> Option<&dyn ShapeFunctions> {
         Some(self)
+    }
+
+    fn linearise<T: Real>(
+        &self,
+        basis: &Basis,
+        nodes: &[Pose<T>],
+        force: &Vector3<T>,
+        mut each: impl FnMut(usize, &CrossSection<T>, Variation<T>),
+    ) {
+        let mean = Mean::new(basis, nodes);
+        let (section, q) = (mean.section(basis, nodes), mean.sum);
+        let inverse = Vector4::new(q[0], -q[1], -q[2], -q[3]) * q.dot(&q).recip();
+        for (j, quaternion) in mean.quaternions[..nodes.len()].iter().enumerate() {
+            // δPⱼ = Pⱼ ∘ (0, δφⱼ/2) turns the section by δφ = 2·Q⁻¹δQ, and δκ̄ = δφ′ + κ̄ × δφ.
+            let turn = Matrix3::from_columns(&[1, 2, 3].map(|k| {
+                let change = mean.change(basis, j, &so3::product(quaternion, &Vector4::ith(k, T::one())));
+                so3::parts(&so3::product(&inverse, &change)).1
+            }));
+            let (turn, slope) = (turn.map(|x| x.re), turn.map(|x| x.eps));
+            let curvature = slope + so3::cross_columns(&section.curvature, &turn);
+            each(j, &section, Variation::turning(&section, basis.slopes()[j], &turn, &curvature, force));
+        }
     }
 }

@@ -8,3 +8,4 @@ pub use input::file::{InputError, ModelFile, Task, schema};
 pub use output::job::{Cause, Job, JobError, Outcome, Progress};
 pub use output::plot;
 pub use output::results::{OutputError, ProbeError, write_ranking};
+pub use output::scorecard::Scorecard;

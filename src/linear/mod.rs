@@ -1,5 +1,6 @@
 //! Linear algebra on matrices of 6×6 blocks, a block for each node.
 
+mod band;
 pub(crate) mod block;
 pub(crate) mod eigen;
 mod junctions;
@@ -8,6 +9,7 @@ mod matrix;
 mod solver;
 mod span;
 
+pub(crate) use band::Band;
 pub(crate) use block::Block;
 pub(crate) use matrix::{BlockMatrix, Chain, Pattern};
 pub(crate) use solver::Factorisation;

@@ -3,10 +3,24 @@
 //! Jobs write disjoint slices and are cut by the mesh alone, so no result depends on the number of
 //! threads.
 
+use std::cell::Cell;
+
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 /// The number of elements or nodes in one job.
 pub(crate) const CHUNK: usize = 256;
+
+thread_local! {
+    static IS_ALONE: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `work` with all its loops on this thread, so that the thread's time is the work's.
+pub(crate) fn alone<Value>(work: impl FnOnce() -> Value) -> Value {
+    let before = IS_ALONE.replace(true);
+    let value = work();
+    IS_ALONE.set(before);
+    value
+}
 
 /// Runs `work` on every job; `size` is the number of elements or nodes in all of them.
 pub(crate) fn for_each<Job: Send>(
@@ -14,7 +28,7 @@ pub(crate) fn for_each<Job: Send>(
     mut jobs: impl Iterator<Item = Job> + Send,
     work: impl Fn(Job) + Sync,
 ) {
-    if size >= 8 * CHUNK && rayon::current_num_threads() > 1 {
+    if size >= 8 * CHUNK && !IS_ALONE.get() && rayon::current_num_threads() > 1 {
         // Erased, so that rayon is compiled once for each kind of job and not for each loop.
         let (jobs, work): (&mut (dyn Iterator<Item = Job> + Send), &(dyn Fn(Job) + Sync)) =
             (&mut jobs, &work);

@@ -28,6 +28,8 @@ pub enum Iteration {
 pub(crate) struct Options {
     pub tolerance: Option<f64>,
     pub iteration: Iteration,
+    /// Whether it goes on however far an increment leads, as in a measure of robustness.
+    pub is_unguarded: bool,
 }
 
 impl Options {
@@ -234,7 +236,9 @@ impl<T: Real> Newton<T> {
                 continue;
             }
 
-            convergence.check_divergence(size)?;
+            if !self.options.is_unguarded {
+                convergence.check_divergence(size)?;
+            }
             // With a given tolerance, the true stresses of the last residual take their place.
             if is_fresh || self.options.tolerance.is_none() {
                 self.system.0.linearise_stresses(&self.forces, &self.forces.residual, &mut at.stresses);

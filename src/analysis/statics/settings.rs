@@ -102,11 +102,11 @@ impl Statics {
         self
     }
 
-    /// The last equilibrium by so many equal load steps, each from the one before, none of them divided or watched.
-    pub(crate) fn undivided(&self, system: &System, steps: usize) -> Result<State> {
-        let mut context = Context::new(at_rest(system), self.options);
+    /// The equilibrium after the first `taken` of so many equal load steps, each from the one before, by Newton's method alone.
+    pub(crate) fn undivided(&self, system: &System, [taken, steps]: [usize; 2]) -> Result<State> {
+        let mut context = Context::new(at_rest(system), Options { is_unguarded: true, ..self.options });
         context.newton.steadying.hold_freedoms(&system.0);
-        for step in 1..=steps {
+        for step in 1..=taken {
             let at = &mut context.state.configuration;
             at.clock.time = step as f64 / steps as f64;
             context

@@ -8,5 +8,6 @@ pub mod plot;
 mod report;
 pub(crate) mod results;
 mod scene;
+pub(crate) mod scorecard;
 mod trace;
 mod vtk;

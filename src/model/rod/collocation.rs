@@ -4,6 +4,7 @@ use nalgebra::Vector6;
 
 use super::kernel::Kernel;
 use super::layout::Layout;
+use crate::linear::Band;
 use crate::math::{Basis, Pose, Real, max_abs, so3, split, stack, values};
 
 /// Each gains a factor that is about the square of the turn between nodes.
@@ -16,8 +17,7 @@ pub(crate) struct Collocation {
     /// For each place, its element's first node and its basis.
     rows: Vec<(usize, Basis)>,
     degree: usize,
-    /// L and U, row by row, with the diagonal in the middle.
-    band: Vec<f64>,
+    factors: Band,
 }
 
 impl Collocation {
@@ -29,33 +29,17 @@ impl Collocation {
             (chain.nodes(element).start, layout.basis(element, at))
         };
         let rows: Vec<_> = layout.places().into_iter().map(row).collect();
-        let (count, index) = (rows.len(), |i: usize, j: usize| 2 * p * i + p + j);
-        let mut band = vec![0.0; count * (2 * p + 1)];
-        for (i, (first, basis)) in rows.iter().enumerate() {
-            band[index(i, *first)..][..=p].copy_from_slice(basis.values());
-        }
         // The matrix of a spline is totally positive, and so needs no pivoting.
-        for k in 0..count {
-            let near = k + 1..count.min(k + p + 1);
-            for i in near.clone() {
-                band[index(i, k)] /= band[index(k, k)];
-                near.clone().for_each(|j| band[index(i, j)] -= band[index(i, k)] * band[index(k, j)]);
-            }
-        }
-        Some(Self { rows, degree: p, band })
+        let mut band = Band::zeros(rows.len(), p);
+        rows.iter()
+            .enumerate()
+            .for_each(|(i, (first, basis))| band.add(i, *first, basis.values().iter().copied()));
+        Some(Self { rows, degree: p, factors: band.factored()? })
     }
 
     /// Turns a field's values at the places into those of the nodes.
     pub fn solve<T: Real>(&self, x: &mut [Vector6<T>]) {
-        let (p, count) = (self.degree, x.len());
-        let entry = |i: usize, j: usize| T::from(self.band[2 * p * i + p + j]);
-        for i in 0..count {
-            (i.saturating_sub(p)..i).for_each(|j| x[i] -= x[j] * entry(i, j));
-        }
-        for i in (0..count).rev() {
-            (i + 1..count.min(i + p + 1)).for_each(|j| x[i] -= x[j] * entry(i, j));
-            x[i] /= entry(i, i);
-        }
+        self.factors.solve(x);
     }
 
     /// The rod's pose at each place.
@@ -81,7 +65,7 @@ impl Collocation {
             let sizes = [0..1, 1..T::PARTS]
                 .map(|parts| max_abs(misses.iter().flatten().flat_map(|x| parts.clone().map(|i| x.part(i)))));
             if sizes[0] < MET && sizes.iter().zip(last).all(|(&size, last)| size == 0.0 || size >= last) {
-                break;
+                return Some(nodes);
             }
             last = [sizes[0].min(last[0]), if sizes[0] < MET { sizes[1].min(last[1]) } else { last[1] }];
             self.solve(&mut misses);

@@ -1,12 +1,14 @@
 //! Strains and stresses at any point of a rod.
 //!
 //! An element's own strains swing between the reduced Gauss points and are most accurate at them.
-//! So the values there, and the nearest of each neighbouring element, are joined by a polynomial.
+//! So the values there, and the nearest of each neighbouring element, are joined by a polynomial. Elements that
+//! overlap have more Gauss points than nodes, so theirs swing at the points too, and are projected instead.
 
-use nalgebra::{SVector, Vector6};
+use nalgebra::{Matrix3, SVector, Vector6};
 
 use super::{Mesh, Nodal};
-use crate::math::{Pose, Real, lagrange, values};
+use crate::linear::Band;
+use crate::math::{Pose, Real, gauss_pairs, lagrange, values};
 
 /// A place this near to a boundary lies on it, however the boundary was rounded.
 const ON_BOUNDARY: f64 = 1e-12;
@@ -25,6 +27,12 @@ impl<T: Real> Mesh<T> {
         iterates: &[Vector6<f64>],
         places: &[f64],
     ) -> Vec<(Vector6<T>, Vector6<T>)> {
+        let split = |both: Both<T>| (both.fixed_rows::<6>(0).into(), both.fixed_rows::<6>(6).into());
+        if let Some(found) =
+            (self.chain.overlap() > 1).then(|| self.projected(nodal, iterates, places)).flatten()
+        {
+            return found.into_iter().map(split).collect();
+        }
         // Neighbouring places share their elements.
         let mut known: [(usize, Vec<Sample<T>>); 3] = std::array::from_fn(|_| (usize::MAX, Vec::new()));
         let is_smooth = |boundary: usize| {
@@ -44,13 +52,60 @@ impl<T: Real> Mesh<T> {
             );
             let stencil = known[e % 3].1.iter().chain(before).chain(after);
             let weight = |i: usize| T::from(lagrange(stencil.clone().map(|sample| sample.0), i, xi));
-            let both = stencil
-                .clone()
-                .enumerate()
-                .fold(Both::zeros(), |sum, (i, sample)| sum + sample.1 * weight(i));
-            (both.fixed_rows::<6>(0).into(), both.fixed_rows::<6>(6).into())
+            split(
+                stencil
+                    .clone()
+                    .enumerate()
+                    .fold(Both::zeros(), |sum, (i, sample)| sum + sample.1 * weight(i)),
+            )
         };
         places.iter().map(at).collect()
+    }
+
+    /// The projection onto the slopes of the shape functions, with stretch, shear and forces taken in space. That is
+    /// all of the forces that equilibrium decides.
+    fn projected(&self, nodal: &Nodal<T>, iterates: &[Vector6<f64>], places: &[f64]) -> Option<Vec<Both<T>>> {
+        let (layout, count) = (self.layout(), self.nodes().len() - 1);
+        // Sums of slopes, which vanish as soon as they can; and the rotation there.
+        let at = |e: usize, at: f64| {
+            let basis = layout.basis(e, at);
+            let sums = basis.slopes()[..self.chain.degree].iter().scan(0.0, |sum, slope| {
+                *sum -= slope / self.width(e);
+                Some(*sum)
+            });
+            let rotation = self.kernel.section(&basis, &nodal.poses[self.chain.nodes(e)]).pose().rotation;
+            (e * self.chain.stride, sums.collect::<Vec<f64>>(), rotation)
+        };
+        let turned = |rotation: &Matrix3<T>, mut both: Both<T>| {
+            for first in [0, 6] {
+                let own = rotation * both.fixed_rows::<3>(first);
+                both.fixed_rows_mut::<3>(first).copy_from(&own);
+            }
+            both
+        };
+        let (mut gram, mut sums) = (Band::zeros(count, self.chain.degree - 1), vec![Both::zeros(); count]);
+        for e in 0..self.chain.elements {
+            let points = gauss_pairs(self.response.rigid.places.len());
+            for ((place, weight), (_, both)) in
+                points.into_iter().zip(self.at_reduced_points(nodal, iterates, e))
+            {
+                let (first, functions, rotation) = at(e, place);
+                for (i, own) in functions.iter().map(|own| own * weight * self.width(e)).enumerate() {
+                    gram.add(first + i, first, functions.iter().map(|other| own * other));
+                    sums[first + i] += turned(&rotation, both) * T::from(own);
+                }
+            }
+        }
+        gram.factored()?.solve(&mut sums);
+        let value = |&xi: &f64| {
+            let (e, place) = self.locate(xi);
+            let (first, functions, rotation) = at(e, place);
+            turned(
+                &rotation.transpose(),
+                functions.iter().zip(&sums[first..]).map(|(&own, sum)| sum * T::from(own)).sum(),
+            )
+        };
+        Some(places.iter().map(value).collect())
     }
 
     /// A bound on the round-off in the stretch and shear at a quadrature point.

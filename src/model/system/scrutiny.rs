@@ -191,7 +191,7 @@ impl<T: Real> Assembly<T> {
             (0..units.len()).map(|block| Vector6::from_fn(|i, _| entry(block, i))).collect()
         });
         // K·d, and the sum of the sizes of its terms.
-        let mut images: [BTreeMap<(Piece, usize), [Vector6<f64>; 2]>; 3] = Default::default();
+        let mut images: [BTreeMap<_, [Vector6<f64>; 2]>; 3] = Default::default();
         self.for_each_tangent_share(at, tangent, forces, &mut |piece, [row, column], block| {
             for (image, direction) in images.iter_mut().zip(&directions) {
                 let [sum, size] = image.entry((piece, row)).or_default();

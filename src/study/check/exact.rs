@@ -133,7 +133,7 @@ pub(super) fn error(
                 .solve(&system)?
                 .state
         }
-        None => Statics::new().undivided(&system, 1)?,
+        None => Statics::new().undivided(&system, [1, 1])?,
     };
     let square = |i: usize| {
         let xi = (i as f64 + 0.5) / SAMPLES as f64;

@@ -1,6 +1,9 @@
 //! One entry in a comparison.
 
-use super::Experiment;
+use std::sync::Arc;
+
+use super::experiment::Experiment;
+use crate::analysis::Dynamics;
 use crate::analysis::integrator::{Scheme, TimeIntegrator};
 use crate::element::{Method, Quadrature};
 use crate::interpolation::Interpolation;
@@ -10,7 +13,7 @@ use crate::orientation::Orientation;
 /// A named way to solve a model. What it does not set stays as the model has it.
 #[derive(Clone, Debug)]
 pub struct Candidate {
-    pub(super) name: String,
+    pub(crate) name: String,
     formulation: Option<Formulation>,
     method: Option<Method>,
     degree: Option<usize>,
@@ -102,7 +105,7 @@ impl Candidate {
         rod.degree(degree)
     }
 
-    pub(super) fn model(&self, model: &Model) -> Model {
+    pub(crate) fn model(&self, model: &Model) -> Model {
         let mut model = model.map_rods(|_, rod| self.apply(rod));
         if let Some(parametrization) = &self.parametrization {
             model.bodies.iter_mut().for_each(|(_, body, _)| body.parametrization = parametrization.clone());
@@ -110,11 +113,29 @@ impl Candidate {
         model
     }
 
-    pub(super) fn problem(&self, problem: &Experiment, is_in_time: bool) -> Experiment {
-        let Experiment::Dynamic(mut dynamics) = problem.clone() else { return problem.clone() };
-        if let Some(scheme) = &self.scheme {
-            dynamics = dynamics.scheme(scheme.clone());
-        }
-        Experiment::Dynamic(if is_in_time { dynamics.fixed_steps().accuracy(1e-9) } else { dynamics })
+    pub(super) fn problem(&self, problem: &Experiment) -> Experiment {
+        problem.map_dynamics(|dynamics| self.scheme.iter().cloned().fold(dynamics, Dynamics::scheme))
+    }
+
+    /// Whether both are sure to make the same error in space.
+    pub(super) fn shares_elements(&self, other: &Self) -> bool {
+        let key = |own: &Self| {
+            (
+                own.formulation.as_ref().map(|own| Arc::as_ptr(&own.0).addr()),
+                own.method,
+                own.degree,
+                own.quadrature,
+            )
+        };
+        key(self) == key(other)
+    }
+
+    /// The same in time, where the orientation counts too.
+    pub(super) fn shares_steps(&self, other: &Self) -> bool {
+        let key = |own: &Self| {
+            let scheme = own.scheme.as_ref().map(|own| Arc::as_ptr(&own.0).addr());
+            (scheme, own.parametrization.as_ref().map(|own| Arc::as_ptr(&own.0).addr()))
+        };
+        key(self) == key(other)
     }
 }

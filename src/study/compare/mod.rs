@@ -1,16 +1,20 @@
 //! Formulations side by side, against a converged solution.
 
 mod candidate;
+mod experiment;
+mod measure;
 mod ranking;
 mod trajectory;
-
-use std::time::Instant;
+mod trial;
 
 use rayon::prelude::*;
 
 pub use candidate::Candidate;
+use experiment::Experiment;
+use measure::{Repeats, measure};
 pub use ranking::{Measurement, Ranking, Row};
 use trajectory::Trajectory;
+use trial::Trial;
 
 use crate::analysis::integrator::RadauIIA;
 use crate::analysis::{Analysis, Dynamics, Statics};
@@ -18,22 +22,21 @@ use crate::element::Quadrature;
 use crate::error::{Result, positive, require};
 use crate::interpolation::QuaternionLagrange;
 use crate::limits;
-use crate::model::{Formulation, Model, Reference};
+use crate::model::{Model, Reference};
+use crate::orientation::Quaternion;
 
 /// The degree of the reference solution.
 const DEGREE: usize = 5;
-
-#[derive(Clone, Debug)]
-#[expect(clippy::large_enum_variant, reason = "a comparison has only one")]
-enum Experiment {
-    Static(Statics),
-    Dynamic(Dynamics),
-}
+/// To this the stages of an integrator are iterated where the step is refined; those of the reference ten times further.
+const ACCURACY: f64 = 1e-9;
 
 /// Runs candidates on one model at equal numbers of unknowns, and measures their errors.
 ///
 /// The error is the root mean square distance from a converged solution, along all rods and over
 /// the bodies, in rod lengths: at the full load in statics, and over the whole run in dynamics.
+///
+/// That reference is converged in space if the mesh is refined or the candidates' elements differ, and in time if the step is
+/// refined or their integrators or orientations differ. In all else it is what they share, so that it favours none of them.
 #[derive(Clone, Debug)]
 pub struct Comparison {
     model: Model,
@@ -43,6 +46,7 @@ pub struct Comparison {
     slenderness: Vec<f64>,
     is_in_time: bool,
     is_timed: bool,
+    is_impatient: bool,
 }
 
 impl Comparison {
@@ -51,8 +55,7 @@ impl Comparison {
         Self::new(model, Experiment::Static(statics))
     }
 
-    /// Compares motions, with generalized-alpha if no integrator is stated. The reference takes the same time steps,
-    /// unless [`in_time`](Self::in_time).
+    /// Compares motions, with generalized-alpha if no integrator is stated.
     pub fn dynamics(model: &Model, dynamics: Dynamics) -> Self {
         Self::new(model, Experiment::Dynamic(dynamics.stated()))
     }
@@ -66,6 +69,7 @@ impl Comparison {
             slenderness: vec![1.0],
             is_in_time: false,
             is_timed: false,
+            is_impatient: false,
         }
     }
 
@@ -97,10 +101,17 @@ impl Comparison {
         Self { slenderness: multiples.into_iter().collect(), ..self }
     }
 
-    /// Runs one at a time and takes the best of three, so that the times can be trusted.
+    /// Runs one at a time, at least three times and for a tenth of a second, so that not even a shared cache bears on the
+    /// times. Without this, a run is repeated for a hundredth of a second.
     #[must_use]
     pub fn timed(self) -> Self {
         Self { is_timed: true, ..self }
+    }
+
+    /// Counts a run as failed that cannot take steps of about the size that it is given.
+    #[cfg(feature = "io")]
+    pub(crate) fn impatient(self) -> Self {
+        Self { is_impatient: true, ..self }
     }
 
     /// Runs everything. A candidate that fails is a row that says so.
@@ -118,7 +129,7 @@ impl Comparison {
         });
         let mut ranking = Ranking {
             rows: Vec::new(),
-            reference_error: 0.0,
+            reference_error: if self.is_in_time { 2.0 * ACCURACY } else { 0.0 },
             warnings: Vec::new(),
             is_timed: self.is_timed,
             is_in_time: self.is_in_time,
@@ -127,9 +138,9 @@ impl Comparison {
             let (model, finest) =
                 (self.model.map_rods(|_, rod| rod.slenderer(slenderness)), levels[levels.len() - 1]);
             let (reference, coarser) =
-                rayon::join(|| self.reference(&model, 2.0 * finest), || self.reference(&model, finest));
+                rayon::join(|| self.reference(&model, finest, 2), || self.reference(&model, finest, 1));
             let reference = reference?;
-            ranking.warnings.extend(reference.warnings.iter().cloned());
+            ranking.warnings.extend(reference.record.warnings.iter().cloned());
             ranking.reference_error = ranking.reference_error.max(coarser?.distance(&reference)[0]);
             let runs: Vec<_> = self
                 .candidates
@@ -142,7 +153,7 @@ impl Comparison {
             let mut rows: Vec<Row> = if self.is_timed {
                 runs.iter().map(row).collect()
             } else {
-                runs.par_iter().map(row).collect()
+                runs.par_iter().with_max_len(1).map(row).collect()
             };
             rows.chunks_mut(levels.len()).for_each(ranking::observe_orders);
             ranking.rows.extend(rows);
@@ -181,11 +192,11 @@ impl Comparison {
         })
     }
 
-    /// The least number that every degree divides.
+    /// The least number of intervals between nodes that fits every candidate.
     fn common_degree(&self) -> usize {
         let degrees = || {
             self.candidates.iter().flat_map(|candidate| {
-                self.model.rods.iter().map(|(_, rod)| candidate.apply(rod.clone()).chosen_degree())
+                self.model.rods.iter().map(|(_, rod)| candidate.apply(rod.clone()).chosen_stride())
             })
         };
         (1..)
@@ -202,27 +213,52 @@ impl Comparison {
         own.map(|own| common * 1.max((own as f64 * level / common as f64).round() as usize)).collect()
     }
 
-    fn reference(&self, model: &Model, level: f64) -> Result<Trajectory> {
-        let (problem, parts) = match self.problem.clone() {
-            Experiment::Static(statics) => (Experiment::Static(statics.without_tolerance()), 1),
-            Experiment::Dynamic(dynamics) if self.is_in_time => (
-                Experiment::Dynamic(
-                    dynamics.without_tolerance().integrator(RadauIIA).fixed_steps().accuracy(1e-10),
-                ),
-                level as usize,
-            ),
-            Experiment::Dynamic(dynamics) => (Experiment::Dynamic(dynamics.without_tolerance()), 1),
+    /// The model's own mesh, or that of a `level`, with the nearest number of unknowns that the candidate's elements allow.
+    fn meshed(&self, model: &Model, candidate: &Candidate, level: f64) -> Model {
+        let intervals = if self.is_in_time {
+            self.intervals(1.0, 1)
+        } else {
+            self.intervals(level, self.common_degree())
         };
-        let intervals = self.intervals(level, 2 * DEGREE);
-        let converged = model.map_rods(|id, rod| {
-            let rod = rod
-                .formulation(Formulation::new(QuaternionLagrange))
-                .quadrature(Quadrature::Reduced)
-                .reference(Reference::Nodal);
-            rod.degree(DEGREE).elements(intervals[id.0] / DEGREE)
-        });
-        let own = model.map_rods(|_, rod| rod.clone().elements(rod.chosen_elements()));
-        Ok(Trajectory::of(if self.is_in_time { &own } else { &converged }, &problem, parts)?.0)
+        candidate.model(model).map_rods(|id, rod| {
+            let elements =
+                intervals[id.0].saturating_sub(rod.chosen_degree()).div_ceil(rod.chosen_stride()) + 1;
+            rod.elements(elements)
+        })
+    }
+
+    /// So many `times` as fine as the `finest` level, in whatever it must be converged in.
+    fn reference(&self, model: &Model, finest: f64, times: usize) -> Result<Trajectory> {
+        let first = &self.candidates[0];
+        let (in_space, in_time) = if self.is_in_time { (1.0, finest as usize) } else { (finest, 1) };
+        let mut trial = Trial {
+            model: self.meshed(model, first, finest),
+            problem: first.problem(&self.problem).without_tolerance(),
+            parts: 1,
+            is_impatient: false,
+        };
+        if !self.is_in_time || !self.candidates.iter().all(|own| own.shares_elements(first)) {
+            let intervals = self.intervals(times as f64 * in_space, 2 * DEGREE);
+            let converged = Candidate::new("")
+                .interpolation(QuaternionLagrange)
+                .degree(DEGREE)
+                .quadrature(Quadrature::Reduced);
+            let shared = trial.model.map_rods(|id, mut rod| {
+                rod.method = model.rods[id.0].1.method;
+                rod
+            });
+            trial.model = converged
+                .model(&shared)
+                .map_rods(|id, rod| rod.reference(Reference::Nodal).elements(intervals[id.0] / DEGREE));
+        }
+        if self.is_in_time || !self.candidates.iter().all(|own| own.shares_steps(first)) {
+            trial.model = Candidate::new("").orientation(Quaternion).model(&trial.model);
+            trial.problem = trial
+                .problem
+                .map_dynamics(|own| own.integrator(RadauIIA).fixed_steps().accuracy(0.1 * ACCURACY));
+            trial.parts = times * in_time;
+        }
+        Trajectory::of(&trial)
     }
 
     fn row(
@@ -233,45 +269,19 @@ impl Comparison {
         slenderness: f64,
         reference: &Trajectory,
     ) -> Row {
-        let intervals = self.intervals(
-            if self.is_in_time { 1.0 } else { level },
-            if self.is_in_time { 1 } else { self.common_degree() },
-        );
-        let model = candidate.model(model).map_rods(|id, rod| {
-            let elements = intervals[id.0].div_ceil(rod.chosen_degree().max(1));
-            rod.elements(elements)
-        });
-        let (problem, parts) = (
-            candidate.problem(&self.problem, self.is_in_time),
-            if self.is_in_time { level as usize } else { 1 },
-        );
-        let measure = || {
-            let start = Instant::now();
-            let (trajectory, cost) = Trajectory::of(&model, &problem, parts)?;
-            let seconds = (start.elapsed() - cost.sampling).as_secs_f64();
-            let [error, rotation_error] = trajectory.distance(reference);
-            Ok(Measurement { error, rotation_error, order: None, iterations: cost.iterations, seconds })
+        let fixed = |own: Dynamics| if self.is_in_time { own.fixed_steps().accuracy(ACCURACY) } else { own };
+        let trial = Trial {
+            model: self.meshed(model, candidate, level),
+            problem: candidate.problem(&self.problem).map_dynamics(fixed),
+            parts: if self.is_in_time { level as usize } else { 1 },
+            is_impatient: self.is_impatient,
         };
-        let faster = |best: Measurement, _| {
-            measure().map(|next: Measurement| if next.seconds < best.seconds { next } else { best })
+        let step = match &trial.problem {
+            Experiment::Dynamic(dynamics) => Some(dynamics.timing.step / trial.parts as f64),
+            Experiment::Static(_) => None,
         };
-        let rods = || model.rods.iter().map(|(_, rod)| (rod.chosen_elements(), rod.chosen_degree()));
-        Row {
-            name: candidate.name.clone(),
-            degree: rods().map(|(_, degree)| degree).max().unwrap_or(0),
-            quadrature: model.rods.first().map_or(Quadrature::Reduced, |(_, rod)| rod.quadrature),
-            slenderness,
-            elements: rods().map(|(elements, _)| elements).sum(),
-            unknowns: 6
-                * (rods().map(|(elements, degree)| elements.saturating_mul(degree) + 1).sum::<usize>()
-                    + model.bodies.len()),
-            step: if let Experiment::Dynamic(dynamics) = &problem {
-                Some(dynamics.timing.step / parts as f64)
-            } else {
-                None
-            },
-            outcome: measure()
-                .and_then(|first| (0..if self.is_timed { 2 } else { 0 }).try_fold(first, faster)),
-        }
+        let outcome =
+            measure(&trial, reference, if self.is_timed { Repeats::THOROUGH } else { Repeats::BRIEF });
+        Row { slenderness, step, ..Row::new(&candidate.name, &trial.model, outcome) }
     }
 }

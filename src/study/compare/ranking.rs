@@ -5,6 +5,7 @@ use std::fmt;
 use crate::analysis::Warning;
 use crate::element::Quadrature;
 use crate::error::Result;
+use crate::model::Model;
 
 /// A row for each run. It prints as a table.
 #[derive(Clone, Debug)]
@@ -45,7 +46,7 @@ pub struct Row {
 }
 
 /// What a run achieved, and at what cost.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Measurement {
     /// The root mean square error of the positions, in rod lengths.
@@ -56,11 +57,50 @@ pub struct Measurement {
     pub order: Option<f64>,
     /// The Newton iterations.
     pub iterations: usize,
-    /// The time to build and solve.
+    /// The processor time to build and solve on one thread: the least of several runs, if it is short.
     pub seconds: f64,
+    /// The root mean square error of the forces in the rods, over their size; none if no rod is stressed.
+    pub force_error: Option<f64>,
+    /// The same for the moments.
+    pub moment_error: Option<f64>,
+    /// In dynamics, the most energy that the method had made or lost at any time, over that
+    /// [in play](crate::analysis::EnergyBalance::in_play).
+    pub energy_drift: Option<f64>,
+    /// In statics, the fewest equal load steps with which Newton's method alone finds this solution, from each step's start
+    /// and with no cut-back; none if 1,024 do not.
+    pub load_steps: Option<usize>,
+    /// In dynamics, the steps that failed and were cut back. With any, the run did not take just the step of its row.
+    pub cut_steps: usize,
+}
+
+impl Measurement {
+    /// The larger of the errors of the forces and of the moments.
+    pub fn stress_error(&self) -> Option<f64> {
+        self.force_error.zip(self.moment_error).map(|(force, moment)| force.max(moment))
+    }
 }
 
 impl Row {
+    /// For a model whose meshes are stated.
+    pub(crate) fn new(name: &str, model: &Model, outcome: Result<Measurement>) -> Self {
+        let rods = || model.rods.iter().map(|(_, rod)| rod);
+        let nodes = rods().map(|rod| {
+            rod.chosen_elements().saturating_sub(1).saturating_mul(rod.chosen_stride())
+                + rod.chosen_degree()
+                + 1
+        });
+        Self {
+            name: name.into(),
+            degree: rods().map(|rod| rod.chosen_degree()).max().unwrap_or(0),
+            quadrature: rods().next().map_or(Quadrature::Reduced, |rod| rod.quadrature),
+            slenderness: 1.0,
+            elements: rods().map(|rod| rod.chosen_elements()).sum(),
+            unknowns: 6 * (nodes.sum::<usize>() + model.bodies.len()),
+            step: None,
+            outcome,
+        }
+    }
+
     /// What tells this row's candidate from the others.
     pub fn label(&self) -> String {
         let degree = if self.degree > 0 { format!(", p = {}", self.degree) } else { String::new() };
@@ -89,8 +129,9 @@ impl fmt::Display for Ranking {
             (if is_swept { "  slenderness" } else { "" }, if self.is_in_time { "step" } else { "elements" });
         writeln!(
             out,
-            "{:<width$}{swept}  {refined:>8}  unknowns     error  order  iterations   seconds",
-            "candidate"
+            "{:<width$}{swept}  {refined:>8}  unknowns     error  order  iterations   seconds  stresses  {:>10}",
+            "candidate",
+            if self.rows.iter().any(|row| row.step.is_some()) { "drift" } else { "load steps" }
         )?;
         for row in &self.rows {
             let swept = if is_swept { format!("  {:>11}", row.slenderness) } else { String::new() };
@@ -100,9 +141,21 @@ impl fmt::Display for Ranking {
                 .map_or(row.elements.to_string(), |step| format!("{step:.2e}"));
             write!(out, "{:<width$}{swept}  {refined:>8}  {:>8}", row.label(), row.unknowns)?;
             match &row.outcome {
-                Ok(Measurement { error, order, iterations, seconds, .. }) => {
+                Ok(own @ Measurement { error, order, iterations, seconds, .. }) => {
                     let order = order.map_or(String::new(), |order| format!("{order:.1}"));
-                    writeln!(out, "  {error:>8.2e}  {order:>5}  {iterations:>10}  {seconds:>8.4}")?;
+                    let [stresses, drift] =
+                        [own.stress_error(), own.energy_drift].map(|own| own.map(|own| format!("{own:.1e}")));
+                    let last = drift.or(own.load_steps.map(|own| own.to_string()));
+                    let [stresses, last] = [stresses, last].map(|own| own.unwrap_or("-".into()));
+                    let cut = if own.cut_steps > 0 {
+                        format!("  cut {} steps", own.cut_steps)
+                    } else {
+                        String::new()
+                    };
+                    writeln!(
+                        out,
+                        "  {error:>8.2e}  {order:>5}  {iterations:>10}  {seconds:>8.4}  {stresses:>8}  {last:>10}{cut}"
+                    )?;
                 }
                 Err(error) => writeln!(out, "  failed: {error}")?,
             }
@@ -114,9 +167,9 @@ impl fmt::Display for Ranking {
 impl Ranking {
     /// How to read the numbers.
     pub(crate) fn remarks(&self) -> String {
-        let rough = if self.is_timed { "" } else { "\nThe runs shared the machine, so the times are rough." };
         format!(
-            "Errors are root mean square distances in rod lengths; below {:.0e} the reference is in doubt.{rough}",
+            "Errors are root mean square distances in rod lengths; below {:.0e} the reference is in doubt.\n\
+             Those of stresses are relative, as is the drift of energy. Seconds are processor time on one thread.",
             self.reference_error
         )
     }

@@ -13,7 +13,7 @@ use crate::io::output::vtk;
 pub(super) const STREAMS: [&str; 2] = ["probes.csv", "energies.csv"];
 pub(super) const STATE: &str = "state.json";
 /// Written at the end.
-const WHOLE: [&str; 12] = [
+const WHOLE: [&str; 18] = [
     "summary.json",
     "report.html",
     "rods.csv",
@@ -26,9 +26,16 @@ const WHOLE: [&str; 12] = [
     "error_unknowns.svg",
     "error_time.svg",
     "error_slenderness.svg",
+    "error_stresses.svg",
+    "scorecard.csv",
+    "scorecard.tex",
+    "scorecard.md",
+    "scorecard_sizes.svg",
+    "scorecard_times.svg",
 ];
 /// How our tables begin. One of our names with another beginning is the user's, and is not removed.
-const HEADERS: [&str; 7] = [
+const HEADERS: [&str; 8] = [
+    "problem,refined,",
     "interpolation,degree,",
     "t,",
     "t\n",
@@ -90,7 +97,7 @@ impl Folder {
     }
 
     /// Writes a whole file, or leaves the earlier one as it is.
-    pub(super) fn write(
+    pub fn write(
         &mut self,
         name: &'static str,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -109,7 +116,7 @@ impl Folder {
         if is_durable { at(&self.path, sync_folder(&self.path)) } else { Ok(()) }
     }
 
-    pub(super) fn write_report(&mut self, report: &Report) -> Result<(), OutputError> {
+    pub fn write_report(&mut self, report: &Report) -> Result<(), OutputError> {
         self.write("report.html", |out| out.write_all(report.to_html().map_err(io::Error::other)?.as_bytes()))
     }
 

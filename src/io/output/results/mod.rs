@@ -20,6 +20,7 @@ mod writer;
 pub use error::OutputError;
 pub(crate) use folder::Folder;
 pub use ranking::write_ranking;
+pub(crate) use rows::write_table;
 pub(crate) use saved::Saved;
 pub(crate) use spectrum::Found;
 pub use verification::ProbeError;

@@ -10,7 +10,7 @@ use crate::io::output::plot::{Plot, Series};
 use crate::io::output::report::{Cell, Report, ReportTable};
 use crate::study::{Measurement, Ranking, Row};
 
-const COLUMNS: [&str; 13] = [
+pub(crate) const COLUMNS: [&str; 18] = [
     "interpolation",
     "degree",
     "elements",
@@ -24,6 +24,11 @@ const COLUMNS: [&str; 13] = [
     "slenderness",
     "step",
     "status",
+    "force_error",
+    "moment_error",
+    "energy_drift",
+    "load_steps",
+    "cut_steps",
 ];
 
 /// Writes `compare.csv`, the plots of the error as SVG, and `report.html` into a folder, in the
@@ -42,11 +47,6 @@ pub(crate) fn write_ranking_with_title(
 ) -> Result<(), OutputError> {
     folder.prepare(false).and_then(|()| folder.remove_series())?;
     let rows: Vec<_> = ranking.rows.iter().map(cells).collect();
-    let text = |cell: &Cell| match cell {
-        Cell::Text(text) | Cell::Failure(text) => text_cell(text),
-        Cell::Number(number) => number_cell(*number),
-        Cell::Count(count) => count.to_string(),
-    };
     folder
         .write("compare.csv", |out| write_table(out, COLUMNS, rows.iter().map(|row| row.iter().map(text))))?;
     let plots = plots(ranking);
@@ -72,7 +72,16 @@ pub(crate) fn write_ranking_with_title(
     folder.write_report(&report)
 }
 
-fn cells(row: &Row) -> Vec<Cell> {
+/// A cell as a CSV file has it.
+pub(crate) fn text(cell: &Cell) -> String {
+    match cell {
+        Cell::Text(text) | Cell::Failure(text) => text_cell(text),
+        Cell::Number(number) => number_cell(*number),
+        Cell::Count(count) => count.to_string(),
+    }
+}
+
+pub(crate) fn cells(row: &Row) -> Vec<Cell> {
     let (measured, blank) = (row.outcome.as_ref().ok(), || Cell::Text(String::new()));
     let number = |value: Option<f64>| value.map_or_else(blank, Cell::Number);
     vec![
@@ -92,44 +101,60 @@ fn cells(row: &Row) -> Vec<Cell> {
             |error| Cell::Failure(format!("failed: {error}")),
             |_| Cell::Text("converged".into()),
         ),
+        number(measured.and_then(|run| run.force_error)),
+        number(measured.and_then(|run| run.moment_error)),
+        number(measured.and_then(|run| run.energy_drift)),
+        measured.and_then(|run| run.load_steps).map_or_else(blank, Cell::Count),
+        measured.map_or_else(blank, |run| Cell::Count(run.cut_steps)),
     ]
 }
 
-fn plots(ranking: &Ranking) -> Vec<(&'static str, Plot)> {
-    let plot = |label: &str, chosen: &dyn Fn(&Row) -> bool, x: fn(&Row, &Measurement) -> f64| {
-        let mut curves: indexmap::IndexMap<(String, bool), Vec<[f64; 2]>> = indexmap::IndexMap::new();
-        for row in ranking.rows.iter().filter(|row| chosen(row)) {
-            let points = curves.entry((row.label(), row.quadrature == Quadrature::Full)).or_default();
-            points.extend(row.outcome.iter().map(|run| [x(row, run), run.error]));
-        }
-        let series = curves.into_iter().map(|((name, is_full), points)| {
-            let series = Series::new(name, points).markers();
-            if is_full { series.dashed() } else { series }
-        });
-        series.fold(
-            Plot::new().x_label(label).y_label("error, in rod lengths").log_x().log_y().size(640, 480),
-            Plot::series,
-        )
-    };
-    let first = |row: &Row| row.slenderness == ranking.rows[0].slenderness;
-    let by_size = if ranking.is_in_time {
-        plot("time step", &first, |row, _| row.step.unwrap_or(f64::NAN))
+/// A measure of a run, or none.
+pub(crate) type Measure = fn(&Row, &Measurement) -> Option<f64>;
+
+pub(crate) const ERROR: (&str, Measure) = ("error, in rod lengths", |_, run| Some(run.error));
+pub(crate) const SECONDS: (&str, Measure) = ("seconds", |_, run| Some(run.seconds));
+
+/// What was refined.
+pub(crate) fn size(ranking: &Ranking) -> (&'static str, Measure) {
+    if ranking.is_in_time {
+        ("time step", |row, _| row.step)
     } else {
-        plot("unknowns", &first, |row, _| row.unknowns as f64)
-    };
+        ("unknowns", |row, _| Some(row.unknowns as f64))
+    }
+}
+
+/// One measure against another, with a curve for each candidate.
+pub(crate) fn plot<'a>(rows: impl Iterator<Item = &'a Row>, x: (&str, Measure), y: (&str, Measure)) -> Plot {
+    let mut curves: indexmap::IndexMap<(String, bool), Vec<(f64, f64)>> = indexmap::IndexMap::new();
+    for row in rows {
+        let points = curves.entry((row.label(), row.quadrature == Quadrature::Full)).or_default();
+        points.extend(row.outcome.iter().filter_map(|run| x.1(row, run).zip(y.1(row, run))));
+    }
+    let series = curves.into_iter().map(|((name, is_full), points)| {
+        let series = Series::new(name, points).markers();
+        if is_full { series.dashed() } else { series }
+    });
+    series.fold(Plot::new().x_label(x.0).y_label(y.0).log_x().log_y().size(640, 480), Plot::series)
+}
+
+fn plots(ranking: &Ranking) -> Vec<(&'static str, Plot)> {
+    let first = || ranking.rows.iter().filter(|row| row.slenderness == ranking.rows[0].slenderness);
     let mut plots = vec![
-        ("error_unknowns.svg", by_size),
-        ("error_time.svg", plot("seconds", &first, |_, run| run.seconds)),
+        ("error_unknowns.svg", plot(first(), size(ranking), ERROR)),
+        ("error_time.svg", plot(first(), SECONDS, ERROR)),
     ];
-    if !ranking.rows.iter().all(first) {
-        let coarsest =
-            |row: &Row| (row.unknowns, row.step) == (ranking.rows[0].unknowns, ranking.rows[0].step);
+    if first().flat_map(|row| &row.outcome).any(|run| run.stress_error().is_some()) {
+        let stresses: (_, Measure) = ("relative error of the stresses", |_, run| run.stress_error());
+        plots.push(("error_stresses.svg", plot(first(), size(ranking), stresses)));
+    }
+    if first().count() < ranking.rows.len() {
+        let is_coarsest =
+            |row: &&Row| (row.unknowns, row.step) == (ranking.rows[0].unknowns, ranking.rows[0].step);
+        let slenderness: (_, Measure) = ("multiple of the slenderness", |row, _| Some(row.slenderness));
         plots.insert(
             0,
-            (
-                "error_slenderness.svg",
-                plot("multiple of the slenderness", &coarsest, |row, _| row.slenderness),
-            ),
+            ("error_slenderness.svg", plot(ranking.rows.iter().filter(is_coarsest), slenderness, ERROR)),
         );
     }
     plots

@@ -20,7 +20,7 @@ pub(super) fn number_cell(number: f64) -> String {
 }
 
 /// Writes a whole table.
-pub(super) fn write_table<Row: IntoIterator<Item = String>>(
+pub(crate) fn write_table<Row: IntoIterator<Item = String>>(
     out: &mut dyn Write,
     header: impl IntoIterator<Item = impl AsRef<[u8]>>,
     rows: impl IntoIterator<Item = Row>,

@@ -1,22 +1,22 @@
 //! The built-in models.
 
-use crate::io::input::file::words::{same_word, unknown};
+use super::file::words::{same_word, unknown};
 
 macro_rules! models {
     ($($folder:literal: $($name:literal)+;)+) => {
-        &[$($(($name, include_str!(concat!("../../", $folder, "/", $name, ".toml")))),+),+]
+        &[$($(($name, include_str!(concat!("../../../", $folder, "/", $name, ".toml")))),+),+]
     };
 }
 
 /// Each name, and the file, whose first line says what it shows.
 const MODELS: &[(&str, &str)] = models! {
     "paper": "wilberforce" "spring";
-    "examples/models": "cantilever" "bend45" "roll-up" "helical-form" "locking" "composite" "lee-frame" "ring"
+    "examples/models": "cantilever" "bend45" "roll-up" "helical-form" "locking" "objectivity" "composite" "lee-frame" "ring"
         "column" "blade" "right-angle" "free-flight" "heavy-top" "suture" "soft-arm" "cable";
 };
 
 /// A model's file, or the list of them all.
-pub(super) fn text(name: Option<&str>) -> Result<String, String> {
+pub(crate) fn text(name: Option<&str>) -> Result<String, String> {
     let Some(name) = name else {
         let line = |(name, text): &(&str, &str)| {
             format!(
