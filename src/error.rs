@@ -48,6 +48,15 @@ pub enum Failure {
         "the load has reached a limit point, and no equilibrium was found beyond it; an arc-length analysis follows the path on"
     )]
     LimitPoint,
+    /// A rod yields without end.
+    #[error(
+        "rod '{rod}' yields without end, so the load has reached the most that it bears; give it `hardening`, or move a support in the place of the load"
+    )]
+    #[non_exhaustive]
+    Collapse {
+        /// The rod's name.
+        rod: String,
+    },
     /// The round-off of stiff terms swamps a soft motion.
     #[error(
         "round-off in the stiffness of {part} swamps the forces that should place it; lower its stiffness against stretch and shear, or make those strains `rigid`"

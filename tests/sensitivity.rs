@@ -1,7 +1,9 @@
 //! Whole analyses on dual numbers, against closed forms and central differences.
 
 use approx::assert_relative_eq;
-use cosserat::analysis::integrator::Conserving;
+use cosserat::analysis::integrator::{Conserving, LieGroupAlpha, Midpoint};
+use cosserat::element::{Elastoplastic, Viscoelastic};
+use cosserat::interpolation::BSpline;
 use cosserat::num_dual::Dual2_64;
 use cosserat::prelude::*;
 
@@ -155,4 +157,52 @@ fn derivatives_survive_the_refinement_of_the_mesh() {
         -0.5e-3 / 0.1f64.sqrt(),
         max_relative = 1e-3
     );
+}
+
+/// The tip of a rod that yields as it is thrown, by its plastic moment and its shape.
+fn thrown<T: Real>(
+    [limit, radius]: [T; 2],
+    rod: &dyn Fn(Rod<T>, T) -> Rod<T>,
+    analysis: &dyn Analysis<T>,
+) -> T {
+    let c = T::from;
+    let section = Section::diagonal([300.0, 300.0, 300.0, 1.0, 1.0, 1.0].map(c)).mass(c(1.0), [c(0.02); 3]);
+    let mut model = Model::new();
+    let rod = model.rod("rod", rod(Rod::new(Curve::arc(radius, c(1.0)), section).elements(4), limit));
+    model.joint("clamp", Point::Ground, rod.at(0.0), Joint::rigid());
+    let pulse = History::table(vec![(0.0, 0.0), (0.5, 1.0), (1.0, 0.0)]);
+    model.load("push", rod.at(1.0), Force::space([0.0, 0.0, 2.0].map(c))).history(pulse);
+    analysis.solve(&model.build().unwrap()).unwrap().state.pose(rod.at(1.0)).unwrap().position.z
+}
+
+#[test]
+fn derivatives_pass_through_internal_variables_splines_and_steps_on_the_group() {
+    fn case<T: Real>(index: usize, inputs: [T; 2]) -> T {
+        let plastic = |rod: Rod<T>, limit: T| {
+            let none = T::from(f64::INFINITY);
+            rod.inelastic_law(
+                Elastoplastic::new([none, none, none, limit, limit, limit]).hardening(0.2.into()),
+            )
+        };
+        let dynamics = Dynamics::new(0.05, 1.0);
+        match index {
+            0 => thrown(inputs, &plastic, &Statics::new().steps(80)),
+            1 => thrown(inputs, &plastic, &dynamics.integrator(LieGroupAlpha::default())),
+            2 => thrown(
+                inputs,
+                &|rod, time| rod.inelastic_law(Viscoelastic::new(time, 2.0.into())),
+                &dynamics.integrator(Midpoint),
+            ),
+            _ => thrown(
+                inputs,
+                &|rod, time| rod.interpolation(BSpline).damping(time * 0.01),
+                &dynamics.integrator(Midpoint),
+            ),
+        }
+    }
+    for index in 0..4 {
+        let exact = case(index, [Dual64::new(0.8, 1.0), Dual64::new(1.0, 0.5)]).eps;
+        let [ahead, behind] = [1e-6, -1e-6].map(|step| case(index, [0.8 + step, 1.0 + 0.5 * step]));
+        assert_relative_eq!(exact, (ahead - behind) / 2e-6, max_relative = 1e-4);
+    }
 }

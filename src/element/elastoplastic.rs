@@ -2,12 +2,14 @@
 
 use nalgebra::{Matrix6, Vector6};
 
-use super::{InelasticLaw, StrainStep};
+use super::inelastic::{InelasticLaw, StrainStep, stress};
 use crate::error::{Result, require};
-use crate::math::{Real, norm, solve};
+use crate::math::{Real, norm, solve, values};
 
 /// The least hardening. With none, a rod that yields along its length has no unique shape.
 const LEAST_HARDENING: f64 = 1e-6;
+/// The share of a limit that this hardening may add. A run that needs more has passed its limit load, and stops.
+const LENT: f64 = 0.05;
 /// A stress within this share of the yield surface lies on it, and so answers a small change elastically.
 const ON_SURFACE: f64 = 1e-10;
 /// Newton's method needs about five, since the equation is nearly linear.
@@ -30,7 +32,8 @@ impl<T: Real> Elastoplastic<T> {
         Self { limits: limits.into(), hardening: T::zero() }
     }
 
-    /// Sets the stiffness after yield, as a share of the elastic one. It is at least 1e-6, which is the default.
+    /// Sets the stiffness after yield, as a share of the elastic one. Without it, a rod is lent 1e-6 so that its shape is
+    /// unique, and a run stops before that has raised a limit by 5%.
     #[must_use]
     pub fn hardening(self, hardening: T) -> Self {
         Self { hardening, ..self }
@@ -44,6 +47,26 @@ impl<T: Real> Elastoplastic<T> {
     }
 }
 
+/// s for a `flow` λ, and the next λ by Newton's method on 1/|s| = 1.
+fn returned<S: Real>(b: &Matrix6<S>, trial: &Vector6<S>, flow: S) -> Option<(Vector6<S>, S)> {
+    let matrix = Matrix6::identity() + b * flow;
+    let s = solve(&matrix, trial)?;
+    let size = norm(&s);
+    Some((s, flow + (size - 1.0) * size * size / s.dot(&solve(&matrix, &(b * s))?)))
+}
+
+/// λ·s at the root. The values are found first, since each later iteration doubles the order of exact derivatives.
+fn flow<S: Real>(b: &Matrix6<S>, trial: &Vector6<S>) -> Option<Vector6<S>> {
+    let (real, mut iterate) = ((values(b), values(trial)), (Vector6::zeros(), 0.0));
+    (0..ITERATIONS).find(|_| {
+        iterate = returned(&real.0, &real.1, iterate.1).unwrap_or((iterate.0, f64::NAN));
+        (iterate.0.norm() - 1.0).abs() < ON_SURFACE
+    })?;
+    let flow = (0..S::NDERIV.min(1 + S::NDERIV / 2))
+        .try_fold(S::from(iterate.1), |flow, _| Some(returned(b, trial, flow)?.1))?;
+    Some(solve(&(Matrix6::identity() + b * flow), trial)? * flow)
+}
+
 impl<T: Real> InelasticLaw<T> for Elastoplastic<T> {
     fn variables(&self) -> usize {
         6
@@ -52,7 +75,16 @@ impl<T: Real> InelasticLaw<T> for Elastoplastic<T> {
     fn energy<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>, variables: &[S]) -> S {
         let plastic = Vector6::from_column_slice(variables);
         let elastic = strain - plastic;
-        (elastic.dot(&(stiffness * elastic)) + plastic.dot(&(stiffness * plastic)) * self.back::<S>()) * 0.5
+        let lent = || {
+            (values(stiffness) * values(&plastic)).component_div(&values(&self.limits)).norm()
+                * LEAST_HARDENING
+        };
+        if self.hardening.value() < LEAST_HARDENING && lent() > LENT {
+            return strain.sum() * f64::NAN;
+        }
+        (elastic.dot(&stress::<T, S>(stiffness, &elastic))
+            + plastic.dot(&stress::<T, S>(stiffness, &plastic)) * self.back::<S>())
+            * 0.5
     }
 
     /// The return to the nearest point of the surface. With s = (σ − back stress)/Y the flow is λ·s/Y, so
@@ -61,25 +93,13 @@ impl<T: Real> InelasticLaw<T> for Elastoplastic<T> {
         let scales =
             self.limits.map(|own| if own.value().is_finite() { S::lift(own.recip()) } else { S::zero() });
         let (plastic, both) = (Vector6::from_column_slice(variables), self.back::<S>() + 1.0);
-        let trial = (stiffness * (step.after - plastic * both)).component_mul(&scales);
+        let trial = stress::<T, S>(stiffness, &(step.after - plastic * both)).component_mul(&scales);
         if trial.dot(&trial).value() <= 1.0 + ON_SURFACE {
             return;
         }
         let b = stiffness.component_mul(&(scales * scales.transpose())) * both;
-        let (mut flow, mut s, mut settled) = (S::zero(), trial, 0);
-        let mut inverse = Some(Matrix6::identity());
-        for _ in 0..ITERATIONS {
-            let (Some(last), size) = (inverse, norm(&s)) else { break };
-            settled += usize::from((size.value() - 1.0).abs() < ON_SURFACE);
-            // Newton's method on 1/|s| = 1
-            flow += (size - 1.0) * size * size / s.dot(&(last * (b * s)));
-            inverse = solve(&(Matrix6::identity() + b * flow), &Matrix6::identity());
-            s = inverse.map_or(s, |inverse| inverse * trial);
-            if settled > S::NDERIV / 2 {
-                return variables.copy_from_slice((plastic + s.component_mul(&scales) * flow).as_slice());
-            }
-        }
-        variables.fill(f64::NAN.into());
+        let change = flow(&b, &trial).unwrap_or(Vector6::repeat(f64::NAN.into())).component_mul(&scales);
+        variables.copy_from_slice((plastic + change).as_slice());
     }
 
     fn check(&self, stiffness: &Matrix6<T>) -> Result<()> {

@@ -77,3 +77,16 @@ impl<T: Real> StrainStep<T> {
         Self { before, after, duration }
     }
 }
+
+/// C·ε. In a model on `f64` the stiffness has no derivatives and is mostly zeros, which saves nearly all of the work.
+#[inline]
+pub(super) fn stress<T: Real, S: Real>(stiffness: &Matrix6<S>, strain: &Vector6<S>) -> Vector6<S> {
+    if T::PARTS > 1 {
+        return stiffness * strain;
+    }
+    let mut stress = Vector6::zeros();
+    for (k, entry) in stiffness.iter().map(|entry| entry.value()).enumerate().filter(|own| own.1 != 0.0) {
+        stress[k % 6] += strain[k / 6] * entry;
+    }
+    stress
+}

@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix6, Vector6};
 
-use super::{InelasticLaw, StrainStep};
+use super::inelastic::{InelasticLaw, StrainStep, stress};
 use crate::error::{Result, positive, require};
 use crate::math::Real;
 
@@ -30,7 +30,8 @@ impl<T: Real> InelasticLaw<T> for Viscoelastic<T> {
 
     fn energy<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>, variables: &[S]) -> S {
         let spring = strain - Vector6::from_column_slice(variables);
-        (strain.dot(&(stiffness * strain)) + spring.dot(&(stiffness * spring)) * S::lift(self.instant - 1.0))
+        (strain.dot(&stress::<T, S>(stiffness, strain))
+            + spring.dot(&stress::<T, S>(stiffness, &spring)) * S::lift(self.instant - 1.0))
             * 0.5
     }
 

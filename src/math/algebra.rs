@@ -41,11 +41,12 @@ pub fn solve<T: Real, const N: usize, const C: usize>(
         a.swap_rows(k, pivot);
         x.swap_rows(k, pivot);
         let inverse = a[(k, k)].recip();
-        let (row, side) = (a.row(k) * inverse, x.row(k) * inverse);
-        for i in 0..N {
+        (k + 1..N).for_each(|j| a[(k, j)] *= inverse);
+        (0..C).for_each(|j| x[(k, j)] *= inverse);
+        for i in (0..N).filter(|&i| i != k) {
             let factor = a[(i, k)];
-            a.set_row(i, &if i == k { row } else { a.row(i) - row * factor });
-            x.set_row(i, &if i == k { side } else { x.row(i) - side * factor });
+            (k + 1..N).for_each(|j| a[(i, j)] = a[(i, j)] - a[(k, j)] * factor);
+            (0..C).for_each(|j| x[(i, j)] = x[(i, j)] - x[(k, j)] * factor);
         }
     }
     Some(x)

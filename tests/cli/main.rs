@@ -16,3 +16,4 @@ mod output;
 mod springs;
 mod stresses;
 mod symbols;
+mod workbench;

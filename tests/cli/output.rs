@@ -88,7 +88,7 @@ fn a_comparison_writes_its_table_and_plots() {
             .read("out/compare.csv")
             .starts_with("interpolation,degree,elements,unknowns,error,iterations,seconds")
     );
-    assert_eq!(sandbox.column("compare.csv", "unknowns"), [78.0, 150.0].repeat(8));
+    assert_eq!(sandbox.column("compare.csv", "unknowns"), [78.0, 150.0].repeat(15));
     assert!(sandbox.column("compare.csv", "error").chunks(2).all(|pair| pair[1] < pair[0] / 3.5));
     assert_eq!(sandbox.files(), ["compare.csv", "error_time.svg", "error_unknowns.svg", "report.html"]);
 }

@@ -1,5 +1,6 @@
 //! Comparisons find the orders that theory gives.
 
+use cosserat::analysis::integrator::{Equations, Past, Stage, Step};
 use cosserat::study::{Candidate, Comparison, Ranking};
 
 use crate::common::*;
@@ -78,5 +79,90 @@ fn integrators_are_compared_in_time() {
         .unwrap();
     for (row, order) in [(1, 2.0), (3, 5.0)] {
         verify("order in time", ranking.rows[row].outcome.as_ref().unwrap().order.unwrap(), order, 0.4);
+    }
+}
+
+/// A soft arc that a moment sets tumbling.
+fn tumbling(rod: impl Fn(Rod) -> Rod) -> Model {
+    let section = Section::diagonal([100.0, 100.0, 100.0, 5.0, 5.0, 5.0]).mass(1.0, [0.2, 0.1, 0.1]);
+    let mut model = Model::new();
+    let rod = model.rod("arc", rod(Rod::new(Curve::arc(1.0, 0.5), section).elements(5)));
+    model.load("spin", rod.at(0.0), Moment::space([0.3, 0.5, 0.4])).history(History::function(|t| t * t));
+    model
+}
+
+#[test]
+fn a_ranking_does_not_depend_on_which_candidate_the_model_itself_names() {
+    let orientations = [
+        Candidate::new("quaternion").orientation(Quaternion),
+        Candidate::new("vector").orientation(RotationVector),
+    ];
+    let interpolations = [candidate("se3", 1), candidate("r12", 1)];
+    let linear = |rod: Rod| rod.interpolation(R12).degree(1).elements(10);
+    let by_orientation = [tumbling(|rod| rod), tumbling(|rod| rod.orientation(RotationVector))];
+    let by_interpolation = [tumbling(linear), tumbling(|rod| linear(rod).interpolation(Se3))];
+    let cases = [
+        (&orientations, &by_orientation, false),
+        (&orientations, &by_orientation, true),
+        (&interpolations, &by_interpolation, true),
+    ];
+    for (candidates, models, is_in_time) in cases {
+        let [first, second] = models.each_ref().map(|model| {
+            let comparison = Comparison::dynamics(model, Dynamics::new(0.1, 1.5)).refinements([1.0]);
+            let comparison = candidates.iter().cloned().fold(comparison, Comparison::candidate);
+            errors(&if is_in_time { comparison.in_time() } else { comparison }.run().unwrap())
+        });
+        (0..2).for_each(|i| verify_share("error by either model", first[i], second[i], 1e-3));
+        // Both have order two, so neither is ten times better.
+        assert!((0.1..10.0).contains(&(first[0] / first[1])), "{first:?}");
+    }
+}
+
+#[test]
+fn stress_errors_energy_drift_and_load_steps_are_measured() {
+    // One linear element has a constant moment, where the true one falls in a straight line: √(1/12) against √(1/3).
+    let (mut model, rod, _) = clamped(slender().elements(1).degree(1));
+    model.load("push", rod.at(1.0), Force::space([0.0, 0.0, 1e-3]));
+    let ranking = Comparison::statics(&model, Statics::new())
+        .candidate(candidate("r12", 1))
+        .refinements([1.0])
+        .run()
+        .unwrap();
+    let run = ranking.rows[0].outcome.as_ref().unwrap();
+    verify("error of a constant moment", run.moment_error.unwrap(), 0.5, 1e-4);
+    assert!(run.force_error.unwrap() < 1e-3 && run.load_steps == Some(1) && run.seconds > 0.0, "{run:?}");
+
+    // The implicit Euler method keeps 1/(1 + h²) of an oscillator's energy in each step.
+    let mut model = Model::new();
+    let ball = model.body(
+        "ball",
+        Body::new(1.0, Matrix3::identity()).at([2.0, 0.0, 0.0]).velocity([1.0, 0.0, 0.0], [0.0; 3]),
+    );
+    model.spring("spring", Point::Ground, ball, Spring::linear(1.0));
+    let comparison = Comparison::dynamics(&model, Dynamics::new(0.1, 2.0)).in_time().refinements([1.0]);
+    let ranking = comparison.candidate(Candidate::new("euler").integrator(Euler)).run().unwrap();
+    verify(
+        "drift of Euler's method",
+        ranking.rows[0].outcome.as_ref().unwrap().energy_drift.unwrap(),
+        1.0 - 1.01f64.powi(-20),
+        1e-9,
+    );
+}
+
+struct Euler;
+
+impl TimeIntegrator for Euler {
+    fn order(&self) -> usize {
+        1
+    }
+
+    fn step<T: Real>(
+        &self,
+        equations: &mut dyn Equations<T>,
+        from: &Stage<T>,
+        h: f64,
+        _: &Past<T>,
+    ) -> Result<Step<T>, Failure> {
+        equations.implicit(from.time + h, &from.value, h, None).map(Step::new)
     }
 }

@@ -86,7 +86,7 @@ fn a_heavy_top_precesses_steadily_with_every_integrator_and_orientation() {
         let pivot = model.joint("pivot", Point::Ground, top, Joint::spherical().at([0.0; 3]));
         model.gravity([0.0, 0.0, -10.0]);
         let (step, tolerance) =
-            if ["generalized-alpha", "conserving"].contains(&name) { (2e-4, 2e-4) } else { (0.013, 1e-5) };
+            if ["radau", "dormand-prince"].contains(&name) { (0.013, 1e-5) } else { (2e-4, 2e-4) };
         let errors =
             track(&model, &Dynamics::new(step, 2.0).scheme(scheme.clone()).accuracy(1e-7), |state| {
                 let outward = so3::exp(&(Vector3::z() * precession * state.time())) * Vector3::x();

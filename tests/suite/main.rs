@@ -2,6 +2,7 @@
 
 mod common;
 
+mod algebra;
 mod checks;
 mod comparison;
 mod conserving;
@@ -13,6 +14,7 @@ mod equilibria;
 mod formulations;
 mod frames;
 mod histories;
+mod inelastic;
 mod joints;
 mod lines;
 mod meshes;
@@ -21,7 +23,9 @@ mod paper;
 mod robustness;
 mod runs;
 mod shapes;
+mod splines;
 mod springs;
 mod stability;
+mod steps;
 mod stresses;
 mod structures;

@@ -99,7 +99,10 @@ impl<T: Real> Ledger<T> {
             system.place(&mut at);
             Entry::new(system, &at)
         };
-        let mut entries = vec![self.last.take().unwrap_or_else(|| entry(start))];
+        // Reactions that are the step's means stand for those of its start too.
+        let with_means = |_| entry(&Stage { multipliers: end.multipliers.clone(), ..start.clone() });
+        let first = step.end.averaged_over.map(with_means).or(self.last.take());
+        let mut entries = vec![first.unwrap_or_else(|| entry(start))];
         // An inner stage at an end, as Lobatto's methods have, would be there twice.
         let is_inside = |stage: &&Stage<T>| start.time < stage.time && stage.time < step.end.time;
         entries.extend(step.inner.iter().filter(is_inside).map(entry));

@@ -95,7 +95,12 @@ impl<T: Real> Context<T> {
         let culprit = (is_vague || matches!(cause, Failure::LimitPoint | Failure::Misuse { .. }))
             .then(|| self.culprit(&cause, integrator))
             .flatten();
-        let cause = self.state.overwound_spring().or(blown_up).or(likelier).unwrap_or(cause);
+        let may_collapse = at.accelerations.is_empty() && (is_vague || cause == Failure::LimitPoint);
+        let collapse = system
+            .collapsing_rod(at)
+            .filter(|_| may_collapse)
+            .map(|rod| Failure::Collapse { rod: rod.into() });
+        let cause = self.state.overwound_spring().or(collapse).or(blown_up).or(likelier).unwrap_or(cause);
         Error::Unsolved { time: at.clock.time, cause, culprit }
     }
 
@@ -156,7 +161,7 @@ impl<T: Real> Context<T> {
                 time: at.clock.time,
             });
         }
-        if let Some(rod) = system.overstrained_rod(&at.stresses) {
+        if let Some(rod) = system.overstrained_rod(at) {
             self.newton.record.warn(Warning::LargeStrain { rod: rod.into() });
         }
     }

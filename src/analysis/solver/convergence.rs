@@ -8,7 +8,7 @@ use crate::error::Failure;
 use crate::math::{Real, column_maxima, max_abs};
 
 /// The largest rotation that one iteration may ask for, in radians.
-const TURN: f64 = 2.0;
+pub(super) const TURN: f64 = 2.0;
 /// The default tolerance: the error that may remain, in radians and in part lengths.
 const ACCURACY: f64 = 1e-11;
 /// After a new tangent, what remains is below this share of a small increment.

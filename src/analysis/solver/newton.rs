@@ -2,7 +2,7 @@
 
 use nalgebra::Vector6;
 
-use super::convergence::{Convergence, Setback, Size, is_exhausted};
+use super::convergence::{Convergence, Setback, Size, TURN, is_exhausted};
 use super::reuse::Reuse;
 use super::steadying::{Steadiness, Steadying};
 use crate::analysis::record::counts::Record;
@@ -220,8 +220,10 @@ impl<T: Real> Newton<T> {
             self.system.0.resolution(at),
             at.accelerations.is_empty(),
         );
-        let mut reuse = Reuse::new(self.options.iteration == Iteration::Mixed);
-        for _ in 0..ITERATIONS {
+        // Old factors may be a million times too stiff where a point yields, and each iteration may settle only one.
+        let may_yield = at.memory.is_some();
+        let mut reuse = Reuse::new(self.options.iteration == Iteration::Mixed && !may_yield);
+        for _ in 0..if may_yield { 3 * ITERATIONS } else { ITERATIONS } {
             self.steadied_residual(problem, at);
             if convergence.accepts_residual(&self.forces.residual, &mut self.record)? {
                 at.stresses.copy_from_slice(&self.forces.stresses);
@@ -231,13 +233,16 @@ impl<T: Real> Newton<T> {
             if is_fresh {
                 self.renew_factors(problem, at)?;
             }
+            let forces = may_yield.then(|| self.forces.residual[..at.poses.len()].to_vec());
             let size = self.find_increment(problem, at)?;
             if !is_fresh && reuse.has_failed(size, &convergence) {
                 continue;
             }
 
-            if !self.options.is_unguarded {
-                convergence.check_divergence(size)?;
+            match forces {
+                Some(forces) => self.shorten(at, &forces, size)?,
+                None if self.options.is_unguarded => {}
+                None => convergence.check_divergence(size)?,
             }
             // With a given tolerance, the true stresses of the last residual take their place.
             if is_fresh || self.options.tolerance.is_none() {
@@ -249,6 +254,15 @@ impl<T: Real> Newton<T> {
             }
         }
         Err(Failure::Diverged.into())
+    }
+
+    /// Cuts the increment of the nodal `forces` to what laws with variables allow.
+    fn shorten(&mut self, at: &Configuration<T>, forces: &[Vector6<T>], size: Size) -> Result<(), Failure> {
+        let increment = &mut self.forces.residual;
+        let work = forces.iter().zip(&*increment).map(|(force, change)| force.dot(change).value()).sum();
+        let share = self.system.0.safe_share(at, increment, work);
+        increment.iter_mut().for_each(|change| *change *= T::from(share));
+        if share * size.turn > TURN { Err(Failure::Diverged) } else { Ok(()) }
     }
 
     fn renew_factors(

@@ -1,8 +1,8 @@
 //! Signs that a state is no answer, though it solves the discrete equations.
 
-use nalgebra::{Vector3, Vector6};
+use nalgebra::Vector3;
 
-use super::{Assembly, Mesh, Part};
+use super::{Assembly, Configuration, Mesh, Part};
 use crate::error::Failure;
 use crate::math::{Pose, Real, so3, values};
 
@@ -85,8 +85,10 @@ impl<T: Real> Assembly<T> {
         })
     }
 
-    /// A rod with the quadratic law whose contact force exceeds its EA or GA.
-    pub fn overstrained_rod(&self, stresses: &[Vector6<f64>]) -> Option<&str> {
+    /// A rod with the quadratic law or a law with variables, whose stretch or shear exceeds one.
+    pub fn overstrained_rod(&self, at: &Configuration<T>) -> Option<&str> {
+        let elastic = at.memory.as_ref().map(|_| self.elastic_stresses(at));
+        let stresses = elastic.as_ref().unwrap_or(&at.stresses);
         let is_overstrained = |mesh: &Mesh<T>| {
             let response = &mesh.response;
             let is_beyond = |point: usize| {
@@ -94,7 +96,7 @@ impl<T: Real> Assembly<T> {
                 // A rigid strain has no stiffness here.
                 (0..3).any(|i| (f64::MIN_POSITIVE..stress[i].abs()).contains(&stiffness[(i, i)].value()))
             };
-            response.law.is_none() && (0..response.gauges.len()).any(is_beyond)
+            (response.law.is_none() || response.numbers > 0) && (0..response.gauges.len()).any(is_beyond)
         };
         self.rods.iter().position(is_overstrained).map(|rod| self.parts[rod].name())
     }

@@ -80,6 +80,20 @@ impl<T: Real> Assembly<T> {
         stresses
     }
 
+    /// The name of a rod in which strain has run away from the stress.
+    pub fn collapsing_rod(&self, at: &Configuration<T>) -> Option<&str> {
+        /// The share of its elastic stress that a point has left then.
+        const LEFT: f64 = 0.1;
+        let elastic = at.memory.as_ref().map(|_| self.elastic_stresses(at))?;
+        let has_yielded = |&leg: &usize| {
+            let size = |stress: &Vector6<f64>| self.parts[leg].as_moment(stress);
+            let largest =
+                |all: &[Vector6<f64>]| all[self.rods[leg].points()].iter().map(size).fold(0.0, f64::max);
+            largest(&at.stresses) < LEFT * largest(&elastic)
+        };
+        (0..self.rods.len()).find(has_yielded).map(|leg| self.parts[leg].name())
+    }
+
     /// The memory of `other`, a mesh of the same model.
     pub(super) fn carry_memory(&self, memory: &Memory<T>, other: &Self) -> Arc<Memory<T>> {
         let of_leg = |(own, mesh): (&Mesh<T>, &Mesh<T>)| {

@@ -30,6 +30,7 @@ mod site;
 mod springs;
 mod state;
 mod stress;
+mod yielding;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};

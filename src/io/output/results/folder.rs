@@ -13,7 +13,7 @@ use crate::io::output::vtk;
 pub(super) const STREAMS: [&str; 2] = ["probes.csv", "energies.csv"];
 pub(super) const STATE: &str = "state.json";
 /// Written at the end.
-const WHOLE: [&str; 18] = [
+const WHOLE: [&str; 17] = [
     "summary.json",
     "report.html",
     "rods.csv",
@@ -26,7 +26,6 @@ const WHOLE: [&str; 18] = [
     "error_unknowns.svg",
     "error_time.svg",
     "error_slenderness.svg",
-    "error_stresses.svg",
     "scorecard.csv",
     "scorecard.tex",
     "scorecard.md",

@@ -61,7 +61,7 @@ pub(crate) fn write_ranking_with_title(
             .iter()
             .map(|warning| format!("In the reference solution, {warning}"))
             .collect(),
-        plots: plots.into_iter().map(|(_, plot)| plot).collect(),
+        plots: plots.into_iter().map(|(_, plot)| plot).chain(stress_plot(ranking)).collect(),
         tables: vec![ReportTable {
             title: "Runs".into(),
             columns: COLUMNS.map(|name| name.replace('_', " ")).into(),
@@ -138,16 +138,23 @@ pub(crate) fn plot<'a>(rows: impl Iterator<Item = &'a Row>, x: (&str, Measure), 
     series.fold(Plot::new().x_label(x.0).y_label(y.0).log_x().log_y().size(640, 480), Plot::series)
 }
 
+fn of_first_slenderness(ranking: &Ranking) -> impl Iterator<Item = &Row> {
+    ranking.rows.iter().filter(|row| row.slenderness == ranking.rows[0].slenderness)
+}
+
+fn stress_plot(ranking: &Ranking) -> Option<Plot> {
+    let stresses: (_, Measure) = ("relative error of the stresses", |_, run| run.stress_error());
+    let is_stressed =
+        ranking.rows.iter().flat_map(|row| &row.outcome).any(|run| run.stress_error().is_some());
+    is_stressed.then(|| plot(of_first_slenderness(ranking), size(ranking), stresses))
+}
+
 fn plots(ranking: &Ranking) -> Vec<(&'static str, Plot)> {
-    let first = || ranking.rows.iter().filter(|row| row.slenderness == ranking.rows[0].slenderness);
+    let first = || of_first_slenderness(ranking);
     let mut plots = vec![
         ("error_unknowns.svg", plot(first(), size(ranking), ERROR)),
         ("error_time.svg", plot(first(), SECONDS, ERROR)),
     ];
-    if first().flat_map(|row| &row.outcome).any(|run| run.stress_error().is_some()) {
-        let stresses: (_, Measure) = ("relative error of the stresses", |_, run| run.stress_error());
-        plots.push(("error_stresses.svg", plot(first(), size(ranking), stresses)));
-    }
     if first().count() < ranking.rows.len() {
         let is_coarsest =
             |row: &&Row| (row.unknowns, row.step) == (ranking.rows[0].unknowns, ranking.rows[0].step);

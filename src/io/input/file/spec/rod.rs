@@ -166,7 +166,7 @@ table! {
         pub moment_y: Option<f64>,
         /// The bending moment about z.
         pub moment_z: Option<f64>,
-        /// The stiffness after yield, as a share of the elastic one; 1e-6 by default, and at least.
+        /// The stiffness after yield, as a share of the elastic one; next to none by default.
         pub hardening: Option<f64>,
     }
 }
