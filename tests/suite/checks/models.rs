@@ -91,7 +91,7 @@ fn a_failure_names_the_plug_in_that_caused_it() {
     };
     let soft =
         Rod::new(line(1.0), Section::diagonal([100.0, 100.0, 100.0, 1.0, 1.0, 1.0]).mass(1.0, [0.1; 3]));
-    let failure = |model: &Model, analysis: &dyn Analysis| { let t = std::time::Instant::now(); let r = refusal(analysis.solve(&model.build().unwrap())); println!("DBG {:?} {r}", t.elapsed()); r };
+    let failure = |model: &Model, analysis: &dyn Analysis| refusal(analysis.solve(&model.build().unwrap()));
     let (mut model, rod) = pushed(soft.clone(), [0.0; 3]);
     let own_stage = failure(&model, &Dynamics::new(0.01, 1.0).integrator(Heun("ends on a stage of its own")));
     assert_mentions(&own_stage, &["`Stage::new`", "`Heun`"]);
