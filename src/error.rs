@@ -191,7 +191,13 @@ impl std::fmt::Display for EnergySource {
 
 /// A relative error, as people read it.
 pub(crate) fn percent(share: f64) -> String {
-    if share >= 1e-3 { format!("{:.1}%", 100.0 * share) } else { format!("{share:.1e}") }
+    if share >= 1e3 {
+        format!("{:.1e}%", 100.0 * share)
+    } else if share >= 1e-3 {
+        format!("{:.1}%", 100.0 * share)
+    } else {
+        format!("{share:.1e}")
+    }
 }
 
 impl Error {

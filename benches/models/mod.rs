@@ -24,7 +24,11 @@ pub fn formulations() -> Vec<(String, Formulation, usize)> {
         .interpolation("r12 as a plug-in", ValuesOnly(R12))
         .interpolation("se3 as a plug-in", ValuesOnly(Se3));
     let entry = |(name, formulation): (&str, &Formulation)| {
-        (name.into(), formulation.clone(), if formulation.degrees().contains(&2) { 1 } else { 2 })
+        (
+            name.into(),
+            formulation.clone(),
+            if formulation.degrees().contains(&2) && name != "b-spline" { 1 } else { 2 },
+        )
     };
     registry.formulations().map(entry).collect()
 }
@@ -43,15 +47,18 @@ pub fn pendulum(formulation: &Formulation, elements: usize) -> Model {
     from_file(include_str!("../../paper/wilberforce.toml"), formulation, elements)
 }
 
-pub const WORK: [&str; 4] = ["statics", "dynamics", "fit", "modes"];
+pub const WORK: [&str; 5] = ["statics", "dynamics", "fit", "modes", "spline"];
 
 /// A clamped coil under a tip force, for one kind of [`WORK`].
 pub fn bend(elements: usize, work: &str) -> Model {
     let section = Section::circle(0.05, Material::from_young(1e9, 0.3).density(1e3));
     let reference = if work == "fit" { Reference::Fit } else { Reference::Nodal };
     let mut model = Model::new();
-    let rod = model
-        .rod("coil", Rod::new(Curve::helix(1.0, 0.5, 1.0), section).elements(elements).reference(reference));
+    let rod = Rod::new(Curve::helix(1.0, 0.5, 1.0), section).elements(elements).reference(reference);
+    let rod = model.rod(
+        "coil",
+        if work == "spline" { rod.interpolation(cosserat::interpolation::BSpline) } else { rod },
+    );
     model.joint("clamp", Point::Ground, rod.at(0.0), Joint::rigid());
     if work != "modes" {
         model.load("lift", rod.at(1.0), Force::space([0.0, 0.0, 30.0]));
@@ -63,7 +70,7 @@ pub fn bend(elements: usize, work: &str) -> Model {
 pub fn solve(model: &Model, work: &str) -> usize {
     let system = model.build().unwrap();
     match work {
-        "statics" => Statics::new().solve(&system).unwrap().record.iterations,
+        "statics" | "spline" => Statics::new().solve(&system).unwrap().record.iterations,
         "dynamics" => Dynamics::new(0.01, 0.1).fixed_steps().solve(&system).unwrap().record.iterations,
         "modes" => Modes::new(6).solve(&system).unwrap().modes.len() / 6,
         _ => 1,

@@ -3,6 +3,7 @@
 use nalgebra::{DVector, Matrix3, Vector6};
 
 use super::averaged;
+use super::guards::{check_group_step, check_linear, check_stage, check_value};
 use super::implicit::{HeldAtEnd, Implicit, OnGroup};
 use super::stages::{set_blocks, set_stage, set_value, stage, value};
 use crate::analysis::integrator::{Averaging, Equations, GroupStep, Linear, Stage, combine};
@@ -10,7 +11,7 @@ use crate::analysis::solver::newton::Newton;
 use crate::analysis::solver::predictor::Predictor;
 use crate::error::Failure;
 use crate::linear::BlockMatrix;
-use crate::math::{Real, max_abs, max_abs_of};
+use crate::math::{Real, max_abs};
 use crate::model::system::{Assembly, Configuration, Path, Tangent};
 
 pub(crate) struct ModelEquations<'a, T: Real> {
@@ -24,8 +25,6 @@ pub(crate) struct ModelEquations<'a, T: Real> {
     /// Times outside it count as its ends, so that a step sees only its own side of a history's corner.
     pub window: [f64; 2],
 }
-
-pub(super) const NOT_FINITE: &str = "gives a value that is not finite";
 
 /// The share of a model's mass that a massless rod is lent.
 const LENT: f64 = 1e-12;
@@ -113,35 +112,6 @@ impl<T: Real> ModelEquations<'_, T> {
     }
 }
 
-/// Refuses what an integrator has given unless it is sound.
-fn demand(is_sound: bool, fault: &'static str) -> Result<(), Failure> {
-    if is_sound { Ok(()) } else { Err(Failure::Misuse { fault }) }
-}
-
-/// Refuses a stage that these equations did not make.
-pub(super) fn check_stage<T: Real>(stage: &Stage<T>, at: &Configuration<T>) -> Result<(), Failure> {
-    let fault = "uses a stage made by `Stage::new`, which has no reactions and no stresses; \
-                 get it from the equations, by `explicit` if its value is known";
-    demand(
-        stage.multipliers.len() == at.multipliers.len() && stage.stresses.len() == at.stresses.len(),
-        fault,
-    )?;
-    check_value(&stage.value, at).and(check_value(&stage.rate, at))
-}
-
-fn check_value<T: Real>(value: &DVector<T>, at: &Configuration<T>) -> Result<(), Failure> {
-    demand(
-        value.len() == at.coordinates.len() + 6 * at.poses.len(),
-        "gives a vector that has not the length of y",
-    )?;
-    demand(max_abs_of(value.as_slice()).is_finite(), NOT_FINITE)
-}
-
-fn check_linear<T: Real>(own: &Linear<T>, at: &Configuration<T>) -> Result<(), Failure> {
-    check_value(own.base, at)?;
-    demand(own.step.is_normal() && own.time.is_finite(), "gives a step or a time that is zero or not finite")
-}
-
 impl<T: Real> Equations<T> for ModelEquations<'_, T> {
     fn explicit(&mut self, time: f64, value: DVector<T>) -> Result<Stage<T>, Failure> {
         if !self.newton.system.0.rods.iter().all(|mesh| mesh.has_rotary_inertia) {
@@ -189,14 +159,7 @@ impl<T: Real> Equations<T> for ModelEquations<'_, T> {
     }
 
     fn on_group(&mut self, time: f64, from: &Stage<T>, step: &GroupStep<T>) -> Result<Stage<T>, Failure> {
-        for (known, gain) in [&step.motion, &step.velocities] {
-            demand(
-                known.len() == 6 * self.at.poses.len(),
-                "gives a vector that has not the length of the velocities",
-            )?;
-            demand(gain.is_normal() && *gain > 0.0, "gives a gain that is not positive")?;
-            demand(max_abs_of(known.as_slice()).is_finite(), NOT_FINITE)?;
-        }
+        check_group_step(step, self.at)?;
         self.start_from(time, Some(from))?;
         self.newton.system.0.place(self.at);
         self.start_from(time, None)?;

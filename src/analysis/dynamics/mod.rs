@@ -5,6 +5,7 @@ mod averaged;
 mod corner;
 mod equations;
 mod formula_steps;
+mod guards;
 mod impact;
 mod implicit;
 mod judge;

@@ -14,8 +14,6 @@ use crate::model::{State, System};
 /// The most steps, and the most rejected ones, from one reported state or row of a history to the next.
 const STEPS: usize = 200_000;
 const REJECTIONS: usize = 5_000;
-/// A run that has cut back this many steps before it is halfway may be crawling on a plug-in's wrong tangent.
-const CRAWLING: usize = 300;
 
 /// An analysis that leads a system through a sequence of states.
 pub trait Analysis<T: Real = f64> {
@@ -123,12 +121,7 @@ impl<T: Real> Run<T> {
         while steps < STEPS && self.record().rejected - rejected <= REJECTIONS {
             self.context.check_cancelled()?;
             let (from, turns) = (self.state().time(), self.context.state.spring_turns());
-            let (before, is_reported) = (self.record().rejected, self.stepper.step(&mut self.context)?);
-            let is_crawling =
-                (before + 1..=self.record().rejected).contains(&CRAWLING) && self.progress() < 0.5;
-            if is_crawling && self.state().system.0.blame_tangent(&self.state().configuration).is_some() {
-                break;
-            }
+            let is_reported = self.stepper.step(&mut self.context)?;
             self.context.state.check_spring_turns(&turns)?;
             if is_reported {
                 self.context.newton.record.steps += 1;

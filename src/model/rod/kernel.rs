@@ -7,8 +7,9 @@ use std::sync::Arc;
 use nalgebra::{Matrix6, Vector6};
 use num_dual::{Dual, Dual2, Dual64};
 
+use super::linearisation::Linearisation;
 use super::{ForceJob, Mesh, TangentJob, sweep};
-use crate::element::{Element, Galerkin, Inertia, Integral, PetrovGalerkin, Rates, dual};
+use crate::element::{Element, Galerkin, Inertia, Integral, PetrovGalerkin, Rates};
 use crate::interpolation::{CrossSection, Interpolation, ShapeFunctions, Shared, pose_jacobians};
 use crate::limits;
 use crate::math::jet::Jet;
@@ -140,46 +141,13 @@ pub(crate) trait Kernel<T: Real>: Send + Sync {
     fn by_duals(&self, point: &Linearisation) -> Option<[Vec<Matrix6<f64>>; 3]>;
 }
 
-/// Where an element is linearised.
-pub(crate) struct Linearisation<'a> {
-    pub rules: [Rule<'a>; 2],
-    pub nodes: &'a [Pose],
-    pub stresses: &'a [Vector6<f64>],
-    /// Of the stresses, by point and then by node.
-    pub gradients: &'a [Matrix6<f64>],
-    pub inertia: &'a [Inertia],
-    pub velocities: &'a [Vector6<f64>],
-    pub rates: Rates<'a>,
-}
-
 impl Linearisation<'_> {
-    fn zeros(&self) -> [Vec<Matrix6<f64>>; 3] {
-        let n = self.nodes.len();
-        [n * n, n * n, self.rules[0].len() * n].map(|count| vec![Matrix6::zeros(); count])
-    }
-
     /// What [`Kernel::by_duals`] gives, but as the element has it.
     pub fn own<T: Real>(&self, kernel: &dyn Kernel<T>) -> [Vec<Matrix6<f64>>; 3] {
         let ([rule, full_rule], [mut stiffness, mut inertia, mut strains]) = (self.rules, self.zeros());
         kernel.stiffness(rule, self.nodes, self.stresses, self.gradients, &mut stiffness);
         kernel.inertia_tangent(full_rule, self.inertia, self.velocities, &self.rates, &mut inertia);
         kernel.strain_gradients(rule, self.nodes, &mut |k, j, own| strains[k * self.nodes.len() + j] = *own);
-        [stiffness, inertia, strains]
-    }
-
-    fn by_duals(&self, element: &impl Element) -> [Vec<Matrix6<f64>>; 3] {
-        let ([rule, full_rule], [mut stiffness, mut inertia, mut strains]) = (self.rules, self.zeros());
-        let n = self.nodes.len();
-        dual::stiffness(
-            element,
-            rule,
-            self.nodes,
-            self.stresses,
-            |k, j, _| self.gradients[k * n + j],
-            &mut stiffness,
-        );
-        dual::inertia_tangent(element, full_rule, self.inertia, self.velocities, &self.rates, &mut inertia);
-        dual::strain_gradients(element, rule, self.nodes, |k, j, own| strains[k * n + j] = *own);
         [stiffness, inertia, strains]
     }
 }

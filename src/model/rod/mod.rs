@@ -1,5 +1,6 @@
 //! A rod: its description, and its mesh.
 
+mod choices;
 mod collocation;
 mod description;
 pub(crate) mod division;
@@ -7,6 +8,7 @@ mod fit;
 mod inertia;
 mod kernel;
 mod layout;
+mod linearisation;
 mod mesh;
 mod nodes;
 mod recovery;
@@ -14,12 +16,12 @@ mod rigid;
 mod steps;
 mod sweep;
 
+pub(crate) use choices::DEGREE;
 pub(crate) use collocation::Collocation;
-pub(crate) use description::DEGREE;
 pub use description::{Reference, Rod};
 pub use kernel::Formulation;
-pub(crate) use kernel::Linearisation;
 pub(crate) use layout::{Layout, Rule};
+pub(crate) use linearisation::Linearisation;
 pub(crate) use mesh::{Mesh, ON_NODE};
 pub(crate) use rigid::RigidRows;
 pub(crate) use sweep::{ForceJob, Nodal, Tangent, TangentJob};

@@ -1,10 +1,13 @@
 //! Finds the plug-in that has made a solver fail.
 
+use nalgebra::Matrix3;
+
 use super::assembly::Forces;
 use super::configuration::Configuration;
 use super::pieces::Piece;
-use super::scrutiny::Test;
+use super::scrutiny::flaws::Test;
 use super::{Assembly, Tangent};
+use crate::element::Rates;
 use crate::math::{Real, max_abs, values};
 
 /// The short name of the first type in `name` that is not one of ours.
@@ -82,8 +85,8 @@ impl<T: Real> Assembly<T> {
                 self.culprit(piece, self.faulty_kind(piece, at))?
             ));
         }
-        let (angular, mut worst) = (vec![nalgebra::Matrix3::identity(); self.nodes()], Piece::Whole);
-        let rates = crate::element::Rates { linear: 1.0, angular: &angular, acceleration: 1.0 };
+        let (angular, mut worst) = (vec![Matrix3::identity(); self.nodes()], Piece::Whole);
+        let rates = Rates { linear: 1.0, angular: &angular, acceleration: 1.0 };
         let tangent =
             Tangent { rates: at.nodal().is_moving().then_some(rates), ..Tangent::stiffness(&at.stresses) };
         self.for_each_tangent_share(at, tangent, &mut forces, &mut |piece, _, block| {

@@ -46,7 +46,7 @@ pub(crate) use exchange::{Dampers, Exerted};
 pub(crate) use mobility::Freedom;
 pub(crate) use path::Path;
 pub(crate) use pieces::Piece;
-pub(crate) use scrutiny::Test;
+pub(crate) use scrutiny::flaws::Test;
 pub use springs::SpringState;
 pub use state::{Energies, Momenta, Reaction, State, Station};
 

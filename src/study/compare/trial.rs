@@ -3,7 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
+#[cfg(not(any(unix, windows)))]
+use std::time::Instant as ThreadTime;
 
+#[cfg(any(unix, windows))]
 use cpu_time::ThreadTime;
 
 use super::experiment::Experiment;

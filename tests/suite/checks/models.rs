@@ -101,7 +101,6 @@ fn a_failure_names_the_plug_in_that_caused_it() {
     assert_mentions(&failure(&model, &Statics::new()), &["the load `Ceiling` of load.lift"]);
     let root = pushed(soft.clone().law(Stiffening("a root at zero")), [0.0, 0.0, 1.0]).0;
     assert_mentions(&failure(&root, &Statics::new()), &["the law `Stiffening` of rod.rod", "not finite"]);
-    let mut angle = pushed(soft.orientation(SlippedQuaternion("ω in space")), [0.0, 30.0, 50.0]).0;
-    angle.load("twist", rod.at(1.0), Moment::section([6.0, 0.0, 0.0]));
+    let angle = pushed(soft.orientation(SlippedQuaternion("no factor ½")), [0.0, 0.0, 1.0]).0;
     assert_mentions(&failure(&angle, &Statics::new()), &["the orientation `SlippedQuaternion` of rod.rod"]);
 }

@@ -7,7 +7,8 @@ use nalgebra::{DVector, Matrix3, Vector6};
 use super::audit::Audit;
 use super::averaged::{steady, trend};
 use super::corner::Jump;
-use super::equations::{ModelEquations, NOT_FINITE, check_stage};
+use super::equations::ModelEquations;
+use super::guards::check_stage;
 use super::ledger::Ledger;
 use super::stages::{self, interpolate, set_stage, stage};
 use super::timetable::{Stop, Timetable};
@@ -154,9 +155,13 @@ impl<T: Real> TimePath<T> {
             };
             context.newton.record.rejected += 1;
             (self.step, self.shaken) = (self.step.min(0.5 * h), SHAKEN);
-            let is_final =
-                matches!(cause, Failure::RoundOff { .. } | Failure::NoRotaryInertia | Failure::OutOfMemory)
-                    || matches!(cause, Failure::Misuse { fault } if fault != NOT_FINITE);
+            let is_final = matches!(
+                cause,
+                Failure::RoundOff { .. }
+                    | Failure::NoRotaryInertia
+                    | Failure::OutOfMemory
+                    | Failure::Misuse { .. }
+            );
             if is_final || self.step < (1e-12 * stride.reported).max(1e-13 * from) || failures >= FAILURES {
                 self.show(&system.0, &mut context.state.configuration);
                 // A run that has made energy fails for that reason.
