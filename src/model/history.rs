@@ -101,6 +101,26 @@ impl History {
         }
     }
 
+    /// Where a function first turns back between two times.
+    pub(crate) fn turning_point(&self, [from, to]: [f64; 2]) -> Option<f64> {
+        /// A prime, so that no period fits.
+        const SAMPLES: usize = 61;
+        /// Each leaves two thirds, and all of them 1e-9.
+        const NARROWINGS: usize = 50;
+        let Kind::Function(..) = self.0 else { return None };
+        let time = |i: usize| from + (to - from) * i as f64 / SAMPLES as f64;
+        let mut rises =
+            (0..SAMPLES).map(|i| (i, self.at(time(i + 1)) - self.at(time(i)))).filter(|own| own.1 != 0.0);
+        let sign = rises.next()?.1.signum();
+        let (i, _) = rises.find(|own| own.1 * sign < 0.0)?;
+        let narrow = |[a, b]: [f64; 2], _| {
+            let [left, right] = [a + (b - a) / 3.0, b - (b - a) / 3.0];
+            if sign * self.at(left) < sign * self.at(right) { [left, b] } else { [a, right] }
+        };
+        // It has not turned yet at the first sample, so a step to there gains something.
+        Some((0..NARROWINGS).fold([time(i - 1), time(i + 1)], narrow)[0].max(time(1)))
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         if let Kind::Table { times, factors } = &self.0 {
             require(!times.is_empty(), "history", || "needs at least one row".into())?;

@@ -5,7 +5,8 @@ use crate::common::*;
 #[test]
 fn every_example_has_the_tangent_of_its_forces() {
     for name in examples() {
-        Sandbox::example(&name).cosserat(&["check", "model.toml"]).expect(0, &["model model.toml: passed"]);
+        let outcome = Sandbox::example(&name).cosserat(&["check", "model.toml"]).expect(0, &[]);
+        assert!(outcome.stdout.contains("model model.toml: passed"), "{}", outcome.stdout);
     }
     let sandbox = Sandbox::new(BEAM);
     sandbox.cosserat(&["check", "model.toml", "--set", "rod.beam.degree=0"]).expect(2, &["degree"]);
@@ -17,7 +18,8 @@ fn every_example_has_the_tangent_of_its_forces() {
 fn the_scorecard_has_every_problem_as_csv_latex_and_plots() {
     let sandbox = Sandbox::new("");
     sandbox.cosserat(&["scorecard", "r13"]).expect(2, &["did you mean `r12`"]);
-    sandbox.cosserat(&["scorecard", "se3", "--out", "out"]).expect(0, &["| se3, p = 1 "]);
+    let outcome = sandbox.cosserat(&["scorecard", "se3", "--out", "out"]).expect(0, &[]);
+    assert!(outcome.stdout.contains("| se3, p = 1 "), "{}", outcome.stdout);
     let files = [
         "report.html",
         "scorecard.csv",
@@ -58,13 +60,13 @@ fn a_file_gives_a_rod_one_law_with_variables() {
     let sandbox = Sandbox::example("spring-back");
     // (M − Mₚ)/EI·(1/h − 1), with EI = 2,800
     assert!((sandbox.last(&[], "tip.ky") - 200.0 / 2800.0 * 9.0).abs() < 1e-6);
-    let refuse = |setting: &str, words: &[&str]| drop(sandbox.run(&["--set", setting]).expect(2, words));
+    let refuse = |setting: &str, words: &[&str]| drop(sandbox.run(&[setting]).expect(2, words));
     refuse("rod.bar.law=neo-hookean", &["rod.bar.plastic", "one law"]);
     refuse("rod.bar.plastic.moment=-1", &["rod.bar.plastic.moment", "positive"]);
     refuse("rod.bar.plastic.hardening=1", &["rod.bar.plastic.hardening"]);
     refuse("rod.bar.plastic={}", &["at least one limit"]);
     let sandbox = Sandbox::new(BEAM);
     sandbox
-        .run(&["--set", "rod.beam.viscoelastic={time=1, instant=0.5}"])
+        .run(&["rod.beam.viscoelastic={time=1, instant=0.5}"])
         .expect(2, &["rod.beam.viscoelastic.instant"]);
 }

@@ -219,3 +219,25 @@ fn what_cannot_follow_variables_says_so_at_once() {
     let held = clamped(plastic(1.0, 0.1).rigid(&[Strain::BendZ])).0;
     assert_mentions(&refusal(held.build()), &["rod.rod.plastic.moment_z", "rigid"]);
 }
+
+#[test]
+fn the_steps_of_a_path_that_turns_on_the_yield_surface_are_chosen() {
+    let section = Section::diagonal([1e3, 1e3, 1e3, 1e3, 1e3, 1e3]);
+    let law = Elastoplastic::new([1.0, NONE, NONE, 1.0, NONE, NONE]);
+    let (mut model, rod, _) = clamped(Rod::new(line(1.0), section).elements(1).inelastic_law(law));
+    let [first, then] =
+        [[0.0, 1.0, 1.0], [0.0, 0.0, 1.0]].map(|own| History::table([0.0, 0.5, 1.0].into_iter().zip(own)));
+    let grip = Joint::rigid().shift_with([1e-3, 0.0, 0.0], first).turn_with([3e-3, 0.0, 0.0], then);
+    model.joint("grip", Point::Ground, rod.at(1.0), grip);
+    // Prandtl and Reuss: stretched to yield and then twisted, its force falls as sech.
+    let force = solve(&model).state.station(rod, 0.5).unwrap().contact_force.x;
+    verify("force after a twist of three yields", force, 3f64.cosh().recip(), 2e-3);
+}
+
+#[test]
+fn no_peak_of_a_formula_is_stepped_over() {
+    let (mut model, rod, _) = clamped(plastic(1.0, 0.1).elements(2));
+    let pulse = History::function(|t| (-((t - 0.3333) * 500.0).powi(2)).exp());
+    model.load("pulse", rod.at(1.0), Moment::space([0.0, 0.0, 1.05])).history(pulse);
+    verify("set of a narrow pulse", solve(&model).state.internal_variables(rod, 0.5).unwrap()[5], 0.45, 1e-4);
+}

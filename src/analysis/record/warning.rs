@@ -236,7 +236,7 @@ impl fmt::Display for Warning {
                 percent(*share)
             ),
             Self::EnergyLost { share } => format!(
-                "the integrator has lost {} of the energy in play, by damping vibrations that are too fast for its \
+                "the integrator has lost {} of the energy in play, in vibrations that are too fast for its \
                  step; if they matter, use a smaller `step`",
                 percent(*share)
             ),

@@ -174,10 +174,16 @@ impl<T: Real> Context<T> {
 
     /// Called between steps, where a run can be saved.
     pub fn check_cancelled(&self) -> Result<()> {
-        match &self.cancelled {
-            Some(flag) if flag.load(Ordering::Relaxed) => Err(Error::Interrupted { time: self.state.time() }),
-            _ => Ok(()),
-        }
+        check_cancelled(self.cancelled.as_deref(), self.state.time())
+    }
+}
+
+/// Fails once the `flag` is set, having reached `time`.
+pub(crate) fn check_cancelled(flag: Option<&AtomicBool>, time: f64) -> Result<()> {
+    if flag.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+        Err(Error::Interrupted { time })
+    } else {
+        Ok(())
     }
 }
 

@@ -111,7 +111,11 @@ impl<T: Real> Run<T> {
 
     fn begin(&mut self) -> Result<()> {
         let start = self.context.state.clone();
-        self.stepper.begin(&mut self.context).inspect_err(|_| self.context.move_to(start))?;
+        self.stepper.begin(&mut self.context).map_err(|error| {
+            self.context.move_to(start);
+            // How far a rehearsal had come says nothing of the run.
+            if matches!(error, Error::Interrupted { .. }) { Error::Interrupted { time: 0.0 } } else { error }
+        })?;
         self.has_begun = true;
         Ok(())
     }

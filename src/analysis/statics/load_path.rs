@@ -7,7 +7,7 @@ use super::stiffening::Loan;
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::record::warning::Warning;
-use crate::analysis::run::context::Context;
+use crate::analysis::run::context::{Context, check_cancelled};
 use crate::analysis::solver::convergence::Setback;
 use crate::analysis::solver::newton::{Equilibrium, Iteration, Newton, Options, StepFrom};
 use crate::analysis::solver::predictor::{Predictor, next_stop, next_time};
@@ -130,8 +130,12 @@ impl<T: Real> LoadPath<T> {
         let (newton, system, at) =
             (&mut context.newton, &context.state.system.0, &mut context.state.configuration);
         let from = level(at);
-        let row = if at.clock.preload.is_some() { f64::INFINITY } else { system.longest_step(from) };
         let longest = if at.memory.is_some() { longest.min(REMEMBERED[1] / self.fineness) } else { longest };
+        let row = match (at.clock.preload, &at.memory) {
+            (Some(_), _) => f64::INFINITY,
+            (None, None) => system.longest_step(from),
+            (None, Some(_)) => system.longest_step(from).min(system.monotone_step(from, 2.0 * longest)),
+        };
         let stop = next_stop(from, target, row);
         let farthest = next_time(from, stop, longest);
         if let Some(loan) = Loan::for_step(system, at, || loaded(at, farthest)) {
@@ -159,10 +163,12 @@ impl<T: Real> LoadPath<T> {
                     | Failure::OutOfMemory
                     | Failure::SpringRange { .. }
             );
-            if is_final || self.step < SHORTEST * (from + LEAST) {
+            let has_collapsed = self.hopeless > from && system.collapsing_rod(at).is_some();
+            if is_final || has_collapsed || self.step < SHORTEST * (from + LEAST) {
                 let is_limit = cause == Failure::Diverged && self.watch.largest > NEAR_CRITICAL;
                 return Err(context.give_up(if is_limit { Failure::LimitPoint } else { cause }));
             }
+            check_cancelled(context.cancelled.as_deref(), at.clock.time)?;
         };
         // A step that was cut to fit says little about longer ones.
         self.step = ((to - from) * growth).max(if growth >= 1.0 { self.step } else { 0.0 });

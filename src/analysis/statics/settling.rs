@@ -38,6 +38,8 @@ const DRAG_CHANGE: f64 = 4.0;
 const DRAG_RANGE: f64 = 1e12;
 /// Enough to uncoil a hundred turns.
 const STEPS: usize = 3000;
+/// The same where a law has variables. All this is one straight step to them, which a longer way would be far from.
+const REMEMBERED: usize = 100;
 /// A mechanism that has gone this far, four turns, while its forces have not eased by a tenth, is running away.
 const RUNAWAY: f64 = 25.0;
 const EASED: f64 = 0.9;
@@ -72,7 +74,7 @@ pub(crate) fn settle<T: Real>(
     let system = newton.system.clone();
     let (mut creep, mut rest, mut pushes) = (Creep::new(), Rest::Stable, 0);
     let mut left = None;
-    for _ in 0..STEPS {
+    for _ in 0..if at.memory.is_some() { REMEMBERED } else { STEPS } {
         // Newton's method is drawn to the root that the structure is leaving, long after the structure is.
         let is_new = |root: &Configuration<T>| {
             left.as_ref().is_none_or(|left: &Vec<_>| {

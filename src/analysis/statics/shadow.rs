@@ -1,7 +1,7 @@
 //! Chooses the mesh and the steps of a path whose laws remember it.
 //!
 //! Such a state cannot be carried to a finer mesh and judged there, since its error lies in its past. So the whole path is
-//! rehearsed, with the yardstick beside it in steps half as long.
+//! rehearsed beside one in steps half as long: on the same mesh to choose the steps, and then on the yardstick.
 
 use super::load_path::{Guide, LoadPath, STEPS, default_order};
 use super::preload::preload;
@@ -16,8 +16,11 @@ use crate::model::{State, System};
 
 /// The longest automatic step, so that there is a curve to plot.
 pub(super) const LONGEST: f64 = 0.1;
-/// How many times shorter than by default the steps may become.
-const FINENESS: [f64; 3] = [1.0, 4.0, 16.0];
+/// How many times shorter the steps become at once, and at most.
+const FINER: f64 = 4.0;
+const FINEST: f64 = 64.0;
+/// The share of the error that is left to the steps. No mesh mends theirs, so refinement must not meet it.
+const STEP_SHARE: f64 = 0.3;
 /// The longest stretch of the load factor between two judgements.
 const GAP: f64 = 0.05;
 
@@ -74,32 +77,50 @@ pub(super) fn rehearse<T: Real>(
     fresh: &Control,
     branch: Branch,
 ) -> Result<(Control, f64)> {
-    let mut best = (fresh.clone(), FINENESS[0], f64::INFINITY, context.state.system.clone());
-    for fineness in FINENESS {
-        let (control, excess) =
-            refine(context, &mut |_| Ok(()), |context, _| shadowed(context, fresh, branch, fineness))?;
-        if excess > 0.5 * best.2 {
-            break;
+    let mut fineness = enough_steps(context, fresh, branch, 1.0)?;
+    loop {
+        let mesh = context.state.system.0.nodes();
+        let control = refine(context, &mut |_| Ok(()), |context, _| {
+            shadowed(context, &context.state.system().yardstick()?, fresh, branch, fineness)
+        })?;
+        context.move_to(at_rest(&context.state.system.clone()));
+        // A finer mesh strains a hinge further, which may want shorter steps.
+        let is_same = context.state.system.0.nodes() == mesh;
+        let next = if is_same { fineness } else { enough_steps(context, fresh, branch, fineness)? };
+        if next == fineness {
+            return Ok((control, fineness));
         }
-        best = (control, fineness, excess, context.state.system.clone());
-        if excess <= 1.0 {
-            break;
-        }
+        fineness = next;
     }
-    context.move_to(at_rest(&best.3));
-    Ok((best.0, best.1))
 }
 
-/// Follows the path as far as the context's mesh bears the load.
+/// The fineness, from `least` on, at which halving the steps changes little on the context's mesh, or no more is gained.
+fn enough_steps<T: Real>(context: &Context<T>, fresh: &Control, branch: Branch, least: f64) -> Result<f64> {
+    let excess =
+        |own: f64| shadowed(context, context.state.system(), fresh, branch, own).map(|own| own.excess);
+    let (mut fineness, mut best) = (least, excess(least)?);
+    // Where the shorter steps find no solution, still shorter ones would only take longer.
+    while (STEP_SHARE..f64::MAX).contains(&best) && fineness < FINEST {
+        let next = excess(FINER * fineness)?;
+        if next > 0.5 * best {
+            break;
+        }
+        (fineness, best) = (FINER * fineness, next);
+    }
+    Ok(fineness)
+}
+
+/// Follows the path as far as the context's mesh bears the load, with one on `other` beside it.
 fn shadowed<T: Real>(
     context: &Context<T>,
+    other: &System<T>,
     fresh: &Control,
     branch: Branch,
     fineness: f64,
-) -> Result<Judgement<(Control, f64)>> {
+) -> Result<Judgement<Control>> {
     let (system, mut pairs) = (context.state.system(), Vec::new());
     if let Some(mut coarse) = Follower::new(context, system, branch, fineness)? {
-        let mut fine = Follower::new(context, &system.yardstick()?, branch, 2.0 * fineness)?;
+        let mut fine = Follower::new(context, other, branch, 2.0 * fineness)?;
         let (mut from, mut judged) = (0.0, -GAP);
         for _ in 0..STEPS * (1 + system.0.load_histories().count()) {
             let to = coarse.context.state.time();
@@ -127,5 +148,5 @@ fn shadowed<T: Real>(
         let own = control.follow(coarse, fine.as_ref());
         (excess, cuts) = if own.excess > excess { (own.excess, own.cuts) } else { (excess, cuts) };
     }
-    Ok(Judgement { outcome: (control, excess), excess, cuts })
+    Ok(Judgement { outcome: control, excess, cuts })
 }

@@ -31,6 +31,12 @@ impl<T: Real> Assembly<T> {
         self.rods.iter().position(|mesh| mesh.response.numbers > 0).map(|leg| &*self.parts[leg].key)
     }
 
+    /// The step to where a formula turns back within `reach`. A law remembers that peak, so no step may pass over it.
+    pub fn monotone_step(&self, time: f64, reach: f64) -> f64 {
+        let turns = self.load_histories().chain(self.drive_histories());
+        turns.filter_map(|own| own.turning_point([time, time + reach])).fold(f64::INFINITY, f64::min) - time
+    }
+
     /// Calls `each` for every point that has variables, with the length that it stands for.
     fn for_each_question(
         &self,

@@ -1,6 +1,6 @@
 //! The laws of an element, and of the rods that are made of it.
 
-use nalgebra::{DMatrix, Vector3, Vector6};
+use nalgebra::{DMatrix, DVector, Vector3, Vector6};
 
 use super::interpolation::Patch;
 use super::measures::{EXACT, describe, order, pose_distance, random};
@@ -35,6 +35,16 @@ const RIGID_MODES: Law = Law {
     limit: 0.0,
     slip: "a quadrature point, a node or a strain is left out, or the rule has too few points",
 };
+const MASS: Law = Law {
+    name: "a straight rod has its mass and axial inertia",
+    limit: EXACT,
+    slip: "a factor or a weight of the inertia is wrong, or the test functions do not sum to one",
+};
+const MASSLESS: Law = Law {
+    name: "motions without inertia",
+    limit: 0.0,
+    slip: "the inertia's rule has too few points; it needs as many as the element has nodes",
+};
 const PATH: Law = Law {
     name: "path independence",
     limit: 1e-8,
@@ -65,7 +75,7 @@ pub fn interpolation(name: &str, interpolation: impl Interpolation) -> Report {
 
 /// Checks, at each of its lowest five degrees: nodal values, the strains against the derivative of the pose, objectivity, the
 /// linearisations against dual numbers and those against finite differences, a stress-free reference, exactly six rigid
-/// modes, path independence, and convergence to an exact static solution in space. At the lowest two it must converge to an
+/// modes, the whole mass, inertia in every motion, path independence, and convergence to an exact static solution in space. At the lowest two it must converge to an
 /// exact motion as well.
 pub fn element(name: &str, element: impl Element) -> Report {
     formulation(name, &Formulation::from_element(element))
@@ -92,11 +102,12 @@ pub(crate) fn formulation(name: &str, formulation: &Formulation) -> Report {
             tangent::measure(&mut report, &patch, patch.nodes(&all), &mut noise);
         }
         report.measure_solved(&REFERENCE, initial_forces(&model), state);
-        let modes = zero_modes(&model);
+        let modes = matrices(&model).map(|[stiffness, _]| nullity(stiffness));
         let defect = modes.clone().map(|count| count.abs_diff(6) as f64);
         report.measure_solved(&RIGID_MODES, defect, || {
             format!("{}, which has {}", state(), modes.unwrap_or(0))
         });
+        measure_mass(&mut report, formulation, degree);
         report.measure_solved(&PATH, path_dependence(&model, rod), state);
         measure_convergence(&mut report, formulation, degree, None);
         if count < 2 {
@@ -169,13 +180,39 @@ fn initial_forces(model: &Model) -> Result<f64> {
     Ok(max_abs(forces.residual.iter().flatten().copied()))
 }
 
-/// The dimension of the free rod's stiffness's null space.
-fn zero_modes(model: &Model) -> Result<usize> {
-    let sparse = Matrices::at(&model.build()?.initial_state()).stiffness;
-    let mut dense = DMatrix::zeros(sparse.size, sparse.size);
-    sparse.entries.iter().for_each(|&(row, column, value)| dense[(row, column)] = value);
-    let floor = 1e-10 * dense.amax();
-    Ok(dense.full_piv_lu().u().diagonal().iter().filter(|pivot| pivot.abs() <= floor).count())
+/// The stiffness and the mass at rest.
+fn matrices(model: &Model) -> Result<[DMatrix<f64>; 2]> {
+    let Matrices { stiffness, mass, .. } = Matrices::at(&model.build()?.initial_state());
+    Ok([stiffness, mass].map(|sparse| {
+        let mut dense = DMatrix::zeros(sparse.size, sparse.size);
+        sparse.entries.iter().for_each(|&(row, column, value)| dense[(row, column)] = value);
+        dense
+    }))
+}
+
+/// The dimension of the null space.
+fn nullity(matrix: DMatrix<f64>) -> usize {
+    let floor = 1e-10 * matrix.amax();
+    matrix.full_piv_lu().u().diagonal().iter().filter(|pivot| pivot.abs() <= floor).count()
+}
+
+/// A slip of some percent hides behind the error of the meshes that convergence is measured on, but not here: in a shift
+/// and in a spin about the axis, every node moves alike and any rule is exact.
+fn measure_mass(report: &mut Report, formulation: &Formulation, degree: usize) {
+    let (mut model, inertias) = (Model::new(), [1.3, 1.3, 1.3, 0.7]);
+    let section = Section::diagonal([1.0; 6]).mass(inertias[0], [inertias[3], 0.3, 0.5]);
+    let rod = Rod::new(Curve::straight([0.0; 3], [2.0, 0.0, 0.0]), section);
+    model.rod("rod", rod.formulation(formulation.clone()).degree(degree).elements(3));
+    let mass = matrices(&model).map(|[_, mass]| mass);
+    let defect = mass.clone().map(|mass| {
+        max_abs(inertias.iter().enumerate().map(|(k, inertia)| {
+            let motion = DVector::from_fn(mass.nrows(), |i, _| f64::from(u8::from(i % 6 == k)));
+            motion.dot(&(&mass * &motion)) / (2.0 * inertia) - 1.0
+        }))
+    });
+    let state = || format!("a straight rod of three elements of degree {degree}");
+    report.measure_solved(&MASS, defect, state);
+    report.measure_solved(&MASSLESS, mass.map(|mass| nullity(mass) as f64), state);
 }
 
 /// The distance between the ends of two ways to one load: the direct one, and one that overshoots

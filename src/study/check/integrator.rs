@@ -12,7 +12,7 @@ use crate::analysis::integrator::{AnyIntegrator, Equations, Past, Scheme, Stage,
 use crate::analysis::{Analysis, Dynamics};
 use crate::error::{Failure, Result};
 use crate::math::{Pose, Real, so3};
-use crate::model::{Body, Constraint, Joint, Load, Model, Motion, Point, Wrench};
+use crate::model::{Body, Constraint, History, Joint, Load, Model, Motion, Point, Wrench};
 use crate::orientation::RotationVector;
 
 const ORDER: Law = Law {
@@ -43,7 +43,7 @@ const CONSTRAINED: Law = Law {
 const DRIFT: Law = Law {
     name: "constraint drift over five turns",
     limit: 1e-9,
-    slip: "the step does not end on an implicit stage; use `held_at_end`, or `project` the end",
+    slip: "the end does not hold the constraints at its own time, or the method is unstable at index 3, as undamped Newmark is",
 };
 /// The error as a multiple of what its steps were allowed together. Dense output has a lower order than the steps.
 const CONTROL: Law = Law {
@@ -60,6 +60,8 @@ const ACCURACY: f64 = 1e-6;
 const CONVERGED: f64 = 1e-11;
 /// From the pivot to the ball. Under a gravity of 0.8 it circles at one radian per unit of time.
 const ARM: Vector3<f64> = Vector3::new(0.6, 0.0, -0.8);
+/// The pivot's velocity, so that the constraints depend on the time.
+const DRIVE: Vector3<f64> = Vector3::new(0.1, 0.0, 0.05);
 /// The top's inertia about its axis; across that it is one.
 const AXIAL: f64 = 1.5;
 /// Its first angular velocity, which takes it through 180° once.
@@ -70,7 +72,10 @@ const SPIN: Vector3<f64> = Vector3::new(0.6, 0.0, 1.9);
 enum Trial {
     Plain,
     Forced,
+    /// Its step changes three times,
     Uneven,
+    /// or all the time.
+    Restless,
     Charts,
 }
 
@@ -121,12 +126,20 @@ pub(crate) fn scheme(name: &str, scheme: &Scheme) -> Report {
         circle(scheme, END, steps).map(|own| own.0)
     });
     report.measure(&ORDER, 0.0, String::new).note += &format!(", declared {declared}");
+    // Many a right method, generalized-alpha too, has order one then.
+    if let [Ok(coarse), Ok(fine)] = [4, 8].map(|times| top(Trial::Restless)(times * steps))
+        && fine > CONVERGED
+        && order([coarse, fine], 2.0) < own - UNEVEN.limit
+    {
+        report.measure(&UNEVEN, 0.0, String::new).note +=
+            &format!(", but {:.1} if it changes all the time", order([coarse, fine], 2.0));
+    }
     if held.is_some_and(|held| held < own - 2.0 * ORDER.limit) {
         report.measure(&CONSTRAINED, 0.0, String::new).note += ": at index 3 the order of its stages limits a method, \
             and those of a DIRK have order one; that is no slip";
     }
     let drift = circle(scheme, 5.0 * TAU, 400).map(|own| own.1);
-    report.measure_solved(&DRIFT, drift, || "a conical pendulum in 400 steps".into());
+    report.measure_solved(&DRIFT, drift, || "a conical pendulum on a moving pivot in 400 steps".into());
     measure_control(&mut report, scheme);
     report
 }
@@ -186,7 +199,7 @@ impl Load for Shaker {
 
 /// Holds an idle body, only to shorten some of the steps of this size.
 #[derive(Clone)]
-struct Pacer(f64);
+struct Pacer(f64, Trial);
 
 impl Constraint for Pacer {
     fn equations(&self) -> usize {
@@ -198,7 +211,8 @@ impl Constraint for Pacer {
     }
 
     fn longest_step(&self, time: f64) -> f64 {
-        self.0 * [f64::INFINITY, 1.0 / 3.0, f64::INFINITY, 0.5][((4.0 * time / END + 1e-9) as usize).min(3)]
+        let phase = if self.1 == Trial::Restless { time / self.0 } else { 4.0 * time / END };
+        self.0 * [f64::INFINITY, 1.0 / 3.0, f64::INFINITY, 0.5][(phase + 1e-9) as usize % 4]
     }
 }
 
@@ -210,9 +224,9 @@ fn top(dynamics: &Dynamics, trial: Trial, steps: usize) -> Result<(f64, usize)> 
     let body =
         model.body("top", if trial == Trial::Charts { body.orientation(RotationVector) } else { body });
     model.load("spring", body, Shaker(shake));
-    if trial == Trial::Uneven {
+    if matches!(trial, Trial::Uneven | Trial::Restless) {
         let idle = model.body("idle", Body::new(1.0, inertia));
-        model.joint("pacer", Point::Ground, idle, Pacer(END / steps as f64));
+        model.joint("pacer", Point::Ground, idle, Pacer(END / steps as f64, trial));
     }
     let mut error: f64 = 0.0;
     let last = dynamics.start(&model.build()?)?.finish(|state| {
@@ -230,16 +244,23 @@ fn top(dynamics: &Dynamics, trial: Trial, steps: usize) -> Result<(f64, usize)> 
 /// The error of the ball's last position, and the largest gap at the pivot.
 fn circle(scheme: &Scheme, end: f64, steps: usize) -> Result<(f64, f64)> {
     let mut model = Model::new();
-    let ball =
-        Body::new(1.0, Matrix3::identity() * 0.1).at(ARM).velocity(Vector3::z().cross(&ARM), Vector3::z());
+    let ball = Body::new(1.0, Matrix3::identity() * 0.1)
+        .at(ARM)
+        .velocity(Vector3::z().cross(&ARM) + DRIVE, Vector3::z());
     let ball = model.body("ball", ball);
-    model.joint("pivot", Point::Ground, ball, Joint::spherical().at([0.0; 3]));
+    model.joint(
+        "pivot",
+        Point::Ground,
+        ball,
+        Joint::spherical().at([0.0; 3]).shift_with(DRIVE, History::function(|t| t)),
+    );
     model.gravity([0.0, 0.0, ARM.z]);
     let mut drift: f64 = 0.0;
     let last = fixed(scheme, end, steps).start(&model.build()?)?.finish(|state| {
         let pose = state.pose(ball)?;
-        drift = drift.max((pose.position - pose.rotation * ARM).norm());
+        drift = drift.max((pose.position - pose.rotation * ARM - DRIVE * state.time()).norm());
         Ok(())
     })?;
-    Ok(((last.state.pose(ball)?.position - so3::exp(&(Vector3::z() * end)) * ARM).norm(), drift))
+    let exact = so3::exp(&(Vector3::z() * end)) * ARM + DRIVE * end;
+    Ok(((last.state.pose(ball)?.position - exact).norm(), drift))
 }

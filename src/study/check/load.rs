@@ -201,6 +201,14 @@ fn measure_passive(report: &mut Report, sample: &Sample, size: f64) {
         && !(is_same(&sample.changed(0, 0, &drift)) && is_same(&sample.changed(1, 0, &drift)))
     {
         let sum: Vector3<f64> = moving.iter().map(|own| own.xyz()).sum();
-        report.measure(&BALANCED, largest(&sum) / size, || sample.describe());
+        let about_origin = |(pose, wrench): (&Pose, &Vector6<f64>)| {
+            pose.position.cross(&wrench.xyz()) + pose.rotation * split(wrench).1
+        };
+        let moment: Vector3<f64> = sample.poses.iter().zip(&moving).map(about_origin).sum();
+        let finding = report.measure(&BALANCED, largest(&sum) / size, || sample.describe());
+        if largest(&moment) > EXACT * size {
+            finding.note =
+                "but it leaves a net moment, and so changes the angular momentum of a free model".into();
+        }
     }
 }

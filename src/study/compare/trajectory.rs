@@ -20,6 +20,8 @@ pub(super) struct Trajectory {
     poses: Vec<Pose>,
     /// The forces and the moments.
     resultants: Vec<[Vector3<f64>; 2]>,
+    /// The largest force and moment that the path has had, where a law remembers it. The end may have next to none.
+    peaks: [f64; 2],
     length: f64,
     /// The largest energy that the method has made or lost, over that in play.
     pub drift: Option<f64>,
@@ -37,6 +39,10 @@ impl Trajectory {
                 .energy
                 .iter()
                 .for_each(|energy| made = energy.made_by(state.energies().total()).abs().max(made));
+            if steps == 0 && state.configuration.memory.is_some() {
+                let sizes = Self::at(state)?.sizes();
+                own.peaks = [0, 1].map(|k| own.peaks[k].max(sizes[k]));
+            }
             let is_due = (1..=last).contains(&record.steps) && record.steps.is_multiple_of(stride);
             if is_due { own.add(state) } else { Ok(()) }
         }))?;
@@ -76,9 +82,14 @@ impl Trajectory {
         ]
     }
 
+    /// Of the forces and of the moments.
+    fn sizes(&self) -> [f64; 2] {
+        [0, 1].map(|k| root_mean_square(self.resultants.iter().map(|own| own[k])).max(self.peaks[k]))
+    }
+
     /// The root mean square errors of the forces and of the moments, over those of the reference; none if it has neither.
     pub fn stress_errors(&self, reference: &Self) -> Option<[f64; 2]> {
-        let [force, moment] = [0, 1].map(|k| root_mean_square(reference.resultants.iter().map(|own| own[k])));
+        let [force, moment] = reference.sizes();
         let sizes = [
             force.max(SLIGHT[0] * moment / reference.length),
             moment.max(SLIGHT[1] * force * reference.length),

@@ -169,6 +169,7 @@ impl Element for Written {
                 "gyroscopic sign" => (-1.0, 1.0),
                 "no gyroscopic term" => (0.0, 1.0),
                 "mass weighted twice" => (1.0, point.weight),
+                "two percent too light" => (1.0, 0.98),
                 _ => (1.0, 1.0),
             };
             let moment =
@@ -185,6 +186,7 @@ impl Element for Written {
         match self.0 {
             "Simpson's rule" => Some(vec![(0.0, 1.0 / 6.0), (0.5, 2.0 / 3.0), (1.0, 1.0 / 6.0)]),
             "a rule on −1 to 1" => Some(vec![(-0.577, 1.0), (0.577, 1.0)]),
+            "one point for the inertia" if integral == Integral::Inertia => Some(vec![(0.5, 1.0)]),
             "too few points" if integral != Integral::Inertia => Some(vec![(0.5, 1.0)]),
             _ => None,
         }
@@ -218,6 +220,8 @@ fn slips_of_an_element_are_caught() {
         ("gyroscopic sign", "dynamic error"),
         ("no gyroscopic term", "dynamic error"),
         ("mass weighted twice", "dynamic error"),
+        ("two percent too light", "has its mass"),
+        ("one point for the inertia", "without inertia"),
     ];
     let check = |slip| check::element(slip, Written(slip, AtomicU64::new(0)));
     assert_catches(check, &slips);

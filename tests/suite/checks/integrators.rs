@@ -23,8 +23,11 @@ impl TimeIntegrator for Heun {
         let guess = equations.explicit(time, combine(&from.value, [(h, &from.rate)]))?;
         let value = combine(&from.value, [(h / 2.0, &from.rate), (h / 2.0, &guess.rate)]);
         let difference = &value - if self.0 == "an estimate of nothing" { &value } else { &guess.value };
-        let value =
-            if self.0 == "no projection" { value } else { equations.project(from.time + h, value)? };
+        let value = match self.0 {
+            "no projection" => value,
+            "projects at the old time" => equations.project(from.time, value)?,
+            _ => equations.project(from.time + h, value)?,
+        };
         let end = match self.0 {
             "ends on a stage of its own" => Stage::new(from.time + h, value, guess.rate),
             _ => equations.explicit(from.time + h, value)?,
@@ -41,6 +44,7 @@ fn slips_of_an_explicit_method_are_caught() {
         ("no projection", "drift"),
         ("an estimate of nothing", "error control"),
         ("ends on a stage of its own", "with constraints"),
+        ("projects at the old time", "drift"),
     ];
     assert_catches(|slip| check::integrator(slip, Heun(slip)), &slips);
     for (slip, _) in &slips[..4] {
@@ -89,6 +93,38 @@ fn slips_of_a_multistep_method_are_caught() {
         ("solves at the old time", "varies in time"),
     ];
     assert_catches(|slip| check::integrator(slip, Bdf2(slip)), &slips);
+}
+
+struct AdamsBashforth(&'static str);
+
+impl TimeIntegrator for AdamsBashforth {
+    fn order(&self) -> usize {
+        2
+    }
+
+    fn step<T: Real>(
+        &self,
+        equations: &mut dyn Equations<T>,
+        from: &Stage<T>,
+        h: f64,
+        past: &Past<T>,
+    ) -> Result<Step<T>, Failure> {
+        let older = past.kept.first().unwrap_or(&from.rate);
+        let ratio =
+            if self.0 == "Adams with equal steps" || past.kept.is_empty() { 1.0 } else { h / past.step };
+        let value = combine(&from.value, [(h + h * ratio / 2.0, &from.rate), (-h * ratio / 2.0, older)]);
+        let value = equations.project(from.time + h, value)?;
+        Ok(Step::new(equations.explicit(from.time + h, value)?).keep(from.rate.clone()))
+    }
+}
+
+#[test]
+fn an_order_that_is_lost_only_in_many_changes_of_the_step_is_told() {
+    let [right, crude] =
+        ["", "Adams with equal steps"].map(|own| check::integrator(own, AdamsBashforth(own)));
+    assert_passes(&right);
+    assert!(!right.to_string().contains("all the time"), "{right}");
+    assert_mentions(&crude.to_string(), &["but 1.0 if it changes all the time"]);
 }
 
 /// Alexander's L-stable method of two stages.

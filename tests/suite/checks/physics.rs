@@ -62,14 +62,20 @@ impl InelasticLaw for Remembering {
         let kept = match self.0 {
             "no duration" => 0.5,
             "infinity over infinity" => 1.0 - step.duration / (1.0 + step.duration),
+            "a squared duration, in hours" => 1.0 / (1.0 + (step.duration / 3600.0).powi(2)),
             _ => 1.0 / (1.0 + step.duration),
         };
+        if self.0 == "writes nothing" {
+            return;
+        }
         variables[0] = step.after[5] + (variables[0] - step.after[5]) * kept;
         let trial = (stiffness * (step.after - Vector6::x() * variables[1])).x / stiffness.m11;
         let excess = trial - 2e-3f64.copysign(trial.value());
         if trial.value().abs() > 2e-3 {
             variables[1] += match self.0 {
                 "returns halfway" => excess * 0.5,
+                "returns too far" => excess * 1.1,
+                "returns by the same in any step" => 1e-3f64.copysign(trial.value()).into(),
                 "returns by values" => excess.value().into(),
                 _ => excess,
             };
@@ -85,8 +91,43 @@ fn slips_of_a_law_with_variables_are_caught() {
         ("infinity over infinity", "statics is the limit"),
         ("returns halfway", "a step of nothing"),
         ("returns by values", "finite differences"),
+        ("returns too far", "ends on the yield surface"),
+        ("returns by the same in any step", "shorter steps converge"),
+        ("a squared duration, in hours", "short duration"),
+        ("writes nothing", "changes the variables"),
     ];
     assert_catches(|slip| check::inelastic_law(slip, Remembering(slip)), &slips);
+}
+
+/// Yields at a curvature of five, and relaxes by Simo's midpoint rule.
+struct Wire(&'static str);
+
+impl InelasticLaw for Wire {
+    fn variables(&self) -> usize {
+        2
+    }
+
+    fn energy<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>, variables: &[S]) -> S {
+        let elastic = strain - Vector6::ith(5, variables[0]);
+        (elastic.dot(&(stiffness * elastic)) + (strain[3] - variables[1]).powi(2) * stiffness.m44) * 0.5
+    }
+
+    fn evolve<S: Real>(&self, step: &StrainStep<S>, stiffness: &Matrix6<S>, variables: &mut [S]) {
+        let trial = (stiffness * (step.after - Vector6::ith(5, variables[0])))[5] / stiffness.m66;
+        if trial.value().abs() > 5.0 {
+            variables[0] +=
+                trial - if self.0 == "no sign, in a thin wire" { 5.0 } else { 5f64.copysign(trial.value()) };
+        }
+        let half = (-0.5 * step.duration).exp();
+        let spring = ((step.before[3] - variables[1]) * half + step.after[3] - step.before[3]) * half;
+        variables[1] = step.after[3] - spring;
+    }
+}
+
+#[test]
+fn a_law_is_checked_at_the_curvatures_of_a_wire() {
+    let slips = [("no sign, in a thin wire", "shorter steps converge")];
+    assert_catches(|slip| check::inelastic_law(slip, Wire(slip)), &slips);
 }
 
 /// A damped spring from an arm on the first point to the second, and quadratic drag on their difference.
@@ -152,6 +193,8 @@ fn slips_of_a_load_are_caught() {
         ("denies the velocity", "declares"),
     ];
     assert_catches(|slip| check::load(slip, Strut(slip), 2), &slips);
+    // Its drag is not along the line between its points.
+    assert_mentions(&check::load("strut", Strut(""), 2).to_string(), &["net moment"]);
 }
 
 /// Rights a point as a compass needle, and states no energy.
