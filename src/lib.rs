@@ -50,6 +50,7 @@ pub mod io;
 pub mod limits;
 mod linear;
 pub mod math;
+mod memory;
 pub mod model;
 pub mod orientation;
 pub mod study;

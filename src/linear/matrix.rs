@@ -65,6 +65,8 @@ pub(crate) struct Pattern {
     pub nodes: usize,
     /// How many of each block's six unknowns exist.
     pub widths: Vec<u8>,
+    /// The least and the most length that a rotation may be weighed with against a displacement.
+    pub levers: [f64; 2],
     /// Where each chain's blocks start, then each patch's, then the end.
     offsets: Vec<usize>,
 }
@@ -76,7 +78,7 @@ impl Pattern {
         for count in of_chains.chain(patches.iter().map(|patch| patch.len().pow(2))) {
             offsets.push(offsets[offsets.len() - 1] + count);
         }
-        Self { chains, patches, nodes, widths, offsets }
+        Self { chains, patches, nodes, widths, levers: [0.0, f64::INFINITY], offsets }
     }
 
     /// Where an element's blocks start.

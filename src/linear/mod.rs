@@ -3,11 +3,11 @@
 mod band;
 pub(crate) mod block;
 pub(crate) mod eigen;
-mod junctions;
 pub(crate) mod lanes;
 mod matrix;
 mod solver;
 mod span;
+mod sparse;
 
 pub(crate) use band::Band;
 pub(crate) use block::Block;

@@ -8,10 +8,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use nalgebra::Vector6;
 
 use super::block::Block;
-use super::junctions::Junctions;
 use super::lanes::with_lanes;
 use super::matrix::{BlockMatrix, Pattern};
 use super::span::Span;
+use super::sparse::Junctions;
 use crate::error::Failure;
 use crate::math::{Real, parallel};
 
@@ -138,7 +138,7 @@ impl Plan {
             elements: spans.iter().map(|span| span.elements).sum(),
             spans: spans.into_iter().map(with_fill).collect(),
             direct,
-            junctions: Junctions::new(pattern, &places),
+            junctions: Junctions::new(pattern, places),
         }
     }
 
@@ -156,8 +156,10 @@ impl Plan {
     }
 
     fn factor_junctions(&mut self, matrix: &BlockMatrix) -> Result<(), Failure> {
-        let direct = self.direct.iter().map(|&index| &matrix.blocks[index]);
-        self.junctions.factor(direct.chain(self.spans.iter().flat_map(|(span, _)| &span.ends)))
+        self.junctions.factor(&|place| match place.checked_sub(self.direct.len()) {
+            None => &matrix.blocks[self.direct[place]],
+            Some(end) => &self.spans[end / 4].0.ends[end % 4],
+        })
     }
 
     fn solve(&mut self, matrix: &BlockMatrix, x: &mut [Vector6<f64>]) {

@@ -103,6 +103,12 @@ impl<T: Real> Model<T> {
         JointId(self.joints.len() - 1)
     }
 
+    /// A joint that results do not list. Errors name it by `key`.
+    #[cfg(feature = "io")]
+    pub(crate) fn unnamed_joint(&mut self, key: String, points: [Point; 2], joint: impl Constraint<T>) {
+        self.joints.push(JointEntry { key, name: None, points, constraint: Arc::new(joint) });
+    }
+
     /// Puts a load on a point.
     pub fn load(&mut self, name: &str, at: impl Into<Point>, load: impl Load<T>) -> &mut Schedule {
         self.coupled_load(name, &[at.into()], load)

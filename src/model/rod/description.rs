@@ -70,6 +70,12 @@ pub struct Rod<T: Real = f64> {
 opaque_debug!(Rod<T>);
 
 impl<T: Real> Rod<T> {
+    /// Checks the section at its start.
+    #[cfg(feature = "io")]
+    pub(crate) fn check_section(&self) -> crate::error::Result<()> {
+        (self.section)(0.0).check()
+    }
+
     /// A rod that is free of stress in `shape`.
     pub fn new(shape: Curve<T>, section: Section<T>) -> Self {
         Self { is_uniform: true, ..Self::varying(shape, move |_| section.clone()).section_breaks([]) }

@@ -9,6 +9,10 @@ use crate::math::{Pose, Real, so3, unit};
 /// A point of a centerline, and its tangent of any length.
 pub(super) type Sample<T> = (Vector3<T>, Vector3<T>);
 
+/// One frame in so many is kept, if that changes none by more than this.
+const THINNING: usize = 16;
+const UNCHANGED: f64 = 1e-12;
+
 /// Carries a frame to a nearby point by two reflections (Wang, Jüttler, Zheng and Liu, 2008). The
 /// error is of fourth order in the distance.
 fn carry<T: Real>(from: &Pose<T>, (position, tangent): Sample<T>, size: f64) -> Pose<T> {
@@ -38,6 +42,17 @@ pub(super) fn minimal<T: Real>(
     }
     let mismatch =
         if closed { so3::log(&table[count].rotation.tr_mul(&table[0].rotation)).x } else { T::zero() };
+    // A gentle curve needs few of its frames, and a model may have thousands of curves.
+    let is_reached = |i: usize| {
+        let (sample, from) =
+            ((table[i].position, table[i].rotation.column(0).into()), &table[i - THINNING / 2]);
+        let miss = carry(from, sample, f64::INFINITY).rotation - table[i].rotation;
+        miss.iter().all(|x| x.value().abs() < UNCHANGED)
+    };
+    if count.is_multiple_of(THINNING) && (THINNING / 2..=count).step_by(THINNING / 2).all(is_reached) {
+        table = table.iter().step_by(THINNING).copied().collect();
+    }
+    let count = table.len() - 1;
     move |xi| {
         let (nearest, sample) = ((xi * count as f64).round() as usize, centerline(xi));
         let pose = carry(&table[nearest.min(count)], sample, f64::INFINITY);

@@ -63,12 +63,10 @@ impl<T: Real> System<T> {
             let applied = system.fitted(load).and_then(|load| system.apply(&load, &mut patches));
             system.loads.push(applied.map_err(|error| error.within(&load.key))?);
         }
-        system.pattern = Arc::new(Pattern::new(
-            system.rods.iter().map(|mesh| mesh.chain.clone()).collect(),
-            patches,
-            system.nodes(),
-            widths,
-        ));
+        let chains = system.rods.iter().map(|mesh| mesh.chain.clone()).collect();
+        let mut pattern = Pattern::new(chains, patches, system.nodes(), widths);
+        pattern.levers = system.constraint_levers();
+        system.pattern = Arc::new(pattern);
         system.check_loads()?;
         system.check_joints()?;
         Ok(Self(Arc::new(system)))

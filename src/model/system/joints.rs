@@ -10,7 +10,7 @@ use super::site::{Lever, Site, moving};
 use super::{Assembly, Configuration, Tangent};
 use crate::limits::NODES;
 use crate::linear::{Block, BlockMatrix};
-use crate::math::{Pose, Real};
+use crate::math::{Pose, Real, values};
 use crate::model::constraint::{AnyConstraint, Closure, ClosureJacobian};
 use crate::model::rod::Mesh;
 use crate::model::{History, Joint};
@@ -31,7 +31,7 @@ impl<T: Real> Link<T> {
         self.sites.iter().flat_map(|site| site.nodes.clone()).chain([self.unknown]).collect()
     }
 
-    fn built_in(&self) -> Option<&Joint<T>> {
+    pub fn built_in(&self) -> Option<&Joint<T>> {
         (self.constraint.as_ref() as &dyn Any).downcast_ref()
     }
 
@@ -85,6 +85,21 @@ impl<T: Real> Assembly<T> {
             self.exert(site, &at.poses, &gradient.map(|x| x * -factor), forces);
         }
         reaction.gap
+    }
+
+    /// The longest lever with which a constraint acts on a node; and that of rigid strains alone, if there are any.
+    pub(super) fn constraint_levers(&self) -> [f64; 2] {
+        let rigid = self.rods.iter().filter(|mesh| mesh.chain.multipliers > 0);
+        let of_strains =
+            rigid.map(|mesh| mesh.length().value() / mesh.chain.elements as f64).reduce(f64::max);
+        let of_joints = self.joints.iter().flat_map(|link| {
+            let poses = self.link_poses(link, &self.initial);
+            let centre = link.constraint.centre(&poses[1]);
+            let sides = (0..2).filter(|&side| link.sites[side].part.is_some());
+            sides.map(move |side| values(&(poses[side].position - centre)).norm())
+        });
+        let longest = of_joints.chain(of_strains).fold(0.0, f64::max);
+        [longest, of_strains.map_or(f64::INFINITY, |_| longest)]
     }
 
     /// Those that drive the built-in joints.

@@ -9,6 +9,7 @@ use super::configuration::Configuration;
 use super::echelon::{Echelon, Row};
 use super::groups::Groups;
 use super::joints::Link;
+use super::site::Site;
 use crate::error::{Error, Failure, Result, finite};
 use crate::math::{Pose, Real, so3, split, values};
 
@@ -43,14 +44,38 @@ impl<T: Real> Assembly<T> {
         })
     }
 
+    /// For each joint, whether it is sure to be independent: a built-in one that has a node to itself, or will once others
+    /// of its kind are set aside. That leaves nothing of a hub with its spokes.
+    fn loose_joints(&self) -> Vec<bool> {
+        let nodes = |index: usize| self.joints[index].sites.iter().flat_map(|site| site.nodes.clone());
+        // How many joints each node has, and the sum of their indices, which names the last.
+        let mut users = vec![[0; 2]; self.nodes()];
+        for index in 0..self.joints.len() {
+            nodes(index).for_each(|node| users[node] = [users[node][0] + 1, users[node][1] + index]);
+        }
+        let (mut is_loose, mut pending) =
+            (vec![false; self.joints.len()], (0..self.joints.len()).collect::<Vec<_>>());
+        while let Some(index) = pending.pop() {
+            let link = &self.joints[index];
+            let is_alone = |site: &Site| site.nodes.len() == 1 && users[site.nodes.start] == [1, index];
+            if link.built_in().is_some() && link.sites.iter().any(is_alone) {
+                is_loose[index] = true;
+                for node in nodes(index) {
+                    users[node] = [users[node][0] - 1, users[node][1] - index];
+                    pending.extend((users[node][0] == 1).then_some(users[node][1]));
+                }
+            }
+        }
+        is_loose
+    }
+
     /// Refuses a joint that holds what is already held, since its reaction would be undetermined.
     pub(super) fn check_joints(&self) -> Result<()> {
-        let mut echelon = Echelon::default();
+        let (mut echelon, is_loose) = (Echelon::default(), self.loose_joints());
         // The joints of rings and point masses first, so that the user's own get the blame.
         let own = |index: &usize| self.joints[*index].name.is_some();
-        for index in
-            (0..self.joints.len()).filter(|index| !own(index)).chain((0..self.joints.len()).filter(own))
-        {
+        let doubtful = (0..self.joints.len()).filter(|&index| !is_loose[index]);
+        for index in doubtful.clone().filter(|index| !own(index)).chain(doubtful.filter(own)) {
             let link = &self.joints[index];
             let mut rows = vec![Row::new(); link.constraint.equations()];
             for (side, _, gradient) in self.gap_gradients(link) {

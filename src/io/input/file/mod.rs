@@ -119,7 +119,7 @@ impl ModelFile {
 
     /// Adds the line of this file to an error that its model or its analysis caused.
     pub fn locate(&self, error: &Error) -> InputError {
-        self.source.locate(error)
+        self.source.locate(self.lowered.names.of_network(error).as_ref().unwrap_or(error))
     }
 
     pub(crate) fn path(&self) -> &Path {

@@ -6,10 +6,10 @@ use super::words::canonical;
 use crate::error::{Result, require};
 
 /// The tables whose keys are the user's own names.
-const NAMED: [&str; 7] = ["rod", "body", "mass", "joint", "spring", "load", "probe"];
+const NAMED: [&str; 8] = ["rod", "network", "body", "mass", "joint", "spring", "load", "probe"];
 /// The keys whose values are our words, whatever their letter case and hyphens.
-const WORDS: [&str; 8] =
-    ["kind", "frame", "reference", "quadrature", "quadratures", "rigid", "hold", "iteration"];
+const WORDS: [&str; 9] =
+    ["kind", "joints", "frame", "reference", "quadrature", "quadratures", "rigid", "hold", "iteration"];
 /// No physical quantity comes near it in any units, and its cube is still a finite number.
 const LARGEST: f64 = 1e100;
 

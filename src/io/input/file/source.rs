@@ -59,7 +59,8 @@ impl Source {
             match value {
                 Value::Table(inner) if path.len() < depth => {
                     let is_part = path.len() == 2
-                        && ["rod", "body", "joint", "spring", "load", "mass"].contains(&path[0].as_str());
+                        && ["rod", "network", "body", "joint", "spring", "load", "mass"]
+                            .contains(&path[0].as_str());
                     if is_part && !target.contains_key(&name) {
                         self.misspelt.push((
                             path.join("."),

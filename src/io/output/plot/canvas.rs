@@ -1,16 +1,24 @@
-//! Lines, polygons and text in pixels, written as SVG by plotters.
+//! Lines, polygons and text in pixels, written as SVG.
 
-use plotters::prelude::{Color, DrawingBackend, IntoFont, RGBColor, SVGBackend, TextStyle};
-use plotters::style::FontTransform;
-use plotters::style::text_anchor::{HPos, Pos, VPos};
+use std::fmt;
 
 use crate::io::label;
 
 /// A place in pixels, from the top left corner.
 pub(super) type Pixel = [f64; 2];
 
+/// Red, green and blue.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Color(pub u8, pub u8, pub u8);
+
+impl fmt::Display for Color {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "#{:02X}{:02X}{:02X}", self.0, self.1, self.2)
+    }
+}
+
 /// The colour of text and axes.
-pub(super) const INK: RGBColor = RGBColor(32, 36, 42);
+pub(super) const INK: Color = Color(32, 36, 42);
 /// The font size of ticks and legends.
 pub(super) const SMALL: f64 = 12.0;
 /// The font size of axis labels and titles.
@@ -18,10 +26,8 @@ pub(super) const LARGE: f64 = 14.0;
 /// The free border around a panel.
 pub(super) const MARGIN: f64 = 10.0;
 
-/// Plotters rounds to whole units, which makes curves wobble; so we draw large and scale down.
+/// Whole numbers keep a file short, so we draw large and scale down.
 const UNITS_PER_PIXEL: f64 = 10.0;
-/// Plotters divides every font size by this.
-const FONT_FACTOR: f64 = 1.24;
 /// The mean width of a character over the font size, on the safe side.
 const CHARACTER_WIDTH: f64 = 0.56;
 
@@ -29,7 +35,7 @@ const CHARACTER_WIDTH: f64 = 0.56;
 #[derive(Clone, Copy)]
 pub(super) struct Pen {
     /// The colour.
-    pub color: RGBColor,
+    pub color: Color,
     /// The width in pixels.
     pub width: f64,
     /// Whether the line is dashed.
@@ -38,7 +44,7 @@ pub(super) struct Pen {
 
 impl Pen {
     /// An unbroken line.
-    pub const fn solid(color: RGBColor, width: f64) -> Self {
+    pub const fn solid(color: Color, width: f64) -> Self {
         Self { color, width, dashed: false }
     }
 }
@@ -77,43 +83,40 @@ impl Canvas {
     }
 
     /// Draws a line through the points.
-    pub fn line(&mut self, points: &[Pixel], pen: Pen) {
-        let mut path: Vec<_> = points.iter().map(to_units).collect();
-        path.dedup();
-        let style = pen.color.stroke_width((pen.width * UNITS_PER_PIXEL) as u32);
-        let line = element(|backend| backend.draw_path(path, &style));
-        if pen.dashed {
-            // Plotters would write every dash as an element, which takes megabytes for a long curve.
-            self.elements += &format!("<g stroke-dasharray=\"60 45\">{line}</g>\n");
-        } else {
-            self.elements += &line;
-        }
+    pub fn line(&mut self, points: &[Pixel], Pen { color, width, dashed }: Pen) {
+        let (width, dashes) = (to_units(width), if dashed { " stroke-dasharray=\"60 45\"" } else { "" });
+        self.elements += &format!(
+            "<polyline fill=\"none\" stroke=\"{color}\" stroke-width=\"{width}\"{dashes} points=\"{}\"/>\n",
+            path(points)
+        );
     }
 
     /// Fills a polygon.
-    pub fn polygon(&mut self, corners: &[Pixel], color: RGBColor) {
-        self.elements +=
-            &element(|backend| backend.fill_polygon(corners.iter().map(to_units), &color.filled()));
+    pub fn polygon(&mut self, corners: &[Pixel], color: Color) {
+        self.elements += &format!("<polygon fill=\"{color}\" points=\"{}\"/>\n", path(corners));
     }
 
     /// Fills a circle.
-    pub fn disc(&mut self, center: Pixel, radius: f64, color: RGBColor) {
-        let radius = (radius * UNITS_PER_PIXEL) as u32;
-        self.elements +=
-            &element(|backend| backend.draw_circle(to_units(&center), radius, &color.filled(), true));
+    pub fn disc(&mut self, [x, y]: Pixel, radius: f64, color: Color) {
+        let [x, y, radius] = [x, y, radius].map(to_units);
+        self.elements += &format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"{radius}\" fill=\"{color}\"/>\n");
     }
 
     /// Writes one line of text. A user's text must have gone through [`fit`].
-    pub fn text(&mut self, text: &str, place: Pixel, size: f64, align: Align) {
+    pub fn text(&mut self, text: &str, [x, y]: Pixel, size: f64, align: Align) {
+        let [x, y, size] = [x, y, size].map(to_units);
         let (anchor, turn) = match align {
-            Align::Left => (HPos::Left, FontTransform::None),
-            Align::Center => (HPos::Center, FontTransform::None),
-            Align::Right => (HPos::Right, FontTransform::None),
-            Align::Upward => (HPos::Center, FontTransform::Rotate270),
+            Align::Left => ("start", String::new()),
+            Align::Center => ("middle", String::new()),
+            Align::Right => ("end", String::new()),
+            Align::Upward => ("middle", format!(" transform=\"rotate(270, {x}, {y})\"")),
         };
-        let font = ("Helvetica, Arial, sans-serif", size * UNITS_PER_PIXEL * FONT_FACTOR).into_font();
-        let style = TextStyle::from(font).color(&INK).pos(Pos::new(anchor, VPos::Center)).transform(turn);
-        self.elements += &element(|backend| backend.draw_text(text, &style, to_units(&place)));
+        let escapes = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("'", "&apos;")];
+        let text = escapes.iter().fold(text.to_owned(), |text, (sign, name)| text.replace(sign, name));
+        self.elements += &format!(
+            "<text x=\"{x}\" y=\"{y}\" dy=\"0.5ex\" text-anchor=\"{anchor}\" font-family=\"Helvetica, Arial, sans-serif\" \
+             font-size=\"{size}\" fill=\"{INK}\"{turn}>\n{text}\n</text>\n"
+        );
     }
 
     /// The panel as an SVG group with its corner at a place.
@@ -149,16 +152,13 @@ pub(super) fn fit(text: &str, size: f64, width: f64) -> String {
     label::printable(text, (width / (CHARACTER_WIDTH * size)) as usize)
 }
 
-/// A place in the units that plotters draws in.
-fn to_units(place: &Pixel) -> (i32, i32) {
-    place.map(|coordinate| (coordinate * UNITS_PER_PIXEL).round() as i32).into()
+fn to_units(pixels: f64) -> i32 {
+    (pixels * UNITS_PER_PIXEL).round() as i32
 }
 
-/// What plotters writes for one drawing call, without the document around it.
-fn element<E>(draw: impl FnOnce(&mut SVGBackend) -> Result<(), E>) -> String {
-    let mut svg = String::new();
-    // Only a file can make the backend fail, and this one writes to a string.
-    let _ = draw(&mut SVGBackend::with_string(&mut svg, (0, 0)));
-    let inner = svg.split_once('\n').and_then(|(_, rest)| rest.strip_suffix("</svg>\n"));
-    inner.unwrap_or_default().to_owned()
+/// The value of a `points` attribute.
+fn path(points: &[Pixel]) -> String {
+    let mut places: Vec<_> = points.iter().map(|point| point.map(to_units)).collect();
+    places.dedup();
+    places.iter().map(|[x, y]| format!("{x},{y} ")).collect()
 }

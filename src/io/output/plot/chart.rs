@@ -1,16 +1,14 @@
 //! A line plot: its builder and its layout.
 
-use plotters::style::RGBColor;
-
 use super::axis::{Axis, Scale};
-use super::canvas::{Align, Canvas, INK, LARGE, MARGIN, Pen, SMALL, fit, text_width};
+use super::canvas::{Align, Canvas, Color, INK, LARGE, MARGIN, Pen, SMALL, fit, text_width};
 use super::legend;
 use super::series::{Series, pieces};
 
 /// The frame and its ticks.
 const FRAME: Pen = Pen::solid(INK, 0.8);
 /// The lines behind the data.
-const GRID: Pen = Pen::solid(RGBColor(228, 231, 235), 0.7);
+const GRID: Pen = Pen::solid(Color(228, 231, 235), 0.7);
 /// The space between the frame and a tick's label.
 const GAP: f64 = 6.0;
 /// The space that an axis label takes.

@@ -2,21 +2,19 @@
 
 use std::f64::consts::TAU;
 
-use plotters::style::RGBColor;
-
 use super::axis::Scale;
-use super::canvas::{Canvas, Pen, Pixel};
+use super::canvas::{Canvas, Color, Pen, Pixel};
 use crate::io::output::trace::Trace;
 
 /// Colours that stay distinct with the common kinds of colour blindness, after Okabe and Ito.
-pub(super) const PALETTE: [RGBColor; 7] = [
-    RGBColor(0, 114, 178),
-    RGBColor(213, 94, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(204, 121, 167),
-    RGBColor(230, 159, 0),
-    RGBColor(86, 180, 233),
-    RGBColor(60, 60, 60),
+pub(super) const PALETTE: [Color; 7] = [
+    Color(0, 114, 178),
+    Color(213, 94, 0),
+    Color(0, 158, 115),
+    Color(204, 121, 167),
+    Color(230, 159, 0),
+    Color(86, 180, 233),
+    Color(60, 60, 60),
 ];
 
 /// A named sequence of points in a [`Plot`](super::Plot), drawn as a solid line by default.
@@ -27,7 +25,7 @@ pub struct Series {
     points: Vec<[f64; 2]>,
     line: Line,
     markers: bool,
-    color: Option<RGBColor>,
+    color: Option<Color>,
 }
 
 /// What joins the points.
@@ -73,7 +71,7 @@ impl Series {
 
     /// Sets the colour as red, green and blue, in place of the next one of the palette.
     pub fn color(mut self, [red, green, blue]: [u8; 3]) -> Self {
-        self.color = Some(RGBColor(red, green, blue));
+        self.color = Some(Color(red, green, blue));
         self
     }
 
@@ -103,7 +101,7 @@ impl Series {
     }
 
     /// The chosen colour, or else the palette's.
-    fn color_at(&self, index: usize) -> RGBColor {
+    fn color_at(&self, index: usize) -> Color {
         self.color.unwrap_or(PALETTE[index % PALETTE.len()])
     }
 

@@ -7,6 +7,8 @@ mod joint;
 mod keys;
 mod load;
 mod names;
+mod network;
+mod network_tables;
 mod reader;
 mod rod;
 mod section;
@@ -22,6 +24,7 @@ pub(crate) use names::Probe;
 use super::spec;
 use super::task::Task;
 use crate::error::{Result, require};
+use crate::memory::Gauge;
 use crate::model::Model;
 use crate::study::Registry;
 use keys::within;
@@ -45,8 +48,13 @@ pub(super) fn lower(file: &spec::File, folder: &Path, registry: &Registry) -> Re
     let down = gravity.filter(|value| *value != [0.0; 3]).unwrap_or([0.0, 0.0, -1.0]).into();
     let mut reader = Reader { folder, registry, down, tables: Vec::new(), warnings: Vec::new() };
     let (mut model, mut names) = (Model::new(), Names::default());
+    let mut gauge = Gauge::new(file.rod.len());
     for (name, rod) in &file.rod {
+        gauge.count("rod", "reading these rods")?;
         names.rods.insert(name.clone(), model.rod(name, within("rod", name, reader.rod(rod))?));
+    }
+    for (name, network) in &file.network {
+        within("network", name, reader.network(&mut model, &mut names, name, network))?;
     }
     for (name, body) in &file.body {
         within(

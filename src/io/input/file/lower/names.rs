@@ -19,6 +19,9 @@ pub(crate) enum Probe {
 #[derive(Default)]
 pub(in crate::io::input::file) struct Names {
     pub(super) rods: IndexMap<String, RodId>,
+    pub(super) networks: Vec<String>,
+    /// The networks' nodes.
+    pub(super) nodes: IndexMap<String, Point>,
     bodies: IndexMap<String, BodyId>,
     pub(super) joints: IndexMap<String, JointId>,
     pub(super) springs: IndexMap<String, Probe>,
@@ -70,11 +73,33 @@ impl Names {
             })?;
             return body.map(Point::Body);
         };
+        if self.networks.iter().any(|own| own == rod) {
+            let node = self.nodes.get(&format!("{rod}@{}", xi.trim())).copied();
+            return node
+                .ok_or_else(|| Error::invalid(key, format!("no member of `{rod}` ends at a node `{xi}`")));
+        }
         let place = xi.trim().replace(',', ".").parse().ok().filter(|xi| (0.0..=1.0).contains(xi));
         let place = place.ok_or_else(|| {
             Error::invalid(key, format!("the place after @ must be a number from 0 to 1, not `{xi}`"))
         })?;
         Ok(self.rod(key, rod)?.at(place))
+    }
+
+    /// An error about a part that a network made, as one about that network's keys.
+    pub fn of_network(&self, error: &Error) -> Option<Error> {
+        let Error::Invalid { key, reason } = error else { return None };
+        let (kind, rest) = key.split_once('.')?;
+        self.networks.iter().find_map(|network| {
+            let rest =
+                rest.strip_prefix(network.as_str())?.strip_prefix(if kind == "rod" { '.' } else { '@' })?;
+            let (number, rest) = rest.split_once('.').unwrap_or((rest, ""));
+            let (part, own) = if kind == "rod" { ("member", rest) } else { ("node", "nodes") };
+            let key = format!("network.{network}.{own}");
+            number
+                .parse::<usize>()
+                .ok()
+                .map(|id| Error::invalid(key.trim_end_matches('.'), format!("({part} {id}) {reason}")))
+        })
     }
 
     pub(super) fn between(&self, [a, b]: &[String; 2]) -> Result<[Point; 2]> {

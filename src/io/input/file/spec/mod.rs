@@ -3,6 +3,7 @@
 mod analysis;
 mod common;
 mod declare;
+mod network;
 mod parts;
 mod refusal;
 mod rod;
@@ -12,6 +13,7 @@ use indexmap::IndexMap;
 
 pub(crate) use analysis::*;
 pub(crate) use common::*;
+pub(crate) use network::*;
 pub(crate) use parts::*;
 pub(crate) use rod::*;
 
@@ -35,6 +37,9 @@ table! {
         /// The rods, by name.
         #[serde(default)]
         pub rod: IndexMap<String, Rod>,
+        /// The networks of straight rods, by name.
+        #[serde(default)]
+        pub network: IndexMap<String, Network>,
         /// The rigid bodies, by name.
         #[serde(default)]
         pub body: IndexMap<String, Body>,

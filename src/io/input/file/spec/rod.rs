@@ -5,6 +5,7 @@ use super::declare::{forms, table, words};
 
 table! {
     /// A rod.
+    #[derive(Default)]
     Rod {
         /// The shape in which it is free of stress.
         pub shape: Shape,
@@ -53,6 +54,7 @@ table! {
 
 table! {
     /// A curve, with its frames.
+    #[derive(Default)]
     Shape {
         /// Which curve.
         pub kind: ShapeKind,
@@ -61,8 +63,8 @@ table! {
         /// straight: the end.
         pub to: Option<Vector>,
         /// straight: its length, if that is not the distance. It then starts hanging between the two, or stretched.
-pub length: Option<f64>,
-/// arc, helix: the radius.
+        pub length: Option<f64>,
+        /// arc, helix: the radius.
         pub radius: Option<f64>,
         /// arc: the angle, from the origin along +x and turning toward +y.
         pub degrees: Option<f64>,
@@ -89,6 +91,7 @@ pub length: Option<f64>,
 
 table! {
     /// A cross-section. Its x axis is the tangent.
+    #[derive(Default)]
     Section {
         /// Which section. Stations take the section's own.
         pub kind: Option<SectionKind>,
@@ -181,7 +184,18 @@ table! {
     }
 }
 
-words!(ShapeKind { Straight, Arc, Helix, Table, Formula, Polyline });
+words!(
+    #[derive(Default)]
+    ShapeKind {
+        #[default]
+        Straight,
+        Arc,
+        Helix,
+        Table,
+        Formula,
+        Polyline
+    }
+);
 words!(SectionKind { Circle, Tube, Rectangle, Stiffness });
 words!(Method { PetrovGalerkin, Galerkin });
 words!(Quadrature { Reduced, Full });
