@@ -4,12 +4,11 @@ use std::any::{TypeId, type_name};
 use std::sync::Arc;
 
 use nalgebra::{Matrix6, Vector6};
-use num_dual::Dual;
 
 use super::{InelasticLaw, MaterialLaw, Quadratic, StrainStep};
 use crate::error::Result;
-use crate::math::jet::Jet;
-use crate::math::{Real, lift};
+use crate::math::jet::{Jet, jacobian};
+use crate::math::{Real, lift, values};
 
 /// Lobatto's rule of order six. It takes in the end, which may lie outside a law's range.
 const LOBATTO: [(f64, f64); 4] = [
@@ -86,6 +85,11 @@ impl<T: Real, L: MaterialLaw<T>> InelasticLaw<T> for Elastic<L> {
         self.0.energy(strain, stiffness)
     }
 
+    #[inline]
+    fn energy_gradient<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>, _: &[S]) -> Vector6<S> {
+        self.0.energy_gradient(strain, stiffness)
+    }
+
     fn evolve<S: Real>(&self, _: &StrainStep<S>, _: &Matrix6<S>, _: &mut [S]) {}
 }
 
@@ -111,16 +115,14 @@ fn stress<T: Real, S: Real>(
     question: &Question<T>,
     after: &Vector6<S>,
 ) -> Vector6<S> {
-    let last: Vec<Jet<S>> = evolved(law, question, after).into_iter().map(Jet::constant).collect();
-    let gradient = |strain: &Vector6<S>, variables: &[Jet<S>]| -> Vector6<S> {
-        law.energy(&Jet::variables(strain), &lift(question.stiffness), variables).eps.into()
-    };
+    let (last, stiffness) = (evolved(law, question, after), lift(question.stiffness));
+    let gradient = |strain: &Vector6<S>, variables: &[S]| law.energy_gradient(strain, &stiffness, variables);
     if !question.is_mean {
         return gradient(after, &last);
     }
-    let (before, first): (Vector6<S>, Vec<Jet<S>>) =
-        (lift(&question.step.before), question.variables.iter().map(|&x| Jet::lift(x)).collect());
-    let along = |variables: &[Jet<S>]| -> Vector6<S> {
+    let (before, first): (Vector6<S>, Vec<S>) =
+        (lift(&question.step.before), question.variables.iter().map(|&x| S::lift(x)).collect());
+    let along = |variables: &[S]| -> Vector6<S> {
         let term = |&(share, weight): &(f64, f64)| {
             gradient(&(before + (after - before) * S::from(share)), variables) * S::from(weight)
         };
@@ -155,10 +157,6 @@ impl<T: Real, L: InelasticLaw<T>> AnyLaw<T> for Named<L> {
     }
 
     fn tangent(&self, question: &Question<T>) -> Matrix6<f64> {
-        Matrix6::from_columns(&[0, 1, 2, 3, 4, 5].map(|k| {
-            let mut seeded = question.step.after.map(Dual::from_re);
-            seeded[k].eps = T::one();
-            stress(&self.0, question, &seeded).map(|stress| stress.eps.value())
-        }))
+        values(&jacobian(&stress(&self.0, question, &Jet::variables(&question.step.after))))
     }
 }

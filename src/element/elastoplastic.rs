@@ -39,6 +39,14 @@ impl<T: Real> Elastoplastic<T> {
         Self { hardening, ..self }
     }
 
+    fn has_lent_too_much<S: Real>(&self, stiffness: &Matrix6<S>, plastic: &Vector6<S>) -> bool {
+        let lent = || {
+            (values(stiffness) * values(plastic)).component_div(&values(&self.limits)).norm()
+                * LEAST_HARDENING
+        };
+        self.hardening.value() < LEAST_HARDENING && lent() > LENT
+    }
+
     /// h in the back stress h·C·εₚ
     fn back<S: Real>(&self) -> S {
         let share =
@@ -75,16 +83,23 @@ impl<T: Real> InelasticLaw<T> for Elastoplastic<T> {
     fn energy<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>, variables: &[S]) -> S {
         let plastic = Vector6::from_column_slice(variables);
         let elastic = strain - plastic;
-        let lent = || {
-            (values(stiffness) * values(&plastic)).component_div(&values(&self.limits)).norm()
-                * LEAST_HARDENING
-        };
-        if self.hardening.value() < LEAST_HARDENING && lent() > LENT {
+        if self.has_lent_too_much(stiffness, &plastic) {
             return strain.sum() * f64::NAN;
         }
         (elastic.dot(&stress::<T, S>(stiffness, &elastic))
             + plastic.dot(&stress::<T, S>(stiffness, &plastic)) * self.back::<S>())
             * 0.5
+    }
+
+    fn energy_gradient<S: Real>(
+        &self,
+        strain: &Vector6<S>,
+        stiffness: &Matrix6<S>,
+        variables: &[S],
+    ) -> Vector6<S> {
+        let plastic = Vector6::from_column_slice(variables);
+        let own = stress::<T, S>(stiffness, &(strain - plastic));
+        if self.has_lent_too_much(stiffness, &plastic) { own * S::from(f64::NAN) } else { own }
     }
 
     /// The return to the nearest point of the surface. With s = (σ − back stress)/Y the flow is λ·s/Y, so

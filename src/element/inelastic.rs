@@ -3,7 +3,8 @@
 use nalgebra::{Matrix6, Vector6};
 
 use crate::error::Result;
-use crate::math::Real;
+use crate::math::jet::Jet;
+use crate::math::{Real, lift};
 
 /// A law with internal variables, such as a plastic strain: an energy, and a rule that advances the variables.
 ///
@@ -44,6 +45,18 @@ pub trait InelasticLaw<T: Real = f64>: Send + Sync + 'static {
     /// The stored energy per reference length for the `strain` (γ − γ⁰, κ − κ⁰), given the section's `stiffness` at small
     /// and slow strains. Return NaN outside the law's range, and the solver takes a smaller step.
     fn energy<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>, variables: &[S]) -> S;
+
+    /// The energy's gradient by the strain. Provided by dual numbers; override it only for speed.
+    #[inline]
+    fn energy_gradient<S: Real>(
+        &self,
+        strain: &Vector6<S>,
+        stiffness: &Matrix6<S>,
+        variables: &[S],
+    ) -> Vector6<S> {
+        let variables: Vec<_> = variables.iter().map(|&own| Jet::constant(own)).collect();
+        self.energy(&Jet::variables(strain), &lift(stiffness), &variables).eps.into()
+    }
 
     /// Takes the `variables` from the start of a step to its end. An iteration in here must go on until the derivatives
     /// have converged too, which takes `S::NDERIV` more steps of Newton's method.

@@ -3,7 +3,11 @@
 use nalgebra::{Matrix3, Matrix6, Vector6};
 use num_dual::Dual;
 
-use crate::math::{Basis, Pose, QuadraturePoint, Real, so3, split, stack};
+use crate::linear::lanes::{Lanes, with_lanes};
+use crate::math::{Basis, Pose, QuadraturePoint, Real, Times, so3, split, stack};
+
+/// So many quadrature points need no allocation.
+const FEW: usize = 8;
 
 /// A mass with its rotary inertia about its centre, in its own frame.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -126,22 +130,46 @@ pub(crate) fn tangent(
     rates: &Rates,
     blocks: &mut [Matrix6<f64>],
 ) {
-    let n = velocities.len();
-    for (point, inertia) in rule.iter().zip(inertia) {
-        let weights = point.basis.values();
-        let omega = split(&weighted(weights, velocities)).1;
-        let mass = inertia.mass * rates.acceleration * rates.linear;
-        let by_omega = inertia.tensor * rates.acceleration + so3::cross_columns(&omega, &inertia.tensor)
-            - so3::skew(&(inertia.tensor * omega));
-        for j in 0..n {
-            let by_turn = by_omega * rates.angular[j];
-            for i in 0..n {
-                let (weight, block) = (weights[i] * weights[j], &mut blocks[i * n + j].data.0);
-                for k in 0..3 {
-                    block[k][k] += weight * mass;
-                    (0..3).for_each(|row| block[3 + k][3 + row] += weight * by_turn.data.0[k][row]);
+    let (n, mut spare) = (velocities.len(), Vec::new());
+    // Each point's derivative of the moment by ω, with its mass in the place of a tenth entry.
+    let mut few = [[[0.0; 6]; 2]; FEW];
+    spare.resize(if rule.len() > FEW { rule.len() } else { 0 }, few[0]);
+    let points = if rule.len() > FEW { &mut spare[..] } else { &mut few[..rule.len()] };
+    with_lanes!(|lanes| {
+        for ((point, inertia), own) in rule.iter().zip(inertia).zip(&mut *points) {
+            let omega = split(&weighted(point.basis.values(), velocities)).1;
+            let by_omega = inertia.tensor * rates.acceleration + so3::cross_columns(&omega, &inertia.tensor)
+                - so3::skew(&inertia.tensor.times(&omega));
+            own.as_flattened_mut()[..9].copy_from_slice(by_omega.as_slice());
+            own[1][3] = inertia.mass * rates.acceleration * rates.linear;
+        }
+        for i in 0..n {
+            for j in 0..=i {
+                let mut sums = [lanes.load(&[0.0; 6]); 2];
+                for (point, [first, second]) in rule.iter().zip(&*points) {
+                    let weight = point.basis.values()[i] * point.basis.values()[j];
+                    sums = [
+                        lanes.add_scaled(sums[0], lanes.load(first), weight),
+                        lanes.add_scaled(sums[1], lanes.load(second), weight),
+                    ];
+                }
+                let ([a, b, c, d, e, f], [g, h, k, mass, ..]) = (lanes.store(sums[0]), lanes.store(sums[1]));
+                let by_omega = Matrix3::from([[a, b, c], [d, e, f], [g, h, k]]);
+                add_inertia(&mut blocks[i * n + j], mass, &by_omega.times(&rates.angular[j]));
+                if i != j {
+                    add_inertia(&mut blocks[j * n + i], mass, &by_omega.times(&rates.angular[i]));
                 }
             }
+        }
+    });
+}
+
+#[inline(always)]
+fn add_inertia(block: &mut Matrix6<f64>, mass: f64, by_turn: &Matrix3<f64>) {
+    for k in 0..3 {
+        block.data.0[k][k] += mass;
+        for row in 0..3 {
+            block.data.0[3 + k][3 + row] += by_turn.data.0[k][row];
         }
     }
 }

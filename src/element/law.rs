@@ -2,7 +2,9 @@
 
 use nalgebra::{Matrix6, Vector6};
 
-use crate::math::Real;
+use super::inelastic::stress;
+use crate::math::jet::Jet;
+use crate::math::{Real, lift};
 
 /// A strain energy per reference length. Dual numbers give the stresses and the stiffness.
 ///
@@ -25,6 +27,12 @@ pub trait MaterialLaw<T: Real = f64>: Send + Sync + 'static {
     /// W for the `strain` (γ − γ⁰, κ − κ⁰), given the section's `stiffness` at small strains.
     /// Return NaN outside the law's range, and the solver takes a smaller step.
     fn energy<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>) -> S;
+
+    /// The energy's gradient by the strain. Provided by dual numbers; override it only for speed.
+    #[inline]
+    fn energy_gradient<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>) -> Vector6<S> {
+        self.energy(&Jet::variables(strain), &lift(stiffness)).eps.into()
+    }
 }
 
 /// The paper's law, and a rod's default: W = ½·εᵀCε.
@@ -53,5 +61,13 @@ impl<T: Real> MaterialLaw<T> for NeoHookean {
         // EA/3·(λ²/2 + 1/λ − 3/2) less its quadratic part, factored so that nothing cancels
         let beyond = -stiffness.m11 * extension.powi(3) / (stretch * 3.0);
         MaterialLaw::<T>::energy(&Quadratic, strain, stiffness) + beyond
+    }
+
+    #[inline]
+    fn energy_gradient<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>) -> Vector6<S> {
+        let (mut own, stretch) = (stress::<T, S>(stiffness, strain), strain[0] + 1.0);
+        let softening = stiffness.m11 * (strain[0] / stretch).powi(2) * (stretch * 2.0 + 1.0) / 3.0;
+        own[0] -= if stretch.value() > 0.0 { softening } else { softening * f64::NAN };
+        own
     }
 }

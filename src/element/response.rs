@@ -6,7 +6,6 @@ use nalgebra::{Matrix6, Vector6};
 
 use super::any_law::{AnyLaw, Question};
 use super::inelastic::StrainStep;
-use super::law::{MaterialLaw, Quadratic};
 use super::stop::Stop;
 use crate::math::{QuadraturePoint, Real, gauss_pairs, lagrange, values};
 
@@ -147,6 +146,12 @@ impl<T: Real> Response<T> {
         &self.stiffness[point.min(self.stiffness.len() - 1)]
     }
 
+    /// Whether each stress is a constant times its own strain.
+    #[cfg(target_arch = "x86_64")]
+    pub fn is_simple(&self) -> bool {
+        self.is_diagonal && self.law.is_none()
+    }
+
     /// (γ − γ⁰, κ − κ⁰) from (γ̄, κ̄).
     #[inline(always)]
     pub fn strain(&self, point: usize, scaled: &Vector6<T>) -> Vector6<T> {
@@ -197,7 +202,13 @@ impl<T: Real> Response<T> {
 
     #[inline(always)]
     fn quadratic(&self, point: usize, scaled: &Vector6<T>) -> Vector6<T> {
-        let (strain, stiffness) = (self.strain(point, scaled), self.stiffness(point));
+        self.stiffened(point, &self.strain(point, scaled))
+    }
+
+    /// C·ε
+    #[inline(always)]
+    fn stiffened(&self, point: usize, strain: &Vector6<T>) -> Vector6<T> {
+        let stiffness = self.stiffness(point);
         if self.is_diagonal {
             Vector6::from_fn(|i, _| stiffness[(i, i)] * strain[i])
         } else {
@@ -212,13 +223,13 @@ impl<T: Real> Response<T> {
 
     /// A multiple of the quadratic law's stress for a change of (γ̄, κ̄).
     pub fn proportional(&self, point: usize, change: &Vector6<T>, factor: T) -> Vector6<T> {
-        self.stiffness(point) * change * (self.gauges[point].inverse_length * factor)
+        self.stiffened(point, change) * (self.gauges[point].inverse_length * factor)
     }
 
     /// W·J
     pub fn energy(&self, point: usize, scaled: &Vector6<T>, recall: &Recall<T>) -> T {
         let density = match &self.law {
-            None => MaterialLaw::<T>::energy(&Quadratic, &self.strain(point, scaled), self.stiffness(point)),
+            None => self.strain(point, scaled).dot(&self.quadratic(point, scaled)) * 0.5,
             Some(law) => law.energy(&self.question(point, (None, scaled), recall)),
         };
         density / self.gauges[point].inverse_length

@@ -35,6 +35,16 @@ impl<T: Real> InelasticLaw<T> for Viscoelastic<T> {
             * 0.5
     }
 
+    fn energy_gradient<S: Real>(
+        &self,
+        strain: &Vector6<S>,
+        stiffness: &Matrix6<S>,
+        variables: &[S],
+    ) -> Vector6<S> {
+        let spring = strain - Vector6::from_column_slice(variables);
+        stress::<T, S>(stiffness, &(strain + spring * S::lift(self.instant - 1.0)))
+    }
+
     /// The spring's strain follows ė = ε̇ − e/τ, which is solved exactly for a steady ε̇.
     fn evolve<S: Real>(&self, step: &StrainStep<S>, _: &Matrix6<S>, variables: &mut [S]) {
         let decay = -S::lift(self.time).recip() * step.duration;

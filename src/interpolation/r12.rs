@@ -4,6 +4,7 @@ use nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
 
 use super::weak::{add_centerline, add_quarter};
 use super::{CrossSection, Interpolation, Variation};
+use crate::linear::lanes::with_lanes;
 use crate::math::{Basis, Pose, Real, Times, so3, split, stack};
 
 /// Lagrange polynomials through the nodal positions and the nine entries of the nodal rotations.
@@ -94,20 +95,25 @@ impl Interpolation for R12 {
         stress: &Vector6<f64>,
         blocks: &mut [Matrix6<f64>],
     ) {
-        let ((section, slope), (n, m)) = (with_slope(basis, nodes), split(stress));
-        let (gradient, count) = (gradient(basis, &section, &slope, stress), nodes.len());
-        let (values, slopes) = (basis.values(), basis.slopes());
-        for (j, node) in nodes.iter().enumerate() {
-            add_centerline(basis, j, &(node.rotation * so3::skew(&(n * -values[j]))), blocks);
-            let own = so3::axial_of_product(&gradient(j).tr_times(&node.rotation));
-            add_quarter(&mut blocks[j * count + j], 1, 1, &-own);
-            for i in 0..j {
-                let relative = nodes[i].rotation.tr_times(&node.rotation);
-                let block = (so3::skew(&relative.times(&m)) * 0.5 + so3::axial(&relative) * m.transpose())
-                    * (values[i] * slopes[j] - slopes[i] * values[j]);
-                add_quarter(&mut blocks[i * count + j], 1, 1, &block);
-                add_quarter(&mut blocks[j * count + i], 1, 1, &block.transpose());
-            }
+        with_lanes!(|_lanes| add_geometric(basis, nodes, stress, blocks));
+    }
+}
+
+#[inline(always)]
+fn add_geometric(basis: &Basis, nodes: &[Pose], stress: &Vector6<f64>, blocks: &mut [Matrix6<f64>]) {
+    let ((section, slope), (n, m)) = (with_slope(basis, nodes), split(stress));
+    let (gradient, count) = (gradient(basis, &section, &slope, stress), nodes.len());
+    let (values, slopes) = (basis.values(), basis.slopes());
+    for (j, node) in nodes.iter().enumerate() {
+        add_centerline(basis, j, &node.rotation.times(&so3::skew(&(n * -values[j]))), blocks);
+        let own = so3::axial_of_product(&gradient(j).tr_times(&node.rotation));
+        add_quarter(&mut blocks[j * count + j], 1, 1, &-own);
+        for i in 0..j {
+            let relative = nodes[i].rotation.tr_times(&node.rotation);
+            let block = (so3::skew(&relative.times(&m)) * 0.5 + so3::axial(&relative) * m.transpose())
+                * (values[i] * slopes[j] - slopes[i] * values[j]);
+            add_quarter(&mut blocks[i * count + j], 1, 1, &block);
+            add_quarter(&mut blocks[j * count + i], 1, 1, &block.transpose());
         }
     }
 }

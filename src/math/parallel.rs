@@ -4,8 +4,7 @@
 //! threads.
 
 use std::cell::Cell;
-
-use rayon::iter::{ParallelBridge, ParallelIterator};
+use std::sync::Mutex;
 
 /// The number of elements or nodes in one job.
 pub(crate) const CHUNK: usize = 256;
@@ -29,13 +28,34 @@ pub(crate) fn for_each<Job: Send>(
     work: impl Fn(Job) + Sync,
 ) {
     if size >= 8 * CHUNK && !IS_ALONE.get() && rayon::current_num_threads() > 1 {
-        // Erased, so that rayon is compiled once for each kind of job and not for each loop.
-        let (jobs, work): (&mut (dyn Iterator<Item = Job> + Send), &(dyn Fn(Job) + Sync)) =
-            (&mut jobs, &work);
-        jobs.par_bridge().for_each(work);
+        in_batches(size, &mut jobs, &work);
     } else {
         jobs.for_each(work);
     }
+}
+
+/// Each thread takes jobs from the list, and short ones by the batch.
+fn in_batches<Job: Send>(
+    size: usize,
+    jobs: &mut (dyn Iterator<Item = Job> + Send),
+    work: &(dyn Fn(Job) + Sync),
+) {
+    let (count, jobs) = ((CHUNK * jobs.size_hint().0 / size).max(1), Mutex::new(jobs));
+    on_threads(size.div_ceil(CHUNK), &|| {
+        let mut batch = Vec::with_capacity(count);
+        while jobs.lock().map(|mut jobs| batch.extend((&mut **jobs).take(count))).is_ok() && !batch.is_empty()
+        {
+            batch.drain(..).for_each(work);
+        }
+    });
+}
+
+/// Runs `work` on this thread and on others, at `most` so many in all. It is not generic, so rayon is compiled once.
+fn on_threads(most: usize, work: &(dyn Fn() + Sync)) {
+    rayon::in_place_scope(|scope| {
+        (1..most.min(rayon::current_num_threads())).for_each(|_| scope.spawn(|_| work()));
+        work();
+    });
 }
 
 /// Splits the first `count` items off `rest`.
@@ -48,4 +68,25 @@ pub(crate) fn take<'a, Item>(rest: &mut &'a mut [Item], count: usize) -> &'a mut
 /// `0..count` in runs of [`CHUNK`].
 pub(crate) fn runs(count: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
     (0..count).step_by(CHUNK).map(move |first| first..count.min(first + CHUNK))
+}
+
+/// Jobs that cannot tell their number, with a `count` that it reaches.
+pub(crate) fn at_least<Job>(count: usize, mut jobs: impl Iterator<Item = Job>) -> impl Iterator<Item = Job> {
+    struct Counted<Next>(usize, Next);
+
+    impl<Job, Next: FnMut() -> Option<Job>> Iterator for Counted<Next> {
+        type Item = Job;
+
+        #[inline]
+        fn next(&mut self) -> Option<Job> {
+            self.0 = self.0.saturating_sub(1);
+            self.1()
+        }
+
+        fn size_hint(&self) -> (usize, Option<usize>) {
+            (self.0, None)
+        }
+    }
+
+    Counted(count, move || jobs.next())
 }

@@ -81,6 +81,29 @@ impl<T: Real> ModelEquations<'_, T> {
         Ok(())
     }
 
+    /// Solves it, or with an `index` only approaches it.
+    fn solve_stage(
+        &mut self,
+        index: Option<usize>,
+        own: &Linear<T>,
+        guess: Option<&Stage<T>>,
+    ) -> Result<Stage<T>, Failure> {
+        check_linear(own, self.at)?;
+        self.start_from(own.time, guess)?;
+        let at = &mut *self.at;
+        let mut problem = Implicit { base: own.base.as_slice(), step: own.step, angular: self.angular };
+        problem.follow_velocities(&self.newton.system.0, at);
+        match index {
+            Some(index) => {
+                // The last tangent was another stage's.
+                self.newton.system.0.implicit_rates(at, own.step, problem.angular);
+                self.newton.approach(index, [own.time, own.step], &mut problem, at)?
+            }
+            None => drop(self.newton.iterate(&mut problem, at).map_err(|setback| setback.cause)?),
+        }
+        Ok(Stage { time: own.time, ..stage(&self.newton.system.0, at) })
+    }
+
     /// Consistent accelerations and multipliers at the configuration.
     pub fn accelerate(&mut self) -> Result<Stage<T>, Failure> {
         self.at.accelerations.fill(Vector6::zeros());
@@ -130,13 +153,16 @@ impl<T: Real> Equations<T> for ModelEquations<'_, T> {
         step: f64,
         guess: Option<&Stage<T>>,
     ) -> Result<Stage<T>, Failure> {
-        check_linear(&Linear::new(time, base, step), self.at)?;
-        self.start_from(time, guess)?;
-        let at = &mut *self.at;
-        let mut problem = Implicit { base: base.as_slice(), step, angular: self.angular };
-        problem.follow_velocities(&self.newton.system.0, at);
-        self.newton.iterate(&mut problem, at).map_err(|setback| setback.cause)?;
-        Ok(Stage { time, ..stage(&self.newton.system.0, at) })
+        self.solve_stage(None, &Linear::new(time, base, step), guess)
+    }
+
+    fn approach(
+        &mut self,
+        index: usize,
+        stage: &Linear<T>,
+        guess: Option<&Stage<T>>,
+    ) -> Result<Stage<T>, Failure> {
+        self.solve_stage(Some(index), stage, guess)
     }
 
     fn held_at_end(&mut self, own: &Linear<T>, end: &Linear<T>) -> Result<Stage<T>, Failure> {

@@ -96,6 +96,17 @@ pub trait Equations<T: Real> {
         guess: Option<&Stage<T>>,
     ) -> Result<Stage<T>, Failure>;
 
+    /// Comes nearer to what [`implicit`](Self::implicit) finds, at far less cost, for a method that sweeps over coupled stages until they
+    /// stand still. Each `index` below eight keeps the factors of its tangent from one sweep to the next. Provided by `implicit`.
+    fn approach(
+        &mut self,
+        _index: usize,
+        stage: &Linear<T>,
+        guess: Option<&Stage<T>>,
+    ) -> Result<Stage<T>, Failure> {
+        self.implicit(stage.time, stage.base, stage.step, guess)
+    }
+
     /// Solves a `stage` as [`implicit`](Self::implicit) does, but holds the constraints at the step's `end`, which has the
     /// same rate. Returns that end. Provided for equations without constraints.
     fn held_at_end(&mut self, stage: &Linear<T>, end: &Linear<T>) -> Result<Stage<T>, Failure> {

@@ -2,7 +2,7 @@
 
 use nalgebra::{DVector, Matrix3, Vector3};
 
-use super::{Equations, Past, Stage, Step, TimeIntegrator, combine};
+use super::{Equations, Linear, Past, Stage, Step, TimeIntegrator, combine};
 use crate::error::Failure;
 use crate::math::{Real, lagrange};
 
@@ -36,6 +36,18 @@ fn tableau() -> (Matrix3<f64>, Matrix3<f64>) {
     (a, lower)
 }
 
+/// The stages' rates, by the parabola through those of the last step. It is not followed beyond twice that step.
+fn foretell<T: Real>(from: &Stage<T>, h: f64, past: &Past<T>) -> [DVector<T>; 3] {
+    NODES.map(|node| {
+        let (at, zero) = (1.0 + (node * h / past.step).min(2.0), DVector::zeros(from.rate.len()));
+        let rates = past.kept.iter().chain([&from.rate]).enumerate();
+        if past.kept.len() != 2 {
+            return from.rate.clone();
+        }
+        combine(&zero, rates.map(|(j, rate)| (lagrange(NODES.into_iter(), j, at), rate)))
+    })
+}
+
 impl TimeIntegrator for RadauIIA {
     fn order(&self) -> usize {
         5
@@ -46,24 +58,21 @@ impl TimeIntegrator for RadauIIA {
         equations: &mut dyn Equations<T>,
         from: &Stage<T>,
         h: f64,
-        _: &Past<T>,
+        past: &Past<T>,
     ) -> Result<Step<T>, Failure> {
         let (a, lower) = tableau();
         let mut stages: Vec<Stage<T>> = Vec::new();
-        let mut last = f64::INFINITY;
+        let (mut last, foretold) = (f64::INFINITY, foretell(from, h, past));
         for sweep in 0..=SWEEPS {
             let mut next: Vec<Stage<T>> = Vec::with_capacity(3);
             for i in 0..3 {
-                let old =
-                    (0..3).map(|j| (h * (a[(i, j)] - lower[(i, j)]), &stages.get(j).unwrap_or(from).rate));
+                let old = (0..3).map(|j| {
+                    (h * (a[(i, j)] - lower[(i, j)]), stages.get(j).map_or(&foretold[j], |own| &own.rate))
+                });
                 let new = next.iter().enumerate().map(|(j, stage)| (h * lower[(i, j)], &stage.rate));
                 let base = combine(&from.value, old.chain(new));
-                next.push(equations.implicit(
-                    from.time + NODES[i] * h,
-                    &base,
-                    h * lower[(i, i)],
-                    stages.get(i),
-                )?);
+                let stage = Linear::new(from.time + NODES[i] * h, &base, h * lower[(i, i)]);
+                next.push(equations.approach(i, &stage, stages.get(i))?);
             }
             let changes =
                 stages.iter().zip(&next).map(|(old, new)| equations.error(&(&new.value - &old.value), h));
@@ -85,6 +94,7 @@ impl TimeIntegrator for RadauIIA {
         let other = equations.implicit(end.time, &base, step, Some(end))?;
         let error = equations.error(&(other.value - &end.value), h);
         let end = stages.remove(2);
-        Ok(Step::new(end).error(error, 4).through(stages))
+        let step = stages.iter().fold(Step::new(end), |step, stage| step.keep(stage.rate.clone()));
+        Ok(step.error(error, 4).through(stages))
     }
 }

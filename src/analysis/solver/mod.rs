@@ -8,3 +8,4 @@ pub(super) mod redundancy;
 mod reuse;
 pub(super) mod shift_invert;
 pub(super) mod steadying;
+mod sweeping;

@@ -5,6 +5,7 @@ use nalgebra::Vector6;
 use super::convergence::{Convergence, Setback, Size, TURN, is_exhausted};
 use super::reuse::Reuse;
 use super::steadying::{Steadiness, Steadying};
+use super::sweeping::Kept;
 use crate::analysis::record::counts::Record;
 use crate::error::{Failure, Result, positive};
 use crate::linear::{BlockMatrix, Factorisation};
@@ -94,6 +95,8 @@ pub(crate) struct Newton<T: Real> {
     pub steadying: Steadying<T>,
     /// The plug-in that was not finite in an iteration since the last that converged.
     pub suspect: Option<String>,
+    /// For [`approach`](Self::approach).
+    pub(super) kept: Vec<Kept>,
     parts: Vec<Vector6<f64>>,
 }
 
@@ -107,6 +110,7 @@ impl<T: Real> Newton<T> {
             record: Record::default(),
             steadying: Steadying::none(),
             suspect: None,
+            kept: Vec::new(),
             parts: Vec::new(),
         }
     }
@@ -265,7 +269,7 @@ impl<T: Real> Newton<T> {
         if share * size.turn > TURN { Err(Failure::Diverged) } else { Ok(()) }
     }
 
-    fn renew_factors(
+    pub(super) fn renew_factors(
         &mut self,
         problem: &mut dyn Problem<T>,
         at: &mut Configuration<T>,
@@ -278,7 +282,7 @@ impl<T: Real> Newton<T> {
     }
 
     /// Turns the residual into the increment, and measures it.
-    fn find_increment(
+    pub(super) fn find_increment(
         &mut self,
         problem: &mut dyn Problem<T>,
         at: &Configuration<T>,
@@ -295,7 +299,7 @@ impl<T: Real> Newton<T> {
         Err(if is_finite { Failure::Singular } else { Failure::NotFinite })
     }
 
-    fn apply(&mut self, problem: &mut dyn Problem<T>, at: &mut Configuration<T>) {
+    pub(super) fn apply(&mut self, problem: &mut dyn Problem<T>, at: &mut Configuration<T>) {
         problem.apply(&self.system.0, at, &self.forces.residual);
         at.add_multipliers(&self.forces.residual);
         self.steadying.stretch(&self.forces.residual);

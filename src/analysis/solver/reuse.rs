@@ -3,7 +3,7 @@
 use super::convergence::{Convergence, SLOW, Size};
 
 /// After an increment below this, the tangent has hardly changed.
-const UNCHANGED: f64 = 1e-4;
+pub(super) const UNCHANGED: f64 = 1e-4;
 /// Old factors that contract less than this cost more iterations than new ones would.
 const WORTHWHILE: f64 = 0.03;
 

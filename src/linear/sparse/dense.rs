@@ -17,7 +17,7 @@ const PANEL: usize = 24;
 const SMALL: usize = 60;
 
 /// Columns are padded to whole vector registers.
-type Four = [f64; 4];
+pub(super) type Four = [f64; 4];
 
 /// A square matrix, scaled so that its entries start at one or less.
 #[derive(Default)]
@@ -44,6 +44,23 @@ fn largest(entries: &[f64]) -> f64 {
     let (fours, rest) = entries.as_chunks::<4>();
     let most = fours.iter().fold([0.0; 4], |most, four| std::array::from_fn(|i| larger(most[i], &four[i])));
     most.iter().chain(rest).fold(0.0, larger)
+}
+
+#[inline(always)]
+pub(super) fn subtract_scaled(from: &mut [Four], column: &[Four], factor: f64) {
+    if factor != 0.0 {
+        for (target, entries) in from.iter_mut().zip(column) {
+            *target = std::array::from_fn(|i| target[i] - entries[i] * factor);
+            // The loop is short and already in lanes. A compiler that unrolls it across iterations makes it far slower.
+            std::hint::black_box(());
+        }
+    }
+}
+
+/// With zeros but for the entries in `kept`.
+#[inline(always)]
+pub(super) fn masked(entries: Four, kept: std::ops::Range<usize>) -> Four {
+    std::array::from_fn(|i| if kept.contains(&i) { entries[i] } else { 0.0 })
 }
 
 impl Labels<'_> {
@@ -78,6 +95,11 @@ impl Dense {
     pub fn column(&mut self, j: usize) -> &mut [f64] {
         let fours = self.shares.len();
         &mut self.entries[j * fours..][..fours].as_flattened_mut()[..self.size]
+    }
+
+    #[inline(always)]
+    pub fn padded(&self, j: usize) -> &[Four] {
+        &self.entries[j * self.shares.len()..][..self.shares.len()]
     }
 
     /// Leaves L and U, with the reciprocals of the pivots, in the first rows and columns, and returns how many those are.
@@ -121,19 +143,25 @@ impl Dense {
             let (pivots, later) = self.entries[k * fours..reach * fours].split_at_mut(fours);
             let (first, inverse) = (k / 4, pivots[k / 4][k % 4].recip());
             let shares = &mut self.shares[first..];
-            for (index, (share, entries)) in shares.iter_mut().zip(&mut pivots[first..]).enumerate() {
-                let is_below = |i: usize| index > 0 || i > k % 4;
-                *share = std::array::from_fn(|i| if is_below(i) { entries[i] * inverse } else { 0.0 });
-                *entries = std::array::from_fn(|i| if is_below(i) { share[i] } else { entries[i] });
+            let own = pivots[first];
+            for (share, entries) in shares.iter_mut().zip(&mut pivots[first..]) {
+                *entries = entries.map(|entry| entry * inverse);
+                *share = *entries;
+                std::hint::black_box(());
             }
-            pivots[first][k % 4] = inverse;
+            shares[0] = masked(shares[0], k % 4 + 1..4);
+            pivots[first] = std::array::from_fn(|i| {
+                if i < k % 4 {
+                    own[i]
+                } else if i == k % 4 {
+                    inverse
+                } else {
+                    shares[0][i]
+                }
+            });
             for column in later.chunks_exact_mut(fours) {
                 let factor = column[first][k % 4];
-                if factor != 0.0 {
-                    for (entries, share) in column[first..].iter_mut().zip(&*shares) {
-                        *entries = std::array::from_fn(|i| entries[i] - share[i] * factor);
-                    }
-                }
+                subtract_scaled(&mut column[first..], shares, factor);
             }
             panel.start += 1;
         }

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::dense::{Dense, Labels};
+use super::dense::{Dense, Four, Labels, masked, subtract_scaled};
 use crate::error::Failure;
 use crate::linear::Block;
 
@@ -38,22 +38,18 @@ pub(super) struct Front {
     rows: Vec<u32>,
     columns: Vec<u32>,
     pivots: usize,
-    /// The pivots' columns, and then the pivots' rows of the other columns.
-    factors: Vec<f64>,
+    /// The columns of L and of U without their diagonals, padded with zeros so that every load of a solve is aligned with its stores.
+    lower: Vec<Four>,
+    upper: Vec<Four>,
+    /// Of the pivots.
+    inverses: Vec<f64>,
     /// What is left for the parent.
     remainder: Vec<f64>,
 }
 
-fn emptied(numbers: &mut Vec<f64>, capacity: usize) -> Result<(), Failure> {
+fn emptied<Item>(numbers: &mut Vec<Item>, capacity: usize) -> Result<(), Failure> {
     numbers.clear();
     numbers.try_reserve_exact(capacity).map_err(|_| Failure::OutOfMemory)
-}
-
-#[inline(always)]
-fn subtract_scaled(from: &mut [f64], column: &[f64], factor: f64) {
-    if factor != 0.0 {
-        from.iter_mut().zip(column).for_each(|(target, entry)| *target -= entry * factor);
-    }
 }
 
 impl Front {
@@ -83,16 +79,30 @@ impl Front {
         }
         let (rows, columns, summed) = (&mut self.rows, &mut self.columns, delayed + self.own);
         self.pivots = dense.eliminate(&mut Labels { rows, columns, summed, nodal: source.nodal });
-        let left = size - self.pivots;
-        if summed == size && left > 0 {
+        if summed == size && self.pivots < size {
             return Err(Failure::Singular);
         }
-        emptied(&mut self.factors, size * size - left * left)?;
-        emptied(&mut self.remainder, left * left)?;
+        self.keep(dense)
+    }
+
+    /// Takes the factors and the remainder out of the dense matrix, column by column.
+    fn keep(&mut self, dense: &mut Dense) -> Result<(), Failure> {
+        let (size, pivots) = (self.rows.len(), self.pivots);
+        emptied(&mut self.lower, (0..pivots).map(|k| size.div_ceil(4) - k / 4).sum())?;
+        emptied(&mut self.upper, (0..size).map(|j| j.min(pivots).div_ceil(4)).sum())?;
+        emptied(&mut self.remainder, (size - pivots).pow(2))?;
+        self.inverses.clear();
         for j in 0..size {
-            let (kept, passed) = dense.column(j).split_at(if j < self.pivots { size } else { self.pivots });
-            self.factors.extend_from_slice(kept);
-            self.remainder.extend_from_slice(passed);
+            let (column, above) = (dense.padded(j), j.min(pivots));
+            self.upper.extend_from_slice(&column[..above / 4]);
+            self.upper.extend((above % 4 > 0).then(|| masked(column[above / 4], 0..above % 4)));
+            if j < pivots {
+                self.inverses.push(column[j / 4][j % 4]);
+                self.lower.push(masked(column[j / 4], j % 4 + 1..4));
+                self.lower.extend_from_slice(&column[j / 4 + 1..]);
+            } else {
+                self.remainder.extend_from_slice(&column.as_flattened()[pivots..size]);
+            }
         }
         Ok(())
     }
@@ -138,29 +148,35 @@ impl Front {
 
     /// Eliminates its pivots' rows from the right-hand side.
     #[inline(always)]
-    pub fn forward(&self, right: &mut [f64], local: &mut Vec<f64>) {
-        local.clear();
-        local.extend(self.rows.iter().map(|&row| right[row as usize]));
-        for (k, column) in self.factors.chunks_exact(local.len().max(1)).take(self.pivots).enumerate() {
-            let factor = local[k];
-            subtract_scaled(&mut local[k + 1..], &column[k + 1..], factor);
+    pub fn forward(&self, right: &mut [f64], local: &mut Vec<Four>) {
+        let (local, mut lower) = (gather(right, &self.rows, local), &self.lower[..]);
+        for k in 0..self.pivots {
+            let (factor, (column, later)) = (local[k / 4][k % 4], lower.split_at(local.len() - k / 4));
+            subtract_scaled(&mut local[k / 4..], column, factor);
+            lower = later;
         }
-        self.rows.iter().zip(&*local).for_each(|(&row, &value)| right[row as usize] = value);
+        self.rows.iter().zip(local.as_flattened()).for_each(|(&row, &value)| right[row as usize] = value);
     }
 
     /// Finds its pivots' unknowns from the later ones.
     #[inline(always)]
-    pub fn backward(&self, right: &[f64], solution: &mut [f64], local: &mut Vec<f64>) {
-        local.clear();
-        local.extend(self.rows[..self.pivots].iter().map(|&row| right[row as usize]));
-        let (own, others) = self.factors.split_at(self.rows.len() * self.pivots);
-        for (column, &unknown) in others.chunks_exact(self.pivots.max(1)).zip(&self.columns[self.pivots..]) {
+    pub fn backward(&self, right: &[f64], solution: &mut [f64], local: &mut Vec<Four>) {
+        let (local, mut upper) = (gather(right, &self.rows[..self.pivots], local), &self.upper[..]);
+        for (j, &unknown) in self.columns.iter().enumerate().rev() {
+            if j < self.pivots {
+                solution[unknown as usize] = local[j / 4][j % 4] * self.inverses[j];
+            }
+            let (earlier, column) = upper.split_at(upper.len() - j.min(self.pivots).div_ceil(4));
             subtract_scaled(local, column, solution[unknown as usize]);
-        }
-        for (k, column) in own.chunks_exact(self.rows.len().max(1)).enumerate().rev() {
-            let value = local[k] * column[k];
-            solution[self.columns[k] as usize] = value;
-            subtract_scaled(&mut local[..k], column, value);
+            upper = earlier;
         }
     }
+}
+
+#[inline(always)]
+fn gather<'a>(all: &[f64], places: &[u32], local: &'a mut Vec<Four>) -> &'a mut [Four] {
+    let fours = places.len().div_ceil(4);
+    local.resize(local.len().max(fours), [0.0; 4]);
+    local.as_flattened_mut().iter_mut().zip(places).for_each(|(own, &place)| *own = all[place as usize]);
+    &mut local[..fours]
 }

@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 
 use nalgebra::Vector6;
 
-use self::dense::Dense;
+use self::dense::{Dense, Four};
 use self::front::{Entry, Front, Source};
 use self::tree::Branch;
 use super::block::Block;
@@ -39,7 +39,8 @@ pub(super) struct Junctions {
     jobs: Vec<Range<usize>>,
     dense: Dense,
     scales: Vec<f64>,
-    vectors: [Vec<f64>; 3],
+    vectors: [Vec<f64>; 2],
+    local: Vec<Four>,
 }
 
 impl Junctions {
@@ -71,7 +72,8 @@ impl Junctions {
             jobs: jobs(&branches),
             dense: Dense::default(),
             scales: vec![0.0; size],
-            vectors: [vec![0.0; size], vec![0.0; size], Vec::new()],
+            vectors: [vec![0.0; size], vec![0.0; size]],
+            local: Vec::new(),
             unknowns,
             nodes,
         }
@@ -133,7 +135,7 @@ impl Junctions {
 
     /// Solves for the junctions' own entries of `x`.
     pub fn solve(&mut self, x: &mut [Vector6<f64>]) {
-        let [right, solution, local] = &mut self.vectors;
+        let ([right, solution], local) = (&mut self.vectors, &mut self.local);
         for (block, own) in &self.unknowns {
             own.clone().zip(&x[*block]).for_each(|(i, entry)| right[i] = entry * self.scales[i]);
         }

@@ -1,6 +1,7 @@
 //! An [`Element`] behind virtual calls, so that one model can mix elements and nothing above the
 //! rod is generic over them.
 
+use std::any::Any;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -57,7 +58,7 @@ impl<T: Real> Formulation<T> {
 
 type Rule<'a> = &'a [QuadraturePoint];
 
-pub(crate) trait Kernel<T: Real>: Send + Sync {
+pub(crate) trait Kernel<T: Real>: Any + Send + Sync {
     // The hot loops, each over a run of elements.
     fn forces(&self, mesh: &Mesh<T>, job: ForceJob<T>);
     fn tangent(&self, mesh: &Mesh<T>, job: TangentJob<T>);

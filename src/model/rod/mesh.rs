@@ -29,6 +29,8 @@ pub(crate) struct Mesh<T: Real> {
     /// Whether its element has test functions of its own, and whether its inertia depends on the poses.
     pub has_own_tests: bool,
     pub is_posed: bool,
+    /// Whether its elements can be taken four at a time.
+    pub is_wide: bool,
     pub chain: Chain,
     /// The rod's first quadrature point among the system's.
     pub first_point: usize,
@@ -96,6 +98,7 @@ impl<T: Real> Mesh<T> {
             chain: Chain { multipliers: rigid.count().div_ceil(6), ..layout.chain() },
             kernel,
             is_galerkin,
+            is_wide: false,
             first_point: 0,
             boundaries,
             full_rule,
@@ -136,6 +139,7 @@ impl<T: Real> Mesh<T> {
         if rod.is_ours_in_motion() {
             mesh.guard(rod.quadrature == Quadrature::Reduced && mesh.rule.len() <= degree);
         }
+        mesh.is_wide = mesh.may_be_wide();
         Ok((mesh, initial.unwrap_or(unsettled)))
     }
 

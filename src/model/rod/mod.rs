@@ -6,6 +6,7 @@ mod description;
 pub(crate) mod division;
 mod fit;
 mod inertia;
+mod jobs;
 mod kernel;
 mod layout;
 mod linearisation;
@@ -15,6 +16,8 @@ mod recovery;
 mod rigid;
 mod steps;
 mod sweep;
+#[cfg(target_arch = "x86_64")]
+mod wide;
 
 pub(crate) use choices::DEGREE;
 pub(crate) use collocation::Collocation;

@@ -9,8 +9,8 @@ use super::{Assembly, Configuration, Tangent};
 use crate::element::inertia;
 use crate::limits::NODES;
 use crate::linear::block::subtract_vector;
-use crate::linear::lanes::{Lanes, Portable, with_lanes};
-use crate::linear::{Block, BlockMatrix};
+use crate::linear::lanes::{Lanes, with_lanes};
+use crate::linear::{Block, BlockMatrix, Chain};
 use crate::math::jet::Jet;
 use crate::math::parallel::{self, take};
 use crate::math::{Pose, Real, lift, stack, values};
@@ -21,7 +21,7 @@ pub(crate) struct Forces<T: Real> {
     pub residual: Vec<Vector6<T>>,
     /// The true stress at each quadrature point, from the last residual.
     pub stresses: Vec<Vector6<f64>>,
-    /// For each rod, ∂stress/∂node from the last tangent.
+    /// ∂stress/∂node from the last tangent, rod by rod.
     pub(super) gradients: Vec<Vec<Block>>,
     /// The forces on the last nodes of each run of elements.
     shared: Vec<Vector6<T>>,
@@ -37,7 +37,7 @@ impl<T: Real> Forces<T> {
             residual: vec![Vector6::zeros(); system.pattern.widths.len()],
             stresses: system.initial.stresses.clone(),
             gradients: system.rods.iter().map(zero_gradients).collect(),
-            shared: Vec::new(),
+            shared: vec![Vector6::zeros(); system.each_run().map(|(mesh, _)| mesh.chain.overlap()).sum()],
             spare: None,
             values: Call::new(),
             jets: Call::new(),
@@ -46,6 +46,11 @@ impl<T: Real> Forces<T> {
 }
 
 impl<T: Real> Assembly<T> {
+    /// The threads' jobs: runs of elements of one rod.
+    fn each_run(&self) -> impl Iterator<Item = (&Mesh<T>, Range<usize>)> {
+        self.runs.iter().map(|(leg, run)| (&self.rods[*leg], run.clone()))
+    }
+
     /// f_int + f_ext − M·u̇ − f_gyr − Gᵀλ for the nodes, and −g for the constraints.
     pub fn residual(&self, at: &Configuration<T>, forces: &mut Forces<T>) {
         self.set_part_forces(at, forces);
@@ -57,29 +62,30 @@ impl<T: Real> Assembly<T> {
     pub(super) fn set_part_forces(&self, at: &Configuration<T>, forces: &mut Forces<T>) {
         let nodal = at.nodal();
         let (mut nodes, mut gaps) = forces.residual.split_at_mut(at.poses.len());
-        let mut stresses = &mut forces.stresses[..];
-        for mesh in &self.rods {
-            let (chain, own) = (&mesh.chain, take(&mut nodes, mesh.nodes().len()));
-            forces.shared.resize(parallel::runs(chain.elements).count() * chain.overlap(), Vector6::zeros());
-            let mut rest = &mut own[..];
-            let jobs = parallel::runs(chain.elements)
-                .zip(forces.shared.chunks_exact_mut(chain.overlap()))
-                .map(|(elements, last)| ForceJob {
-                    nodal,
-                    forces: take(&mut rest, elements.len() * chain.stride),
-                    last,
-                    gaps: take(&mut gaps, elements.len() * chain.multipliers),
-                    stresses: take(&mut stresses, elements.len() * mesh.rule.len()),
-                    elements,
-                });
-            parallel::for_each(chain.elements, jobs, |job| mesh.kernel.forces(mesh, job));
-            own[chain.elements * chain.stride..].fill(Vector6::zeros());
-            for (run, last) in parallel::runs(chain.elements).zip(forces.shared.chunks_exact(chain.overlap()))
-            {
-                own[run.end * chain.stride..].iter_mut().zip(last).for_each(|(sum, last)| *sum += last);
+        let (mut stresses, mut shared) = (&mut forces.stresses[..], &mut forces.shared[..]);
+        let jobs = self.each_run().map(|(mesh, elements)| {
+            let chain = &mesh.chain;
+            let forces = take(&mut nodes, elements.len() * chain.stride);
+            if elements.end == chain.elements {
+                take(&mut nodes, chain.overlap()).fill(Vector6::zeros());
             }
-        }
+            let job = ForceJob {
+                nodal,
+                forces,
+                last: take(&mut shared, chain.overlap()),
+                gaps: take(&mut gaps, elements.len() * chain.multipliers),
+                stresses: take(&mut stresses, elements.len() * mesh.rule.len()),
+                elements,
+            };
+            (mesh, job)
+        });
+        parallel::for_each(self.elements, jobs, |(mesh, job)| mesh.set_forces(job));
         nodes.fill(Vector6::zeros());
+        let mut shared = &mut forces.shared[..];
+        for (Mesh { chain, .. }, run) in self.each_run() {
+            let sums = forces.residual[chain.nodes(run.end).start..].iter_mut();
+            sums.zip(take(&mut shared, chain.overlap())).for_each(|(sum, last)| *sum += *last);
+        }
         if nodal.is_moving() {
             self.add_body_forces(at, &mut forces.residual);
         }
@@ -121,9 +127,17 @@ impl<T: Real> Assembly<T> {
         forces: &mut Forces<T>,
         matrix: &mut BlockMatrix,
     ) {
-        for (rod, (mesh, gradients)) in self.rods.iter().zip(&mut forces.gradients).enumerate() {
-            set_rod_tangent(mesh, at, tangent, gradients, matrix.chain_mut(rod));
-        }
+        let (mut rods, mut gradients) = (forces.gradients.iter_mut(), &mut [][..]);
+        let (nodal, mut blocks) = (at.nodal(), matrix.chains_mut(0..self.rods.len()));
+        let jobs = self.each_run().map(|(mesh, elements)| {
+            if elements.start == 0 {
+                gradients = rods.next().map(Vec::as_mut_slice).unwrap_or_default();
+            }
+            let blocks = take(&mut blocks, elements.len() * mesh.chain.size().pow(2));
+            let gradients = take(&mut gradients, elements.len() * mesh.rule.len() * (mesh.chain.degree + 1));
+            (mesh, TangentJob { elements, nodal, tangent, blocks, gradients })
+        });
+        parallel::for_each(self.elements, jobs, |(mesh, job)| mesh.set_tangent(job));
         self.set_body_tangents(at, &tangent, matrix);
         self.set_joint_tangents(at, &tangent, matrix);
     }
@@ -132,7 +146,9 @@ impl<T: Real> Assembly<T> {
     pub fn gap_tangent(&self, at: &Configuration<T>) -> BlockMatrix {
         let (mut matrix, bare) = (BlockMatrix::zeros(&self.pattern), Tangent { mass: 0.0, ..Tangent::MASS });
         for (rod, mesh) in self.rods.iter().enumerate().filter(|(_, mesh)| mesh.chain.multipliers > 0) {
-            set_rod_tangent(mesh, at, bare, &mut zero_gradients(mesh), matrix.chain_mut(rod));
+            let (blocks, gradients) = (matrix.chain_mut(rod), &mut zero_gradients(mesh));
+            let elements = 0..mesh.chain.elements;
+            mesh.set_tangent(TangentJob { elements, nodal: at.nodal(), tangent: bare, blocks, gradients });
         }
         self.set_joint_tangents(at, &bare, &mut matrix);
         matrix
@@ -162,26 +178,25 @@ impl<T: Real> Assembly<T> {
         increment: &[Vector6<T>],
         mut stresses: &mut [Vector6<f64>],
     ) {
-        for (mesh, gradients) in self.rods.iter().zip(&forces.gradients) {
-            let (chain, points) = (&mesh.chain, mesh.rule.len());
-            let jobs =
-                parallel::runs(chain.elements).map(|run| (take(&mut stresses, run.len() * points), run));
-            parallel::for_each(chain.elements, jobs, |(stresses, run)| {
-                with_lanes!(|lanes| {
-                    for (e, stresses) in run.zip(stresses.chunks_exact_mut(points)) {
-                        for (k, stress) in stresses.iter_mut().enumerate() {
-                            *stress = forces.stresses[mesh.first_point + e * points + k]
-                                + stress_change(lanes, mesh, gradients, e, k, increment);
-                            if chain.multipliers > 0 {
-                                *stress += values(
-                                    &mesh.response.rigid.stress(k, &increment[chain.own_multipliers(e)]),
-                                );
-                            }
+        let jobs = self
+            .runs
+            .iter()
+            .map(|(leg, run)| (*leg, run, take(&mut stresses, run.len() * self.rods[*leg].rule.len())));
+        parallel::for_each(self.elements, jobs, |(leg, run, stresses)| {
+            let (mesh @ Mesh { chain, rule, .. }, gradients) = (&self.rods[leg], &forces.gradients[leg]);
+            with_lanes!(|lanes| {
+                for (e, stresses) in run.clone().zip(stresses.chunks_exact_mut(rule.len())) {
+                    for (k, stress) in stresses.iter_mut().enumerate() {
+                        *stress = forces.stresses[mesh.first_point + e * rule.len() + k]
+                            + stress_change(lanes, mesh, gradients, e, k, increment);
+                        if chain.multipliers > 0 {
+                            *stress +=
+                                values(&mesh.response.rigid.stress(k, &increment[chain.own_multipliers(e)]));
                         }
                     }
-                },);
+                }
             });
-        }
+        });
     }
 
     /// Adds −K·x for the material stiffness of the last tangent.
@@ -192,11 +207,32 @@ impl<T: Real> Assembly<T> {
         x: &[Vector6<T>],
         image: &mut [Vector6<T>],
     ) {
-        for (mesh, gradients) in self.rods.iter().zip(&forces.gradients) {
-            add_by_element(mesh, image, &|e, own| {
-                let stress = |k| lift(&stress_change(Portable, mesh, gradients, e, k, x));
-                mesh.kernel.stress_forces(mesh.rule.of(e), &at.poses[mesh.chain.nodes(e)], &stress, own);
-            });
+        self.add_by_element(image, &|leg, e, own| {
+            let (mesh, gradients) = (&self.rods[leg], &forces.gradients[leg]);
+            let stress = |k| lift(&with_lanes!(|lanes| stress_change(lanes, mesh, gradients, e, k, x)));
+            mesh.kernel.stress_forces(mesh.rule.of(e), &at.poses[mesh.chain.nodes(e)], &stress, own);
+        });
+    }
+
+    fn add_by_element(&self, forces: &mut [Vector6<T>], add: ElementForces<T>) {
+        // Runs share nodes, so the last elements of all but a rod's last wait until they are done.
+        let inner = |chain: &Chain, run: &Range<usize>| {
+            if run.end == chain.elements { run.len() } else { run.len() - chain.degree / chain.stride }
+        };
+        let mut rest = &mut forces[..];
+        let jobs = self.runs.iter().map(|(leg, run)| {
+            let chain = &self.rods[*leg].chain;
+            let last = if run.end == chain.elements { chain.overlap() } else { 0 };
+            (*leg, run, take(&mut rest, run.len() * chain.stride + last))
+        });
+        parallel::for_each(self.elements, jobs, |(leg, run, own)| {
+            let chain = &self.rods[leg].chain;
+            (0..inner(chain, run))
+                .for_each(|i| add(leg, run.start + i, &mut own[i * chain.stride..][..=chain.degree]))
+        });
+        for (leg, run) in &self.runs {
+            let chain = &self.rods[*leg].chain;
+            (run.start + inner(chain, run)..run.end).for_each(|e| add(*leg, e, &mut forces[chain.nodes(e)]));
         }
     }
 
@@ -245,13 +281,16 @@ impl<T: Real> Assembly<T> {
 
     /// Adds −M·x.
     pub fn subtract_mass_image(&self, poses: &[Pose<T>], x: &[Vector6<T>], image: &mut [Vector6<T>]) {
-        for mesh in &self.rods {
-            add_by_element(mesh, image, &|e, own| {
-                let rest = &[Vector6::zeros(); NODES][..own.len()];
-                let nodes = mesh.chain.nodes(e);
-                mesh.add_inertial_forces(e, &poses[nodes.clone()], [rest, &x[nodes]], own);
-            });
-        }
+        let rest = [Vector6::zeros(); NODES];
+        self.add_by_element(image, &|leg, e, own| {
+            let nodes = self.rods[leg].chain.nodes(e);
+            self.rods[leg].add_inertial_forces(
+                e,
+                &poses[nodes.clone()],
+                [&rest[..own.len()], &x[nodes]],
+                own,
+            );
+        });
         for (i, body) in self.bodies.iter().enumerate() {
             let node = self.body_part(i).nodes.start;
             image[node] -= body.inertia.times(&x[node]);
@@ -263,39 +302,8 @@ fn zero_gradients<T: Real>(mesh: &Mesh<T>) -> Vec<Block> {
     vec![Block::zeros(); mesh.response.gauges.len() * (mesh.chain.degree + 1)]
 }
 
-fn set_rod_tangent<T: Real>(
-    mesh: &Mesh<T>,
-    at: &Configuration<T>,
-    tangent: Tangent,
-    mut gradients: &mut [Block],
-    mut blocks: &mut [Block],
-) {
-    let (chain, nodal) = (&mesh.chain, at.nodal());
-    let jobs = parallel::runs(chain.elements).map(|elements| TangentJob {
-        nodal,
-        tangent,
-        blocks: take(&mut blocks, elements.len() * chain.size().pow(2)),
-        gradients: take(&mut gradients, elements.len() * mesh.rule.len() * (chain.degree + 1)),
-        elements,
-    });
-    parallel::for_each(chain.elements, jobs, |job| mesh.kernel.tangent(mesh, job));
-}
-
-/// Adds an element's forces to those of its nodes.
-type ElementForces<'a, T> = &'a (dyn Fn(usize, &mut [Vector6<T>]) + Sync);
-
-fn add_by_element<T: Real>(mesh: &Mesh<T>, forces: &mut [Vector6<T>], add: ElementForces<T>) {
-    let (chain, stride) = (&mesh.chain, mesh.chain.stride);
-    // Runs share nodes, so the last elements of each wait until they are done.
-    let inner = |run: &Range<usize>| run.len().saturating_sub(chain.degree / stride);
-    let jobs = parallel::runs(chain.elements).zip(forces[mesh.nodes()].chunks_mut(parallel::CHUNK * stride));
-    parallel::for_each(chain.elements, jobs, |(run, own)| {
-        (0..inner(&run)).for_each(|i| add(run.start + i, &mut own[i * stride..][..=chain.degree]))
-    });
-    for e in parallel::runs(chain.elements).flat_map(|run| run.start + inner(&run)..run.end) {
-        add(e, &mut forces[chain.nodes(e)]);
-    }
-}
+/// Adds the forces of a leg's element to those of its nodes.
+type ElementForces<'a, T> = &'a (dyn Fn(usize, usize, &mut [Vector6<T>]) + Sync);
 
 /// The change of the elastic and viscous stress at point `k` of element `e` along an increment.
 #[inline(always)]

@@ -11,7 +11,7 @@ use super::{Assembly, Configuration, Part, System};
 use crate::error::{Error, Result, count, finite, require};
 use crate::limits;
 use crate::linear::Pattern;
-use crate::math::{Pose, Real, gauss_legendre, stack, values};
+use crate::math::{Pose, Real, gauss_legendre, parallel, stack, values};
 use crate::model::builder::{JointEntry, LoadEntry, Target};
 use crate::model::rod::{Collocation, Mesh};
 use crate::model::{Attachment, BodyId, Joint, Model, Parametrization, Point, Rod, RodId};
@@ -25,6 +25,8 @@ impl<T: Real> System<T> {
             legs: Vec::new(),
             parts: Vec::new(),
             rods: Vec::new(),
+            runs: Vec::new(),
+            elements: 0,
             bodies: Vec::new(),
             joints: Vec::new(),
             loads: Vec::new(),
@@ -179,6 +181,8 @@ impl<T: Real> Assembly<T> {
             self.initial.poses[mesh.nodes()].copy_from_slice(&poses);
         }
         finite("velocity", self.initial.velocities[mesh.nodes()].iter().flatten().map(|x| x.value()))?;
+        self.runs.extend(parallel::runs(mesh.chain.elements).map(|run| (self.rods.len(), run)));
+        self.elements += mesh.chain.elements;
         self.rods.push(mesh);
         Ok(())
     }

@@ -125,7 +125,7 @@ impl<T: Real> Assembly<T> {
             };
             (run, parallel::take(&mut poses, count))
         });
-        parallel::for_each(nodes, runs, |(mut run, poses)| {
+        parallel::for_each(nodes, parallel::at_least(self.parts.len(), runs), |(mut run, poses)| {
             change(&mut run);
             poses
                 .iter_mut()

@@ -10,7 +10,7 @@ use super::site::{Lever, Site, moving};
 use super::{Assembly, Configuration, Tangent};
 use crate::limits::NODES;
 use crate::linear::{Block, BlockMatrix};
-use crate::math::{Pose, Real, values};
+use crate::math::{Pose, Real, parallel, values};
 use crate::model::constraint::{AnyConstraint, Closure, ClosureJacobian};
 use crate::model::rod::Mesh;
 use crate::model::{History, Joint};
@@ -143,15 +143,16 @@ impl<T: Real> Assembly<T> {
         tangent: &Tangent,
         matrix: &mut BlockMatrix,
     ) {
-        for (index, link) in self.joints.iter().enumerate() {
-            let last = link.sites.iter().map(|site| site.nodes.len()).sum();
-            let mut rows = Rows {
-                system: self,
-                poses: &at.poses,
-                blocks: matrix.patch_mut(self.bodies.len() + index),
-                stride: last + 1,
-                sites: &link.sites,
-            };
+        let first = self.rods.len() + self.bodies.len();
+        let mut rest = matrix.chains_mut(first..first + self.joints.len());
+        let jobs = self.joints.iter().map(|link| {
+            let last: usize = link.sites.iter().map(|site| site.nodes.len()).sum();
+            (link, last, parallel::take(&mut rest, (last + 1).pow(2)))
+        });
+        // A joint costs as much as some elements.
+        parallel::for_each(4 * self.joints.len(), jobs, |(link, last, blocks)| {
+            let mut rows =
+                Rows { system: self, poses: &at.poses, blocks, stride: last + 1, sites: &link.sites };
             rows.blocks.fill(Block::zeros());
             for (side, site) in link.sites.iter().enumerate().filter(|(_, site)| site.part.is_some()) {
                 let (jacobian, first) = (self.reaction_jacobian(link, at, side), rows.first(side));
@@ -168,7 +169,7 @@ impl<T: Real> Assembly<T> {
                     }
                 });
             }
-        }
+        });
     }
 
     /// Sets the constraints' rows to minus their gaps.

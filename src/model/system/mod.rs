@@ -98,6 +98,9 @@ pub(crate) struct Assembly<T: Real> {
     /// The rods' legs, and then the bodies.
     pub parts: Vec<Part<T>>,
     pub rods: Vec<Mesh<T>>,
+    /// The legs' elements in runs of at most a thread's job, and how many they are in all.
+    runs: Vec<(usize, Range<usize>)>,
+    elements: usize,
     pub bodies: Vec<Body<T>>,
     /// The user's, and then those of rings and point masses.
     joints: Vec<joints::Link<T>>,

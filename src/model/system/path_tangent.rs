@@ -11,6 +11,7 @@ use super::rows::Rows;
 use super::{Assembly, Configuration, Forces, Tangent};
 use crate::element::{Inertia, Rates};
 use crate::limits::NODES;
+use crate::linear::lanes::{Lanes, with_lanes};
 use crate::linear::{Block, BlockMatrix};
 use crate::math::{Pose, Real, so3, split, values};
 use crate::model::rod::{Mesh, RigidRows};
@@ -28,11 +29,6 @@ impl<T: Real> Gearing<T> {
     fn to_end(&self, node: usize, block: &Block) -> Block {
         times(block, self.waypoint.share, &self.turns[node][0])
     }
-
-    #[inline]
-    fn to_waypoint(&self, node: usize, block: &Block) -> Block {
-        times(block, self.waypoint.share.recip(), &self.turns[node][1])
-    }
 }
 
 /// How a node turns at a `share` of its `turn` for a turn at the end, given its ∂ω̄/∂φ; and the inverse.
@@ -41,11 +37,42 @@ fn gear(turn: &Vector3<f64>, rate: &Matrix3<f64>, share: f64, step: f64) -> [Mat
     [forward, so3::inverse_transpose(&forward).transpose()]
 }
 
-#[inline]
 fn times(block: &Block, linear: f64, angular: &Matrix3<f64>) -> Block {
-    let mut product = block * linear;
-    product.fixed_columns_mut::<3>(3).copy_from(&(block.fixed_columns::<3>(3) * angular));
+    let mut product = Block::zeros();
+    with_lanes!(|lanes| add_geared(lanes, &mut product, block, linear, angular));
     product
+}
+
+/// Adds a block with its first three columns times `linear`, and the others times `angular`.
+#[inline(always)]
+fn add_geared(lanes: impl Lanes, sum: &mut Block, block: &Block, linear: f64, angular: &Matrix3<f64>) {
+    let (sum, block) = (&mut sum.data.0, &block.data.0);
+    for (c, factors) in angular.data.0.iter().enumerate() {
+        sum[c] = lanes.store(lanes.add_scaled(lanes.load(&sum[c]), lanes.load(&block[c]), linear));
+        let mut own = lanes.load(&sum[3 + c]);
+        for k in 0..3 {
+            own = lanes.add_scaled(own, lanes.load(&block[3 + k]), factors[k]);
+        }
+        sum[3 + c] = lanes.store(own);
+    }
+}
+
+/// The same for rows of blocks, with the `gears` of each column's node.
+fn add_geared_rows(
+    sums: &mut [Block],
+    blocks: &[Block],
+    gears: &[[Matrix3<f64>; 2]],
+    way: usize,
+    [linear, weight]: [f64; 2],
+) {
+    with_lanes!(|lanes| {
+        for (j, gear) in gears.iter().enumerate() {
+            let angular = gear[way] * weight;
+            for i in (j..blocks.len()).step_by(gears.len()) {
+                add_geared(lanes, &mut sums[i], &blocks[i], linear * weight, &angular);
+            }
+        }
+    });
 }
 
 impl<T: Real> Assembly<T> {
@@ -200,23 +227,21 @@ fn set_rod<T: Real>(
         take_poses(&mut poses, end);
         mesh.kernel.strain_gradients(mesh.rule.of(e), &poses[..n], &mut |k, j, strain| {
             rigid.iter_mut().for_each(|rows| rows.record(mesh, k, j, strain));
-            let linear = response.linear(first + k, strain);
-            let linear = linear * if response.law.is_some() { viscosity } else { 0.5 + viscosity };
-            gradients[k * n + j] = laws[k].map_or(linear, |law: Block| linear + law * strain);
+            let own = &mut gradients[k * n + j];
+            *own = response.linear(first + k, strain);
+            *own *= if response.law.is_some() { viscosity } else { 0.5 + viscosity };
+            laws[k].iter().for_each(|law: &Block| *own += law * strain);
         });
 
         blocks.fill(Block::zeros());
         let stresses = &end.stresses[mesh.first_point + first..][..points];
-        for gearing @ Gearing { waypoint: Waypoint { weight, at, .. }, .. } in gearings {
-            for (i, (geared, gradient)) in geared.iter_mut().zip(&*gradients).enumerate() {
-                *geared = gearing.to_waypoint(nodes.start + i % n, gradient);
-            }
+        for Gearing { waypoint: Waypoint { weight, at, share }, turns } in gearings {
+            geared.fill(Block::zeros());
+            add_geared_rows(&mut geared, gradients, &turns[nodes.clone()], 1, [share.recip(), 1.0]);
             own.fill(Block::zeros());
             take_poses(&mut poses, at);
             mesh.kernel.stiffness(mesh.rule.of(e), &poses[..n], stresses, &geared, &mut own);
-            for (i, (sum, block)) in blocks.iter_mut().zip(&own).enumerate() {
-                *sum += gearing.to_end(nodes.start + i % n, block) * *weight;
-            }
+            add_geared_rows(blocks, &own, &turns[nodes.clone()], 0, [*share, *weight]);
         }
         let rates = rates.starting_at(nodes.start);
         if mesh.is_posed {
