@@ -7,8 +7,8 @@ mod models;
 use std::process::Command;
 use std::time::Instant;
 
-use cosserat::analysis::integrator::Conserving;
-use cosserat::element::Method;
+use cosserat::analysis::integrator::{Conserving, RadauIIA};
+use cosserat::element::{Method, NeoHookean, Strain};
 use cosserat::prelude::*;
 
 fn seconds(work: impl FnOnce()) -> f64 {
@@ -34,11 +34,11 @@ fn peak_bytes() -> f64 {
     line.and_then(|number| number.trim().parse::<f64>().ok()).map_or(f64::NAN, |kibibytes| kibibytes * 1024.0)
 }
 
-/// Prints the time for an element and iteration, and the memory for an element.
+/// Prints the time for an element or a part, and an iteration; and the memory for one.
 fn child(work: &str, elements: usize) {
     // Loads the code, so that it does not count as the elements' memory.
-    models::solve(&models::bend(40, work), work);
-    let (model, before, mut iterations) = (models::bend(elements, work), peak_bytes(), 0);
+    models::solve(&models::for_work(40, work), work);
+    let (model, before, mut iterations) = (models::for_work(elements, work), peak_bytes(), 0);
     let seconds = seconds(|| iterations = models::solve(&model, work));
     println!("{} {}", seconds / (elements * iterations) as f64, (peak_bytes() - before) / elements as f64);
 }
@@ -58,16 +58,22 @@ fn measure(work: &str, elements: usize, threads: usize) -> [f64; 2] {
 
 /// The pendulum with the default tolerance, as multiples of the plain run.
 fn elements_and_integrators(formulation: &Formulation) {
-    let (alpha, conserving) =
-        (Dynamics::new(5e-3, 8.0).fixed_steps(), Dynamics::new(5e-3, 8.0).integrator(Conserving::default()));
-    let cases = [
-        ("plain", Method::PetrovGalerkin, &alpha),
-        ("Galerkin", Method::Galerkin, &alpha),
-        ("Galerkin, conserving", Method::Galerkin, &conserving),
+    let alpha = Dynamics::new(5e-3, 8.0).fixed_steps();
+    let conserving = Dynamics::new(5e-3, 8.0).integrator(Conserving::default());
+    let radau = Dynamics::new(5e-3, 8.0).integrator(RadauIIA).fixed_steps();
+    type Change = fn(Rod) -> Rod;
+    let cases: [(&str, Change, &Dynamics); 7] = [
+        ("plain", |rod| rod, &alpha),
+        ("damping", |rod| rod.damping(1e-5), &alpha),
+        ("rigid shear and stretch", |rod| rod.rigid(&[Strain::Shear, Strain::Stretch]), &alpha),
+        ("neo-Hookean law", |rod| rod.law(NeoHookean), &alpha),
+        ("Galerkin", |rod| rod.method(Method::Galerkin), &alpha),
+        ("Galerkin, conserving", |rod| rod.method(Method::Galerkin), &conserving),
+        ("Radau at the same step", |rod| rod, &radau),
     ];
     let times = best_of(9, cases.len(), |case| {
-        let (_, method, dynamics) = cases[case];
-        let system = models::pendulum(formulation, 18).map_rods(|_, rod| rod.method(method)).build().unwrap();
+        let (_, change, dynamics) = cases[case];
+        let system = models::pendulum(formulation, 18).map_rods(|_, rod| change(rod)).build().unwrap();
         [seconds(|| drop(dynamics.solve(&system).unwrap())); 2]
     });
     println!("\n| pendulum | ms | over plain |\n| --- | --- | --- |");
@@ -136,15 +142,26 @@ fn main() {
         );
     }
 
-    let (lattice, mut summary) = (models::lattice(7), String::new());
-    let seconds = seconds(|| {
-        let system = lattice.build().unwrap();
-        let iterations = Statics::new().solve(&system).unwrap().record.iterations;
-        summary = format!(
-            "{} rods, {} unknowns, {iterations} iterations",
-            system.rods().count(),
-            system.unknowns()
+    many_parts();
+}
+
+fn many_parts() {
+    println!("\n| structure | s | at four times the parts | kB a part | gain of two threads |");
+    println!("| --- | --- | --- | --- | --- |");
+    for (name, parts) in
+        [("spokes", 1_000), ("masses", 2_000), ("lattice", 1_015), ("grid", 5_100), ("grid modes", 5_100)]
+    {
+        let cases = [(parts, 1), (parts, 2), (4 * parts, 1)];
+        let [one, two, more] =
+            best_of(2, cases.len(), |case| measure(name, cases[case].0, cases[case].1))[..]
+        else {
+            return;
+        };
+        let (small, large) = (one[0] * parts as f64, more[0] * (4 * parts) as f64);
+        println!(
+            "| {name}, {parts} | {small:.2} | {large:.1} | {:.0} | {:.2} |",
+            more[1] / 1e3,
+            one[0] / two[0]
         );
-    });
-    println!("\nlattice: {summary}, {seconds:.1} s");
+    }
 }

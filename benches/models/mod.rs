@@ -50,7 +50,7 @@ pub fn pendulum(formulation: &Formulation, elements: usize) -> Model {
 pub const WORK: [&str; 5] = ["statics", "dynamics", "fit", "modes", "spline"];
 
 /// A clamped coil under a tip force, for one kind of [`WORK`].
-pub fn bend(elements: usize, work: &str) -> Model {
+fn bend(elements: usize, work: &str) -> Model {
     let section = Section::circle(0.05, Material::from_young(1e9, 0.3).density(1e3));
     let reference = if work == "fit" { Reference::Fit } else { Reference::Nodal };
     let mut model = Model::new();
@@ -72,35 +72,91 @@ pub fn solve(model: &Model, work: &str) -> usize {
     match work {
         "statics" | "spline" => Statics::new().solve(&system).unwrap().record.iterations,
         "dynamics" => Dynamics::new(0.01, 0.1).fixed_steps().solve(&system).unwrap().record.iterations,
-        "modes" => Modes::new(6).solve(&system).unwrap().modes.len() / 6,
+        "modes" | "grid modes" => Modes::new(6).solve(&system).unwrap().modes.len() / 6,
+        "spokes" | "masses" | "lattice" | "grid" => Statics::new().solve(&system).map(|_| 1).unwrap(),
         _ => 1,
     }
 }
 
-/// A cubic frame with `side` corners along each edge and four elements a rod, clamped at its base
-/// and pushed sideways at its top.
-pub fn lattice(side: usize) -> Model {
-    let section = Section::circle(0.02, Material::from_young(2e11, 0.3));
+/// The model for a kind of work, with about so many elements or parts.
+pub fn for_work(size: usize, work: &str) -> Model {
+    let side = |corners: f64| corners.round() as usize;
+    match work {
+        "spokes" => spokes(size),
+        "masses" => masses(size),
+        "lattice" => lattice(side((size as f64 / 3.0).cbrt())),
+        "grid" | "grid modes" => grid(side((size as f64 / 2.0).sqrt())),
+        _ => bend(size, work),
+    }
+}
+
+fn steel(diameter: f64) -> Section {
+    Section::circle(diameter, Material::from_young(2e11, 0.3).density(7850.0))
+}
+
+/// A hub that is pushed along its axis.
+fn spokes(count: usize) -> Model {
+    let mut model = Model::new();
+    let hub = model.body("hub", Body::new(1.0, cosserat::nalgebra::Matrix3::identity()));
+    for i in 0..count {
+        let (sin, cos) = (std::f64::consts::TAU * i as f64 / count as f64).sin_cos();
+        let shape = Curve::straight([0.05 * cos, 0.05 * sin, 0.0], [cos, sin, 0.0]);
+        let rod = model.rod(&i.to_string(), Rod::new(shape, steel(0.005)).elements(4));
+        model.joint("hub", hub, rod.at(0.0), Joint::rigid());
+        model.joint("rim", Point::Ground, rod.at(1.0), Joint::rigid());
+    }
+    model.load("push", hub, Force::space([0.0, 0.0, 0.1 * count as f64]));
+    model
+}
+
+/// A cantilever of twenty elements under their weight.
+fn masses(count: usize) -> Model {
+    let mut model = Model::new();
+    let rod =
+        model.rod("beam", Rod::new(Curve::straight([0.0; 3], [1.0, 0.0, 0.0]), steel(0.02)).elements(20));
+    model.joint("clamp", Point::Ground, rod.at(0.0), Joint::rigid());
+    (1..=count)
+        .for_each(|i| _ = model.point_mass("bead", rod.at(i as f64 / count as f64), 10.0 / count as f64));
+    model.gravity([0.0, 0.0, -9.81]);
+    model
+}
+
+/// Welded rods between whole coordinates up to `last`, with a clamp or a `force` at each corner.
+fn frame(last: [usize; 3], elements: usize, force: impl Fn([usize; 3]) -> Option<[f64; 3]>) -> Model {
     let (mut model, mut corners) = (Model::new(), std::collections::BTreeMap::new());
-    for (index, axis) in (0..side * side * (side + 1)).flat_map(|index| (0..3).map(move |axis| (index, axis)))
+    let all =
+        (0..=last[2]).flat_map(|z| (0..=last[1]).flat_map(move |y| (0..=last[0]).map(move |x| [x, y, z])));
+    for (from, axis) in
+        all.flat_map(|from| (0..3).filter(move |&axis| from[axis] < last[axis]).map(move |axis| (from, axis)))
     {
-        let from = [index % side, index / side % side, index / (side * side)];
         let mut to = from;
         to[axis] += 1;
-        if to[0].max(to[1]) >= side || to[2] > side {
-            continue;
-        }
         let shape = Curve::straight(from.map(|x| x as f64), to.map(|x| x as f64));
-        let rod = model.rod(&format!("{index}-{axis}"), Rod::new(shape, section.clone()).elements(4));
+        let rod = model.rod("member", Rod::new(shape, steel(0.02)).elements(elements));
         for (corner, end) in [(from, rod.at(0.0)), (to, rod.at(1.0))] {
-            match corners.get(&corner).copied().or((corner[2] == 0).then_some(Point::Ground)) {
+            match corners.get(&corner).copied().or(force(corner).is_none().then_some(Point::Ground)) {
                 Some(first) => drop(model.joint("weld", first, end, Joint::rigid())),
                 None => drop(corners.insert(corner, end)),
             }
         }
     }
-    for (_, &point) in corners.iter().filter(|(corner, _)| corner[2] == side) {
-        model.load("push", point, Force::space([1000.0, 300.0, 0.0]));
+    for (force, point) in corners.into_iter().filter_map(|(corner, point)| Some((force(corner)?, point))) {
+        if force != [0.0; 3] {
+            model.load("push", point, Force::space(force));
+        }
     }
     model
+}
+
+/// A cubic frame with `side` corners along each edge of its clamped base, pushed sideways at its top.
+pub fn lattice(side: usize) -> Model {
+    frame([side - 1, side - 1, side], 4, |[.., z]| {
+        (z > 0).then_some(if z == side { [1000.0, 300.0, 0.0] } else { [0.0; 3] })
+    })
+}
+
+/// A plane grid of `side` cells each way, clamped all round and pressed evenly.
+fn grid(side: usize) -> Model {
+    let force = [0.0, 0.0, -1e4 / (side as f64).powi(4)];
+    frame([side, side, 0], 2, |[x, y, _]| (x % side > 0 && y % side > 0).then_some(force))
 }

@@ -37,6 +37,11 @@ impl Factorisation {
         }
     }
 
+    /// The memory that the factors of the junctions will take.
+    pub fn junction_bytes(&self) -> usize {
+        self.fast.junctions.bytes()
+    }
+
     /// Frees the matrix. Nothing can be solved before the next factorisation.
     pub fn release(&mut self) {
         (self.matrix.blocks, self.careful) = (Vec::new(), None);
@@ -241,6 +246,72 @@ mod tests {
             let (error, careful) = error(&pattern(degree, elements), |_| ());
             assert!(error < 1e-10 && !careful, "degree {degree}: {error}");
         }
+    }
+
+    /// Short rods between the `ends`, which are bodies, each end held by so many multipliers.
+    fn network(ends: &[[usize; 2]], width: u8) -> Arc<Pattern> {
+        let bodies = ends.iter().flatten().max().unwrap() + 1;
+        let nodes = 3 * ends.len() + bodies;
+        let chains =
+            (0..ends.len()).map(|rod| Chain { first_node: 3 * rod, ..Chain::new(1, 2, 2) }).collect();
+        let joint =
+            |(i, body): (usize, &usize)| vec![3 * (i / 2) + 2 * (i % 2), 3 * ends.len() + body, nodes + i];
+        let widths = [vec![6; nodes], vec![width; 2 * ends.len()]].concat();
+        Arc::new(Pattern::new(chains, ends.iter().flatten().enumerate().map(joint).collect(), nodes, widths))
+    }
+
+    fn clear_multipliers(matrix: &mut BlockMatrix) {
+        let pattern = matrix.pattern.clone();
+        pattern.for_each_block(
+            |_, _| true,
+            |index, row, column| {
+                let own = &mut matrix.blocks[index];
+                *own = match (row >= pattern.nodes, column >= pattern.nodes) {
+                    (true, true) => Block::zeros(),
+                    (false, false) => *own,
+                    _ => *own + Block::identity() * 3.0,
+                };
+            },
+        );
+    }
+
+    #[test]
+    fn fronts_solve_hubs_and_lattices_whose_multipliers_have_no_diagonal() {
+        let cube = (0..512).flat_map(|i| {
+            [1, 8, 64].into_iter().filter(move |step| i / step % 8 < 7).map(move |step| [i, i + step])
+        });
+        for ends in [cube.collect::<Vec<_>>(), (1..400).map(|i| [0, i]).collect()] {
+            for width in [6, 3] {
+                let (error, _) = error(&network(&ends, width), clear_multipliers);
+                assert!(error < 1e-10, "{} rods, {width}: {error}", ends.len());
+            }
+        }
+    }
+
+    #[test]
+    fn unknowns_without_a_pivot_are_handed_on() {
+        let ends: Vec<_> = (0..144).flat_map(|i| [[i, (i + 1) % 144], [i, (i + 12) % 144]]).collect();
+        // Where a node's own block is next to nothing, only its neighbours' rows hold it.
+        let hollow = |matrix: &mut BlockMatrix| {
+            let pattern = matrix.pattern.clone();
+            let is_hollow =
+                |row: usize, column: usize| row == column && (row >= pattern.nodes || row % 3 != 1);
+            pattern.for_each_block(
+                |_, _| true,
+                |i, row, column| matrix.blocks[i] *= if is_hollow(row, column) { 1e-13 } else { 1.0 },
+            );
+        };
+        let (error, _) = error(&network(&ends, 1), hollow);
+        assert!(error < 1e-6, "{error}");
+    }
+
+    #[test]
+    fn the_fill_of_a_hub_is_linear_in_its_spokes() {
+        let bytes = |spokes: usize| {
+            let ends: Vec<_> = (1..=spokes).map(|i| [0, i]).collect();
+            Factorisation::new(&network(&ends, 6)).junction_bytes()
+        };
+        assert!(bytes(2000) <= 2 * bytes(1000));
     }
 
     #[test]

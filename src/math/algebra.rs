@@ -89,8 +89,15 @@ pub(crate) fn max_abs(numbers: impl IntoIterator<Item = f64>) -> f64 {
 
 /// [`max_abs`] of the values in a long slice, in a form that vectorises.
 pub(crate) fn max_abs_of<T: Real>(numbers: &[T]) -> f64 {
-    let (rows, rest) = numbers.as_chunks::<6>();
-    max_abs(column_maxima(rows, 0).into_iter().chain(rest.iter().map(|x| x.value())))
+    let (rows, rest) = numbers.as_chunks::<8>();
+    let (mut most, mut sum) = ([0.0; 8], [0.0; 4]);
+    for row in rows {
+        let sizes: [f64; 8] = std::array::from_fn(|i| row[i].value().abs());
+        most = std::array::from_fn(|i| if most[i] > sizes[i] { most[i] } else { sizes[i] });
+        sum = std::array::from_fn(|i| sum[i] + (sizes[i] + sizes[i + 4]));
+    }
+    let lost = sum.into_iter().filter(|own| own.is_nan());
+    max_abs(most.into_iter().chain(lost).chain(rest.iter().map(|x| x.value())))
 }
 
 /// [`max_abs`] of one part of each of six columns.

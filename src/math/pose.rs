@@ -57,7 +57,10 @@ impl<T: Real> Pose<T> {
     #[inline]
     pub fn moved(&self, by: &Vector6<T>) -> Self {
         let (displacement, turn) = split(by);
-        Self::new(self.position + displacement, self.rotation.times(&so3::exp(&turn)))
+        Self::new(
+            self.position + displacement,
+            self.rotation.times(&so3::Angle::from_square(turn.dot(&turn)).exp(&turn)),
+        )
     }
 
     /// The same pose over another scalar, such as `pose.map(S::lift)`.

@@ -23,6 +23,8 @@ pub struct Model<T: Real = f64> {
     pub(crate) joints: Vec<JointEntry<T>>,
     pub(crate) loads: Vec<LoadEntry<T>>,
     pub(crate) gravity: (Vector3<T>, Schedule),
+    /// Whether it only serves to judge another mesh, and so needs no room for a yardstick of its own.
+    pub(crate) is_yardstick: bool,
 }
 
 opaque_debug!(Model<T>);
@@ -64,7 +66,14 @@ impl<T: Real> Model<T> {
     /// An empty model, without gravity.
     pub fn new() -> Self {
         let gravity = (Vector3::zeros(), Schedule::default());
-        Self { rods: Vec::new(), bodies: Vec::new(), joints: Vec::new(), loads: Vec::new(), gravity }
+        Self {
+            rods: Vec::new(),
+            bodies: Vec::new(),
+            joints: Vec::new(),
+            loads: Vec::new(),
+            gravity,
+            is_yardstick: false,
+        }
     }
 
     /// Adds a rod. Names appear in errors and results.

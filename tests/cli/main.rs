@@ -12,6 +12,7 @@ mod formulas;
 mod fuzz;
 mod input;
 mod job;
+mod networks;
 mod output;
 mod springs;
 mod stresses;

@@ -17,6 +17,7 @@ mod histories;
 mod inelastic;
 mod joints;
 mod lines;
+mod many;
 mod meshes;
 mod motions;
 mod paper;

@@ -79,7 +79,9 @@ impl TimeIntegrator for RadauIIA {
             let change = changes.reduce(f64::max).unwrap_or(f64::INFINITY);
             stages = next;
             // Far below what error control allows, since the estimate is of a lower order; or at round-off.
-            if change < 0.003 || (sweep > 8 && change < 1.0 && change >= last) {
+            let remaining =
+                if sweep > 3 && change < 0.5 * last { change * change / (last - change) } else { change };
+            if remaining < 0.003 || (sweep > 8 && change < 1.0 && change >= last) {
                 break;
             } else if sweep == SWEEPS {
                 return Err(Failure::Diverged);
@@ -91,7 +93,7 @@ impl TimeIntegrator for RadauIIA {
         let (end, step) = (&stages[2], h * GAMMA);
         let slopes = (0..3).map(|i| (-step * lagrange(NODES.into_iter(), i, 0.0), &stages[i].rate));
         let base: DVector<T> = combine(&end.value, slopes.chain([(step, &from.rate), (-step, &end.rate)]));
-        let other = equations.implicit(end.time, &base, step, Some(end))?;
+        let other = equations.approach(3, &Linear::new(end.time, &base, step), Some(end))?;
         let error = equations.error(&(other.value - &end.value), h);
         let end = stages.remove(2);
         let step = stages.iter().fold(Step::new(end), |step, stage| step.keep(stage.rate.clone()));

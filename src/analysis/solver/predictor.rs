@@ -4,6 +4,7 @@ use nalgebra::Vector6;
 
 use crate::analysis::record::checkpoint::Archive;
 use crate::error::Result;
+use crate::linear::lanes::with_lanes;
 use crate::math::Real;
 
 /// The highest order that can be asked for.
@@ -52,7 +53,9 @@ impl<T: Real> Predictor<T> {
             std::mem::swap(difference, &mut self.buffer);
             if k < self.order {
                 let scale = (time - earlier).recip();
-                self.buffer.iter_mut().zip(difference).for_each(|(old, new)| *old = (*new - *old) * scale);
+                with_lanes!(|_lanes| for (old, new) in self.buffer.iter_mut().zip(&*difference) {
+                    *old = (*new - *old) * scale;
+                });
             }
         }
         if self.differences.len() <= self.order {
@@ -81,7 +84,9 @@ impl<T: Real> Predictor<T> {
                 break;
             }
             previous = size * weight.abs();
-            self.buffer.iter_mut().zip(difference).for_each(|(sum, &term)| *sum += term * weight);
+            with_lanes!(|_lanes| for (sum, &term) in self.buffer.iter_mut().zip(difference) {
+                *sum += term * weight;
+            });
         }
         let (head, tail) = self.buffer.split_at(self.buffer.len() - 6 * (multipliers.len() + stresses.len()));
         let (for_multipliers, for_stresses) = tail.as_chunks::<6>().0.split_at(multipliers.len());

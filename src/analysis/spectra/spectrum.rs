@@ -8,6 +8,7 @@ use crate::analysis::record::counts::Record;
 use crate::analysis::solver::shift_invert::to_twists;
 use crate::error::{Result, require};
 use crate::limits;
+use crate::memory::require_bytes;
 use crate::model::{Point, State, System};
 
 /// The result of an eigenvalue analysis.
@@ -78,5 +79,10 @@ impl Shape {
 /// Refuses so many modes of so large a model that the basis would not fit in any memory.
 pub(crate) fn check_size(system: &System, count: usize) -> Result<()> {
     let most = 20 * limits::MESH / system.0.nodes();
-    require(count <= most, "analysis.count", || format!("may be at most {most} on so fine a mesh"))
+    require(count <= most, "analysis.count", || format!("may be at most {most} on so fine a mesh"))?;
+    /// The bytes at a node for each mode: on the mesh and on a finer one, as found, as verified and as shown.
+    const MODE: usize = 400;
+    let system = system.refinable()?;
+    let bytes = system.0.later_bytes + ((count + 4) * system.0.nodes() * MODE) as f64;
+    require_bytes(bytes, "analysis.count", "so many modes of this model")
 }

@@ -1,5 +1,7 @@
 //! Gaussian elimination of the first unknowns of a dense matrix, as far as that is stable.
 
+use std::ops::Range;
+
 use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
 use faer::reborrow::Reborrow;
@@ -15,6 +17,9 @@ const GROWTH: f64 = 100.0;
 const PANEL: usize = 24;
 /// Up to this size all columns are one panel, which skips zeros.
 const SMALL: usize = 60;
+
+/// The bits that can hold a row of any matrix that fits into memory.
+const ROW: u64 = (1 << 20) - 1;
 
 /// Columns are padded to whole vector registers.
 pub(super) type Four = [f64; 4];
@@ -38,12 +43,24 @@ pub(super) struct Labels<'a> {
     pub nodal: u32,
 }
 
+/// Marks a loop that is short and already in lanes. A compiler that rewrites it for long ones makes it far slower.
 #[inline(always)]
-fn largest(entries: &[f64]) -> f64 {
-    let larger = |most: f64, entry: &f64| if entry.abs() > most { entry.abs() } else { most };
-    let (fours, rest) = entries.as_chunks::<4>();
-    let most = fours.iter().fold([0.0; 4], |most, four| std::array::from_fn(|i| larger(most[i], &four[i])));
-    most.iter().chain(rest).fold(0.0, larger)
+pub(super) fn keep_loop() {
+    std::hint::black_box(());
+}
+
+/// Subtracts from each of the `columns`, of so many `fours`, its entry in row `k` times the last `N` fours of `shares`.
+#[inline(always)]
+fn subtract_outer<const N: usize>(columns: &mut [Four], fours: usize, k: usize, shares: &[Four]) {
+    let Some(&shares) = shares.last_chunk::<N>() else { return };
+    for own in columns.chunks_exact_mut(fours).filter_map(|column| column.last_chunk_mut::<N>()) {
+        let factor = own[0][k % 4];
+        if factor != 0.0 {
+            for (entries, share) in own.iter_mut().zip(shares) {
+                *entries = std::array::from_fn(|i| entries[i] - share[i] * factor);
+            }
+        }
+    }
 }
 
 #[inline(always)]
@@ -51,15 +68,14 @@ pub(super) fn subtract_scaled(from: &mut [Four], column: &[Four], factor: f64) {
     if factor != 0.0 {
         for (target, entries) in from.iter_mut().zip(column) {
             *target = std::array::from_fn(|i| target[i] - entries[i] * factor);
-            // The loop is short and already in lanes. A compiler that unrolls it across iterations makes it far slower.
-            std::hint::black_box(());
+            keep_loop();
         }
     }
 }
 
 /// With zeros but for the entries in `kept`.
 #[inline(always)]
-pub(super) fn masked(entries: Four, kept: std::ops::Range<usize>) -> Four {
+pub(super) fn masked(entries: Four, kept: Range<usize>) -> Four {
     std::array::from_fn(|i| if kept.contains(&i) { entries[i] } else { 0.0 })
 }
 
@@ -67,8 +83,12 @@ impl Labels<'_> {
     /// The pivot's row for the `k`-th column, if it has one.
     #[inline(always)]
     fn pivot(&self, column: &[f64], k: usize) -> Option<usize> {
-        let (own, others) = (largest(&column[k..self.summed]), largest(&column[self.summed..]));
-        let best = (k..self.summed).find(|&i| own > 0.0 && column[i].abs() == own)?;
+        // The bits of sizes order as integers do. The last ones carry the row, so that the search has no branch.
+        let key = |i: usize| column[i].abs().to_bits() & !ROW | (ROW - i as u64);
+        let largest = |rows: Range<usize>| rows.map(key).inspect(|_| keep_loop()).fold(0, u64::max);
+        let (best, others) =
+            (largest(k..self.summed), f64::from_bits(largest(self.summed..column.len()) & !ROW));
+        let (own, best) = (f64::from_bits(best & !ROW), (!best & ROW) as usize);
         // A constraint is best used to remove its unknown.
         if others > 0.0 && self.rows[best] < self.nodal {
             let diagonal = (k..self.summed).find(|&i| self.rows[i] == self.columns[k]);
@@ -76,7 +96,7 @@ impl Labels<'_> {
                 return diagonal;
             }
         }
-        (own >= THRESHOLD * others).then_some(best)
+        (own > 0.0 && own >= THRESHOLD * others).then_some(best)
     }
 }
 
@@ -120,12 +140,7 @@ impl Dense {
 
     /// Returns the end of the pivots. The columns up to `reach` are kept up to date.
     #[inline(always)]
-    fn eliminate_panel(
-        &mut self,
-        labels: &mut Labels,
-        mut panel: std::ops::Range<usize>,
-        reach: usize,
-    ) -> usize {
+    fn eliminate_panel(&mut self, labels: &mut Labels, mut panel: Range<usize>, reach: usize) -> usize {
         let fours = self.shares.len();
         while !panel.is_empty() {
             let k = panel.start;
@@ -147,7 +162,7 @@ impl Dense {
             for (share, entries) in shares.iter_mut().zip(&mut pivots[first..]) {
                 *entries = entries.map(|entry| entry * inverse);
                 *share = *entries;
-                std::hint::black_box(());
+                keep_loop();
             }
             shares[0] = masked(shares[0], k % 4 + 1..4);
             pivots[first] = std::array::from_fn(|i| {
@@ -159,9 +174,20 @@ impl Dense {
                     shares[0][i]
                 }
             });
-            for column in later.chunks_exact_mut(fours) {
-                let factor = column[first][k % 4];
-                subtract_scaled(&mut column[first..], shares, factor);
+            // Short columns stay in registers.
+            match shares.len() {
+                1 => subtract_outer::<1>(later, fours, k, shares),
+                2 => subtract_outer::<2>(later, fours, k, shares),
+                3 => subtract_outer::<3>(later, fours, k, shares),
+                4 => subtract_outer::<4>(later, fours, k, shares),
+                5 => subtract_outer::<5>(later, fours, k, shares),
+                6 => subtract_outer::<6>(later, fours, k, shares),
+                _ => {
+                    for column in later.chunks_exact_mut(fours) {
+                        let factor = column[first][k % 4];
+                        subtract_scaled(&mut column[first..], shares, factor);
+                    }
+                }
             }
             panel.start += 1;
         }

@@ -4,16 +4,18 @@
 //! would be coupled to every other.
 
 mod dense;
+mod factors;
 mod front;
 mod tree;
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::Mutex;
 
 use nalgebra::Vector6;
 
-use self::dense::{Dense, Four};
-use self::front::{Entry, Front, Source};
+use self::dense::Four;
+use self::factors::Factors;
+use self::front::{Entry, Front, Source, Work};
 use self::tree::Branch;
 use super::block::Block;
 use super::lanes::with_lanes;
@@ -26,6 +28,31 @@ const WHOLE: usize = 48;
 /// The threads' jobs are subtrees with at most one in so many of the fronts.
 const JOBS: usize = 8;
 
+/// Fronts that follow each other.
+struct Run {
+    fronts: Range<usize>,
+    /// Whether they are whole subtrees, which need no others.
+    is_job: bool,
+    factors: Factors,
+}
+
+/// Each front's size and pivots, if none is delayed.
+fn shapes(fronts: &[Front]) -> impl Iterator<Item = [usize; 2]> {
+    fronts.iter().map(|front| [front.unknowns.len(), front.own])
+}
+
+impl Run {
+    /// Its own are the last of these `fronts`.
+    fn factor(&mut self, fronts: &mut [Front], source: &Source, work: &mut Work) -> Result<(), Failure> {
+        let first = fronts.len() - self.fronts.len();
+        self.factors.restart(shapes(&fronts[first..])).ok_or(Failure::OutOfMemory)?;
+        (first..fronts.len()).try_for_each(|index| {
+            let (before, rest) = fronts.split_at_mut(index);
+            rest[0].factor(before, source, work, &mut self.factors)
+        })
+    }
+}
+
 pub(super) struct Junctions {
     /// The blocks of unknowns that take part, each with its place among the scalar ones.
     unknowns: Vec<(usize, Range<usize>)>,
@@ -35,9 +62,8 @@ pub(super) struct Junctions {
     scaling: Vec<[usize; 3]>,
     levers: [f64; 2],
     fronts: Vec<Front>,
-    /// Runs of whole subtrees.
-    jobs: Vec<Range<usize>>,
-    dense: Dense,
+    runs: Vec<Run>,
+    work: Work,
     scales: Vec<f64>,
     vectors: [Vec<f64>; 2],
     local: Vec<Four>,
@@ -69,8 +95,8 @@ impl Junctions {
                 .collect(),
             levers: pattern.levers,
             fronts: fronts(&branches, &unknowns, &places),
-            jobs: jobs(&branches),
-            dense: Dense::default(),
+            runs: runs(&branches),
+            work: Work::default(),
             scales: vec![0.0; size],
             vectors: [vec![0.0; size], vec![0.0; size]],
             local: Vec::new(),
@@ -84,27 +110,25 @@ impl Junctions {
         self.equilibrate(block);
         let source =
             &Source { block: &|index| block(index), scales: &self.scales, nodal: 6 * self.nodes as u32 };
-        let factor = |fronts: &mut [Front], run: Range<usize>, dense: &mut Dense| {
-            run.into_iter().try_for_each(|index| {
-                let (before, rest) = fronts.split_at_mut(index);
-                rest[0].factor(before, source, dense)
-            })
-        };
-        let (mut rest, mut taken) = (&mut self.fronts[..], 0);
-        let failures: Vec<_> = self.jobs.iter().map(|_| OnceLock::new()).collect();
-        let jobs = self.jobs.iter().zip(&failures).map(|(job, failure)| {
-            parallel::take(&mut rest, job.start - std::mem::replace(&mut taken, job.end));
-            (parallel::take(&mut rest, job.len()), failure)
-        });
-        parallel::for_each(self.unknowns.len(), jobs, |(fronts, failure)| {
-            if let Err(cause) = factor(fronts, 0..fronts.len(), &mut Dense::default()) {
-                failure.get_or_init(|| cause);
+        let (mut rest, failures) = (&mut self.fronts[..], Mutex::new(Vec::new()));
+        let jobs = self.runs.iter_mut().map(|run| (parallel::take(&mut rest, run.fronts.len()), run));
+        parallel::for_each(self.unknowns.len(), jobs.filter(|(_, run)| run.is_job), |(fronts, run)| {
+            if let (Err(cause), Ok(mut failures)) =
+                (run.factor(fronts, source, &mut Work::default()), failures.lock())
+            {
+                failures.push((run.fronts.start, cause));
             }
         });
-        failures.into_iter().find_map(OnceLock::into_inner).map_or(Ok(()), Err)?;
-        let (ends, count) = ([0].into_iter().chain(self.jobs.iter().map(|job| job.end)), self.fronts.len());
-        let mut gaps = ends.zip(self.jobs.iter().map(|job| job.start).chain([count]));
-        gaps.try_for_each(|(start, end)| factor(&mut self.fronts, start..end, &mut self.dense))
+        let first = failures.into_inner().into_iter().flatten().min_by_key(|own| own.0);
+        first.map_or(Ok(()), |own| Err(own.1))?;
+        let mut top = self.runs.iter_mut().filter(|run| !run.is_job);
+        top.try_for_each(|run| run.factor(&mut self.fronts[..run.fronts.end], source, &mut self.work))
+    }
+
+    /// The memory that the factors will take, and the largest front with what its children leave.
+    pub fn bytes(&self) -> usize {
+        let largest = self.fronts.iter().map(|front| front.unknowns.len()).max().unwrap_or(0);
+        factors::bytes(shapes(&self.fronts)) + 3 * size_of::<f64>() * largest * largest
     }
 
     /// Scales rows and columns alike, so that pivots do not depend on the units: all displacements by
@@ -140,11 +164,11 @@ impl Junctions {
             own.clone().zip(&x[*block]).for_each(|(i, entry)| right[i] = entry * self.scales[i]);
         }
         with_lanes!(|_lanes| {
-            for front in &self.fronts {
-                front.forward(right, local);
+            for run in &self.runs {
+                run.factors.forward(right, local);
             }
-            for front in self.fronts.iter().rev() {
-                front.backward(right, solution, local);
+            for run in self.runs.iter().rev() {
+                run.factors.backward(right, solution, local);
             }
         });
         for (block, own) in &self.unknowns {
@@ -209,22 +233,26 @@ fn fronts(branches: &[Branch], unknowns: &[(usize, Range<usize>)], places: &[(us
     fronts
 }
 
-/// The largest subtrees that are small enough, with neighbouring ones joined. A short tree has none.
-fn jobs(branches: &[Branch]) -> Vec<Range<usize>> {
-    let (mut firsts, mut jobs): (Vec<usize>, Vec<Range<usize>>) = (Vec::new(), Vec::new());
+/// The largest subtrees that are small enough, with neighbouring ones joined, and the fronts between them. A short tree has
+/// only those.
+fn runs(branches: &[Branch]) -> Vec<Run> {
+    let (mut firsts, mut runs): (Vec<usize>, Vec<Run>) = (Vec::new(), Vec::new());
     let most = if branches.len() < parallel::CHUNK { 0 } else { branches.len() / JOBS };
     for (index, branch) in branches.iter().enumerate() {
         firsts.push(branch.children.iter().map(|&child| firsts[child]).min().unwrap_or(index));
     }
     let mut end = branches.len();
     while end > 0 {
-        let own = firsts[end - 1]..end;
-        end = if own.len() <= most { own.start } else { end - 1 };
-        match jobs.last_mut() {
-            Some(job) if job.start == own.end && job.end - own.start <= most => job.start = own.start,
-            _ => jobs.extend((own.len() <= most).then_some(own)),
+        let is_job = end - firsts[end - 1] <= most;
+        let start = if is_job { firsts[end - 1] } else { end - 1 };
+        match runs.last_mut() {
+            Some(run) if run.is_job == is_job && (!is_job || run.fronts.end - start <= most) => {
+                run.fronts.start = start
+            }
+            _ => runs.push(Run { fronts: start..end, is_job, factors: Factors::default() }),
         }
+        end = start;
     }
-    jobs.reverse();
-    jobs
+    runs.reverse();
+    runs
 }

@@ -9,7 +9,7 @@ use super::division::{self, Division};
 use super::kernel::{Formulation, Kernel};
 use super::steps;
 use crate::element::any_law::AnyLaw;
-use crate::element::{Method, Quadrature, Section};
+use crate::element::{Method, Quadrature, Section, Strain};
 use crate::error::{Result, count, not_negative, require};
 use crate::interpolation::{QuaternionLagrange, R12};
 use crate::limits;
@@ -91,13 +91,26 @@ impl<T: Real> Rod<T> {
     /// The rod in our most accurate formulation, of at least its present degree, to judge it by.
     pub(crate) fn yardstick(self) -> Self {
         Self {
-            degree: Some(self.chosen_degree().max(REFINED_DEGREE)),
+            degree: Some(self.yardstick_degree()),
             formulation: None,
             quadrature: Quadrature::Reduced,
             reference: Reference::Nodal,
             division: Some(Division::OPEN),
             ..self
         }
+    }
+
+    pub(crate) fn yardstick_degree(&self) -> usize {
+        self.chosen_degree().max(REFINED_DEGREE)
+    }
+
+    /// The nodes that each further element would add at this `degree`. At another than its own it is the yardstick.
+    pub(crate) fn chosen_stride_at(&self, degree: usize) -> usize {
+        if degree == self.chosen_degree() { self.chosen_stride() } else { degree }
+    }
+
+    pub(crate) fn rigid_strains(&self) -> usize {
+        Strain::entries(&self.rigid).len()
     }
 
     pub(crate) fn moving(self) -> Self {

@@ -37,3 +37,80 @@ impl<T: Real> Mesh<T> {
         self.kernel.tangent(self, job);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use nalgebra::{Matrix3, Matrix6, Vector6};
+
+    use crate::element::{Elastoplastic, NeoHookean, Quadrature, Rates, Section, Strain};
+    use crate::linear::BlockMatrix;
+    use crate::linear::eigen::Noise;
+    use crate::math::max_abs;
+    use crate::model::system::{Forces, Tangent};
+    use crate::model::{Curve, Model, Rod};
+
+    /// The residual, the stresses, the tangent and the stresses' gradients, in a state far from the reference.
+    fn numbers(rod: &Rod, is_moving: bool, is_wide: bool) -> [Vec<f64>; 4] {
+        let (mut model, mut noise) = (Model::new(), Noise::new(3));
+        model.rod("rod", rod.clone());
+        let mut system = model.build().unwrap();
+        let system = Arc::get_mut(&mut system.0).unwrap();
+        assert!(std::mem::replace(&mut system.rods[0].is_wide, is_wide));
+        let mut at = system.initial.clone();
+        let mut random = |count: usize| {
+            (0..count).map(|_| Vector6::from_fn(|_, _| 0.02 * noise.next())).collect::<Vec<_>>()
+        };
+        let (nodes, unknowns) = (system.nodes(), system.pattern.widths.len());
+        system.displace(&mut at, &random(nodes));
+        (at.velocities, at.multipliers, at.stresses) =
+            (random(nodes), random(unknowns - nodes), random(at.stresses.len()));
+        at.accelerations = random(if is_moving { nodes } else { 0 });
+        let angular: Vec<_> =
+            random(nodes).iter().map(|own| Matrix3::from_fn(|i, j| own[(i + 2 * j) % 6])).collect();
+        let rates = is_moving.then_some(Rates { linear: 3.0, angular: &angular, acceleration: 5.0 });
+        let (mut forces, mut matrix) = (Forces::new(system), BlockMatrix::zeros(&system.pattern));
+        system.residual(&at, &mut forces);
+        system.tangent(&at, Tangent { rates, ..Tangent::stiffness(&at.stresses) }, &mut forces, &mut matrix);
+        let changes = system.stress_changes(&mut forces, &random(unknowns));
+        let flat = |blocks: &[Vector6<f64>]| blocks.iter().flatten().copied().collect();
+        [
+            flat(&forces.residual),
+            flat(&forces.stresses),
+            matrix.blocks.iter().flatten().copied().collect(),
+            flat(&changes),
+        ]
+    }
+
+    #[test]
+    fn four_elements_at_once_give_what_one_at_a_time_does() {
+        let section = |xi: f64| {
+            Section::diagonal([9.0, 5.0 + xi, 4.0, 1.0, 2.0, 3.0 - xi]).mass(1.0 + xi, [0.6, 0.1, 0.3 + xi])
+        };
+        let shape = || Curve::helix(1.0, 1.0, 0.4);
+        let (rod, coupled) =
+            (Rod::varying(shape(), section), Matrix6::identity() * 2.0 + Matrix6::repeat(0.1));
+        let rods = [
+            rod.clone(),
+            rod.clone().damping(0.3).quadrature(Quadrature::Full),
+            rod.clone().rigid(&[Strain::Stretch, Strain::Shear, Strain::BendY]).damping(0.1),
+            rod.clone().law(NeoHookean).damping(0.2).rigid(&[Strain::Twist]),
+            rod.inelastic_law(Elastoplastic::new([0.1; 6]).hardening(0.2)),
+            Rod::new(shape(), Section::coupled(coupled).mass(1.0, [0.2; 3])),
+        ];
+        for (rod, (degree, elements)) in
+            rods.iter().flat_map(|rod| [(1, 4), (2, 7), (3, 1), (5, 2), (1, 261)].map(|mesh| (rod, mesh)))
+        {
+            for is_moving in [false, true] {
+                let rod = rod.clone().degree(degree).elements(elements);
+                for (wide, plain) in
+                    numbers(&rod, is_moving, true).iter().zip(numbers(&rod, is_moving, false))
+                {
+                    let miss = max_abs(wide.iter().zip(&plain).map(|(a, b)| a - b));
+                    assert!(miss <= 1e-13 * max_abs(plain), "degree {degree}, {elements} elements: {miss}");
+                }
+            }
+        }
+    }
+}

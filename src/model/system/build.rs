@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use nalgebra::{Vector3, Vector6};
 
+use super::footprint::require_room;
 use super::joints::Link;
 use super::loads::{Applied, Call};
 use super::site::{Lever, Site};
@@ -20,6 +21,7 @@ impl<T: Real> System<T> {
     pub(crate) fn new(model: &Model<T>) -> Result<Self> {
         let mut model = model.clone();
         let (divisions, model) = (divide(&mut model)?, &model);
+        let later_bytes = require_room(model, divisions.iter().map(|[boundaries, _]| boundaries.len() - 1))?;
         let mut system = Assembly {
             model: model.clone(),
             legs: Vec::new(),
@@ -34,6 +36,7 @@ impl<T: Real> System<T> {
             body_rule: gauss_legendre(1, 0),
             pattern: Arc::new(Pattern::new(Vec::new(), Vec::new(), 0, Vec::new())),
             initial: Configuration::empty(),
+            later_bytes,
             mobility: OnceLock::new(),
             components: OnceLock::new(),
         };
@@ -69,6 +72,7 @@ impl<T: Real> System<T> {
         let mut pattern = Pattern::new(chains, patches, system.nodes(), widths);
         pattern.levers = system.constraint_levers();
         system.pattern = Arc::new(pattern);
+        system.require_room_for_fill()?;
         system.check_loads()?;
         system.check_joints()?;
         Ok(Self(Arc::new(system)))

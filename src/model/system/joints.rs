@@ -58,12 +58,11 @@ impl<T: Real> Assembly<T> {
         side: usize,
     ) -> ClosureJacobian {
         let multipliers = &at.multipliers[link.unknown - at.poses.len()];
-        link.constraint.jacobian(
-            at.clock.support_time(),
-            self.link_poses(link, at).each_ref(),
-            multipliers,
-            side,
-        )
+        let (time, poses) = (at.clock.support_time(), self.link_poses(link, at));
+        match link.built_in().filter(|_| side < 2) {
+            Some(joint) => joint.derivatives(time, poses.each_ref(), multipliers.as_slice(), side),
+            None => link.constraint.jacobian(time, poses.each_ref(), multipliers, side),
+        }
     }
 
     pub(super) fn add_joint_forces(&self, at: &Configuration<T>, residual: &mut [Vector6<T>]) {

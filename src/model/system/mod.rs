@@ -14,6 +14,7 @@ mod echelon;
 mod exchange;
 #[cfg(feature = "io")]
 pub(crate) mod fixtures;
+mod footprint;
 mod groups;
 mod joints;
 mod load_stiffness;
@@ -111,6 +112,8 @@ pub(crate) struct Assembly<T: Real> {
     /// Its patches are the bodies, the joints, and the point loads that have a tangent.
     pub pattern: Arc<Pattern>,
     pub initial: Configuration<T>,
+    /// The memory that solving it will take.
+    pub later_bytes: f64,
     mobility: OnceLock<mobility::Mobility>,
     components: OnceLock<components::Components>,
 }

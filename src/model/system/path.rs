@@ -9,6 +9,7 @@ use nalgebra::{Vector3, Vector6};
 
 use super::loads::Applied;
 use super::{Assembly, Clock, Configuration, Forces};
+use crate::linear::lanes::with_lanes;
 use crate::math::{Pose, Real, values};
 use crate::model::rod::Mesh;
 use crate::model::spring::Fitted;
@@ -44,8 +45,12 @@ fn set_moved<T: Real>(
     velocities: &[Vector6<T>],
     time: f64,
 ) {
-    poses.clear();
-    poses.extend(start.poses.iter().zip(velocities).map(|(pose, u)| pose.moved(&u.map(|x| x * time))));
+    poses.resize(start.poses.len(), Pose::identity());
+    with_lanes!(|_lanes| {
+        for ((moved, pose), u) in poses.iter_mut().zip(&start.poses).zip(velocities) {
+            *moved = pose.moved(&u.map(|x| x * time));
+        }
+    });
 }
 
 /// A step from `start`. The configuration that goes with it has the poses of the end, and the means of all else.

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::math::{Pose, Real, values};
 use crate::model::rod::division::{self, Division};
 use crate::model::rod::{Collocation, Mesh};
-use crate::model::{BodyId, Rod, RodId};
+use crate::model::{BodyId, Model, Rod, RodId};
 
 /// The elements of a refinable rod at first. With them, a lone rod has the nodes of the default mesh.
 const FIRST_ELEMENTS: usize = 8;
@@ -103,18 +103,25 @@ impl<T: Real> System<T> {
     /// true shape, and a boundary at every landmark.
     pub(crate) fn yardstick(&self) -> Result<Self> {
         let landmarks = self.0.model.landmarks();
-        self.rebuilt(|id, rod| {
+        let model = self.0.model.map_rods(|id, rod| {
             let own = self.0.boundaries(id);
-            let stride = if rod.is_refinable() { 1 } else { (own.len() - 1).div_ceil(FINE).min(THINNING) };
+            let ((thinning, parts, _), mut rod) = (yardstick_mesh(&rod, own.len() - 1), rod.yardstick());
             let thinned: Vec<f64> =
-                own[..own.len() - 1].iter().step_by(stride).chain(&[1.0]).copied().collect();
-            let (degree, mut rod) = (rod.chosen_degree(), rod.yardstick());
-            let parts = if stride == 1 { (2 * degree).div_ceil(rod.chosen_degree()) } else { 1 };
+                own[..own.len() - 1].iter().step_by(thinning).chain(&[1.0]).copied().collect();
             let boundaries = division::places(&division::merged(&thinned, &landmarks[id.0]), parts);
             rod.division = Some(Division { boundaries: rod.following(boundaries), is_refinable: true });
             rod
-        })
+        });
+        Model { is_yardstick: true, ..model }.build()
     }
+}
+
+/// How the yardstick of a rod of so many `elements` differs: how many of them one takes the place of, into how many each is
+/// cut, and its degree.
+pub(super) fn yardstick_mesh<T: Real>(rod: &Rod<T>, elements: usize) -> (usize, usize, usize) {
+    let thinning = if rod.is_refinable() { 1 } else { elements.div_ceil(FINE).min(THINNING) };
+    let degree = rod.yardstick_degree();
+    (thinning, if thinning == 1 { (2 * rod.chosen_degree()).div_ceil(degree) } else { 1 }, degree)
 }
 
 impl<T: Real> Assembly<T> {

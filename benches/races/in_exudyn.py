@@ -4,7 +4,7 @@ Exudyn's rod is the two-node SE(3) beam. Only nodes with Tait-Bryan angles conve
 far from their singularity, so the coil's axis is Exudyn's x: the paper's (x, y, z) is its (y, z, x).
 Prints the solver's seconds and one height as JSON.
 
-Usage: peer.py spring ELEMENTS STEPS | peer.py pendulum ELEMENTS
+Usage: in_exudyn.py spring ELEMENTS STEPS | in_exudyn.py pendulum ELEMENTS
 """
 
 import json

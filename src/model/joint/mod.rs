@@ -1,5 +1,7 @@
 //! The built-in joints: any set of held directions, at rest or driven.
 
+mod tangent;
+
 use nalgebra::{Matrix3, Vector3, Vector6};
 use num_dual::{Dual, Dual2_64};
 
@@ -305,10 +307,10 @@ impl<T: Real> Constraint<T> for Joint<T> {
 mod tests {
     use super::*;
     use crate::linear::eigen::Noise;
-    use crate::model::constraint::dual_gradient;
+    use crate::model::constraint::{AnyConstraint, dual_gradient};
 
     #[test]
-    fn the_gradient_of_every_set_of_directions_is_that_of_dual_numbers() {
+    fn the_derivatives_of_every_set_of_directions_are_those_of_dual_numbers() {
         let mut noise = Noise::new(3);
         let mut vector = || Vector6::from_fn(|_, _| noise.next());
         for bits in 1..64 {
@@ -323,6 +325,14 @@ mod tests {
             let expected = dual_gradient(&joint, 0.7, [&c, &d], &multipliers);
             for (ours, expected) in joint.gradient(0.7, &c, &d, &multipliers).iter().zip(expected) {
                 approx::assert_relative_eq!(ours.to_vector(), expected.to_vector(), epsilon = 1e-13);
+            }
+            for side in 0..2 {
+                let ours = joint.derivatives(0.7, [&c, &d], multipliers.as_slice(), side);
+                let expected = AnyConstraint::jacobian(&joint, 0.7, [&c, &d], &multipliers, side);
+                approx::assert_relative_eq!(ours.gap, expected.gap, epsilon = 1e-13);
+                (0..2).for_each(|i| {
+                    approx::assert_relative_eq!(ours.gradient[i], expected.gradient[i], epsilon = 1e-13)
+                });
             }
         }
     }
