@@ -12,7 +12,7 @@ use cosserat::math::gauss_legendre;
 use cosserat::nalgebra::{Matrix6, Vector6};
 use cosserat::prelude::*;
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
-use models::{ValuesOnly, bend, formulations, lattice, pendulum, spring};
+use models::{ValuesOnly, for_work, formulations, lattice, pendulum, spring};
 
 /// The forces and the tangent of one element.
 fn kernel(criterion: &mut Criterion, name: &str, degree: usize, interpolation: impl Interpolation) {
@@ -77,7 +77,7 @@ fn scaling(criterion: &mut Criterion) {
     for elements in [1_000, 10_000, 100_000] {
         group.throughput(Throughput::Elements(elements as u64));
         for work in models::WORK {
-            let model = bend(elements, work);
+            let model = for_work(elements, work);
             group.bench_function(BenchmarkId::new(work, elements), |bench| {
                 bench.iter(|| models::solve(&model, work))
             });
