@@ -43,7 +43,7 @@ fn a_portal_from_tables_sways_as_two_guided_columns() {
     let outcome =
         sandbox.run(&["analysis={kind='modes', count=1}", "network.portal.clamped=[40]"]).expect(0, &[]);
     assert_relative_eq!(
-        sandbox.column("modes.csv", "frequency")[0],
+        sandbox.column("modes.csv", "frequency_hz")[0],
         1.0 / std::f64::consts::TAU,
         max_relative = 1e-3
     );

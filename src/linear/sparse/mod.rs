@@ -6,6 +6,8 @@
 mod dense;
 mod factors;
 mod front;
+mod layout;
+mod runs;
 mod tree;
 
 use std::ops::Range;
@@ -14,9 +16,9 @@ use std::sync::Mutex;
 use nalgebra::Vector6;
 
 use self::dense::Four;
-use self::factors::Factors;
-use self::front::{Entry, Front, Source, Work};
-use self::tree::Branch;
+use self::front::{Front, Source, Work};
+use self::layout::fronts;
+use self::runs::{Run, runs, shapes};
 use super::block::Block;
 use super::lanes::with_lanes;
 use super::matrix::{Pattern, starts};
@@ -25,33 +27,6 @@ use crate::math::{max_abs, parallel};
 
 /// Up to this many unknowns one front is fastest.
 const WHOLE: usize = 48;
-/// The threads' jobs are subtrees with at most one in so many of the fronts.
-const JOBS: usize = 8;
-
-/// Fronts that follow each other.
-struct Run {
-    fronts: Range<usize>,
-    /// Whether they are whole subtrees, which need no others.
-    is_job: bool,
-    factors: Factors,
-}
-
-/// Each front's size and pivots, if none is delayed.
-fn shapes(fronts: &[Front]) -> impl Iterator<Item = [usize; 2]> {
-    fronts.iter().map(|front| [front.unknowns.len(), front.own])
-}
-
-impl Run {
-    /// Its own are the last of these `fronts`.
-    fn factor(&mut self, fronts: &mut [Front], source: &Source, work: &mut Work) -> Result<(), Failure> {
-        let first = fronts.len() - self.fronts.len();
-        self.factors.restart(shapes(&fronts[first..])).ok_or(Failure::OutOfMemory)?;
-        (first..fronts.len()).try_for_each(|index| {
-            let (before, rest) = fronts.split_at_mut(index);
-            rest[0].factor(before, source, work, &mut self.factors)
-        })
-    }
-}
 
 pub(super) struct Junctions {
     /// The blocks of unknowns that take part, each with its place among the scalar ones.
@@ -83,11 +58,8 @@ impl Junctions {
         let unknowns: Vec<_> =
             blocks.iter().zip(firsts).map(|(&block, first)| (block, first..first + width(block))).collect();
         let nodes = blocks.partition_point(|&block| block < pattern.nodes);
-        let branches = if size <= WHOLE {
-            tree::whole(blocks.len())
-        } else {
-            tree::grow(&neighbours(blocks.len(), &places), nodes)
-        };
+        let branches =
+            if size <= WHOLE { tree::whole(blocks.len()) } else { tree::grow(blocks.len(), nodes, &places) };
         let scaling = places.iter().enumerate().map(|(index, &(row, column))| [index, row, column]);
         Self {
             scaling: scaling
@@ -176,83 +148,4 @@ impl Junctions {
             own.clone().zip(&mut x[*block]).for_each(|(i, entry)| *entry = solution[i] * self.scales[i]);
         }
     }
-}
-
-fn neighbours(blocks: usize, places: &[(usize, usize)]) -> Vec<Vec<usize>> {
-    let mut all = vec![Vec::new(); blocks];
-    places.iter().for_each(|&(row, column)| all[column].push(row));
-    for list in &mut all {
-        list.sort_unstable();
-        list.dedup();
-    }
-    all
-}
-
-/// Lays out each front, and gives it the blocks whose row or column it is the first to eliminate.
-fn fronts(branches: &[Branch], unknowns: &[(usize, Range<usize>)], places: &[(usize, usize)]) -> Vec<Front> {
-    let mut hosts = vec![0; unknowns.len()];
-    branches
-        .iter()
-        .enumerate()
-        .for_each(|(index, own)| own.own.iter().for_each(|&block| hosts[block] = index));
-    let mut entries = vec![Vec::new(); branches.len()];
-    places
-        .iter()
-        .enumerate()
-        .for_each(|(index, &(row, column))| entries[hosts[row].min(hosts[column])].push(index));
-    let (mut fronts, mut spans): (Vec<Front>, _) = (Vec::new(), vec![0..0; unknowns.len()]);
-    for (index, (branch, entries)) in branches.iter().zip(entries).enumerate() {
-        let mut front = Front::default();
-        for &block in branch.own.iter().chain(&branch.rest) {
-            let first = front.unknowns.len() as u32;
-            front.unknowns.extend(unknowns[block].1.clone().map(|own| own as u32));
-            spans[block] = first..front.unknowns.len() as u32;
-        }
-        front.own = front.unknowns.len() - 6 * branch.rest.len();
-        front.children = branch.children.iter().map(|child| index - child).collect();
-        let entry = |block: usize| Entry {
-            block,
-            rows: spans[places[block].0].clone(),
-            columns: spans[places[block].1].clone(),
-        };
-        front.entries = entries.into_iter().map(entry).collect();
-        for &child in &branch.children {
-            for span in branches[child]
-                .rest
-                .iter()
-                .map(|&block| spans[block].start as usize..spans[block].end as usize)
-            {
-                match fronts[child].runs.last_mut() {
-                    Some(run) if run.end == span.start => run.end = span.end,
-                    _ => fronts[child].runs.push(span),
-                }
-            }
-        }
-        fronts.push(front);
-    }
-    fronts
-}
-
-/// The largest subtrees that are small enough, with neighbouring ones joined, and the fronts between them. A short tree has
-/// only those.
-fn runs(branches: &[Branch]) -> Vec<Run> {
-    let (mut firsts, mut runs): (Vec<usize>, Vec<Run>) = (Vec::new(), Vec::new());
-    let most = if branches.len() < parallel::CHUNK { 0 } else { branches.len() / JOBS };
-    for (index, branch) in branches.iter().enumerate() {
-        firsts.push(branch.children.iter().map(|&child| firsts[child]).min().unwrap_or(index));
-    }
-    let mut end = branches.len();
-    while end > 0 {
-        let is_job = end - firsts[end - 1] <= most;
-        let start = if is_job { firsts[end - 1] } else { end - 1 };
-        match runs.last_mut() {
-            Some(run) if run.is_job == is_job && (!is_job || run.fronts.end - start <= most) => {
-                run.fronts.start = start
-            }
-            _ => runs.push(Run { fronts: start..end, is_job, factors: Factors::default() }),
-        }
-        end = start;
-    }
-    runs.reverse();
-    runs
 }

@@ -26,8 +26,9 @@ pub(super) fn whole(blocks: usize) -> Vec<Branch> {
     vec![Branch { own: (0..blocks).collect(), ..Branch::default() }]
 }
 
-/// The fronts of blocks with these sorted `neighbours`, of which the first are `nodes`. Each comes right after its descendants.
-pub(super) fn grow(neighbours: &[Vec<usize>], nodes: usize) -> Vec<Branch> {
+/// The fronts of blocks that these `places` couple, of which the first are `nodes`. Each comes right after its descendants.
+pub(super) fn grow(blocks: usize, nodes: usize, places: &[(usize, usize)]) -> Vec<Branch> {
+    let neighbours = neighbours(blocks, places);
     let among_nodes = |block: usize| neighbours[block].iter().copied().take_while(|&other| other < nodes);
     let (order, ranks) = by_least_degree(nodes, among_nodes);
     // Until the end, nodes go by their ranks.
@@ -103,4 +104,14 @@ fn in_postorder(mut branches: Vec<Branch>, mut pending: Vec<usize>) -> Vec<Branc
         branch
     };
     backward.iter().rev().map(moved).collect()
+}
+
+fn neighbours(blocks: usize, places: &[(usize, usize)]) -> Vec<Vec<usize>> {
+    let mut all = vec![Vec::new(); blocks];
+    places.iter().for_each(|&(row, column)| all[column].push(row));
+    for list in &mut all {
+        list.sort_unstable();
+        list.dedup();
+    }
+    all
 }

@@ -63,7 +63,10 @@ mod tests {
             (0..count).map(|_| Vector6::from_fn(|_, _| 0.02 * noise.next())).collect::<Vec<_>>()
         };
         let (nodes, unknowns) = (system.nodes(), system.pattern.widths.len());
-        system.displace(&mut at, &random(nodes));
+        system.displace(
+            &mut at,
+            &random(nodes).iter().map(|own| own * (3.0 / nodes as f64)).collect::<Vec<_>>(),
+        );
         (at.velocities, at.multipliers, at.stresses) =
             (random(nodes), random(unknowns - nodes), random(at.stresses.len()));
         at.accelerations = random(if is_moving { nodes } else { 0 });

@@ -16,6 +16,7 @@ mod exchange;
 pub(crate) mod fixtures;
 mod footprint;
 mod groups;
+mod images;
 mod joints;
 mod load_stiffness;
 mod loads;

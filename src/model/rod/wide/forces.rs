@@ -33,7 +33,7 @@ pub(super) fn sweep<T: Real>(lanes: V3, mesh: &Mesh<T>, job: ForceJob<T>, own: &
                 stress.write(&mut job.stresses[(first + lane) * points + k].data.0[0]);
             }
         }
-        if job.nodal.is_moving() {
+        if job.nodal.is_moving() && mesh.has_mass() {
             add_inertial(&batch, &job.nodal, own);
         }
         for j in 0..chain.degree {

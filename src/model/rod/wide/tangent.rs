@@ -173,7 +173,7 @@ impl Scratch {
                 }));
             }
         }
-        let Some(rates) = rates else { return };
+        let Some(rates) = rates.filter(|_| mesh.has_mass()) else { return };
         for (k, point) in mesh.full_rule.of(0).iter().enumerate() {
             let ((mass, tensor), omega) =
                 (batch.inertia(k), batch.weighted(&point.basis, &self.nodes.velocities, 1));
