@@ -89,6 +89,7 @@ fn a_faulty_network_is_refused_with_its_row_or_its_key() {
         ("members.csv", "from,to,section\n10,10,1\n", &["members.csv:2", "no length"]),
         ("members.csv", "from,to,section\n10,20,3\n", &["members.csv:2", "from 1 to 2"]),
         ("members.csv", "from,to,section\n10,20.5,1\n", &["members.csv:2", "whole number"]),
+        ("members.csv", "from,to,section\nl,Z,l\n20,30,2\n", &["members.csv", "`l`", "`Z`"]),
         ("members.csv", "from,to\n10,20\n", &["add a column `section`"]),
         ("members.csv", "from,to,section\n10,20,1\n", &["node 30", "no member ends there"]),
         ("nodes.csv", "id,x,y,z\n1,0,0,0\n1,1,0,0\n", &["nodes.csv:3", "twice"]),

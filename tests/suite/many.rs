@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use cosserat::analysis::Solution;
+
 use crate::common::*;
 
 #[test]
@@ -38,4 +40,48 @@ fn many_point_masses_bend_a_cantilever_as_their_weights_add_up() {
     model.gravity([0.0, 0.0, -1.0]);
     let sag: f64 = places.iter().map(|a| 1e-7 * a * a * (3.0 - a) / 6.0).sum();
     verify_share("a thousand point masses", position(&equilibrium(&model), rod.at(1.0)).z, -sag, 1e-5);
+}
+
+#[test]
+fn a_hanging_chain_of_many_bodies_has_the_frequencies_of_bessel() {
+    let (mut model, links, mut above) = (Model::new(), 4000, Point::Ground);
+    let length = 1.0 / f64::from(links);
+    for top in (0..links).map(|i| -f64::from(i) * length) {
+        let link =
+            Body::new(length, Matrix3::identity() * length.powi(3) / 12.0).at([0.0, 0.0, top - 0.5 * length]);
+        let link = model.body("link", link);
+        model.joint("hinge", above, link, Joint::revolute([0.0, 1.0, 0.0]).at([0.0, 0.0, top]));
+        above = link.into();
+    }
+    model.gravity([0.0, 0.0, -4.0]);
+    let modes = Modes::new(2).solve(&model.build().unwrap()).unwrap().modes;
+    // The first zeros of J₀
+    for (mode, zero) in modes.iter().zip([2.404_825_558, 5.520_078_110]) {
+        verify_share("a chain of 4,000 links", TAU * mode.frequency, zero, 1e-5);
+    }
+}
+
+#[test]
+fn a_very_stiff_extension_is_right_or_warned_of() {
+    let mut warned = 0;
+    for (ratio, elements, load) in
+        [(1e9, 20, 1e-3), (1e7, 200, 1e-2), (1e8, 200, 1e-3), (1e12, 200, 0.1), (1e9, 4, 1e-3)]
+    {
+        let section = |ratio: f64| Section::circle(0.02, Material::from_young(210e9 * ratio, 0.3));
+        let (mut model, rod, _) = clamped(Rod::new(line(1.0), section(1.0)).elements(elements));
+        let shape = Curve::straight([1.0, 0.0, 0.0], [2.0, 0.0, 0.0]);
+        let stiff = model.rod("stiff", Rod::new(shape, section(ratio)).elements(elements));
+        model.joint("weld", rod.at(1.0), stiff.at(0.0), Joint::rigid());
+        model.load("push", stiff.at(1.0), Force::space([0.0, 0.0, load]));
+        let Solution { state, record, .. } = Statics::new().solve(&model.build().unwrap()).unwrap();
+        let exact = load * (1.0 / 3.0 + 0.5) / section(1.0).stiffness().m55;
+        match &record.warnings[..] {
+            [] => verify_share("under a stiff extension", position(&state, rod.at(1.0)).z, exact, 5e-3),
+            [.., last] => {
+                assert_mentions(&last.to_string(), &["reactions miss", "'stiff'"]);
+                warned += 1;
+            }
+        }
+    }
+    assert!((1..5).contains(&warned));
 }

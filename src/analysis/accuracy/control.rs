@@ -32,6 +32,8 @@ const RESOLVED: f64 = 1e4;
 const UNSTRAINED: f64 = 1e-6;
 /// A rod that starts bent may not move at all. So displacements are measured against at least this share of its bending.
 const HELD_BENT: f64 = 1e-5;
+/// The share of the loads that the reactions may miss.
+const UNBALANCED: f64 = 3e-3;
 /// An element is marked if it misses this share of the error that its rod's stresses may have.
 const NOTABLE: f64 = 0.2;
 
@@ -240,8 +242,12 @@ impl Control {
         let (system, record, own) = (&context.state.system.0, &mut context.newton.record, &self.extremes);
         record.error_estimate =
             Some(if own.is_unconfirmed { own.estimate().max(1.0) } else { own.estimate() });
+        let imbalance = system.imbalance(&context.state.configuration).filter(|own| own.0 > UNBALANCED);
         if system.rods.is_empty() {
             return;
+        } else if let Some((share, leg)) = imbalance {
+            record.error_estimate = record.error_estimate.map(|own| own.max(share));
+            return record.warn(Warning::Unbalanced { share, rod: system.parts[leg].name().into() });
         } else if own.is_unconfirmed {
             return record.warn(Warning::Unconfirmed);
         }

@@ -35,6 +35,7 @@ impl Stored {
                 ("inaccurate-stresses", &*place.rod, placed(estimate, place))
             }
             Warning::Unconfirmed => ("unconfirmed", "", vec![]),
+            Warning::Unbalanced { share, ref rod } => ("unbalanced", &**rod, vec![share]),
             Warning::LostDigits { ref part } => ("lost-digits", &**part, vec![]),
             Warning::EnergyMade { share, time, origin: EnergySource::Mesh { ref rod } } => {
                 ("energy-by-mesh", &**rod, vec![share, time])
@@ -80,6 +81,7 @@ impl Stored {
                 Warning::InaccurateStresses { estimate, place: place(xi, stated) }
             }
             ("unconfirmed", []) => Warning::Unconfirmed,
+            ("unbalanced", &[share]) => Warning::Unbalanced { share, rod: name },
             ("lost-digits", []) => Warning::LostDigits { part: name },
             ("energy-by-mesh", &[share, time]) => {
                 Warning::EnergyMade { share, time, origin: EnergySource::Mesh { rod: name } }

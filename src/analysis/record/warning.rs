@@ -107,6 +107,14 @@ pub enum Warning {
         /// The part, as a model file names it.
         part: String,
     },
+    /// The reactions do not balance the loads, since the round-off of a very stiff rod swamps the rest.
+    #[non_exhaustive]
+    Unbalanced {
+        /// The share of the loads that is left over.
+        share: f64,
+        /// That rod's name.
+        rod: String,
+    },
     /// The method has made more than 2% of the [energy in play](crate::analysis::EnergyBalance::in_play).
     #[non_exhaustive]
     EnergyMade {
@@ -258,6 +266,11 @@ impl fmt::Display for Warning {
                 "the motion is confirmed only up to t = {time:.5}, and then drifts out of phase, by {} of its size or more; use a \
                  smaller `step`, or leave the mesh out, and the step is chosen with it",
                 percent(*estimate)
+            ),
+            Self::Unbalanced { share, rod } => format!(
+                "the reactions miss the loads by {}, since round-off in the stiffness of rod '{rod}' swamps what is softer; \
+                 give that rod fewer elements or less stiffness, or make it a body",
+                percent(*share)
             ),
             Self::LostDigits { part } => format!(
                 "the loads move {part} so little that round-off in its positions spoils displacements and forces; \

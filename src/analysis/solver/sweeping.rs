@@ -6,6 +6,7 @@ use super::reuse::UNCHANGED;
 use crate::error::Failure;
 use crate::linear::Factorisation;
 use crate::math::Real;
+use crate::memory::require_bytes;
 use crate::model::system::Configuration;
 
 /// The most problems that keep factors.
@@ -32,7 +33,12 @@ impl<T: Real> Newton<T> {
         at: &mut Configuration<T>,
     ) -> Result<(), Failure> {
         let is_plain = self.options.tolerance.is_some() || self.options.iteration == Iteration::Plain;
-        if is_plain || T::PARTS > 1 || at.memory.is_some() || index >= KEPT {
+        // More factors are a luxury, and must leave room for the rest of the run.
+        let has_room = || {
+            index < self.kept.len()
+                || (index < KEPT && require_bytes(self.system.0.later_bytes, "", "").is_ok())
+        };
+        if is_plain || T::PARTS > 1 || at.memory.is_some() || !has_room() {
             return self.iterate(problem, at).map(drop).map_err(|setback| setback.cause);
         }
         while self.kept.len() <= index {

@@ -171,7 +171,10 @@ fn typical_square(system: &Assembly<f64>, at: &Configuration<f64>) -> f64 {
     let mut masses = vec![0.0; system.components().len()];
     (0..system.parts.len()).for_each(|part| masses[system.component_index(part)] += system.part_mass(part));
     let all = system.components().iter().zip(system.force_scales(at)).zip(masses);
-    let squares = all.map(|((own, forces), mass)| (own.softest + forces) / (mass * own.length.powi(2)));
+    // The forces' moment grows with the lever, from that of one part to that of the whole.
+    let squares = all.map(|((own, forces), mass)| {
+        (own.softest + forces * own.extent / own.length) / (mass * own.extent.powi(2))
+    });
     squares.filter(|&square| square > 0.0).reduce(f64::min).unwrap_or(1.0)
 }
 

@@ -24,7 +24,7 @@ const ROW: u64 = (1 << 20) - 1;
 /// Columns are padded to whole vector registers.
 pub(super) type Four = [f64; 4];
 
-/// A square matrix, scaled so that its entries start at one or less.
+/// A square matrix, scaled so that its stiffnesses start at one or less, and its constraints above that.
 #[derive(Default)]
 pub(super) struct Dense {
     entries: Vec<Four>,
@@ -89,8 +89,8 @@ impl Labels<'_> {
         let (best, others) =
             (largest(k..self.summed), f64::from_bits(largest(self.summed..column.len()) & !ROW));
         let (own, best) = (f64::from_bits(best & !ROW), (!best & ROW) as usize);
-        // A constraint is best used to remove its unknown.
-        if others > 0.0 && self.rows[best] < self.nodal {
+        // A constraint is best used to remove an unknown that it holds. Its lesser entries are fill.
+        if others > 0.0 && (self.rows[best] < self.nodal || own < 1.0) {
             let diagonal = (k..self.summed).find(|&i| self.rows[i] == self.columns[k]);
             if diagonal.is_some_and(|i| own.max(others).powi(2) < GROWTH * column[i].abs()) {
                 return diagonal;

@@ -27,6 +27,8 @@ use crate::math::{max_abs, parallel};
 
 /// Up to this many unknowns one front is fastest.
 const WHOLE: usize = 48;
+/// A constraint's largest entry over the largest stiffness, so that it is the first choice for a pivot.
+const CONSTRAINT: f64 = 8.0;
 
 pub(super) struct Junctions {
     /// The blocks of unknowns that take part, each with its place among the scalar ones.
@@ -126,7 +128,9 @@ impl Junctions {
                 *held = max_abs((0..6).map(|i| entries[i] * kinds[i / 3]).chain([*held]));
             }
         }
-        of_multipliers.iter_mut().for_each(|held| *held = if *held == 0.0 { 1.0 } else { held.recip() });
+        of_multipliers
+            .iter_mut()
+            .for_each(|held| *held = if *held == 0.0 { 1.0 } else { CONSTRAINT / *held });
     }
 
     /// Solves for the junctions' own entries of `x`.

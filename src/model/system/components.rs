@@ -2,7 +2,7 @@
 //!
 //! Every threshold is relative to a part's own structure, so that one that it never touches has no say.
 
-use nalgebra::Vector6;
+use nalgebra::{Vector3, Vector6};
 
 use super::configuration::Configuration;
 use super::groups::Groups;
@@ -16,13 +16,15 @@ const LIMP: f64 = 1e3;
 /// A rod that resists bending this many times more than the softest one stands for a rigid part.
 const RIGID: f64 = 1e6;
 /// Where its round-off is above this share of what holds its structure, Newton's method stalls short of the root.
-const SWAMPED: f64 = 1e-2;
+pub(super) const SWAMPED: f64 = 1e-2;
 
 /// Parts that joints or springs tie to each other, and not just to the ground.
 #[derive(Clone, Default)]
 pub(crate) struct Component {
     /// That of its longest part.
     pub length: f64,
+    /// How far it reaches along any axis, or else its `length`.
+    pub extent: f64,
     /// That of all its rods together.
     pub rod_length: f64,
     /// The moment that turns its softest rod or spring by a radian; zero if it has neither.
@@ -62,6 +64,15 @@ impl<T: Real> Assembly<T> {
         let indices: Vec<usize> = (0..self.parts.len()).map(index).collect();
         let mut all = vec![Component::default(); leaders.len()];
         self.parts.iter().zip(&indices).for_each(|(part, &i)| all[i].length = all[i].length.max(part.length));
+        let mut boxes = vec![[Vector3::repeat(f64::INFINITY), Vector3::repeat(f64::NEG_INFINITY)]; all.len()];
+        for (part, &i) in self.parts.iter().zip(&indices) {
+            for position in self.initial.poses[part.nodes.clone()].iter().map(|pose| values(&pose.position)) {
+                boxes[i] = [boxes[i][0].inf(&position), boxes[i][1].sup(&position)];
+            }
+        }
+        all.iter_mut()
+            .zip(boxes)
+            .for_each(|(own, [low, high])| own.extent = own.length.max((high - low).max()));
         let mut add = |part: usize, stiffness: &dyn Fn(f64) -> [f64; 2]| {
             let own = &mut all[indices[part]];
             let [softest, sum] = stiffness(own.length);

@@ -5,6 +5,7 @@
 //! is minus its derivative.
 
 mod assembly;
+mod balance;
 mod blame;
 mod build;
 mod components;

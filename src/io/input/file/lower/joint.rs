@@ -28,6 +28,19 @@ pub(super) fn gap(model: &Model, points: [Point; 2]) -> Option<f64> {
 }
 
 impl Reader<'_> {
+    /// For the joints with these names and [gaps](gap). A hub's thousand would bury every other warning.
+    pub(super) fn warn_of_gaps(&mut self, apart: &[(&String, f64)]) {
+        const NAMED: usize = 5;
+        for (name, gap) in apart.iter().take(NAMED) {
+            self.warnings.push(format!(
+                "joint.{name}: its points are {gap:.3e} apart, and it keeps them so; if that is meant, give `at`"
+            ));
+        }
+        if apart.len() > NAMED {
+            self.warnings.push(format!("the same goes for {} more joints", apart.len() - NAMED));
+        }
+    }
+
     pub(super) fn joint(&mut self, spec: &spec::Joint) -> Result<Joint> {
         let takes =
             |keys: &[&str]| only(spec, spec.kind, &[&["between"], keys, &["at", "shift", "turn", "history"]]);

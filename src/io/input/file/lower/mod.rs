@@ -72,16 +72,16 @@ pub(super) fn lower(file: &spec::File, folder: &Path, registry: &Registry) -> Re
                 .and_then(|at| names.add_body(name, model.point_mass(name, at, mass.mass))),
         )?;
     }
+    let mut apart = Vec::new();
     for (name, joint) in &file.joint {
         let points = within("joint", name, names.between(&joint.between))?;
         names.joints.insert(
             name.clone(),
             model.joint(name, points[0], points[1], within("joint", name, reader.joint(joint))?),
         );
-        if let Some(gap) = joint::gap(&model, points).filter(|_| joint.at.is_none()) {
-            reader.warnings.push(format!("joint.{name}: its points are {gap:.3e} apart, and it keeps them so; if that is meant, give `at`"));
-        }
+        apart.extend(joint::gap(&model, points).filter(|_| joint.at.is_none()).map(|gap| (name, gap)));
     }
+    reader.warn_of_gaps(&apart);
     for (name, spec) in &file.spring {
         let [a, b] = within("spring", name, names.between(&spec.between))?;
         let spring = within("spring", name, spring::spring(spec))?;

@@ -31,7 +31,7 @@ impl Reader<'_> {
         {
             for &id in ids.iter().flatten() {
                 let place = nodes.place(id).map_err(|reason| Error::invalid(key, reason))?;
-                nodes.all[place].support = support;
+                nodes.all[place].support = support.max(nodes.all[place].support);
             }
         }
         require(spec.up != Some([0.0; 3]), "up", || "must be a direction, not zero".into())?;

@@ -20,7 +20,8 @@ const NODES: Columns = Columns {
 };
 const MEMBERS: Columns = Columns { required: &["from", "to"], optional: &["id", "section"], unnamed: &[] };
 
-#[derive(Clone, Copy, PartialEq)]
+/// Of two, the one that holds more counts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Support {
     Free,
     Pinned,
@@ -158,6 +159,8 @@ impl Reader<'_> {
                         .refuse(0, "there are several `sections`, so add a column `section`")
                         .into());
                 }
+                // A damaged first row would pass for one of units, but they would differ.
+                table.vectors(["from", "to"])?;
                 let ids = whole(table, "id", usize::MAX, |row| row + 1)?;
                 let [from, to, section] =
                     ["from", "to", "section"].map(|name| whole(table, name, usize::MAX, |_| 1));
