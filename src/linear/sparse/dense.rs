@@ -89,8 +89,9 @@ impl Labels<'_> {
         let (best, others) =
             (largest(k..self.summed), f64::from_bits(largest(self.summed..column.len()) & !ROW));
         let (own, best) = (f64::from_bits(best & !ROW), (!best & ROW) as usize);
-        // A constraint is best used to remove an unknown that it holds. Its lesser entries are fill.
-        if others > 0.0 && (self.rows[best] < self.nodal || own < 1.0) {
+        // A constraint is best used to remove an unknown that it holds. Its lesser entries are fill. And a column that took
+        // another's row might take the one that a multiplier needs.
+        if column.len() > self.summed && (self.rows[best] < self.nodal || own < 1.0) {
             let diagonal = (k..self.summed).find(|&i| self.rows[i] == self.columns[k]);
             if diagonal.is_some_and(|i| own.max(others).powi(2) < GROWTH * column[i].abs()) {
                 return diagonal;
