@@ -31,7 +31,11 @@ fn assert_catches(check: impl Fn(&'static str) -> Report, slips: &[(&'static str
         let finding = report.findings.iter().find(|own| own.law.contains(words) && !own.passed());
         let is_told =
             finding.is_some_and(|own| !own.state.is_empty() && report.to_string().contains(own.slip));
-        println!("slip | {slip} | {}", report.failures().join("; "));
+        println!(
+            "slip | {slip} | {} | {}",
+            report.failures().join("; "),
+            finding.map_or("", |own| &own.state)
+        );
         (!is_told).then(|| format!("`{slip}` does not fail `{words}` in {report}"))
     };
     let missed: Vec<_> = slips.iter().filter_map(is_missed).collect();
