@@ -230,7 +230,9 @@ fn a_stated_mesh_that_snaps_too_soon_owns_up_to_it() {
 
 #[test]
 fn an_arc_length_run_lets_a_mechanism_fall_first() {
-    for start in [Vector3::x(), Vector3::new(0.6, 0.0, 0.8)] {
+    // Round-off decides how much of a swing is left after the fall, so this takes many starts.
+    for angle in (-17..18).map(|k| f64::from(5 * k).to_radians()).chain([0.8f64.atan2(0.6)]) {
+        let start = Vector3::new(angle.cos(), 0.0, angle.sin());
         let (model, rod) =
             hung(Rod::new(Curve::straight([0.0; 3], start), steel(0.01)), &[Joint::revolute(Vector3::y())]);
         let end = ArcLength::new().solve(&model.build().unwrap()).unwrap().state;

@@ -32,6 +32,9 @@ const LOAD: f64 = 0.05;
 const FIRST_LOAD: f64 = 0.02;
 /// The share of the last load under which a mechanism falls.
 const FALLING_LOAD: f64 = 1e-3;
+/// The whole load weighs at least as much as this motion, in part lengths. A bar that hangs moves less, and what
+/// Newton's method leaves of its swing would bend every step.
+const LEAST_MOTION: f64 = 1e-5;
 /// The cuts that shorten a step 10¹⁶-fold.
 const CUTS: usize = 40;
 /// A limit point is found when the slope has fallen to this share, which leaves its square in the load.
@@ -258,13 +261,19 @@ impl Path {
         Ok(())
     }
 
+    /// Makes a unit of the load factor count as this motion.
+    fn weigh_load(&mut self, motion: f64) {
+        self.metric.load = motion.max(LEAST_MOTION / self.settings.end).powi(2);
+        self.heading.normalise(&self.metric, 1.0);
+    }
+
     fn set_out(&mut self, context: &mut Context<f64>) -> Result<()> {
         self.take_heading(context, 0.0)?;
-        self.metric.load = self.metric.nodal(&self.heading.unknowns, &self.heading.unknowns);
-        require(self.metric.load > 0.0, "analysis", || {
+        let rate = self.metric.nodal(&self.heading.unknowns, &self.heading.unknowns).sqrt();
+        require(rate > 0.0, "analysis", || {
             "has no path to follow: at t = 0 no load is rising that moves anything".into()
         })?;
-        self.heading.normalise(&self.metric, 1.0);
+        self.weigh_load(rate);
         self.step = FIRST_LOAD * self.settings.end / self.heading.load;
         Ok(())
     }
@@ -341,7 +350,6 @@ impl Stepper<f64> for Path {
         let (trial, is_limit) = loop {
             match self.propose(newton, at) {
                 Ok(found) => break found,
-
                 Err(cause) if cuts == CUTS => return Err(context.give_up(cause)),
                 Err(_) => {
                     (self.step, cuts, newton.record.rejected) =
@@ -358,8 +366,7 @@ impl Stepper<f64> for Path {
         system.place(at);
         let t = at.clock.time;
         self.highest = self.highest.max(t.abs());
-        self.metric.load = (self.travelled / self.highest).powi(2);
-        self.heading.normalise(&self.metric, 1.0);
+        self.weigh_load(self.travelled / self.highest);
         let is_at_end = t >= self.settings.end;
         if is_limit {
             (self.is_rising, self.watch.is_off) = (!self.is_rising, true);
