@@ -88,6 +88,8 @@ const ONWARD: f64 = 1e-5;
 const TINY: f64 = 1e-16;
 /// The steps of the coarsest cycle of strain. The others have 4 and 16 times as many.
 const STEPS: usize = 16;
+/// The share of a step by which derivatives are taken beyond its end.
+const BESIDE: f64 = 0.137;
 /// Cycles that differ by less than this share of the stress have converged.
 const CONVERGED: f64 = 1e-3;
 
@@ -269,7 +271,8 @@ fn measure_cycles(report: &mut Report, virgin: &Point, axes: [Vector6<f64>; 2], 
             let ((sin, cos), duration) = ((TAU * k as f64 / steps as f64).sin_cos(), period / steps as f64);
             let strain = axes[0] * sin + axes[1] * (1.0 - cos);
             if times == 1 && k.is_multiple_of(5) {
-                measure_derivatives(report, &point, strain, duration);
+                // The second turn comes to the very strains of the first, at which a law that remembers its peak has a kink.
+                measure_derivatives(report, &point, strain + (strain - point.strain) * BESIDE, duration);
             }
             lost += point.law.dissipation(&point.question(strain, duration));
             let (change, has_yielded) = (strain - point.strain, point.yields_to(strain - point.strain));
