@@ -48,6 +48,11 @@ pub enum Failure {
         "the load has reached a limit point, and no equilibrium was found beyond it; an arc-length analysis follows the path on"
     )]
     LimitPoint,
+    /// The same where surfaces may touch.
+    #[error(
+        "the structure snaps here, and did not come to rest with its surfaces in contact; follow it in a dynamic analysis, with damping"
+    )]
+    Unsettled,
     /// A rod yields without end.
     #[error(
         "rod '{rod}' yields without end, so the load has reached the most that it bears; give it `hardening`, or move a support in the place of the load"

@@ -19,11 +19,11 @@
 //!
 //! | to | see |
 //! | --- | --- |
-//! | describe a structure | [`Model`](model::Model), [`Rod`](model::Rod), [`Curve`](model::Curve), [`Section`](element::Section), [`Joint`](model::Joint), [`Spring`](model::Spring) |
+//! | describe a structure | [`Model`](model::Model), [`Rod`](model::Rod), [`Curve`](model::Curve), [`Section`](element::Section), [`Joint`](model::Joint), [`Spring`](model::Spring), [`Contact`](model::Contact) |
 //! | solve it | [`analysis`] |
 //! | read results | [`State`](model::State) |
 //! | plug in a formulation | [`Orientation`](orientation::Orientation), [`Interpolation`](interpolation::Interpolation), [`Element`](element::Element), [`TimeIntegrator`](analysis::integrator::TimeIntegrator) |
-//! | plug in physics | [`MaterialLaw`](element::MaterialLaw), [`Load`](model::Load), [`Constraint`](model::Constraint) |
+//! | plug in physics | [`MaterialLaw`](element::MaterialLaw), [`Load`](model::Load), [`Constraint`](model::Constraint), [`Obstacle`](contact::Obstacle), [`ContactLaw`](contact::ContactLaw) |
 //! | check and rank formulations | [`study`] |
 //!
 //! The feature `io` adds model files and plots, and `cli` the command line. Both are on by default.
@@ -42,6 +42,7 @@ macro_rules! opaque_debug {
 pub mod analysis;
 #[cfg(feature = "cli")]
 pub mod cli;
+pub mod contact;
 pub mod element;
 mod error;
 pub mod interpolation;

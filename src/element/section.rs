@@ -20,6 +20,8 @@ pub struct Section<T: Real = f64> {
     /// Per reference length.
     pub(crate) inertia: Option<Inertia<T>>,
     pub(crate) outline: Outline,
+    /// If it is round.
+    pub(crate) radius: Option<T>,
     material: Option<Material<T>>,
     profile: Option<Profile<T>>,
     verdict: Result<()>,
@@ -103,6 +105,7 @@ impl<T: Real> Section<T> {
             stiffness,
             inertia: None,
             outline: Outline::Unknown,
+            radius: None,
             material: None,
             profile: None,
             verdict: Ok(()),
@@ -167,7 +170,11 @@ impl<T: Real> Section<T> {
         let area = (outer * outer - inner * inner) * (PI / 4.0);
         let moment = area * (outer * outer + inner * inner) / 16.0;
         let profile = Some(Profile::round([outer, inner], area, moment));
-        Self { profile, ..Self::isotropic(area, moment * 2.0, [moment; 2], material, outline) }
+        Self {
+            profile,
+            radius: Some(outer * 0.5),
+            ..Self::isotropic(area, moment * 2.0, [moment; 2], material, outline)
+        }
     }
 
     fn isotropic(

@@ -2,6 +2,7 @@
 //!
 //! Nothing is scattered: each element writes its own blocks, so assembly needs no locks.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -81,6 +82,10 @@ impl Pattern {
         Self { chains, patches, nodes, widths, levers: [0.0, f64::INFINITY], offsets }
     }
 
+    pub(super) fn blocks(&self) -> usize {
+        self.offsets[self.offsets.len() - 1]
+    }
+
     /// Where an element's blocks start.
     pub(super) fn element_offset(&self, chain: usize, element: usize) -> usize {
         self.offsets[chain] + element * self.chains[chain].size().pow(2)
@@ -129,21 +134,52 @@ fn square(
 
 pub(crate) struct BlockMatrix {
     pub pattern: Arc<Pattern>,
+    /// The pattern's, and then one for each link.
     pub blocks: Vec<Block>,
+    /// The row and the column of each block that couples nodes beyond the pattern, as touches do. They come in mirrored pairs.
+    pub(super) links: Vec<(usize, usize)>,
+    places: HashMap<(usize, usize), usize>,
 }
 
 impl BlockMatrix {
     pub fn zeros(pattern: &Arc<Pattern>) -> Self {
-        let count = pattern.offsets[pattern.offsets.len() - 1];
-        Self { pattern: pattern.clone(), blocks: vec![Block::zeros(); count] }
+        Self { blocks: vec![Block::zeros(); pattern.blocks()], ..Self::empty(pattern) }
+    }
+
+    pub(super) fn empty(pattern: &Arc<Pattern>) -> Self {
+        Self { pattern: pattern.clone(), blocks: Vec::new(), links: Vec::new(), places: HashMap::new() }
+    }
+
+    pub fn clear_links(&mut self) {
+        self.blocks.truncate(self.pattern.blocks());
+        self.links.clear();
+        self.places.clear();
+    }
+
+    /// The block at a row and a column that the pattern lacks.
+    pub fn link(&mut self, row: usize, column: usize) -> &mut Block {
+        let place = *self.places.entry((row, column)).or_insert_with(|| {
+            self.links.push((row, column));
+            self.blocks.push(Block::zeros());
+            self.blocks.len() - 1
+        });
+        &mut self.blocks[place]
+    }
+
+    /// Calls `each` with the index, the row and the column of every block.
+    fn for_each_block(&self, mut each: impl FnMut(usize, usize, usize)) {
+        self.pattern.for_each_block(|_, _| true, &mut each);
+        (self.pattern.blocks()..)
+            .zip(&self.links)
+            .for_each(|(index, &(row, column))| each(index, row, column));
     }
 
     /// None if there is no memory for it.
     pub fn try_zeros(pattern: &Arc<Pattern>) -> Option<Self> {
-        let (count, mut blocks) = (pattern.offsets[pattern.offsets.len() - 1], Vec::new());
+        let (count, mut blocks) = (pattern.blocks(), Vec::new());
         blocks.try_reserve_exact(count).ok()?;
         blocks.resize(count, Block::zeros());
-        Some(Self { pattern: pattern.clone(), blocks })
+        Some(Self { blocks, ..Self::empty(pattern) })
     }
 
     pub fn chain_mut(&mut self, chain: usize) -> &mut [Block] {
@@ -160,10 +196,9 @@ impl BlockMatrix {
 
     /// y −= A·x
     pub fn subtract_image(&self, y: &mut [Vector6<f64>], x: &[Vector6<f64>]) {
-        self.pattern.for_each_block(
-            |_, _| true,
-            |i, row, column| block::subtract_vector(Portable, &mut y[row], &self.blocks[i], &x[column]),
-        );
+        self.for_each_block(|i, row, column| {
+            block::subtract_vector(Portable, &mut y[row], &self.blocks[i], &x[column])
+        });
     }
 
     /// The entries that are not zero, summed and sorted by row and column, and the matrix's size.
@@ -171,16 +206,13 @@ impl BlockMatrix {
         let widths = &self.pattern.widths;
         let (starts, size) = starts(widths.iter().map(|&width| width.into()));
         let mut entries = Vec::new();
-        self.pattern.for_each_block(
-            |_, _| true,
-            |index, row, column| {
-                for i in 0..widths[row].into() {
-                    for j in 0..widths[column].into() {
-                        entries.push((starts[row] + i, starts[column] + j, self.blocks[index][(i, j)]));
-                    }
+        self.for_each_block(|index, row, column| {
+            for i in 0..widths[row].into() {
+                for j in 0..widths[column].into() {
+                    entries.push((starts[row] + i, starts[column] + j, self.blocks[index][(i, j)]));
                 }
-            },
-        );
+            }
+        });
         entries.sort_by_key(|&(row, column, _)| (row, column));
         entries.dedup_by(|later, first| {
             let same = (later.0, later.1) == (first.0, first.1);

@@ -30,8 +30,8 @@ pub(crate) struct Factorisation {
 impl Factorisation {
     pub fn new(pattern: &Arc<Pattern>) -> Self {
         Self {
-            matrix: BlockMatrix { pattern: pattern.clone(), blocks: Vec::new() },
-            fast: Plan::new(pattern, true),
+            matrix: BlockMatrix::empty(pattern),
+            fast: Plan::new(pattern, &[], true),
             careful: None,
             is_careful: false,
         }
@@ -53,6 +53,9 @@ impl Factorisation {
             self.matrix = BlockMatrix::try_zeros(&self.matrix.pattern).ok_or(Failure::OutOfMemory)?;
         }
         assemble(&mut self.matrix);
+        if self.fast.links != self.matrix.links {
+            (self.fast, self.careful) = (Plan::new(&self.matrix.pattern, &self.matrix.links, true), None);
+        }
         self.is_careful = !self.fast.condense(&mut self.matrix);
         if !self.is_careful {
             return self.fast.factor_junctions(&self.matrix);
@@ -62,7 +65,7 @@ impl Factorisation {
             return Err(Failure::NotFinite);
         }
         self.careful
-            .get_or_insert_with(|| Plan::new(&self.matrix.pattern, false))
+            .get_or_insert_with(|| Plan::new(&self.matrix.pattern, &self.matrix.links, false))
             .factor_junctions(&self.matrix)
     }
 
@@ -100,12 +103,15 @@ struct Plan {
     /// The matrix's blocks that enter the junctions as they are.
     direct: Vec<usize>,
     junctions: Junctions,
+    /// Those of the matrix that it is for.
+    links: Vec<(usize, usize)>,
 }
 
 impl Plan {
-    fn new(pattern: &Pattern, condense: bool) -> Self {
+    fn new(pattern: &Pattern, links: &[(usize, usize)], condense: bool) -> Self {
         let mut kept = vec![false; pattern.widths.len()];
         pattern.patches.iter().flatten().for_each(|&unknown| kept[unknown] = true);
+        links.iter().for_each(|&(row, _)| kept[row] = true);
         // Multipliers have no diagonal to pivot on, and elements that overlap have no inner nodes.
         let whole = |c: usize, element: usize| {
             let (chain, nodes) = (&pattern.chains[c], pattern.chains[c].nodes(element));
@@ -131,6 +137,8 @@ impl Plan {
             direct.push(index);
             places.push((row, column));
         });
+        direct.extend((pattern.blocks()..).take(links.len()));
+        places.extend(links);
         for span in &spans {
             let (first, last) = (span.first_node, span.last_node());
             places.extend([(first, first), (first, last), (last, first), (last, last)]);
@@ -143,6 +151,7 @@ impl Plan {
             elements: spans.iter().map(|span| span.elements).sum(),
             spans: spans.into_iter().map(with_fill).collect(),
             direct,
+            links: links.to_vec(),
             junctions: Junctions::new(pattern, places),
         }
     }

@@ -5,9 +5,11 @@ use std::f64::consts::PI;
 use nalgebra::{Matrix3, Vector3};
 
 use super::Parametrization;
+use crate::contact::Obstacle;
+use crate::contact::geometry::rigid::Foot;
 use crate::element::Inertia;
 use crate::error::{Result, finite, positive, require};
-use crate::math::{Pose, Real, values};
+use crate::math::{Pose, Real, norm, values};
 use crate::orientation::{Orientation, Quaternion};
 
 /// The shape of a homogeneous body, centred on its centre of mass.
@@ -54,6 +56,40 @@ impl<T: Real> Solid<T> {
         }
     }
 
+    /// Its least extent.
+    pub(crate) fn thickness(&self) -> T {
+        let extents = match *self {
+            Self::Cylinder { radius, height } => [radius * 2.0, height, height],
+            Self::Box { size } => size,
+            Self::Sphere { radius } => [radius * 2.0; 3],
+        };
+        extents
+            .into_iter()
+            .fold(extents[0], |least, own| if own.value() < least.value() { own } else { least })
+    }
+
+    /// What it stands on.
+    pub(crate) fn feet(&self) -> Vec<Foot<T>> {
+        /// With the rim itself, four points at this share of the radius resist a spin as an even pressure does.
+        const INNER: f64 = 5.0 / 6.0;
+        let (zero, signs) = (T::zero(), [-0.5, 0.5]);
+        let point = |centre: [T; 3]| Foot { centre: centre.into(), radius: zero, is_rim: false };
+        match *self {
+            Self::Sphere { radius } => vec![Foot { radius, ..point([zero; 3]) }],
+            Self::Box { size } => {
+                (0..8).map(|k| point([0, 1, 2].map(|i| size[i] * signs[k >> i & 1]))).collect()
+            }
+            Self::Cylinder { radius, height } => {
+                let face = |z: T| {
+                    let inner = [[INNER, 0.0], [0.0, INNER], [-INNER, 0.0], [0.0, -INNER]];
+                    let rim = Foot { radius, is_rim: true, ..point([zero, zero, z]) };
+                    inner.map(|[x, y]| point([radius * x, radius * y, z])).into_iter().chain([rim])
+                };
+                signs.into_iter().flat_map(|sign| face(height * sign)).collect()
+            }
+        }
+    }
+
     fn check(&self) -> Result<()> {
         let lengths = match *self {
             Self::Cylinder { radius, height } => vec![("shape.radius", radius), ("shape.height", height)],
@@ -61,6 +97,28 @@ impl<T: Real> Solid<T> {
             Self::Sphere { radius } => vec![("shape.radius", radius)],
         };
         lengths.into_iter().try_for_each(|(key, length)| positive(key, length.value()))
+    }
+}
+
+impl<T: Real> Obstacle<T> for Solid<T> {
+    fn distance<S: Real>(&self, p: &Vector3<S>) -> S {
+        let beyond = |x: S, side: T| x.abs() - S::lift(side) * 0.5;
+        let excesses = match *self {
+            Self::Sphere { radius } => return norm(p) - S::lift(radius),
+            Self::Box { size } => [0, 1, 2].map(|i| beyond(p[i], size[i])),
+            Self::Cylinder { radius, height } => {
+                // On the axis the root has no derivative, and the wall is the nearest only in the very middle.
+                let outward = (p.x * p.x + p.y * p.y + f64::MIN_POSITIVE.cbrt()).sqrt() - S::lift(radius);
+                [outward, beyond(p.z, height), f64::MIN.into()]
+            }
+        };
+        let largest = excesses.into_iter().max_by(|a, b| a.value().total_cmp(&b.value())).unwrap_or(p.x);
+        let outside = excesses.into_iter().filter(|own| own.value() > 0.0);
+        if outside.clone().count() < 2 { largest } else { outside.map(|own| own * own).sum::<S>().sqrt() }
+    }
+
+    fn depth(&self) -> f64 {
+        0.5 * self.thickness().value()
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use nalgebra::{Matrix3, Vector3};
 
 use super::constraint::AnyConstraint;
+use super::contact::{Contact, ObstacleEntry};
 use super::load::AnyLoad;
 use super::rod::division::landmarks;
 use super::{Body, BodyId, Constraint, JointId, Load, Point, Rod, RodId, Schedule, System};
@@ -22,6 +23,8 @@ pub struct Model<T: Real = f64> {
     pub(crate) bodies: Vec<(String, Body<T>, Option<Point>)>,
     pub(crate) joints: Vec<JointEntry<T>>,
     pub(crate) loads: Vec<LoadEntry<T>>,
+    pub(crate) obstacles: Vec<ObstacleEntry<T>>,
+    pub(crate) contacts: Vec<(String, Contact<T>)>,
     pub(crate) gravity: (Vector3<T>, Schedule),
     /// Whether it only serves to judge another mesh, and so needs no room for a yardstick of its own.
     pub(crate) is_yardstick: bool,
@@ -71,6 +74,8 @@ impl<T: Real> Model<T> {
             bodies: Vec::new(),
             joints: Vec::new(),
             loads: Vec::new(),
+            obstacles: Vec::new(),
+            contacts: Vec::new(),
             gravity,
             is_yardstick: false,
         }

@@ -4,9 +4,8 @@ mod body;
 mod builder;
 mod chart;
 mod constraint;
-
+mod contact;
 mod forces;
-
 mod history;
 mod joint;
 mod load;
@@ -21,6 +20,7 @@ pub use builder::Model;
 pub use chart::Parametrization;
 pub(crate) use constraint::AnyConstraint;
 pub use constraint::{Attachment, Constraint};
+pub use contact::{Contact, ContactId, ObstacleId, Surface};
 pub use forces::{Drag, Force, Moment};
 pub use history::{History, Schedule};
 pub use joint::{Direction, Joint};
@@ -30,4 +30,4 @@ pub use point::{BodyId, JointId, Point, RodId};
 pub use rod::{Formulation, Reference, Rod};
 pub use shape::curve::Curve;
 pub use spring::{Spring, SpringId};
-pub use system::{Energies, Momenta, Reaction, SpringState, State, Station, System};
+pub use system::{ContactState, Energies, Momenta, Pressure, Reaction, SpringState, State, Station, System};

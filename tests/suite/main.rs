@@ -6,6 +6,7 @@ mod algebra;
 mod checks;
 mod comparison;
 mod conserving;
+mod contact;
 mod doubts;
 mod dynamics;
 mod eigenvalues;

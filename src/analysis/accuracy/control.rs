@@ -32,6 +32,12 @@ const RESOLVED: f64 = 1e4;
 const UNSTRAINED: f64 = 1e-6;
 /// A rod that starts bent may not move at all. So displacements are measured against at least this share of its bending.
 const HELD_BENT: f64 = 1e-5;
+/// The layers by which the overlap of a touch may differ from mesh to mesh, which no refinement mends.
+pub(crate) const OVERLAP: f64 = 5.0;
+/// Contact makes the error rough, so that margins are dear. This much of the aim's is given up.
+const TOUCHED: f64 = 2.5;
+/// A larger excess than this is no ripple, and refinement is always tried.
+const RIPPLE: f64 = 3.0;
 /// The share of the loads that the reactions may miss.
 const UNBALANCED: f64 = 3e-3;
 /// An element is marked if it misses this share of the error that its rod's stresses may have.
@@ -73,6 +79,8 @@ pub(crate) struct Control {
     reviewed: f64,
     /// The largest displacement of any review, in part lengths.
     farthest: f64,
+    /// With contact, the excess that refinement could not mend. It is not tried again for less than twice that.
+    unmended: f64,
 }
 
 impl Control {
@@ -86,7 +94,7 @@ impl Control {
             places: [(0, 0.0); 2],
             is_unconfirmed: false,
         };
-        Self { accuracy, extremes, moved: 0.0, turned: 0.0, reviewed: 0.0, farthest: 0.0 }
+        Self { accuracy, extremes, moved: 0.0, turned: 0.0, reviewed: 0.0, farthest: 0.0, unmended: 0.0 }
     }
 
     /// Takes note of a step to `level`, and says whether the mesh is to be reviewed there. A stated mesh
@@ -118,11 +126,21 @@ impl Control {
     /// state cannot tell the error, and only a rehearsal that this [follows](Self::follow) does.
     pub fn review<T: Real>(&mut self, context: &mut Context<T>, rebalance: Rebalance<T>) -> Result<bool> {
         let before = context.state.system.clone();
-        if !before.0.rods.is_empty() && before.0.inelastic_rod().is_none() {
-            self.extremes = refine(context, rebalance, |context, rebalance| {
+        if !before.0.rods.is_empty() && !before.0.remembers() {
+            let excess;
+            (self.extremes, excess) = refine(context, rebalance, |context, rebalance| {
                 let fine = on_yardstick(context, rebalance);
-                Ok(self.judge_against(&context.state, fine.as_ref().map(|fine| &fine.state)))
+                let Judgement { outcome, excess, cuts } =
+                    self.judge_against(&context.state, fine.as_ref().map(|fine| &fine.state));
+                let cuts = if excess > 2.0 * self.unmended { cuts } else { Vec::new() };
+                Ok(Judgement { outcome: (outcome, excess), excess, cuts })
             })?;
+            if before.0.initial.contacts.is_some()
+                && (1.0..f64::MAX).contains(&excess)
+                && excess > 2.0 * self.unmended
+            {
+                self.unmended = excess.min(RIPPLE);
+            }
         }
         let has_changed = !Arc::ptr_eq(&before.0, &context.state.system.0);
         if T::PARTS > 1 && has_changed {
@@ -158,7 +176,8 @@ impl Control {
     fn judge<T: Real>(&self, coarse: &State<T>, fine: &State<T>) -> Judgement<Extremes> {
         let (system, mut new) =
             (&coarse.system.0, Extremes { is_unconfirmed: false, ..self.extremes.clone() });
-        let (aim, noises) = (self.accuracy.aim(), round_off(coarse));
+        let aim = if coarse.configuration.contacts.is_some() { TOUCHED } else { 1.0 } * self.accuracy.aim();
+        let noises = round_off(coarse);
         // Each error as a multiple of what is aimed at: those of the displacements, and then of the stresses.
         let mut excesses = Vec::new();
         let scales = fine.system.0.force_scales(&fine.configuration);
@@ -174,6 +193,8 @@ impl Control {
         for (i, Extent { error, size, .. }) in
             discrepancy::displacements(coarse, fine).into_iter().enumerate()
         {
+            let overlap = error.min(OVERLAP * system.components()[i].layer);
+            let error = (error - overlap).max(overlap.min(self.accuracy.aim() * size));
             new.displacements[i] = new.displacements[i].max(size).max(RESOLVED * noises[i]);
             new.errors[i] = new.errors[i].max(error);
             excesses.push(if is_stalled[i] {
@@ -268,9 +289,11 @@ impl Control {
         }
     }
 
-    pub fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
+    pub fn transfer<T: Real>(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
         if !archive.has(2) {
             return Ok(());
+        } else if state.configuration.contacts.is_some() {
+            archive.number("accuracy.unmended", &mut self.unmended)?;
         }
         let own = &mut self.extremes;
         archive.numbers("accuracy.errors", &mut own.errors)?;

@@ -20,6 +20,10 @@ const CHAIN: f64 = 1e-5;
 const SLIGHT_LEVER: f64 = 1e-3;
 /// The stresses of a rod matter little below this share of the forces in play in its structure.
 const SLIGHT_ROD: f64 = 1e-6;
+/// The same for a rod that lies on something, whose stresses are the small difference of its loads and what bears them.
+const SLIGHT_BED: f64 = 1e-2;
+/// And they matter little below those of bending it by so many layers, since its place is known to a few of them only.
+const SLIGHT_LAYERS: f64 = 1e3;
 
 /// The largest difference and the largest value of something.
 #[derive(Clone, Copy, Default)]
@@ -57,6 +61,15 @@ pub(super) fn displacements<T: Real>(coarse: &State<T>, fine: &State<T>) -> Vec<
 
 /// The forces and the moments of each leg. A size is raised to what is slight for it.
 pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f64]) -> Vec<[Extent; 2]> {
+    let mut touched = vec![Vec::new(); fine.system.0.rods.len()];
+    for state in [coarse, fine] {
+        state
+            .system
+            .0
+            .touched_places(&state.configuration)
+            .into_iter()
+            .for_each(|(leg, xi)| touched[leg].push(xi));
+    }
     let of_leg = |leg: usize| {
         let (own, mesh) = (&coarse.system.0.rods[leg], &fine.system.0.rods[leg]);
         let places: Vec<f64> = (0..mesh.chain.elements)
@@ -70,8 +83,12 @@ pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f6
         });
         // A stated mesh is known to smear the jump of a force inside an element.
         let jumps = mesh.breaks.iter().map(|&boundary| mesh.boundaries[boundary]);
-        let smeared: Vec<usize> =
+        let mut smeared: Vec<usize> =
             jumps.filter(|&xi| distance(&own.boundaries, xi) > INSIDE).map(|xi| own.locate(xi).0).collect();
+        // Any mesh smears that at a touch, into the next elements too.
+        let elements = touched[leg].iter().map(|&xi| own.locate(xi).0);
+        smeared.extend(elements.flat_map(|e| e.saturating_sub(1)..=e + 1));
+        smeared.sort_unstable();
         let [mut force, mut moment] = [Extent::default(); 2];
         for ((a, b), &xi) in ours.zip(better).zip(&places) {
             let [errors, sizes]: [(f64, f64); 2] =
@@ -85,6 +102,12 @@ pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f6
         }
         let (system, length) = (&fine.system.0, fine.system.0.parts[leg].length);
         let slight = (SLIGHT_ROD * scales[system.component_index(leg)]).min(system.bending(leg));
+        let slight = if touched[leg].is_empty() {
+            slight
+        } else {
+            SLIGHT_BED * scales[system.component_index(leg)]
+                + SLIGHT_LAYERS * system.component(leg).layer / length * system.bending(leg)
+        };
         let share = if is_stated(&coarse.system.0, leg) { 1.0 } else { SLIGHT_MOMENT };
         let is_chain = system.bending(leg) < CHAIN.powi(2) * force.size * length;
         let lever = if is_chain { SLIGHT_LEVER * length } else { share * system.gyration(leg) };

@@ -10,8 +10,9 @@ use crate::model::rod::division::{Division, landmarks};
 
 /// Enough halvings to reach the shortest element.
 const ROUNDS: usize = 40;
-/// A mesh that has grown this much without halving its error has met round-off, or a critical point.
-const IN_VAIN: usize = 6;
+/// A mesh that has grown this much without halving its error has met round-off, or a critical point; and the same
+/// with contact, where it may have met the ripple of a touch that slides.
+const IN_VAIN: [usize; 2] = [6, 3];
 /// The most nodes that refinement adds up to, so that the yardstick fits in a few gigabytes.
 const NODES: usize = limits::MESH / 64;
 
@@ -44,6 +45,7 @@ pub(crate) fn refine<T: Real, Outcome>(
         return Ok(outcome);
     }
     let mut best = context.state.clone();
+    let in_vain = IN_VAIN[usize::from(best.configuration.contacts.is_some())];
     for _ in 0..ROUNDS {
         let Some(finer) = divided(context, &cuts, rebalance) else { break };
         context.move_to(finer);
@@ -53,7 +55,7 @@ pub(crate) fn refine<T: Real, Outcome>(
             (outcome, excess, best) = (next.outcome, next.excess, context.state.clone());
         }
         cuts = next.cuts;
-        if excess <= 1.0 || cuts.is_empty() || nodes > IN_VAIN * best.system.0.nodes() {
+        if excess <= 1.0 || cuts.is_empty() || nodes > in_vain * best.system.0.nodes() {
             break;
         }
     }
@@ -69,7 +71,9 @@ fn divided<T: Real>(
 ) -> Option<State<T>> {
     let system = &context.state.system;
     let mut added = vec![Vec::new(); system.0.legs.len()];
-    cuts.iter().for_each(|&(leg, xi)| added[system.0.rod_of(leg).0].push(xi));
+    cuts.iter()
+        .filter(|&&(leg, xi)| !system.0.is_too_short_to_touch(leg, xi))
+        .for_each(|&(leg, xi)| added[system.0.rod_of(leg).0].push(xi));
     let finer = system.divided(|rod| {
         let own = system.0.division(rod).filter(|own| own.is_refinable)?.boundaries;
         Some(Division {

@@ -23,6 +23,8 @@ const BLOWN_UP: f64 = 2.0;
 const SETTLING: usize = 8;
 /// Energies below this share of what the forces would do over the model's length are the error of Newton's method.
 const NOISE: f64 = 1e-11;
+/// The energy in play is at least what the forces do over so many layers, so that coming to rest on a surface is no loss.
+const SETTLED: f64 = 200.0;
 /// An impact whose vibrations are all too fast for the step loses more than this share of the kinetic energy.
 const WIPED: f64 = 0.5;
 
@@ -54,7 +56,9 @@ impl Audit {
         self.start = [energies.strain.value(), energies.gravity.value()];
         self.balance.initial = energies.total().value();
         self.noise = NOISE * (forces + stiffness + max_abs(self.start));
-        self.balance.in_play = (self.noise / SUSPECT).max(energies.kinetic.value());
+        let scales = system.force_scales(at).into_iter().zip(system.components());
+        let sinking: f64 = scales.map(|(moment, own)| moment / own.length * own.layer).sum();
+        self.balance.in_play = (self.noise / SUSPECT).max(energies.kinetic.value()).max(SETTLED * sinking);
     }
 
     /// Takes note that an impact has left out this share of the kinetic energy.

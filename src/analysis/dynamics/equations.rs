@@ -9,6 +9,7 @@ use super::stages::{set_blocks, set_stage, set_value, stage, value};
 use crate::analysis::integrator::{Averaging, Equations, GroupStep, Linear, Stage, combine};
 use crate::analysis::solver::newton::Newton;
 use crate::analysis::solver::predictor::Predictor;
+use crate::contact::Contacts;
 use crate::error::Failure;
 use crate::linear::BlockMatrix;
 use crate::math::{Real, max_abs};
@@ -70,6 +71,7 @@ impl<T: Real> ModelEquations<'_, T> {
     /// Sets all but the coordinates and the poses to a guess, or to what the past steps foretell.
     fn start_from(&mut self, time: f64, guess: Option<&Stage<T>>) -> Result<(), Failure> {
         let at = &mut *self.at;
+        at.contacts.iter_mut().for_each(Contacts::restart);
         match guess {
             Some(stage) => check_stage(stage, at).map(|()| set_stage(at, stage))?,
             None => set_blocks(
@@ -143,6 +145,10 @@ impl<T: Real> Equations<T> for ModelEquations<'_, T> {
         check_value(&value, self.at)?;
         set_value(self.at, time.max(self.window[0]).min(self.window[1]), &value);
         self.newton.system.0.place(self.at);
+        self.newton.system.0.find_touches(self.at);
+        if !self.newton.system.0.is_step_clear(self.at) {
+            return Err(Failure::Diverged);
+        }
         self.accelerate().map(|stage| Stage { time, ..stage })
     }
 
@@ -200,6 +206,7 @@ impl<T: Real> Equations<T> for ModelEquations<'_, T> {
     fn averaged(&mut self, from: &Stage<T>, step: f64, averaging: &Averaging) -> Result<Stage<T>, Failure> {
         check_stage(from, self.at)?;
         let (at, time) = (&mut *self.at, from.time + step);
+        at.contacts.iter_mut().for_each(Contacts::restart);
         set_stage(at, from);
         at.clock.time = from.time.max(self.window[0]);
         if from.averaged_over.is_none() {

@@ -106,7 +106,7 @@ impl<T: Real> Ledger<T> {
         // An inner stage at an end, as Lobatto's methods have, would be there twice.
         let is_inside = |stage: &&Stage<T>| start.time < stage.time && stage.time < step.end.time;
         entries.extend(step.inner.iter().filter(is_inside).map(entry));
-        if entries.len() == 1 && !is_low_order {
+        if entries.len() == 1 && !is_low_order && end.contacts.is_none() {
             entries.push(entry(&middle(start, &step.end)));
         }
         entries.push(Entry::new(system, end));
@@ -161,6 +161,7 @@ pub(super) fn along<T: Real>(system: &Assembly<T>, path: &Path<T>, end: &Configu
     path.waypoints
         .iter()
         .for_each(|own| add(&mut sums, of_nodes(&system.exerted(&own.at), &twists), own.weight));
+    sums[1] -= product(&system.friction_forces(end), &twists);
     let strains = difference(&system.dampers(end).strains, &system.dampers(&path.start).strains);
     sums[1] += product(&system.damper_stresses(&strains), &strains) / path.step + system.law_dissipation(end);
     sums

@@ -1,5 +1,6 @@
 //! Motion in time.
 
+mod aptness;
 mod audit;
 mod averaged;
 mod corner;

@@ -8,7 +8,7 @@ use super::ladder::{Choice, FEWEST, Ladder, Meshing};
 use super::rehearsal::{Act, OVERHEAD};
 use super::time_path::TimePath;
 use super::track::{Reach, markers};
-use crate::analysis::accuracy::control::Control;
+use crate::analysis::accuracy::control::{Control, OVERLAP};
 use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::run::context::{Context, Stepper, at_rest};
@@ -49,7 +49,9 @@ pub(super) fn moving<T: Real>(system: &System<T>) -> State<T> {
 
 impl<T: Real> Plan<T> {
     pub fn new(path: TimePath<T>, state: &State<T>, is_mesh_open: bool) -> Self {
-        Self { path, is_mesh_open, until: 0.0, reach: vec![[0.0; 2]; state.system.0.components().len()] }
+        let reach =
+            state.system.0.components().iter().map(|own| [OVERLAP * own.layer / TOLERANCE, 0.0]).collect();
+        Self { path, is_mesh_open, until: 0.0, reach }
     }
 
     /// The coarsest mesh, refined as far as a static start needs.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::aptness::check_for_contact;
 use super::plan::{Plan, moving};
 use super::time_path::TimePath;
 use super::timetable::halvings_for_turns;
@@ -187,6 +188,7 @@ impl<T: Real> Dynamics<T> {
                 Some(Arc::new(Memory { time: 0.0, numbers: memory.numbers.clone() }));
         }
         system.0.set_poses(&mut state.configuration, &start.configuration.poses);
+        system.0.take_touches(start, &mut state.configuration);
         self.start_on(state, false)
     }
 
@@ -208,6 +210,8 @@ impl<T: Real> Dynamics<T> {
                 )
             })?;
         }
+        check_for_contact(system, &timing.scheme)?;
+        system.require_apart(&state.configuration)?;
         system.require_inertia("dynamics")?;
         if timing.from_equilibrium {
             system.require_support()?;

@@ -38,6 +38,7 @@ pub(super) fn set_stage<T: Real>(at: &mut Configuration<T>, stage: &Stage<T>) {
     set_blocks(&mut at.accelerations, &stage.rate.as_slice()[at.coordinates.len()..]);
     at.multipliers.copy_from_slice(&stage.multipliers);
     at.stresses.copy_from_slice(&stage.stresses);
+    at.contacts.iter_mut().for_each(|own| own.touches.clone_from(&stage.touches));
 }
 
 pub(super) fn stage<T: Real>(system: &Assembly<T>, at: &Configuration<T>) -> Stage<T> {
@@ -46,6 +47,7 @@ pub(super) fn stage<T: Real>(system: &Assembly<T>, at: &Configuration<T>) -> Sta
     Stage {
         multipliers: at.multipliers.clone(),
         stresses: at.stresses.clone(),
+        touches: at.contacts.as_ref().map(|own| own.touches.clone()).unwrap_or_default(),
         ..Stage::new(at.clock.time, value(at), rate)
     }
 }
@@ -77,6 +79,7 @@ pub(super) fn interpolate<T: Real>(stages: &[Stage<T>], time: f64) -> Stage<T> {
     let mut own = Stage {
         multipliers: vec![Vector6::zeros(); last.multipliers.len()],
         stresses: last.stresses.clone(),
+        touches: last.touches.clone(),
         ..Stage::new(time, mix(|stage| &stage.value), mix(|stage| &stage.rate))
     };
     for (i, stage) in stages.iter().enumerate() {

@@ -22,6 +22,7 @@ pub use midpoint::Midpoint;
 pub use radau::RadauIIA;
 pub use steps::{GroupStep, Linear};
 
+use crate::contact::Touch;
 use crate::error::{Failure, Result};
 use crate::math::Real;
 
@@ -152,6 +153,7 @@ pub struct Stage<T: Real = f64> {
     pub rate: DVector<T>,
     pub(super) multipliers: Vec<Vector6<T>>,
     pub(super) stresses: Vec<Vector6<f64>>,
+    pub(super) touches: Vec<Touch>,
     /// The work of loads and supports so far, and what damping has taken.
     pub(super) exchanged: [f64; 2],
     /// If it ends a step and has that step's mean rate, its size. The multipliers and stresses are then means too.
@@ -169,6 +171,7 @@ impl<T: Real> Stage<T> {
             rate,
             multipliers: Vec::new(),
             stresses: Vec::new(),
+            touches: Vec::new(),
             exchanged: [0.0; 2],
             averaged_over: None,
             is_booked: false,

@@ -3,4 +3,5 @@
 pub(super) mod checkpoint;
 pub(super) mod counts;
 mod stored;
+pub(crate) mod touches;
 pub(super) mod warning;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::analysis::record::checkpoint::Archive;
+use crate::analysis::record::touches;
 use crate::analysis::record::warning::Warning;
 use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::steadying::Pin;
@@ -101,6 +102,8 @@ impl<T: Real> Context<T> {
             .filter(|_| may_collapse)
             .map(|rod| Failure::Collapse { rod: rod.into() });
         let cause = self.state.overwound_spring().or(collapse).or(blown_up).or(likelier).unwrap_or(cause);
+        let cause =
+            if cause == Failure::LimitPoint && at.contacts.is_some() { Failure::Unsettled } else { cause };
         Error::Unsolved { time: at.clock.time, cause, culprit }
     }
 
@@ -138,6 +141,7 @@ impl<T: Real> Context<T> {
         }
         archive.record(&mut self.newton.record)?;
         archive.configuration(&mut self.state.configuration)?;
+        touches::transfer(archive, &mut self.state)?;
         if archive.has(2) {
             archive.number("mesh_judged", &mut self.mesh_judged)?;
             return self.transfer_pins(archive);

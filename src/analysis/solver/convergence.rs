@@ -104,6 +104,11 @@ impl Convergence {
         Ok(())
     }
 
+    /// Forgets that increments have been small, since something else is still amiss.
+    pub fn unsettle(&mut self) {
+        self.settled = 0;
+    }
+
     /// Takes note of an increment that has been applied, and says whether it was the last.
     pub fn accepts_increment(&mut self, Size { whole: size, .. }: Size, is_fresh: bool) -> bool {
         let contraction = size / self.last;

@@ -3,9 +3,11 @@
 pub(super) mod convergence;
 mod neutral;
 pub(super) mod newton;
+mod pacing;
 pub(super) mod predictor;
 pub(super) mod redundancy;
 mod reuse;
 pub(super) mod shift_invert;
 pub(super) mod steadying;
 mod sweeping;
+mod touching;

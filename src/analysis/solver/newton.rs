@@ -125,7 +125,7 @@ impl<T: Real> Newton<T> {
         &mut self.forces.residual
     }
 
-    fn steadied_residual(&mut self, problem: &mut dyn Problem<T>, at: &Configuration<T>) {
+    pub(super) fn steadied_residual(&mut self, problem: &mut dyn Problem<T>, at: &Configuration<T>) {
         problem.residual(&self.system.0, at, &mut self.forces);
         self.steadying.add_forces(&mut self.forces.residual);
     }
@@ -224,6 +224,11 @@ impl<T: Real> Newton<T> {
             self.system.0.resolution(at),
             at.accelerations.is_empty(),
         );
+        if let Some(touching) = self.system.clone().0.touching.as_ref().filter(|_| at.contacts.is_some()) {
+            let outcome = self.converge_touching(&touching.surfaces, problem, at, convergence);
+            self.steadying.brakes.clear();
+            return outcome;
+        }
         // Old factors may be a million times too stiff where a point yields, and each iteration may settle only one.
         let may_yield = at.memory.is_some();
         let mut reuse = Reuse::new(self.options.iteration == Iteration::Mixed && !may_yield);

@@ -75,11 +75,13 @@ pub(crate) struct Steadying<T> {
     pub scales: Vec<f64>,
     /// One for each pin and then for each limp node; or one for every node.
     springs: Vec<Spring<T>>,
+    /// A drag on each node that only enters the tangent, and so shortens an increment and leaves the root.
+    pub brakes: Vec<Vector6<f64>>,
 }
 
 impl<T: Real> Steadying<T> {
     pub fn none() -> Self {
-        Self { pins: Vec::new(), scales: Vec::new(), springs: Vec::new() }
+        Self { pins: Vec::new(), scales: Vec::new(), springs: Vec::new(), brakes: Vec::new() }
     }
 
     /// Holds every motion that the joints leave free.
@@ -139,18 +141,12 @@ impl<T: Real> Steadying<T> {
     }
 
     fn anchor_motions(&mut self, system: &Assembly<T>, at: &Configuration<T>, steadiness: Steadiness) {
-        let forces = system.force_scales(at);
-        let scale = |(&force, own): (&f64, &Component)| {
-            [force, own.softest].into_iter().find(|&x| x > 0.0).unwrap_or(1.0)
-        };
-        self.scales = forces.iter().zip(system.components()).map(scale).collect();
+        self.scales = scales(system, at);
         let spring =
             |node, stiffness, is_real| Spring { node, stiffness, is_real, stretch: Vector6::zeros() };
         if let Steadiness::Dragged(share) = steadiness {
-            for (node, (weights, extent)) in system.twist_weights().zip(system.nodal_extents()).enumerate() {
-                let drag = share * self.scales[system.component_index(system.owner(node))] * extent;
-                self.springs.push(spring(node, weights.component_mul(&weights) * drag, true));
-            }
+            let drags = drags(system, &self.scales, share).enumerate();
+            self.springs.extend(drags.map(|(node, own)| spring(node, own, true)));
             return;
         }
         for (index, pin) in self.pins.iter().enumerate() {
@@ -207,10 +203,17 @@ impl<T: Real> Steadying<T> {
     }
 
     pub fn add_stiffness(&self, system: &Assembly<T>, matrix: &mut BlockMatrix) {
-        for spring in &self.springs {
-            let block = system.diagonal_block(matrix, spring.node);
-            block.set_diagonal(&(block.diagonal() + spring.stiffness));
+        let springs = self.springs.iter().map(|spring| (spring.node, &spring.stiffness));
+        for (node, stiffness) in springs.chain(self.brakes.iter().enumerate()) {
+            let block = system.diagonal_block(matrix, node);
+            block.set_diagonal(&(block.diagonal() + stiffness));
         }
+    }
+
+    /// Sets the brakes to this share of the forces in play.
+    pub fn brake(&mut self, system: &Assembly<T>, at: &Configuration<T>, share: f64) {
+        self.brakes =
+            if share > 0.0 { drags(system, &scales(system, at), share).collect() } else { Vec::new() };
     }
 
     pub fn stretch(&mut self, increment: &[Vector6<T>]) {
@@ -230,4 +233,19 @@ impl<T: Real> Steadying<T> {
     pub fn drift(&self) -> Vec<Vector6<f64>> {
         self.springs.iter().map(|spring| spring.stretch.map(T::value)).collect()
     }
+}
+
+fn scales<T: Real>(system: &Assembly<T>, at: &Configuration<T>) -> Vec<f64> {
+    let scale = |(&force, own): (&f64, &Component)| {
+        [force, own.softest].into_iter().find(|&x| x > 0.0).unwrap_or(1.0)
+    };
+    system.force_scales(at).iter().zip(system.components()).map(scale).collect()
+}
+
+/// The stiffness of each node's drag, for a `share` of the forces in play.
+fn drags<T: Real>(system: &Assembly<T>, scales: &[f64], share: f64) -> impl Iterator<Item = Vector6<f64>> {
+    system.twist_weights().zip(system.nodal_extents()).enumerate().map(move |(node, (weights, extent))| {
+        weights.component_mul(&weights)
+            * (share * scales[system.component_index(system.owner(node))] * extent)
+    })
 }

@@ -38,7 +38,7 @@ impl<T: Real> Newton<T> {
             index < self.kept.len()
                 || (index < KEPT && require_bytes(self.system.0.later_bytes, "", "").is_ok())
         };
-        if is_plain || T::PARTS > 1 || at.memory.is_some() || !has_room() {
+        if is_plain || T::PARTS > 1 || at.memory.is_some() || at.contacts.is_some() || !has_room() {
             return self.iterate(problem, at).map(drop).map_err(|setback| setback.cause);
         }
         while self.kept.len() <= index {

@@ -89,6 +89,9 @@ impl Buckling {
         count("analysis.count", self.count, limits::MODES)?;
         self.accuracy.check()?;
         check_size(system, self.count)?;
+        system.0.refuse_contact(
+            "linear buckling cannot tell which touches open; use a static analysis, which reports the critical point",
+        )?;
         system.0.require_support()?;
         require(!system.0.has_load_histories(), "analysis.kind", || {
             "buckling scales the loads itself; remove their `history`, or use `held`".into()

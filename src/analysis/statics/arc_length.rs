@@ -98,6 +98,7 @@ impl Analysis for ArcLength {
         self.accuracy.check()?;
         positive("analysis.end", self.end)?;
         self.steps.map_or(Ok(()), |steps| count("analysis.steps", steps, limits::STEPS))?;
+        system.0.refuse_contact("an arc-length analysis cannot follow the corners that contact puts into a path; use a static one, which passes a snap")?;
         system.0.require_support()?;
         require(system.0.longest_load_step(0.0) >= self.end, "analysis.kind", || {
             "an arc-length analysis needs loads that vary smoothly with t; remove the history's rows".into()
@@ -407,7 +408,7 @@ impl Stepper<f64> for Path {
             self.heading = Heading::zero(&state.system.0);
         }
         self.metric = Metric::new(&state.system.0, self.metric.load);
-        self.guide.control.iter_mut().try_for_each(|control| control.transfer(archive))?;
+        self.guide.control.iter_mut().try_for_each(|control| control.transfer(archive, state))?;
         archive.blocks("heading.unknowns", &mut self.heading.unknowns)?;
         archive.blocks("heading.stresses", &mut self.heading.stresses)?;
         archive.number("heading.load", &mut self.heading.load)?;

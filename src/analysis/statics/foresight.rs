@@ -17,6 +17,8 @@ const SLIGHT_STRESS: f64 = 1e-3;
 const SLIGHT_MOTION: f64 = 1e-7;
 /// The stresses alone put a limit point up to six times too far away, since the shape gives way too.
 const CAUTION: f64 = 8.0;
+/// The same where surfaces touch. Their forces are not magnified with the stresses, so more would find instabilities everywhere.
+const TOUCHING: f64 = 1.5;
 
 /// Where a step is expected to end.
 pub(super) struct Forecast<T: Real> {
@@ -65,7 +67,9 @@ pub(super) fn nears_critical_point<T: Real>(
     from: &Configuration<T>,
     increment: &[Vector6<T>],
 ) -> bool {
-    let magnified: Vec<_> = increment.iter().map(|block| block * T::from(CAUTION)).collect();
+    let is_touching = from.contacts.as_ref().is_some_and(|own| own.closed().next().is_some());
+    let caution = if is_touching { TOUCHING } else { CAUTION };
+    let magnified: Vec<_> = increment.iter().map(|block| block * T::from(caution)).collect();
     let mut ahead = from.clone();
     let changes = newton.system.0.stress_changes(&mut newton.forces, &magnified);
     ahead.stresses.iter_mut().zip(changes).for_each(|(stress, change)| *stress += change);

@@ -14,12 +14,13 @@ use crate::analysis::solver::predictor::{Predictor, next_stop, next_time};
 use crate::analysis::solver::steadying::Steadiness;
 use crate::error::{Failure, Result};
 use crate::math::{Real, max_abs};
+use crate::model::State;
 use crate::model::system::{Assembly, Configuration, Tangent};
 
 /// The rotation that a step aims at, in radians. Beyond it the predictor fails, and Newton's method
 /// may land on another branch.
 const TURN: f64 = 0.8;
-/// The same, and the longest step, where a law has variables. They follow a straight path in each step.
+/// The same, and the longest step, where a law has variables or there is friction. Both follow a straight path in each step.
 const REMEMBERED: [f64; 2] = [0.1, 0.025];
 /// The most that it may turn out to be.
 const MOST_TURN: f64 = 2.0;
@@ -130,11 +131,11 @@ impl<T: Real> LoadPath<T> {
         let (newton, system, at) =
             (&mut context.newton, &context.state.system.0, &mut context.state.configuration);
         let from = level(at);
-        let longest = if at.memory.is_some() { longest.min(REMEMBERED[1] / self.fineness) } else { longest };
-        let row = match (at.clock.preload, &at.memory) {
+        let longest = if system.remembers() { longest.min(REMEMBERED[1] / self.fineness) } else { longest };
+        let row = match (at.clock.preload, system.remembers()) {
             (Some(_), _) => f64::INFINITY,
-            (None, None) => system.longest_step(from),
-            (None, Some(_)) => system.longest_step(from).min(system.monotone_step(from, 2.0 * longest)),
+            (None, false) => system.longest_step(from),
+            (None, true) => system.longest_step(from).min(system.monotone_step(from, 2.0 * longest)),
         };
         let stop = next_stop(from, target, row);
         let farthest = next_time(from, stop, longest);
@@ -166,7 +167,9 @@ impl<T: Real> LoadPath<T> {
             let has_collapsed = self.hopeless > from && system.collapsing_rod(at).is_some();
             if is_final || has_collapsed || self.step < SHORTEST * (from + LEAST) {
                 let is_limit = cause == Failure::Diverged && self.watch.largest > NEAR_CRITICAL;
-                return Err(context.give_up(if is_limit { Failure::LimitPoint } else { cause }));
+                let cause =
+                    slides_away(newton, at).unwrap_or(if is_limit { Failure::LimitPoint } else { cause });
+                return Err(context.give_up(cause));
             }
             check_cancelled(context.cancelled.as_deref(), at.clock.time)?;
         };
@@ -277,7 +280,7 @@ impl<T: Real> LoadPath<T> {
     /// Newton's method from the predicted state.
     fn solve(&mut self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> Result<f64, Setback> {
         let (system, trial) = (newton.system.clone(), &mut self.trial);
-        (trial.clock, trial.memory) = (at.clock, at.memory.clone());
+        (trial.clock, trial.memory, trial.contacts) = (at.clock, at.memory.clone(), at.contacts.clone());
         *trial.clock.preload.as_mut().unwrap_or(&mut trial.clock.time) = to;
         trial.coordinates.copy_from_slice(self.predictor.predict(
             to,
@@ -296,8 +299,12 @@ impl<T: Real> LoadPath<T> {
             .crossed_half_turn(&at.poses, &trial.poses)
             .map_or(Ok(()), |kink| Err(Failure::from(kink)))?;
         // The tangents that a step of the right length takes.
-        let easy = if newton.options.iteration == Iteration::Mixed { 5.0 } else { 8.0 };
-        let aim = if at.memory.is_some() { REMEMBERED[0] / self.fineness } else { TURN };
+        let easy = match newton.options.iteration {
+            _ if at.contacts.is_some() => 16.0,
+            Iteration::Mixed => 5.0,
+            Iteration::Plain => 8.0,
+        };
+        let aim = if system.0.remembers() { REMEMBERED[0] / self.fineness } else { TURN };
         let least = if turn < TINY_TURN { GROWTH[0].recip() } else { GROWTH[0] };
         Ok((easy / tangents as f64).powf(1.5).clamp(least, GROWTH[1]).min(aim / turn))
     }
@@ -369,12 +376,13 @@ impl<T: Real> LoadPath<T> {
         }
     }
 
-    pub fn transfer(&mut self, archive: &mut Archive, at: &Configuration<T>) -> Result<()> {
+    pub fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
+        let at = &state.configuration;
         archive.positive("step", &mut self.step)?;
         if archive.has(2) {
             archive.number("hopeless", &mut self.hopeless)?;
         }
-        if at.memory.is_some() {
+        if state.system.0.remembers() {
             archive.positive("fineness", &mut self.fineness)?;
         }
         self.trial.clone_from(at);
@@ -382,6 +390,14 @@ impl<T: Real> LoadPath<T> {
         self.predictor
             .transfer(archive, at.coordinates.len() + 6 * (at.multipliers.len() + at.stresses.len()))
     }
+}
+
+/// The motion in which a little more load slides a part away. Right at friction's limit it is too slow to be told.
+fn slides_away<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Failure> {
+    const MORE: f64 = 1.01;
+    let may_slide = newton.system.0.has_friction() && !newton.system.0.freedoms().is_empty();
+    let failure = may_slide.then(|| settle(newton, &mut loaded(at, MORE * level(at)), None).err()).flatten();
+    failure.filter(|own| matches!(own, Failure::Mechanism { .. }))
 }
 
 /// Whether a structure that went from `before` to `after` stays there when the load goes back.

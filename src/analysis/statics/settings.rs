@@ -135,6 +135,7 @@ impl Statics {
         })?;
         system.0.require_support()?;
         let state = at_rest(&system.refinable()?);
+        state.system.0.require_apart(&state.configuration)?;
         let guide = Guide {
             branch: self.branch,
             control: (!self.is_unjudged).then(|| Control::new(self.accuracy, &system.0)),
@@ -166,9 +167,7 @@ fn has_snapped_on_stated_mesh<T: Real>(context: &Context<T>) -> bool {
 
 impl<T: Real> Stepper<T> for Loading<T> {
     fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
-        if let Some(control) =
-            self.guide.control.as_mut().filter(|_| context.state.configuration.memory.is_some())
-        {
+        if let Some(control) = self.guide.control.as_mut().filter(|_| context.state.system.0.remembers()) {
             (*control, self.path.fineness) = rehearse(context, control, self.guide.branch)?;
         }
         preload(context, &mut self.guide)?;
@@ -208,7 +207,7 @@ impl<T: Real> Stepper<T> for Loading<T> {
 
     fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
         archive.setting("static.steps", self.steps.unwrap_or(0) as f64)?;
-        self.guide.control.iter_mut().try_for_each(|control| control.transfer(archive))?;
-        self.path.transfer(archive, &state.configuration)
+        self.guide.control.iter_mut().try_for_each(|control| control.transfer(archive, state))?;
+        self.path.transfer(archive, state)
     }
 }

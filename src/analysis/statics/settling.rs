@@ -34,6 +34,9 @@ const STRIDE: f64 = 0.3;
 const SLOWED: f64 = 0.2 * STRIDE;
 /// The most by which the drag changes from step to step.
 const DRAG_CHANGE: f64 = 4.0;
+/// With contact, the share of the drag that is left after a step that follows a failed one, and at which finishing is tried again.
+const WARY: f64 = 0.7;
+const RETRY: f64 = 0.1;
 /// Drag of this many times the forces in play, or of this share of them, can change nothing.
 const DRAG_RANGE: f64 = 1e12;
 /// Enough to uncoil a hundred turns.
@@ -83,7 +86,7 @@ pub(crate) fn settle<T: Real>(
                 distance(&at.poses) < RETURNED || distance(&root.poses) > RETURNED
             })
         };
-        let Some(root) = (creep.motion < SLOWED).then(|| finish(newton, at)).flatten().filter(is_new) else {
+        let Some(root) = creep.may_finish(at).then(|| finish(newton, at)).flatten().filter(is_new) else {
             creep.step(newton, at)?;
             continue;
         };
@@ -105,6 +108,7 @@ pub(crate) fn settle<T: Real>(
                     side.unwrap_or(1.0) * (PUSH * 2f64.powi(pushes as i32)).min(STRIDE),
                 );
                 (pushes, creep.drag, creep.motion) = (pushes + 1, 1.0, f64::INFINITY);
+                creep.tried = f64::INFINITY;
                 creep.heading.clear();
             }
             _ => {
@@ -196,11 +200,29 @@ struct Creep {
     travelled: f64,
     /// The forces in play when they last eased, and the way travelled then.
     eased: (f64, f64),
+    /// With contact, where every failure is dear: the drag at the last try to finish, and whether the last step failed.
+    tried: f64,
+    has_failed: bool,
 }
 
 impl Creep {
     fn new() -> Self {
-        Self { drag: 1.0, motion: 0.0, heading: Vec::new(), travelled: 0.0, eased: (f64::INFINITY, 0.0) }
+        Self {
+            drag: 1.0,
+            motion: 0.0,
+            heading: Vec::new(),
+            travelled: 0.0,
+            eased: (f64::INFINITY, 0.0),
+            tried: f64::INFINITY,
+            has_failed: false,
+        }
+    }
+
+    fn may_finish<T: Real>(&mut self, at: &Configuration<T>) -> bool {
+        let is_due = self.motion < SLOWED && (at.contacts.is_none() || self.drag < RETRY * self.tried);
+        // A root that was not near may come nearer at the same drag.
+        self.tried = if is_due { self.drag } else { self.tried * RETRY.powf(-0.1) };
+        is_due
     }
 
     fn step<T: Real>(&mut self, newton: &mut Newton<T>, at: &mut Configuration<T>) -> Result<(), Failure> {
@@ -226,10 +248,13 @@ impl Creep {
             (*at, self.motion, self.travelled) = (trial, motion, self.travelled + motion);
             system.0.change_charts(&mut at.coordinates, &mut []);
             system.0.place(at);
-            self.drag *= (motion / STRIDE).clamp(DRAG_CHANGE.recip(), DRAG_CHANGE);
+            system.0.commit_touches(at);
+            let least = if self.has_failed && at.contacts.is_some() { WARY } else { DRAG_CHANGE.recip() };
+            self.drag *= (motion / STRIDE).clamp(least, DRAG_CHANGE);
             let forces: f64 = newton.steadying.scales.iter().sum();
             self.eased = if forces < EASED * self.eased.0 { (forces, self.travelled) } else { self.eased };
         }
+        self.has_failed = cause.is_some();
         if self.travelled - self.eased.1 > RUNAWAY && !system.0.freedoms().is_empty() {
             return Err(system.0.runaway(at, &drift));
         } else if (DRAG_RANGE.recip()..DRAG_RANGE).contains(&self.drag) {

@@ -61,6 +61,13 @@ pub(crate) fn look<T: Real>(
     at: &Configuration<T>,
     leaning: &[Vector6<f64>],
 ) -> Verdict {
+    // What slides would stick again under the least disturbance.
+    let mut stuck = at.contacts.is_some().then(|| at.clone());
+    if let Some(own) = &mut stuck {
+        newton.system.0.commit_touches(own);
+        own.contacts.iter_mut().for_each(|own| own.is_smoothed = true);
+    }
+    let at = stuck.as_ref().unwrap_or(at);
     newton.steadying.anchor(&newton.system.0, at, Steadiness::Held);
     if newton.factor_static(at, Tangent::stiffness(&at.stresses)).is_err() {
         return Verdict { largest: f64::MAX, growing: None };

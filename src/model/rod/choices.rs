@@ -10,7 +10,7 @@ use super::kernel::{Formulation, Kernel};
 use super::steps;
 use crate::element::any_law::AnyLaw;
 use crate::element::{Method, Quadrature, Section, Strain};
-use crate::error::{Result, count, not_negative, require};
+use crate::error::{Result, count, not_negative, positive, require};
 use crate::interpolation::{QuaternionLagrange, R12};
 use crate::limits;
 use crate::math::{Real, recast};
@@ -46,6 +46,11 @@ impl<T: Real> Rod<T> {
 
     pub(crate) fn section_at(&self, xi: f64) -> Section<T> {
         (self.section)(xi)
+    }
+
+    /// The radius at which it touches, if it has one.
+    pub(crate) fn radius_at(&self, xi: f64) -> Option<T> {
+        self.contact_radius.or_else(|| self.section_at(xi).radius)
     }
 
     /// The section, with any floor on its stiffness.
@@ -171,6 +176,7 @@ impl<T: Real> Rod<T> {
         })?;
         self.initial.as_ref().map_or(Ok(()), Curve::check).map_err(|error| error.within("initial"))?;
         self.check_corners()?;
+        self.contact_radius.map_or(Ok(()), |radius| positive("contact_radius", radius.value()))?;
         self.damping.map_or(Ok(()), |time| not_negative("damping", time.value()))
     }
 

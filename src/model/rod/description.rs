@@ -63,6 +63,9 @@ pub struct Rod<T: Real = f64> {
     pub(super) damping: Option<T>,
     pub(super) is_weightless: bool,
     pub(crate) is_closed: bool,
+    pub(crate) contact_radius: Option<T>,
+    /// Whether a contact names it.
+    pub(crate) may_touch: bool,
     pub(crate) initial: Option<Curve<T>>,
     pub(crate) velocity: Option<Velocities<T>>,
 }
@@ -105,6 +108,8 @@ impl<T: Real> Rod<T> {
             damping: None,
             is_weightless: false,
             is_closed: false,
+            contact_radius: None,
+            may_touch: false,
             initial: None,
             velocity: None,
         }
@@ -116,6 +121,12 @@ impl<T: Real> Rod<T> {
     #[must_use]
     pub fn section_breaks(self, places: impl IntoIterator<Item = f64>) -> Self {
         Self { breaks: Arc::new(OnceLock::from(places.into_iter().collect::<Vec<_>>())), ..self }
+    }
+
+    /// Makes it [touch](crate::model::Contact) as a round rod of this radius would. A section that is not round needs one.
+    #[must_use]
+    pub fn contact_radius(self, radius: T) -> Self {
+        Self { contact_radius: Some(radius), ..self }
     }
 
     /// Sets the number of elements, and so keeps the mesh as it is.

@@ -1,7 +1,7 @@
 //! Element boundaries: how they follow a curve and meet given places, and where they put the nodes.
 
 use crate::math::spline::interval;
-use crate::math::{Real, so3};
+use crate::math::{Real, so3, values};
 use crate::model::Curve;
 
 /// The fewest elements of a rod whose mesh is neither stated nor refined.
@@ -163,13 +163,25 @@ pub(super) fn snap(boundaries: &mut [f64], corners: &[f64]) {
     }
 }
 
-/// Halves the elements, again and again, in which the curve turns too much between two nodes.
-pub(crate) fn following<T: Real>(boundaries: &[f64], curve: &Curve<T>, degree: usize) -> Vec<f64> {
+/// Halves the elements, again and again, in which the curve turns too much between two nodes; or, if it touches
+/// at a `radius`, so much that its surface would be out of true.
+pub(crate) fn following<T: Real>(
+    boundaries: &[f64],
+    curve: &Curve<T>,
+    degree: usize,
+    radius: Option<f64>,
+) -> Vec<f64> {
+    /// The surface misses an arc by 3/128 of its length times its turn cubed. This allows a thousandth of the diameter.
+    const TRUE: f64 = 2e-3 * 128.0 / 3.0;
     let turning = Turning::new(curve);
     let (mut done, mut ahead): (Vec<f64>, Vec<f64>) =
         (vec![0.0], boundaries[1..].iter().rev().copied().collect());
     while let (Some(&from), Some(&to)) = (done.last(), ahead.last()) {
-        let is_sharp = |pair: &[f64]| turning.between([pair[0], pair[1]]) > LOCAL_TURN;
+        let is_sharp = |pair: &[f64]| {
+            let turn = turning.between([pair[0], pair[1]]);
+            let chord = || values(&(curve.at(pair[1]).position - curve.at(pair[0]).position)).norm();
+            turn > LOCAL_TURN || radius.is_some_and(|radius| chord() * turn.powi(3) > TRUE * radius)
+        };
         // A curve that turns at random is refused by its nodes, and must not take all memory first.
         let has_room = to - from > 2.0 * SHORTEST
             && (done.len() + ahead.len()) * degree.pow(2) < crate::limits::MESH / 8;

@@ -59,8 +59,10 @@ impl<T: Real> Rod<T> {
     pub(crate) fn following(&self, boundaries: Vec<f64>) -> Vec<f64> {
         let is_nodal = self.division.is_none() && self.shape.rows.is_some();
         let curves = [Some(&self.shape).filter(|_| !is_nodal), self.initial.as_ref()].into_iter().flatten();
+        let radius =
+            self.may_touch.then(|| self.radius_at(0.5)).flatten().map(T::value).filter(|&own| own > 0.0);
         curves.fold(boundaries, |boundaries, curve| {
-            division::following(&boundaries, curve, self.chosen_stride())
+            division::following(&boundaries, curve, self.chosen_stride(), radius)
         })
     }
 }

@@ -53,6 +53,7 @@ impl<T: Real> Assembly<T> {
         self.set_part_forces(at, forces);
         self.add_loads(at, &mut forces.values, &mut forces.residual);
         self.add_joint_forces(at, &mut forces.residual);
+        self.add_touch_forces(at, true, &mut forces.residual);
     }
 
     /// The share of rods and bodies in that.
@@ -114,6 +115,10 @@ impl<T: Real> Assembly<T> {
     ) {
         self.set_unloaded_tangent(at, tangent, forces, matrix);
         self.add_load_tangents(&mut self.loads.iter(), at, &tangent, &mut forces.jets, matrix);
+        matrix.clear_links();
+        if tangent.stresses.is_some() {
+            self.add_touch_tangent(at, matrix);
+        }
     }
 
     /// The share of rods, bodies and joints in that.
@@ -170,13 +175,27 @@ impl<T: Real> Assembly<T> {
 
     /// The block that couples a node to itself, or one of the two that add up to it.
     pub fn diagonal_block<'a>(&self, matrix: &'a mut BlockMatrix, node: usize) -> &'a mut Block {
-        let part = self.owner(node);
+        self.block(matrix, node, node)
+    }
+
+    /// A block that couples two nodes: that of a body or of an element that has both, or else a link.
+    pub(super) fn block<'a>(&self, matrix: &'a mut BlockMatrix, row: usize, column: usize) -> &'a mut Block {
+        let (first, last) = (row.min(column), row.max(column));
+        let part = self.owner(first);
         let Some(Mesh { chain, .. }) = self.rods.get(part) else {
-            return &mut matrix.patch_mut(part - self.rods.len())[0];
+            return if row == column {
+                &mut matrix.patch_mut(part - self.rods.len())[0]
+            } else {
+                matrix.link(row, column)
+            };
         };
-        let element = ((node - chain.first_node) / chain.stride).min(chain.elements - 1);
+        let element = ((first - chain.first_node) / chain.stride).min(chain.elements - 1);
+        let nodes = chain.nodes(element);
+        if !nodes.contains(&last) {
+            return matrix.link(row, column);
+        }
         &mut matrix.chain_mut(part)
-            [element * chain.size().pow(2) + (node - chain.nodes(element).start) * (chain.size() + 1)]
+            [(element * chain.size() + row - nodes.start) * chain.size() + column - nodes.start]
     }
 }
 

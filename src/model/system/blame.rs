@@ -70,7 +70,9 @@ impl<T: Real> Assembly<T> {
 
     /// The plug-in whose values or derivatives are not finite at `at`, and what it does.
     pub fn blame_not_finite(&self, at: &Configuration<T>) -> Option<String> {
-        if !self.has_plug_ins()
+        if let Some(blame) = self.blame_touches(at) {
+            return Some(blame);
+        } else if !self.has_plug_ins()
             || !max_abs(at.velocities.iter().flat_map(|u| values(u).data.0[0])).is_finite()
         {
             return None;

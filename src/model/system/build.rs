@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use nalgebra::{Vector3, Vector6};
+use nalgebra::{Matrix3, Vector3, Vector6};
 
 use super::footprint::require_room;
 use super::joints::Link;
@@ -14,12 +14,14 @@ use crate::limits;
 use crate::linear::Pattern;
 use crate::math::{Pose, Real, gauss_legendre, parallel, stack, values};
 use crate::model::builder::{JointEntry, LoadEntry, Target};
+use crate::model::contact::ObstacleEntry;
 use crate::model::rod::{Collocation, Mesh};
-use crate::model::{Attachment, BodyId, Joint, Model, Parametrization, Point, Rod, RodId};
+use crate::model::{Attachment, Body, BodyId, Constraint, Joint, Model, Parametrization, Point, Rod, RodId};
 
 impl<T: Real> System<T> {
     pub(crate) fn new(model: &Model<T>) -> Result<Self> {
         let mut model = model.clone();
+        model.mark_touching_rods();
         let (divisions, model) = (divide(&mut model)?, &model);
         let later_bytes = require_room(model, divisions.iter().map(|[boundaries, _]| boundaries.len() - 1))?;
         let mut system = Assembly {
@@ -32,6 +34,7 @@ impl<T: Real> System<T> {
             bodies: Vec::new(),
             joints: Vec::new(),
             loads: Vec::new(),
+            touching: None,
             gravity: model.gravity.clone(),
             body_rule: gauss_legendre(1, 0),
             pattern: Arc::new(Pattern::new(Vec::new(), Vec::new(), 0, Vec::new())),
@@ -45,6 +48,7 @@ impl<T: Real> System<T> {
             system.add_rod(model, RodId(index), division, &mut joints)?;
         }
         system.add_bodies(model, &mut joints)?;
+        let carriers = system.add_carriers(model, &mut joints)?;
         system.set_coordinates();
         system.allot_memory();
 
@@ -68,6 +72,7 @@ impl<T: Real> System<T> {
             let applied = system.fitted(load).and_then(|load| system.apply(&load, &mut patches));
             system.loads.push(applied.map_err(|error| error.within(&load.key))?);
         }
+        system.add_contacts(model, &carriers)?;
         let chains = system.rods.iter().map(|mesh| mesh.chain.clone()).collect();
         let mut pattern = Pattern::new(chains, patches, system.nodes(), widths);
         pattern.levers = system.constraint_levers();
@@ -212,6 +217,36 @@ impl<T: Real> Assembly<T> {
             self.bodies.push(body.clone());
         }
         Ok(())
+    }
+
+    /// Appends a body on a driven joint for each obstacle that moves, which so does all that a support does. Returns each
+    /// obstacle's part.
+    fn add_carriers(
+        &mut self,
+        model: &Model<T>,
+        joints: &mut Vec<JointEntry<T>>,
+    ) -> Result<Vec<Option<usize>>> {
+        let mut parts = Vec::new();
+        for ObstacleEntry { name, shape, support } in &model.obstacles {
+            let key = format!("obstacle.{name}");
+            shape.check().map_err(|error| error.within(&key))?;
+            parts.push(support.as_ref().map(|_| self.parts.len()));
+            let Some(support) = support else { continue };
+            require(Constraint::equations(support) == 6, &key, || "must be moved by a rigid joint".into())?;
+            let (body, points) = (
+                Body::new(T::zero(), Matrix3::zeros()).at(shape.centre()),
+                [Point::Ground, BodyId(self.bodies.len()).into()],
+            );
+            joints.push(JointEntry { constraint: Arc::new(support.clone()), ..weld(key.clone(), points) });
+            self.add_part(
+                key,
+                &body.parametrization,
+                self.longest_part(),
+                [(body.pose, body.velocity)].into_iter(),
+            );
+            self.bodies.push(body);
+        }
+        Ok(parts)
     }
 
     fn set_coordinates(&mut self) {

@@ -18,7 +18,7 @@ const RIGID: f64 = 1e6;
 /// Where its round-off is above this share of what holds its structure, Newton's method stalls short of the root.
 pub(super) const SWAMPED: f64 = 1e-2;
 
-/// Parts that joints or springs tie to each other, and not just to the ground.
+/// Parts that joints, springs or contacts tie to each other, and not just to the ground.
 #[derive(Clone, Default)]
 pub(crate) struct Component {
     /// That of its longest part.
@@ -31,6 +31,8 @@ pub(crate) struct Component {
     pub softest: f64,
     /// The round-off that its stiffest terms leave in the moment against a rigid turn.
     pub round_off: f64,
+    /// The thickest layer of its surfaces, within a few of which no position is known; zero without contact.
+    pub layer: f64,
 }
 
 pub(super) struct Components {
@@ -51,7 +53,7 @@ impl<T: Real> Assembly<T> {
     fn find_components(&self) -> Components {
         let mut groups = Groups::new(self.parts.len());
         let joined = self.joints.iter().map(|link| link.sites.iter().map(|site| site.part).collect());
-        for parts in joined.chain(self.loads.iter().map(Applied::parts)) {
+        for parts in joined.chain(self.loads.iter().map(Applied::parts)).chain(self.touching_parts()) {
             let parts: Vec<_> = parts.into_iter().filter(Option::is_some).collect();
             parts.windows(2).for_each(|pair| groups.join(pair[0], pair[1]));
         }
@@ -92,6 +94,9 @@ impl<T: Real> Assembly<T> {
             add(part, &|arm| [self.spring_stiffness(load, arm); 2]);
         }
         (0..self.rods.len()).for_each(|leg| all[indices[leg]].rod_length += self.parts[leg].length);
+        for (part, layer) in self.layers() {
+            all[indices[part]].layer = all[indices[part]].layer.max(layer);
+        }
         let limp =
             (0..self.rods.len()).filter(|&leg| self.bending(leg) < LIMP * self.own_round_off(leg)).collect();
         Components { indices, all, limp }
@@ -151,7 +156,7 @@ impl<T: Real> Assembly<T> {
     pub fn gyration(&self, part: usize) -> f64 {
         let Some(mesh) = self.rods.get(part) else {
             let inertia = &self.bodies[part - self.rods.len()].inertia;
-            return (inertia.tensor.trace() / inertia.mass).value().sqrt();
+            return (inertia.tensor.trace() / inertia.mass).value().max(0.0).sqrt();
         };
         let stiffness = values((mesh.section)(mesh.place(0, 0.5)).stiffness()).diagonal();
         (stiffness.a.min(stiffness.b) / stiffness.x).sqrt().min(self.parts[part].length)

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use nalgebra::{Matrix3, Vector3, Vector6};
 
 use super::{Assembly, Clock, Part};
+use crate::contact::Contacts;
 use crate::element::response::Recall;
 use crate::math::parallel::{self, CHUNK};
 use crate::math::{Pose, Real, column_maxima, max_abs, max_abs_of, so3, stack, values};
@@ -26,6 +27,7 @@ pub(crate) struct Configuration<T: Real> {
     pub stresses: Vec<Vector6<f64>>,
     /// As the last step left it, if any law has variables. So a trial that is dropped leaves no trace.
     pub memory: Option<Arc<Memory<T>>>,
+    pub contacts: Option<Contacts<T>>,
 }
 
 /// What the laws remember.
@@ -53,6 +55,7 @@ impl<T: Real> Clone for Configuration<T> {
         self.multipliers.clone_from(&other.multipliers);
         self.stresses.clone_from(&other.stresses);
         self.memory.clone_from(&other.memory);
+        self.contacts.clone_from(&other.contacts);
     }
 }
 
@@ -67,6 +70,7 @@ impl<T: Real> Configuration<T> {
             multipliers: Vec::new(),
             stresses: Vec::new(),
             memory: None,
+            contacts: None,
         }
     }
 
@@ -274,10 +278,14 @@ impl<T: Real> Assembly<T> {
     }
 
     /// The twist that takes each node from one pose to another.
-    pub fn twists_between(&self, before: &[Pose<T>], after: &[Pose<T>]) -> Vec<Vector6<f64>> {
-        let twist = |(a, b): (&Pose<T>, &Pose<T>)| {
+    pub fn twists_between<A: Real, B: Real>(
+        &self,
+        before: &[Pose<A>],
+        after: &[Pose<B>],
+    ) -> Vec<Vector6<f64>> {
+        let twist = |(a, b): (&Pose<A>, &Pose<B>)| {
             stack(
-                &values(&(b.position - a.position)),
+                &(values(&b.position) - values(&a.position)),
                 &so3::log(&values(&a.rotation).tr_mul(&values(&b.rotation))),
             )
         };

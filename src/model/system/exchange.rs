@@ -13,7 +13,7 @@ use crate::model::rod::Mesh;
 pub(crate) struct Exerted {
     /// Of loads and driven supports, and of gravity if it varies.
     pub active: Vec<Vector6<f64>>,
-    /// Of drag, and of other passive loads that are no springs.
+    /// Of friction and drag, and of other passive loads that are no springs.
     pub passive: Vec<Vector6<f64>>,
 }
 
@@ -43,7 +43,7 @@ impl<T: Real> Assembly<T> {
     pub fn exchanges_energy(&self) -> bool {
         self.has_active_forces()
             || self.has_loads(true)
-            || self.initial.memory.is_some()
+            || self.remembers()
             || self.damped_rods().next().is_some()
             || self.springs().any(|(load, _)| load.entry.follows_velocity)
     }
@@ -53,13 +53,18 @@ impl<T: Real> Assembly<T> {
     }
 
     pub fn exerted(&self, at: &Configuration<T>) -> Exerted {
-        let [mut active, passive] =
-            [(false, self.has_active_forces()), (true, self.has_loads(true))].map(|(kind, exists)| {
-                let mut forces = vec![Vector6::zeros(); if exists { self.nodes() } else { 0 }];
-                let mut loads = self.other_loads().filter(|load| load.entry.is_passive == kind);
-                self.add_scheduled(&mut loads, at, 1.0, &mut Call::new(), &mut forces);
-                forces
-            });
+        let [mut active, mut passive] =
+            [(false, self.has_active_forces()), (true, self.has_loads(true) || self.has_friction())].map(
+                |(kind, exists)| {
+                    let mut forces = vec![Vector6::zeros(); if exists { self.nodes() } else { 0 }];
+                    let mut loads = self.other_loads().filter(|load| load.entry.is_passive == kind);
+                    self.add_scheduled(&mut loads, at, 1.0, &mut Call::new(), &mut forces);
+                    forces
+                },
+            );
+        if self.has_friction() {
+            self.add_touch_forces(at, false, &mut passive);
+        }
         if self.has_varying_gravity() {
             self.add_weights(&at.clock, 1.0, &mut active);
         }

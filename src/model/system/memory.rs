@@ -31,6 +31,11 @@ impl<T: Real> Assembly<T> {
         self.rods.iter().position(|mesh| mesh.response.numbers > 0).map(|leg| &*self.parts[leg].key)
     }
 
+    /// Whether a state depends on the way to it.
+    pub fn remembers(&self) -> bool {
+        self.initial.memory.is_some() || self.has_friction()
+    }
+
     /// The step to where a formula turns back within `reach`. A law remembers that peak, so no step may pass over it.
     pub fn monotone_step(&self, time: f64, reach: f64) -> f64 {
         let turns = self.load_histories().chain(self.drive_histories());
@@ -58,6 +63,7 @@ impl<T: Real> Assembly<T> {
 
     /// Makes `at` the start of the next step.
     pub fn commit(&self, at: &mut Configuration<T>) {
+        self.commit_touches(at);
         let Some(old) = &at.memory else { return };
         let mut numbers = Vec::with_capacity(old.numbers.len());
         self.for_each_question(at, |law, question, _| {

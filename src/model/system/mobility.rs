@@ -123,6 +123,9 @@ impl<T: Real> Assembly<T> {
                 let parts = load.parts();
                 parts.iter().for_each(|&part| tied.join(part, parts[0].filter(|_| load.sites.len() > 1)));
             }
+            for own in self.touching_parts() {
+                own.windows(2).for_each(|pair| tied.join(pair[0], pair[1]));
+            }
             let unsupported = (0..parts).find(|&part| tied.find(Some(part)) != parts);
             Mobility { unsupported, freedoms: self.find_freedoms(&mut welded, &mut tied) }
         })
@@ -135,9 +138,11 @@ impl<T: Real> Assembly<T> {
         (0..ground).for_each(|part| members.entry(welded.find(Some(part))).or_default().push(part));
         members.remove(&ground);
         let (mut echelon, mut is_felt) = (Echelon::default(), vec![false; 6 * ground]);
+        let mut is_turn_held = vec![false; ground];
         for link in self.joints.iter().filter(|link| link.constraint.equations() < 6) {
             let (mut rows, mut size) = (vec![Row::new(); link.constraint.equations()], [0.0; 6]);
             for (side, part, gradient) in self.gap_gradients(link) {
+                is_turn_held[part] |= gradient.column(3).amax() > ROUND_OFF * gradient.amax();
                 let Some(&leader) = members.get(&welded.find(Some(part))).map(|group| &group[0]) else {
                     continue;
                 };
@@ -159,7 +164,8 @@ impl<T: Real> Assembly<T> {
             let part = group[0];
             let is_free = |direction: usize| echelon.is_free(6 * part + direction);
             // Bent before it was joined, a straight rod may still spin inside its curve, which is no rigid motion.
-            let is_bent = group.len() == 1 && (3..6).any(is_free) && self.starts_bent(part);
+            let is_bent =
+                group.len() == 1 && ((3..6).any(is_free) || !is_turn_held[part]) && self.starts_bent(part);
             for direction in (0..6).filter(|&direction| is_free(direction) || (is_bent && direction >= 3)) {
                 let spins = || is_bent || (!is_felt[6 * part + 3] && self.is_straight(group));
                 let is_spin = direction == 3 && tied.find(Some(part)) == ground && spins();
@@ -203,7 +209,7 @@ impl<T: Real> Assembly<T> {
 
     /// Refuses a part that statics cannot place.
     pub fn require_support(&self) -> Result<()> {
-        let reason = "has no support: no joint or spring ties it to the ground, so it has no static equilibrium; add a joint";
+        let reason = "has no support: no joint, spring or contact ties it to the ground, so it has no static equilibrium; add a joint";
         self.mobility().unsupported.map_or(Ok(()), |part| Err(Error::invalid(&self.parts[part].key, reason)))
     }
 

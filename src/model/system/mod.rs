@@ -10,6 +10,7 @@ mod blame;
 mod build;
 mod components;
 mod configuration;
+mod contact;
 mod diagnosis;
 mod echelon;
 mod exchange;
@@ -44,6 +45,7 @@ pub(crate) use assembly::Forces;
 pub(crate) use blame::plug_in;
 pub(crate) use components::Component;
 pub(crate) use configuration::{Configuration, Memory};
+pub use contact::{ContactState, Pressure};
 pub(crate) use diagnosis::Kink;
 pub(crate) use exchange::{Dampers, Exerted};
 pub(crate) use mobility::Freedom;
@@ -104,10 +106,13 @@ pub(crate) struct Assembly<T: Real> {
     /// The legs' elements in runs of at most a thread's job, and how many they are in all.
     runs: Vec<(usize, Range<usize>)>,
     elements: usize,
+    /// The user's, and then a massless one for each obstacle that moves.
     pub bodies: Vec<Body<T>>,
     /// The user's, and then those of rings and point masses.
     joints: Vec<joints::Link<T>>,
     loads: Vec<loads::Applied<T>>,
+    /// None without contact.
+    pub touching: Option<contact::Touching<T>>,
     gravity: (Vector3<T>, Schedule),
     /// A body's one point.
     body_rule: Vec<QuadraturePoint>,
@@ -202,7 +207,8 @@ impl<T: Real> System<T> {
 
     /// Each body, with its name and its shape if it has one.
     pub fn bodies(&self) -> impl Iterator<Item = (BodyId, &str, Option<Solid<T>>)> {
-        self.0.bodies.iter().enumerate().map(|(i, body)| (BodyId(i), self.0.body_part(i).name(), body.solid))
+        let own = self.0.bodies.iter().take(self.0.model.bodies.len());
+        own.enumerate().map(|(i, body)| (BodyId(i), self.0.body_part(i).name(), body.solid))
     }
 
     /// Each joint, with its name.

@@ -161,6 +161,8 @@ impl<T: Real> Assembly<T> {
                 .iter()
                 .for_each(|link| _ = self.add_reaction(link, at, *weight, &mut forces.residual));
         }
+        // At the end, since a mean would push on after the surfaces have parted.
+        self.add_touch_forces(end, true, &mut forces.residual);
         self.set_gaps(end, &mut forces.residual);
     }
 

@@ -104,6 +104,8 @@ impl<T: Real> Assembly<T> {
         }
         self.set_link_tangents((path, end), (&gearings, &rates), forces, matrix);
         self.set_body_tangents(end, &Tangent { rates: Some(rates), ..Tangent::MASS }, matrix);
+        matrix.clear_links();
+        self.add_touch_tangent(end, matrix);
     }
 
     /// Sets the patches of joints and loads, and adds to the elements under line loads.

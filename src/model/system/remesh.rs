@@ -211,7 +211,10 @@ impl<T: Real> Assembly<T> {
             memory: at.memory.as_ref().map(|memory| self.carry_memory(memory, other)),
             ..other.initial.clone()
         };
-        other.set_poses(&mut new, &self.carry_poses(&at.poses, other));
+        let mut poses = self.carry_poses(&at.poses, other);
+        self.keep_surfaces(at, other, &mut poses);
+        other.set_poses(&mut new, &poses);
+        self.carry_touches(at, other, &mut new);
         for (own, mesh) in self.rods.iter().zip(&other.rods) {
             let stresses = |within: &[f64]| {
                 let places =

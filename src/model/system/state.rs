@@ -49,7 +49,7 @@ pub struct Reaction<T: Real = f64> {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Energies<T: Real = f64> {
-    /// Stored in the rods and springs.
+    /// Stored in the rods and springs, and where surfaces touch.
     pub strain: T,
     /// Of translation and rotation.
     pub kinetic: T,
@@ -148,6 +148,7 @@ impl<T: Real> State<T> {
     pub fn energies(&self) -> Energies<T> {
         let (system, at) = (&self.system.0, &self.configuration);
         let (mut strain, mut kinetic) = (system.stored_energy(&mut system.loads.iter(), at), T::zero());
+        strain += system.layer_energy(at);
         let recall = at.recall();
         for mesh in &system.rods {
             for e in 0..mesh.chain.elements {

@@ -4,6 +4,7 @@
 //! slip that most often breaks it.
 
 mod constraint;
+mod contact;
 mod element;
 mod exact;
 mod integrator;
@@ -17,6 +18,7 @@ mod report;
 mod tangent;
 
 pub use constraint::{constraint, support};
+pub use contact::{contact_law, obstacle};
 pub(crate) use element::formulation;
 pub use element::{element, interpolation};
 pub use integrator::integrator;

@@ -1,9 +1,11 @@
 //! The driver of every time integrator: step size, cut-backs, changes of chart and output.
 
+mod collisions;
 mod jumps;
 
 use nalgebra::{DVector, Matrix3, Vector6};
 
+use self::collisions::{Euler, PLASTIC, part};
 use super::audit::Audit;
 use super::averaged::{steady, trend};
 use super::corner::Jump;
@@ -13,7 +15,7 @@ use super::ledger::Ledger;
 use super::stages::{self, interpolate, set_stage, stage};
 use super::timetable::{Stop, Timetable};
 use super::timing::Timing;
-use crate::analysis::integrator::{Past, Stage, Step};
+use crate::analysis::integrator::{Past, Scheme, Stage, Step};
 use crate::analysis::record::checkpoint::{Archive, misfit};
 use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::{Context, Stepper};
@@ -56,6 +58,8 @@ pub(super) struct TimePath<T: Real> {
     is_controlled: bool,
     /// For how many more steps either is remembered.
     shaken: usize,
+    /// How many more steps are Euler's, after an impact.
+    struck: usize,
     /// After an averaged step: what its mean multipliers gain up to its end, to judge by those of the step before.
     trend: Vec<Vector6<T>>,
     /// The time of the last state that was reported.
@@ -80,6 +84,7 @@ impl<T: Real> TimePath<T> {
             step: timing.stride().step(),
             is_controlled: false,
             shaken: 0,
+            struck: 0,
             trend: Vec::new(),
             reported: 0.0,
             window: [0.0, f64::MAX],
@@ -127,7 +132,9 @@ impl<T: Real> TimePath<T> {
         let mut failures = 0;
         self.shaken = self.shaken.saturating_sub(1);
         loop {
-            let scheme = if self.shaken > 0 {
+            let scheme = if self.struck > 0 {
+                Scheme::new(Euler)
+            } else if self.shaken > 0 {
                 self.timing.when_shaken(system.0.has_load_histories())
             } else {
                 self.timing.scheme.clone()
@@ -146,6 +153,11 @@ impl<T: Real> TimePath<T> {
             let outcome = scheme.0.step(&mut motion, &self.current, h, &self.past);
             let cause = match outcome.and_then(|step| self.judge(&mut context.state, step, stop.time)) {
                 Ok((step, kink)) => {
+                    let is_struck = self.is_struck(context, stop.time);
+                    if is_struck && std::mem::replace(&mut self.struck, PLASTIC) == 0 {
+                        self.step = self.step.min(h);
+                        continue;
+                    }
                     if let Some(Kink { rod, element, .. }) = kink {
                         context.newton.record.warn(Warning::CoarseMesh { rod, element, time: stop.time });
                     }
@@ -226,15 +238,21 @@ impl<T: Real> TimePath<T> {
             &mut step,
             self.timing.stride().is_low_order,
         );
+        if self.struck > 0 {
+            self.book_impact(context, &mut step.end);
+        }
+        let at = &mut context.state.configuration;
         system.0.commit(at);
+        at.contacts.iter().for_each(|own| step.end.touches.clone_from(&own.touches));
         let start = std::mem::replace(&mut self.current, step.end);
         self.trend = trend(&start, &self.current);
         self.dense.clear();
-        // Internal variables cannot be taken back to a time inside the step.
-        if self.is_controlled && !step.inner.is_empty() && at.memory.is_none() {
+        // Internal variables and touches cannot be taken back to a time inside the step.
+        if self.is_controlled && !step.inner.is_empty() && at.memory.is_none() && at.contacts.is_none() {
             self.dense.extend([start].into_iter().chain(step.inner).chain([self.current.clone()]));
         }
-        self.past = Past { step: h, kept: step.kept };
+        self.past = if self.struck > 0 { Past::default() } else { Past { step: h, kept: step.kept } };
+        self.struck = self.struck.saturating_sub(1);
         let kept = self.past.kept.iter_mut().filter(|vector| vector.len() == self.current.value.len());
         let mut carried: Vec<_> = kept.chain([&mut self.current.rate]).map(DVector::as_mut_slice).collect();
         if system.0.change_charts(self.current.value.as_mut_slice(), &mut carried) {
@@ -317,6 +335,13 @@ impl<T: Real> Stepper<T> for TimePath<T> {
             (context.state.configuration.velocities, context.state.configuration.accelerations) =
                 (velocities, rest);
         }
+        part(context).map_err(|cause| context.give_up(cause))?;
+        // Surfaces that start together take up their load at once, which the first accelerations know nothing of.
+        self.struck = if context.state.system.0.is_about_to_touch(&context.state.configuration) {
+            PLASTIC - 1
+        } else {
+            0
+        };
         context.state.system.0.commit(&mut context.state.configuration);
         let (system, at) = (&context.state.system.0, &context.state.configuration);
         let gaps = &context.newton.residual(at)[at.poses.len()..];
@@ -405,6 +430,9 @@ impl<T: Real> Stepper<T> for TimePath<T> {
             self.audit.open(&start);
         }
         let at = &state.configuration;
+        if at.contacts.is_some() {
+            archive.count("struck", &mut self.struck, PLASTIC)?;
+        }
         self.predictor.transfer(archive, 6 * (at.velocities.len() + at.multipliers.len() + at.stresses.len()))
     }
 }

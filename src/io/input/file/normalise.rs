@@ -6,7 +6,8 @@ use super::words::canonical;
 use crate::error::{Result, require};
 
 /// The tables whose keys are the user's own names.
-const NAMED: [&str; 8] = ["rod", "network", "body", "mass", "joint", "spring", "load", "probe"];
+const NAMED: [&str; 10] =
+    ["rod", "network", "body", "mass", "joint", "spring", "load", "obstacle", "contact", "probe"];
 /// The keys whose values are our words, whatever their letter case and hyphens.
 const WORDS: [&str; 9] =
     ["kind", "joints", "frame", "reference", "quadrature", "quadratures", "rigid", "hold", "iteration"];

@@ -57,6 +57,8 @@ pub(super) fn encode(scene: &Scene, warnings: &mut Vec<String>) -> Result<Option
         "forces": quantise(stations.iter().map(|station| station.force).collect()),
         "moments": quantise(stations.iter().map(|station| station.moment).collect()),
         "stresses": quantise(stations.iter().map(|station| [station.stress.unwrap_or(0.0)]).collect()),
+        "pressures": stations.iter().any(|own| own.pressure.is_some()).then(|| quantise(stations.iter().map(|own| [own.pressure.unwrap_or_default()[0]]).collect())),
+        "obstacles": parts.obstacles,
         "hasStress": stations[..anchors.len()].iter().map(|station| u8::from(station.stress.is_some())).collect::<Vec<_>>(),
         "symbols": parts.symbols.iter().map(encode_symbol).collect::<Vec<_>>(),
         "placements": base64(&singles(placements.flatten())),

@@ -60,6 +60,7 @@ impl Stations {
             add("contact force", &["axial", "shear y", "shear z"], |own, i| Some(own.force[i]));
             add("contact moment", &["torque", "bending y", "bending z"], |own, i| Some(own.moment[i]));
             add("von Mises stress", &[""], |own, _| own.stress);
+            add("pressure of what it touches, per length,", &[""], |own, _| own.pressure.map(|own| own[0]));
         }
         plots
     }

@@ -5,6 +5,7 @@ mod angles;
 mod error;
 mod folder;
 mod marks;
+mod obstacles;
 mod page;
 mod probes;
 pub(crate) mod ranking;

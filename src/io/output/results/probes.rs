@@ -16,6 +16,7 @@ pub(super) const STATION: [&str; 12] =
 const REACTION: [&str; 6] = ["fx", "fy", "fz", "mx", "my", "mz"];
 const LINEAR_SPRING: [&str; 5] = ["fx", "fy", "fz", "tension", "extension"];
 const TORSION_SPRING: [&str; 5] = ["mx", "my", "mz", "torque", "angle"];
+const CONTACT: [&str; 5] = ["fx", "fy", "fz", "overlap", "pressing"];
 pub(super) const ENERGIES: [&str; 11] =
     ["t", "strain", "kinetic", "gravity", "total", "px", "py", "pz", "lx", "ly", "lz"];
 /// The columns that follow those in dynamics.
@@ -70,6 +71,7 @@ impl Probes {
         let point = match probe {
             Probe::Point(point) => point,
             Probe::Joint(_) => return REACTION.into(),
+            Probe::Contact(_) => return CONTACT.into(),
             Probe::LinearSpring(_) => return LINEAR_SPRING.into(),
             Probe::TorsionSpring(_) => return TORSION_SPRING.into(),
         };
@@ -116,6 +118,10 @@ impl Probes {
                     let own = state.spring(spring)?;
                     row.extend(if let Probe::LinearSpring(_) = probe { &own.force } else { &own.moment });
                     row.extend([own.tension, own.extension]);
+                }
+                Probe::Contact(contact) => {
+                    let own = state.contact(contact)?;
+                    row.extend(own.force.iter().chain([&own.overlap, &own.pressing]));
                 }
                 Probe::Point(point) => {
                     let motion = state.motion(point)?;

@@ -1,11 +1,12 @@
 //! States as plain data to draw.
 
+use super::obstacles::drawn;
 use crate::analysis::Shape;
 use crate::element::Outline;
 use crate::error::Result;
 use crate::io::output::scene;
 use crate::math::{Pose, so3};
-use crate::model::{Point, RodId, Solid, State, System};
+use crate::model::{ObstacleId, Point, RodId, Solid, State, System};
 
 /// The stations of the report, and of the VTK series and `rods.csv`.
 pub(super) const FOR_REPORT: usize = 2_000;
@@ -21,17 +22,30 @@ pub(super) struct Sampler {
     /// Each rod with the ξ of its stations.
     pub rods: Vec<(RodId, Vec<f64>)>,
     pub parts: scene::Parts,
+    /// Those that are drawn, each with its solid's pose at t = 0.
+    obstacles: Vec<(ObstacleId, Pose)>,
 }
 
 fn pose(pose: &Pose) -> scene::Pose {
     scene::Pose { position: pose.position.into(), orientation: so3::to_quaternion(&pose.rotation).into() }
 }
 
+/// The columns of what touches put on a rod.
+pub(super) const PRESSURE: [&str; 4] = ["pressure", "px", "py", "pz"];
+
+/// Their values at each place; none if the model has no contact.
+pub(super) fn pressures(state: &State, rod: RodId, places: &[f64]) -> Result<Vec<Option<[f64; 4]>>> {
+    if state.system().contacts().next().is_none() {
+        return Ok(vec![None; places.len()]);
+    }
+    Ok(state.pressures(rod, places)?.iter().map(|own| Some([own.normal, own.force.x, own.force.y, own.force.z])).collect())
+}
+
 impl Sampler {
     /// With the nodes and points between them; or, to keep within about `most` stations, with some
     /// of the nodes.
     pub fn new(system: &System, most: usize) -> Result<Self> {
-        let mut sampler = Self { rods: Vec::new(), parts: scene::Parts::default() };
+        let mut sampler = Self { rods: Vec::new(), parts: scene::Parts::default(), obstacles: Vec::new() };
         let nodes = system.0.nodes();
         for (rod, name) in system.rods() {
             let own = system.nodes(rod)?;
@@ -69,13 +83,19 @@ impl Sampler {
             };
             sampler.parts.bodies.push(scene::Body { name: name.into(), solid });
         }
+        for (obstacle, name) in system.obstacles() {
+            let Some((solid, pose)) = drawn(system, obstacle) else { continue };
+            sampler.parts.bodies.push(scene::Body { name: name.into(), solid });
+            sampler.obstacles.push((obstacle, pose));
+        }
+        sampler.parts.obstacles = sampler.obstacles.len();
         Ok(sampler)
     }
 
-    /// The stations of every rod, and then the bodies.
+    /// The stations of every rod, and then the bodies. Obstacles stand still in a mode, as the ground does.
     pub fn points(&self, system: &System) -> Vec<Point> {
         let stations = self.rods.iter().flat_map(|(rod, places)| places.iter().map(|&xi| rod.at(xi)));
-        stations.chain(system.bodies().map(|(body, ..)| body.into())).collect()
+        stations.chain(system.bodies().map(|(body, ..)| body.into())).chain(self.obstacles.iter().map(|_| Point::Ground)).collect()
     }
 
     /// The place among [`points`](Self::points) that is next to a point; none for the ground.
@@ -93,15 +113,16 @@ impl Sampler {
     /// Without stresses and symbols.
     pub fn frame(&self, state: &State) -> Result<scene::Frame> {
         let rod = |(rod, places): &(RodId, Vec<f64>)| {
-            let station = |(&xi, station): (&f64, crate::model::Station)| {
+            let station = |((&xi, station), pressure): ((&f64, crate::model::Station), Option<[f64; 4]>)| {
                 Ok(scene::Station {
                     pose: pose(&state.pose(rod.at(xi))?),
                     force: station.contact_force.into(),
                     moment: station.contact_moment.into(),
                     stress: None,
+                    pressure,
                 })
             };
-            places.iter().zip(state.stations(*rod, places)?).map(station).collect()
+            places.iter().zip(state.stations(*rod, places)?).zip(pressures(state, *rod, places)?).map(station).collect()
         };
         Ok(scene::Frame {
             time: state.time(),
@@ -110,7 +131,9 @@ impl Sampler {
             bodies: state
                 .system()
                 .bodies()
-                .map(|(body, ..)| state.pose(body).map(|own| pose(&own)))
+                .map(|(body, ..)| state.pose(body))
+                .chain(self.obstacles.iter().map(|&(obstacle, start)| Ok(state.obstacle_motion(obstacle)? * start)))
+                .map(|own| own.map(|own| pose(&own)))
                 .collect::<Result<_>>()?,
         })
     }

@@ -6,7 +6,7 @@ use super::error::{OutputError, at};
 use super::folder::Folder;
 use super::probes::{STATION, station_values};
 use super::rows::{number_cell, text_cell, write_table};
-use super::sampler::{FOR_FILES, Sampler};
+use super::sampler::{FOR_FILES, PRESSURE, Sampler, pressures};
 use super::stresses::{Gauges, VON_MISES};
 use super::verification::Verification;
 use crate::analysis::Record;
@@ -74,6 +74,7 @@ pub(super) fn write_rods(folder: &mut Folder, state: &State) -> Result<(), Outpu
     let gauges = at(&folder.path, Gauges::new(state.system(), &sampler))?;
     let (mut rows, has_stress) = (Vec::new(), !gauges.is_empty());
     for (index, ((rod, places), name)) in sampler.rods.iter().zip(sampler.parts.names()).enumerate() {
+        let pressures = at(&folder.path, pressures(state, *rod, places))?;
         for (i, (&xi, station)) in
             places.iter().zip(at(&folder.path, state.stations(*rod, places))?).enumerate()
         {
@@ -87,12 +88,13 @@ pub(super) fn write_rods(folder: &mut Folder, state: &State) -> Result<(), Outpu
                 .at(index, i)
                 .map(|gauge| gauge.von_mises(&station.contact_force, &station.contact_moment));
             let stress = has_stress.then(|| stress.map(number_cell).unwrap_or_default());
-            rows.push([text_cell(name)].into_iter().chain(numbers.map(number_cell)).chain(stress));
+            rows.push([text_cell(name)].into_iter().chain(numbers.map(number_cell)).chain(stress).chain(pressures[i].into_iter().flatten().map(number_cell)));
         }
     }
     let header = ["rod", "xi", "x", "y", "z", "q0", "q1", "q2", "q3"]
         .into_iter()
         .chain(STATION)
-        .chain(has_stress.then_some(VON_MISES));
+        .chain(has_stress.then_some(VON_MISES))
+        .chain(state.system().contacts().next().map(|_| PRESSURE).into_iter().flatten());
     if rows.is_empty() { Ok(()) } else { folder.write("rods.csv", |out| write_table(out, header, rows)) }
 }

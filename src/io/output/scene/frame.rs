@@ -33,6 +33,8 @@ pub(crate) struct Station {
     pub moment: [f64; 3],
     /// The largest von Mises stress in the section, if it is known.
     pub stress: Option<f64>,
+    /// If the model has contact, what touches put on it per length: the normal forces' size, and then the force in space.
+    pub pressure: Option<[f64; 4]>,
 }
 
 /// The state of all parts at one time.
@@ -51,7 +53,7 @@ pub(crate) struct Frame {
 impl Frame {
     /// All that a surface can hang on: the stations of every rod, then the bodies, free of stress.
     pub fn anchors(&self) -> impl Iterator<Item = Station> {
-        let body = |&pose| Station { pose, force: [0.0; 3], moment: [0.0; 3], stress: None };
+        let body = |&pose| Station { pose, force: [0.0; 3], moment: [0.0; 3], stress: None, pressure: None };
         self.rods.iter().flatten().copied().chain(self.bodies.iter().map(body))
     }
 }

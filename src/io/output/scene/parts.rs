@@ -9,8 +9,10 @@ use super::symbols::Symbol;
 pub(crate) struct Parts {
     /// The rods.
     pub rods: Vec<Rod>,
-    /// The rigid bodies.
+    /// The rigid bodies, and then the obstacles.
     pub bodies: Vec<Body>,
+    /// How many of those are obstacles.
+    pub obstacles: usize,
     /// The supports, loads and springs.
     pub symbols: Vec<Symbol>,
 }
@@ -81,6 +83,25 @@ pub(crate) enum Solid {
     },
     /// A mass without a shape, drawn as a ball that is small beside the scene.
     Marker,
+    /// A square piece of a plane, normal to z, which is seen from its free side only.
+    Sheet {
+        /// Its side.
+        side: f64,
+    },
+    /// A cylinder along z that is round enough for a rod to lie on.
+    Drum {
+        /// Its radius.
+        radius: f64,
+        /// Its length along z.
+        height: f64,
+    },
+    /// The inside of a cylinder along z, or without a height of a sphere. Only its far wall is seen.
+    Hollow {
+        /// Its radius.
+        radius: f64,
+        /// Its length along z.
+        height: Option<f64>,
+    },
 }
 
 impl Parts {
@@ -105,10 +126,11 @@ impl Parts {
         {
             return Err(SceneError::Mismatch(frame.time));
         }
-        let is_sound = |Station { pose, force, moment, stress }| {
+        let is_sound = |Station { pose, force, moment, stress, pressure }| {
             are_drawable([pose.position, force, moment].as_flattened())
                 && are_drawable(&pose.orientation)
                 && are_drawable(stress.as_slice())
+                && are_drawable(pressure.as_slice().as_flattened())
                 && pose.orientation.iter().any(|value| value.abs() > 1e-150)
         };
         let is_placed =

@@ -28,6 +28,7 @@ pub(crate) fn parts(stations: usize) -> Parts {
     };
     let body = |name: &str, solid| Body { name: name.into(), solid };
     Parts {
+        obstacles: 0,
         symbols: vec![Symbol {
             kind: Kind::Force,
             name: MARKUP.into(),
@@ -65,6 +66,7 @@ pub(crate) fn frame(stations: usize, time: f64) -> Frame {
             force: [10.0 * swing * xi, 2.0, 0.0],
             moment: [swing, 3.0 * (1.0 - xi), 0.0],
             stress: Some(1e6 * (1.0 - xi)),
+            pressure: None,
         };
         along(stations).map(station).collect()
     };

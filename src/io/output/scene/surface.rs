@@ -173,7 +173,38 @@ fn solid(shape: Solid, anchor: usize, size: f64) -> Option<Vec<Strip>> {
         Solid::Box { size: [x, y, z] } => extrude(Slice::rectangle(anchor, [x, y]), z),
         Solid::Sphere { radius } => sphere(radius),
         Solid::Marker => sphere(MARKER_RADIUS * size),
+        Solid::Sheet { side } => {
+            let mut top = extrude(Slice::rectangle(anchor, [side; 2]), 0.0)?.pop()?;
+            // The view's stripe lies beside the first vertex, and would look like a crack.
+            top.iter_mut().for_each(|Ring { vertices, .. }| [vertices[1], vertices[RING - 1]] = [vertices[0]; 2]);
+            Some(vec![top])
+        }
+        Solid::Drum { radius, height } => extrude(Slice::disc(anchor, radius), height).map(|_| vec![drum(anchor, radius, height)]),
+        Solid::Hollow { radius, height } => {
+            // Its flats lie outside the true wall.
+            let radius = radius / (PI / RING as f64).cos();
+            let mut wall = height.map_or_else(|| sphere(radius), |height| extrude(Slice::disc(anchor, radius), height))?.swap_remove(0);
+            wall.reverse();
+            wall.iter_mut().flat_map(|ring| &mut ring.vertices).for_each(|own| own.normal = own.normal.map(|x| -x));
+            Some(vec![wall])
+        }
     }
+}
+
+/// A rectangle that is turned about x, since a ring has too few vertices for a drum under a thin rope.
+fn drum(anchor: usize, radius: f64, height: f64) -> Strip {
+    const STEPS: u32 = 120;
+    let ring = |step: u32| {
+        let (sin, cos) = (TAU * f64::from(step) / f64::from(STEPS)).sin_cos();
+        let vertex = |k: usize| {
+            // Half a ring on, so that the stripe lies on the axis.
+            let ([x, r], [along, outward]) = square_vertex((k + RING / 2) % RING);
+            let r = 0.5 * (r + 1.0) * radius;
+            Vertex { position: [0.5 * height * x, r * sin, r * cos], normal: [along, outward * sin, outward * cos] }
+        };
+        Ring { anchor, vertices: std::array::from_fn(vertex) }
+    };
+    (0..=STEPS).map(ring).collect()
 }
 
 /// The faces of the strips, as places among all their vertices in order.

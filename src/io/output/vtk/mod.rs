@@ -6,6 +6,7 @@
 //! | `surfaces.pvd` | the surfaces of rods and bodies, with `Normals` and the same resultants |
 //! | `vtk/` | a `.vtp` file for each series and frame |
 //!
+//! With contact both have `pressure` and `touch_load`, and the surfaces include the obstacles.
 //! Each cell's `part` is a place in the field `part_names`. The field `t` is the frame's time.
 
 mod collection;
@@ -166,7 +167,7 @@ impl VtkSeries {
             array("contact_moment", &|station| station.moment),
         ];
         let points: Vec<_> = stations.iter().map(|station| station.pose.position).collect();
-        document(fields, &points, &data.concat(), &self.lines)
+        document(fields, &points, &(data.concat() + &pressures(&stations.iter().collect::<Vec<_>>())), &self.lines)
     }
 
     /// The file of a frame's surfaces.
@@ -187,8 +188,17 @@ impl VtkSeries {
             single_vectors("contact_force", stations.iter().map(|station| station.force)),
             single_vectors("contact_moment", stations.iter().map(|station| station.moment)),
         ];
-        document(fields, &points, &data.concat(), &self.faces)
+        document(fields, &points, &(data.concat() + &pressures(&stations)), &self.faces)
     }
+}
+
+/// The arrays of what touches put on the rods; none without contact.
+fn pressures(stations: &[&Station]) -> String {
+    if stations.iter().all(|station| station.pressure.is_none()) {
+        return String::new();
+    }
+    let all = || stations.iter().map(|station| station.pressure.unwrap_or_default());
+    doubles("pressure", all().map(|own| [own[0]])) + &doubles("touch_load", all().map(|[_, load @ ..]| load))
 }
 
 /// Removes the series of an earlier run from `folder`, and no other file.

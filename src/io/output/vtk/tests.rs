@@ -40,6 +40,7 @@ fn the_lists_are_whole_after_every_frame() {
 fn directors_and_surfaces_turn_with_the_section() {
     // A third of a turn about (1, 1, 1) takes x to y, y to z and z to x.
     let station = |y| Station {
+        pressure: None,
         stress: None,
         pose: Pose { position: [0.0, y, 0.0], orientation: [2.0; 4] },
         force: [1.0, 2.0, 3.0],

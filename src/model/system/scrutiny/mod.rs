@@ -86,6 +86,8 @@ impl<T: Real> Assembly<T> {
         for shake in SHAKES {
             at = Configuration {
                 accelerations: Vec::new(),
+                // A shake would open them all, or bury them.
+                contacts: None,
                 clock: Clock { time: start.clock.time + TIME, ..Clock::START },
                 ..start.clone()
             };

@@ -45,7 +45,7 @@ impl Reader<'_> {
         let takes =
             |keys: &[&str]| only(spec, spec.kind, &[&["between"], keys, &["at", "shift", "turn", "history"]]);
         let axis = || takes(&["axis"]).and(given("axis", spec.axis));
-        let mut joint = match spec.kind {
+        let joint = match spec.kind {
             JointKind::Rigid => takes(&[]).map(|()| Joint::rigid())?,
             JointKind::Spherical => takes(&[]).map(|()| Joint::spherical())?,
             JointKind::Revolute => Joint::revolute(axis()?),
@@ -56,17 +56,27 @@ impl Reader<'_> {
                 spec.axis.into_iter().fold(Joint::holding(&held), Joint::axis)
             }
         };
-        require(spec.history.is_none() || spec.shift.is_some() || spec.turn.is_some(), "history", || {
+        let joint = self.driven(joint, spec.shift, spec.turn.as_ref(), spec.history.as_ref())?;
+        Ok(spec.at.into_iter().fold(joint, Joint::at))
+    }
+
+    pub(super) fn driven(
+        &mut self,
+        mut joint: Joint,
+        shift: Option<spec::Vector>,
+        turn: Option<&spec::Rotation>,
+        history: Option<&spec::History>,
+    ) -> Result<Joint> {
+        require(history.is_none() || shift.is_some() || turn.is_some(), "history", || {
             "drives nothing; add `shift` or `turn`".into()
         })?;
-        let history =
-            spec.history.as_ref().map_or(Ok(History::function(|t| t)), |history| self.history(history))?;
-        if let Some(shift) = spec.shift {
+        let history = history.map_or(Ok(History::function(|t| t)), |history| self.history(history))?;
+        if let Some(shift) = shift {
             joint = joint.shift_with(shift, history.clone());
         }
-        if let Some(turn) = &spec.turn {
+        if let Some(turn) = turn {
             joint = joint.turn_with(rotation_vector("turn", turn)?, history);
         }
-        Ok(spec.at.into_iter().fold(joint, Joint::at))
+        Ok(joint)
     }
 }

@@ -3,6 +3,7 @@
 mod analysis;
 mod body;
 mod comparison;
+mod contact;
 mod joint;
 mod keys;
 mod load;
@@ -90,6 +91,19 @@ pub(super) fn lower(file: &spec::File, folder: &Path, registry: &Registry) -> Re
     }
     for (name, load) in &file.load {
         within("load", name, reader.load(&mut model, &names, name, load, &file.analysis))?;
+    }
+    for (name, obstacle) in &file.obstacle {
+        let id = within("obstacle", name, reader.obstacle(&mut model, name, obstacle))?;
+        names.obstacles.insert(name.clone(), id);
+    }
+    for (name, spec) in &file.contact {
+        let id = model.contact(name, within("contact", name, contact::contact(&names, spec))?);
+        names.contacts.insert(name.clone(), id);
+    }
+    for (name, &id) in &names.obstacles {
+        if !model.contacts.iter().any(|(_, own)| own.sides.iter().any(|side| side.contains(&id.into()))) {
+            reader.warnings.push(format!("obstacle.{name} is in no contact, so nothing feels it"));
+        }
     }
     if let Some(gravity) = &file.gravity {
         reader.gravity(&mut model, gravity, &file.analysis).map_err(|error| error.within("gravity"))?;

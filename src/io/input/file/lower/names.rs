@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use crate::error::{Error, Result, require};
 use crate::io::input::file::spec;
 use crate::io::input::file::words::unknown;
-use crate::model::{BodyId, JointId, Point, RodId, SpringId};
+use crate::model::{BodyId, ContactId, JointId, ObstacleId, Point, RodId, SpringId, Surface};
 
 /// What a probe records.
 #[derive(Clone, Copy)]
@@ -14,6 +14,7 @@ pub(crate) enum Probe {
     Joint(JointId),
     LinearSpring(SpringId),
     TorsionSpring(SpringId),
+    Contact(ContactId),
 }
 
 #[derive(Default)]
@@ -25,6 +26,8 @@ pub(in crate::io::input::file) struct Names {
     bodies: IndexMap<String, BodyId>,
     pub(super) joints: IndexMap<String, JointId>,
     pub(super) springs: IndexMap<String, Probe>,
+    pub(super) obstacles: IndexMap<String, ObstacleId>,
+    pub(super) contacts: IndexMap<String, ContactId>,
 }
 
 /// The part of this name; or the only one whose name differs in letter case.
@@ -102,16 +105,48 @@ impl Names {
         })
     }
 
+    /// The rod, the body or the obstacle of this name, or the members of a network.
+    pub(super) fn surfaces(&self, name: &str) -> Result<Vec<Surface>> {
+        if self.networks.iter().any(|own| own == name) {
+            let is_member = |own: &str| {
+                own.strip_prefix(name)
+                    .and_then(|rest| rest.strip_prefix('.'))
+                    .is_some_and(|id| id.parse::<usize>().is_ok())
+            };
+            return Ok(self.rods.iter().filter(|own| is_member(own.0)).map(|own| (*own.1).into()).collect());
+        }
+        let found = [
+            self.rods.get(name).map(|&id| id.into()),
+            self.bodies.get(name).map(|&id| id.into()),
+            self.obstacles.get(name).map(|&id| id.into()),
+        ];
+        let found: Vec<Surface> = found.into_iter().flatten().collect();
+        require(found.len() < 2, "between", || format!("`{name}` names two things; rename one of them"))?;
+        if !found.is_empty() {
+            return Ok(found);
+        }
+        let rods = self.rods.iter().map(|(name, &id)| (name.clone(), Surface::from(id)));
+        let bodies = self.bodies.iter().map(|(name, &id)| (name.clone(), id.into()));
+        let all =
+            rods.chain(bodies).chain(self.obstacles.iter().map(|(name, &id)| (name.clone(), id.into())));
+        find("between", "rod, body or obstacle", name, &all.collect(), &[]).map(|own| vec![own])
+    }
+
     pub(super) fn between(&self, [a, b]: &[String; 2]) -> Result<[Point; 2]> {
         Ok([self.point("between", a)?, self.point("between", b)?])
     }
 
     pub(super) fn probe(&self, probe: &spec::Probe) -> Result<Probe> {
-        match (&probe.at, &probe.joint, &probe.spring) {
-            (Some(at), None, None) => self.point("at", at).map(Probe::Point),
-            (None, Some(joint), None) => find("joint", "joint", joint, &self.joints, &[]).map(Probe::Joint),
-            (None, None, Some(spring)) => find("spring", "spring", spring, &self.springs, &[]),
-            _ => Err(Error::invalid("at", "a probe needs one of `at`, `joint` and `spring`")),
+        match (&probe.at, &probe.joint, &probe.spring, &probe.contact) {
+            (Some(at), None, None, None) => self.point("at", at).map(Probe::Point),
+            (None, Some(joint), None, None) => {
+                find("joint", "joint", joint, &self.joints, &[]).map(Probe::Joint)
+            }
+            (None, None, Some(spring), None) => find("spring", "spring", spring, &self.springs, &[]),
+            (None, None, None, Some(name)) => {
+                find("contact", "contact", name, &self.contacts, &[]).map(Probe::Contact)
+            }
+            _ => Err(Error::invalid("at", "a probe needs one of `at`, `joint`, `spring` and `contact`")),
         }
     }
 }

@@ -79,6 +79,7 @@ impl Reader<'_> {
         if spec.weightless == Some(true) {
             rod = rod.weightless();
         }
+        rod = spec.contact_radius.into_iter().fold(rod, Rod::contact_radius);
         if spec.closed == Some(true) {
             rod = rod.closed();
         }

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod common;
+mod contact;
 mod declare;
 mod network;
 mod parts;
@@ -13,6 +14,7 @@ use indexmap::IndexMap;
 
 pub(crate) use analysis::*;
 pub(crate) use common::*;
+pub(crate) use contact::*;
 pub(crate) use network::*;
 pub(crate) use parts::*;
 pub(crate) use rod::*;
@@ -55,6 +57,12 @@ table! {
         /// The loads, by name.
         #[serde(default)]
         pub load: IndexMap<String, Load>,
+        /// The obstacles, by name.
+        #[serde(default)]
+        pub obstacle: IndexMap<String, Obstacle>,
+        /// What may touch what, by name.
+        #[serde(default)]
+        pub contact: IndexMap<String, Contact>,
         /// What `probes.csv` records, by name.
         #[serde(default)]
         pub probe: IndexMap<String, Probe>,

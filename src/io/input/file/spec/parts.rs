@@ -126,7 +126,7 @@ table! {
 }
 
 table! {
-    /// What to record at every step: a point, a joint's reaction, or a spring's force.
+    /// What to record at every step: a point, a joint's reaction, or the force of a spring or a contact.
     Probe {
         /// The point: a body's name, or ROD@XI.
         pub at: Option<String>,
@@ -134,6 +134,8 @@ table! {
         pub joint: Option<String>,
         /// The spring's name.
         pub spring: Option<String>,
+        /// The contact's name.
+        pub contact: Option<String>,
     }
 }
 

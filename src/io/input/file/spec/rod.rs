@@ -41,6 +41,8 @@ table! {
         pub damping: Option<Damping>,
         /// Exempts the rod from gravity.
         pub weightless: Option<bool>,
+        /// The radius at which it touches; by default that of a round section.
+        pub contact_radius: Option<f64>,
         /// Welds the ends into a ring.
         pub closed: Option<bool>,
         /// The shape that it starts in, if that is not the stress-free one.

@@ -18,6 +18,7 @@ const FIELDS = [
   { name: "Axial force", table: "forces", component: 0 },
   { name: "Shear force y", table: "forces", component: 1 },
   { name: "Shear force z", table: "forces", component: 2 },
+  { name: "Pressure, per length", table: "pressures" },
   { name: "None" },
 ];
 
@@ -57,10 +58,10 @@ class Coloring {
     this.range = signed ? [-reach, reach] : [low, high];
   }
 
-  /** The force or the moment at a station, or its stress as a vector of one number. */
+  /** The force or the moment at a station, or its stress or pressure as a vector of one number. */
   vector(state, station) {
     const [table, row] = [this.scene[this.field.table], state * this.scene.anchors + station];
-    return this.field.table === "stresses" ? [table[row]] : vectorAt(table, row);
+    return ["stresses", "pressures"].includes(this.field.table) ? [table[row]] : vectorAt(table, row);
   }
 
   /** The field's value at an anchor; undefined where there is none. */

@@ -16,8 +16,8 @@ const camera = new Camera(canvas, surface.balls().concat(symbols.balls()));
 const floor = new Floor(scene, camera);
 const paintWithWebgl = webglPainter(surface);
 const scrub = element("scrub");
-/** Sections that are known only by their stiffness have no stress. */
-const fields = FIELDS.filter(({ table }) => table !== "stresses" || scene.hasStress.includes(1));
+/** Sections that are known only by their stiffness have no stress, and a model without contact has no pressure. */
+const fields = FIELDS.filter(({ table }) => !table || (table === "stresses" ? scene.hasStress.includes(1) : scene[table]));
 
 /** The history or the mode that is shown, and its colours. */
 let subject, coloring;

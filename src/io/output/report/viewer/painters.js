@@ -32,6 +32,8 @@ function webglPainter(surface) {
   if (!gl.getProgramParameter(program, gl.LINK_STATUS)) return undefined;
   gl.useProgram(program);
   gl.enable(gl.DEPTH_TEST);
+  // A tube's near wall and a floor's underside would hide what lies on them.
+  gl.enable(gl.CULL_FACE);
 
   const triangles = Uint32Array.from(
     { length: 1.5 * surface.corners.length },

@@ -34,6 +34,7 @@ function decodeScene(text) {
     forces: decodeTable(data.forces),
     moments: decodeTable(data.moments),
     stresses: decodeTable(data.stresses),
+    pressures: data.pressures && decodeTable(data.pressures),
     placements: new Float32Array(decodeBytes(data.placements)),
     // The modes' base states are stored after the frames.
     modes: data.modes.map((mode, index) => ({

@@ -47,7 +47,9 @@ class Surface {
       [0, 1, 2, 3].flatMap((quarter) => modePoses(this.scene, mode, (quarter * Math.PI) / 2, 1)),
     );
     const centers = stored.concat(swung.map((pose) => pose.position));
-    return centers.map((center, row) => ({ center, radius: this.radii[row % anchors] }));
+    const balls = centers.map((center, row) => ({ center, radius: this.radii[row % anchors] }));
+    // An obstacle may be far larger than what it is there for.
+    return balls.filter(({ radius }, row) => row % anchors < anchors - this.scene.obstacles || radius < 0.5);
   }
 
   /** Places all vertices. Rods are drawn `thickness` times as thick as they are. */

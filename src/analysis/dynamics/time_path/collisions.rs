@@ -1,0 +1,101 @@
+//! Steps in which surfaces strike each other, and a start at which they overlap.
+//!
+//! An integrator that remembers the force of an impact applies it again after the surfaces have parted, and so makes energy.
+//! The implicit Euler method remembers nothing. It makes an impact plastic, and a rod rebounds by its own elasticity alone.
+
+use nalgebra::Vector6;
+
+use super::TimePath;
+use crate::analysis::integrator::{Equations, Past, Stage, Step, TimeIntegrator};
+use crate::analysis::run::context::Context;
+use crate::analysis::solver::newton::Problem;
+use crate::analysis::solver::steadying::Steadiness;
+use crate::error::Failure;
+use crate::math::Real;
+use crate::model::system::{Assembly, Configuration, Forces};
+
+/// Euler's steps for one impact: it reaches the surface, stops, and comes to know that it has.
+pub(super) const PLASTIC: usize = 3;
+/// The drag that keeps free parts from drifting as they are parted, as a share of the forces in play.
+const PARTING: f64 = 1e-3;
+
+pub(super) struct Euler;
+
+impl TimeIntegrator for Euler {
+    fn order(&self) -> usize {
+        1
+    }
+
+    fn step<T: Real>(
+        &self,
+        equations: &mut dyn Equations<T>,
+        from: &Stage<T>,
+        h: f64,
+        _: &Past<T>,
+    ) -> Result<Step<T>, Failure> {
+        Ok(Step::new(equations.implicit(from.time + h, &from.value, h, None)?))
+    }
+}
+
+/// Equilibrium with all that acted at the start held back, so that only the overlaps move anything.
+struct Parting<T>(Vec<Vector6<T>>);
+
+impl<T: Real> Problem<T> for Parting<T> {
+    fn residual(&mut self, system: &Assembly<T>, at: &Configuration<T>, forces: &mut Forces<T>) {
+        system.residual(at, forces);
+        forces.residual.iter_mut().zip(&self.0).for_each(|(own, held)| *own -= held);
+    }
+}
+
+/// Parts the surfaces that start overlapped, with the least strain that it takes.
+pub(super) fn part<T: Real>(Context { newton, state, .. }: &mut Context<T>) -> Result<(), Failure> {
+    let is_unborne = |own: &crate::contact::Contacts<T>| own.closed().any(|(_, grip)| grip.force == 0.0);
+    if !state.configuration.contacts.as_ref().is_some_and(is_unborne) {
+        return Ok(());
+    }
+    let start = &state.configuration;
+    let mut at = Configuration {
+        velocities: vec![Vector6::zeros(); start.poses.len()],
+        accelerations: Vec::new(),
+        ..start.clone()
+    };
+    let held = newton.residual(&Configuration { contacts: None, ..at.clone() })[..at.poses.len()].to_vec();
+    let mut problem = Parting(held);
+    newton
+        .converge_values(&mut problem, &mut at, Steadiness::Dragged(PARTING))
+        .map_err(|setback| setback.cause)?;
+    if T::PARTS > 1 {
+        newton.converge_derivatives(&mut problem, &mut at)?;
+    }
+    state.configuration = Configuration {
+        velocities: start.velocities.clone(),
+        accelerations: start.accelerations.clone(),
+        ..at
+    };
+    newton.steadying.anchor(&state.system.0, &state.configuration, Steadiness::Held);
+    Ok(())
+}
+
+impl<T: Real> TimePath<T> {
+    /// Whether surfaces have struck each other in the step to `time`, whose end the context shows.
+    pub(super) fn is_struck(&self, context: &Context<T>, time: f64) -> bool {
+        let at = &context.state.configuration;
+        at.contacts.is_some() && {
+            let blocks = self.current.value.as_slice()[at.coordinates.len()..].as_chunks::<6>().0;
+            let velocities: Vec<Vector6<T>> = blocks.iter().map(|&own| own.into()).collect();
+            context.state.system.0.is_struck(at, &velocities, time - self.current.time)
+        }
+    }
+
+    /// Books what one of Euler's steps to the context's state has lost as the impact's.
+    pub(super) fn book_impact(&self, context: &Context<T>, end: &mut Stage<T>) {
+        let mut start = context.state.clone();
+        self.show(&start.system.0, &mut start.configuration);
+        let [before, after] = [(&start, &self.current), (&context.state, &*end)].map(
+            |(state, Stage { exchanged: [work, dissipated], .. })| {
+                state.energies().total().value() - work + dissipated
+            },
+        );
+        end.exchanged[1] += (before - after).max(0.0);
+    }
+}

@@ -1,0 +1,172 @@
+//! Newton's method where surfaces may touch.
+//!
+//! Each increment is found on frozen geometry, again and again until the overlaps that it foretells fit their forces. It is then
+//! taken only as far as nothing passes through anything.
+
+use nalgebra::Vector6;
+
+use super::convergence::{Convergence, Setback, Size, TURN};
+use super::newton::{Newton, Problem};
+use super::pacing::{Pacing, STRIDE};
+use crate::contact::{Fit, Surfaces, Sweep};
+use crate::error::Failure;
+use crate::math::{Real, lift, split, values};
+use crate::model::system::{Assembly, Configuration};
+
+/// The iterations that meet no surface on their way, and those in all.
+const ITERATIONS: [usize; 2] = [30, 120];
+/// The most solves on one geometry.
+const PASSES: usize = 6;
+/// An increment is good enough to take if no overlap exceeds that of its force by so many layers,
+const EXCESS: f64 = 5.0;
+/// and what pulls is below this share of what presses.
+const PULLED: f64 = 0.1;
+/// The share of the forces that the laws may be missed by in the end.
+const MET: f64 = 1e-6;
+/// Where a station has two places to choose from, the force has a corner, and the root may lie on it. So an iteration that goes to
+/// and fro ends if it has less than a layer and this angle to go, and meets the laws to this share.
+const SLIGHT_TURN: f64 = 1e-3;
+const ROUGHLY: f64 = 1e-3;
+/// A smaller share of an increment is no progress.
+const STUCK: f64 = 1e-6;
+
+impl<T: Real> Newton<T> {
+    pub(super) fn converge_touching(
+        &mut self,
+        surfaces: &Surfaces<T>,
+        problem: &mut dyn Problem<T>,
+        at: &mut Configuration<T>,
+        mut convergence: Convergence,
+    ) -> Result<(), Setback> {
+        let (system, is_static) = (self.system.clone(), at.accelerations.is_empty());
+        self.come_safely(surfaces, problem, at);
+        let (mut pacing, mut unblocked, mut is_met) = (Pacing::new(), 0, false);
+        for iteration in 0..ITERATIONS[1] {
+            self.steadied_residual(problem, at);
+            if is_met && convergence.accepts_residual(&self.forces.residual, &mut self.record)? {
+                at.stresses.copy_from_slice(&self.forces.stresses);
+                return finish(&system.0, surfaces, at);
+            }
+            self.steadying.brake(&system.0, at, pacing.brake);
+            let before = at.contacts.as_ref().filter(|_| is_static).map(|own| own.touches.clone());
+            let (size, fit) = self.find_fitting_increment(surfaces, problem, at)?;
+            let is_wild = !is_fit(&fit) || size.whole > 2.0 * STRIDE;
+            if iteration == 0 && size.turn > TURN && fit.total == 0.0 {
+                return Err(Setback { cause: Failure::Diverged, turn: size.turn });
+            } else if let Some((before, contacts)) = before.zip(at.contacts.as_mut()).filter(|_| is_wild) {
+                (contacts.touches, unblocked) = (before, unblocked + 1);
+                pacing.brake_harder()?;
+                continue;
+            }
+            let increment: Vec<Vector6<f64>> =
+                self.forces.residual[..at.poses.len()].iter().map(values).collect();
+            let wanted = pacing.share(&system.0, &increment, size.whole);
+            let is_stalled = pacing.is_stalled()
+                && fit.missed <= ROUGHLY * fit.total
+                && is_within_layers(&system.0, &increment);
+            let Some(sweep) =
+                sweep(surfaces, at, &increment.iter().map(|own| own * wanted).collect::<Vec<_>>())
+            else {
+                break;
+            };
+            let (share, is_clear) = (wanted * sweep.share, sweep.share == 1.0);
+            self.take_share(share, problem, at);
+            if let Some(contacts) = &mut at.contacts {
+                contacts.is_circling = pacing.is_circling();
+                surfaces.survey(contacts, &at.poses, &sweep);
+            }
+            let is_lawful = fit.missed <= MET * fit.total && is_clear && pacing.brake == 0.0;
+            is_met = is_lawful && share == 1.0;
+            if (convergence.accepts_increment(size, true) && is_lawful) || is_stalled {
+                return finish(&system.0, surfaces, at);
+            } else if !is_met {
+                convergence.unsettle();
+            }
+            pacing.take(share);
+            unblocked += usize::from(is_clear);
+            if unblocked >= ITERATIONS[0] || share < STUCK {
+                break;
+            }
+        }
+        Err(Failure::Diverged.into())
+    }
+
+    /// Takes `at` back along the way from its last survey, to where that is still clear, and surveys it there.
+    fn come_safely(
+        &mut self,
+        surfaces: &Surfaces<T>,
+        problem: &mut dyn Problem<T>,
+        at: &mut Configuration<T>,
+    ) {
+        let Some(from) = at.contacts.as_ref().map(|own| &own.surveyed) else { return };
+        let twists = self.system.0.twists_between(from, &at.poses);
+        let Some(sweep) = sweep(surfaces, at, &twists) else { return };
+        if sweep.share < 1.0 {
+            let safe: Vec<_> =
+                from.iter().zip(&twists).map(|(pose, twist)| pose.moved(&(twist * sweep.share))).collect();
+            self.forces.residual.fill(Vector6::zeros());
+            let back = self.system.0.twists_between(&at.poses, &safe);
+            self.forces.residual.iter_mut().zip(&back).for_each(|(own, twist)| *own = lift(twist));
+            self.apply(problem, at);
+        }
+        at.contacts.iter_mut().for_each(|contacts| surfaces.survey(contacts, &at.poses, &sweep));
+    }
+
+    /// Turns the residual into the increment, and brings the touches' iterates to where that leads.
+    fn find_fitting_increment(
+        &mut self,
+        surfaces: &Surfaces<T>,
+        problem: &mut dyn Problem<T>,
+        at: &mut Configuration<T>,
+    ) -> Result<(Size, Fit), Failure> {
+        let mut passes = 0;
+        loop {
+            self.renew_factors(problem, at)?;
+            let size = self.find_increment(problem, at)?;
+            let fit = at
+                .contacts
+                .as_mut()
+                .map(|own| surfaces.follow(own, &self.forces.residual))
+                .unwrap_or_default();
+            passes += 1;
+            if passes == PASSES || is_fit(&fit) {
+                return Ok((size, fit));
+            }
+            self.steadied_residual(problem, at);
+        }
+    }
+
+    fn take_share(&mut self, share: f64, problem: &mut dyn Problem<T>, at: &mut Configuration<T>) {
+        let mut stresses = at.stresses.clone();
+        self.system.0.linearise_stresses(&self.forces, &self.forces.residual, &mut stresses);
+        at.stresses.iter_mut().zip(stresses).for_each(|(own, whole)| *own += (whole - *own) * share);
+        self.forces.residual.iter_mut().for_each(|change| *change *= T::from(share));
+        self.apply(problem, at);
+    }
+}
+
+fn is_fit(fit: &Fit) -> bool {
+    fit.excess < EXCESS && fit.pulled <= PULLED * fit.total
+}
+
+fn sweep<T: Real>(surfaces: &Surfaces<T>, at: &Configuration<T>, twists: &[Vector6<f64>]) -> Option<Sweep> {
+    at.contacts.as_ref().map(|own| surfaces.sweep(&own.surveyed, twists, &own.touches))
+}
+
+fn is_within_layers<T: Real>(system: &Assembly<T>, increment: &[Vector6<f64>]) -> bool {
+    increment.iter().map(split).enumerate().all(|(node, (shift, turn))| {
+        shift.norm() <= system.component(system.owner(node)).layer && turn.norm() <= SLIGHT_TURN
+    })
+}
+
+fn finish<T: Real>(
+    system: &Assembly<T>,
+    surfaces: &Surfaces<T>,
+    at: &mut Configuration<T>,
+) -> Result<(), Setback> {
+    if let Some(contacts) = &mut at.contacts {
+        surfaces.open_grazing(contacts);
+        contacts.is_circling = false;
+    }
+    if system.is_step_clear(at) { Ok(()) } else { Err(Failure::Diverged.into()) }
+}

@@ -1,0 +1,222 @@
+//! The forces of the touches on the nodes, and their tangent.
+
+use nalgebra::{Matrix3, Matrix3x6, RowVector6, SMatrix, SVector, Vector3, Vector6};
+
+use super::geometry::kinematics::{Kinematics, Setting, Side, kinematics};
+use super::laws::grip::Grip;
+use super::stencil::{Local, SIGNS, turn};
+use super::surfaces::Surfaces;
+use super::touch::{Contacts, Past, Touch};
+use crate::linear::Block;
+use crate::math::jet::{Jet, jacobian};
+use crate::math::{Pose, Real, Times, lift, so3, stack, values};
+
+/// The derivatives of a touch's kinematics, in the order of their fields.
+type Gradient = SMatrix<f64, 15, 6>;
+const OVERLAP: usize = 2;
+const NORMAL: usize = 3;
+const LEVERS: usize = 6;
+const SLIP: usize = 12;
+
+/// What a touch puts on its first side, in space.
+pub(crate) struct Exertion<T> {
+    pub normal: Vector3<T>,
+    pub friction: Vector3<T>,
+    /// The normal force's size.
+    pub pressing: T,
+    pub overlap: T,
+}
+
+impl<T: Real> Surfaces<T> {
+    fn exert(&self, touch: &Touch, grip: &Grip, found: &Kinematics<T>) -> Exertion<T> {
+        let (pressing, friction) =
+            grip.forces(&self.terms(touch.pair, touch.key), found.overlap, &found.slip);
+        Exertion { normal: found.normal * pressing, friction, pressing, overlap: found.overlap + touch.slack }
+    }
+
+    /// That of each closed touch, as Newton's method has balanced it.
+    pub fn exertions<'a>(
+        &'a self,
+        contacts: &'a Contacts<T>,
+        poses: &'a [Pose<T>],
+    ) -> impl Iterator<Item = (&'a Touch, Exertion<T>)> {
+        contacts.closed().map(|(touch, grip)| (touch, self.exertion(touch, grip, contacts, poses)))
+    }
+
+    pub fn exertion(
+        &self,
+        touch: &Touch,
+        grip: &Grip,
+        contacts: &Contacts<T>,
+        poses: &[Pose<T>],
+    ) -> Exertion<T> {
+        self.exert(touch, grip, &self.measure(touch, poses, &contacts.past))
+    }
+
+    /// Adds the forces on the nodes; those of friction alone unless `is_whole`.
+    pub fn add_forces(
+        &self,
+        contacts: &Contacts<T>,
+        poses: &[Pose<T>],
+        is_whole: bool,
+        forces: &mut [Vector6<T>],
+    ) {
+        for (touch, grip) in contacts.closed() {
+            let local = self.local(touch, poses, &contacts.past);
+            let found = self.kinematics(touch, &local);
+            let Exertion { normal, friction, .. } = self.exert(touch, grip, &found);
+            let force = if is_whole { normal + friction } else { friction };
+            for (side, stencil) in local.stencils.iter().enumerate() {
+                let moment = found.levers[side].cross(&force);
+                for (node, weight) in stencil {
+                    let share = weight.map(T::from).at(found.shifts[side]) * SIGNS[side];
+                    forces[*node] += stack(&force, &poses[*node].rotation.tr_times(&moment)) * share;
+                }
+            }
+        }
+    }
+
+    /// What the layers store.
+    pub fn energy(&self, contacts: &Contacts<T>, poses: &[Pose<T>]) -> T {
+        let own = |(touch, grip): (&Touch, &Grip)| {
+            let terms = self.terms(touch.pair, touch.key);
+            let overlap =
+                if T::PARTS > 1 { self.measure(touch, poses, &contacts.past).overlap } else { T::zero() };
+            terms.law.energy(overlap - overlap.value() + grip.overlap, &terms.pairing)
+        };
+        contacts.closed().map(own).sum()
+    }
+
+    /// Calls `add` with the row, the column and the block of every term of the tangent.
+    pub fn add_tangent(
+        &self,
+        contacts: &Contacts<T>,
+        poses: &[Pose<T>],
+        add: &mut dyn FnMut(usize, usize, &Block),
+    ) {
+        for (touch, grip) in contacts.closed() {
+            let (local, terms) =
+                (self.local(touch, poses, &contacts.past), self.terms(touch.pair, touch.key));
+            let (friction, normal, levers) = (terms.friction.value(), touch.normal, touch.levers);
+            let (along, turning) =
+                (normal - grip.direction * friction, grip.turning(terms.pairing.layer().value()));
+            let force = along * touch.borne;
+            let rotation = |node: usize| values(&poses[node].rotation);
+            if contacts.is_smoothed
+                && self.slide(touch.key.faces[1]) > 0
+                && local.sides[0].rotations.is_none()
+            {
+                add_smoothing(touch, &local, add);
+            }
+            for (column, gradient) in self.gradients(touch, &local, poses, &contacts.past) {
+                let rows = |first: usize| -> Matrix3x6<f64> { gradient.fixed_rows::<3>(first).into() };
+                let rate = along * (gradient.row(OVERLAP) * grip.stiffness) + rows(NORMAL) * touch.borne
+                    - turning * rows(SLIP) * (friction * grip.force);
+                for (side, stencil) in local.stencils.iter().enumerate() {
+                    let (moment, shift): (_, RowVector6<f64>) =
+                        (levers[side].cross(&force), gradient.row(side).into());
+                    let turned =
+                        so3::skew(&levers[side]) * rate - so3::skew(&force) * rows(LEVERS + 3 * side);
+                    let (sliding, rolling) = (force * shift, moment * shift);
+                    for &(row, weight) in stencil {
+                        let ([value, slope, ..], mut block) =
+                            (weight.0.map(|own| -SIGNS[side] * own), Block::zeros());
+                        block.fixed_rows_mut::<3>(0).copy_from(&(rate * value + sliding * slope));
+                        block
+                            .fixed_rows_mut::<3>(3)
+                            .copy_from(&rotation(row).tr_times(&(turned * value + rolling * slope)));
+                        if row == column {
+                            let mut own = block.fixed_view_mut::<3, 3>(3, 3);
+                            own += so3::skew(&rotation(row).tr_mul(&(moment * value)));
+                        }
+                        add(row, column, &block);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The derivatives of a touch's kinematics by the unknowns of each of its nodes.
+    fn gradients(
+        &self,
+        touch: &Touch,
+        local: &Local<T>,
+        poses: &[Pose<T>],
+        past: &Past<T>,
+    ) -> Vec<(usize, Gradient)> {
+        let sides = local.sides.each_ref().map(|side| side.map(T::value));
+        let Setting { offset, tether, yielding, stored } = local.setting;
+        let constant = |x: T| Jet::constant(x.value());
+        let setting = Setting {
+            offset,
+            tether: constant(tether),
+            yielding,
+            stored: stored.map(|own| own.map(constant)),
+        };
+        // To second order, which is all that the tangent sees.
+        let expansion = self.rigid(touch.key.faces[1]).zip(sides[1].rotations).map(|(rigid, [now, _])| {
+            let arm = sides[0]
+                .foot
+                .zip(sides[0].rotations)
+                .map_or(Vector3::zeros(), |(foot, [own, _])| own * foot.centre);
+            let point = now.tr_mul(&(sides[0].centre.0[0] + arm - sides[1].centre.0[0]));
+            let inside = lift::<T, f64, 3, 1>(&point) + rigid.origin;
+            let (distance, normal) = rigid.shape.gradient(&inside);
+            (point, distance.value(), values(&normal), rigid.shape.hessian(&inside))
+        });
+        let field = |at: &Vector3<Jet<f64>>| {
+            let (point, distance, normal, hessian) = expansion.unwrap_or_default();
+            let (step, normal) = (at - point.map(Jet::constant), normal.map(Jet::constant));
+            (normal.dot(&step) + distance, normal + hessian.map(Jet::constant).times(&step))
+        };
+        let mut gradients = Vec::new();
+        for (side, stencil) in local.stencils.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
+            let [a, b]: [Side<_>; 2] =
+                [0, 1].map(|i| if i == side { sides[i].varied() } else { sides[i].map(Jet::constant) });
+            let Kinematics { shifts, overlap, normal, levers, slip } = kinematics([&a, &b], &setting, &field);
+            let all = shifts
+                .into_iter()
+                .chain([overlap])
+                .chain([normal, levers[0], levers[1], slip].into_iter().flat_map(<[_; 3]>::from));
+            let whole: Gradient = jacobian(&SVector::<_, 15>::from_iterator(all));
+            let lever = touch.levers[if expansion.is_some() { 0 } else { side }];
+            let rolling = (touch.normal * touch.normal.transpose() - Matrix3::identity())
+                * so3::skew(&lever)
+                * SIGNS[side];
+            for &(node, weight) in stencil {
+                let ([value, slope, ..], mut own) = (weight.0, whole);
+                if sides[side].rotations.is_none() {
+                    own.fixed_columns_mut::<3>(0).copy_from(
+                        &(whole.fixed_columns::<3>(0) * value + whole.fixed_columns::<3>(3) * slope),
+                    );
+                    own.fixed_columns_mut::<3>(3).fill(0.0);
+                }
+                if stored.is_some() {
+                    let [now, then] = [poses, &past.poses].map(|all| all[node].map(T::value));
+                    let mut by_turn = own.fixed_view_mut::<3, 3>(SLIP, 3);
+                    by_turn += rolling * then.rotation * so3::inverse_tangent(&turn(&now, &then)) * value;
+                }
+                gradients.push((node, own));
+            }
+        }
+        gradients
+    }
+}
+
+/// A tether draws a crossing away from its station, with a stiffness of at most −f·κ along the rod. This outweighs that.
+fn add_smoothing<T: Real>(touch: &Touch, local: &Local<T>, add: &mut dyn FnMut(usize, usize, &Block)) {
+    /// For a station that slides, and for one that is held on a hump.
+    const OUTWEIGHS: [f64; 2] = [2.0, 10.0];
+    let (tangent, mut block) = (values(&local.sides[0].centre.0[1]), Block::zeros());
+    let stiffness =
+        OUTWEIGHS[usize::from(touch.wavering.hold > 0.0)] * touch.borne * local.setting.tether.value();
+    block
+        .fixed_view_mut::<3, 3>(0, 0)
+        .copy_from(&(tangent * tangent.transpose() * (stiffness / tangent.norm_squared().powi(2))));
+    let nodes = || {
+        (0..2).flat_map(|side| {
+            local.stencils[side].iter().map(move |(node, weight)| (*node, SIGNS[side] * weight.0[0]))
+        })
+    };
+    nodes().for_each(|(row, a)| nodes().for_each(|(column, b)| add(row, column, &(block * (a * b)))));
+}

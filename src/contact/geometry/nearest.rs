@@ -1,0 +1,153 @@
+//! Where a station is nearest to another surface.
+//!
+//! Each node is a station, which slides along its rod to the least of gap + κ·Δ²/2, with Δ in nodes. At a crossing that takes it to the
+//! closest point, and along a line it stays where it is.
+
+use nalgebra::{Matrix2, Vector3};
+
+use super::rigid::Rigid;
+use super::strand::{Lay, Spot};
+use crate::math::{Pose, Real, lift};
+
+/// Newton's method has converged after a step of this share of the distance between nodes.
+const CONVERGED: f64 = 1e-7;
+/// A step below this share is taken on trust, since round-off hides what it gains.
+const TRUSTED: f64 = 1e-3;
+const ITERATIONS: usize = 40;
+/// The least curvature of the gap that is believed: as a share of the tether's, and of that across a straight rod.
+const CONVEX: f64 = 0.03;
+
+/// What the other surface looks like from a point of a centerline.
+#[derive(Clone, Copy)]
+pub(crate) struct View {
+    pub distance: f64,
+    /// Toward the point.
+    pub normal: Vector3<f64>,
+    /// The distance's second derivative along the centerline's tangent.
+    bend: f64,
+    /// On a rod: the nearest ξ, its rate along that tangent, and the inverse of the distance's second derivative by it.
+    pub place: f64,
+    rate: f64,
+    compliance: f64,
+    /// The distance's slope along that rod.
+    tilt: f64,
+}
+
+/// The surface of a rod, between two ξ, from the nearest point to `start`.
+pub(crate) fn view_of_strand<T: Real>(lay: &Lay<T>, [low, high]: [f64; 2], spot: &Spot, start: f64) -> View {
+    let ([point, tangent, ..], mut place) = (spot.centre.0, start.clamp(low, high));
+    let (mut reach, mut last) = (lay.strand.station_width(lay.strand.nearest_station(place)), f64::INFINITY);
+    let width = reach;
+    for iteration in 0.. {
+        let Spot { centre, radius } = lay.spot(place);
+        let ([other, along, curl, _], [size, taper, flare, _]) = (centre.0, radius.0);
+        let distance = (point - other).norm().max(f64::MIN_POSITIVE.sqrt());
+        let normal = (point - other) / distance;
+        let across =
+            |a: &Vector3<f64>, b: &Vector3<f64>| (a.dot(b) - normal.dot(a) * normal.dot(b)) / distance;
+        let curvature = across(&along, &along) - 2.0 * (normal.dot(&curl) + flare);
+        let compliance = curvature.max(CONVEX * along.norm_squared() / distance).recip();
+        let step = (normal.dot(&along) + taper) * compliance;
+        // A step that turns back has passed a minimum.
+        reach = if step * last < 0.0 && last.is_finite() { reach.min(0.5 * last.abs()) } else { reach };
+        let next = (place + step.clamp(-reach, reach)).clamp(low, high);
+        if next == place
+            || last.abs() < CONVERGED * width.min(distance / along.norm())
+            || iteration == ITERATIONS
+        {
+            let tilt = (normal.dot(&along) + taper).abs() / along.norm();
+            let compliance =
+                if low < high && (low..=high).contains(&(place + step)) { compliance } else { 0.0 };
+            let rate = across(&tangent, &along) * compliance;
+            let bend = across(&tangent, &tangent) - rate * across(&tangent, &along);
+            return View { distance: distance - size, normal, bend, place, rate, compliance, tilt };
+        }
+        (place, last) = (next, next - place);
+    }
+    unreachable!("the last iteration returns")
+}
+
+pub(crate) fn view_of_rigid<T: Real>(rigid: &Rigid<T>, pose: &Pose, spot: &Spot) -> View {
+    let [point, tangent, ..] = spot.centre.0;
+    let local = lift(&rigid.local(pose, &point));
+    let (distance, normal) = rigid.shape.gradient(&local);
+    let bend = if rigid.is_wall() {
+        0.0
+    } else {
+        rigid.shape.along(&local, &pose.rotation.tr_mul(&tangent)).v2.value()
+    };
+    View {
+        distance: distance.value(),
+        normal: pose.rotation * normal.map(T::value),
+        bend,
+        place: 0.0,
+        rate: 0.0,
+        compliance: 0.0,
+        tilt: 0.0,
+    }
+}
+
+/// A station's ξ, the stiffness of its tether by ξ, and the two ξ that it stays between.
+#[derive(Clone, Copy)]
+pub(crate) struct Tether {
+    pub home: f64,
+    pub stiffness: f64,
+    pub range: [f64; 2],
+}
+
+/// Where a station has come to.
+pub(crate) struct Nearest {
+    pub places: [f64; 2],
+    /// What the tether adds to the gap.
+    pub slack: f64,
+    /// The inverse of the gap's Hessian by the places, with zeros for one that cannot move.
+    pub yielding: Matrix2<f64>,
+    /// The gap's slope along each rod.
+    pub tilts: [f64; 2],
+}
+
+/// Slides a station from the first of the `start`. A `view` takes the second, or what it has become.
+pub(crate) fn slide<T: Real>(
+    lay: &Lay<T>,
+    Tether { home, stiffness, range: [low, high] }: Tether,
+    start: [f64; 2],
+    view: impl Fn(&Spot, f64) -> View,
+) -> Nearest {
+    let look = |place: f64, other: f64| {
+        let spot = lay.spot(place);
+        let (view, [size, taper, flare, _]) = (view(&spot, other), spot.radius.0);
+        let (offset, [_, tangent, curl, _]) = (place - home, spot.centre.0);
+        let slope = view.normal.dot(&tangent) - taper + stiffness * offset;
+        let curvature = view.bend + 2.0 * (view.normal.dot(&curl) - flare) + stiffness;
+        let slack = 0.5 * stiffness * offset * offset;
+        (view, view.distance - size + slack, slack, slope, curvature.max(CONVEX * stiffness).recip())
+    };
+    let width = lay.strand.station_width(lay.strand.nearest_station(home));
+    let (mut place, mut reach) = (start[0].clamp(low, high), 0.5 * width);
+    let mut here = look(place, start[1]);
+    for _ in 0..ITERATIONS {
+        let (view, gap, _, slope, compliance) = here;
+        let step = (place - (slope * compliance).clamp(-reach, reach)).clamp(low, high) - place;
+        if !step.is_normal() {
+            break;
+        }
+        let there = look(place + step, view.place + view.rate * step);
+        // On a slender rod the gap's bowl is far narrower than a segment.
+        let bowl = width.min((lay.strand.diameter.value() * compliance).sqrt());
+        if there.1 > gap && step.abs() > TRUSTED * bowl {
+            reach = step.abs() / 3.0;
+            continue;
+        }
+        (place, here) = (place + step, there);
+        if step.abs() < CONVERGED * bowl {
+            break;
+        }
+    }
+    let (view, _, slack, slope, compliance) = here;
+    let own =
+        if low < high && (low..=high).contains(&(place - slope * compliance)) { compliance } else { 0.0 };
+    let yielding =
+        Matrix2::new(own, own * view.rate, own * view.rate, view.compliance + own * view.rate * view.rate);
+    let tilt = (slope - stiffness * (place - home)).abs() / lay.spot(place).centre.0[1].norm();
+    Nearest { places: [place, view.place], slack, yielding, tilts: [tilt, view.tilt] }
+}

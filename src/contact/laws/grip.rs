@@ -1,0 +1,107 @@
+//! The iterates of a closed touch.
+//!
+//! Like the rods' stresses, the normal force and the direction of friction are unknowns of their own, which follow the linearised
+//! overlap and slip. The root is the same, but plain Newton does not find it.
+
+use nalgebra::{Matrix3, Vector3};
+
+use super::normal::{AnyContactLaw, Pairing};
+use crate::math::{Real, lift, norm, values};
+
+/// A slip that was stored at its limit sticks again, whatever its round-off.
+const STUCK: f64 = 1.0 + 1e-9;
+
+/// What a touch's force depends on, beside its geometry.
+pub(crate) struct Terms<'a, T: Real> {
+    pub law: &'a (dyn AnyContactLaw<T> + 'static),
+    pub pairing: Pairing<T>,
+    pub friction: T,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Grip {
+    /// The normal force, the overlap at which the law gives it, and the slope there.
+    pub force: f64,
+    pub overlap: f64,
+    pub stiffness: f64,
+    /// The slip at which friction is linearised.
+    pub slip: Vector3<f64>,
+    /// Friction is −μ·force times this, which is no longer than one.
+    pub direction: Vector3<f64>,
+}
+
+/// Coulomb's law with an elastic `layer`: the direction for a slip.
+pub(crate) fn direction<S: Real>(slip: &Vector3<S>, layer: S) -> Vector3<S> {
+    slip / if is_sliding(&values(slip), layer.value()) { norm(slip) } else { layer }
+}
+
+fn is_sliding(slip: &Vector3<f64>, layer: f64) -> bool {
+    slip.norm() > STUCK * layer
+}
+
+impl Grip {
+    /// One that has just closed, and has no force yet.
+    pub fn closing<T: Real>(terms: &Terms<T>, slip: Vector3<f64>) -> Self {
+        let layer = terms.pairing.layer().value();
+        let stiffness = terms.law.tangent(layer, &terms.pairing)[0] / layer;
+        Self { force: 0.0, overlap: 0.0, stiffness, slip, direction: direction(&slip, layer) }
+    }
+
+    /// As the laws give it.
+    pub fn exact<T: Real>(terms: &Terms<T>, overlap: f64, slip: Vector3<f64>) -> Self {
+        let [force, stiffness] = terms.law.tangent(overlap, &terms.pairing);
+        Self { force, overlap, stiffness, slip, direction: direction(&slip, terms.pairing.layer().value()) }
+    }
+
+    pub fn linearised(&self, overlap: f64) -> f64 {
+        self.force + self.stiffness * (overlap - self.overlap)
+    }
+
+    pub fn is_sliding(&self, layer: f64) -> bool {
+        is_sliding(&self.slip, layer)
+    }
+
+    /// The direction's derivative by the slip.
+    pub fn turning(&self, layer: f64) -> Matrix3<f64> {
+        if !self.is_sliding(layer) {
+            return Matrix3::identity() / layer;
+        }
+        let size = self.slip.norm();
+        (Matrix3::identity() - self.direction * self.slip.transpose() / size) / size
+    }
+
+    /// The normal force and the friction on the first side. Their values are linearised, and their derivatives those of the laws.
+    pub fn forces<T: Real>(&self, terms: &Terms<T>, overlap: T, slip: &Vector3<T>) -> (T, Vector3<T>) {
+        let own = match T::PARTS {
+            1 => self.force.into(),
+            _ => {
+                let exact = terms.law.force(overlap - overlap.value() + self.overlap, &terms.pairing);
+                exact - exact.value() + self.force
+            }
+        };
+        let (change, layer) = (self.stiffness * (overlap.value() - self.overlap), terms.pairing.layer());
+        let beyond = values(slip) - self.slip;
+        let turned = direction(&(slip - lift::<T, f64, 3, 1>(&beyond)), layer)
+            + lift::<T, f64, 3, 1>(&(self.turning(layer.value()) * beyond));
+        (own + change, (turned * own + lift::<T, f64, 3, 1>(&(self.direction * change))) * -terms.friction)
+    }
+
+    /// Follows an increment to this overlap and slip. Returns what it becomes, unless it opens, and the force by which
+    /// that differs from the linearised one.
+    pub fn follow<T: Real>(&self, terms: &Terms<T>, overlap: f64, slip: Vector3<f64>) -> (Option<Self>, f64) {
+        let (force, layer) = (self.linearised(overlap), terms.pairing.layer().value());
+        if force <= 0.0 {
+            // A steep tangent falls to zero before the law does, and the touch starts again.
+            let next = (overlap > 0.0).then(|| Self::closing(terms, slip));
+            return (next, next.map_or(0.0, |own| own.stiffness * overlap) - force);
+        }
+        let turned = direction(&self.slip, layer) + self.turning(layer) * (slip - self.slip);
+        let [own, stiffness] = terms.law.inverse(force, self.overlap, &terms.pairing);
+        let misfit = (stiffness * (overlap - own).abs()).min(force)
+            + terms.friction.value() * force * (turned - direction(&slip, layer)).norm().min(1.0);
+        (
+            Some(Self { force, overlap: own, stiffness, slip, direction: turned / turned.norm().max(1.0) }),
+            misfit,
+        )
+    }
+}

@@ -1,0 +1,20 @@
+//! Contact: the shapes that rods meet, and the force with which they do.
+//!
+//! A [`Contact`](crate::model::Contact) says which surfaces may touch. A *touch* is one place where two of them do, or
+//! nearly do. "Contact force" means a section's resultant elsewhere in this crate, so it is not used here.
+
+mod forces;
+pub(crate) mod geometry;
+pub(crate) mod laws;
+mod progress;
+mod search;
+mod stencil;
+mod surfaces;
+mod touch;
+
+pub use geometry::obstacle::Obstacle;
+pub use geometry::shapes::{Cylinder, Plane, Sphere};
+pub use laws::normal::{ContactLaw, Firm, Pairing};
+pub(crate) use search::Sweep;
+pub(crate) use surfaces::{Excuse, Face, Pair, Surfaces};
+pub(crate) use touch::{Contacts, Fit, Key, Past, Slip, Touch, find};

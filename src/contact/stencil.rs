@@ -1,0 +1,133 @@
+//! The nodes of a touch, and its two sides in terms of them.
+
+use nalgebra::{Vector3, Vector6};
+
+use super::geometry::cubic::Cubic;
+use super::geometry::kinematics::{Kinematics, Setting, Side, kinematics};
+use super::geometry::strand::blend;
+use super::surfaces::{Face, Surfaces};
+use super::touch::{Contacts, Key, Past, Touch, find};
+use crate::math::{Pose, Real, Times, so3, split, values};
+
+/// A side's nodes, each with its weight about the place of the touch.
+pub(super) type Stencil = Vec<(usize, Cubic<f64>)>;
+
+/// The sign of the force on each side.
+pub(super) const SIGNS: [f64; 2] = [1.0, -1.0];
+
+/// All that the kinematics of a touch are found from.
+pub(super) struct Local<T: Real> {
+    pub stencils: [Stencil; 2],
+    pub sides: [Side<T>; 2],
+    pub setting: Setting<T>,
+}
+
+/// A node's rotation vector since the step began, in the frame that it had then.
+pub(super) fn turn<T: Real>(now: &Pose<T>, then: &Pose<T>) -> Vector3<T> {
+    so3::log(&then.rotation.tr_times(&now.rotation))
+}
+
+impl<T: Real> Surfaces<T> {
+    pub(super) fn stencil(&self, touch: &Touch, side: usize) -> Stencil {
+        match &self.faces[touch.key.faces[side]] {
+            Face::Rigid(own) => {
+                own.node.map(|node| (node, Cubic([1.0, 0.0, 0.0, 0.0]))).into_iter().collect()
+            }
+            // A station that cannot slide needs no more than its own node, which keeps it to the block solver.
+            Face::Strand(own) if side == 0 && self.slide(touch.key.faces[1]) == 0 => {
+                let weights = own.beads[touch.key.station].weights.iter();
+                weights.map(|&(node, weight)| (node, Cubic([weight, 0.0, 0.0, 0.0]))).collect()
+            }
+            Face::Strand(own) => own.about(touch.places[side]).0.collect(),
+        }
+    }
+
+    /// The nodes of the touches that have friction, some of them many times.
+    pub fn rubbing_nodes<'a>(&'a self, contacts: &'a Contacts<T>) -> impl Iterator<Item = usize> {
+        let rubbing = contacts.closed().filter(|(touch, _)| self.pairs[touch.pair].friction.value() > 0.0);
+        rubbing.flat_map(|(touch, _)| [0, 1].map(|side| self.stencil(touch, side))).flatten().map(|own| own.0)
+    }
+
+    /// Its own; or else that of a neighbour, from which it takes over as a crossing moves.
+    pub fn stored_slip(&self, touch: &Touch, past: &Past<T>) -> Vector3<T> {
+        let (key, place) = (touch.key, touch.places[1]);
+        let reach = if self.strand(key.faces[0]).is_some() { self.slide(key.faces[1]).min(1) } else { 0 };
+        let stations = [key.station, key.station.saturating_sub(reach), key.station + reach];
+        let of = |station| {
+            find(
+                &past.slips,
+                |own| (own.key, own.place),
+                (Key { station, ..key }, place),
+                self.reach(key, place),
+            )
+        };
+        stations.into_iter().find_map(of).map_or(Vector3::zeros(), |own| own.stored)
+    }
+
+    pub(super) fn local(&self, touch: &Touch, poses: &[Pose<T>], past: &Past<T>) -> Local<T> {
+        let (stencils, rubs) =
+            ([0, 1].map(|side| self.stencil(touch, side)), self.pairs[touch.pair].friction.value() > 0.0);
+        let side = |side: usize| {
+            let field = |is_needed: bool, nodal: &dyn Fn(usize) -> Vector3<T>| {
+                blend(stencils[side].iter().copied().filter(|_| is_needed), nodal)
+            };
+            let mut own = Side {
+                centre: field(true, &|node| poses[node].position),
+                radius: Cubic([T::zero(); 4]),
+                before: field(rubs, &|node| past.poses[node].position),
+                turn: field(rubs, &|node| {
+                    past.poses[node].rotation.times(&turn(&poses[node], &past.poses[node]))
+                }),
+                rotations: None,
+                foot: None,
+            };
+            match &self.faces[touch.key.faces[side]] {
+                Face::Strand(strand) => own.radius = strand.about(touch.places[side]).1,
+                Face::Rigid(rigid) => {
+                    own.rotations = Some([poses, &past.poses].map(|all| rigid.pose(all).rotation));
+                    own.foot = (side == 0).then(|| rigid.feet[touch.key.station]);
+                }
+            }
+            own
+        };
+        let tether = self.strand(touch.key.faces[0]).map(|strand| self.tether(strand, touch.key));
+        let setting = Setting {
+            offset: tether.map_or(0.0, |own| touch.places[0] - own.0.home),
+            tether: tether.map_or(T::zero(), |own| own.1),
+            yielding: touch.yielding,
+            stored: rubs.then(|| self.stored_slip(touch, past)),
+        };
+        Local { sides: [side(0), side(1)], stencils, setting }
+    }
+
+    pub(super) fn kinematics(&self, touch: &Touch, Local { sides, setting, .. }: &Local<T>) -> Kinematics<T> {
+        let field = |point: &Vector3<T>| {
+            self.rigid(touch.key.faces[1])
+                .map_or((T::zero(), *point), |own| own.shape.gradient(&(point + own.origin)))
+        };
+        kinematics(sides.each_ref(), setting, &field)
+    }
+
+    pub fn measure(&self, touch: &Touch, poses: &[Pose<T>], past: &Past<T>) -> Kinematics<T> {
+        self.kinematics(touch, &self.local(touch, poses, past))
+    }
+
+    /// How the first side's material moves past the second's, for a twist of each node.
+    pub fn relative_motion<S: Real>(
+        &self,
+        touch: &Touch,
+        poses: &[Pose],
+        twists: &[Vector6<S>],
+    ) -> Vector3<f64> {
+        let of_side = |side: usize| {
+            let (mut shift, mut turn) = (Vector3::zeros(), Vector3::zeros());
+            for (node, weight) in self.stencil(touch, side) {
+                let (linear, angular) = split(&values(&twists[node]));
+                shift += linear * weight.0[0];
+                turn += poses[node].rotation * angular * weight.0[0];
+            }
+            shift + turn.cross(&touch.levers[side])
+        };
+        of_side(0) - of_side(1)
+    }
+}

@@ -1,0 +1,153 @@
+//! All surfaces of a system, and which of them may touch.
+
+use std::sync::Arc;
+
+use super::geometry::nearest::Tether;
+use super::geometry::rigid::Rigid;
+use super::geometry::strand::{SLIDE, Strand};
+use super::laws::grip::Terms;
+use super::laws::normal::{AnyContactLaw, LAYER, Pairing};
+use super::touch::Key;
+use crate::math::Real;
+
+/// A tether's κ in layers. A crossing between two stations overlaps by an eighth of that more.
+const TETHER: f64 = 24.0;
+/// A touch is as stiff as its rod between two nodes, or over so many diameters. Stiffer ones that lie close together fight for the load.
+const SPAN: f64 = 4.0;
+/// The most that κ may be beside the distance between nodes. Half of it is the false drag on a crossing that slides.
+const DRAG: f64 = 6e-3;
+
+pub(crate) enum Face<T: Real> {
+    Strand(Strand<T>),
+    Rigid(Rigid<T>),
+}
+
+/// What one [`Contact`](crate::model::Contact) comes to.
+pub(crate) struct Pair<T: Real> {
+    /// The faces on each side, in order.
+    pub sides: [Vec<usize>; 2],
+    pub friction: T,
+    pub law: Arc<dyn AnyContactLaw<T>>,
+}
+
+/// Stations that start inside another face beside a joint, and so do not touch it.
+#[derive(Clone)]
+pub(crate) struct Excuse {
+    pub face: usize,
+    /// The first and the last, on each of the two.
+    pub stations: [[usize; 2]; 2],
+}
+
+pub(crate) struct Surfaces<T: Real> {
+    pub faces: Vec<Face<T>>,
+    pub pairs: Vec<Pair<T>>,
+    /// For each face, the pairs that it is in, each with the side.
+    memberships: Vec<Vec<(usize, usize)>>,
+    /// Each face's.
+    pub excuses: Vec<Vec<Excuse>>,
+}
+
+impl<T: Real> Surfaces<T> {
+    pub fn new(faces: Vec<Face<T>>, pairs: Vec<Pair<T>>) -> Self {
+        let mut memberships = vec![Vec::new(); faces.len()];
+        for (index, pair) in pairs.iter().enumerate() {
+            for (side, own) in pair.sides.iter().enumerate() {
+                own.iter().for_each(|&face| memberships[face].push((index, side)));
+            }
+        }
+        Self { excuses: vec![Vec::new(); faces.len()], faces, pairs, memberships }
+    }
+
+    pub fn strand(&self, face: usize) -> Option<&Strand<T>> {
+        if let Face::Strand(strand) = &self.faces[face] { Some(strand) } else { None }
+    }
+
+    pub fn rigid(&self, face: usize) -> Option<&Rigid<T>> {
+        if let Face::Rigid(rigid) = &self.faces[face] { Some(rigid) } else { None }
+    }
+
+    /// The pair that lets two faces touch, and the side that the first is on.
+    pub fn pair_of(&self, a: usize, b: usize) -> Option<(usize, usize)> {
+        self.memberships[a]
+            .iter()
+            .copied()
+            .find(|&(pair, side)| self.memberships[b].contains(&(pair, 1 - side)))
+    }
+
+    /// The faces that may touch this one, some of them twice.
+    pub fn partners(&self, face: usize) -> impl Iterator<Item = usize> {
+        self.memberships[face]
+            .iter()
+            .flat_map(|&(pair, side)| self.pairs[pair].sides[1 - side].iter().copied())
+    }
+
+    pub fn has_friction(&self) -> bool {
+        self.pairs.iter().any(|pair| pair.friction.value() > 0.0)
+    }
+
+    /// Whether the first of two faces has the stations. A thin rod may wind round a thick one, whose axis is then equally near to all of it.
+    pub fn leads(&self, a: usize, b: usize) -> bool {
+        /// Diameters within this ratio count as one, so that round-off does not choose.
+        const ALIKE: f64 = 1.2;
+        match (&self.faces[a], &self.faces[b]) {
+            (Face::Strand(own), Face::Strand(other)) => {
+                let ratio = (own.diameter / other.diameter).value();
+                if a <= b { ratio < ALIKE } else { ratio.recip() >= ALIKE }
+            }
+            (Face::Rigid(own), Face::Rigid(other)) => match [own.feet.len(), other.feet.len()] {
+                [1, 1] => a < b,
+                [own, other] => own == 1 || (own > 0 && other == 0),
+            },
+            (own, _) => matches!(own, Face::Strand(_)),
+        }
+    }
+
+    pub fn is_excused(&self, Key { faces: [a, b], station }: Key, other: usize) -> bool {
+        let holds = |[low, high]: [usize; 2], station: usize| (low..=high).contains(&station);
+        self.excuses[a]
+            .iter()
+            .any(|own| own.face == b && holds(own.stations[0], station) && holds(own.stations[1], other))
+    }
+
+    /// That of a rod or a body; none for an obstacle.
+    pub fn diameter(&self, face: usize) -> Option<T> {
+        match &self.faces[face] {
+            Face::Strand(own) => Some(own.diameter),
+            Face::Rigid(own) => (!own.feet.is_empty()).then_some(own.diameter),
+        }
+    }
+
+    pub fn pairing(&self, Key { faces, station }: Key) -> Pairing<T> {
+        let thinner = |a: T, b: T| if b.value() < a.value() { b } else { a };
+        let diameter =
+            faces.into_iter().filter_map(|face| self.diameter(face)).reduce(thinner).unwrap_or(T::one());
+        match &self.faces[faces[0]] {
+            Face::Rigid(own) => Pairing { diameter, length: diameter, force: own.force },
+            Face::Strand(own) => {
+                let (length, bending) = (own.beads[station].spacing, own.beads[station].bending);
+                let span = if length.value() < SPAN * diameter.value() { diameter * SPAN } else { length };
+                Pairing { diameter, length, force: bending * diameter * LAYER * length / span.powi(4) }
+            }
+        }
+    }
+
+    pub fn terms(&self, pair: usize, key: Key) -> Terms<'_, T> {
+        Terms { law: &*self.pairs[pair].law, pairing: self.pairing(key), friction: self.pairs[pair].friction }
+    }
+
+    /// How many nodes the stations of a touch with this face may slide.
+    pub fn slide(&self, face: usize) -> usize {
+        if self.rigid(face).is_some_and(Rigid::is_wall) { 0 } else { SLIDE }
+    }
+
+    /// A station's, and its stiffness with derivatives.
+    pub fn tether(&self, strand: &Strand<T>, key: Key) -> (Tether, T) {
+        let pairing = self.pairing(key);
+        let [firm, smooth] = [pairing.layer() * TETHER, pairing.length * DRAG];
+        let stiffness = if firm.value() < smooth.value() { firm } else { smooth }
+            / strand.station_width(key.station).powi(2);
+        let range =
+            strand.around(key.station, self.slide(key.faces[1])).map(|station| strand.places[station]);
+        (Tether { home: strand.places[key.station], stiffness: stiffness.value(), range }, stiffness)
+    }
+}

@@ -1,0 +1,57 @@
+//! The keys of obstacles and contacts.
+
+use super::keys::{given, only};
+use super::names::Names;
+use super::reader::Reader;
+use crate::contact::{Cylinder, Obstacle, Plane, Sphere};
+use crate::error::Result;
+use crate::io::input::file::spec::{self, ObstacleKind, Side};
+use crate::model::{Contact, Joint, Model, ObstacleId};
+
+impl Reader<'_> {
+    pub(super) fn obstacle(
+        &mut self,
+        model: &mut Model,
+        name: &str,
+        spec: &spec::Obstacle,
+    ) -> Result<ObstacleId> {
+        let takes = |keys: &[&str]| only(spec, spec.kind, &[&["point"], keys, &["shift", "turn", "history"]]);
+        let support = self.driven(Joint::rigid(), spec.shift, spec.turn.as_ref(), spec.history.as_ref())?;
+        let support = (spec.shift.is_some() || spec.turn.is_some()).then_some(support);
+        let (point, is_inside) = (spec.point.unwrap_or_default(), spec.inside == Some(true));
+        Ok(match spec.kind {
+            ObstacleKind::Plane => {
+                takes(&["normal"])?;
+                add(model, name, Plane::new(point, given("normal", spec.normal)?), support)
+            }
+            ObstacleKind::Cylinder => {
+                takes(&["axis", "radius", "inside"])?;
+                let own = Cylinder::new(point, given("axis", spec.axis)?, given("radius", spec.radius)?);
+                add(model, name, if is_inside { own.inside() } else { own }, support)
+            }
+            ObstacleKind::Sphere => {
+                takes(&["radius", "inside"])?;
+                let own = Sphere::new(point, given("radius", spec.radius)?);
+                add(model, name, if is_inside { own.inside() } else { own }, support)
+            }
+        })
+    }
+}
+
+fn add(model: &mut Model, name: &str, shape: impl Obstacle, support: Option<Joint>) -> ObstacleId {
+    match support {
+        Some(support) => model.moving_obstacle(name, shape, support),
+        None => model.obstacle(name, shape),
+    }
+}
+
+pub(super) fn contact(names: &Names, spec: &spec::Contact) -> Result<Contact> {
+    let [first, second] = spec.between.each_ref().map(|side| {
+        let listed = match side {
+            Side::One(name) => std::slice::from_ref(name),
+            Side::Many(names) => names,
+        };
+        listed.iter().map(|name| names.surfaces(name)).collect::<Result<Vec<_>>>().map(|lists| lists.concat())
+    });
+    Ok(Contact::between_lists(first?, second?).friction(spec.friction.unwrap_or(0.0)))
+}

@@ -1,0 +1,43 @@
+//! The keys of obstacles and contacts.
+
+use super::common::{Rotation, Vector};
+use super::declare::{forms, table, words};
+use super::parts::History;
+
+table! {
+    /// A rigid shape that is fixed, or moved as a support is. Only a contact makes anything feel it.
+    Obstacle {
+        /// Which shape.
+        pub kind: ObstacleKind,
+        /// A point of the plane or of the axis, or the centre; the origin by default.
+        pub point: Option<Vector>,
+        /// plane: the normal, toward the free side.
+        pub normal: Option<Vector>,
+        /// cylinder: the axis. It has no ends.
+        pub axis: Option<Vector>,
+        /// cylinder, sphere: the radius.
+        pub radius: Option<f64>,
+        /// cylinder, sphere: makes the inside the free side.
+        pub inside: Option<bool>,
+        /// Moves it by this displacement times t.
+        pub shift: Option<Vector>,
+        /// Turns it about its point by this rotation times t.
+        pub turn: Option<Rotation>,
+        /// Takes the place of t in the shift and the turn.
+        pub history: Option<History>,
+    }
+}
+
+table! {
+    /// Keeps surfaces from passing through each other.
+    Contact {
+        /// Two sides: each a rod, a network, a body, an obstacle, or a list of them. A rod on both touches itself.
+        pub between: [Side; 2],
+        /// Coulomb's coefficient; 0 by default.
+        pub friction: Option<f64>,
+    }
+}
+
+words!(ObstacleKind { Plane, Cylinder, Sphere });
+
+forms!(Side expecting "must be a name in quotes, or a list of names" { One(String), Many(Vec<String>) });

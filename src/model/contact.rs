@@ -1,0 +1,154 @@
+//! The description of obstacles, and of what may touch what.
+
+use std::sync::Arc;
+
+use super::{BodyId, Joint, Model, RodId};
+use crate::contact::geometry::obstacle::AnyObstacle;
+use crate::contact::laws::normal::AnyContactLaw;
+use crate::contact::{ContactLaw, Firm, Obstacle};
+use crate::math::Real;
+
+/// An obstacle of a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ObstacleId(pub(crate) usize);
+
+/// A contact of a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ContactId(pub(crate) usize);
+
+/// Something that can be touched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Surface {
+    /// That of a round section, or else of the rod's [`contact_radius`](super::Rod::contact_radius). Each end has a half ball on it.
+    Rod(RodId),
+    /// That of a body's [`Solid`](super::Solid).
+    Body(BodyId),
+    /// An obstacle.
+    Obstacle(ObstacleId),
+}
+
+impl From<RodId> for Surface {
+    fn from(rod: RodId) -> Self {
+        Self::Rod(rod)
+    }
+}
+
+impl From<BodyId> for Surface {
+    fn from(body: BodyId) -> Self {
+        Self::Body(body)
+    }
+}
+
+impl From<ObstacleId> for Surface {
+    fn from(obstacle: ObstacleId) -> Self {
+        Self::Obstacle(obstacle)
+    }
+}
+
+/// Keeps surfaces from passing through each other, with Coulomb's friction between them.
+///
+/// A rod touches anything, and so does a spherical body. Cylinders and boxes also rest on planes.
+///
+/// ```
+/// use cosserat::contact::Plane;
+/// use cosserat::model::Contact;
+/// use cosserat::prelude::*;
+///
+/// let wire = Section::circle(0.004, Material::from_young(200e9, 0.3).density(7800.0));
+/// let mut model = Model::new();
+/// let rod = model.rod("rod", Rod::new(Curve::straight([0.0, 0.0, 0.002], [2.0, 0.0, 0.002]), wire));
+/// let floor = model.obstacle("floor", Plane::new([0.0; 3], [0.0, 0.0, 1.0]));
+/// let rest = model.contact("rest", Contact::between(rod, floor).friction(0.3));
+/// model.gravity([0.0, 0.0, -9.81]);
+///
+/// let state = Statics::new().solve(&model.build()?)?.state;
+/// assert!((state.contact(rest)?.force.z - 1.923).abs() < 1e-3);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Contact<T: Real = f64> {
+    pub(crate) sides: [Vec<Surface>; 2],
+    pub(crate) friction: T,
+    pub(crate) law: Arc<dyn AnyContactLaw<T>>,
+}
+
+opaque_debug!(Contact<T>);
+
+impl<T: Real> Contact<T> {
+    /// Between two surfaces, without friction. A rod twice touches itself.
+    pub fn between(first: impl Into<Surface>, second: impl Into<Surface>) -> Self {
+        Self::between_lists([first], [second])
+    }
+
+    /// Between each of the `first` and each of the `second`.
+    pub fn between_lists(
+        first: impl IntoIterator<Item = impl Into<Surface>>,
+        second: impl IntoIterator<Item = impl Into<Surface>>,
+    ) -> Self {
+        let sides =
+            [first.into_iter().map(Into::into).collect(), second.into_iter().map(Into::into).collect()];
+        Self { sides, friction: T::zero(), law: Arc::new(Firm) }
+    }
+
+    /// Sets the coefficient of friction.
+    #[must_use]
+    pub fn friction(self, friction: T) -> Self {
+        Self { friction, ..self }
+    }
+
+    /// Replaces the law of the normal force, which is [`Firm`] by default.
+    #[must_use]
+    pub fn law(self, law: impl ContactLaw<T>) -> Self {
+        Self { law: Arc::new(law), ..self }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct ObstacleEntry<T: Real> {
+    pub name: String,
+    pub shape: Arc<dyn AnyObstacle<T>>,
+    /// What moves it, if anything does.
+    pub support: Option<Joint<T>>,
+}
+
+impl<T: Real> Model<T> {
+    /// Adds a fixed obstacle. Only a [`contact`](Self::contact) makes anything feel it.
+    pub fn obstacle(&mut self, name: &str, shape: impl Obstacle<T>) -> ObstacleId {
+        self.obstacles.push(ObstacleEntry { name: name.into(), shape: Arc::new(shape), support: None });
+        ObstacleId(self.obstacles.len() - 1)
+    }
+
+    /// Adds an obstacle that a [rigid](Joint::rigid) `support` shifts, or turns about its [centre](Obstacle::centre).
+    pub fn moving_obstacle(&mut self, name: &str, shape: impl Obstacle<T>, support: Joint<T>) -> ObstacleId {
+        let id = self.obstacle(name, shape);
+        self.obstacles[id.0].support = Some(support);
+        id
+    }
+
+    /// Lets surfaces touch.
+    pub fn contact(&mut self, name: &str, contact: Contact<T>) -> ContactId {
+        self.contacts.push((name.into(), contact));
+        ContactId(self.contacts.len() - 1)
+    }
+
+    /// The table that errors name.
+    pub(crate) fn key_of(&self, surface: Surface) -> Option<String> {
+        match surface {
+            Surface::Rod(id) => self.rods.get(id.0).map(|own| format!("rod.{}", own.0)),
+            Surface::Body(id) => self.bodies.get(id.0).map(|own| format!("body.{}", own.0)),
+            Surface::Obstacle(id) => self.obstacles.get(id.0).map(|own| format!("obstacle.{}", own.name)),
+        }
+    }
+
+    /// Marks the rods that may touch something, whose meshes must follow their shapes closely.
+    pub(crate) fn mark_touching_rods(&mut self) {
+        for surface in self.contacts.iter().flat_map(|(_, contact)| contact.sides.iter().flatten()) {
+            if let Some((_, rod)) =
+                if let Surface::Rod(id) = surface { self.rods.get_mut(id.0) } else { None }
+            {
+                rod.may_touch = true;
+            }
+        }
+    }
+}
