@@ -78,7 +78,12 @@ fn thin_stations(parts: &Parts) -> (Parts, Vec<usize>) {
         ..symbol.clone()
     };
     (
-        Parts { rods, bodies: parts.bodies.clone(), obstacles: parts.obstacles, symbols: parts.symbols.iter().map(symbol).collect() },
+        Parts {
+            rods,
+            bodies: parts.bodies.clone(),
+            obstacles: parts.obstacles,
+            symbols: parts.symbols.iter().map(symbol).collect(),
+        },
         anchors,
     )
 }

@@ -38,7 +38,11 @@ pub(super) fn pressures(state: &State, rod: RodId, places: &[f64]) -> Result<Vec
     if state.system().contacts().next().is_none() {
         return Ok(vec![None; places.len()]);
     }
-    Ok(state.pressures(rod, places)?.iter().map(|own| Some([own.normal, own.force.x, own.force.y, own.force.z])).collect())
+    Ok(state
+        .pressures(rod, places)?
+        .iter()
+        .map(|own| Some([own.normal, own.force.x, own.force.y, own.force.z]))
+        .collect())
 }
 
 impl Sampler {
@@ -95,7 +99,10 @@ impl Sampler {
     /// The stations of every rod, and then the bodies. Obstacles stand still in a mode, as the ground does.
     pub fn points(&self, system: &System) -> Vec<Point> {
         let stations = self.rods.iter().flat_map(|(rod, places)| places.iter().map(|&xi| rod.at(xi)));
-        stations.chain(system.bodies().map(|(body, ..)| body.into())).chain(self.obstacles.iter().map(|_| Point::Ground)).collect()
+        stations
+            .chain(system.bodies().map(|(body, ..)| body.into()))
+            .chain(self.obstacles.iter().map(|_| Point::Ground))
+            .collect()
     }
 
     /// The place among [`points`](Self::points) that is next to a point; none for the ground.
@@ -122,7 +129,12 @@ impl Sampler {
                     pressure,
                 })
             };
-            places.iter().zip(state.stations(*rod, places)?).zip(pressures(state, *rod, places)?).map(station).collect()
+            places
+                .iter()
+                .zip(state.stations(*rod, places)?)
+                .zip(pressures(state, *rod, places)?)
+                .map(station)
+                .collect()
         };
         Ok(scene::Frame {
             time: state.time(),
@@ -132,7 +144,11 @@ impl Sampler {
                 .system()
                 .bodies()
                 .map(|(body, ..)| state.pose(body))
-                .chain(self.obstacles.iter().map(|&(obstacle, start)| Ok(state.obstacle_motion(obstacle)? * start)))
+                .chain(
+                    self.obstacles
+                        .iter()
+                        .map(|&(obstacle, start)| Ok(state.obstacle_motion(obstacle)? * start)),
+                )
                 .map(|own| own.map(|own| pose(&own)))
                 .collect::<Result<_>>()?,
         })

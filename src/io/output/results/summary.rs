@@ -88,7 +88,13 @@ pub(super) fn write_rods(folder: &mut Folder, state: &State) -> Result<(), Outpu
                 .at(index, i)
                 .map(|gauge| gauge.von_mises(&station.contact_force, &station.contact_moment));
             let stress = has_stress.then(|| stress.map(number_cell).unwrap_or_default());
-            rows.push([text_cell(name)].into_iter().chain(numbers.map(number_cell)).chain(stress).chain(pressures[i].into_iter().flatten().map(number_cell)));
+            rows.push(
+                [text_cell(name)]
+                    .into_iter()
+                    .chain(numbers.map(number_cell))
+                    .chain(stress)
+                    .chain(pressures[i].into_iter().flatten().map(number_cell)),
+            );
         }
     }
     let header = ["rod", "xi", "x", "y", "z", "q0", "q1", "q2", "q3"]

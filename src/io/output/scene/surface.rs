@@ -176,16 +176,23 @@ fn solid(shape: Solid, anchor: usize, size: f64) -> Option<Vec<Strip>> {
         Solid::Sheet { side } => {
             let mut top = extrude(Slice::rectangle(anchor, [side; 2]), 0.0)?.pop()?;
             // The view's stripe lies beside the first vertex, and would look like a crack.
-            top.iter_mut().for_each(|Ring { vertices, .. }| [vertices[1], vertices[RING - 1]] = [vertices[0]; 2]);
+            top.iter_mut()
+                .for_each(|Ring { vertices, .. }| [vertices[1], vertices[RING - 1]] = [vertices[0]; 2]);
             Some(vec![top])
         }
-        Solid::Drum { radius, height } => extrude(Slice::disc(anchor, radius), height).map(|_| vec![drum(anchor, radius, height)]),
+        Solid::Drum { radius, height } => {
+            extrude(Slice::disc(anchor, radius), height).map(|_| vec![drum(anchor, radius, height)])
+        }
         Solid::Hollow { radius, height } => {
             // Its flats lie outside the true wall.
             let radius = radius / (PI / RING as f64).cos();
-            let mut wall = height.map_or_else(|| sphere(radius), |height| extrude(Slice::disc(anchor, radius), height))?.swap_remove(0);
+            let mut wall = height
+                .map_or_else(|| sphere(radius), |height| extrude(Slice::disc(anchor, radius), height))?
+                .swap_remove(0);
             wall.reverse();
-            wall.iter_mut().flat_map(|ring| &mut ring.vertices).for_each(|own| own.normal = own.normal.map(|x| -x));
+            wall.iter_mut()
+                .flat_map(|ring| &mut ring.vertices)
+                .for_each(|own| own.normal = own.normal.map(|x| -x));
             Some(vec![wall])
         }
     }
@@ -200,11 +207,14 @@ fn drum(anchor: usize, radius: f64, height: f64) -> Strip {
             // Half a ring on, so that the stripe lies on the axis.
             let ([x, r], [along, outward]) = square_vertex((k + RING / 2) % RING);
             let r = 0.5 * (r + 1.0) * radius;
-            Vertex { position: [0.5 * height * x, r * sin, r * cos], normal: [along, outward * sin, outward * cos] }
+            Vertex {
+                position: [0.5 * height * x, r * sin, r * cos],
+                normal: [along, outward * sin, outward * cos],
+            }
         };
         Ring { anchor, vertices: std::array::from_fn(vertex) }
     };
-    (0..=STEPS).map(ring).collect()
+    (0..=STEPS).rev().map(ring).collect()
 }
 
 /// The faces of the strips, as places among all their vertices in order.

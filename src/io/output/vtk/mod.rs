@@ -167,7 +167,12 @@ impl VtkSeries {
             array("contact_moment", &|station| station.moment),
         ];
         let points: Vec<_> = stations.iter().map(|station| station.pose.position).collect();
-        document(fields, &points, &(data.concat() + &pressures(&stations.iter().collect::<Vec<_>>())), &self.lines)
+        document(
+            fields,
+            &points,
+            &(data.concat() + &pressures(&stations.iter().collect::<Vec<_>>())),
+            &self.lines,
+        )
     }
 
     /// The file of a frame's surfaces.
