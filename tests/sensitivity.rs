@@ -210,11 +210,17 @@ fn derivatives_pass_through_internal_variables_splines_and_steps_on_the_group() 
 /// The tip of a cantilever that is dragged over another, from its diameter, the friction and the load.
 fn dragged_tip<T: Real>([diameter, friction, load]: [T; 3], analysis: &dyn Analysis<T>) -> T {
     let point = |own: [f64; 3]| own.map(T::from);
-    let section = |diameter: T| Section::circle(diameter, Material::from_young(1e9.into(), 0.3.into()).density(1e3.into()));
+    let section = |diameter: T| {
+        Section::circle(diameter, Material::from_young(1e9.into(), 0.3.into()).density(1e3.into()))
+    };
     let mut model = Model::new();
-    let ends = [([-0.33, 0.0, 0.0105], [0.17, 0.0, 0.0105], diameter), ([0.03, -0.27, 0.0], [-0.02, 0.23, 0.0], 0.01.into())];
+    let ends = [
+        ([-0.33, 0.0, 0.0105], [0.17, 0.0, 0.0105], diameter),
+        ([0.03, -0.27, 0.0], [-0.02, 0.23, 0.0], 0.01.into()),
+    ];
     let [upper, lower] = ends.map(|(from, to, diameter)| {
-        let rod = model.rod("rod", Rod::new(Curve::straight(point(from), point(to)), section(diameter)).elements(6));
+        let rod = model
+            .rod("rod", Rod::new(Curve::straight(point(from), point(to)), section(diameter)).elements(6));
         model.joint("clamp", Point::Ground, rod.at(0.0), Joint::rigid());
         rod
     });
@@ -232,7 +238,12 @@ fn derivatives_pass_through_contact_and_friction() {
     for (seeded, kind) in (0..3).flat_map(|seeded| [(seeded, 0), (seeded, 1)]) {
         let scaled = |share: f64| [0, 1, 2].map(|i| values[i] * if i == seeded { share } else { 0.0 });
         let inputs = [0, 1, 2].map(|i| Dual64::new(values[i], scaled(1.0)[i]));
-        let [ahead, behind] = [1e-5, -1e-5].map(|step| dragged_tip([0, 1, 2].map(|i| values[i] + scaled(step)[i]), &*analyses()[kind]));
-        assert_relative_eq!(dragged_tip(inputs, &*analyses()[kind]).eps, (ahead - behind) / 2e-5, max_relative = 1e-3);
+        let [ahead, behind] = [1e-5, -1e-5]
+            .map(|step| dragged_tip([0, 1, 2].map(|i| values[i] + scaled(step)[i]), &*analyses()[kind]));
+        assert_relative_eq!(
+            dragged_tip(inputs, &*analyses()[kind]).eps,
+            (ahead - behind) / 2e-5,
+            max_relative = 1e-3
+        );
     }
 }

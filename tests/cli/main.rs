@@ -4,6 +4,7 @@ mod common;
 #[cfg(unix)]
 mod running;
 
+mod contact;
 mod docs;
 mod energy;
 mod faults;

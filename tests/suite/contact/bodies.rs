@@ -14,12 +14,15 @@ fn ball(position: [f64; 3]) -> Body {
 
 #[test]
 fn balls_and_wheels_roll_and_boxes_slide() {
-    let wheel = Body::solid(Solid::Cylinder { radius: 0.05, height: 0.04 }, 1000.0).rotation(so3::exp(&(Vector3::x() * FRAC_PI_2)));
+    let wheel = Body::solid(Solid::Cylinder { radius: 0.05, height: 0.04 }, 1000.0)
+        .rotation(so3::exp(&(Vector3::x() * FRAC_PI_2)));
     let block = Body::solid(Solid::Box { size: [0.3, 0.2, 0.1] }, 1000.0);
     let [along, _, down] = slope(20.0);
-    for (case, body, expected) in
-        [("ball", ball([0.0; 3]), along * 5.0 / 7.0), ("wheel", wheel, along * 2.0 / 3.0), ("box", block, along + 0.2 * down)]
-    {
+    for (case, body, expected) in [
+        ("ball", ball([0.0; 3]), along * 5.0 / 7.0),
+        ("wheel", wheel, along * 2.0 / 3.0),
+        ("box", block, along + 0.2 * down),
+    ] {
         let mut model = Model::new();
         let body = model.body(case, body.at([0.0, 0.0, 0.05]));
         on_floor(&mut model, body, 0.2);
@@ -32,7 +35,10 @@ fn balls_and_wheels_roll_and_boxes_slide() {
 fn a_ball_swings_in_a_bowl_as_it_slides_or_rolls() {
     for (friction, inertia) in [(0.0, 1.0), (0.5, 1.4)] {
         let mut model = Model::new();
-        let (body, bowl) = (model.body("ball", ball([0.0, 0.0, -0.44])), model.obstacle("bowl", Sphere::new([0.0; 3], 0.5).inside()));
+        let (body, bowl) = (
+            model.body("ball", ball([0.0, 0.0, -0.44])),
+            model.obstacle("bowl", Sphere::new([0.0; 3], 0.5).inside()),
+        );
         model.contact("rest", Contact::between(body, bowl).friction(friction));
         model.gravity(GRAVITY);
         let modes = Modes::new(5).solve(&model.build().unwrap()).unwrap().modes;
@@ -44,7 +50,9 @@ fn a_ball_swings_in_a_bowl_as_it_slides_or_rolls() {
 #[test]
 fn a_cone_lies_on_its_true_surface() {
     let (mut model, material) = (Model::new(), Material::from_young(200e9, 0.3).density(7800.0));
-    let cone = Rod::varying(Curve::straight([0.0, 0.0, 0.041], [0.1, 0.0, 0.041]), move |xi| Section::circle(0.08 - 0.06 * xi, material));
+    let cone = Rod::varying(Curve::straight([0.0, 0.0, 0.041], [0.1, 0.0, 0.041]), move |xi| {
+        Section::circle(0.08 - 0.06 * xi, material)
+    });
     let rod = model.rod("cone", cone);
     on_floor(&mut model, rod, 0.0);
     model.gravity(GRAVITY);
@@ -56,7 +64,11 @@ fn a_cone_lies_on_its_true_surface() {
 #[test]
 fn a_moving_ball_bends_a_cantilever_and_its_work_is_booked() {
     let (mut model, rod, _) = clamped(Rod::new(line(1.0), wire(0.01)).elements(10));
-    let punch = model.moving_obstacle("punch", Sphere::new([0.6, 0.0, 0.02], 0.01), Joint::rigid().shift([0.0, 0.0, -0.01]));
+    let punch = model.moving_obstacle(
+        "punch",
+        Sphere::new([0.6, 0.0, 0.02], 0.01),
+        Joint::rigid().shift([0.0, 0.0, -0.01]),
+    );
     let press = model.contact("press", Contact::between(rod, punch).friction(0.2));
     let state = solve(&model).state;
     let stiffness = 3.0 * wire(0.01).stiffness().m55 / 0.6f64.powi(3);
@@ -70,8 +82,13 @@ fn a_moving_ball_bends_a_cantilever_and_its_work_is_booked() {
 fn a_rod_bears_a_body_that_nothing_else_holds() {
     let mut model = Model::new();
     let rails = [-0.03, 0.03].map(|y| {
-        let rod = model.rod(&format!("{y}"), Rod::new(Curve::straight([0.0, y, 0.0], [0.5, y, 0.0]), wire(0.01)).weightless().elements(8));
-        [0.0, 1.0].map(|xi| model.joint("clamp", Point::Ground, rod.at(xi), Joint::rigid()));
+        let rod = model.rod(
+            &format!("{y}"),
+            Rod::new(Curve::straight([0.0, y, 0.0], [0.5, y, 0.0]), wire(0.01)).weightless().elements(8),
+        );
+        for xi in [0.0, 1.0] {
+            model.joint("clamp", Point::Ground, rod.at(xi), Joint::rigid());
+        }
         rod
     });
     let body = model.body("ball", ball([0.25, 0.0, 0.047]));
@@ -79,5 +96,10 @@ fn a_rod_bears_a_body_that_nothing_else_holds() {
     model.gravity(GRAVITY);
     let found = solve(&model).state.contact(rest).unwrap();
     let weight = 9.81 * 1000.0 * Solid::Sphere { radius: 0.05 }.volume();
-    verify_share("ball on rails", found.pressing, weight * 0.055 / f64::sqrt(0.055 * 0.055 - 0.03 * 0.03), 5e-3);
+    verify_share(
+        "ball on rails",
+        found.pressing,
+        weight * 0.055 / f64::sqrt(0.055 * 0.055 - 0.03 * 0.03),
+        5e-3,
+    );
 }

@@ -57,9 +57,12 @@ fn a_cantilever_wraps_onto_a_drum() {
 #[test]
 fn crossed_cantilevers_share_a_load_in_any_interpolation() {
     for name in [None, Some("r12"), Some("se3"), Some("b-spline")] {
-        let mesh = |rod: Rod| name.map_or(rod.clone(), |name| rod.formulation(formulation(name)).elements(40));
-        let (mut model, upper, _) = clamped(mesh(Rod::new(Curve::straight([-0.7, 0.0, 0.012], [0.3, 0.0, 0.012]), wire(0.01))));
-        let lower = model.rod("lower", mesh(Rod::new(Curve::straight([0.0, -0.55, 0.0], [0.0, 0.45, 0.0]), wire(0.01))));
+        let mesh =
+            |rod: Rod| name.map_or(rod.clone(), |name| rod.formulation(formulation(name)).elements(40));
+        let (mut model, upper, _) =
+            clamped(mesh(Rod::new(Curve::straight([-0.7, 0.0, 0.012], [0.3, 0.0, 0.012]), wire(0.01))));
+        let lower = model
+            .rod("lower", mesh(Rod::new(Curve::straight([0.0, -0.55, 0.0], [0.0, 0.45, 0.0]), wire(0.01))));
         model.joint("other", Point::Ground, lower.at(0.0), Joint::rigid());
         let cross = model.contact("cross", Contact::between(upper, lower));
         model.load("tip", upper.at(1.0), Force::space([0.0, 0.0, -3.0]));
@@ -99,8 +102,13 @@ fn a_rod_on_an_incline_sticks_slides_and_rolls() {
         (model, rod.at(0.5))
     };
     let (dynamics, (model, middle)) = (Dynamics::new(0.002, 0.2), lying(15.0, [0.2, 0.0, 0.005]));
-    assert!(track(&model, &dynamics, |state| position(state, middle).x - 0.1).iter().all(|creep| creep.abs() < 3e-5));
-    for (case, to, expected) in [("slides", [0.2, 0.0, 0.005], 1.4786), ("rolls", [0.0, 0.2, 0.005], 2.7639)] {
+    assert!(
+        track(&model, &dynamics, |state| position(state, middle).x - 0.1)
+            .iter()
+            .all(|creep| creep.abs() < 3e-5)
+    );
+    for (case, to, expected) in [("slides", [0.2, 0.0, 0.005], 1.4786), ("rolls", [0.0, 0.2, 0.005], 2.7639)]
+    {
         let (model, middle) = lying(25.0, to);
         verify_share(&format!("incline, {case}"), acceleration(&model, middle, &dynamics), expected, 5e-3);
     }
@@ -113,7 +121,8 @@ fn two_strands_of_a_ply_press_on_each_other() {
     let [a, b] = [0.0, PI].map(|angle| {
         let turned = Pose::new(Vector3::zeros(), cosserat::math::so3::exp(&(Vector3::z() * angle)));
         let rod = Rod::new(line(height.hypot(3.0 * TAU * 1e-3)), wire(0.002)).rigid(&[Strain::Stretch]);
-        let rod = model.rod(&format!("{angle}"), rod.initial(Curve::helix(1e-3, 0.07182, 3.0).placed(turned)));
+        let rod =
+            model.rod(&format!("{angle}"), rod.initial(Curve::helix(1e-3, 0.07182, 3.0).placed(turned)));
         model.joint("foot", Point::Ground, rod.at(0.0), Joint::rigid());
         model.joint("head", top, rod.at(1.0), Joint::rigid());
         rod
@@ -133,7 +142,9 @@ fn a_spring_is_pressed_solid() {
     model.joint("rail", Point::Ground, rod.at(1.0), Joint::prismatic([0.0, 0.0, 1.0]));
     model.load("press", rod.at(1.0), Force::space([0.0, 0.0, -2.0 * 57.3]));
     let coils = model.contact("coils", Contact::between(rod, rod));
-    let travels = track(&model, &Statics::new().steps(20), |state| (0.03 - position(state, rod.at(1.0)).z, state.clone()));
+    let travels = track(&model, &Statics::new().steps(20), |state| {
+        (0.03 - position(state, rod.at(1.0)).z, state.clone())
+    });
     // The line through the last two steps that are clear of it.
     let solid = 0.9 + 0.1 * (travels[20].0 - travels[9].0) / (travels[9].0 - travels[8].0);
     verify_share("spring, solid load", 57.3 * solid, 57.3, 0.02);
@@ -149,8 +160,14 @@ fn in_tube(model: &mut Model, rod: cosserat::model::RodId) -> ContactId {
 #[test]
 fn a_heavy_rod_snakes_in_a_tube() {
     let mut model = Model::new();
-    let rod = model.rod("rod", Rod::new(Curve::straight([0.0, 0.0, -0.005], [4.0, 0.0, -0.005]), wire(0.004)));
-    model.joint("foot", Point::Ground, rod.at(0.0), Joint::holding(&[Direction::X, Direction::Y, Direction::Z, Direction::AboutX]));
+    let rod =
+        model.rod("rod", Rod::new(Curve::straight([0.0, 0.0, -0.005], [4.0, 0.0, -0.005]), wire(0.004)));
+    model.joint(
+        "foot",
+        Point::Ground,
+        rod.at(0.0),
+        Joint::holding(&[Direction::X, Direction::Y, Direction::Z, Direction::AboutX]),
+    );
     model.joint("head", Point::Ground, rod.at(1.0), Joint::holding(&[Direction::Y, Direction::Z]));
     model.gravity(GRAVITY).hold();
     model.load("push", rod.at(1.0), Force::space([-45.0, 0.0, 0.0]));
@@ -159,14 +176,19 @@ fn a_heavy_rod_snakes_in_a_tube() {
     let [Warning::CriticalPoint { before, .. }] = record.warnings[..] else { panic!("{record:?}") };
     verify_share("snaking", 45.0 * before, 44.29, 0.02);
     let shape = &Modes::new(1).about(&state).unwrap().modes[0].shape;
-    let sides: Vec<bool> = (0..40).map(|i| shape.at(rod.at((f64::from(i) + 0.5) / 40.0)).unwrap().y > 0.0).collect();
+    let sides: Vec<bool> =
+        (0..40).map(|i| shape.at(rod.at((f64::from(i) + 0.5) / 40.0)).unwrap().y > 0.0).collect();
     assert_eq!(sides.chunk_by(|a, b| a == b).count(), 4);
 }
 
 #[test]
 fn a_helix_presses_on_its_tube() {
-    let start = through(shares(300).map(|share| [3.0 * share, 0.005 * (3.0 * TAU * share).cos(), 0.005 * (3.0 * TAU * share).sin()]));
-    let (mut model, rod, _) = clamped(Rod::new(line(3.0 * 1f64.hypot(0.005 * TAU)), wire(0.004)).initial(start));
+    let start =
+        through(shares(300).map(|share| {
+            [3.0 * share, 0.005 * (3.0 * TAU * share).cos(), 0.005 * (3.0 * TAU * share).sin()]
+        }));
+    let (mut model, rod, _) =
+        clamped(Rod::new(line(3.0 * 1f64.hypot(0.005 * TAU)), wire(0.004)).initial(start));
     model.joint("rail", Point::Ground, rod.at(1.0), Joint::prismatic([1.0, 0.0, 0.0]));
     model.load("push", rod.at(1.0), Force::space([-198.4, 0.0, 0.0])).hold();
     let wall = in_tube(&mut model, rod);
@@ -178,7 +200,8 @@ fn a_helix_presses_on_its_tube() {
 #[test]
 fn a_bar_strikes_a_wall_end_on() {
     let (mut model, shape) = (Model::new(), Curve::straight([0.0, 0.0, 0.00105], [0.0, 0.0, 1.00105]));
-    let thrown = Rod::new(shape, wire(0.002)).elements(32).velocity(|_, _| [Vector3::z() * -5.0, Vector3::zeros()]);
+    let thrown =
+        Rod::new(shape, wire(0.002)).elements(32).velocity(|_, _| [Vector3::z() * -5.0, Vector3::zeros()]);
     let rod = model.rod("rod", thrown);
     let wall = on_floor(&mut model, rod, 0.0);
     let rows = track(&model, &Dynamics::new(2e-6, 6e-4), |state| {
@@ -199,20 +222,33 @@ fn a_buckled_bristle_sticks_and_then_slips() {
     let rod = model.rod("rod", Rod::new(shape, wire(4e-4)));
     model.joint("holder", Point::Ground, rod.at(0.0), Joint::rigid().shift([0.0, 0.0, -0.04]));
     let tip = on_floor(&mut model, rod, 0.2);
-    let rows = track(&model, &Statics::new().steps(100), |state| (state.contact(tip).unwrap().force, position(state, rod.at(1.0)).x));
+    let rows = track(&model, &Statics::new().steps(100), |state| {
+        (state.contact(tip).unwrap().force, position(state, rod.at(1.0)).x)
+    });
     verify("bristle, force ratio", (rows[50].0.x / rows[50].0.z).abs(), 0.1528, 5e-3);
-    verify("bristle, slip", 0.002 * rows.iter().position(|row| row.1.abs() > 1e-3).unwrap() as f64, 0.1549, 5e-3);
+    verify(
+        "bristle, slip",
+        0.002 * rows.iter().position(|row| row.1.abs() > 1e-3).unwrap() as f64,
+        0.1549,
+        5e-3,
+    );
 }
 
 /// A loop of 70 mm on a line, braided where the two meet; a metre of it.
 pub(super) fn loose_knot() -> Curve {
     let (radius, diameter) = (0.07, 0.005);
     let point = |s: f64| {
-        let (angle, eta) = ((s / radius + PI).clamp(0.0, TAU), (PI * radius - s.abs()) / f64::sqrt(radius * diameter));
+        let (angle, eta) =
+            ((s / radius + PI).clamp(0.0, TAU), (PI * radius - s.abs()) / f64::sqrt(radius * diameter));
         let (swing, (sin, cos)) = (1.5 * diameter * (-eta * eta / 8.0).exp(), (1.4 * eta).sin_cos());
-        Vector3::new(s + radius * (PI - angle + angle.sin()), radius * (1.0 - angle.cos()) - swing * sin, -swing * s * cos / (PI * radius))
+        Vector3::new(
+            s + radius * (PI - angle + angle.sin()),
+            radius * (1.0 - angle.cos()) - swing * sin,
+            -swing * s * cos / (PI * radius),
+        )
     };
-    let arc: f64 = shares(20_000).skip(1).map(|share| (point(share - 0.5) - point(share - 0.50005)).norm()).sum();
+    let arc: f64 =
+        shares(20_000).skip(1).map(|share| (point(share - 0.5) - point(share - 0.50005)).norm()).sum();
     // Its tails are straight, so there s is the length.
     through(shares(400).map(|share| point((share - 0.5) * (2.0 - arc)).into()))
 }

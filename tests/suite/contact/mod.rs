@@ -41,7 +41,9 @@ fn slope(degrees: f64) -> [f64; 3] {
 
 /// That along x between the middle and the end of a run.
 fn acceleration(model: &Model, point: Point, dynamics: &Dynamics) -> f64 {
-    let speeds = crate::common::track(model, dynamics, |state| [state.time(), state.motion(point).unwrap().velocity.x]);
+    let speeds = crate::common::track(model, dynamics, |state| {
+        [state.time(), state.motion(point).unwrap().velocity.x]
+    });
     let [middle, end] = [speeds[speeds.len() / 2], speeds[speeds.len() - 1]];
     (end[1] - middle[1]) / (end[0] - middle[0])
 }

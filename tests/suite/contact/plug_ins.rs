@@ -52,7 +52,9 @@ fn the_checks_pass_the_built_ins_and_catch_slips() {
         check::contact_law("bed", Bed(1e6, 0)),
     ];
     reports.iter().for_each(|report| assert!(report.passed(), "{report}"));
-    for (slip, law) in (0..).zip(["rises by one", "negative just under", "finite differences", "stated depth"]) {
+    for (slip, law) in
+        (0..).zip(["rises by one", "negative just under", "finite differences", "stated depth"])
+    {
         assert_mentions(&check::obstacle("ball", Ball(slip), 2.0).failures().concat(), &[law]);
     }
     for (slip, law) in (1..).zip(["without overlap", "rises", "finite differences"]) {
@@ -63,7 +65,8 @@ fn the_checks_pass_the_built_ins_and_catch_slips() {
 #[test]
 fn a_soft_law_is_an_elastic_foundation() {
     let (mut model, bed) = (Model::new(), 2e4);
-    let rod = model.rod("rod", Rod::new(Curve::straight([0.0, 0.0, 0.005], [1.0, 0.0, 0.005]), wire(0.01)).elements(40));
+    let rod = model
+        .rod("rod", Rod::new(Curve::straight([0.0, 0.0, 0.005], [1.0, 0.0, 0.005]), wire(0.01)).elements(40));
     let floor = model.obstacle("floor", Plane::new([0.0; 3], [0.0, 0.0, 1.0]));
     model.contact("rest", Contact::between(rod, floor).law(Bed(bed, 0)));
     model.gravity(GRAVITY);
