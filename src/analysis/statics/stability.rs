@@ -24,6 +24,8 @@ const GAP: f64 = 0.25;
 const BRIEF: f64 = 0.02;
 /// each of which waits up to this many times longer than the last.
 const PATIENCE_GROWTH: f64 = 4.0;
+/// An eigenvalue that has grown by less than this share from one look to the next has no trend.
+const RISING: f64 = 0.1;
 /// An eigenvalue above minus this is the round-off of a zero.
 const NEGATIVE: f64 = 1e-3;
 /// A larger one is that of a neutral motion, with the sign of round-off.
@@ -199,13 +201,16 @@ pub(super) struct Watch {
     /// The change of stresses that the trend of that eigenvalue allows. A coil's or a cable's is large without
     /// nearing anything.
     patience: f64,
+    /// The change that takes that trend halfway to a critical point. It is the nearer where a steady load, such as the tension of a
+    /// rod that is being twisted, makes up most of the stresses.
+    trend: f64,
     /// Set once the path is known to be unstable.
     pub is_off: bool,
 }
 
 impl Watch {
     pub fn new() -> Self {
-        Self { stable: 0.0, largest: 1.0, stresses: Vec::new(), patience: 0.0, is_off: false }
+        Self { stable: 0.0, largest: 1.0, stresses: Vec::new(), patience: 0.0, trend: 1.0, is_off: false }
     }
 
     pub fn forget(&mut self) {
@@ -226,7 +231,7 @@ impl Watch {
     pub fn is_due<T: Real>(&self, system: &Assembly<T>, at: &Configuration<T>, [from, t]: [f64; 2]) -> bool {
         let halfway = (2.0 * (self.largest - 1.0)).max(1.0).recip();
         let patience = if (t - from).abs() < BRIEF { self.patience } else { 0.0 };
-        (t - self.stable).abs() >= GAP || self.change(system, at) >= halfway.max(patience)
+        (t - self.stable).abs() >= GAP || self.change(system, at) >= halfway.max(patience).min(self.trend)
     }
 
     /// Looks at `at`, whose load factor is `t`.
@@ -243,6 +248,7 @@ impl Watch {
                 } else {
                     0.0
                 };
+                self.trend = if rise > RISING { (0.5 * change / rise).min(1.0) } else { 1.0 };
                 (self.stable, self.largest, self.stresses) = (t, largest, at.stresses.clone())
             }
             None => (self.stable, self.stresses) = (t, at.stresses.clone()),
@@ -258,6 +264,8 @@ impl Watch {
             let mut has_looked = !self.stresses.is_empty();
             archive.flag("watch.has_looked", &mut has_looked)?;
             archive.number("watch.patience", &mut self.patience)?;
+            // Not every state of this format has it, and the next look sets it.
+            archive.number("watch.trend", &mut self.trend).ok();
             self.stresses.resize(if has_looked { points } else { 0 }, Vector6::zeros());
             archive.blocks("watch.stresses", &mut self.stresses)?;
         }
