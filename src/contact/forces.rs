@@ -6,7 +6,7 @@ use super::geometry::kinematics::{Kinematics, Setting, Side, kinematics};
 use super::laws::grip::Grip;
 use super::stencil::{Local, SIGNS, turn};
 use super::surfaces::Surfaces;
-use super::touch::{Contacts, Past, Touch};
+use super::touch::{Contacts, Memory, Past, Touch};
 use crate::linear::Block;
 use crate::math::jet::{Jet, jacobian};
 use crate::math::{Pose, Real, Times, lift, so3, stack, values};
@@ -28,9 +28,9 @@ pub(crate) struct Exertion<T> {
 }
 
 impl<T: Real> Surfaces<T> {
-    fn exert(&self, touch: &Touch, grip: &Grip, found: &Kinematics<T>) -> Exertion<T> {
-        let (pressing, friction) =
-            grip.forces(&self.terms(touch.pair, touch.key), found.overlap, &found.slip);
+    fn exert(&self, touch: &Touch, grip: &Grip, found: &Kinematics<T>, memory: &Memory<T>) -> Exertion<T> {
+        let felt = found.overlap * (1.0 + touch.stiffening[0]) - memory.lag(touch);
+        let (pressing, friction) = grip.forces(&self.terms(touch.pair, touch.key), felt, &found.slip);
         Exertion { normal: found.normal * pressing, friction, pressing, overlap: found.overlap + touch.slack }
     }
 
@@ -50,10 +50,11 @@ impl<T: Real> Surfaces<T> {
         contacts: &Contacts<T>,
         poses: &[Pose<T>],
     ) -> Exertion<T> {
-        self.exert(touch, grip, &self.measure(touch, poses, &contacts.past))
+        let (found, memory) = self.measure(touch, poses, &contacts.past);
+        self.exert(touch, grip, &found, &memory)
     }
 
-    /// Adds the forces on the nodes; those of friction alone unless `is_whole`.
+    /// Adds the forces on the nodes; those of friction and of the dampers alone unless `is_whole`.
     pub fn add_forces(
         &self,
         contacts: &Contacts<T>,
@@ -64,8 +65,12 @@ impl<T: Real> Surfaces<T> {
         for (touch, grip) in contacts.closed() {
             let local = self.local(touch, poses, &contacts.past);
             let found = self.kinematics(touch, &local);
-            let Exertion { normal, friction, .. } = self.exert(touch, grip, &found);
-            let force = if is_whole { normal + friction } else { friction };
+            let Exertion { normal, friction, .. } = self.exert(touch, grip, &found, &local.memory);
+            let elastic = || {
+                let terms = self.terms(touch.pair, touch.key);
+                found.normal * terms.law.force(elastic_overlap(touch, grip).into(), &terms.pairing)
+            };
+            let force = if is_whole { normal + friction } else { normal + friction - elastic() };
             for (side, stencil) in local.stencils.iter().enumerate() {
                 let moment = found.levers[side].cross(&force);
                 for (node, weight) in stencil {
@@ -81,8 +86,8 @@ impl<T: Real> Surfaces<T> {
         let own = |(touch, grip): (&Touch, &Grip)| {
             let terms = self.terms(touch.pair, touch.key);
             let overlap =
-                if T::PARTS > 1 { self.measure(touch, poses, &contacts.past).overlap } else { T::zero() };
-            terms.law.energy(overlap - overlap.value() + grip.overlap, &terms.pairing)
+                if T::PARTS > 1 { self.measure(touch, poses, &contacts.past).0.overlap } else { T::zero() };
+            terms.law.energy(overlap - overlap.value() + elastic_overlap(touch, grip), &terms.pairing)
         };
         contacts.closed().map(own).sum()
     }
@@ -110,8 +115,9 @@ impl<T: Real> Surfaces<T> {
             }
             for (column, gradient) in self.gradients(touch, &local, poses, &contacts.past) {
                 let rows = |first: usize| -> Matrix3x6<f64> { gradient.fixed_rows::<3>(first).into() };
-                let rate = along * (gradient.row(OVERLAP) * grip.stiffness) + rows(NORMAL) * touch.borne
-                    - turning * rows(SLIP) * (friction * grip.force);
+                let rate = along * (gradient.row(OVERLAP) * (grip.stiffness * (1.0 + touch.stiffening[0])))
+                    + rows(NORMAL) * touch.borne
+                    - turning * rows(SLIP) * (friction * grip.bearing(terms.pairing.layer().value()));
                 for (side, stencil) in local.stencils.iter().enumerate() {
                     let (moment, shift): (_, RowVector6<f64>) =
                         (levers[side].cross(&force), gradient.row(side).into());
@@ -145,13 +151,14 @@ impl<T: Real> Surfaces<T> {
         past: &Past<T>,
     ) -> Vec<(usize, Gradient)> {
         let sides = local.sides.each_ref().map(|side| side.map(T::value));
-        let Setting { offset, tether, yielding, stored } = local.setting;
+        let Setting { offset, tether, yielding, stored, gain } = local.setting;
         let constant = |x: T| Jet::constant(x.value());
         let setting = Setting {
             offset,
             tether: constant(tether),
             yielding,
             stored: stored.map(|own| own.map(constant)),
+            gain,
         };
         // To second order, which is all that the tangent sees.
         let expansion = self.rigid(touch.key.faces[1]).zip(sides[1].rotations).map(|(rigid, [now, _])| {
@@ -182,7 +189,7 @@ impl<T: Real> Surfaces<T> {
             let lever = touch.levers[if expansion.is_some() { 0 } else { side }];
             let rolling = (touch.normal * touch.normal.transpose() - Matrix3::identity())
                 * so3::skew(&lever)
-                * SIGNS[side];
+                * (SIGNS[side] * gain);
             for &(node, weight) in stencil {
                 let ([value, slope, ..], mut own) = (weight.0, whole);
                 if sides[side].rotations.is_none() {
@@ -203,13 +210,18 @@ impl<T: Real> Surfaces<T> {
     }
 }
 
+/// That which goes with a touch's force, less what its damper adds.
+fn elastic_overlap(touch: &Touch, grip: &Grip) -> f64 {
+    ((grip.overlap + touch.lag) / (1.0 + touch.stiffening[0])).max(0.0)
+}
+
 /// A tether draws a crossing away from its station, with a stiffness of at most −f·κ along the rod. This outweighs that.
 fn add_smoothing<T: Real>(touch: &Touch, local: &Local<T>, add: &mut dyn FnMut(usize, usize, &Block)) {
     /// For a station that slides, and for one that is held on a hump.
     const OUTWEIGHS: [f64; 2] = [2.0, 10.0];
     let (tangent, mut block) = (values(&local.sides[0].centre.0[1]), Block::zeros());
     let stiffness =
-        OUTWEIGHS[usize::from(touch.wavering.hold > 0.0)] * touch.borne * local.setting.tether.value();
+        OUTWEIGHS[usize::from(touch.wavering.is_held)] * touch.borne * local.setting.tether.value();
     block
         .fixed_view_mut::<3, 3>(0, 0)
         .copy_from(&(tangent * tangent.transpose() * (stiffness / tangent.norm_squared().powi(2))));

@@ -6,7 +6,9 @@
 mod forces;
 pub(crate) mod geometry;
 pub(crate) mod laws;
+mod memory;
 mod progress;
+mod rigidity;
 mod search;
 mod stencil;
 mod surfaces;
@@ -16,5 +18,5 @@ pub use geometry::obstacle::Obstacle;
 pub use geometry::shapes::{Cylinder, Plane, Sphere};
 pub use laws::normal::{ContactLaw, Firm, Pairing};
 pub(crate) use search::Sweep;
-pub(crate) use surfaces::{Excuse, Face, Pair, Surfaces};
-pub(crate) use touch::{Contacts, Fit, Key, Past, Slip, Touch, find};
+pub(crate) use surfaces::{Excuse, Face, Pair, SPAN, Surfaces};
+pub(crate) use touch::{Contacts, Fit, Key, Memory, Past, Touch, find};

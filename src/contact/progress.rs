@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use nalgebra::Vector6;
 
-use super::laws::grip::{Grip, direction};
+use super::laws::grip::Grip;
 use super::surfaces::Surfaces;
-use super::touch::{Contacts, Fit, GRAZING, Past, Slip, Touch, find};
+use super::touch::{Contacts, Fit, GRAZING, Past, Touch, find};
 use crate::math::{Pose, Real, values};
 
 impl<T: Real> Surfaces<T> {
@@ -16,7 +16,9 @@ impl<T: Real> Surfaces<T> {
         for touch in &mut contacts.touches {
             let motion = self.relative_motion(touch, &contacts.surveyed, increment);
             let (apart, terms) = (touch.normal.dot(&motion), self.terms(touch.pair, touch.key));
-            let (overlap, slip) = (touch.overlap - apart, touch.slip + motion - touch.normal * apart);
+            let [normal, along] = touch.stiffening.map(|own| 1.0 + own);
+            let (overlap, slip) =
+                (touch.felt() - apart * normal, touch.slip + (motion - touch.normal * apart) * along);
             let (next, missed) = match touch.grip {
                 Some(grip) => grip.follow(&terms, overlap, slip),
                 None if overlap > 0.0 => {
@@ -44,7 +46,7 @@ impl<T: Real> Surfaces<T> {
     pub fn obey(&self, contacts: &mut Contacts<T>) {
         for touch in &mut contacts.touches {
             let terms = self.terms(touch.pair, touch.key);
-            touch.grip = (touch.overlap > 0.0).then(|| Grip::exact(&terms, touch.overlap, touch.slip));
+            touch.grip = (touch.felt() > 0.0).then(|| Grip::exact(&terms, touch.felt(), touch.slip));
             touch.borne = touch.force();
         }
     }
@@ -53,33 +55,44 @@ impl<T: Real> Surfaces<T> {
     pub fn open_grazing(&self, contacts: &mut Contacts<T>) {
         for touch in contacts.touches.iter_mut().filter(|touch| touch.force() == 0.0) {
             touch.grip =
-                touch.grip.filter(|_| touch.overlap > GRAZING * self.pairing(touch.key).layer().value());
+                touch.grip.filter(|_| touch.felt() > GRAZING * self.pairing(touch.key).layer().value());
         }
     }
 
-    /// Makes `poses` the start of the next step.
-    pub fn commit(&self, contacts: &mut Contacts<T>, poses: &[Pose<T>]) {
-        let mut touches: Vec<Touch> =
-            contacts.touches.iter().filter(|touch| touch.force() > 0.0).copied().collect();
-        touches.iter_mut().for_each(|touch| touch.wavering = touch.wavering.rested());
-        let mut slips = Vec::new();
-        for touch in touches.iter_mut().filter(|touch| self.pairs[touch.pair].friction.value() > 0.0) {
-            let layer = self.pairing(touch.key).layer();
-            let stored = direction(&self.measure(touch, poses, &contacts.past).slip, layer) * layer;
-            slips.push(Slip { key: touch.key, place: touch.places[1], stored });
-            touch.slip = values(&stored);
-            touch
-                .grip
-                .iter_mut()
-                .for_each(|grip| (grip.slip, grip.direction) = (touch.slip, touch.slip / layer.value()));
-        }
-        *contacts = Arc::new(Past { poses: poses.to_vec(), touches, slips }).into();
+    /// Makes `poses` the start of the next step, at this `time`.
+    pub fn commit(&self, contacts: &mut Contacts<T>, poses: &[Pose<T>], time: f64) {
+        let is_kept = |touch: &&Touch| touch.force() > 0.0 || (touch.overlap > 0.0 && touch.lag > 0.0);
+        let rest = |touch: &Touch| {
+            let (found, old) = self.measure(touch, poses, &contacts.past);
+            let memory = self.remember(touch, &old, found.overlap, &found.slip);
+            let mut own = Touch {
+                wavering: touch.wavering.rested(),
+                is_under_way: false,
+                stiffening: [0.0; 2],
+                ..*touch
+            };
+            (own.lag, own.slip) = (memory.lag(&own).value(), values(&memory.stored(&own)));
+            let layer = self.pairing(own.key).layer().value();
+            own.grip = own.grip.map(|grip| Grip { slip: own.slip, direction: own.slip / layer, ..grip });
+            (own, memory)
+        };
+        let (touches, memories) = contacts.touches.iter().filter(is_kept).map(rest).unzip();
+        *contacts = Contacts {
+            is_loose: contacts.is_loose,
+            ..Arc::new(Past { time, poses: poses.to_vec(), touches, memories }).into()
+        };
     }
 
-    /// The force that a touch had as the step began.
-    pub fn earlier_force(&self, contacts: &Contacts<T>, touch: &Touch) -> f64 {
+    /// Whether a closed touch is one between rods, and has no friction.
+    pub fn may_slither(&self, contacts: &Contacts<T>) -> bool {
+        contacts.closed().any(|(touch, _)| {
+            self.strand(touch.key.faces[1]).is_some() && self.pairs[touch.pair].friction.value() == 0.0
+        })
+    }
+
+    /// The iterates that a touch had as the step began.
+    pub fn earlier(&self, contacts: &Contacts<T>, touch: &Touch) -> Option<Grip> {
         let (key, place) = (touch.key, touch.places[1]);
-        find(&contacts.past.touches, |own| (own.key, own.places[1]), (key, place), self.reach(key, place))
-            .map_or(0.0, Touch::force)
+        find(&contacts.past.touches, (key, place), self.reach(key, place))?.grip
     }
 }

@@ -6,7 +6,7 @@ use super::geometry::cubic::Cubic;
 use super::geometry::kinematics::{Kinematics, Setting, Side, kinematics};
 use super::geometry::strand::blend;
 use super::surfaces::{Face, Surfaces};
-use super::touch::{Contacts, Key, Past, Touch, find};
+use super::touch::{Contacts, Memory, Past, Touch};
 use crate::math::{Pose, Real, Times, so3, split, values};
 
 /// A side's nodes, each with its weight about the place of the touch.
@@ -20,6 +20,7 @@ pub(super) struct Local<T: Real> {
     pub stencils: [Stencil; 2],
     pub sides: [Side<T>; 2],
     pub setting: Setting<T>,
+    pub memory: Memory<T>,
 }
 
 /// A node's rotation vector since the step began, in the frame that it had then.
@@ -46,22 +47,6 @@ impl<T: Real> Surfaces<T> {
     pub fn rubbing_nodes<'a>(&'a self, contacts: &'a Contacts<T>) -> impl Iterator<Item = usize> {
         let rubbing = contacts.closed().filter(|(touch, _)| self.pairs[touch.pair].friction.value() > 0.0);
         rubbing.flat_map(|(touch, _)| [0, 1].map(|side| self.stencil(touch, side))).flatten().map(|own| own.0)
-    }
-
-    /// Its own; or else that of a neighbour, from which it takes over as a crossing moves.
-    pub fn stored_slip(&self, touch: &Touch, past: &Past<T>) -> Vector3<T> {
-        let (key, place) = (touch.key, touch.places[1]);
-        let reach = if self.strand(key.faces[0]).is_some() { self.slide(key.faces[1]).min(1) } else { 0 };
-        let stations = [key.station, key.station.saturating_sub(reach), key.station + reach];
-        let of = |station| {
-            find(
-                &past.slips,
-                |own| (own.key, own.place),
-                (Key { station, ..key }, place),
-                self.reach(key, place),
-            )
-        };
-        stations.into_iter().find_map(of).map_or(Vector3::zeros(), |own| own.stored)
     }
 
     pub(super) fn local(&self, touch: &Touch, poses: &[Pose<T>], past: &Past<T>) -> Local<T> {
@@ -91,13 +76,15 @@ impl<T: Real> Surfaces<T> {
             own
         };
         let tether = self.strand(touch.key.faces[0]).map(|strand| self.tether(strand, touch.key));
+        let memory = self.memory(touch, past);
         let setting = Setting {
             offset: tether.map_or(0.0, |own| touch.places[0] - own.0.home),
             tether: tether.map_or(T::zero(), |own| own.1),
             yielding: touch.yielding,
-            stored: rubs.then(|| self.stored_slip(touch, past)),
+            stored: rubs.then(|| memory.stored(touch)),
+            gain: 1.0 + touch.stiffening[1],
         };
-        Local { sides: [side(0), side(1)], stencils, setting }
+        Local { sides: [side(0), side(1)], stencils, setting, memory }
     }
 
     pub(super) fn kinematics(&self, touch: &Touch, Local { sides, setting, .. }: &Local<T>) -> Kinematics<T> {
@@ -108,8 +95,15 @@ impl<T: Real> Surfaces<T> {
         kinematics(sides.each_ref(), setting, &field)
     }
 
-    pub fn measure(&self, touch: &Touch, poses: &[Pose<T>], past: &Past<T>) -> Kinematics<T> {
-        self.kinematics(touch, &self.local(touch, poses, past))
+    /// A touch's kinematics at `poses`, and what it remembers.
+    pub(super) fn measure(
+        &self,
+        touch: &Touch,
+        poses: &[Pose<T>],
+        past: &Past<T>,
+    ) -> (Kinematics<T>, Memory<T>) {
+        let local = self.local(touch, poses, past);
+        (self.kinematics(touch, &local), local.memory)
     }
 
     /// How the first side's material moves past the second's, for a twist of each node.

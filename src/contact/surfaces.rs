@@ -13,13 +13,23 @@ use crate::math::Real;
 /// A tether's κ in layers. A crossing between two stations overlaps by an eighth of that more.
 const TETHER: f64 = 24.0;
 /// A touch is as stiff as its rod between two nodes, or over so many diameters. Stiffer ones that lie close together fight for the load.
-const SPAN: f64 = 4.0;
+pub(crate) const SPAN: f64 = 4.0;
 /// The most that κ may be beside the distance between nodes. Half of it is the false drag on a crossing that slides.
 const DRAG: f64 = 6e-3;
 
 pub(crate) enum Face<T: Real> {
     Strand(Strand<T>),
     Rigid(Rigid<T>),
+}
+
+impl<T: Real> Face<T> {
+    /// One near a station; none if it is fixed.
+    pub fn node(&self, station: usize) -> Option<usize> {
+        match self {
+            Self::Strand(own) => own.beads[station].weights.first().map(|own| own.0),
+            Self::Rigid(own) => own.node,
+        }
+    }
 }
 
 /// What one [`Contact`](crate::model::Contact) comes to.
@@ -45,17 +55,19 @@ pub(crate) struct Surfaces<T: Real> {
     memberships: Vec<Vec<(usize, usize)>>,
     /// Each face's.
     pub excuses: Vec<Vec<Excuse>>,
+    /// For each face, one that is typical of its part, which sets the pace of its layer. An obstacle's is infinite.
+    pub accelerations: Vec<f64>,
 }
 
 impl<T: Real> Surfaces<T> {
-    pub fn new(faces: Vec<Face<T>>, pairs: Vec<Pair<T>>) -> Self {
+    pub fn new(faces: Vec<Face<T>>, pairs: Vec<Pair<T>>, accelerations: Vec<f64>) -> Self {
         let mut memberships = vec![Vec::new(); faces.len()];
         for (index, pair) in pairs.iter().enumerate() {
             for (side, own) in pair.sides.iter().enumerate() {
                 own.iter().for_each(|&face| memberships[face].push((index, side)));
             }
         }
-        Self { excuses: vec![Vec::new(); faces.len()], faces, pairs, memberships }
+        Self { excuses: vec![Vec::new(); faces.len()], faces, pairs, memberships, accelerations }
     }
 
     pub fn strand(&self, face: usize) -> Option<&Strand<T>> {

@@ -31,7 +31,12 @@ pub(crate) struct Touch {
     pub normal: Vector3<f64>,
     pub levers: [Vector3<f64>; 2],
     pub slip: Vector3<f64>,
-    /// The normal force then, which the geometric stiffness keeps until the next.
+    /// Whether a step has begun. Until then the dampers keep the forces that they had.
+    pub is_under_way: bool,
+    /// What the [dampers](super::memory) add to the stiffness of the overlap and of the slip, as a multiple of it; and the overlap's lag.
+    pub stiffening: [f64; 2],
+    pub lag: f64,
+    /// The normal force at that survey, which the geometric stiffness keeps until the next.
     pub borne: f64,
     /// None while it is open.
     pub grip: Option<Grip>,
@@ -41,23 +46,37 @@ impl Touch {
     pub fn force(&self) -> f64 {
         self.grip.map_or(0.0, |grip| grip.force)
     }
+
+    /// The overlap that its law feels.
+    pub fn felt(&self) -> f64 {
+        self.overlap * (1.0 + self.stiffening[0]) - self.lag
+    }
 }
 
-/// The elastic slip of a touch.
+/// What the spring of a layer has taken up, and what its damper added to that in the last step.
 #[derive(Clone, Copy)]
-pub(crate) struct Slip<T> {
+pub(crate) struct Strained<Value> {
+    pub elastic: Value,
+    pub viscous: Value,
+}
+
+/// What a touch has been through.
+#[derive(Clone, Copy)]
+pub(crate) struct Memory<T> {
     pub key: Key,
     /// The ξ on the second face.
     pub place: f64,
-    pub stored: Vector3<T>,
+    pub overlap: Strained<T>,
+    pub slip: Strained<Vector3<T>>,
 }
 
 /// The start of a step. It is shared and never changed, so a trial that is dropped leaves no trace.
 pub(crate) struct Past<T: Real> {
+    pub time: f64,
     pub poses: Vec<Pose<T>>,
-    /// The closed ones, by their keys.
+    /// Those that bear a force or overlap, by their keys; and the memory of each.
     pub touches: Vec<Touch>,
-    pub slips: Vec<Slip<T>>,
+    pub memories: Vec<Memory<T>>,
 }
 
 #[derive(Clone)]
@@ -67,16 +86,25 @@ pub(crate) struct Contacts<T: Real> {
     /// The poses that those were found at. Nothing has passed through anything on the way there.
     pub surveyed: Vec<Pose>,
     pub past: Arc<Past<T>>,
+    /// The time since the step began. A static step takes for ever.
+    pub elapsed: f64,
     /// Whether the iteration has come near a root and goes round it, so that stations may be [held](Wavering).
     pub is_circling: bool,
     /// Whether the tangent is to be free of the tethers' ripple, which would pass for an instability.
     pub is_smoothed: bool,
+    /// Whether rods slither along each other so freely that no exact root is sought.
+    pub is_loose: bool,
 }
 
 impl<T: Real> Contacts<T> {
     /// With nothing known to touch.
     pub fn new(poses: &[Pose<T>]) -> Self {
-        Self::from(Arc::new(Past { poses: poses.to_vec(), touches: Vec::new(), slips: Vec::new() }))
+        Self::from(Arc::new(Past {
+            time: 0.0,
+            poses: poses.to_vec(),
+            touches: Vec::new(),
+            memories: Vec::new(),
+        }))
     }
 
     /// Goes back to the start of the step.
@@ -95,8 +123,10 @@ impl<T: Real> From<Arc<Past<T>>> for Contacts<T> {
             touches: past.touches.clone(),
             surveyed: past.poses.iter().map(|pose| pose.map(T::value)).collect(),
             past,
+            elapsed: 0.0,
             is_circling: false,
             is_smoothed: false,
+            is_loose: false,
         }
     }
 }
@@ -115,15 +145,27 @@ pub(crate) struct Fit {
 /// A gap or an overlap below this share of the layer is the round-off of surfaces that were meant to touch.
 pub(super) const GRAZING: f64 = 1e-6;
 
+/// What is known by a key, and by a ξ on the second face.
+pub(crate) trait Placed {
+    fn place(&self) -> (Key, f64);
+}
+
+impl Placed for Touch {
+    fn place(&self) -> (Key, f64) {
+        (self.key, self.places[1])
+    }
+}
+
+impl<T> Placed for Memory<T> {
+    fn place(&self) -> (Key, f64) {
+        (self.key, self.place)
+    }
+}
+
 /// Of those with this key, the one whose place is nearest, if that is within `reach`.
-pub(crate) fn find<Item>(
-    sorted: &[Item],
-    of: impl Fn(&Item) -> (Key, f64),
-    (key, place): (Key, f64),
-    reach: f64,
-) -> Option<&Item> {
-    let same =
-        sorted[sorted.partition_point(|own| of(own).0 < key)..].iter().take_while(|own| of(own).0 == key);
-    let distance = |own: &&Item| (of(own).1 - place).abs();
+pub(crate) fn find<Item: Placed>(sorted: &[Item], (key, place): (Key, f64), reach: f64) -> Option<&Item> {
+    let first = sorted.partition_point(|own| own.place().0 < key);
+    let same = sorted[first..].iter().take_while(|own| own.place().0 == key);
+    let distance = |own: &&Item| (own.place().1 - place).abs();
     same.filter(|own| distance(own) <= reach).min_by(|a, b| distance(a).total_cmp(&distance(b)))
 }

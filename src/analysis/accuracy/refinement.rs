@@ -64,7 +64,7 @@ pub(crate) fn refine<T: Real, Outcome>(
 }
 
 /// The equilibrium on the mesh with these cuts.
-fn divided<T: Real>(
+pub(crate) fn divided<T: Real>(
     context: &mut Context<T>,
     cuts: &[(usize, f64)],
     rebalance: Rebalance<T>,

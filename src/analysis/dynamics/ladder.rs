@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::audit::LOST;
 use super::judge::{GAIN, Judge};
 use super::rehearsal::Rehearsal;
-use super::track::Agreement;
+use super::track::{Agreement, rough_force};
 use crate::analysis::record::warning::Warning;
 use crate::error::Result;
 use crate::math::Real;
@@ -103,13 +103,8 @@ impl<T: Real> Ladder<'_, T> {
             let side = match agreements.map(|own| judge.is_met(&own)) {
                 [true, true] if is_cheap && is_chosen && (own.loss >= LOST || is_rough) => 0,
                 [true, true] => {
-                    let name =
-                        |state: State<T>| state.system().joints().nth(joint).map(|own| own.1.to_owned());
-                    let joint = if reactions > REACTIONS[1] { name((self.mesh)(0)?) } else { None };
-                    break (
-                        rung,
-                        joint.map(|joint| Warning::RoughReactions { joint, estimate: reactions.min(1.0) }),
-                    );
+                    let start = (reactions > REACTIONS[1]).then(|| (self.mesh)(0)).transpose()?;
+                    break (rung, start.and_then(|own| rough_force(own.system(), joint, reactions.min(1.0))));
                 }
                 [false, false] => usize::from(in_space.until < agreements[0].until),
                 [in_time, _] => usize::from(in_time),

@@ -161,7 +161,7 @@ pub(super) fn along<T: Real>(system: &Assembly<T>, path: &Path<T>, end: &Configu
     path.waypoints
         .iter()
         .for_each(|own| add(&mut sums, of_nodes(&system.exerted(&own.at), &twists), own.weight));
-    sums[1] -= product(&system.friction_forces(end), &twists);
+    sums[1] -= product(&system.passive_touch_forces(end), &twists);
     let strains = difference(&system.dampers(end).strains, &system.dampers(&path.start).strains);
     sums[1] += product(&system.damper_stresses(&strains), &strains) / path.step + system.law_dissipation(end);
     sums

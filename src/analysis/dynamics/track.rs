@@ -2,9 +2,10 @@
 
 use nalgebra::{Vector3, Vector6};
 
+use crate::analysis::record::warning::Warning;
 use crate::math::{Pose, Real, max_abs, stack, values};
 use crate::model::system::Assembly;
-use crate::model::{BodyId, Point, State};
+use crate::model::{BodyId, Point, State, System};
 
 /// The most and the fewest places inside a leg, and how many all legs share.
 const PLACES: [usize; 3] = [9, 1, 200];
@@ -15,7 +16,7 @@ const STILL: f64 = 1e-7;
 
 /// Displacements are measured against at least this share of what turning moves the material, of which they may be a side effect.
 const BESIDE_TURNS: f64 = 1e-3;
-/// The most joints whose reactions are compared. Those that come first are usually the supports.
+/// The most joints whose reactions are compared, and the most contacts. Those that come first are usually the supports.
 const JOINTS: usize = 64;
 
 /// A component's largest displacement, and the most that turning has moved its material. A shaft's spin must not hide its whirl.
@@ -46,12 +47,21 @@ pub(super) fn markers<T: Real>(system: &Assembly<T>) -> Vec<Marker> {
     on_rods.chain(bodies).map(marker).collect()
 }
 
+/// The warning for the `index`-th of a track's reactions.
+pub(super) fn rough_force<T: Real>(system: &System<T>, index: usize, estimate: f64) -> Option<Warning> {
+    let joints =
+        system.joints().take(JOINTS).map(|own| Warning::RoughReactions { joint: own.1.into(), estimate });
+    joints
+        .chain(system.contacts().map(|own| Warning::RoughContact { contact: own.1.into(), estimate }))
+        .nth(index)
+}
+
 #[derive(Default)]
 pub(super) struct Track {
     pub times: Vec<f64>,
     /// At each time, the pose of each marker.
     poses: Vec<Vec<Pose>>,
-    /// At each time, the force of each joint, and its moment over the longest part.
+    /// At each time, the force of each joint, and its moment over the longest part; then each contact's force, and how hard it presses.
     reactions: Vec<Vec<Vector6<f64>>>,
     /// For each part: its component, where its last node starts, and how far from there any step has taken it.
     excursions: Vec<(usize, Vector3<f64>, f64)>,
@@ -88,8 +98,14 @@ impl Track {
         let (joints, length) =
             (state.system().joints().take(if is_jump { 0 } else { JOINTS }), state.system.0.longest_part());
         let reactions = joints.filter_map(|(joint, _)| state.reaction(joint).ok());
-        self.reactions
-            .push(reactions.map(|own| stack(&values(&own.force), &(values(&own.moment) / length))).collect());
+        let contacts = state.system().contacts().take(if is_jump { 0 } else { JOINTS });
+        let pressed = contacts.filter_map(|(contact, _)| state.contact(contact).ok());
+        let forces = reactions.map(|own| stack(&values(&own.force), &(values(&own.moment) / length)));
+        self.reactions.push(
+            forces
+                .chain(pressed.map(|own| stack(&values(&own.force), &(Vector3::x() * own.pressing.value()))))
+                .collect(),
+        );
     }
 
     /// Sees every step, since the samples may catch a periodic motion always at one place.

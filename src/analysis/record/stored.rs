@@ -50,6 +50,13 @@ impl Stored {
             Warning::RoughReactions { ref joint, estimate } => {
                 ("rough-reactions", joint.as_str(), vec![estimate])
             }
+            Warning::RoughContact { ref contact, estimate } => {
+                ("rough-contact", contact.as_str(), vec![estimate])
+            }
+            Warning::SoftContact { ref contact, estimate } => {
+                ("soft-contact", contact.as_str(), vec![estimate])
+            }
+            Warning::Slithering { time } => ("slithering", "", vec![time]),
             Warning::Drift { time, estimate } => ("drift", "", vec![time, estimate]),
             Warning::FewerModes { .. }
             | Warning::FewerLoads { .. }
@@ -90,6 +97,9 @@ impl Stored {
                 Warning::EnergyMade { share, time, origin: EnergySource::Step }
             }
             ("energy-lost", &[share]) => Warning::EnergyLost { share },
+            ("rough-contact", &[estimate]) => Warning::RoughContact { contact: name, estimate },
+            ("soft-contact", &[estimate]) => Warning::SoftContact { contact: name, estimate },
+            ("slithering", &[time]) => Warning::Slithering { time },
             ("rough-reactions", &[estimate]) => Warning::RoughReactions { joint: name, estimate },
             ("drift", &[time, estimate]) => Warning::Drift { time, estimate },
             ("unresolved", &[time, estimate, mesh]) => {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::checkpoint::{Archive, misfit};
 use crate::contact::laws::grip::Grip;
-use crate::contact::{Key, Past, Slip, Surfaces, Touch};
+use crate::contact::{Key, Memory, Past, Surfaces, Touch};
 use crate::error::Result;
 use crate::math::Real;
 use crate::model::State;
@@ -20,6 +20,7 @@ fn numbers<'a>(touch: &'a mut Touch, grip: &'a mut Grip) -> impl Iterator<Item =
         levers: [first, second],
         slip,
         borne,
+        lag,
         wavering,
         ..
     } = touch;
@@ -30,13 +31,30 @@ fn numbers<'a>(touch: &'a mut Touch, grip: &'a mut Grip) -> impl Iterator<Item =
         slack,
         overlap,
         borne,
+        lag,
         &mut wavering.turns,
-        &mut wavering.hold,
         &mut grip.force,
         &mut grip.overlap,
         &mut grip.stiffness,
     ];
     places.iter_mut().chain(yielding.iter_mut()).chain(scalars).chain(vectors)
+}
+
+fn remembered<T: Real>(Memory { overlap, slip, .. }: &mut Memory<T>) -> impl Iterator<Item = &mut T> {
+    [&mut overlap.elastic, &mut overlap.viscous].into_iter().chain(&mut slip.elastic).chain(&mut slip.viscous)
+}
+
+/// Saves or restores numbers that lie in many `places`, as one list.
+fn scattered<'a, S: Real>(
+    archive: &mut Archive,
+    name: &str,
+    places: impl Iterator<Item = &'a mut S>,
+) -> Result<()> {
+    let places: Vec<&mut S> = places.collect();
+    let mut flat: Vec<S> = places.iter().map(|own| **own).collect();
+    archive.numbers(name, &mut flat)?;
+    places.into_iter().zip(flat).for_each(|(own, saved)| *own = saved);
+    Ok(())
 }
 
 /// Saves or restores what the next step starts from. That is all there is between two steps.
@@ -45,50 +63,47 @@ pub(crate) fn transfer<T: Real>(archive: &mut Archive, state: &mut State<T>) -> 
     else {
         return Ok(());
     };
-    let (mut poses, mut touches) = (contacts.past.poses.clone(), contacts.past.touches.clone());
-    let mut flat: Vec<T> =
-        poses.iter().flat_map(|pose| pose.position.iter().chain(&pose.rotation).copied()).collect();
-    archive.numbers("touches.poses", &mut flat)?;
+    let (mut time, mut poses, mut touches) =
+        (contacts.past.time, contacts.past.poses.clone(), contacts.past.touches.clone());
+    archive.number("touches.time", &mut time)?;
     let entries = poses.iter_mut().flat_map(|pose| pose.position.iter_mut().chain(pose.rotation.iter_mut()));
-    entries.zip(flat).for_each(|(own, saved)| *own = saved);
+    scattered(archive, "touches.poses", entries)?;
 
     let mut keys: Vec<f64> = touches
         .iter()
-        .flat_map(|own| [own.key.faces[0], own.key.faces[1], own.key.station].map(|i| i as f64))
+        .flat_map(|own| {
+            [own.key.faces[0], own.key.faces[1], own.key.station, own.wavering.is_held.into()]
+                .map(|i| i as f64)
+        })
         .collect();
     archive.list("touches.keys", &mut keys)?;
-    touches.resize(keys.len() / 3, Touch::default());
-    for (touch, key) in touches.iter_mut().zip(keys.as_chunks::<3>().0) {
-        let [a, b, station] = key.map(|own| own as usize);
-        touch.key = Key { faces: [a, b], station };
+    touches.resize(keys.len() / 4, Touch::default());
+    for (touch, key) in touches.iter_mut().zip(keys.as_chunks::<4>().0) {
+        let [a, b, station, held] = key.map(|own| own as usize);
+        (touch.key, touch.wavering.is_held) = (Key { faces: [a, b], station }, held > 0);
         touch.pair = pair_of(&touching.surfaces, touch.key).ok_or_else(|| misfit("touches.keys"))?;
     }
     let mut grips: Vec<Grip> = touches.iter().map(|own| own.grip.unwrap_or_default()).collect();
-    let mut places: Vec<&mut f64> =
-        touches.iter_mut().zip(&mut grips).flat_map(|(touch, grip)| numbers(touch, grip)).collect();
-    let mut flat: Vec<f64> = places.iter().map(|own| **own).collect();
-    archive.numbers("touches.numbers", &mut flat)?;
-    places.iter_mut().zip(flat).for_each(|(own, saved)| **own = saved);
-    touches.iter_mut().zip(grips).for_each(|(touch, grip)| touch.grip = Some(grip));
+    scattered(
+        archive,
+        "touches.numbers",
+        touches.iter_mut().zip(&mut grips).flat_map(|(touch, grip)| numbers(touch, grip)),
+    )?;
+    touches
+        .iter_mut()
+        .zip(grips)
+        .for_each(|(touch, grip)| touch.grip = (grip.stiffness > 0.0).then_some(grip));
 
-    let mut flat: Vec<T> = match archive.is_restoring() {
-        true => vec![T::zero(); 3 * touches.len()],
-        false => touches
-            .iter()
-            .flat_map(|own| <[T; 3]>::from(touching.surfaces.stored_slip(own, &contacts.past)))
-            .collect(),
+    let mut memories: Vec<_> = if archive.is_restoring() {
+        touches.iter().map(Memory::blank).collect()
+    } else {
+        contacts.past.memories.clone()
     };
-    archive.numbers("touches.slips", &mut flat)?;
-    let slip = |(own, &stored): (&Touch, &[T; 3])| Slip {
-        key: own.key,
-        place: own.places[1],
-        stored: stored.into(),
-    };
-    let slips = touches.iter().zip(flat.as_chunks::<3>().0).map(slip).collect();
+    scattered(archive, "touches.memories", memories.iter_mut().flat_map(remembered))?;
     if archive.is_restoring() {
-        *contacts = Arc::new(Past { poses, touches, slips }).into();
+        *contacts = Arc::new(Past { time, poses, touches, memories }).into();
     }
-    Ok(())
+    archive.flag("touches.is_loose", &mut contacts.is_loose)
 }
 
 /// None unless the key is one of these surfaces'.

@@ -149,6 +149,28 @@ pub enum Warning {
         /// That difference, over the largest reaction.
         estimate: f64,
     },
+    /// The same for the force of a contact, between its impacts.
+    #[non_exhaustive]
+    RoughContact {
+        /// Its name.
+        contact: String,
+        /// That difference, over the largest force.
+        estimate: f64,
+    },
+    /// Parts move so little beside the overlap of their surfaces that a contact's force depends on it by over 2%.
+    #[non_exhaustive]
+    SoftContact {
+        /// Its name.
+        contact: String,
+        /// The share by which that force may be wrong.
+        estimate: f64,
+    },
+    /// Rods without friction slide along each other so freely that no exact equilibrium was found, and a rough one was taken.
+    #[non_exhaustive]
+    Slithering {
+        /// The load factor at which that began.
+        time: f64,
+    },
     /// A model that states its mesh has kept its step, whose error has added up to more than 7% of the motion.
     #[non_exhaustive]
     Drift {
@@ -187,6 +209,14 @@ fn factor(t: f64) -> String {
     if t == 0.0 || t.abs() >= 1e-2 { format!("{t:.5}") } else { format!("{t:.4e}") }
 }
 
+fn rough(force: &str, estimate: f64) -> String {
+    format!(
+        "the motion is confirmed, but not the forces: with twice the step, {force} differs by {} of the largest, through \
+         vibrations too fast to follow; give the rods their `damping`, or let loads and supports set in gradually",
+        percent(estimate)
+    )
+}
+
 impl fmt::Display for Warning {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(&match self {
@@ -197,8 +227,8 @@ impl fmt::Display for Warning {
             ),
             Self::Unstable { time } => format!("the equilibrium at t = {time} is beyond a critical point, and unstable"),
             Self::Snap { time } => format!(
-                "at t = {} the structure passed a limit point, and snapped to a distant equilibrium; an \
-                 arc-length analysis follows the way there",
+                "at t = {} the structure passed a limit point, and snapped to a distant equilibrium; a dynamic \
+                 analysis follows the way there, or without contact an arc-length analysis",
                 factor(*time)
             ),
             Self::Branched { time } => format!(
@@ -209,7 +239,7 @@ impl fmt::Display for Warning {
             Self::RoundOff { residual } => {
                 format!("round-off kept the residual at {residual:.1e}, above the tolerance; raise it, or leave it out")
             }
-            Self::VelocitiesChanged => "the initial velocities did not fit the joints, and were changed as by an impact; the \
+            Self::VelocitiesChanged => "the initial velocities did not fit the joints or the moving obstacles, and were changed as by an impact; the \
                  reactions show neither its impulse nor waves that are too fast for the step"
                 .into(),
             Self::CoarseMesh { rod, element, time } => format!(
@@ -256,10 +286,16 @@ impl fmt::Display for Warning {
                     percent(*estimate)
                 )
             }
-            Self::RoughReactions { joint, estimate } => format!(
-                "the motion is confirmed, but not the forces: with twice the step, the reaction of joint '{joint}' differs \
-                 by {} of the largest, through vibrations too fast to follow; give the rods their `damping`, or let \
-                 loads and supports set in gradually",
+            Self::RoughReactions { joint, estimate } => rough(&format!("the reaction of joint '{joint}'"), *estimate),
+            Self::RoughContact { contact, estimate } => rough(&format!("the force of contact '{contact}'"), *estimate),
+            Self::Slithering { time } => format!(
+                "from t = {} rods slide along each other almost freely, and are balanced only roughly: the place of a loop \
+                 or a ply is left to chance, and forces may be off by a few percent",
+                factor(*time)
+            ),
+            Self::SoftContact { contact, estimate } => format!(
+                "the force of contact '{contact}' may be off by {}: surfaces overlap by a few thousandths of a diameter, and \
+                 the parts bend too little beside that; where they stay together, use a joint",
                 percent(*estimate)
             ),
             Self::Drift { time, estimate } => format!(

@@ -7,6 +7,7 @@ mod pacing;
 pub(super) mod predictor;
 pub(super) mod redundancy;
 mod reuse;
+mod rigour;
 pub(super) mod shift_invert;
 pub(super) mod steadying;
 mod sweeping;

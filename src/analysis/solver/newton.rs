@@ -1,5 +1,8 @@
 //! Newton's method with six unknowns a node, for statics, continuation and implicit time steps.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
 use nalgebra::Vector6;
 
 use super::convergence::{Convergence, Setback, Size, TURN, is_exhausted};
@@ -95,6 +98,8 @@ pub(crate) struct Newton<T: Real> {
     pub steadying: Steadying<T>,
     /// The plug-in that was not finite in an iteration since the last that converged.
     pub suspect: Option<String>,
+    /// Once this is set, creeping stops.
+    pub cancelled: Option<Arc<AtomicBool>>,
     /// For [`approach`](Self::approach).
     pub(super) kept: Vec<Kept>,
     parts: Vec<Vector6<f64>>,
@@ -110,6 +115,7 @@ impl<T: Real> Newton<T> {
             record: Record::default(),
             steadying: Steadying::none(),
             suspect: None,
+            cancelled: None,
             kept: Vec::new(),
             parts: Vec::new(),
         }

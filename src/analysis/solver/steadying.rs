@@ -23,6 +23,8 @@ const FEEBLE: f64 = 1e-4;
 /// A node is limp if bending resists its turn by less than this many times the round-off of shear, which is
 /// the stiffness of its spring. A stiffer one would freeze the error of a mesh into the next.
 const LIMP_NODE: f64 = 30.0;
+/// The least brakes on a loose state. They are a tenth of the softest twist of a ply, and keep it from spinning.
+const LOOSE: f64 = 3e-4;
 
 /// One unknown of one node, which stands for a motion that may be free.
 #[derive(Clone, Debug, PartialEq)]
@@ -77,11 +79,19 @@ pub(crate) struct Steadying<T> {
     springs: Vec<Spring<T>>,
     /// A drag on each node that only enters the tangent, and so shortens an increment and leaves the root.
     pub brakes: Vec<Vector6<f64>>,
+    /// Whether the springs are the drag of a creeping step.
+    pub is_dragged: bool,
 }
 
 impl<T: Real> Steadying<T> {
     pub fn none() -> Self {
-        Self { pins: Vec::new(), scales: Vec::new(), springs: Vec::new(), brakes: Vec::new() }
+        Self {
+            pins: Vec::new(),
+            scales: Vec::new(),
+            springs: Vec::new(),
+            brakes: Vec::new(),
+            is_dragged: false,
+        }
     }
 
     /// Holds every motion that the joints leave free.
@@ -106,6 +116,11 @@ impl<T: Real> Steadying<T> {
     pub fn anchor(&mut self, system: &Assembly<T>, at: &Configuration<T>, steadiness: Steadiness) {
         self.springs.clear();
         let is_dragged = matches!(steadiness, Steadiness::Dragged(_));
+        self.is_dragged = is_dragged;
+        self.brakes.clear();
+        if steadiness == Steadiness::Held {
+            self.brake(system, at, 0.0);
+        }
         if !at.accelerations.is_empty() {
             return;
         } else if !self.pins.is_empty() || is_dragged {
@@ -210,8 +225,9 @@ impl<T: Real> Steadying<T> {
         }
     }
 
-    /// Sets the brakes to this share of the forces in play.
+    /// Sets the brakes to this share of the forces in play, or to what a loose state needs.
     pub fn brake(&mut self, system: &Assembly<T>, at: &Configuration<T>, share: f64) {
+        let share = if at.is_loose() { share.max(LOOSE) } else { share };
         self.brakes =
             if share > 0.0 { drags(system, &scales(system, at), share).collect() } else { Vec::new() };
     }

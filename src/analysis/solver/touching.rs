@@ -8,13 +8,14 @@ use nalgebra::Vector6;
 use super::convergence::{Convergence, Setback, Size, TURN};
 use super::newton::{Newton, Problem};
 use super::pacing::{Pacing, STRIDE};
+use super::rigour::Rigour;
 use crate::contact::{Fit, Surfaces, Sweep};
 use crate::error::Failure;
 use crate::math::{Real, lift, split, values};
 use crate::model::system::{Assembly, Configuration};
 
-/// The iterations that meet no surface on their way, and those in all.
-const ITERATIONS: [usize; 2] = [30, 120];
+/// The most iterations, with those that a surface cuts short.
+const ITERATIONS: usize = 120;
 /// The most solves on one geometry.
 const PASSES: usize = 6;
 /// An increment is good enough to take if no overlap exceeds that of its force by so many layers,
@@ -39,9 +40,14 @@ impl<T: Real> Newton<T> {
         mut convergence: Convergence,
     ) -> Result<(), Setback> {
         let (system, is_static) = (self.system.clone(), at.accelerations.is_empty());
+        at.time_touches();
         self.come_safely(surfaces, problem, at);
+        let rigour =
+            if is_static { Rigour::new(&system.0, at, self.steadying.is_dragged) } else { Rigour::Exact };
+        at.contacts.iter_mut().for_each(|own| own.is_smoothed = rigour != Rigour::Exact);
+        let mut first = None;
         let (mut pacing, mut unblocked, mut is_met) = (Pacing::new(), 0, false);
-        for iteration in 0..ITERATIONS[1] {
+        for iteration in 0..ITERATIONS {
             self.steadied_residual(problem, at);
             if is_met && convergence.accepts_residual(&self.forces.residual, &mut self.record)? {
                 at.stresses.copy_from_slice(&self.forces.stresses);
@@ -77,14 +83,18 @@ impl<T: Real> Newton<T> {
             }
             let is_lawful = fit.missed <= MET * fit.total && is_clear && pacing.brake == 0.0;
             is_met = is_lawful && share == 1.0;
-            if (convergence.accepts_increment(size, true) && is_lawful) || is_stalled {
+            let is_whole = share == 1.0 && (pacing.brake == 0.0 || rigour == Rigour::Creeping);
+            let is_content =
+                first.is_some_and(|first| is_whole && rigour.is_content([first, size.whole], &fit));
+            first = first.or(Some(size.whole));
+            if (convergence.accepts_increment(size, true) && is_lawful) || is_stalled || is_content {
                 return finish(&system.0, surfaces, at);
             } else if !is_met {
                 convergence.unsettle();
             }
             pacing.take(share);
             unblocked += usize::from(is_clear);
-            if unblocked >= ITERATIONS[0] || share < STUCK {
+            if unblocked >= rigour.patience() || share < STUCK {
                 break;
             }
         }
@@ -166,7 +176,7 @@ fn finish<T: Real>(
 ) -> Result<(), Setback> {
     if let Some(contacts) = &mut at.contacts {
         surfaces.open_grazing(contacts);
-        contacts.is_circling = false;
+        (contacts.is_circling, contacts.is_smoothed) = (false, false);
     }
     if system.is_step_clear(at) { Ok(()) } else { Err(Failure::Diverged.into()) }
 }

@@ -16,10 +16,11 @@ use crate::analysis::run::context::{Context, at_rest};
 use crate::analysis::run::driver::{Analysis, Run};
 use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::redundancy::check_redundancy;
+use crate::analysis::solver::shift_invert::{right_side, to_twists};
 use crate::analysis::statics::settings::Statics;
 use crate::error::{Failure, Result, count};
 use crate::limits;
-use crate::linear::eigen::{Pencil as _, Window};
+use crate::linear::eigen::{Pair, Pencil as _, Window};
 use crate::math::max_abs;
 use crate::model::system::{Assembly, Configuration, Tangent};
 use crate::model::{State, System};
@@ -181,7 +182,8 @@ fn typical_square(system: &Assembly<f64>, at: &Configuration<f64>) -> f64 {
 impl Eigenproblem for Modes {
     fn solve(&self, context: &mut Context<f64>, purpose: Purpose) -> Result<Solved> {
         let (newton, system, at) =
-            (&mut context.newton, &*context.state.system.0, &context.state.configuration);
+            (&mut context.newton, &*context.state.system.0, &mut context.state.configuration.clone());
+        system.stiffen_touches(at);
         let is_compliant = check_redundancy(&newton.system).is_err();
         let stiffness = Tangent::stiffness(&at.stresses);
         // Free motions make K singular, but not K + σ·M, unless they have no inertia. Only those stay held.
@@ -209,6 +211,7 @@ impl Eigenproblem for Modes {
         let mut solved =
             Solved::search(pencil, self.count, window, system.has_circulatory_load(at)).map_err(unsolved)?;
         solved.zero_rigid(rigid, shift);
+        solved.drop_layers(system, at);
         Ok(solved)
     }
 
@@ -218,6 +221,24 @@ impl Eigenproblem for Modes {
 }
 
 impl Solved {
+    /// Drops the modes from the first on in which parts only bounce on the layers of their touches.
+    fn drop_layers(&mut self, system: &Assembly<f64>, at: &Configuration<f64>) {
+        /// The share of its energy that such a mode has there, at least.
+        const BOUNCES: f64 = 0.1;
+        let Some((surfaces, contacts)) = system.touches(at) else { return };
+        let is_bounce = |Pair { value, vector }: &Pair| {
+            let motion = to_twists(system, &vector[0]);
+            let momenta =
+                right_side(system, &vector[0], |x, image| system.subtract_mass_image(&at.poses, x, image));
+            let inertia: f64 = motion.iter().zip(momenta).map(|(own, momentum)| own.dot(&momentum)).sum();
+            value.re > typical_square(system, at)
+                && surfaces.stiffened_energy(contacts, &motion) > BOUNCES * value.re * inertia
+        };
+        let kept = self.pairs.iter().position(is_bounce).unwrap_or(self.pairs.len());
+        self.pairs.truncate(kept);
+        self.stresses.truncate(kept);
+    }
+
     /// Sets the values of `rigid` neutral motions to zero, and any others that are round-off.
     fn zero_rigid(&mut self, rigid: usize, shift: f64) {
         let mut values: Vec<_> = self.pairs.iter_mut().map(|pair| &mut pair.value).collect();

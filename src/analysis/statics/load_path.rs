@@ -5,6 +5,7 @@ use super::settling::{Branch, Rest, rebalance, settle};
 use super::stability::Watch;
 use super::stiffening::Loan;
 use crate::analysis::accuracy::control::Control;
+use crate::analysis::accuracy::refinement::divided;
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::{Context, check_cancelled};
@@ -22,6 +23,8 @@ use crate::model::system::{Assembly, Configuration, Tangent};
 const TURN: f64 = 0.8;
 /// The same, and the longest step, where a law has variables or there is friction. Both follow a straight path in each step.
 const REMEMBERED: [f64; 2] = [0.1, 0.025];
+/// The same where rods slither, and steps are not foretold.
+const LOOSE: f64 = 0.3;
 /// The most that it may turn out to be.
 const MOST_TURN: f64 = 2.0;
 /// The least and the most share of the load factor to which a critical point is narrowed down. An imperfection
@@ -29,6 +32,8 @@ const MOST_TURN: f64 = 2.0;
 const SHORT: [f64; 2] = [4e-6, 2e-4];
 /// Nearer to a critical point than this many times the round-off of the tangent, Newton's method fails.
 const CLEAR_OF_ROUND_OFF: f64 = 1e3;
+/// A step that is cut to this share of the load factor may be about to snap.
+const SNAPPING: f64 = 5.0 * SHORT[1];
 /// A load factor below this is the start.
 const LEAST: f64 = 1e-18;
 /// The share of the load factor below which a step is not cut.
@@ -64,8 +69,12 @@ impl Guide {
     /// Judges the mesh, and refines it where it may. Returns whether it has changed.
     pub fn review<T: Real>(&mut self, context: &mut Context<T>) -> Result<bool> {
         let Some(control) = &mut self.control else { return Ok(false) };
-        control.review(context, &mut |other| rebalance(&mut other.newton, &mut other.state.configuration))
+        control.review(context, &mut rebalance_context)
     }
+}
+
+fn rebalance_context<T: Real>(context: &mut Context<T>) -> Result<(), Failure> {
+    rebalance(&mut context.newton, &mut context.state.configuration)
 }
 
 pub(super) struct LoadPath<T: Real> {
@@ -74,6 +83,8 @@ pub(super) struct LoadPath<T: Real> {
     pub fineness: f64,
     /// Up to this load factor, creeping has been tried in vain.
     hopeless: f64,
+    /// Whether the mesh has been made ready for a snap.
+    may_coil: bool,
     predictor: Predictor<T>,
     watch: Watch,
     trial: Configuration<T>,
@@ -91,6 +102,16 @@ fn short<T: Real>(system: &Assembly<T>) -> f64 {
     (CLEAR_OF_ROUND_OFF * noise).clamp(SHORT[0], SHORT[1])
 }
 
+/// The tangents that a step of the right length takes. Touches need more, since they open and close on the way.
+fn easy_tangents<T: Real>(at: &Configuration<T>, options: &Options) -> f64 {
+    match options.iteration {
+        _ if at.is_loose() => 30.0,
+        _ if at.contacts.is_some() => 16.0,
+        Iteration::Mixed => 5.0,
+        Iteration::Plain => 8.0,
+    }
+}
+
 /// The same poses under the loads of the level `to`.
 fn loaded<T: Real>(at: &Configuration<T>, to: f64) -> Configuration<T> {
     let mut copy = at.clone();
@@ -104,6 +125,7 @@ impl<T: Real> LoadPath<T> {
             step,
             fineness: 1.0,
             hopeless: 0.0,
+            may_coil: false,
             predictor: Predictor::new(order),
             watch: Watch::new(),
             trial: at.clone(),
@@ -130,6 +152,7 @@ impl<T: Real> LoadPath<T> {
     ) -> Result<bool> {
         let (newton, system, at) =
             (&mut context.newton, &context.state.system.0, &mut context.state.configuration);
+        newton.cancelled.clone_from(&context.cancelled);
         let from = level(at);
         let longest = if system.remembers() { longest.min(REMEMBERED[1] / self.fineness) } else { longest };
         let row = match (at.clock.preload, system.remembers()) {
@@ -149,6 +172,7 @@ impl<T: Real> LoadPath<T> {
                 Err(setback) => setback,
             };
             newton.record.rejected += 1;
+            check_cancelled(context.cancelled.as_deref(), at.clock.time)?;
             if at.memory.is_some() {
                 // The last state has the elastic tangent, which a rod that unloads needs.
                 self.predictor.clear();
@@ -171,7 +195,17 @@ impl<T: Real> LoadPath<T> {
                     slides_away(newton, at).unwrap_or(if is_limit { Failure::LimitPoint } else { cause });
                 return Err(context.give_up(cause));
             }
-            check_cancelled(context.cancelled.as_deref(), at.clock.time)?;
+            let cuts =
+                (guide.control.is_some() && self.step <= SNAPPING * from).then(|| system.coiling_cuts(at));
+            if let Some(cuts) =
+                cuts.filter(|cuts| !cuts.is_empty() && !std::mem::replace(&mut self.may_coil, true))
+            {
+                if let Some(finer) = divided(context, &cuts, &mut rebalance_context) {
+                    context.move_to(finer);
+                    self.begin(context);
+                }
+                return self.step(context, guide, target, longest);
+            }
         };
         // A step that was cut to fit says little about longer ones.
         self.step = ((to - from) * growth).max(if growth >= 1.0 { self.step } else { 0.0 });
@@ -179,6 +213,9 @@ impl<T: Real> LoadPath<T> {
         system.commit(at);
         self.remember(system, at);
         newton.record.accepted += 1;
+        if at.is_loose() {
+            newton.record.warn(Warning::Slithering { time: at.clock.time });
+        }
         if !newton.steadying.pins.is_empty() && newton.steadying.choices(system).contains(&true) {
             // An imperfection that is lost in round-off cannot keep a buckled shape in its plane.
             newton.record.warn(Warning::Branched { time: at.clock.time });
@@ -214,8 +251,7 @@ impl<T: Real> LoadPath<T> {
         let (start, pins) = (context.state.clone(), context.newton.steadying.pins.clone());
         let mut steps = || {
             loan.take(context)?;
-            rebalance(&mut context.newton, &mut context.state.configuration)
-                .map_err(|cause| context.give_up(cause))?;
+            rebalance_context(context).map_err(|cause| context.give_up(cause))?;
             let at = &context.state.configuration;
             Self::new(at, to, default_order(&context.newton.options)).run(context, &mut guide.clone(), to)?;
             loan.repay(context, guide)
@@ -256,7 +292,10 @@ impl<T: Real> LoadPath<T> {
             outcome => outcome?,
         };
         let reactions = newton.pin_reactions();
-        if !self.forecast.has_held(&system.0, at, &self.trial) && self.may_have_leapt(newton, at, to) {
+        if !at.is_loose()
+            && !self.forecast.has_held(&system.0, at, &self.trial)
+            && self.may_have_leapt(newton, at, to)
+        {
             if !is_short {
                 return refusal();
             } else if has_snapped(newton, at, &self.trial) {
@@ -298,13 +337,14 @@ impl<T: Real> LoadPath<T> {
             .0
             .crossed_half_turn(&at.poses, &trial.poses)
             .map_or(Ok(()), |kink| Err(Failure::from(kink)))?;
-        // The tangents that a step of the right length takes.
-        let easy = match newton.options.iteration {
-            _ if at.contacts.is_some() => 16.0,
-            Iteration::Mixed => 5.0,
-            Iteration::Plain => 8.0,
+        let easy = easy_tangents(at, &newton.options);
+        let aim = if system.0.remembers() {
+            REMEMBERED[0] / self.fineness
+        } else if at.is_loose() {
+            LOOSE
+        } else {
+            TURN
         };
-        let aim = if system.0.remembers() { REMEMBERED[0] / self.fineness } else { TURN };
         let least = if turn < TINY_TURN { GROWTH[0].recip() } else { GROWTH[0] };
         Ok((easy / tangents as f64).powf(1.5).clamp(least, GROWTH[1]).min(aim / turn))
     }
@@ -366,6 +406,10 @@ impl<T: Real> LoadPath<T> {
     }
 
     fn remember(&mut self, system: &Assembly<T>, at: &mut Configuration<T>) {
+        if at.is_loose() {
+            // Its drift would be extrapolated too.
+            self.predictor.clear();
+        }
         self.predictor.push(level(at), &at.coordinates, (&at.multipliers, &at.stresses), |change| {
             system.coordinate_size(change)
         });

@@ -8,5 +8,6 @@ pub(super) mod preload;
 pub(super) mod settings;
 pub(super) mod settling;
 mod shadow;
+mod softness;
 pub(super) mod stability;
 mod stiffening;

@@ -48,12 +48,18 @@ fn relax<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> Result<()> {
     // The forces that the nodes of a curved shape imply are mostly the error of interpolation.
     at.stresses =
         newton.forces.stresses.iter().map(|stress| stack(&Vector3::zeros(), &split(stress).1)).collect();
-    match settle(newton, at, Some(guide.branch)).map_err(|cause| context.give_up(cause))? {
+    newton.cancelled.clone_from(&context.cancelled);
+    let rest = settle(newton, at, Some(guide.branch));
+    context.check_cancelled()?;
+    match rest.map_err(|cause| context.give_up(cause))? {
         Rest::Stable => {}
         Rest::Branched => context.newton.record.warn(Warning::Branched { time: 0.0 }),
         Rest::Unstable => context.newton.record.warn(Warning::Unstable { time: 0.0 }),
     }
     context.state.system.0.commit(&mut context.state.configuration);
+    if context.state.configuration.is_loose() {
+        context.newton.record.warn(Warning::Slithering { time: 0.0 });
+    }
     match loan {
         // A shape that bending alone decides is the same for any stiffness.
         Some(loan) if loan.is_all_that_acts(context) => loan.write_off(context),

@@ -4,6 +4,7 @@ use super::load_path::{Guide, LoadPath, STEPS, default_order};
 use super::preload::preload;
 use super::settling::Branch;
 use super::shadow::{Follower, LONGEST, rehearse};
+use super::softness::check_layers;
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::target::{Accuracy, is_stated};
 use crate::analysis::record::checkpoint::Archive;
@@ -197,6 +198,7 @@ impl<T: Real> Stepper<T> for Loading<T> {
                 );
             }
             control.conclude(context);
+            check_layers(context);
         }
         Ok(is_reported)
     }

@@ -7,6 +7,7 @@
 use nalgebra::Vector6;
 
 use super::stability::look;
+use crate::analysis::run::context::check_cancelled;
 use crate::analysis::solver::newton::{Equilibrium, Newton};
 use crate::analysis::solver::shift_invert::{to_flat, to_twists};
 use crate::analysis::solver::steadying::{Pin, Steadiness};
@@ -37,6 +38,8 @@ const DRAG_CHANGE: f64 = 4.0;
 /// With contact, the share of the drag that is left after a step that follows a failed one, and at which finishing is tried again.
 const WARY: f64 = 0.7;
 const RETRY: f64 = 0.1;
+/// Where rods slither, a rough root is sought once the drag bears less than this share of the forces in play.
+const SLITHERING: f64 = 1e-3;
 /// Drag of this many times the forces in play, or of this share of them, can change nothing.
 const DRAG_RANGE: f64 = 1e12;
 /// Enough to uncoil a hundred turns.
@@ -86,7 +89,10 @@ pub(crate) fn settle<T: Real>(
                 distance(&at.poses) < RETURNED || distance(&root.poses) > RETURNED
             })
         };
-        let Some(root) = creep.may_finish(at).then(|| finish(newton, at)).flatten().filter(is_new) else {
+        check_cancelled(newton.cancelled.as_deref(), 0.0).map_err(|_| Failure::Diverged)?;
+        let exact = creep.may_finish(at).then(|| finish(newton, at)).flatten();
+        let root = exact.or_else(|| creep.is_faint().then(|| finish_loosely(newton, at)).flatten());
+        let Some(root) = root.filter(is_new) else {
             creep.step(newton, at)?;
             continue;
         };
@@ -127,7 +133,8 @@ fn finish<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Conf
     let (system, mut root) = (newton.system.clone(), at.clone());
     let approach = |newton: &mut Newton<T>, root: &mut Configuration<T>| {
         newton.converge_values(&mut Equilibrium, root, Steadiness::Held).ok()?;
-        (system.0.largest_turn(&at.poses, &root.poses) <= STRIDE).then(|| newton.pin_reactions())
+        (root.is_loose() || system.0.largest_turn(&at.poses, &root.poses) <= STRIDE)
+            .then(|| newton.pin_reactions())
     };
     newton.steadying.pins.iter_mut().for_each(|pin| pin.is_held = true);
     let mut reactions = approach(newton, &mut root)?;
@@ -141,6 +148,28 @@ fn finish<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Conf
         reactions = approach(newton, &mut root)?;
     }
     newton.driven_motion(&root, &reactions).is_none().then_some(root)
+}
+
+/// The same for rods that slither, if there are any. The root is left [loose](crate::contact::Contacts::is_loose) unless an exact
+/// one is near, so it has no derivatives.
+fn finish_loosely<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Configuration<T>> {
+    let loosened = |at: &Configuration<T>, is_loose: bool| {
+        let mut copy = at.clone();
+        copy.contacts.iter_mut().for_each(|own| own.is_loose = is_loose);
+        copy
+    };
+    let pins = (T::PARTS == 1 && newton.system.0.may_slither(at)).then(|| newton.steadying.pins.clone())?;
+    // The brakes stand in for those of a crest.
+    newton.steadying.pins.truncate(newton.system.0.freedoms().len());
+    let Some(loose) = finish(newton, &loosened(at, true)) else {
+        newton.steadying.pins = pins;
+        return None;
+    };
+    let pins = newton.steadying.pins.clone();
+    finish(newton, &loosened(&loose, false)).or_else(|| {
+        newton.steadying.pins = pins;
+        Some(loose)
+    })
 }
 
 /// The sign with which a state leans toward a growing motion, if it does.
@@ -225,15 +254,21 @@ impl Creep {
         is_due
     }
 
+    /// Whether the last step has left next to no force over.
+    fn is_faint(&self) -> bool {
+        self.travelled > 0.0 && self.drag * self.motion < SLITHERING
+    }
+
     fn step<T: Real>(&mut self, newton: &mut Newton<T>, at: &mut Configuration<T>) -> Result<(), Failure> {
         let (system, mut trial) = (newton.system.clone(), at.clone());
         let outcome = newton.converge_values(&mut Equilibrium, &mut trial, Steadiness::Dragged(self.drag));
         let drift = newton.steadying.drift();
         let motion = max_abs(system.0.twist_sizes(&drift, 0));
         let kink = system.0.crossed_half_turn(&at.poses, &trial.poses).map(Failure::from);
-        // With less drag than a motion's growth, a step runs uphill.
-        let turns_back =
-            motion > RETURNED && self.heading.iter().zip(&drift).map(|(a, b)| a.dot(b)).sum::<f64>() < 0.0;
+        // With less drag than a motion's growth, a step runs uphill. One that slithers is too rough to tell.
+        let turns_back = motion > RETURNED
+            && !system.0.may_slither(at)
+            && self.heading.iter().zip(&drift).map(|(a, b)| a.dot(b)).sum::<f64>() < 0.0;
         let cause = outcome
             .err()
             .map(|setback| setback.cause)

@@ -58,6 +58,8 @@ pub(crate) struct Setting<S> {
     pub yielding: Matrix2<f64>,
     /// The elastic slip as the step began; none without friction.
     pub stored: Option<Vector3<S>>,
+    /// How many times the motion since counts.
+    pub gain: f64,
 }
 
 pub(crate) struct Kinematics<S> {
@@ -122,7 +124,7 @@ pub(crate) fn kinematics<S: Real>(
             }
             None => (offset - (a.before.at(s) - b.before.at(t)), b.turn.at(t).cross(&levers[1])),
         };
-        let whole = stored + moved + a.turn.at(s).cross(&levers[0]) - turn;
+        let whole = stored + (moved + a.turn.at(s).cross(&levers[0]) - turn) * S::from(setting.gain);
         whole - normal * normal.dot(&whole)
     });
     let slack = setting.tether * (s + setting.offset).powi(2) * 0.5;

@@ -18,8 +18,7 @@ pub(crate) struct Wavering {
     pub last: Vector2<f64>,
     /// How often they have turned back in this step, or since they were held.
     pub turns: f64,
-    /// One while they are held.
-    pub hold: f64,
+    pub is_held: bool,
 }
 
 impl Wavering {
@@ -47,6 +46,6 @@ impl Wavering {
 
     /// For the next step.
     pub fn rested(self) -> Self {
-        if self.hold > 0.0 { Self { last: Vector2::zeros(), ..self } } else { Self::default() }
+        if self.is_held { Self { last: Vector2::zeros(), ..self } } else { Self::default() }
     }
 }

@@ -10,6 +10,8 @@ use crate::math::{Real, lift, norm, values};
 
 /// A slip that was stored at its limit sticks again, whatever its round-off.
 const STUCK: f64 = 1.0 + 1e-9;
+/// Friction that is this near to its limit has reached it, but for the error of its iterate.
+const AT_LIMIT: f64 = 0.999;
 
 /// What a touch's force depends on, beside its geometry.
 pub(crate) struct Terms<'a, T: Real> {
@@ -57,6 +59,22 @@ impl Grip {
         self.force + self.stiffness * (overlap - self.overlap)
     }
 
+    /// The stiffness of friction while it sticks.
+    pub fn sticking<T: Real>(&self, terms: &Terms<T>) -> f64 {
+        (terms.friction / terms.pairing.layer()).value() * self.force
+    }
+
+    /// The normal force by which friction resists more slip. One that has just closed is lent that of one layer: else it would slide
+    /// freely at first, and a ladder would be found where it has slipped to its limit.
+    pub fn bearing(&self, layer: f64) -> f64 {
+        if self.force > 0.0 { self.force } else { self.stiffness * layer }
+    }
+
+    /// Whether friction bears all that it can.
+    pub fn is_at_limit(&self) -> bool {
+        self.direction.norm() > AT_LIMIT
+    }
+
     pub fn is_sliding(&self, layer: f64) -> bool {
         is_sliding(&self.slip, layer)
     }
@@ -83,7 +101,11 @@ impl Grip {
         let beyond = values(slip) - self.slip;
         let turned = direction(&(slip - lift::<T, f64, 3, 1>(&beyond)), layer)
             + lift::<T, f64, 3, 1>(&(self.turning(layer.value()) * beyond));
-        (own + change, (turned * own + lift::<T, f64, 3, 1>(&(self.direction * change))) * -terms.friction)
+        let lent = self.turning(layer.value()) * beyond * (self.bearing(layer.value()) - self.force);
+        (
+            own + change,
+            (turned * own + lift::<T, f64, 3, 1>(&(self.direction * change + lent))) * -terms.friction,
+        )
     }
 
     /// Follows an increment to this overlap and slip. Returns what it becomes, unless it opens, and the force by which
@@ -95,6 +117,13 @@ impl Grip {
             let next = (overlap > 0.0).then(|| Self::closing(terms, slip));
             return (next, next.map_or(0.0, |own| own.stiffness * overlap) - force);
         }
+        // A larger normal force needs less slip for the friction that was found, and more might pass for sliding.
+        let share = if self.force > 0.0 && self.is_sliding(layer) {
+            1.0
+        } else {
+            (self.bearing(layer) / force).min(1.0)
+        };
+        let slip = self.slip + (slip - self.slip) * share;
         let turned = direction(&self.slip, layer) + self.turning(layer) * (slip - self.slip);
         let [own, stiffness] = terms.law.inverse(force, self.overlap, &terms.pairing);
         let misfit = (stiffness * (overlap - own).abs()).min(force)

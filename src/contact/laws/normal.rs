@@ -53,6 +53,12 @@ pub trait ContactLaw<T: Real = f64>: Send + Sync + 'static {
     /// The force at an `overlap` that is not negative. It must start from zero, and rise.
     fn force<S: Real>(&self, overlap: S, pairing: &Pairing<S>) -> S;
 
+    /// Whether it only stands in for surfaces that do not give way, as [`Firm`] does. Its overlap is then damped in time, and
+    /// held in modes, and a static run warns if it matters. By default a law's softness is taken to be real.
+    fn is_rigid(&self) -> bool {
+        false
+    }
+
     /// Checks its own values as the model is built.
     ///
     /// # Errors
@@ -75,11 +81,16 @@ impl<T: Real> ContactLaw<T> for Firm {
         let rise = |x: S| (x + (x / 2.5).powi(4)).exp_m1();
         pairing.force * if x.value() > DEEPEST { rise(DEEPEST.into()) * x / DEEPEST } else { rise(x) }
     }
+
+    fn is_rigid(&self) -> bool {
+        true
+    }
 }
 
 pub(crate) trait AnyContactLaw<T: Real>: Send + Sync {
     fn name(&self) -> &'static str;
     fn check(&self) -> Result<()>;
+    fn is_rigid(&self) -> bool;
     fn force(&self, overlap: T, pairing: &Pairing<T>) -> T;
     /// The force and its slope.
     fn tangent(&self, overlap: f64, pairing: &Pairing<T>) -> [f64; 2];
@@ -92,6 +103,10 @@ impl<T: Real, L: ContactLaw<T>> AnyContactLaw<T> for L {
 
     fn check(&self) -> Result<()> {
         ContactLaw::check(self)
+    }
+
+    fn is_rigid(&self) -> bool {
+        ContactLaw::is_rigid(self)
     }
 
     fn force(&self, overlap: T, pairing: &Pairing<T>) -> T {

@@ -34,7 +34,7 @@ impl<T: Real> Surfaces<T> {
             let [home, place] = [0, 1].map(|side| {
                 self.strand(key.faces[side]).map_or(0.0, |own| own.places[[key.station, other][side]])
             });
-            let old = find(known, |own| (own.key, own.places[1]), (key, place), self.reach(key, place));
+            let old = find(known, (key, place), self.reach(key, place));
             let Some((pair, _)) = self.pair_of(key.faces[0], key.faces[1]) else { continue };
             match old {
                 Some(old) => touches.extend(old.grip.is_none().then_some(*old)),
@@ -44,14 +44,21 @@ impl<T: Real> Surfaces<T> {
         parallel::for_each(touches.len(), touches.chunks_mut(JOB), |job| {
             for touch in job {
                 self.place(touch, &lays, &contacts.surveyed, contacts.is_circling);
-                let found = self.measure(touch, poses, &contacts.past);
+                (touch.is_under_way, touch.stiffening) =
+                    (contacts.elapsed > 0.0, self.stiffening(touch, contacts));
+                let (found, memory) = self.measure(touch, poses, &contacts.past);
+                touch.lag = memory.lag(touch).value();
                 (touch.overlap, touch.normal, touch.slip) =
                     (found.overlap.value(), values(&found.normal), values(&found.slip));
                 touch.levers = found.levers.map(|lever| values(&lever));
             }
         });
         // On the axis of a tube there is no normal, and no need of one.
-        touches.retain(|touch| touch.overlap.is_finite() || touch.grip.is_some());
+        touches.retain(|touch| {
+            touch.overlap.is_finite()
+                || touch.grip.is_some()
+                || !self.is_far(touch, &lays, &contacts.surveyed)
+        });
         touches.sort_by(|a, b| a.key.cmp(&b.key).then(a.places[1].total_cmp(&b.places[1])));
         touches.dedup_by(|later, first| {
             let is_same = later.key == first.key
@@ -63,6 +70,18 @@ impl<T: Real> Surfaces<T> {
         });
         contacts.touches = touches;
         self.regrip(contacts);
+    }
+
+    /// Whether a touch's centre is known to lie outside a rigid face.
+    fn is_far(&self, touch: &Touch, lays: &[Option<Lay<T>>], poses: &[Pose]) -> bool {
+        let [a, b] = touch.key.faces;
+        let point = match &lays[a] {
+            Some(lay) => Some(lay.station(touch.key.station)),
+            None => self.rigid(a).map(|own| own.pose(poses).position),
+        };
+        self.rigid(b)
+            .zip(point)
+            .is_none_or(|(own, point)| own.shape.distance(&own.local(&own.pose(poses), &point)) > 0.0)
     }
 
     /// How far apart on the second face two touches with one key may be taken for the same.
@@ -97,7 +116,7 @@ impl<T: Real> Surfaces<T> {
             self.nearest(touch.key, places, wavering.holds(), lays, poses)
                 .filter(|own| wavering.allows(own.tilts))
         };
-        let mut found = (wavering.hold > 0.0).then(|| held(&wavering, before)).flatten();
+        let mut found = wavering.is_held.then(|| held(&wavering, before)).flatten();
         let was_held = found.is_some();
         found = found.or_else(|| self.nearest(touch.key, before, [false; 2], lays, poses));
         let Some(mut found) = found else { return };
@@ -107,14 +126,14 @@ impl<T: Real> Surfaces<T> {
                 .map_or(1.0, |own| own.station_width(own.nearest_station(before[side])));
             (found.places[side] - before[side]) / width
         };
-        wavering.hold = f64::from(u8::from(was_held));
+        wavering.is_held = was_held;
         if is_circling
             && wavering.note(Vector2::new(step(0), step(1)))
             && wavering.holds()[0]
             && let Some(between) =
                 held(&wavering, [0, 1].map(|side| before[side].midpoint(found.places[side])))
         {
-            (found, wavering.hold) = (between, 1.0);
+            (found, wavering.is_held) = (between, true);
         }
         (touch.places, touch.slack, touch.yielding, touch.wavering) =
             (found.places, found.slack, found.yielding, wavering);
@@ -148,7 +167,9 @@ impl<T: Real> Surfaces<T> {
     fn regrip(&self, contacts: &mut Contacts<T>) {
         for touch in &mut contacts.touches {
             let terms = self.terms(touch.pair, touch.key);
-            let is_touching = touch.overlap > -GRAZING * terms.pairing.layer().value();
+            // What is not finite closes too, so that it is noticed.
+            let is_touching =
+                touch.felt() > -GRAZING * terms.pairing.layer().value() || touch.overlap.is_nan();
             touch.borne = touch.force();
             touch.grip = match touch.grip.filter(|grip| grip.force > 0.0) {
                 Some(grip) => {

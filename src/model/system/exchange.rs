@@ -44,6 +44,7 @@ impl<T: Real> Assembly<T> {
         self.has_active_forces()
             || self.has_loads(true)
             || self.remembers()
+            || self.initial.contacts.is_some()
             || self.damped_rods().next().is_some()
             || self.springs().any(|(load, _)| load.entry.follows_velocity)
     }
@@ -54,7 +55,7 @@ impl<T: Real> Assembly<T> {
 
     pub fn exerted(&self, at: &Configuration<T>) -> Exerted {
         let [mut active, mut passive] =
-            [(false, self.has_active_forces()), (true, self.has_loads(true) || self.has_friction())].map(
+            [(false, self.has_active_forces()), (true, self.has_loads(true) || at.contacts.is_some())].map(
                 |(kind, exists)| {
                     let mut forces = vec![Vector6::zeros(); if exists { self.nodes() } else { 0 }];
                     let mut loads = self.other_loads().filter(|load| load.entry.is_passive == kind);
@@ -62,9 +63,7 @@ impl<T: Real> Assembly<T> {
                     forces
                 },
             );
-        if self.has_friction() {
-            self.add_touch_forces(at, false, &mut passive);
-        }
+        self.add_touch_forces(at, false, &mut passive);
         if self.has_varying_gravity() {
             self.add_weights(&at.clock, 1.0, &mut active);
         }

@@ -232,9 +232,14 @@ impl<T: Real> Assembly<T> {
             ("slide along", slide)
         };
         let axis = (axis / axis[axis.iamax()]).normalize().map(|x| (x * 1e2).round() / 1e2 + 0.0);
+        let contacts = if self.may_touch(self.owner(node)) {
+            ", its contacts and their friction do not hold it"
+        } else {
+            ""
+        };
         Failure::Mechanism {
             part: self.parts[self.owner(node)].key.clone(),
-            motion: format!("{verb} ({}, {}, {})", axis.x, axis.y, axis.z),
+            motion: format!("{verb} ({}, {}, {}){contacts}", axis.x, axis.y, axis.z),
         }
     }
 }

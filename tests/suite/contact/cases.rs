@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use cosserat::analysis::Warning;
+use cosserat::analysis::{Branch, Warning};
 use cosserat::contact::Cylinder;
 use cosserat::nalgebra::Matrix3;
 
@@ -270,4 +270,26 @@ fn tighten(friction: f64, expected: f64, share: f64) {
 #[test]
 fn a_knot_is_tightened() {
     tighten(0.0, 451.0, 0.02);
+}
+
+#[test]
+fn friction_makes_a_knot_harder_to_tighten() {
+    tighten(0.1, 786.0, 0.08);
+}
+
+/// The ply takes up most of the rod as it snaps. The values are those for long tails, so it is measured as it unwinds.
+#[test]
+fn a_twisted_rod_snaps_into_a_plectoneme() {
+    let (mut model, rod, _) = clamped(Rod::new(line(1.0), rubber(0.005)));
+    let turns = History::table([(0.0, 0.0), (0.5, 9.1), (0.75, 7.3), (1.0, 6.3)]);
+    let held = [Direction::Y, Direction::Z, Direction::AboutX, Direction::AboutY, Direction::AboutZ];
+    let chuck = model.joint("chuck", Point::Ground, rod.at(1.0), Joint::holding(&held).turn_with([TAU, 0.0, 0.0], turns));
+    model.load("pull", rod.at(1.0), Force::space([0.1, 0.0, 0.0])).hold();
+    let ply = model.contact("ply", Contact::between(rod, rod));
+    let (states, record) = follow(&model, &Statics::new().steps(4).branch(Branch::Stable), State::clone);
+    verify_share("plectoneme, torque", states[4].reaction(chuck).unwrap().moment.x, 1.769e-3, 0.1);
+    let [wound, unwound] = [3, 4].map(|step| position(&states[step], rod.at(1.0)).x);
+    verify_share("plectoneme, shortening", unwound - wound, 0.0844, 0.1);
+    assert_apart(&states[4], ply, 0.005);
+    verify_share("plectoneme, snap", record.limit_points[0] * 2.0 * 9.1, 9.0, 0.02);
 }

@@ -2,6 +2,7 @@
 
 mod bodies;
 mod cases;
+mod layers;
 mod plug_ins;
 mod runs;
 

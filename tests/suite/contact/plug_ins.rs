@@ -73,3 +73,24 @@ fn a_soft_law_is_an_elastic_foundation() {
     let weight = 9.81 * wire(0.01).inertia().unwrap().mass;
     verify_share("soft bed", 0.005 - position(&solve(&model).state, rod.at(0.5)).z, weight / bed, 5e-3);
 }
+
+struct Broken;
+
+impl Obstacle for Broken {
+    fn distance<S: Real>(&self, point: &Vector3<S>) -> S {
+        (point.z - 1.0).sqrt()
+    }
+
+    fn depth(&self) -> f64 {
+        f64::INFINITY
+    }
+}
+
+#[test]
+fn an_obstacle_that_is_not_finite_is_named() {
+    let (mut model, rod, _) = clamped(Rod::new(line(1.0), wire(0.01)).elements(4));
+    let broken = model.obstacle("broken", Broken);
+    model.contact("stop", Contact::between(rod, broken));
+    model.gravity(GRAVITY);
+    assert_mentions(&refusal(Statics::new().solve(&model.build().unwrap())), &["Broken", "contact.stop", "not finite"]);
+}

@@ -77,13 +77,14 @@ pub(super) fn part<T: Real>(Context { newton, state, .. }: &mut Context<T>) -> R
 }
 
 impl<T: Real> TimePath<T> {
-    /// Whether surfaces have struck each other in the step to `time`, whose end the context shows.
+    /// Whether surfaces have struck each other, or seized, in the step to `time`, whose end the context shows.
     pub(super) fn is_struck(&self, context: &Context<T>, time: f64) -> bool {
         let at = &context.state.configuration;
         at.contacts.is_some() && {
             let blocks = self.current.value.as_slice()[at.coordinates.len()..].as_chunks::<6>().0;
             let velocities: Vec<Vector6<T>> = blocks.iter().map(|&own| own.into()).collect();
-            context.state.system.0.is_struck(at, &velocities, time - self.current.time)
+            let system = &context.state.system.0;
+            system.is_struck(at, &velocities, time - self.current.time) || system.has_seized(at)
         }
     }
 
@@ -96,6 +97,7 @@ impl<T: Real> TimePath<T> {
                 state.energies().total().value() - work + dissipated
             },
         );
-        end.exchanged[1] += (before - after).max(0.0);
+        // The ledger may have booked too much, since it takes the force at the start for half of the step's.
+        end.exchanged[1] = (end.exchanged[1] + before - after).max(self.current.exchanged[1]);
     }
 }

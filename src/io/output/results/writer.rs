@@ -226,11 +226,13 @@ impl<'a> Writer<'a> {
     /// The warnings of the file and of the run.
     pub fn warnings(&self, record: &Record) -> Vec<String> {
         // Every undamped rod under a sudden load has rough reactions, which matter only to whoever records them.
-        let has_reactions = self.file.lowered.probes.iter().any(|own| matches!(own.1, Probe::Joint(_)));
-        let relevant = record
-            .warnings
-            .iter()
-            .filter(|own| has_reactions || !matches!(own, Warning::RoughReactions { .. }));
+        let probes = || self.file.lowered.probes.iter().map(|own| &own.1);
+        let relevant = record.warnings.iter().filter(|own| match own {
+            Warning::RoughReactions { .. } | Warning::RoughContact { .. } => {
+                probes().any(|own| matches!(own, Probe::Joint(_) | Probe::Contact(_)))
+            }
+            _ => true,
+        });
         let own = self.file.warnings().iter().cloned().chain(relevant.map(ToString::to_string));
         own.chain(self.verification.iter().flat_map(Verification::warnings)).collect()
     }

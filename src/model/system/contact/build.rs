@@ -9,9 +9,10 @@ use nalgebra::Vector3;
 use super::Touching;
 use crate::contact::geometry::rigid::Rigid;
 use crate::contact::geometry::strand::{Bead, Strand};
-use crate::contact::{Contacts, Face, Pair, Plane, Surfaces};
+use crate::contact::laws::normal::LAYER;
+use crate::contact::{Contacts, Face, Pair, Plane, SPAN, Surfaces};
 use crate::error::{Error, Result, not_negative, positive, require};
-use crate::math::{Pose, Real, norm};
+use crate::math::{Pose, Real, norm, values};
 use crate::model::system::{Assembly, foreign};
 use crate::model::{Contact, Model, Surface};
 
@@ -52,8 +53,16 @@ impl<T: Real> Assembly<T> {
             check_settings(contact).map_err(|error| error.within(&format!("contact.{name}")))?;
             pairs.push(Pair { sides, friction: contact.friction, law: contact.law.clone() });
         }
-        let mut touching =
-            Touching { surfaces: Surfaces::new(faces, pairs), owners, carriers: carriers.to_vec() };
+        let accelerations = faces
+            .iter()
+            .zip(&owners)
+            .map(|(face, own)| self.typical_acceleration(model, face, own.1))
+            .collect();
+        let mut touching = Touching {
+            surfaces: Surfaces::new(faces, pairs, accelerations),
+            owners,
+            carriers: carriers.to_vec(),
+        };
         (0..model.contacts.len()).try_for_each(|pair| touching.check_pair(model, pair))?;
         if !model.contacts.is_empty() {
             touching.surfaces.excuses = self.excuses(&touching);
@@ -61,6 +70,24 @@ impl<T: Real> Assembly<T> {
         }
         self.touching = Some(touching);
         Ok(())
+    }
+
+    /// Gravity; or else what the force at which its layer starts to stiffen would give a part.
+    fn typical_acceleration(&self, model: &Model<T>, face: &Face<T>, part: Option<usize>) -> f64 {
+        let gravity = values(&model.gravity.0).norm();
+        match (face, part) {
+            (Face::Strand(_), _) if gravity > 0.0 => gravity,
+            (Face::Strand(own), Some(leg)) => {
+                let (diameter, bending) =
+                    (own.diameter.value(), own.beads[own.beads.len() / 2].bending.value());
+                LAYER * diameter * bending / (SPAN * diameter).powi(4) * self.parts[leg].length
+                    / self.part_mass(leg)
+            }
+            (Face::Rigid(own), Some(part)) if !own.feet.is_empty() => {
+                own.force.value() / self.part_mass(part)
+            }
+            _ => f64::INFINITY,
+        }
     }
 
     /// Those that truly overlap are closed, with no force yet.

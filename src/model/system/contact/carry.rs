@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::contact::geometry::strand::blend;
 use crate::contact::laws::grip::Grip;
-use crate::contact::{Contacts, Key, Past, Slip, Touch};
+use crate::contact::{Contacts, Key, Memory, Past, Touch, find};
 use crate::math::{Pose, Real, values};
 use crate::model::system::{Assembly, Configuration, State};
 
@@ -64,8 +64,8 @@ impl<T: Real> Assembly<T> {
         let (Some((old, before)), Some(theirs)) = (self.touches(at), &other.touching) else { return };
         let (surfaces, mut contacts) = (&theirs.surfaces, Contacts::new(&new.poses));
         surfaces.survey(&mut contacts, &new.poses, &other.sweep_in_place(surfaces, &new.poses));
-        let closed: Vec<&Touch> = before.closed().map(|own| own.0).collect();
-        let (mut slips, mut touches) = (Vec::new(), Vec::new());
+        let closed: Vec<Touch> = before.closed().map(|own| *own.0).collect();
+        let (mut memories, mut touches) = (Vec::new(), Vec::new());
         for touch in &contacts.touches {
             let Key { faces, station } = touch.key;
             let strands = old.strand(faces[0]).zip(surfaces.strand(faces[0]));
@@ -73,12 +73,7 @@ impl<T: Real> Assembly<T> {
                 faces,
                 station: strands.map_or(station, |(old, new)| old.nearest_station(new.places[station])),
             };
-            let Some(like) = crate::contact::find(
-                &closed,
-                |own| (own.key, own.places[1]),
-                (key, touch.places[1]),
-                old.reach(key, touch.places[1]),
-            ) else {
+            let Some(like) = find(&closed, (key, touch.places[1]), old.reach(key, touch.places[1])) else {
                 continue;
             };
             let terms = surfaces.terms(touch.pair, touch.key);
@@ -90,12 +85,14 @@ impl<T: Real> Assembly<T> {
             }
             let force = like.force() * (terms.pairing.length / old.pairing(key).length).value().min(1.0);
             let [overlap, stiffness] = terms.law.inverse(force, like.overlap, &terms.pairing);
-            let stored = old.stored_slip(like, &before.past);
-            slips.push(Slip { key: touch.key, place: touch.places[1], stored });
+            let memory = Memory { slip: old.memory(like, &before.past).slip, ..Memory::blank(touch) };
+            let stored = memory.stored(touch);
+            memories.push(memory);
             let grip = Grip { force, overlap, stiffness, ..Grip::closing(&terms, values(&stored)) };
             touches.push(Touch { grip: Some(grip), slip: grip.slip, borne: force, ..*touch });
         }
-        new.contacts = Some(Arc::new(Past { poses: new.poses.clone(), touches, slips }).into());
+        let past = Arc::new(Past { time: new.clock.time, poses: new.poses.clone(), touches, memories });
+        new.contacts = Some(Contacts { is_loose: before.is_loose, ..past.into() });
     }
 }
 

@@ -9,6 +9,8 @@ use crate::model::system::{Assembly, Configuration};
 
 /// An overlap of up to this share of the thinner diameter is parted as a run starts.
 const SLIGHT: f64 = 0.1;
+/// With an overlap of this share, a part lies on the wrong side of an obstacle's surface.
+const BEHIND: f64 = 0.9;
 /// The diameters from a joint within which parts may start inside each other: two rods that part at 6°.
 const BESIDE: f64 = 10.0;
 
@@ -91,9 +93,15 @@ impl<T: Real> Assembly<T> {
             let place = ends(side).map(|xi| format!(" at ξ = {xi:.3}")).unwrap_or_default();
             touching.key(&self.model, touch.key.faces[side]) + &place
         });
+        let is_behind =
+            touching.surfaces.diameter(touch.key.faces[1]).is_none() && touching.depth(touch) > BEHIND;
+        let advice = if is_behind {
+            "check which side of the obstacle is free, by its `normal` or `inside`"
+        } else {
+            "a rod touches at its surface, and has a half ball on each end, so move them apart"
+        };
         let reason = format!(
-            "{first} and {second} start inside each other, by {:.3e} or {} of the thinner diameter; a rod touches at its surface, \
-             and has a half ball on each end, so move them apart",
+            "{first} and {second} start inside each other, by {:.3e} or {} of the thinner diameter; {advice}",
             touch.overlap + touch.slack,
             percent(touching.depth(touch)),
         );

@@ -3,14 +3,16 @@
 mod build;
 mod carry;
 mod excuses;
+mod meshing;
 mod readings;
+mod shocks;
 
 use nalgebra::Vector6;
 
 pub use self::readings::{ContactState, Pressure};
 use super::{Assembly, Configuration, plug_in};
 use crate::contact::laws::normal::LAYER;
-use crate::contact::{Contacts, Surfaces, Sweep, Touch};
+use crate::contact::{Contacts, Surfaces, Sweep};
 use crate::error::{Error, Result};
 use crate::linear::BlockMatrix;
 use crate::math::{Pose, Real, split, values};
@@ -18,12 +20,6 @@ use crate::model::Surface;
 
 /// The most that a node under friction may turn in a step, in radians. Its slip is found from that turn.
 const ROLLED: f64 = 1.0;
-/// A touch is struck if its force grows this many times in a step,
-const JUMP: f64 = 2.0;
-/// and its sides approach at this share of their parts' largest speed,
-const BRISK: f64 = 0.02;
-/// and by this share of the layer in a step. A slower one is resolved.
-const SUDDEN: f64 = 0.1;
 
 pub(crate) struct Touching<T: Real> {
     pub surfaces: Surfaces<T>,
@@ -33,8 +29,23 @@ pub(crate) struct Touching<T: Real> {
     carriers: Vec<Option<usize>>,
 }
 
+impl<T: Real> Configuration<T> {
+    /// See [`Contacts::is_loose`].
+    pub fn is_loose(&self) -> bool {
+        self.contacts.as_ref().is_some_and(|own| own.is_loose)
+    }
+
+    /// Tells the touches how far into their step the clock is.
+    pub fn time_touches(&mut self) {
+        if let Some(own) = &mut self.contacts {
+            own.elapsed =
+                if self.accelerations.is_empty() { f64::INFINITY } else { self.clock.time - own.past.time };
+        }
+    }
+}
+
 impl<T: Real> Assembly<T> {
-    fn touches<'a>(&'a self, at: &'a Configuration<T>) -> Option<(&'a Surfaces<T>, &'a Contacts<T>)> {
+    pub fn touches<'a>(&'a self, at: &'a Configuration<T>) -> Option<(&'a Surfaces<T>, &'a Contacts<T>)> {
         Some((&self.touching.as_ref()?.surfaces, at.contacts.as_ref()?))
     }
 
@@ -72,7 +83,7 @@ impl<T: Real> Assembly<T> {
     }
 
     /// For each contact, the parts in it; none stands for the ground.
-    pub(super) fn touching_parts(&self) -> impl Iterator<Item = Vec<Option<usize>>> {
+    pub fn touching_parts(&self) -> impl Iterator<Item = Vec<Option<usize>>> {
         self.touching.iter().flat_map(|own| {
             own.surfaces
                 .pairs
@@ -91,19 +102,17 @@ impl<T: Real> Assembly<T> {
         })
     }
 
-    /// Adds the forces of the touches; those of friction alone unless `is_whole`.
+    /// Adds the forces of the touches; those of friction and of the dampers alone unless `is_whole`.
     pub(super) fn add_touch_forces(&self, at: &Configuration<T>, is_whole: bool, forces: &mut [Vector6<T>]) {
         if let Some((surfaces, contacts)) = self.touches(at) {
             surfaces.add_forces(contacts, &at.poses, is_whole, forces);
         }
     }
 
-    /// Those of friction; none without it.
-    pub fn friction_forces(&self, at: &Configuration<T>) -> Vec<Vector6<f64>> {
-        let mut forces = vec![Vector6::zeros(); if self.has_friction() { self.nodes() } else { 0 }];
-        if self.has_friction() {
-            self.add_touch_forces(at, false, &mut forces);
-        }
+    /// Those that only take energy; none without contact.
+    pub fn passive_touch_forces(&self, at: &Configuration<T>) -> Vec<Vector6<f64>> {
+        let mut forces = vec![Vector6::zeros(); if at.contacts.is_some() { self.nodes() } else { 0 }];
+        self.add_touch_forces(at, false, &mut forces);
         forces.iter().map(values).collect()
     }
 
@@ -122,12 +131,14 @@ impl<T: Real> Assembly<T> {
     /// Makes `at` the start of the next step, for contact alone.
     pub fn commit_touches(&self, at: &mut Configuration<T>) {
         if let Some((own, contacts)) = self.touching.as_ref().zip(at.contacts.as_mut()) {
-            own.surfaces.commit(contacts, &at.poses);
+            own.surfaces.commit(contacts, &at.poses, at.clock.time);
+            contacts.is_loose &= own.surfaces.may_slither(contacts);
         }
     }
 
     /// Finds the touches of `at` where it stands, whatever the way there, with the forces that the laws give them.
     pub fn find_touches(&self, at: &mut Configuration<T>) {
+        at.time_touches();
         if let Some((own, contacts)) = self.touching.as_ref().zip(at.contacts.as_mut()) {
             own.surfaces.survey(contacts, &at.poses, &self.sweep_in_place(&own.surfaces, &at.poses));
             own.surfaces.obey(contacts);
@@ -149,62 +160,30 @@ impl<T: Real> Assembly<T> {
         !surfaces.rubbing_nodes(contacts).any(has_rolled) && surfaces.is_clear(&start, &twists, contacts)
     }
 
-    /// Whether surfaces have struck each other in the `step` to `at`, which began with these `velocities`.
-    pub fn is_struck(&self, at: &Configuration<T>, velocities: &[Vector6<T>], step: f64) -> bool {
-        let (Some(own), Some(contacts)) = (&self.touching, &at.contacts) else { return false };
-        let surfaces = &own.surfaces;
-        let mut jumped = contacts
-            .closed()
-            .filter(|(touch, grip)| grip.force > JUMP * surfaces.earlier_force(contacts, touch))
-            .peekable();
-        let Some(twists) = jumped.peek().map(|_| self.twists_between(&contacts.past.poses, &at.poses)) else {
-            return false;
-        };
-        let reach =
-            |node: usize| (step * values(&velocities[node]).xyz().norm()).max(twists[node].xyz().norm());
-        let reaches: Vec<f64> =
-            self.parts.iter().map(|part| part.nodes.clone().map(reach).fold(0.0, f64::max)).collect();
-        jumped.any(|(touch, _)| {
-            let moved = surfaces.relative_motion(touch, &contacts.surveyed, &twists);
-            let would = surfaces.relative_motion(touch, &contacts.surveyed, velocities) * step;
-            let farthest = touch
-                .key
-                .faces
-                .iter()
-                .filter_map(|&face| own.owners[face].1)
-                .map(|part| reaches[part])
-                .fold(0.0, f64::max);
-            let least = (BRISK * farthest).max(SUDDEN * surfaces.pairing(touch.key).layer().value());
-            [moved, would].iter().any(|motion| -touch.normal.dot(motion) > least)
-        })
-    }
-
-    /// Whether two surfaces are within a layer of each other, and have no force yet.
-    pub fn is_about_to_touch(&self, at: &Configuration<T>) -> bool {
-        self.touches(at).is_some_and(|(surfaces, contacts)| {
-            let is_near = |touch: &Touch| touch.overlap > -surfaces.pairing(touch.key).layer().value();
-            contacts.touches.iter().any(|touch| touch.force() == 0.0 && is_near(touch))
-        })
-    }
-
-    /// Whether a leg may touch, and its element at `xi` is so short that no finer one would tell more.
-    pub fn is_too_short_to_touch(&self, leg: usize, xi: f64) -> bool {
-        /// In diameters from node to node.
-        const SHORTEST: f64 = 0.7;
-        let (mesh, rod) = (&self.rods[leg], &self.model.rods[self.rod_of(leg).0].1);
-        let spacing = || {
-            mesh.lengths(mesh.locate(xi).0).iter().map(|own| own.value()).sum::<f64>()
-                / mesh.chain.stride as f64
-        };
-        rod.may_touch && rod.radius_at(xi).is_some_and(|radius| spacing() < SHORTEST * 2.0 * radius.value())
-    }
-
-    /// The leg and the ξ of both sides of every closed touch that are rods.
-    pub fn touched_places(&self, at: &Configuration<T>) -> Vec<(usize, f64)> {
-        let (Some(own), Some(contacts)) = (&self.touching, &at.contacts) else { return Vec::new() };
-        let sides = contacts.closed().flat_map(|(touch, _)| {
-            [0, 1].map(|side| (own.owners[touch.key.faces[side]].1, touch.places[side]))
+    /// Makes the closed touches of `at` too stiff for any mode of the structure to feel their layers.
+    pub fn stiffen_touches(&self, at: &mut Configuration<T>) {
+        /// How many times stiffer they are than before, and than any rod of their component is along its length.
+        const FIRMER: f64 = 1e4;
+        self.commit_touches(at);
+        let Some((own, contacts)) = self.touching.as_ref().zip(at.contacts.as_mut()) else { return };
+        let mut stiffest = vec![0.0; self.components().len()];
+        for (leg, mesh) in self.rods.iter().enumerate() {
+            let most: &mut f64 = &mut stiffest[self.component_index(leg)];
+            *most = most.max(mesh.response.stiffness(0).m11.value() / self.parts[leg].length);
+        }
+        own.surfaces.stiffen(contacts, |touch, stiffness| {
+            let part = own.owners[touch.key.faces[0]].1;
+            FIRMER * part.map_or(stiffness, |part| stiffness.max(stiffest[self.component_index(part)]))
         });
-        sides.filter_map(|(part, xi)| Some((part.filter(|&part| part < self.rods.len())?, xi))).collect()
+    }
+
+    /// Whether a closed touch is one between rods, and has no friction.
+    pub fn may_slither(&self, at: &Configuration<T>) -> bool {
+        self.touches(at).is_some_and(|(surfaces, contacts)| surfaces.may_slither(contacts))
+    }
+
+    /// Whether a part is in any contact.
+    pub(super) fn may_touch(&self, part: usize) -> bool {
+        self.touching.iter().any(|own| own.owners.iter().any(|owner| owner.1 == Some(part)))
     }
 }

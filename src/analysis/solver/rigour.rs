@@ -1,0 +1,48 @@
+//! How closely a root is sought where surfaces touch.
+//!
+//! Rods that are wound round each other without friction slither almost freely, and the ripple of their stations is then all
+//! that places them. Newton's method cannot follow that, and there is no need to.
+
+use crate::contact::Fit;
+use crate::math::Real;
+use crate::model::system::{Assembly, Configuration};
+
+/// A creeping step is over when its increments have shrunk to this share of the first, and the laws are met to this share.
+const CREPT: [f64; 2] = [0.3, 0.1];
+/// The same for a loose state, with the increment in radians and part lengths.
+const LOOSE: [f64; 2] = [5e-3, 1e-2];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Rigour {
+    Exact,
+    /// It is only a step on the way to rest.
+    Creeping,
+    /// What the brakes of a [loose](crate::contact::Contacts::is_loose) state slow down is left where it is.
+    Loose,
+}
+
+impl Rigour {
+    pub fn new<T: Real>(system: &Assembly<T>, at: &Configuration<T>, is_dragged: bool) -> Self {
+        if is_dragged && system.may_slither(at) {
+            Self::Creeping
+        } else if at.is_loose() {
+            Self::Loose
+        } else {
+            Self::Exact
+        }
+    }
+
+    /// The most iterations that meet no surface on their way. More drag mends a creeping step sooner than they do.
+    pub fn patience(self) -> usize {
+        if self == Self::Creeping { 12 } else { 30 }
+    }
+
+    /// Whether a whole increment of this `size` is the last, short of convergence.
+    pub fn is_content(self, [first, size]: [f64; 2], fit: &Fit) -> bool {
+        match self {
+            Self::Exact => false,
+            Self::Creeping => size < CREPT[0] * first && fit.missed <= CREPT[1] * fit.total,
+            Self::Loose => size < LOOSE[0] && fit.missed <= LOOSE[1] * fit.total,
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! What would be if the layers did not give way.
+
+use nalgebra::Vector6;
+
+use super::geometry::strand::SLIDE;
+use super::laws::grip::Grip;
+use super::surfaces::Surfaces;
+use super::touch::{Contacts, Touch};
+use crate::math::Real;
+
+/// Stations that are nearer than this share of the distance between nodes have slid to one crossing.
+const TOGETHER: f64 = 0.5;
+/// A slip of so many layers is that of a step that slides freely.
+const FAR: f64 = 100.0;
+
+impl<T: Real> Surfaces<T> {
+    /// Raises the stiffness of each closed touch to what `firm` asks of it, in the tangent alone. Of the stations at one crossing
+    /// it takes one, since two would clamp the rod.
+    pub fn stiffen(&self, contacts: &mut Contacts<T>, firm: impl Fn(&Touch, f64) -> f64) {
+        for index in 0..contacts.touches.len() {
+            let touch = contacts.touches[index];
+            let Some(grip) =
+                touch.grip.filter(|grip| grip.force > 0.0 && !self.is_outdone(&contacts.touches, index))
+            else {
+                continue;
+            };
+            let (terms, wanted) = (self.terms(touch.pair, touch.key), firm(&touch, grip.stiffness));
+            let along = grip.sticking(&terms);
+            contacts.touches[index].stiffening =
+                [(terms.law.is_rigid(), grip.stiffness), (along > 0.0, along)]
+                    .map(|(is_held, own)| if is_held { wanted / own } else { 0.0 });
+        }
+    }
+
+    /// Whether another station bears more at the same place.
+    fn is_outdone(&self, touches: &[Touch], index: usize) -> bool {
+        let (touch, key) = (&touches[index], touches[index].key);
+        let Some(strand) = self.strand(key.faces[0]) else { return false };
+        let is_near = |other: &&Touch| {
+            other.key.faces == key.faces && other.key.station.abs_diff(key.station) <= 2 * SLIDE
+        };
+        let near = touches[..index]
+            .iter()
+            .rev()
+            .take_while(is_near)
+            .chain(touches[index + 1..].iter().take_while(is_near));
+        near.filter(|other| (other.force(), other.key) > (touch.force(), key)).any(|other| {
+            (other.places[0] - touch.places[0]).abs() < TOGETHER * strand.station_width(key.station)
+                && (other.places[1] - touch.places[1]).abs() <= self.reach(key, touch.places[1])
+        })
+    }
+
+    /// Twice the energy that a `motion` stores in what [`stiffen`](Self::stiffen) has added.
+    pub fn stiffened_energy(&self, contacts: &Contacts<T>, motion: &[Vector6<f64>]) -> f64 {
+        let own = contacts.closed().map(|(touch, grip)| {
+            let (terms, moved) =
+                (self.terms(touch.pair, touch.key), self.relative_motion(touch, &contacts.surveyed, motion));
+            let (apart, along) = (touch.normal.dot(&moved), grip.sticking(&terms));
+            touch.stiffening[0] * grip.stiffness * apart.powi(2)
+                + touch.stiffening[1] * along * (moved - touch.normal * apart).norm_squared()
+        });
+        own.sum()
+    }
+
+    /// Makes the linearised forces those of layers that have no thickness, to first order.
+    pub fn thin(&self, contacts: &mut Contacts<T>) {
+        for touch in contacts.touches.iter_mut().filter(|touch| self.pairs[touch.pair].law.is_rigid()) {
+            // What slid goes on sliding.
+            let slip = |grip: Grip| if grip.is_at_limit() { grip.slip * FAR } else { grip.slip };
+            touch.grip = touch.grip.map(|grip| Grip { overlap: -touch.slack, slip: slip(grip), ..grip });
+        }
+    }
+
+    /// For each pair: the most that a `motion` changes the linearised force between two of its faces, and all that it bears.
+    pub fn force_changes(&self, contacts: &Contacts<T>, motion: &[Vector6<T>]) -> Vec<[f64; 2]> {
+        let mut sums = vec![[0.0; 2]; self.pairs.len()];
+        for own in contacts.touches.chunk_by(|a, b| a.key.faces == b.key.faces) {
+            let change = |touch: &Touch| {
+                let apart = touch.normal.dot(&self.relative_motion(touch, &contacts.surveyed, motion));
+                touch.grip.map_or(0.0, |grip| grip.linearised(touch.felt() - apart) - grip.force)
+            };
+            let [most, total] = &mut sums[own[0].pair];
+            *most = own.iter().map(change).sum::<f64>().abs().max(*most);
+            *total += own.iter().map(Touch::force).sum::<f64>();
+        }
+        sums
+    }
+}

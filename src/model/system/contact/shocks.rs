@@ -1,0 +1,72 @@
+//! Tells the steps in which the forces of touches jump.
+
+use nalgebra::Vector6;
+
+use crate::contact::Touch;
+use crate::math::{Real, values};
+use crate::model::system::{Assembly, Configuration};
+
+/// A touch is struck if its force grows this many times in a step,
+const JUMP: f64 = 2.0;
+/// and its sides approach at this share of their parts' largest speed,
+const BRISK: f64 = 0.02;
+/// and by this share of the layer in a step. A slower one is resolved.
+const SUDDEN: f64 = 0.1;
+/// Faces have seized if touches with this share of their force come to stick in one step.
+const SEIZED: f64 = 0.2;
+
+impl<T: Real> Assembly<T> {
+    /// Whether surfaces have struck each other in the `step` to `at`, which began with these `velocities`.
+    pub fn is_struck(&self, at: &Configuration<T>, velocities: &[Vector6<T>], step: f64) -> bool {
+        let (Some(own), Some(contacts)) = (&self.touching, &at.contacts) else { return false };
+        let surfaces = &own.surfaces;
+        let mut jumped = contacts
+            .closed()
+            .filter(|(touch, grip)| {
+                grip.force > JUMP * surfaces.earlier(contacts, touch).map_or(0.0, |own| own.force)
+            })
+            .peekable();
+        let Some(twists) = jumped.peek().map(|_| self.twists_between(&contacts.past.poses, &at.poses)) else {
+            return false;
+        };
+        let reach =
+            |node: usize| (step * values(&velocities[node]).xyz().norm()).max(twists[node].xyz().norm());
+        let reaches: Vec<f64> =
+            self.parts.iter().map(|part| part.nodes.clone().map(reach).fold(0.0, f64::max)).collect();
+        jumped.any(|(touch, _)| {
+            let moved = surfaces.relative_motion(touch, &contacts.surveyed, &twists);
+            let would = surfaces.relative_motion(touch, &contacts.surveyed, velocities) * step;
+            let farthest = touch
+                .key
+                .faces
+                .iter()
+                .filter_map(|&face| own.owners[face].1)
+                .map(|part| reaches[part])
+                .fold(0.0, f64::max);
+            let layer = surfaces.pairing(touch.key).layer().value() / (1.0 + touch.stiffening[0]);
+            let least = (BRISK * farthest).max(SUDDEN * layer);
+            [moved, would].iter().any(|motion| -touch.normal.dot(motion) > least)
+        })
+    }
+
+    /// Whether two surfaces are within a layer of each other, and have no force yet.
+    pub fn is_about_to_touch(&self, at: &Configuration<T>) -> bool {
+        self.touches(at).is_some_and(|(surfaces, contacts)| {
+            let is_near = |touch: &Touch| touch.overlap > -surfaces.pairing(touch.key).layer().value();
+            contacts.touches.iter().any(|touch| touch.force() == 0.0 && is_near(touch))
+        })
+    }
+
+    /// Whether two faces that slid have come to stick in the step to `at`, which makes their friction jump.
+    pub fn has_seized(&self, at: &Configuration<T>) -> bool {
+        let Some((surfaces, contacts)) = self.touches(at) else { return false };
+        let seized = |touch: &Touch| {
+            let now =
+                touch.grip.filter(|own| !own.is_sliding(surfaces.pairing(touch.key).layer().value()))?;
+            surfaces.earlier(contacts, touch).filter(|own| own.is_at_limit()).map(|_| now.force)
+        };
+        contacts.touches.chunk_by(|a, b| a.key.faces == b.key.faces).any(|own| {
+            own.iter().filter_map(seized).sum::<f64>() > SEIZED * own.iter().map(Touch::force).sum::<f64>()
+        })
+    }
+}

@@ -1,0 +1,102 @@
+//! The overlap of surfaces must not show in a result, or be warned of.
+
+use std::f64::consts::FRAC_PI_2;
+
+use cosserat::analysis::Warning;
+use cosserat::contact::Cylinder;
+
+use super::*;
+use crate::common::*;
+
+fn ball(position: [f64; 3], speed: f64) -> Body {
+    Body::solid(Solid::Sphere { radius: 0.1 }, 1000.0).at(position).velocity([speed, 0.0, 0.0])
+}
+
+#[test]
+fn a_bowling_ball_skids_and_then_rolls_with_steady_forces() {
+    let mut model = Model::new();
+    let body = model.body("ball", ball([0.0, 0.0, 0.1], 5.0));
+    let lane = on_floor(&mut model, body, 0.2);
+    model.gravity(GRAVITY);
+    let weight = 9.81 * 1000.0 * Solid::Sphere { radius: 0.1 }.volume();
+    let (rows, record) = follow(&model, &Dynamics::new(0.002, 1.0), |state| {
+        (state.time(), state.contact(lane).unwrap().force / weight, state.motion(body).unwrap().velocity.x)
+    });
+    let rolling = 2.0 / 7.0 * 5.0 / (0.2 * 9.81);
+    for (time, force, _) in rows.iter().filter(|row| row.0 > 0.02 && (row.0 - rolling).abs() > 0.02) {
+        let friction = if *time < rolling { -0.2 } else { 0.0 };
+        assert!((force - Vector3::new(friction, 0.0, 1.0)).norm() < 0.015, "{time}: {force}");
+    }
+    verify_share("bowling", rows[500].2, 5.0 * 5.0 / 7.0, 1e-3);
+    assert!(record.warnings.is_empty(), "{record:?}");
+}
+
+#[test]
+fn bodies_collide_plastically_at_any_step() {
+    for step in [2e-2, 1e-3, 1e-5] {
+        let mut model = Model::new();
+        let [first, second] = [(0.0, 1.0), (0.2037, 0.0)].map(|(x, speed)| model.body("ball", ball([x, 0.0, 0.0], speed)));
+        model.contact("clash", Contact::between(first, second));
+        let end = Dynamics::new(step, (20.0 * step).max(0.02)).solve(&model.build().unwrap()).unwrap();
+        verify_share("collision", end.state.motion(second).unwrap().velocity.x, 0.5, 5e-3);
+        assert!(end.record.warnings.is_empty(), "{:?}", end.record);
+    }
+}
+
+/// A short, heavy cantilever, with a roller or else a joint under it near its tip.
+fn propped(is_roller: bool) -> Model {
+    let (mut model, rod, _) = clamped(Rod::new(line(0.25), wire(0.02)));
+    model.gravity(GRAVITY);
+    if is_roller {
+        let roller = model.obstacle("roller", Cylinder::new([0.24, 0.0, -0.03], [0.0, 1.0, 0.0], 0.02));
+        model.contact("prop", Contact::between(rod, roller));
+    } else {
+        model.joint("prop", Point::Ground, rod.at(0.96), Joint::holding(&[Direction::Z]));
+    }
+    model
+}
+
+#[test]
+fn a_roller_is_as_firm_as_a_joint_in_modes() {
+    let [roller, joint] = [true, false].map(|own| Modes::new(4).solve(&propped(own).build().unwrap()).unwrap().modes);
+    for (ours, expected) in roller.iter().zip(&joint) {
+        verify_share("propped mode", ours.frequency, expected.frequency, 2e-3);
+    }
+}
+
+#[test]
+fn a_box_on_a_smooth_floor_has_its_rigid_modes_and_no_others() {
+    let mut model = Model::new();
+    let body = model.body("box", Body::solid(Solid::Box { size: [0.3, 0.2, 0.1] }, 1000.0).at([0.0, 0.0, 0.05]));
+    on_floor(&mut model, body, 0.0);
+    model.gravity(GRAVITY);
+    let modes = Modes::new(6).solve(&model.build().unwrap()).unwrap().modes;
+    assert_eq!(modes.iter().map(|mode| mode.frequency).collect::<Vec<_>>(), [0.0; 3]);
+}
+
+#[test]
+fn a_prop_that_gives_way_as_much_as_its_bar_is_warned_of() {
+    let record = solve(&propped(true)).record;
+    assert!(matches!(&record.warnings[..], [Warning::SoftContact { contact, .. }] if contact == "prop"), "{record:?}");
+}
+
+/// It could also stand where it has slipped just so far that friction is at its limit.
+#[test]
+fn a_ladder_stands_with_little_friction_to_spare() {
+    let (sin, cos) = (FRAC_PI_2 - f64::atan(2.0 * 0.287)).sin_cos();
+    for elements in [8, 16, 32] {
+        let mut model = Model::new();
+        let shape = Curve::straight([0.02 + 3.0 * cos, 0.0, 0.02], [0.02, 0.0, 0.02 + 3.0 * sin]);
+        let rod = model.rod("ladder", Rod::new(shape, wire(0.04)).elements(elements));
+        for xi in [0.0, 1.0] {
+            model.joint("plane", Point::Ground, rod.at(xi), Joint::holding(&[Direction::Y]));
+        }
+        let foot = on_floor(&mut model, rod, 0.295);
+        let wall = model.obstacle("wall", Plane::new([0.0; 3], [1.0, 0.0, 0.0]));
+        model.contact("top", Contact::between(rod, wall));
+        model.gravity(GRAVITY);
+        let force = solve(&model).state.contact(foot).unwrap().force;
+        // Friction acts a radius below the end of the centerline.
+        verify_share("ladder", -force.x / force.z, 1.5 * cos / (3.0 * sin + 0.02), 2e-3);
+    }
+}
