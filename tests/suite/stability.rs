@@ -212,12 +212,14 @@ fn the_exported_matrices_hold_the_mass_and_the_axial_stiffness() {
 #[test]
 fn a_twisted_rod_buckles_on_time_though_its_tension_is_most_of_its_stress() {
     let section = Section::circle(0.005, Material::from_young(1e7, 0.5));
-    let (mut model, rod, _) = clamped(Rod::new(line(1.0), section));
+    let (mut model, rod, _) = clamped(Rod::new(line(1.0), section.clone()));
     let held = [Direction::Y, Direction::Z, Direction::AboutX, Direction::AboutY, Direction::AboutZ];
     model.joint("chuck", Point::Ground, rod.at(1.0), Joint::holding(&held).turn([65.0, 0.0, 0.0]));
     model.load("pull", rod.at(1.0), Force::space([0.1, 0.0, 0.0])).hold();
     let record = solve(&model).record;
-    let [cosserat::analysis::Warning::CriticalPoint { before, .. }] = record.warnings[..] else { panic!("{record:?}") };
+    let [cosserat::analysis::Warning::CriticalPoint { before, .. }] = record.warnings[..] else {
+        panic!("{record:?}")
+    };
     // Greenhill's torque for a clamped rod, with the pull: M² = (2.861·π·EI/L)² + 4·EI·F.
     let stiffness = section.stiffness().diagonal();
     let torque = (2.861 * std::f64::consts::PI * stiffness.a).hypot(2.0 * f64::sqrt(0.1 * stiffness.a));

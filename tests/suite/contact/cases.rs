@@ -283,7 +283,12 @@ fn a_twisted_rod_snaps_into_a_plectoneme() {
     let (mut model, rod, _) = clamped(Rod::new(line(1.0), rubber(0.005)));
     let turns = History::table([(0.0, 0.0), (0.5, 9.1), (0.75, 7.3), (1.0, 6.3)]);
     let held = [Direction::Y, Direction::Z, Direction::AboutX, Direction::AboutY, Direction::AboutZ];
-    let chuck = model.joint("chuck", Point::Ground, rod.at(1.0), Joint::holding(&held).turn_with([TAU, 0.0, 0.0], turns));
+    let chuck = model.joint(
+        "chuck",
+        Point::Ground,
+        rod.at(1.0),
+        Joint::holding(&held).turn_with([TAU, 0.0, 0.0], turns),
+    );
     model.load("pull", rod.at(1.0), Force::space([0.1, 0.0, 0.0])).hold();
     let ply = model.contact("ply", Contact::between(rod, rod));
     let (states, record) = follow(&model, &Statics::new().steps(4).branch(Branch::Stable), State::clone);

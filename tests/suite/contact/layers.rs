@@ -9,7 +9,7 @@ use super::*;
 use crate::common::*;
 
 fn ball(position: [f64; 3], speed: f64) -> Body {
-    Body::solid(Solid::Sphere { radius: 0.1 }, 1000.0).at(position).velocity([speed, 0.0, 0.0])
+    Body::solid(Solid::Sphere { radius: 0.1 }, 1000.0).at(position).velocity([speed, 0.0, 0.0], [0.0; 3])
 }
 
 #[test]
@@ -35,7 +35,8 @@ fn a_bowling_ball_skids_and_then_rolls_with_steady_forces() {
 fn bodies_collide_plastically_at_any_step() {
     for step in [2e-2, 1e-3, 1e-5] {
         let mut model = Model::new();
-        let [first, second] = [(0.0, 1.0), (0.2037, 0.0)].map(|(x, speed)| model.body("ball", ball([x, 0.0, 0.0], speed)));
+        let [first, second] =
+            [(0.0, 1.0), (0.2037, 0.0)].map(|(x, speed)| model.body("ball", ball([x, 0.0, 0.0], speed)));
         model.contact("clash", Contact::between(first, second));
         let end = Dynamics::new(step, (20.0 * step).max(0.02)).solve(&model.build().unwrap()).unwrap();
         verify_share("collision", end.state.motion(second).unwrap().velocity.x, 0.5, 5e-3);
@@ -58,7 +59,8 @@ fn propped(is_roller: bool) -> Model {
 
 #[test]
 fn a_roller_is_as_firm_as_a_joint_in_modes() {
-    let [roller, joint] = [true, false].map(|own| Modes::new(4).solve(&propped(own).build().unwrap()).unwrap().modes);
+    let [roller, joint] =
+        [true, false].map(|own| Modes::new(4).solve(&propped(own).build().unwrap()).unwrap().modes);
     for (ours, expected) in roller.iter().zip(&joint) {
         verify_share("propped mode", ours.frequency, expected.frequency, 2e-3);
     }
@@ -67,7 +69,8 @@ fn a_roller_is_as_firm_as_a_joint_in_modes() {
 #[test]
 fn a_box_on_a_smooth_floor_has_its_rigid_modes_and_no_others() {
     let mut model = Model::new();
-    let body = model.body("box", Body::solid(Solid::Box { size: [0.3, 0.2, 0.1] }, 1000.0).at([0.0, 0.0, 0.05]));
+    let body =
+        model.body("box", Body::solid(Solid::Box { size: [0.3, 0.2, 0.1] }, 1000.0).at([0.0, 0.0, 0.05]));
     on_floor(&mut model, body, 0.0);
     model.gravity(GRAVITY);
     let modes = Modes::new(6).solve(&model.build().unwrap()).unwrap().modes;
@@ -77,7 +80,10 @@ fn a_box_on_a_smooth_floor_has_its_rigid_modes_and_no_others() {
 #[test]
 fn a_prop_that_gives_way_as_much_as_its_bar_is_warned_of() {
     let record = solve(&propped(true)).record;
-    assert!(matches!(&record.warnings[..], [Warning::SoftContact { contact, .. }] if contact == "prop"), "{record:?}");
+    assert!(
+        matches!(&record.warnings[..], [Warning::SoftContact { contact, .. }] if contact == "prop"),
+        "{record:?}"
+    );
 }
 
 /// It could also stand where it has slipped just so far that friction is at its limit.

@@ -92,5 +92,8 @@ fn an_obstacle_that_is_not_finite_is_named() {
     let broken = model.obstacle("broken", Broken);
     model.contact("stop", Contact::between(rod, broken));
     model.gravity(GRAVITY);
-    assert_mentions(&refusal(Statics::new().solve(&model.build().unwrap())), &["Broken", "contact.stop", "not finite"]);
+    assert_mentions(
+        &refusal(Statics::new().solve(&model.build().unwrap())),
+        &["Broken", "contact.stop", "not finite"],
+    );
 }
