@@ -143,6 +143,15 @@ fn main() {
     }
 
     many_parts();
+    touching_rods();
+}
+
+fn touching_rods() {
+    println!("\n| rods | µs a rod and iteration, of 10 | of 100 | of 1,000 |\n| --- | --- | --- | --- |");
+    for work in ["bundle", "pile"] {
+        let best = best_of(3, 3, |case| measure(work, [10, 100, 1_000][case], 1));
+        println!("| {work} | {} |", [0, 1, 2].map(|case| format!("{:.0}", best[case][0] * 1e6)).join(" | "));
+    }
 }
 
 fn many_parts() {

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use cosserat::model::{Contact, Surface};
 use cosserat::prelude::*;
 use cosserat::study::Registry;
 
@@ -72,6 +73,9 @@ pub fn solve(model: &Model, work: &str) -> usize {
     match work {
         "statics" | "spline" => Statics::new().solve(&system).unwrap().record.iterations,
         "dynamics" => Dynamics::new(0.01, 0.1).fixed_steps().solve(&system).unwrap().record.iterations,
+        "pile" | "bundle" => {
+            Dynamics::new(1e-3, 0.05).fixed_steps().solve(&system).unwrap().record.iterations
+        }
         "modes" | "grid modes" => Modes::new(6).solve(&system).unwrap().modes.len() / 6,
         "spokes" | "masses" | "lattice" | "grid" => Statics::new().solve(&system).map(|_| 1).unwrap(),
         _ => 1,
@@ -84,6 +88,8 @@ pub fn for_work(size: usize, work: &str) -> Model {
     match work {
         "spokes" => spokes(size),
         "masses" => masses(size),
+        "pile" => pile(size),
+        "bundle" => bundle(size),
         "lattice" => lattice(side((size as f64 / 3.0).cbrt())),
         "grid" | "grid modes" => grid(side((size as f64 / 2.0).sqrt())),
         _ => bend(size, work),
@@ -119,6 +125,35 @@ fn masses(count: usize) -> Model {
         .for_each(|i| _ = model.point_mass("bead", rod.at(i as f64 / count as f64), 10.0 / count as f64));
     model.gravity([0.0, 0.0, -9.81]);
     model
+}
+
+/// Rods of 10 mm between these ends, which may all touch each other and a floor.
+fn heap(ends: impl Iterator<Item = [[f64; 3]; 2]>) -> Model {
+    let mut model = Model::new();
+    let rod = |[from, to]: [[f64; 3]; 2]| Rod::new(Curve::straight(from, to), steel(0.01)).elements(20);
+    let rods: Vec<_> = ends.map(|own| Surface::from(model.rod("rod", rod(own)))).collect();
+    let floor = model.obstacle("floor", cosserat::contact::Plane::new([0.0; 3], [0.0, 0.0, 1.0]));
+    let all = rods.iter().cloned().chain([floor.into()]);
+    model.contact("all", Contact::between_lists(rods.clone(), all).friction(0.3));
+    model.gravity([0.0, 0.0, -9.81]);
+    model
+}
+
+/// Layers of five, each across the one below, as they take up their weight.
+fn pile(count: usize) -> Model {
+    heap((0..count).map(|i| {
+        let (across, height) = (0.1 + 0.2 * (i % 5) as f64, 0.005 + 0.01 * (i / 5) as f64);
+        [0.0, 1.0].map(|along| if i / 5 % 2 == 0 { [along, across, height] } else { [across, along, height] })
+    }))
+}
+
+/// Side by side, as they fall. They are near enough to be watched and do not touch, so the search is all that contact costs.
+fn bundle(count: usize) -> Model {
+    let side = (count as f64).sqrt().ceil() as usize;
+    heap(
+        (0..count)
+            .map(|i| [0.0, 1.0].map(|x| [x, 0.011 * (i % side) as f64, 1.0 + 0.011 * (i / side) as f64])),
+    )
 }
 
 /// Welded rods between whole coordinates up to `last`, with a clamp or a `force` at each corner.

@@ -155,7 +155,7 @@ def main(name: str, *sizes: str) -> None:
     container = exudyn.SystemContainer()
     system, numbers = container.AddSystem(), [int(size) for size in sizes]
     seconds, height = spring(system, *numbers) if name == "spring" else pendulum(system, *numbers)
-    print(json.dumps({"seconds": seconds, "z": height, "version": exudyn.__version__}))
+    print(json.dumps({"seconds": seconds, "result": height, "version": exudyn.__version__}))
 
 
 if __name__ == "__main__":

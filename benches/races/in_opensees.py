@@ -71,7 +71,7 @@ def main() -> None:
     if opensees.analyze(STEPS) != 0:
         raise SystemExit("OpenSees did not converge")
     height = opensees.nodeCoord(last)[2] + opensees.nodeDisp(last)[2]
-    print(json.dumps({"seconds": time.perf_counter() - start, "z": height}), flush=True)
+    print(json.dumps({"seconds": time.perf_counter() - start, "result": height}), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,8 @@
-"""Times cosserat beside Exudyn and OpenSees on one core, for the table of `docs/performance.md`.
+"""Times cosserat beside Exudyn, OpenSees and PyElastica on one core, for `docs/performance.md`.
 
-Usage: python3 benches/races/race.py
+Usage: python3 benches/races/race.py [WORD]
+
+With a word, only the races that have it in their title are run.
 
 It builds cosserat, and installs the others from PyPI into a virtual environment under `target`.
 On Linux, OpenSees needs the system's BLAS and LAPACK: Debian's libblas3 and liblapack3.
@@ -10,6 +12,7 @@ import itertools
 import json
 import os
 import subprocess
+import sys
 import tempfile
 import time
 import venv
@@ -22,6 +25,8 @@ TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 CONVERGED_TIP = 0.62259822677
 LATTICE = TARGET / "races/lattice.toml"
 SIDE = 7
+# In newtons, and where it leaves each end of the cord.
+PULL, PULLED_END = 0.0958738, (1 - 0.2965) / 2
 
 
 @dataclass
@@ -33,8 +38,21 @@ class Race:
     overrides: list[str]
     column: str
     peer: list[str]
-    # The height that both must reach, and how nearly.
+    # The result that both must reach, and how nearly.
     goal: tuple[float, float] | None = None
+
+
+def knot(nodes: int) -> Race:
+    """The overhand knot, with dead loads in place of its moved ends."""
+    overrides = [f"rod.cord.elements={nodes // 2}", "probe.end.at='cord@1'", "analysis.steps=1"]
+    for name, end, pull in (("left", "cord@0", -PULL), ("right", "cord@1", PULL)):
+        overrides += [
+            f"joint.{name}={{kind='custom', between=['ground', '{end}'], hold=['y', 'z']}}",
+            f"load.{name}={{kind='force', at='{end}', value=[{pull}, 0, 0], held=true}}",
+        ]
+    peer = ["PyElastica", str(nodes - 1), str(PULL)]
+    model = "examples/contact/knot.toml"
+    return Race(f"knot of {nodes} nodes", model, overrides, "end.x", peer, (PULLED_END, 1e-3))
 
 
 RACES = [
@@ -69,6 +87,8 @@ RACES = [
     Race(
         "lattice of 1,015 rods, 10 steps", str(LATTICE), [], "corner.z", ["OpenSees", str(LATTICE)]
     ),
+    knot(101),
+    knot(201),
 ]
 
 
@@ -102,14 +122,14 @@ def prepare() -> Path:
     python = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
     if not folder.exists():
         venv.create(folder, with_pip=True)
-    packages = ["exudyn==1.13.*", "openseespy==3.7.1.2", "numpy"]
+    packages = ["exudyn==1.13.*", "openseespy==3.7.1.2", "pyelastica==1.0.*", "numpy"]
     subprocess.run([python, "-m", "pip", "-q", "install", *packages], check=True)
     write_lattice()
     return python
 
 
 def ours(race: Race) -> tuple[float, float, float]:
-    """The solve's seconds, the whole process's, and the height."""
+    """The solve's seconds, the whole process's, and the result."""
     with tempfile.TemporaryDirectory() as out:
         command = [str(TARGET / "release/cosserat"), "run", race.model, "-q"]
         command += ["--out", out, *(f"--set={override}" for override in race.overrides)]
@@ -133,19 +153,23 @@ def main() -> None:
     python = prepare()
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    print("| work | beside | theirs, s | ours, s | ratio | whole process, s | their z | our z |")
+    print(
+        "| work | beside | theirs, s | ours, s | ratio | whole process, s | their result | ours |"
+    )
     print("| --- " * 8 + "|")
-    for race in RACES:
+    for race in (own for own in RACES if all(word in own.title for word in sys.argv[1:])):
         rounds = [(theirs(python, race), min(ours(race) for _ in range(5))) for _ in range(2)]
         peer = min((own[0] for own in rounds), key=lambda run: run["seconds"])
-        seconds, whole, height = min(own[1] for own in rounds)
+        seconds, whole, result = min(own[1] for own in rounds)
         print(
             f"| {race.title} | {race.peer[0]} | {peer['seconds']:.2f} | {seconds:.3f} "
-            f"| {peer['seconds'] / seconds:.0f} | {whole:.3f} | {peer['z']:.6f} | {height:.6f} |",
+            f"| {peer['seconds'] / seconds:.0f} | {whole:.3f} | {peer['result']:.6f} | {result:.6f} |",
             flush=True,
         )
-        if race.goal and max(abs(z - race.goal[0]) for z in (height, peer["z"])) > race.goal[1]:
-            raise SystemExit("a height is too far from the converged one")
+        if race.goal and any(
+            abs(x - race.goal[0]) > race.goal[1] for x in (result, peer["result"])
+        ):
+            raise SystemExit("a result is too far from the converged one")
 
 
 if __name__ == "__main__":
