@@ -16,8 +16,9 @@ use crate::model::system::{Assembly, Configuration, Forces};
 
 /// Euler's steps for one impact: it reaches the surface, stops, and comes to know that it has.
 pub(super) const PLASTIC: usize = 3;
-/// The drag that keeps free parts from drifting as they are parted, as a share of the forces in play.
-const PARTING: f64 = 1e-3;
+/// The drag that keeps free parts from drifting as they are parted, as a share of the forces in play. The first that converges is
+/// taken: a limp rope needs more, lest it be flung aside.
+const PARTING: [f64; 4] = [1e-3, 1.0, 1e3, 1e6];
 
 pub(super) struct Euler;
 
@@ -61,9 +62,16 @@ pub(super) fn part<T: Real>(Context { newton, state, .. }: &mut Context<T>) -> R
     };
     let held = newton.residual(&Configuration { contacts: None, ..at.clone() })[..at.poses.len()].to_vec();
     let mut problem = Parting(held);
-    newton
-        .converge_values(&mut problem, &mut at, Steadiness::Dragged(PARTING))
-        .map_err(|setback| setback.cause)?;
+    let mut outcome = Err(Failure::Diverged);
+    for drag in PARTING {
+        let mut trial = at.clone();
+        let solved = newton.converge_values(&mut problem, &mut trial, Steadiness::Dragged(drag));
+        outcome = solved.map(|_| trial).map_err(|setback| setback.cause);
+        if outcome.is_ok() {
+            break;
+        }
+    }
+    at = outcome?;
     if T::PARTS > 1 {
         newton.converge_derivatives(&mut problem, &mut at)?;
     }
