@@ -100,6 +100,8 @@ pub(crate) struct Newton<T: Real> {
     pub suspect: Option<String>,
     /// Once this is set, creeping stops.
     pub cancelled: Option<Arc<AtomicBool>>,
+    /// Whether it has, so that its failure says nothing of the model.
+    pub is_cut_short: bool,
     /// For [`approach`](Self::approach).
     pub(super) kept: Vec<Kept>,
     parts: Vec<Vector6<f64>>,
@@ -116,6 +118,7 @@ impl<T: Real> Newton<T> {
             steadying: Steadying::none(),
             suspect: None,
             cancelled: None,
+            is_cut_short: false,
             kept: Vec::new(),
             parts: Vec::new(),
         }

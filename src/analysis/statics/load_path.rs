@@ -13,7 +13,7 @@ use crate::analysis::solver::convergence::Setback;
 use crate::analysis::solver::newton::{Equilibrium, Iteration, Newton, Options, StepFrom};
 use crate::analysis::solver::predictor::{Predictor, next_stop, next_time};
 use crate::analysis::solver::steadying::Steadiness;
-use crate::error::{Failure, Result};
+use crate::error::{Error, Failure, Result};
 use crate::math::{Real, max_abs};
 use crate::model::State;
 use crate::model::system::{Assembly, Configuration, Tangent};
@@ -152,7 +152,6 @@ impl<T: Real> LoadPath<T> {
     ) -> Result<bool> {
         let (newton, system, at) =
             (&mut context.newton, &context.state.system.0, &mut context.state.configuration);
-        newton.cancelled.clone_from(&context.cancelled);
         let from = level(at);
         let longest = if system.remembers() { longest.min(REMEMBERED[1] / self.fineness) } else { longest };
         let row = match (at.clock.preload, system.remembers()) {
@@ -167,12 +166,17 @@ impl<T: Real> LoadPath<T> {
         }
         let (to, growth) = loop {
             let to = next_time(from, stop, self.step.min(longest));
-            let Setback { cause, turn } = match self.attempt(newton, at, to, guide.branch) {
+            newton.cancelled.clone_from(&context.cancelled);
+            let outcome = self.attempt(newton, at, to, guide.branch);
+            newton.cancelled = None;
+            let Setback { cause, turn } = match outcome {
                 Ok(growth) => break (to, growth),
                 Err(setback) => setback,
             };
+            if std::mem::take(&mut newton.is_cut_short) {
+                return Err(Error::Interrupted { time: at.clock.time });
+            }
             newton.record.rejected += 1;
-            check_cancelled(context.cancelled.as_deref(), at.clock.time)?;
             if at.memory.is_some() {
                 // The last state has the elastic tangent, which a rod that unloads needs.
                 self.predictor.clear();
@@ -206,6 +210,7 @@ impl<T: Real> LoadPath<T> {
                 }
                 return self.step(context, guide, target, longest);
             }
+            check_cancelled(context.cancelled.as_deref(), at.clock.time)?;
         };
         // A step that was cut to fit says little about longer ones.
         self.step = ((to - from) * growth).max(if growth >= 1.0 { self.step } else { 0.0 });
@@ -373,7 +378,8 @@ impl<T: Real> LoadPath<T> {
         }
         let rest =
             settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch)).inspect_err(|_| {
-                (self.hopeless, newton.steadying.pins) = (to + SHORT[1] * to, pins);
+                self.hopeless = if newton.is_cut_short { self.hopeless } else { to + SHORT[1] * to };
+                newton.steadying.pins = pins;
             })?;
         if rest != Rest::Unstable && from > 0.0 && has_snapped(newton, at, &self.trial) {
             let time = if at.clock.preload.is_some() { 0.0 } else { 0.5 * (from + to) };

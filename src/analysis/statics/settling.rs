@@ -89,7 +89,10 @@ pub(crate) fn settle<T: Real>(
                 distance(&at.poses) < RETURNED || distance(&root.poses) > RETURNED
             })
         };
-        check_cancelled(newton.cancelled.as_deref(), 0.0).map_err(|_| Failure::Diverged)?;
+        if check_cancelled(newton.cancelled.as_deref(), 0.0).is_err() {
+            newton.is_cut_short = true;
+            return Err(Failure::Diverged);
+        }
         let exact = creep.may_finish(at).then(|| finish(newton, at)).flatten();
         let root = exact.or_else(|| creep.is_faint().then(|| finish_loosely(newton, at)).flatten());
         let Some(root) = root.filter(is_new) else {
