@@ -23,6 +23,11 @@ const FINEST: f64 = 64.0;
 const STEP_SHARE: f64 = 0.3;
 /// The longest stretch of the load factor between two judgements.
 const GAP: f64 = 0.05;
+/// With friction, the iterations times nodes that all rehearsals may cost: some tens of seconds, or this many times the first.
+const BUDGET: (f64, f64) = (2e6, 4.0);
+/// The excess of a mesh that does not bear the whole load, and the lesser one of a mesh that does, but has none to compare with.
+const BROKEN_OFF: f64 = f64::MAX;
+const UNJUDGED: f64 = 0.25 * BROKEN_OFF;
 
 /// A path from rest whose mesh is not judged.
 pub(super) struct Follower<T: Real> {
@@ -58,6 +63,10 @@ impl<T: Real> Follower<T> {
         solved(self.path.step(&mut self.context, &mut self.guide, target, longest))
     }
 
+    fn cost(&self) -> f64 {
+        (self.context.newton.record.iterations * self.context.state.system.0.nodes()) as f64
+    }
+
     /// Its state at `target`, in steps of at most `longest`, if it gets there.
     pub fn reach(&mut self, target: f64, longest: f64) -> Result<Option<&State<T>>> {
         for _ in 0..STEPS {
@@ -77,16 +86,22 @@ pub(super) fn rehearse<T: Real>(
     fresh: &Control,
     branch: Branch,
 ) -> Result<(Control, f64)> {
-    let mut fineness = enough_steps(context, fresh, branch, 1.0)?;
+    let has_friction = context.state.system.0.has_friction();
+    let mut own = Rehearsals { fresh, branch, has_friction, costs: Vec::new() };
+    let mut fineness = own.enough_steps(context, 1.0)?;
     loop {
         let mesh = context.state.system.0.nodes();
         let control = refine(context, &mut |_| Ok(()), |context, _| {
-            shadowed(context, &context.state.system().yardstick()?, fresh, branch, fineness)
+            let mut judgement = own.shadowed(context, &context.state.system().yardstick()?, fineness)?;
+            if judgement.excess < BROKEN_OFF && !own.may_spend(1.0) {
+                judgement.cuts.clear();
+            }
+            Ok(judgement)
         })?;
         context.move_to(at_rest(&context.state.system.clone()));
         // A finer mesh strains a hinge further, which may want shorter steps.
-        let is_same = context.state.system.0.nodes() == mesh;
-        let next = if is_same { fineness } else { enough_steps(context, fresh, branch, fineness)? };
+        let is_done = context.state.system.0.nodes() == mesh || !own.may_spend(FINER);
+        let next = if is_done { fineness } else { own.enough_steps(context, fineness)? };
         if next == fineness {
             return Ok((control, fineness));
         }
@@ -94,59 +109,96 @@ pub(super) fn rehearse<T: Real>(
     }
 }
 
-/// The fineness, from `least` on, at which halving the steps changes little on the context's mesh, or no more is gained.
-fn enough_steps<T: Real>(context: &Context<T>, fresh: &Control, branch: Branch, least: f64) -> Result<f64> {
-    let excess =
-        |own: f64| shadowed(context, context.state.system(), fresh, branch, own).map(|own| own.excess);
-    let (mut fineness, mut best) = (least, excess(least)?);
-    // Where the shorter steps find no solution, still shorter ones would only take longer.
-    while (STEP_SHARE..f64::MAX).contains(&best) && fineness < FINEST {
-        let next = excess(FINER * fineness)?;
-        if next > 0.5 * best {
-            break;
-        }
-        (fineness, best) = (FINER * fineness, next);
-    }
-    Ok(fineness)
+/// What the rehearsals of one path share.
+struct Rehearsals<'a> {
+    fresh: &'a Control,
+    branch: Branch,
+    has_friction: bool,
+    /// The iterations times nodes of each so far.
+    costs: Vec<f64>,
 }
 
-/// Follows the path as far as the context's mesh bears the load, with one on `other` beside it.
-fn shadowed<T: Real>(
-    context: &Context<T>,
-    other: &System<T>,
-    fresh: &Control,
-    branch: Branch,
-    fineness: f64,
-) -> Result<Judgement<Control>> {
-    let (system, mut pairs) = (context.state.system(), Vec::new());
-    if let Some(mut coarse) = Follower::new(context, system, branch, fineness)? {
-        let mut fine = Follower::new(context, other, branch, 2.0 * fineness)?;
-        let (mut from, mut judged) = (0.0, -GAP);
-        for _ in 0..STEPS * (1 + system.0.load_histories().count()) {
-            let to = coarse.context.state.time();
-            let beside = fine.as_mut().map(|fine| fine.reach(to, 0.5 * (to - from))).transpose()?.flatten();
-            let is_last = to >= 1.0 || beside.is_none();
-            // A load may turn back at a row of its history.
-            if is_last
-                || to - judged >= GAP
-                || coarse.context.has_reached_row(from) && to - judged >= 0.1 * GAP
-            {
-                pairs.push((coarse.context.state.clone(), beside.cloned()));
-                judged = to;
-            }
-            from = to;
-            if is_last || coarse.step(1.0, LONGEST)?.is_none() {
+impl Rehearsals<'_> {
+    /// Whether one more is affordable, at this many times the cost of the last. If not, the error estimate tells what is left.
+    fn may_spend(&self, growth: f64) -> bool {
+        let (Some(first), Some(last)) = (self.costs.first(), self.costs.last()) else { return true };
+        !self.has_friction || self.costs.iter().sum::<f64>() + growth * last <= BUDGET.0.max(BUDGET.1 * first)
+    }
+
+    /// The fineness, from `least` on, at which halving the steps changes little on the context's mesh, or no more is gained.
+    fn enough_steps<T: Real>(&mut self, context: &Context<T>, least: f64) -> Result<f64> {
+        let system = context.state.system();
+        let (mut fineness, mut best) = (least, self.shadowed(context, system, least)?.excess);
+        // Where the shorter steps find no solution, still shorter ones would only take longer.
+        while (STEP_SHARE..UNJUDGED).contains(&best) && fineness < FINEST && self.may_spend(FINER) {
+            let next = self.shadowed(context, system, FINER * fineness)?.excess;
+            if next > 0.5 * best {
                 break;
             }
+            (fineness, best) = (FINER * fineness, next);
+        }
+        Ok(fineness)
+    }
+
+    /// Follows the path as far as the context's mesh bears the load, with one on `other` beside it.
+    fn shadowed<T: Real>(
+        &mut self,
+        context: &Context<T>,
+        other: &System<T>,
+        fineness: f64,
+    ) -> Result<Judgement<Control>> {
+        let (mut pairs, mut verdict) = (Vec::new(), None);
+        if let Some(mut coarse) = Follower::new(context, context.state.system(), self.branch, fineness)? {
+            let mut fine = Follower::new(context, other, self.branch, 2.0 * fineness)?;
+            pairs = side_by_side(&mut coarse, &mut fine)?;
+            if self.has_friction {
+                let is_judged = pairs.last().is_some_and(|pair| pair.1.is_some());
+                verdict = outlast(&mut coarse, fine.as_mut().filter(|_| is_judged))?;
+            }
+            self.costs.push(coarse.cost() + fine.map_or(0.0, |fine| fine.cost()));
+        }
+        // Once for the largest values of the whole path, and once for the errors beside those.
+        let (mut control, mut excess, mut cuts) = (self.fresh.clone(), 0.0, Vec::new());
+        pairs.iter().for_each(|(coarse, fine)| drop(control.follow(coarse, fine.as_ref())));
+        control.forget_errors();
+        for (coarse, fine) in &pairs {
+            let own = control.follow(coarse, fine.as_ref());
+            (excess, cuts) = if own.excess > excess { (own.excess, own.cuts) } else { (excess, cuts) };
+        }
+        Ok(Judgement { outcome: control, excess: verdict.unwrap_or(excess), cuts })
+    }
+}
+
+/// A state, and that of a finer path if it has come so far.
+type Pair<T> = (State<T>, Option<State<T>>);
+
+/// Takes both paths on until either ends. Returns the states that are to be judged.
+fn side_by_side<T: Real>(coarse: &mut Follower<T>, fine: &mut Option<Follower<T>>) -> Result<Vec<Pair<T>>> {
+    let (mut pairs, mut from, mut judged) = (Vec::new(), 0.0, -GAP);
+    for _ in 0..STEPS * (1 + coarse.context.state.system.0.load_histories().count()) {
+        let to = coarse.context.state.time();
+        let beside = fine.as_mut().map(|fine| fine.reach(to, 0.5 * (to - from))).transpose()?.flatten();
+        let is_last = to >= 1.0 || beside.is_none();
+        // A load may turn back at a row of its history.
+        if is_last || to - judged >= GAP || coarse.context.has_reached_row(from) && to - judged >= 0.1 * GAP {
+            pairs.push((coarse.context.state.clone(), beside.cloned()));
+            judged = to;
+        }
+        from = to;
+        if is_last || coarse.step(1.0, LONGEST)?.is_none() {
+            break;
         }
     }
-    // Once for the largest values of the whole path, and once for the errors beside those.
-    let (mut control, mut excess, mut cuts) = (fresh.clone(), 0.0, Vec::new());
-    pairs.iter().for_each(|(coarse, fine)| drop(control.follow(coarse, fine.as_ref())));
-    control.forget_errors();
-    for (coarse, fine) in &pairs {
-        let own = control.follow(coarse, fine.as_ref());
-        (excess, cuts) = if own.excess > excess { (own.excess, own.cuts) } else { (excess, cuts) };
-    }
-    Ok(Judgement { outcome: control, excess, cuts })
+    Ok(pairs)
+}
+
+/// The excess of a mesh whose path and the finer one do not end together; `fine` is None if that has given up. Friction
+/// may jam on one mesh alone.
+fn outlast<T: Real>(coarse: &mut Follower<T>, fine: Option<&mut Follower<T>>) -> Result<Option<f64>> {
+    let time = coarse.context.state.time();
+    Ok(match fine {
+        None => coarse.reach(1.0, LONGEST)?.map(|_| UNJUDGED),
+        Some(fine) if time < 1.0 => fine.reach((time + GAP).min(1.0), LONGEST)?.map(|_| BROKEN_OFF),
+        Some(_) => None,
+    })
 }

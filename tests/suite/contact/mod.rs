@@ -4,6 +4,7 @@ mod bodies;
 mod cases;
 mod layers;
 mod plug_ins;
+mod ropes;
 mod runs;
 
 use cosserat::contact::Plane;
