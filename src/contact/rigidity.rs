@@ -62,6 +62,15 @@ impl<T: Real> Surfaces<T> {
         own.sum()
     }
 
+    /// For each pair, its forces times their overlaps; none where the law's softness is real.
+    pub fn sinking_work(&self, contacts: &Contacts<T>) -> Vec<f64> {
+        let mut works = vec![0.0; self.pairs.len()];
+        for (touch, grip) in contacts.closed().filter(|own| self.pairs[own.0.pair].law.is_rigid()) {
+            works[touch.pair] += grip.force * touch.overlap.max(0.0);
+        }
+        works
+    }
+
     /// Makes the linearised forces those of layers that have no thickness, to first order.
     pub fn thin(&self, contacts: &mut Contacts<T>) {
         for touch in contacts.touches.iter_mut().filter(|touch| self.pairs[touch.pair].law.is_rigid()) {

@@ -1,5 +1,6 @@
 //! Holds a run's energy to its ledger, and says what made any that is too much.
 
+use super::give::Give;
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::record::counts::{EnergyBalance, Record};
 use crate::analysis::record::warning::Warning;
@@ -45,6 +46,7 @@ pub(super) struct Audit {
     by_mesh: Vec<f64>,
     /// The largest share of the kinetic energy that an impact has left out.
     wiped: f64,
+    give: Give,
 }
 
 impl Audit {
@@ -115,6 +117,7 @@ impl Audit {
             max_abs([energies.kinetic.value(), energies.strain.value() - self.start[0]]) - made.max(0.0);
         let outer = max_abs([energies.gravity.value() - self.start[1], self.balance.work]);
         (self.balance.balance, self.balance.in_play) = (made, self.balance.in_play.max(inner).max(outer));
+        self.give.note(state, self.share(energies.strain.value() - self.start[0]));
         if self.share(made) < SUSPECT {
             self.by_mesh.clear();
         } else if self.by_mesh.is_empty() {
@@ -156,9 +159,12 @@ impl Audit {
         if self.loss() >= LOST {
             record.warn(Warning::EnergyLost { share: self.loss() });
         }
+        self.give.report(state, self.balance.in_play, record);
     }
 
-    pub fn transfer(&mut self, archive: &mut Archive, legs: usize) -> Result<()> {
+    pub fn transfer<T: Real>(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
+        let legs = state.system.0.rods.len();
+        self.give.transfer(archive, state.system().contacts().count())?;
         let numbers = [
             ("noise", &mut self.noise),
             ("peak", &mut self.peak),

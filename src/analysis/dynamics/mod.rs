@@ -6,6 +6,7 @@ mod averaged;
 mod corner;
 mod equations;
 mod formula_steps;
+mod give;
 mod guards;
 mod impact;
 mod implicit;

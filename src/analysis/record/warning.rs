@@ -157,12 +157,12 @@ pub enum Warning {
         /// That difference, over the largest force.
         estimate: f64,
     },
-    /// Parts move so little beside the overlap of their surfaces that a contact's force depends on it by over 2%.
+    /// Parts move so little beside the overlap of their surfaces that a contact's force, or a rebound, depends on it by over 2%.
     #[non_exhaustive]
     SoftContact {
         /// Its name.
         contact: String,
-        /// The share by which that force may be wrong.
+        /// The share by which that may be wrong.
         estimate: f64,
     },
     /// Rods without friction slide along each other so freely that no exact equilibrium was found, and a rough one was taken.
@@ -198,7 +198,7 @@ impl fmt::Display for Place {
         let advice = if self.is_stated {
             "use more elements there, or leave `elements` and `grading` out"
         } else {
-            "refining the mesh further did not help, since round-off, a critical point or its size limits it"
+            "refining the mesh further did not help, since round-off, a critical point or its cost limits it"
         };
         write!(out, "near ξ = {:.3} of rod '{}'; {advice}", self.xi, self.rod)
     }
@@ -294,8 +294,8 @@ impl fmt::Display for Warning {
                 factor(*time)
             ),
             Self::SoftContact { contact, estimate } => format!(
-                "the force of contact '{contact}' may be off by {}: surfaces overlap by a few thousandths of a diameter, and \
-                 the parts bend too little beside that; where they stay together, use a joint",
+                "the force of contact '{contact}', or a rebound from it, may be off by {}: surfaces overlap by a few \
+                 thousandths of a diameter, and the parts deform too little beside that; where they stay together, use a joint",
                 percent(*estimate)
             ),
             Self::Drift { time, estimate } => format!(

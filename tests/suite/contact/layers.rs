@@ -1,8 +1,8 @@
 //! The overlap of surfaces must not show in a result, or be warned of.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
-use cosserat::analysis::Warning;
+use cosserat::analysis::{Solution, Warning};
 use cosserat::contact::Cylinder;
 
 use super::*;
@@ -84,6 +84,26 @@ fn a_prop_that_gives_way_as_much_as_its_bar_is_warned_of() {
         matches!(&record.warnings[..], [Warning::SoftContact { contact, .. }] if contact == "prop"),
         "{record:?}"
     );
+}
+
+/// Wave theory gives it back its whole speed.
+#[test]
+fn a_rebound_that_the_layer_slows_is_warned_of() {
+    for (diameter, is_slowed) in [(0.002, false), (0.02, true)] {
+        let (mut model, gap) = (Model::new(), 0.51 * diameter);
+        let bar = Rod::new(Curve::straight([0.0, 0.0, gap], [0.0, 0.0, 1.0 + gap]), wire(diameter));
+        let rod = model.rod("bar", bar.elements(32).velocity(|_, _| [Vector3::z() * -2.0, Vector3::zeros()]));
+        on_floor(&mut model, rod, 0.0);
+        let system = model.build().unwrap();
+        let Solution { state, record, .. } = Dynamics::new(2e-6, 7e-4).solve(&system).unwrap();
+        let lost = 1.0 - state.momenta().linear.z / (2.0 * 7800.0 * FRAC_PI_4 * diameter * diameter);
+        let estimate = record.warnings.iter().find_map(|own| match own {
+            Warning::SoftContact { estimate, .. } => Some(*estimate),
+            _ => None,
+        });
+        assert_eq!(estimate.is_some(), is_slowed, "{record:?}");
+        assert!(estimate.is_none_or(|own| (0.5 * lost..lost).contains(&own)), "{lost} {estimate:?}");
+    }
 }
 
 /// It could also stand where it has slipped just so far that friction is at its limit.

@@ -422,7 +422,7 @@ impl<T: Real> Stepper<T> for TimePath<T> {
         if archive.has(2) {
             archive.count("shaken", &mut self.shaken, SHAKEN)?;
             archive.number("window", &mut self.window[0])?;
-            self.audit.transfer(archive, state.system.0.rods.len())?;
+            self.audit.transfer(archive, state)?;
         } else {
             // Format 1 kept no balance, so it opens here.
             let mut start = state.clone();
