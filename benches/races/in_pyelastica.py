@@ -1,4 +1,4 @@
-"""Pulls the knot of `examples/contact` tight in PyElastica, and prints the time and an end's x.
+"""Pulls the knot of `examples/contact` tight in PyElastica, and prints the time and the ends' distance.
 
 Usage: python3 in_pyelastica.py ELEMENTS PULL
 
@@ -70,8 +70,8 @@ def main() -> None:
     start = time.perf_counter()
     for _ in range(1, STEPS):
         now = stepper.step(cord, now, np.float64(STEP))
-    half = np.linalg.norm(rod.position_collection[:, -1] - rod.position_collection[:, 0]) / 2
-    print(json.dumps({"seconds": time.perf_counter() - start, "result": half}))
+    span = np.linalg.norm(rod.position_collection[:, -1] - rod.position_collection[:, 0])
+    print(json.dumps({"seconds": time.perf_counter() - start, "result": span}))
 
 
 if __name__ == "__main__":

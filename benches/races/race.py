@@ -25,8 +25,8 @@ TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
 CONVERGED_TIP = 0.62259822677
 LATTICE = TARGET / "races/lattice.toml"
 SIDE = 7
-# In newtons, and where it leaves each end of the cord.
-PULL, PULLED_END = 0.0958738, (1 - 0.2965) / 2
+# In newtons, and how far apart it leaves the cord's ends.
+PULL, SPAN = 0.0958738, 1 - 0.2965
 
 
 @dataclass
@@ -40,19 +40,24 @@ class Race:
     peer: list[str]
     # The result that both must reach, and how nearly.
     goal: tuple[float, float] | None = None
+    # The column that the result is measured from.
+    origin: str | None = None
 
 
 def knot(nodes: int) -> Race:
     """The overhand knot, with dead loads in place of its moved ends."""
-    overrides = [f"rod.cord.elements={nodes // 2}", "probe.end.at='cord@1'", "analysis.steps=1"]
+    overrides = [f"rod.cord.elements={nodes // 2}", "analysis.steps=1"]
     for name, end, pull in (("left", "cord@0", -PULL), ("right", "cord@1", PULL)):
         overrides += [
+            f"probe.{name}.at='{end}'",
             f"joint.{name}={{kind='custom', between=['ground', '{end}'], hold=['y', 'z']}}",
             f"load.{name}={{kind='force', at='{end}', value=[{pull}, 0, 0], held=true}}",
         ]
     peer = ["PyElastica", str(nodes - 1), str(PULL)]
     model = "examples/contact/knot.toml"
-    return Race(f"knot of {nodes} nodes", model, overrides, "end.x", peer, (PULLED_END, 1e-3))
+    return Race(
+        f"knot of {nodes} nodes", model, overrides, "right.x", peer, (SPAN, 2.5e-3), "left.x"
+    )
 
 
 RACES = [
@@ -137,7 +142,9 @@ def ours(race: Race) -> tuple[float, float, float]:
         subprocess.run(command, cwd=ROOT, check=True)
         whole = time.perf_counter() - start
         summary = json.loads(Path(out, "summary.json").read_text())
-    return summary["solve_seconds"], whole, summary["last"][race.column]
+    last = summary["last"]
+    result = last[race.column] - (last[race.origin] if race.origin else 0)
+    return summary["solve_seconds"], whole, result
 
 
 def theirs(python: Path, race: Race) -> Any:

@@ -52,6 +52,9 @@ const EASED: f64 = 0.9;
 /// The first push away from an unstable root. Each that fails is doubled, up to a stride.
 const PUSH: f64 = 0.02;
 const PUSHES: usize = 40;
+/// Where rods slither, Newton's method hops from one crest of their stations' ripple to the next. After so many pushes, it waits
+/// until they have crept into a valley.
+const RIPPLED: usize = 2;
 /// A state within this distance of the root that it was pushed from is that root.
 const RETURNED: f64 = 1e-6;
 /// A state leans toward a growing motion if that is this share of its distance from the root,
@@ -92,6 +95,10 @@ pub(crate) fn settle<T: Real>(
         if check_cancelled(newton.cancelled.as_deref(), 0.0).is_err() {
             newton.is_cut_short = true;
             return Err(Failure::Diverged);
+        }
+        if pushes >= RIPPLED && creep.drag > SLITHERING && system.0.may_slither(at) {
+            creep.step(newton, at)?;
+            continue;
         }
         let exact = creep.may_finish(at).then(|| finish(newton, at)).flatten();
         let root = exact.or_else(|| creep.is_faint().then(|| finish_loosely(newton, at)).flatten());
