@@ -148,9 +148,10 @@ fn main() {
 
 fn touching_rods() {
     println!("\n| rods | µs a rod and iteration, of 10 | of 100 | of 1,000 |\n| --- | --- | --- | --- |");
-    for work in ["bundle", "pile"] {
-        let best = best_of(3, 3, |case| measure(work, [10, 100, 1_000][case], 1));
-        println!("| {work} | {} |", [0, 1, 2].map(|case| format!("{:.0}", best[case][0] * 1e6)).join(" | "));
+    for (work, counts) in [("bundle", &[10, 100, 1_000][..]), ("pile", &[10, 100])] {
+        let best = best_of(2, counts.len(), |case| measure(work, counts[case], 1));
+        let times: Vec<_> = best.iter().map(|[time, _]| format!("{:.0}", time * 1e6)).collect();
+        println!("| {work} | {} |", times.join(" | "));
     }
 }
 
