@@ -1,7 +1,8 @@
 //! What would be if the layers did not give way.
 
-use nalgebra::Vector6;
+use nalgebra::{Matrix2, Vector6};
 
+use super::geometry::nearest::Tether;
 use super::geometry::strand::SLIDE;
 use super::laws::grip::Grip;
 use super::surfaces::Surfaces;
@@ -10,26 +11,42 @@ use crate::math::Real;
 
 /// Stations that are nearer than this share of the distance between nodes have slid to one crossing.
 const TOGETHER: f64 = 0.5;
+/// A gap with less [sharpness](Surfaces::sharpness) than this has no least place: the surfaces touch along a line.
+const BLUNT: f64 = 0.02;
 /// A slip of so many layers is that of a step that slides freely.
 const FAR: f64 = 100.0;
 
 impl<T: Real> Surfaces<T> {
     /// Raises the stiffness of each closed touch to what `firm` asks of it, in the tangent alone. Of the stations at one crossing
-    /// it takes one, since two would clamp the rod.
+    /// it takes one, since two would clamp the rod; and it frees them of their tethers, so that a rod rocks on the true curvature.
     pub fn stiffen(&self, contacts: &mut Contacts<T>, firm: impl Fn(&Touch, f64) -> f64) {
-        for index in 0..contacts.touches.len() {
-            let touch = contacts.touches[index];
-            let Some(grip) =
-                touch.grip.filter(|grip| grip.force > 0.0 && !self.is_outdone(&contacts.touches, index))
-            else {
+        let before = contacts.touches.clone();
+        for (index, touch) in contacts.touches.iter_mut().enumerate() {
+            let Some(grip) = touch.grip.filter(|grip| grip.force > 0.0) else { continue };
+            touch.yielding = self.untethered(touch).1;
+            if self.is_outdone(&before, index) {
+                touch.stiffening = [-f64::from(u8::from(self.pairs[touch.pair].law.is_rigid())), -1.0];
                 continue;
-            };
-            let (terms, wanted) = (self.terms(touch.pair, touch.key), firm(&touch, grip.stiffness));
+            }
+            let (terms, wanted) = (self.terms(touch.pair, touch.key), firm(touch, grip.stiffness));
             let along = grip.sticking(&terms);
-            contacts.touches[index].stiffening =
-                [(terms.law.is_rigid(), grip.stiffness), (along > 0.0, along)]
-                    .map(|(is_held, own)| if is_held { wanted / own } else { 0.0 });
+            touch.stiffening = [(terms.law.is_rigid(), grip.stiffness), (along > 0.0, along)]
+                .map(|(is_held, own)| if is_held { wanted / own } else { 0.0 });
         }
+    }
+
+    /// The ξ of the least gap near a station, and how both places would yield without its tether.
+    fn untethered(&self, touch: &Touch) -> (f64, Matrix2<f64>) {
+        let (sharpness, own) = (self.sharpness(touch), touch.yielding);
+        let Some(strand) = self.strand(touch.key.faces[0]).filter(|_| sharpness > BLUNT) else {
+            return (touch.places[0], own);
+        };
+        let (Tether { home, stiffness, .. }, column) = (self.tether(strand, touch.key).0, own.column(0));
+        // Sherman and Morrison's formula.
+        (
+            home + (touch.places[0] - home) / sharpness,
+            own + column * column.transpose() * (stiffness / sharpness),
+        )
     }
 
     /// Whether another station bears more at the same place.
@@ -45,7 +62,8 @@ impl<T: Real> Surfaces<T> {
             .take_while(is_near)
             .chain(touches[index + 1..].iter().take_while(is_near));
         near.filter(|other| (other.force(), other.key) > (touch.force(), key)).any(|other| {
-            (other.places[0] - touch.places[0]).abs() < TOGETHER * strand.station_width(key.station)
+            (self.untethered(other).0 - self.untethered(touch).0).abs()
+                < TOGETHER * strand.station_width(key.station)
                 && (other.places[1] - touch.places[1]).abs() <= self.reach(key, touch.places[1])
         })
     }
@@ -56,8 +74,8 @@ impl<T: Real> Surfaces<T> {
             let (terms, moved) =
                 (self.terms(touch.pair, touch.key), self.relative_motion(touch, &contacts.surveyed, motion));
             let (apart, along) = (touch.normal.dot(&moved), grip.sticking(&terms));
-            touch.stiffening[0] * grip.stiffness * apart.powi(2)
-                + touch.stiffening[1] * along * (moved - touch.normal * apart).norm_squared()
+            touch.stiffening[0].max(0.0) * grip.stiffness * apart.powi(2)
+                + touch.stiffening[1].max(0.0) * along * (moved - touch.normal * apart).norm_squared()
         });
         own.sum()
     }

@@ -7,7 +7,7 @@ use super::geometry::rigid::Rigid;
 use super::geometry::strand::{SLIDE, Strand};
 use super::laws::grip::Terms;
 use super::laws::normal::{AnyContactLaw, LAYER, Pairing};
-use super::touch::Key;
+use super::touch::{Key, Touch};
 use crate::math::Real;
 
 /// A tether's κ in layers. A crossing between two stations overlaps by an eighth of that more.
@@ -150,6 +150,12 @@ impl<T: Real> Surfaces<T> {
     /// How many nodes the stations of a touch with this face may slide.
     pub fn slide(&self, face: usize) -> usize {
         if self.rigid(face).is_some_and(Rigid::is_wall) { 0 } else { SLIDE }
+    }
+
+    /// The share of the way to the least gap that a touch's station slides: near one at a crossing, and near zero along a line.
+    pub fn sharpness(&self, touch: &Touch) -> f64 {
+        let strand = self.strand(touch.key.faces[0]).filter(|_| self.slide(touch.key.faces[1]) > 0);
+        strand.map_or(0.0, |own| 1.0 - self.tether(own, touch.key).0.stiffness * touch.yielding.m11)
     }
 
     /// A station's, and its stiffness with derivatives.
