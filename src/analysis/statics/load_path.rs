@@ -34,6 +34,8 @@ const SHORT: [f64; 2] = [4e-6, 2e-4];
 const CLEAR_OF_ROUND_OFF: f64 = 1e3;
 /// A step that is cut to this share of the load factor may be about to snap.
 const SNAPPING: f64 = 5.0 * SHORT[1];
+/// With contact, parts settle in the first step. If they are then unstable, it is cut to this, to tell whether they were from the start.
+const FIRST: f64 = 2e-3;
 /// A load factor below this is the start.
 const LEAST: f64 = 1e-18;
 /// The share of the load factor below which a step is not cut.
@@ -311,7 +313,12 @@ impl<T: Real> LoadPath<T> {
         if (is_due || reactions.iter().any(|&force| force != 0.0))
             && starts_to_move(newton, &self.trial, &reactions)
         {
+            let pins = newton.steadying.pins.clone();
             let rest = settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch))?;
+            if rest != Rest::Stable && at.contacts.is_some() && level(at) == 0.0 && to > FIRST {
+                newton.steadying.pins = pins;
+                return refusal();
+            }
             self.note(newton, rest, branch, level(at));
             return Ok(growth);
         }
