@@ -29,7 +29,7 @@ pub(crate) struct Exertion<T> {
 
 impl<T: Real> Surfaces<T> {
     fn exert(&self, touch: &Touch, grip: &Grip, found: &Kinematics<T>, memory: &Memory<T>) -> Exertion<T> {
-        let felt = found.overlap * (1.0 + touch.stiffening[0]) - memory.lag(touch);
+        let felt = found.overlap * (1.0 + touch.stiffening[0]) - memory.lag(touch, found.slack);
         let (pressing, friction) = grip.forces(&self.terms(touch.pair, touch.key), felt, &found.slip);
         Exertion { normal: found.normal * pressing, friction, pressing, overlap: found.overlap + touch.slack }
     }
@@ -180,7 +180,8 @@ impl<T: Real> Surfaces<T> {
         for (side, stencil) in local.stencils.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
             let [a, b]: [Side<_>; 2] =
                 [0, 1].map(|i| if i == side { sides[i].varied() } else { sides[i].map(Jet::constant) });
-            let Kinematics { shifts, overlap, normal, levers, slip } = kinematics([&a, &b], &setting, &field);
+            let Kinematics { shifts, overlap, normal, levers, slip, .. } =
+                kinematics([&a, &b], &setting, &field);
             let all = shifts
                 .into_iter()
                 .chain([overlap])

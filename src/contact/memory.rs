@@ -2,9 +2,11 @@
 //!
 //! A layer only stands in for surfaces that do not give way, so what rests on it must neither ring nor bounce. In time it is
 //! Kelvin and Voigt's solid, with the rate as a backward difference: the laws feel x + β·(x − x₀), for an overlap or an elastic slip x.
+//! That rate leaves out the tether's slack, or else a crossing would be braked as it passes from station to station.
 
 use nalgebra::Vector3;
 
+use super::geometry::kinematics::Kinematics;
 use super::laws::grip::direction;
 use super::surfaces::Surfaces;
 use super::touch::{Contacts, Key, Memory, Past, Strained, Touch, find};
@@ -14,6 +16,8 @@ use crate::math::{Real, values};
 const LIGHT: f64 = 0.1;
 /// The most that β may be a diameter from the origin. It magnifies round-off, which must stay far below a millionth of the layer.
 const STIFFEST: f64 = 1e5;
+/// The most stations that a crossing is followed over in one step.
+const PASSED: usize = 16;
 
 impl<T: Real> Memory<T> {
     /// Of a touch that has been through nothing.
@@ -26,9 +30,13 @@ impl<T: Real> Memory<T> {
         }
     }
 
-    /// By how much the overlap that the law feels falls short of (1 + β) times the true one.
-    pub fn lag(&self, touch: &Touch) -> T {
-        if touch.is_under_way { self.overlap.elastic * touch.stiffening[0] } else { -self.overlap.viscous }
+    /// By how much the overlap that the law feels falls short of (1 + β) times that of a touch with this `slack`.
+    pub fn lag(&self, touch: &Touch, slack: T) -> T {
+        if touch.is_under_way {
+            (self.overlap.elastic - slack) * touch.stiffening[0]
+        } else {
+            -self.overlap.viscous
+        }
     }
 
     /// The slip that friction feels if nothing moves.
@@ -38,16 +46,22 @@ impl<T: Real> Memory<T> {
 }
 
 impl<T: Real> Surfaces<T> {
-    /// A touch's own; or else the slip of a neighbour, from which it takes over as a crossing moves.
+    /// A touch's own; or else the slip of a neighbour, from which it takes over, and the overlap of a crossing that has moved here.
     pub fn memory(&self, touch: &Touch, past: &Past<T>) -> Memory<T> {
         let (key, place) = (touch.key, touch.places[1]);
         let (reach, blank) = (self.reach(key, place), Memory::blank(touch));
         let of = |station| find(&past.memories, (Key { station, ..key }, place), reach);
         let side = if self.strand(key.faces[0]).is_some() { self.slide(key.faces[1]).min(1) } else { 0 };
         let neighbour = || [key.station.saturating_sub(side), key.station + side].into_iter().find_map(of);
-        of(key.station)
-            .copied()
-            .unwrap_or_else(|| neighbour().map_or(blank, |own| Memory { slip: own.slip, ..blank }))
+        let crossing = || {
+            let stations = (1..=PASSED).flat_map(|far| [key.station.saturating_sub(far), key.station + far]);
+            (touch.is_under_way && self.sharpness(touch) > 0.5).then(|| stations.into_iter().find_map(of))?
+        };
+        of(key.station).copied().unwrap_or_else(|| Memory {
+            slip: neighbour().unwrap_or(&blank).slip,
+            overlap: crossing().unwrap_or(&blank).overlap,
+            ..blank
+        })
     }
 
     /// The β of a touch's overlap and of its slip, so long into a step.
@@ -64,17 +78,17 @@ impl<T: Real> Surfaces<T> {
         [if self.pairs[touch.pair].law.is_rigid() { own } else { 0.0 }, own]
     }
 
-    /// What the next step is to know of a touch that has come to this true `overlap`, and this felt `slip`.
+    /// What the next step is to know of a touch that has come to these kinematics.
     pub(super) fn remember(
         &self,
         touch: &Touch,
         old: &Memory<T>,
-        overlap: T,
-        slip: &Vector3<T>,
+        &Kinematics { overlap, slack, ref slip, .. }: &Kinematics<T>,
     ) -> Memory<T> {
         let (layer, [normal, along]) = (self.pairing(touch.key).layer(), touch.stiffening);
         let mut new = Memory::blank(touch);
-        new.overlap = Strained { elastic: overlap, viscous: overlap * normal - old.lag(touch) };
+        new.overlap =
+            Strained { elastic: overlap + slack, viscous: overlap * normal - old.lag(touch, slack) };
         if touch.force() > 0.0 {
             let felt = direction(slip, layer) * layer;
             let viscous = (felt - old.slip.elastic) * T::from(along / (1.0 + along));

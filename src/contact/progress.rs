@@ -64,14 +64,14 @@ impl<T: Real> Surfaces<T> {
         let is_kept = |touch: &&Touch| touch.force() > 0.0 || (touch.overlap > 0.0 && touch.lag > 0.0);
         let rest = |touch: &Touch| {
             let (found, old) = self.measure(touch, poses, &contacts.past);
-            let memory = self.remember(touch, &old, found.overlap, &found.slip);
+            let memory = self.remember(touch, &old, &found);
             let mut own = Touch {
                 wavering: touch.wavering.rested(),
                 is_under_way: false,
                 stiffening: [0.0; 2],
                 ..*touch
             };
-            (own.lag, own.slip) = (memory.lag(&own).value(), values(&memory.stored(&own)));
+            (own.lag, own.slip) = (memory.lag(&own, found.slack).value(), values(&memory.stored(&own)));
             let layer = self.pairing(own.key).layer().value();
             own.grip = own.grip.map(|grip| Grip { slip: own.slip, direction: own.slip / layer, ..grip });
             (own, memory)

@@ -65,7 +65,9 @@ pub(crate) struct Setting<S> {
 pub(crate) struct Kinematics<S> {
     /// The change of each side's place, which has only derivatives.
     pub shifts: [S; 2],
+    /// Less the `slack`, which the tether adds to the gap.
     pub overlap: S,
+    pub slack: S,
     /// Toward the first side.
     pub normal: Vector3<S>,
     /// From each side's centre to the point where they touch.
@@ -128,5 +130,5 @@ pub(crate) fn kinematics<S: Real>(
         whole - normal * normal.dot(&whole)
     });
     let slack = setting.tether * (s + setting.offset).powi(2) * 0.5;
-    Kinematics { shifts, overlap: -normal.dot(&reach) - distance - slack, normal, levers, slip }
+    Kinematics { shifts, overlap: -normal.dot(&reach) - distance - slack, slack, normal, levers, slip }
 }

@@ -47,7 +47,7 @@ impl<T: Real> Surfaces<T> {
                 (touch.is_under_way, touch.stiffening) =
                     (contacts.elapsed > 0.0, self.stiffening(touch, contacts));
                 let (found, memory) = self.measure(touch, poses, &contacts.past);
-                touch.lag = memory.lag(touch).value();
+                touch.lag = memory.lag(touch, found.slack).value();
                 (touch.overlap, touch.normal, touch.slip) =
                     (found.overlap.value(), values(&found.normal), values(&found.slip));
                 touch.levers = found.levers.map(|lever| values(&lever));

@@ -1,6 +1,6 @@
 //! The overlap of surfaces must not show in a result, or be warned of.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
 
 use cosserat::analysis::{Solution, Warning};
 use cosserat::contact::Cylinder;
@@ -124,5 +124,55 @@ fn a_ladder_stands_with_little_friction_to_spare() {
         let force = solve(&model).state.contact(foot).unwrap().force;
         // Friction acts a radius below the end of the centerline.
         verify_share("ladder", -force.x / force.z, 1.5 * cos / (3.0 * sin + 0.02), 2e-3);
+    }
+}
+
+/// A cylinder along y whose top is the origin, but for a `shift` along x.
+fn drum(model: &mut Model, name: &str, radius: f64, shift: f64) -> Surface {
+    model.obstacle(name, Cylinder::new([shift, 0.0, -radius], [0.0, 1.0, 0.0], radius)).into()
+}
+
+/// Its way is symmetric about the pegs.
+#[test]
+fn a_bar_glides_over_two_pegs_and_keeps_its_speed() {
+    let mut model = Model::new();
+    let bar = Rod::new(Curve::straight([-0.6, 0.0, 0.01], [0.4, 0.0, 0.01]), wire(0.02));
+    let bar = model.rod("bar", bar.elements(64).velocity(|_, _| [Vector3::x() * 0.1, Vector3::zeros()]));
+    let pegs = [("left", -0.25), ("right", 0.25)].map(|(name, x)| drum(&mut model, name, 0.05, x));
+    model.contact("rest", Contact::between_lists([Surface::from(bar)], pegs));
+    model.gravity(GRAVITY);
+    let way = track(&model, &Dynamics::new(0.02, 2.0), |state| position(state, bar.at(0.5)).x);
+    verify_share("gliding bar", way[100] - way[0], 0.2, 0.01);
+}
+
+#[test]
+fn a_hoop_rolls_on_in_steps_that_pass_several_nodes() {
+    let mut model = Model::new();
+    let shape =
+        through(shares(64).map(|share| share * TAU).map(|a| [0.1 * a.sin(), 0.0, 0.105 - 0.1 * a.cos()]));
+    let rolling = |_, at: &Vector3<f64>| [Vector3::y().cross(at) * 5.0, Vector3::y() * 5.0];
+    let hoop = model.rod("hoop", Rod::new(shape, wire(0.01)).elements(128).velocity(rolling));
+    model.joint("weld", hoop.at(0.0), hoop.at(1.0), Joint::rigid());
+    on_floor(&mut model, hoop, 0.5);
+    model.gravity(GRAVITY);
+    let centre = |state: &State| 0.5 * (position(state, hoop.at(0.0)) + position(state, hoop.at(0.5))).x;
+    let way = track(&model, &Dynamics::new(0.02, 1.0).fixed_steps(), centre);
+    verify_share("rolling hoop", way[50], 0.525, 0.02);
+}
+
+#[test]
+fn a_bar_rocks_on_a_drum_however_flat() {
+    for radius in [0.1, 2.0] {
+        let mut model = Model::new();
+        let bar =
+            model.rod("bar", Rod::new(Curve::straight([-0.15, 0.0, 0.005], [0.15, 0.0, 0.005]), wire(0.01)));
+        let drum = drum(&mut model, "drum", radius, 0.0);
+        model.contact("rest", Contact::between(bar, drum).friction(0.5));
+        model.gravity(GRAVITY);
+        let modes = Modes::new(4).solve(&model.build().unwrap()).unwrap().modes;
+        let lowest = modes.iter().map(|mode| mode.frequency).find(|&own| own > 0.0).unwrap();
+        // A rigid bar that rolls on the drum.
+        let square = 9.81 * (radius - 0.005) / (0.09 / 12.0 + 1.25 * 0.005 * 0.005);
+        verify_share("rocking bar", lowest, square.sqrt() / TAU, 3e-3);
     }
 }

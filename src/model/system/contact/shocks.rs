@@ -20,11 +20,22 @@ impl<T: Real> Assembly<T> {
     pub fn is_struck(&self, at: &Configuration<T>, velocities: &[Vector6<T>], step: f64) -> bool {
         let (Some(own), Some(contacts)) = (&self.touching, &at.contacts) else { return false };
         let surfaces = &own.surfaces;
-        let mut jumped = contacts
-            .closed()
-            .filter(|(touch, grip)| {
-                grip.force > JUMP * surfaces.earlier(contacts, touch).map_or(0.0, |own| own.force)
-            })
+        let earlier = |touch: &Touch| surfaces.earlier(contacts, touch).map_or(0.0, |own| own.force);
+        // What rolls only hands its force on from station to station.
+        let is_new = |touches: &&[Touch]| {
+            let (faces, past) = (touches[0].key.faces, &contacts.past.touches);
+            let first = past.partition_point(|own| own.key.faces < faces);
+            let before: f64 =
+                past[first..].iter().take_while(|own| own.key.faces == faces).map(Touch::force).sum();
+            let kept: f64 = touches.iter().map(|touch| touch.force().min(earlier(touch))).sum();
+            let now: f64 = touches.iter().map(Touch::force).sum();
+            surfaces.strand(faces[0]).is_none() || now - kept > JUMP * (before - kept)
+        };
+        let by_faces = contacts.touches.chunk_by(|a, b| a.key.faces == b.key.faces);
+        let mut jumped = by_faces
+            .filter(is_new)
+            .flatten()
+            .filter(|touch| touch.force() > JUMP * earlier(touch))
             .peekable();
         let Some(twists) = jumped.peek().map(|_| self.twists_between(&contacts.past.poses, &at.poses)) else {
             return false;
@@ -33,7 +44,7 @@ impl<T: Real> Assembly<T> {
             |node: usize| (step * values(&velocities[node]).xyz().norm()).max(twists[node].xyz().norm());
         let reaches: Vec<f64> =
             self.parts.iter().map(|part| part.nodes.clone().map(reach).fold(0.0, f64::max)).collect();
-        jumped.any(|(touch, _)| {
+        jumped.any(|touch| {
             let moved = surfaces.relative_motion(touch, &contacts.surveyed, &twists);
             let would = surfaces.relative_motion(touch, &contacts.surveyed, velocities) * step;
             let farthest = touch
