@@ -68,7 +68,7 @@ impl Audit {
         self.wiped = self.wiped.max(if share > WIPED { share } else { 0.0 });
     }
 
-    fn share(&self, energy: f64) -> f64 {
+    pub fn share(&self, energy: f64) -> f64 {
         if self.balance.in_play > 0.0 { energy / self.balance.in_play } else { 0.0 }
     }
 

@@ -106,6 +106,19 @@ fn a_rebound_that_the_layer_slows_is_warned_of() {
     }
 }
 
+/// Only the first would bounce in the theory of rods.
+#[test]
+fn a_bounce_that_the_step_cannot_follow_is_warned_of() {
+    for (end, is_lost) in [([0.0, 0.0, 1.055], true), ([1.0, 0.0, 0.055], false)] {
+        let mut model = Model::new();
+        let rod = model.rod("bar", Rod::new(Curve::straight([0.0, 0.0, 0.055], end), wire(0.01)).elements(8));
+        on_floor(&mut model, rod, 0.0);
+        model.gravity(GRAVITY);
+        let record = Dynamics::new(5e-3, 0.2).fixed_steps().solve(&model.build().unwrap()).unwrap().record;
+        assert_eq!(matches!(record.warnings[..], [Warning::EnergyLost { .. }]), is_lost, "{record:?}");
+    }
+}
+
 /// It could also stand where it has slipped just so far that friction is at its limit.
 #[test]
 fn a_ladder_stands_with_little_friction_to_spare() {

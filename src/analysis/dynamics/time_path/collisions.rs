@@ -97,7 +97,7 @@ impl<T: Real> TimePath<T> {
     }
 
     /// Books what one of Euler's steps to the context's state has lost as the impact's.
-    pub(super) fn book_impact(&self, context: &Context<T>, end: &mut Stage<T>) {
+    pub(super) fn book_impact(&mut self, context: &Context<T>, end: &mut Stage<T>) {
         let mut start = context.state.clone();
         self.show(&start.system.0, &mut start.configuration);
         let [before, after] = [(&start, &self.current), (&context.state, &*end)].map(
@@ -107,5 +107,9 @@ impl<T: Real> TimePath<T> {
         );
         // The ledger may have booked too much, since it takes the force at the start for half of the step's.
         end.exchanged[1] = (end.exchanged[1] + before - after).max(self.current.exchanged[1]);
+        if context.state.system.0.touches_pointwise(&context.state.configuration) {
+            // A point of a rod has no mass to stop, so shorter steps would have kept this as waves.
+            self.audit.note_impact(self.audit.share(before - after).min(1.0));
+        }
     }
 }

@@ -14,6 +14,8 @@ const BRISK: f64 = 0.02;
 const SUDDEN: f64 = 0.1;
 /// Faces have seized if touches with this share of their force come to stick in one step.
 const SEIZED: f64 = 0.2;
+/// Rods touch at points if no more than this share of their nodes do.
+const SPARSE: f64 = 0.25;
 
 impl<T: Real> Assembly<T> {
     /// Whether surfaces have struck each other in the `step` to `at`, which began with these `velocities`.
@@ -58,6 +60,12 @@ impl<T: Real> Assembly<T> {
             let least = (BRISK * farthest).max(SUDDEN * layer);
             [moved, would].iter().any(|motion| -touch.normal.dot(motion) > least)
         })
+    }
+
+    /// Whether all mass is in rods, which touch at points and not along their length.
+    pub fn touches_pointwise(&self, at: &Configuration<T>) -> bool {
+        let closed = at.contacts.as_ref().map_or(0, |own| own.closed().count());
+        self.model.bodies.is_empty() && closed > 0 && closed as f64 <= SPARSE * self.nodes() as f64
     }
 
     /// Whether two surfaces are within a layer of each other, and have no force yet.
