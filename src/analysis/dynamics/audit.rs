@@ -46,6 +46,8 @@ pub(super) struct Audit {
     by_mesh: Vec<f64>,
     /// The largest share of the kinetic energy that an impact has left out.
     wiped: f64,
+    /// What blows at points of rods have lost in Euler's steps.
+    pub blown: f64,
     give: Give,
 }
 
@@ -68,7 +70,7 @@ impl Audit {
         self.wiped = self.wiped.max(if share > WIPED { share } else { 0.0 });
     }
 
-    pub fn share(&self, energy: f64) -> f64 {
+    fn share(&self, energy: f64) -> f64 {
         if self.balance.in_play > 0.0 { energy / self.balance.in_play } else { 0.0 }
     }
 
@@ -79,7 +81,8 @@ impl Audit {
 
     /// The share that the method has lost.
     pub fn loss(&self) -> f64 {
-        self.share(-self.balance.balance).max(self.wiped)
+        let blown = Some(self.share(self.blown).min(1.0)).filter(|&own| own > WIPED);
+        self.share(-self.balance.balance).max(self.wiped).max(blown.unwrap_or(0.0))
     }
 
     /// Takes note of a step of size `h` to `state`, and says whether that is due for a check.
@@ -164,7 +167,10 @@ impl Audit {
 
     pub fn transfer<T: Real>(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
         let legs = state.system.0.rods.len();
-        self.give.transfer(archive, state.system().contacts().count())?;
+        if state.configuration.contacts.is_some() {
+            archive.number("audit.blown", &mut self.blown)?;
+            self.give.transfer(archive, state.system().contacts().count())?;
+        }
         let numbers = [
             ("noise", &mut self.noise),
             ("peak", &mut self.peak),

@@ -44,6 +44,6 @@ impl Give {
 
     pub fn transfer(&mut self, archive: &mut Archive, contacts: usize) -> Result<()> {
         self.0.resize(contacts, 0.0);
-        if contacts > 0 { archive.numbers("audit.give", &mut self.0) } else { Ok(()) }
+        archive.numbers("audit.give", &mut self.0)
     }
 }

@@ -111,11 +111,12 @@ fn a_rebound_that_the_layer_slows_is_warned_of() {
 fn a_bounce_that_the_step_cannot_follow_is_warned_of() {
     for (end, is_lost) in [([0.0, 0.0, 1.055], true), ([1.0, 0.0, 0.055], false)] {
         let mut model = Model::new();
-        let rod = model.rod("bar", Rod::new(Curve::straight([0.0, 0.0, 0.055], end), wire(0.01)).elements(8));
+        let rod = model.rod("bar", Rod::new(Curve::straight([0.0, 0.0, 0.055], end), wire(0.01)));
         on_floor(&mut model, rod, 0.0);
         model.gravity(GRAVITY);
-        let record = Dynamics::new(5e-3, 0.2).fixed_steps().solve(&model.build().unwrap()).unwrap().record;
-        assert_eq!(matches!(record.warnings[..], [Warning::EnergyLost { .. }]), is_lost, "{record:?}");
+        let record = Dynamics::new(5e-3, 0.2).solve(&model.build().unwrap()).unwrap().record;
+        let is_doubt = |own: &Warning| matches!(own, Warning::EnergyLost { .. } | Warning::Unresolved { .. });
+        assert_eq!(record.warnings.iter().any(is_doubt), is_lost, "{record:?}");
     }
 }
 

@@ -109,7 +109,7 @@ impl<T: Real> TimePath<T> {
         end.exchanged[1] = (end.exchanged[1] + before - after).max(self.current.exchanged[1]);
         if context.state.system.0.touches_pointwise(&context.state.configuration) {
             // A point of a rod has no mass to stop, so shorter steps would have kept this as waves.
-            self.audit.note_impact(self.audit.share(before - after).min(1.0));
+            self.audit.blown += end.exchanged[1] - self.current.exchanged[1];
         }
     }
 }
