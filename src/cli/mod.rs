@@ -6,6 +6,7 @@ mod run;
 mod signals;
 mod stop;
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -58,6 +59,9 @@ enum Command {
         /// Repeat a dynamic run with half the step and twice the elements, and report each probe's error
         #[arg(long)]
         verify: bool,
+        /// Also write the exact derivatives of the results by the number at a key, such as rod.spring.section.diameter; may be repeated
+        #[arg(long, value_name = "KEY", alias = "derivatives")]
+        derivative: Vec<String>,
     },
     /// Rank interpolations, degrees and meshes on a model, as its [compare] table says
     Compare {
@@ -124,13 +128,25 @@ impl Input {
 /// The whole `cosserat` command, with the names in `registry`. A program with formulations of its
 /// own returns this from its `main`.
 pub fn main(registry: &Registry) -> ExitCode {
-    let arguments = Arguments::parse();
+    ExitCode::from(main_with(std::env::args_os(), registry))
+}
+
+/// The same with these `arguments`, of which the first is the program's name. Returns the exit status.
+pub fn main_with(arguments: impl IntoIterator<Item = OsString>, registry: &Registry) -> u8 {
+    let arguments = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            // A reader that has left is no error.
+            let _ = error.print();
+            return error.exit_code() as u8;
+        }
+    };
     let console = Console { is_quiet: arguments.quiet };
     let outcome = match arguments.command {
-        Command::Run { mut input, vtk, save, resume, verify } => {
+        Command::Run { mut input, vtk, save, resume, verify, derivative } => {
             input.set.extend(vtk.then(|| "output.vtk=true".into()));
             input.read(registry, "").and_then(|(file, folder)| {
-                let job = Job::new(&file, folder);
+                let job = Job::new(&file, folder).derivatives(derivative);
                 let job = if save { job.save() } else { job };
                 let job = if verify { job.verify() } else { job };
                 run::run(if resume { job.resume() } else { job }, &console)
@@ -147,9 +163,9 @@ pub fn main(registry: &Registry) -> ExitCode {
     outcome.map_or_else(
         |stop| {
             console::complain("error", &stop.message);
-            ExitCode::from(stop.code)
+            stop.code
         },
-        |()| ExitCode::SUCCESS,
+        |()| 0,
     )
 }
 

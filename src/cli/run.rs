@@ -22,9 +22,13 @@ pub(super) fn run(job: Job, console: &Console) -> Result<(), Stop> {
             bar.set_position((share * TICKS as f64) as u64);
         }
         Progress::Step { .. } | Progress::Verifying { .. } => {}
-        Progress::Eigenvalues => {
+        Progress::Eigenvalues | Progress::Derivatives => {
             bar.finish_and_clear();
-            bar = console.spinner("finding the modes");
+            bar = console.spinner(if matches!(progress, Progress::Eigenvalues) {
+                "finding the modes"
+            } else {
+                "finding the derivatives"
+            });
         }
     });
     bar.finish_and_clear();

@@ -50,6 +50,7 @@ pub(crate) struct Gauge<T> {
 
 /// Strains held by multipliers, which are discontinuous polynomials of degree p − 1: as many
 /// constraints as an element can meet without locking.
+#[derive(Clone)]
 pub(crate) struct Rigid {
     pub entries: Vec<usize>,
     /// The p reduced Gauss points, or fewer if the rule has.
@@ -124,6 +125,7 @@ pub(crate) struct Recall<'a, T> {
 }
 
 /// Points are counted along the whole rod.
+#[derive(Clone)]
 pub(crate) struct Response<T: Real> {
     pub gauges: Vec<Gauge<T>>,
     /// One for each point, or one for all; cleared where strains are rigid.

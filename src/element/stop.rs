@@ -15,6 +15,7 @@ const ONSET: f64 = 0.8;
 const STIFFNESS: f64 = 1e-3;
 
 /// W = k·x³ with x = |κ̄|²/κ̄₀² − 1, where that is positive.
+#[derive(Clone)]
 pub(crate) struct Stop<T> {
     /// 1/κ̄₀²
     scale: f64,

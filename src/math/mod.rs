@@ -20,4 +20,4 @@ pub use pose::Pose;
 pub(crate) use quadrature::gauss_pairs;
 pub use quadrature::{QuadraturePoint, gauss_legendre};
 pub use real::Real;
-pub(crate) use real::recast;
+pub(crate) use real::{recast, vanishes};

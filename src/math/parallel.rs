@@ -4,7 +4,9 @@
 //! threads.
 
 use std::cell::Cell;
-use std::sync::Mutex;
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 /// The number of elements or nodes in one job.
 pub(crate) const CHUNK: usize = 256;
@@ -48,6 +50,19 @@ fn in_batches<Job: Send>(
             batch.drain(..).for_each(work);
         }
     });
+}
+
+/// The results of a few long jobs, in their order. This thread takes part, since only it may be able to see a request to stop.
+pub(crate) fn map<Job: Sync, Value: Send>(jobs: &[Job], work: impl Fn(&Job) -> Value + Sync) -> Vec<Value> {
+    let (next, done) = (AtomicUsize::new(0), Mutex::new(BTreeMap::new()));
+    on_threads(jobs.len(), &|| {
+        let take = || Some(next.fetch_add(1, Ordering::Relaxed)).filter(|&index| index < jobs.len());
+        for index in std::iter::from_fn(take) {
+            let value = work(&jobs[index]);
+            done.lock().unwrap_or_else(PoisonError::into_inner).insert(index, value);
+        }
+    });
+    done.into_inner().unwrap_or_else(PoisonError::into_inner).into_values().collect()
 }
 
 /// Runs `work` on this thread and on others, at `most` so many in all. It is not generic, so rayon is compiled once.

@@ -38,6 +38,12 @@ pub trait Real: DualNum<Primitive = f64> + Copy + Send + Sync + Sealed {
     }
 }
 
+/// Whether a number is zero with all its derivatives.
+#[inline(always)]
+pub(crate) fn vanishes<T: Real>(number: T) -> bool {
+    (0..T::PARTS).all(|i| number.part(i) == 0.0)
+}
+
 /// Keeps the list of scalars ours, so that one part means `f64`.
 pub trait Sealed {}
 

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::{Matrix3, SVector, Vector3};
 
 use super::constraint::AnyConstraint;
 use super::contact::{Contact, ObstacleEntry};
+use super::history::Clock;
 use super::load::AnyLoad;
 use super::rod::division::landmarks;
-use super::{Body, BodyId, Constraint, JointId, Load, Point, Rod, RodId, Schedule, System};
+use super::{Body, BodyId, Constraint, JointId, Load, Point, Rod, RodId, Schedule, System, Wrench};
 use crate::error::Result;
 use crate::math::{Real, recast};
 
@@ -25,7 +26,7 @@ pub struct Model<T: Real = f64> {
     pub(crate) loads: Vec<LoadEntry<T>>,
     pub(crate) obstacles: Vec<ObstacleEntry<T>>,
     pub(crate) contacts: Vec<(String, Contact<T>)>,
-    pub(crate) gravity: (Vector3<T>, Schedule),
+    pub(crate) gravity: Gravity<T>,
     /// Whether it only serves to judge another mesh, and so needs no room for a yardstick of its own.
     pub(crate) is_yardstick: bool,
 }
@@ -57,6 +58,60 @@ pub(crate) struct LoadEntry<T: Real> {
     pub is_passive: bool,
     pub follows_pose: bool,
     pub follows_velocity: bool,
+    /// The load that it takes the place of, during a [passage](Clock::passed).
+    pub before: Option<Arc<dyn AnyLoad<T>>>,
+}
+
+impl<T: Real> LoadEntry<T> {
+    pub fn new(name: &str, target: Target, load: impl Load<T>) -> Self {
+        Self {
+            key: format!("load.{name}"),
+            target,
+            schedule: Schedule::new(load.is_passive()),
+            is_passive: load.is_passive(),
+            follows_pose: load.follows_pose(),
+            follows_velocity: load.follows_velocity(),
+            load: Arc::new(load),
+            before: None,
+        }
+    }
+
+    /// Lets `set` fill the wrenches from the load; during a passage from both, and mixes them.
+    pub fn wrenches<S: Real>(
+        &self,
+        clock: &Clock,
+        wrenches: &mut [Wrench<S>],
+        set: impl Fn(&dyn AnyLoad<T>, &mut [Wrench<S>]),
+    ) {
+        let Some((before, share)) = self.before.as_ref().zip(clock.passed) else {
+            return set(&*self.load, wrenches);
+        };
+        let mut old = wrenches.to_vec();
+        set(&**before, &mut old);
+        set(&*self.load, wrenches);
+        for (new, old) in wrenches.iter_mut().zip(old) {
+            *new = Wrench::from_vector(&between(old.to_vector(), new.to_vector(), share));
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Gravity<T: Real> {
+    pub value: Vector3<T>,
+    pub schedule: Schedule,
+    /// As a [load's](LoadEntry::before).
+    pub before: Option<Vector3<T>>,
+}
+
+impl<T: Real> Gravity<T> {
+    /// Without the schedule's factor.
+    pub fn at(&self, clock: &Clock) -> Vector3<T> {
+        self.before.zip(clock.passed).map_or(self.value, |(before, share)| between(before, self.value, share))
+    }
+}
+
+fn between<T: Real, const N: usize>(old: SVector<T, N>, new: SVector<T, N>, share: f64) -> SVector<T, N> {
+    old.zip_map(&new, |old, new| old * (1.0 - share) + new * share)
 }
 
 impl<T: Real> Default for Model<T> {
@@ -68,7 +123,7 @@ impl<T: Real> Default for Model<T> {
 impl<T: Real> Model<T> {
     /// An empty model, without gravity.
     pub fn new() -> Self {
-        let gravity = (Vector3::zeros(), Schedule::default());
+        let gravity = Gravity { value: Vector3::zeros(), schedule: Schedule::default(), before: None };
         Self {
             rods: Vec::new(),
             bodies: Vec::new(),
@@ -140,8 +195,8 @@ impl<T: Real> Model<T> {
 
     /// Sets the acceleration of gravity.
     pub fn gravity(&mut self, acceleration: impl Into<Vector3<T>>) -> &mut Schedule {
-        self.gravity.0 = acceleration.into();
-        &mut self.gravity.1
+        self.gravity.value = acceleration.into();
+        &mut self.gravity.schedule
     }
 
     /// Changes every rod, as for a finer mesh or another interpolation.
@@ -185,16 +240,7 @@ impl<T: Real> Model<T> {
     }
 
     fn add_load(&mut self, name: &str, target: Target, load: impl Load<T>) -> &mut Schedule {
-        let entry = LoadEntry {
-            key: format!("load.{name}"),
-            target,
-            schedule: Schedule::new(load.is_passive()),
-            is_passive: load.is_passive(),
-            follows_pose: load.follows_pose(),
-            follows_velocity: load.follows_velocity(),
-            load: Arc::new(load),
-        };
-        &mut self.loads.push_mut(entry).schedule
+        &mut self.loads.push_mut(LoadEntry::new(name, target, load)).schedule
     }
 }
 

@@ -10,7 +10,11 @@ use crate::math::{Real, limit};
 
 /// A factor as a function of t, which is the time in dynamics and the load factor in statics.
 #[derive(Clone)]
-pub struct History(Kind);
+pub struct History {
+    kind: Kind,
+    /// Its derivative by the number that a model of dual numbers has seeded, if that is one of its own.
+    slope: Option<Arc<History>>,
+}
 
 opaque_debug!(History);
 
@@ -28,7 +32,7 @@ impl History {
     /// Two rows with one t make a jump. Automatic load steps, and time steps, stop at every row.
     pub fn table(rows: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let (times, factors): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
-        Self(Kind::Table { times: times.into(), factors: factors.into() })
+        Self::new(Kind::Table { times: times.into(), factors: factors.into() })
     }
 
     /// Any function, such as `|t| (t * 3.0).sin()`. Its argument is a dual number, which gives a
@@ -38,7 +42,7 @@ impl History {
     /// A dynamic run samples it a dozen times a step to find its pulses. Give a narrower pulse as a
     /// [`table`](Self::table).
     pub fn function(function: impl Fn(Dual2_64) -> Dual2_64 + Send + Sync + 'static) -> Self {
-        Self(Kind::Function(Arc::new(function), None))
+        Self::new(Kind::Function(Arc::new(function), None))
     }
 
     /// A function with `bounds` on its values, by which no pulse of it can hide.
@@ -47,23 +51,41 @@ impl History {
         function: impl Fn(Dual2_64) -> Dual2_64 + Send + Sync + 'static,
         bounds: impl Fn([f64; 2]) -> [f64; 2] + Send + Sync + 'static,
     ) -> Self {
-        Self(Kind::Function(Arc::new(function), Some(Arc::new(bounds))))
+        Self::new(Kind::Function(Arc::new(function), Some(Arc::new(bounds))))
+    }
+
+    fn new(kind: Kind) -> Self {
+        Self { kind, slope: None }
+    }
+
+    /// A table whose factors may have a derivative, as their first part after the value.
+    #[cfg(feature = "io")]
+    pub(crate) fn seeded<T: Real>(rows: &[(f64, T)]) -> Self {
+        let part = |part: usize| Self::table(rows.iter().map(|(time, factor)| (*time, factor.part(part))));
+        let is_seeded = T::PARTS > 1 && rows.iter().any(|row| row.1.part(1) != 0.0);
+        Self { slope: is_seeded.then(|| Arc::new(part(1))), ..part(0) }
+    }
+
+    /// [`at`](Self::at) with that derivative, for the model's scalar or a dual number over it.
+    pub(crate) fn varied<S: Real>(&self, time: S) -> S {
+        let Some(slope) = &self.slope else { return self.at(time) };
+        self.at(time) + slope.at(time) * S::from_parts(|part| f64::from(u8::from(part == 1)))
     }
 
     /// A range that holds all its values over a range of t, if one is known.
     pub(crate) fn bounds(&self, times: [f64; 2]) -> Option<[f64; 2]> {
-        if let Kind::Function(_, Some(bounds)) = &self.0 { Some(bounds(times)) } else { None }
+        if let Kind::Function(_, Some(bounds)) = &self.kind { Some(bounds(times)) } else { None }
     }
 
     /// A table's times and factors.
     pub(crate) fn rows(&self) -> Option<[&Arc<[f64]>; 2]> {
-        if let Kind::Table { times, factors } = &self.0 { Some([times, factors]) } else { None }
+        if let Kind::Table { times, factors } = &self.kind { Some([times, factors]) } else { None }
     }
 
     /// The factor at `time`, with its first two derivatives if `time` is a dual number.
     pub fn at<S: Real>(&self, time: S) -> S {
         let (t, offset) = (time.value(), time - time.value());
-        match &self.0 {
+        match &self.kind {
             Kind::Function(function, _) => {
                 let f = limit::derivatives(function.as_ref(), t);
                 if S::PARTS == 1 {
@@ -86,13 +108,13 @@ impl History {
     }
 
     pub(crate) fn has_jump(&self) -> bool {
-        let Kind::Table { times, factors } = &self.0 else { return false };
+        let Kind::Table { times, factors } = &self.kind else { return false };
         times.windows(2).zip(factors.windows(2)).any(|(t, factor)| t[0] == t[1] && factor[0] != factor[1])
     }
 
     /// How far a step from `time` may go without passing over a feature unseen.
     pub(crate) fn longest_step(&self, time: f64) -> f64 {
-        match &self.0 {
+        match &self.kind {
             Kind::Table { times, .. } => {
                 let next = times.partition_point(|&t| t <= time + 1e-12 * time.abs());
                 times.get(next).map_or(f64::INFINITY, |next| next - time)
@@ -107,7 +129,7 @@ impl History {
         const SAMPLES: usize = 61;
         /// Each leaves two thirds, and all of them 1e-9.
         const NARROWINGS: usize = 50;
-        let Kind::Function(..) = self.0 else { return None };
+        let Kind::Function(..) = self.kind else { return None };
         let time = |i: usize| from + (to - from) * i as f64 / SAMPLES as f64;
         let mut rises =
             (0..SAMPLES).map(|i| (i, self.at(time(i + 1)) - self.at(time(i)))).filter(|own| own.1 != 0.0);
@@ -122,7 +144,7 @@ impl History {
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        if let Kind::Table { times, factors } = &self.0 {
+        if let Kind::Table { times, factors } = &self.kind {
             require(!times.is_empty(), "history", || "needs at least one row".into())?;
             finite("history", times.iter().chain(factors.iter()).copied())?;
             let backward = times.windows(2).find(|pair| pair[1] < pair[0]).unwrap_or(&[]);
@@ -160,13 +182,34 @@ pub(crate) struct Clock {
     pub preload: Option<f64>,
     /// The time of the driven supports, where it is not `time`.
     pub supports: Option<f64>,
+    /// While statics passes from old inputs to new ones at one `time`, the share of that way that is done.
+    pub passed: Option<f64>,
 }
 
 impl Clock {
-    pub const START: Self = Self { time: 0.0, is_dynamic: false, preload: None, supports: None };
+    pub const START: Self =
+        Self { time: 0.0, is_dynamic: false, preload: None, supports: None, passed: None };
 
     pub fn support_time(&self) -> f64 {
         self.supports.unwrap_or(self.time)
+    }
+
+    /// Whether something else than `time` leads along a static path.
+    pub fn is_aside(&self) -> bool {
+        self.preload.or(self.passed).is_some()
+    }
+
+    /// What does. A passage runs from 1 to 2, since it does not start from rest.
+    pub fn level(&self) -> f64 {
+        self.preload.or(self.passed.map(|share| 1.0 + share)).unwrap_or(self.time)
+    }
+
+    pub fn set_level(&mut self, level: f64) {
+        match (&mut self.preload, &mut self.passed) {
+            (Some(share), _) => *share = level,
+            (_, Some(share)) => *share = level - 1.0,
+            _ => self.time = level,
+        }
     }
 }
 
@@ -195,7 +238,7 @@ impl Schedule {
             Timing::Passive => return S::one(),
             Timing::Rising | Timing::Released if !clock.is_dynamic => time,
             Timing::Released if clock.preload.is_none() => S::zero(),
-            Timing::History(history) => history.at(time),
+            Timing::History(history) => history.varied(time),
             Timing::Rising | Timing::Released | Timing::Held => S::one(),
         };
         factor * clock.preload.unwrap_or(1.0)

@@ -1,13 +1,13 @@
 //! Rods, bodies, joints and loads, and the system that they are assembled into.
 
 mod body;
-mod builder;
+pub(crate) mod builder;
 mod chart;
 mod constraint;
 mod contact;
 mod forces;
 mod history;
-mod joint;
+pub(crate) mod joint;
 mod load;
 mod point;
 pub(crate) mod rod;
@@ -30,4 +30,6 @@ pub use point::{BodyId, JointId, Point, RodId};
 pub use rod::{Formulation, Reference, Rod};
 pub use shape::curve::Curve;
 pub use spring::{Spring, SpringId};
-pub use system::{ContactState, Energies, Momenta, Pressure, Reaction, SpringState, State, Station, System};
+pub use system::{
+    ContactState, Energies, Momenta, Pressure, Reaction, SpringState, State, Station, Support, System,
+};

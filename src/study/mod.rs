@@ -2,6 +2,8 @@
 
 pub mod check;
 mod compare;
+#[cfg(feature = "io")]
+pub(crate) mod lifting;
 mod registry;
 
 pub use compare::{Candidate, Comparison, Measurement, Ranking, Row};

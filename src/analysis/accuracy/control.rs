@@ -107,19 +107,32 @@ impl Control {
         level: f64,
     ) -> bool {
         let is_preload = after.clock.preload.is_some();
-        if !system.is_refinable() && (is_preload || !system.has_load_histories()) {
+        let is_passage = after.clock.passed.is_some();
+        if !system.is_refinable() && !is_passage && (is_preload || !system.has_load_histories()) {
+            self.farthest = if level >= 1.0 {
+                system.largest_motion(&system.initial.poses, &after.poses)
+            } else {
+                self.farthest
+            };
             return level >= 1.0 && !is_preload;
         }
         self.moved += system.largest_motion(&before.poses, &after.poses);
         self.turned += system.largest_turn(&before.poses, &after.poses);
         let has_loaded =
             (level - self.reviewed).abs() >= GAP || level > GROWN * self.reviewed || level >= 1.0;
-        let is_due = has_loaded || self.moved > MOVED * self.farthest || self.turned > TURNED;
+        let is_due =
+            (has_loaded && !is_passage) || self.moved > MOVED * self.farthest || self.turned > TURNED;
         if is_due {
             self.farthest = self.farthest.max(system.largest_motion(&system.initial.poses, &after.poses));
-            (self.moved, self.turned, self.reviewed) = (0.0, 0.0, level.abs());
+            (self.moved, self.turned, self.reviewed) =
+                (0.0, 0.0, if is_passage { self.reviewed } else { level.abs() });
         }
         is_due
+    }
+
+    /// Whether the last step has been reviewed.
+    pub fn is_fresh(&self) -> bool {
+        self.moved == 0.0 && self.turned == 0.0
     }
 
     /// Judges the mesh, and refines it where it may. Returns whether it has changed. Where a law has variables, one

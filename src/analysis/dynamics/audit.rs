@@ -65,6 +65,14 @@ impl Audit {
         self.balance.in_play = (self.noise / SUSPECT).max(energies.kinetic.value()).max(SETTLED * sinking);
     }
 
+    /// For a state whose energy is higher by this much through no step, as on another mesh.
+    pub fn shifted(&self, energy: f64) -> Self {
+        Self {
+            balance: EnergyBalance { initial: self.balance.initial + energy, ..self.balance },
+            ..self.clone()
+        }
+    }
+
     /// Takes note that an impact has left out this share of the kinetic energy.
     pub fn note_impact(&mut self, share: f64) {
         self.wiped = self.wiped.max(if share > WIPED { share } else { 0.0 });

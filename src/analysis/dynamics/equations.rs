@@ -49,6 +49,18 @@ fn fill_rotary_inertia<T: Real>(system: &Assembly<T>, matrix: &mut BlockMatrix) 
     }
 }
 
+fn imbalance<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) {
+    newton.residual(at);
+    newton.system.0.set_gap_rates(at, false, &mut newton.forces.residual);
+}
+
+/// Solves for the residual with the factors of the mass.
+fn add_accelerations<T: Real>(newton: &mut Newton<T>, at: &mut Configuration<T>) {
+    let increment = newton.solve();
+    at.accelerations.iter_mut().zip(&*increment).for_each(|(sum, change)| *sum += change);
+    at.add_multipliers(increment);
+}
+
 impl<T: Real> ModelEquations<'_, T> {
     /// Solves [M Gᵀ; G 0]·x = the vector that `fill` leaves in the residual, for the nodes' part
     /// and the multipliers'. The factors are real, so the derivatives of M and G enter by iterating.
@@ -111,14 +123,26 @@ impl<T: Real> ModelEquations<'_, T> {
         self.at.accelerations.fill(Vector6::zeros());
         self.at.multipliers.fill(Vector6::zeros());
         self.solve_with_mass(|newton, at| {
-            newton.residual(at);
-            newton.system.0.set_gap_rates(at, false, &mut newton.forces.residual);
-            let increment = newton.solve();
-            at.accelerations.iter_mut().zip(&*increment).for_each(|(sum, change)| *sum += change);
-            at.add_multipliers(increment);
+            imbalance(newton, at);
+            add_accelerations(newton, at);
         })?;
         self.at.stresses.clone_from(&self.newton.forces.stresses);
         Ok(stage(&self.newton.system.0, self.at))
+    }
+
+    /// The forces that are left over, and what the joints' accelerations lack.
+    pub fn imbalance(&mut self) -> Vec<Vector6<T>> {
+        imbalance(self.newton, self.at);
+        self.newton.forces.residual.clone()
+    }
+
+    /// Changes the accelerations and the multipliers so that the imbalance is again what it was `before` the inputs changed.
+    pub fn react(&mut self, before: &[Vector6<T>]) -> Result<(), Failure> {
+        self.solve_with_mass(|newton, at| {
+            imbalance(newton, at);
+            newton.forces.residual.iter_mut().zip(before).for_each(|(now, before)| *now -= before);
+            add_accelerations(newton, at);
+        })
     }
 
     /// Changes the velocities as a plastic impact at the joints would. Returns the largest change.

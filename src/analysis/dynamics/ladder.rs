@@ -2,15 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use rayon::prelude::*;
-
 use super::audit::LOST;
 use super::judge::{GAIN, Judge};
 use super::rehearsal::Rehearsal;
 use super::track::{Agreement, rough_force};
 use crate::analysis::record::warning::Warning;
 use crate::error::Result;
-use crate::math::Real;
+use crate::math::{Real, parallel};
 use crate::model::State;
 
 /// The iterations times nodes that an act's rehearsals may cost: in any case, a few seconds; and while the aim is in reach.
@@ -141,7 +139,7 @@ impl<T: Real> Ladder<'_, T> {
     ) -> Result<()> {
         let missing: Vec<Rung> = rungs.filter(|rung| !known.contains_key(rung)).collect();
         let rehearse = |&rung: &Rung| Ok((rung, self.judge.act.rehearse(&(self.mesh)(rung.0)?, rung.1)?));
-        let found: Vec<Result<_>> = missing.par_iter().map(rehearse).collect();
+        let found: Vec<Result<_>> = parallel::map(&missing, rehearse);
         found.into_iter().try_for_each(|own| own.map(|(rung, own)| drop(known.insert(rung, own))))
     }
 }

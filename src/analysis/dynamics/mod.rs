@@ -5,6 +5,7 @@ mod audit;
 mod averaged;
 mod corner;
 mod equations;
+mod escort;
 mod formula_steps;
 mod give;
 mod guards;

@@ -3,6 +3,7 @@
 //! No estimate from a single step can tell a drift of phase, which adds up, from an error that does not. So the run is
 //! rehearsed, an act at a time, and then solved as rehearsed.
 
+use super::escort::Escort;
 use super::judge::Judge;
 use super::ladder::{Choice, FEWEST, Ladder, Meshing};
 use super::rehearsal::{Act, OVERHEAD};
@@ -16,7 +17,7 @@ use crate::analysis::statics::load_path::Guide;
 use crate::analysis::statics::preload::preload;
 use crate::error::Result;
 use crate::math::Real;
-use crate::model::system::Clock;
+use crate::model::system::{Clock, Input};
 use crate::model::{State, System};
 
 /// The share of the motion by which a rehearsal may differ from a coarser one.
@@ -28,6 +29,7 @@ const ACT: (usize, usize) = (250_000, 64);
 /// The most times at which an act is sampled, and the most poses that its samples may hold.
 const SAMPLES: (usize, usize) = (256, 200_000);
 
+#[derive(Clone)]
 pub(super) struct Plan<T: Real> {
     path: TimePath<T>,
     /// Whether the first act is to choose the mesh.
@@ -36,6 +38,8 @@ pub(super) struct Plan<T: Real> {
     until: f64,
     /// Each component's largest motion so far.
     reach: Vec<Reach>,
+    /// Once inputs have changed.
+    escort: Option<Escort<T>>,
 }
 
 /// A system's initial state, set in motion.
@@ -51,7 +55,7 @@ impl<T: Real> Plan<T> {
     pub fn new(path: TimePath<T>, state: &State<T>, is_mesh_open: bool) -> Self {
         let reach =
             state.system.0.components().iter().map(|own| [OVERLAP * own.layer / TOLERANCE, 0.0]).collect();
-        Self { path, is_mesh_open, until: 0.0, reach }
+        Self { path, is_mesh_open, until: 0.0, reach, escort: None }
     }
 
     /// The coarsest mesh, refined as far as a static start needs.
@@ -66,6 +70,17 @@ impl<T: Real> Plan<T> {
         let control = Some(Control::new(Accuracy(TOLERANCE), &system.0));
         preload(&mut statics, &mut Guide { control, ..Guide::unrefined() })?;
         Ok(statics.state.system)
+    }
+
+    fn choose_pace(&mut self, context: &mut Context<T>) -> Result<()> {
+        let known =
+            self.path.is_steered.then(|| (context.newton.record.warnings.clone(), self.reach.clone()));
+        let pace = self.choose(context, false)?.rehearsal.pace;
+        if let Some(known) = known {
+            // The run will not go as rehearsed.
+            (context.newton.record.warnings, self.reach) = known;
+        }
+        self.path.retime(context, self.path.timing.paced(pace))
     }
 
     /// Rehearses the act that starts at the context's state.
@@ -122,24 +137,50 @@ impl<T: Real> Stepper<T> for Plan<T> {
             self.path = TimePath::new(self.path.timing.paced(rehearsal.pace), &state);
             context.move_to(state);
             context.mesh_judged = if self.is_mesh_open { self.until } else { context.mesh_judged };
+        } else {
+            // An input may have changed since the start.
+            self.path = TimePath::new(self.path.timing.clone(), &context.state);
         }
         self.path.begin(context)
     }
 
-    fn is_finished(&self, context: &Context<T>) -> bool {
-        self.path.is_finished(context)
+    fn is_finished(&self, _: &Context<T>) -> bool {
+        self.path.is_finished()
     }
 
     fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
-        if self.path.timing.is_chosen && self.path.reported >= self.until {
-            let pace = self.choose(context, false)?.rehearsal.pace;
-            self.path.retime(context, self.path.timing.paced(pace))?;
+        if self.escort.is_none() && self.path.timing.is_chosen && self.path.reported >= self.until {
+            self.choose_pace(context)?;
         }
-        self.path.step(context)
+        if self.path.is_steered && self.escort.is_none() {
+            self.escort = Some(Escort::new(&self.path, context, self.is_mesh_open, &self.reach)?);
+        }
+        let Some(escort) = &mut self.escort else { return self.path.step(context) };
+        escort.reach(context, self.path.timing.report_after(self.path.reported, 1))?;
+        let is_reported = self.path.step(context)?;
+        if is_reported {
+            escort.judge(&mut self.path, context)?;
+        }
+        Ok(is_reported)
+    }
+
+    fn steer(&mut self, context: &mut Context<T>, inputs: &[Input<T>]) -> Result<()> {
+        let is_first = !self.path.is_steered;
+        self.path.steer(context, inputs)?;
+        if is_first {
+            // New loads, held as they are, show which steps they need. A support that stopped dead would not.
+            self.until = if context.state.system.0.is_lagging() { f64::INFINITY } else { self.path.reported };
+            context.mesh_judged = -1.0;
+        }
+        self.escort.as_mut().map_or(Ok(()), |escort| escort.steer(context, inputs))
+    }
+
+    fn duplicate(&self) -> Box<dyn Stepper<T>> {
+        Box::new(self.clone())
     }
 
     fn progress(&self, context: &Context<T>) -> f64 {
-        self.path.progress(context)
+        context.state.time() / self.path.timing.end
     }
 
     fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {

@@ -1,12 +1,10 @@
 //! A stretch of a run that is solved only to be judged.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
 use super::time_path::TimePath;
 use super::timing::{Pace, Timing};
 use super::track::{Marker, Track};
-use crate::analysis::run::context::{Context, Stepper};
+use crate::analysis::run::context::Context;
+use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::Options;
 use crate::error::{Error, Failure, Result};
 use crate::math::Real;
@@ -20,12 +18,12 @@ const STUMBLES: (f64, f64) = (10.0, 0.02);
 /// Any integrator has failed if it has cut back this many more steps than were planned.
 const LOST: usize = 200;
 /// The share of the energy in play that generalized-alpha may make: where the mesh is ours, and where it is not.
-const GAIN: [f64; 2] = [1e-4, 5e-3];
+pub(super) const GAIN: [f64; 2] = [1e-4, 5e-3];
 
 /// A force is next to none if it does this share of the energy in play over the longest part.
 const FEEBLE: f64 = 1e-2;
 /// With this share made, it is not followed to its end.
-const GAINING: f64 = 0.1;
+pub(super) const GAINING: f64 = 0.1;
 
 /// The stretch that is rehearsed, and what all its rehearsals share.
 pub(super) struct Act<'a, T: Real> {
@@ -37,7 +35,7 @@ pub(super) struct Act<'a, T: Real> {
     pub every: u64,
     pub markers: &'a [Marker],
     pub options: Options,
-    pub cancelled: Option<Arc<AtomicBool>>,
+    pub cancelled: Cancel,
 }
 
 pub(super) struct Rehearsal {
@@ -107,14 +105,14 @@ impl<T: Real> Act<'_, T> {
         track.pass(&context.state);
         let earlier = path.audit.gain_by_step();
         let has_fallback = self.timing.is_chosen && !path.timing.pace.is_conserving;
-        while !path.is_finished(context) {
+        while !path.is_finished() {
             context.check_cancelled()?;
             let turns = context.state.spring_turns();
             let is_reported = path.step(context)?;
             context.state.check_spring_turns(&turns)?;
             track.pass(&context.state);
             if is_reported
-                && (self.timing.index(path.reported).is_multiple_of(self.every) || path.is_finished(context))
+                && (self.timing.index(path.reported).is_multiple_of(self.every) || path.is_finished())
             {
                 track.add(self.markers, &context.state, path.is_at_jump());
             }

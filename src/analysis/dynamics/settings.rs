@@ -131,6 +131,36 @@ impl<T: Real> Dynamics<T> {
     }
 }
 
+#[cfg(feature = "io")]
+impl Dynamics {
+    /// The same settings for another scalar, whose `scheme` is the same integrator.
+    pub(crate) fn lifted<T: Real>(&self, scheme: Scheme<T>) -> Dynamics<T> {
+        let Timing {
+            step,
+            end,
+            scheme: _,
+            is_chosen,
+            pace,
+            least_halvings,
+            accuracy,
+            is_adaptive,
+            from_equilibrium,
+        } = self.timing;
+        let timing = Timing {
+            step,
+            end,
+            scheme,
+            is_chosen,
+            pace,
+            least_halvings,
+            accuracy,
+            is_adaptive,
+            from_equilibrium,
+        };
+        Dynamics { timing, start: None, options: self.options }
+    }
+}
+
 impl<T: Real> Analysis<T> for Dynamics<T> {
     fn start(&self, system: &System<T>) -> Result<Run<T>> {
         if const { T::PARTS == 1 } {

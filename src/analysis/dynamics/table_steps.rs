@@ -20,6 +20,11 @@ const SHARP: f64 = 0.5;
 /// A row within this share of a step from a report lies on it.
 const IN_LINE: f64 = 1e-6;
 
+/// Whether a support's velocity truly jumps where it changes by this share of the largest, with so much `room` to the next such place.
+pub(super) fn is_impact(stride: &Stride, kink: f64, room: f64) -> bool {
+    kink > SLIGHT && (room >= APART * stride.step() || kink > SHARP)
+}
+
 #[derive(Clone)]
 pub(super) struct Table {
     times: Arc<[f64]>,
@@ -82,11 +87,9 @@ impl Table {
             let (time, next) = (self.times[row], self.first_after(stride, self.times[row]));
             let ((behind, old), (ahead, new)) = (self.before(row), self.before(next));
             let (kink, room) = ((new - old).abs(), behind.min(ahead));
-            let is_impact =
-                kink > SLIGHT * self.range && (room >= APART * stride.step() || kink > SHARP * self.range);
             let jump = if self.factors[row] != self.factors[next - 1] {
                 Jump::Force
-            } else if self.is_drive && is_impact {
+            } else if self.is_drive && is_impact(stride, kink / self.range, room) {
                 Jump::Velocity
             } else {
                 Jump::Slope

@@ -56,7 +56,7 @@ pub(super) fn rough_force<T: Real>(system: &System<T>, index: usize, estimate: f
         .nth(index)
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Track {
     pub times: Vec<f64>,
     /// At each time, the pose of each marker.

@@ -56,6 +56,10 @@ impl TimeIntegrator for LieGroupAlpha {
         Ok(Step::new(end).keep(lag))
     }
 
+    fn keeps_past_at_jumps(&self) -> bool {
+        true
+    }
+
     fn check(&self) -> Result<()> {
         let rho = self.spectral_radius;
         require((0.0..=1.0).contains(&rho), "spectral_radius", || format!("must be from 0 to 1, not {rho:?}"))

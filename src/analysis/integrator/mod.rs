@@ -71,6 +71,12 @@ pub trait TimeIntegrator: Send + Sync + 'static {
         past: &Past<T>,
     ) -> Result<Step<T>, Failure>;
 
+    /// Whether what a step [keeps](Step::keep) stays good when a load is changed from outside, and the stage's rate jumps with it. If
+    /// not, the next step has no past.
+    fn keeps_past_at_jumps(&self) -> bool {
+        false
+    }
+
     /// Checks the integrator's own settings before a run.
     ///
     /// # Errors
@@ -260,9 +266,10 @@ impl<T: Real> Scheme<T> {
     }
 }
 
-pub(crate) trait AnyIntegrator<T: Real>: Send + Sync {
+pub(crate) trait AnyIntegrator<T: Real>: std::any::Any + Send + Sync {
     fn name(&self) -> &'static str;
     fn order(&self) -> usize;
+    fn keeps_past_at_jumps(&self) -> bool;
     fn check(&self) -> Result<()>;
     fn step(
         &self,
@@ -280,6 +287,10 @@ impl<T: Real, I: TimeIntegrator> AnyIntegrator<T> for I {
 
     fn order(&self) -> usize {
         TimeIntegrator::order(self)
+    }
+
+    fn keeps_past_at_jumps(&self) -> bool {
+        TimeIntegrator::keeps_past_at_jumps(self)
     }
 
     fn check(&self) -> Result<()> {

@@ -13,7 +13,7 @@ pub(super) struct Stored {
 }
 
 impl Stored {
-    /// None for the warnings of analyses without steps, which are never saved.
+    /// None for the warnings of runs that are never restored: those without steps, or with changed inputs.
     pub fn new(warning: &Warning) -> Option<Self> {
         let placed =
             |estimate: f64, place: &Place| vec![estimate, place.xi, f64::from(u8::from(place.is_stated))];
@@ -61,6 +61,7 @@ impl Stored {
             Warning::FewerModes { .. }
             | Warning::FewerLoads { .. }
             | Warning::Flutter
+            | Warning::Unrehearsed
             | Warning::MergedModes
             | Warning::SpinHeld { .. } => return None,
         };

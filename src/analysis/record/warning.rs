@@ -171,6 +171,9 @@ pub enum Warning {
         /// The load factor at which that began.
         time: f64,
     },
+    /// Inputs of a static run were changed, and friction or a law remembers the path. Its mesh and steps were judged on
+    /// another, so the error is not known.
+    Unrehearsed,
     /// A model that states its mesh has kept its step, whose error has added up to more than 7% of the motion.
     #[non_exhaustive]
     Drift {
@@ -254,6 +257,9 @@ impl fmt::Display for Warning {
                 "only {found} buckling loads were found, and there are no more at any strain that a rod can bear: the loads \
                  go straight into supports, stiffen the structure, or follow it, and then only the modes under load can show flutter"
             ),
+            Self::Unrehearsed => "the inputs have changed, and friction or a material law remembers the path, so the error of the mesh \
+                 is not known; to have it judged, give the loads as a `history`"
+                .into(),
             Self::Flutter => "a pair of eigenvalues is complex: a load without a potential makes the structure flutter".into(),
             Self::MergedModes => "the mesh cannot tell two close modes apart, and gives a complex pair; use more elements".into(),
             Self::Inaccurate { estimate, place } => {

@@ -1,16 +1,16 @@
 //! What a run and its analysis know of each other.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::record::touches;
 use crate::analysis::record::warning::Warning;
+use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::steadying::Pin;
 use crate::error::{Error, Failure, Result};
 use crate::math::Real;
-use crate::model::system::{Tangent, plug_in};
+use crate::model::system::{Input, Passage, Tangent, plug_in};
 use crate::model::{State, System};
 
 /// The system's initial state without its velocities.
@@ -24,14 +24,29 @@ pub(crate) fn at_rest<T: Real>(system: &System<T>) -> State<T> {
 pub(crate) struct Context<T: Real> {
     pub newton: Newton<T>,
     pub state: State<T>,
-    pub cancelled: Option<Arc<AtomicBool>>,
+    pub cancelled: Cancel,
     /// The time up to which rehearsals have judged a mesh of our choosing, so that no rule of thumb need.
     pub mesh_judged: f64,
 }
 
+impl<T: Real> Clone for Context<T> {
+    fn clone(&self) -> Self {
+        let mut copy = Self::new(self.state.clone(), self.newton.options);
+        (copy.cancelled, copy.mesh_judged) = (self.cancelled.clone(), self.mesh_judged);
+        copy.newton.record.clone_from(&self.newton.record);
+        copy.newton.steadying.pins.clone_from(&self.newton.steadying.pins);
+        copy
+    }
+}
+
 impl<T: Real> Context<T> {
     pub fn new(state: State<T>, options: Options) -> Self {
-        Self { newton: Newton::new(state.system(), options), state, cancelled: None, mesh_judged: -1.0 }
+        Self {
+            newton: Newton::new(state.system(), options),
+            state,
+            cancelled: Cancel::default(),
+            mesh_judged: -1.0,
+        }
     }
 
     /// The same state on another mesh of the same model, with the same pins and an empty record. It is
@@ -52,6 +67,13 @@ impl<T: Real> Context<T> {
             self.newton = newton;
         }
         self.state = state;
+    }
+
+    /// Changes the inputs, and returns the largest jump of a support's velocity, over the largest that it has had.
+    pub fn take(&mut self, inputs: &[Input<T>], passage: Passage) -> Result<f64> {
+        let (system, jump) = self.state.system.with(inputs, passage)?;
+        (self.newton.system, self.state.system) = (system.clone(), system);
+        Ok(jump)
     }
 
     /// The error for a failure at the current state, with the likeliest reason for it.
@@ -178,16 +200,7 @@ impl<T: Real> Context<T> {
 
     /// Called between steps, where a run can be saved.
     pub fn check_cancelled(&self) -> Result<()> {
-        check_cancelled(self.cancelled.as_deref(), self.state.time())
-    }
-}
-
-/// Fails once the `flag` is set, having reached `time`.
-pub(crate) fn check_cancelled(flag: Option<&AtomicBool>, time: f64) -> Result<()> {
-    if flag.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-        Err(Error::Interrupted { time })
-    } else {
-        Ok(())
+        self.cancelled.check(self.state.time())
     }
 }
 
@@ -198,6 +211,13 @@ pub(crate) trait Stepper<T: Real>: Send {
     fn is_finished(&self, context: &Context<T>) -> bool;
     /// Takes one step of its own, and returns whether the state is now one to report.
     fn step(&mut self, context: &mut Context<T>) -> Result<bool>;
+    /// Takes changed inputs, at a state that has been reported. If it is interrupted, it can be called again.
+    fn steer(&mut self, context: &mut Context<T>, inputs: &[Input<T>]) -> Result<()>;
+    /// Refuses them, if it cannot.
+    fn admit_inputs(&self) -> Result<()> {
+        Ok(())
+    }
+    fn duplicate(&self) -> Box<dyn Stepper<T>>;
     fn progress(&self, context: &Context<T>) -> f64;
     /// Saves or restores all that later steps depend on.
     fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()>;

@@ -6,9 +6,11 @@ use std::sync::atomic::AtomicBool;
 use super::context::{Context, Stepper};
 use crate::analysis::record::checkpoint::{Archive, Checkpoint};
 use crate::analysis::record::counts::Record;
+use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::Options;
 use crate::error::{Error, Failure, Result, require};
 use crate::math::Real;
+use crate::model::system::{Input, Passage};
 use crate::model::{State, System};
 
 /// The most steps, and the most rejected ones, from one reported state or row of a history to the next.
@@ -65,9 +67,22 @@ pub struct Run<T: Real = f64> {
     has_begun: bool,
     /// A run that has given up stays so.
     failure: Option<Error>,
+    /// The changes that wait for the next step.
+    inputs: Vec<Input<T>>,
+    /// Whether any has been taken, and whether the run was interrupted between two reports, where none can be.
+    is_steered: bool,
+    is_midway: bool,
 }
 
 opaque_debug!(Run<T>);
+
+/// A copy goes on as the run itself would.
+impl<T: Real> Clone for Run<T> {
+    fn clone(&self) -> Self {
+        let (context, stepper) = (self.context.clone(), self.stepper.duplicate());
+        Self { context, stepper, failure: self.failure.clone(), inputs: self.inputs.clone(), ..*self }
+    }
+}
 
 impl<T: Real> Run<T> {
     pub(crate) fn new(
@@ -82,6 +97,9 @@ impl<T: Real> Run<T> {
             kind,
             has_begun: false,
             failure: None,
+            inputs: Vec::new(),
+            is_steered: false,
+            is_midway: false,
         }
     }
 
@@ -97,10 +115,14 @@ impl<T: Real> Run<T> {
     /// Also shows `between` the steps that are not reported.
     pub(crate) fn advance_with(&mut self, between: &mut dyn FnMut(&State<T>)) -> Result<Option<&State<T>>> {
         self.failure.clone().map_or(Ok(()), Err)?;
-        if self.has_begun && self.stepper.is_finished(&self.context) {
+        if self.is_finished() {
             return Ok(None);
         }
-        let outcome = if self.has_begun { self.next_report(between) } else { self.begin() };
+        let outcome = match self.has_begun {
+            false => self.begin(),
+            true if self.is_at_end() => self.steer().map(|()| self.context.newton.record.steps += 1),
+            true => self.steer().and_then(|()| self.next_report(between)),
+        };
         if let Err(error @ Error::Unsolved { .. }) = &outcome {
             self.failure = Some(error.clone());
         }
@@ -109,7 +131,31 @@ impl<T: Real> Run<T> {
         Ok(Some(&self.context.state))
     }
 
+    fn steer(&mut self) -> Result<()> {
+        let is_due = !self.inputs.is_empty() || (self.is_steered && self.state().system.0.is_lagging());
+        if is_due && !self.is_midway {
+            self.stepper.steer(&mut self.context, &self.inputs)?;
+            self.inputs.clear();
+            self.is_steered = true;
+        }
+        Ok(())
+    }
+
+    /// Queues a change for the next step.
+    pub(crate) fn set(&mut self, input: Input<T>) -> Result<()> {
+        if self.has_begun {
+            self.stepper.admit_inputs()?;
+        }
+        self.context.state.system.0.admit(&input)?;
+        self.inputs.push(input);
+        Ok(())
+    }
+
     fn begin(&mut self) -> Result<()> {
+        if !self.inputs.is_empty() {
+            self.context.take(&std::mem::take(&mut self.inputs), Passage::None)?;
+            self.is_steered = true;
+        }
         let start = self.context.state.clone();
         self.stepper.begin(&mut self.context).map_err(|error| {
             self.context.move_to(start);
@@ -122,6 +168,7 @@ impl<T: Real> Run<T> {
 
     fn next_report(&mut self, between: &mut dyn FnMut(&State<T>)) -> Result<()> {
         let (mut steps, mut rejected) = (0, self.record().rejected);
+        self.is_midway = true;
         while steps < STEPS && self.record().rejected - rejected <= REJECTIONS {
             self.context.check_cancelled()?;
             let (from, turns) = (self.state().time(), self.context.state.spring_turns());
@@ -129,6 +176,7 @@ impl<T: Real> Run<T> {
             self.context.state.check_spring_turns(&turns)?;
             if is_reported {
                 self.context.newton.record.steps += 1;
+                self.is_midway = false;
                 return Ok(());
             }
             between(&self.context.state);
@@ -161,6 +209,23 @@ impl<T: Real> Run<T> {
         self.has_begun
     }
 
+    /// Whether it has no further state to give, unless an input changes.
+    pub fn is_finished(&self) -> bool {
+        // A static run finds the equilibrium under any later inputs too.
+        self.is_at_end() && (self.inputs.is_empty() || self.state().configuration.clock.is_dynamic)
+    }
+
+    /// How it stands: an error unless it has reached its end.
+    #[cfg(feature = "io")]
+    pub(crate) fn verdict(&self) -> Result<()> {
+        let unfinished = (!self.is_at_end()).then_some(Error::Interrupted { time: self.state().time() });
+        self.failure.clone().or(unfinished).map_or(Ok(()), Err)
+    }
+
+    fn is_at_end(&self) -> bool {
+        self.has_begun && self.stepper.is_finished(&self.context)
+    }
+
     /// The last state that converged.
     pub fn state(&self) -> &State<T> {
         &self.context.state
@@ -179,11 +244,20 @@ impl<T: Real> Run<T> {
     /// Makes the run stop between two of its own steps once `flag` is set. It can go on when the
     /// flag is cleared.
     pub fn cancel_on(&mut self, flag: Arc<AtomicBool>) {
-        self.context.cancelled = Some(flag);
+        self.cancel_by(Cancel::on(flag));
+    }
+
+    /// The same once `is_wanted` returns true, which it must go on doing until the run has stopped. Any thread may call it.
+    pub fn cancel_when(&mut self, is_wanted: impl Fn() -> bool + Send + Sync + 'static) {
+        self.cancel_by(Cancel::when(is_wanted));
+    }
+
+    pub(crate) fn cancel_by(&mut self, cancel: Cancel) {
+        self.context.cancelled = cancel;
     }
 
     /// Saves the run. Restored, it goes on as if it had never stopped: to the same bits, on the same kind
-    /// of processor.
+    /// of processor. It holds no inputs, so that of a run whose inputs were changed is refused; clone such a run.
     pub fn checkpoint(&mut self) -> Checkpoint {
         let mut archive = Archive::saving();
         let saved = self.transfer(&mut archive);
@@ -207,6 +281,14 @@ impl<T: Real> Run<T> {
 
     fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
         archive.flag("has_begun", &mut self.has_begun)?;
+        let mut is_steered = self.is_steered || !self.inputs.is_empty();
+        if is_steered || archive.is_restoring() {
+            // Only such a run saves this flag.
+            archive.flag("is_steered", &mut is_steered).ok();
+            require(!(is_steered && archive.is_restoring()), "checkpoint", || {
+                "does not hold inputs that were changed during a run; clone the run instead".into()
+            })?;
+        }
         if self.has_begun {
             self.context.transfer(archive)?;
             self.stepper.transfer(archive, &self.context.state)?;

@@ -1,5 +1,6 @@
 //! Newton's method and its helpers.
 
+pub(super) mod cancel;
 pub(super) mod convergence;
 mod neutral;
 pub(super) mod newton;

@@ -1,10 +1,8 @@
 //! Newton's method with six unknowns a node, for statics, continuation and implicit time steps.
 
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-
 use nalgebra::Vector6;
 
+use super::cancel::Cancel;
 use super::convergence::{Convergence, Setback, Size, TURN, is_exhausted};
 use super::reuse::Reuse;
 use super::steadying::{Steadiness, Steadying};
@@ -98,8 +96,8 @@ pub(crate) struct Newton<T: Real> {
     pub steadying: Steadying<T>,
     /// The plug-in that was not finite in an iteration since the last that converged.
     pub suspect: Option<String>,
-    /// Once this is set, creeping stops.
-    pub cancelled: Option<Arc<AtomicBool>>,
+    /// Once this asks for it, creeping stops.
+    pub cancelled: Cancel,
     /// Whether it has, so that its failure says nothing of the model.
     pub is_cut_short: bool,
     /// For [`approach`](Self::approach).
@@ -117,7 +115,7 @@ impl<T: Real> Newton<T> {
             record: Record::default(),
             steadying: Steadying::none(),
             suspect: None,
-            cancelled: None,
+            cancelled: Cancel::default(),
             is_cut_short: false,
             kept: Vec::new(),
             parts: Vec::new(),

@@ -6,12 +6,13 @@ use std::sync::atomic::AtomicBool;
 use nalgebra::{Complex, Vector6};
 
 use super::pencil::{Pencil, Purpose};
-use super::solution::{Eigenproblem, Solved, solve_accurately};
+use super::solution::{Eigenproblem, Solved, Visit, solve_accurately};
 use super::spectrum::{Shape, Spectrum, check_size};
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::{Context, at_rest};
+use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::shift_invert::to_twists;
 use crate::analysis::solver::steadying::Steadiness;
@@ -45,9 +46,9 @@ const TRIAL_LOAD: f64 = 1e-2;
 /// [`Record::error_estimate`](crate::analysis::Record::error_estimate).
 #[derive(Clone, Debug)]
 pub struct Buckling {
-    count: usize,
-    accuracy: Accuracy,
-    cancelled: Option<Arc<AtomicBool>>,
+    pub(super) count: usize,
+    pub(super) accuracy: Accuracy,
+    pub(crate) cancelled: Cancel,
 }
 
 /// A way to buckle.
@@ -66,7 +67,7 @@ pub struct BucklingMode {
 impl Buckling {
     /// Asks for the `count` lowest.
     pub fn new(count: usize) -> Self {
-        Self { count, accuracy: Accuracy::default(), cancelled: None }
+        Self { count, accuracy: Accuracy::default(), cancelled: Cancel::default() }
     }
 
     /// Sets the relative error of the load factors that a mesh of our choosing must reach; 1e-3 by default.
@@ -78,7 +79,7 @@ impl Buckling {
     /// Makes the analysis stop soon after `flag` is set.
     #[must_use]
     pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
-        Self { cancelled: Some(flag), ..self }
+        Self { cancelled: Cancel::on(flag), ..self }
     }
 
     /// Finds them. There are fewer, with a warning, if the loads cause no more.
@@ -212,7 +213,7 @@ fn approximately(a: f64, b: f64) -> bool {
 }
 
 impl Eigenproblem for Buckling {
-    fn solve(&self, context: &mut Context<f64>, purpose: Purpose) -> Result<Solved> {
+    fn solve(&self, context: &mut Context<f64>, purpose: Purpose, visit: Visit) -> Result<Solved> {
         let (newton, system, base) =
             (&mut context.newton, &*context.state.system.0, &context.state.configuration);
         let (loaded, response) = respond(newton, base)?;
@@ -238,9 +239,9 @@ impl Eigenproblem for Buckling {
 
         let (end, may_flutter) =
             (highest_factor(system, &loads, &stresses), system.has_circulatory_load(&loaded));
-        let search = |newton: &mut Newton<f64>, start: f64| {
-            let pencil = Pencil::new(newton, base, Some(&softening), purpose, context.cancelled.as_deref());
-            Solved::search(pencil, self.count, Window { start, end: Some(end) }, may_flutter)
+        let mut search = |newton: &mut Newton<f64>, start: f64| {
+            let pencil = Pencil::new(newton, base, Some(&softening), purpose, &context.cancelled);
+            Solved::search(pencil, self.count, Window { start, end: Some(end) }, may_flutter, visit)
                 .map_err(|cause| cause.at(0.0))
         };
         let (mut solved, mut warnings) = (search(newton, 0.0)?, Vec::new());

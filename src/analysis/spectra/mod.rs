@@ -4,6 +4,8 @@ pub(super) mod buckling;
 pub(super) mod matrices;
 pub(super) mod modes;
 mod pencil;
+#[cfg(feature = "io")]
+mod slopes;
 mod solution;
 pub(super) mod spectrum;
 mod spins;

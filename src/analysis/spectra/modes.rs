@@ -7,13 +7,14 @@ use std::sync::atomic::AtomicBool;
 use nalgebra::{Complex, ComplexField};
 
 use super::pencil::{Pencil, Purpose};
-use super::solution::{Eigenproblem, Solved, solve_accurately};
+use super::solution::{Eigenproblem, Solved, Visit, solve_accurately};
 use super::spectrum::{Shape, Spectrum, check_size};
 use super::spins::Spins;
 use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::{Context, at_rest};
 use crate::analysis::run::driver::{Analysis, Run};
+use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::redundancy::check_redundancy;
 use crate::analysis::solver::shift_invert::{right_side, to_twists};
@@ -39,9 +40,9 @@ const BALANCED: f64 = 1e-5;
 /// [`Record::error_estimate`](crate::analysis::Record::error_estimate).
 #[derive(Clone, Debug)]
 pub struct Modes {
-    count: usize,
-    accuracy: Accuracy,
-    cancelled: Option<Arc<AtomicBool>>,
+    pub(super) count: usize,
+    pub(super) accuracy: Accuracy,
+    pub(crate) cancelled: Cancel,
 }
 
 /// How a small disturbance in a mode's shape develops.
@@ -76,7 +77,7 @@ impl Modes {
     /// Asks for the `count` lowest. Bars that are free to spin about their own axes, as in a truss, are
     /// listed first as rigid modes, and do not count.
     pub fn new(count: usize) -> Self {
-        Self { count, accuracy: Accuracy::default(), cancelled: None }
+        Self { count, accuracy: Accuracy::default(), cancelled: Cancel::default() }
     }
 
     /// Sets the relative error of the frequencies that a mesh of our choosing must reach; 1e-3 by default.
@@ -88,7 +89,7 @@ impl Modes {
     /// Makes the analysis stop soon after `flag` is set.
     #[must_use]
     pub fn cancel_on(self, flag: Arc<AtomicBool>) -> Self {
-        Self { cancelled: Some(flag), ..self }
+        Self { cancelled: Cancel::on(flag), ..self }
     }
 
     /// The modes about the equilibrium under the full loads. A model without loads needs no support.
@@ -97,7 +98,7 @@ impl Modes {
     /// Those of a static analysis, and of [`about`](Self::about).
     pub fn solve(&self, system: &System) -> Result<Spectrum<Mode>> {
         let Some(mut run) = self.statics(system)? else { return self.about(&at_rest(system)) };
-        self.cancelled.iter().for_each(|flag| run.cancel_on(flag.clone()));
+        run.cancel_by(self.cancelled.clone());
         while run.advance()?.is_some() {}
         self.after(run)
     }
@@ -180,7 +181,7 @@ fn typical_square(system: &Assembly<f64>, at: &Configuration<f64>) -> f64 {
 }
 
 impl Eigenproblem for Modes {
-    fn solve(&self, context: &mut Context<f64>, purpose: Purpose) -> Result<Solved> {
+    fn solve(&self, context: &mut Context<f64>, purpose: Purpose, visit: Visit) -> Result<Solved> {
         let (newton, system, at) =
             (&mut context.newton, &*context.state.system.0, &mut context.state.configuration.clone());
         system.stiffen_touches(at);
@@ -195,7 +196,7 @@ impl Eigenproblem for Modes {
         spins.pins().for_each(|pin| newton.steadying.pins[pin].is_held = false);
         let held = newton.steadying.pins.iter().filter(|pin| pin.is_held).count();
 
-        let mut pencil = Pencil::new(newton, at, None, purpose, context.cancelled.as_deref());
+        let mut pencil = Pencil::new(newton, at, None, purpose, &context.cancelled);
         pencil.is_compliant = is_compliant;
         let unsolved = |cause: Failure| cause.at(at.clock.time);
         if spins.pins().next().is_some() {
@@ -208,8 +209,8 @@ impl Eigenproblem for Modes {
             .count()
             .saturating_sub(held + pencil.spins.pins().count());
         let window = Window { start: -shift, end: None };
-        let mut solved =
-            Solved::search(pencil, self.count, window, system.has_circulatory_load(at)).map_err(unsolved)?;
+        let mut solved = Solved::search(pencil, self.count, window, system.has_circulatory_load(at), visit)
+            .map_err(unsolved)?;
         solved.zero_rigid(rigid, shift);
         solved.drop_layers(system, at);
         Ok(solved)

@@ -4,12 +4,11 @@
 //! mode. Formed through the strains, K·x has none, since a rigid motion strains nothing. So the factors
 //! only precondition, and each solve is refined against that product wherever it matters.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use nalgebra::Vector6;
 
 use super::spins::Spins;
 use crate::analysis::accuracy::target::Accuracy;
+use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::Newton;
 use crate::analysis::solver::redundancy::add_compliance;
 use crate::analysis::solver::shift_invert::{right_side, to_flat};
@@ -48,7 +47,7 @@ pub(super) struct Pencil<'a> {
     rest: Option<BlockMatrix>,
     /// Set if a refinement has not converged.
     pub has_lost_digits: bool,
-    cancelled: Option<&'a AtomicBool>,
+    cancelled: &'a Cancel,
 }
 
 impl<'a> Pencil<'a> {
@@ -57,7 +56,7 @@ impl<'a> Pencil<'a> {
         at: &'a Configuration<f64>,
         softening: Option<&'a BlockMatrix>,
         purpose: Purpose,
-        cancelled: Option<&'a AtomicBool>,
+        cancelled: &'a Cancel,
     ) -> Self {
         newton.steadying.anchor(&newton.system.0, at, Steadiness::Exact);
         Self {
@@ -75,11 +74,15 @@ impl<'a> Pencil<'a> {
 
     /// (K − σ·B)⁻¹·B·x, with its multipliers.
     pub fn response(&mut self, x: &[f64]) -> Vec<Vector6<f64>> {
-        let load = self.load(x);
-        let mut solution = load.clone();
+        self.solve(&self.load(x))
+    }
+
+    /// (K − σ·B)⁻¹·`load`
+    pub fn solve(&mut self, load: &[Vector6<f64>]) -> Vec<Vector6<f64>> {
+        let mut solution = load.to_vec();
         self.newton.factors.solve(&mut solution);
         if self.rest.is_some() {
-            self.refine(&load, &mut solution);
+            self.refine(load, &mut solution);
         }
         solution
     }
@@ -187,7 +190,7 @@ impl eigen::Pencil for Pencil<'_> {
 
     /// Once cancelled it gives zeros, on which any search ends at once.
     fn apply(&mut self, x: &mut [f64]) {
-        if self.cancelled.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+        if self.cancelled.is_wanted() {
             return x.fill(0.0);
         }
         self.spins.remove(x);

@@ -30,6 +30,9 @@ pub(super) struct Solved {
     pub warnings: Vec<Warning>,
 }
 
+/// Sees the pairs that a search has found, while their pencil is at hand.
+pub(super) type Visit<'a> = &'a mut dyn FnMut(&mut Pencil, &[Pair]) -> Result<(), Failure>;
+
 impl Solved {
     /// Searches a pencil. A pair stays complex only if it `may_flutter`.
     pub fn search(
@@ -37,6 +40,7 @@ impl Solved {
         count: usize,
         window: Window,
         may_flutter: bool,
+        visit: Visit,
     ) -> Result<Self, Failure> {
         let (system, outcome) = (pencil.newton.system.clone(), lowest(&mut pencil, count, window));
         if pencil.has_lost_digits {
@@ -62,6 +66,7 @@ impl Solved {
             response.iter_mut().for_each(|block| *block *= scale);
             solved.stresses.push(system.0.stress_changes(&mut pencil.newton.forces, &response));
         }
+        visit(&mut pencil, &solved.pairs)?;
         Ok(Self { spins: pencil.spins, ..solved })
     }
 }
@@ -69,7 +74,7 @@ impl Solved {
 /// An eigenvalue analysis.
 pub(super) trait Eigenproblem {
     /// Solves it about the context's state.
-    fn solve(&self, context: &mut Context<f64>, purpose: Purpose) -> Result<Solved>;
+    fn solve(&self, context: &mut Context<f64>, purpose: Purpose, visit: Visit) -> Result<Solved>;
     /// What is reported of an eigenvalue.
     fn reported(&self, value: Complex<f64>) -> Complex<f64>;
 }
@@ -88,7 +93,7 @@ pub(super) fn solve_accurately(
     let (solved, estimate, source) = refine(context, &mut rebalance, |context, rebalance| {
         let solve = |context: &mut Context<f64>, is_yardstick: bool| {
             let pins = context.newton.steadying.pins.clone();
-            let outcome = problem.solve(context, Purpose { accuracy, is_yardstick });
+            let outcome = problem.solve(context, Purpose { accuracy, is_yardstick }, &mut |_, _| Ok(()));
             context.newton.steadying.pins = pins;
             context.check_cancelled().and(outcome)
         };

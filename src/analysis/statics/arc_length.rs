@@ -18,7 +18,7 @@ use crate::analysis::solver::steadying::Steadiness;
 use crate::error::{Error, Failure, Result, count, positive, require};
 use crate::limits;
 use crate::math::max_abs;
-use crate::model::system::{Configuration, Tangent};
+use crate::model::system::{Configuration, Input, Tangent};
 use crate::model::{State, System};
 
 /// The angle by which the path's direction should change in a step.
@@ -126,6 +126,7 @@ impl Analysis for ArcLength {
     }
 }
 
+#[derive(Clone)]
 struct Path {
     settings: ArcLength,
     guide: Guide,
@@ -393,6 +394,21 @@ impl Stepper<f64> for Path {
         context.newton.record.limit_points.extend(is_limit.then_some(context.state.time()));
         self.guide.control.iter().filter(|_| is_last).for_each(|control| control.conclude(context));
         Ok(true)
+    }
+
+    fn steer(&mut self, _: &mut Context<f64>, _: &[Input<f64>]) -> Result<()> {
+        Ok(())
+    }
+
+    fn admit_inputs(&self) -> Result<()> {
+        Err(Error::invalid(
+            "analysis.kind",
+            "an arc-length run follows one path, so its inputs cannot change; use a static one",
+        ))
+    }
+
+    fn duplicate(&self) -> Box<dyn Stepper<f64>> {
+        Box::new(self.clone())
     }
 
     fn progress(&self, context: &Context<f64>) -> f64 {

@@ -21,6 +21,7 @@ const CAUTION: f64 = 8.0;
 const TOUCHING: f64 = 1.5;
 
 /// Where a step is expected to end.
+#[derive(Clone)]
 pub(super) struct Forecast<T: Real> {
     poses: Vec<Pose<T>>,
     stresses: Vec<Vector6<f64>>,

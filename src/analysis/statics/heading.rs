@@ -7,6 +7,7 @@ use crate::error::Failure;
 use crate::model::system::{Assembly, Configuration, Tangent};
 
 /// The squared weights that measure length along the path.
+#[derive(Clone)]
 pub(super) struct Metric {
     nodes: Vec<Vector6<f64>>,
     pub load: f64,
@@ -30,6 +31,7 @@ impl Metric {
 }
 
 /// The path's tangent.
+#[derive(Clone)]
 pub(super) struct Heading {
     pub unknowns: Vec<Vector6<f64>>,
     pub stresses: Vec<Vector6<f64>>,

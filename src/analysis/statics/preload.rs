@@ -50,7 +50,7 @@ fn relax<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> Result<()> {
         newton.forces.stresses.iter().map(|stress| stack(&Vector3::zeros(), &split(stress).1)).collect();
     newton.cancelled.clone_from(&context.cancelled);
     let rest = settle(newton, at, Some(guide.branch));
-    (newton.cancelled, newton.is_cut_short) = (None, false);
+    (newton.cancelled, newton.is_cut_short) = Default::default();
     context.check_cancelled()?;
     match rest.map_err(|cause| context.give_up(cause))? {
         Rest::Stable => {}

@@ -16,6 +16,7 @@ use crate::analysis::solver::predictor;
 use crate::error::{Failure, Result, count, require};
 use crate::limits;
 use crate::math::{Real, recast};
+use crate::model::system::Input;
 use crate::model::{State, System};
 
 /// A static analysis. It finds the equilibrium that the structure would come to rest in, and warns when it
@@ -31,6 +32,8 @@ pub struct Statics {
     branch: Branch,
     pub(crate) accuracy: Accuracy,
     is_unjudged: bool,
+    /// The load factors to report after t = 0, if they must be those of another run.
+    pub(crate) stops: Vec<f64>,
 }
 
 impl Statics {
@@ -146,12 +149,19 @@ impl Statics {
             self.steps.map_or(LONGEST, |steps| 1.0 / steps as f64),
             order,
         );
-        Ok(Run::new("static", state, self.options, Loading { steps: self.steps, path, guide, unasked: 0 }))
+        Ok(Run::new(
+            "static",
+            state,
+            self.options,
+            Loading { steps: self.steps, stops: self.stops.clone(), path, guide, unasked: 0 },
+        ))
     }
 }
 
+#[derive(Clone)]
 struct Loading<T: Real> {
     steps: Option<usize>,
+    stops: Vec<f64>,
     path: LoadPath<T>,
     guide: Guide,
     /// The automatic steps since the last row of a history.
@@ -183,6 +193,9 @@ impl<T: Real> Stepper<T> for Loading<T> {
     fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
         let (done, from) = (context.newton.record.steps, context.state.time());
         let is_reported = match self.steps {
+            _ if let Some(&stop) = self.stops.get(done) => {
+                self.path.step(context, &mut self.guide, stop, 1.0)?
+            }
             Some(steps) => self.path.step(context, &mut self.guide, (done + 1) as f64 / steps as f64, 1.0)?,
             None if self.unasked >= STEPS => return Err(context.give_up(Failure::TooManySteps)),
             None => self.path.step(context, &mut self.guide, 1.0, LONGEST).map(|_| true)?,
@@ -201,6 +214,28 @@ impl<T: Real> Stepper<T> for Loading<T> {
             check_layers(context);
         }
         Ok(is_reported)
+    }
+
+    fn steer(&mut self, context: &mut Context<T>, inputs: &[Input<T>]) -> Result<()> {
+        self.path.pass(context, &mut self.guide, inputs)?;
+        if context.state.system.0.remembers() && self.guide.control.take().is_some() {
+            // Its rehearsal was of another path.
+            context.newton.record.error_estimate = None;
+            context.newton.record.warn(Warning::Unrehearsed);
+        }
+        if self.is_finished(context) {
+            self.guide
+                .control
+                .iter()
+                .filter(|control| control.is_fresh())
+                .for_each(|control| control.conclude(context));
+            check_layers(context);
+        }
+        Ok(())
+    }
+
+    fn duplicate(&self) -> Box<dyn Stepper<T>> {
+        Box::new(self.clone())
     }
 
     fn progress(&self, context: &Context<T>) -> f64 {

@@ -7,7 +7,6 @@
 use nalgebra::Vector6;
 
 use super::stability::look;
-use crate::analysis::run::context::check_cancelled;
 use crate::analysis::solver::newton::{Equilibrium, Newton};
 use crate::analysis::solver::shift_invert::{to_flat, to_twists};
 use crate::analysis::solver::steadying::{Pin, Steadiness};
@@ -92,7 +91,7 @@ pub(crate) fn settle<T: Real>(
                 distance(&at.poses) < RETURNED || distance(&root.poses) > RETURNED
             })
         };
-        if check_cancelled(newton.cancelled.as_deref(), 0.0).is_err() {
+        if newton.cancelled.is_wanted() {
             newton.is_cut_short = true;
             return Err(Failure::Diverged);
         }

@@ -191,6 +191,7 @@ pub(super) fn harmless<T: Real>(system: &Assembly<T>, leg: usize) -> f64 {
 }
 
 /// Decides when a path is looked at.
+#[derive(Clone)]
 pub(super) struct Watch {
     /// The last load factor found stable.
     pub stable: f64,

@@ -15,6 +15,10 @@ const MODELS: &[(&str, &str)] = models! {
         "column" "blade" "right-angle" "free-flight" "heavy-top" "suture" "soft-arm" "cable" "spring-back";
 };
 
+pub(crate) fn names() -> impl Iterator<Item = &'static str> {
+    MODELS.iter().map(|model| model.0)
+}
+
 /// A model's file, or the list of them all.
 pub(crate) fn text(name: Option<&str>) -> Result<String, String> {
     let Some(name) = name else {
@@ -31,5 +35,5 @@ pub(crate) fn text(name: Option<&str>) -> Result<String, String> {
     let found = MODELS.iter().find(|(own, _)| same_word(own, name.trim_end_matches(".toml")));
     found
         .map(|(_, text)| (*text).into())
-        .ok_or_else(|| unknown("example", name, &MODELS.iter().map(|model| model.0).collect::<Vec<_>>()))
+        .ok_or_else(|| unknown("example", name, &names().collect::<Vec<_>>()))
 }

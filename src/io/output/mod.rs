@@ -9,5 +9,7 @@ mod report;
 pub(crate) mod results;
 mod scene;
 pub(crate) mod scorecard;
+pub(crate) mod session;
+pub(crate) mod stages;
 mod trace;
 mod vtk;

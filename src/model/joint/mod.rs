@@ -1,10 +1,12 @@
 //! The built-in joints: any set of held directions, at rest or driven.
 
+pub(crate) mod drive;
 mod tangent;
 
 use nalgebra::{Matrix3, Vector3, Vector6};
-use num_dual::{Dual, Dual2_64};
+use num_dual::Dual;
 
+use self::drive::Drive;
 use super::{Attachment, Constraint, History, Wrench};
 use crate::error::{Result, finite, require};
 use crate::math::{Pose, Real, Times, lift, so3, values};
@@ -44,19 +46,6 @@ pub struct Joint<T: Real = f64> {
 }
 
 opaque_debug!(Joint<T>);
-
-/// A prescribed motion: the vector times the history's change since t = 0.
-#[derive(Clone)]
-struct Drive<T: Real> {
-    vector: Vector3<T>,
-    history: History,
-}
-
-impl<T: Real> Drive<T> {
-    fn at<S: Real>(&self, time: S) -> Vector3<S> {
-        lift(&self.vector) * (self.history.at(time) - self.history.at(0.0))
-    }
-}
 
 impl<T: Real> Joint<T> {
     /// Holds any set of directions, along the global axes unless [`axis`](Self::axis) turns them.
@@ -112,7 +101,7 @@ impl<T: Real> Joint<T> {
     /// Moves the support by `displacement` times the change of `history` since t = 0.
     #[must_use]
     pub fn shift_with(self, displacement: impl Into<Vector3<T>>, history: History) -> Self {
-        Self { shift: Some(Drive { vector: displacement.into(), history }), ..self }
+        Self { shift: Some(Drive::new(displacement.into(), history)), ..self }
     }
 
     /// Turns the support by the rotation vector `rotation`·t, through any number of turns.
@@ -124,7 +113,7 @@ impl<T: Real> Joint<T> {
     /// Turns the support by `rotation` times the change of `history` since t = 0.
     #[must_use]
     pub fn turn_with(self, rotation: impl Into<Vector3<T>>, history: History) -> Self {
-        Self { turn: Some(Drive { vector: rotation.into(), history }), ..self }
+        Self { turn: Some(Drive::new(rotation.into(), history)), ..self }
     }
 
     fn new(held: [bool; 6]) -> Self {
@@ -146,20 +135,22 @@ impl<T: Real> Joint<T> {
 
     /// The step from `time` in which it is turned by half a radian.
     pub(crate) fn turning_step(&self, time: f64) -> f64 {
-        self.turn.as_ref().map_or(f64::INFINITY, |drive| {
-            // Half a radian, from the rate and from the acceleration.
-            let (angle, factor) =
-                (values(&drive.vector).norm(), drive.history.at(Dual2_64::new(time, 1.0, 0.0)));
-            let mut step =
-                (0.5 / (angle * factor.v1.abs())).min((angle * factor.v2.abs()).sqrt().recip()).min(1e6);
-            // A smooth start has neither.
-            while angle * (drive.history.at(time + step) - factor.re).abs() > 1.0
-                && step > 1e-9 * time.abs() + 1e-15
-            {
-                step *= 0.5;
-            }
-            step
-        })
+        self.turn.as_ref().map_or(f64::INFINITY, |drive| drive.half_unit_step(time))
+    }
+
+    /// Its shift and its turn.
+    pub(crate) fn drives(&mut self) -> [&mut Option<Drive<T>>; 2] {
+        [&mut self.shift, &mut self.turn]
+    }
+
+    /// Whether it is catching up with a change.
+    pub(crate) fn is_lagging(&self) -> bool {
+        self.shift.iter().chain(&self.turn).any(Drive::is_lagging)
+    }
+
+    /// Whether its t is the share of a passage.
+    pub(crate) fn is_passing(&self) -> bool {
+        self.shift.iter().chain(&self.turn).any(Drive::is_passing)
     }
 
     /// The held directions, in the order of the equations.
@@ -275,20 +266,21 @@ impl<T: Real> Constraint<T> for Joint<T> {
             require(!drive.history.has_jump(), "history", || {
                 "has a jump, which no support can make; give it some time".into()
             })?;
-            drive.vector = axes.tr_mul(&drive.vector);
+            drive.express_in(&axes);
             let vector = values(&drive.vector);
             finite(key, [vector.norm()])?;
             let moves = (0..3).any(|k| self.held[first + k] && vector[k].abs() >= 1e-9 * vector.norm());
             require(moves, key, || "drives only directions that this joint leaves free".into())?;
         }
-        self.slack += self.gap(T::zero(), &start.a, &start.b);
+        let still = Self { shift: None, turn: None, ..self.clone() };
+        self.slack += still.gap(T::zero(), &start.a, &start.b);
         Ok(())
     }
 
     fn linear_drive(&self, a: &Pose<T>, b: &Pose<T>) -> Vector6<T> {
         let mut steady = self.clone();
         for drive in steady.shift.iter_mut().chain(&mut steady.turn) {
-            *drive = Drive { vector: drive.at(T::one()), history: History::function(|t| t) };
+            *drive = Drive::steady(drive.at(T::one()));
         }
         let [a, b] = [a, b].map(|pose| pose.map(Dual::from_re));
         steady.gap(Dual::new(T::zero(), T::one()), &a, &b).map(|gap| gap.eps)

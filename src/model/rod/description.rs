@@ -39,7 +39,7 @@ pub enum Reference {
 pub struct Rod<T: Real = f64> {
     pub(crate) shape: Curve<T>,
     pub(super) section: Field<Section<T>>,
-    pub(super) is_uniform: bool,
+    pub(crate) is_uniform: bool,
     pub(super) elements: Option<usize>,
     pub(crate) degree: Option<usize>,
     pub(super) formulation: Option<Formulation<T>>,

@@ -115,6 +115,7 @@ fn check_rule(points: &[(f64, f64)]) -> Result<()> {
 }
 
 /// A quadrature rule on all elements of a leg. Only the basis may differ between them.
+#[derive(Clone)]
 pub(crate) struct Rule {
     all: Vec<QuadraturePoint>,
     points: usize,

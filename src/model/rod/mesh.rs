@@ -15,7 +15,7 @@ use crate::element::{Inertia, Integral, Quadrature, Section, Strain};
 use crate::error::{Result, require};
 use crate::limits::NODES;
 use crate::linear::Chain;
-use crate::math::{Pose, QuadraturePoint, Real, norm};
+use crate::math::{Pose, QuadraturePoint, Real, norm, vanishes};
 
 /// A point within this share of an element from a node lies on it.
 pub(crate) const ON_NODE: f64 = 1e-9;
@@ -23,6 +23,7 @@ pub(crate) const ON_NODE: f64 = 1e-9;
 /// The radius of gyration that is lent, over the distance between nodes. It slows no wave that the mesh resolves by 1e-4.
 const LENT_GYRATION: f64 = 0.005;
 
+#[derive(Clone)]
 pub(crate) struct Mesh<T: Real> {
     pub kernel: Arc<dyn Kernel<T>>,
     pub is_galerkin: bool,
@@ -188,9 +189,8 @@ impl<T: Real> Mesh<T> {
         if let Some(law) = &response.law {
             response.stiffness.iter().try_for_each(|stiffness| law.check(stiffness))?;
         }
-        let is_zero = |x: &T| (0..T::PARTS).all(|i| x.part(i) == 0.0);
         response.is_diagonal =
-            response.stiffness.iter().all(|c| c.iter().enumerate().all(|(i, x)| i % 7 == 0 || is_zero(x)));
+            response.stiffness.iter().all(|c| c.iter().enumerate().all(|(i, x)| i % 7 == 0 || vanishes(*x)));
 
         if section(0, &self.full_rule)?.inertia.is_none() {
             return Ok(());

@@ -35,7 +35,6 @@ impl<T: Real> System<T> {
             joints: Vec::new(),
             loads: Vec::new(),
             touching: None,
-            gravity: model.gravity.clone(),
             body_rule: gauss_legendre(1, 0),
             pattern: Arc::new(Pattern::new(Vec::new(), Vec::new(), 0, Vec::new())),
             initial: Configuration::empty(),
@@ -100,8 +99,8 @@ fn divide<T: Real>(model: &mut Model<T>) -> Result<Vec<[Vec<f64>; 2]>> {
             format!("the elements of all rods, times their degree squared, may be at most {}", limits::MESH)
         })?;
     }
-    finite("gravity", values(&model.gravity.0).iter().copied())?;
-    model.gravity.1.check().map_err(|error| error.within("gravity"))?;
+    finite("gravity", values(&model.gravity.value).iter().copied())?;
+    model.gravity.schedule.check().map_err(|error| error.within("gravity"))?;
     Ok(divisions)
 }
 
@@ -276,15 +275,15 @@ impl<T: Real> Assembly<T> {
         require(joint.points[0] != joint.points[1], "between", || "joins a point to itself".into())?;
         let [a, b] = joint.points.map(|point| self.loaded_site(point, true));
         let sites = [a?, b?];
-        let [a, b] = sites.each_ref().map(|site| self.pose(site, &self.initial.poses));
-        let on_first = matches!(joint.points, [_, Point::Ground] | [Point::Rod(..), Point::Body(_)]);
-        let constraint = joint.constraint.attached(&Attachment {
-            a,
-            b,
-            centre: if on_first { a.position } else { b.position },
-        })?;
+        let constraint = joint.constraint.attached(&self.attachment(joint.points, &sites))?;
         count("equations", constraint.equations(), 6)?;
         Ok(Link { key: joint.key.clone(), name: joint.name.clone(), sites, constraint, unknown })
+    }
+
+    pub(super) fn attachment(&self, points: [Point; 2], sites: &[Site; 2]) -> Attachment<T> {
+        let [a, b] = sites.each_ref().map(|site| self.pose(site, &self.initial.poses));
+        let on_first = matches!(points, [_, Point::Ground] | [Point::Rod(..), Point::Body(_)]);
+        Attachment { a, b, centre: if on_first { a.position } else { b.position } }
     }
 
     fn apply(&mut self, load: &LoadEntry<T>, patches: &mut Vec<Vec<usize>>) -> Result<Applied<T>> {
@@ -320,15 +319,17 @@ impl<T: Real> Assembly<T> {
     }
 
     fn check_loads(&self) -> Result<()> {
-        if self.gravity.0 != Vector3::zeros() {
+        if self.model.gravity.value != Vector3::zeros() {
             self.require_mass("gravity", |mesh| !mesh.is_weightless)?;
         }
-        let (mut call, mut forces) = (Call::new(), vec![Vector6::zeros(); self.nodes()]);
-        for load in &self.loads {
-            self.add_load(load, &self.initial, 1.0, &mut call, &mut forces);
-            finite(&load.entry.key, self.loaded_nodes(load).map(|node| forces[node].sum().value()))?;
-        }
-        Ok(())
+        let mut forces = vec![Vector6::zeros(); self.nodes()];
+        self.loads.iter().try_for_each(|load| self.check_load(load, &mut forces))
+    }
+
+    /// Refuses a load that is not finite at the start. It adds to `forces`.
+    pub(super) fn check_load(&self, load: &Applied<T>, forces: &mut [Vector6<T>]) -> Result<()> {
+        self.add_load(load, &self.initial, T::one(), &mut Call::new(), forces);
+        finite(&load.entry.key, self.loaded_nodes(load).map(|node| forces[node].sum().value()))
     }
 
     /// Refuses a rod whose mass is not given, and a structure that has none at all.
@@ -350,7 +351,7 @@ impl<T: Real> Assembly<T> {
     }
 
     /// Refuses the first of the chosen rods that has no mass.
-    fn require_mass(&self, purpose: &str, chosen: impl Fn(&Mesh<T>) -> bool) -> Result<()> {
+    pub(super) fn require_mass(&self, purpose: &str, chosen: impl Fn(&Mesh<T>) -> bool) -> Result<()> {
         let Some((mesh, part)) =
             self.rods.iter().zip(&self.parts).find(|(mesh, _)| chosen(mesh) && !mesh.has_mass())
         else {

@@ -35,6 +35,7 @@ pub(crate) struct Component {
     pub layer: f64,
 }
 
+#[derive(Clone)]
 pub(super) struct Components {
     /// Each part's.
     indices: Vec<usize>,

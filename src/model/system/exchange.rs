@@ -26,7 +26,7 @@ pub(crate) struct Dampers {
 
 impl<T: Real> Assembly<T> {
     fn has_varying_gravity(&self) -> bool {
-        self.gravity.1.own_history().is_some()
+        self.model.gravity.schedule.own_history().is_some()
     }
 
     fn has_loads(&self, are_passive: bool) -> bool {
@@ -81,10 +81,10 @@ impl<T: Real> Assembly<T> {
     }
 
     pub(super) fn gravity_energy(&self, at: &Configuration<T>) -> T {
-        let own = |(node, mass, factor): (usize, T, f64)| {
-            -self.gravity.0.dot(&at.poses[node].position) * mass * factor
+        let own = |(node, mass, factor): (usize, T, T)| {
+            -self.model.gravity.at(&at.clock).dot(&at.poses[node].position) * mass * factor
         };
-        self.weights(&at.clock, at.clock.time).map(own).sum()
+        self.weights(&at.clock, T::from(at.clock.time)).map(own).sum()
     }
 
     pub fn dampers(&self, at: &Configuration<T>) -> Dampers {

@@ -83,7 +83,7 @@ impl System {
     }
 
     pub(crate) fn has_gravity(&self) -> bool {
-        self.0.gravity.0 != Vector3::zeros()
+        self.0.model.gravity.value != Vector3::zeros()
     }
 }
 
@@ -103,7 +103,8 @@ impl State {
     }
 
     pub(crate) fn gravity(&self) -> Vector3<f64> {
-        let ((value, schedule), clock) = (&self.system.0.gravity, &self.configuration.clock);
+        let (crate::model::builder::Gravity { value, schedule, .. }, clock) =
+            (&self.system.0.model.gravity, &self.configuration.clock);
         value * schedule.factor(clock, clock.time)
     }
 }

@@ -7,7 +7,7 @@ use nalgebra::Vector6;
 
 use super::rows::Rows;
 use super::site::{Lever, Site, moving};
-use super::{Assembly, Configuration, Tangent};
+use super::{Assembly, Clock, Configuration, Tangent};
 use crate::limits::NODES;
 use crate::linear::{Block, BlockMatrix};
 use crate::math::{Pose, Real, parallel, values};
@@ -16,6 +16,7 @@ use crate::model::rod::Mesh;
 use crate::model::{History, Joint};
 
 /// A constraint between two sites.
+#[derive(Clone)]
 pub(super) struct Link<T: Real> {
     pub key: String,
     /// None for a weld that the build added.
@@ -35,6 +36,14 @@ impl<T: Real> Link<T> {
         (self.constraint.as_ref() as &dyn Any).downcast_ref()
     }
 
+    /// What its drives take for t.
+    fn time(&self, clock: &Clock) -> f64 {
+        clock
+            .passed
+            .filter(|_| self.built_in().is_some_and(Joint::is_passing))
+            .unwrap_or(clock.support_time())
+    }
+
     /// Whether it may do work.
     pub fn may_be_driven(&self) -> bool {
         self.built_in().is_none_or(|joint| joint.histories().next().is_some())
@@ -48,7 +57,7 @@ impl<T: Real> Assembly<T> {
 
     pub(super) fn reaction(&self, link: &Link<T>, at: &Configuration<T>) -> Closure<T> {
         let multipliers = &at.multipliers[link.unknown - at.poses.len()];
-        link.constraint.reaction(at.clock.support_time(), self.link_poses(link, at).each_ref(), multipliers)
+        link.constraint.reaction(link.time(&at.clock), self.link_poses(link, at).each_ref(), multipliers)
     }
 
     pub(super) fn reaction_jacobian(
@@ -58,7 +67,7 @@ impl<T: Real> Assembly<T> {
         side: usize,
     ) -> ClosureJacobian {
         let multipliers = &at.multipliers[link.unknown - at.poses.len()];
-        let (time, poses) = (at.clock.support_time(), self.link_poses(link, at));
+        let (time, poses) = (link.time(&at.clock), self.link_poses(link, at));
         match link.built_in().filter(|_| side < 2) {
             Some(joint) => joint.derivatives(time, poses.each_ref(), multipliers.as_slice(), side),
             None => link.constraint.jacobian(time, poses.each_ref(), multipliers, side),

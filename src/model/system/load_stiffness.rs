@@ -37,7 +37,7 @@ impl<T: Real> Assembly<T> {
                     .iter_mut()
                     .for_each(|own| *own = crate::model::Motion::new(own.pose, &Vector6::zeros(), own.xi));
                 call.motions[b].pose = call.motions[b].pose.map(|x| x.re).varied();
-                load.entry.load.jets(at.clock.time.into(), &call.motions, &mut call.wrenches);
+                call.jets(&load.entry, &at.clock);
                 for (a, wrench) in call.wrenches.iter().enumerate() {
                     response.wrenches[a] = values(&wrench.to_vector());
                     response.blocks[a * n + b] = values(&jacobian(&wrench.to_vector()));

@@ -7,7 +7,7 @@ use super::site::{Lever, Site};
 use super::{Assembly, Clock, Configuration, Tangent};
 use crate::linear::{Block, BlockMatrix};
 use crate::math::jet::{Jet, jacobian};
-use crate::math::{Pose, Real, lift, stack, values};
+use crate::math::{Pose, Real, lift, stack, values, vanishes};
 use crate::model::builder::LoadEntry;
 use crate::model::{Motion, Wrench};
 
@@ -57,6 +57,14 @@ impl<S: Real> Call<S> {
     }
 }
 
+impl<T: Real> Call<Jet<T>> {
+    pub fn jets(&mut self, load: &LoadEntry<T>, clock: &Clock) {
+        load.wrenches(clock, &mut self.wrenches, |own, wrenches| {
+            own.jets(clock.time.into(), &self.motions, wrenches)
+        });
+    }
+}
+
 impl<T: Real> Assembly<T> {
     /// Calls `each` with the sites of a point load; or for every quadrature point of a line load,
     /// with the length that it stands for and its element, counted over all legs.
@@ -82,7 +90,8 @@ impl<T: Real> Assembly<T> {
 
     /// Each node that gravity pulls, with its mass and the factor on gravity there.
     pub(super) fn weights<S: Real>(&self, clock: &Clock, time: S) -> impl Iterator<Item = (usize, T, S)> {
-        let (factor, held) = (self.gravity.1.factor(clock, time), self.gravity.1.held_factor(clock, time));
+        let schedule = &self.model.gravity.schedule;
+        let (factor, held) = (schedule.factor(clock, time), schedule.held_factor(clock, time));
         let rods = self.rods.iter().flat_map(move |mesh| {
             let own = if mesh.hangs { held } else { factor };
             mesh.nodes().zip(&mesh.weights).map(move |(node, &mass)| (node, mass, own))
@@ -95,13 +104,15 @@ impl<T: Real> Assembly<T> {
         &self,
         load: &Applied<T>,
         at: &Configuration<T>,
-        factor: f64,
+        factor: T,
         call: &mut Call<T>,
         forces: &mut [Vector6<T>],
     ) {
         self.for_each_place(load, &mut |sites, length, _| {
             call.prepare(self, &load.entry, sites, at);
-            load.entry.load.values(at.clock.time.into(), &call.motions, &mut call.wrenches);
+            load.entry.wrenches(&at.clock, &mut call.wrenches, |own, wrenches| {
+                own.values(at.clock.time.into(), &call.motions, wrenches)
+            });
             sites.iter().zip(&call.wrenches).for_each(|(site, wrench)| {
                 self.exert(site, &at.poses, &(wrench.to_vector() * (length * factor)), forces)
             });
@@ -115,8 +126,9 @@ impl<T: Real> Assembly<T> {
 
     /// Adds a share of the weights.
     pub(super) fn add_weights(&self, clock: &Clock, share: f64, forces: &mut [Vector6<T>]) {
-        for (node, mass, factor) in self.weights(clock, clock.time) {
-            forces[node] += stack(&(self.gravity.0 * T::from(share * factor) * mass), &Vector3::zeros());
+        let gravity = self.model.gravity.at(clock);
+        for (node, mass, factor) in self.weights(clock, T::from(clock.time)) {
+            forces[node] += stack(&(gravity * (factor * share) * mass), &Vector3::zeros());
         }
     }
 
@@ -130,8 +142,8 @@ impl<T: Real> Assembly<T> {
         forces: &mut [Vector6<T>],
     ) {
         for load in loads {
-            let factor = share * load.entry.schedule.factor(&at.clock, at.clock.time);
-            if factor != 0.0 {
+            let factor = load.entry.schedule.factor(&at.clock, T::from(at.clock.time)) * share;
+            if !vanishes(factor) {
                 self.add_load(load, at, factor, call, forces);
             }
         }
@@ -145,7 +157,7 @@ impl<T: Real> Assembly<T> {
         rates: &mut [Vector6<f64>],
     ) {
         let time = Jet::variable(T::from(at.clock.time), 0);
-        let gravity = stack(&values(&self.gravity.0), &Vector3::zeros());
+        let gravity = stack(&values(&self.model.gravity.value), &Vector3::zeros());
         for (node, mass, factor) in self.weights(&at.clock, time) {
             rates[node] += gravity * (factor.eps[0] * mass).value();
         }
@@ -205,7 +217,7 @@ impl<T: Real> Assembly<T> {
                             call.motions[b].pose = still.pose.map(|x| x.re).varied();
                         }
                         call.clear();
-                        entry.load.jets(at.clock.time.into(), &call.motions, &mut call.wrenches);
+                        call.jets(entry, &at.clock);
                         if site.lever != Lever::Basis {
                             rows.add_leverage(
                                 b,
@@ -222,7 +234,7 @@ impl<T: Real> Assembly<T> {
                         call.motions[b] =
                             Motion::new(still.pose, &Jet::variables(&still.twist().map(|x| x.re)), still.xi);
                         call.clear();
-                        entry.load.jets(at.clock.time.into(), &call.motions, &mut call.wrenches);
+                        call.jets(entry, &at.clock);
                         for (j, by_node) in self.velocity_gradients(site, at, rates).iter().enumerate() {
                             call.wrenches.iter().enumerate().for_each(|(a, wrench)| {
                                 rows.add(a, first + j, &(derivative(wrench) * by_node))

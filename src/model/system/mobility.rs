@@ -16,6 +16,7 @@ use crate::math::{Pose, Real, so3, split, values};
 /// A gap's gradient below this share of its terms is their round-off.
 const ROUND_OFF: f64 = 1e-9;
 
+#[derive(Clone)]
 pub(super) struct Mobility {
     /// A part that nothing ties to the ground.
     unsupported: Option<usize>,

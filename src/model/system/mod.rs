@@ -19,6 +19,7 @@ pub(crate) mod fixtures;
 mod footprint;
 mod groups;
 mod images;
+mod inputs;
 mod joints;
 mod load_stiffness;
 mod loads;
@@ -34,12 +35,14 @@ mod site;
 mod springs;
 mod state;
 mod stress;
+#[cfg(feature = "io")]
+pub(crate) mod variation;
 mod yielding;
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use nalgebra::{Vector3, Vector6};
+use nalgebra::Vector6;
 
 pub(crate) use assembly::Forces;
 pub(crate) use blame::plug_in;
@@ -48,6 +51,8 @@ pub(crate) use configuration::{Configuration, Memory};
 pub use contact::{ContactState, Pressure};
 pub(crate) use diagnosis::Kink;
 pub(crate) use exchange::{Dampers, Exerted};
+pub use inputs::Support;
+pub(crate) use inputs::{Input, Passage};
 pub(crate) use mobility::Freedom;
 pub(crate) use path::Path;
 pub(crate) use pieces::Piece;
@@ -72,6 +77,7 @@ pub struct System<T: Real = f64>(pub(crate) Arc<Assembly<T>>);
 opaque_debug!(System<T>);
 
 /// A rod or a body, as a run of nodes.
+#[derive(Clone)]
 pub(crate) struct Part<T: Real> {
     /// The table that errors name, such as `rod.spring`.
     pub key: String,
@@ -95,6 +101,7 @@ impl<T: Real> Part<T> {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Assembly<T: Real> {
     /// What it was built from, so that it can be built again on another mesh.
     pub model: Model<T>,
@@ -112,8 +119,7 @@ pub(crate) struct Assembly<T: Real> {
     joints: Vec<joints::Link<T>>,
     loads: Vec<loads::Applied<T>>,
     /// None without contact.
-    pub touching: Option<contact::Touching<T>>,
-    gravity: (Vector3<T>, Schedule),
+    pub touching: Option<Arc<contact::Touching<T>>>,
     /// A body's one point.
     body_rule: Vec<QuadraturePoint>,
     /// Its patches are the bodies, the joints, and the point loads that have a tangent.
@@ -176,7 +182,7 @@ impl<T: Real> Assembly<T> {
     }
 
     fn schedules(&self) -> impl Iterator<Item = &Schedule> {
-        self.loads.iter().map(|load| &load.entry.schedule).chain([&self.gravity.1])
+        self.loads.iter().map(|load| &load.entry.schedule).chain([&self.model.gravity.schedule])
     }
 
     /// The same for the supports alone.

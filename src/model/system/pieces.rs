@@ -68,7 +68,7 @@ impl<T: Real> Assembly<T> {
             take(Piece::Joint(index), &mut link.unknowns().into_iter(), &mut forces.residual);
         }
         for (index, load) in self.loads.iter().enumerate() {
-            self.add_load(load, at, 1.0, &mut forces.values, &mut forces.residual);
+            self.add_load(load, at, T::one(), &mut forces.values, &mut forces.residual);
             take(Piece::Load(index), &mut self.loaded_nodes(load), &mut forces.residual);
         }
         shares

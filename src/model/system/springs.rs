@@ -89,6 +89,24 @@ impl<T: Real> Assembly<T> {
         sum
     }
 
+    /// Each spring, held at this multiple of the stress that a linear `response` gives it.
+    pub(super) fn stressed_springs(
+        &self,
+        at: &Configuration<T>,
+        response: &[Vector6<T>],
+        factor: f64,
+    ) -> Vec<Applied<T>> {
+        let stressed = |(load, spring): (&Applied<T>, &Fitted<T>)| {
+            let moved =
+                [0, 1].map(|i| self.twist(&load.sites[i], &at.poses, &response[load.sites[i].nodes.clone()]));
+            load.stressed(
+                spring,
+                spring.stress_change(&self.motions(&load.sites, at), moved) * T::from(factor),
+            )
+        };
+        self.springs().map(stressed).collect()
+    }
+
     /// Sets the springs' patches to minus the geometric stiffness of the stress that a linear
     /// `response` gives them.
     pub fn set_spring_softening(
@@ -97,12 +115,7 @@ impl<T: Real> Assembly<T> {
         response: &[Vector6<T>],
         matrix: &mut BlockMatrix,
     ) {
-        let stressed = |(load, spring): (&Applied<T>, &Fitted<T>)| {
-            let moved =
-                [0, 1].map(|i| self.twist(&load.sites[i], &at.poses, &response[load.sites[i].nodes.clone()]));
-            load.stressed(spring, -spring.stress_change(&self.motions(&load.sites, at), moved))
-        };
-        let loads: Vec<_> = self.springs().map(stressed).collect();
+        let loads = self.stressed_springs(at, response, -1.0);
         self.add_load_tangents(
             &mut loads.iter(),
             at,

@@ -170,6 +170,10 @@ impl AnyIntegrator<f64> for Spy {
         self.0.0.order()
     }
 
+    fn keeps_past_at_jumps(&self) -> bool {
+        self.0.0.keeps_past_at_jumps()
+    }
+
     fn check(&self) -> Result<()> {
         self.0.0.check()
     }

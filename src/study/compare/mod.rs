@@ -7,8 +7,6 @@ mod ranking;
 mod trajectory;
 mod trial;
 
-use rayon::prelude::*;
-
 pub use candidate::Candidate;
 use experiment::Experiment;
 use measure::{Repeats, measure};
@@ -17,11 +15,12 @@ use trajectory::Trajectory;
 use trial::Trial;
 
 use crate::analysis::integrator::RadauIIA;
-use crate::analysis::{Analysis, Dynamics, Statics};
+use crate::analysis::{Analysis, Cancel, Dynamics, Statics};
 use crate::element::Quadrature;
 use crate::error::{Result, positive, require};
 use crate::interpolation::QuaternionLagrange;
 use crate::limits;
+use crate::math::parallel;
 use crate::model::{Model, Reference};
 use crate::orientation::Quaternion;
 
@@ -47,6 +46,7 @@ pub struct Comparison {
     is_in_time: bool,
     is_timed: bool,
     is_impatient: bool,
+    cancelled: Cancel,
 }
 
 impl Comparison {
@@ -70,6 +70,7 @@ impl Comparison {
             is_in_time: false,
             is_timed: false,
             is_impatient: false,
+            cancelled: Cancel::default(),
         }
     }
 
@@ -108,6 +109,12 @@ impl Comparison {
         Self { is_timed: true, ..self }
     }
 
+    /// Makes it stop soon after `is_wanted` returns true, which it must then go on doing. Any thread may call it.
+    #[must_use]
+    pub fn cancel_when(self, is_wanted: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { cancelled: Cancel::when(is_wanted), ..self }
+    }
+
     /// Counts a run as failed that cannot take steps of about the size that it is given.
     #[cfg(feature = "io")]
     pub(crate) fn impatient(self) -> Self {
@@ -137,24 +144,22 @@ impl Comparison {
         for &slenderness in &self.slenderness {
             let (model, finest) =
                 (self.model.map_rods(|_, rod| rod.slenderer(slenderness)), levels[levels.len() - 1]);
-            let (reference, coarser) =
-                rayon::join(|| self.reference(&model, finest, 2), || self.reference(&model, finest, 1));
-            let reference = reference?;
+            let references = parallel::map(&[2, 1], |&times| self.reference(&model, finest, times));
+            let references = references.into_iter().collect::<Result<Vec<_>>>()?;
+            let (reference, coarser) = (&references[0], &references[1]);
             ranking.warnings.extend(reference.record.warnings.iter().cloned());
-            ranking.reference_error = ranking.reference_error.max(coarser?.distance(&reference)[0]);
+            ranking.reference_error = ranking.reference_error.max(coarser.distance(reference)[0]);
             let runs: Vec<_> = self
                 .candidates
                 .iter()
                 .flat_map(|candidate| levels.iter().map(move |&level| (candidate, level)))
                 .collect();
             let row = |&(candidate, level): &(&Candidate, f64)| {
-                self.row(&model, candidate, level, slenderness, &reference)
+                self.row(&model, candidate, level, slenderness, reference)
             };
-            let mut rows: Vec<Row> = if self.is_timed {
-                runs.iter().map(row).collect()
-            } else {
-                runs.par_iter().with_max_len(1).map(row).collect()
-            };
+            let mut rows: Vec<Row> =
+                if self.is_timed { runs.iter().map(row).collect() } else { parallel::map(&runs, row) };
+            self.cancelled.check(0.0)?;
             rows.chunks_mut(levels.len()).for_each(ranking::observe_orders);
             ranking.rows.extend(rows);
         }
@@ -235,6 +240,7 @@ impl Comparison {
             model: self.meshed(model, first, finest),
             problem: first.problem(&self.problem).without_tolerance(),
             parts: 1,
+            cancelled: self.cancelled.clone(),
             is_impatient: false,
         };
         if !self.is_in_time || !self.candidates.iter().all(|own| own.shares_elements(first)) {
@@ -275,6 +281,7 @@ impl Comparison {
             problem: candidate.problem(&self.problem).map_dynamics(fixed),
             parts: if self.is_in_time { level as usize } else { 1 },
             is_impatient: self.is_impatient,
+            cancelled: self.cancelled.clone(),
         };
         let step = match &trial.problem {
             Experiment::Dynamic(dynamics) => Some(dynamics.timing.step / trial.parts as f64),

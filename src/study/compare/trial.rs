@@ -10,7 +10,7 @@ use std::time::Instant as ThreadTime;
 use cpu_time::ThreadTime;
 
 use super::experiment::Experiment;
-use crate::analysis::{Analysis, Record, Solution};
+use crate::analysis::{Analysis, Cancel, Record, Solution};
 use crate::error::{Error, Failure, Result};
 use crate::math::parallel::alone;
 use crate::model::{Model, State};
@@ -26,6 +26,7 @@ pub(super) struct Trial {
     /// Each time step is divided into so many.
     pub parts: usize,
     pub is_impatient: bool,
+    pub cancelled: Cancel,
 }
 
 impl Trial {
@@ -55,7 +56,8 @@ impl Trial {
         };
         let (is_lost, may_give_up) =
             (Arc::new(AtomicBool::new(false)), self.is_impatient && self.reported_steps() > 0);
-        run.cancel_on(is_lost.clone());
+        let (flag, outer) = (is_lost.clone(), self.cancelled.clone());
+        run.cancel_by(Cancel::when(move || flag.load(Ordering::Relaxed) || outer.is_wanted()));
         loop {
             let mut steps = 0;
             let outcome = run.advance_with(&mut |_| {
@@ -65,7 +67,9 @@ impl Trial {
             match outcome {
                 Ok(Some(_)) => observer(run.state(), run.record())?,
                 Ok(None) => return run.finish(|_| Ok(())),
-                Err(Error::Interrupted { time }) => return Err(Failure::TooManySteps.at(time)),
+                Err(Error::Interrupted { time }) if is_lost.load(Ordering::Relaxed) => {
+                    return Err(Failure::TooManySteps.at(time));
+                }
                 Err(error) => return Err(error),
             }
         }

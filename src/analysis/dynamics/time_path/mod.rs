@@ -2,6 +2,7 @@
 
 mod collisions;
 mod jumps;
+mod steering;
 
 use nalgebra::{DVector, Matrix3, Vector6};
 
@@ -18,7 +19,7 @@ use super::timing::Timing;
 use crate::analysis::integrator::{Past, Scheme, Stage, Step};
 use crate::analysis::record::checkpoint::{Archive, misfit};
 use crate::analysis::record::warning::Warning;
-use crate::analysis::run::context::{Context, Stepper};
+use crate::analysis::run::context::Context;
 use crate::analysis::solver::predictor::Predictor;
 use crate::analysis::statics::load_path::Guide;
 use crate::analysis::statics::preload::preload;
@@ -71,6 +72,8 @@ pub(super) struct TimePath<T: Real> {
     timetable: Timetable,
     ledger: Ledger<T>,
     pub audit: Audit,
+    /// Whether inputs have been changed, so that no step may pass a report.
+    pub is_steered: bool,
 }
 
 impl<T: Real> TimePath<T> {
@@ -93,6 +96,7 @@ impl<T: Real> TimePath<T> {
             timetable: Timetable::new(system, timing.end),
             ledger: Ledger::new(system),
             audit: Audit::default(),
+            is_steered: false,
             timing,
         }
     }
@@ -135,7 +139,7 @@ impl<T: Real> TimePath<T> {
             let scheme = if self.struck > 0 {
                 Scheme::new(Euler)
             } else if self.shaken > 0 {
-                self.timing.when_shaken(system.0.has_load_histories())
+                self.timing.when_shaken(self.is_steered || system.0.has_load_histories())
             } else {
                 self.timing.scheme.clone()
             };
@@ -248,7 +252,8 @@ impl<T: Real> TimePath<T> {
         self.trend = trend(&start, &self.current);
         self.dense.clear();
         // Internal variables and touches cannot be taken back to a time inside the step.
-        if self.is_controlled && !step.inner.is_empty() && at.memory.is_none() && at.contacts.is_none() {
+        let may_pass = at.memory.is_none() && at.contacts.is_none() && !self.is_steered;
+        if self.is_controlled && !step.inner.is_empty() && may_pass {
             self.dense.extend([start].into_iter().chain(step.inner).chain([self.current.clone()]));
         }
         self.past = if self.struck > 0 { Past::default() } else { Past { step: h, kept: step.kept } };
@@ -325,8 +330,8 @@ impl<T: Real> TimePath<T> {
     }
 }
 
-impl<T: Real> Stepper<T> for TimePath<T> {
-    fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
+impl<T: Real> TimePath<T> {
+    pub fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
         if self.timing.from_equilibrium {
             let at = &mut context.state.configuration;
             let rest = std::mem::take(&mut at.accelerations);
@@ -362,11 +367,12 @@ impl<T: Real> Stepper<T> for TimePath<T> {
         Ok(())
     }
 
-    fn is_finished(&self, _: &Context<T>) -> bool {
+    pub fn is_finished(&self) -> bool {
         self.reported >= self.timing.end
     }
 
-    fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
+    /// Takes one step, and returns whether that has reached a report.
+    pub fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
         let (target, system) = (self.timing.report_after(self.reported, 1), context.state.system.clone());
         if self.poses.is_empty() || self.current.time >= target {
             self.show(&system.0, &mut context.state.configuration);
@@ -382,11 +388,7 @@ impl<T: Real> Stepper<T> for TimePath<T> {
         Ok(is_reached)
     }
 
-    fn progress(&self, context: &Context<T>) -> f64 {
-        context.state.time() / self.timing.end
-    }
-
-    fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
+    pub fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
         self.timing.transfer(archive)?;
         if archive.is_restoring() {
             *self = Self::new(self.timing.clone(), state);

@@ -1,30 +1,32 @@
 //! Model files: TOML, read into a model and an analysis.
 
 mod bounds;
+mod draft;
 mod error;
 mod formula;
+mod key;
+mod layout;
 mod lower;
 mod normalise;
 mod source;
 mod spec;
 mod task;
+mod variation;
 pub(crate) mod words;
 
 use std::path::{Path, PathBuf};
 
+pub use draft::Draft;
 pub use error::InputError;
 pub(crate) use lower::Probe;
 
 pub use task::Task;
+pub(crate) use variation::{Changes, Seed};
 
-use super::text;
 use crate::error::Error;
 use crate::model::{Model, Point, System};
 use crate::study::{Comparison, Registry};
 use source::Source;
-
-/// The largest model file.
-const MAX_BYTES: u64 = 16 << 20;
 
 /// A model file that has been read.
 pub struct ModelFile {
@@ -46,10 +48,7 @@ impl ModelFile {
         overrides: &[String],
         registry: &Registry,
     ) -> Result<Self, InputError> {
-        let path = path.as_ref();
-        let text = text::read(path, MAX_BYTES)
-            .map_err(|error| InputError::in_file(path, error.fault.to_string()))?;
-        Self::parse(&text, path, overrides, registry)
+        Self::parse(&draft::read_text(path.as_ref())?, path, overrides, registry)
     }
 
     /// The same for text in memory. `path` names it in errors, and tables are looked for beside it.
@@ -62,10 +61,16 @@ impl ModelFile {
         overrides: &[String],
         registry: &Registry,
     ) -> Result<Self, InputError> {
-        let source = Source::new(text, path.as_ref(), overrides)?;
-        let spec = spec::File::from_table(&source.table).map_err(|error| source.locate(&error))?;
-        let folder = path.as_ref().parent().unwrap_or(Path::new(""));
-        let lowered = lower::lower(&spec, folder, registry).map_err(|error| source.locate(&error))?;
+        Self::new(Draft(Source::new(text, path.as_ref(), overrides)?), registry)
+    }
+
+    /// The same for tables that a program has made or changed.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read).
+    pub fn new(Draft(source): Draft, registry: &Registry) -> Result<Self, InputError> {
+        let spec = spec::File::new(&source.tables, None).map_err(|error| source.locate(&error))?;
+        let lowered = lower::lower(&spec, &source, registry).map_err(|error| source.locate(&error))?;
         Ok(Self { source, registry: registry.clone(), spec, lowered })
     }
 
@@ -132,8 +137,8 @@ impl ModelFile {
     }
 
     /// The values, with the overrides applied.
-    pub(crate) fn values(&self) -> &toml::Table {
-        &self.source.table
+    pub(crate) fn values(&self) -> &toml::Value {
+        &self.source.tables
     }
 }
 

@@ -6,7 +6,7 @@ use super::words::canonical;
 use crate::error::{Result, require};
 
 /// The tables whose keys are the user's own names.
-const NAMED: [&str; 10] =
+pub(super) const NAMED: [&str; 10] =
     ["rod", "network", "body", "mass", "joint", "spring", "load", "obstacle", "contact", "probe"];
 /// The keys whose values are our words, whatever their letter case and hyphens.
 const WORDS: [&str; 9] =
@@ -19,10 +19,20 @@ pub(super) fn normalise(table: Table) -> Result<Table> {
     entries(table, "", false)
 }
 
+/// One of our own keys, as we spell it.
+pub(super) fn spelling(key: &str) -> String {
+    canonical(key).replace('-', "_")
+}
+
+/// The same for the value at a key.
+pub(super) fn normalise_at(key: &[String], own: Value) -> Result<Value> {
+    value(own, &key.join("."), key.last().is_some_and(|last| WORDS.contains(&last.as_str())))
+}
+
 fn entries(table: Table, path: &str, are_names: bool) -> Result<Table> {
     let mut clean = Table::new();
     for (key, entry) in table {
-        let key = if are_names { key } else { canonical(&key).replace('-', "_") };
+        let key = if are_names { key } else { spelling(&key) };
         let own = if path.is_empty() { key.clone() } else { format!("{path}.{key}") };
         let entry = value(entry, &own, !are_names && WORDS.contains(&key.as_str()))?;
         require(clean.insert(key, entry).is_none(), &own, || {

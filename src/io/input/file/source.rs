@@ -1,43 +1,71 @@
 //! The text of a model file and its overrides: their values, and where each key came from.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
 use super::error::InputError;
-use super::normalise::normalise;
+use super::key;
+use super::normalise::{normalise, normalise_at};
 use super::words::{same_word, unknown};
 use crate::error::{Error, Result};
 use crate::io::label::printable;
 
+#[derive(Clone)]
 pub(super) struct Source {
     pub path: PathBuf,
-    text: String,
-    /// Each override's key, and the whole of it.
+    /// Where the files that it names are looked for.
+    pub folder: PathBuf,
+    text: Arc<str>,
+    /// Each override's key, and the whole of it if it came from the command line.
     overrides: Vec<(String, String)>,
     /// The parts that overrides made, each with what to say if it turns out incomplete.
     misspelt: Vec<(String, String)>,
-    /// Normalised, with the overrides applied.
-    pub table: Table,
+    /// A table: normalised, with the overrides applied.
+    pub tables: Value,
+    /// Texts that stand in for files, by the names that the model gives those.
+    pub attached: BTreeMap<String, String>,
 }
 
 impl Source {
     pub fn new(text: &str, path: &Path, overrides: &[String]) -> Result<Self, InputError> {
         let table = text.parse().map_err(|error| syntax_error(text, path, &error))?;
-        let mut source = Self {
-            path: path.into(),
-            text: text.into(),
-            overrides: Vec::new(),
-            misspelt: Vec::new(),
-            table: Table::new(),
-        };
-        source.table = normalise(table).map_err(|error| source.locate(&error))?;
+        let mut source = Self::from_table(table, text, path)?;
         for assignment in overrides {
             source.apply(assignment).map_err(|error| source.blame(source.locate(&error), assignment))?;
         }
         Ok(source)
+    }
+
+    /// `text` is what the table was read from, or empty.
+    pub fn from_table(table: Table, text: &str, path: &Path) -> Result<Self, InputError> {
+        let mut source = Self::empty(text, path);
+        source.tables = normalise(table).map_err(|error| source.locate(&error))?.into();
+        Ok(source)
+    }
+
+    pub fn empty(text: &str, path: &Path) -> Self {
+        Self {
+            path: path.into(),
+            folder: path.parent().unwrap_or(Path::new("")).into(),
+            text: text.into(),
+            overrides: Vec::new(),
+            misspelt: Vec::new(),
+            tables: Table::new().into(),
+            attached: BTreeMap::new(),
+        }
+    }
+
+    /// Where a file that the model names lies. A model written on Windows should run anywhere.
+    pub fn beside(&self, file: &str) -> PathBuf {
+        let folder = &self.folder;
+        Some(folder.join(file.replace('\\', "/")))
+            .filter(|path| path.exists())
+            .unwrap_or_else(|| folder.join(file))
     }
 
     fn apply(&mut self, assignment: &str) -> Result<()> {
@@ -45,36 +73,23 @@ impl Source {
             || Error::invalid("", "an override must be KEY=VALUE, such as rod.spring.elements=150");
         let (key, value) = assignment.split_once('=').ok_or_else(malformed)?;
         let value = value.trim().parse().unwrap_or_else(|_| Value::String(value.trim().into()));
-        // TOML's own parser splits the key, so that names may be quoted.
-        let mut nested = Value::Table(format!("{key} = 0").parse().map_err(|_| malformed())?);
-        let (mut leaf, mut depth) = (&mut nested, 0);
-        while let Value::Table(table) = leaf {
-            (leaf, depth) = (table.iter_mut().next().ok_or_else(malformed)?.1, depth + 1);
+        self.set(&key::split(key).map_err(|_| malformed())?, value, assignment)
+    }
+
+    /// Sets a value, as the `assignment` of a command line says, if it is not empty.
+    pub fn set(&mut self, path: &[String], value: Value, assignment: &str) -> Result<()> {
+        let (value, part) = (normalise_at(path, value)?, key::part(path));
+        if let [kind, name] = part
+            && path.len() > 2
+            && kind != "probe"
+            && key::get(&self.tables, part, 0).is_err()
+        {
+            let known = self.tables.get(kind).and_then(Value::as_table).into_iter().flat_map(Table::keys);
+            self.misspelt
+                .push((part.join("."), unknown(kind, name, &known.map(String::as_str).collect::<Vec<_>>())));
         }
-        *leaf = value;
-        let Value::Table(nested) = nested else { return Err(malformed()) };
-        let (mut change, mut target, mut path) = (normalise(nested)?, &mut self.table, Vec::new());
-        while let Some((name, value)) = std::mem::take(&mut change).into_iter().next() {
-            path.push(name.clone());
-            match value {
-                Value::Table(inner) if path.len() < depth => {
-                    let is_part = path.len() == 2
-                        && ["rod", "network", "body", "joint", "spring", "load", "mass"]
-                            .contains(&path[0].as_str());
-                    if is_part && !target.contains_key(&name) {
-                        self.misspelt.push((
-                            path.join("."),
-                            unknown(&path[0], &name, &target.keys().map(String::as_str).collect::<Vec<_>>()),
-                        ));
-                    }
-                    let slot = target.entry(name).or_insert(Table::new().into());
-                    let not_a_table =
-                        || Error::invalid(path.join("."), "is a value and has no keys; set the whole of it");
-                    (change, target) = (inner, slot.as_table_mut().ok_or_else(not_a_table)?);
-                }
-                value => drop(target.insert(name, value)),
-            }
-        }
+        *key::slot(&mut self.tables, path, 0)? = value;
+        self.overrides.retain(|own| own.0 != path.join("."));
         self.overrides.push((path.join("."), assignment.into()));
         Ok(())
     }
@@ -82,9 +97,18 @@ impl Source {
     fn blame(&self, error: InputError, assignment: &str) -> InputError {
         InputError {
             line: None,
-            excerpt: format!("\n  in --set {}", printable(assignment, 200)).into(),
+            excerpt: if assignment.is_empty() {
+                "".into()
+            } else {
+                format!("\n  in --set {}", printable(assignment, 200)).into()
+            },
             ..error
         }
+    }
+
+    /// The error for a key that a program gave, which no line is to blame for.
+    pub fn refuse(&self, error: &Error) -> InputError {
+        self.blame(self.locate(error), "")
     }
 
     /// The error with the line or the override that gave its key; or, for a missing key, its table.

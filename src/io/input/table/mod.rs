@@ -54,6 +54,18 @@ struct Column {
 }
 
 impl Table {
+    /// What stands for the path of a table that has no file.
+    pub const INLINE: &str = "the table";
+
+    /// One that is given as numbers, with these `names` or with no header. Its lines are its rows.
+    pub fn inline(names: &[&String], rows: &[Vec<f64>], columns: Columns) -> Result<Self, TableError> {
+        let header = (!names.is_empty()).then(|| names.iter().map(|name| format!("{name:?}")).collect());
+        let rows = rows.iter().map(|row| row.iter().map(|number| format!("{number:e}")).collect::<Vec<_>>());
+        let text: Vec<_> = header.into_iter().chain(rows).map(|cells| cells.join(",")).collect();
+        let table = Self::parse(&text.join("\n"), Self::INLINE.as_ref(), columns)?;
+        Ok(Self { lines: (1..=table.rows()).collect(), ..table })
+    }
+
     /// Reads a file that has all the required columns and any of the optional ones.
     pub fn read(path: &Path, columns: Columns) -> Result<Self, TableError> {
         Self::parse(&text::read(path, MAX_TABLE_BYTES)?, path, columns)

@@ -13,7 +13,8 @@ use crate::io::output::vtk;
 pub(super) const STREAMS: [&str; 2] = ["probes.csv", "energies.csv"];
 pub(super) const STATE: &str = "state.json";
 /// Written at the end.
-const WHOLE: [&str; 17] = [
+const WHOLE: [&str; 18] = [
+    "derivatives.csv",
     "summary.json",
     "report.html",
     "rods.csv",
@@ -33,7 +34,9 @@ const WHOLE: [&str; 17] = [
     "scorecard_times.svg",
 ];
 /// How our tables begin. One of our names with another beginning is the user's, and is not removed.
-const HEADERS: [&str; 8] = [
+const HEADERS: [&str; 10] = [
+    "key,t",
+    "key,mode,",
     "problem,refined,",
     "interpolation,degree,",
     "t,",
@@ -124,6 +127,15 @@ impl Folder {
             self.written.push(name);
         }
     }
+}
+
+/// Makes a folder, and removes an earlier run's results from it. Other files stay.
+///
+/// # Errors
+/// If that is not allowed. Nothing has then been removed.
+pub fn clear_results(folder: impl AsRef<Path>) -> Result<(), OutputError> {
+    let folder = Folder::new(folder.as_ref());
+    folder.prepare(false).and_then(|()| folder.remove_series())
 }
 
 /// Gives a file, if there is one, its partial name.

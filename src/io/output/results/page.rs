@@ -108,8 +108,10 @@ impl Page {
         curves.zip(values).for_each(|((.., trace), value)| trace.push([time, value]));
     }
 
-    pub fn add_state(&mut self, state: &State, step: usize, iterations: usize) {
-        self.frames.offer(|| frame(&self.stations, &self.marks, state).unwrap_or_default());
+    pub fn add_state(&mut self, state: Option<&State>, step: usize, iterations: usize) {
+        if let Some(state) = state {
+            self.frames.offer(|| frame(&self.stations, &self.marks, state).unwrap_or_default());
+        }
         if step > 0 {
             self.iterations.push([step as f64, iterations as f64]);
         }
@@ -153,7 +155,7 @@ impl Page {
         let tables = found
             .map(Found::table)
             .into_iter()
-            .chain(summary.verification.map(Verification::table))
+            .chain(summary.findings.verification.as_ref().map(Verification::table))
             .chain([stresses])
             .chain(tables(summary))
             .filter(|table| !table.rows.is_empty());

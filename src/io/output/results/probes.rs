@@ -6,8 +6,8 @@ use crate::analysis::EnergyBalance;
 use crate::element::stress::Gauge;
 use crate::error::Result;
 use crate::io::input::file::Probe;
-use crate::math::stack;
-use crate::model::{Point, State, System};
+use crate::math::{Real, stack, values};
+use crate::model::{Point, State, Station, System};
 
 const POSE: [&str; 10] = ["x", "y", "z", "q0", "q1", "q2", "q3", "alpha", "beta", "gamma"];
 const VELOCITY: [&str; 6] = ["vx", "vy", "vz", "wx", "wy", "wz"];
@@ -22,22 +22,28 @@ pub(super) const ENERGIES: [&str; 11] =
 /// The columns that follow those in dynamics.
 pub(super) const BALANCE: [&str; 3] = ["work", "dissipated", "balance"];
 
-pub(super) struct Probes {
+#[derive(Clone)]
+pub(crate) struct Probes<T: Real = f64> {
     pub probes: Vec<(String, Probe)>,
     is_dynamic: bool,
     /// For each probe, if its stress is recorded. Those columns come after all others, which keep their places.
-    gauges: Vec<Option<Gauge>>,
+    gauges: Vec<Option<Gauge<T>>>,
     /// One for each probe of a point, once a state has been seen.
-    pub attitudes: Vec<Attitude>,
+    pub(super) attitudes: Vec<Attitude>,
 }
 
-pub(super) fn station_values(station: &crate::model::Station) -> impl Iterator<Item = f64> + use<> {
+pub(super) fn station_values<T: Real>(station: &Station<T>) -> impl Iterator<Item = T> + use<T> {
     [station.contact_force, station.contact_moment, station.linear_strain, station.angular_strain]
         .into_iter()
         .flat_map(|vector| vector.data.0[0])
 }
 
-pub(super) fn energies(state: &State, balance: Option<&EnergyBalance>) -> Vec<f64> {
+/// The header of [`energies`].
+pub(crate) fn energy_columns(is_dynamic: bool) -> Vec<String> {
+    ENERGIES.iter().chain(if is_dynamic { &BALANCE[..] } else { &[] }).map(|&name| name.into()).collect()
+}
+
+pub(crate) fn energies(state: &State, balance: Option<&EnergyBalance>) -> Vec<f64> {
     let (energies, momenta) = (state.energies(), state.momenta());
     let scalars = [state.time(), energies.strain, energies.kinetic, energies.gravity, energies.total()];
     let balance =
@@ -45,8 +51,8 @@ pub(super) fn energies(state: &State, balance: Option<&EnergyBalance>) -> Vec<f6
     scalars.iter().chain(&momenta.linear).chain(&momenta.angular).copied().chain(balance).collect()
 }
 
-impl Probes {
-    pub fn new(probes: &[(String, Probe)], system: &System, is_dynamic: bool) -> Self {
+impl<T: Real> Probes<T> {
+    pub fn new(probes: &[(String, Probe)], system: &System<T>, is_dynamic: bool) -> Self {
         let gauge = |(_, probe): &(String, Probe)| match *probe {
             Probe::Point(Point::Rod(rod, xi)) => system.section(rod, xi).ok()?.gauge(None),
             _ => None,
@@ -90,13 +96,13 @@ impl Probes {
     }
 
     /// Keeps the angles unwrapped. It must see every step that the solver takes.
-    pub fn follow(&mut self, state: &State) -> Result<()> {
+    pub fn follow(&mut self, state: &State<T>) -> Result<()> {
         let points = self
             .probes
             .iter()
             .filter_map(|(_, probe)| if let Probe::Point(point) = probe { Some(*point) } else { None });
         for (i, point) in points.enumerate() {
-            let rotation = state.pose(point)?.rotation;
+            let rotation = values(&state.pose(point)?.rotation);
             match self.attitudes.get_mut(i) {
                 Some(attitude) => attitude.follow(&rotation),
                 None => self.attitudes.push(Attitude::new(&rotation)),
@@ -105,9 +111,9 @@ impl Probes {
         Ok(())
     }
 
-    pub fn row(&mut self, state: &State) -> Result<Vec<f64>> {
+    pub fn row(&mut self, state: &State<T>) -> Result<Vec<T>> {
         self.follow(state)?;
-        let (mut row, mut attitudes) = (vec![state.time()], self.attitudes.iter());
+        let (mut row, mut attitudes) = (vec![T::from(state.time())], self.attitudes.iter());
         let mut stresses = Vec::new();
         for ((_, probe), gauge) in self.probes.iter().zip(&self.gauges) {
             match *probe {
@@ -126,12 +132,7 @@ impl Probes {
                 Probe::Point(point) => {
                     let motion = state.motion(point)?;
                     row.extend(&motion.pose.position);
-                    row.extend(
-                        attitudes
-                            .next()
-                            .iter()
-                            .flat_map(|attitude| attitude.quaternion.iter().chain(&attitude.angles)),
-                    );
+                    row.extend(attitudes.next().iter().flat_map(|own| own.values(&motion.pose.rotation)));
                     if self.is_dynamic {
                         row.extend(
                             motion

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::error::OutputError;
-use super::folder::Folder;
+use super::folder::{Folder, clear_results};
 use super::rows::{number_cell, text_cell, write_table};
 use crate::element::Quadrature;
 use crate::io::output::plot::{Plot, Series};
@@ -45,7 +45,7 @@ pub(crate) fn write_ranking_with_title(
     title: &str,
     folder: &mut Folder,
 ) -> Result<(), OutputError> {
-    folder.prepare(false).and_then(|()| folder.remove_series())?;
+    clear_results(&folder.path)?;
     let rows: Vec<_> = ranking.rows.iter().map(cells).collect();
     folder
         .write("compare.csv", |out| write_table(out, COLUMNS, rows.iter().map(|row| row.iter().map(text))))?;

@@ -5,7 +5,7 @@ use crate::analysis::Shape;
 use crate::element::Outline;
 use crate::error::Result;
 use crate::io::output::scene;
-use crate::math::{Pose, so3};
+use crate::math::{Pose, Real, so3};
 use crate::model::{ObstacleId, Point, RodId, Solid, State, System};
 
 /// The stations of the report, and of the VTK series and `rods.csv`.
@@ -34,7 +34,11 @@ fn pose(pose: &Pose) -> scene::Pose {
 pub(super) const PRESSURE: [&str; 4] = ["pressure", "px", "py", "pz"];
 
 /// Their values at each place; none if the model has no contact.
-pub(super) fn pressures(state: &State, rod: RodId, places: &[f64]) -> Result<Vec<Option<[f64; 4]>>> {
+pub(super) fn pressures<T: Real>(
+    state: &State<T>,
+    rod: RodId,
+    places: &[f64],
+) -> Result<Vec<Option<[T; 4]>>> {
     if state.system().contacts().next().is_none() {
         return Ok(vec![None; places.len()]);
     }
@@ -45,25 +49,28 @@ pub(super) fn pressures(state: &State, rod: RodId, places: &[f64]) -> Result<Vec
         .collect())
 }
 
+/// A rod's nodes and points between them; or, to keep all rods within about `most` stations, some of the nodes.
+pub(super) fn places(system: &System, rod: RodId, most: usize) -> Result<Vec<f64>> {
+    let nodes = system.0.nodes();
+    let own = system.nodes(rod)?;
+    let least = if system.0.model.rods[rod.0].1.is_refinable() { REFINED } else { LEAST };
+    let between = least.div_ceil(own.len() - 1).max(2).min(most / nodes).max(1);
+    let fine = own
+        .windows(2)
+        .flat_map(|pair| (0..between).map(|i| pair[0] + (pair[1] - pair[0]) * i as f64 / between as f64));
+    let corners = system.0.model.rods[rod.0].1.corners().iter().flat_map(|&xi| [xi - BEFORE_CORNER, xi]);
+    let mut places: Vec<f64> = fine.step_by(nodes.div_ceil(most)).chain(corners).chain([1.0]).collect();
+    places.sort_by(f64::total_cmp);
+    places.dedup();
+    Ok(places)
+}
+
 impl Sampler {
-    /// With the nodes and points between them; or, to keep within about `most` stations, with some
-    /// of the nodes.
+    /// With about `most` stations, or fewer.
     pub fn new(system: &System, most: usize) -> Result<Self> {
         let mut sampler = Self { rods: Vec::new(), parts: scene::Parts::default(), obstacles: Vec::new() };
-        let nodes = system.0.nodes();
         for (rod, name) in system.rods() {
-            let own = system.nodes(rod)?;
-            let least = if system.0.model.rods[rod.0].1.is_refinable() { REFINED } else { LEAST };
-            let between = least.div_ceil(own.len() - 1).max(2).min(most / nodes).max(1);
-            let fine = own.windows(2).flat_map(|pair| {
-                (0..between).map(|i| pair[0] + (pair[1] - pair[0]) * i as f64 / between as f64)
-            });
-            let corners =
-                system.0.model.rods[rod.0].1.corners().iter().flat_map(|&xi| [xi - BEFORE_CORNER, xi]);
-            let mut places: Vec<f64> =
-                fine.step_by(nodes.div_ceil(most)).chain(corners).chain([1.0]).collect();
-            places.sort_by(f64::total_cmp);
-            places.dedup();
+            let places = places(system, rod, most)?;
             let outline = |&xi: &f64| {
                 Ok(match system.section(rod, xi)?.outline() {
                     Outline::Circle { diameter } => scene::Outline::Circle { diameter },

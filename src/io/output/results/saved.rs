@@ -30,7 +30,7 @@ pub(crate) struct Saved {
 
 /// All but what a resumed run may change.
 fn identity(file: &ModelFile) -> Value {
-    let mut values = file.values().clone();
+    let mut values = file.values().as_table().cloned().unwrap_or_default();
     values.retain(|key, _| !["title", "compare", "format"].contains(&key));
     if let Some(toml::Value::Table(analysis)) = values.get_mut("analysis") {
         analysis.remove("end");

@@ -14,7 +14,7 @@ const RIGID: &str = "rigid";
 /// The modes of either analysis.
 pub(crate) struct Found<'a> {
     file: &'static str,
-    columns: [&'static str; 4],
+    pub columns: [&'static str; 4],
     pub(super) modes: Vec<Entry<'a>>,
 }
 

@@ -25,15 +25,6 @@ impl Gauges {
         Ok(Self(rods))
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.iter().all(Option::is_none)
-    }
-
-    /// The gauge at a station of a rod, both by their places in the sampler.
-    pub fn at(&self, rod: usize, station: usize) -> Option<&Gauge> {
-        self.0[rod].as_ref().map(|gauges| &gauges[station])
-    }
-
     /// Gives the stations of a frame their stress.
     pub fn read(&self, rods: &mut [Vec<Station>]) {
         for (stations, gauges) in rods.iter_mut().zip(&self.0) {

@@ -1,11 +1,9 @@
 //! A dynamic run's probes, held to those of a finer run.
 
 use std::ops::Range;
-use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::error::{OutputError, at};
 use super::probes::Probes;
 use crate::error::{Error, percent};
 use crate::io::input::file::Probe;
@@ -44,10 +42,12 @@ struct Quantity {
     size: f64,
 }
 
+pub(crate) type RowSource<'a> = Box<dyn Iterator<Item = Vec<f64>> + 'a>;
+
 /// The comparison, as the finer run's states come.
-pub(crate) struct Verifier {
+pub(crate) struct Verifier<'a> {
     probes: Probes,
-    rows: csv::DeserializeRecordsIntoIter<std::fs::File, Vec<f64>>,
+    rows: RowSource<'a>,
     /// Those of each probe.
     quantities: Vec<Vec<Quantity>>,
     /// The first row of each run.
@@ -56,7 +56,7 @@ pub(crate) struct Verifier {
 }
 
 /// What it has found.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Verification {
     pub errors: Vec<ProbeError>,
     /// Why the finer run did not end, if it did not.
@@ -117,18 +117,17 @@ impl Quantity {
     }
 }
 
-impl Verifier {
-    /// For the run whose probes are in the table at `path`, and that has come to `state`.
-    pub fn new(named: &[(String, Probe)], path: &Path, state: &State) -> Result<Self, OutputError> {
+impl<'a> Verifier<'a> {
+    /// For the run that has come to `state`. Each of the two sources has all its rows of probes.
+    pub fn new(named: &[(String, Probe)], [sizes, rows]: [RowSource<'a>; 2], state: &State) -> Self {
         let (probes, mut first) = (Probes::new(named, state.system(), true), 1);
         let mut all: Vec<Vec<Quantity>> = Vec::new();
         for &(_, probe) in named {
             all.push(Quantity::all(&probes, probe, first));
             first += probes.columns(probe).len();
         }
-        let read = || at(path, csv::Reader::from_path(path)).map(csv::Reader::into_deserialize::<Vec<f64>>);
         let mut start = None;
-        for row in read()?.flatten().filter(|row| row.len() >= first) {
+        for row in sizes.filter(|row| row.len() >= first) {
             let start = start.get_or_insert_with(|| row.clone());
             all.iter_mut().flatten().for_each(|own| own.size = own.size.max(norm(own.values(&row, start))));
         }
@@ -142,7 +141,7 @@ impl Verifier {
         };
         let found =
             Verification { errors: named.iter().zip(&quantities).map(error).collect(), failure: None };
-        Ok(Self { probes, rows: read()?, quantities, firsts: None, found })
+        Self { probes, rows, quantities, firsts: None, found }
     }
 
     /// Sees a step that is not reported.
@@ -152,7 +151,7 @@ impl Verifier {
 
     /// Takes the finer run's next state.
     pub fn add(&mut self, state: &State) {
-        let (Some(Ok(ours)), Ok(finer)) = (self.rows.next(), self.probes.row(state)) else { return };
+        let (Some(ours), Ok(finer)) = (self.rows.next(), self.probes.row(state)) else { return };
         if self.quantities.iter().flatten().any(|own| own.columns.end > ours.len()) {
             return;
         }

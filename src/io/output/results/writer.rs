@@ -1,18 +1,21 @@
 //! Writes a run's results as its steps come.
 
+use super::derivatives::write_derivatives;
 use super::error::{OutputError, at};
+use super::findings::Findings;
 use super::folder::{Folder, STATE, STREAMS};
 use super::page::Page;
-use super::probes::{BALANCE, ENERGIES, Probes, energies};
+use super::probes::{ENERGIES, Probes, energies, energy_columns};
+use super::rods::write_rods;
 use super::rows::Rows;
 use super::sampler::{FOR_FILES, FOR_REPORT, Sampler};
 use super::saved::Saved;
 use super::spectrum::Found;
-use super::summary::{Summary, write_rods};
-use super::verification::{Verification, Verifier};
-use crate::analysis::{Matrices, Record, Run, Warning};
+use super::summary::Summary;
+use super::verification::{RowSource, Verifier};
+use crate::analysis::{Matrices, Record, Run};
 use crate::error::percent;
-use crate::io::input::file::{ModelFile, Probe, Task};
+use crate::io::input::file::{ModelFile, Task};
 use crate::io::output::report::Status;
 use crate::io::output::vtk::VtkSeries;
 use crate::model::State;
@@ -29,6 +32,36 @@ pub(crate) struct Ending<'a> {
     pub record: &'a Record,
     pub seconds: f64,
     pub found: Option<&'a Found<'a>>,
+}
+
+/// One reported step.
+pub(crate) struct Entry<'a> {
+    pub probes: &'a [f64],
+    /// Empty, unless they are written.
+    pub energies: &'a [f64],
+    /// In dynamics: the work, the dissipation and the balance.
+    pub balance: Option<[f64; 3]>,
+    pub step: usize,
+    /// Those of the whole run so far.
+    pub iterations: usize,
+    /// If it has been kept.
+    pub state: Option<&'a State>,
+}
+
+/// Zero if they are not known.
+fn planned_steps(file: &ModelFile) -> usize {
+    match file.task() {
+        Task::Dynamic(dynamics) => dynamics.timing.steps() as usize,
+        Task::Static(_) => file.spec.analysis.steps.unwrap_or(0),
+        _ => 0,
+    }
+}
+
+/// The steps from one frame of the VTK series to the next, if there is one.
+pub(crate) fn vtk_every(file: &ModelFile) -> Option<usize> {
+    let output = &file.spec.output;
+    (output.vtk == Some(true))
+        .then(|| output.vtk_every.unwrap_or(planned_steps(file).div_ceil(VTK_FRAMES).max(1)))
 }
 
 struct Vtk {
@@ -50,32 +83,25 @@ pub(crate) struct Writer<'a> {
     vtk: Option<Vtk>,
     page: Option<Page>,
     iterations: usize,
-    pub verification: Option<Verification>,
+    pub findings: Findings,
 }
 
 impl<'a> Writer<'a> {
-    /// Starts the files in a prepared folder, or continues those of a saved run.
+    /// Starts the files in a prepared folder, or continues those of a saved run. `frames` is the number of states that will
+    /// come, if not every step brings one.
     pub fn new(
         file: &'a ModelFile,
         mut folder: Folder,
         state: &State,
         record: &Record,
         saved: Option<&Saved>,
+        frames: Option<usize>,
     ) -> Result<Self, OutputError> {
         let (output, task) = (&file.spec.output, file.task());
-        let steps = match task {
-            Task::Dynamic(dynamics) => dynamics.timing.steps() as usize,
-            Task::Static(_) => file.spec.analysis.steps.unwrap_or(0),
-            _ => 0,
-        };
         let mut probes = Probes::new(&file.lowered.probes, state.system(), matches!(task, Task::Dynamic(_)));
         probes.attitudes.extend(saved.iter().flat_map(|saved| &saved.attitudes));
         let is_dynamic = matches!(task, Task::Dynamic(_));
-        let mut energies: Vec<String> = ENERGIES
-            .iter()
-            .chain(if is_dynamic { &BALANCE[..] } else { &[] })
-            .map(|&name| name.into())
-            .collect();
+        let mut energies = energy_columns(is_dynamic);
         // A resumed file keeps the columns that an earlier release gave it.
         for i in (0..2).filter(|&i| saved.is_some_and(|saved| saved.lengths[i].is_some())) {
             let path = folder.path.join(STREAMS[i]);
@@ -97,7 +123,7 @@ impl<'a> Writer<'a> {
             folder.note(STREAMS[i]);
         }
         let mut vtk = None;
-        if output.vtk == Some(true) {
+        if let Some(every) = vtk_every(file) {
             let sampler = at(&folder.path, Sampler::new(state.system(), FOR_FILES))?;
             let initial = at(&folder.path, sampler.frame(&state.system().initial_state()))?;
             let series = at(
@@ -109,16 +135,17 @@ impl<'a> Writer<'a> {
                     saved.map_or(0, |saved| saved.vtk_frames),
                 ),
             )?;
-            vtk = Some(Vtk {
-                series,
-                sampler,
-                every: output.vtk_every.unwrap_or(steps.div_ceil(VTK_FRAMES).max(1)),
-                step: None,
-            });
+            vtk = Some(Vtk { series, sampler, every, step: None });
             folder.written.extend(["centerlines.pvd", "surfaces.pvd"]);
         }
-        let page = (output.report != Some(false))
-            .then(|| Page::new(state, task, &probes, steps.saturating_sub(record.steps)));
+        let page = (output.report != Some(false)).then(|| {
+            Page::new(
+                state,
+                task,
+                &probes,
+                frames.unwrap_or(planned_steps(file).saturating_sub(record.steps)),
+            )
+        });
         let page = at(&folder.path, page.transpose())?;
         let mut writer = Self {
             file,
@@ -130,7 +157,7 @@ impl<'a> Writer<'a> {
             vtk,
             page,
             iterations: record.iterations,
-            verification: None,
+            findings: Findings::default(),
         };
         if saved.is_some() {
             writer.reread(state, record)?;
@@ -159,7 +186,7 @@ impl<'a> Writer<'a> {
                 }
             }
         }
-        self.page.iter_mut().for_each(|page| page.add_state(state, 0, record.iterations));
+        self.page.iter_mut().for_each(|page| page.add_state(Some(state), 0, record.iterations));
         Ok(())
     }
 
@@ -170,31 +197,40 @@ impl<'a> Writer<'a> {
     }
 
     pub fn add(&mut self, state: &State, record: &Record) -> Result<(), OutputError> {
-        self.last.1 = at(&self.folder.path, self.probes.row(state))?;
-        for (i, stream) in self.streams.iter_mut().enumerate() {
+        let probes = at(&self.folder.path, self.probes.row(state))?;
+        let balance = record.energy.as_ref().filter(|_| self.energy_columns > ENERGIES.len());
+        let energies = if self.streams[1].is_some() { energies(state, balance) } else { Vec::new() };
+        self.add_entry(&Entry {
+            probes: &probes,
+            energies: &energies,
+            balance: record.energy.map(|own| [own.work, own.dissipated, own.balance]),
+            step: record.steps,
+            iterations: record.iterations,
+            state: Some(state),
+        })
+    }
+
+    pub fn add_entry(&mut self, entry: &Entry) -> Result<(), OutputError> {
+        entry.probes.clone_into(&mut self.last.1);
+        for (i, (stream, row)) in self.streams.iter_mut().zip([entry.probes, entry.energies]).enumerate() {
             let Some(stream) = stream else { continue };
-            let balance = record.energy.as_ref().filter(|_| self.energy_columns > ENERGIES.len());
-            let row = if i == 0 { &self.last.1 } else { &energies(state, balance) };
             stream.push(row)?;
             self.page.iter_mut().for_each(|page| page.add_row(i, row));
         }
-        if let Some(own) = record.energy.filter(|_| self.streams[1].is_none()) {
-            self.page
-                .iter_mut()
-                .for_each(|page| page.add_balance(state.time(), [own.work, own.dissipated, own.balance]));
+        if let Some(balance) = entry.balance.filter(|_| self.streams[1].is_none()) {
+            self.page.iter_mut().for_each(|page| page.add_balance(entry.probes[0], balance));
         }
-        let iterations = record.iterations - std::mem::replace(&mut self.iterations, record.iterations);
-        self.page.iter_mut().for_each(|page| page.add_state(state, record.steps, iterations));
-        let is_due = self.vtk.as_ref().is_some_and(|vtk| record.steps.is_multiple_of(vtk.every));
-        if is_due { self.add_vtk(state, record) } else { Ok(()) }
+        let iterations = entry.iterations - std::mem::replace(&mut self.iterations, entry.iterations);
+        self.page.iter_mut().for_each(|page| page.add_state(entry.state, entry.step, iterations));
+        let is_due = self.vtk.as_ref().is_some_and(|vtk| entry.step.is_multiple_of(vtk.every));
+        entry.state.filter(|_| is_due).map_or(Ok(()), |state| self.add_vtk(state, entry.step))
     }
 
-    fn add_vtk(&mut self, state: &State, record: &Record) -> Result<(), OutputError> {
-        let Some(vtk) = self.vtk.as_mut().filter(|vtk| vtk.step != Some(record.steps)) else { return Ok(()) };
+    fn add_vtk(&mut self, state: &State, step: usize) -> Result<(), OutputError> {
+        let Some(vtk) = self.vtk.as_mut().filter(|vtk| vtk.step != Some(step)) else { return Ok(()) };
         // ParaView sorts by this, and along an arc the load factor can turn back.
-        let timestep =
-            if let Task::ArcLength(_) = self.file.task() { record.steps as f64 } else { state.time() };
-        vtk.step = Some(record.steps);
+        let timestep = if let Task::ArcLength(_) = self.file.task() { step as f64 } else { state.time() };
+        vtk.step = Some(step);
         if !vtk.series.is_next(timestep) {
             return Ok(());
         }
@@ -208,9 +244,14 @@ impl<'a> Writer<'a> {
     }
 
     /// Starts to hold the probes so far to those of a finer run.
-    pub fn verifier(&mut self, state: &State) -> Result<Verifier, OutputError> {
+    pub fn verifier(&mut self, state: &State) -> Result<Verifier<'static>, OutputError> {
         self.flush()?;
-        Verifier::new(&self.file.lowered.probes, &self.folder.path.join(STREAMS[0]), state)
+        let path = self.folder.path.join(STREAMS[0]);
+        let read = || {
+            at(&path, csv::Reader::from_path(&path))
+                .map(|own| Box::new(own.into_deserialize().flatten()) as RowSource)
+        };
+        Ok(Verifier::new(&self.file.lowered.probes, [read()?, read()?], state))
     }
 
     /// Writes `state.json`, once all that it refers to is on the disk.
@@ -223,18 +264,9 @@ impl<'a> Writer<'a> {
         self.folder.write(STATE, |out| Ok(serde_json::to_writer(out, &saved)?))
     }
 
-    /// The warnings of the file and of the run.
+    /// The warnings of the file, of the run, and of what followed it.
     pub fn warnings(&self, record: &Record) -> Vec<String> {
-        // Every undamped rod under a sudden load has rough reactions, which matter only to whoever records them.
-        let probes = || self.file.lowered.probes.iter().map(|own| &own.1);
-        let relevant = record.warnings.iter().filter(|own| match own {
-            Warning::RoughReactions { .. } | Warning::RoughContact { .. } => {
-                probes().any(|own| matches!(own, Probe::Joint(_) | Probe::Contact(_)))
-            }
-            _ => true,
-        });
-        let own = self.file.warnings().iter().cloned().chain(relevant.map(ToString::to_string));
-        own.chain(self.verification.iter().flat_map(Verification::warnings)).collect()
+        self.findings.warnings(self.file, record)
     }
 
     fn summarise(
@@ -246,8 +278,7 @@ impl<'a> Writer<'a> {
     ) -> Result<(), OutputError> {
         let (title, warnings, probes) =
             (&self.file.title(), &self.warnings(record), (&self.last.0[..], &self.last.1[..]));
-        let verification = self.verification.as_ref();
-        Summary { status, title, state, record, seconds, warnings, verification, probes }
+        Summary { status, title, state, record, seconds, warnings, findings: &self.findings, probes }
             .write(&mut self.folder)
     }
 
@@ -265,9 +296,10 @@ impl<'a> Writer<'a> {
     fn write_ending(&mut self, ending: &Ending) -> Result<(), OutputError> {
         let Ending { state, record, seconds, found, .. } = *ending;
         if ending.failure.is_none() {
-            self.add_vtk(state, record)?;
+            self.add_vtk(state, record.steps)?;
         }
         write_rods(&mut self.folder, state)?;
+        write_derivatives(&mut self.folder, &self.findings.derivatives)?;
         if let Some(found) = found {
             let sampler = at(&self.folder.path, Sampler::new(state.system(), FOR_REPORT))?;
             found.write(&mut self.folder, state.system(), &sampler)?;
@@ -300,7 +332,7 @@ impl<'a> Writer<'a> {
                 record,
                 seconds,
                 warnings,
-                verification: self.verification.as_ref(),
+                findings: &self.findings,
                 probes,
             },
             subtitle,

@@ -68,13 +68,13 @@ impl<T: Real> Assembly<T> {
             touching.surfaces.excuses = self.excuses(&touching);
             self.initial.contacts = Some(self.first_touches(&touching.surfaces, &self.initial.poses));
         }
-        self.touching = Some(touching);
+        self.touching = Some(Arc::new(touching));
         Ok(())
     }
 
     /// Gravity; or else what the force at which its layer starts to stiffen would give a part.
     fn typical_acceleration(&self, model: &Model<T>, face: &Face<T>, part: Option<usize>) -> f64 {
-        let gravity = values(&model.gravity.0).norm();
+        let gravity = values(&model.gravity.value).norm();
         match (face, part) {
             (Face::Strand(_), _) if gravity > 0.0 => gravity,
             (Face::Strand(own), Some(leg)) => {
@@ -119,7 +119,7 @@ impl<T: Real> Assembly<T> {
                 let solid = own.solid.ok_or_else(|| Error::invalid(format!("{key}.shape"), reason))?;
                 let (diameter, speed) = (solid.thickness(), own.velocity[0].dot(&own.velocity[0]));
                 // It only sets where the law starts to stiffen, so any that is to hand will do.
-                let typical = [norm(&model.gravity.0), speed / diameter, diameter]
+                let typical = [norm(&model.gravity.value), speed / diameter, diameter]
                     .into_iter()
                     .find(|own| own.value() > 0.0);
                 let force = own.inertia.mass * typical.unwrap_or(diameter);

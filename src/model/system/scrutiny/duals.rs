@@ -76,7 +76,7 @@ impl<T: Real> Assembly<T> {
             let [declared, read] = [false, true].map(|follows_pose| {
                 let (mut load, mut forces) = (load.clone(), vec![Vector6::zeros(); self.nodes()]);
                 load.entry.follows_pose = follows_pose;
-                self.add_load(&load, at, 1.0, &mut Call::new(), &mut forces);
+                self.add_load(&load, at, T::one(), &mut Call::new(), &mut forces);
                 self.loaded_nodes(&load)
                     .map(|node| Block::from_diagonal(&values(&forces[node])))
                     .collect::<Vec<_>>()

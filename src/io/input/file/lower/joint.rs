@@ -3,7 +3,8 @@
 use super::keys::{given, only, rotation_vector};
 use super::reader::Reader;
 use crate::error::{Result, require};
-use crate::io::input::file::spec::{self, JointKind};
+use crate::io::input::file::spec::{self, JointKind, vector};
+use crate::math::{Real, values};
 use crate::model::{Direction, History, Joint, Model, Point, RodId};
 
 fn direction(word: &spec::Direction) -> Direction {
@@ -18,9 +19,9 @@ fn direction(word: &spec::Direction) -> Direction {
 }
 
 /// The distance between two rods' points, if it is more than a tenth of either rod.
-pub(super) fn gap(model: &Model, points: [Point; 2]) -> Option<f64> {
+pub(super) fn gap<T: Real>(model: &Model<T>, points: [Point; 2]) -> Option<f64> {
     let [Point::Rod(a, first), Point::Rod(b, second)] = points else { return None };
-    let at = |rod: RodId, xi: f64| model.rods[rod.0].1.start().at(xi).position;
+    let at = |rod: RodId, xi: f64| values(&model.rods[rod.0].1.start().at(xi).position);
     let length = |rod: RodId| {
         (0..8).map(f64::from).map(|i| (at(rod, (i + 1.0) / 8.0) - at(rod, i / 8.0)).norm()).sum::<f64>()
     };
@@ -41,10 +42,10 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn joint(&mut self, spec: &spec::Joint) -> Result<Joint> {
+    pub(super) fn joint<T: Real>(&mut self, spec: &spec::Joint) -> Result<Joint<T>> {
         let takes =
             |keys: &[&str]| only(spec, spec.kind, &[&["between"], keys, &["at", "shift", "turn", "history"]]);
-        let axis = || takes(&["axis"]).and(given("axis", spec.axis));
+        let axis = || takes(&["axis"]).and(given("axis", spec.axis)).map(vector);
         let joint = match spec.kind {
             JointKind::Rigid => takes(&[]).map(|()| Joint::rigid())?,
             JointKind::Spherical => takes(&[]).map(|()| Joint::spherical())?,
@@ -53,26 +54,26 @@ impl Reader<'_> {
             JointKind::Cylindrical => Joint::cylindrical(axis()?),
             JointKind::Custom => {
                 let held: Vec<_> = given("hold", spec.hold.as_ref())?.iter().map(direction).collect();
-                spec.axis.into_iter().fold(Joint::holding(&held), Joint::axis)
+                spec.axis.into_iter().map(vector).fold(Joint::holding(&held), Joint::axis)
             }
         };
         let joint = self.driven(joint, spec.shift, spec.turn.as_ref(), spec.history.as_ref())?;
-        Ok(spec.at.into_iter().fold(joint, Joint::at))
+        Ok(spec.at.into_iter().map(vector).fold(joint, Joint::at))
     }
 
-    pub(super) fn driven(
+    pub(super) fn driven<T: Real>(
         &mut self,
-        mut joint: Joint,
+        mut joint: Joint<T>,
         shift: Option<spec::Vector>,
         turn: Option<&spec::Rotation>,
         history: Option<&spec::History>,
-    ) -> Result<Joint> {
+    ) -> Result<Joint<T>> {
         require(history.is_none() || shift.is_some() || turn.is_some(), "history", || {
             "drives nothing; add `shift` or `turn`".into()
         })?;
-        let history = history.map_or(Ok(History::function(|t| t)), |history| self.history(history))?;
+        let history = history.map_or(Ok(History::function(|t| t)), |history| self.history::<T>(history))?;
         if let Some(shift) = shift {
-            joint = joint.shift_with(shift, history.clone());
+            joint = joint.shift_with(vector(shift), history.clone());
         }
         if let Some(turn) = turn {
             joint = joint.turn_with(rotation_vector("turn", turn)?, history);

@@ -3,9 +3,10 @@
 use nalgebra::Vector3;
 use serde::Serialize;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, require};
 use crate::io::input::file::formula::Formula;
-use crate::io::input::file::spec;
+use crate::io::input::file::spec::{self, vector};
+use crate::math::{Real, norm};
 
 pub(super) fn within<Value>(kind: &str, name: &str, result: Result<Value>) -> Result<Value> {
     result.map_err(|error| error.within(&format!("{kind}.{name}")))
@@ -39,8 +40,8 @@ pub(super) fn formula(key: &str, text: &str, variable: &str) -> Result<Formula> 
 }
 
 /// The rotation vector of the table at `key`.
-pub(super) fn rotation_vector(key: &str, rotation: &spec::Rotation) -> Result<Vector3<f64>> {
-    let axis = Vector3::from(rotation.axis).try_normalize(1e-150);
-    Ok(axis.ok_or_else(|| Error::invalid(format!("{key}.axis"), "must be a direction, not zero"))?
-        * rotation.degrees.to_radians())
+pub(super) fn rotation_vector<T: Real>(key: &str, rotation: &spec::Rotation) -> Result<Vector3<T>> {
+    let axis: Vector3<T> = vector(rotation.axis);
+    require(norm(&axis).value() > 1e-150, &format!("{key}.axis"), || "must be a direction, not zero".into())?;
+    Ok(axis / norm(&axis) * rotation.degrees.radians::<T>())
 }

@@ -4,9 +4,11 @@ use super::keys::{formula, given, only};
 use super::names::Names;
 use super::reader::Reader;
 use crate::error::{Error, Result, not_negative, require};
-use crate::io::input::file::spec::{self, Amount, Frame, Gravity, LoadKind, Vector};
+use crate::io::input::file::spec::{self, Amount, Frame, Gravity, LoadKind, Vector, vector};
 use crate::io::input::table::Columns;
-use crate::model::{Drag, Force, History, Load, Model, Moment, Schedule};
+use crate::math::Real;
+use crate::model::builder::{LoadEntry, Target};
+use crate::model::{Drag, Force, History, Model, Moment, Schedule};
 
 /// The columns of a history.
 const HISTORY: [&str; 2] = ["t", "factor"];
@@ -23,95 +25,83 @@ fn coefficients(key: &str, amount: &Amount) -> Result<Vector> {
         Amount::Vector(each) => each,
         Amount::Number(all) => [all; 3],
     };
-    coefficients.iter().try_for_each(|&coefficient| not_negative(key, coefficient)).map(|()| coefficients)
+    coefficients.iter().try_for_each(|own| not_negative(key, own.value)).map(|()| coefficients)
 }
 
-/// Puts the load on its point or its rod.
-fn add<'a>(
-    model: &'a mut Model,
-    names: &Names,
-    name: &str,
-    spec: &spec::Load,
-    keys: &[&str],
-    load: impl Load,
-) -> Result<&'a mut Schedule> {
+/// The load itself, which is yet to be put on its point or its rod.
+pub(super) fn entry<T: Real>(name: &str, spec: &spec::Load) -> Result<LoadEntry<T>> {
+    let (follows, nowhere) = (spec.frame == Some(Frame::Section), Target::Points(Vec::new()));
+    Ok(match (spec.kind, &spec.value) {
+        (LoadKind::Drag | LoadKind::LineDrag, amount) => {
+            let each @ [x, y, z] = coefficients("value", amount)?;
+            let drag = if x == y && y == z { Drag::new(x.get()) } else { Drag::directional(vector(each)) };
+            let rotary = spec.rotary.as_ref().map(|rotary| coefficients("rotary", rotary)).transpose()?;
+            LoadEntry::new(name, nowhere, drag.rotary(vector(rotary.unwrap_or_default())))
+        }
+        (_, Amount::Number(_)) => {
+            return Err(Error::invalid("value", "must be a list of three numbers, such as [0, 0, -10]"));
+        }
+        (LoadKind::Force | LoadKind::LineForce, &Amount::Vector(value)) => {
+            let force = if follows { Force::section(vector(value)) } else { Force::space(vector(value)) };
+            LoadEntry::new(name, nowhere, spec.offset.into_iter().map(vector).fold(force, Force::offset))
+        }
+        (LoadKind::Moment | LoadKind::LineMoment, &Amount::Vector(value)) => {
+            let moment = if follows { Moment::section(vector(value)) } else { Moment::space(vector(value)) };
+            LoadEntry::new(name, nowhere, moment)
+        }
+    })
+}
+
+fn target(names: &Names, spec: &spec::Load) -> Result<Target> {
     let is_line = matches!(spec.kind, LoadKind::LineForce | LoadKind::LineMoment | LoadKind::LineDrag);
+    let keys: &[&str] = match spec.kind {
+        LoadKind::Drag | LoadKind::LineDrag => &["rotary"],
+        LoadKind::Force | LoadKind::LineForce => &["frame", "offset"],
+        LoadKind::Moment | LoadKind::LineMoment => &["frame"],
+    };
     only(
         spec,
         spec.kind,
         &[&[if is_line { "on" } else { "at" }, "value"], keys, &["history", "held", "released"]],
     )?;
     Ok(if is_line {
-        model.line_load(name, names.rod("on", given("on", spec.on.as_ref())?)?, load)
+        Target::Line(names.rod("on", given("on", spec.on.as_ref())?)?)
     } else {
-        model.load(name, names.point("at", given("at", spec.at.as_ref())?)?, load)
+        Target::Points(vec![names.point("at", given("at", spec.at.as_ref())?)?])
     })
 }
 
 impl Reader<'_> {
-    pub(super) fn load(
+    pub(super) fn load<T: Real>(
         &mut self,
-        model: &mut Model,
+        model: &mut Model<T>,
         names: &Names,
         name: &str,
         spec: &spec::Load,
         analysis: &spec::Analysis,
     ) -> Result<()> {
-        let follows = spec.frame == Some(Frame::Section);
-        let schedule = match (spec.kind, &spec.value) {
-            (LoadKind::Drag | LoadKind::LineDrag, amount) => {
-                let [x, y, z] = coefficients("value", amount)?;
-                let drag = if x == y && y == z { Drag::new(x) } else { Drag::directional([x, y, z]) };
-                let rotary =
-                    spec.rotary.as_ref().map_or(Ok([0.0; 3]), |rotary| coefficients("rotary", rotary))?;
-                add(model, names, name, spec, &["rotary"], drag.rotary(rotary))?
-            }
-            (_, Amount::Number(_)) => {
-                return Err(Error::invalid("value", "must be a list of three numbers, such as [0, 0, -10]"));
-            }
-            (LoadKind::Force | LoadKind::LineForce, &Amount::Vector(value)) => {
-                let force = if follows { Force::section(value) } else { Force::space(value) };
-                add(
-                    model,
-                    names,
-                    name,
-                    spec,
-                    &["frame", "offset"],
-                    spec.offset.into_iter().fold(force, Force::offset),
-                )?
-            }
-            (LoadKind::Moment | LoadKind::LineMoment, &Amount::Vector(value)) => add(
-                model,
-                names,
-                name,
-                spec,
-                &["frame"],
-                if follows { Moment::section(value) } else { Moment::space(value) },
-            )?,
-        };
-        self.schedule(
-            schedule,
-            &Timing { history: spec.history.as_ref(), held: spec.held, released: spec.released },
-            analysis,
-        )
+        let entry = model.loads.push_mut(entry(name, spec)?);
+        entry.target = target(names, spec)?;
+        let timing = Timing { history: spec.history.as_ref(), held: spec.held, released: spec.released };
+        self.schedule::<T>(&mut entry.schedule, &timing, analysis)
     }
 
-    pub(super) fn gravity(
+    pub(super) fn gravity<T: Real>(
         &mut self,
-        model: &mut Model,
+        model: &mut Model<T>,
         gravity: &Gravity,
         analysis: &spec::Analysis,
     ) -> Result<()> {
-        let (value, timing) = match gravity {
-            Gravity::Plain(value) => (value, Timing { history: None, held: None, released: None }),
-            Gravity::Scheduled { value, history, held, released } => {
-                (value, Timing { history: history.as_ref(), held: *held, released: *released })
+        let timing = match gravity {
+            Gravity::Plain(_) => Timing { history: None, held: None, released: None },
+            Gravity::Scheduled { history, held, released, .. } => {
+                Timing { history: history.as_ref(), held: *held, released: *released }
             }
         };
-        self.schedule(model.gravity(*value), &timing, analysis)
+        self.schedule::<T>(model.gravity(vector(gravity.value())), &timing, analysis)
     }
 
-    fn schedule(
+    fn schedule<T: Real>(
         &mut self,
         schedule: &mut Schedule,
         timing: &Timing,
@@ -119,7 +109,7 @@ impl Reader<'_> {
     ) -> Result<()> {
         match (timing.history, timing.held == Some(true), timing.released == Some(true)) {
             (None, false, false) => {}
-            (Some(history), false, false) => schedule.history(self.history(history)?),
+            (Some(history), false, false) => schedule.history(self.history::<T>(history)?),
             (None, true, false) => schedule.hold(),
             (None, false, true) => {
                 let acts =
@@ -134,9 +124,11 @@ impl Reader<'_> {
         Ok(())
     }
 
-    pub(super) fn history(&mut self, spec: &spec::History) -> Result<History> {
+    pub(super) fn history<T: Real>(&mut self, spec: &spec::History) -> Result<History> {
         match spec {
-            spec::History::Rows(rows) => Ok(History::table(rows.iter().map(|&row| row.into()))),
+            spec::History::Rows(rows) => {
+                Ok(History::seeded(&rows.iter().map(|row| (row.0, row.1.get::<T>())).collect::<Vec<_>>()))
+            }
             spec::History::Formula(text) => {
                 let formula = formula("history", text, "t")?;
                 let copy = formula.clone();

@@ -4,6 +4,7 @@ mod analysis;
 mod body;
 mod comparison;
 mod contact;
+mod input;
 mod joint;
 mod keys;
 mod load;
@@ -17,14 +18,17 @@ mod section_values;
 mod shape;
 mod spring;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 pub(super) use comparison::comparison;
+pub(super) use input::input;
 pub(crate) use names::Probe;
 
+use super::source::Source;
 use super::spec;
 use super::task::Task;
 use crate::error::{Result, require};
+use crate::math::Real;
 use crate::memory::Gauge;
 use crate::model::Model;
 use crate::study::Registry;
@@ -32,8 +36,8 @@ use keys::within;
 use names::Names;
 use reader::Reader;
 
-pub(crate) struct Lowered {
-    pub model: Model,
+pub(crate) struct Lowered<T: Real = f64> {
+    pub model: Model<T>,
     pub task: Task,
     pub probes: Vec<(String, Probe)>,
     pub(super) names: Names,
@@ -41,13 +45,11 @@ pub(crate) struct Lowered {
     pub(super) warnings: Vec<String>,
 }
 
-pub(super) fn lower(file: &spec::File, folder: &Path, registry: &Registry) -> Result<Lowered> {
-    let gravity = file
-        .gravity
-        .as_ref()
-        .map(|(spec::Gravity::Plain(value) | spec::Gravity::Scheduled { value, .. })| *value);
-    let down = gravity.filter(|value| *value != [0.0; 3]).unwrap_or([0.0, 0.0, -1.0]).into();
-    let mut reader = Reader { folder, registry, down, tables: Vec::new(), warnings: Vec::new() };
+pub(super) fn lower<T: Real>(file: &spec::File, source: &Source, registry: &Registry) -> Result<Lowered<T>> {
+    let gravity = file.gravity.as_ref().map(spec::Gravity::value);
+    let down =
+        gravity.filter(|own| own.iter().any(|x| x.value != 0.0)).unwrap_or([0.0, 0.0, -1.0].map(Into::into));
+    let mut reader = Reader { source, registry, down, tables: Vec::new(), warnings: Vec::new() };
     let (mut model, mut names) = (Model::new(), Names::default());
     let mut gauge = Gauge::new(file.rod.len());
     for (name, rod) in &file.rod {
@@ -70,7 +72,7 @@ pub(super) fn lower(file: &spec::File, folder: &Path, registry: &Registry) -> Re
             name,
             names
                 .point("at", &mass.at)
-                .and_then(|at| names.add_body(name, model.point_mass(name, at, mass.mass))),
+                .and_then(|at| names.add_body(name, model.point_mass(name, at, mass.mass.get()))),
         )?;
     }
     let mut apart = Vec::new();
@@ -78,14 +80,14 @@ pub(super) fn lower(file: &spec::File, folder: &Path, registry: &Registry) -> Re
         let points = within("joint", name, names.between(&joint.between))?;
         names.joints.insert(
             name.clone(),
-            model.joint(name, points[0], points[1], within("joint", name, reader.joint(joint))?),
+            model.joint(name, points[0], points[1], within("joint", name, reader.joint::<T>(joint))?),
         );
         apart.extend(joint::gap(&model, points).filter(|_| joint.at.is_none()).map(|gap| (name, gap)));
     }
     reader.warn_of_gaps(&apart);
     for (name, spec) in &file.spring {
         let [a, b] = within("spring", name, names.between(&spec.between))?;
-        let spring = within("spring", name, spring::spring(spec))?;
+        let spring = within("spring", name, spring::spring::<T>(spec))?;
         let probe = if spring.is_torsion { Probe::TorsionSpring } else { Probe::LinearSpring };
         names.springs.insert(name.clone(), probe(model.spring(name, a, b, spring)));
     }

@@ -8,21 +8,22 @@ use super::names::Names;
 use super::network_tables::{Node, Nodes, Support};
 use super::reader::Reader;
 use crate::error::{Error, Result, require};
-use crate::io::input::file::spec;
+use crate::io::input::file::spec::{self, vector};
+use crate::math::{Real, values};
 use crate::model::{Curve, Force, Joint, Model, Point, Rod};
 
 /// A member within this angle of `up` lies along it.
 const PARALLEL: f64 = 1e-6;
 
 impl Reader<'_> {
-    pub(super) fn network(
+    pub(super) fn network<T: Real>(
         &mut self,
-        model: &mut Model,
+        model: &mut Model<T>,
         names: &mut Names,
         name: &str,
         spec: &spec::Network,
     ) -> Result<()> {
-        let templates = self.templates(spec)?;
+        let templates = self.templates::<T>(spec)?;
         let mut nodes = self.nodes(&spec.nodes).map_err(|error| error.within("nodes"))?;
         let members =
             self.members(&spec.members, &nodes, templates.len()).map_err(|error| error.within("members"))?;
@@ -34,12 +35,17 @@ impl Reader<'_> {
                 nodes.all[place].support = support.max(nodes.all[place].support);
             }
         }
-        require(spec.up != Some([0.0; 3]), "up", || "must be a direction, not zero".into())?;
+        require(spec.up.map(vector) != Some(Vector3::<f64>::zeros()), "up", || {
+            "must be a direction, not zero".into()
+        })?;
         // Each node is the end of its first member, and the others are joined to that.
         let mut points: Vec<Option<Point>> = vec![None; nodes.all.len()];
         for member in &members {
-            let [from, to] = member.ends.map(|end| nodes.all[end].position);
-            let up = spec.up.map(Vector3::from).filter(|up| up.angle(&(to - from)).sin() > PARALLEL);
+            let [from, to] = member.ends.map(|end| vector::<T, 3>(nodes.all[end].position));
+            let up = spec
+                .up
+                .map(vector::<T, 3>)
+                .filter(|up| values(up).angle(&values(&(to - from))).sin() > PARALLEL);
             let (mut rod, own) = (templates[member.section].clone(), format!("{name}.{}", member.id));
             rod.shape = up.into_iter().fold(Curve::straight(from, to), Curve::up);
             let rod = model.rod(&own, rod);
@@ -69,7 +75,7 @@ impl Reader<'_> {
     }
 
     /// A rod for each section, whose shape is yet to be set.
-    fn templates(&mut self, spec: &spec::Network) -> Result<Vec<Rod>> {
+    fn templates<T: Real>(&mut self, spec: &spec::Network) -> Result<Vec<Rod<T>>> {
         let sections = match (&spec.section, &spec.sections) {
             (Some(section), None) => std::slice::from_ref(section),
             (None, Some(sections)) if !sections.is_empty() => sections,
@@ -93,7 +99,11 @@ impl Reader<'_> {
             weightless,
             ..
         } = spec.clone();
-        let shape = spec::Shape { from: Some([0.0; 3]), to: Some([1.0, 0.0, 0.0]), ..Default::default() };
+        let shape = spec::Shape {
+            from: Some(Default::default()),
+            to: Some([1.0, 0.0, 0.0].map(Into::into)),
+            ..Default::default()
+        };
         let rod = spec::Rod {
             shape,
             material,
@@ -125,7 +135,7 @@ impl Reader<'_> {
         let mut places = HashSet::new();
         let mut used = nodes.all.iter().zip(points).filter(|(_, point)| point.is_some());
         if let Some((node, _)) =
-            used.find(|(node, _)| !places.insert(node.position.map(|x| (x + 0.0).to_bits())))
+            used.find(|(node, _)| !places.insert(node.position.map(|x| (x.value + 0.0).to_bits())))
         {
             self.warnings.push(format!(
                 "network.{name}: node {} lies where another does, and the two are not joined; if they should be, give them one number",
@@ -136,8 +146,8 @@ impl Reader<'_> {
 }
 
 /// Names a node, and adds its support, its force and its mass.
-fn equip(
-    model: &mut Model,
+fn equip<T: Real>(
+    model: &mut Model<T>,
     names: &mut Names,
     network: &str,
     node: &Node,
@@ -154,10 +164,10 @@ fn equip(
         names.joints.insert(name.clone(), model.joint(&name, Point::Ground, point, joint));
     }
     if node.force != Vector3::zeros() {
-        model.load(&name, point, Force::space(node.force));
+        model.load(&name, point, Force::space(node.force.map(T::from)));
     }
     if node.mass > 0.0 {
-        model.point_mass(&name, point, node.mass);
+        model.point_mass(&name, point, node.mass.into());
     }
     names.nodes.insert(name, point);
     Ok(())

@@ -30,7 +30,7 @@ pub(super) enum Support {
 
 pub(super) struct Node {
     pub id: usize,
-    pub position: Vector3<f64>,
+    pub position: spec::Vector,
     pub support: Support,
     pub force: Vector3<f64>,
     pub mass: f64,
@@ -72,7 +72,7 @@ impl Nodes {
         let mut seen = HashMap::new();
         let mut member = |[id, from, to, section]: [usize; 4]| {
             let ends = [self.place(from)?, self.place(to)?];
-            if self.all[ends[0]].position == self.all[ends[1]].position {
+            if (0..3).all(|i| self.all[ends[0]].position[i].value == self.all[ends[1]].position[i].value) {
                 Err(format!("the nodes {from} and {to} lie at one place, so the member has no length"))
             } else if let Some(other) = seen.insert((from.min(to), from.max(to)), id) {
                 Err(format!("member {other} already joins the nodes {from} and {to}; remove one"))
@@ -120,7 +120,7 @@ fn nodes_of(table: &Table) -> Result<Nodes, Box<dyn AnyError>> {
         if mass < 0.0 {
             return Err((row, format!("`mass` must not be negative, as {mass} is")));
         }
-        Ok(Node { id: ids[row], position: positions[row].into(), support, force, mass })
+        Ok(Node { id: ids[row], position: positions[row].map(Into::into), support, force, mass })
     };
     let nodes = (0..table.rows()).map(node).collect::<Result<_, _>>().and_then(Nodes::new);
     Ok(nodes.map_err(|(row, reason)| table.refuse(row, &reason))?)
@@ -132,9 +132,9 @@ impl Reader<'_> {
             (Some(file), None) => self.table(file, NODES, nodes_of),
             (None, Some(points)) => {
                 let (support, force) = (Support::Free, Vector3::zeros());
-                let node = |(id, &point): (usize, &[f64; 3])| Node {
+                let node = |(id, &point): (usize, &spec::Vector)| Node {
                     id,
-                    position: point.into(),
+                    position: point,
                     support,
                     force,
                     mass: 0.0,

@@ -3,38 +3,57 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result, require};
+use crate::io::input::file::source::Source;
+use crate::io::input::file::spec::{Sheet, Vector};
 use crate::io::input::table::{Columns, Table};
 use crate::study::Registry;
 
 /// What lowering reads from, and what it notes on the way.
 pub(super) struct Reader<'a> {
-    pub folder: &'a Path,
+    pub source: &'a Source,
     pub registry: &'a Registry,
     /// Where a slack rod hangs to.
-    pub down: nalgebra::Vector3<f64>,
+    pub down: Vector,
     pub tables: Vec<PathBuf>,
     pub warnings: Vec<String>,
 }
 
 impl Reader<'_> {
-    /// Reads the table that the key `file` names, and takes what `read` wants from it.
+    /// Reads the table that the key `file` names or holds, and takes what `read` wants from it.
     pub fn table<Value>(
         &mut self,
-        file: &str,
+        sheet: &Sheet,
         columns: Columns,
         read: impl FnOnce(&Table) -> Result<Value, Box<dyn std::error::Error>>,
     ) -> Result<Value> {
-        // A model written on Windows should run anywhere.
-        let path = [file.into(), file.replace('\\', "/")]
-            .map(|file| self.folder.join(file))
-            .into_iter()
-            .rfind(|path| path.exists());
-        let path = path.unwrap_or_else(|| self.folder.join(file));
-        // A pipe or a device might never answer.
-        require(!path.exists() || path.is_file(), "file", || {
-            format!("{} is not an ordinary file", path.display())
-        })?;
-        let table = Table::read(&path, columns).map_err(|error| Error::invalid("file", error.to_string()))?;
+        read(&self.open(sheet, columns)?).map_err(|error| Error::invalid("file", error.to_string()))
+    }
+
+    fn open(&mut self, sheet: &Sheet, columns: Columns) -> Result<Table> {
+        let (table, path) = match sheet {
+            Sheet::Path(file) => {
+                let path = self.source.beside(file);
+                self.tables.push(path.clone());
+                match self.source.attached.get(file) {
+                    Some(text) => (Table::parse(text, &path, columns), path),
+                    None => (require_file(&path).map(|()| Table::read(&path, columns))?, path),
+                }
+            }
+            Sheet::Rows(rows) => (Table::inline(&[], rows, columns), Table::INLINE.into()),
+            Sheet::Columns(named) => {
+                let (names, length): (Vec<_>, _) =
+                    (named.keys().collect(), named.values().map(Vec::len).max());
+                let short = named.iter().find(|own| Some(own.1.len()) != length);
+                short.map_or(Ok(()), |own| {
+                    Err(Error::invalid(format!("file.{}", own.0), "is shorter than another column"))
+                })?;
+                let rows: Vec<_> = (0..length.unwrap_or(0))
+                    .map(|row| named.values().map(|own| own[row]).collect())
+                    .collect();
+                (Table::inline(&names, &rows, columns), Table::INLINE.into())
+            }
+        };
+        let table = table.map_err(|error| Error::invalid("file", error.to_string()))?;
         if !table.ignored().is_empty() {
             self.warnings.push(format!(
                 "{}: ignored the columns `{}`",
@@ -42,7 +61,13 @@ impl Reader<'_> {
                 table.ignored().join("`, `")
             ));
         }
-        self.tables.push(path);
-        read(&table).map_err(|error| Error::invalid("file", error.to_string()))
+        Ok(table)
     }
+}
+
+/// A pipe or a device might never answer.
+fn require_file(path: &Path) -> Result<()> {
+    require(!path.exists() || path.is_file(), "file", || {
+        format!("{} is not an ordinary file", path.display())
+    })
 }

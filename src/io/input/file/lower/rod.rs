@@ -1,13 +1,13 @@
 //! A rod's keys.
 
-use nalgebra::Vector3;
-
 use super::reader::Reader;
 use crate::element::{Elastoplastic, Method, Quadrature, Strain, Viscoelastic};
 use crate::error::{Error, Result, not_negative, positive, require};
-use crate::io::input::file::spec;
+use crate::io::input::file::spec::{self, Number, vector};
 use crate::io::input::file::words::registered;
-use crate::model::{Reference, Rod};
+use crate::math::Real;
+use crate::model::{Parametrization, Reference, Rod};
+use crate::study::lifting;
 
 impl From<spec::Quadrature> for Quadrature {
     fn from(word: spec::Quadrature) -> Self {
@@ -40,23 +40,29 @@ fn strain(word: &spec::Strain) -> Strain {
 }
 
 impl Reader<'_> {
-    pub(super) fn rod(&mut self, spec: &spec::Rod) -> Result<Rod> {
+    pub(super) fn parametrization<T: Real>(
+        &self,
+        name: &spec::OrientationName,
+    ) -> Result<Parametrization<T>> {
+        lifting::parametrization(
+            &registered("orientation", "orientation", &name.0, &self.registry.orientations)?.value,
+        )
+    }
+
+    pub(super) fn rod<T: Real>(&mut self, spec: &spec::Rod) -> Result<Rod<T>> {
         let shape = self.shape(&spec.shape).map_err(|error| error.within("shape"))?;
         let mut rod = self.rod_with_section(shape, spec)?;
         if let Some(name) = &spec.interpolation {
-            rod = rod.formulation(
-                registered("interpolation", "interpolation", &name.0, &self.registry.formulations)?
-                    .value
-                    .clone(),
-            );
+            rod = rod.formulation(lifting::formulation(
+                &registered("interpolation", "interpolation", &name.0, &self.registry.formulations)?.value,
+            )?);
         }
         if let Some(name) = &spec.orientation {
-            rod = rod.parametrization(
-                registered("orientation", "orientation", &name.0, &self.registry.orientations)?.value.clone(),
-            );
+            rod = rod.parametrization(self.parametrization(name)?);
         }
         if let Some(name) = &spec.law {
-            rod = rod.any_law(registered("law", "law", &name.0, &self.registry.laws)?.value.clone());
+            let law = &registered("law", "law", &name.0, &self.registry.laws)?.value;
+            rod = rod.any_law(law.as_ref().map(lifting::law).transpose()?);
         }
         if let Some(hanging) = self.hanging(&spec.shape).map_err(|error| error.within("shape"))? {
             require(spec.initial.is_none(), "initial", || {
@@ -79,13 +85,13 @@ impl Reader<'_> {
         if spec.weightless == Some(true) {
             rod = rod.weightless();
         }
-        rod = spec.contact_radius.into_iter().fold(rod, Rod::contact_radius);
+        rod = spec.contact_radius.into_iter().map(Number::get).fold(rod, Rod::contact_radius);
         if spec.closed == Some(true) {
             rod = rod.closed();
         }
         if spec.velocity.is_some() || spec.angular_velocity.is_some() {
-            let [linear, angular] = [spec.velocity, spec.angular_velocity]
-                .map(|vector| Vector3::from(vector.unwrap_or_default()));
+            let [linear, angular] =
+                [spec.velocity, spec.angular_velocity].map(|own| vector::<T, 3>(own.unwrap_or_default()));
             let start = rod.start().at(0.0).position;
             rod = rod.velocity(move |_, position| [linear + angular.cross(&(position - start)), angular]);
         }
@@ -93,19 +99,22 @@ impl Reader<'_> {
     }
 }
 
-fn inelastic(rod: Rod, spec: &spec::Rod) -> Result<Rod> {
+fn inelastic<T: Real>(rod: Rod<T>, spec: &spec::Rod) -> Result<Rod<T>> {
     match (&spec.law, &spec.plastic, &spec.viscoelastic) {
         (_, None, None) => Ok(rod),
-        (None, None, Some(own)) => Ok(rod.inelastic_law(Viscoelastic::new(own.time, own.instant))),
+        (None, None, Some(own)) => {
+            Ok(rod.inelastic_law(Viscoelastic::new(own.time.get::<T>(), own.instant.get())))
+        }
         (None, Some(own), None) => {
             for (key, both) in [("plastic.shear", own.shear), ("plastic.moment", own.moment)] {
-                both.map_or(Ok(()), |limit| positive(key, limit))?;
+                both.map_or(Ok(()), |limit| positive(key, limit.value))?;
             }
             let [shear_y, shear_z] = [own.shear_y, own.shear_z].map(|limit| limit.or(own.shear));
             let [moment_y, moment_z] = [own.moment_y, own.moment_z].map(|limit| limit.or(own.moment));
             let limits = [own.axial, shear_y, shear_z, own.torque, moment_y, moment_z];
-            let law = Elastoplastic::new(limits.map(|limit| limit.unwrap_or(f64::INFINITY)));
-            Ok(rod.inelastic_law(law.hardening(own.hardening.unwrap_or(0.0))))
+            let law =
+                Elastoplastic::new(limits.map(|limit| limit.map_or(T::from(f64::INFINITY), Number::get)));
+            Ok(rod.inelastic_law(law.hardening(own.hardening.unwrap_or_default().get())))
         }
         (_, plastic, _) => {
             let key = if plastic.is_some() { "plastic" } else { "viscoelastic" };
@@ -117,7 +126,7 @@ fn inelastic(rod: Rod, spec: &spec::Rod) -> Result<Rod> {
     }
 }
 
-fn graded(rod: Rod, spec: &spec::Rod) -> Result<Rod> {
+fn graded<T: Real>(rod: Rod<T>, spec: &spec::Rod) -> Result<Rod<T>> {
     match spec.grading.clone() {
         None | Some(spec::Grading::Ratio(1.0)) => Ok(rod),
         Some(spec::Grading::Ratio(ratio)) => {
@@ -139,14 +148,16 @@ fn graded(rod: Rod, spec: &spec::Rod) -> Result<Rod> {
     }
 }
 
-fn damped(rod: Rod, damping: Option<&spec::Damping>) -> Result<Rod> {
+fn damped<T: Real>(rod: Rod<T>, damping: Option<&spec::Damping>) -> Result<Rod<T>> {
     match damping.map(|damping| (damping.ratio, damping.frequency, damping.time)) {
         None => Ok(rod),
-        Some((None, None, Some(time))) => not_negative("damping.time", time).map(|()| rod.damping(time)),
+        Some((None, None, Some(time))) => {
+            not_negative("damping.time", time.value).map(|()| rod.damping(time.get()))
+        }
         Some((Some(ratio), Some(frequency), None)) => {
-            not_negative("damping.ratio", ratio)?;
-            positive("damping.frequency", frequency)?;
-            Ok(rod.damping_ratio(ratio, frequency))
+            not_negative("damping.ratio", ratio.value)?;
+            positive("damping.frequency", frequency.value)?;
+            Ok(rod.damping_ratio(ratio.get(), frequency.get()))
         }
         Some(_) => Err(Error::invalid("damping", "give `ratio` and `frequency`, or `time` alone")),
     }

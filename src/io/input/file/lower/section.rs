@@ -5,19 +5,20 @@ use super::reader::Reader;
 use super::section_values::{DIAGONAL, INERTIA, SCALARS, SectionValues};
 use crate::element::Material;
 use crate::error::{Error, Result, require};
-use crate::io::input::file::spec::{self, SectionKind};
+use crate::io::input::file::spec::{self, Number, SectionKind};
 use crate::io::input::table::{Columns, Table};
+use crate::math::Real;
 use crate::math::spline::interval;
 use crate::model::{Curve, Rod};
 
-fn material(spec: &spec::Material) -> Result<Material> {
-    let material = match (spec.young, spec.shear, spec.poisson) {
+fn material<T: Real>(spec: &spec::Material) -> Result<Material<T>> {
+    let material = match [spec.young, spec.shear, spec.poisson].map(|own| own.map(Number::get)).into() {
         (Some(young), Some(shear), None) => Material::from_moduli(young, shear),
         (Some(young), None, Some(poisson)) => Material::from_young(young, poisson),
         (None, Some(shear), Some(poisson)) => Material::from_shear(shear, poisson),
         _ => return Err(Error::invalid("material", "give exactly two of `young`, `shear` and `poisson`")),
     };
-    Ok(spec.density.into_iter().fold(material, Material::density))
+    Ok(spec.density.into_iter().map(Number::get).fold(material, Material::density))
 }
 
 /// The keys that a kind of section takes.
@@ -31,14 +32,14 @@ fn keys(kind: SectionKind) -> &'static [&'static str] {
 }
 
 /// What is given for one place along the rod.
-struct Station {
+struct Station<T: Real> {
     /// The text that places an error in it.
     label: String,
     xi: f64,
-    values: SectionValues,
+    values: SectionValues<T>,
 }
 
-fn from_table(table: &Table) -> Result<Vec<Station>, Box<dyn std::error::Error>> {
+fn from_table<T: Real>(table: &Table) -> Result<Vec<Station<T>>, Box<dyn std::error::Error>> {
     if SCALARS.iter().chain(&DIAGONAL).chain(&INERTIA).all(|name| table.column(name).is_none()) {
         let reason = "the table has no column of this section beside `xi`; add one, or check its spelling";
         return Err(table.refuse(0, reason).into());
@@ -52,7 +53,11 @@ fn from_table(table: &Table) -> Result<Vec<Station>, Box<dyn std::error::Error>>
 
 impl Reader<'_> {
     /// The key that gives the stations, and the stations; none if the section is uniform.
-    fn stations(&mut self, spec: &spec::Section, kind: SectionKind) -> Result<(&'static str, Vec<Station>)> {
+    fn stations<T: Real>(
+        &mut self,
+        spec: &spec::Section,
+        kind: SectionKind,
+    ) -> Result<(&'static str, Vec<Station<T>>)> {
         let station = |own: &spec::Section, xi: &[&str]| {
             require(own.kind.is_none_or(|own| own == kind), "kind", || {
                 "must be the section's own; leave it out".into()
@@ -98,7 +103,7 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn rod_with_section(&mut self, shape: Curve, rod: &spec::Rod) -> Result<Rod> {
+    pub(super) fn rod_with_section<T: Real>(&mut self, shape: Curve<T>, rod: &spec::Rod) -> Result<Rod<T>> {
         let (spec, kind) = (&rod.section, given("section.kind", rod.section.kind)?);
         only(spec, kind, &[keys(kind), &["end", "stations", "file"]])
             .map_err(|error| error.within("section"))?;
@@ -107,11 +112,11 @@ impl Reader<'_> {
         })?;
         let (material, base) =
             (rod.material.as_ref().map(material).transpose()?, SectionValues::from_keys(spec));
-        let (source, stations) = self.stations(spec, kind).map_err(|error| error.within("section"))?;
+        let (source, stations) = self.stations::<T>(spec, kind).map_err(|error| error.within("section"))?;
         if stations.is_empty() {
             return Ok(Rod::new(shape, base.section(kind, material)?));
         }
-        let (mut places, mut values): (Vec<f64>, Vec<SectionValues>) = (Vec::new(), Vec::new());
+        let (mut places, mut values): (Vec<f64>, Vec<SectionValues<T>>) = (Vec::new(), Vec::new());
         for Station { label, xi, values: own } in &stations {
             let refuse =
                 |reason: String| Error::invalid(format!("section.{source}"), format!("{label}{reason}"));

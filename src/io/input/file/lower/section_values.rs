@@ -7,8 +7,9 @@ use nalgebra::{Matrix6, Vector2, Vector3};
 use super::keys::given;
 use crate::element::{Material, Section};
 use crate::error::Result;
-use crate::io::input::file::spec::{self, SectionKind, ShearFactor, Stiffness};
+use crate::io::input::file::spec::{self, Number, SectionKind, ShearFactor, Stiffness, matrix, vector};
 use crate::io::input::table::{Table, TableError};
+use crate::math::Real;
 
 /// The keys of single numbers, which are also columns in a table of stations.
 pub(super) const SCALARS: [&str; 6] =
@@ -22,11 +23,11 @@ macro_rules! section_values {
     ($($field:ident: $type:ty,)+) => {
         /// What may vary along a rod, as far as it was given.
         #[derive(Clone)]
-        pub(super) struct SectionValues {
+        pub(super) struct SectionValues<T: Real> {
             $($field: Option<$type>,)+
         }
 
-        impl SectionValues {
+        impl<T: Real> SectionValues<T> {
             /// With what is missing taken from `base`.
             pub fn or(&self, base: &Self) -> Self {
                 Self { $($field: self.$field.or(base.$field),)+ }
@@ -38,48 +39,48 @@ macro_rules! section_values {
 
             /// The values at a `share` of the way to `next`.
             pub fn toward(&self, next: &Self, share: f64) -> Self {
-                Self { $($field: between(self.$field, next.$field, share),)+ }
+                Self { $($field: between(self.$field, next.$field, T::from(share)),)+ }
             }
         }
     };
 }
 
 section_values! {
-    diameter: f64,
-    wall: f64,
-    width: f64,
-    height: f64,
-    mass_per_length: f64,
-    torsion_constant: f64,
-    shear_factors: Vector2<f64>,
-    inertia: Vector3<f64>,
-    stiffness: Matrix6<f64>,
+    diameter: T,
+    wall: T,
+    width: T,
+    height: T,
+    mass_per_length: T,
+    torsion_constant: T,
+    shear_factors: Vector2<T>,
+    inertia: Vector3<T>,
+    stiffness: Matrix6<T>,
 }
 
-fn between<Value>(start: Option<Value>, end: Option<Value>, share: f64) -> Option<Value>
+fn between<T: Real, Value>(start: Option<Value>, end: Option<Value>, share: T) -> Option<Value>
 where
-    Value: Add<Output = Value> + Mul<f64, Output = Value>,
+    Value: Add<Output = Value> + Mul<T, Output = Value>,
 {
-    Some(start? * (1.0 - share) + end? * share)
+    Some(start? * (T::one() - share) + end? * share)
 }
 
-impl SectionValues {
+impl<T: Real> SectionValues<T> {
     pub fn from_keys(spec: &spec::Section) -> Self {
         Self {
-            diameter: spec.diameter,
-            wall: spec.wall,
-            width: spec.width,
-            height: spec.height,
-            mass_per_length: spec.mass_per_length,
-            torsion_constant: spec.torsion_constant,
+            diameter: spec.diameter.map(Number::get),
+            wall: spec.wall.map(Number::get),
+            width: spec.width.map(Number::get),
+            height: spec.height.map(Number::get),
+            mass_per_length: spec.mass_per_length.map(Number::get),
+            torsion_constant: spec.torsion_constant.map(Number::get),
             shear_factors: spec.shear_factor.as_ref().map(|factor| match *factor {
-                ShearFactor::Both(factor) => Vector2::repeat(factor),
-                ShearFactor::Each(factors) => factors.into(),
+                ShearFactor::Both(factor) => Vector2::repeat(factor.get()),
+                ShearFactor::Each(factors) => vector(factors),
             }),
-            inertia: spec.inertia.map(Vector3::from),
+            inertia: spec.inertia.map(vector),
             stiffness: spec.stiffness.as_ref().map(|stiffness| match stiffness {
-                Stiffness::Diagonal(diagonal) => Matrix6::from_diagonal(&(*diagonal).into()),
-                Stiffness::Full(rows) => Matrix6::from(**rows).transpose(),
+                Stiffness::Diagonal(diagonal) => Matrix6::from_diagonal(&vector(*diagonal)),
+                Stiffness::Full(rows) => matrix(rows),
             }),
         }
     }
@@ -89,7 +90,7 @@ impl SectionValues {
         let (diagonals, inertias) = (table.optional_vectors(DIAGONAL)?, table.optional_vectors(INERTIA)?);
         let of_row = |row: usize| {
             let [diameter, wall, width, height, mass_per_length, torsion_constant] =
-                SCALARS.map(|name| table.column(name).map(|column| column[row]));
+                SCALARS.map(|name| table.column(name).map(|column| column[row].into()));
             Self {
                 diameter,
                 wall,
@@ -98,15 +99,17 @@ impl SectionValues {
                 mass_per_length,
                 torsion_constant,
                 shear_factors: None,
-                inertia: inertias.as_ref().map(|rows| rows[row].into()),
-                stiffness: diagonals.as_ref().map(|rows| Matrix6::from_diagonal(&rows[row].into())),
+                inertia: inertias.as_ref().map(|rows| rows[row].map(T::from).into()),
+                stiffness: diagonals
+                    .as_ref()
+                    .map(|rows| Matrix6::from_diagonal(&rows[row].map(T::from).into())),
             }
         };
         Ok((0..table.rows()).map(of_row).collect())
     }
 
     /// Fails only if a key that this kind needs is missing.
-    pub fn section(&self, kind: SectionKind, material: Option<Material>) -> Result<Section> {
+    pub fn section(&self, kind: SectionKind, material: Option<Material<T>>) -> Result<Section<T>> {
         let (diameter, material) =
             (|| given("section.diameter", self.diameter), || given("material", material));
         let mut section = match kind {
@@ -121,7 +124,7 @@ impl SectionValues {
         };
         if self.mass_per_length.is_some() || self.inertia.is_some() {
             let mass = given("section.mass_per_length", self.mass_per_length)?;
-            section = section.mass(mass, self.inertia.unwrap_or_default().into());
+            section = section.mass(mass, self.inertia.unwrap_or_else(Vector3::zeros).into());
         }
         if let Some(factors) = self.shear_factors {
             section = section.shear_factors(factors.x, factors.y);

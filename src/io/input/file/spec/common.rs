@@ -1,11 +1,13 @@
 //! Values that several tables take.
 
+use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::declare::table;
+use super::declare::{forms, table};
+use super::number::Number;
 
-pub(crate) type Vector = [f64; 3];
+pub(crate) type Vector = [Number; 3];
 
 /// The name of an interpolation.
 #[derive(Clone, Deserialize, Serialize, JsonSchema)]
@@ -29,6 +31,15 @@ table! {
         /// The axis, of any length.
         pub axis: Vector,
         /// The angle, in degrees.
-        pub degrees: f64,
+        pub degrees: Number,
     }
 }
+
+forms!(Sheet expecting "must name a CSV file in quotes, or be the table itself: rows of numbers, or named columns" {
+    /// A CSV file.
+    Path(String),
+    /// The rows of a table without a header.
+    Rows(Vec<Vec<f64>>),
+    /// Its columns, by name.
+    Columns(IndexMap<String, Vec<f64>>),
+});

@@ -2,6 +2,7 @@
 
 use super::common::{Rotation, Vector};
 use super::declare::{forms, table, words};
+use super::number::Number;
 use super::parts::History;
 
 table! {
@@ -16,7 +17,7 @@ table! {
         /// cylinder: the axis. It has no ends.
         pub axis: Option<Vector>,
         /// cylinder, sphere: the radius.
-        pub radius: Option<f64>,
+        pub radius: Option<Number>,
         /// cylinder, sphere: makes the inside the free side.
         pub inside: Option<bool>,
         /// Moves it by this displacement times t.
@@ -34,7 +35,7 @@ table! {
         /// Two sides: each a rod, a network, a body, an obstacle, or a list of them. A rod on both touches itself.
         pub between: [Side; 2],
         /// Coulomb's coefficient; 0 by default.
-        pub friction: Option<f64>,
+        pub friction: Option<Number>,
     }
 }
 

@@ -5,6 +5,7 @@ mod common;
 mod contact;
 mod declare;
 mod network;
+mod number;
 mod parts;
 mod refusal;
 mod rod;
@@ -16,11 +17,13 @@ pub(crate) use analysis::*;
 pub(crate) use common::*;
 pub(crate) use contact::*;
 pub(crate) use network::*;
+pub(crate) use number::{Number, matrix, vector};
 pub(crate) use parts::*;
 pub(crate) use rod::*;
 
 use crate::error::{Result, require};
 use declare::table;
+use refusal::Refusal;
 use values::Values;
 
 /// The newest format of model files. A change that would misread an older file must raise it.
@@ -78,12 +81,27 @@ table! {
 }
 
 impl File {
-    pub fn from_table(table: &toml::Table) -> Result<Self> {
+    /// `seeded` is a number within `tables`.
+    pub fn new(tables: &toml::Value, seeded: Option<&toml::Value>) -> Result<Self> {
         // First, since a newer file's keys would be refused for the wrong reason.
-        let format = table.get("format").and_then(toml::Value::as_integer).unwrap_or(FORMAT);
+        let format = tables.get("format").and_then(toml::Value::as_integer).unwrap_or(FORMAT);
         require((1..=FORMAT).contains(&format), "format", || {
             format!("this release reads format {FORMAT}, not {format}; a newer file needs a newer cosserat")
         })?;
-        serde_path_to_error::deserialize(Values(&table.clone().into())).map_err(refusal::placed)
+        serde_path_to_error::deserialize(Values(tables, seeded)).map_err(refusal::placed)
     }
+
+    /// Refuses only what no further key could mend.
+    pub fn vet(tables: &toml::Value) -> Result<()> {
+        match serde_path_to_error::deserialize::<_, Self>(Values(tables, None)) {
+            Err(error) if !matches!(error.inner(), Refusal::Missing(_)) => Self::new(tables, None).map(drop),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// One table of a file, or one value.
+pub(super) fn part<Part: serde::de::DeserializeOwned>(value: &toml::Value) -> Result<Part> {
+    Part::deserialize(Values(value, None))
+        .or_else(|_| serde_path_to_error::deserialize(Values(value, None)).map_err(refusal::placed))
 }

@@ -1,6 +1,6 @@
 //! The keys of a network.
 
-use super::common::{InterpolationName, LawName, Vector};
+use super::common::{InterpolationName, LawName, Sheet, Vector};
 use super::declare::{table, words};
 use super::rod::{Damping, Material, Method, Plastic, Section, Strain};
 
@@ -50,7 +50,7 @@ table! {
     /// A network's nodes: a file, or the points themselves.
     Nodes {
         /// A CSV file with the columns x, y, z, and optionally id, clamped, pinned, fx, fy, fz and mass.
-        pub file: Option<String>,
+        pub file: Option<Sheet>,
         /// The places of the nodes 1, 2, 3 and so on.
         pub points: Option<Vec<Vector>>,
     }
@@ -60,7 +60,7 @@ table! {
     /// A network's members: a file, or the pairs themselves.
     Members {
         /// A CSV file with the columns from and to, and optionally id and section.
-        pub file: Option<String>,
+        pub file: Option<Sheet>,
         /// For each member the numbers of its two nodes, and optionally that of its section.
         pub pairs: Option<Vec<Vec<usize>>>,
     }

@@ -1,7 +1,8 @@
 //! The keys of bodies, joints, springs, loads and probes.
 
-use super::common::{OrientationName, Rotation, Vector};
+use super::common::{OrientationName, Rotation, Sheet, Vector};
 use super::declare::{forms, table, words};
+use super::number::Number;
 
 table! {
     /// A rigid body: a shape with a density or a mass, or a mass and an inertia.
@@ -9,9 +10,9 @@ table! {
         /// A homogeneous solid.
         pub shape: Option<Solid>,
         /// The mass per volume.
-        pub density: Option<f64>,
+        pub density: Option<Number>,
         /// The mass.
-        pub mass: Option<f64>,
+        pub mass: Option<Number>,
         /// The inertia about the centre of mass, in the body's axes.
         pub inertia: Option<Tensor>,
         /// The centre of mass; the origin by default.
@@ -33,9 +34,9 @@ table! {
         /// Which solid. A cylinder lies along the body's z axis.
         pub kind: SolidKind,
         /// cylinder, sphere: the radius.
-        pub radius: Option<f64>,
+        pub radius: Option<Number>,
         /// cylinder: the height.
-        pub height: Option<f64>,
+        pub height: Option<Number>,
         /// box: the sides along x, y and z.
         pub size: Option<Vector>,
     }
@@ -47,7 +48,7 @@ table! {
         /// The point: a body's name, or ROD@XI.
         pub at: String,
         /// The mass.
-        pub mass: f64,
+        pub mass: Number,
     }
 }
 
@@ -81,19 +82,19 @@ table! {
         /// Two points: each is ground, a body's name, or ROD@XI.
         pub between: [String; 2],
         /// The force per extension, or the moment per radian.
-        pub stiffness: Option<f64>,
+        pub stiffness: Option<Number>,
         /// The force per velocity, or the moment per angular velocity.
-        pub damping: Option<f64>,
+        pub damping: Option<Number>,
         /// Makes it act only along this direction, or about it. In space at the start.
         pub axis: Option<Vector>,
         /// linear: the length at which it is free of force; by default that which it starts with.
-        pub length: Option<f64>,
+        pub length: Option<Number>,
         /// linear: where its first end starts; by default at the first point, or for the ground at the other end.
         pub from: Option<Vector>,
         /// linear: where its second end starts; likewise.
         pub to: Option<Vector>,
         /// torsion: the turn from the start, about the axis, at which it is free of moment.
-        pub degrees: Option<f64>,
+        pub degrees: Option<Number>,
         /// torsion: the least and the greatest turn from the start, at most 350 degrees apart; [-175, 175] by default.
         pub range: Option<[f64; 2]>,
     }
@@ -163,16 +164,23 @@ forms!(Tensor expecting "must be three principal moments, or three rows of three
     Principal(Vector),
     Full([Vector; 3]),
 });
-forms!(Amount expecting "must be a list of three numbers, or for drag one number" { Vector(Vector), Number(f64) });
+forms!(Amount expecting "must be a list of three numbers, or for drag one number" { Vector(Vector), Number(Number) });
 forms!(History expecting "must be rows like [[0, 0], [1, 2.5]], a formula of t in quotes, or { file = \"NAME.csv\" }" {
     /// Rows of t and the factor, joined by straight lines.
-    Rows(Vec<[f64; 2]>),
+    Rows(Vec<(f64, Number)>),
     /// A formula of t.
     Formula(String),
     /// A CSV file with the columns t and factor.
-    File { file: String },
+    File { file: Sheet },
 });
 forms!(Gravity expecting "must be a list of three numbers, or a table with `value` and one of `history`, `held` and `released`" {
     Plain(Vector),
     Scheduled { value: Vector, history: Option<History>, held: Option<bool>, released: Option<bool> },
 });
+
+impl Gravity {
+    pub fn value(&self) -> Vector {
+        let (Self::Plain(value) | Self::Scheduled { value, .. }) = self;
+        *value
+    }
+}

@@ -1,7 +1,8 @@
 //! The keys of a rod.
 
-use super::common::{InterpolationName, LawName, OrientationName, Rotation, Vector};
+use super::common::{InterpolationName, LawName, OrientationName, Rotation, Sheet, Vector};
 use super::declare::{forms, table, words};
+use super::number::Number;
 
 table! {
     /// A rod.
@@ -42,7 +43,7 @@ table! {
         /// Exempts the rod from gravity.
         pub weightless: Option<bool>,
         /// The radius at which it touches; by default that of a round section.
-        pub contact_radius: Option<f64>,
+        pub contact_radius: Option<Number>,
         /// Welds the ends into a ring.
         pub closed: Option<bool>,
         /// The shape that it starts in, if that is not the stress-free one.
@@ -65,17 +66,17 @@ table! {
         /// straight: the end.
         pub to: Option<Vector>,
         /// straight: its length, if that is not the distance. It then starts hanging between the two, or stretched.
-        pub length: Option<f64>,
+        pub length: Option<Number>,
         /// arc, helix: the radius.
-        pub radius: Option<f64>,
+        pub radius: Option<Number>,
         /// arc: the angle, from the origin along +x and turning toward +y.
-        pub degrees: Option<f64>,
+        pub degrees: Option<Number>,
         /// helix: the rise of one coil along z.
-        pub pitch: Option<f64>,
+        pub pitch: Option<Number>,
         /// helix: the number of coils.
-        pub coils: Option<f64>,
+        pub coils: Option<Number>,
         /// table, polyline: a CSV file with the columns x, y, z; for a table optionally q0, q1, q2, q3.
-        pub file: Option<String>,
+        pub file: Option<Sheet>,
         /// table, polyline: the points themselves.
         pub points: Option<Vec<Vector>>,
         /// formula: x, y and z as formulas of xi, which runs from 0 to 1.
@@ -87,7 +88,7 @@ table! {
         /// The direction that the first section's z axis should be nearest to.
         pub up: Option<Vector>,
         /// A pre-twist over the whole length, in degrees.
-        pub twist: Option<f64>,
+        pub twist: Option<Number>,
     }
 }
 
@@ -98,29 +99,29 @@ table! {
         /// Which section. Stations take the section's own.
         pub kind: Option<SectionKind>,
         /// circle, tube: the outer diameter.
-        pub diameter: Option<f64>,
+        pub diameter: Option<Number>,
         /// tube: the thickness of the wall.
-        pub wall: Option<f64>,
+        pub wall: Option<Number>,
         /// rectangle: the side along y.
-        pub width: Option<f64>,
+        pub width: Option<Number>,
         /// rectangle: the side along z.
-        pub height: Option<f64>,
+        pub height: Option<Number>,
         /// stiffness: in the order stretch, shear y, shear z, twist, bend y, bend z.
         pub stiffness: Option<Stiffness>,
         /// stiffness: the mass per length.
-        pub mass_per_length: Option<f64>,
+        pub mass_per_length: Option<Number>,
         /// stiffness: the rotary inertia per length about x, y and z; zero by default.
         pub inertia: Option<Vector>,
         /// Scales the shear stiffness GA: one factor, or one along y and one along z.
         pub shear_factor: Option<ShearFactor>,
         /// Replaces the J of GJ.
-        pub torsion_constant: Option<f64>,
+        pub torsion_constant: Option<Number>,
         /// A taper: the values that differ at ξ = 1.
         pub end: Option<Box<Section>>,
         /// The values that differ at each station, joined by straight lines.
         pub stations: Option<Vec<Section>>,
         /// The stations as a CSV file, with a column xi.
-        pub file: Option<String>,
+        pub file: Option<Sheet>,
         /// A station's place along the rod, from 0 to 1.
         pub xi: Option<f64>,
     }
@@ -130,13 +131,13 @@ table! {
     /// An isotropic material: two of young, shear and poisson.
     Material {
         /// Young's modulus.
-        pub young: Option<f64>,
+        pub young: Option<Number>,
         /// The shear modulus.
-        pub shear: Option<f64>,
+        pub shear: Option<Number>,
         /// Poisson's ratio.
-        pub poisson: Option<f64>,
+        pub poisson: Option<Number>,
         /// The mass per volume, for gravity, dynamics and modes; 0 for a massless rod.
-        pub density: Option<f64>,
+        pub density: Option<Number>,
     }
 }
 
@@ -144,11 +145,11 @@ table! {
     /// Kelvin-Voigt damping: a ratio at a frequency, or a time.
     Damping {
         /// The share of critical damping at the frequency. It grows in proportion to the frequency.
-        pub ratio: Option<f64>,
+        pub ratio: Option<Number>,
         /// In cycles per unit of time.
-        pub frequency: Option<f64>,
+        pub frequency: Option<Number>,
         /// The viscous stress is this time, times the stiffness, times the strain rate.
-        pub time: Option<f64>,
+        pub time: Option<Number>,
     }
 }
 
@@ -156,23 +157,23 @@ table! {
     /// The resultants at which a section yields, each acting alone. One that is left out never makes it yield.
     Plastic {
         /// The axial force.
-        pub axial: Option<f64>,
+        pub axial: Option<Number>,
         /// Either shear force.
-        pub shear: Option<f64>,
+        pub shear: Option<Number>,
         /// The shear force along y.
-        pub shear_y: Option<f64>,
+        pub shear_y: Option<Number>,
         /// The shear force along z.
-        pub shear_z: Option<f64>,
+        pub shear_z: Option<Number>,
         /// The torque.
-        pub torque: Option<f64>,
+        pub torque: Option<Number>,
         /// Either bending moment.
-        pub moment: Option<f64>,
+        pub moment: Option<Number>,
         /// The bending moment about y.
-        pub moment_y: Option<f64>,
+        pub moment_y: Option<Number>,
         /// The bending moment about z.
-        pub moment_z: Option<f64>,
+        pub moment_z: Option<Number>,
         /// The stiffness after yield, as a share of the elastic one; next to none by default.
-        pub hardening: Option<f64>,
+        pub hardening: Option<Number>,
     }
 }
 
@@ -180,9 +181,9 @@ table! {
     /// A standard linear solid, whose relaxed stiffness is the section's.
     Viscoelastic {
         /// The time in which the excess stress under a held strain falls to 1/e.
-        pub time: f64,
+        pub time: Number,
         /// The stiffness under a sudden strain, as a multiple of the relaxed one.
-        pub instant: f64,
+        pub instant: Number,
     }
 }
 
@@ -205,8 +206,8 @@ words!(Reference { Nodal, Fit });
 words!(Strain { Stretch, Shear, ShearY, ShearZ, Twist, BendY, BendZ });
 
 forms!(Stiffness expecting "must be six numbers, or six rows of six numbers" {
-    Diagonal([f64; 6]),
-    Full(Box<[[f64; 6]; 6]>),
+    Diagonal([Number; 6]),
+    Full(Box<[[Number; 6]; 6]>),
 });
-forms!(ShearFactor expecting "must be a number, or a list of two" { Both(f64), Each([f64; 2]) });
+forms!(ShearFactor expecting "must be a number, or a list of two" { Both(Number), Each([Number; 2]) });
 forms!(Grading expecting "must be a number, or a list of numbers from 0 to 1" { Ratio(f64), Boundaries(Vec<f64>) });

@@ -4,9 +4,11 @@ use serde::de::value::{MapDeserializer, SeqDeserializer};
 use serde::de::{Deserializer, IntoDeserializer, Visitor};
 use toml::Value;
 
+use super::number::NUMBER;
 use super::refusal::Refusal;
 
-pub(super) struct Values<'a>(pub &'a Value);
+/// A value, and the number within it that is seeded, if any.
+pub(super) struct Values<'a>(pub &'a Value, pub Option<&'a Value>);
 
 type Read<Value> = Result<Value, Refusal>;
 
@@ -54,14 +56,20 @@ impl<'de> Deserializer<'de> for Values<'_> {
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Read<V::Value> {
         match self.0 {
+            own if self.1.is_some_and(|seeded| std::ptr::eq(own, seeded)) => {
+                let number = own.as_float().or(own.as_integer().map(|whole| whole as f64));
+                visitor.visit_bytes(&number.ok_or_else(|| self.mismatch("a number"))?.to_le_bytes())
+            }
             Value::String(text) => visitor.visit_str(text),
             Value::Integer(number) => visitor.visit_i64(*number),
             Value::Float(number) => visitor.visit_f64(*number),
             Value::Boolean(flag) => visitor.visit_bool(*flag),
             Value::Datetime(date) => visitor.visit_string(date.to_string()),
-            Value::Array(items) => SeqDeserializer::new(items.iter().map(Values)).deserialize_any(visitor),
+            Value::Array(items) => {
+                SeqDeserializer::new(items.iter().map(|item| Values(item, self.1))).deserialize_any(visitor)
+            }
             Value::Table(table) => {
-                MapDeserializer::new(table.iter().map(|(key, value)| (key.as_str(), Values(value))))
+                MapDeserializer::new(table.iter().map(|(key, value)| (key.as_str(), Values(value, self.1))))
                     .deserialize_any(visitor)
             }
         }
@@ -92,8 +100,8 @@ impl<'de> Deserializer<'de> for Values<'_> {
         visitor.visit_some(self)
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Read<V::Value> {
-        visitor.visit_newtype_struct(self)
+    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Read<V::Value> {
+        if name == NUMBER { self.deserialize_f64(visitor) } else { visitor.visit_newtype_struct(self) }
     }
 
     serde::forward_to_deserialize_any! {

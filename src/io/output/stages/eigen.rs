@@ -1,14 +1,14 @@
-//! The one place where a job solves for modes and buckling loads.
+//! The one place where a model file is solved for modes and buckling loads.
 
-use super::settings::Settings;
-use crate::analysis::{BucklingMode, Mode, Record, Run, Spectrum, at_rest};
+use crate::analysis::{BucklingMode, Cancel, Mode, Record, Run, Spectrum, at_rest};
 use crate::error::Result;
-use crate::io::input::file::Task;
+use crate::io::input::file::{ModelFile, Task};
 use crate::io::output::results::Found;
 use crate::model::{State, System};
 
 /// The modes of either analysis.
-pub(super) enum Eigen {
+#[derive(Clone)]
+pub(crate) enum Eigen {
     Vibrations(Vec<Mode>),
     Buckling(Vec<BucklingMode>),
 }
@@ -23,7 +23,8 @@ impl Eigen {
 }
 
 /// Where an analysis ended.
-pub(super) struct Solved {
+#[derive(Clone)]
+pub(crate) struct Solved {
     pub state: State,
     pub record: Record,
     pub eigen: Option<Eigen>,
@@ -34,23 +35,34 @@ impl Solved {
         Self { state: at_rest(system), record: Record::default(), eigen: None }
     }
 
+    /// Where a run stands.
+    pub fn of(run: &Run) -> Self {
+        Self { state: run.state().clone(), record: run.record().clone(), eigen: None }
+    }
+
     fn new<Mode>(spectrum: Spectrum<Mode>, eigen: fn(Vec<Mode>) -> Eigen) -> Self {
         Self { state: spectrum.state, record: spectrum.record, eigen: Some(eigen(spectrum.modes)) }
     }
 }
 
 /// Solves the file's eigenproblem: at the end of `statics`, if a run has led to the equilibrium.
-pub(super) fn solve(settings: &Settings, system: &System, statics: Option<Run>) -> Result<Solved> {
-    let flag = settings.cancelled.clone();
-    Ok(match (settings.file.task(), statics) {
-        (Task::Modes(modes), Some(run)) => {
-            Solved::new(modes.clone().cancel_on(flag).after(run)?, Eigen::Vibrations)
+pub(crate) fn solve(
+    file: &ModelFile,
+    cancelled: &Cancel,
+    system: &System,
+    statics: Option<Run>,
+) -> Result<Solved> {
+    Ok(match file.task().clone() {
+        Task::Modes(mut modes) => {
+            modes.cancelled = cancelled.clone();
+            Solved::new(
+                statics.map_or_else(|| modes.solve(system), |run| modes.after(run))?,
+                Eigen::Vibrations,
+            )
         }
-        (Task::Modes(modes), None) => {
-            Solved::new(modes.clone().cancel_on(flag).solve(system)?, Eigen::Vibrations)
-        }
-        (Task::Buckling(buckling), _) => {
-            Solved::new(buckling.clone().cancel_on(flag).solve(system)?, Eigen::Buckling)
+        Task::Buckling(mut buckling) => {
+            buckling.cancelled = cancelled.clone();
+            Solved::new(buckling.solve(system)?, Eigen::Buckling)
         }
         _ => Solved::at_rest(system),
     })

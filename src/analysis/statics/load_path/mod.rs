@@ -1,22 +1,24 @@
 //! Follows equilibrium as a load factor rises, in steps of its own choosing.
 
-use super::foresight::{Forecast, nears_critical_point};
-use super::settling::{Branch, Rest, rebalance, settle};
+mod critical;
+
+use self::critical::{SHORT, slides_away};
+use super::foresight::Forecast;
+use super::settling::{Branch, rebalance};
 use super::stability::Watch;
 use super::stiffening::Loan;
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::refinement::divided;
 use crate::analysis::record::checkpoint::Archive;
 use crate::analysis::record::warning::Warning;
-use crate::analysis::run::context::{Context, check_cancelled};
+use crate::analysis::run::context::Context;
 use crate::analysis::solver::convergence::Setback;
 use crate::analysis::solver::newton::{Equilibrium, Iteration, Newton, Options, StepFrom};
 use crate::analysis::solver::predictor::{Predictor, next_stop, next_time};
-use crate::analysis::solver::steadying::Steadiness;
 use crate::error::{Error, Failure, Result};
-use crate::math::{Real, max_abs};
+use crate::math::Real;
 use crate::model::State;
-use crate::model::system::{Assembly, Configuration, Tangent};
+use crate::model::system::{Assembly, Configuration, Input, Passage};
 
 /// The rotation that a step aims at, in radians. Beyond it the predictor fails, and Newton's method
 /// may land on another branch.
@@ -27,15 +29,8 @@ const REMEMBERED: [f64; 2] = [0.1, 0.025];
 const LOOSE: f64 = 0.3;
 /// The most that it may turn out to be.
 const MOST_TURN: f64 = 2.0;
-/// The least and the most share of the load factor to which a critical point is narrowed down. An imperfection
-/// of 1e-9 takes the first to be followed.
-const SHORT: [f64; 2] = [4e-6, 2e-4];
-/// Nearer to a critical point than this many times the round-off of the tangent, Newton's method fails.
-const CLEAR_OF_ROUND_OFF: f64 = 1e3;
 /// A step that is cut to this share of the load factor may be about to snap.
 const SNAPPING: f64 = 5.0 * SHORT[1];
-/// With contact, parts settle in the first step. If they are then unstable, it is cut to this, to tell whether they were from the start.
-const FIRST: f64 = 2e-3;
 /// A load factor below this is the start.
 const LEAST: f64 = 1e-18;
 /// The share of the load factor below which a step is not cut.
@@ -79,6 +74,7 @@ fn rebalance_context<T: Real>(context: &mut Context<T>) -> Result<(), Failure> {
     rebalance(&mut context.newton, &mut context.state.configuration)
 }
 
+#[derive(Clone)]
 pub(super) struct LoadPath<T: Real> {
     step: f64,
     /// Where a law has variables, steps are this many times shorter than they may be.
@@ -91,17 +87,6 @@ pub(super) struct LoadPath<T: Real> {
     watch: Watch,
     trial: Configuration<T>,
     forecast: Forecast<T>,
-}
-
-/// The load factor; before t = 0, the share of the held loads.
-fn level<T: Real>(at: &Configuration<T>) -> f64 {
-    at.clock.preload.unwrap_or(at.clock.time)
-}
-
-/// The share of the load factor that makes a step short.
-fn short<T: Real>(system: &Assembly<T>) -> f64 {
-    let noise = system.components().iter().map(|own| own.round_off / own.softest).fold(0.0, f64::max);
-    (CLEAR_OF_ROUND_OFF * noise).clamp(SHORT[0], SHORT[1])
 }
 
 /// The tangents that a step of the right length takes. Touches need more, since they open and close on the way.
@@ -117,7 +102,7 @@ fn easy_tangents<T: Real>(at: &Configuration<T>, options: &Options) -> f64 {
 /// The same poses under the loads of the level `to`.
 fn loaded<T: Real>(at: &Configuration<T>, to: f64) -> Configuration<T> {
     let mut copy = at.clone();
-    *copy.clock.preload.as_mut().unwrap_or(&mut copy.clock.time) = to;
+    copy.clock.set_level(to);
     copy
 }
 
@@ -154,12 +139,12 @@ impl<T: Real> LoadPath<T> {
     ) -> Result<bool> {
         let (newton, system, at) =
             (&mut context.newton, &context.state.system.0, &mut context.state.configuration);
-        let from = level(at);
+        let from = at.clock.level();
         let longest = if system.remembers() { longest.min(REMEMBERED[1] / self.fineness) } else { longest };
-        let row = match (at.clock.preload, system.remembers()) {
-            (Some(_), _) => f64::INFINITY,
-            (None, false) => system.longest_step(from),
-            (None, true) => system.longest_step(from).min(system.monotone_step(from, 2.0 * longest)),
+        let row = match (at.clock.is_aside(), system.remembers()) {
+            (true, _) => system.passing_step(),
+            (false, false) => system.longest_step(from),
+            (false, true) => system.longest_step(from).min(system.monotone_step(from, 2.0 * longest)),
         };
         let stop = next_stop(from, target, row);
         let farthest = next_time(from, stop, longest);
@@ -170,7 +155,7 @@ impl<T: Real> LoadPath<T> {
             let to = next_time(from, stop, self.step.min(longest));
             newton.cancelled.clone_from(&context.cancelled);
             let outcome = self.attempt(newton, at, to, guide.branch);
-            newton.cancelled = None;
+            newton.cancelled = Default::default();
             let Setback { cause, turn } = match outcome {
                 Ok(growth) => break (to, growth),
                 Err(setback) => setback,
@@ -212,7 +197,7 @@ impl<T: Real> LoadPath<T> {
                 }
                 return self.step(context, guide, target, longest);
             }
-            check_cancelled(context.cancelled.as_deref(), at.clock.time)?;
+            context.cancelled.check(at.clock.time)?;
         };
         // A step that was cut to fit says little about longer ones.
         self.step = ((to - from) * growth).max(if growth >= 1.0 { self.step } else { 0.0 });
@@ -247,6 +232,26 @@ impl<T: Real> LoadPath<T> {
         Err(context.give_up(Failure::TooManySteps))
     }
 
+    /// Goes from the equilibrium under the present inputs to that under new ones, at the same t. If it fails, the state is as before.
+    pub fn pass(&mut self, context: &mut Context<T>, guide: &mut Guide, inputs: &[Input<T>]) -> Result<()> {
+        let (start, pins) = (context.state.clone(), context.newton.steadying.pins.clone());
+        let mut path = Self::new(&start.configuration, 1.0, default_order(&context.newton.options));
+        (path.fineness, path.watch.is_off) = (self.fineness, self.watch.is_off);
+        context.take(inputs, Passage::Static(start.time()))?;
+        context.state.configuration.clock.passed = Some(0.0);
+        path.run(context, guide, 2.0).inspect_err(|_| {
+            context.move_to(start);
+            context.newton.steadying.pins = pins;
+        })?;
+        context.state.configuration.clock.passed = None;
+        if context.state.system.0.is_lagging() {
+            context.take(&[], Passage::None)?;
+        }
+        self.watch.is_off = path.watch.is_off;
+        self.begin(context);
+        Ok(())
+    }
+
     /// One step that is a whole path of a stiffer model. If it fails, the state is as before.
     fn step_stiffened(
         &mut self,
@@ -278,61 +283,11 @@ impl<T: Real> LoadPath<T> {
         Ok(())
     }
 
-    /// Finds the trial state, and returns the factor by which the step may grow. A long step that meets
-    /// anything critical is refused, since a shorter one may follow an imperfection round it.
-    fn attempt(
-        &mut self,
-        newton: &mut Newton<T>,
-        at: &Configuration<T>,
-        to: f64,
-        branch: Branch,
-    ) -> Result<f64, Setback> {
-        let system = newton.system.clone();
-        let is_short = to - level(at) <= short(&system.0) * to || to <= LEAST;
-        let refusal = || Err(Failure::Diverged.into());
-        let growth = match self.solve(newton, at, to) {
-            Err(Setback { cause: Failure::Diverged | Failure::Singular, .. })
-                if is_short && to > self.hopeless =>
-            {
-                return self.jump(newton, at, to, branch);
-            }
-            outcome => outcome?,
-        };
-        let reactions = newton.pin_reactions();
-        if !at.is_loose()
-            && !self.forecast.has_held(&system.0, at, &self.trial)
-            && self.may_have_leapt(newton, at, to)
-        {
-            if !is_short {
-                return refusal();
-            } else if has_snapped(newton, at, &self.trial) {
-                return self.jump(newton, at, to, branch);
-            }
-        }
-        let is_due = to >= 1.0 || self.watch.is_due(&system.0, &self.trial, [level(at), to]);
-        if (is_due || reactions.iter().any(|&force| force != 0.0))
-            && starts_to_move(newton, &self.trial, &reactions)
-        {
-            let pins = newton.steadying.pins.clone();
-            let rest = settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch))?;
-            if rest != Rest::Stable && at.contacts.is_some() && level(at) == 0.0 && to > FIRST {
-                newton.steadying.pins = pins;
-                return refusal();
-            }
-            self.note(newton, rest, branch, level(at));
-            return Ok(growth);
-        }
-        if is_due && self.watch.is_unstable(newton, &self.trial, to) {
-            return if is_short { self.jump(newton, at, to, branch) } else { refusal() };
-        }
-        Ok(growth)
-    }
-
     /// Newton's method from the predicted state.
     fn solve(&mut self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> Result<f64, Setback> {
         let (system, trial) = (newton.system.clone(), &mut self.trial);
         (trial.clock, trial.memory, trial.contacts) = (at.clock, at.memory.clone(), at.contacts.clone());
-        *trial.clock.preload.as_mut().unwrap_or(&mut trial.clock.time) = to;
+        trial.clock.set_level(to);
         trial.coordinates.copy_from_slice(self.predictor.predict(
             to,
             &mut trial.multipliers,
@@ -361,69 +316,12 @@ impl<T: Real> LoadPath<T> {
         Ok((easy / tangents as f64).powf(1.5).clamp(least, GROWTH[1]).min(aim / turn))
     }
 
-    fn may_have_leapt(&self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> bool {
-        newton.residual(&loaded(at, to));
-        if newton.factor_static(at, Tangent::stiffness(&at.stresses)).is_err() {
-            return false;
-        }
-        let response = newton.solve().to_vec();
-        nears_critical_point(newton, at, &response)
-    }
-
-    /// Takes a short step by creeping, and reports what it passed.
-    fn jump(
-        &mut self,
-        newton: &mut Newton<T>,
-        at: &Configuration<T>,
-        to: f64,
-        branch: Branch,
-    ) -> Result<f64, Setback> {
-        let (from, pins) = (level(at), newton.steadying.pins.clone());
-        self.trial = loaded(at, to);
-        if let Some(part) = newton.system.0.lost_in_round_off(&loaded(at, 1.0)) {
-            return Err(Failure::LostDigits { part: part.into() }.into());
-        }
-        let rest =
-            settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch)).inspect_err(|_| {
-                self.hopeless = if newton.is_cut_short { self.hopeless } else { to + SHORT[1] * to };
-                newton.steadying.pins = pins;
-            })?;
-        if rest != Rest::Unstable && from > 0.0 && has_snapped(newton, at, &self.trial) {
-            let time = if at.clock.preload.is_some() { 0.0 } else { 0.5 * (from + to) };
-            newton.record.limit_points.extend(at.clock.preload.is_none().then_some(time));
-            newton.record.warn(Warning::Snap { time });
-        }
-        self.note(newton, rest, branch, from);
-        Ok(GROWTH[1])
-    }
-
-    /// Takes note that the trial state was reached by creeping from the level `from`.
-    fn note(&mut self, newton: &mut Newton<T>, rest: Rest, branch: Branch, from: f64) {
-        let is_start = self.trial.clock.preload.is_some() || from == 0.0;
-        let time = if is_start { 0.0 } else { level(&self.trial) };
-        match rest {
-            Rest::Stable => {}
-            Rest::Branched => newton.record.warn(Warning::Branched { time }),
-            Rest::Unstable if is_start || branch == Branch::Stable => {
-                newton.record.warn(Warning::Unstable { time })
-            }
-            Rest::Unstable => {
-                newton.record.warn(Warning::CriticalPoint { after: self.watch.stable, before: time })
-            }
-        }
-        self.watch.is_off |= rest == Rest::Unstable;
-        self.watch.forget();
-        if rest != Rest::Unstable {
-            self.predictor.clear();
-        }
-    }
-
     fn remember(&mut self, system: &Assembly<T>, at: &mut Configuration<T>) {
         if at.is_loose() {
             // Its drift would be extrapolated too.
             self.predictor.clear();
         }
-        self.predictor.push(level(at), &at.coordinates, (&at.multipliers, &at.stresses), |change| {
+        self.predictor.push(at.clock.level(), &at.coordinates, (&at.multipliers, &at.stresses), |change| {
             system.coordinate_size(change)
         });
         let (latest, mut differences) = self.predictor.history();
@@ -447,38 +345,4 @@ impl<T: Real> LoadPath<T> {
         self.predictor
             .transfer(archive, at.coordinates.len() + 6 * (at.multipliers.len() + at.stresses.len()))
     }
-}
-
-/// The motion in which a little more load slides a part away. Right at friction's limit it is too slow to be told.
-fn slides_away<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Failure> {
-    const MORE: f64 = 1.01;
-    let may_slide = newton.system.0.has_friction() && !newton.system.0.freedoms().is_empty();
-    let failure = may_slide.then(|| settle(newton, &mut loaded(at, MORE * level(at)), None).err()).flatten();
-    failure.filter(|own| matches!(own, Failure::Mechanism { .. }))
-}
-
-/// Whether a structure that went from `before` to `after` stays there when the load goes back.
-fn has_snapped<T: Real>(newton: &mut Newton<T>, before: &Configuration<T>, after: &Configuration<T>) -> bool {
-    let mut back = Configuration { clock: before.clock, ..after.clone() };
-    let system = newton.system.clone();
-    // A shape that is free to turn into another plane stays there too.
-    let choices = newton.steadying.choices(&system.0);
-    let distance = |a: &Configuration<T>, b: &Configuration<T>| {
-        let mut twists = system.0.twists_between(&a.poses, &b.poses);
-        let is_free = |node: usize| choices[system.0.component_index(system.0.owner(node))];
-        (0..twists.len()).filter(|&node| is_free(node)).for_each(|node| twists[node].fill(0.0));
-        max_abs(system.0.twist_sizes(&twists, 0))
-    };
-    /// Less is the error of two roots that are one.
-    const APART: f64 = 1e-6;
-    newton.converge_values(&mut Equilibrium, &mut back, Steadiness::Held).is_ok()
-        && distance(before, &back) > distance(after, &back) + APART
-}
-
-/// Whether a motion that was held as neutral has ceased to be so, or is driven by the loads.
-fn starts_to_move<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, reactions: &[f64]) -> bool {
-    let before = newton.steadying.pins.clone();
-    newton.sort_pins(at, Tangent::stiffness(&at.stresses));
-    let is_released = before.iter().zip(&newton.steadying.pins).any(|(old, new)| old.is_held && !new.is_held);
-    is_released || newton.driven_motion(at, reactions).is_some()
 }

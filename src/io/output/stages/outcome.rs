@@ -3,10 +3,12 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use super::eigen::{Eigen, Solved};
 use crate::analysis::{BucklingMode, Mode, Record};
 use crate::error::percent;
+use crate::io::input::file::ModelFile;
 use crate::io::label::{printable, significant};
-use crate::io::output::results::{Found, ProbeError};
+use crate::io::output::results::{Derivative, Findings, Found, ProbeError};
 use crate::math::max_abs;
 use crate::model::State;
 
@@ -29,6 +31,8 @@ pub enum Progress<'a> {
     },
     /// The search for modes or buckling loads begins. Its length is not known.
     Eigenvalues,
+    /// The search for derivatives begins. Each number takes a few times as long as the run did.
+    Derivatives,
     /// The finer run that verifies a dynamic one has taken a step.
     #[non_exhaustive]
     Verifying {
@@ -61,26 +65,75 @@ pub struct Outcome {
     pub modes: Vec<Mode>,
     /// What a buckling analysis found.
     pub buckling_modes: Vec<BucklingMode>,
-    /// The folder of results.
+    /// The derivatives that were [asked for](crate::io::Job::derivatives), in that order.
+    pub derivatives: Vec<Derivative>,
+    /// The folder of results; empty while they are only in memory.
     pub folder: PathBuf,
     /// The files that were written in it.
     pub files: Vec<PathBuf>,
 }
 
 impl Outcome {
-    /// A line for each probe's position or force.
-    fn probe_lines(&self) -> impl Iterator<Item = String> {
-        self.probes.windows(3).filter_map(|vector| {
-            let (name, kind) = [(".x", "position"), (".fx", "force")]
-                .into_iter()
-                .find_map(|(suffix, kind)| Some((vector[0].0.strip_suffix(suffix)?, kind)))?;
-            let floor = ROUND_OFF * max_abs(vector.iter().map(|(_, x)| *x));
-            let numbers: Vec<_> =
-                vector.iter().map(|&(_, x)| significant(if x.abs() < floor { 0.0 } else { x }, 6)).collect();
-            let time = significant(self.probes[0].1, 6);
-            Some(format!("{} at t = {time}: {kind} ({})", printable(name, 40), numbers.join(", ")))
+    /// Of a run that has not converged, with no probes and no files.
+    pub(crate) fn new(
+        file: &ModelFile,
+        Solved { state, record, eigen }: Solved,
+        findings: &Findings,
+        seconds: f64,
+    ) -> Self {
+        let (modes, buckling_modes) = match eigen {
+            Some(Eigen::Vibrations(modes)) => (modes, Vec::new()),
+            Some(Eigen::Buckling(modes)) => (Vec::new(), modes),
+            None => Default::default(),
+        };
+        Self {
+            title: file.title(),
+            has_converged: false,
+            warnings: findings.warnings(file, &record),
+            state,
+            record,
+            seconds,
+            probes: Vec::new(),
+            probe_errors: findings.verification.iter().flat_map(|own| own.errors.clone()).collect(),
+            modes,
+            buckling_modes,
+            derivatives: findings.derivatives.clone(),
+            folder: PathBuf::new(),
+            files: Vec::new(),
+        }
+    }
+
+    /// For each number, a line for the derivatives of the first modes, or of each probe's position or force.
+    fn derivative_lines(&self) -> impl Iterator<Item = String> {
+        self.derivatives.iter().flat_map(|own| {
+            let (table, by) = (&own.table, format!("by {}", printable(&own.key, 80)));
+            if own.is_of_modes() {
+                let numbers: Vec<_> = table.rows().take(LISTED).map(|row| significant(row[1], 6)).collect();
+                return vec![format!("{by}: {} ({})", table.columns[1], numbers.join(", "))];
+            }
+            let last: Vec<_> = table
+                .columns
+                .iter()
+                .cloned()
+                .zip(table.rows().next_back().unwrap_or(&[]).iter().copied())
+                .collect();
+            probe_lines(&last).map(|line| format!("{by}: {line}")).collect()
         })
     }
+}
+
+/// A line for each probe's position or force.
+fn probe_lines(probes: &[(String, f64)]) -> impl Iterator<Item = String> {
+    probes.windows(3).filter_map(|vector| {
+        let (name, kind) = [(".x", "position"), (".fx", "force")]
+            .into_iter()
+            .find_map(|(suffix, kind)| Some((vector[0].0.strip_suffix(suffix)?, kind)))?;
+        let floor = ROUND_OFF * max_abs(vector.iter().map(|(_, x)| *x));
+        let numbers: Vec<_> =
+            vector.iter().map(|&(_, x)| significant(if x.abs() < floor { 0.0 } else { x }, 6)).collect();
+        let time = significant(probes[0].1, 6);
+        Some(format!("{} at t = {time}: {kind} ({})", printable(name, 40), numbers.join(", ")))
+    })
 }
 
 impl fmt::Display for Outcome {
@@ -104,9 +157,10 @@ impl fmt::Display for Outcome {
         let errors = self.probe_errors.iter().take(LISTED).map(ToString::to_string);
         let mut lines = limits
             .take(LISTED)
-            .chain(self.probe_lines().take(LISTED))
+            .chain(probe_lines(&self.probes).take(LISTED))
             .chain(errors)
-            .chain(modes.take(LISTED));
+            .chain(modes.take(LISTED))
+            .chain(self.derivative_lines().take(LISTED));
         lines.try_for_each(|line| write!(out, "\n  {line}"))
     }
 }

@@ -1,0 +1,170 @@
+//! What a load step does where it meets a limit point, a bifurcation or a mechanism.
+
+use super::{GROWTH, LEAST, LoadPath, loaded};
+use crate::analysis::record::warning::Warning;
+use crate::analysis::solver::convergence::Setback;
+use crate::analysis::solver::newton::{Equilibrium, Newton};
+use crate::analysis::solver::steadying::Steadiness;
+use crate::analysis::statics::foresight::nears_critical_point;
+use crate::analysis::statics::settling::{Branch, Rest, settle};
+use crate::error::Failure;
+use crate::math::{Real, max_abs};
+use crate::model::system::{Assembly, Configuration, Tangent};
+
+/// The least and the most share of the load factor to which a critical point is narrowed down. An imperfection
+/// of 1e-9 takes the first to be followed.
+pub(super) const SHORT: [f64; 2] = [4e-6, 2e-4];
+/// Nearer to a critical point than this many times the round-off of the tangent, Newton's method fails.
+const CLEAR_OF_ROUND_OFF: f64 = 1e3;
+/// With contact, parts settle in the first step. If they are then unstable, it is cut to this, to tell whether they were from the start.
+const FIRST: f64 = 2e-3;
+
+/// The share of the load factor that makes a step short.
+fn short<T: Real>(system: &Assembly<T>) -> f64 {
+    let noise = system.components().iter().map(|own| own.round_off / own.softest).fold(0.0, f64::max);
+    (CLEAR_OF_ROUND_OFF * noise).clamp(SHORT[0], SHORT[1])
+}
+
+impl<T: Real> LoadPath<T> {
+    /// Finds the trial state, and returns the factor by which the step may grow. A long step that meets
+    /// anything critical is refused, since a shorter one may follow an imperfection round it.
+    pub(super) fn attempt(
+        &mut self,
+        newton: &mut Newton<T>,
+        at: &Configuration<T>,
+        to: f64,
+        branch: Branch,
+    ) -> Result<f64, Setback> {
+        let system = newton.system.clone();
+        let is_short = to - at.clock.level() <= short(&system.0) * to || to <= LEAST;
+        let refusal = || Err(Failure::Diverged.into());
+        let growth = match self.solve(newton, at, to) {
+            Err(Setback { cause: Failure::Diverged | Failure::Singular, .. })
+                if is_short && to > self.hopeless =>
+            {
+                return self.jump(newton, at, to, branch);
+            }
+            outcome => outcome?,
+        };
+        let reactions = newton.pin_reactions();
+        if !at.is_loose()
+            && !self.forecast.has_held(&system.0, at, &self.trial)
+            && self.may_have_leapt(newton, at, to)
+        {
+            if !is_short {
+                return refusal();
+            } else if has_snapped(newton, at, &self.trial) {
+                return self.jump(newton, at, to, branch);
+            }
+        }
+        let is_due = to >= 1.0 || self.watch.is_due(&system.0, &self.trial, [at.clock.level(), to]);
+        if (is_due || reactions.iter().any(|&force| force != 0.0))
+            && starts_to_move(newton, &self.trial, &reactions)
+        {
+            let pins = newton.steadying.pins.clone();
+            let rest = settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch))?;
+            if rest != Rest::Stable && at.contacts.is_some() && at.clock.level() == 0.0 && to > FIRST {
+                newton.steadying.pins = pins;
+                return refusal();
+            }
+            self.note(newton, rest, branch, at.clock.level());
+            return Ok(growth);
+        }
+        if is_due && self.watch.is_unstable(newton, &self.trial, to) {
+            return if is_short { self.jump(newton, at, to, branch) } else { refusal() };
+        }
+        Ok(growth)
+    }
+
+    fn may_have_leapt(&self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> bool {
+        newton.residual(&loaded(at, to));
+        if newton.factor_static(at, Tangent::stiffness(&at.stresses)).is_err() {
+            return false;
+        }
+        let response = newton.solve().to_vec();
+        nears_critical_point(newton, at, &response)
+    }
+
+    /// Takes a short step by creeping, and reports what it passed.
+    fn jump(
+        &mut self,
+        newton: &mut Newton<T>,
+        at: &Configuration<T>,
+        to: f64,
+        branch: Branch,
+    ) -> Result<f64, Setback> {
+        let (from, pins) = (at.clock.level(), newton.steadying.pins.clone());
+        self.trial = loaded(at, to);
+        if let Some(part) = newton.system.0.lost_in_round_off(&loaded(at, 1.0)) {
+            return Err(Failure::LostDigits { part: part.into() }.into());
+        }
+        let rest =
+            settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch)).inspect_err(|_| {
+                self.hopeless = if newton.is_cut_short { self.hopeless } else { to + SHORT[1] * to };
+                newton.steadying.pins = pins;
+            })?;
+        if rest != Rest::Unstable && from > 0.0 && has_snapped(newton, at, &self.trial) {
+            let time = if at.clock.is_aside() { at.clock.time } else { 0.5 * (from + to) };
+            newton.record.limit_points.extend((!at.clock.is_aside()).then_some(time));
+            newton.record.warn(Warning::Snap { time });
+        }
+        self.note(newton, rest, branch, from);
+        Ok(GROWTH[1])
+    }
+
+    /// Takes note that the trial state was reached by creeping from the level `from`.
+    fn note(&mut self, newton: &mut Newton<T>, rest: Rest, branch: Branch, from: f64) {
+        let is_start = self.trial.clock.is_aside() || from == 0.0;
+        let time = if from == 0.0 { 0.0 } else { self.trial.clock.time };
+        match rest {
+            Rest::Stable => {}
+            Rest::Branched => newton.record.warn(Warning::Branched { time }),
+            Rest::Unstable if is_start || branch == Branch::Stable => {
+                newton.record.warn(Warning::Unstable { time })
+            }
+            Rest::Unstable => {
+                newton.record.warn(Warning::CriticalPoint { after: self.watch.stable, before: time })
+            }
+        }
+        self.watch.is_off |= rest == Rest::Unstable;
+        self.watch.forget();
+        if rest != Rest::Unstable {
+            self.predictor.clear();
+        }
+    }
+}
+
+/// The motion in which a little more load slides a part away. Right at friction's limit it is too slow to be told.
+pub(super) fn slides_away<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Failure> {
+    const MORE: f64 = 1.01;
+    let may_slide = newton.system.0.has_friction() && !newton.system.0.freedoms().is_empty();
+    let failure =
+        may_slide.then(|| settle(newton, &mut loaded(at, MORE * at.clock.level()), None).err()).flatten();
+    failure.filter(|own| matches!(own, Failure::Mechanism { .. }))
+}
+
+/// Whether a structure that went from `before` to `after` stays there when the load goes back.
+fn has_snapped<T: Real>(newton: &mut Newton<T>, before: &Configuration<T>, after: &Configuration<T>) -> bool {
+    let mut back = Configuration { clock: before.clock, ..after.clone() };
+    let system = newton.system.clone();
+    // A shape that is free to turn into another plane stays there too.
+    let choices = newton.steadying.choices(&system.0);
+    let distance = |a: &Configuration<T>, b: &Configuration<T>| {
+        let mut twists = system.0.twists_between(&a.poses, &b.poses);
+        let is_free = |node: usize| choices[system.0.component_index(system.0.owner(node))];
+        (0..twists.len()).filter(|&node| is_free(node)).for_each(|node| twists[node].fill(0.0));
+        max_abs(system.0.twist_sizes(&twists, 0))
+    };
+    /// Less is the error of two roots that are one.
+    const APART: f64 = 1e-6;
+    newton.converge_values(&mut Equilibrium, &mut back, Steadiness::Held).is_ok()
+        && distance(before, &back) > distance(after, &back) + APART
+}
+
+/// Whether a motion that was held as neutral has ceased to be so, or is driven by the loads.
+fn starts_to_move<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, reactions: &[f64]) -> bool {
+    let before = newton.steadying.pins.clone();
+    newton.sort_pins(at, Tangent::stiffness(&at.stresses));
+    let is_released = before.iter().zip(&newton.steadying.pins).any(|(old, new)| old.is_held && !new.is_held);
+    is_released || newton.driven_motion(at, reactions).is_some()
+}

@@ -1,0 +1,110 @@
+//! A model file with one of its numbers seeded, or with its inputs changed during a run.
+
+use toml::Value;
+
+use super::error::InputError;
+use super::normalise::normalise_at;
+use super::{ModelFile, key, lower, spec};
+use crate::error::{Error, Result, require};
+use crate::math::Real;
+use crate::model::Model;
+use crate::model::system::Input;
+
+/// A number to differentiate by.
+#[derive(Clone)]
+pub(crate) struct Seed {
+    /// The key as it was asked for, and then the number's places in any lists there.
+    pub key: String,
+    pub path: Vec<String>,
+    pub value: f64,
+}
+
+/// The tables of the parts whose inputs have been changed.
+#[derive(Clone, Default)]
+pub(crate) struct Changes(Vec<(Vec<String>, Value)>);
+
+impl ModelFile {
+    /// The number at a key, or each one in the list there.
+    pub(crate) fn seeds(&self, key: &str) -> Result<Vec<Seed>, InputError> {
+        let mut seeds = Vec::new();
+        key::split(key)
+            .and_then(|path| self.add_seeds(key.into(), path, &mut seeds))
+            .map_err(|error| self.source.refuse(&error))?;
+        Ok(seeds)
+    }
+
+    fn add_seeds(&self, key: String, path: Vec<String>, seeds: &mut Vec<Seed>) -> Result<()> {
+        match key::get(self.values(), &path, 0)? {
+            Value::Array(items) => (0..items.len()).try_for_each(|index| {
+                let path = path.iter().cloned().chain([index.to_string()]).collect();
+                self.add_seeds(format!("{key}.{index}"), path, seeds)
+            }),
+            number @ (Value::Integer(_) | Value::Float(_)) => {
+                require(spec::File::new(self.values(), Some(number)).is_ok(), &path.join("."), || {
+                    "has no derivative: it is a count, a setting of the analysis, a place along a rod, a time of a \
+                     history, or an entry of a `file`"
+                        .into()
+                })?;
+                seeds.push(Seed { key, path, value: spec::part(number)? });
+                Ok(())
+            }
+            _ => Err(Error::invalid(
+                path.join("."),
+                "has no derivative: it is neither a number nor a list of numbers",
+            )),
+        }
+    }
+
+    /// The model on dual numbers, whose first part is the derivative by that number.
+    pub(crate) fn seeded<T: Real>(&self, seed: &Seed) -> Result<Model<T>> {
+        let spec = spec::File::new(self.values(), Some(key::get(self.values(), &seed.path, 0)?))?;
+        Ok(lower::lower(&spec, &self.source, &self.registry)?.model)
+    }
+
+    /// Lets `take` have the input that a key's new value comes to, and notes the value if it does.
+    pub(crate) fn change(
+        &self,
+        changes: &mut Changes,
+        (key, value): (&str, Value),
+        take: impl FnOnce(Input<f64>) -> Result<()>,
+    ) -> Result<(), InputError> {
+        let changed = key::split(key).and_then(|path| {
+            let (part, known) = (key::part(&path), changes.place(&path));
+            let mut table = match known {
+                Some(index) => changes.0[index].1.clone(),
+                None if part == ["gravity"] && self.spec.gravity.is_none() => vec![0; 3].into(),
+                None => key::get(self.values(), part, 0)?.clone(),
+            };
+            *key::slot(&mut table, &path, part.len())? = normalise_at(&path, value)?;
+            take(
+                lower::input(&self.lowered.names, &path, &table)
+                    .map_err(|error| error.within(&part.join(".")))?,
+            )?;
+            match known {
+                Some(index) => changes.0[index].1 = table,
+                None => changes.0.push((part.into(), table)),
+            }
+            Ok(())
+        });
+        changed.map_err(|error| self.source.refuse(&error))
+    }
+
+    /// The value at a key after these changes.
+    pub(crate) fn changed<'a>(&'a self, changes: &'a Changes, key: &str) -> Result<&'a Value, InputError> {
+        let value = key::split(key).and_then(|path| match changes.place(&path) {
+            Some(index) => key::get(&changes.0[index].1, &path, key::part(&path).len()),
+            None => key::get(self.values(), &path, 0),
+        });
+        value.map_err(|error| self.source.refuse(&error))
+    }
+}
+
+impl Changes {
+    fn place(&self, path: &[String]) -> Option<usize> {
+        self.0.iter().position(|own| own.0 == key::part(path))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}

@@ -1,0 +1,207 @@
+//! Solves a model file again on dual numbers, once for each number that is seeded.
+
+use num_dual::Dual64;
+
+use super::cause::Cause;
+use super::eigen::{Eigen, Solved};
+use crate::analysis::{Analysis, Cancel, Warning};
+use crate::error::{Error, Failure, Result, percent, require};
+use crate::io::input::file::{ModelFile, Probe, Seed, Task};
+use crate::io::output::results::{DataTable, Derivative, Findings, Places, Probes, is_relevant};
+use crate::math::{max_abs, parallel, values};
+use crate::model::{Point, State, System};
+use crate::study::lifting;
+
+/// The run on dual numbers may end this share of the motion away from the real one. Round-off can tip a choice of mesh or step.
+const SAME_RUN: f64 = 0.01;
+/// A motion below this share of the longest part is none.
+const STILL: f64 = 1e-7;
+/// The seeded models of an eigenproblem that are held at once. Each takes four times the real one's memory.
+const BATCH: usize = 8;
+/// Two values within this share are one, and so are their derivatives.
+const DOUBLE: f64 = 1e-6;
+
+/// The numbers at these keys, if the file's results can be differentiated by them.
+pub(super) fn seeds(file: &ModelFile, system: &System, keys: &[String]) -> Result<Vec<Seed>, Cause> {
+    let seeds = keys.iter().map(|key| file.seeds(key)).collect::<Result<Vec<_>, _>>()?.concat();
+    let check = |first: &Seed| {
+        let refusal = match file.task() {
+            Task::ArcLength(_) => {
+                "an arc-length run has no derivatives, which are infinite at a limit point; use a static one"
+            }
+            Task::Modes(_) | Task::Buckling(_)
+                if system.0.remembers() || system.contacts().next().is_some() =>
+            {
+                "modes and buckling loads have no derivatives where surfaces touch, or a law has internal variables"
+            }
+            Task::Dynamic(dynamics) => lifting::scheme::<Dual64>(&dynamics.timing.scheme).map(|_| "")?,
+            _ => "",
+        };
+        require(refusal.is_empty(), "analysis.kind", || refusal.into())?;
+        file.seeded::<Dual64>(first).map(drop)
+    };
+    seeds.first().map_or(Ok(()), check).map_err(|error| Cause::new(file, error))?;
+    Ok(seeds)
+}
+
+/// The real run.
+pub(super) struct Basis<'a> {
+    pub file: &'a ModelFile,
+    pub solved: &'a Solved,
+    /// Those that it reported.
+    pub times: &'a [f64],
+    pub stations: Option<&'a [f64]>,
+    pub cancelled: &'a Cancel,
+}
+
+impl Basis<'_> {
+    pub fn differentiate(&self, seeds: &[Seed], findings: &mut Findings) -> Result<()> {
+        let found = match &self.solved.eigen {
+            Some(eigen) => {
+                seeds.chunks(BATCH).map(|own| self.of_modes(eigen, own)).collect::<Result<Vec<_>>>()?.concat()
+            }
+            None => parallel::map(seeds, |seed| self.of_run(seed)).into_iter().collect::<Result<_>>()?,
+        };
+        for ((derivative, doubt), seed) in found.into_iter().zip(seeds) {
+            let tables = [&derivative.table].into_iter().chain(derivative.rods.iter().map(|own| &own.1));
+            if !tables.flat_map(|own| &own.values).all(|x| x.is_finite()) {
+                return Err(blame(Failure::NotFinite.at(self.solved.state.time()), seed));
+            }
+            let doubts = doubt.into_iter().chain(self.slides_along_polyline(seed));
+            findings.doubts.extend(doubts.map(|doubt| format!("the derivatives by {} {doubt}", seed.key)));
+            findings.derivatives.push(derivative);
+        }
+        Ok(())
+    }
+
+    fn of_run(&self, seed: &Seed) -> Result<(Derivative, Option<String>)> {
+        let system = self.file.seeded::<Dual64>(seed)?.build()?;
+        let mut run = match self.file.task().clone() {
+            Task::Static(mut statics) => {
+                statics.stops = self.times[1..].into();
+                statics.start(&system)?
+            }
+            Task::Dynamic(dynamics) => {
+                dynamics.lifted(lifting::scheme(&dynamics.timing.scheme)?).start(&system)?
+            }
+            _ => return Err(Error::invalid("analysis.kind", "has no derivatives")),
+        };
+        run.cancel_by(self.cancelled.clone());
+        let mut probes =
+            Probes::new(&self.file.lowered.probes, &system, matches!(self.file.task(), Task::Dynamic(_)));
+        let mut rows = Vec::new();
+        while let Some(state) =
+            run.advance_with(&mut |state| drop(probes.follow(state))).map_err(|error| blame(error, seed))?
+        {
+            let row = probes.row(state)?;
+            // The first column is t itself.
+            rows.push(Dual64::new(0.0, state.time()));
+            rows.extend(&row[1..]);
+        }
+        let rods = Places::new(self.solved.state.system(), self.stations)?.read(run.state(), 1)?;
+        let gap = gap(&self.solved.state, run.state())?;
+        let doubt = (gap > SAME_RUN).then(|| {
+            format!(
+                "are those of a run that ends {} of the motion away: round-off decides this one's course",
+                percent(gap)
+            )
+        });
+        let doubt = doubt.or_else(|| {
+            run.record()
+                .warnings
+                .iter()
+                .find(|own| self.is_new(own))
+                .map(|own| format!("are in doubt: {own}"))
+        });
+        Ok((
+            Derivative { key: seed.key.clone(), table: DataTable::of_part(probes.header(), &rows, 1), rods },
+            doubt,
+        ))
+    }
+
+    /// Whether the real run had no warning of this kind.
+    fn is_new(&self, warning: &Warning) -> bool {
+        let kind = std::mem::discriminant(warning);
+        is_relevant(self.file, warning)
+            && self.solved.record.warnings.iter().all(|own| std::mem::discriminant(own) != kind)
+    }
+
+    fn of_modes(&self, eigen: &Eigen, seeds: &[Seed]) -> Result<Vec<(Derivative, Option<String>)>> {
+        let models = seeds.iter().map(|seed| self.file.seeded(seed)).collect::<Result<Vec<_>>>()?;
+        let (slopes, own): (_, Vec<f64>) = match (self.file.task().clone(), eigen) {
+            (Task::Modes(mut task), Eigen::Vibrations(modes)) => {
+                task.cancelled = self.cancelled.clone();
+                (
+                    task.slopes(&self.solved.state, modes, &models)?,
+                    modes.iter().map(|mode| mode.frequency).collect(),
+                )
+            }
+            (Task::Buckling(mut task), Eigen::Buckling(modes)) => {
+                task.cancelled = self.cancelled.clone();
+                (
+                    task.slopes(&self.solved.state, modes, &models)?,
+                    modes.iter().map(|mode| mode.load_factor).collect(),
+                )
+            }
+            _ => return Err(Error::invalid("analysis.kind", "has no modes")),
+        };
+        let of_seed = |(seed, slopes): (&Seed, Vec<[f64; 2]>)| {
+            let rows: Vec<f64> =
+                slopes.iter().zip(1..).flat_map(|(own, mode)| [f64::from(mode), own[0], own[1]]).collect();
+            let table = DataTable::of_part(
+                eigen.found().columns[..3].iter().map(|&own| own.into()).collect(),
+                &rows,
+                0,
+            );
+            let size = if seed.value == 0.0 { 1.0 } else { seed.value.abs() };
+            let is_parted = |&i: &usize| {
+                own[i] - own[i - 1] < DOUBLE * own[i]
+                    && (slopes[i][0] - slopes[i - 1][0]).abs() * size > DOUBLE * own[i]
+            };
+            let doubt = (1..own.len()).find(is_parted).map(|mode| {
+                format!("hold for a rise of it: modes {mode} and {} share their value, and it parts them, so for a fall the two swap", mode + 1)
+            });
+            (Derivative { key: seed.key.clone(), table, rods: Vec::new() }, doubt)
+        };
+        Ok(seeds.iter().zip(slopes).map(of_seed).collect())
+    }
+
+    /// A polyline's corners keep their ξ on dual numbers, so that they stay on their nodes.
+    fn slides_along_polyline(&self, seed: &Seed) -> Option<String> {
+        let model = self.file.model();
+        let [kind, name, _, key, ..] = &seed.path[..] else { return None };
+        let index =
+            model.rods.iter().position(|own| own.0 == *name).filter(|_| kind == "rod" && key == "points")?;
+        let rod = &model.rods[index].1;
+        let is_probed = self.file.lowered.probes.iter().any(
+            |own| matches!(own.1, Probe::Point(Point::Rod(id, xi)) if id.0 == index && xi.fract() != 0.0),
+        );
+        let has_places =
+            is_probed || model.landmarks()[index].len() > rod.corners().len() + 2 || !rod.is_uniform;
+        (rod.shape.is_even && has_places)
+            .then(|| "keep every place on that polyline at its share of its leg, and not at its ξ".into())
+    }
+}
+
+fn blame(error: Error, seed: &Seed) -> Error {
+    match error {
+        Error::Unsolved { time, cause, .. } => {
+            let culprit = format!("the run itself converged, but not its derivatives by {}", seed.key);
+            Error::Unsolved { time, cause, culprit: Some(culprit) }
+        }
+        other => other,
+    }
+}
+
+/// How far apart the bodies and some points of each rod are, over the largest motion of one.
+fn gap(real: &State, dual: &State<Dual64>) -> Result<f64> {
+    let (system, start) = (real.system(), real.system().initial_state());
+    let on_rods = system.rods().flat_map(|(rod, _)| [0.0, 0.37, 0.71, 1.0].map(|xi| rod.at(xi)));
+    let (mut gap, mut motion) = (0.0, STILL * system.0.longest_part());
+    for point in on_rods.chain(system.bodies().map(|own| own.0.into())) {
+        let position = real.pose(point)?.position;
+        gap = max_abs([gap, (position - values(&dual.pose(point)?.position)).norm()]);
+        motion = motion.max((position - start.pose(point)?.position).norm());
+    }
+    Ok(gap / motion)
+}

@@ -1,0 +1,97 @@
+//! The prescribed motion of a support.
+
+use nalgebra::{Matrix3, Vector3};
+use num_dual::{Dual, Dual2_64};
+
+use crate::math::{Real, lift, values};
+use crate::model::History;
+
+/// The vector times the history's change since t = 0.
+#[derive(Clone)]
+pub(crate) struct Drive<T: Real> {
+    pub vector: Vector3<T>,
+    pub history: History,
+    lag: Option<Lag<T>>,
+    /// The largest speed that it has had at a change of its vector.
+    fastest: f64,
+}
+
+/// A support cannot jump. When its vector changes, it catches up at a steady speed.
+#[derive(Clone)]
+struct Lag<T: Real> {
+    /// How far it is off at the first of the `times`. At the second it has caught up.
+    gap: Vector3<T>,
+    times: [f64; 2],
+    /// In a static passage: the t at which its history stands still.
+    frozen: Option<f64>,
+}
+
+impl<T: Real> Drive<T> {
+    pub fn new(vector: Vector3<T>, history: History) -> Self {
+        Self { vector, history, lag: None, fastest: 0.0 }
+    }
+
+    /// In proportion to t.
+    pub fn steady(vector: Vector3<T>) -> Self {
+        Self::new(vector, History::function(|t| t))
+    }
+
+    pub fn at<S: Real>(&self, time: S) -> Vector3<S> {
+        let own = |time: S| lift(&self.vector) * (self.history.varied(time) - self.history.varied(S::zero()));
+        let Some(Lag { gap, times: [from, to], frozen }) = &self.lag else { return own(time) };
+        own(frozen.map_or(time, S::from)) + lift(gap) * ((-time + *to) / (to - from))
+    }
+
+    pub fn is_lagging(&self) -> bool {
+        self.lag.is_some()
+    }
+
+    pub fn is_passing(&self) -> bool {
+        self.lag.as_ref().is_some_and(|lag| lag.frozen.is_some())
+    }
+
+    /// With another vector, and no lag.
+    pub fn aimed(&self, vector: Vector3<T>) -> Self {
+        Self { vector, lag: None, ..self.clone() }
+    }
+
+    /// Makes it start from where `old` stands at `time`. It has caught up at `until`; with none, when a static passage ends.
+    /// Returns the jump of its velocity, over the largest that it has had.
+    pub fn follow(&mut self, old: &Self, time: f64, until: Option<f64>) -> f64 {
+        let gap = old.at(T::from(time)) - self.at(T::from(time));
+        self.lag = match until {
+            Some(until) => {
+                (self.vector != old.vector).then_some(Lag { gap, times: [time, until], frozen: None })
+            }
+            None => Some(Lag { gap, times: [0.0, 1.0], frozen: Some(time) }),
+        };
+        let [before, after] =
+            [old, self].map(|own| own.at(Dual::new(T::from(time), T::one())).map(|x| x.eps.value()));
+        self.fastest = old.fastest.max(before.norm()).max(after.norm());
+        (after - before).norm() / self.fastest.max(f64::MIN_POSITIVE)
+    }
+
+    pub fn express_in(&mut self, axes: &Matrix3<T>) {
+        self.vector = axes.tr_mul(&self.vector);
+        self.lag.iter_mut().for_each(|lag| lag.gap = axes.tr_mul(&lag.gap));
+    }
+
+    /// The step from `time` in which it moves by about a half.
+    pub fn half_unit_step(&self, time: f64) -> f64 {
+        let catching_up = |lag: &Lag<T>| 0.5 * (lag.times[1] - lag.times[0]) / values(&lag.gap).norm();
+        let longest = self.lag.as_ref().map_or(f64::INFINITY, catching_up);
+        if self.is_passing() {
+            return longest;
+        }
+        // From the rate and from the acceleration.
+        let (size, factor) = (values(&self.vector).norm(), self.history.at(Dual2_64::new(time, 1.0, 0.0)));
+        let mut step = (0.5 / (size * factor.v1.abs())).min((size * factor.v2.abs()).sqrt().recip()).min(1e6);
+        // A smooth start has neither.
+        while size * (self.history.at(time + step) - factor.re).abs() > 1.0
+            && step > 1e-9 * time.abs() + 1e-15
+        {
+            step *= 0.5;
+        }
+        step.min(longest)
+    }
+}

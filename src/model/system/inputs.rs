@@ -1,0 +1,222 @@
+//! The same system under other loads, or with its supports driven otherwise.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use nalgebra::{Vector3, Vector6};
+
+use super::joints::Link;
+use super::{Assembly, System, foreign};
+use crate::error::{Error, Result, finite, require};
+use crate::math::{Real, values};
+use crate::model::builder::LoadEntry;
+use crate::model::constraint::AnyConstraint;
+use crate::model::joint::drive::Drive;
+use crate::model::{BodyId, Joint, JointId, ObstacleId, Point};
+
+/// What can be shifted and turned while a run goes on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Support {
+    /// A [`Joint`].
+    Joint(JointId),
+    /// An obstacle that was added as a [moving](crate::model::Model::moving_obstacle) one.
+    Obstacle(ObstacleId),
+}
+
+impl From<JointId> for Support {
+    fn from(joint: JointId) -> Self {
+        Self::Joint(joint)
+    }
+}
+
+impl From<ObstacleId> for Support {
+    fn from(obstacle: ObstacleId) -> Self {
+        Self::Obstacle(obstacle)
+    }
+}
+
+/// A change from outside.
+#[derive(Clone)]
+pub(crate) enum Input<T: Real> {
+    /// Takes the place of the load with its key, but keeps that one's points and schedule.
+    Load(LoadEntry<T>),
+    Gravity(Vector3<T>),
+    /// The vector of a shift (0) or of a turn (1).
+    Drive(Support, usize, Vector3<T>),
+}
+
+/// How inputs take effect.
+#[derive(Clone, Copy)]
+pub(crate) enum Passage {
+    /// As if the model had always had them.
+    None,
+    /// In statics at this t, as [`Clock::passed`](super::Clock) rises.
+    Static(f64),
+    /// Loads jump at the first time, and supports catch up by the second.
+    Dynamic([f64; 2]),
+}
+
+impl<T: Real> System<T> {
+    /// With these inputs, and with an end to any earlier passage. Also returns the largest jump of a support's velocity, over
+    /// the largest that it has had.
+    pub(crate) fn with(&self, inputs: &[Input<T>], passage: Passage) -> Result<(Self, f64)> {
+        let (old, mut new) = (&*self.0, Assembly::clone(&self.0));
+        let is_mixed = matches!(passage, Passage::Static(_));
+        new.model.gravity.before = is_mixed.then_some(old.model.gravity.value);
+        new.model.loads.iter_mut().for_each(|entry| entry.before = None);
+        new.loads.iter_mut().for_each(|load| load.entry.before = None);
+        let mut supports: Vec<(Support, Joint<T>)> = old.lagging_supports().collect();
+        for input in inputs {
+            match input {
+                Input::Gravity(value) => new.model.gravity.value = *value,
+                Input::Load(entry) => {
+                    let index = old.load_index(&entry.key)?;
+                    for own in [&mut new.model.loads[index], &mut new.loads[index].entry] {
+                        (own.load, own.before) =
+                            (entry.load.clone(), is_mixed.then(|| old.loads[index].entry.load.clone()));
+                    }
+                }
+                Input::Drive(support, kind, vector) => {
+                    let known = supports.iter().position(|own| own.0 == *support);
+                    let (_, joint) = match known {
+                        Some(index) => &mut supports[index],
+                        None => supports.push_mut((*support, old.driven_joint(*support)?)),
+                    };
+                    aim(joint, *kind, *vector);
+                }
+            }
+        }
+        let mut jump: f64 = 0.0;
+        for (support, mut joint) in supports {
+            jump = jump.max(follow(&mut joint, old.driven_joint(support)?, passage));
+            new.set_joint(support, joint)?;
+        }
+        Ok((Self(Arc::new(new)), jump))
+    }
+}
+
+fn aim<T: Real>(joint: &mut Joint<T>, kind: usize, vector: Vector3<T>) {
+    let own = &mut joint.drives()[kind];
+    **own = Some(own.as_ref().map_or_else(|| Drive::steady(vector), |old| old.aimed(vector)));
+}
+
+/// Makes `joint` set out from where `old` stands.
+fn follow<T: Real>(joint: &mut Joint<T>, mut old: Joint<T>, passage: Passage) -> f64 {
+    let pairs = joint.drives().into_iter().zip(old.drives());
+    let jumps = pairs.filter_map(|(new, old)| {
+        let new = new.as_mut()?;
+        *new = new.aimed(new.vector);
+        let old = old.take().unwrap_or_else(|| new.aimed(Vector3::zeros()));
+        match passage {
+            Passage::None => None,
+            Passage::Static(time) => Some(new.follow(&old, time, None)),
+            Passage::Dynamic([time, until]) => Some(new.follow(&old, time, Some(until))),
+        }
+    });
+    jumps.fold(0.0, f64::max)
+}
+
+impl<T: Real> Assembly<T> {
+    /// Refuses what [`System::with`] could not take.
+    pub fn admit(&self, input: &Input<T>) -> Result<()> {
+        match input {
+            Input::Gravity(value) => {
+                finite("gravity", values(value).iter().copied())?;
+                self.require_mass("gravity", |mesh| !mesh.is_weightless && *value != Vector3::zeros())
+            }
+            Input::Load(new) => {
+                let old = &self.loads[self.load_index(&new.key)?];
+                let fits = new.is_passive == old.entry.is_passive
+                    && (old.entry.follows_pose || !new.follows_pose)
+                    && (old.entry.follows_velocity || !new.follows_velocity);
+                require(fits, &new.key, || {
+                    "can change only to a load of its own kind, which reads no more of the motion".into()
+                })?;
+                let mut load = old.clone();
+                load.entry.load = new.load.clone();
+                self.check_load(&load, &mut vec![Vector6::zeros(); self.nodes()])
+            }
+            Input::Drive(support, kind, vector) => {
+                let mut joint = self.driven_joint(*support)?;
+                aim(&mut joint, *kind, *vector);
+                self.attach(*support, &joint).map(drop)
+            }
+        }
+    }
+
+    /// Whether a support is still catching up with a change.
+    pub fn is_lagging(&self) -> bool {
+        self.lagging_supports().next().is_some()
+    }
+
+    /// The share of a static passage in which a support turns by half a radian.
+    pub fn passing_step(&self) -> f64 {
+        let passing = self.joints.iter().filter_map(Link::built_in).filter(|joint| joint.is_passing());
+        passing.map(|joint| joint.turning_step(0.0)).fold(f64::INFINITY, f64::min)
+    }
+
+    fn load_index(&self, key: &str) -> Result<usize> {
+        let index = self.loads.iter().position(|load| load.entry.key == key);
+        index.ok_or_else(|| Error::invalid(key, "this model has no such load"))
+    }
+
+    fn lagging_supports(&self) -> impl Iterator<Item = (Support, Joint<T>)> {
+        let joints = self.model.joints.iter().enumerate().filter_map(|(index, entry)| {
+            Some((JointId(index).into(), (entry.constraint.as_ref() as &dyn Any).downcast_ref::<Joint<T>>()?))
+        });
+        let obstacles = self.model.obstacles.iter().enumerate();
+        let obstacles =
+            obstacles.filter_map(|(index, own)| Some((ObstacleId(index).into(), own.support.as_ref()?)));
+        joints
+            .chain(obstacles)
+            .filter(|own| own.1.is_lagging())
+            .map(|(support, joint)| (support, joint.clone()))
+    }
+
+    /// A support's joint, as the model describes it.
+    fn driven_joint(&self, support: Support) -> Result<Joint<T>> {
+        match support {
+            Support::Joint(id) => {
+                let entry = self.model.joints.get(id.0).ok_or_else(|| foreign("joint"))?;
+                let joint = (entry.constraint.as_ref() as &dyn Any).downcast_ref().cloned();
+                joint.ok_or_else(|| {
+                    Error::invalid(&entry.key, "is a plug-in, which has no shift or turn to change")
+                })
+            }
+            Support::Obstacle(id) => {
+                let entry = self.model.obstacles.get(id.0).ok_or_else(|| foreign("obstacle"))?;
+                let reason = "is fixed; to move it during a run, give it `shift = [0, 0, 0]` in the model";
+                entry
+                    .support
+                    .clone()
+                    .ok_or_else(|| Error::invalid(format!("obstacle.{}", entry.name), reason))
+            }
+        }
+    }
+
+    /// The place of a support's link, and `joint` as it would sit there.
+    fn attach(&self, support: Support, joint: &Joint<T>) -> Result<(usize, Arc<dyn AnyConstraint<T>>)> {
+        let (index, points) = match support {
+            Support::Joint(id) => (id.0, self.model.joints[id.0].points),
+            Support::Obstacle(id) => {
+                // Their links come last.
+                let later = self.model.obstacles[id.0..].iter().filter(|own| own.support.is_some()).count();
+                (self.joints.len() - later, [Point::Ground, BodyId(self.bodies.len() - later).into()])
+            }
+        };
+        let link = &self.joints[index];
+        let attached = joint.attached(&self.attachment(points, &link.sites));
+        Ok((index, attached.map_err(|error| error.within(&link.key))?))
+    }
+
+    fn set_joint(&mut self, support: Support, joint: Joint<T>) -> Result<()> {
+        let (index, attached) = self.attach(support, &joint)?;
+        self.joints[index].constraint = attached;
+        match support {
+            Support::Joint(id) => self.model.joints[id.0].constraint = Arc::new(joint),
+            Support::Obstacle(id) => self.model.obstacles[id.0].support = Some(joint),
+        }
+        Ok(())
+    }
+}
