@@ -1,0 +1,45 @@
+//! The compiled part of the Python package. It only converts; the package's own modules make it feel like Python.
+
+mod call;
+mod draft;
+mod errors;
+mod results;
+mod session;
+mod study;
+mod values;
+
+#[pyo3::pymodule]
+mod _native {
+    use std::ffi::OsString;
+    use std::path::PathBuf;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::draft::Draft;
+    #[pymodule_export]
+    use crate::results::Results;
+    #[pymodule_export]
+    use crate::session::{Session, Snapshot};
+    #[pymodule_export]
+    use crate::study::{Ranking, check, check_model, compare};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(_: &Bound<PyModule>) -> PyResult<()> {
+        crate::call::note_process();
+        Ok(())
+    }
+
+    #[pyfunction]
+    fn main(py: Python, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| cosserat::cli::main_with(arguments, crate::draft::registry()))
+    }
+
+    #[pyfunction]
+    fn clear_results(folder: PathBuf) -> PyResult<()> {
+        cosserat::io::clear_results(folder).map_err(crate::errors::output)
+    }
+}
