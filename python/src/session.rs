@@ -112,7 +112,11 @@ impl Session {
         let (stop, session) = (self.stop.clone(), self.own());
         match stop.call(py, None, || session.advance().map(|state| state.is_some())) {
             (_, Some(raised)) => Err(raised),
-            (outcome, None) => Ok((outcome.map_err(cause)?.then(|| self.state()).flatten(), self.own().is_finished(), self.new_warnings())),
+            (outcome, None) => Ok((
+                outcome.map_err(cause)?.then(|| self.state()).flatten(),
+                self.own().is_finished(),
+                self.new_warnings(),
+            )),
         }
     }
 

@@ -1,0 +1,85 @@
+"""Derivatives, against closed forms and central differences."""
+
+import numpy as np
+import pytest
+from beams import DIAMETER, EI, YOUNG, cantilever, oscillator
+from numpy.testing import assert_allclose
+
+import cosserat
+
+D, E = "rod.beam.section.diameter", "rod.beam.material.young"
+
+
+def difference(model, key, read):
+    values = []
+    for factor in (1 + 1e-4, 1 - 1e-4):
+        other = model.copy()
+        other[key] = model[key] * factor
+        values.append(read(other.solve()))
+    return (values[0] - values[1]) / (2e-4 * model[key])
+
+
+def test_a_small_deflection():
+    result = cantilever().solve([D, "load.tip.value"], stations=5)
+    tip, slopes = result.probes["tip.z"], result.derivatives
+    assert_allclose(slopes[D]["tip.z"], -4 * tip / DIAMETER, rtol=1e-4)
+    assert_allclose(slopes["load.tip.value"]["tip.y"][-1], [0, 1 / (3 * EI), 0], atol=1e-5)
+    sag = result.rods["beam"].position[:, 2]
+    assert_allclose(slopes[D].rods["beam"].position[:, 2], -4 * sag / DIAMETER, rtol=1e-4)
+
+
+def test_a_motion():
+    model = oscillator(integrator="radau", accuracy=1e-9, step=0.1)
+    model["load.push.value.0"] = 1
+    result = model.solve("spring.coil.stiffness")
+    angle = 5 * result.probes["t"]
+    slope = (0.5 * angle * np.sin(angle) - 1 + np.cos(angle)) / 50**2
+    assert_allclose(result.derivatives["spring.coil.stiffness"]["block.x"], slope, atol=1e-7)
+
+
+def test_double_frequencies_and_buckling_loads_scale_with_the_modulus():
+    result = cantilever([0, 0, 0], kind="modes", count=4).solve(E)
+    assert_allclose(result.derivatives[E].frequencies, result.frequencies / (2 * YOUNG), rtol=1e-6)
+    result = cantilever([-2, 0, 0], kind="buckling", count=4).solve([E, "load.tip.value.0"])
+    factors, slopes = result.load_factors, result.derivatives
+    assert_allclose(slopes[E].load_factors, factors / YOUNG, rtol=1e-6)
+    assert_allclose(slopes["load.tip.value.0"].load_factors, factors / 2, rtol=1e-6)
+
+
+def test_a_number_that_parts_two_frequencies_draws_a_warning():
+    model = cantilever([0, 0, 0], kind="modes", count=2)
+    model["rod.beam.section"] = {"kind": "rectangle", "width": 0.004, "height": 0.004}
+    with pytest.warns(cosserat.DoubtWarning, match="rise"):
+        result = model.solve("rod.beam.section.width")
+    slopes = result.derivatives["rod.beam.section.width"].frequencies
+    assert_allclose(slopes * 0.004 / result.frequencies, [0, 1], atol=1e-3)
+
+
+@pytest.mark.parametrize("kind", ["static", "modes"])
+@pytest.mark.parametrize("key", [D, "load.tip.value.2", "rod.beam.shape.to.0", "gravity.2"])
+def test_a_large_deflection(kind, key):
+    model = cantilever([0, 1, -5], kind=kind)
+    model["gravity"], model["rod.beam.elements"] = [0, 0, -9.81], 16
+    name = "frequency_hz" if kind == "modes" else "tip.z"
+
+    def read(result):
+        return result.frequencies if kind == "modes" else result.probes[name][-1:]
+
+    expected = difference(model, key, read)
+    assert_allclose(model.solve(key).derivatives[key][name][-len(expected) :], expected, rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("key", "kind"),
+    [
+        ("rod.beam.elements", "static"),
+        ("rod.beam.section.kind", "static"),
+        ("rod.beam.section.width", "static"),
+        (D, "arc-length"),
+    ],
+)
+def test_what_has_no_derivative_is_refused(key, kind):
+    model = cantilever(kind=kind)
+    model["rod.beam.elements"] = 4
+    with pytest.raises(cosserat.InputError):
+        model.solve(key)
