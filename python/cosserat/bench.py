@@ -21,36 +21,40 @@ from .model import Model
 Tables = dict[str, Any]
 
 DEGREE = 2
+# The radians of the slowest mode in a step: where the motion is the result, and where its end is.
+PHASES = (0.025, 0.1)
 # Two motions that differ by less than this share are one.
 ALIKE = 1e-9
 
 
 class CosseratSolver:
-    """Runs every scenario in time, on as many nodes as the suite asks for, in steps of its own."""
+    """Runs every scenario in time, on as many nodes as the suite asks for."""
 
     name = "cosserat"
     capabilities = frozenset(Capability)
     backend_version = __version__
 
     def __init__(self, time_step_scale: float = 1.0) -> None:
-        # No step is longer than a frame.
-        self.parts = math.ceil(1.0 / time_step_scale)
+        self.time_step_scale = time_step_scale
 
     def settings(self, scenario: bench.Scenario, *, n_elements: int, n_frames: int) -> Tables:
         """The numerical choices that the suite shows beside a result."""
+        frame, frequency = scenario.duration / (n_frames - 1), scenario.slowest_frequency()
+        parts = math.ceil(frame * frequency / PHASES[scenario.quasi_static] / self.time_step_scale)
         return {
             "degree": DEGREE,
             "elements": math.ceil(n_elements / DEGREE),
-            "longest_time_step": scenario.duration / (n_frames - 1) / self.parts,
+            "time_step": frame / parts,
+            "spectral_radius": 0.5 if scenario.quasi_static else 0.8,
             # Critical for the slowest mode, as in the suite's own adapters.
-            "damping_rate": 2.0 * scenario.slowest_frequency() if scenario.quasi_static else 0.0,
+            "damping_rate": 2.0 * frequency if scenario.quasi_static else 0.0,
         }
 
     def model(self, scenario: bench.Scenario, *, n_elements: int, n_frames: int) -> Model:
         """The scenario as a model, whose rods are named "rod0" and so on."""
         chosen = self.settings(scenario, n_elements=n_elements, n_frames=n_frames)
-        step = chosen["longest_time_step"]
-        analysis = {"kind": "dynamic", "step": step, "end": scenario.duration}
+        analysis = {"kind": "dynamic", "step": chosen["time_step"], "end": scenario.duration}
+        analysis["spectral_radius"] = chosen["spectral_radius"]
         model = Model({"gravity": scenario.gravity, "analysis": analysis})
         rods = {f"rod{index}": rod for index, rod in enumerate(scenario.rods)}
         for name, rod in rods.items():
@@ -78,9 +82,9 @@ class CosseratSolver:
             result = model.solve(stations=2 * n_elements + 1, rod_history=True, progress=False)
         except SolverError as error:
             raise Diverged(str(error), error.time) from error
-        rods = result.rod_history.values()
-        positions = tuple(rod.position[:: self.parts, ::2] for rod in rods)
-        normals = (rod.rotation[:: self.parts, 1::2, :, 1] for rod in rods)
+        rods, parts = result.rod_history.values(), (len(result.probes["t"]) - 1) // (n_frames - 1)
+        positions = tuple(rod.position[::parts, ::2] for rod in rods)
+        normals = (rod.rotation[::parts, 1::2, :, 1] for rod in rods)
         directors = tuple(map(_across, normals, (np.diff(own, axis=1) for own in positions)))
         _refuse_cylinder_ends(scenario, positions)
         return Trajectory(np.linspace(0.0, scenario.duration, n_frames), positions, directors)
@@ -133,7 +137,11 @@ def _add_ends(model: Model, name: str, rod: bench.Rod) -> None:
             joint = {"kind": kind, "between": ["ground", point], **_drive(rod.motion(end))}
             model[f"joint.{name}_{end.value}"] = joint
     for index, load in enumerate(rod.loads):
-        model[f"load.{name}_{index}"] = {"kind": "force", "at": points[load.at], "value": load.force}
+        model[f"load.{name}_{index}"] = {
+            "kind": "force",
+            "at": points[load.at],
+            "value": load.force,
+        }
 
 
 def _drive(motion: bench.Motion | None) -> Tables:

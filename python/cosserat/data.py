@@ -83,7 +83,7 @@ class RodFields:
     traction: Array | None
 
     @classmethod
-    def _of(cls: type[Fields], table: Table[Array], xi: Array, axis: int = -1) -> Fields:
+    def _of(cls: type[Fields], table: Table[Array], xi: Array, axis: int = -1) -> Fields:  # noqa: PYI019
         def vector(*names: str) -> Array:
             return np.stack([table[name] for name in names], axis=axis)
 

@@ -180,7 +180,7 @@ class Model:
 
 def _shape(value: Any, key: str) -> tuple[int, ...]:
     try:
-        return np.shape(value)
+        return tuple(np.shape(value))
     except ValueError:
         raise InputError(f"{key}: has no derivative: its lists differ in length", key) from None
 

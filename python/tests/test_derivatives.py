@@ -11,12 +11,13 @@ D, E = "rod.beam.section.diameter", "rod.beam.material.young"
 
 
 def difference(model, key, read):
+    """Of fourth order, so that its step can be far above the noise of a frequency."""
     values = []
-    for factor in (1 + 1e-4, 1 - 1e-4):
+    for steps in (-2, -1, 1, 2):
         other = model.copy()
-        other[key] = model[key] * factor
+        other[key] = model[key] * (1 + 0.005 * steps)
         values.append(read(other.solve()))
-    return (values[0] - values[1]) / (2e-4 * model[key])
+    return np.dot([1, -8, 8, -1], values) / (12 * 0.005 * model[key])
 
 
 def test_a_small_deflection():
@@ -83,3 +84,19 @@ def test_what_has_no_derivative_is_refused(key, kind):
     model["rod.beam.elements"] = 4
     with pytest.raises(cosserat.InputError):
         model.solve(key)
+
+
+@pytest.mark.parametrize(
+    ("key", "name"),
+    [
+        *(("rod.beam.interpolation", own) for own in ("se3", "r3-so3", "se3-lagrange", "b-spline")),
+        *(("rod.beam.interpolation", own) for own in ("r12", "quaternion", "se3-consistent")),
+        *(("rod.beam.orientation", own) for own in ("rotation-vector", "modified-rodrigues")),
+        ("rod.beam.law", "neo-hookean"),
+    ],
+)
+def test_every_built_in_has_derivatives(key, name):
+    model = cantilever()
+    model["rod.beam.elements"], model[key] = 16, name
+    result = model.solve(E)
+    assert_allclose(result.derivatives[E]["tip.z"], -result.probes["tip.z"] / YOUNG, rtol=1e-4)

@@ -110,7 +110,7 @@ def test_a_result_writes_what_the_command_does(kind, tmp_path):
         ("rod.beam.elements", None, "del"),
         ("rod.beam.section.diameter", -1, "positive"),
         ("rod.beam.material.young", np.nan, "finite"),
-        ("load.tip.value", [1, 2], "3"),
+        ("load.tip.value", [1, 2], "three"),
         ("load.tip.value", np.array([1j, 0, 0]), "number"),
         ("load.tip.at", "bean@1", "beam"),
     ],

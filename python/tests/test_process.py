@@ -45,7 +45,7 @@ def test_two_threads_are_in_the_solver_at_once():
     def solve():
         try:
             endless().solve(progress=meet)
-        except Exception as error:
+        except StopAsyncIteration as error:
             errors.append(type(error))
 
     threads = [threading.Thread(target=solve) for _ in range(2)]

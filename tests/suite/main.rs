@@ -28,6 +28,7 @@ mod shapes;
 mod splines;
 mod springs;
 mod stability;
+mod steering;
 mod steps;
 mod stresses;
 mod structures;

@@ -17,7 +17,8 @@ use crate::model::system::Input;
 const APART: f64 = 0.005;
 /// Once all those differences add up to this, the motion is in doubt.
 const DOUBTFUL: f64 = 0.02;
-/// In the first reports the motion is too small to measure anything against.
+/// A motion that grows by this factor in one report has only just set in. For so many more, it is too small to measure anything against.
+const SETTING_IN: f64 = 1.25;
 const GRACE: usize = 16;
 /// The most twins that take over, each at twice the cost.
 const RELIEFS: usize = 8;
@@ -38,6 +39,7 @@ pub(super) struct Escort<T: Real> {
     reach: Vec<Reach>,
     /// The samples of the run and of each twin that took over, when it did.
     reliefs: Vec<[Track; 2]>,
+    /// Since the motion set in.
     reports: usize,
     confirmed: f64,
 }
@@ -131,8 +133,10 @@ impl<T: Real> Escort<T> {
         };
         let (own, others): (_, Vec<_>) =
             (sample(context), self.twins.iter().map(|twin| sample(&twin.context)).collect());
+        let before = self.reach.clone();
         own.extend_reach(&markers, &mut self.reach);
-        self.reports += 1;
+        let has_set_in = self.reach.iter().zip(before).any(|(now, before)| now[0] > SETTING_IN * before[0]);
+        self.reports = if has_set_in { 0 } else { self.reports + 1 };
         if self.reports < GRACE && !path.is_finished() {
             return Ok(());
         }
