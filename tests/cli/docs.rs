@@ -60,7 +60,8 @@ fn every_snippet_runs() {
                     .and_then(|line| line.strip_prefix("# "))
                     .filter(|name| name.ends_with(".toml")),
             ) {
-                ("toml", Some("Cargo.toml")) | ("rust" | "rust,no_run" | "python" | "text" | "console", _) => continue,
+                ("toml", Some("Cargo.toml"))
+                | ("rust" | "rust,no_run" | "python" | "text" | "console", _) => continue,
                 ("toml", Some(name)) => sandbox.write(name, &text),
                 ("toml", None) => {
                     assert!(Sandbox::new(&with_fragment(&text)).run(&[]).expect(0, &[]).stderr.is_empty())
