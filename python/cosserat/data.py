@@ -147,9 +147,11 @@ class Derivative(Table[Array]):
 
     Attributes:
         rods: The derivatives of `Result.rods`, for a static or dynamic run.
+        energies: Likewise those of the "strain", "kinetic", "gravity" and "total" energy.
     """
 
     rods: Table[RodFields]
+    energies: Table[Array]
 
     @property
     def frequencies(self) -> Array:

@@ -91,7 +91,7 @@ class Model:
         """
         keys = [derivatives] if isinstance(derivatives, str) else list(dict.fromkeys(derivatives))
         shapes = {key: _shape(self[key], key) for key in keys}
-        session = _native.Session(self._draft, _stations(stations), rod_history)
+        session = _native.Session(self._draft, _stations(stations), rod_history, True)
         with reporter(progress) as report:
             native, error = session.solve(keys, verify, report)
         result = native and Result(native, shapes)
@@ -102,12 +102,13 @@ class Model:
         warn(result.warnings)
         return result
 
-    def start(self, *, stations: int | ArrayLike | None = None, rod_history: bool = False) -> Run:
+    def start(self, *, stations: int | ArrayLike | None = None, rod_history: bool = False, energies: bool = False) -> Run:
         """Starts a static, dynamic or arc-length analysis that is stepped from outside.
 
-        The arguments are those of `solve`. Later changes of the model do not reach the run.
+        With `energies` it keeps those of every step; the other arguments are those of `solve`.
+        Later changes of the model do not reach the run.
         """
-        session = _native.Session(self._draft, _stations(stations), rod_history)
+        session = _native.Session(self._draft, _stations(stations), rod_history, energies)
         if not session.has_steps:
             message = "analysis.kind: modes and buckling have no steps to take; use solve()"
             raise InputError(message, "analysis.kind")
@@ -190,7 +191,7 @@ def _stations(stations: int | ArrayLike | None) -> list[float] | None:
         return None
     try:
         if isinstance(stations, (int, np.integer)):
-            stations = np.linspace(0.0, 1.0, stations)
+            stations = np.linspace(0.0, 1.0, stations) if stations != 1 else [1.0]
         return [float(own) for own in np.ravel(stations)]
     except (TypeError, ValueError):
         raise InputError("stations: must be a count, or numbers from 0 to 1", "stations") from None

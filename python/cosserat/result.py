@@ -22,8 +22,6 @@ class Result:
 
     Attributes:
         probes: The columns of probes.csv, such as "t" and "tip.z", with a row a step.
-        energies: Those of energies.csv. A run that is stepped from outside keeps them only if
-            its model has ``output.energies``.
         rods: Each rod in the last state.
         reactions: Each joint's reaction in the last state.
         modes: The kind and the shape of each mode, ascending.
@@ -55,7 +53,7 @@ class Result:
             for name, own in self.summary["reactions"].items()
         )
         self.probes: Table[Array] = columns(native.probes())
-        self.energies: Table[Array] = columns(raw) if (raw := native.energies()) else Table()
+        self._energies = columns(raw) if (raw := native.energies()) else None
         self.rods: Table[Rod] = rods(native.rods())
         self._history = _history(native, list(self.rods), len(self.probes["t"]))
         found = native.modes()
@@ -66,6 +64,13 @@ class Result:
         self.growth_rates: Array = none if native.is_buckling() else values[1]
         self.load_factors: Array = values[0] if native.is_buckling() else none
         self.derivatives: Table[Derivative] = _derivatives(native, shapes or {}, self.rods)
+
+    @property
+    def energies(self) -> Table[Array]:
+        """The columns of energies.csv. A run that is stepped needs ``energies=True`` for them."""
+        if self._energies is None:
+            raise AttributeError("the energies were not kept; pass energies=True to start()")
+        return self._energies
 
     @property
     def rod_history(self) -> Table[Rod]:
@@ -152,12 +157,15 @@ def _derivatives(
         own, found = found[:count], found[count:]
         if not own:
             continue
-        derivative = Derivative(_stacked([columns(table) for _, table, _ in own], shape))
+        derivative = Derivative(_stacked([columns(each[1]) for each in own], shape))
         for place in ("t", "mode"):
             derivative.pop(place, None)
+        energies = [columns(each[3]) for each in own if each[3]]
+        derivative.energies = _stacked(energies, shape) if energies else Table()
+        derivative.energies.pop("t", None)
         derivative.rods = Table()
         for index, (name, _) in enumerate(own[0][2]):
-            table = _stacked([columns(along[index][1]) for _, _, along in own], shape)
+            table = _stacked([columns(each[2][index][1]) for each in own], shape)
             derivative.rods[name] = RodFields._of(table, values[name].xi, axis=1)
         derivatives[key] = derivative
     return derivatives

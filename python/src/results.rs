@@ -17,8 +17,8 @@ pub(crate) struct Results {
     pub results: io::Results,
 }
 
-/// A derivative's key, its table, and those of the rods.
-type RawDerivative = (String, Raw, Vec<(String, Raw)>);
+/// A derivative's key, its table, those of the rods, and that of the energies.
+type RawDerivative = (String, Raw, Vec<(String, Raw)>, Option<Raw>);
 /// A mode's kind, its two numbers, and for each part its twists: the real and the imaginary part of each entry.
 type RawMode = (&'static str, [f64; 2], Vec<(String, Py<PyByteArray>)>);
 
@@ -50,7 +50,15 @@ impl Results {
 
     fn derivatives(&self, py: Python) -> Vec<RawDerivative> {
         let all = self.results.outcome.derivatives.iter();
-        all.map(|own| (own.key.clone(), raw(py, &own.table), named(py, &own.rods))).collect()
+        all.map(|own| {
+            (
+                own.key.clone(),
+                raw(py, &own.table),
+                named(py, &own.rods),
+                own.energies.as_ref().map(|own| raw(py, own)),
+            )
+        })
+        .collect()
     }
 
     fn is_buckling(&self) -> bool {

@@ -63,7 +63,13 @@ impl Session {
 #[pymethods]
 impl Session {
     #[new]
-    fn new(py: Python, draft: &Bound<Draft>, stations: Option<Vec<f64>>, keeps_rods: bool) -> PyResult<Self> {
+    fn new(
+        py: Python,
+        draft: &Bound<Draft>,
+        stations: Option<Vec<f64>>,
+        keeps_rods: bool,
+        keeps_energies: bool,
+    ) -> PyResult<Self> {
         let (stop, read) = (Stop::default(), draft.borrow().reader());
         let start = || -> Result<_, Cause> {
             let file = Arc::new(read()?);
@@ -72,6 +78,9 @@ impl Session {
         let (mut session, file) = stop.call(py, None, start).0.map_err(cause)?;
         if let Some(stations) = &stations {
             session = session.stations(stations.clone()).map_err(solver)?;
+        }
+        if keeps_energies {
+            session = session.keep_energies();
         }
         session.cancel_when(stop.question());
         Ok(Self {
@@ -146,7 +155,7 @@ impl Session {
         verifies: bool,
         progress: Option<Py<PyAny>>,
     ) -> (Option<Results>, Option<Py<PyAny>>) {
-        let session = self.own().clone().keep_energies().derivatives(keys);
+        let session = self.own().clone().derivatives(keys);
         let session = if verifies { session.verify() } else { session };
         let tell = |progress: Progress| match progress {
             Progress::Step { share, .. } => set_stage("solving", share),

@@ -100,3 +100,16 @@ def test_every_built_in_has_derivatives(key, name):
     model["rod.beam.elements"], model[key] = 16, name
     result = model.solve(E)
     assert_allclose(result.derivatives[E]["tip.z"], -result.probes["tip.z"] / YOUNG, rtol=1e-4)
+
+
+@pytest.mark.parametrize("integrator", [{}, {"integrator": "radau"}])
+def test_steps_of_our_choosing_follow_the_derivative_of_a_run_at_rest(integrator):
+    result = oscillator(step=0.2, **integrator).solve("load.push.value.0")
+    slope = (1 - np.cos(5 * result.probes["t"])) / 50
+    assert_allclose(result.derivatives["load.push.value.0"]["block.x"], slope, atol=0.05 * 0.04)
+
+
+def test_the_strain_energy():
+    result = cantilever().solve(E)
+    expected = -result.energies["strain"] / YOUNG
+    assert_allclose(result.derivatives[E].energies["strain"], expected, rtol=1e-4)

@@ -35,6 +35,7 @@ def test_a_support_that_is_led_from_outside(integrator):
     run = model.start()
     for state in run:
         run["joint.base.shift"] = [0.1 * np.sin(2 * (state.t + 0.002)), 0, 0]
+        assert abs(state.probes["base.vx"]) < 0.22
     probes = run.result().probes
     t = probes["t"]
     assert_allclose(probes["base.x"], 0.1 * np.sin(2 * t), atol=1e-9)
@@ -63,6 +64,20 @@ def test_a_mesh_of_our_choosing_follows_a_much_larger_load():
     run["load.tip.value"], run["load.curl.value"] = [0, 0, 0], [0, 0, 3.5 * np.pi * EI]
     probes, radius = run.finish().probes, 1 / (3.5 * np.pi)
     assert_allclose([probes["tip.x"], probes["tip.y"]], [-radius, radius], atol=1e-3)
+    assert_allclose(probes["tip.alpha"], 3.5 * np.pi, rtol=1e-3)
+
+
+def test_a_stated_mesh_is_judged_after_a_large_change():
+    model = cantilever([0, 0, 0])
+    model["rod.beam.elements"] = 4
+    run = model.start()
+    run.finish()
+    run["load.tip.value.2"] = model["load.tip.value.2"] = -50 * EI
+    with pytest.warns(cosserat.DoubtWarning):
+        run.step()
+    with pytest.warns(cosserat.DoubtWarning):
+        solved = model.solve()
+    assert_allclose(run.result().error_estimate, solved.error_estimate, rtol=0.3)
 
 
 def test_twins_guard_a_mesh_that_was_chosen_for_a_rod_at_rest():

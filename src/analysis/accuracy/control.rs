@@ -19,6 +19,8 @@ use crate::model::system::{Assembly, Configuration};
 const MOVED: f64 = 0.5;
 /// or turned by this many radians,
 const TURNED: f64 = 0.5;
+/// Under changing inputs, after up to this many times that turn.
+const PATIENCE: f64 = 16.0;
 /// or the load factor has changed by this much,
 const GAP: f64 = 0.25;
 /// or grown this many times, which halves a boundary layer.
@@ -81,6 +83,17 @@ pub(crate) struct Control {
     farthest: f64,
     /// With contact, the excess that refinement could not mend. It is not tried again for less than twice that.
     unmended: f64,
+    passages: Passages,
+}
+
+/// What decides the reviews while inputs change. Such a run is never saved.
+#[derive(Clone)]
+struct Passages {
+    /// The largest motion that has been reviewed.
+    farthest: f64,
+    /// The multiple of [`TURNED`] from one review to the next.
+    patience: f64,
+    is_fresh: bool,
 }
 
 impl Control {
@@ -94,7 +107,17 @@ impl Control {
             places: [(0, 0.0); 2],
             is_unconfirmed: false,
         };
-        Self { accuracy, extremes, moved: 0.0, turned: 0.0, reviewed: 0.0, farthest: 0.0, unmended: 0.0 }
+        let passages = Passages { farthest: 0.0, patience: 1.0, is_fresh: false };
+        Self {
+            accuracy,
+            extremes,
+            passages,
+            moved: 0.0,
+            turned: 0.0,
+            reviewed: 0.0,
+            farthest: 0.0,
+            unmended: 0.0,
+        }
     }
 
     /// Takes note of a step to `level`, and says whether the mesh is to be reviewed there. A stated mesh
@@ -107,32 +130,58 @@ impl Control {
         level: f64,
     ) -> bool {
         let is_preload = after.clock.preload.is_some();
-        let is_passage = after.clock.passed.is_some();
-        if !system.is_refinable() && !is_passage && (is_preload || !system.has_load_histories()) {
-            self.farthest = if level >= 1.0 {
-                system.largest_motion(&system.initial.poses, &after.poses)
-            } else {
-                self.farthest
-            };
+        if after.clock.passed.is_some() {
+            return self.is_due_in_passage(system, before, after, level);
+        } else if !system.is_refinable() && (is_preload || !system.has_load_histories()) {
             return level >= 1.0 && !is_preload;
         }
         self.moved += system.largest_motion(&before.poses, &after.poses);
         self.turned += system.largest_turn(&before.poses, &after.poses);
         let has_loaded =
             (level - self.reviewed).abs() >= GAP || level > GROWN * self.reviewed || level >= 1.0;
-        let is_due =
-            (has_loaded && !is_passage) || self.moved > MOVED * self.farthest || self.turned > TURNED;
+        let is_due = has_loaded || self.moved > MOVED * self.farthest || self.turned > TURNED;
         if is_due {
             self.farthest = self.farthest.max(system.largest_motion(&system.initial.poses, &after.poses));
-            (self.moved, self.turned, self.reviewed) =
-                (0.0, 0.0, if is_passage { self.reviewed } else { level.abs() });
+            (self.moved, self.turned, self.reviewed) = (0.0, 0.0, level.abs());
         }
         is_due
     }
 
-    /// Whether the last step has been reviewed.
+    /// A controller's many small changes mostly stay where the mesh has been judged, so they are reviewed ever more rarely. A
+    /// passage that is reviewed at all is so at its end too.
+    fn is_due_in_passage<T: Real>(
+        &mut self,
+        system: &Assembly<T>,
+        before: &Configuration<T>,
+        after: &Configuration<T>,
+        level: f64,
+    ) -> bool {
+        let (turn, reach) = (
+            system.largest_turn(&before.poses, &after.poses),
+            system.largest_motion(&system.initial.poses, &after.poses),
+        );
+        let own = &mut self.passages;
+        if own.farthest == 0.0 && before.clock.passed == Some(0.0) {
+            own.farthest = system.largest_motion(&system.initial.poses, &before.poses);
+        }
+        let is_last = level >= 2.0;
+        self.turned += turn;
+        let is_long = is_last && before.clock.passed != Some(0.0);
+        let is_due = is_long
+            || turn > TURNED
+            || reach > (1.0 + MOVED) * own.farthest
+            || self.turned > TURNED * own.patience;
+        if is_due {
+            (own.farthest, own.patience) = (own.farthest.max(reach), (2.0 * own.patience).min(PATIENCE));
+            self.turned = 0.0;
+        }
+        own.is_fresh = is_due;
+        is_due
+    }
+
+    /// Whether the end of the last passage has been reviewed.
     pub fn is_fresh(&self) -> bool {
-        self.moved == 0.0 && self.turned == 0.0
+        self.passages.is_fresh
     }
 
     /// Judges the mesh, and refines it where it may. Returns whether it has changed. Where a law has variables, one

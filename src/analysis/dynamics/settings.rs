@@ -124,6 +124,18 @@ impl<T: Real> Dynamics<T> {
         finer.start_on(moving(&state.system().halved()?), false)
     }
 
+    /// The same run on `system`, with each report's step halved so often if the steps are ours to choose. None if that would
+    /// be no finer, as it is with a new mesh.
+    #[cfg(feature = "io")]
+    pub(crate) fn start_refined(&self, (system, is_new): (&System<T>, bool), halvings: usize) -> Option<Result<Run<T>>> {
+        let mut finer = self.clone();
+        let has_open_steps = self.timing.is_chosen || self.timing.is_adaptive;
+        if has_open_steps {
+            (finer.timing.pace.halvings, finer.timing.is_adaptive) = (halvings, false);
+        }
+        (has_open_steps || is_new).then(|| finer.start_on(moving(system), false))
+    }
+
     /// With the integrator that it has, and its steps as they are.
     pub(crate) fn stated(mut self) -> Self {
         self.timing.is_chosen = false;

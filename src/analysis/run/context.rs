@@ -27,6 +27,8 @@ pub(crate) struct Context<T: Real> {
     pub cancelled: Cancel,
     /// The time up to which rehearsals have judged a mesh of our choosing, so that no rule of thumb need.
     pub mesh_judged: f64,
+    /// The states on the way through the last passage, until the run has shown them.
+    pub passed: Vec<State<T>>,
 }
 
 impl<T: Real> Clone for Context<T> {
@@ -46,6 +48,7 @@ impl<T: Real> Context<T> {
             state,
             cancelled: Cancel::default(),
             mesh_judged: -1.0,
+            passed: Vec::new(),
         }
     }
 

@@ -120,8 +120,8 @@ impl<T: Real> Run<T> {
         }
         let outcome = match self.has_begun {
             false => self.begin(),
-            true if self.is_at_end() => self.steer().map(|()| self.context.newton.record.steps += 1),
-            true => self.steer().and_then(|()| self.next_report(between)),
+            true if self.is_at_end() => self.steer(between).map(|()| self.context.newton.record.steps += 1),
+            true => self.steer(between).and_then(|()| self.next_report(between)),
         };
         if let Err(error @ Error::Unsolved { .. }) = &outcome {
             self.failure = Some(error.clone());
@@ -131,10 +131,11 @@ impl<T: Real> Run<T> {
         Ok(Some(&self.context.state))
     }
 
-    fn steer(&mut self) -> Result<()> {
+    fn steer(&mut self, between: &mut dyn FnMut(&State<T>)) -> Result<()> {
         let is_due = !self.inputs.is_empty() || (self.is_steered && self.state().system.0.is_lagging());
         if is_due && !self.is_midway {
             self.stepper.steer(&mut self.context, &self.inputs)?;
+            self.context.passed.drain(..).for_each(|state| between(&state));
             self.inputs.clear();
             self.is_steered = true;
         }

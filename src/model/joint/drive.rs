@@ -22,8 +22,10 @@ struct Lag<T: Real> {
     /// How far it is off at the first of the `times`. At the second it has caught up.
     gap: Vector3<T>,
     times: [f64; 2],
-    /// In a static passage: the t at which its history stands still.
-    frozen: Option<f64>,
+    /// The t at which its history stands still meanwhile.
+    frozen: f64,
+    /// Whether its times are the shares of a static passage.
+    is_passing: bool,
 }
 
 impl<T: Real> Drive<T> {
@@ -38,8 +40,8 @@ impl<T: Real> Drive<T> {
 
     pub fn at<S: Real>(&self, time: S) -> Vector3<S> {
         let own = |time: S| lift(&self.vector) * (self.history.varied(time) - self.history.varied(S::zero()));
-        let Some(Lag { gap, times: [from, to], frozen }) = &self.lag else { return own(time) };
-        own(frozen.map_or(time, S::from)) + lift(gap) * ((-time + *to) / (to - from))
+        let Some(Lag { gap, times: [from, to], frozen, .. }) = &self.lag else { return own(time) };
+        own(S::from(*frozen)) + lift(gap) * ((-time + *to) / (to - from))
     }
 
     pub fn is_lagging(&self) -> bool {
@@ -47,7 +49,7 @@ impl<T: Real> Drive<T> {
     }
 
     pub fn is_passing(&self) -> bool {
-        self.lag.as_ref().is_some_and(|lag| lag.frozen.is_some())
+        self.lag.as_ref().is_some_and(|lag| lag.is_passing)
     }
 
     /// With another vector, and no lag.
@@ -58,13 +60,11 @@ impl<T: Real> Drive<T> {
     /// Makes it start from where `old` stands at `time`. It has caught up at `until`; with none, when a static passage ends.
     /// Returns the jump of its velocity, over the largest that it has had.
     pub fn follow(&mut self, old: &Self, time: f64, until: Option<f64>) -> f64 {
-        let gap = old.at(T::from(time)) - self.at(T::from(time));
-        self.lag = match until {
-            Some(until) => {
-                (self.vector != old.vector).then_some(Lag { gap, times: [time, until], frozen: None })
-            }
-            None => Some(Lag { gap, times: [0.0, 1.0], frozen: Some(time) }),
-        };
+        let (frozen, is_passing) = (until.unwrap_or(time), until.is_none());
+        let gap = old.at(T::from(time)) - self.at(T::from(frozen));
+        let times = if is_passing { [0.0, 1.0] } else { [time, frozen] };
+        self.lag =
+            (is_passing || self.vector != old.vector).then_some(Lag { gap, times, frozen, is_passing });
         let [before, after] =
             [old, self].map(|own| own.at(Dual::new(T::from(time), T::one())).map(|x| x.eps.value()));
         self.fastest = old.fastest.max(before.norm()).max(after.norm());
@@ -79,9 +79,8 @@ impl<T: Real> Drive<T> {
     /// The step from `time` in which it moves by about a half.
     pub fn half_unit_step(&self, time: f64) -> f64 {
         let catching_up = |lag: &Lag<T>| 0.5 * (lag.times[1] - lag.times[0]) / values(&lag.gap).norm();
-        let longest = self.lag.as_ref().map_or(f64::INFINITY, catching_up);
-        if self.is_passing() {
-            return longest;
+        if let Some(lag) = &self.lag {
+            return catching_up(lag);
         }
         // From the rate and from the acceleration.
         let (size, factor) = (values(&self.vector).norm(), self.history.at(Dual2_64::new(time, 1.0, 0.0)));
@@ -92,6 +91,6 @@ impl<T: Real> Drive<T> {
         {
             step *= 0.5;
         }
-        step.min(longest)
+        step
     }
 }

@@ -29,7 +29,9 @@ impl<T: Real> TimePath<T> {
         let imbalance = self.equations(context).imbalance();
         let kink = context.take(inputs, Passage::Dynamic([time, self.timing.report_after(time, 1)]))?;
         self.ledger = Ledger::new(&context.state.system.0);
-        let outcome = if is_ahead || is_impact(&stride, kink, stride.reported) {
+        // A method of high order would take any kink for a fast motion.
+        let is_kinked = is_impact(&stride, kink, stride.reported) || (kink > 0.0 && !stride.is_low_order);
+        let outcome = if is_ahead || is_kinked {
             self.restart(context, Jump::Velocity).map(drop)
         } else {
             self.equations(context).react(&imbalance)

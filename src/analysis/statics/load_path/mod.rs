@@ -223,10 +223,16 @@ impl<T: Real> LoadPath<T> {
     /// Goes on until the level `target`.
     pub fn run(&mut self, context: &mut Context<T>, guide: &mut Guide, target: f64) -> Result<()> {
         self.begin(context);
+        self.go_on(context, guide, target)
+    }
+
+    fn go_on(&mut self, context: &mut Context<T>, guide: &mut Guide, target: f64) -> Result<()> {
         for _ in 0..STEPS {
             context.check_cancelled()?;
             if self.step(context, guide, target, 1.0)? {
                 return Ok(());
+            } else if context.state.configuration.clock.passed.is_some() {
+                context.passed.push(context.state.clone());
             }
         }
         Err(context.give_up(Failure::TooManySteps))
@@ -242,6 +248,7 @@ impl<T: Real> LoadPath<T> {
         path.run(context, guide, 2.0).inspect_err(|_| {
             context.move_to(start);
             context.newton.steadying.pins = pins;
+            context.passed.clear();
         })?;
         context.state.configuration.clock.passed = None;
         if context.state.system.0.is_lagging() {

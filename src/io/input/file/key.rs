@@ -3,7 +3,6 @@
 use toml::{Table, Value};
 
 use super::normalise::{NAMED, spelling};
-use super::words::unknown;
 use crate::error::{Error, Result};
 
 /// The names on a key, as we spell them. A place in a list counts from 0, and may be written `[2]`.
@@ -59,8 +58,11 @@ pub(super) fn get<'a>(value: &'a Value, path: &[String], first: usize) -> Result
     (first..path.len()).try_fold(value, |value, depth| match value {
         Value::Array(items) => Ok(&items[place(path, depth, items.len())?]),
         Value::Table(table) => table.get(&path[depth]).ok_or_else(|| {
-            let known: Vec<_> = table.keys().map(String::as_str).collect();
-            let reason = format!("is not given in the model ({})", unknown("key", &path[depth], &known));
+            let known: Vec<_> = table.keys().map(String::as_str).take(24).collect();
+            let reason = format!(
+                "is not given in the model, which has `{}` there; state a default to use its key",
+                known.join("`, `")
+            );
             Error::invalid(path[..=depth].join("."), reason)
         }),
         _ => Err(Error::invalid(path[..depth].join("."), "is a value and has no keys")),

@@ -19,6 +19,13 @@ pub(crate) struct Seed {
     pub value: f64,
 }
 
+impl Seed {
+    /// What a change of it is measured against.
+    pub fn size(&self) -> f64 {
+        if self.value == 0.0 { 1.0 } else { self.value.abs() }
+    }
+}
+
 /// The tables of the parts whose inputs have been changed.
 #[derive(Clone, Default)]
 pub(crate) struct Changes(Vec<(Vec<String>, Value)>);

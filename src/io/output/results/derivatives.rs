@@ -16,6 +16,8 @@ pub struct Derivative {
     /// For a static or dynamic run, those of `probes.csv`; for modes or buckling loads, those of the numbers in their
     /// table. The first column is `t` or `mode` itself.
     pub table: DataTable,
+    /// For a static or dynamic run, `t` and those of the four energies of `energies.csv`.
+    pub energies: Option<DataTable>,
     /// For a static or dynamic run, those of each rod's table in the last state.
     pub rods: Vec<(String, DataTable)>,
 }

@@ -1,19 +1,27 @@
 //! Solves a model file again on dual numbers, once for each number that is seeded.
 
+use nalgebra::Vector3;
 use num_dual::Dual64;
 
 use super::cause::Cause;
 use super::eigen::{Eigen, Solved};
-use crate::analysis::{Analysis, Cancel, Warning};
+use crate::analysis::{Analysis, Cancel, Dynamics, Run, Warning};
 use crate::error::{Error, Failure, Result, percent, require};
 use crate::io::input::file::{ModelFile, Probe, Seed, Task};
-use crate::io::output::results::{DataTable, Derivative, Findings, Places, Probes, is_relevant};
-use crate::math::{max_abs, parallel, values};
+use crate::io::output::results::{
+    DataTable, Derivative, Findings, Places, Probes, energy_columns, is_relevant,
+};
+use crate::math::{Real, max_abs, parallel, values};
 use crate::model::{Point, State, System};
 use crate::study::lifting;
 
 /// The run on dual numbers may end this share of the motion away from the real one. Round-off can tip a choice of mesh or step.
-const SAME_RUN: f64 = 0.01;
+const SAME_RUN: f64 = 0.03;
+/// A finer run confirms the derivatives of a motion if it gives them to this share.
+const CONFIRMED: f64 = 0.03;
+/// How often the step is halved for that at most, and how often the mesh; and the iterations times nodes after which neither is.
+const REFINEMENTS: [usize; 2] = [6, 3];
+const EFFORT: usize = 2_000_000;
 /// A motion below this share of the longest part is none.
 const STILL: f64 = 1e-7;
 /// The seeded models of an eigenproblem that are held at once. Each takes four times the real one's memory.
@@ -42,6 +50,15 @@ pub(super) fn seeds(file: &ModelFile, system: &System, keys: &[String]) -> Resul
     };
     seeds.first().map_or(Ok(()), check).map_err(|error| Cause::new(file, error))?;
     Ok(seeds)
+}
+
+/// A run on dual numbers, at its end.
+struct Course {
+    run: Run<Dual64>,
+    table: DataTable,
+    energies: DataTable,
+    /// The derivatives of the [`samples`]' positions, in every state.
+    slopes: Vec<Vector3<f64>>,
 }
 
 /// The real run.
@@ -76,47 +93,95 @@ impl Basis<'_> {
 
     fn of_run(&self, seed: &Seed) -> Result<(Derivative, Option<String>)> {
         let system = self.file.seeded::<Dual64>(seed)?.build()?;
-        let mut run = match self.file.task().clone() {
+        let (course, doubt) = match self.file.task().clone() {
             Task::Static(mut statics) => {
                 statics.stops = self.times[1..].into();
-                statics.start(&system)?
+                (self.follow(statics.start(&system)?, seed)?, None)
             }
             Task::Dynamic(dynamics) => {
-                dynamics.lifted(lifting::scheme(&dynamics.timing.scheme)?).start(&system)?
+                let dynamics = dynamics.lifted(lifting::scheme(&dynamics.timing.scheme)?);
+                self.resolved(&dynamics, self.follow(dynamics.start(&system)?, seed)?, seed)?
             }
             _ => return Err(Error::invalid("analysis.kind", "has no derivatives")),
         };
-        run.cancel_by(self.cancelled.clone());
-        let mut probes =
-            Probes::new(&self.file.lowered.probes, &system, matches!(self.file.task(), Task::Dynamic(_)));
-        let mut rows = Vec::new();
-        while let Some(state) =
-            run.advance_with(&mut |state| drop(probes.follow(state))).map_err(|error| blame(error, seed))?
-        {
-            let row = probes.row(state)?;
-            // The first column is t itself.
-            rows.push(Dual64::new(0.0, state.time()));
-            rows.extend(&row[1..]);
-        }
+        let Course { run, table, energies, .. } = course;
         let rods = Places::new(self.solved.state.system(), self.stations)?.read(run.state(), 1)?;
         let gap = gap(&self.solved.state, run.state())?;
-        let doubt = (gap > SAME_RUN).then(|| {
+        let doubt = doubt.or((gap > SAME_RUN).then(|| {
             format!(
                 "are those of a run that ends {} of the motion away: round-off decides this one's course",
                 percent(gap)
             )
-        });
-        let doubt = doubt.or_else(|| {
-            run.record()
-                .warnings
-                .iter()
-                .find(|own| self.is_new(own))
-                .map(|own| format!("are in doubt: {own}"))
-        });
-        Ok((
-            Derivative { key: seed.key.clone(), table: DataTable::of_part(probes.header(), &rows, 1), rods },
-            doubt,
-        ))
+        }));
+        let warning = run.record().warnings.iter().find(|own| self.is_new(own));
+        let doubt = doubt.or(warning.map(|own| format!("are in doubt: {own}")));
+        Ok((Derivative { key: seed.key.clone(), table, energies: Some(energies), rods }, doubt))
+    }
+
+    fn follow(&self, mut run: Run<Dual64>, seed: &Seed) -> Result<Course> {
+        run.cancel_by(self.cancelled.clone());
+        let is_dynamic = matches!(self.file.task(), Task::Dynamic(_));
+        let mut probes = Probes::new(&self.file.lowered.probes, run.state().system(), is_dynamic);
+        let (mut rows, mut energies, mut slopes) = (Vec::new(), Vec::new(), Vec::new());
+        while let Some(state) =
+            run.advance_with(&mut |state| drop(probes.follow(state))).map_err(|error| blame(error, seed))?
+        {
+            // The first column is t itself.
+            let (time, own) = (Dual64::new(0.0, state.time()), state.energies());
+            rows.push(time);
+            rows.extend(&probes.row(state)?[1..]);
+            energies.extend([time, own.strain, own.kinetic, own.gravity, own.total()]);
+            for point in samples(state.system()) {
+                slopes.push(state.pose(point)?.position.map(|x| x.eps));
+            }
+        }
+        let columns = energy_columns(false)[..5].into();
+        let [table, energies] = [(probes.header(), rows), (columns, energies)]
+            .map(|(columns, rows)| DataTable::of_part(columns, &rows, 1));
+        Ok(Course { run, table, energies, slopes })
+    }
+
+    /// A mesh and steps of our choosing follow the motion, which may be none at all, and not its derivative. So this refines them
+    /// until a finer run confirms that too.
+    fn resolved(
+        &self,
+        dynamics: &Dynamics<Dual64>,
+        mut course: Course,
+        seed: &Seed,
+    ) -> Result<(Course, Option<String>)> {
+        let floor = STILL * self.solved.state.system.0.longest_part() / seed.size();
+        let record = course.run.record();
+        let parts = record.divisions.max(record.accepted.div_ceil(record.steps.max(1))).max(1);
+        let (mut halvings, mut miss) = (parts.next_power_of_two().ilog2() as usize, 1.0);
+        for level in 0..REFINEMENTS[0] {
+            let (system, record) = (course.run.state().system(), course.run.record());
+            if level > 0 && record.iterations * system.0.nodes() > EFFORT {
+                break;
+            }
+            halvings += 1;
+            let is_cut = level < REFINEMENTS[1] && system.0.has_unstated_mesh();
+            let run = match dynamics.start_refined((&system.cut(1 + usize::from(is_cut))?, is_cut), halvings) {
+                Some(run) => run,
+                None if level == 0 => return Ok((course, None)),
+                None => break,
+            };
+            let finer = match self.follow(run?, seed) {
+                Err(Error::Unsolved { .. }) => break,
+                outcome => outcome?,
+            };
+            let pairs = course.slopes.iter().zip(&finer.slopes);
+            let size = finer.slopes.iter().map(Vector3::norm).fold(floor, f64::max);
+            miss = max_abs(pairs.map(|(own, finer)| (own - finer).norm())) / size;
+            if miss <= CONFIRMED {
+                return Ok((course, None));
+            }
+            course = finer;
+        }
+        let doubt = format!(
+            "are not confirmed by a finer run, and may be off by {}; state the mesh and the integrator",
+            percent(miss.min(1.0))
+        );
+        Ok((course, Some(doubt)))
     }
 
     /// Whether the real run had no warning of this kind.
@@ -153,15 +218,14 @@ impl Basis<'_> {
                 &rows,
                 0,
             );
-            let size = if seed.value == 0.0 { 1.0 } else { seed.value.abs() };
             let is_parted = |&i: &usize| {
                 own[i] - own[i - 1] < DOUBLE * own[i]
-                    && (slopes[i][0] - slopes[i - 1][0]).abs() * size > DOUBLE * own[i]
+                    && (slopes[i][0] - slopes[i - 1][0]).abs() * seed.size() > DOUBLE * own[i]
             };
             let doubt = (1..own.len()).find(is_parted).map(|mode| {
                 format!("hold for a rise of it: modes {mode} and {} share their value, and it parts them, so for a fall the two swap", mode + 1)
             });
-            (Derivative { key: seed.key.clone(), table, rods: Vec::new() }, doubt)
+            (Derivative { key: seed.key.clone(), table, energies: None, rods: Vec::new() }, doubt)
         };
         Ok(seeds.iter().zip(slopes).map(of_seed).collect())
     }
@@ -193,12 +257,17 @@ fn blame(error: Error, seed: &Seed) -> Error {
     }
 }
 
-/// How far apart the bodies and some points of each rod are, over the largest motion of one.
+/// The bodies, and some points of each rod.
+fn samples<T: Real>(system: &System<T>) -> impl Iterator<Item = Point> {
+    let on_rods = system.rods().flat_map(|(rod, _)| [0.0, 0.37, 0.71, 1.0].map(|xi| rod.at(xi)));
+    on_rods.chain(system.bodies().map(|own| own.0.into()))
+}
+
+/// How far apart those are, over the largest motion of one.
 fn gap(real: &State, dual: &State<Dual64>) -> Result<f64> {
     let (system, start) = (real.system(), real.system().initial_state());
-    let on_rods = system.rods().flat_map(|(rod, _)| [0.0, 0.37, 0.71, 1.0].map(|xi| rod.at(xi)));
     let (mut gap, mut motion) = (0.0, STILL * system.0.longest_part());
-    for point in on_rods.chain(system.bodies().map(|own| own.0.into())) {
+    for point in samples(system) {
         let position = real.pose(point)?.position;
         gap = max_abs([gap, (position - values(&dual.pose(point)?.position)).norm()]);
         motion = motion.max((position - start.pose(point)?.position).norm());
