@@ -69,8 +69,9 @@ pub mod prelude {
     pub use crate::interpolation::{CrossSection, Interpolation, QuaternionLagrange, R3So3, R12, Se3};
     pub use crate::math::{Basis, Pose, QuadraturePoint, Real};
     pub use crate::model::{
-        Body, Constraint, Curve, Direction, Drag, Force, Formulation, History, Joint, Load, Model, Moment,
-        Motion, Point, Reference, Rod, Solid, Spring, State, System, Wrench,
+        Actuator, Body, Constraint, Curve, Direction, Drag, Fluid, Force, Formulation, FreeStrain, History,
+        Joint, Load, Magnet, Model, Moment, Motion, Point, Reference, Rod, Solid, Spring, State, System,
+        Tendon, Varying, Wrench,
     };
     pub use crate::orientation::{ModifiedRodrigues, Orientation, Quaternion, RotationVector};
     pub use crate::{Error, Failure};

@@ -13,7 +13,7 @@ from .data import Derivative, Mode, Reaction, Rod, RodFields, Table
 from .errors import CosseratError, DoubtWarning, InputError, SolverError
 from .model import Model, examples
 from .result import Result
-from .run import Run, State
+from .run import Reach, Run, State
 from .study import Finding, Ranking, Report, check
 
 __version__: str = _native.VERSION
@@ -27,6 +27,7 @@ __all__ = [
     "Mode",
     "Model",
     "Ranking",
+    "Reach",
     "Reaction",
     "Report",
     "Result",

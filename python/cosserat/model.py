@@ -172,7 +172,7 @@ class Model:
 
     def __repr__(self) -> str:
         tables = self.to_dict()
-        kinds = ("rod", "network", "body", "joint", "spring", "load", "contact", "probe")
+        kinds = ("rod", "network", "body", "joint", "spring", "load", "tendon", "contact", "probe")
         parts = [f"{kind}: {listed(tables[kind])}" for kind in kinds if kind in tables]
         title = tables.get("title", self._draft.path().stem)
         analysis = tables.get("analysis", {}).get("kind", "no analysis")

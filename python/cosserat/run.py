@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _native
 from ._values import frozen
-from .data import Reaction, Rod, Table, listed, rods
+from .data import Array, Reaction, Rod, Table, listed, rods
 from .errors import InputError, SolverError, warn
 from .result import Result
 
@@ -53,12 +55,42 @@ class State:
         return f"<State at t = {self.t:g}; probes: {listed(list(self.probes)[1:]) or 'none'}>"
 
 
+@dataclass(frozen=True)
+class Reach:
+    """How near `Run.reach` has come. It is true if the target is reached.
+
+    Attributes:
+        reached: If not, no small change of the tensions comes nearer.
+        distance: From the target's position.
+        angle: From its direction, in radians.
+        tensions: Those of the tendons that are driven by tension, by name.
+        state: The state with those tensions.
+    """
+
+    reached: bool
+    distance: float
+    angle: float
+    tensions: dict[str, float]
+    state: State
+
+    def __bool__(self) -> bool:
+        return self.reached
+
+
+def _vector(key: str, value: ArrayLike) -> list[float]:
+    try:
+        return [float(own) for own in np.asarray(value, dtype=float).reshape(3)]
+    except (TypeError, ValueError):
+        raise InputError(f"{key}: must be three numbers", key) from None
+
+
 class Run:
     """An analysis that is stepped from outside. `Model.start` makes one.
 
     Iterating gives each state up to the end of the analysis, first the one at t = 0. Between
-    steps, ``run[key] = value`` changes `gravity`, the `value` of a load, or the `shift` or `turn`
-    of a joint or an obstacle. From the next state on, the run is that of a model with this value.
+    steps, ``run[key] = value`` changes `gravity`, the `value` of a load, the `current` of a
+    fluid, the `tension` or `pull` of a tendon, or the `shift` or `turn` of a joint or an obstacle.
+    From the next state on, the run is that of a model with this value.
     """
 
     def __init__(self, session: _native.Session) -> None:
@@ -104,6 +136,46 @@ class Run:
         for _ in self:
             pass
         return self.state
+
+    def jacobian(self, point: str, by: str | Iterable[str] = ()) -> Array:
+        """The derivatives of a point's pose in the last state of a static run, (6, inputs).
+
+        Args:
+            point: A probe's name, a body's, or "ROD@XI".
+            by: The keys of inputs, with a column for each of their numbers. By default the
+                tension or the pull of every tendon.
+
+        Returns:
+            Rows of the displacement and then of the rotation, both in space.
+        """
+        keys = [by] if isinstance(by, str) else list(by)
+        return np.frombuffer(self._session.jacobian(point, keys)).reshape(-1, 6).T
+
+    def reach(
+        self,
+        point: str,
+        position: ArrayLike,
+        *,
+        direction: ArrayLike | None = None,
+        tolerance: float | None = None,
+        max_tension: float | None = None,
+    ) -> Reach:
+        """Finds tensions that bring a point to a position, or as near to it as they can.
+
+        The run must be static. It goes to its end, and then takes one step to those tensions.
+
+        Args:
+            point: A probe's name, a body's, or "ROD@XI".
+            position: Where it is to be.
+            direction: Where its x axis, which on a rod is the tangent, is to point.
+            tolerance: The distance that counts as reached; by default 1e-7 of the rod's length.
+            max_tension: The most that any tendon may carry.
+        """
+        axis = None if direction is None else _vector("direction", direction)
+        target = _vector("position", position)
+        found, doubts = self._session.reach(point, target, axis, [tolerance, max_tension])
+        warn(doubts)
+        return Reach(*found[:3], dict(found[3]), self.state)
 
     @property
     def state(self) -> State:

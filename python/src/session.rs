@@ -3,20 +3,23 @@
 use std::mem::{Discriminant, discriminant};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use cosserat::analysis::Warning;
+use cosserat::analysis::{Target, Warning};
 use cosserat::io::{self, Cause, Progress, Task, rod_tables};
 use cosserat::model::State;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString};
+use pyo3::types::{PyByteArray, PyDict, PyString};
 
 use crate::call::{Stop, set_stage};
 use crate::draft::Draft;
 use crate::errors::{cause, input, solver};
 use crate::results::Results;
-use crate::values::{Raw, from_toml, named, to_toml};
+use crate::values::{Raw, buffer, from_toml, named, to_toml};
 
 /// A warning about energy may lapse while little is in play, so it is passed on once it has stood for this many steps.
 const STANDING: usize = 50;
+
+/// Whether a target is reached, the distance and the angle that are left, and the tensions by name.
+type RawReach = (bool, f64, f64, Vec<(String, f64)>);
 
 #[pyclass(module = "cosserat._native")]
 pub(crate) struct Session {
@@ -127,6 +130,36 @@ impl Session {
                 self.new_warnings(),
             )),
         }
+    }
+
+    fn jacobian(&mut self, py: Python, point: &str, keys: Vec<String>) -> PyResult<Py<PyByteArray>> {
+        let (stop, session) = (self.stop.clone(), self.own());
+        let point = session.point(point).map_err(input)?;
+        let columns = stop.call(py, None, || session.jacobian(point, &keys)).0.map_err(cause)?;
+        Ok(buffer(py, columns.iter().flatten().copied()))
+    }
+
+    /// The `options` are the tolerance and the largest tension.
+    fn reach(
+        &mut self,
+        py: Python,
+        point: &str,
+        position: [f64; 3],
+        direction: Option<[f64; 3]>,
+        options: [Option<f64>; 2],
+    ) -> PyResult<(RawReach, Vec<String>)> {
+        let (stop, session) = (self.stop.clone(), self.own());
+        let target = Target::new(session.point(point).map_err(input)?, position);
+        let target = options[0]
+            .into_iter()
+            .fold(direction.into_iter().fold(target, Target::direction), Target::tolerance);
+        let target = options[1].into_iter().fold(target, Target::max_tension);
+        let (outcome, raised) = stop.call(py, None, || session.reach(&target));
+        let reach = raised.map_or_else(|| outcome.map_err(cause), Err)?;
+        let names = session.state().into_iter().flat_map(|state| state.system().tendons());
+        let tensions = names
+            .filter_map(|(id, name)| Some((name.into(), reach.tensions.iter().find(|own| own.0 == id)?.1)));
+        Ok(((reach.is_reached, reach.distance, reach.angle, tensions.collect()), self.new_warnings()))
     }
 
     fn state(&mut self) -> Option<Snapshot> {

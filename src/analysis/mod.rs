@@ -16,6 +16,7 @@ pub use record::warning::{Place, Warning};
 #[cfg(feature = "io")]
 pub(crate) use run::context::at_rest;
 pub use run::driver::{Analysis, Run, Solution};
+pub use run::reaching::{Reach, Target};
 pub(crate) use solver::cancel::Cancel;
 pub use solver::newton::Iteration;
 pub use spectra::buckling::{Buckling, BucklingMode};

@@ -13,7 +13,7 @@ mod material;
 mod petrov_galerkin;
 pub(crate) mod response;
 mod se3_consistent;
-mod section;
+pub(crate) mod section;
 pub(crate) mod stop;
 pub(crate) mod stress;
 mod torsion;

@@ -22,6 +22,8 @@ pub struct Section<T: Real = f64> {
     pub(crate) outline: Outline,
     /// If it is round.
     pub(crate) radius: Option<T>,
+    /// None if only its stiffness is known.
+    pub(crate) bulk: Option<Bulk<T>>,
     material: Option<Material<T>>,
     profile: Option<Profile<T>>,
     verdict: Result<()>,
@@ -57,6 +59,25 @@ pub enum Outline {
     Unknown,
 }
 
+/// The room that a body takes, or a rod per length.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bulk<T> {
+    /// The volume of its material, and that within its outline.
+    pub material: T,
+    pub displaced: T,
+    /// The areas that a flow along x, y and z meets. For a rod, the first is its perimeter.
+    pub faces: [T; 3],
+}
+
+impl<T: Real> Bulk<T> {
+    /// From the diameters of a tube.
+    pub fn round(outer: T, inner: T) -> Self {
+        let (material, displaced) =
+            ((outer * outer - inner * inner) * (PI / 4.0), outer * outer * (PI / 4.0));
+        Self { material, displaced, faces: [outer * PI, outer, outer] }
+    }
+}
+
 impl<T: Real> Section<T> {
     /// A solid circle.
     pub fn circle(diameter: T, material: Material<T>) -> Self {
@@ -88,7 +109,9 @@ impl<T: Real> Section<T> {
         let outline = Outline::Rectangle { width: width.value(), height: height.value() };
         let torsion = torsion::torsion_constant(width, height);
         let profile = Some(Profile::rectangle([width, height], torsion, moments));
-        Self { profile, ..Self::isotropic(area, torsion, moments, material, outline) }
+        let bulk =
+            Some(Bulk { material: area, displaced: area, faces: [(width + height) * 2.0, height, width] });
+        Self { profile, bulk, ..Self::isotropic(area, torsion, moments, material, outline) }
             .checked(positive("section.width", width.value()))
             .checked(positive("section.height", height.value()))
     }
@@ -106,6 +129,7 @@ impl<T: Real> Section<T> {
             inertia: None,
             outline: Outline::Unknown,
             radius: None,
+            bulk: None,
             material: None,
             profile: None,
             verdict: Ok(()),
@@ -167,12 +191,13 @@ impl<T: Real> Section<T> {
     }
 
     fn round(outer: T, inner: T, material: Material<T>, outline: Outline) -> Self {
-        let area = (outer * outer - inner * inner) * (PI / 4.0);
+        let bulk @ Bulk { material: area, .. } = Bulk::round(outer, inner);
         let moment = area * (outer * outer + inner * inner) / 16.0;
         let profile = Some(Profile::round([outer, inner], area, moment));
         Self {
             profile,
             radius: Some(outer * 0.5),
+            bulk: Some(bulk),
             ..Self::isotropic(area, moment * 2.0, [moment; 2], material, outline)
         }
     }

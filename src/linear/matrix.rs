@@ -10,6 +10,7 @@ use nalgebra::Vector6;
 
 use super::block::{self, Block};
 use super::lanes::Portable;
+use super::update::Update;
 
 /// The elements of one rod. Unknowns are counted in blocks: a node, or up to six multipliers.
 #[derive(Clone, Debug)]
@@ -139,6 +140,8 @@ pub(crate) struct BlockMatrix {
     /// The row and the column of each block that couples nodes beyond the pattern, as touches do. They come in mirrored pairs.
     pub(super) links: Vec<(usize, usize)>,
     places: HashMap<(usize, usize), usize>,
+    /// What couples all of a rod, as a tendon of a given length does.
+    pub updates: Vec<Update>,
 }
 
 impl BlockMatrix {
@@ -147,7 +150,13 @@ impl BlockMatrix {
     }
 
     pub(super) fn empty(pattern: &Arc<Pattern>) -> Self {
-        Self { pattern: pattern.clone(), blocks: Vec::new(), links: Vec::new(), places: HashMap::new() }
+        Self {
+            pattern: pattern.clone(),
+            blocks: Vec::new(),
+            links: Vec::new(),
+            places: HashMap::new(),
+            updates: Vec::new(),
+        }
     }
 
     pub fn clear_links(&mut self) {
@@ -172,6 +181,18 @@ impl BlockMatrix {
         (self.pattern.blocks()..)
             .zip(&self.links)
             .for_each(|(index, &(row, column))| each(index, row, column));
+    }
+
+    /// Calls `each` with the row, the column and the value of every block of the updates.
+    pub fn for_each_updated(&self, each: &mut dyn FnMut(usize, usize, &Block)) {
+        for Update { column, row } in &self.updates {
+            for (left, i) in column.blocks.iter().zip(column.first..) {
+                row.blocks
+                    .iter()
+                    .zip(row.first..)
+                    .for_each(|(right, j)| each(i, j, &(left * right.transpose())));
+            }
+        }
     }
 
     /// None if there is no memory for it.
@@ -199,6 +220,7 @@ impl BlockMatrix {
         self.for_each_block(|i, row, column| {
             block::subtract_vector(Portable, &mut y[row], &self.blocks[i], &x[column])
         });
+        self.updates.iter().for_each(|own| own.column.add_to(y, -own.row.dot(|k| x[k])));
     }
 
     /// The entries that are not zero, summed and sorted by row and column, and the matrix's size.
@@ -206,13 +228,15 @@ impl BlockMatrix {
         let widths = &self.pattern.widths;
         let (starts, size) = starts(widths.iter().map(|&width| width.into()));
         let mut entries = Vec::new();
-        self.for_each_block(|index, row, column| {
+        let mut add = |row: usize, column: usize, block: &Block| {
             for i in 0..widths[row].into() {
                 for j in 0..widths[column].into() {
-                    entries.push((starts[row] + i, starts[column] + j, self.blocks[index][(i, j)]));
+                    entries.push((starts[row] + i, starts[column] + j, block[(i, j)]));
                 }
             }
-        });
+        };
+        self.for_each_block(|index, row, column| add(row, column, &self.blocks[index]));
+        self.for_each_updated(&mut add);
         entries.sort_by_key(|&(row, column, _)| (row, column));
         entries.dedup_by(|later, first| {
             let same = (later.0, later.1) == (first.0, first.1);

@@ -12,6 +12,7 @@ use super::lanes::with_lanes;
 use super::matrix::{BlockMatrix, Pattern};
 use super::span::Span;
 use super::sparse::Junctions;
+use super::update::Border;
 use crate::error::Failure;
 use crate::math::{Real, parallel};
 
@@ -25,6 +26,7 @@ pub(crate) struct Factorisation {
     /// Pivots across the whole matrix. Made when the block solver first proves unstable.
     careful: Option<Plan>,
     is_careful: bool,
+    border: Option<Border>,
 }
 
 impl Factorisation {
@@ -34,6 +36,7 @@ impl Factorisation {
             fast: Plan::new(pattern, &[], true),
             careful: None,
             is_careful: false,
+            border: None,
         }
     }
 
@@ -49,6 +52,18 @@ impl Factorisation {
 
     /// Has `assemble` overwrite every block, and factors the result.
     pub fn factor(&mut self, assemble: &mut dyn FnMut(&mut BlockMatrix)) -> Result<(), Failure> {
+        self.border = None;
+        self.factor_blocks(assemble)?;
+        if self.matrix.updates.is_empty() {
+            return Ok(());
+        }
+        let (updates, size) = (std::mem::take(&mut self.matrix.updates), self.matrix.pattern.widths.len());
+        self.border = Border::new(&updates, size, &mut |x| self.solve(x));
+        self.matrix.updates = updates;
+        self.border.as_ref().map(drop).ok_or(Failure::Singular)
+    }
+
+    fn factor_blocks(&mut self, assemble: &mut dyn FnMut(&mut BlockMatrix)) -> Result<(), Failure> {
         if self.matrix.blocks.is_empty() {
             self.matrix = BlockMatrix::try_zeros(&self.matrix.pattern).ok_or(Failure::OutOfMemory)?;
         }
@@ -75,6 +90,7 @@ impl Factorisation {
             Some(plan) if self.is_careful => plan.solve(&self.matrix, x),
             _ => self.fast.solve(&self.matrix, x),
         }
+        self.border.iter().for_each(|border| border.correct(&self.matrix.updates, x));
     }
 
     /// [`solve`](Self::solve) for the values and for each derivative of dual numbers, which all

@@ -132,6 +132,8 @@ pub struct Body<T: Real = f64> {
     pub(crate) velocity: [Vector3<T>; 2],
     pub(crate) parametrization: Parametrization<T>,
     density: Option<f64>,
+    /// The part of its mass that gravity does not pull, in a fluid.
+    pub(crate) buoyed: T,
 }
 
 impl<T: Real> Body<T> {
@@ -144,6 +146,7 @@ impl<T: Real> Body<T> {
             velocity: [Vector3::zeros(); 2],
             parametrization: Parametrization::new(Quaternion),
             density: None,
+            buoyed: T::zero(),
         }
     }
 

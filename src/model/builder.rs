@@ -4,12 +4,16 @@ use std::sync::Arc;
 
 use nalgebra::{Matrix3, SVector, Vector3};
 
+use super::actuation::ActuatorEntry;
 use super::constraint::AnyConstraint;
 use super::contact::{Contact, ObstacleEntry};
 use super::history::Clock;
 use super::load::AnyLoad;
 use super::rod::division::landmarks;
-use super::{Body, BodyId, Constraint, JointId, Load, Point, Rod, RodId, Schedule, System, Wrench};
+use super::{
+    Actuator, Body, BodyId, Constraint, JointId, Load, Point, Rod, RodId, Schedule, System, Tendon, TendonId,
+    Wrench,
+};
 use crate::error::Result;
 use crate::math::{Real, recast};
 
@@ -24,6 +28,8 @@ pub struct Model<T: Real = f64> {
     pub(crate) bodies: Vec<(String, Body<T>, Option<Point>)>,
     pub(crate) joints: Vec<JointEntry<T>>,
     pub(crate) loads: Vec<LoadEntry<T>>,
+    /// Tendons too. During a change, those that are being replaced come last, under the keys of the new ones.
+    pub(crate) actuators: Vec<ActuatorEntry<T>>,
     pub(crate) obstacles: Vec<ObstacleEntry<T>>,
     pub(crate) contacts: Vec<(String, Contact<T>)>,
     pub(crate) gravity: Gravity<T>,
@@ -43,7 +49,7 @@ pub(crate) struct JointEntry<T: Real> {
     pub constraint: Arc<dyn AnyConstraint<T>>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) enum Target {
     Points(Vec<Point>),
     Line(RodId),
@@ -129,6 +135,7 @@ impl<T: Real> Model<T> {
             bodies: Vec::new(),
             joints: Vec::new(),
             loads: Vec::new(),
+            actuators: Vec::new(),
             obstacles: Vec::new(),
             contacts: Vec::new(),
             gravity,
@@ -193,6 +200,17 @@ impl<T: Real> Model<T> {
         self.add_load(name, Target::Line(on), load)
     }
 
+    /// Adds a tendon to a rod.
+    pub fn tendon(&mut self, name: &str, on: RodId, tendon: Tendon<T>) -> TendonId {
+        self.actuators.push(tendon.entry(name, on));
+        TendonId(self.actuators.len() - 1)
+    }
+
+    /// Adds what drives a rod from within, such as a [`FreeStrain`](super::FreeStrain). It is named and scheduled as a load is.
+    pub fn actuator(&mut self, name: &str, on: RodId, actuator: impl Actuator<T>) -> &mut Schedule {
+        &mut self.actuators.push_mut(ActuatorEntry::new(&format!("load.{name}"), on, actuator)).schedule
+    }
+
     /// Sets the acceleration of gravity.
     pub fn gravity(&mut self, acceleration: impl Into<Vector3<T>>) -> &mut Schedule {
         self.gravity.value = acceleration.into();
@@ -232,11 +250,20 @@ impl<T: Real> Model<T> {
                 places.get_mut(rod.0).into_iter().for_each(|own| own.push(xi));
             }
         }
+        for entry in &self.actuators {
+            places.get_mut(entry.rod.0).into_iter().for_each(|own| own.extend(entry.range));
+        }
         let rods = self.rods.iter().zip(places);
         rods.map(|((_, rod), own)| {
             landmarks(rod.corners(), own.into_iter().chain(rod.breaks().iter().copied()))
         })
         .collect()
+    }
+
+    /// The ends of a rod's legs and of its actuators.
+    pub(crate) fn anchors(&self, rod: RodId) -> Vec<f64> {
+        let ranges = self.actuators.iter().filter(|own| own.rod == rod).flat_map(|own| own.range);
+        landmarks(self.rods[rod.0].1.corners(), ranges)
     }
 
     fn add_load(&mut self, name: &str, target: Target, load: impl Load<T>) -> &mut Schedule {

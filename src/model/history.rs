@@ -18,6 +18,17 @@ pub struct History {
 
 opaque_debug!(History);
 
+/// A function of t for any scalar, to the second order.
+pub(super) fn expanded<S: Real>(function: &dyn Fn(Dual2_64) -> Dual2_64, time: S) -> S {
+    let (f, offset) = (limit::derivatives(function, time.value()), time - time.value());
+    if S::PARTS == 1 {
+        return f.re.into();
+    }
+    // t^1.5 has no second derivative at zero, but its value and rate are still good.
+    let [slope, bend] = [f.v1, f.v2].map(|x| if x.is_finite() { x } else { 0.0 });
+    (offset * (0.5 * bend) + slope) * offset + f.re
+}
+
 #[derive(Clone)]
 enum Kind {
     Table { times: Arc<[f64]>, factors: Arc<[f64]> },
@@ -84,17 +95,9 @@ impl History {
 
     /// The factor at `time`, with its first two derivatives if `time` is a dual number.
     pub fn at<S: Real>(&self, time: S) -> S {
-        let (t, offset) = (time.value(), time - time.value());
+        let t = time.value();
         match &self.kind {
-            Kind::Function(function, _) => {
-                let f = limit::derivatives(function.as_ref(), t);
-                if S::PARTS == 1 {
-                    return f.re.into();
-                }
-                // t^1.5 has no second derivative at zero, but its value and rate are still good.
-                let [slope, bend] = [f.v1, f.v2].map(|x| if x.is_finite() { x } else { 0.0 });
-                (offset * (0.5 * bend) + slope) * offset + f.re
-            }
+            Kind::Function(function, _) => expanded(function.as_ref(), time),
             Kind::Table { times, factors } => match (times.first(), times.last()) {
                 (Some(&first), _) if t < first => factors[0].into(),
                 (_, Some(&last)) if t < last => {
@@ -251,6 +254,16 @@ impl Schedule {
         } else {
             self.factor(clock, time)
         }
+    }
+
+    /// Whether it drops or jumps in dynamics.
+    pub(crate) fn has_jump(&self) -> bool {
+        matches!(self.0, Timing::Released) || self.own_history().is_some_and(History::has_jump)
+    }
+
+    /// Whether it is the same for every t.
+    pub(crate) fn is_held(&self) -> bool {
+        matches!(self.0, Timing::Held | Timing::Passive)
     }
 
     pub(crate) fn own_history(&self) -> Option<&History> {

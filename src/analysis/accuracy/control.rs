@@ -287,9 +287,9 @@ impl Control {
 
         let slopes =
             fine.configuration.poses.iter().map(|pose| values(&pose.rotation).column(0).into()).collect();
-        let strained = &fine.system.0.elastic_stresses(&fine.configuration);
-        let misses =
-            misses(system, fine, &Field { stresses: &fine.configuration.stresses, strained, slopes });
+        let strained = &fine.system.0.shaping_stresses(&fine.configuration);
+        let stresses = &fine.system.0.with_active_stresses(&fine.configuration, -1.0);
+        let misses = misses(system, fine, &Field { stresses, strained, slopes });
         let (of_components, of_stresses) = excesses.split_at(components);
         let mut grouped = vec![Vec::new(); components];
         misses.into_iter().for_each(|miss| grouped[system.component_index(miss.leg)].push(miss));

@@ -76,10 +76,7 @@ pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f6
             .flat_map(|e| SAMPLES.map(|at| mesh.place(e, at).min(mesh.boundaries[e + 1] - INSIDE)))
             .collect();
         let [ours, better] = [coarse, fine].map(|State { system, configuration: at }| {
-            system.0.rods[leg]
-                .recover(&at.nodal(), &at.stresses, &places)
-                .into_iter()
-                .map(|(_, stress)| values(&stress))
+            system.0.rods[leg].recover(&at.nodal(), &places).into_iter().map(|(_, stress)| values(&stress))
         });
         // A stated mesh is known to smear the jump of a force inside an element.
         let jumps = mesh.breaks.iter().map(|&boundary| mesh.boundaries[boundary]);

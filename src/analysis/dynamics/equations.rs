@@ -122,6 +122,8 @@ impl<T: Real> ModelEquations<'_, T> {
     pub fn accelerate(&mut self) -> Result<Stage<T>, Failure> {
         self.at.accelerations.fill(Vector6::zeros());
         self.at.multipliers.fill(Vector6::zeros());
+        // No iterate must keep a slack tendon pushing.
+        self.at.stresses[self.newton.system.0.points()..].fill(Vector6::zeros());
         self.solve_with_mass(|newton, at| {
             imbalance(newton, at);
             add_accelerations(newton, at);

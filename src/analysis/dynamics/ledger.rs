@@ -1,4 +1,4 @@
-//! The work of loads and supports in a step, and what damping takes.
+//! The work of loads, actuators and supports in a step, and what damping takes.
 //!
 //! Each is ∫ force·d(motion), with both as polynomials through the step's stages. Through two stages that is the mean
 //! force times the motion, which is what a second-order method itself sees.
@@ -9,7 +9,8 @@ use num_dual::Dual64;
 use super::stages::{middle, set_stage};
 use crate::analysis::integrator::{Stage, Step};
 use crate::math::{Pose, Real, gauss_legendre, lagrange, values};
-use crate::model::system::{Assembly, Configuration, Dampers, Exerted, Path};
+use crate::model::rod::Share;
+use crate::model::system::{Assembly, Configuration, Dampers, Exerted, Exertion, Path};
 
 type Blocks = Vec<Vector6<f64>>;
 
@@ -44,6 +45,7 @@ struct Entry<T: Real> {
     potentials: [f64; 2],
     strains: Blocks,
     stresses: Blocks,
+    exertion: Exertion,
 }
 
 impl<T: Real> Entry<T> {
@@ -57,6 +59,7 @@ impl<T: Real> Entry<T> {
             potentials: system.exerted_potentials(at),
             strains,
             stresses: system.damper_stresses(&rates),
+            exertion: system.exertion(at, Share::Whole),
         }
     }
 }
@@ -142,8 +145,10 @@ fn through<T: Real>(system: &Assembly<T>, entries: &[Entry<T>]) -> Vec<[f64; 2]>
             system.twists_between(&pair[0].poses, &pair[1].poses),
             difference(&pair[1].strains, &pair[0].strains),
         );
+        let strokes = difference(&pair[1].exertion[0], &pair[0].exertion[0]);
         for (force, entry) in entries.iter().enumerate() {
             let mut terms = of_nodes(&entry.exerted, &twists);
+            terms[0] += product(&entry.exertion[1], &strokes);
             terms[1] += product(&entry.stresses, &strains);
             sums.iter_mut().zip(1..).for_each(|(sums, last)| add(sums, terms, weight(force, rise, last)));
         }
@@ -161,6 +166,12 @@ pub(super) fn along<T: Real>(system: &Assembly<T>, path: &Path<T>, end: &Configu
     path.waypoints
         .iter()
         .for_each(|own| add(&mut sums, of_nodes(&system.exerted(&own.at), &twists), own.weight));
+    if system.is_actuated() {
+        let start = Configuration { multipliers: end.multipliers.clone(), ..path.start.clone() };
+        let [first, last] = [system.exertion(&start, Share::Start), system.exertion(end, Share::End)];
+        let strokes = difference(&last[0], &first[0]);
+        sums[0] += product(&first[1], &strokes) + product(&last[1], &strokes);
+    }
     sums[1] -= product(&system.passive_touch_forces(end), &twists);
     let strains = difference(&system.dampers(end).strains, &system.dampers(&path.start).strains);
     sums[1] += product(&system.damper_stresses(&strains), &strains) / path.step + system.law_dissipation(end);

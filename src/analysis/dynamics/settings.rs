@@ -127,11 +127,17 @@ impl<T: Real> Dynamics<T> {
     /// The same run on `system`, with each report's step halved so often if the steps are ours to choose. None if that would
     /// be no finer, as it is with a new mesh.
     #[cfg(feature = "io")]
-    pub(crate) fn start_refined(&self, (system, is_new): (&System<T>, bool), halvings: usize) -> Option<Result<Run<T>>> {
+    pub(crate) fn start_refined(
+        &self,
+        (system, is_new): (&System<T>, bool),
+        halvings: usize,
+    ) -> Option<Result<Run<T>>> {
         let mut finer = self.clone();
-        let has_open_steps = self.timing.is_chosen || self.timing.is_adaptive;
+        let is_controlled = self.timing.is_adaptive && !self.timing.stride().is_low_order;
+        let has_open_steps = self.timing.is_chosen || is_controlled;
         if has_open_steps {
-            (finer.timing.pace.halvings, finer.timing.is_adaptive) = (halvings, false);
+            finer.timing.pace.halvings = halvings;
+            finer.timing.is_adaptive &= !is_controlled;
         }
         (has_open_steps || is_new).then(|| finer.start_on(moving(system), false))
     }
@@ -258,6 +264,7 @@ impl<T: Real> Dynamics<T> {
         if timing.from_equilibrium {
             system.require_support()?;
         }
+        system.require_gradual_actuation((!timing.from_equilibrium).then_some(&state.configuration))?;
         let mut timing = timing.clone();
         if timing.is_chosen {
             timing.least_halvings =

@@ -27,6 +27,8 @@ impl Stored {
             Warning::CoarseMesh { ref rod, element, time } => {
                 ("coarse-mesh", &**rod, vec![element as f64, time])
             }
+            Warning::SlidingBack { ref tendon, time } => ("sliding-back", &**tendon, vec![time]),
+            Warning::Overstretched { ref tendon } => ("overstretched", &**tendon, vec![]),
             Warning::LargeStrain { ref rod } => ("large-strain", &**rod, vec![]),
             Warning::Inaccurate { estimate, ref place } => {
                 ("inaccurate", &*place.rod, placed(estimate, place))
@@ -81,6 +83,8 @@ impl Stored {
             ("coarse-mesh", &[element, time]) => {
                 Warning::CoarseMesh { rod: name, element: element as usize, time }
             }
+            ("sliding-back", &[time]) => Warning::SlidingBack { tendon: name, time },
+            ("overstretched", []) => Warning::Overstretched { tendon: name },
             ("large-strain", []) => Warning::LargeStrain { rod: name },
             ("inaccurate", &[estimate, xi, stated]) => {
                 Warning::Inaccurate { estimate, place: place(xi, stated) }

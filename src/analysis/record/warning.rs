@@ -171,6 +171,20 @@ pub enum Warning {
         /// The load factor at which that began.
         time: f64,
     },
+    /// A tendon with friction has slid back, but its friction is that of being drawn in.
+    #[non_exhaustive]
+    SlidingBack {
+        /// The tendon's name.
+        tendon: String,
+        /// When that was first seen.
+        time: f64,
+    },
+    /// An inextensible tendon is pulled against others, or against rigid strains, so nothing limits its tension.
+    #[non_exhaustive]
+    Overstretched {
+        /// The tendon's name.
+        tendon: String,
+    },
     /// Inputs of a static run were changed, and friction or a law remembers the path. Its mesh and steps were judged on
     /// another, so the error is not known.
     Unrehearsed,
@@ -256,6 +270,13 @@ impl fmt::Display for Warning {
             Self::FewerLoads { found } => format!(
                 "only {found} buckling loads were found, and there are no more at any strain that a rod can bear: the loads \
                  go straight into supports, stiffen the structure, or follow it, and then only the modes under load can show flutter"
+            ),
+            Self::SlidingBack { tendon, time } => format!(
+                "at t = {time:.5} tendon '{tendon}' slides back toward its anchor, but its friction is that of being drawn in; \
+                 a real one would stick, and then keep more tension"
+            ),
+            Self::Overstretched { tendon } => format!(
+                "tendon '{tendon}' is inextensible, and is pulled against what is rigid, so its tension is undetermined; give it a `stiffness`"
             ),
             Self::Unrehearsed => "the inputs have changed, and friction or a material law remembers the path, so the error of the mesh \
                  is not known; to have it judged, give the loads as a `history`"

@@ -141,7 +141,7 @@ impl<T: Real> Context<T> {
             return of_integrator;
         }
         let not_finite = self.newton.suspect.clone().or_else(|| system.blame_not_finite(at));
-        not_finite.or_else(|| system.blame_tangent(at)).or(of_integrator)
+        system.collapsed_tendon(at).or(not_finite).or_else(|| system.blame_tangent(at)).or(of_integrator)
     }
 
     fn transfer_pins(&mut self, archive: &mut Archive) -> Result<()> {
@@ -189,6 +189,9 @@ impl<T: Real> Context<T> {
                 element: kink.element,
                 time: at.clock.time,
             });
+        }
+        if let Some(tendon) = system.overstretched_tendon(at) {
+            self.newton.record.warn(Warning::Overstretched { tendon: tendon.into() });
         }
         if let Some(rod) = system.overstrained_rod(at) {
             self.newton.record.warn(Warning::LargeStrain { rod: rod.into() });

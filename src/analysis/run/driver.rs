@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::context::{Context, Stepper};
+use super::slippage::Slippage;
 use crate::analysis::record::checkpoint::{Archive, Checkpoint};
 use crate::analysis::record::counts::Record;
 use crate::analysis::solver::cancel::Cancel;
@@ -60,18 +61,19 @@ pub struct Solution<T: Real = f64> {
 /// # Ok::<(), Error>(())
 /// ```
 pub struct Run<T: Real = f64> {
-    context: Context<T>,
-    stepper: Box<dyn Stepper<T>>,
+    pub(super) context: Context<T>,
+    pub(super) stepper: Box<dyn Stepper<T>>,
     /// The kind of analysis, which is all that a checkpoint holds before the run has begun.
-    kind: &'static str,
+    pub(super) kind: &'static str,
     has_begun: bool,
     /// A run that has given up stays so.
     failure: Option<Error>,
     /// The changes that wait for the next step.
-    inputs: Vec<Input<T>>,
+    pub(super) inputs: Vec<Input<T>>,
     /// Whether any has been taken, and whether the run was interrupted between two reports, where none can be.
     is_steered: bool,
     is_midway: bool,
+    slippage: Slippage,
 }
 
 opaque_debug!(Run<T>);
@@ -80,7 +82,14 @@ opaque_debug!(Run<T>);
 impl<T: Real> Clone for Run<T> {
     fn clone(&self) -> Self {
         let (context, stepper) = (self.context.clone(), self.stepper.duplicate());
-        Self { context, stepper, failure: self.failure.clone(), inputs: self.inputs.clone(), ..*self }
+        Self {
+            context,
+            stepper,
+            failure: self.failure.clone(),
+            inputs: self.inputs.clone(),
+            slippage: self.slippage.clone(),
+            ..*self
+        }
     }
 }
 
@@ -100,6 +109,7 @@ impl<T: Real> Run<T> {
             inputs: Vec::new(),
             is_steered: false,
             is_midway: false,
+            slippage: Slippage::default(),
         }
     }
 
@@ -128,6 +138,7 @@ impl<T: Real> Run<T> {
         }
         outcome?;
         self.context.inspect();
+        self.slippage.follow(&mut self.context);
         Ok(Some(&self.context.state))
     }
 

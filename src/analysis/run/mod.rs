@@ -1,5 +1,8 @@
 //! What every analysis that takes steps has in common.
 
 pub(super) mod context;
+mod control;
 pub(super) mod driver;
+pub(super) mod reaching;
+mod slippage;
 mod steering;

@@ -5,13 +5,14 @@ use nalgebra::Vector3;
 use super::driver::Run;
 use crate::error::Result;
 use crate::math::Real;
+use crate::model::actuation::ActuatorEntry;
 use crate::model::builder::{LoadEntry, Target};
 use crate::model::system::Input;
-use crate::model::{Load, Support};
+use crate::model::{Actuator, Load, RodId, Support, TendonId};
 
 /// From the next state on, a run is that of a model with the new value, which its schedule or history scales as before.
 ///
-/// In dynamics a load jumps, and a support moves to its new place during the next step. In statics the structure first
+/// In dynamics a load jumps, and a support or a pull moves to its new place during the next step. In statics the structure first
 /// passes to the new equilibrium at the same t. A static run that has ended gives one more state after any change, so a loop that
 /// changes inputs must end by [`progress`](Self::progress).
 ///
@@ -36,6 +37,22 @@ impl<T: Real> Run<T> {
     /// If there is none, or the new one is of another kind or not finite, or the run is an arc-length one. The run is then as before.
     pub fn set_load(&mut self, name: &str, load: impl Load<T>) -> Result<()> {
         self.set(Input::Load(LoadEntry::new(name, Target::Points(Vec::new()), load)))
+    }
+
+    /// Changes a tendon's tension or its pull, whichever drives it.
+    ///
+    /// # Errors
+    /// If a tension is negative; or as [`set_load`](Self::set_load).
+    pub fn set_tendon(&mut self, tendon: TendonId, value: T) -> Result<()> {
+        self.set(Input::Tendon(tendon, value))
+    }
+
+    /// Puts `actuator` in the place of the one with this name.
+    ///
+    /// # Errors
+    /// If it has another range; or as [`set_load`](Self::set_load).
+    pub fn set_actuator(&mut self, name: &str, actuator: impl Actuator<T>) -> Result<()> {
+        self.set(Input::Actuator(ActuatorEntry::new(&format!("load.{name}"), RodId(0), actuator)))
     }
 
     /// Changes the acceleration of gravity.

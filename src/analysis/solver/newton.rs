@@ -238,7 +238,9 @@ impl<T: Real> Newton<T> {
         }
         // Old factors may be a million times too stiff where a point yields, and each iteration may settle only one.
         let may_yield = at.memory.is_some();
-        let mut reuse = Reuse::new(self.options.iteration == Iteration::Mixed && !may_yield);
+        let mut reuse = Reuse::new(
+            self.options.iteration == Iteration::Mixed && !may_yield && !self.system.0.has_pulled_tendon(),
+        );
         for _ in 0..if may_yield { 3 * ITERATIONS } else { ITERATIONS } {
             self.steadied_residual(problem, at);
             if convergence.accepts_residual(&self.forces.residual, &mut self.record)? {
@@ -287,7 +289,9 @@ impl<T: Real> Newton<T> {
         at: &mut Configuration<T>,
     ) -> Result<(), Failure> {
         if self.options.iteration == Iteration::Plain {
-            at.stresses.copy_from_slice(&self.forces.stresses);
+            // The tendons that are taut must be those of the residual.
+            let points = self.system.0.points();
+            at.stresses[..points].copy_from_slice(&self.forces.stresses[..points]);
         }
         self.record.factorisations += 1;
         problem.factor(self, at)

@@ -38,7 +38,8 @@ impl<T: Real> Newton<T> {
             index < self.kept.len()
                 || (index < KEPT && require_bytes(self.system.0.later_bytes, "", "").is_ok())
         };
-        if is_plain || T::PARTS > 1 || at.memory.is_some() || at.contacts.is_some() || !has_room() {
+        let may_switch = at.memory.is_some() || at.contacts.is_some() || self.system.0.has_pulled_tendon();
+        if is_plain || T::PARTS > 1 || may_switch || !has_room() {
             return self.iterate(problem, at).map(drop).map_err(|setback| setback.cause);
         }
         while self.kept.len() <= index {

@@ -94,6 +94,7 @@ impl Buckling {
             "linear buckling cannot tell which touches open; use a static analysis, which reports the critical point",
         )?;
         system.0.require_support()?;
+        system.0.refuse_rising_pull("buckling")?;
         require(!system.0.has_load_histories(), "analysis.kind", || {
             "buckling scales the loads itself; remove their `history`, or use `held`".into()
         })?;
@@ -134,6 +135,10 @@ fn respond(
     loaded.clock.time = 1.0;
     let mut response = rise(&system.0.external_forces(base), &system.0.external_forces(&loaded));
     response.resize(system.0.pattern.widths.len(), Vector6::zeros());
+    if let Some(active) = system.0.active_rise(base, loaded.clock) {
+        response.iter_mut().zip(active.residual).for_each(|(sum, own)| *sum += own);
+        loaded.stresses.iter_mut().zip(active.stresses).for_each(|(sum, own)| *sum += own);
+    }
     system.0.set_linear_drives(base, &mut response);
     require(response.iter().any(|block| *block != Vector6::zeros()), "analysis", || {
         "buckling needs a load to scale; add one that is not held".into()
@@ -232,10 +237,15 @@ impl Eigenproblem for Buckling {
         let still = Configuration { clock: Clock { supports: Some(0.0), ..loaded.clock }, ..loaded.clone() };
         softening.blocks.iter_mut().zip(&geometric(&still).blocks).for_each(|(start, full)| *start -= full);
         system.set_spring_softening(base, &response, &mut softening);
-        let (loads, stresses) = (
+        system.add_active_stiffness(base, 1.0, &mut softening);
+        system.add_active_stiffness(&still, -1.0, &mut softening);
+        let (mut loads, stresses) = (
             rise(&system.external_forces(base), &system.external_forces(&loaded)),
             rise(&base.stresses, &loaded.stresses),
         );
+        for active in system.active_rise(base, loaded.clock).into_iter().map(|own| own.residual) {
+            loads.iter_mut().zip(active).for_each(|(sum, own)| *sum += own);
+        }
 
         let (end, may_flutter) =
             (highest_factor(system, &loads, &stresses), system.has_circulatory_load(&loaded));

@@ -100,6 +100,7 @@ impl Analysis for ArcLength {
         self.steps.map_or(Ok(()), |steps| count("analysis.steps", steps, limits::STEPS))?;
         system.0.refuse_contact("an arc-length analysis cannot follow the corners that contact puts into a path; use a static one, which passes a snap")?;
         system.0.require_support()?;
+        system.0.refuse_rising_pull("an arc-length analysis")?;
         require(system.0.longest_load_step(0.0) >= self.end, "analysis.kind", || {
             "an arc-length analysis needs loads that vary smoothly with t; remove the history's rows".into()
         })?;
@@ -223,9 +224,11 @@ impl Path {
 
     fn may_have_leapt(&self, newton: &mut Newton<f64>, from: &Configuration<f64>) -> bool {
         let increment: Vec<_> = self.heading.unknowns.iter().map(|rate| rate * self.step).collect();
+        let rates = newton.system.0.active_rate(from).map(|own| own.stresses).unwrap_or_default();
+        let active: Vec<_> = rates.iter().map(|rate| rate * (self.heading.load * self.step)).collect();
         !self.watch.is_off
             && newton.factor_static(from, Tangent::stiffness(&from.stresses)).is_ok()
-            && nears_critical_point(newton, from, &increment)
+            && nears_critical_point(newton, from, &increment, &active)
     }
 
     /// Judges the mesh on the plane normal to the path, since at a limit point no fixed load would do.

@@ -62,11 +62,12 @@ impl<T: Real> Forecast<T> {
 }
 
 /// Whether the stresses of `increment`, the linear response to a step from `from`, come near to making
-/// that state unstable. The last tangent must be that of `from`.
+/// that state unstable. The last tangent must be that of `from`. The actuators add `active` to them.
 pub(super) fn nears_critical_point<T: Real>(
     newton: &mut Newton<T>,
     from: &Configuration<T>,
     increment: &[Vector6<T>],
+    active: &[Vector6<f64>],
 ) -> bool {
     let is_touching = from.contacts.as_ref().is_some_and(|own| own.closed().next().is_some());
     let caution = if is_touching { TOUCHING } else { CAUTION };
@@ -74,6 +75,7 @@ pub(super) fn nears_critical_point<T: Real>(
     let mut ahead = from.clone();
     let changes = newton.system.0.stress_changes(&mut newton.forces, &magnified);
     ahead.stresses.iter_mut().zip(changes).for_each(|(stress, change)| *stress += change);
+    ahead.stresses.iter_mut().zip(active).for_each(|(stress, change)| *stress += change * caution);
     ahead.add_multipliers(&magnified);
     look(newton, &ahead, &[]).growing.is_some()
 }

@@ -57,7 +57,10 @@ impl Heading {
     pub fn at(newton: &mut Newton<f64>, at: &Configuration<f64>) -> Result<Self, Failure> {
         let mut unknowns = Vec::new();
         load_response(newton, at, &mut unknowns)?;
-        let stresses = newton.system.0.stress_changes(&mut newton.forces, &unknowns);
+        let mut stresses = newton.system.0.stress_changes(&mut newton.forces, &unknowns);
+        for rate in newton.system.0.active_rate(at).into_iter().map(|own| own.stresses) {
+            stresses.iter_mut().zip(rate).for_each(|(sum, own)| *sum += own);
+        }
         let is_finite = unknowns.iter().flatten().all(|x| x.is_finite());
         if is_finite { Ok(Self { unknowns, stresses, load: 1.0 }) } else { Err(Failure::Singular) }
     }

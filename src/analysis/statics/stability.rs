@@ -230,9 +230,14 @@ impl Watch {
     /// Whether the step from the load factor `from` to `t` has taken some rod's stresses halfway to where the
     /// largest eigenvalue puts the next critical point, or has changed them by their own size.
     pub fn is_due<T: Real>(&self, system: &Assembly<T>, at: &Configuration<T>, [from, t]: [f64; 2]) -> bool {
-        let halfway = (2.0 * (self.largest - 1.0)).max(1.0).recip();
         let patience = if (t - from).abs() < BRIEF { self.patience } else { 0.0 };
-        (t - self.stable).abs() >= GAP || self.change(system, at) >= halfway.max(patience).min(self.trend)
+        (t - self.stable).abs() >= GAP || self.has_changed(system, at, patience)
+    }
+
+    /// The same by the stresses alone.
+    pub fn has_changed<T: Real>(&self, system: &Assembly<T>, at: &Configuration<T>, patience: f64) -> bool {
+        let halfway = (2.0 * (self.largest - 1.0)).max(1.0).recip();
+        self.change(system, at) >= halfway.max(patience).min(self.trend)
     }
 
     /// Looks at `at`, whose load factor is `t`.

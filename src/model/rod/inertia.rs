@@ -21,7 +21,8 @@ impl<T: Real> Mesh<T> {
         forces: &mut [Vector6<T>],
     ) {
         let (rule, inertia) = (self.full_rule.of(e), self.inertia(e));
-        if self.is_posed {
+        self.add_fluid_forces(e, poses, motion[1], forces);
+        if self.has_own_inertia {
             let own = self.kernel.posed_inertial_forces(rule, inertia, poses, motion);
             forces.iter_mut().zip(own.into_iter().flatten()).for_each(|(sum, own)| *sum += own);
         } else {
@@ -39,6 +40,13 @@ impl<T: Real> Mesh<T> {
         rates: &Rates,
         blocks: &mut [Block],
     ) {
+        self.add_fluid_tangent(e, poses, motion[1], rates, blocks);
+        if !self.has_own_inertia {
+            let inertia: Vec<_> = self.inertia(e).iter().map(|point| point.map(T::value)).collect();
+            let velocities: Vec<_> =
+                (0..poses.len()).map(|i| motion[0].get(i).map_or_else(Vector6::zeros, values)).collect();
+            return self.kernel.inertia_tangent(self.full_rule.of(e), &inertia, &velocities, rates, blocks);
+        }
         let inertia: Vec<_> =
             self.inertia(e).iter().map(|point| point.map(|x| Jet::from(x.value()))).collect();
         vary_each(poses, |j, varied| {

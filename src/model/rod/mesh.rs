@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use nalgebra::{Matrix3, Vector6};
+use nalgebra::{Matrix3, Vector3, Vector6};
 use num_dual::Dual;
 
+use super::acting::Acting;
 use super::kernel::Kernel;
 use super::layout::{Layout, Rule};
 use super::{Nodal, Rod, division, nodes, steps};
@@ -27,8 +28,10 @@ const LENT_GYRATION: f64 = 0.005;
 pub(crate) struct Mesh<T: Real> {
     pub kernel: Arc<dyn Kernel<T>>,
     pub is_galerkin: bool,
-    /// Whether its element has test functions of its own, and whether its inertia depends on the poses.
+    /// Whether its element has test functions of its own, and an inertia of its own.
     pub has_own_tests: bool,
+    pub has_own_inertia: bool,
+    /// Whether its inertia depends on the poses, by that or by a fluid.
     pub is_posed: bool,
     /// Whether its elements can be taken four at a time.
     pub is_wide: bool,
@@ -46,6 +49,9 @@ pub(crate) struct Mesh<T: Real> {
     lengths: Vec<T>,
     /// Empty if the rod has no mass.
     inertia: Vec<Inertia<T>>,
+    /// The mass that a fluid adds at those points, along the section's axes; empty without one.
+    pub added: Vec<Vector3<T>>,
+    pub acting: Vec<Acting<T>>,
     /// The mass on each node that gravity pulls; empty if it pulls none.
     pub weights: Vec<T>,
     pub is_weightless: bool,
@@ -93,9 +99,12 @@ impl<T: Real> Mesh<T> {
         })?;
         let (first, rest) = (&reference[..=degree], &vec![Vector6::zeros(); degree + 1][..]);
         let unit = vec![Inertia::new(T::one(), Matrix3::identity()); full_rule.len()];
+        let has_own_inertia =
+            kernel.posed_inertial_forces(full_rule.of(0), &unit, first, [rest; 2]).is_some();
         let mut mesh = Self {
             has_own_tests: kernel.test_functions(&rule.of(0)[0].basis, first).is_some(),
-            is_posed: kernel.posed_inertial_forces(full_rule.of(0), &unit, first, [rest; 2]).is_some(),
+            has_own_inertia,
+            is_posed: has_own_inertia,
             chain: Chain { multipliers: rigid.count().div_ceil(6), ..layout.chain() },
             kernel,
             is_galerkin,
@@ -122,6 +131,8 @@ impl<T: Real> Mesh<T> {
             rule,
             lengths: Vec::new(),
             inertia: Vec::new(),
+            added: Vec::new(),
+            acting: Vec::new(),
             weights: Vec::new(),
             is_weightless: rod.is_weightless,
             hangs: rod.initial.as_ref().is_some_and(|curve| curve.hangs),

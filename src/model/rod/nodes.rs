@@ -13,8 +13,9 @@ use crate::model::Curve;
 use crate::model::shape::curve::check_rotation;
 
 impl<T: Real> Rod<T> {
-    /// The ξ at which each element starts, and then 1. A mesh that is not stated meets the `landmarks`.
-    pub(crate) fn boundaries(&self, landmarks: &[f64]) -> Result<Vec<f64>> {
+    /// The ξ at which each element starts, and then 1. A mesh that is not stated meets the `landmarks`, and a stated number
+    /// of elements the `anchors`, which run from 0 to 1.
+    pub(crate) fn boundaries(&self, landmarks: &[f64], anchors: &[f64]) -> Result<Vec<f64>> {
         if let Some(division) = &self.division {
             return Ok(division.boundaries.clone());
         }
@@ -36,8 +37,10 @@ impl<T: Real> Rod<T> {
         require(n > corners.len(), "elements", || {
             format!("must be at least {}, one for each leg", corners.len() + 1)
         })?;
-        if !corners.is_empty() {
-            division::snap(&mut boundaries, corners);
+        let may_move = self.spacing.is_none() && n + 1 >= anchors.len();
+        let places = if may_move { &anchors[1..anchors.len() - 1] } else { corners };
+        if !places.is_empty() {
+            division::snap(&mut boundaries, places);
         }
         Ok(boundaries)
     }

@@ -6,6 +6,7 @@
 
 use nalgebra::{Matrix3, SVector, Vector6};
 
+use super::activity::{Activity, Tension};
 use super::{Mesh, Nodal};
 use crate::linear::Band;
 use crate::math::{Pose, Real, gauss_pairs, lagrange, values};
@@ -19,17 +20,13 @@ type Both<T> = SVector<T, 12>;
 type Sample<T> = (f64, Both<T>);
 
 impl<T: Real> Mesh<T> {
-    /// The strain and the stress at each of `places`; where they jump, those after it. `iterates` are the
-    /// system's stresses from the mixed iteration.
-    pub fn recover(
-        &self,
-        nodal: &Nodal<T>,
-        iterates: &[Vector6<f64>],
-        places: &[f64],
-    ) -> Vec<(Vector6<T>, Vector6<T>)> {
+    /// The strain and the rod's own stress at each of `places`; where they jump, those after it.
+    pub fn recover(&self, nodal: &Nodal<T>, places: &[f64]) -> Vec<(Vector6<T>, Vector6<T>)> {
+        let activity = self.activity(nodal, 0..self.chain.elements, Tension::Found);
+        let activity = activity.as_ref();
         let split = |both: Both<T>| (both.fixed_rows::<6>(0).into(), both.fixed_rows::<6>(6).into());
         if let Some(found) =
-            (self.chain.overlap() > 1).then(|| self.projected(nodal, iterates, places)).flatten()
+            (self.chain.overlap() > 1).then(|| self.projected(nodal, activity, places)).flatten()
         {
             return found.into_iter().map(split).collect();
         }
@@ -43,7 +40,7 @@ impl<T: Real> Mesh<T> {
             let (first, last) = (e - usize::from(is_smooth(e)), e + usize::from(is_smooth(e + 1)));
             for e in first..=last {
                 if known[e % 3].0 != e {
-                    known[e % 3] = (e, self.at_reduced_points(nodal, iterates, e));
+                    known[e % 3] = (e, self.at_reduced_points(nodal, activity, e));
                 }
             }
             let (before, after) = (
@@ -64,7 +61,12 @@ impl<T: Real> Mesh<T> {
 
     /// The projection onto the slopes of the shape functions, with stretch, shear and forces taken in space. That is
     /// all of the forces that equilibrium decides.
-    fn projected(&self, nodal: &Nodal<T>, iterates: &[Vector6<f64>], places: &[f64]) -> Option<Vec<Both<T>>> {
+    fn projected(
+        &self,
+        nodal: &Nodal<T>,
+        activity: Option<&Activity<T>>,
+        places: &[f64],
+    ) -> Option<Vec<Both<T>>> {
         let (layout, count) = (self.layout(), self.nodes().len() - 1);
         // Sums of slopes, which vanish as soon as they can; and the rotation there.
         let at = |e: usize, at: f64| {
@@ -87,7 +89,7 @@ impl<T: Real> Mesh<T> {
         for e in 0..self.chain.elements {
             let points = gauss_pairs(self.response.rigid.places.len());
             for ((place, weight), (_, both)) in
-                points.into_iter().zip(self.at_reduced_points(nodal, iterates, e))
+                points.into_iter().zip(self.at_reduced_points(nodal, activity, e))
             {
                 let (first, functions, rotation) = at(e, place);
                 for (i, own) in functions.iter().map(|own| own * weight * self.width(e)).enumerate() {
@@ -123,15 +125,23 @@ impl<T: Real> Mesh<T> {
     }
 
     /// The projection onto polynomials of degree p − 1, which under reduced quadrature changes nothing.
-    fn at_reduced_points(&self, nodal: &Nodal<T>, iterates: &[Vector6<f64>], e: usize) -> Vec<Sample<T>> {
+    fn at_reduced_points(
+        &self,
+        nodal: &Nodal<T>,
+        activity: Option<&Activity<T>>,
+        e: usize,
+    ) -> Vec<Sample<T>> {
         let mut stresses = vec![Vector6::zeros(); self.rule.len()];
         self.inelastic_stresses(e, nodal, &mut stresses);
         let mut sums = vec![(Both::zeros(), 0.0); self.response.rigid.places.len()];
         self.kernel.strains(self.rule.of(e), &nodal.poses[self.chain.nodes(e)], &mut |k, scaled| {
             let point = e * self.rule.len() + k;
+            let relieved = activity.map_or(*scaled, |own| own.shifts.relieve(point, scaled));
+            let iterate = nodal.iterates[self.first_point + point]
+                - activity.map_or_else(Vector6::zeros, |own| values(&own.stress(point, scaled)));
             let (mut strain, mut stress) = (
                 self.response.strain(point, scaled),
-                self.response.elastic(point, scaled, &nodal.recall) + stresses[k],
+                self.response.elastic(point, &relieved, &nodal.recall) + stresses[k],
             );
             // A strain is a difference of poses, whose round-off can drown a small stress. The iterate
             // is in equilibrium, and stands in wherever round-off explains the difference.
@@ -141,7 +151,7 @@ impl<T: Real> Mesh<T> {
                 [noise, noise, noise, bend_noise, bend_noise, bend_noise].into_iter().enumerate()
             {
                 let stiffness = self.response.stiffness(point)[(i, i)].value();
-                let change = iterates[self.first_point + point][i] - stress[i].value();
+                let change = iterate[i] - stress[i].value();
                 if change.abs() < noise * stiffness {
                     (strain[i], stress[i]) = (strain[i] + change / stiffness, stress[i] + change);
                 }

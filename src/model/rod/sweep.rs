@@ -6,6 +6,7 @@ use nalgebra::{Matrix3, Vector6};
 use num_dual::Dual64;
 
 use super::Mesh;
+use super::activity::{Activity, Tension};
 use super::rigid::RigidRows;
 use crate::element::response::Recall;
 use crate::element::stop::Stop;
@@ -13,6 +14,7 @@ use crate::element::{Element, Inertia, Rates};
 use crate::limits::{NODES, POINTS};
 use crate::linear::Block;
 use crate::math::{Pose, Real, so3, split, values};
+use crate::model::system::Clock;
 
 /// The whole system's nodal values, as a rod reads them.
 #[derive(Clone, Copy)]
@@ -24,6 +26,9 @@ pub(crate) struct Nodal<'a, T: Real> {
     /// The blocks of unknowns that follow the nodes.
     pub multipliers: &'a [Vector6<T>],
     pub recall: Recall<'a, T>,
+    pub clock: &'a Clock,
+    /// The stresses of the mixed iteration.
+    pub iterates: &'a [Vector6<f64>],
 }
 
 impl<T: Real> Nodal<'_, T> {
@@ -55,6 +60,7 @@ pub(super) fn forces<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Forc
     let (stride, overlap) = (mesh.chain.stride, mesh.chain.overlap());
     let is_plain = mesh.chain.multipliers == 0 && !mesh.is_damped(&nodal);
     let (mut local, mut inelastic) = ([Vector6::zeros(); NODES], [Vector6::zeros(); POINTS]);
+    let activity = mesh.activity(&nodal, job.elements.clone(), Tension::True);
     for (i, e) in job.elements.enumerate() {
         let nodes = mesh.chain.nodes(e);
         let stresses = &mut job.stresses[i * points..][..points];
@@ -71,11 +77,16 @@ pub(super) fn forces<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Forc
             mesh.rule.of(e),
             &nodal.poses[nodes.clone()],
             #[inline(always)]
-            |k, strain| {
-                let mut stress = response.elastic(e * points + k, strain, &nodal.recall);
+            |k, whole| {
+                let point = e * points + k;
+                let strain = &activity.as_ref().map_or(*whole, |own| own.shifts.relieve(point, whole));
+                let mut stress = response.elastic(point, strain, &nodal.recall);
+                if let Some(activity) = &activity {
+                    stress += activity.stress(point, whole);
+                }
                 if !is_plain {
                     stress += inelastic[k];
-                    let change = strain - response.gauges[e * points + k].strain;
+                    let change = strain - response.gauges[point].strain;
                     response.rigid.subtract_gaps(k, mesh.rule.weight(k), &change, gaps);
                 }
                 stresses[k] = values(&stress);
@@ -155,7 +166,13 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
     let TangentJob { nodal, tangent, .. } = job;
     let (n, size, points) = (mesh.chain.degree + 1, mesh.chain.size(), mesh.rule.len());
     let damping = tangent.rates.filter(|_| mesh.is_damped(&nodal));
-    let is_plain = size == n && damping.is_none() && mesh.response.law.is_none() && tangent.material;
+    let activity =
+        tangent.material.then(|| mesh.activity(&nodal, job.elements.clone(), Tension::Iterate)).flatten();
+    let is_plain = size == n
+        && damping.is_none()
+        && mesh.response.law.is_none()
+        && tangent.material
+        && activity.is_none();
     let mut poses = [Pose::identity(); NODES];
     let (mut inertia, mut velocities) = ([Inertia::new(0.0, Matrix3::zeros()); POINTS], AT_REST);
     let mut kept: Option<Box<General>> = None;
@@ -170,7 +187,7 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
             && poses[..n].windows(2).any(|pair| Stop::<T>::is_near(pair[0].rotation.dot(&pair[1].rotation)));
         let mut general = (!is_plain || is_bent).then(|| kept.get_or_insert_default());
         if let Some(general) = &mut general {
-            general.prepare(mesh, e, &nodal, motion, gradients);
+            general.prepare(mesh, e, (&nodal, activity.as_ref()), motion, gradients);
         }
         let stresses = match tangent.stresses {
             Some(all) => &all[mesh.first_point + e * points..][..points],
@@ -231,19 +248,19 @@ fn rate_gradient(gradient: &Block, rate: &Block, velocity: &Vector6<f64>, by_unk
     gradient * factor + rate
 }
 
-/// The part of an element's tangent that nonlinear laws, damping and rigid strains add.
+/// The part of an element's tangent that nonlinear laws, actuators, damping and rigid strains add.
 struct General {
     /// A nonlinear law's tangent at each point.
     laws: [Block; POINTS],
-    /// That of a stop, where one acts.
-    stops: [Option<Block>; NODES],
+    /// That of actuators and of a stop, where any acts.
+    others: [Option<Block>; POINTS],
     rows: RigidRows,
 }
 
 impl Default for General {
     #[inline(never)]
     fn default() -> Self {
-        Self { laws: [Block::zeros(); POINTS], stops: [None; NODES], rows: RigidRows::default() }
+        Self { laws: [Block::zeros(); POINTS], others: [None; POINTS], rows: RigidRows::default() }
     }
 }
 
@@ -254,7 +271,7 @@ impl General {
         &mut self,
         mesh: &Mesh<T>,
         e: usize,
-        nodal: &Nodal<T>,
+        (nodal, activity): (&Nodal<T>, Option<&Activity<T>>),
         motion: Option<(&[Vector6<f64>], &Rates)>,
         gradients: &mut [Block],
     ) {
@@ -262,13 +279,17 @@ impl General {
         let n = poses.len();
         self.rows.clear(mesh);
         let (response, first) = (&mesh.response, e * mesh.rule.len());
-        if response.law.is_some() || response.stop.is_some() {
-            mesh.kernel.strains(mesh.rule.of(e), poses, &mut |k, strain| {
-                self.laws[k] = response.tangent(first + k, (None, strain), &nodal.recall).unwrap_or_default();
+        if response.law.is_some() || response.stop.is_some() || activity.is_some() {
+            mesh.kernel.strains(mesh.rule.of(e), poses, &mut |k, whole| {
+                let strain = &activity.map_or(*whole, |own| own.shifts.relieve(first + k, whole));
                 response
-                    .stop
-                    .iter()
-                    .for_each(|stop| self.stops[k] = stop.tangent(first + k, None, strain, 0.0));
+                    .tangent(first + k, (None, strain), &nodal.recall)
+                    .into_iter()
+                    .for_each(|own| self.laws[k] = own);
+                let of_stop =
+                    response.stop.as_ref().and_then(|stop| stop.tangent(first + k, None, strain, 0.0));
+                let of_actuators = activity.and_then(|own| own.tangent(first + k, whole));
+                self.others[k] = of_stop.into_iter().chain(of_actuators).reduce(|a, b| a + b);
             });
         }
         if let Some((velocities, _)) = motion {
@@ -292,8 +313,7 @@ impl General {
         let (response, point) = (&mesh.response, e * mesh.rule.len() + k);
         let elastic =
             if response.law.is_some() { self.laws[k] * strain } else { response.linear(point, strain) };
-        let elastic =
-            self.stops.get(k).and_then(Option::as_ref).map_or(elastic, |stop| elastic + stop * strain);
+        let elastic = self.others[k].as_ref().map_or(elastic, |other| elastic + other * strain);
         match rate.zip(response.damping) {
             Some((rate, time)) => elastic + response.linear(point, &rate) * time.value(),
             None => elastic,

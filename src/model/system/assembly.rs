@@ -8,10 +8,10 @@ use super::loads::Call;
 use super::{Assembly, Configuration, Tangent};
 use crate::element::inertia;
 use crate::linear::{Block, BlockMatrix};
-use crate::math::Real;
 use crate::math::jet::Jet;
 use crate::math::parallel::{self, take};
-use crate::model::rod::{ForceJob, Mesh, TangentJob};
+use crate::math::{Real, values};
+use crate::model::rod::{Coupling, ForceJob, Mesh, Share, TangentJob};
 
 /// The residual, and the buffers that assembly reuses.
 pub(crate) struct Forces<T: Real> {
@@ -20,6 +20,8 @@ pub(crate) struct Forces<T: Real> {
     pub stresses: Vec<Vector6<f64>>,
     /// ∂stress/∂node from the last tangent, rod by rod.
     pub(super) gradients: Vec<Vec<Block>>,
+    /// What tendons add to those.
+    pub(super) couplings: Vec<Coupling>,
     /// The forces on the last nodes of each run of elements.
     shared: Vec<Vector6<T>>,
     /// For the terms of a path's tangent.
@@ -35,10 +37,15 @@ impl<T: Real> Forces<T> {
             stresses: system.initial.stresses.clone(),
             gradients: system.rods.iter().map(zero_gradients).collect(),
             shared: vec![Vector6::zeros(); system.each_run().map(|(mesh, _)| mesh.chain.overlap()).sum()],
+            couplings: Vec::new(),
             spare: None,
             values: Call::new(),
             jets: Call::new(),
         }
+    }
+
+    pub(super) fn set_updates(&self, matrix: &mut BlockMatrix) {
+        matrix.updates = self.couplings.iter().map(|own| own.update.clone()).collect();
     }
 }
 
@@ -84,6 +91,9 @@ impl<T: Real> Assembly<T> {
             let sums = forces.residual[chain.nodes(run.end).start..].iter_mut();
             sums.zip(take(&mut shared, chain.overlap())).for_each(|(sum, last)| *sum += *last);
         }
+        if self.has_pulled_tendon() {
+            self.set_tensions(at, &mut forces.stresses);
+        }
         if nodal.is_moving() {
             self.add_body_forces(at, &mut forces.residual);
         }
@@ -103,6 +113,9 @@ impl<T: Real> Assembly<T> {
         rates.fill(Vector6::zeros());
         self.add_load_rates(at, &mut forces.jets, rates);
         self.add_joint_rates(at, rates);
+        for rate in self.active_rate(at).iter().map(|own| &own.residual) {
+            rates.iter_mut().zip(rate).for_each(|(sum, own)| *sum += values(own));
+        }
     }
 
     /// Overwrites `matrix`.
@@ -140,6 +153,11 @@ impl<T: Real> Assembly<T> {
             (mesh, TangentJob { elements, nodal, tangent, blocks, gradients })
         });
         parallel::for_each(self.elements, jobs, |(mesh, job)| mesh.set_tangent(job));
+        forces.couplings.clear();
+        for mesh in self.actuated_rods().filter(|_| tangent.material) {
+            mesh.add_couplings(&nodal, Share::Whole, &[(1.0, &at.poses)], &mut forces.couplings);
+        }
+        forces.set_updates(matrix);
         self.set_body_tangents(at, &tangent, matrix);
         self.set_joint_tangents(at, &tangent, matrix);
     }

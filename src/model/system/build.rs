@@ -71,6 +71,7 @@ impl<T: Real> System<T> {
             let applied = system.fitted(load).and_then(|load| system.apply(&load, &mut patches));
             system.loads.push(applied.map_err(|error| error.within(&load.key))?);
         }
+        system.add_actuators()?;
         system.add_contacts(model, &carriers)?;
         let chains = system.rods.iter().map(|mesh| mesh.chain.clone()).collect();
         let mut pattern = Pattern::new(chains, patches, system.nodes(), widths);
@@ -89,8 +90,10 @@ fn divide<T: Real>(model: &mut Model<T>) -> Result<Vec<[Vec<f64>; 2]>> {
         "the model has no rod and no body".into()
     })?;
     let (mut size, mut divisions) = (0, Vec::new());
-    for (landmarks, (name, rod)) in model.landmarks().into_iter().zip(&mut model.rods) {
-        let boundaries = rod.check().and_then(|()| rod.boundaries(&landmarks));
+    model.actuators.iter().try_for_each(|own| own.check().map_err(|error| error.within(&own.key)))?;
+    for (index, landmarks) in model.landmarks().into_iter().enumerate() {
+        let (anchors, (name, rod)) = (model.anchors(RodId(index)), &mut model.rods[index]);
+        let boundaries = rod.check().and_then(|()| rod.boundaries(&landmarks, &anchors));
         let mut boundaries = boundaries.map_err(|error| error.within(&format!("rod.{name}")))?;
         size += (boundaries.len() - 1) * rod.chosen_degree().pow(2);
         let ends = rod.sew(&mut boundaries, &landmarks);
@@ -288,6 +291,7 @@ impl<T: Real> Assembly<T> {
 
     fn apply(&mut self, load: &LoadEntry<T>, patches: &mut Vec<Vec<usize>>) -> Result<Applied<T>> {
         load.schedule.check()?;
+        self.immerse(load)?;
         let mut applied = Applied {
             entry: load.clone(),
             sites: Vec::new(),

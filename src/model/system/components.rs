@@ -190,7 +190,10 @@ impl<T: Real> Assembly<T> {
             self.add_loads(&at, &mut Call::new(), &mut forces);
             forces
         });
-        self.acted_on(&full.iter().zip(none).map(|(full, none)| full - none).collect::<Vec<_>>())
+        let mut acted =
+            self.acted_on(&full.iter().zip(none).map(|(full, none)| full - none).collect::<Vec<_>>());
+        self.held_actuation(at).for_each(|leg| acted[self.component_index(leg)] = true);
+        acted
     }
 
     /// For each component, whether any of these nodal forces acts on it.
@@ -205,7 +208,8 @@ impl<T: Real> Assembly<T> {
 
     /// For each component, the size of the moment that its loads and stresses could exert.
     pub fn force_scales(&self, at: &Configuration<T>) -> Vec<f64> {
-        self.scales_of(&self.external_forces(at), &at.stresses)
+        let own = self.is_actuated().then(|| self.shaping_stresses(at));
+        self.scales_of(&self.external_forces(at), own.as_ref().unwrap_or(&at.stresses))
     }
 
     /// The same for these forces on the nodes, and these stresses.

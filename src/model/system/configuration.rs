@@ -23,7 +23,8 @@ pub(crate) struct Configuration<T: Real> {
     /// Empty in statics.
     pub accelerations: Vec<Vector6<T>>,
     pub multipliers: Vec<Vector6<T>>,
-    /// The mixed iteration's stress at each quadrature point. It enters the tangent only.
+    /// The mixed iteration's stress at each quadrature point, that of actuators included; and then, as a first entry, the tension of each
+    /// pulled tendon. They enter the tangent only.
     pub stresses: Vec<Vector6<f64>>,
     /// As the last step left it, if any law has variables. So a trial that is dropped leaves no trace.
     pub memory: Option<Arc<Memory<T>>>,
@@ -75,8 +76,16 @@ impl<T: Real> Configuration<T> {
     }
 
     pub(crate) fn nodal(&self) -> Nodal<'_, T> {
-        let Self { poses, velocities, accelerations, multipliers, .. } = self;
-        Nodal { poses, velocities, accelerations, multipliers, recall: self.recall() }
+        let Self { poses, velocities, accelerations, multipliers, clock, stresses, .. } = self;
+        Nodal {
+            poses,
+            velocities,
+            accelerations,
+            multipliers,
+            recall: self.recall(),
+            clock,
+            iterates: stresses,
+        }
     }
 
     pub fn recall(&self) -> Recall<'_, T> {

@@ -87,7 +87,7 @@ impl<T: Real> Assembly<T> {
 
     /// A rod with the quadratic law or a law with variables, whose stretch or shear exceeds one.
     pub fn overstrained_rod(&self, at: &Configuration<T>) -> Option<&str> {
-        let elastic = at.memory.as_ref().map(|_| self.elastic_stresses(at));
+        let elastic = (at.memory.is_some() || self.is_actuated()).then(|| self.elastic_stresses(at));
         let stresses = elastic.as_ref().unwrap_or(&at.stresses);
         let is_overstrained = |mesh: &Mesh<T>| {
             let response = &mesh.response;

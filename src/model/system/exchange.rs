@@ -44,6 +44,7 @@ impl<T: Real> Assembly<T> {
         self.has_active_forces()
             || self.has_loads(true)
             || self.remembers()
+            || self.is_actuated()
             || self.initial.contacts.is_some()
             || self.damped_rods().next().is_some()
             || self.springs().any(|(load, _)| load.entry.follows_velocity)
@@ -64,6 +65,10 @@ impl<T: Real> Assembly<T> {
                 },
             );
         self.add_touch_forces(at, false, &mut passive);
+        for mesh in self.rods.iter().filter(|mesh| !mesh.added.is_empty()) {
+            passive.resize(self.nodes(), Vector6::zeros());
+            mesh.add_fluid_exchange(&at.poses, &at.velocities, &mut passive);
+        }
         if self.has_varying_gravity() {
             self.add_weights(&at.clock, 1.0, &mut active);
         }
@@ -77,7 +82,7 @@ impl<T: Real> Assembly<T> {
     /// one of those is neither put in nor taken out.
     pub fn exerted_potentials(&self, at: &Configuration<T>) -> [f64; 2] {
         let gravity = if self.has_varying_gravity() { self.gravity_energy(at) } else { T::zero() };
-        [gravity, self.stored_energy(&mut self.other_loads(), at)].map(T::value)
+        [gravity + self.tendon_energy(at), self.stored_energy(&mut self.other_loads(), at)].map(T::value)
     }
 
     pub(super) fn gravity_energy(&self, at: &Configuration<T>) -> T {

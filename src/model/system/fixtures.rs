@@ -74,7 +74,25 @@ impl System {
                 Target::Points(_) => return None,
             };
             let arm = (load.load.as_ref() as &dyn Any).downcast_ref().map(Force::arm);
+            let arm = arm.or(load.fluid().map(|_| Vector3::zeros()));
             Some(Action { index, name: load.name(), place, arm })
+        })
+    }
+
+    /// Each tendon's name, and its places at so many equal steps: a point of its rod, and its offset there.
+    pub(crate) fn tendon_routes(
+        &self,
+        steps: usize,
+    ) -> impl Iterator<Item = (&str, Vec<(Point, Vector3<f64>)>)> {
+        self.0.tendons().filter_map(move |(_, entry)| {
+            let rigging = entry.rigging.as_ref()?;
+            let place = |i: usize| {
+                let xi =
+                    crate::model::rod::division::place(&entry.range, 0, i as f64 / steps as f64).min(1.0);
+                let [y, z] = rigging.offset.each_ref().map(|own| own.at(xi, 0.0));
+                (entry.rod.at(xi), Vector3::new(0.0, y, z))
+            };
+            Some((entry.name(), (0..=steps).map(place).filter(|own| own.1.sum().is_finite()).collect()))
         })
     }
 

@@ -8,19 +8,15 @@ use super::{Assembly, Configuration, Forces};
 use crate::limits::NODES;
 use crate::linear::block::subtract_vector;
 use crate::linear::lanes::{Lanes, with_lanes};
-use crate::linear::{Block, Chain};
+use crate::linear::{Block, Chain, Update};
 use crate::math::parallel::{self, take};
 use crate::math::{Pose, Real, lift, stack, values};
 use crate::model::rod::Mesh;
 
 impl<T: Real> Assembly<T> {
     /// The mixed iteration: the stresses of the last residual, linearised along an increment.
-    pub fn linearise_stresses(
-        &self,
-        forces: &Forces<T>,
-        increment: &[Vector6<T>],
-        mut stresses: &mut [Vector6<f64>],
-    ) {
+    pub fn linearise_stresses(&self, forces: &Forces<T>, increment: &[Vector6<T>], all: &mut [Vector6<f64>]) {
+        let mut stresses = &mut *all;
         let jobs = self
             .runs
             .iter()
@@ -40,6 +36,12 @@ impl<T: Real> Assembly<T> {
                 }
             });
         });
+        all[self.points()..].copy_from_slice(&forces.stresses[self.points()..]);
+        for own in &forces.couplings {
+            let change = own.update.row.dot(|node| values(&increment[node]));
+            own.stresses.add_to(all, change);
+            own.tension.into_iter().for_each(|(slot, rate)| all[slot].x += rate * change);
+        }
     }
 
     /// Adds −K·x for the material stiffness of the last tangent.
@@ -55,6 +57,13 @@ impl<T: Real> Assembly<T> {
             let stress = |k| lift(&with_lanes!(|lanes| stress_change(lanes, mesh, gradients, e, k, x)));
             mesh.kernel.stress_forces(mesh.rule.of(e), &at.poses[mesh.chain.nodes(e)], &stress, own);
         });
+        for Update { column, row } in forces.couplings.iter().map(|own| &own.update) {
+            let change = row.dot(|node| values(&x[node]));
+            image[column.first..]
+                .iter_mut()
+                .zip(&column.blocks)
+                .for_each(|(sum, own)| *sum -= lift(&(own * change)));
+        }
     }
 
     fn add_by_element(&self, forces: &mut [Vector6<T>], add: ElementForces<T>) {

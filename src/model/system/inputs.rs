@@ -9,10 +9,11 @@ use super::joints::Link;
 use super::{Assembly, System, foreign};
 use crate::error::{Error, Result, finite, require};
 use crate::math::{Real, values};
+use crate::model::actuation::{ActuatorEntry, Level};
 use crate::model::builder::LoadEntry;
 use crate::model::constraint::AnyConstraint;
 use crate::model::joint::drive::Drive;
-use crate::model::{BodyId, Joint, JointId, ObstacleId, Point};
+use crate::model::{BodyId, Joint, JointId, ObstacleId, Point, TendonId};
 
 /// What can be shifted and turned while a run goes on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +42,10 @@ impl From<ObstacleId> for Support {
 pub(crate) enum Input<T: Real> {
     /// Takes the place of the load with its key, but keeps that one's points and schedule.
     Load(LoadEntry<T>),
+    /// The same for an actuator, which keeps that one's rod too.
+    Actuator(ActuatorEntry<T>),
+    /// A tendon's tension or its pull, whichever drives it.
+    Tendon(TendonId, T),
     Gravity(Vector3<T>),
     /// The vector of a shift (0) or of a turn (1).
     Drive(Support, usize, Vector3<T>),
@@ -66,16 +71,23 @@ impl<T: Real> System<T> {
         new.model.gravity.before = is_mixed.then_some(old.model.gravity.value);
         new.model.loads.iter_mut().for_each(|entry| entry.before = None);
         new.loads.iter_mut().for_each(|load| load.entry.before = None);
+        new.settle_actuators();
         let mut supports: Vec<(Support, Joint<T>)> = old.lagging_supports().collect();
         for input in inputs {
             match input {
                 Input::Gravity(value) => new.model.gravity.value = *value,
                 Input::Load(entry) => {
                     let index = old.load_index(&entry.key)?;
+                    let load = old.reloaded(index, entry)?.load;
                     for own in [&mut new.model.loads[index], &mut new.loads[index].entry] {
                         (own.load, own.before) =
-                            (entry.load.clone(), is_mixed.then(|| old.loads[index].entry.load.clone()));
+                            (load.clone(), is_mixed.then(|| old.loads[index].entry.load.clone()));
                     }
+                }
+                Input::Actuator(entry) => new.replace_actuator(entry, passage)?,
+                Input::Tendon(tendon, value) => {
+                    let own = &old.model.actuators[tendon.0];
+                    new.set_level(tendon.0, changed([own.level.value, *value], passage, own.is_pulled()));
                 }
                 Input::Drive(support, kind, vector) => {
                     let known = supports.iter().position(|own| own.0 == *support);
@@ -94,6 +106,16 @@ impl<T: Real> System<T> {
         }
         Ok((Self(Arc::new(new)), jump))
     }
+}
+
+/// A level on its way from one value to another. In dynamics it jumps, unless it `is_gradual`.
+fn changed<T: Real>([old, value]: [T; 2], passage: Passage, is_gradual: bool) -> Level<T> {
+    let before = match passage {
+        Passage::Static(_) => Some((old, None)),
+        Passage::Dynamic(times) if is_gradual => Some((old, Some(times))),
+        _ => None,
+    };
+    Level { value, before }
 }
 
 fn aim<T: Real>(joint: &mut Joint<T>, kind: usize, vector: Vector3<T>) {
@@ -126,8 +148,11 @@ impl<T: Real> Assembly<T> {
                 self.require_mass("gravity", |mesh| !mesh.is_weightless && *value != Vector3::zeros())
             }
             Input::Load(new) => {
-                let old = &self.loads[self.load_index(&new.key)?];
+                let index = self.load_index(&new.key)?;
+                let (old, new) = (&self.loads[index], self.reloaded(index, new)?);
+                let masses = |own: &LoadEntry<T>| own.fluid().map(|fluid| fluid.masses(0.0));
                 let fits = new.is_passive == old.entry.is_passive
+                    && masses(&new) == masses(&old.entry)
                     && (old.entry.follows_pose || !new.follows_pose)
                     && (old.entry.follows_velocity || !new.follows_velocity);
                 require(fits, &new.key, || {
@@ -136,6 +161,22 @@ impl<T: Real> Assembly<T> {
                 let mut load = old.clone();
                 load.entry.load = new.load.clone();
                 self.check_load(&load, &mut vec![Vector6::zeros(); self.nodes()])
+            }
+            Input::Actuator(new) => {
+                let old = &self.model.actuators[self.actuator_index(&new.key)?];
+                require(old.range == new.range, &new.key, || "must keep its range during a run".into())?;
+                let mut meshes = self.rods[self.legs[old.rod.0].clone()].iter();
+                meshes
+                    .try_for_each(|mesh| mesh.fitted(0, new).map(drop))
+                    .map_err(|error| error.within(&new.key))
+            }
+            Input::Tendon(tendon, value) => {
+                let (_, own) =
+                    self.tendons().find(|own| own.0 == *tendon).ok_or_else(|| foreign("tendon"))?;
+                own.rigging
+                    .iter()
+                    .try_for_each(|rigging| rigging.check(*value))
+                    .map_err(|error| error.within(&own.key))
             }
             Input::Drive(support, kind, vector) => {
                 let mut joint = self.driven_joint(*support)?;
@@ -154,6 +195,63 @@ impl<T: Real> Assembly<T> {
     pub fn passing_step(&self) -> f64 {
         let passing = self.joints.iter().filter_map(Link::built_in).filter(|joint| joint.is_passing());
         passing.map(|joint| joint.turning_step(0.0)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The load of this index, as it would be with `new` in its place.
+    fn reloaded(&self, index: usize, new: &LoadEntry<T>) -> Result<LoadEntry<T>> {
+        let placed = LoadEntry { target: self.loads[index].entry.target.clone(), ..new.clone() };
+        self.shaped(&placed).map_err(|error| error.within(&new.key))
+    }
+
+    fn actuator_index(&self, key: &str) -> Result<usize> {
+        let index = self.model.actuators.iter().position(|own| *own.key == *key);
+        index.ok_or_else(|| Error::invalid(key, "this model has no such actuator"))
+    }
+
+    fn set_level(&mut self, index: usize, level: Level<T>) {
+        let own = &mut self.model.actuators[index];
+        own.level = level;
+        let acting = self.rods[self.legs[own.rod.0].clone()].iter_mut().flat_map(|mesh| &mut mesh.acting);
+        acting.filter(|own| own.index == index).for_each(|own| own.entry.level = level);
+    }
+
+    /// Ends the changes of the actuators, and drops those that have been replaced.
+    fn settle_actuators(&mut self) {
+        let all = &self.model.actuators;
+        let kept = all.iter().take_while(|own| own.rigging.is_some() || own.level.value == T::one()).count();
+        if kept < all.len() {
+            self.model.actuators.truncate(kept);
+            self.rods.iter_mut().for_each(|mesh| mesh.acting.retain(|own| own.index < kept));
+        }
+        (0..kept)
+            .for_each(|index| self.set_level(index, Level::new(self.model.actuators[index].level.value)));
+    }
+
+    /// The new one fades in as the old one fades out.
+    fn replace_actuator(&mut self, new: &ActuatorEntry<T>, passage: Passage) -> Result<()> {
+        let (index, last) = (self.actuator_index(&new.key)?, self.model.actuators.len());
+        let (legs, old) =
+            (self.legs[self.model.actuators[index].rod.0].clone(), self.model.actuators[index].clone());
+        // One that was itself set since the last state has not begun to act.
+        let has_acted = old.level.before.is_none();
+        let moves = |own: &Self, index: usize| {
+            own.rods[legs.clone()].iter().any(|mesh| own.moves_rigid_strain(mesh, index))
+        };
+        self.rods[legs.clone()]
+            .iter_mut()
+            .flat_map(|mesh| &mut mesh.acting)
+            .filter(|own| own.index == index)
+            .for_each(|own| own.index = last);
+        self.model.actuators[index].actuator = new.actuator.clone();
+        self.model.actuators.push(old);
+        self.add_actuator(index)?;
+        let is_gradual = !has_acted || moves(self, index) || moves(self, last);
+        self.set_level(index, changed([T::zero(), T::one()], passage, is_gradual));
+        self.set_level(
+            last,
+            changed([f64::from(u8::from(has_acted)).into(), T::zero()], passage, is_gradual),
+        );
+        Ok(())
     }
 
     fn load_index(&self, key: &str) -> Result<usize> {

@@ -186,11 +186,13 @@ impl<T: Real> Assembly<T> {
         for mesh @ Mesh { chain, response, rule, .. } in
             self.rods.iter().filter(|mesh| mesh.chain.multipliers > 0)
         {
+            let shifts = mesh.shifts(&at.clock);
             for e in 0..chain.elements {
                 let gaps = &mut rows[chain.own_multipliers(e)];
                 gaps.fill(Vector6::zeros());
                 mesh.kernel.strains(rule.of(e), &at.poses[chain.nodes(e)], &mut |k, strain| {
-                    let change = strain - response.gauges[e * rule.len() + k].strain;
+                    let point = e * rule.len() + k;
+                    let change = shifts.relieve(point, strain) - response.gauges[point].strain;
                     response.rigid.subtract_gaps(k, rule.weight(k), &change, gaps);
                 });
             }
@@ -206,7 +208,7 @@ impl<T: Real> Assembly<T> {
                 -link.constraint.moving_gap(at.clock.support_time(), poses.each_ref()).map(pick);
         }
         for mesh in self.rods.iter().filter(|mesh| mesh.chain.multipliers > 0) {
-            let mut nodes = [Pose::identity(); NODES];
+            let (mut nodes, shifts) = ([Pose::identity(); NODES], mesh.moving_shifts(&at.clock));
             for e in 0..mesh.chain.elements {
                 nodes.iter_mut().zip(mesh.chain.nodes(e)).for_each(|(pose, node)| *pose = moving(at, node));
                 let gaps = &mut rows[mesh.chain.own_multipliers(e)];
@@ -215,7 +217,8 @@ impl<T: Real> Assembly<T> {
                     mesh.rule.of(e),
                     &nodes[..=mesh.chain.degree],
                     &mut |k, strain| {
-                        mesh.response.rigid.subtract_gaps(k, mesh.rule.weight(k), &strain.map(pick), gaps);
+                        let own = shifts.relieve(e * mesh.rule.len() + k, strain).map(pick);
+                        mesh.response.rigid.subtract_gaps(k, mesh.rule.weight(k), &own, gaps);
                     },
                 );
             }

@@ -63,7 +63,7 @@ impl<T: Real> Assembly<T> {
     /// Whether a load has no potential, like a follower force or a moment of fixed direction. Only such
     /// a load can feed a vibration.
     pub fn has_circulatory_load(&self, at: &Configuration<T>) -> bool {
-        let (mut is_circulatory, arm) = (false, self.longest_part());
+        let (mut is_circulatory, arm) = (self.tendons().any(|own| own.1.has_friction()), self.longest_part());
         for load in
             self.loads.iter().filter(|load| load.entry.schedule.factor(&at.clock, at.clock.time) != 0.0)
         {

@@ -97,7 +97,11 @@ impl<T: Real> Assembly<T> {
             mesh.nodes().zip(&mesh.weights).map(move |(node, &mass)| (node, mass, own))
         });
         let bodies = self.bodies.iter().enumerate();
-        rods.chain(bodies.map(move |(i, body)| (self.body_part(i).nodes.start, body.inertia.mass, factor)))
+        rods.chain(
+            bodies.map(move |(i, body)| {
+                (self.body_part(i).nodes.start, body.inertia.mass - body.buoyed, factor)
+            }),
+        )
     }
 
     pub(super) fn add_load(

@@ -50,12 +50,16 @@ impl<T: Real> Assembly<T> {
     ) {
         let recall = at.recall();
         for mesh @ Mesh { response, rule, .. } in self.rods.iter().filter(|mesh| mesh.response.numbers > 0) {
-            let Some(law) = &response.law else { continue };
+            let (Some(law), shifts) = (&response.law, mesh.shifts(&at.clock)) else { continue };
             for e in 0..mesh.chain.elements {
                 mesh.kernel.strains(rule.of(e), &at.poses[mesh.chain.nodes(e)], &mut |k, scaled| {
                     let point = e * rule.len() + k;
                     let length = response.gauges[point].inverse_length.recip() * rule.weight(k);
-                    each(&**law, &response.question(point, (None, scaled), &recall), length);
+                    each(
+                        &**law,
+                        &response.question(point, (None, &shifts.relieve(point, scaled)), &recall),
+                        length,
+                    );
                 });
             }
         }
@@ -81,14 +85,26 @@ impl<T: Real> Assembly<T> {
         sum
     }
 
-    /// The stresses, but where a law has variables those that the quadratic law would give for the strains.
+    /// The rods' own stresses, but where a law has variables those that the quadratic law would give for the strains.
     pub fn elastic_stresses(&self, at: &Configuration<T>) -> Vec<Vector6<f64>> {
-        let mut stresses = at.stresses.clone();
+        let mut stresses = self.with_active_stresses(at, -1.0);
         let mut points = self.rods.iter().filter(|mesh| mesh.response.numbers > 0).flat_map(Mesh::points);
         self.for_each_question(at, |_, question, _| {
             let stress = values(&(question.stiffness * question.step.after));
             points.next().into_iter().for_each(|point| stresses[point] = stress);
         });
+        stresses
+    }
+
+    /// The same with those of the free strains, so that they tell the shape.
+    pub fn shaping_stresses(&self, at: &Configuration<T>) -> Vec<Vector6<f64>> {
+        let mut stresses = self.elastic_stresses(at);
+        for mesh in self.actuated_rods() {
+            for (point, shift) in mesh.shifts(&at.clock).values.iter().enumerate() {
+                stresses[mesh.first_point + point] +=
+                    values(&mesh.response.proportional(point, shift, T::one()));
+            }
+        }
         stresses
     }
 
@@ -101,7 +117,7 @@ impl<T: Real> Assembly<T> {
             let size = |stress: &Vector6<f64>| self.parts[leg].as_moment(stress);
             let largest =
                 |all: &[Vector6<f64>]| all[self.rods[leg].points()].iter().map(size).fold(0.0, f64::max);
-            largest(&at.stresses) < LEFT * largest(&elastic)
+            largest(&self.with_active_stresses(at, -1.0)) < LEFT * largest(&elastic)
         };
         (0..self.rods.len()).find(has_yielded).map(|leg| self.parts[leg].name())
     }

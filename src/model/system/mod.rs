@@ -4,6 +4,7 @@
 //! residual is the sum of the forces on each node, and minus the gap of each constraint. The tangent
 //! is minus its derivative.
 
+mod actuation;
 mod assembly;
 mod balance;
 mod blame;
@@ -35,6 +36,8 @@ mod site;
 mod springs;
 mod state;
 mod stress;
+mod surroundings;
+mod tendons;
 #[cfg(feature = "io")]
 pub(crate) mod variation;
 mod yielding;
@@ -44,6 +47,7 @@ use std::sync::{Arc, OnceLock};
 
 use nalgebra::Vector6;
 
+pub(crate) use actuation::Exertion;
 pub(crate) use assembly::Forces;
 pub(crate) use blame::plug_in;
 pub(crate) use components::Component;
@@ -59,6 +63,7 @@ pub(crate) use pieces::Piece;
 pub(crate) use scrutiny::flaws::Test;
 pub use springs::SpringState;
 pub use state::{Energies, Momenta, Reaction, State, Station};
+pub use tendons::TendonState;
 
 pub(crate) use super::history::Clock;
 use super::rod::Mesh;
@@ -141,6 +146,11 @@ impl<T: Real> Assembly<T> {
         self.parts.partition_point(|part| part.nodes.end <= node)
     }
 
+    /// The number of quadrature points.
+    pub fn points(&self) -> usize {
+        self.rods.last().map_or(0, |mesh| mesh.points().end)
+    }
+
     fn body_part(&self, body: usize) -> &Part<T> {
         &self.parts[self.rods.len() + body]
     }
@@ -182,7 +192,12 @@ impl<T: Real> Assembly<T> {
     }
 
     fn schedules(&self) -> impl Iterator<Item = &Schedule> {
-        self.loads.iter().map(|load| &load.entry.schedule).chain([&self.model.gravity.schedule])
+        let of_actuators = self.model.actuators.iter().map(|own| &own.schedule);
+        self.loads
+            .iter()
+            .map(|load| &load.entry.schedule)
+            .chain(of_actuators)
+            .chain([&self.model.gravity.schedule])
     }
 
     /// The same for the supports alone.

@@ -11,7 +11,7 @@ use super::loads::Applied;
 use super::{Assembly, Clock, Configuration, Forces};
 use crate::linear::lanes::with_lanes;
 use crate::math::{Pose, Real, values};
-use crate::model::rod::Mesh;
+use crate::model::rod::{Mesh, Share, Tension};
 use crate::model::spring::Fitted;
 
 /// The path's ends have no derivative by Δ to divide by, so a waypoint keeps this far from the start.
@@ -62,8 +62,10 @@ pub(crate) struct Path<T: Real> {
     /// θ in ū = u + θ·(u₊ − u)
     pub(super) velocity_share: f64,
     pub waypoints: Vec<Waypoint<T>>,
-    /// At every quadrature point of the rods, at the start.
+    /// At every quadrature point of the rods, at the start, less any free strain.
     pub(super) strains: Vec<Vector6<T>>,
+    /// The start's share of the actuators' mean stress there; empty without any.
+    active: Vec<Vector6<T>>,
 }
 
 impl<T: Real> Path<T> {
@@ -76,16 +78,30 @@ impl<T: Real> Path<T> {
         biases: [f64; 2],
     ) -> Self {
         let mut strains = Vec::with_capacity(start.stresses.len());
+        let mut active = vec![Vector6::zeros(); if system.is_actuated() { system.points() } else { 0 }];
         for mesh in &system.rods {
-            for e in 0..mesh.chain.elements {
-                mesh.kernel.strains(mesh.rule.of(e), &start.poses[mesh.chain.nodes(e)], &mut |_, own| {
-                    strains.push(*own)
-                });
+            let (whole, shifts) = (mesh.all_strains(&start.poses), mesh.shifts(&start.clock));
+            strains.extend(whole.iter().enumerate().map(|(point, own)| shifts.relieve(point, own)));
+            if mesh.is_actuated() {
+                active[mesh.points()].copy_from_slice(&mesh.active_stresses(
+                    &start.nodal(),
+                    &whole,
+                    Tension::Found,
+                    Share::Start,
+                ));
             }
         }
         let waypoints =
             rule.iter().map(|&(share, weight)| Waypoint::new(&start, step, share, weight)).collect();
-        Self { start, step, stress_bias: biases[0], velocity_share: 0.5 + biases[1], waypoints, strains }
+        Self {
+            start,
+            step,
+            stress_bias: biases[0],
+            velocity_share: 0.5 + biases[1],
+            waypoints,
+            strains,
+            active,
+        }
     }
 
     /// Sets the poses and the accelerations that the mean velocities of `at` imply.
@@ -151,6 +167,7 @@ impl<T: Real> Assembly<T> {
     pub fn path_residual(&self, path: &Path<T>, end: &Configuration<T>, forces: &mut Forces<T>) {
         forces.residual.fill(Vector6::zeros());
         self.rods.iter().for_each(|mesh| add_rod(mesh, path, end, forces));
+        self.set_tensions(end, &mut forces.stresses);
         self.add_body_forces(end, &mut forces.residual);
         let springs = self.mean_springs(path, end);
         for Waypoint { weight, at, .. } in &path.waypoints {
@@ -186,10 +203,15 @@ impl<T: Real> Assembly<T> {
 fn add_rod<T: Real>(mesh: &Mesh<T>, path: &Path<T>, end: &Configuration<T>, forces: &mut Forces<T>) {
     let (response, nodal, viscosity) = (&mesh.response, end.nodal(), path.viscosity(mesh));
     let mut stresses = vec![Vector6::zeros(); mesh.rule.len()];
+    let activity = mesh
+        .is_actuated()
+        .then(|| mesh.shared_activity(&nodal, 0..mesh.chain.elements, Tension::True, Share::End));
+    let first_shifts = mesh.shifts(&path.start.clock);
     for e in 0..mesh.chain.elements {
         let (nodes, unknowns) = (mesh.chain.nodes(e), mesh.chain.own_multipliers(e));
-        mesh.kernel.strains(mesh.rule.of(e), &end.poses[nodes.clone()], &mut |k, last| {
+        mesh.kernel.strains(mesh.rule.of(e), &end.poses[nodes.clone()], &mut |k, whole| {
             let point = e * mesh.rule.len() + k;
+            let last = &activity.as_ref().map_or(*whole, |own| own.shifts.relieve(point, whole));
             let first = path.strains[mesh.first_point + point];
             let change = last - first;
             let mut stress = response.rigid.stress(k, nodal.multipliers(unknowns.clone()));
@@ -198,6 +220,12 @@ fn add_rod<T: Real>(mesh: &Mesh<T>, path: &Path<T>, end: &Configuration<T>, forc
                 .stop
                 .iter()
                 .for_each(|stop| stress += stop.mean_stress(point, [&first, last], path.stress_bias));
+            if let Some(activity) = &activity {
+                stress += path.active[mesh.first_point + point] + activity.stress(point, whole);
+                // Damping resists the change of a free strain too.
+                let shift = first_shifts.relieve(point, whole) - last;
+                stress += response.viscous(point, &(shift / T::from(path.step)));
+            }
             stresses[k] = stress + response.proportional(point, &change, viscosity);
             forces.stresses[mesh.first_point + point] = values(&stresses[k]);
         });

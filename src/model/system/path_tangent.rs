@@ -14,7 +14,7 @@ use crate::limits::NODES;
 use crate::linear::lanes::{Lanes, with_lanes};
 use crate::linear::{Block, BlockMatrix};
 use crate::math::{Pose, Real, so3, split, values};
-use crate::model::rod::{Mesh, RigidRows};
+use crate::model::rod::{Activity, Mesh, RigidRows, Share, Tension};
 
 /// A waypoint, and how its unknowns follow those of the end.
 struct Gearing<T: Real> {
@@ -102,6 +102,11 @@ impl<T: Real> Assembly<T> {
         for (rod, (mesh, gradients)) in self.rods.iter().zip(&mut forces.gradients).enumerate() {
             set_rod(mesh, (path, end), (&gearings, &rates), gradients, matrix.chain_mut(rod));
         }
+        forces.couplings.clear();
+        let poses: Vec<_> = path.waypoints.iter().map(|own| (own.weight, &own.at.poses[..])).collect();
+        self.actuated_rods()
+            .for_each(|mesh| mesh.add_couplings(&end.nodal(), Share::End, &poses, &mut forces.couplings));
+        forces.set_updates(matrix);
         self.set_link_tangents((path, end), (&gearings, &rates), forces, matrix);
         self.set_body_tangents(end, &Tangent { rates: Some(rates), ..Tangent::MASS }, matrix);
         matrix.clear_links();
@@ -212,6 +217,9 @@ fn set_rod<T: Real>(
     let (mut poses, mut velocities) = ([Pose::identity(); NODES], [Vector6::zeros(); NODES]);
     let (mut inertia, mut rigid): (Vec<Inertia>, _) = (Vec::new(), (size > n).then(RigidRows::default));
     let mut laws = vec![None; points];
+    let activity = mesh
+        .is_actuated()
+        .then(|| mesh.shared_activity(&end.nodal(), 0..mesh.chain.elements, Tension::Iterate, Share::End));
     let (response, viscosity) = (&mesh.response, path.viscosity(mesh).value());
     for (e, (blocks, gradients)) in
         blocks.chunks_exact_mut(size * size).zip(gradients.chunks_exact_mut(points * n)).enumerate()
@@ -220,9 +228,9 @@ fn set_rod<T: Real>(
         let take_poses = |poses: &mut [Pose], at: &Configuration<T>| {
             poses.iter_mut().zip(&at.poses[nodes.clone()]).for_each(|(real, pose)| *real = pose.map(T::value))
         };
-        if response.law.is_some() || response.stop.is_some() {
+        if response.law.is_some() || response.stop.is_some() || activity.is_some() {
             mesh.kernel.strains(mesh.rule.of(e), &end.poses[nodes.clone()], &mut |k, last| {
-                laws[k] = nonlinear_tangent(mesh, (path, end), first + k, last);
+                laws[k] = nonlinear_tangent(mesh, (path, end), activity.as_ref(), first + k, last);
             });
         }
         rigid.iter_mut().for_each(|rows| rows.clear(mesh));
@@ -293,16 +301,22 @@ fn add_posed_inertia<T: Real>(
     (0..n * n).for_each(|i| blocks[i] += times(&own[i], 0.5, &gears[i % n][0]));
 }
 
-/// The derivative by the `last` strain of the mean stress of a nonlinear law, and of a stop.
+/// The derivative by the `last` strain of the mean stress of a nonlinear law, of a stop and of actuators.
 fn nonlinear_tangent<T: Real>(
     mesh: &Mesh<T>,
     (path, end): (&Path<T>, &Configuration<T>),
+    activity: Option<&Activity<T>>,
     point: usize,
-    last: &Vector6<T>,
+    whole: &Vector6<T>,
 ) -> Option<Block> {
+    let last = &activity.map_or(*whole, |own| own.shifts.relieve(point, whole));
     let (response, first) = (&mesh.response, &path.strains[mesh.first_point + point]);
     let of_law = response.tangent(point, (Some(first), last), &end.recall());
     let of_stop =
         response.stop.as_ref().and_then(|stop| stop.tangent(point, Some(first), last, path.stress_bias));
-    of_law.into_iter().chain(of_stop).reduce(|a, b| a + b)
+    of_law
+        .into_iter()
+        .chain(of_stop)
+        .chain(activity.and_then(|own| own.tangent(point, whole)))
+        .reduce(|a, b| a + b)
 }

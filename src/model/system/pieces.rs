@@ -83,6 +83,12 @@ impl<T: Real> Assembly<T> {
         each: &mut dyn FnMut(Piece, [usize; 2], &Block),
     ) {
         let (pattern, mut matrix) = (&self.pattern, BlockMatrix::zeros(&self.pattern));
+        self.tangent(at, tangent, forces, &mut matrix);
+        matrix.for_each_updated(&mut |row, column, block| {
+            [Piece::Whole, Piece::Part(self.owner(row))]
+                .into_iter()
+                .for_each(|piece| each(piece, [row, column], block))
+        });
         let mut show =
             |piece: Piece, legs: std::ops::Range<usize>, patch: Option<usize>, matrix: &BlockMatrix| {
                 let mut own =
@@ -90,7 +96,6 @@ impl<T: Real> Assembly<T> {
                 legs.for_each(|leg| pattern.for_each_of_chain(leg, &mut own));
                 patch.into_iter().for_each(|patch| pattern.for_each_of_patch(patch, &mut own));
             };
-        self.tangent(at, tangent, forces, &mut matrix);
         show(Piece::Whole, 0..self.rods.len(), None, &matrix);
         (0..pattern.patches.len()).for_each(|patch| show(Piece::Whole, 0..0, Some(patch), &matrix));
         self.set_unloaded_tangent(at, tangent, forces, &mut matrix);

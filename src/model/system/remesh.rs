@@ -219,9 +219,7 @@ impl<T: Real> Assembly<T> {
             let stresses = |within: &[f64]| {
                 let places =
                     (0..mesh.chain.elements).flat_map(|e| within.iter().map(move |&at| mesh.place(e, at)));
-                own.recover(&at.nodal(), &at.stresses, &places.collect::<Vec<_>>())
-                    .into_iter()
-                    .map(|(_, stress)| stress)
+                own.recover(&at.nodal(), &places.collect::<Vec<_>>()).into_iter().map(|(_, stress)| stress)
             };
             let points: Vec<f64> = mesh.rule.places().collect();
             new.stresses[mesh.first_point..]
@@ -236,6 +234,8 @@ impl<T: Real> Assembly<T> {
                 }
             }
         }
+        new.stresses[other.points()..].copy_from_slice(&at.stresses[self.points()..]);
+        new.stresses = other.with_active_stresses(&new, 1.0);
         new.multipliers
             .iter_mut()
             .rev()

@@ -160,11 +160,7 @@ impl<T: Real> Assembly<T> {
         let legs = places.iter().map(|&xi| self.leg(rod, xi)).collect::<Result<Vec<_>>>()?;
         let mut found = Vec::with_capacity(places.len());
         for run in legs.chunk_by(|a, b| a == b) {
-            found.extend(self.rods[run[0]].recover(
-                &at.nodal(),
-                &at.stresses,
-                &places[found.len()..][..run.len()],
-            ));
+            found.extend(self.rods[run[0]].recover(&at.nodal(), &places[found.len()..][..run.len()]));
         }
         Ok(found)
     }

@@ -51,7 +51,7 @@ impl<T: Real> Applied<T> {
 impl<T: Real> Assembly<T> {
     /// The load, with a spring's ends fixed to where its points start.
     pub(super) fn fitted(&self, load: &LoadEntry<T>) -> Result<LoadEntry<T>> {
-        let Some(spring) = load.spring() else { return Ok(load.clone()) };
+        let Some(spring) = load.spring() else { return self.shaped(load) };
         let [a, b] =
             spring.points.map(|point| self.site(point).map(|site| self.pose(&site, &self.initial.poses)));
         Ok(LoadEntry { load: Arc::new(spring.fit([a?, b?], self.longest_part())?), ..load.clone() })

@@ -5,7 +5,7 @@ use nalgebra::{Vector3, Vector6};
 use super::{Configuration, System, foreign};
 use crate::element::inertia::weighted;
 use crate::error::Result;
-use crate::math::{Pose, Real, split};
+use crate::math::{Pose, Real, split, stack};
 use crate::model::{JointId, Motion, Point, RodId};
 
 /// A system at one time or load factor.
@@ -21,7 +21,8 @@ opaque_debug!(State<T>);
 
 /// The strains and the stress resultants of a cross-section, all in its own frame.
 ///
-/// The force and the moment are those that the part of the rod at larger ξ puts on the rest.
+/// The force and the moment are those that the part of the rod at larger ξ puts on the rest. They are the rod's own, without
+/// those of tendons; the strains take in any free ones.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Station<T: Real = f64> {
@@ -49,7 +50,7 @@ pub struct Reaction<T: Real = f64> {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Energies<T: Real = f64> {
-    /// Stored in the rods and springs, and where surfaces touch.
+    /// Stored in the rods, the springs and the tendons that are pulled, and where surfaces touch.
     pub strain: T,
     /// Of translation and rotation.
     pub kinetic: T,
@@ -148,13 +149,15 @@ impl<T: Real> State<T> {
     pub fn energies(&self) -> Energies<T> {
         let (system, at) = (&self.system.0, &self.configuration);
         let (mut strain, mut kinetic) = (system.stored_energy(&mut system.loads.iter(), at), T::zero());
-        strain += system.layer_energy(at);
+        strain += system.layer_energy(at) + system.tendon_energy(at);
         let recall = at.recall();
         for mesh in &system.rods {
+            let shifts = mesh.shifts(&at.clock);
             for e in 0..mesh.chain.elements {
                 mesh.kernel.strains(mesh.rule.of(e), &at.poses[mesh.chain.nodes(e)], &mut |k, scaled| {
-                    strain +=
-                        mesh.response.energy(e * mesh.rule.len() + k, scaled, &recall) * mesh.rule.weight(k);
+                    let point = e * mesh.rule.len() + k;
+                    strain += mesh.response.energy(point, &shifts.relieve(point, scaled), &recall)
+                        * mesh.rule.weight(k);
                 });
             }
         }
@@ -200,5 +203,27 @@ impl<T: Real> State<T> {
             let node = system.body_part(i).nodes.start;
             each(&body.inertia.times(&at.velocities[node]), &at.velocities[node], &|| at.poses[node]);
         }
+    }
+}
+
+impl State {
+    /// How a point's pose changes with these increments of the unknowns: its displacement and its rotation, both in space.
+    pub(crate) fn pose_changes(
+        &self,
+        point: Point,
+        increments: &[Vec<Vector6<f64>>],
+    ) -> Result<Vec<Vector6<f64>>> {
+        let (system, poses) = (&self.system.0, &self.configuration.poses);
+        let site = system.site(point)?;
+        let (rotation, gradients) =
+            (system.pose(&site, poses).rotation, system.pose_gradients(&site, &poses[site.nodes.clone()]));
+        let change = |increment: &Vec<Vector6<f64>>| {
+            let nodal = increment[site.nodes.clone()].iter().zip(&gradients);
+            let (shift, turn) = split(
+                &nodal.map(|(own, gradient)| if site.basis.is_some() { gradient * own } else { *own }).sum(),
+            );
+            stack(&shift, &(rotation * turn))
+        };
+        Ok(increments.iter().map(change).collect())
     }
 }

@@ -11,6 +11,7 @@ use super::{Assembly, Clock, Configuration, Forces, State, System};
 use crate::error::{Failure, Result};
 use crate::math::{Pose, Real, lift, max_abs, values};
 use crate::model::Model;
+use crate::model::rod::{Share, Tension};
 
 /// The inner derivative is by the seeded number, and the outer one along a motion.
 pub(crate) type Twice = Dual<Dual64>;
@@ -56,6 +57,7 @@ impl Variation {
         let system = on_same_mesh.build()?;
         let mut at = Configuration { clock: own.clock, ..system.0.initial.clone() };
         at.velocities.fill(Vector6::zeros());
+        at.stresses.clone_from(&own.stresses);
         at.multipliers = own.multipliers.iter().map(lift).collect();
         if own.poses != real.initial.poses {
             let moved = at.poses.iter().zip(&own.poses).map(|(start, now): (&Pose<Twice>, &Pose)| {
@@ -98,10 +100,17 @@ impl Variation {
         }
         let (moving, mut stresses) = (self.moving(&response), Vec::new());
         for mesh in &system.rods {
+            let activity =
+                mesh.shared_activity(&moving.nodal(), 0..mesh.chain.elements, Tension::True, Share::Whole);
             for e in 0..mesh.chain.elements {
                 let multipliers = &moving.multipliers[mesh.chain.own_multipliers(e).start - nodes..];
                 mesh.kernel.strains(mesh.rule.of(e), &moving.poses[mesh.chain.nodes(e)], &mut |k, strain| {
-                    let stress = mesh.response.elastic(e * mesh.rule.len() + k, strain, &moving.recall())
+                    let point = e * mesh.rule.len() + k;
+                    let stress = mesh.response.elastic(
+                        point,
+                        &activity.shifts.relieve(point, strain),
+                        &moving.recall(),
+                    ) + activity.stress(point, strain)
                         + mesh.response.rigid.stress(k, multipliers);
                     stresses.push(stress.map(|x| Twice::from_re(x.eps)));
                 });
@@ -164,7 +173,7 @@ impl Variation {
         forces.residual
     }
 
-    /// What loads and joints add at t = 1 and with these `multipliers`, while the supports stay put.
+    /// What loads, actuators and joints add at t = 1 and with these `multipliers`, while the supports stay put.
     fn load_change(
         &self,
         at: &Configuration<Twice>,
@@ -173,7 +182,13 @@ impl Variation {
         let clock = Clock { time: 1.0, supports: Some(0.0), ..at.clock };
         let [start, full] =
             [at, &Configuration { clock, multipliers, ..at.clone() }].map(|at| applied(&self.system.0, at));
-        full.iter().zip(start).map(|(full, start)| full - start).collect()
+        let mut change = self
+            .system
+            .0
+            .active_rise(at, clock)
+            .map_or_else(|| vec![Vector6::zeros(); full.len()], |own| own.residual);
+        change.iter_mut().zip(full.iter().zip(start)).for_each(|(sum, (full, start))| *sum += full - start);
+        change
     }
 }
 

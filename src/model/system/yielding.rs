@@ -40,11 +40,18 @@ impl<T: Real> Assembly<T> {
     pub fn safe_share(&self, at: &Configuration<T>, increment: &[Vector6<T>], work: f64) -> f64 {
         let (nodal, mut rays) = (Nodal { velocities: increment, ..at.nodal() }, Vec::new());
         for mesh in self.rods.iter().filter(|mesh| mesh.response.numbers > 0) {
-            let (response, Some(law)) = (&mesh.response, &mesh.response.law) else { continue };
+            let (response, Some(law), shifts) = (&mesh.response, &mesh.response.law, mesh.shifts(&at.clock))
+            else {
+                continue;
+            };
             for e in 0..mesh.chain.elements {
                 mesh.strain_rates(e, &nodal, &mut |k, strain| {
                     let point = e * mesh.rule.len() + k;
-                    let question = response.question(point, (None, &strain.map(|x| x.re)), &nodal.recall);
+                    let question = response.question(
+                        point,
+                        (None, &shifts.relieve(point, &strain.map(|x| x.re))),
+                        &nodal.recall,
+                    );
                     let scale = response.gauges[point].inverse_length.value();
                     let (change, length) =
                         (strain.map(|x| x.eps.value() * scale), mesh.rule.weight(k) / scale);

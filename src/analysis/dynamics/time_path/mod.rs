@@ -251,8 +251,9 @@ impl<T: Real> TimePath<T> {
         let start = std::mem::replace(&mut self.current, step.end);
         self.trend = trend(&start, &self.current);
         self.dense.clear();
-        // Internal variables and touches cannot be taken back to a time inside the step.
-        let may_pass = at.memory.is_none() && at.contacts.is_none() && !self.is_steered;
+        // Internal variables, touches and tensions cannot be taken back to a time inside the step.
+        let may_pass =
+            at.memory.is_none() && at.contacts.is_none() && !self.is_steered && !system.0.has_pulled_tendon();
         if self.is_controlled && !step.inner.is_empty() && may_pass {
             self.dense.extend([start].into_iter().chain(step.inner).chain([self.current.clone()]));
         }

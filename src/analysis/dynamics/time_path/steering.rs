@@ -24,7 +24,10 @@ impl<T: Real> TimePath<T> {
         self.is_steered = true;
         self.show(&context.state.system.0, &mut context.state.configuration);
         context.state.configuration.clock.time = time.max(self.window[0]);
-        let is_stored = inputs.iter().any(|input| !matches!(input, Input::Load(load) if !load.is_passive));
+        let is_stored = inputs.iter().any(|input| match input {
+            Input::Load(load) => load.is_passive,
+            input => !matches!(input, Input::Tendon(..)),
+        });
         let energy = is_stored.then(|| context.state.energies().total());
         let imbalance = self.equations(context).imbalance();
         let kink = context.take(inputs, Passage::Dynamic([time, self.timing.report_after(time, 1)]))?;

@@ -19,6 +19,9 @@ const CLEAR_OF_ROUND_OFF: f64 = 1e3;
 /// With contact, parts settle in the first step. If they are then unstable, it is cut to this, to tell whether they were from the start.
 const FIRST: f64 = 2e-3;
 
+/// Newton's method that converges with so few tangents has stayed near its start, and so has made no leap.
+const DIRECT: usize = 3;
+
 /// The share of the load factor that makes a step short.
 fn short<T: Real>(system: &Assembly<T>) -> f64 {
     let noise = system.components().iter().map(|own| own.round_off / own.softest).fold(0.0, f64::max);
@@ -47,7 +50,8 @@ impl<T: Real> LoadPath<T> {
             outcome => outcome?,
         };
         let reactions = newton.pin_reactions();
-        if !at.is_loose()
+        let is_trusted = at.is_loose() || (self.is_gentle && self.tangents <= DIRECT);
+        if !is_trusted
             && !self.forecast.has_held(&system.0, at, &self.trial)
             && self.may_have_leapt(newton, at, to)
         {
@@ -57,7 +61,11 @@ impl<T: Real> LoadPath<T> {
                 return self.jump(newton, at, to, branch);
             }
         }
-        let is_due = to >= 1.0 || self.watch.is_due(&system.0, &self.trial, [at.clock.level(), to]);
+        let is_due = if self.is_gentle {
+            self.watch.has_changed(&system.0, &self.trial, 0.0)
+        } else {
+            to >= 1.0 || self.watch.is_due(&system.0, &self.trial, [at.clock.level(), to])
+        };
         if (is_due || reactions.iter().any(|&force| force != 0.0))
             && starts_to_move(newton, &self.trial, &reactions)
         {
@@ -77,12 +85,16 @@ impl<T: Real> LoadPath<T> {
     }
 
     fn may_have_leapt(&self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> bool {
-        newton.residual(&loaded(at, to));
-        if newton.factor_static(at, Tangent::stiffness(&at.stresses)).is_err() {
+        let ahead = loaded(at, to);
+        newton.residual(&ahead);
+        let rise = newton.system.0.active_rise(at, ahead.clock).map(|own| own.stresses);
+        // The tendons that are taut must be those of the residual.
+        let linearised = if newton.system.0.has_pulled_tendon() { &ahead } else { at };
+        if newton.factor_static(linearised, Tangent::stiffness(&at.stresses)).is_err() {
             return false;
         }
         let response = newton.solve().to_vec();
-        nears_critical_point(newton, at, &response)
+        nears_critical_point(newton, at, &response, &rise.unwrap_or_default())
     }
 
     /// Takes a short step by creeping, and reports what it passed.

@@ -83,6 +83,10 @@ pub(super) struct LoadPath<T: Real> {
     hopeless: f64,
     /// Whether the mesh has been made ready for a snap.
     may_coil: bool,
+    /// Whether only tensions change. They stiffen, and so can buckle a rod only by its stresses.
+    is_gentle: bool,
+    /// Those that the trial took.
+    tangents: usize,
     predictor: Predictor<T>,
     watch: Watch,
     trial: Configuration<T>,
@@ -113,6 +117,8 @@ impl<T: Real> LoadPath<T> {
             fineness: 1.0,
             hopeless: 0.0,
             may_coil: false,
+            is_gentle: false,
+            tangents: 0,
             predictor: Predictor::new(order),
             watch: Watch::new(),
             trial: at.clone(),
@@ -245,7 +251,14 @@ impl<T: Real> LoadPath<T> {
         (path.fineness, path.watch.is_off) = (self.fineness, self.watch.is_off);
         context.take(inputs, Passage::Static(start.time()))?;
         context.state.configuration.clock.passed = Some(0.0);
-        path.run(context, guide, 2.0).inspect_err(|_| {
+        path.begin(context);
+        path.is_gentle = inputs.iter().all(|own| matches!(own, Input::Tendon(..)))
+            && !start.system.0.has_pulled_tendon()
+            && start.configuration.contacts.is_none();
+        if path.is_gentle {
+            path.watch.clone_from(&self.watch);
+        }
+        path.go_on(context, guide, 2.0).inspect_err(|_| {
             context.move_to(start);
             context.newton.steadying.pins = pins;
             context.passed.clear();
@@ -254,8 +267,9 @@ impl<T: Real> LoadPath<T> {
         if context.state.system.0.is_lagging() {
             context.take(&[], Passage::None)?;
         }
-        self.watch.is_off = path.watch.is_off;
         self.begin(context);
+        path.watch.stable = self.watch.stable;
+        self.watch = path.watch;
         Ok(())
     }
 
@@ -303,6 +317,7 @@ impl<T: Real> LoadPath<T> {
         system.0.normalise(trial);
         self.forecast.set(trial);
         let tangents = newton.iterate(&mut StepFrom(&at.poses), trial)?;
+        self.tangents = tangents;
         let turn = system.0.largest_turn(&at.poses, &trial.poses);
         if turn > MOST_TURN {
             return Err(Failure::Diverged.into());

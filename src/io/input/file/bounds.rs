@@ -30,6 +30,7 @@ impl Formula {
         match self {
             Self::Number(number) => [*number; 2],
             Self::Variable => range,
+            Self::Time => ALL,
             Self::Operation(operator, operands) => {
                 let (a, b) = (operands[0].bounds(range), operands[1].bounds(range));
                 match operator {

@@ -1,4 +1,4 @@
-//! Formulas of one variable, such as `0.5 * sin(2 * pi * t)`.
+//! Formulas of one variable, or of that and t, such as `0.5 * sin(2 * pi * t)`.
 //!
 //! The expression crates evaluate `f64`. These run on dual numbers, which give a curve its tangent
 //! and a support its acceleration.
@@ -18,6 +18,8 @@ const FUNCTIONS: [&str; 13] =
 pub(super) enum Formula {
     Number(f64),
     Variable,
+    /// t, where it is not the variable.
+    Time,
     Operation(char, Box<[Formula; 2]>),
     Call(&'static str, Vec<Formula>),
 }
@@ -25,11 +27,16 @@ pub(super) enum Formula {
 impl Formula {
     /// The formula, or the cause of its refusal.
     pub fn parse(text: &str, variable: &str) -> Result<Self, String> {
+        Self::parse_of(text, &[variable])
+    }
+
+    /// The same with the name of its variable, and then any of the time.
+    pub fn parse_of(text: &str, variables: &[&str]) -> Result<Self, String> {
         if text.len() > MAX_LENGTH {
             return Err(format!("a formula may have at most {MAX_LENGTH} characters; use a table"));
         }
         let text = text.to_lowercase().replace("**", "^");
-        let mut parser = Parser { rest: &text, variable };
+        let mut parser = Parser { rest: &text, variables };
         let formula = parser.sum()?;
         if parser.rest.trim().is_empty() {
             Ok(formula)
@@ -38,12 +45,25 @@ impl Formula {
         }
     }
 
+    pub fn has_time(&self) -> bool {
+        match self {
+            Self::Operation(_, operands) => operands.iter().any(Self::has_time),
+            Self::Call(_, arguments) => arguments.iter().any(Self::has_time),
+            own => matches!(own, Self::Time),
+        }
+    }
+
     pub fn at<T: Real>(&self, x: T) -> T {
+        self.at_time(x, T::zero())
+    }
+
+    pub fn at_time<T: Real>(&self, x: T, t: T) -> T {
         match self {
             Self::Number(number) => T::from(*number),
             Self::Variable => x,
+            Self::Time => t,
             Self::Operation(operator, operands) => {
-                let (a, b) = (operands[0].at(x), operands[1].at(x));
+                let (a, b) = (operands[0].at_time(x, t), operands[1].at_time(x, t));
                 match operator {
                     '+' => a + b,
                     '-' => a - b,
@@ -52,9 +72,11 @@ impl Formula {
                     _ => power(a, b),
                 }
             }
-            Self::Call(name, arguments) => {
-                call(name, arguments[0].at(x), arguments.get(1).map_or(x, |second| second.at(x)))
-            }
+            Self::Call(name, arguments) => call(
+                name,
+                arguments[0].at_time(x, t),
+                arguments.get(1).map_or(x, |second| second.at_time(x, t)),
+            ),
         }
     }
 }
@@ -106,7 +128,7 @@ pub(super) fn call<T: Real>(name: &str, a: T, b: T) -> T {
 
 struct Parser<'a> {
     rest: &'a str,
-    variable: &'a str,
+    variables: &'a [&'a str],
 }
 
 type Parsed = Result<Formula, String>;
@@ -176,12 +198,11 @@ impl<'a> Parser<'a> {
         let Some(function) = FUNCTIONS.into_iter().find(|&function| function == name) else {
             return match name {
                 "pi" => Ok(Formula::Number(PI)),
-                _ if name == self.variable => Ok(Formula::Variable),
-                _ => Err(unknown(
-                    "name in the formula",
-                    name,
-                    &[&[self.variable, "pi"][..], &FUNCTIONS].concat(),
-                )),
+                _ if name == self.variables[0] => Ok(Formula::Variable),
+                _ if self.variables.contains(&name) => Ok(Formula::Time),
+                _ => {
+                    Err(unknown("name in the formula", name, &[self.variables, &["pi"], &FUNCTIONS].concat()))
+                }
             };
         };
         self.require('(')?;

@@ -6,8 +6,8 @@ use super::words::canonical;
 use crate::error::{Result, require};
 
 /// The tables whose keys are the user's own names.
-pub(super) const NAMED: [&str; 10] =
-    ["rod", "network", "body", "mass", "joint", "spring", "load", "obstacle", "contact", "probe"];
+pub(super) const NAMED: [&str; 11] =
+    ["rod", "network", "body", "mass", "joint", "spring", "load", "tendon", "obstacle", "contact", "probe"];
 /// The keys whose values are our words, whatever their letter case and hyphens.
 const WORDS: [&str; 9] =
     ["kind", "joints", "frame", "reference", "quadrature", "quadratures", "rigid", "hold", "iteration"];

@@ -4,11 +4,11 @@ use toml::Value;
 
 use super::error::InputError;
 use super::normalise::normalise_at;
-use super::{ModelFile, key, lower, spec};
+use super::{ModelFile, Probe, key, lower, spec};
 use crate::error::{Error, Result, require};
 use crate::math::Real;
-use crate::model::Model;
 use crate::model::system::Input;
+use crate::model::{Model, Point};
 
 /// A number to differentiate by.
 #[derive(Clone)]
@@ -25,6 +25,9 @@ impl Seed {
         if self.value == 0.0 { 1.0 } else { self.value.abs() }
     }
 }
+
+/// A step, and an input with one of its numbers lowered and raised by it.
+type Nudged = (f64, [Input<f64>; 2]);
 
 /// The tables of the parts whose inputs have been changed.
 #[derive(Clone, Default)]
@@ -94,6 +97,39 @@ impl ModelFile {
             Ok(())
         });
         changed.map_err(|error| self.source.refuse(&error))
+    }
+
+    /// One for each number at an input's key.
+    pub(crate) fn nudged(&self, changes: &Changes, key: &str) -> Result<Vec<Nudged>, InputError> {
+        /// Nearly all inputs enter linearly, and the others by angles and strains.
+        const NUDGE: f64 = 1e-5;
+        let numbers: Vec<(String, &Value)> = match self.changed(changes, key)? {
+            Value::Array(items) => {
+                items.iter().enumerate().map(|(i, own)| (format!("{key}.{i}"), own)).collect()
+            }
+            own => vec![(key.into(), own)],
+        };
+        let of_number = |(key, value): (String, &Value)| {
+            let refusal = |_| self.source.refuse(&Error::invalid(&key, "has no derivative: it is no number"));
+            let value: f64 = spec::part(value).map_err(refusal)?;
+            let (step, mut inputs) = (NUDGE * value.abs().max(1.0), Vec::new());
+            for own in [value - step, value + step] {
+                self.change(&mut changes.clone(), (&key, own.into()), |input| {
+                    inputs.push(input);
+                    Ok(())
+                })?;
+            }
+            Ok((step, [inputs.remove(0), inputs.remove(0)]))
+        };
+        numbers.into_iter().map(of_number).collect()
+    }
+
+    /// The point of a probe with this name, or else that which the text names.
+    pub(crate) fn probed_point(&self, text: &str) -> Result<Point, InputError> {
+        match self.lowered.probes.iter().find(|own| own.0 == text) {
+            Some((_, Probe::Point(point))) => Ok(*point),
+            _ => self.lowered.names.point("point", text).map_err(|error| self.source.refuse(&error)),
+        }
     }
 
     /// The value at a key after these changes.

@@ -1,6 +1,6 @@
 //! Which symbols stand for a model's joints, loads and springs, and where each state puts them.
 
-use nalgebra::Vector3;
+use nalgebra::{Matrix3, Vector3};
 
 use super::sampler::Sampler;
 use crate::error::Result;
@@ -14,6 +14,8 @@ use crate::model::{JointId, Point, State, System};
 const MAX_SYMBOLS: usize = 600;
 /// The gaps between the arrows of a line load.
 const ARROWS: u32 = 12;
+/// The straight pieces that a tendon is drawn with.
+const CHORDS: usize = 32;
 /// Axes whose cosine is above this are one. A joint's are either that or at right angles.
 const PARALLEL: f64 = 0.5;
 
@@ -61,6 +63,7 @@ impl Marks {
         }
         marks.extend(system.fitted_springs().map(|(name, spring)| of_spring(name, spring)));
         marks.extend(system.actions().flat_map(of_load));
+        marks.extend(system.tendon_routes(CHORDS).flat_map(of_tendon));
         if marks.len() > MAX_SYMBOLS {
             // In a large frame, every corner is one.
             marks.retain(|mark| mark.kind != Kind::Weld);
@@ -155,6 +158,15 @@ fn of_spring<'a>(name: &'a str, fitted: &Fitted<f64>) -> Mark<'a> {
         return Mark::at(kind, name, b.0, Source::Axis([a, b], axis));
     }
     Mark { kind, name, point: a.0, far: Some(b.0), source: Source::Chord([a, b]) }
+}
+
+fn of_tendon((name, route): (&str, Vec<(Point, Vector3<f64>)>)) -> Vec<Mark<'_>> {
+    let chord = |pair: &[(Point, Vector3<f64>)]| {
+        let [a, b] =
+            [pair[0], pair[1]].map(|(point, offset)| (point, Pose::new(offset, Matrix3::identity())));
+        Mark { kind: Kind::Tendon, name, point: a.0, far: Some(b.0), source: Source::Chord([a, b]) }
+    };
+    route.windows(2).map(chord).collect()
 }
 
 fn of_load(Action { index, name, place, arm }: Action<'_>) -> Vec<Mark<'_>> {

@@ -66,6 +66,7 @@ impl Page {
                     [Chart { start: Some(Vec::new()), ..of("displacement", 0..3) }, of("angles (rad)", 7..10)]
                 }
                 Probe::Joint(_) => [of("force", 0..3), of("moment", 3..6)],
+                Probe::Tendon(_) => [of("tension", 0..1), of("pull", 1..2)],
                 Probe::Contact(_) => [of("force", 0..3), of("sum of the normal forces", 4..5)],
                 Probe::LinearSpring(_) => [of("tension", 3..4), of("extension", 4..5)],
                 Probe::TorsionSpring(_) => [of("torque", 3..4), of("angle (rad)", 4..5)],

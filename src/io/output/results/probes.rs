@@ -16,6 +16,7 @@ pub(super) const STATION: [&str; 12] =
 const REACTION: [&str; 6] = ["fx", "fy", "fz", "mx", "my", "mz"];
 const LINEAR_SPRING: [&str; 5] = ["fx", "fy", "fz", "tension", "extension"];
 const TORSION_SPRING: [&str; 5] = ["mx", "my", "mz", "torque", "angle"];
+const TENDON: [&str; 3] = ["tension", "pull", "end_tension"];
 const CONTACT: [&str; 5] = ["fx", "fy", "fz", "overlap", "pressing"];
 pub(super) const ENERGIES: [&str; 11] =
     ["t", "strain", "kinetic", "gravity", "total", "px", "py", "pz", "lx", "ly", "lz"];
@@ -77,6 +78,7 @@ impl<T: Real> Probes<T> {
         let point = match probe {
             Probe::Point(point) => point,
             Probe::Joint(_) => return REACTION.into(),
+            Probe::Tendon(_) => return TENDON.into(),
             Probe::Contact(_) => return CONTACT.into(),
             Probe::LinearSpring(_) => return LINEAR_SPRING.into(),
             Probe::TorsionSpring(_) => return TORSION_SPRING.into(),
@@ -124,6 +126,9 @@ impl<T: Real> Probes<T> {
                     let own = state.spring(spring)?;
                     row.extend(if let Probe::LinearSpring(_) = probe { &own.force } else { &own.moment });
                     row.extend([own.tension, own.extension]);
+                }
+                Probe::Tendon(tendon) => {
+                    row.extend(state.tendon(tendon).map(|own| [own.tension, own.pull, own.end_tension])?)
                 }
                 Probe::Contact(contact) => {
                     let own = state.contact(contact)?;

@@ -32,6 +32,8 @@ pub(crate) enum Kind {
     Spring,
     Damper,
     DampedSpring,
+    /// A piece of one, likewise.
+    Tendon,
     /// A torsion spring or damper about the vector, or about every axis if that is zero.
     Coil,
 }

@@ -1,5 +1,6 @@
 //! Runs a model file in memory, step by step or to its end.
 
+mod control;
 mod log;
 mod results;
 
@@ -129,7 +130,7 @@ impl Session {
         self.run.iter_mut().for_each(|run| run.cancel_by(self.request.cancelled.clone()));
     }
 
-    /// Changes `gravity`, a load's `value`, or a support's `shift` or `turn`, as [`Run::set_load`] and its like do.
+    /// Changes `gravity`, a load's `value`, a fluid's `current`, a tendon's `tension` or `pull`, or a support's `shift` or `turn`, as [`Run::set_load`] and its like do.
     ///
     /// # Errors
     /// If the key is none of those or the value is refused, or the analysis is neither static nor dynamic. The session is then as before.

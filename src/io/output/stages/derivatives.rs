@@ -42,6 +42,9 @@ pub(super) fn seeds(file: &ModelFile, system: &System, keys: &[String]) -> Resul
             {
                 "modes and buckling loads have no derivatives where surfaces touch, or a law has internal variables"
             }
+            Task::Buckling(_) if system.0.tendons().any(|own| own.1.is_pulled() || own.1.has_friction()) => {
+                "buckling loads have no derivatives where a tendon is pulled, or has friction"
+            }
             Task::Dynamic(dynamics) => lifting::scheme::<Dual64>(&dynamics.timing.scheme).map(|_| "")?,
             _ => "",
         };
@@ -109,7 +112,7 @@ impl Basis<'_> {
         let gap = gap(&self.solved.state, run.state())?;
         let doubt = doubt.or((gap > SAME_RUN).then(|| {
             format!(
-                "are those of a run that ends {} of the motion away: round-off decides this one's course",
+                "are those of a run that ends {} of the motion away, so round-off or the steps decide this one's course",
                 percent(gap)
             )
         }));
@@ -160,7 +163,8 @@ impl Basis<'_> {
             }
             halvings += 1;
             let is_cut = level < REFINEMENTS[1] && system.0.has_unstated_mesh();
-            let run = match dynamics.start_refined((&system.cut(1 + usize::from(is_cut))?, is_cut), halvings) {
+            let run = match dynamics.start_refined((&system.cut(1 + usize::from(is_cut))?, is_cut), halvings)
+            {
                 Some(run) => run,
                 None if level == 0 => return Ok((course, None)),
                 None => break,

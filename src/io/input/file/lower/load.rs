@@ -1,12 +1,14 @@
 //! The keys of loads, and their histories.
 
+use super::actuation;
 use super::keys::{formula, given, only};
 use super::names::Names;
 use super::reader::Reader;
 use crate::error::{Error, Result, not_negative, require};
-use crate::io::input::file::spec::{self, Amount, Frame, Gravity, LoadKind, Vector, vector};
+use crate::io::input::file::spec::{self, Amount, Frame, Gravity, LoadKind, Value, Vector, vector};
 use crate::io::input::table::Columns;
 use crate::math::Real;
+use crate::model::actuation::ActuatorEntry;
 use crate::model::builder::{LoadEntry, Target};
 use crate::model::{Drag, Force, History, Model, Moment, Schedule};
 
@@ -14,38 +16,53 @@ use crate::model::{Drag, Force, History, Model, Moment, Schedule};
 const HISTORY: [&str; 2] = ["t", "factor"];
 
 /// The keys that say when a load acts.
-struct Timing<'a> {
-    history: Option<&'a spec::History>,
-    held: Option<bool>,
-    released: Option<bool>,
+pub(super) struct Timing<'a> {
+    pub history: Option<&'a spec::History>,
+    pub held: Option<bool>,
+    pub released: Option<bool>,
+}
+
+fn each(amount: &Amount) -> Vector {
+    match *amount {
+        Amount::Vector(each) => each,
+        Amount::Number(all) => [all; 3],
+    }
 }
 
 fn coefficients(key: &str, amount: &Amount) -> Result<Vector> {
-    let coefficients = match *amount {
-        Amount::Vector(each) => each,
-        Amount::Number(all) => [all; 3],
-    };
+    let coefficients = each(amount);
     coefficients.iter().try_for_each(|own| not_negative(key, own.value)).map(|()| coefficients)
 }
 
 /// The load itself, which is yet to be put on its point or its rod.
 pub(super) fn entry<T: Real>(name: &str, spec: &spec::Load) -> Result<LoadEntry<T>> {
     let (follows, nowhere) = (spec.frame == Some(Frame::Section), Target::Points(Vec::new()));
-    Ok(match (spec.kind, &spec.value) {
-        (LoadKind::Drag | LoadKind::LineDrag, amount) => {
-            let each @ [x, y, z] = coefficients("value", amount)?;
-            let drag = if x == y && y == z { Drag::new(x.get()) } else { Drag::directional(vector(each)) };
+    let amount = || match (&spec.value, spec.numbers()?.as_deref()) {
+        (Some(Value::One(_)), Some(&[all])) if matches!(spec.kind, LoadKind::Drag | LoadKind::LineDrag) => {
+            Ok(Amount::Number(all))
+        }
+        (_, Some(&[x, y, z])) => Ok(Amount::Vector([x, y, z])),
+        _ => Err(Error::invalid(
+            "value",
+            "must be a list of three numbers, such as [0, 0, -10], or for drag one number",
+        )),
+    };
+    Ok(match spec.kind {
+        LoadKind::Magnetic => LoadEntry::new(name, nowhere, actuation::magnet(spec)?),
+        LoadKind::Fluid => LoadEntry::new(name, nowhere, actuation::fluid(spec)?),
+        LoadKind::Drag | LoadKind::LineDrag => {
+            let all @ [x, y, z] = coefficients("value", &amount()?)?;
+            let drag = if x == y && y == z { Drag::new(x.get()) } else { Drag::directional(vector(all)) };
             let rotary = spec.rotary.as_ref().map(|rotary| coefficients("rotary", rotary)).transpose()?;
             LoadEntry::new(name, nowhere, drag.rotary(vector(rotary.unwrap_or_default())))
         }
-        (_, Amount::Number(_)) => {
-            return Err(Error::invalid("value", "must be a list of three numbers, such as [0, 0, -10]"));
-        }
-        (LoadKind::Force | LoadKind::LineForce, &Amount::Vector(value)) => {
+        LoadKind::Force | LoadKind::LineForce => {
+            let value = each(&amount()?);
             let force = if follows { Force::section(vector(value)) } else { Force::space(vector(value)) };
             LoadEntry::new(name, nowhere, spec.offset.into_iter().map(vector).fold(force, Force::offset))
         }
-        (LoadKind::Moment | LoadKind::LineMoment, &Amount::Vector(value)) => {
+        _ => {
+            let value = each(&amount()?);
             let moment = if follows { Moment::section(vector(value)) } else { Moment::space(vector(value)) };
             LoadEntry::new(name, nowhere, moment)
         }
@@ -53,17 +70,26 @@ pub(super) fn entry<T: Real>(name: &str, spec: &spec::Load) -> Result<LoadEntry<
 }
 
 fn target(names: &Names, spec: &spec::Load) -> Result<Target> {
-    let is_line = matches!(spec.kind, LoadKind::LineForce | LoadKind::LineMoment | LoadKind::LineDrag);
+    let is_line = match spec.kind {
+        LoadKind::Force | LoadKind::Moment | LoadKind::Drag => false,
+        LoadKind::Magnetic | LoadKind::Fluid => spec.at.is_none() || spec.on.is_some(),
+        _ => true,
+    };
     let keys: &[&str] = match spec.kind {
         LoadKind::Drag | LoadKind::LineDrag => &["rotary"],
         LoadKind::Force | LoadKind::LineForce => &["frame", "offset"],
         LoadKind::Moment | LoadKind::LineMoment => &["frame"],
+        LoadKind::Strain => &["start", "end"],
+        LoadKind::Heat => &["expansion", "gradient", "start", "end"],
+        LoadKind::Magnetic => &["magnetisation", "dipole"],
+        LoadKind::Fluid => &["density", "current", "drag", "tangential_drag", "added_mass", "diameter"],
     };
-    only(
-        spec,
-        spec.kind,
-        &[&[if is_line { "on" } else { "at" }, "value"], keys, &["history", "held", "released"]],
-    )?;
+    let (value, timing): (&[_], &[_]) = if spec.kind == LoadKind::Fluid {
+        (&[], &["held"])
+    } else {
+        (&["value"], &["history", "held", "released"])
+    };
+    only(spec, spec.kind, &[&[if is_line { "on" } else { "at" }], value, keys, timing])?;
     Ok(if is_line {
         Target::Line(names.rod("on", given("on", spec.on.as_ref())?)?)
     } else {
@@ -80,10 +106,23 @@ impl Reader<'_> {
         spec: &spec::Load,
         analysis: &spec::Analysis,
     ) -> Result<()> {
-        let entry = model.loads.push_mut(entry(name, spec)?);
-        entry.target = target(names, spec)?;
+        let schedule = match target(names, spec)? {
+            Target::Line(rod) if spec.is_actuator() => {
+                &mut model
+                    .actuators
+                    .push_mut(ActuatorEntry { rod, ..actuation::free_strain(name, spec)? })
+                    .schedule
+            }
+            target => &mut model.loads.push_mut(LoadEntry { target, ..entry(name, spec)? }).schedule,
+        };
+        if spec.is_timed() {
+            require(analysis.kind != spec::AnalysisKind::Buckling, "value", || {
+                "cannot have t in buckling, which scales the loads itself".into()
+            })?;
+            schedule.hold();
+        }
         let timing = Timing { history: spec.history.as_ref(), held: spec.held, released: spec.released };
-        self.schedule::<T>(&mut entry.schedule, &timing, analysis)
+        self.schedule::<T>(schedule, &timing, analysis)
     }
 
     pub(super) fn gravity<T: Real>(
@@ -101,7 +140,7 @@ impl Reader<'_> {
         self.schedule::<T>(model.gravity(vector(gravity.value())), &timing, analysis)
     }
 
-    fn schedule<T: Real>(
+    pub(super) fn schedule<T: Real>(
         &mut self,
         schedule: &mut Schedule,
         timing: &Timing,

@@ -1,5 +1,6 @@
 //! From the keys of a file to a model and an analysis.
 
+mod actuation;
 mod analysis;
 mod body;
 mod comparison;
@@ -93,6 +94,10 @@ pub(super) fn lower<T: Real>(file: &spec::File, source: &Source, registry: &Regi
     }
     for (name, load) in &file.load {
         within("load", name, reader.load(&mut model, &names, name, load, &file.analysis))?;
+    }
+    for (name, tendon) in &file.tendon {
+        let id = within("tendon", name, reader.tendon(&mut model, &names, (name, tendon), &file.analysis))?;
+        names.tendons.insert(name.clone(), id);
     }
     for (name, obstacle) in &file.obstacle {
         let id = within("obstacle", name, reader.obstacle(&mut model, name, obstacle))?;

@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use crate::error::{Error, Result, require};
 use crate::io::input::file::spec;
 use crate::io::input::file::words::unknown;
-use crate::model::{BodyId, ContactId, JointId, ObstacleId, Point, RodId, SpringId, Surface};
+use crate::model::{BodyId, ContactId, JointId, ObstacleId, Point, RodId, SpringId, Surface, TendonId};
 
 /// What a probe records.
 #[derive(Clone, Copy)]
@@ -15,6 +15,7 @@ pub(crate) enum Probe {
     LinearSpring(SpringId),
     TorsionSpring(SpringId),
     Contact(ContactId),
+    Tendon(TendonId),
 }
 
 #[derive(Default)]
@@ -26,6 +27,7 @@ pub(in crate::io::input::file) struct Names {
     bodies: IndexMap<String, BodyId>,
     pub(super) joints: IndexMap<String, JointId>,
     pub(super) springs: IndexMap<String, Probe>,
+    pub tendons: IndexMap<String, TendonId>,
     pub(super) obstacles: IndexMap<String, ObstacleId>,
     pub(super) contacts: IndexMap<String, ContactId>,
 }
@@ -137,6 +139,13 @@ impl Names {
     }
 
     pub(super) fn probe(&self, probe: &spec::Probe) -> Result<Probe> {
+        const ONE: &str = "a probe needs one of `at`, `joint`, `spring`, `tendon` and `contact`";
+        if let Some(name) = &probe.tendon {
+            let is_alone =
+                [&probe.at, &probe.joint, &probe.spring, &probe.contact].iter().all(|own| own.is_none());
+            require(is_alone, "tendon", || ONE.into())?;
+            return find("tendon", "tendon", name, &self.tendons, &[]).map(Probe::Tendon);
+        }
         match (&probe.at, &probe.joint, &probe.spring, &probe.contact) {
             (Some(at), None, None, None) => self.point("at", at).map(Probe::Point),
             (None, Some(joint), None, None) => {
@@ -146,7 +155,7 @@ impl Names {
             (None, None, None, Some(name)) => {
                 find("contact", "contact", name, &self.contacts, &[]).map(Probe::Contact)
             }
-            _ => Err(Error::invalid("at", "a probe needs one of `at`, `joint`, `spring` and `contact`")),
+            _ => Err(Error::invalid("at", ONE)),
         }
     }
 }

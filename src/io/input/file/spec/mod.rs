@@ -9,6 +9,7 @@ mod number;
 mod parts;
 mod refusal;
 mod rod;
+mod tendon;
 mod values;
 
 use indexmap::IndexMap;
@@ -20,6 +21,7 @@ pub(crate) use network::*;
 pub(crate) use number::{Number, matrix, vector};
 pub(crate) use parts::*;
 pub(crate) use rod::*;
+pub(crate) use tendon::*;
 
 use crate::error::{Result, require};
 use declare::table;
@@ -60,6 +62,9 @@ table! {
         /// The loads, by name.
         #[serde(default)]
         pub load: IndexMap<String, Load>,
+        /// Tendons, by name.
+        #[serde(default)]
+        pub tendon: IndexMap<String, Tendon>,
         /// The obstacles, by name.
         #[serde(default)]
         pub obstacle: IndexMap<String, Obstacle>,

@@ -105,18 +105,44 @@ table! {
     Load {
         /// Which load.
         pub kind: LoadKind,
-        /// force, moment, drag: the point, a body's name or ROD@XI.
+        /// force, moment, drag, magnetic, fluid: the point, a body's name or ROD@XI.
         pub at: Option<String>,
-        /// line_force, line_moment, line_drag: the rod.
+        /// line_force, line_moment, line_drag, strain, heat, magnetic, fluid: the rod.
         pub on: Option<String>,
-        /// The vector. For drag: one coefficient, or one along each of the section's axes.
-        pub value: Amount,
+        /// The vector. For drag: one coefficient, or one along each of the section's axes. For a strain, its six
+        /// entries; for heat, the rise of temperature; for a magnet, the flux density. Those three may have formulas of xi and t.
+        pub value: Option<Value>,
         /// Whether the vector is fixed in space (the default) or follows the section.
         pub frame: Option<Frame>,
         /// A force's point of attack, in the section's or the body's frame.
         pub offset: Option<Vector>,
         /// Drag against the angular velocity: one coefficient, or one about each axis.
         pub rotary: Option<Amount>,
+        /// strain, heat: the xi from which it acts; 0 by default.
+        pub start: Option<f64>,
+        /// strain, heat: the xi up to which it acts; 1 by default.
+        pub end: Option<f64>,
+        /// heat: the coefficient of expansion.
+        pub expansion: Option<Number>,
+        /// heat: the temperature's gradient along the section's y and z.
+        pub gradient: Option<[Along; 2]>,
+        /// magnetic: the remanence over mu0, in the section's or the body's frame.
+        #[serde(alias = "magnetization")]
+        pub magnetisation: Option<[Along; 3]>,
+        /// magnetic: in its place, the dipole moment at a point, or per length along a rod.
+        pub dipole: Option<[Along; 3]>,
+        /// fluid: its density.
+        pub density: Option<Number>,
+        /// fluid: its velocity.
+        pub current: Option<Vector>,
+        /// fluid: the drag coefficient of a body, or across a rod; 0 by default.
+        pub drag: Option<Number>,
+        /// fluid: the drag coefficient along a rod, on its perimeter; 0 by default.
+        pub tangential_drag: Option<Number>,
+        /// fluid: the coefficient of added mass; 1 for a rod and 0.5 for a body by default.
+        pub added_mass: Option<Number>,
+        /// fluid: the rod's diameter, if not that of its section.
+        pub diameter: Option<Number>,
         /// Scales the load by a function of t.
         pub history: Option<History>,
         /// Keeps it at its full value while other loads rise.
@@ -127,7 +153,7 @@ table! {
 }
 
 table! {
-    /// What to record at every step: a point, a joint's reaction, or the force of a spring or a contact.
+    /// What to record at every step: a point, a joint's reaction, or the force of a spring, a tendon or a contact.
     Probe {
         /// The point: a body's name, or ROD@XI.
         pub at: Option<String>,
@@ -137,6 +163,8 @@ table! {
         pub spring: Option<String>,
         /// The contact's name.
         pub contact: Option<String>,
+        /// The tendon's name.
+        pub tendon: Option<String>,
     }
 }
 
@@ -158,6 +186,10 @@ words!(LoadKind {
     #[serde(rename(serialize = "line_drag"))]
     #[schemars(rename = "line_drag")]
     LineDrag,
+    Strain,
+    Heat,
+    Magnetic,
+    Fluid,
 });
 
 forms!(Tensor expecting "must be three principal moments, or three rows of three numbers" {
@@ -165,6 +197,11 @@ forms!(Tensor expecting "must be three principal moments, or three rows of three
     Full([Vector; 3]),
 });
 forms!(Amount expecting "must be a list of three numbers, or for drag one number" { Vector(Vector), Number(Number) });
+forms!(Along expecting "must be a number, or a formula in quotes" { Number(Number), Formula(String) });
+forms!(Value expecting "must be a list of three numbers, or for drag one number; a strain has six, heat one, and those and a field may be formulas" {
+    Many(Vec<Along>),
+    One(Along),
+});
 forms!(History expecting "must be rows like [[0, 0], [1, 2.5]], a formula of t in quotes, or { file = \"NAME.csv\" }" {
     /// Rows of t and the factor, joined by straight lines.
     Rows(Vec<(f64, Number)>),

@@ -3,6 +3,7 @@
 const SUPPORT = { line: "#39424e", fill: "#dfe4ea" };
 const LOAD = { line: "#d1361f", fill: "#d1361f" };
 const MOMENT = { line: "#a1309b", fill: "#a1309b" };
+const TENDON = { line: "#e8820c", fill: "#e8820c" };
 const ELASTIC = { line: "#14794a", fill: "#d9f0e3" };
 /** A direction that keeps less than this of its length on the screen points at the viewer, or away. */
 const END_ON = 0.2;
@@ -211,6 +212,7 @@ const GLYPHS = {
   spring: between(drawZigzag),
   damper: between(drawDashpot),
   dampedSpring: between(drawZigzag, drawDashpot),
+  tendon: { style: TENDON, width: 1.8, draw: (pen, { at, far }) => pen.line(at, far) },
   coil: { style: ELASTIC, width: 1.7, draw: drawCoil },
   force: load(LOAD, 2.2, (pen, { at, direction, share, leaves }) => pen.arrow(at, direction, 20 + 50 * share, { leaves })),
   lineForce: load(LOAD, 1.3, (pen, { at, direction, share, reach }) =>

@@ -1,0 +1,182 @@
+//! The tendons of a system, and what can be read off them.
+
+use nalgebra::Vector6;
+
+use super::actuation::FITS;
+use super::{Assembly, Configuration, State, System, foreign};
+use crate::error::{Error, Result};
+use crate::linear::Stretch;
+use crate::math::{Real, values};
+use crate::model::TendonId;
+use crate::model::actuation::ActuatorEntry;
+use crate::model::rod::{Acting, Cable, Draw, Mesh, Tension};
+
+/// A tendon whose path is this share of its rod's length has all but reached the centre of the rod's curvature.
+const COLLAPSED: f64 = 0.05;
+/// An inextensible tendon that is stretched by this many times what [`FITS`] is held by something rigid.
+const OVERSTRETCHED: f64 = 10.0;
+
+/// A tendon in one state.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct TendonState<T: Real = f64> {
+    /// At its start.
+    pub tension: T,
+    /// How much shorter its path is than in the stress-free shape; plus its stretch, if it is elastic.
+    pub pull: T,
+    /// At its anchor, after any friction.
+    pub end_tension: T,
+}
+
+/// A tendon on one mesh.
+struct Piece<'a, T: Real> {
+    mesh: &'a Mesh<T>,
+    acting: &'a Acting<T>,
+    cable: &'a Cable<T>,
+    draw: Draw<T>,
+    strains: &'a [Vector6<T>],
+}
+
+impl<T: Real> Assembly<T> {
+    /// Calls `each` for the chosen tendons, on every leg that they pass.
+    fn for_each_piece(
+        &self,
+        at: &Configuration<T>,
+        chosen: &dyn Fn(&Acting<T>) -> bool,
+        each: &mut dyn FnMut(Piece<T>),
+    ) {
+        for mesh in self.actuated_rods().filter(|mesh| mesh.acting.iter().any(chosen)) {
+            let strains = &mesh.all_strains(&at.poses);
+            for (acting, cable) in mesh
+                .acting
+                .iter()
+                .filter(|own| chosen(own))
+                .filter_map(|own| Some((own, own.fit.cable.as_ref()?)))
+            {
+                let draw = acting.draw(cable, mesh, &at.nodal(), strains, Tension::Found);
+                each(Piece { mesh, acting, cable, draw, strains });
+            }
+        }
+    }
+
+    pub fn tendons(&self) -> impl Iterator<Item = (TendonId, &ActuatorEntry<T>)> {
+        let all = self.model.actuators.iter().enumerate();
+        all.filter(|own| own.1.rigging.is_some()).map(|(index, entry)| (TendonId(index), entry))
+    }
+
+    pub fn has_pulled_tendon(&self) -> bool {
+        self.initial.stresses.len() > self.points()
+    }
+
+    /// Sets the true tensions of the pulled tendons, in the places of their iterates.
+    pub(super) fn set_tensions(&self, at: &Configuration<T>, stresses: &mut [Vector6<f64>]) {
+        self.for_each_piece(at, &|own| own.slot.is_some(), &mut |Piece { acting, draw, .. }| {
+            acting.slot.into_iter().for_each(|slot| stresses[slot].x = draw.signed.value())
+        });
+    }
+
+    /// What the elastic tendons store that are pulled. One with a given tension is part of what drives it.
+    pub(super) fn tendon_energy(&self, at: &Configuration<T>) -> T {
+        let mut sum = T::zero();
+        let is_elastic =
+            |own: &Acting<T>| own.slot.is_some() && own.fit.cable.as_ref().is_some_and(|own| !own.is_lent);
+        self.for_each_piece(at, &is_elastic, &mut |Piece { cable, draw, .. }| {
+            sum += draw.tension.powi(2) * draw.trace.mean_fade / cable.stiffness * 0.5
+        });
+        sum
+    }
+
+    /// For each tendon, the residual's derivative by its tension or its pull.
+    pub fn tendon_loads(&self, at: &Configuration<T>) -> Vec<Vec<Vector6<f64>>> {
+        let mut loads = vec![vec![Vector6::zeros(); self.pattern.widths.len()]; self.tendons().count()];
+        self.for_each_piece(at, &|_| true, &mut |Piece { mesh, acting, cable, draw, strains }| {
+            let factor = acting.entry.schedule.factor(&at.clock, at.clock.time);
+            let rate = match acting.slot {
+                Some(_) if draw.is_taut => factor * (cable.stiffness / draw.trace.mean_fade).value(),
+                Some(_) => 0.0,
+                None => factor.max(0.0),
+            };
+            let stress = |(i, point): (usize, usize)| {
+                values(&cable.routes[i].stress(&mesh.whole_strain(point, &strains[point])))
+                    * (acting.fit.shares[i] * draw.trace.fade(i).value())
+            };
+            let stresses = Stretch {
+                first: mesh.first_point + cable.first,
+                blocks: acting.fit.points.clone().enumerate().map(stress).collect(),
+            };
+            let column = self.tendons().take_while(|own| own.0.0 < acting.index).count();
+            mesh.forces_of(&stresses, &[(1.0, &at.poses)]).add_to(&mut loads[column], rate);
+        });
+        loads
+    }
+
+    /// An inextensible tendon that can be drawn in no further, since other such tendons or rigid strains hold the rod.
+    pub fn overstretched_tendon(&self, at: &Configuration<T>) -> Option<&str> {
+        let mut all = self.actuated_rods().flat_map(|mesh| &mesh.acting);
+        let is_beyond = |own: &&Acting<T>| {
+            own.slot.zip(own.fit.cable.as_ref()).is_some_and(|(slot, cable)| {
+                cable.is_lent
+                    && at.stresses[slot].x > OVERSTRETCHED * FITS * (cable.stiffness * cable.length()).value()
+            })
+        };
+        all.find(is_beyond).map(|own| own.entry.name())
+    }
+
+    /// A tendon whose path has shrunk to next to nothing, and where.
+    pub fn collapsed_tendon(&self, at: &Configuration<T>) -> Option<String> {
+        let mut found = None;
+        self.for_each_piece(at, &|_| true, &mut |Piece { mesh, acting, cable, draw, strains }| {
+            let is_short = |&(i, point): &(usize, usize)| {
+                cable.routes[i].path(&mesh.whole_strain(point, &strains[point])).x.value() < COLLAPSED
+            };
+            let short =
+                acting.fit.points.clone().enumerate().find(is_short).filter(|_| draw.tension.value() > 0.0);
+            found = found.take().or(short.map(|(_, point)| {
+                format!(
+                    "tendon '{}' has shortened its side of the rod to nothing, near ξ = {:.2}",
+                    acting.entry.name(),
+                    mesh.point_place(point)
+                )
+            }));
+        });
+        found
+    }
+
+    /// Refuses an analysis that scales the loads itself, if a pull would be one of them.
+    pub fn refuse_rising_pull(&self, analysis: &str) -> Result<()> {
+        let rising = self.tendons().find(|own| own.1.is_pulled() && !own.1.schedule.is_held());
+        rising.map_or(Ok(()), |(_, entry)| {
+            let reason = format!("cannot rise in {analysis}, since the tendon may go slack on the way; give `held = true`, or a `tension`");
+            Err(Error::invalid(format!("{}.pull", entry.key), reason))
+        })
+    }
+}
+
+impl<T: Real> System<T> {
+    /// Each tendon, with its name.
+    pub fn tendons(&self) -> impl Iterator<Item = (TendonId, &str)> {
+        self.0.tendons().map(|(id, entry)| (id, entry.name()))
+    }
+}
+
+impl<T: Real> State<T> {
+    /// A tendon's tension and its pull.
+    pub fn tendon(&self, tendon: TendonId) -> Result<TendonState<T>> {
+        let (system, mut found) = (&self.system.0, None::<TendonState<T>>);
+        system.for_each_piece(
+            &self.configuration,
+            &|own| own.index == tendon.0,
+            &mut |Piece { cable, draw, .. }| {
+                let Draw { tension, trace, .. } = draw;
+                let stretch = if cable.is_lent || found.is_some() {
+                    T::zero()
+                } else {
+                    tension * trace.mean_fade / cable.stiffness
+                };
+                let pull = trace.shortening + stretch + found.map_or(T::zero(), |own| own.pull);
+                found = Some(TendonState { tension, pull, end_tension: tension * trace.last_fade });
+            },
+        );
+        found.ok_or_else(|| foreign("tendon"))
+    }
+}

@@ -1,0 +1,65 @@
+//! Numbers that may vary along a rod, and in time.
+
+use std::sync::Arc;
+
+use num_dual::{Dual, Dual2_64};
+
+use super::history::expanded;
+use crate::math::Real;
+
+/// A number that may vary along a rod, or with t too. Any plain number converts to one.
+#[derive(Clone)]
+pub struct Varying<T: Real = f64>(Kind<T>);
+
+opaque_debug!(Varying<T>);
+
+#[derive(Clone)]
+enum Kind<T: Real> {
+    Constant(T),
+    Along(Arc<dyn Fn(Dual<T>) -> Dual<T> + Send + Sync>),
+    InTime(Arc<dyn Fn(f64, Dual2_64) -> Dual2_64 + Send + Sync>),
+}
+
+impl<T: Real> From<T> for Varying<T> {
+    fn from(value: T) -> Self {
+        Self(Kind::Constant(value))
+    }
+}
+
+impl<T: Real> Varying<T> {
+    /// A function of ξ, such as `|xi| xi * 15.0`. Its argument is a dual number, which gives a tendon its slope.
+    pub fn along(function: impl Fn(Dual<T>) -> Dual<T> + Send + Sync + 'static) -> Self {
+        Self(Kind::Along(Arc::new(function)))
+    }
+
+    /// A function of ξ and t, such as `|xi, t| (t - xi).sin()`. The [`Schedule`](super::Schedule) of its load scales it too, so
+    /// hold that in statics.
+    pub fn in_time(function: impl Fn(f64, Dual2_64) -> Dual2_64 + Send + Sync + 'static) -> Self {
+        Self(Kind::InTime(Arc::new(function)))
+    }
+
+    pub(crate) fn is_timed(&self) -> bool {
+        matches!(self.0, Kind::InTime(_))
+    }
+
+    /// Its value at t = 0, with its derivative by ξ unless it varies in time.
+    pub(crate) fn with_slope(&self, xi: f64) -> Dual<T> {
+        match &self.0 {
+            Kind::Along(function) => function(Dual::new(xi.into(), T::one())),
+            _ => Dual::from_re(self.at(xi, T::zero())),
+        }
+    }
+
+    /// With all that depends on ξ alone worked out.
+    pub(crate) fn placed(&self, xi: f64) -> Self {
+        if self.is_timed() { self.clone() } else { self.at(xi, T::zero()).into() }
+    }
+
+    pub(crate) fn at<S: Real>(&self, xi: f64, time: S) -> S {
+        match &self.0 {
+            Kind::Constant(value) => S::lift(*value),
+            Kind::Along(function) => S::lift(function(Dual::from_re(xi.into())).re),
+            Kind::InTime(function) => expanded(&|t| function(xi, t), time),
+        }
+    }
+}
