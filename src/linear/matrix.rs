@@ -185,7 +185,7 @@ impl BlockMatrix {
 
     /// Calls `each` with the row, the column and the value of every block of the updates.
     pub fn for_each_updated(&self, each: &mut dyn FnMut(usize, usize, &Block)) {
-        for Update { column, row } in &self.updates {
+        for Update { column, row, .. } in &self.updates {
             for (left, i) in column.blocks.iter().zip(column.first..) {
                 row.blocks
                     .iter()

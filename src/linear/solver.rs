@@ -84,6 +84,11 @@ impl Factorisation {
             .factor_junctions(&self.matrix)
     }
 
+    /// Whether the last matrix's rigid updates hold something twice.
+    pub fn has_redundant_updates(&self) -> bool {
+        self.border.as_ref().is_some_and(|border| border.is_redundant(&self.matrix.updates))
+    }
+
     /// Overwrites a right-hand side with the solution.
     pub fn solve(&mut self, x: &mut [Vector6<f64>]) {
         match &mut self.careful {

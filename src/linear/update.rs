@@ -2,6 +2,9 @@
 
 use nalgebra::{DMatrix, DVector, Dyn, LU, Vector6};
 
+/// A rigid update that yields this share of what is asked of it is held by others.
+const YIELDS: f64 = 0.01;
+
 /// Blocks of a vector, from the unknown `first` on. All others are zero.
 #[derive(Clone)]
 pub(crate) struct Stretch {
@@ -25,6 +28,8 @@ impl Stretch {
 pub(crate) struct Update {
     pub column: Stretch,
     pub row: Stretch,
+    /// Whether it is so stiff as to stand for a constraint.
+    pub is_rigid: bool,
 }
 
 /// What turns a solution with the sparse matrix into one with its updates too.
@@ -48,6 +53,14 @@ impl Border {
             |i: usize, j: usize| updates[i].row.dot(|k| responses[j].blocks[k]) + f64::from(u8::from(i == j));
         let capacitance = DMatrix::from_fn(updates.len(), updates.len(), entry).lu();
         capacitance.is_invertible().then_some(Self { responses, capacitance })
+    }
+
+    /// Whether the rigid updates hold something twice.
+    pub fn is_redundant(&self, updates: &[Update]) -> bool {
+        (0..updates.len()).filter(|&i| updates[i].is_rigid).any(|i| {
+            let mut shares = DVector::from_fn(updates.len(), |j, _| f64::from(u8::from(i == j)));
+            self.capacitance.solve_mut(&mut shares) && shares[i].abs() > YIELDS
+        })
     }
 
     pub fn correct(&self, updates: &[Update], x: &mut [Vector6<f64>]) {

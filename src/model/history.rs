@@ -187,11 +187,13 @@ pub(crate) struct Clock {
     pub supports: Option<f64>,
     /// While statics passes from old inputs to new ones at one `time`, the share of that way that is done.
     pub passed: Option<f64>,
+    /// Whether the accelerations are being found at fixed poses, with no iteration.
+    pub is_instant: bool,
 }
 
 impl Clock {
     pub const START: Self =
-        Self { time: 0.0, is_dynamic: false, preload: None, supports: None, passed: None };
+        Self { time: 0.0, is_dynamic: false, preload: None, supports: None, passed: None, is_instant: false };
 
     pub fn support_time(&self) -> f64 {
         self.supports.unwrap_or(self.time)

@@ -2,6 +2,7 @@
 
 mod common;
 
+mod actuation;
 mod algebra;
 mod checks;
 mod comparison;

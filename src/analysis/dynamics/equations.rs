@@ -122,12 +122,13 @@ impl<T: Real> ModelEquations<'_, T> {
     pub fn accelerate(&mut self) -> Result<Stage<T>, Failure> {
         self.at.accelerations.fill(Vector6::zeros());
         self.at.multipliers.fill(Vector6::zeros());
-        // No iterate must keep a slack tendon pushing.
-        self.at.stresses[self.newton.system.0.points()..].fill(Vector6::zeros());
-        self.solve_with_mass(|newton, at| {
+        self.at.clock.is_instant = true;
+        let outcome = self.solve_with_mass(|newton, at| {
             imbalance(newton, at);
             add_accelerations(newton, at);
-        })?;
+        });
+        self.at.clock.is_instant = false;
+        outcome?;
         self.at.stresses.clone_from(&self.newton.forces.stresses);
         Ok(stage(&self.newton.system.0, self.at))
     }

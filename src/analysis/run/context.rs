@@ -190,7 +190,8 @@ impl<T: Real> Context<T> {
                 time: at.clock.time,
             });
         }
-        if let Some(tendon) = system.overstretched_tendon(at) {
+        let are_redundant = !at.clock.is_dynamic && self.newton.factors.has_redundant_updates();
+        if let Some(tendon) = system.overstretched_tendon(at, are_redundant) {
             self.newton.record.warn(Warning::Overstretched { tendon: tendon.into() });
         }
         if let Some(rod) = system.overstrained_rod(at) {

@@ -9,7 +9,7 @@ use nalgebra::Vector6;
 use num_dual::Dual2;
 
 use super::acting::Acting;
-use super::cable::{Cable, Trace};
+use super::cable::{Cable, INEXTENSIBLE, Trace};
 use super::{Mesh, Nodal};
 use crate::linear::Block;
 use crate::math::jet::{Jet, jacobian};
@@ -90,11 +90,19 @@ impl<T: Real> Acting<T> {
         let signed = cable.stiffness * (amount - trace.shortening) / trace.mean_fade;
         // The waypoints of a step have no iterates.
         let iterate = nodal.iterates.get(slot).map_or(signed.value(), |own| own.x);
-        let is_taut = iterate.max(signed.value()) > SLACK * (cable.stiffness * cable.length()).value();
+        let (least, iterated) =
+            (SLACK * (cable.stiffness * cable.length()).value(), signed - signed.value() + iterate);
+        // An instant cannot mend an iterate that is stale, nor the round-off of an inextensible tendon.
+        let (signed, iterated) = match (nodal.clock.is_instant, cable.is_lent) {
+            (true, true) => (iterated, iterated),
+            (true, false) => (signed, signed),
+            _ => (signed, iterated),
+        };
+        let is_taut = signed.value() > least || iterated.value() > least / INEXTENSIBLE[1];
         let tension = match which {
             Tension::True => signed,
             Tension::Found if !cable.is_lent => signed,
-            _ => signed - signed.value() + iterate,
+            _ => iterated,
         };
         let pulls = is_taut && (which == Tension::True || tension.value() > 0.0);
         Draw { trace, signed, is_taut, tension: if pulls { tension } else { T::zero() } }

@@ -14,9 +14,11 @@ use crate::math::{Real, lagrange, lift, norm, solve, split, unit, values};
 use crate::model::Actuator;
 use crate::model::actuation::{Rigging, Route, Spot};
 
-/// A tendon that states no stiffness is this many times stiffer than the rod that it bends. So its tension is right to seven digits, and has as many
-/// above round-off.
-const INEXTENSIBLE: f64 = 1e7;
+/// A tendon that states no stiffness is at least this many times stiffer than the rod that it bends, and at most the second, which
+/// round-off allows.
+pub(super) const INEXTENSIBLE: [f64; 2] = [1e7, 1e10];
+/// Within those, it is this many times stiffer than the rod's stretch, which is what opposed tendons work against.
+const OVER_STRETCH: f64 = 1e6;
 /// A smaller turn has no direction.
 const STRAIGHT: f64 = 1e-10;
 
@@ -74,6 +76,7 @@ impl<T: Real> Cable<T> {
     ) -> Self {
         let (mut routes, mut lengths, mut at_rest, mut compliance) =
             (Vec::new(), Vec::new(), Vec::new(), 0.0);
+        let mut stretching = 0.0;
         for ((point, share), Spot { xi, length, section }) in (first..).zip(shares).zip(spots) {
             let (gauge, route) = (&mesh.response.gauges[point], rigging.local(xi, length, &section));
             let (strain, length) = (
@@ -83,18 +86,21 @@ impl<T: Real> Cable<T> {
             let stress = values(&route.stress(&strain));
             compliance += solve(&values(section.stiffness()), &stress).map_or(0.0, |own| own.dot(&stress))
                 * length.value().abs();
+            stretching += (length / section.stiffness().m11).value().abs();
             at_rest.push(norm(&route.path(&strain)));
             routes.push(route);
             lengths.push(length);
         }
         let (points, has_friction) = (first..first + shares.len(), rigging.has_friction());
         let before = |at: f64| (0..mesh.rule.len()).map(|k| mesh.share(k, [0.0, at])).collect();
+        let [least, most] = INEXTENSIBLE.map(|factor| factor / compliance);
+        let lent = (OVER_STRETCH / stretching).max(least).min(most);
         Self {
             first,
             routes,
             lengths,
             at_rest,
-            stiffness: rigging.stiffness.unwrap_or((INEXTENSIBLE / compliance).into()),
+            stiffness: rigging.stiffness.unwrap_or(lent.into()),
             is_lent: rigging.stiffness.is_none(),
             friction: rigging.friction,
             turns: if has_friction { turns(mesh, points) } else { Vec::new() },

@@ -94,24 +94,25 @@ impl<T: Real> Mesh<T> {
                 })
                 .collect();
             // The tension at its start rises by `rise`, and that at each point falls by `loss` before it fades.
-            let mut add = |slopes: &[(usize, Vector6<f64>)], rise: f64, loss: &dyn Fn(usize) -> f64| {
-                let stress = |(i, unit): (usize, &Vector6<f64>)| {
-                    unit * ((rise - loss(i)) * draw.trace.fade(i).value() * own.weight(share))
+            let mut add =
+                |slopes: &[(usize, Vector6<f64>)], rise: f64, loss: &dyn Fn(usize) -> f64, is_rigid: bool| {
+                    let stress = |(i, unit): (usize, &Vector6<f64>)| {
+                        unit * ((rise - loss(i)) * draw.trace.fade(i).value() * own.weight(share))
+                    };
+                    let stresses = Stretch {
+                        first: self.first_point + cable.first,
+                        blocks: units.iter().enumerate().map(stress).collect(),
+                    };
+                    let mut column = self.forces_of(&stresses, poses);
+                    column.blocks.iter_mut().for_each(|own| *own = -*own);
+                    let update = Update { column, row: self.row(&gradients, slopes), is_rigid };
+                    couplings.push(Coupling { update, stresses, tension: own.slot.map(|slot| (slot, rise)) });
                 };
-                let stresses = Stretch {
-                    first: self.first_point + cable.first,
-                    blocks: units.iter().enumerate().map(stress).collect(),
-                };
-                let mut column = self.forces_of(&stresses, poses);
-                column.blocks.iter_mut().for_each(|own| *own = -*own);
-                let update = Update { column, row: self.row(&gradients, slopes) };
-                couplings.push(Coupling { update, stresses, tension: own.slot.map(|slot| (slot, rise)) });
-            };
             if own.slot.is_some() && draw.is_taut {
                 let slopes: Vec<_> = points
                     .map(|(i, point)| (point, units[i] * self.rule.weight(point % self.rule.len())))
                     .collect();
-                add(&slopes, (cable.stiffness / draw.trace.mean_fade).value(), &|_| 0.0);
+                add(&slopes, (cable.stiffness / draw.trace.mean_fade).value(), &|_| 0.0, cable.is_lent);
             }
             let drop = (draw.tension * cable.friction).value();
             for turn in cable.turns.iter().filter(|_| drop != 0.0) {
@@ -123,9 +124,12 @@ impl<T: Real> Mesh<T> {
                 let rise = own
                     .slot
                     .map_or(0.0, |_| beyond.sum::<f64>() / (cable.length() * draw.trace.mean_fade).value());
-                add(&turn.stencil.iter().map(slope).collect::<Vec<_>>(), drop * rise, &|i| {
-                    drop * cable.reach(turn, i)
-                });
+                add(
+                    &turn.stencil.iter().map(slope).collect::<Vec<_>>(),
+                    drop * rise,
+                    &|i| drop * cable.reach(turn, i),
+                    false,
+                );
             }
         }
     }

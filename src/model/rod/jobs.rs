@@ -11,11 +11,12 @@ use crate::math::Real;
 
 impl<T: Real> Mesh<T> {
     /// Whether it is the paper's element, with nothing that the loops over four of those at once leave out.
-    pub(super) fn may_be_wide(&self) -> bool {
+    pub fn may_be_wide(&self) -> bool {
         let (kernel, response) = (&*self.kernel as &dyn Any, &self.response);
         let mut inertia = (0..self.chain.elements).flat_map(|e| self.inertia(e));
         (kernel.is::<PetrovGalerkin<Shared<R12>>>() || kernel.is::<PetrovGalerkin<R12>>())
             && response.stop.is_none()
+            && (self.chain.multipliers == 0 || !self.has_free_strain())
             && (response.is_diagonal || response.damping.is_none())
             && inertia
                 .all(|point| point.tensor.iter().enumerate().all(|(i, x)| i % 4 == 0 || x.value() == 0.0))
@@ -49,12 +50,17 @@ mod tests {
     use crate::linear::eigen::Noise;
     use crate::math::max_abs;
     use crate::model::system::{Forces, Tangent};
-    use crate::model::{Curve, Model, Rod};
+    use crate::model::{Curve, FreeStrain, Model, Rod, Tendon};
 
     /// The residual, the stresses, the tangent and the stresses' gradients, in a state far from the reference.
-    fn numbers(rod: &Rod, is_moving: bool, is_wide: bool) -> [Vec<f64>; 4] {
+    fn numbers(rod: &Rod, [is_moving, is_actuated]: [bool; 2], is_wide: bool) -> [Vec<f64>; 4] {
         let (mut model, mut noise) = (Model::new(), Noise::new(3));
-        model.rod("rod", rod.clone());
+        let id = model.rod("rod", rod.clone());
+        if is_actuated {
+            model.tendon("tendon", id, Tendon::new([0.1, 0.2]).tension(0.3).between(0.0, 0.7).held());
+            let strain = FreeStrain::new([0.01, 0.0, 0.02, 0.1, 0.2, 0.3]);
+            (rod.rigid_strains() == 0).then(|| model.actuator("muscle", id, strain).hold());
+        }
         let mut system = model.build().unwrap();
         let system = Arc::get_mut(&mut system.0).unwrap();
         assert!(std::mem::replace(&mut system.rods[0].is_wide, is_wide));
@@ -105,11 +111,9 @@ mod tests {
         for (rod, (degree, elements)) in
             rods.iter().flat_map(|rod| [(1, 4), (2, 7), (3, 1), (5, 2), (1, 261)].map(|mesh| (rod, mesh)))
         {
-            for is_moving in [false, true] {
+            for case in [[false; 2], [true, false], [true; 2]] {
                 let rod = rod.clone().degree(degree).elements(elements);
-                for (wide, plain) in
-                    numbers(&rod, is_moving, true).iter().zip(numbers(&rod, is_moving, false))
-                {
+                for (wide, plain) in numbers(&rod, case, true).iter().zip(numbers(&rod, case, false)) {
                     let miss = max_abs(wide.iter().zip(&plain).map(|(a, b)| a - b));
                     assert!(miss <= 1e-13 * max_abs(plain), "degree {degree}, {elements} elements: {miss}");
                 }

@@ -173,6 +173,7 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
         && mesh.response.law.is_none()
         && tangent.material
         && activity.is_none();
+    let is_mass_alone = size == n && !tangent.material && tangent.stresses.is_none();
     let mut poses = [Pose::identity(); NODES];
     let (mut inertia, mut velocities) = ([Inertia::new(0.0, Matrix3::zeros()); POINTS], AT_REST);
     let mut kept: Option<Box<General>> = None;
@@ -185,7 +186,7 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
         let motion = rates.as_ref().filter(|_| damping.is_some()).map(|rates| (&velocities[..n], rates));
         let is_bent = mesh.response.stop.is_some()
             && poses[..n].windows(2).any(|pair| Stop::<T>::is_near(pair[0].rotation.dot(&pair[1].rotation)));
-        let mut general = (!is_plain || is_bent).then(|| kept.get_or_insert_default());
+        let mut general = (!is_mass_alone && (!is_plain || is_bent)).then(|| kept.get_or_insert_default());
         if let Some(general) = &mut general {
             general.prepare(mesh, e, (&nodal, activity.as_ref()), motion, gradients);
         }
@@ -193,31 +194,35 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
             Some(all) => &all[mesh.first_point + e * points..][..points],
             None => &[AT_REST[0]; POINTS][..points],
         };
-        element.stiffness(
-            mesh.rule.of(e),
-            &poses[..n],
-            stresses,
-            #[inline(always)]
-            |k, j, strain| {
-                let gradient = &mut gradients[k * n + j];
-                match &mut general {
-                    None => *gradient = mesh.response.linear(e * points + k, strain),
-                    Some(general) => {
-                        general.rows.record(mesh, k, j, strain);
-                        let viscous = motion.map(|(velocities, rates)| {
-                            rate_gradient(strain, gradient, &velocities[j], &rates.velocity(j))
-                        });
-                        *gradient = if tangent.material {
-                            general.respond(mesh, e, k, strain, viscous)
-                        } else {
-                            Block::zeros()
-                        };
+        if is_mass_alone {
+            gradients.fill(Block::zeros());
+        } else {
+            element.stiffness(
+                mesh.rule.of(e),
+                &poses[..n],
+                stresses,
+                #[inline(always)]
+                |k, j, strain| {
+                    let gradient = &mut gradients[k * n + j];
+                    match &mut general {
+                        None => *gradient = mesh.response.linear(e * points + k, strain),
+                        Some(general) => {
+                            general.rows.record(mesh, k, j, strain);
+                            let viscous = motion.map(|(velocities, rates)| {
+                                rate_gradient(strain, gradient, &velocities[j], &rates.velocity(j))
+                            });
+                            *gradient = if tangent.material {
+                                general.respond(mesh, e, k, strain, viscous)
+                            } else {
+                                Block::zeros()
+                            };
+                        }
                     }
-                }
-                *gradient
-            },
-            &mut blocks[..n * n],
-        );
+                    *gradient
+                },
+                &mut blocks[..n * n],
+            );
+        }
         if let Some(rates) = rates.as_ref().filter(|_| mesh.is_posed) {
             let motion = [nodal.velocities, nodal.accelerations]
                 .map(|all| all.get(nodes.clone()).filter(|_| tangent.rates.is_some()).unwrap_or_default());

@@ -47,7 +47,7 @@ impl<T: Real> Assembly<T> {
                 self.initial.stresses.push(Vector6::zeros());
             }
             mesh.acting.push(own);
-            (mesh.is_wide, legs) = (false, legs + 1);
+            (mesh.is_wide, legs) = (mesh.is_wide && mesh.may_be_wide(), legs + 1);
         }
         require(legs <= 1 || !(entry.is_pulled() || entry.has_friction()), &entry.key, || {
             "passes a corner, or a cut of a B-spline, which it cannot with `pull` or `friction`".into()

@@ -57,7 +57,7 @@ impl<T: Real> Assembly<T> {
             let stress = |k| lift(&with_lanes!(|lanes| stress_change(lanes, mesh, gradients, e, k, x)));
             mesh.kernel.stress_forces(mesh.rule.of(e), &at.poses[mesh.chain.nodes(e)], &stress, own);
         });
-        for Update { column, row } in forces.couplings.iter().map(|own| &own.update) {
+        for Update { column, row, .. } in forces.couplings.iter().map(|own| &own.update) {
             let change = row.dot(|node| values(&x[node]));
             image[column.first..]
                 .iter_mut()

@@ -13,8 +13,6 @@ use crate::model::rod::{Acting, Cable, Draw, Mesh, Tension};
 
 /// A tendon whose path is this share of its rod's length has all but reached the centre of the rod's curvature.
 const COLLAPSED: f64 = 0.05;
-/// An inextensible tendon that is stretched by this many times what [`FITS`] is held by something rigid.
-const OVERSTRETCHED: f64 = 10.0;
 
 /// A tendon in one state.
 #[derive(Clone, Copy, Debug)]
@@ -71,7 +69,10 @@ impl<T: Real> Assembly<T> {
     /// Sets the true tensions of the pulled tendons, in the places of their iterates.
     pub(super) fn set_tensions(&self, at: &Configuration<T>, stresses: &mut [Vector6<f64>]) {
         self.for_each_piece(at, &|own| own.slot.is_some(), &mut |Piece { acting, draw, .. }| {
-            acting.slot.into_iter().for_each(|slot| stresses[slot].x = draw.signed.value())
+            acting.slot.into_iter().for_each(|slot| {
+                stresses[slot].x =
+                    if draw.is_taut { draw.signed.value() } else { draw.signed.value().min(0.0) }
+            })
         });
     }
 
@@ -110,13 +111,14 @@ impl<T: Real> Assembly<T> {
         loads
     }
 
-    /// An inextensible tendon that can be drawn in no further, since other such tendons or rigid strains hold the rod.
-    pub fn overstretched_tendon(&self, at: &Configuration<T>) -> Option<&str> {
+    /// An inextensible tendon that can be drawn in no further, since other such tendons or rigid strains hold the rod. If some
+    /// are known to be `redundant`, any that is taut.
+    pub fn overstretched_tendon(&self, at: &Configuration<T>, are_redundant: bool) -> Option<&str> {
         let mut all = self.actuated_rods().flat_map(|mesh| &mesh.acting);
+        let limit = if are_redundant { 0.0 } else { FITS };
         let is_beyond = |own: &&Acting<T>| {
             own.slot.zip(own.fit.cable.as_ref()).is_some_and(|(slot, cable)| {
-                cable.is_lent
-                    && at.stresses[slot].x > OVERSTRETCHED * FITS * (cable.stiffness * cable.length()).value()
+                cable.is_lent && at.stresses[slot].x > limit * (cable.stiffness * cable.length()).value()
             })
         };
         all.find(is_beyond).map(|own| own.entry.name())

@@ -30,8 +30,9 @@ impl<T: Real> TimePath<T> {
         let is_impact = jump == Jump::Velocity && self.strike(context)?;
         let fresh = self.equations(context).accelerate()?;
         context.newton.residual(&context.state.configuration);
-        let (stresses, Stage { time, exchanged, .. }) =
-            (context.newton.forces.stresses.clone(), &self.current);
+        let (mut stresses, points) = (fresh.stresses.clone(), system.0.points());
+        stresses[..points].copy_from_slice(&context.newton.forces.stresses[..points]);
+        let Stage { time, exchanged, .. } = &self.current;
         self.current = Stage { time: *time, exchanged: *exchanged, stresses, ..fresh };
         (self.past, self.shaken) = (Past::default(), self.shaken.max(STARTLED));
         self.predictor.clear();

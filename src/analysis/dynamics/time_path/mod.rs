@@ -357,7 +357,8 @@ impl<T: Real> TimePath<T> {
             || "the initial state breaks a constraint or a rigid strain; start from the equilibrium".into(),
         )?;
         self.current = stage(system, at);
-        self.current.stresses.clone_from(&context.newton.forces.stresses);
+        let points = context.state.system.0.points();
+        self.current.stresses[..points].copy_from_slice(&context.newton.forces.stresses[..points]);
         let kinetic = context.state.energies().kinetic.value();
         let is_impact = self.restart(context, Jump::Velocity).map_err(|cause| context.give_up(cause))?;
         if is_impact && (context.state.energies().kinetic.value() - kinetic).abs() > WEIGHTY * kinetic {

@@ -7,7 +7,7 @@ use pulp::x86::V3;
 
 use super::four::{Four, Matrix, Vector, WIDTH, dot, each, gather, times_skew};
 use crate::math::{Basis, Real};
-use crate::model::rod::{Mesh, Nodal};
+use crate::model::rod::{Activity, Mesh, Nodal};
 
 /// A linear part and an angular one.
 pub(super) type Pair = [Vector; 2];
@@ -30,6 +30,7 @@ pub(super) struct Section {
 pub(super) struct Batch<'a, T: Real> {
     pub lanes: V3,
     pub mesh: &'a Mesh<T>,
+    pub activity: Option<&'a Activity<'a, T>>,
     /// Spare lanes repeat the last one.
     pub elements: [usize; WIDTH],
     pub count: usize,
@@ -47,9 +48,15 @@ pub(super) struct Nodes {
 
 impl<'a, T: Real> Batch<'a, T> {
     #[inline(always)]
-    pub fn new(lanes: V3, mesh: &'a Mesh<T>, run: Range<usize>) -> Self {
+    pub fn new(lanes: V3, mesh: &'a Mesh<T>, activity: Option<&'a Activity<T>>, run: Range<usize>) -> Self {
         let elements = each!(lane in [0, 1, 2, 3] => (run.start + lane).min(run.end - 1));
-        Self { lanes, mesh, elements, count: run.len().min(WIDTH) }
+        Self { lanes, mesh, activity, elements, count: run.len().min(WIDTH) }
+    }
+
+    /// Whether each stress is a constant times its own strain.
+    #[inline(always)]
+    pub fn is_simple(&self) -> bool {
+        self.mesh.response.is_simple() && self.activity.is_none()
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ use pulp::x86::V3;
 use super::batch::{Batch, Nodes, Pair};
 use super::four::{Four, WIDTH, add_cross, add_image, add_scaled, each, gather, scaled, scatter};
 use crate::math::{Real, lift, values};
-use crate::model::rod::{ForceJob, Mesh, Nodal};
+use crate::model::rod::{ForceJob, Mesh, Nodal, Tension};
 
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -19,9 +19,10 @@ pub(super) struct Scratch {
 #[inline(always)]
 pub(super) fn sweep<T: Real>(lanes: V3, mesh: &Mesh<T>, job: ForceJob<T>, own: &mut Scratch) {
     let (chain, points, zero) = (&mesh.chain, mesh.rule.len(), Four::splat(lanes, 0.0));
-    let mut carried = Vector6::zeros();
+    let (mut carried, activity) =
+        (Vector6::zeros(), mesh.activity(&job.nodal, job.elements.clone(), Tension::True));
     for first in (0..job.elements.len()).step_by(WIDTH) {
-        let batch = Batch::new(lanes, mesh, job.elements.start + first..job.elements.end);
+        let batch = Batch::new(lanes, mesh, activity.as_ref(), job.elements.start + first..job.elements.end);
         batch.read(&job.nodal, &mut own.nodes);
         own.forces.clear();
         own.forces.resize(chain.degree + 1, [[zero; 3]; 2]);
@@ -64,10 +65,10 @@ fn add_internal<T: Real>(batch: &Batch<T>, nodal: &Nodal<T>, k: usize, own: &mut
     let gauges = each!(lane in [0, 1, 2, 3] => &response.gauges[places[lane]].strain.data.0[0]);
     let change = each!(h in [0, 1] => each!(i => strain[h][i] - gather!(lanes, lane => gauges[lane][3 * h + i].value())));
     let mut stress = each!(h in [0, 1] => each!(i => stiffness[h][i] * (change[h][i] * scale)));
-    if !response.is_simple() {
+    if !batch.is_simple() {
         let (strains, mut stresses) = (scatter(strain), [Vector6::zeros(); WIDTH]);
         for lane in 0..batch.count {
-            stresses[lane] = elastic(mesh, nodal, places[lane], strains[lane].vector());
+            stresses[lane] = elastic(batch, nodal, places[lane], strains[lane].vector());
         }
         stress = batch.pair(&stresses, [0, 1, 2, 3]);
     }
@@ -101,8 +102,13 @@ fn add_internal<T: Real>(batch: &Batch<T>, nodal: &Nodal<T>, k: usize, own: &mut
 }
 
 #[inline(never)]
-fn elastic<T: Real>(mesh: &Mesh<T>, nodal: &Nodal<T>, point: usize, strain: Vector6<f64>) -> Vector6<f64> {
-    values(&mesh.response.elastic(point, &lift(&strain), &nodal.recall))
+fn elastic<T: Real>(batch: &Batch<T>, nodal: &Nodal<T>, point: usize, strain: Vector6<f64>) -> Vector6<f64> {
+    let (whole, own) =
+        (lift(&strain), |strain: &_| batch.mesh.response.elastic(point, strain, &nodal.recall));
+    values(&batch.activity.map_or_else(
+        || own(&whole),
+        |active| own(&active.shifts.relieve(point, &whole)) + active.stress(point, &whole),
+    ))
 }
 
 #[inline(always)]

@@ -11,7 +11,7 @@ use super::four::{
 use crate::element::Rates;
 use crate::linear::Block;
 use crate::math::{Real, lift, values};
-use crate::model::rod::{Mesh, Nodal, TangentJob};
+use crate::model::rod::{Mesh, Nodal, TangentJob, Tension};
 
 /// The six columns of a block.
 type Columns = [Pair; 6];
@@ -67,10 +67,11 @@ pub(super) fn sweep<T: Real>(
 ) {
     let (n, size, points) = (mesh.chain.degree + 1, mesh.chain.size(), mesh.rule.len());
     let zero = [Four::splat(lanes, 0.0); 3];
-    let mut spare = [Block::zeros(); WIDTH];
+    let (mut spare, activity) =
+        ([Block::zeros(); WIDTH], mesh.activity(&job.nodal, job.elements.clone(), Tension::Iterate));
     own.changes.resize(points, [([zero; 2], [zero; 2], zero); 6]);
     for first in (0..job.elements.len()).step_by(WIDTH) {
-        let batch = Batch::new(lanes, mesh, job.elements.start + first..job.elements.end);
+        let batch = Batch::new(lanes, mesh, activity.as_ref(), job.elements.start + first..job.elements.end);
         let (blocks, gradients) =
             (&mut job.blocks[first * size * size..], &mut job.gradients[first * points * n..]);
         own.prepare(&batch, &job.nodal, &stresses[mesh.points()], job.tangent.rates.as_ref());
@@ -112,10 +113,12 @@ pub(super) fn sweep<T: Real>(
 }
 
 #[inline(never)]
-fn law<T: Real>(mesh: &Mesh<T>, nodal: &Nodal<T>, point: usize, strain: Vector6<f64>) -> Block {
-    let (response, strain) = (&mesh.response, lift(&strain));
+fn law<T: Real>(batch: &Batch<T>, nodal: &Nodal<T>, point: usize, strain: Vector6<f64>) -> Block {
+    let (response, whole) = (&batch.mesh.response, lift(&strain));
+    let strain = batch.activity.map_or(whole, |own| own.shifts.relieve(point, &whole));
     let linear = || values(response.stiffness(point)) * response.gauges[point].inverse_length.value();
-    response.tangent(point, (None, &strain), &nodal.recall).unwrap_or_else(linear)
+    let own = response.tangent(point, (None, &strain), &nodal.recall).unwrap_or_else(linear);
+    batch.activity.and_then(|active| active.tangent(point, &whole)).map_or(own, |active| own + active)
 }
 
 impl Point {
@@ -163,10 +166,10 @@ impl Scratch {
             if rates.is_some() && mesh.is_damped(nodal) {
                 self.rates.push(batch.section(&point.basis, &self.nodes.rates));
             }
-            if !mesh.response.is_simple() {
+            if !batch.is_simple() {
                 let (strains, mut laws) = (scatter(strain), [Block::zeros(); WIDTH]);
                 for lane in 0..batch.count {
-                    laws[lane] = law(mesh, nodal, places[lane], strains[lane].vector());
+                    laws[lane] = law(batch, nodal, places[lane], strains[lane].vector());
                 }
                 self.laws.push(each!(c in [0, 1, 2, 3, 4, 5] => {
                     each!(h in [0, 1] => each!(i => gather!(batch.lanes, lane => laws[lane].data.0[c][3 * h + i])))
