@@ -30,7 +30,9 @@ def steer(run: cosserat.Run, row: list[float]) -> cosserat.State:
     return run.step()
 
 
-def milliseconds(start: cosserat.Run, count: int, each: Callable[[cosserat.Run, int], object]) -> float:
+def milliseconds(
+    start: cosserat.Run, count: int, each: Callable[[cosserat.Run, int], object]
+) -> float:
     """For one call of `each`."""
     best = np.inf
     for _ in range(LOOPS):
@@ -47,12 +49,21 @@ def arm() -> dict[str, float]:
     del model["probe.a"]
     run = model.start()
     run.finish()
-    targets = [[state.probes[f"tip.{axis}"] for axis in "xyz"] for state in (steer(run, row) for row in rows)]
+    targets = [
+        [state.probes[f"tip.{axis}"] for axis in "xyz"]
+        for state in (steer(run, row) for row in rows)
+    ]
     times = {
         "a warm solve": milliseconds(run, 200, lambda run, i: steer(run, rows[i])),
-        "with the tip's Jacobian": milliseconds(run, 200, lambda run, i: (steer(run, rows[i]), run.jacobian("tip"))),
-        "inverse kinematics, along the circle": milliseconds(run, 200, lambda run, i: run.reach("tip", targets[i])),
-        "the same, 36° a time": milliseconds(run, 10, lambda run, i: run.reach("tip", targets[20 * i])),
+        "with the tip's Jacobian": milliseconds(
+            run, 200, lambda run, i: (steer(run, rows[i]), run.jacobian("tip"))
+        ),
+        "inverse kinematics, along the circle": milliseconds(
+            run, 200, lambda run, i: run.reach("tip", targets[i])
+        ),
+        "the same, 36° a time": milliseconds(
+            run, 10, lambda run, i: run.reach("tip", targets[20 * i])
+        ),
     }
     model["analysis"] = {"kind": "dynamic", "spectral_radius": 0.8, "step": 1e-3, "end": 2.1}
     model["analysis.from_equilibrium"], fine = True, tensions(2000)
@@ -60,7 +71,9 @@ def arm() -> dict[str, float]:
         model[key] = tension
     run = model.start()
     run.step()
-    times["a time step of 1 ms, with new tensions"] = milliseconds(run, 2000, lambda run, i: steer(run, fine[i]))
+    times["a time step of 1 ms, with new tensions"] = milliseconds(
+        run, 2000, lambda run, i: steer(run, fine[i])
+    )
     return times
 
 

@@ -102,7 +102,13 @@ class Model:
         warn(result.warnings)
         return result
 
-    def start(self, *, stations: int | ArrayLike | None = None, rod_history: bool = False, energies: bool = False) -> Run:
+    def start(
+        self,
+        *,
+        stations: int | ArrayLike | None = None,
+        rod_history: bool = False,
+        energies: bool = False,
+    ) -> Run:
         """Starts a static, dynamic or arc-length analysis that is stepped from outside.
 
         With `energies` it keeps those of every step; the other arguments are those of `solve`.

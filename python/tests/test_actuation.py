@@ -1,5 +1,8 @@
 """Tendons, free strains, magnets and fluids from model files, and control."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -33,7 +36,9 @@ def arc(tension, offset=OFFSET):
     """The tip's x and y, and its turn."""
     curvature, stretch = tension * offset / EI, 1 - tension / EA
     turn = curvature * LENGTH
-    return np.array([np.sin(turn) * stretch / curvature, (1 - np.cos(turn)) * stretch / curvature, turn])
+    return np.array(
+        [np.sin(turn) * stretch / curvature, (1 - np.cos(turn)) * stretch / curvature, turn]
+    )
 
 
 def tip(probes):
@@ -59,7 +64,9 @@ def test_the_jacobian_by_a_force_is_the_compliance():
     run.finish()
     across = LENGTH**3 / (3 * EI) + 3 * LENGTH / EA
     expected = np.diag([LENGTH / EA, across, across])
-    assert run.jacobian("arm@1", "load.tip.value")[:3] == pytest.approx(expected, rel=1e-6, abs=1e-12)
+    assert run.jacobian("arm@1", "load.tip.value")[:3] == pytest.approx(
+        expected, rel=1e-6, abs=1e-12
+    )
 
 
 def test_reach_finds_the_tension_of_an_arc_and_a_steered_pull_keeps_it():
@@ -73,33 +80,53 @@ def test_reach_finds_the_tension_of_an_arc_and_a_steered_pull_keeps_it():
 
 
 def test_a_tendon_presses_the_arm_on_a_wall():
-    model = arm(tension=0.1)
-    model["obstacle.post"] = {"kind": "sphere", "point": [0.15, 0.0215, 0], "radius": 0.011}
+    model = arm(tension=1)
+    model["obstacle.post"] = {"kind": "sphere", "point": [0.15, 0.021, 0], "radius": 0.011}
     model["contact.prop"] = {"between": ["arm", "post"]}
     model["probe.prop"] = {"contact": "prop"}
     del model["analysis.mesh_accuracy"]
-    free = 0.1 * OFFSET * 0.15**2 / (2 * EI)
-    expected = (free - 0.0005) / (0.15**3 / (3 * EI) + 3 * 0.15 / EA)
+    free = OFFSET * 0.15**2 / (2 * EI)
+    expected = free / (0.15**3 / (3 * EI) + 3 * 0.15 / EA)
     assert -model.solve().probes["prop.fy"][-1] == pytest.approx(expected, rel=0.02)
 
 
 def test_a_strain_with_t_in_it_follows_its_formula():
     model = arm(tension=0)
-    model["load.muscle"] = {"kind": "strain", "on": "arm", "value": [0, 0, 0, 0, 0, "10 * xi * t^2"], "end": 0.5}
+    model["load.muscle"] = {
+        "kind": "strain",
+        "on": "arm",
+        "value": [0, 0, 0, 0, 0, "10 * xi * t^2"],
+        "end": 0.5,
+    }
     model["analysis.steps"] = 4
     probes = model.solve().probes
-    assert probes["tip.alpha"] == pytest.approx(10 * LENGTH * 0.5**2 / 2 * probes["t"] ** 2, abs=1e-7)
+    assert probes["tip.alpha"] == pytest.approx(
+        10 * LENGTH * 0.5**2 / 2 * probes["t"] ** 2, abs=1e-7
+    )
 
 
 def test_a_warm_side_bends_a_rod_away_from_it():
     model = arm(tension=0)
-    model["load.sun"] = {"kind": "heat", "on": "arm", "expansion": 1e-4, "value": 0, "gradient": [0, 2000]}
-    assert model.solve().probes["tip.z"][-1] == pytest.approx(-(1 - np.cos(0.2 * LENGTH)) / 0.2, rel=1e-6)
+    model["load.sun"] = {
+        "kind": "heat",
+        "on": "arm",
+        "expansion": 1e-4,
+        "value": 0,
+        "gradient": [0, 2000],
+    }
+    assert model.solve().probes["tip.z"][-1] == pytest.approx(
+        -(1 - np.cos(0.2 * LENGTH)) / 0.2, rel=1e-6
+    )
 
 
 def test_a_magnet_at_the_tip_turns_until_the_rod_holds_it():
     model = arm(tension=0)
-    model["load.field"] = {"kind": "magnetic", "at": "arm@1", "dipole": [2, 0, 0], "value": [0, 0.02, 0]}
+    model["load.field"] = {
+        "kind": "magnetic",
+        "at": "arm@1",
+        "dipole": [2, 0, 0],
+        "value": [0, 0.02, 0],
+    }
     turn = brentq(lambda angle: EI * angle / LENGTH - 0.04 * np.cos(angle), 0, 2)
     assert model.solve().probes["tip.alpha"][-1] == pytest.approx(turn, rel=1e-6)
 
@@ -109,11 +136,18 @@ def test_an_arm_as_dense_as_water_floats_in_it():
     model["gravity"] = [0, 0, -9.81]
     model["load.water"] = {"kind": "fluid", "on": "arm", "density": 1000}
     probes = model.solve().probes
-    assert tip(probes)[:, -1] == pytest.approx(arc(10), rel=1e-6) and abs(probes["tip.z"][-1]) < 1e-10
+    assert (
+        tip(probes)[:, -1] == pytest.approx(arc(10), rel=1e-6) and abs(probes["tip.z"][-1]) < 1e-10
+    )
 
 
-@pytest.mark.parametrize("tendon", [{"pull": 0.01}, {"tension": 3, "friction": 0.2}], ids=["pull", "friction"])
-def test_a_saved_run_goes_on_to_the_same_bits(tendon, tmp_path, command):
+@pytest.mark.parametrize(
+    "tendon", [{"pull": 0.01}, {"tension": 3, "friction": 0.2}], ids=["pull", "friction"]
+)
+def test_a_saved_run_goes_on_to_the_same_bits(tendon, tmp_path):
+    def command(*words):
+        subprocess.run([sys.executable, "-m", "cosserat", *words], cwd=tmp_path, check=True)
+
     model = arm(**tendon, history="(1 - cos(10 * t)) / 2")
     model["rod.arm.elements"] = 6
     model["load.water"] = {"kind": "fluid", "on": "arm", "density": 1000, "drag": 1.2}
@@ -122,7 +156,9 @@ def test_a_saved_run_goes_on_to_the_same_bits(tendon, tmp_path, command):
     command("run", "arm.toml", "--out", "whole")
     command("run", "arm.toml", "--out", "parts", "--set", "analysis.end=0.1", "--save")
     command("run", "arm.toml", "--out", "parts", "--resume")
-    assert (tmp_path / "parts/probes.csv").read_text() == (tmp_path / "whole/probes.csv").read_text()
+    assert (tmp_path / "parts/probes.csv").read_text() == (
+        tmp_path / "whole/probes.csv"
+    ).read_text()
 
 
 @pytest.mark.parametrize(
@@ -138,5 +174,5 @@ def test_a_bad_tendon_is_refused_with_its_line(lines, named, tmp_path):
     arm(tension=1).save(path := tmp_path / "arm.toml")
     text = f'{path.read_text()}\n[tendon.b]\non = "arm"\noffset = [0, 0.008]\n{lines}'
     path.write_text(text)
-    with pytest.raises(cosserat.InputError, match=f"(?s):{len(text.splitlines())}\\b.*{named}"):
+    with pytest.raises(cosserat.InputError, match=f"(?s)line {len(text.splitlines())}\\b.*{named}"):
         cosserat.Model.load(path).solve()

@@ -140,9 +140,6 @@ fn respond(
         loaded.stresses.iter_mut().zip(active.stresses).for_each(|(sum, own)| *sum += own);
     }
     system.0.set_linear_drives(base, &mut response);
-    require(response.iter().any(|block| *block != Vector6::zeros()), "analysis", || {
-        "buckling needs a load to scale; add one that is not held".into()
-    })?;
     newton.steadying.anchor(&system.0, &loaded, Steadiness::Held);
     newton.factor_static(base, Tangent::stiffness(&base.stresses)).map_err(|cause| cause.at(0.0))?;
     newton.factors.solve(&mut response);
@@ -239,6 +236,11 @@ impl Eigenproblem for Buckling {
         system.set_spring_softening(base, &response, &mut softening);
         system.add_active_stiffness(base, 1.0, &mut softening);
         system.add_active_stiffness(&still, -1.0, &mut softening);
+        // A load may soften a structure without moving it, as an opposed field does.
+        let is_softened = softening.blocks.iter().any(|block| block.amax() > 0.0);
+        require(is_softened || response.iter().any(|block| block.amax() > 0.0), "analysis", || {
+            "buckling needs a load to scale; add one that is not held".into()
+        })?;
         let (mut loads, stresses) = (
             rise(&system.external_forces(base), &system.external_forces(&loaded)),
             rise(&base.stresses, &loaded.stresses),

@@ -3,7 +3,7 @@
 const SUPPORT = { line: "#39424e", fill: "#dfe4ea" };
 const LOAD = { line: "#d1361f", fill: "#d1361f" };
 const MOMENT = { line: "#a1309b", fill: "#a1309b" };
-const TENDON = { line: "#e8820c", fill: "#e8820c" };
+const TENDON = { line: "#f0147a", fill: "#f0147a" };
 const ELASTIC = { line: "#14794a", fill: "#d9f0e3" };
 /** A direction that keeps less than this of its length on the screen points at the viewer, or away. */
 const END_ON = 0.2;
