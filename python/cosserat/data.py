@@ -128,7 +128,7 @@ class Mode:
     """A mode of vibration or of buckling.
 
     Attributes:
-        kind: "vibration", "rigid", "divergence", "flutter" or "buckling".
+        kind: "vibration", "rigid", "divergence", "flutter", "overdamped" or "buckling".
         shape: For each rod, its displacement in space and then its rotation in the section's
             frame, (stations, 6), at the stations of `Result.rods`; for each body, (1, 6).
             Only a mode that needs it has a complex one.

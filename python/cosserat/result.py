@@ -27,7 +27,9 @@ class Result:
         modes: The kind and the shape of each mode, ascending.
         frequencies: Their frequencies, in cycles per unit of time; empty in other analyses.
         growth_rates: The amplitude of each goes as exp(growth rate · t).
-        load_factors: The factors on the loads at which the structure buckles; likewise.
+        damping_ratios: The share of critical damping of each.
+        sweep: The columns of sweep.csv, with a row a point; empty without a sweep.
+        load_factors: The factors on the loads at which the structure buckles; empty in other analyses.
         derivatives: For each key that was asked for, the derivatives by it.
         error_estimate: The relative error that the mesh leaves; None in dynamics.
         limit_points: The load factors at which the structure snaps.
@@ -62,6 +64,8 @@ class Result:
         none = np.zeros(0)
         self.frequencies: Array = none if native.is_buckling() else values[0]
         self.growth_rates: Array = none if native.is_buckling() else values[1]
+        self.damping_ratios: Array = np.array(native.damping_ratios())
+        self.sweep: Table[Array] = columns(raw) if (raw := native.sweep()) else Table()
         self.load_factors: Array = values[0] if native.is_buckling() else none
         self.derivatives: Table[Derivative] = _derivatives(native, shapes or {}, self.rods)
 

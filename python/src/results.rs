@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use cosserat::analysis::{Matrices, ModeKind, Shape, SparseMatrix};
+use cosserat::analysis::{Matrices, Mode, ModeKind, Shape, SparseMatrix};
 use cosserat::io;
 use cosserat::model::Point;
 use pyo3::prelude::*;
@@ -61,6 +61,14 @@ impl Results {
         .collect()
     }
 
+    fn sweep(&self, py: Python) -> Option<Raw> {
+        self.results.outcome.sweep.as_ref().map(|table| raw(py, table))
+    }
+
+    fn damping_ratios(&self) -> Vec<f64> {
+        self.results.outcome.modes.iter().map(Mode::damping_ratio).collect()
+    }
+
     fn is_buckling(&self) -> bool {
         !self.results.outcome.buckling_modes.is_empty()
     }
@@ -72,6 +80,7 @@ impl Results {
                 ModeKind::Rigid => "rigid",
                 ModeKind::Divergence => "divergence",
                 ModeKind::Flutter => "flutter",
+                ModeKind::Overdamped => "overdamped",
                 _ => "vibration",
             };
             (kind, [mode.frequency, mode.growth_rate], &mode.shape)

@@ -193,6 +193,7 @@ impl Session {
         let tell = |progress: Progress| match progress {
             Progress::Step { share, .. } => set_stage("solving", share),
             Progress::Verifying { share, .. } => set_stage("verifying", share),
+            Progress::Sweeping { share, .. } => set_stage("sweeping", share),
             Progress::Derivatives => set_stage("finding the derivatives", 0.0),
             _ => set_stage("finding the modes", 0.0),
         };

@@ -176,3 +176,26 @@ def test_a_bad_tendon_is_refused_with_its_line(lines, named, tmp_path):
     path.write_text(text)
     with pytest.raises(cosserat.InputError, match=f"(?s)line {len(text.splitlines())}\\b.*{named}"):
         cosserat.Model.load(path).solve()
+
+
+@pytest.mark.parametrize(
+    "pulse", ["max(0, 1 - abs(t - 0.237) / 0.001)", "exp(-((t - 0.237) / 0.0002)^2)"]
+)
+def test_a_short_pulse_inside_a_formula_gives_its_impulse(pulse):
+    model = cosserat.Model(
+        {
+            "body": {"needle": {"mass": 1, "inertia": [1, 1, 1]}},
+            "load": {
+                "coil": {
+                    "kind": "magnetic",
+                    "at": "needle",
+                    "dipole": [1, 0, 0],
+                    "value": [0, pulse, 0],
+                }
+            },
+            "probe": {"needle": {"at": "needle"}},
+            "analysis": {"kind": "dynamic", "step": 0.02, "end": 0.4},
+        }
+    )
+    impulse = 0.001 if "max" in pulse else 0.0002 * np.sqrt(np.pi)
+    assert model.solve().probes["needle.wz"][-1] == pytest.approx(impulse, rel=2e-3)

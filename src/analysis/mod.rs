@@ -1,6 +1,8 @@
 //! Statics, continuation, dynamics, modes and buckling.
 
 mod accuracy;
+#[cfg(feature = "io")]
+mod continuation;
 mod dynamics;
 pub mod integrator;
 mod record;
@@ -21,8 +23,11 @@ pub(crate) use solver::cancel::Cancel;
 pub use solver::newton::Iteration;
 pub use spectra::buckling::{Buckling, BucklingMode};
 pub use spectra::matrices::{Matrices, SparseMatrix};
-pub use spectra::modes::{Mode, ModeKind, Modes};
+pub use spectra::mode::{Mode, ModeKind};
+pub use spectra::modes::Modes;
 pub use spectra::spectrum::{Shape, Spectrum};
+#[cfg(feature = "io")]
+pub(crate) use spectra::tracking::{Tracked, follow};
 pub use statics::arc_length::ArcLength;
 pub use statics::settings::Statics;
 pub use statics::settling::Branch;

@@ -62,6 +62,9 @@ enum Command {
         /// Also write the exact derivatives of the results by the number at a key, such as rod.spring.section.diameter; may be repeated
         #[arg(long, value_name = "KEY", alias = "derivatives")]
         derivative: Vec<String>,
+        /// Also solve it for equally spaced values of a key, such as spin.rate=0:1.5:20; short for a [sweep] table
+        #[arg(long, value_name = "KEY=FROM:TO[:POINTS]", value_parser = sweep_table)]
+        sweep: Option<String>,
     },
     /// Rank interpolations, degrees and meshes on a model, as its [compare] table says
     Compare {
@@ -125,6 +128,20 @@ impl Input {
     }
 }
 
+/// The override that `--sweep` stands for.
+fn sweep_table(text: &str) -> Result<String, &'static str> {
+    const FORM: &str = "write KEY=FROM:TO:POINTS, such as spin.rate=0:1.5:20";
+    let (key, range) = text.rsplit_once('=').ok_or(FORM)?;
+    let numbers = range
+        .split(':')
+        .map(|own| own.trim().parse::<f64>().map_err(|_| FORM))
+        .collect::<Result<Vec<_>, _>>()?;
+    let entries =
+        ["from", "to", "points"].into_iter().map(String::from).zip(numbers.iter().map(|&own| own.into()));
+    let table: toml::Table = entries.chain([("key".into(), key.trim().into())]).collect();
+    (2..=3).contains(&numbers.len()).then(|| format!("sweep={}", toml::Value::from(table))).ok_or(FORM)
+}
+
 /// The whole `cosserat` command, with the names in `registry`. A program with formulations of its
 /// own returns this from its `main`.
 pub fn main(registry: &Registry) -> ExitCode {
@@ -143,7 +160,8 @@ pub fn main_with(arguments: impl IntoIterator<Item = OsString>, registry: &Regis
     };
     let console = Console { is_quiet: arguments.quiet };
     let outcome = match arguments.command {
-        Command::Run { mut input, vtk, save, resume, verify, derivative } => {
+        Command::Run { mut input, vtk, save, resume, verify, derivative, sweep } => {
+            input.set.extend(sweep);
             input.set.extend(vtk.then(|| "output.vtk=true".into()));
             input.read(registry, "").and_then(|(file, folder)| {
                 let job = Job::new(&file, folder).derivatives(derivative);

@@ -21,7 +21,15 @@ pub(super) fn run(job: Job, console: &Console) -> Result<(), Stop> {
             bar.set_message("verifying");
             bar.set_position((share * TICKS as f64) as u64);
         }
-        Progress::Step { .. } | Progress::Verifying { .. } => {}
+        Progress::Sweeping { share: 0.0 } => {
+            bar.finish_and_clear();
+            bar = console.bar();
+        }
+        Progress::Sweeping { share } if !bar.is_hidden() && bar.elapsed() > BAR_AFTER => {
+            bar.set_message("sweeping");
+            bar.set_position((share * TICKS as f64) as u64);
+        }
+        Progress::Step { .. } | Progress::Verifying { .. } | Progress::Sweeping { .. } => {}
         Progress::Eigenvalues | Progress::Derivatives => {
             bar.finish_and_clear();
             bar = console.spinner(if matches!(progress, Progress::Eigenvalues) {

@@ -1,6 +1,6 @@
 //! The mass matrix and the gyroscopic forces. A rigid body is one node with one point.
 
-use nalgebra::{Matrix3, Matrix6, Vector6};
+use nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
 use num_dual::Dual;
 
 use crate::linear::lanes::{Lanes, with_lanes};
@@ -9,7 +9,7 @@ use crate::math::{Basis, Pose, QuadraturePoint, Real, Times, so3, split, stack};
 /// So many quadrature points need no allocation.
 const FEW: usize = 8;
 
-/// A mass with its rotary inertia about its centre, in its own frame.
+/// A mass with its rotary inertia, in its own frame: a body's about its centre, and a section's about the rod's axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Inertia<T: Real = f64> {
@@ -39,10 +39,23 @@ impl<T: Real> Inertia<T> {
 
     /// D'Alembert's force and moment. The paper's equations of motion misprint the sign of ω × Iω.
     #[inline(always)]
-    fn resistance(&self, velocity: &Vector6<T>, acceleration: &Vector6<T>) -> Vector6<T> {
+    pub(crate) fn resistance(&self, velocity: &Vector6<T>, acceleration: &Vector6<T>) -> Vector6<T> {
         let (omega, (force, moment)) = (split(velocity).1, split(&self.times(acceleration)));
         -stack(&force, &(moment + omega.cross(&(self.tensor * omega))))
     }
+}
+
+/// What an `offset`, the mass times its centre, adds to d'Alembert's force and moment.
+#[inline]
+pub(crate) fn offset_resistance<T: Real>(
+    offset: &Vector3<T>,
+    rotation: &Matrix3<T>,
+    velocity: &Vector6<T>,
+    acceleration: &Vector6<T>,
+) -> Vector6<T> {
+    let (omega, (linear, angular)) = (split(velocity).1, split(acceleration));
+    let swing = angular.cross(offset) + omega.cross(&omega.cross(offset));
+    -stack(&(rotation * swing), &offset.cross(&rotation.tr_mul(&linear)))
 }
 
 /// How the nodes' velocities and accelerations change with their unknowns in an implicit step.

@@ -9,6 +9,7 @@ mod inelastic;
 pub(crate) mod inertia;
 mod interpolated;
 mod law;
+mod mass_matrix;
 mod material;
 mod petrov_galerkin;
 pub(crate) mod response;

@@ -136,8 +136,8 @@ pub(crate) struct Response<T: Real> {
     /// Where its points' numbers start in a [`Recall`], and how many each has.
     pub first_number: usize,
     pub numbers: usize,
-    /// Kelvin–Voigt's retardation time.
-    pub damping: Option<T>,
+    /// Kelvin–Voigt's retardation time, for each stress.
+    pub damping: Option<Vector6<T>>,
     pub rigid: Rigid,
     pub stop: Option<Stop<T>>,
 }
@@ -220,12 +220,12 @@ impl<T: Real> Response<T> {
 
     /// The viscous stress for the rate of (γ̄, κ̄).
     pub fn viscous(&self, point: usize, rate: &Vector6<T>) -> Vector6<T> {
-        self.proportional(point, rate, self.damping.unwrap_or_else(T::zero))
+        self.proportional(point, rate, &self.damping.unwrap_or_else(Vector6::zeros))
     }
 
-    /// A multiple of the quadratic law's stress for a change of (γ̄, κ̄).
-    pub fn proportional(&self, point: usize, change: &Vector6<T>, factor: T) -> Vector6<T> {
-        self.stiffened(point, change) * (self.gauges[point].inverse_length * factor)
+    /// A multiple of each of the quadratic law's stresses for a change of (γ̄, κ̄).
+    pub fn proportional(&self, point: usize, change: &Vector6<T>, factors: &Vector6<T>) -> Vector6<T> {
+        self.stiffened(point, change).component_mul(&(factors * self.gauges[point].inverse_length))
     }
 
     /// W·J
@@ -247,6 +247,19 @@ impl<T: Real> Response<T> {
     ) -> Option<Matrix6<f64>> {
         let stiffness = self.law.as_ref()?.tangent(&self.question(point, ends, recall));
         Some(self.rigid.mask(stiffness) * self.gauges[point].inverse_length.value())
+    }
+
+    /// The gradient of [those multiples](Self::proportional).
+    #[inline]
+    pub fn scaled_linear(
+        &self,
+        point: usize,
+        gradient: &Matrix6<f64>,
+        factors: &Vector6<f64>,
+    ) -> Matrix6<f64> {
+        let mut product = self.linear(point, gradient);
+        product.data.0.iter_mut().for_each(|column| (0..6).for_each(|i| column[i] *= factors[i]));
+        product
     }
 
     /// The quadratic law's stress gradient for a gradient of (γ̄, κ̄).

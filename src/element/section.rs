@@ -11,7 +11,7 @@ use super::torsion;
 use crate::error::{Result, finite, not_negative, positive, require};
 use crate::math::{Real, values};
 
-/// A cross-section. Its x axis is the rod's tangent, and it is centred on the centerline.
+/// A cross-section. Its x axis is the rod's tangent, and its origin lies on the centerline.
 ///
 /// Senseless values are refused when the model is built.
 #[derive(Clone, Debug)]
@@ -19,6 +19,8 @@ pub struct Section<T: Real = f64> {
     pub(crate) stiffness: Matrix6<T>,
     /// Per reference length.
     pub(crate) inertia: Option<Inertia<T>>,
+    /// Its mass centre. The rotary inertia is about the centerline all the same.
+    pub(crate) centre: Vector3<T>,
     pub(crate) outline: Outline,
     /// If it is round.
     pub(crate) radius: Option<T>,
@@ -127,6 +129,7 @@ impl<T: Real> Section<T> {
         Self {
             stiffness,
             inertia: None,
+            centre: Vector3::zeros(),
             outline: Outline::Unknown,
             radius: None,
             bulk: None,
@@ -166,7 +169,7 @@ impl<T: Real> Section<T> {
         &self.stiffness
     }
 
-    /// The mass and the rotary inertia per reference length, if they are known.
+    /// The mass and the rotary inertia about the rod's axis, per reference length, if they are known.
     pub fn inertia(&self) -> Option<&Inertia<T>> {
         self.inertia.as_ref()
     }
@@ -221,7 +224,7 @@ impl<T: Real> Section<T> {
     }
 
     /// Keeps the first fault.
-    fn checked(mut self, verdict: Result<()>) -> Self {
+    pub(super) fn checked(mut self, verdict: Result<()>) -> Self {
         self.verdict = self.verdict.and(verdict);
         self
     }
@@ -231,6 +234,7 @@ impl<T: Real> Section<T> {
         let (c, key) = (values(&self.stiffness), "section.stiffness");
         let inertia = self.inertia.iter().flat_map(|inertia| inertia.tensor.iter().chain([&inertia.mass]));
         finite("section", inertia.map(|x| x.value()))?;
+        self.check_centre()?;
         let scales: Vector6<f64> = c.diagonal().map(f64::sqrt);
         require(c.iter().all(|x| x.is_finite()) && scales.iter().all(|&x| x > 0.0), key, || {
             "must be finite and positive definite, so every diagonal entry must be above zero".into()

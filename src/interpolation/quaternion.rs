@@ -38,6 +38,13 @@ fn with_quaternions<T: Real>(
     (CrossSection::new(position, tangent, so3::from_quaternion(&p), curvature), inverse, relative)
 }
 
+/// ∂φ/∂φⱼ over Nⱼ, for the node whose quaternion is P ∘ `seen`.
+#[inline(always)]
+fn turn_by_node<T: Real>(seen: &Vector4<T>) -> Matrix3<T> {
+    let (scalar, vector) = so3::parts(seen);
+    Matrix3::from_diagonal_element(scalar) + so3::skew(&vector)
+}
+
 /// Half the derivatives of σ·ε by x = P⁻¹δP and by y = P⁻¹δP′.
 struct Gradient<T> {
     by_value: Vector4<T>,
@@ -73,6 +80,25 @@ fn bordered(corner: f64, edge: Vector3<f64>, rest: Matrix3<f64>) -> Matrix4<f64>
     })
 }
 
+impl QuaternionLagrange {
+    /// What [`pose_jacobians`](super::pose_jacobians) finds by dual numbers. Every line load on a mesh of our choosing needs it.
+    pub(crate) fn pose_jacobians<T: Real>(
+        basis: &Basis,
+        nodes: &[Pose<T>],
+        jacobians: &mut [Matrix6<T>],
+    ) -> Pose<T> {
+        let mut nodal = [Vector4::zeros(); NODES];
+        let (section, inverse, _) = with_quaternions(basis, nodes, |i, p| nodal[i] = p);
+        for ((jacobian, p), &value) in jacobians.iter_mut().zip(&nodal).zip(basis.values()) {
+            *jacobian = Matrix6::from_diagonal_element(value.into());
+            jacobian
+                .fixed_view_mut::<3, 3>(3, 3)
+                .copy_from(&(turn_by_node(&so3::product(&inverse, p)) * T::from(value)));
+        }
+        Pose::new(section.position, section.rotation)
+    }
+}
+
 impl Interpolation for QuaternionLagrange {
     #[inline(always)]
     fn evaluate<T: Real>(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T> {
@@ -93,8 +119,8 @@ impl Interpolation for QuaternionLagrange {
         for (j, p) in nodal[..nodes.len()].iter().enumerate() {
             // δP = Nⱼ·Pⱼ ∘ (0, δφ/2), seen from P
             let (value, slope) = (T::from(basis.values()[j]), basis.slopes()[j]);
-            let (scalar, vector) = so3::parts(&so3::product(&inverse, p));
-            let seen = Matrix3::from_diagonal_element(scalar) + so3::skew(&vector);
+            let own = so3::product(&inverse, p);
+            let (seen, vector) = (turn_by_node(&own), so3::parts(&own).1);
             let curvature = seen * (-value * growth + slope)
                 + (half_curvature * vector.transpose() + so3::cross_columns(&half_curvature, &seen)) * value;
             each(j, &section, Variation::turning(&section, slope, &(seen * value), &curvature, force));
@@ -145,9 +171,9 @@ impl Interpolation for QuaternionLagrange {
         for j in 0..count {
             let (seen, value, slope) =
                 (so3::product(&inverse, &nodal[j]), basis.values()[j], basis.slopes()[j]);
-            let (scalar, vector) = so3::parts(&seen);
+            let vector = so3::parts(&seen).1;
             // 2·x = Nⱼ·turn·δφ and 2·y = Nⱼ′·turn·δφ
-            let spatial = Matrix3::from_diagonal_element(scalar) + so3::skew(&vector);
+            let spatial = turn_by_node(&seen);
             let turn = Matrix4x3::from_fn(|i, k| if i == 0 { -vector[k] } else { spatial[(i - 1, k)] });
             turns[j] = turn.transpose();
             add_centerline(basis, j, &(swing * spatial * value), blocks);
@@ -164,5 +190,24 @@ impl Interpolation for QuaternionLagrange {
                 }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::interpolation::pose_jacobians;
+    use crate::math::gauss_legendre;
+
+    #[test]
+    fn its_pose_jacobians_are_those_of_dual_numbers() {
+        let nodes = [0.1, 0.5, 0.7, 1.2].map(|s| Pose::exp(&Vector6::new(s, s * s, 0.3, 2.0 + s, -s, s * s)));
+        let (basis, [mut tuned, mut plain]) = (&gauss_legendre(3, 3)[0].basis, [[Matrix6::zeros(); 4]; 2]);
+        QuaternionLagrange::pose_jacobians(basis, &nodes, &mut tuned);
+        pose_jacobians(&QuaternionLagrange, basis, &nodes, &mut plain);
+        tuned
+            .iter()
+            .zip(&plain)
+            .for_each(|(tuned, plain)| approx::assert_abs_diff_eq!(tuned, plain, epsilon = 1e-13));
     }
 }

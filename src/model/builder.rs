@@ -5,6 +5,7 @@ use std::sync::Arc;
 use nalgebra::{Matrix3, SVector, Vector3};
 
 use super::actuation::ActuatorEntry;
+use super::apparent::{Apparent, Spin};
 use super::constraint::AnyConstraint;
 use super::contact::{Contact, ObstacleEntry};
 use super::history::Clock;
@@ -15,7 +16,7 @@ use super::{
     Wrench,
 };
 use crate::error::Result;
-use crate::math::{Real, recast};
+use crate::math::{Real, recast, so3};
 
 /// Rods and bodies, with their joints and loads. Nothing is checked or meshed before
 /// [`build`](Self::build).
@@ -33,6 +34,7 @@ pub struct Model<T: Real = f64> {
     pub(crate) obstacles: Vec<ObstacleEntry<T>>,
     pub(crate) contacts: Vec<(String, Contact<T>)>,
     pub(crate) gravity: Gravity<T>,
+    pub(crate) spin: Option<Spin<T>>,
     /// Whether it only serves to judge another mesh, and so needs no room for a yardstick of its own.
     pub(crate) is_yardstick: bool,
 }
@@ -66,6 +68,8 @@ pub(crate) struct LoadEntry<T: Real> {
     pub follows_velocity: bool,
     /// The load that it takes the place of, during a [passage](Clock::passed).
     pub before: Option<Arc<dyn AnyLoad<T>>>,
+    /// Set for those that the build adds, for gravity or a spin.
+    pub apparent: Option<Apparent<T>>,
 }
 
 impl<T: Real> LoadEntry<T> {
@@ -79,6 +83,7 @@ impl<T: Real> LoadEntry<T> {
             follows_velocity: load.follows_velocity(),
             load: Arc::new(load),
             before: None,
+            apparent: None,
         }
     }
 
@@ -89,6 +94,9 @@ impl<T: Real> LoadEntry<T> {
         wrenches: &mut [Wrench<S>],
         set: impl Fn(&dyn AnyLoad<T>, &mut [Wrench<S>]),
     ) {
+        if let Some(own) = &self.apparent {
+            return set(&own.at(clock), wrenches);
+        }
         let Some((before, share)) = self.before.as_ref().zip(clock.passed) else {
             return set(&*self.load, wrenches);
         };
@@ -107,12 +115,20 @@ pub(crate) struct Gravity<T: Real> {
     pub schedule: Schedule,
     /// As a [load's](LoadEntry::before).
     pub before: Option<Vector3<T>>,
+    /// Its angular velocity, as a spinning frame sees it.
+    pub turning: Option<Vector3<T>>,
 }
 
 impl<T: Real> Gravity<T> {
     /// Without the schedule's factor.
     pub fn at(&self, clock: &Clock) -> Vector3<T> {
-        self.before.zip(clock.passed).map_or(self.value, |(before, share)| between(before, self.value, share))
+        let own = self
+            .before
+            .zip(clock.passed)
+            .map_or(self.value, |(before, share)| between(before, self.value, share));
+        self.turning
+            .filter(|_| clock.is_dynamic)
+            .map_or(own, |rate| so3::exp(&(rate * T::from(clock.time))) * own)
     }
 }
 
@@ -129,7 +145,8 @@ impl<T: Real> Default for Model<T> {
 impl<T: Real> Model<T> {
     /// An empty model, without gravity.
     pub fn new() -> Self {
-        let gravity = Gravity { value: Vector3::zeros(), schedule: Schedule::default(), before: None };
+        let gravity =
+            Gravity { value: Vector3::zeros(), schedule: Schedule::default(), before: None, turning: None };
         Self {
             rods: Vec::new(),
             bodies: Vec::new(),
@@ -139,6 +156,7 @@ impl<T: Real> Model<T> {
             obstacles: Vec::new(),
             contacts: Vec::new(),
             gravity,
+            spin: None,
             is_yardstick: false,
         }
     }
@@ -215,6 +233,14 @@ impl<T: Real> Model<T> {
     pub fn gravity(&mut self, acceleration: impl Into<Vector3<T>>) -> &mut Schedule {
         self.gravity.value = acceleration.into();
         &mut self.gravity.schedule
+    }
+
+    /// Lets the whole model's frame turn steadily about the origin. All that is given and found is as seen in that frame, but for gravity,
+    /// which stays with the ground. In statics the square of the rate rises with t, unless it is [held](Schedule::hold).
+    pub fn spin(&mut self, angular_velocity: impl Into<Vector3<T>>) -> &mut Schedule {
+        let velocity = angular_velocity.into();
+        self.gravity.turning = Some(-velocity);
+        &mut self.spin.insert(Spin { velocity, schedule: Schedule::default() }).schedule
     }
 
     /// Changes every rod, as for a finer mesh or another interpolation.

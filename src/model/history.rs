@@ -251,11 +251,11 @@ impl Schedule {
 
     /// The same, for a load that is held where others rise.
     pub(crate) fn held_factor<S: Real>(&self, clock: &Clock, time: S) -> S {
-        if matches!(self.0, Timing::Rising) {
-            Self(Timing::Held).factor(clock, time)
-        } else {
-            self.factor(clock, time)
-        }
+        self.not_rising().factor(clock, time)
+    }
+
+    pub(crate) fn not_rising(&self) -> Self {
+        if matches!(self.0, Timing::Rising) { Self(Timing::Held) } else { self.clone() }
     }
 
     /// Whether it drops or jumps in dynamics.

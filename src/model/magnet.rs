@@ -3,7 +3,7 @@
 use nalgebra::Vector3;
 
 use super::bulk::Bulks;
-use super::{Load, Motion, Varying, Wrench};
+use super::{History, Load, Motion, Varying, Wrench};
 use crate::error::{Error, Result};
 use crate::math::Real;
 
@@ -34,6 +34,10 @@ impl<T: Real> Magnet<T> {
             is_per_volume: false,
             bulks: None,
         }
+    }
+
+    pub(crate) fn courses(&self, range: [f64; 2]) -> impl Iterator<Item = History> {
+        self.strength.iter().chain(&self.field).flat_map(move |own| own.courses(range))
     }
 
     pub(crate) fn fit(&self, bulks: Option<Bulks<T>>) -> Result<Self> {

@@ -1,6 +1,7 @@
 //! Rods, bodies, joints and loads, and the system that they are assembled into.
 
 pub(crate) mod actuation;
+mod apparent;
 mod body;
 pub(crate) mod builder;
 mod bulk;

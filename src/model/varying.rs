@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use num_dual::{Dual, Dual2_64};
 
-use super::history::expanded;
+use super::history::{History, expanded};
 use crate::math::Real;
+
+/// The shares of its range at which a dynamic run watches a number's course in time. No two are a simple fraction apart.
+const WATCHED: [f64; 7] = [0.02, 0.17, 0.34, 0.51, 0.66, 0.81, 0.98];
 
 /// A number that may vary along a rod, or with t too. Any plain number converts to one.
 #[derive(Clone)]
@@ -17,8 +20,11 @@ opaque_debug!(Varying<T>);
 enum Kind<T: Real> {
     Constant(T),
     Along(Arc<dyn Fn(Dual<T>) -> Dual<T> + Send + Sync>),
-    InTime(Arc<dyn Fn(f64, Dual2_64) -> Dual2_64 + Send + Sync>),
+    InTime(Arc<dyn Fn(f64, Dual2_64) -> Dual2_64 + Send + Sync>, Courses),
 }
+
+/// Gives its histories at some ξ; only one if they are all alike.
+type Courses = Arc<dyn Fn(&[f64]) -> Vec<History> + Send + Sync>;
 
 impl<T: Real> From<T> for Varying<T> {
     fn from(value: T) -> Self {
@@ -35,11 +41,30 @@ impl<T: Real> Varying<T> {
     /// A function of ξ and t, such as `|xi, t| (t - xi).sin()`. The [`Schedule`](super::Schedule) of its load scales it too, so
     /// hold that in statics.
     pub fn in_time(function: impl Fn(f64, Dual2_64) -> Dual2_64 + Send + Sync + 'static) -> Self {
-        Self(Kind::InTime(Arc::new(function)))
+        let function = Arc::new(function);
+        let shared = function.clone();
+        let course = move |&xi: &f64| {
+            let own = shared.clone();
+            History::function(move |t| own(xi, t))
+        };
+        Self::with_courses(move |xi, t| function(xi, t), move |places| places.iter().map(&course).collect())
+    }
+
+    pub(crate) fn with_courses(
+        function: impl Fn(f64, Dual2_64) -> Dual2_64 + Send + Sync + 'static,
+        courses: impl Fn(&[f64]) -> Vec<History> + Send + Sync + 'static,
+    ) -> Self {
+        Self(Kind::InTime(Arc::new(function), Arc::new(courses)))
+    }
+
+    /// Its histories over a range of ξ, which time steps must follow.
+    pub(crate) fn courses(&self, [start, end]: [f64; 2]) -> Vec<History> {
+        let Kind::InTime(_, courses) = &self.0 else { return Vec::new() };
+        courses(&WATCHED.map(|share| start + (end - start) * share))
     }
 
     pub(crate) fn is_timed(&self) -> bool {
-        matches!(self.0, Kind::InTime(_))
+        matches!(self.0, Kind::InTime(..))
     }
 
     /// Its value at t = 0, with its derivative by ξ unless it varies in time.
@@ -59,7 +84,7 @@ impl<T: Real> Varying<T> {
         match &self.0 {
             Kind::Constant(value) => S::lift(*value),
             Kind::Along(function) => S::lift(function(Dual::from_re(xi.into())).re),
-            Kind::InTime(function) => expanded(&|t| function(xi, t), time),
+            Kind::InTime(function, _) => expanded(&|t| function(xi, t), time),
         }
     }
 }

@@ -340,3 +340,50 @@ fn what_cannot_be_solved_is_refused_or_said() {
         &["undetermined"],
     );
 }
+
+#[test]
+fn a_field_along_a_fibre_stiffens_it_without_moving_it() {
+    // Its couple is that of a tension area·M·B.
+    let frequency = |field: f64| {
+        let (mut model, rod) = clamped(FIBRE, |rod| rod.rigid(&[Strain::Stretch, Strain::Shear]));
+        let pull = PI * 0.25e-6 * 1e5 * 1e-3;
+        model.line_load("field", rod, Magnet::new([1e5, 0.0, 0.0], [field, 0.0, 0.0]));
+        model.load("pull", rod.at(1.0), Force::space([pull * (1.0 - field / 1e-3), 0.0, 0.0]));
+        Modes::new(1).solve(&model.build().unwrap()).unwrap().modes[0].frequency
+    };
+    verify_share("frequency in an aligned field", frequency(1e-3), frequency(0.0), 1e-6);
+}
+
+#[test]
+fn a_stocky_bar_that_is_blocked_draws_no_warning() {
+    let (mut model, rod) = clamped([1.0, 0.05, 210e9, 0.3, 7850.0], |rod| rod);
+    model.joint("wall", Point::Ground, rod.at(1.0), Joint::rigid());
+    model.actuator("heat", rod, FreeStrain::heat(1.2e-5, 50.0, [0.0; 2]));
+    assert_eq!(Statics::new().solve(&model.build().unwrap()).unwrap().record.warnings, []);
+}
+
+#[test]
+fn opposed_inextensible_tendons_bend_a_backbone_into_their_arc() {
+    let (mut model, rod) = clamped(WIRE, |rod| rod.rigid(&[Strain::Stretch, Strain::Shear]));
+    let angles = [0.0, 1.0, 2.0].map(|i| i * TAU / 3.0);
+    let tendons = angles.map(|angle| {
+        let own =
+            Tendon::new([0.008 * angle.cos(), 0.008 * angle.sin()]).pull(0.008 * 1.5 * (angle - 0.4).cos());
+        model.tendon(&angle.to_string(), rod, own)
+    });
+    let mut run = Statics::new().start(&model.build().unwrap()).unwrap();
+    while let Some(state) = run.advance().unwrap() {
+        let moments = tendons
+            .iter()
+            .zip(angles)
+            .map(|(&own, angle)| state.tendon(own).unwrap().tension * 0.008 * (angle - 0.4).cos());
+        verify(
+            "opposed tendons, their moment",
+            moments.sum(),
+            stiffnesses(WIRE)[1] * 6.0 * state.time(),
+            1e-6,
+        );
+    }
+    verify_share("opposed tendons, the tip", tip(&run, rod).x, 1.5f64.sin() / 6.0, 1e-5);
+    assert!(run.record().iterations < 500);
+}

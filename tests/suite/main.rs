@@ -24,6 +24,7 @@ mod meshes;
 mod motions;
 mod paper;
 mod robustness;
+mod rotors;
 mod runs;
 mod shapes;
 mod splines;

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use nalgebra::Vector6;
+
 use super::discrepancy::{self, Extent};
 use super::refinement::{Judgement, Rebalance, on_yardstick, refine};
 use super::roughness::{Field, Miss, cuts, misses, sharpest, worst};
@@ -335,11 +337,16 @@ impl Control {
             return record.warn(Warning::Unconfirmed);
         }
         let [source, stressed] = own.places.map(|at| place(system, at));
-        let (noises, forces) = (round_off(&context.state), system.force_scales(&context.state.configuration));
+        let (noises, at) = (round_off(&context.state), &context.state.configuration);
+        // A blocked free strain shapes nothing, but has its stress.
+        let (forces, stresses) = (
+            system.force_scales(at),
+            system.scales_of(&vec![Vector6::zeros(); system.nodes()], &at.stresses),
+        );
         // A displacement may vanish because nothing yields, or because the loads are next to none.
         let is_faint = |&leg: &usize| {
             let (i, own_scales) = (system.component_index(leg), system.component(leg));
-            let reach = forces[i] / own_scales.softest * own_scales.length;
+            let reach = forces[i].max(stresses[i]) / own_scales.softest * own_scales.length;
             reach > 0.0 && reach.max(own.displacements[i]) <= RESOLVED * noises[i]
         };
         if let Some(leg) = (0..system.rods.len()).find(is_faint) {

@@ -37,6 +37,7 @@ impl Stored {
                 ("inaccurate-stresses", &*place.rod, placed(estimate, place))
             }
             Warning::Unconfirmed => ("unconfirmed", "", vec![]),
+            Warning::TurningGravity => ("turning-gravity", "", vec![]),
             Warning::Unbalanced { share, ref rod } => ("unbalanced", &**rod, vec![share]),
             Warning::LostDigits { ref part } => ("lost-digits", &**part, vec![]),
             Warning::EnergyMade { share, time, origin: EnergySource::Mesh { ref rod } } => {
@@ -93,6 +94,7 @@ impl Stored {
                 Warning::InaccurateStresses { estimate, place: place(xi, stated) }
             }
             ("unconfirmed", []) => Warning::Unconfirmed,
+            ("turning-gravity", []) => Warning::TurningGravity,
             ("unbalanced", &[share]) => Warning::Unbalanced { share, rod: name },
             ("lost-digits", []) => Warning::LostDigits { part: name },
             ("energy-by-mesh", &[share, time]) => {

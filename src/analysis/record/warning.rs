@@ -64,7 +64,9 @@ pub enum Warning {
         /// How many there are.
         found: usize,
     },
-    /// A pair of eigenvalues is complex.
+    /// Gravity does not lie along the axis of the spinning frame, so no state is steady.
+    TurningGravity,
+    /// A mode oscillates and grows.
     Flutter,
     /// A pair of eigenvalues is complex though no load can feed it: the mesh cannot tell two modes apart.
     MergedModes,
@@ -281,7 +283,10 @@ impl fmt::Display for Warning {
             Self::Unrehearsed => "the inputs have changed, and friction or a material law remembers the path, so the error of the mesh \
                  is not known; to have it judged, give the loads as a `history`"
                 .into(),
-            Self::Flutter => "a pair of eigenvalues is complex: a load without a potential makes the structure flutter".into(),
+            Self::Flutter => "a pair of eigenvalues is complex: a load without a potential, or a spin, makes the structure flutter".into(),
+            Self::TurningGravity => "gravity does not lie along the axis of the spin, so it goes round and no state is steady; this one \
+                 has it fixed where it starts, and only a dynamic run follows it"
+                .into(),
             Self::MergedModes => "the mesh cannot tell two close modes apart, and gives a complex pair; use more elements".into(),
             Self::Inaccurate { estimate, place } => {
                 format!("the mesh leaves an estimated error of {}, most of it from {place}", percent(*estimate))

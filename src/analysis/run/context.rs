@@ -190,6 +190,9 @@ impl<T: Real> Context<T> {
                 time: at.clock.time,
             });
         }
+        if !at.clock.is_dynamic && system.has_turning_gravity() {
+            self.newton.record.warn(Warning::TurningGravity);
+        }
         let are_redundant = !at.clock.is_dynamic && self.newton.factors.has_redundant_updates();
         if let Some(tendon) = system.overstretched_tendon(at, are_redundant) {
             self.newton.record.warn(Warning::Overstretched { tendon: tendon.into() });

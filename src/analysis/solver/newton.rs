@@ -267,7 +267,10 @@ impl<T: Real> Newton<T> {
                 self.system.0.linearise_stresses(&self.forces, &self.forces.residual, &mut at.stresses);
             }
             self.apply(problem, at);
-            if convergence.accepts_increment(size, is_fresh) {
+            let is_accepted = convergence.accepts_increment(size, is_fresh);
+            if self.system.0.release_pushing_tendons(&self.forces, at) {
+                convergence.unsettle();
+            } else if is_accepted {
                 return Ok(());
             }
         }

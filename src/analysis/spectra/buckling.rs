@@ -46,7 +46,7 @@ const TRIAL_LOAD: f64 = 1e-2;
 /// [`Record::error_estimate`](crate::analysis::Record::error_estimate).
 #[derive(Clone, Debug)]
 pub struct Buckling {
-    pub(super) count: usize,
+    pub(crate) count: usize,
     pub(super) accuracy: Accuracy,
     pub(crate) cancelled: Cancel,
 }
@@ -270,7 +270,7 @@ impl Eigenproblem for Buckling {
         Ok(solved)
     }
 
-    fn reported(&self, factor: Complex<f64>) -> Complex<f64> {
+    fn reported(&self, _: &System, factor: Complex<f64>) -> Complex<f64> {
         factor
     }
 }

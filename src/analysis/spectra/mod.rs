@@ -2,6 +2,7 @@
 
 pub(super) mod buckling;
 pub(super) mod matrices;
+pub(super) mod mode;
 pub(super) mod modes;
 mod pencil;
 #[cfg(feature = "io")]
@@ -9,3 +10,6 @@ mod slopes;
 mod solution;
 pub(super) mod spectrum;
 mod spins;
+#[cfg(feature = "io")]
+pub(super) mod tracking;
+mod whirl;

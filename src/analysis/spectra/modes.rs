@@ -1,15 +1,16 @@
 //! Natural frequencies and mode shapes.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use nalgebra::{Complex, ComplexField};
 
+use super::mode::{Mode, ModeKind};
 use super::pencil::{Pencil, Purpose};
-use super::solution::{Eigenproblem, Solved, Visit, solve_accurately};
+use super::solution::{Eigenproblem, MERGED, REAL, Solved, Visit, solve_accurately};
 use super::spectrum::{Shape, Spectrum, check_size};
 use super::spins::Spins;
+use super::whirl;
 use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::{Context, at_rest};
@@ -19,7 +20,7 @@ use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::redundancy::check_redundancy;
 use crate::analysis::solver::shift_invert::{right_side, to_twists};
 use crate::analysis::statics::settings::Statics;
-use crate::error::{Failure, Result, count};
+use crate::error::{Failure, Result, count, require};
 use crate::limits;
 use crate::linear::eigen::{Pair, Pencil as _, Window};
 use crate::math::max_abs;
@@ -33,51 +34,37 @@ const ZERO: f64 = 1e-10;
 const NEUTRAL: f64 = 1e-3;
 /// A state that Newton's method would move by less than this is an equilibrium.
 const BALANCED: f64 = 1e-5;
+/// The undamped modes beyond those wanted that a search with damping or Coriolis forces starts from.
+const SPARE: usize = 3;
 
-/// The lowest undamped modes about an equilibrium, with its stresses and its constraints.
+/// The lowest modes about an equilibrium, with its stresses, its constraints and any Coriolis forces. They are undamped by default.
 ///
 /// It refines the mesh of every rod that states none, and estimates the error of any mesh; see
 /// [`Record::error_estimate`](crate::analysis::Record::error_estimate).
 #[derive(Clone, Debug)]
 pub struct Modes {
-    pub(super) count: usize,
-    pub(super) accuracy: Accuracy,
+    pub(crate) count: usize,
+    pub(crate) accuracy: Accuracy,
+    is_damped: bool,
     pub(crate) cancelled: Cancel,
-}
-
-/// How a small disturbance in a mode's shape develops.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ModeKind {
-    /// It oscillates.
-    Vibration,
-    /// Nothing resists it.
-    Rigid,
-    /// It grows without oscillating: the equilibrium has buckled.
-    Divergence,
-    /// It oscillates and grows, or is the decaying twin of one that does.
-    Flutter,
-}
-
-/// A mode.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Mode {
-    /// In cycles per unit of time.
-    pub frequency: f64,
-    /// The amplitude goes as exp(`growth_rate`·t).
-    pub growth_rate: f64,
-    /// What those two amount to.
-    pub kind: ModeKind,
-    /// The shape.
-    pub shape: Shape,
 }
 
 impl Modes {
     /// Asks for the `count` lowest. Bars that are free to spin about their own axes, as in a truss, are
     /// listed first as rigid modes, and do not count.
     pub fn new(count: usize) -> Self {
-        Self { count, accuracy: Accuracy::default(), cancelled: Cancel::default() }
+        Self { count, accuracy: Accuracy::default(), is_damped: false, cancelled: Cancel::default() }
+    }
+
+    /// Takes in the rods' damping, dampers and drag. Each mode then has a [damping ratio](Mode::damping_ratio) and a complex shape.
+    #[must_use]
+    pub fn damped(self) -> Self {
+        Self { is_damped: true, ..self }
+    }
+
+    /// Whether velocities enter the modes of this system.
+    pub(crate) fn is_quadratic(&self, system: &System) -> bool {
+        self.is_damped || system.0.model.spin.is_some()
     }
 
     /// Sets the relative error of the frequencies that a mesh of our choosing must reach; 1e-3 by default.
@@ -97,7 +84,12 @@ impl Modes {
     /// # Errors
     /// Those of a static analysis, and of [`about`](Self::about).
     pub fn solve(&self, system: &System) -> Result<Spectrum<Mode>> {
-        let Some(mut run) = self.statics(system)? else { return self.about(&at_rest(system)) };
+        let Some(mut run) = self.statics(system)? else {
+            let mut state = at_rest(system);
+            // A load may stiffen what it does not move, as a field along a magnet does.
+            state.configuration.clock.time = f64::from(u8::from(system.0.has_stiffening_load()));
+            return self.about(&state);
+        };
         run.cancel_by(self.cancelled.clone());
         while run.advance()?.is_some() {}
         self.after(run)
@@ -142,29 +134,87 @@ impl Modes {
         self.refined(run.into_context(), true)
     }
 
-    fn check(&self, system: &System) -> Result<()> {
+    pub(crate) fn check(&self, system: &System) -> Result<()> {
         count("analysis.count", self.count, limits::MODES)?;
         self.accuracy.check()?;
         check_size(system, self.count)?;
+        require(!self.is_damped || !system.0.remembers(), "analysis.damped", || {
+            "cannot take in a rod that yields or creeps; give it `damping` instead".into()
+        })?;
         system.0.require_inertia("a modal analysis")
     }
 
-    fn refined(&self, mut context: Context<f64>, is_balanced: bool) -> Result<Spectrum<Mode>> {
+    pub(crate) fn refined(&self, mut context: Context<f64>, is_balanced: bool) -> Result<Spectrum<Mode>> {
         context.cancelled.clone_from(&self.cancelled);
-        let Solved { pairs, spins, .. } = solve_accurately(self, &mut context, self.accuracy, is_balanced)?;
+        let solved = solve_accurately(self, &mut context, self.accuracy, is_balanced)?;
+        Ok(self.spectrum(context, solved))
+    }
+
+    /// The modes that those of a slightly different model on the same mesh have become. It neither judges the mesh nor looks for others.
+    #[cfg(feature = "io")]
+    pub(crate) fn glide(
+        &self,
+        mut context: Context<f64>,
+        last: &[Mode],
+        estimate: f64,
+    ) -> Option<Spectrum<Mode>> {
+        let (newton, system, at) =
+            (&mut context.newton, &*context.state.system.0, &context.state.configuration);
+        let parts = last.iter().flat_map(|mode| mode.shape.nodal());
+        let seeds: Vec<_> =
+            parts.map(|own| crate::analysis::solver::shift_invert::to_flat(system, &own)).collect();
+        let pole = whirl::POLE
+            * last
+                .get(last.len() / 3)
+                .map(|own| own.growth_rate.hypot(std::f64::consts::TAU * own.frequency))?;
+        let mut pencil = Pencil::new(
+            newton,
+            at,
+            None,
+            Purpose { accuracy: self.accuracy, is_yardstick: false },
+            &self.cancelled,
+        );
+        let (pairs, _) =
+            whirl::near(&mut pencil, at, &mut seeds.iter(), (last.len(), self.is_damped), [0.0, pole])
+                .ok()?;
+        if pencil.has_lost_digits || pairs.len() < last.len() {
+            return None;
+        }
+        context.newton.record.error_estimate = Some(estimate);
+        Some(
+            Self { count: last.len(), ..self.clone() }
+                .spectrum(context, Solved { pairs, ..Solved::default() }),
+        )
+    }
+
+    fn spectrum(&self, context: Context<f64>, Solved { pairs, spins, .. }: Solved) -> Spectrum<Mode> {
         let (state, mut record) = (Arc::new(context.state), context.newton.record);
         if pairs.len() < self.count {
             record.warn(Warning::FewerModes { found: pairs.len() });
         }
-        let spinning = spins
-            .shapes()
-            .map(|(first, twists)| Mode::new(Complex::ZERO, Shape::local(&state, first, twists)));
-        let found = pairs.into_iter().map(|pair| Mode::new(pair.value, Shape::new(&state, pair.vector)));
+        let noise = record.error_estimate.unwrap_or(0.0).clamp(REAL, MERGED);
+        let mode = |value, shape| {
+            if self.is_quadratic(&state.system) {
+                Mode::damped(value, (self.is_damped, noise), shape)
+            } else {
+                Mode::new(value, shape)
+            }
+        };
+        let spinning =
+            spins.shapes().map(|(first, twists)| mode(Complex::ZERO, Shape::local(&state, first, twists)));
+        let found = pairs.into_iter().map(|pair| mode(pair.value, Shape::new(&state, pair.vector)));
         let mut modes: Vec<_> = spinning.chain(found).collect();
-        let order =
-            |mode: &Mode| if mode.kind == ModeKind::Divergence { -mode.growth_rate } else { mode.frequency };
+        // Damped ones are by their undamped frequencies already.
+        let order = |mode: &Mode| match mode.kind {
+            ModeKind::Divergence => -mode.growth_rate,
+            _ if self.is_damped => 0.0,
+            _ => mode.frequency,
+        };
         modes.sort_by(|a, b| order(a).total_cmp(&order(b)));
-        Ok(Spectrum { state: State::clone(&state), modes, record })
+        if modes.iter().any(|mode| mode.kind == ModeKind::Flutter) {
+            record.warn(Warning::Flutter);
+        }
+        Spectrum { state: State::clone(&state), modes, record }
     }
 }
 
@@ -180,8 +230,60 @@ fn typical_square(system: &Assembly<f64>, at: &Configuration<f64>) -> f64 {
     squares.filter(|&square| square > 0.0).reduce(f64::min).unwrap_or(1.0)
 }
 
+/// The shift of a search, and how many motions are known to be rigid.
+type Footing = (f64, usize);
+
 impl Eigenproblem for Modes {
     fn solve(&self, context: &mut Context<f64>, purpose: Purpose, visit: Visit) -> Result<Solved> {
+        if !self.is_quadratic(&context.state.system) {
+            return Self::undamped(context, (self.count, purpose), &mut |pencil, pairs, _, _| {
+                visit(pencil, pairs)
+            });
+        }
+        let (pins, mut count) = (context.newton.steadying.pins.clone(), self.count + SPARE);
+        loop {
+            let mut found = None;
+            let solved =
+                Self::undamped(context, (count, purpose), &mut |pencil, pairs, at, (shift, rigid)| {
+                    let own = whirl::lowest(
+                        pencil,
+                        at,
+                        (pairs, pairs.len() < count),
+                        (self.count, self.is_damped),
+                        shift,
+                    )?;
+                    found = own.map(|mut pairs| {
+                        zero_rigid(&mut pairs, (shift, rigid), 2);
+                        (pencil.stresses(&pairs), pairs)
+                    });
+                    Ok(())
+                })?;
+            if let Some((stresses, mut pairs)) = found {
+                // Those that only bounce on their touches have been dropped.
+                pairs.truncate(solved.pairs.len());
+                return Ok(Solved { pairs, stresses, warnings: Vec::new(), ..solved });
+            }
+            context.check_cancelled()?;
+            context.newton.steadying.pins.clone_from(&pins);
+            count += count.div_ceil(2);
+        }
+    }
+
+    fn reported(&self, system: &System, value: Complex<f64>) -> Complex<f64> {
+        if self.is_quadratic(system) { value } else { ComplexField::sqrt(value) }
+    }
+}
+
+/// A [`Visit`] that also sees the state which is linearised.
+type Look<'a> = &'a mut dyn FnMut(&mut Pencil, &[Pair], &Configuration<f64>, Footing) -> Result<(), Failure>;
+
+impl Modes {
+    /// So many values of ω², without any force of a velocity.
+    fn undamped(
+        context: &mut Context<f64>,
+        (count, purpose): (usize, Purpose),
+        look: Look,
+    ) -> Result<Solved> {
         let (newton, system, at) =
             (&mut context.newton, &*context.state.system.0, &mut context.state.configuration.clone());
         system.stiffen_touches(at);
@@ -209,15 +311,12 @@ impl Eigenproblem for Modes {
             .count()
             .saturating_sub(held + pencil.spins.pins().count());
         let window = Window { start: -shift, end: None };
-        let mut solved = Solved::search(pencil, self.count, window, system.has_circulatory_load(at), visit)
+        let visit: Visit = &mut |pencil, pairs| look(pencil, pairs, at, (shift, rigid));
+        let mut solved = Solved::search(pencil, count, window, system.has_circulatory_load(at), visit)
             .map_err(unsolved)?;
-        solved.zero_rigid(rigid, shift);
+        zero_rigid(&mut solved.pairs, (shift, rigid), 1);
         solved.drop_layers(system, at);
         Ok(solved)
-    }
-
-    fn reported(&self, square: Complex<f64>) -> Complex<f64> {
-        ComplexField::sqrt(square)
     }
 }
 
@@ -239,28 +338,15 @@ impl Solved {
         self.pairs.truncate(kept);
         self.stresses.truncate(kept);
     }
-
-    /// Sets the values of `rigid` neutral motions to zero, and any others that are round-off.
-    fn zero_rigid(&mut self, rigid: usize, shift: f64) {
-        let mut values: Vec<_> = self.pairs.iter_mut().map(|pair| &mut pair.value).collect();
-        values.sort_by(|a, b| a.modulus().total_cmp(&b.modulus()));
-        for (i, value) in values.into_iter().enumerate() {
-            if value.modulus() <= shift * if i < rigid { NEUTRAL } else { ZERO } {
-                *value = Complex::ZERO;
-            }
-        }
-    }
 }
 
-impl Mode {
-    /// From ω².
-    fn new(square: Complex<f64>, shape: Shape) -> Self {
-        let (kind, omega) = match square {
-            Complex { re: 0.0, im: 0.0 } => (ModeKind::Rigid, Complex::ZERO),
-            Complex { re, im: 0.0 } if re < 0.0 => (ModeKind::Divergence, Complex::new(0.0, -(-re).sqrt())),
-            Complex { re, im: 0.0 } => (ModeKind::Vibration, Complex::new(re.sqrt(), 0.0)),
-            _ => (ModeKind::Flutter, ComplexField::sqrt(square)),
-        };
-        Self { frequency: omega.re / TAU, growth_rate: 0.0 - omega.im, kind, shape }
+/// Sets the values of the rigid motions to zero, and any others that are round-off. This `power` of a value is its ω².
+fn zero_rigid(pairs: &mut [Pair], (shift, rigid): Footing, power: i32) {
+    let mut values: Vec<_> = pairs.iter_mut().map(|pair| &mut pair.value).collect();
+    values.sort_by(|a, b| a.modulus().total_cmp(&b.modulus()));
+    for (i, value) in values.into_iter().enumerate() {
+        if value.modulus().powi(power) <= shift * if i < rigid { NEUTRAL } else { ZERO } {
+            *value = Complex::ZERO;
+        }
     }
 }

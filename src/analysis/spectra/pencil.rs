@@ -47,6 +47,8 @@ pub(super) struct Pencil<'a> {
     rest: Option<BlockMatrix>,
     /// Set if a refinement has not converged.
     pub has_lost_digits: bool,
+    /// The σ of the factors.
+    pub last_shift: f64,
     cancelled: &'a Cancel,
 }
 
@@ -68,6 +70,7 @@ impl<'a> Pencil<'a> {
             purpose,
             rest: None,
             has_lost_digits: false,
+            last_shift: f64::NAN,
             cancelled,
         }
     }
@@ -181,7 +184,7 @@ impl eigen::Pencil for Pencil<'_> {
         self.newton.steadying.add_stiffness(&system.0, &mut rest);
         amend(&mut rest);
         self.newton.factor(self.at, tangent, &amend)?;
-        self.rest = Some(rest);
+        (self.rest, self.last_shift) = (Some(rest), shift);
         if self.has_exact_factors() {
             self.rest = None;
         }

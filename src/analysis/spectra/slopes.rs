@@ -6,7 +6,8 @@
 use std::f64::consts::TAU;
 
 use super::buckling::{Buckling, BucklingMode};
-use super::modes::{Mode, ModeKind, Modes};
+use super::mode::{Mode, ModeKind};
+use super::modes::Modes;
 use super::pencil::{Pencil, Purpose};
 use super::solution::Eigenproblem;
 use crate::analysis::accuracy::target::Accuracy;

@@ -14,11 +14,12 @@ use crate::analysis::statics::settling::rebalance;
 use crate::error::{Error, Failure, Result};
 use crate::linear::eigen::{Pair, Window, lowest};
 use crate::math::{max_abs, split};
+use crate::model::System;
 
 /// An imaginary part below this share of a value is round-off.
-const REAL: f64 = 1e-8;
+pub(super) const REAL: f64 = 1e-8;
 /// If no load can feed a vibration, an imaginary part is the error of the mesh. Above this share it is named.
-const MERGED: f64 = 1e-3;
+pub(super) const MERGED: f64 = 1e-3;
 
 /// The eigenvalues on one mesh, nearest to zero first.
 #[derive(Default)]
@@ -60,14 +61,24 @@ impl Solved {
                 (value.im, vector[1]) = (0.0, Vec::new());
             }
         }
-        for pair in if pencil.purpose.is_yardstick { &solved.pairs[..] } else { &[] } {
-            let mut response = pencil.response(&pair.vector[0]);
-            let scale = max_abs(pair.vector[0].iter().copied()) / max_abs(system.0.twist_sizes(&response, 0));
-            response.iter_mut().for_each(|block| *block *= scale);
-            solved.stresses.push(system.0.stress_changes(&mut pencil.newton.forces, &response));
-        }
+        solved.stresses = pencil.stresses(&solved.pairs);
         visit(&mut pencil, &solved.pairs)?;
         Ok(Self { spins: pencil.spins, ..solved })
+    }
+}
+
+impl Pencil<'_> {
+    /// On a yardstick, those of each vector's real part.
+    pub fn stresses(&mut self, pairs: &[Pair]) -> Vec<Vec<Vector6<f64>>> {
+        let (system, pairs) =
+            (self.newton.system.clone(), if self.purpose.is_yardstick { pairs } else { &[] });
+        let of_pair = |pair: &Pair| {
+            let mut response = self.response(&pair.vector[0]);
+            let scale = max_abs(pair.vector[0].iter().copied()) / max_abs(system.0.twist_sizes(&response, 0));
+            response.iter_mut().for_each(|block| *block *= scale);
+            system.0.stress_changes(&mut self.newton.forces, &response)
+        };
+        pairs.iter().map(of_pair).collect()
     }
 }
 
@@ -76,7 +87,7 @@ pub(super) trait Eigenproblem {
     /// Solves it about the context's state.
     fn solve(&self, context: &mut Context<f64>, purpose: Purpose, visit: Visit) -> Result<Solved>;
     /// What is reported of an eigenvalue.
-    fn reported(&self, value: Complex<f64>) -> Complex<f64>;
+    fn reported(&self, system: &System, value: Complex<f64>) -> Complex<f64>;
 }
 
 /// Refines the mesh where it may, and puts the estimate and the warnings into the context's record. A state
@@ -136,7 +147,9 @@ fn judge(
         values.sort_by(|a, b| a.1.re.total_cmp(&b.1.re));
         values
             .into_iter()
-            .map(|(i, value)| (i, problem.reported(Complex::new(value.re, value.im.abs()))))
+            .map(|(i, value)| {
+                (i, problem.reported(&coarse.state.system, Complex::new(value.re, value.im.abs())))
+            })
             .collect::<Vec<_>>()
     };
     let own = ascending(&solved);

@@ -26,7 +26,7 @@ pub struct Spectrum<Mode> {
 /// A mode's shape, scaled so that its largest entry, in rod lengths or radians, is one.
 #[derive(Clone)]
 pub struct Shape {
-    state: Arc<State>,
+    pub(super) state: Arc<State>,
     /// The nodes before this one, and those beyond the lists, stand still.
     first: usize,
     /// The real part, and the imaginary one.
@@ -68,6 +68,17 @@ impl Shape {
         let twists =
             |flat: Vec<f64>| if flat.is_empty() { Vec::new() } else { to_twists(&state.system.0, &flat) };
         Self { state: state.clone(), first: 0, parts: [real, imaginary].map(twists) }
+    }
+
+    /// Its two parts at every node.
+    #[cfg(feature = "io")]
+    pub(super) fn nodal(&self) -> [Vec<Vector6<f64>>; 2] {
+        let at = |own: &[Vector6<f64>], node: usize| {
+            node.checked_sub(self.first).and_then(|i| own.get(i).copied())
+        };
+        self.parts.each_ref().map(|own| {
+            (0..self.state.system.0.nodes()).map(|node| at(own, node).unwrap_or_default()).collect()
+        })
     }
 
     /// A real one that moves only the nodes from `first` on.

@@ -12,7 +12,8 @@ macro_rules! models {
 const MODELS: &[(&str, &str)] = models! {
     "paper": "wilberforce" "spring";
     "examples/models": "cantilever" "bend45" "roll-up" "helical-form" "locking" "objectivity" "composite" "lee-frame" "ring"
-        "column" "blade" "right-angle" "free-flight" "heavy-top" "suture" "soft-arm" "cable" "spring-back" "tendon-arm" "magnetic-fibre" "towed-cable";
+        "column" "blade" "right-angle" "free-flight" "heavy-top" "suture" "soft-arm" "cable" "spring-back" "tendon-arm" "magnetic-fibre" "towed-cable"
+        "shaft";
 };
 
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {

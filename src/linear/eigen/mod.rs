@@ -2,7 +2,9 @@
 
 mod arnoldi;
 mod locked;
+pub(crate) mod quadratic;
 mod search;
+mod small;
 mod vectors;
 
 pub(crate) use arnoldi::{Arnoldi, Ritz};

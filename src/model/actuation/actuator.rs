@@ -1,5 +1,6 @@
 //! The trait for what drives a rod from within.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use nalgebra::Vector6;
@@ -64,7 +65,7 @@ pub(crate) struct Spot<T: Real> {
     pub section: Section<T>,
 }
 
-pub(crate) trait AnyActuator<T: Real>: Send + Sync {
+pub(crate) trait AnyActuator<T: Real>: Any + Send + Sync {
     fn locals(self: Arc<Self>, spots: &mut dyn Iterator<Item = Spot<T>>) -> Box<dyn Locals<T>>;
 }
 

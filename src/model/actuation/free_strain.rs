@@ -5,7 +5,7 @@ use nalgebra::Vector6;
 use super::Actuator;
 use crate::element::Section;
 use crate::math::Real;
-use crate::model::Varying;
+use crate::model::{History, Varying};
 
 /// A change of a rod's stress-free shape, as by muscle, growth or heat. Its stiffness and its mass stay as they are.
 #[derive(Clone, Debug)]
@@ -33,6 +33,10 @@ impl<T: Real> FreeStrain<T> {
     #[must_use]
     pub fn between(self, start: f64, end: f64) -> Self {
         Self { range: [start, end], ..self }
+    }
+
+    pub(crate) fn courses(&self) -> impl Iterator<Item = History> {
+        self.values.iter().flat_map(|own| own.courses(self.range))
     }
 }
 

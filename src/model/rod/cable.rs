@@ -94,7 +94,12 @@ impl<T: Real> Cable<T> {
         let (points, has_friction) = (first..first + shares.len(), rigging.has_friction());
         let before = |at: f64| (0..mesh.rule.len()).map(|k| mesh.share(k, [0.0, at])).collect();
         let [least, most] = INEXTENSIBLE.map(|factor| factor / compliance);
-        let lent = (OVER_STRETCH / stretching).max(least).min(most);
+        // Against a rigid stretch no stiffness is enough, and a great one only lets round-off decide which tendon is taut.
+        let lent = if mesh.response.rigid.entries.contains(&0) {
+            least
+        } else {
+            (OVER_STRETCH / stretching).max(least).min(most)
+        };
         Self {
             first,
             routes,

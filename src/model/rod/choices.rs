@@ -177,7 +177,7 @@ impl<T: Real> Rod<T> {
         self.initial.as_ref().map_or(Ok(()), Curve::check).map_err(|error| error.within("initial"))?;
         self.check_corners()?;
         self.contact_radius.map_or(Ok(()), |radius| positive("contact_radius", radius.value()))?;
-        self.damping.map_or(Ok(()), |time| not_negative("damping", time.value()))
+        self.damping.iter().flatten().try_for_each(|time| not_negative("damping", time.value()))
     }
 
     /// A corner is rigid, so the initial shape must have it as it is.

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::{Arc, OnceLock};
 
-use nalgebra::Vector3;
+use nalgebra::{Vector3, Vector6};
 
 use super::division::Division;
 use super::kernel::Formulation;
@@ -60,7 +60,7 @@ pub struct Rod<T: Real = f64> {
     pub(super) spacing: Option<Field<f64>>,
     pub(super) law: Option<Arc<dyn AnyLaw<T>>>,
     pub(super) rigid: Vec<Strain>,
-    pub(super) damping: Option<T>,
+    pub(super) damping: Option<Vector6<T>>,
     pub(super) is_weightless: bool,
     pub(crate) is_closed: bool,
     pub(crate) contact_radius: Option<T>,
@@ -218,7 +218,13 @@ impl<T: Real> Rod<T> {
     /// Adds Kelvin–Voigt damping: the stress `time`·C·ε̇. Rigid motion stays undamped.
     #[must_use]
     pub fn damping(self, time: T) -> Self {
-        Self { damping: Some(time), ..self }
+        self.damping_by_strain([time; 6])
+    }
+
+    /// The same with a time for each entry of the stress: stretch, shear y, shear z, twist, bend y and bend z.
+    #[must_use]
+    pub fn damping_by_strain(self, times: [T; 6]) -> Self {
+        Self { damping: Some(times.into()), ..self }
     }
 
     /// Adds Kelvin–Voigt damping that gives a mode of this frequency, in cycles per unit of time,

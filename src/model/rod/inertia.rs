@@ -22,6 +22,7 @@ impl<T: Real> Mesh<T> {
     ) {
         let (rule, inertia) = (self.full_rule.of(e), self.inertia(e));
         self.add_fluid_forces(e, poses, motion[1], forces);
+        self.add_offset_forces(e, poses, motion, forces);
         if self.has_own_inertia {
             let own = self.kernel.posed_inertial_forces(rule, inertia, poses, motion);
             forces.iter_mut().zip(own.into_iter().flatten()).for_each(|(sum, own)| *sum += own);
@@ -41,6 +42,7 @@ impl<T: Real> Mesh<T> {
         blocks: &mut [Block],
     ) {
         self.add_fluid_tangent(e, poses, motion[1], rates, blocks);
+        self.add_offset_tangent(e, poses, motion, rates, blocks);
         if !self.has_own_inertia {
             let inertia: Vec<_> = self.inertia(e).iter().map(|point| point.map(T::value)).collect();
             let velocities: Vec<_> =

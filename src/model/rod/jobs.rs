@@ -17,7 +17,10 @@ impl<T: Real> Mesh<T> {
         (kernel.is::<PetrovGalerkin<Shared<R12>>>() || kernel.is::<PetrovGalerkin<R12>>())
             && response.stop.is_none()
             && (self.chain.multipliers == 0 || !self.has_free_strain())
-            && (response.is_diagonal || response.damping.is_none())
+            && !self.is_posed
+            && response
+                .damping
+                .is_none_or(|times| response.is_diagonal && times.iter().all(|own| *own == times.x))
             && inertia
                 .all(|point| point.tensor.iter().enumerate().all(|(i, x)| i % 4 == 0 || x.value() == 0.0))
     }

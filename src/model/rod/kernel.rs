@@ -11,7 +11,9 @@ use num_dual::{Dual, Dual2, Dual64};
 use super::linearisation::Linearisation;
 use super::{ForceJob, Mesh, TangentJob, sweep};
 use crate::element::{Element, Galerkin, Inertia, Integral, PetrovGalerkin, Rates};
-use crate::interpolation::{CrossSection, Interpolation, ShapeFunctions, Shared, pose_jacobians};
+use crate::interpolation::{
+    CrossSection, Interpolation, QuaternionLagrange, ShapeFunctions, Shared, pose_jacobians,
+};
 use crate::limits;
 use crate::math::jet::Jet;
 use crate::math::{Basis, Pose, QuadraturePoint, Real};
@@ -211,6 +213,10 @@ impl<T: Real, E: Element> Kernel<T> for E {
     }
 
     fn pose_jacobians(&self, basis: &Basis, nodes: &[Pose<T>], jacobians: &mut [Matrix6<T>]) -> Pose<T> {
+        let own = self.interpolation() as &dyn Any;
+        if own.is::<Shared<QuaternionLagrange>>() || own.is::<QuaternionLagrange>() {
+            return QuaternionLagrange::pose_jacobians(basis, nodes, jacobians);
+        }
         pose_jacobians(self.interpolation(), basis, nodes, jacobians)
     }
 

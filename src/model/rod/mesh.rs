@@ -31,7 +31,7 @@ pub(crate) struct Mesh<T: Real> {
     /// Whether its element has test functions of its own, and an inertia of its own.
     pub has_own_tests: bool,
     pub has_own_inertia: bool,
-    /// Whether its inertia depends on the poses, by that or by a fluid.
+    /// Whether its inertia depends on the poses, by that, by a fluid or by an offset mass.
     pub is_posed: bool,
     /// Whether its elements can be taken four at a time.
     pub is_wide: bool,
@@ -51,6 +51,8 @@ pub(crate) struct Mesh<T: Real> {
     inertia: Vec<Inertia<T>>,
     /// The mass that a fluid adds at those points, along the section's axes; empty without one.
     pub added: Vec<Vector3<T>>,
+    /// The mass times its centre at those points; empty if all are centred.
+    pub offsets: Vec<Vector3<T>>,
     pub acting: Vec<Acting<T>>,
     /// The mass on each node that gravity pulls; empty if it pulls none.
     pub weights: Vec<T>,
@@ -132,6 +134,7 @@ impl<T: Real> Mesh<T> {
             lengths: Vec::new(),
             inertia: Vec::new(),
             added: Vec::new(),
+            offsets: Vec::new(),
             acting: Vec::new(),
             weights: Vec::new(),
             is_weightless: rod.is_weightless,
@@ -209,8 +212,12 @@ impl<T: Real> Mesh<T> {
         self.inertia.reserve_exact(self.lengths.len());
         let mut weights = vec![T::zero(); self.nodes().len()];
         for (point, &length) in self.lengths.iter().enumerate() {
-            let inertia =
-                section(point, &self.full_rule)?.inertia.unwrap_or(Inertia::new(T::zero(), Matrix3::zeros()));
+            let own = section(point, &self.full_rule)?;
+            let inertia = own.inertia.unwrap_or(Inertia::new(T::zero(), Matrix3::zeros()));
+            if !own.centre.iter().all(|x| vanishes(*x)) {
+                self.offsets.resize(self.lengths.len(), Vector3::zeros());
+                (self.offsets[point], self.is_posed) = (own.centre * (inertia.mass * length), true);
+            }
             self.inertia.push(inertia.map(|x| x * length));
             let (e, k) = (point / self.full_rule.len(), point % self.full_rule.len());
             for (weight, &share) in

@@ -17,6 +17,7 @@ mod layout;
 mod linearisation;
 mod mesh;
 mod nodes;
+mod offset_mass;
 mod recovery;
 mod rigid;
 mod steps;

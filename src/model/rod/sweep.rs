@@ -320,7 +320,7 @@ impl General {
             if response.law.is_some() { self.laws[k] * strain } else { response.linear(point, strain) };
         let elastic = self.others[k].as_ref().map_or(elastic, |other| elastic + other * strain);
         match rate.zip(response.damping) {
-            Some((rate, time)) => elastic + response.linear(point, &rate) * time.value(),
+            Some((rate, times)) => elastic + response.scaled_linear(point, &rate, &values(&times)),
             None => elastic,
         }
     }

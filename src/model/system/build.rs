@@ -34,6 +34,7 @@ impl<T: Real> System<T> {
             bodies: Vec::new(),
             joints: Vec::new(),
             loads: Vec::new(),
+            courses: Arc::default(),
             touching: None,
             body_rule: gauss_legendre(1, 0),
             pattern: Arc::new(Pattern::new(Vec::new(), Vec::new(), 0, Vec::new())),
@@ -67,11 +68,12 @@ impl<T: Real> System<T> {
             system.joints.push(link);
         }
         system.initial.multipliers = vec![Vector6::zeros(); widths.len() - system.nodes()];
-        for load in &model.loads {
+        for load in model.loads.iter().chain(&system.apparent_loads()?) {
             let applied = system.fitted(load).and_then(|load| system.apply(&load, &mut patches));
             system.loads.push(applied.map_err(|error| error.within(&load.key))?);
         }
         system.add_actuators()?;
+        system.courses = system.find_courses().into();
         system.add_contacts(model, &carriers)?;
         let chains = system.rods.iter().map(|mesh| mesh.chain.clone()).collect();
         let mut pattern = Pattern::new(chains, patches, system.nodes(), widths);

@@ -2,7 +2,7 @@
 
 use nalgebra::{Vector3, Vector6};
 
-use super::loads::Call;
+use super::loads::{Applied, Call};
 use super::{Assembly, Configuration};
 use crate::limits::NODES;
 use crate::math::{Real, lift, stack, values};
@@ -26,11 +26,17 @@ pub(crate) struct Dampers {
 
 impl<T: Real> Assembly<T> {
     fn has_varying_gravity(&self) -> bool {
-        self.model.gravity.schedule.own_history().is_some()
+        self.model.gravity.schedule.own_history().is_some() || self.has_turning_gravity()
+    }
+
+    /// Those of one kind that do work which no potential stands for.
+    fn working_loads(&self, are_passive: bool) -> impl Iterator<Item = &Applied<T>> {
+        let works = |load: &&Applied<T>| !load.is_weight() || self.has_varying_gravity();
+        self.other_loads().filter(move |load| load.entry.is_passive == are_passive).filter(works)
     }
 
     fn has_loads(&self, are_passive: bool) -> bool {
-        self.other_loads().any(|load| load.entry.is_passive == are_passive)
+        self.working_loads(are_passive).next().is_some()
     }
 
     fn has_active_forces(&self) -> bool {
@@ -50,7 +56,7 @@ impl<T: Real> Assembly<T> {
             || self.springs().any(|(load, _)| load.entry.follows_velocity)
     }
 
-    fn damped_rods(&self) -> impl Iterator<Item = &Mesh<T>> {
+    pub(super) fn damped_rods(&self) -> impl Iterator<Item = &Mesh<T>> {
         self.rods.iter().filter(|mesh| mesh.response.damping.is_some())
     }
 
@@ -59,7 +65,7 @@ impl<T: Real> Assembly<T> {
             [(false, self.has_active_forces()), (true, self.has_loads(true) || at.contacts.is_some())].map(
                 |(kind, exists)| {
                     let mut forces = vec![Vector6::zeros(); if exists { self.nodes() } else { 0 }];
-                    let mut loads = self.other_loads().filter(|load| load.entry.is_passive == kind);
+                    let mut loads = self.working_loads(kind);
                     self.add_scheduled(&mut loads, at, 1.0, &mut Call::new(), &mut forces);
                     forces
                 },
@@ -89,7 +95,7 @@ impl<T: Real> Assembly<T> {
         let own = |(node, mass, factor): (usize, T, T)| {
             -self.model.gravity.at(&at.clock).dot(&at.poses[node].position) * mass * factor
         };
-        self.weights(&at.clock, T::from(at.clock.time)).map(own).sum()
+        self.weights(&at.clock, T::from(at.clock.time)).map(own).sum::<T>() + self.offset_energy(at)
     }
 
     pub fn dampers(&self, at: &Configuration<T>) -> Dampers {

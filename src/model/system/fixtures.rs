@@ -65,8 +65,13 @@ impl System {
 
     /// Those on one point, or along a rod.
     pub(crate) fn actions(&self) -> impl Iterator<Item = Action<'_>> {
-        let active =
-            self.0.loads.iter().map(|load| &load.entry).enumerate().filter(|(_, load)| !load.is_passive);
+        let active = self
+            .0
+            .loads
+            .iter()
+            .map(|load| &load.entry)
+            .enumerate()
+            .filter(|(_, load)| !load.is_passive && load.apparent.is_none());
         active.filter_map(|(index, load)| {
             let place = match &load.target {
                 Target::Line(rod) => Place::Along(*rod),
@@ -121,8 +126,7 @@ impl State {
     }
 
     pub(crate) fn gravity(&self) -> Vector3<f64> {
-        let (crate::model::builder::Gravity { value, schedule, .. }, clock) =
-            (&self.system.0.model.gravity, &self.configuration.clock);
-        value * schedule.factor(clock, clock.time)
+        let (own, clock) = (&self.system.0.model.gravity, &self.configuration.clock);
+        own.at(clock) * own.schedule.factor(clock, clock.time)
     }
 }

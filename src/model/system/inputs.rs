@@ -99,6 +99,7 @@ impl<T: Real> System<T> {
                 }
             }
         }
+        new.pass_gravity_on();
         let mut jump: f64 = 0.0;
         for (support, mut joint) in supports {
             jump = jump.max(follow(&mut joint, old.driven_joint(support)?, passage));

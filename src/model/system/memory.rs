@@ -102,7 +102,7 @@ impl<T: Real> Assembly<T> {
         for mesh in self.actuated_rods() {
             for (point, shift) in mesh.shifts(&at.clock).values.iter().enumerate() {
                 stresses[mesh.first_point + point] +=
-                    values(&mesh.response.proportional(point, shift, T::one()));
+                    values(&mesh.response.proportional(point, shift, &Vector6::repeat(T::one())));
             }
         }
         stresses

@@ -12,6 +12,7 @@ mod build;
 mod components;
 mod configuration;
 mod contact;
+mod damping;
 mod diagnosis;
 mod echelon;
 mod exchange;
@@ -33,6 +34,7 @@ mod remesh;
 mod rows;
 mod scrutiny;
 mod site;
+mod spin;
 mod springs;
 mod state;
 mod stress;
@@ -53,6 +55,7 @@ pub(crate) use blame::plug_in;
 pub(crate) use components::Component;
 pub(crate) use configuration::{Configuration, Memory};
 pub use contact::{ContactState, Pressure};
+pub(crate) use damping::Damping;
 pub(crate) use diagnosis::Kink;
 pub(crate) use exchange::{Dampers, Exerted};
 pub use inputs::Support;
@@ -123,6 +126,8 @@ pub(crate) struct Assembly<T: Real> {
     /// The user's, and then those of rings and point masses.
     joints: Vec<joints::Link<T>>,
     loads: Vec<loads::Applied<T>>,
+    /// What varies in time within those and the actuators, beside their schedules.
+    courses: Arc<[History]>,
     /// None without contact.
     pub touching: Option<Arc<contact::Touching<T>>>,
     /// A body's one point.
@@ -188,7 +193,7 @@ impl<T: Real> Assembly<T> {
 
     /// Those of the loads and of gravity.
     pub fn load_histories(&self) -> impl Iterator<Item = &History> {
-        self.schedules().filter_map(Schedule::own_history)
+        self.schedules().filter_map(Schedule::own_history).chain(&*self.courses)
     }
 
     fn schedules(&self) -> impl Iterator<Item = &Schedule> {

@@ -142,8 +142,8 @@ impl<T: Real> Path<T> {
     }
 
     /// The multiple of C·Δε that dissipation and damping add to a rod's stress.
-    pub(super) fn viscosity(&self, mesh: &Mesh<T>) -> T {
-        mesh.response.damping.map_or(T::zero(), |time| time / self.step) + self.stress_bias
+    pub(super) fn viscosity(&self, mesh: &Mesh<T>) -> Vector6<T> {
+        mesh.response.damping.unwrap_or_else(Vector6::zeros).map(|time| time / self.step + self.stress_bias)
     }
 
     /// The derivative of a spring's mean stress by its last deflection.
@@ -226,7 +226,7 @@ fn add_rod<T: Real>(mesh: &Mesh<T>, path: &Path<T>, end: &Configuration<T>, forc
                 let shift = first_shifts.relieve(point, whole) - last;
                 stress += response.viscous(point, &(shift / T::from(path.step)));
             }
-            stresses[k] = stress + response.proportional(point, &change, viscosity);
+            stresses[k] = stress + response.proportional(point, &change, &viscosity);
             forces.stresses[mesh.first_point + point] = values(&stresses[k]);
         });
         let own = &mut forces.residual[nodes.clone()];

@@ -220,7 +220,8 @@ fn set_rod<T: Real>(
     let activity = mesh
         .is_actuated()
         .then(|| mesh.shared_activity(&end.nodal(), 0..mesh.chain.elements, Tension::Iterate, Share::End));
-    let (response, viscosity) = (&mesh.response, path.viscosity(mesh).value());
+    let response = &mesh.response;
+    let factors = values(&path.viscosity(mesh)).add_scalar(if response.law.is_some() { 0.0 } else { 0.5 });
     for (e, (blocks, gradients)) in
         blocks.chunks_exact_mut(size * size).zip(gradients.chunks_exact_mut(points * n)).enumerate()
     {
@@ -238,8 +239,7 @@ fn set_rod<T: Real>(
         mesh.kernel.strain_gradients(mesh.rule.of(e), &poses[..n], &mut |k, j, strain| {
             rigid.iter_mut().for_each(|rows| rows.record(mesh, k, j, strain));
             let own = &mut gradients[k * n + j];
-            *own = response.linear(first + k, strain);
-            *own *= if response.law.is_some() { viscosity } else { 0.5 + viscosity };
+            *own = response.scaled_linear(first + k, strain, &factors);
             laws[k].iter().for_each(|law: &Block| *own += law * strain);
         });
 

@@ -157,6 +157,14 @@ impl<T: Real> Assembly<T> {
             .then(|| Division { boundaries: self.boundaries(id), is_refinable: rod.is_refinable() })
     }
 
+    /// Whether a state of this one can be [carried](Self::carry) to `other`, whose model has other numbers.
+    #[cfg(feature = "io")]
+    pub fn has_parts_of(&self, other: &Self) -> bool {
+        let counts =
+            |own: &Self| [own.parts.len(), own.joints.len(), own.initial.stresses.len() - own.points()];
+        self.legs == other.legs && counts(self) == counts(other)
+    }
+
     /// Each of `other`'s nodes as a site of this system, which has the same parts.
     fn sites_of<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Site> + 'a {
         let on_rods = other.rods.iter().enumerate();

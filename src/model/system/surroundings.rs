@@ -8,7 +8,7 @@ use crate::error::{Result, require};
 use crate::math::{Real, vanishes};
 use crate::model::builder::{LoadEntry, Target};
 use crate::model::bulk::Bulks;
-use crate::model::{Fluid, Magnet, Point};
+use crate::model::{Fluid, FreeStrain, History, Magnet, Point};
 
 impl<T: Real> LoadEntry<T> {
     pub(super) fn fluid(&self) -> Option<&Fluid<T>> {
@@ -27,6 +27,20 @@ impl<T: Real> Assembly<T> {
         }
     }
 
+    /// The histories inside magnets and free strains.
+    pub(super) fn find_courses(&self) -> Vec<History> {
+        let of_magnets = self.loads.iter().filter_map(|load| {
+            let range = load.sites.first().map_or([0.0, 1.0], |site| [site.xi; 2]);
+            Some((load.entry.load.as_ref() as &dyn Any).downcast_ref::<Magnet<T>>()?.courses(range))
+        });
+        let strains = self
+            .model
+            .actuators
+            .iter()
+            .filter_map(|own| (own.actuator.as_ref() as &dyn Any).downcast_ref::<FreeStrain<T>>());
+        of_magnets.flatten().chain(strains.flat_map(FreeStrain::courses)).collect()
+    }
+
     /// The load, as it is on its rod or its body.
     pub(super) fn shaped(&self, load: &LoadEntry<T>) -> Result<LoadEntry<T>> {
         let mut own = load.clone();
@@ -41,6 +55,9 @@ impl<T: Real> Assembly<T> {
     /// Gives the part of a [shaped](Self::shaped) fluid its buoyancy and its added mass.
     pub(super) fn immerse(&mut self, load: &LoadEntry<T>) -> Result<()> {
         let Some(fluid) = load.fluid() else { return Ok(()) };
+        require(self.model.spin.is_none(), "", || {
+            "a fluid cannot go with `spin`, since it would turn with the frame".into()
+        })?;
         let is_immersed =
             self.loads.iter().any(|own| own.entry.fluid().is_some() && own.entry.target == load.target);
         require(!is_immersed, "", || "puts a part into a second fluid".into())?;
@@ -50,7 +67,8 @@ impl<T: Real> Assembly<T> {
                     self.rods[leg].immerse(&|xi| fluid.masses(xi));
                     if self.rods[leg].added.iter().flatten().all(|own| vanishes(*own)) {
                         self.rods[leg].added.clear();
-                        self.rods[leg].is_posed = self.rods[leg].has_own_inertia;
+                        self.rods[leg].is_posed =
+                            self.rods[leg].has_own_inertia || !self.rods[leg].offsets.is_empty();
                     }
                 }
             }

@@ -3,7 +3,7 @@
 use nalgebra::Vector6;
 
 use super::actuation::FITS;
-use super::{Assembly, Configuration, State, System, foreign};
+use super::{Assembly, Configuration, Forces, State, System, foreign};
 use crate::error::{Error, Result};
 use crate::linear::Stretch;
 use crate::math::{Real, values};
@@ -64,6 +64,26 @@ impl<T: Real> Assembly<T> {
 
     pub fn has_pulled_tendon(&self) -> bool {
         self.initial.stresses.len() > self.points()
+    }
+
+    /// Of a rod's tendons that the last tangent took for taut and that have come out pushing, lets only the hardest go slack, since
+    /// that may relieve the others. Returns whether there are any: opposed tendons trade tension with no motion to show for it.
+    pub fn release_pushing_tendons(&self, forces: &Forces<T>, at: &mut Configuration<T>) -> bool {
+        /// A push below this share of the largest tension is round-off.
+        const FAINT: f64 = 1e-6;
+        let was_taut =
+            |slot: &usize| forces.couplings.iter().any(|own| own.tension.is_some_and(|own| own.0 == *slot));
+        let mut any = false;
+        for mesh in self.actuated_rods().filter(|_| !forces.couplings.is_empty()) {
+            let mut slots: Vec<usize> =
+                mesh.acting.iter().filter_map(|own| own.slot).filter(was_taut).collect();
+            slots.sort_by(|&a, &b| at.stresses[a].x.total_cmp(&at.stresses[b].x));
+            let size = slots.iter().map(|&slot| at.stresses[slot].x.abs()).fold(0.0, f64::max);
+            let pushing = slots.partition_point(|&slot| at.stresses[slot].x < -FAINT * size);
+            slots[..pushing].iter().skip(1).for_each(|&slot| at.stresses[slot].x *= -FAINT);
+            any |= pushing > 0 && slots.len() > 1;
+        }
+        any
     }
 
     /// Sets the true tensions of the pulled tendons, in the places of their iterates.

@@ -211,6 +211,9 @@ impl<T: Real> LoadPath<T> {
         system.commit(at);
         self.remember(system, at);
         newton.record.accepted += 1;
+        if system.collapsed_tendon(at).is_some() {
+            return Err(context.give_up(Failure::Diverged));
+        }
         if at.is_loose() {
             newton.record.warn(Warning::Slithering { time: at.clock.time });
         }

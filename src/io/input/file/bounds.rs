@@ -5,6 +5,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::formula::{Formula, call};
+use crate::model::History;
 
 type Range = [f64; 2];
 
@@ -26,6 +27,12 @@ fn meets([low, high]: Range, first: f64, period: f64) -> bool {
 }
 
 impl Formula {
+    /// Its variable is t.
+    pub fn into_history(self) -> History {
+        let copy = self.clone();
+        History::bounded(move |t| self.at(t), move |times| copy.bounds(times))
+    }
+
     pub fn bounds(&self, range: Range) -> Range {
         match self {
             Self::Number(number) => [*number; 2],

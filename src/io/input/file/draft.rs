@@ -10,7 +10,7 @@ use super::source::Source;
 use super::{key, layout, spec};
 use crate::error::{Error, Result};
 use crate::io::input::table::MAX_TABLE_BYTES;
-use crate::io::input::{examples, text};
+use crate::io::input::{beamdyn, examples, text};
 
 /// The largest model file.
 const MAX_BYTES: u64 = 16 << 20;
@@ -130,11 +130,17 @@ impl Draft {
     /// The texts of the files that it names, by those names, as far as they can be read.
     pub fn files(&self) -> BTreeMap<String, String> {
         let mut files = self.0.attached.clone();
-        for_each_file(&mut self.0.tables.clone(), &mut |file| {
+        let add = |files: &mut BTreeMap<_, _>, file: &String| {
             let path = Some(self.0.beside(file)).filter(|path| path.is_file() && !files.contains_key(file));
             files
                 .extend(path.and_then(|path| Some((file.clone(), text::read(&path, MAX_TABLE_BYTES).ok()?))));
-        });
+        };
+        for_each_file(&mut self.0.tables.clone(), &mut |file| add(&mut files, file));
+        let rods = self.0.tables.get("rod").and_then(Value::as_table).into_iter().flat_map(Table::values);
+        for primary in rods.filter_map(|rod| rod.get("beamdyn")?.get("file")?.as_str()) {
+            let named = files.get(primary).and_then(|text| beamdyn::blade_file(text).ok());
+            named.iter().for_each(|(blade, _)| add(&mut files, &self.0.named_by(primary, blade)));
+        }
         files
     }
 

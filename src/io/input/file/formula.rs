@@ -45,11 +45,34 @@ impl Formula {
         }
     }
 
-    pub fn has_time(&self) -> bool {
+    fn has(&self, is_leaf: fn(&Self) -> bool) -> bool {
         match self {
-            Self::Operation(_, operands) => operands.iter().any(Self::has_time),
-            Self::Call(_, arguments) => arguments.iter().any(Self::has_time),
-            own => matches!(own, Self::Time),
+            Self::Operation(_, operands) => operands.iter().any(|own| own.has(is_leaf)),
+            Self::Call(_, arguments) => arguments.iter().any(|own| own.has(is_leaf)),
+            own => is_leaf(own),
+        }
+    }
+
+    pub fn has_time(&self) -> bool {
+        self.has(|own| matches!(own, Self::Time))
+    }
+
+    pub fn has_variable(&self) -> bool {
+        self.has(|own| matches!(own, Self::Variable))
+    }
+
+    /// With its variable fixed at `x`, as a formula of t alone.
+    pub fn fixed(&self, x: f64) -> Self {
+        match self {
+            Self::Number(number) => Self::Number(*number),
+            Self::Variable => Self::Number(x),
+            Self::Time => Self::Variable,
+            Self::Operation(operator, operands) => {
+                Self::Operation(*operator, Box::new(operands.each_ref().map(|own| own.fixed(x))))
+            }
+            Self::Call(name, arguments) => {
+                Self::Call(name, arguments.iter().map(|own| own.fixed(x)).collect())
+            }
         }
     }
 

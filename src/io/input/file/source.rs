@@ -68,6 +68,22 @@ impl Source {
             .unwrap_or_else(|| folder.join(file))
     }
 
+    /// The name that the model would give a `file` which `owner`, another of its files, names. One from Windows may differ in case.
+    pub fn named_by(&self, owner: &str, file: &str) -> String {
+        let name = Path::new(&owner.replace('\\', "/")).with_file_name("").join(file.replace('\\', "/"));
+        let (text, wanted) = (name.to_string_lossy(), name.file_name().unwrap_or_default());
+        if self.attached.contains_key(&*text) || self.beside(&text).exists() {
+            return text.into();
+        }
+        let folder = Path::new(".").join(&self.folder).join(name.with_file_name(""));
+        let mut siblings =
+            std::fs::read_dir(folder).into_iter().flatten().flatten().map(|own| own.file_name());
+        let on_disk =
+            siblings.find(|own| own.eq_ignore_ascii_case(wanted)).map(|own| name.with_file_name(own));
+        let attached = self.attached.keys().find(|own| own.eq_ignore_ascii_case(&text)).cloned();
+        attached.or(on_disk.map(|own| own.to_string_lossy().into())).unwrap_or(text.into())
+    }
+
     fn apply(&mut self, assignment: &str) -> Result<()> {
         let malformed =
             || Error::invalid("", "an override must be KEY=VALUE, such as rod.spring.elements=150");

@@ -4,7 +4,7 @@ use toml::Value;
 
 use super::error::InputError;
 use super::normalise::normalise_at;
-use super::{ModelFile, Probe, key, lower, spec};
+use super::{Draft, ModelFile, Probe, key, lower, spec};
 use crate::error::{Error, Result, require};
 use crate::math::Real;
 use crate::model::system::Input;
@@ -69,6 +69,15 @@ impl ModelFile {
     pub(crate) fn seeded<T: Real>(&self, seed: &Seed) -> Result<Model<T>> {
         let spec = spec::File::new(self.values(), Some(key::get(self.values(), &seed.path, 0)?))?;
         Ok(lower::lower(&spec, &self.source, &self.registry)?.model)
+    }
+
+    /// The file with another number at a key.
+    pub(crate) fn swept(&self, key: &str, value: f64) -> Result<Self, InputError> {
+        let mut source = self.source.clone();
+        let outcome = key::split(key).and_then(|path| source.set(&path, value.into(), ""));
+        outcome
+            .map_err(|error| self.source.refuse(&error))
+            .and_then(|()| Self::new(Draft(source), &self.registry))
     }
 
     /// Lets `take` have the input that a key's new value comes to, and notes the value if it does.

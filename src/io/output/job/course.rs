@@ -141,7 +141,7 @@ impl<'a> Course<'a> {
         self.conclude(writer, solved, verdict, unwritten)
     }
 
-    /// Verifies and differentiates a run that has converged, as far as that is asked for.
+    /// Verifies, differentiates and sweeps a run that has converged, as far as that is asked for.
     fn examine(&mut self, solved: &Solved, writer: &mut Writer) -> Result<(), Cause> {
         let Settings { file, ref request, .. } = self.settings;
         if request.verifies {
@@ -152,7 +152,8 @@ impl<'a> Course<'a> {
                 self.progress,
             )?;
         }
-        request.differentiate(file, (solved, &self.times), &mut writer.findings, self.progress)
+        request.differentiate(file, (solved, &self.times), &mut writer.findings, self.progress)?;
+        self.watch.timed(|| request.sweep(file, &mut writer.findings, self.progress))
     }
 
     fn step_to_end(&mut self, run: &mut Run, writer: &mut Writer) -> Result<(), Cause> {

@@ -1,6 +1,7 @@
 //! What is found out after a run has ended, and the warnings of it all.
 
 use super::derivatives::Derivative;
+use super::swept::Swept;
 use super::verification::Verification;
 use crate::analysis::{Record, Warning};
 use crate::io::input::file::{ModelFile, Probe};
@@ -9,7 +10,8 @@ use crate::io::input::file::{ModelFile, Probe};
 pub(crate) struct Findings {
     pub verification: Option<Verification>,
     pub derivatives: Vec<Derivative>,
-    /// Of the derivatives.
+    pub swept: Option<Swept>,
+    /// Of the derivatives and the sweep.
     pub doubts: Vec<String>,
 }
 

@@ -13,7 +13,9 @@ use crate::io::output::vtk;
 pub(super) const STREAMS: [&str; 2] = ["probes.csv", "energies.csv"];
 pub(super) const STATE: &str = "state.json";
 /// Written at the end.
-const WHOLE: [&str; 18] = [
+const WHOLE: [&str; 20] = [
+    "sweep.csv",
+    "sweep.svg",
     "derivatives.csv",
     "summary.json",
     "report.html",
@@ -34,7 +36,8 @@ const WHOLE: [&str; 18] = [
     "scorecard_times.svg",
 ];
 /// How our tables begin. One of our names with another beginning is the user's, and is not removed.
-const HEADERS: [&str; 10] = [
+const HEADERS: [&str; 11] = [
+    "point,",
     "key,t",
     "key,mode,",
     "problem,refined,",

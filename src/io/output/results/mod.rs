@@ -19,6 +19,7 @@ mod saved;
 mod spectrum;
 mod stresses;
 mod summary;
+mod swept;
 mod verification;
 mod writer;
 
@@ -36,6 +37,7 @@ pub(crate) use rows::write_table;
 pub(crate) use saved::Saved;
 pub(crate) use spectrum::Found;
 pub(crate) use summary::Summary;
+pub(crate) use swept::Swept;
 pub use verification::ProbeError;
 pub(crate) use verification::{RowSource, Verification, Verifier};
 pub(crate) use writer::{Ending, Entry, Writer, vtk_every};

@@ -7,6 +7,7 @@ use super::marks::Marks;
 use super::probes::{BALANCE, ENERGIES, Probes};
 use super::spectrum::Found;
 use super::summary::{Summary, reactions};
+use super::swept::Swept;
 use super::verification::Verification;
 use crate::error::Result;
 use crate::io::input::file::{Probe, Task};
@@ -129,7 +130,9 @@ impl Page {
         // The mesh may have been refined since the first state.
         let refined = Stations::new(system)?;
         let detail = refined.frame(summary.state)?;
-        let mut plots: Vec<Plot> = self.charts.iter().filter_map(|chart| self.plot(chart)).collect();
+        let swept = summary.findings.swept.iter().map(Swept::plot);
+        let mut plots: Vec<Plot> =
+            swept.chain(self.charts.iter().filter_map(|chart| self.plot(chart))).collect();
         plots.extend(refined.plots(&detail, PLOTTED));
         if self.iterations.points().len() > 1 {
             plots.push(

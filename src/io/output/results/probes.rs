@@ -66,6 +66,11 @@ impl<T: Real> Probes<T> {
         }
     }
 
+    /// Unwraps the angles from where `last` has them.
+    pub fn following(self, last: &Self) -> Self {
+        Self { attitudes: last.attitudes.clone(), ..self }
+    }
+
     /// Continues a file of `width` columns, which an earlier release may have begun without the stresses.
     pub fn fit_to(&mut self, width: usize) {
         if width < self.header().len() {

@@ -21,6 +21,8 @@ pub(crate) struct Found<'a> {
 pub(super) struct Entry<'a> {
     values: [f64; 2],
     kind: &'static str,
+    /// That of a mode which damping or a spin may make decay or grow.
+    ratio: Option<f64>,
     pub label: String,
     pub is_complex: bool,
     pub shape: &'a Shape,
@@ -34,13 +36,24 @@ impl<'a> Found<'a> {
                 ModeKind::Rigid => (RIGID, ", rigid"),
                 ModeKind::Divergence => ("divergence", ", divergence"),
                 ModeKind::Flutter => ("flutter", ", flutter"),
+                ModeKind::Overdamped => ("overdamped", ", overdamped"),
             };
-            let label = format!("mode {}: {} Hz{remark}", i + 1, significant(mode.frequency, 6));
+            let ratio = mode.has_ratio.then(|| mode.damping_ratio());
+            let damping = ratio
+                .filter(|&own| own != 0.0 && mode.frequency > 0.0)
+                .map(|own| format!(", damping ratio {}", significant(own, 4)));
+            let label = format!(
+                "mode {}: {} Hz{}{remark}",
+                i + 1,
+                significant(mode.frequency, 6),
+                damping.unwrap_or_default()
+            );
             Entry {
                 values: [mode.frequency, mode.growth_rate],
                 kind,
                 label,
-                is_complex: mode.kind == ModeKind::Flutter,
+                ratio,
+                is_complex: mode.kind == ModeKind::Flutter || mode.has_ratio,
                 shape: &mode.shape,
             }
         };
@@ -63,6 +76,7 @@ impl<'a> Found<'a> {
             Entry {
                 values: [mode.load_factor, mode.imaginary],
                 kind: if is_complex { "flutter" } else { "buckling" },
+                ratio: None,
                 label,
                 is_complex,
                 shape: &mode.shape,
@@ -86,27 +100,46 @@ impl<'a> Found<'a> {
         })
     }
 
+    fn header(&self) -> impl Iterator<Item = &'static str> {
+        self.columns.into_iter().chain(self.has_ratios().then_some("damping_ratio"))
+    }
+
+    fn has_ratios(&self) -> bool {
+        self.modes.iter().any(|mode| mode.ratio.is_some())
+    }
+
+    /// The names of each mode's numbers.
+    pub fn quantities(&self) -> Vec<&'static str> {
+        self.header().filter(|&own| own != "mode" && own != "kind").collect()
+    }
+
+    /// Those numbers, and the shape.
+    pub fn numbers(&self) -> impl Iterator<Item = (Vec<f64>, &Shape)> {
+        self.modes.iter().map(|mode| (mode.values.into_iter().chain(mode.ratio).collect(), mode.shape))
+    }
+
     pub fn labels(&self) -> impl Iterator<Item = &str> {
         self.shown().map(|mode| mode.label.as_str())
     }
 
     pub(super) fn table(&self) -> ReportTable {
         let row = |(i, mode): (usize, &Entry)| {
-            vec![
+            let cells = [
                 Cell::Count(i + 1),
                 Cell::Number(mode.values[0]),
                 Cell::Number(mode.values[1]),
                 Cell::Text(mode.kind.into()),
-            ]
+            ];
+            cells.into_iter().chain(mode.ratio.map(Cell::Number)).collect()
         };
         ReportTable {
             title: "Modes".into(),
-            columns: self.columns.map(|name| name.replace('_', " ")).into(),
+            columns: self.header().map(|name| name.replace('_', " ")).collect(),
             rows: self.modes.iter().enumerate().map(row).collect(),
         }
     }
 
-    /// Writes the values, and the real part of each shape at the sampler's points.
+    /// Writes the values, and each shape at the sampler's points.
     pub(super) fn write(
         &self,
         folder: &mut Folder,
@@ -116,8 +149,10 @@ impl<'a> Found<'a> {
         let numbered = || self.modes.iter().enumerate().map(|(i, mode)| ((i + 1).to_string(), mode));
         let row = |(number, mode): (String, &Entry)| {
             [number, number_cell(mode.values[0]), number_cell(mode.values[1]), mode.kind.into()]
+                .into_iter()
+                .chain(mode.ratio.map(number_cell))
         };
-        folder.write(self.file, |out| write_table(out, self.columns, numbered().map(row)))?;
+        folder.write(self.file, |out| write_table(out, self.header(), numbered().map(row)))?;
         let (names, owners, points): (Vec<_>, _, _) =
             (sampler.parts.names().collect(), sampler.parts.owners(), sampler.points(system));
         let rows = numbered().flat_map(|(number, mode)| {
@@ -125,15 +160,24 @@ impl<'a> Found<'a> {
             points.iter().zip(&owners).filter_map(move |(&point, &owner)| {
                 let xi = if let Point::Rod(_, xi) = point { xi } else { 0.0 };
                 let twist = mode.shape.at(point).ok()?.data.0[0];
+                let imaginary =
+                    mode.ratio.and_then(|_| mode.shape.imaginary_at(point).ok()).map(|own| own.data.0[0]);
                 Some(
                     [number.clone(), text_cell(names[owner]), number_cell(xi)]
                         .into_iter()
-                        .chain(twist.map(number_cell)),
+                        .chain(twist.into_iter().chain(imaginary.into_iter().flatten()).map(number_cell)),
                 )
             })
         });
         folder.write("shapes.csv", |out| {
-            write_table(out, ["mode", "part", "xi", "dx", "dy", "dz", "rx", "ry", "rz"], rows)
+            let imaginary = ["dx_im", "dy_im", "dz_im", "rx_im", "ry_im", "rz_im"]
+                .into_iter()
+                .filter(|_| self.has_ratios());
+            write_table(
+                out,
+                ["mode", "part", "xi", "dx", "dy", "dz", "rx", "ry", "rz"].into_iter().chain(imaginary),
+                rows,
+            )
         })
     }
 }

@@ -300,6 +300,7 @@ impl<'a> Writer<'a> {
         }
         write_rods(&mut self.folder, state)?;
         write_derivatives(&mut self.folder, &self.findings.derivatives)?;
+        self.findings.swept.iter().try_for_each(|own| own.write(&mut self.folder))?;
         if let Some(found) = found {
             let sampler = at(&self.folder.path, Sampler::new(state.system(), FOR_REPORT))?;
             found.write(&mut self.folder, state.system(), &sampler)?;

@@ -253,9 +253,11 @@ impl Session {
     ) -> Result<(), Cause> {
         let file = self.file.clone();
         self.request.check(&file, &self.system)?;
-        let is_plain = self.changes.is_empty() || (self.request.keys.is_empty() && !self.request.verifies);
+        let is_plain = self.changes.is_empty()
+            || (self.request.keys.is_empty() && !self.request.verifies && file.spec.sweep.is_none());
         require(is_plain, "", || {
-            "a run whose inputs were changed cannot be repeated, for derivatives or to verify it".into()
+            "a run whose inputs were changed cannot be repeated, for derivatives, a sweep or to verify it"
+                .into()
         })
         .map_err(|error| Cause::new(&file, error))?;
         while let Some(state) = self.advance()?.cloned() {
@@ -286,6 +288,6 @@ impl Session {
             let times: Vec<f64> = rows.rows().map(|row| row[0]).collect();
             self.request.differentiate(&file, (solved, &times), findings, progress)?;
         }
-        Ok(())
+        self.watch.timed(|| self.request.sweep(&file, findings, progress))
     }
 }

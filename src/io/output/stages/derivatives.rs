@@ -42,6 +42,9 @@ pub(super) fn seeds(file: &ModelFile, system: &System, keys: &[String]) -> Resul
             {
                 "modes and buckling loads have no derivatives where surfaces touch, or a law has internal variables"
             }
+            Task::Modes(modes) if modes.is_quadratic(system) => {
+                "modes have no derivatives with damping or a spin; use a sweep"
+            }
             Task::Buckling(_) if system.0.tendons().any(|own| own.1.is_pulled() || own.1.has_friction()) => {
                 "buckling loads have no derivatives where a tendon is pulled, or has friction"
             }

@@ -1,9 +1,10 @@
 //! The one place where a model file is solved for modes and buckling loads.
 
-use crate::analysis::{BucklingMode, Cancel, Mode, Record, Run, Spectrum, at_rest};
+use crate::analysis::{Buckling, BucklingMode, Cancel, Mode, Modes, Record, Run, Spectrum, at_rest};
 use crate::error::Result;
 use crate::io::input::file::{ModelFile, Task};
 use crate::io::output::results::Found;
+use crate::limits;
 use crate::model::{State, System};
 
 /// The modes of either analysis.
@@ -40,7 +41,7 @@ impl Solved {
         Self { state: run.state().clone(), record: run.record().clone(), eigen: None }
     }
 
-    fn new<Mode>(spectrum: Spectrum<Mode>, eigen: fn(Vec<Mode>) -> Eigen) -> Self {
+    pub fn new<Mode>(spectrum: Spectrum<Mode>, eigen: fn(Vec<Mode>) -> Eigen) -> Self {
         Self { state: spectrum.state, record: spectrum.record, eigen: Some(eigen(spectrum.modes)) }
     }
 }
@@ -52,18 +53,27 @@ pub(crate) fn solve(
     system: &System,
     statics: Option<Run>,
 ) -> Result<Solved> {
-    Ok(match file.task().clone() {
-        Task::Modes(mut modes) => {
-            modes.cancelled = cancelled.clone();
-            Solved::new(
-                statics.map_or_else(|| modes.solve(system), |run| modes.after(run))?,
-                Eigen::Vibrations,
-            )
-        }
-        Task::Buckling(mut buckling) => {
-            buckling.cancelled = cancelled.clone();
-            Solved::new(buckling.solve(system)?, Eigen::Buckling)
-        }
+    solve_task(task(file, cancelled, None), system, statics)
+}
+
+/// The file's, with at least `count` modes.
+pub(super) fn task(file: &ModelFile, cancelled: &Cancel, count: Option<usize>) -> Task {
+    let mut task = file.task().clone();
+    if let Task::Modes(Modes { count: own, cancelled: flag, .. })
+    | Task::Buckling(Buckling { count: own, cancelled: flag, .. }) = &mut task
+    {
+        (*own, *flag) = (count.map_or(*own, |count| count.min(limits::MODES).max(*own)), cancelled.clone());
+    }
+    task
+}
+
+pub(super) fn solve_task(task: Task, system: &System, statics: Option<Run>) -> Result<Solved> {
+    Ok(match task {
+        Task::Modes(modes) => Solved::new(
+            statics.map_or_else(|| modes.solve(system), |run| modes.after(run))?,
+            Eigen::Vibrations,
+        ),
+        Task::Buckling(buckling) => Solved::new(buckling.solve(system)?, Eigen::Buckling),
         _ => Solved::at_rest(system),
     })
 }

@@ -5,6 +5,7 @@ mod derivatives;
 pub(crate) mod eigen;
 mod outcome;
 mod request;
+mod sweep;
 
 pub use cause::Cause;
 pub use outcome::{Outcome, Progress};

@@ -8,7 +8,7 @@ use crate::analysis::{BucklingMode, Mode, Record};
 use crate::error::percent;
 use crate::io::input::file::ModelFile;
 use crate::io::label::{printable, significant};
-use crate::io::output::results::{Derivative, Findings, Found, ProbeError};
+use crate::io::output::results::{DataTable, Derivative, Findings, Found, ProbeError};
 use crate::math::max_abs;
 use crate::model::State;
 
@@ -33,6 +33,12 @@ pub enum Progress<'a> {
     Eigenvalues,
     /// The search for derivatives begins. Each number takes a few times as long as the run did.
     Derivatives,
+    /// The next point of a sweep begins.
+    #[non_exhaustive]
+    Sweeping {
+        /// The share of its points that is done.
+        share: f64,
+    },
     /// The finer run that verifies a dynamic one has taken a step.
     #[non_exhaustive]
     Verifying {
@@ -67,6 +73,8 @@ pub struct Outcome {
     pub buckling_modes: Vec<BucklingMode>,
     /// The derivatives that were [asked for](crate::io::Job::derivatives), in that order.
     pub derivatives: Vec<Derivative>,
+    /// The rows of `sweep.csv`, if the file has a sweep.
+    pub sweep: Option<DataTable>,
     /// The folder of results; empty while they are only in memory.
     pub folder: PathBuf,
     /// The files that were written in it.
@@ -98,6 +106,7 @@ impl Outcome {
             modes,
             buckling_modes,
             derivatives: findings.derivatives.clone(),
+            sweep: findings.swept.as_ref().map(|own| own.table.clone()),
             folder: PathBuf::new(),
             files: Vec::new(),
         }
@@ -160,7 +169,10 @@ impl fmt::Display for Outcome {
             .chain(probe_lines(&self.probes).take(LISTED))
             .chain(errors)
             .chain(modes.take(LISTED))
-            .chain(self.derivative_lines().take(LISTED));
+            .chain(self.derivative_lines().take(LISTED))
+            .chain(self.sweep.iter().map(|own| {
+                format!("swept {} over {} points", printable(&own.columns[1], 80), own.rows().len())
+            }));
         lines.try_for_each(|line| write!(out, "\n  {line}"))
     }
 }

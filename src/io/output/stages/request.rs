@@ -6,6 +6,7 @@ use super::cause::Cause;
 use super::derivatives::{self, Basis};
 use super::eigen::Solved;
 use super::outcome::Progress;
+use super::sweep;
 use crate::analysis::{Analysis, Cancel, Run};
 use crate::error::{Error, Result, require};
 use crate::io::input::file::{ModelFile, Task};
@@ -61,7 +62,18 @@ impl Request {
             })
         };
         check().map_err(|error| Cause::new(file, error))?;
+        sweep::check(file, system)?;
         derivatives::seeds(file, system, &self.keys).map(drop)
+    }
+
+    /// Runs the file's sweep, if it has one.
+    pub fn sweep(
+        &self,
+        file: &ModelFile,
+        findings: &mut Findings,
+        progress: &mut dyn FnMut(Progress),
+    ) -> Result<(), Cause> {
+        sweep::run(file, &self.cancelled, findings, progress)
     }
 
     /// Holds the probes of a dynamic run that has come to `solved` to those of a finer one.

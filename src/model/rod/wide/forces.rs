@@ -75,7 +75,7 @@ fn add_internal<T: Real>(batch: &Batch<T>, nodal: &Nodal<T>, k: usize, own: &mut
     if let Some(time) = response.damping.filter(|_| nodal.is_moving()) {
         let rate = batch.section(&point.basis, &own.nodes.rates);
         let ([a, b], factor) =
-            ([rate.strain(&section), section.strain(&rate)], scale * batch.splat(time.value()));
+            ([rate.strain(&section), section.strain(&rate)], scale * batch.splat(time.x.value()));
         stress =
             each!(h in [0, 1] => each!(i => stress[h][i].plus(stiffness[h][i] * factor, a[h][i] + b[h][i])));
     }

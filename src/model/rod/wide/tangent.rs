@@ -209,7 +209,7 @@ impl Scratch {
         if let (Some(rate), Some((linear, angular)), Some(time)) =
             (self.rates.get(k), rates, mesh.response.damping)
         {
-            let (time, [x, y, z]) = (batch.splat(time.value()), self.nodes.velocities[j][1]);
+            let (time, [x, y, z]) = (batch.splat(time.x.value()), self.nodes.velocities[j][1]);
             let rising = [
                 rate.turned(rotation, value, slope),
                 point.section.turned(&self.nodes.rates[j].rotation, value, slope),

@@ -95,7 +95,9 @@ impl<T: Real> Assembly<T> {
         });
         let is_behind =
             touching.surfaces.diameter(touch.key.faces[1]).is_none() && touching.depth(touch) > BEHIND;
-        let advice = if is_behind {
+        let advice = if is_behind && self.rods.iter().any(|mesh| mesh.hangs) {
+            "a rod with a `length` starts as a chain that hangs freely; start it straight, and bring its end in by a `shift`"
+        } else if is_behind {
             "check which side of the obstacle is free, by its `normal` or `inside`"
         } else {
             "a rod touches at its surface, and has a half ball on each end, so move them apart"

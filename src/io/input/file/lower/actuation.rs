@@ -16,11 +16,18 @@ fn formula(key: &str, text: &str) -> Result<Formula> {
     Formula::parse_of(text, &VARIABLES).map_err(|reason| Error::invalid(key, reason))
 }
 
+fn timed<T: Real>(formula: Formula) -> Varying<T> {
+    let (copy, most) = (formula.clone(), if formula.has_variable() { usize::MAX } else { 1 });
+    let courses =
+        move |places: &[f64]| places.iter().take(most).map(|&xi| copy.fixed(xi).into_history()).collect();
+    Varying::with_courses(move |xi, t| formula.at_time(xi.into(), t), courses)
+}
+
 fn varying<T: Real, const N: usize>(key: &str, entries: &[Along]) -> Result<[Varying<T>; N]> {
     let own = |entry: &Along| match entry {
         Along::Number(number) => Ok(number.get::<T>().into()),
         Along::Formula(text) => formula(key, text).map(|own| match own.has_time() {
-            true => Varying::in_time(move |xi, t| own.at_time(xi.into(), t)),
+            true => timed(own),
             false => Varying::along(move |xi| own.at(xi)),
         }),
     };

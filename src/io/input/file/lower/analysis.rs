@@ -58,9 +58,10 @@ impl Reader<'_> {
             }
             AnalysisKind::Modes => {
                 let modes = Modes::new(spec.count.unwrap_or(COUNT));
+                let modes = if spec.damped == Some(true) { modes.damped() } else { modes };
                 (
                     Task::Modes(spec.mesh_accuracy.into_iter().fold(modes, Modes::mesh_accuracy)),
-                    &["count", "mesh_accuracy"],
+                    &["count", "damped", "mesh_accuracy"],
                 )
             }
             AnalysisKind::Buckling => {

@@ -41,7 +41,12 @@ pub(super) fn formula(key: &str, text: &str, variable: &str) -> Result<Formula> 
 
 /// The rotation vector of the table at `key`.
 pub(super) fn rotation_vector<T: Real>(key: &str, rotation: &spec::Rotation) -> Result<Vector3<T>> {
-    let axis: Vector3<T> = vector(rotation.axis);
+    Ok(axis::<T>(key, rotation.axis)? * rotation.degrees.radians::<T>())
+}
+
+/// The `axis` of the table at `key`, as a unit vector.
+pub(super) fn axis<T: Real>(key: &str, axis: spec::Vector) -> Result<Vector3<T>> {
+    let axis: Vector3<T> = vector(axis);
     require(norm(&axis).value() > 1e-150, &format!("{key}.axis"), || "must be a direction, not zero".into())?;
-    Ok(axis / norm(&axis) * rotation.degrees.radians::<T>())
+    Ok(axis / norm(&axis))
 }

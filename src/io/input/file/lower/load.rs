@@ -168,11 +168,7 @@ impl Reader<'_> {
             spec::History::Rows(rows) => {
                 Ok(History::seeded(&rows.iter().map(|row| (row.0, row.1.get::<T>())).collect::<Vec<_>>()))
             }
-            spec::History::Formula(text) => {
-                let formula = formula("history", text, "t")?;
-                let copy = formula.clone();
-                Ok(History::bounded(move |t| formula.at(t), move |times| copy.bounds(times)))
-            }
+            spec::History::Formula(text) => Ok(formula("history", text, "t")?.into_history()),
             spec::History::File { file } => {
                 let history = self.table(
                     file,

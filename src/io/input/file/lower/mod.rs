@@ -2,6 +2,7 @@
 
 mod actuation;
 mod analysis;
+mod blade;
 mod body;
 mod comparison;
 mod contact;
@@ -18,6 +19,7 @@ mod section;
 mod section_values;
 mod shape;
 mod spring;
+mod sweep;
 
 use std::path::PathBuf;
 
@@ -40,6 +42,8 @@ use reader::Reader;
 pub(crate) struct Lowered<T: Real = f64> {
     pub model: Model<T>,
     pub task: Task,
+    /// Those of its sweep, if it has one.
+    pub values: Vec<f64>,
     pub probes: Vec<(String, Probe)>,
     pub(super) names: Names,
     pub(super) tables: Vec<PathBuf>,
@@ -115,6 +119,14 @@ pub(super) fn lower<T: Real>(file: &spec::File, source: &Source, registry: &Regi
     if let Some(gravity) = &file.gravity {
         reader.gravity(&mut model, gravity, &file.analysis).map_err(|error| error.within("gravity"))?;
     }
+    if let Some(spin) = &file.spin {
+        let schedule = model.spin(keys::axis::<T>("spin", spin.axis)? * spin.rate.get::<T>());
+        if spin.held == Some(true) {
+            schedule.hold();
+        }
+    }
+    let values =
+        file.sweep.as_ref().map_or(Ok(Vec::new()), sweep::values).map_err(|error| error.within("sweep"))?;
     let probe = |(name, probe): (&String, &spec::Probe)| {
         Ok((name.clone(), within("probe", name, names.probe(probe))?))
     };
@@ -126,5 +138,5 @@ pub(super) fn lower<T: Real>(file: &spec::File, source: &Source, registry: &Regi
     }
     let task = reader.analysis(&file.analysis).map_err(|error| error.within("analysis"))?;
     require(file.output.vtk_every != Some(0), "output.vtk_every", || "must be 1 or more".into())?;
-    Ok(Lowered { model, task, probes, names, tables: reader.tables, warnings: reader.warnings })
+    Ok(Lowered { model, task, values, probes, names, tables: reader.tables, warnings: reader.warnings })
 }

@@ -105,7 +105,7 @@ impl Reader<'_> {
             ..Default::default()
         };
         let rod = spec::Rod {
-            shape,
+            shape: Some(shape),
             material,
             elements,
             degree,
@@ -119,7 +119,7 @@ impl Reader<'_> {
             ..Default::default()
         };
         let template = |(index, section): (usize, &spec::Section)| {
-            let own = self.rod(&spec::Rod { section: section.clone(), ..rod.clone() });
+            let own = self.rod(&spec::Rod { section: Some(section.clone()), ..rod.clone() });
             own.and_then(|rod| rod.check_section().map(|()| rod)).map_err(|error| match error {
                 Error::Invalid { key, reason } if spec.sections.is_some() && key.starts_with("section") => {
                     Error::invalid(key.replacen("section", &format!("sections.{index}"), 1), reason)

@@ -66,7 +66,7 @@ impl Reader<'_> {
 }
 
 /// A pipe or a device might never answer.
-fn require_file(path: &Path) -> Result<()> {
+pub(super) fn require_file(path: &Path) -> Result<()> {
     require(!path.exists() || path.is_file(), "file", || {
         format!("{} is not an ordinary file", path.display())
     })

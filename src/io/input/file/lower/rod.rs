@@ -1,5 +1,6 @@
 //! A rod's keys.
 
+use super::keys::given;
 use super::reader::Reader;
 use crate::element::{Elastoplastic, Method, Quadrature, Strain, Viscoelastic};
 use crate::error::{Error, Result, not_negative, positive, require};
@@ -50,8 +51,21 @@ impl Reader<'_> {
     }
 
     pub(super) fn rod<T: Real>(&mut self, spec: &spec::Rod) -> Result<Rod<T>> {
-        let shape = self.shape(&spec.shape).map_err(|error| error.within("shape"))?;
-        let mut rod = self.rod_with_section(shape, spec)?;
+        let mut rod = if let Some(blade) = &spec.beamdyn {
+            let doubled = [
+                ("shape", spec.shape.is_some()),
+                ("section", spec.section.is_some()),
+                ("material", spec.material.is_some()),
+            ];
+            for (key, is_given) in doubled {
+                require(!is_given, key, || "cannot go with `beamdyn`, whose files give it".into())?;
+            }
+            self.blade(blade).map_err(|error| error.within("beamdyn"))?
+        } else {
+            let shape =
+                self.shape(given("shape", spec.shape.as_ref())?).map_err(|error| error.within("shape"))?;
+            self.rod_with_section(shape, spec)?
+        };
         if let Some(name) = &spec.interpolation {
             rod = rod.formulation(lifting::formulation(
                 &registered("interpolation", "interpolation", &name.0, &self.registry.formulations)?.value,
@@ -64,7 +78,8 @@ impl Reader<'_> {
             let law = &registered("law", "law", &name.0, &self.registry.laws)?.value;
             rod = rod.any_law(law.as_ref().map(lifting::law).transpose()?);
         }
-        if let Some(hanging) = self.hanging(&spec.shape).map_err(|error| error.within("shape"))? {
+        let hanging = spec.shape.as_ref().map_or(Ok(None), |shape| self.hanging(shape));
+        if let Some(hanging) = hanging.map_err(|error| error.within("shape"))? {
             require(spec.initial.is_none(), "initial", || {
                 "cannot go with the shape's `length`, which sets the start".into()
             })?;
@@ -149,10 +164,15 @@ fn graded<T: Real>(rod: Rod<T>, spec: &spec::Rod) -> Result<Rod<T>> {
 }
 
 fn damped<T: Real>(rod: Rod<T>, damping: Option<&spec::Damping>) -> Result<Rod<T>> {
-    match damping.map(|damping| (damping.ratio, damping.frequency, damping.time)) {
+    match damping.map(|damping| (damping.ratio, damping.frequency, &damping.time)) {
         None => Ok(rod),
         Some((None, None, Some(time))) => {
-            not_negative("damping.time", time.value).map(|()| rod.damping(time.get()))
+            let times = match *time {
+                spec::Times::All(all) => [all; 6],
+                spec::Times::Each(each) => each,
+            };
+            times.iter().try_for_each(|own| not_negative("damping.time", own.value))?;
+            Ok(rod.damping_by_strain(times.map(Number::get)))
         }
         Some((Some(ratio), Some(frequency), None)) => {
             not_negative("damping.ratio", ratio.value)?;

@@ -2,7 +2,7 @@
 
 use super::keys::{given, only};
 use super::reader::Reader;
-use super::section_values::{DIAGONAL, INERTIA, SCALARS, SectionValues};
+use super::section_values::{SCALARS, SectionValues, matrix_columns};
 use crate::element::Material;
 use crate::error::{Error, Result, require};
 use crate::io::input::file::spec::{self, Number, SectionKind};
@@ -27,7 +27,7 @@ fn keys(kind: SectionKind) -> &'static [&'static str] {
         SectionKind::Circle => &["diameter", "shear_factor", "torsion_constant"],
         SectionKind::Tube => &["diameter", "wall", "shear_factor", "torsion_constant"],
         SectionKind::Rectangle => &["width", "height", "shear_factor", "torsion_constant"],
-        SectionKind::Stiffness => &["stiffness", "mass_per_length", "inertia"],
+        SectionKind::Stiffness => &["stiffness", "mass_per_length", "inertia", "mass_centre", "mass"],
     }
 }
 
@@ -40,7 +40,7 @@ struct Station<T: Real> {
 }
 
 fn from_table<T: Real>(table: &Table) -> Result<Vec<Station<T>>, Box<dyn std::error::Error>> {
-    if SCALARS.iter().chain(&DIAGONAL).chain(&INERTIA).all(|name| table.column(name).is_none()) {
+    if SCALARS.into_iter().chain(matrix_columns()).all(|name| table.column(name).is_none()) {
         let reason = "the table has no column of this section beside `xi`; add one, or check its spelling";
         return Err(table.refuse(0, reason).into());
     }
@@ -92,8 +92,7 @@ impl Reader<'_> {
             (None, None, Some(file)) => {
                 let mut columns: Vec<_> =
                     SCALARS.into_iter().filter(|name| keys(kind).contains(name)).collect();
-                columns
-                    .extend(DIAGONAL.into_iter().chain(INERTIA).filter(|_| kind == SectionKind::Stiffness));
+                columns.extend(matrix_columns().filter(|_| kind == SectionKind::Stiffness));
                 // Other sections have several sizes, whose order would be a guess.
                 let unnamed: &[&str] = if kind == SectionKind::Circle { &["xi", "diameter"] } else { &[] };
                 let columns = Columns { required: &["xi"], optional: &columns, unnamed };
@@ -104,7 +103,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn rod_with_section<T: Real>(&mut self, shape: Curve<T>, rod: &spec::Rod) -> Result<Rod<T>> {
-        let (spec, kind) = (&rod.section, given("section.kind", rod.section.kind)?);
+        let spec = given("section", rod.section.as_ref())?;
+        let kind = given("section.kind", spec.kind)?;
         only(spec, kind, &[keys(kind), &["end", "stations", "file"]])
             .map_err(|error| error.within("section"))?;
         require(kind != SectionKind::Stiffness || rod.material.is_none(), "material", || {
@@ -142,15 +142,25 @@ impl Reader<'_> {
         require(places[0] == 0.0 && places[places.len() - 1] == 1.0, &format!("section.{source}"), || {
             "the stations must run from xi = 0 to xi = 1".into()
         })?;
-        let first = values[0].section(kind, material)?;
-        let breaks = places.clone();
-        Ok(Rod::varying(shape, move |xi| {
-            let i = interval(&places, xi);
-            let share =
-                if places[i + 1] > places[i] { (xi - places[i]) / (places[i + 1] - places[i]) } else { 1.0 };
-            // Only a missing key fails, and every station has the first one's keys.
-            values[i].toward(&values[i + 1], share).section(kind, material).unwrap_or_else(|_| first.clone())
-        })
-        .section_breaks(breaks))
+        rod_through(shape, (places, values), kind, material)
     }
+}
+
+/// A rod whose section runs linearly from station to station.
+pub(super) fn rod_through<T: Real>(
+    shape: Curve<T>,
+    (places, values): (Vec<f64>, Vec<SectionValues<T>>),
+    kind: SectionKind,
+    material: Option<Material<T>>,
+) -> Result<Rod<T>> {
+    let first = values[0].section(kind, material)?;
+    let breaks = places.clone();
+    Ok(Rod::varying(shape, move |xi| {
+        let i = interval(&places, xi);
+        let share =
+            if places[i + 1] > places[i] { (xi - places[i]) / (places[i + 1] - places[i]) } else { 1.0 };
+        // Only a missing key fails, and every station has the first one's keys.
+        values[i].toward(&values[i + 1], share).section(kind, material).unwrap_or_else(|_| first.clone())
+    })
+    .section_breaks(breaks))
 }

@@ -1,12 +1,13 @@
 //! The numbers that describe a section at one place.
 
 use std::ops::{Add, Mul};
+use std::sync::LazyLock;
 
 use nalgebra::{Matrix6, Vector2, Vector3};
 
 use super::keys::given;
 use crate::element::{Material, Section};
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::io::input::file::spec::{self, Number, SectionKind, ShearFactor, Stiffness, matrix, vector};
 use crate::io::input::table::{Table, TableError};
 use crate::math::Real;
@@ -14,9 +15,27 @@ use crate::math::Real;
 /// The keys of single numbers, which are also columns in a table of stations.
 pub(super) const SCALARS: [&str; 6] =
     ["diameter", "wall", "width", "height", "mass_per_length", "torsion_constant"];
-/// The columns that stand for `stiffness` and `inertia`.
-pub(super) const DIAGONAL: [&str; 6] = ["ea", "ga_y", "ga_z", "gj", "ei_y", "ei_z"];
-pub(super) const INERTIA: [&str; 3] = ["inertia_x", "inertia_y", "inertia_z"];
+/// The columns that stand for `stiffness`, `inertia` and `mass_centre`.
+const DIAGONAL: [&str; 6] = ["ea", "ga_y", "ga_z", "gj", "ei_y", "ei_z"];
+const INERTIA: [&str; 3] = ["inertia_x", "inertia_y", "inertia_z"];
+const CENTRE: [&str; 2] = ["mass_centre_y", "mass_centre_z"];
+/// Those of the whole stiffness and of the whole mass, row by row: `k11` to `k66`, and `m11` to `m66`.
+static ENTRIES: LazyLock<[[String; 36]; 2]> = LazyLock::new(|| {
+    ['k', 'm'].map(|letter| std::array::from_fn(|i| format!("{letter}{}{}", i / 6 + 1, i % 6 + 1)))
+});
+
+/// All the columns that only a `stiffness` section has.
+pub(super) fn matrix_columns() -> impl Iterator<Item = &'static str> {
+    DIAGONAL.into_iter().chain(INERTIA).chain(CENTRE).chain(ENTRIES.iter().flatten().map(String::as_str))
+}
+
+/// The matrix in a row, if the table has any of its `entries`. One that it lacks is its mirror, or else zero.
+fn matrix_in<T: Real>(table: &Table, entries: &[String; 36], row: usize) -> Option<Matrix6<T>> {
+    let columns = entries.each_ref().map(|name| table.column(name));
+    let entry =
+        |i: usize, j: usize| columns[6 * i + j].or(columns[6 * j + i]).map_or(0.0, |own| own[row]).into();
+    columns.iter().any(Option::is_some).then(|| Matrix6::from_fn(entry))
+}
 
 /// Declares the struct, and what is done alike to each of its fields.
 macro_rules! section_values {
@@ -28,6 +47,8 @@ macro_rules! section_values {
         }
 
         impl<T: Real> SectionValues<T> {
+            const NONE: Self = Self { $($field: None,)+ };
+
             /// With what is missing taken from `base`.
             pub fn or(&self, base: &Self) -> Self {
                 Self { $($field: self.$field.or(base.$field),)+ }
@@ -54,7 +75,9 @@ section_values! {
     torsion_constant: T,
     shear_factors: Vector2<T>,
     inertia: Vector3<T>,
+    mass_centre: Vector2<T>,
     stiffness: Matrix6<T>,
+    mass: Matrix6<T>,
 }
 
 fn between<T: Real, Value>(start: Option<Value>, end: Option<Value>, share: T) -> Option<Value>
@@ -78,6 +101,8 @@ impl<T: Real> SectionValues<T> {
                 ShearFactor::Each(factors) => vector(factors),
             }),
             inertia: spec.inertia.map(vector),
+            mass_centre: spec.mass_centre.map(vector),
+            mass: spec.mass.as_deref().map(matrix),
             stiffness: spec.stiffness.as_ref().map(|stiffness| match stiffness {
                 Stiffness::Diagonal(diagonal) => Matrix6::from_diagonal(&vector(*diagonal)),
                 Stiffness::Full(rows) => matrix(rows),
@@ -85,10 +110,16 @@ impl<T: Real> SectionValues<T> {
         }
     }
 
+    pub fn from_matrices([stiffness, mass]: [Matrix6<T>; 2]) -> Self {
+        Self { stiffness: Some(stiffness), mass: Some(mass), ..Self::NONE }
+    }
+
     /// One for each row.
     pub fn from_table(table: &Table) -> Result<Vec<Self>, TableError> {
         let (diagonals, inertias) = (table.optional_vectors(DIAGONAL)?, table.optional_vectors(INERTIA)?);
+        let centres = CENTRE.map(|name| table.column(name));
         let of_row = |row: usize| {
+            let [whole, mass] = ENTRIES.each_ref().map(|own| matrix_in::<T>(table, own, row));
             let [diameter, wall, width, height, mass_per_length, torsion_constant] =
                 SCALARS.map(|name| table.column(name).map(|column| column[row].into()));
             Self {
@@ -100,9 +131,17 @@ impl<T: Real> SectionValues<T> {
                 torsion_constant,
                 shear_factors: None,
                 inertia: inertias.as_ref().map(|rows| rows[row].map(T::from).into()),
-                stiffness: diagonals
-                    .as_ref()
-                    .map(|rows| Matrix6::from_diagonal(&rows[row].map(T::from).into())),
+                mass_centre: centres[0]
+                    .or(centres[1])
+                    .map(|_| centres.map(|own| own.map_or(0.0, |own| own[row]).into()).into()),
+                // The named diagonal may go with coupling terms.
+                stiffness: match &diagonals {
+                    Some(rows) => Some(Matrix6::from_fn(|i, j| {
+                        if i == j { rows[row][i].into() } else { whole.map_or(T::zero(), |own| own[(i, j)]) }
+                    })),
+                    None => whole,
+                },
+                mass,
             }
         };
         Ok((0..table.rows()).map(of_row).collect())
@@ -122,9 +161,17 @@ impl<T: Real> SectionValues<T> {
             ),
             SectionKind::Stiffness => Section::coupled(given("section.stiffness", self.stiffness)?),
         };
-        if self.mass_per_length.is_some() || self.inertia.is_some() {
+        let has_parts =
+            self.mass_per_length.is_some() || self.inertia.is_some() || self.mass_centre.is_some();
+        if let Some(matrix) = self.mass {
+            require(!has_parts, "section.mass", || {
+                "cannot go with `mass_per_length`, `inertia` or `mass_centre`, which it holds".into()
+            })?;
+            section = section.mass_matrix(matrix);
+        } else if has_parts {
             let mass = given("section.mass_per_length", self.mass_per_length)?;
             section = section.mass(mass, self.inertia.unwrap_or_else(Vector3::zeros).into());
+            section = section.mass_centre(self.mass_centre.unwrap_or_else(Vector2::zeros).into());
         }
         if let Some(factors) = self.shear_factors {
             section = section.shear_factors(factors.x, factors.y);

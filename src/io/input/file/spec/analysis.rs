@@ -17,6 +17,8 @@ table! {
         pub end: Option<f64>,
         /// modes, buckling: how many; 6 by default.
         pub count: Option<usize>,
+        /// modes: takes in damping, and gives each mode's ratio.
+        pub damped: Option<bool>,
         /// The largest residual allowed. The default is free of units, and needs no tuning.
         pub tolerance: Option<f64>,
         /// static, dynamic: mixed by default, or plain Newton.
@@ -39,6 +41,24 @@ table! {
         pub adaptive: Option<bool>,
         /// dynamic: starts from the static equilibrium under the loads of t = 0 and the released ones.
         pub from_equilibrium: Option<bool>,
+    }
+}
+
+table! {
+    /// Solves the model for many values of one key, and writes sweep.csv and sweep.svg.
+    Sweep {
+        /// The key, as --set takes it.
+        pub key: String,
+        /// The first value.
+        pub from: Option<f64>,
+        /// The last value.
+        pub to: Option<f64>,
+        /// How many, in equal steps; 21 by default.
+        pub points: Option<usize>,
+        /// In the place of those three, the values themselves.
+        pub values: Option<Vec<f64>>,
+        /// The columns to plot; by default the modes, or else the first probe's position or force.
+        pub plot: Option<Vec<String>>,
     }
 }
 

@@ -41,6 +41,8 @@ table! {
         pub title: Option<String>,
         /// The acceleration of gravity.
         pub gravity: Option<Gravity>,
+        /// The turning of the model's frame.
+        pub spin: Option<Spin>,
         /// The rods, by name.
         #[serde(default)]
         pub rod: IndexMap<String, Rod>,
@@ -76,6 +78,8 @@ table! {
         pub probe: IndexMap<String, Probe>,
         /// What to solve.
         pub analysis: Analysis,
+        /// One key over a range.
+        pub sweep: Option<Sweep>,
         /// More files to write.
         #[serde(default)]
         pub output: Output,

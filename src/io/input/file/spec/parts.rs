@@ -221,3 +221,15 @@ impl Gravity {
         *value
     }
 }
+
+table! {
+    /// The whole model's frame turns steadily about the origin.
+    Spin {
+        /// The axis, of any length.
+        pub axis: Vector,
+        /// In radians per unit of time.
+        pub rate: Number,
+        /// Keeps it at its full rate while loads rise.
+        pub held: Option<bool>,
+    }
+}

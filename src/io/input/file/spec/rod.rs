@@ -9,9 +9,11 @@ table! {
     #[derive(Default)]
     Rod {
         /// The shape in which it is free of stress.
-        pub shape: Shape,
+        pub shape: Option<Shape>,
         /// The cross-section.
-        pub section: Section,
+        pub section: Option<Section>,
+        /// In the place of `shape` and `section`: a blade from BeamDyn's files.
+        pub beamdyn: Option<BeamDyn>,
         /// The material, unless the section is given by its stiffness.
         pub material: Option<Material>,
         /// The number of elements. Without it and `grading`, the mesh is chosen and refined for you.
@@ -110,8 +112,12 @@ table! {
         pub stiffness: Option<Stiffness>,
         /// stiffness: the mass per length.
         pub mass_per_length: Option<Number>,
-        /// stiffness: the rotary inertia per length about x, y and z; zero by default.
+        /// stiffness: the rotary inertia per length about the rod's x, y and z axes; zero by default.
         pub inertia: Option<Vector>,
+        /// stiffness: the y and z of the mass centre.
+        pub mass_centre: Option<[Number; 2]>,
+        /// stiffness: in the place of those three, the whole 6×6 mass matrix per length.
+        pub mass: Option<Box<[[Number; 6]; 6]>>,
         /// Scales the shear stiffness GA: one factor, or one along y and one along z.
         pub shear_factor: Option<ShearFactor>,
         /// Replaces the J of GJ.
@@ -148,8 +154,20 @@ table! {
         pub ratio: Option<Number>,
         /// In cycles per unit of time.
         pub frequency: Option<Number>,
-        /// The viscous stress is this time, times the stiffness, times the strain rate.
-        pub time: Option<Number>,
+        /// The viscous stress is this time, times the stiffness, times the strain rate. It may be one for each of the six stresses.
+        pub time: Option<Times>,
+    }
+}
+
+table! {
+    /// A blade in BeamDyn's files, whose axes are the global ones.
+    BeamDyn {
+        /// The primary file, which names the blade file.
+        pub file: String,
+        /// Turns the blade about the origin.
+        pub rotation: Option<Rotation>,
+        /// Then moves the origin here.
+        pub origin: Option<Vector>,
     }
 }
 
@@ -209,5 +227,6 @@ forms!(Stiffness expecting "must be six numbers, or six rows of six numbers" {
     Diagonal([Number; 6]),
     Full(Box<[[Number; 6]; 6]>),
 });
+forms!(Times expecting "must be a number, or a list of six" { All(Number), Each([Number; 6]) });
 forms!(ShearFactor expecting "must be a number, or a list of two" { Both(Number), Each([Number; 2]) });
 forms!(Grading expecting "must be a number, or a list of numbers from 0 to 1" { Ratio(f64), Boundaries(Vec<f64>) });

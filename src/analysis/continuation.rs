@@ -1,0 +1,81 @@
+//! Goes on from the equilibrium of one model to that of a slightly different one, as in a sweep.
+
+use super::accuracy::control::Control;
+use super::run::context::Context;
+use super::solver::newton::{Equilibrium, Options};
+use super::solver::steadying::Steadiness;
+use super::statics::settling::rebalance;
+use super::statics::stability::look;
+use super::{Cancel, Mode, Modes, Record, Spectrum, Statics};
+use crate::error::Result;
+use crate::model::{State, System};
+
+/// An equilibrium that is turned by more radians than this from the last may lie on another branch.
+const NEAR: f64 = 0.5;
+/// One that is softened this many times may have a critical point just behind it.
+const SOFT: f64 = 30.0;
+/// A mesh has enough to spare if its error could grow this many times.
+const SPARE: f64 = 30.0;
+
+/// The stable equilibrium of `system` beside `last`. None where the way to it matters or may, so that it must be found from the start.
+fn beside(last: &State, system: &System, cancelled: &Cancel) -> Option<Context<f64>> {
+    let (old, new) = (&last.system.0, &system.0);
+    let has_memory = new.remembers() || new.touching.is_some() || new.has_load_histories();
+    if has_memory || !new.freedoms().is_empty() || !old.has_parts_of(new) || last.time() != 1.0 {
+        return None;
+    }
+    let is_alike = old.model.landmarks() == new.model.landmarks();
+    let system = if is_alike { system.divided(|rod| old.division(rod)) } else { system.refinable() }.ok()?;
+    let guess = old.carry(&last.configuration, &system.0);
+    let mut context = Context::new(State::new(&system, guess.clone()), Options::default());
+    let (newton, at) = (&mut context.newton, &mut context.state.configuration);
+    newton.converge_values(&mut Equilibrium, at, Steadiness::Held).ok()?;
+    let verdict = look(newton, at, &[]);
+    let is_sound = verdict.growing.is_none()
+        && verdict.largest < SOFT
+        && system.0.largest_turn(&guess.poses, &at.poses) < NEAR;
+    context.cancelled = cancelled.clone();
+    context.inspect();
+    is_sound.then_some(context)
+}
+
+impl Statics {
+    /// The end of this analysis, if it can be had from the `last` one.
+    pub(crate) fn continued(
+        &self,
+        last: &State,
+        system: &System,
+        cancelled: &Cancel,
+    ) -> Option<Result<(State, Record)>> {
+        let mut context = beside(last, system, cancelled)?;
+        let mut control = Control::new(self.accuracy, &context.state.system.0);
+        let review = control
+            .review(&mut context, &mut |other| rebalance(&mut other.newton, &mut other.state.configuration));
+        control.conclude(&mut context);
+        Some(review.map(|_| (context.state, context.newton.record)))
+    }
+}
+
+impl Modes {
+    /// The same for the modes.
+    pub(crate) fn continued(&self, last: &State, system: &System) -> Option<Result<Spectrum<Mode>>> {
+        self.check(system).ok()?;
+        beside(last, system, &self.cancelled).map(|context| self.refined(context, true))
+    }
+
+    /// Those that the `last` ones have become, where the `estimate` of their mesh leaves so much to spare that it need not be judged again.
+    pub(crate) fn glided(
+        &self,
+        (state, last): (&State, &[Mode]),
+        estimate: f64,
+        system: &System,
+    ) -> Option<Spectrum<Mode>> {
+        if !self.is_quadratic(system) || SPARE * estimate > self.accuracy.aim() || self.check(system).is_err()
+        {
+            return None;
+        }
+        let context = beside(state, system, &self.cancelled)?;
+        (context.state.system.0.nodes() == state.system.0.nodes())
+            .then(|| self.glide(context, last, estimate))?
+    }
+}
