@@ -4,6 +4,7 @@ use super::accuracy::control::Control;
 use super::run::context::Context;
 use super::solver::newton::{Equilibrium, Options};
 use super::solver::steadying::Steadiness;
+use super::statics::centring::centred;
 use super::statics::settling::rebalance;
 use super::statics::stability::look;
 use super::{Cancel, Mode, Modes, Record, Spectrum, Statics};
@@ -36,7 +37,7 @@ fn beside(last: &State, system: &System, cancelled: &Cancel) -> Option<Context<f
         && system.0.largest_turn(&guess.poses, &at.poses) < NEAR;
     context.cancelled = cancelled.clone();
     context.inspect();
-    is_sound.then_some(context)
+    (is_sound && centred(&context.state, &context.newton).is_none()).then_some(context)
 }
 
 impl Statics {

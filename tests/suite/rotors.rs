@@ -267,3 +267,34 @@ fn a_damped_round_rod_has_two_shapes_for_each_frequency() {
         assert!(a.dotc(&b).modulus() < 1e-3);
     }
 }
+
+#[test]
+fn an_unbalanced_rotor_centres_itself_beyond_its_critical_speed() {
+    // Jeffcott's: a mass of 10 beside the middle of a massless shaft, whose stiffness there is 48·EI/L³.
+    let (critical, offset) = ((48.0 * 1650.0f64 / 10.0).sqrt(), 1e-5);
+    for rate in [60.0, 100.0, 200.0] {
+        let (mut model, section) =
+            (Model::new(), Section::diagonal([1e8, 1e12, 1e12, 1e3, 1650.0, 1650.0]).mass(0.0, [0.0; 3]));
+        let rod = model.rod("shaft", Rod::new(Curve::straight([0.0; 3], [1.0, 0.0, 0.0]), section));
+        model.joint(
+            "driven",
+            Point::Ground,
+            rod.at(0.0),
+            Joint::holding(&[Direction::X, Direction::Y, Direction::Z, Direction::AboutX]),
+        );
+        model.joint("loose", Point::Ground, rod.at(1.0), Joint::holding(&[Direction::Y, Direction::Z]));
+        let disc = model.body("disc", Body::new(10.0, Matrix3::identity() * 1e-4).at([0.5, offset, 0.0]));
+        model.joint("hub", rod.at(0.5), disc, Joint::rigid());
+        model.spin([rate, 0.0, 0.0]);
+        let spectrum = Modes::new(2).solve(&model.build().unwrap()).unwrap();
+        let deflection = spectrum.state.pose(rod.at(0.5)).unwrap().position.y;
+        verify_share(
+            "Jeffcott's rotor",
+            deflection,
+            offset * rate * rate / (critical * critical - rate * rate),
+            1e-4,
+        );
+        verify_share("its forward whirl", rates(&spectrum)[0], (critical - rate).abs(), 1e-3);
+        assert_eq!(spectrum.record.warnings.is_empty(), rate < critical);
+    }
+}

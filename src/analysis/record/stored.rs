@@ -37,6 +37,7 @@ impl Stored {
                 ("inaccurate-stresses", &*place.rod, placed(estimate, place))
             }
             Warning::Unconfirmed => ("unconfirmed", "", vec![]),
+            Warning::Supercritical { time } => ("supercritical", "", vec![time]),
             Warning::TurningGravity => ("turning-gravity", "", vec![]),
             Warning::Unbalanced { share, ref rod } => ("unbalanced", &**rod, vec![share]),
             Warning::LostDigits { ref part } => ("lost-digits", &**part, vec![]),
@@ -94,6 +95,7 @@ impl Stored {
                 Warning::InaccurateStresses { estimate, place: place(xi, stated) }
             }
             ("unconfirmed", []) => Warning::Unconfirmed,
+            ("supercritical", &[time]) => Warning::Supercritical { time },
             ("turning-gravity", []) => Warning::TurningGravity,
             ("unbalanced", &[share]) => Warning::Unbalanced { share, rod: name },
             ("lost-digits", []) => Warning::LostDigits { part: name },

@@ -64,6 +64,12 @@ pub enum Warning {
         /// How many there are.
         found: usize,
     },
+    /// An unbalanced rotor has passed a critical speed, and the run has gone on with its centred state.
+    #[non_exhaustive]
+    Supercritical {
+        /// The load factor from which it has.
+        time: f64,
+    },
     /// Gravity does not lie along the axis of the spinning frame, so no state is steady.
     TurningGravity,
     /// A mode oscillates and grows.
@@ -283,9 +289,14 @@ impl fmt::Display for Warning {
             Self::Unrehearsed => "the inputs have changed, and friction or a material law remembers the path, so the error of the mesh \
                  is not known; to have it judged, give the loads as a `history`"
                 .into(),
-            Self::Flutter => "a pair of eigenvalues is complex: a load without a potential, or a spin, makes the structure flutter".into(),
-            Self::TurningGravity => "gravity does not lie along the axis of the spin, so it goes round and no state is steady; this one \
-                 has it fixed where it starts, and only a dynamic run follows it"
+            Self::Flutter => "a complex mode swings and grows: a load without a potential, a spin, or damping that turns with one makes the structure flutter".into(),
+            Self::Supercritical { time } => format!(
+                "the rotor has passed a critical speed, near which it bends ever further; from t = {time:.4} on it is in the centred \
+                 state that it takes beyond, and the damped modes tell whether it stays there; a static run with \
+                 `branch = \"stable\"` keeps it bent"
+            ),
+            Self::TurningGravity => "gravity does not lie along the axis of the spin, so it goes round and no state is steady; this equilibrium \
+                 has it turn with the rotor, like an unbalance, and only the steps of a dynamic run follow it"
                 .into(),
             Self::MergedModes => "the mesh cannot tell two close modes apart, and gives a complex pair; use more elements".into(),
             Self::Inaccurate { estimate, place } => {

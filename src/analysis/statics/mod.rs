@@ -1,6 +1,7 @@
 //! Paths of equilibrium, and their stability.
 
 pub(super) mod arc_length;
+pub(super) mod centring;
 mod foresight;
 mod heading;
 pub(super) mod load_path;

@@ -3,6 +3,7 @@
 mod critical;
 
 use self::critical::{SHORT, slides_away};
+use super::centring::centred;
 use super::foresight::Forecast;
 use super::settling::{Branch, rebalance};
 use super::stability::Watch;
@@ -221,8 +222,18 @@ impl<T: Real> LoadPath<T> {
             // An imperfection that is lost in round-off cannot keep a buckled shape in its plane.
             newton.record.warn(Warning::Branched { time: at.clock.time });
         }
+        if system.has_turning_gravity() {
+            newton.record.warn(Warning::TurningGravity);
+        }
         let is_due =
             guide.control.as_mut().is_some_and(|control| control.is_due(system, &self.trial, at, to));
+        if let Some(own) =
+            (guide.branch == Branch::Primary).then(|| centred(&context.state, &context.newton)).flatten()
+        {
+            context.newton.record.warn(Warning::Supercritical { time: own.clock.time });
+            (context.state.configuration, self.watch.is_off) = (own, true);
+            self.begin(context);
+        }
         if is_due && guide.review(context)? {
             self.begin(context);
         }
