@@ -131,6 +131,11 @@ pub enum Failure {
         /// The motion, in words.
         motion: String,
     },
+    /// The centrifugal forces have overcome the springs that hold a part.
+    #[error(
+        "there is no equilibrium: the spin is at a critical speed, where it flings out what the springs hold"
+    )]
+    CriticalSpeed,
     /// A torsion spring has turned further than its [range](crate::model::Spring::range).
     #[error(
         "torsion spring '{spring}' has turned beyond its range, which is ±175° from the start by default; \

@@ -81,8 +81,11 @@ def test_every_form_of_a_full_section_gives_golands_wing(form):
         lambda text: text.encode(),
         lambda text: text.replace("\n", "\r\n").encode("utf-16"),
         lambda text: text.replace(" 0", ",\t0").replace("e-4", "D-04").upper().encode(),
+        lambda text: (
+            text.replace("title\n", "new BldFile\n---\n").replace("0 0 0 0 1e", "4*0 1e").encode()
+        ),
     ],
-    ids=["plain", "windows", "fortran"],
+    ids=["plain", "windows", "fortran", "titled"],
 )
 def test_a_blade_file_is_read_however_it_was_saved(modal, save, tmp_path):
     model = write_blade(tmp_path, STRAIGHT, damping="1 damp_type", modal=modal)
@@ -195,6 +198,12 @@ def test_a_sweep_warns_where_a_point_does_and_refuses_what_is_no_model():
     model["sweep"] = {"key": "rod.beam.section.diameter", "from": 0.004, "to": -1}
     with pytest.raises(cosserat.InputError, match="diameter = -1.*positive"):
         model.solve()
+
+
+def test_a_sweep_through_no_load_has_no_doubt():
+    model = cantilever([0, 0, -1e-3])
+    model["sweep"] = {"key": "load.tip.value.2", "values": [-1e-3, 0, 1e-3]}
+    assert_allclose(model.solve().sweep["tip.z"], np.array([-1e-3, 0, 1e-3]) / (3 * EI), rtol=1e-3)
 
 
 def test_a_static_rotor_has_derivatives_by_its_rate():

@@ -1,7 +1,7 @@
 //! Goes on from the equilibrium of one model to that of a slightly different one, as in a sweep.
 
 use super::accuracy::control::Control;
-use super::run::context::Context;
+use super::run::context::{Context, at_rest};
 use super::solver::newton::{Equilibrium, Options};
 use super::solver::steadying::Steadiness;
 use super::statics::centring::centred;
@@ -30,6 +30,12 @@ fn beside(last: &State, system: &System, cancelled: &Cancel) -> Option<Context<f
     let guess = old.carry(&last.configuration, &system.0);
     let mut context = Context::new(State::new(&system, guess.clone()), Options::default());
     let (newton, at) = (&mut context.newton, &mut context.state.configuration);
+    let mut rest = at_rest(&system).configuration;
+    rest.clock = at.clock;
+    // Without loads, what is left of the last displacements would be round-off alone.
+    if newton.is_balanced(&rest) {
+        *at = rest;
+    }
     newton.converge_values(&mut Equilibrium, at, Steadiness::Held).ok()?;
     let verdict = look(newton, at, &[]);
     let is_sound = verdict.growing.is_none()

@@ -298,3 +298,81 @@ fn an_unbalanced_rotor_centres_itself_beyond_its_critical_speed() {
         assert_eq!(spectrum.record.warnings.is_empty(), rate < critical);
     }
 }
+
+/// A unit mass, `offset` from the axis, on springs across it that each have this damper.
+fn sprung_disc(stiffness: [f64; 2], damper: f64, offset: f64, rate: f64) -> (System, BodyId) {
+    let mut model = Model::new();
+    let disc = model.body("disc", Body::new(1.0, Matrix3::identity()).at([0.0, offset, 0.0]));
+    let held = [Direction::X, Direction::AboutX, Direction::AboutY, Direction::AboutZ];
+    model.joint("guide", Point::Ground, disc, Joint::holding(&held));
+    for (name, axis, own) in [("y", Vector3::y(), stiffness[0]), ("z", Vector3::z(), stiffness[1])] {
+        model.spring(name, Point::Ground, disc, Spring::linear(own).axis(axis).damping(damper));
+    }
+    model.spin([rate, 0.0, 0.0]);
+    (model.build().unwrap(), disc)
+}
+
+#[test]
+fn a_disc_on_springs_says_that_it_has_passed_its_critical_speed() {
+    for rate in [8.0, 12.0, 17.0, 40.0] {
+        let (system, disc) = sprung_disc([100.0, 225.0], 0.0, 0.01, rate);
+        let solution = Statics::new().solve(&system).unwrap();
+        let found = solution.state.pose(disc).unwrap().position.y;
+        verify_share("disc on springs", found, 0.01 * 100.0 / (100.0 - rate * rate), 1e-6);
+        let is_said = matches!(solution.record.warnings[..], [Warning::Supercritical { .. }]);
+        assert_eq!(is_said, rate > 10.0, "{:?}", solution.record.warnings);
+    }
+    let refused = Statics::new().solve(&sprung_disc([100.0, 225.0], 0.0, 0.01, 10.0).0).unwrap_err();
+    assert_mentions(&refused.to_string(), &["critical speed"]);
+}
+
+#[test]
+fn at_its_critical_speed_one_whirl_stands_still_and_the_other_is_listed() {
+    for damper in [0.0, 1.0] {
+        let modes = Modes::new(2).damped().solve(&sprung_disc([100.0; 2], damper, 0.0, 10.0).0).unwrap();
+        assert_eq!(modes.modes[0].kind, ModeKind::Rigid);
+        verify_share("whirl at the critical speed", rates(&modes)[1], 20.0, 1e-6);
+        verify("its decay", modes.modes[1].growth_rate, -damper, 1e-6);
+    }
+}
+
+#[test]
+fn a_flat_shaft_between_its_critical_speeds_is_said_to_diverge() {
+    let section = Section::diagonal([1e6, 1e6, 1e6, 1.0, 1.0, 4.0]).mass(1.0, [0.0; 3]);
+    let (mut model, _) = clamped(1.0, section, |rod| rod.rigid(&[Strain::Shear]));
+    model.spin([5.0, 0.0, 0.0]);
+    let spectrum = solved(Modes::new(2), &model);
+    let [soft, stiff] = [1.0, 4.0].map(|own| own * 1.8751040687f64.powi(4) - 25.0);
+    let mean = 0.5 * (soft + stiff + 100.0);
+    let growth = ((mean * mean - soft * stiff).sqrt() - mean).sqrt();
+    verify_share("flat shaft, growth", spectrum.modes[0].growth_rate, growth, 1e-6);
+    assert_eq!(spectrum.record.warnings, [Warning::Divergence]);
+}
+
+#[test]
+fn a_damped_shaft_lists_its_whirls_before_the_slow_roots_of_its_overdamped_modes() {
+    let (time, rate) = (0.02, 1.0);
+    let section = Section::diagonal([1e7, 1e7, 1e7, 1.0, 1.0, 1.0]).mass(1.0, [0.0; 3]);
+    let (mut model, _) = clamped(1.0, section, |rod| rod.rigid(&[Strain::Shear]).damping(time));
+    model.spin([rate, 0.0, 0.0]);
+    let spectrum = solved(Modes::new(8).damped(), &model);
+    for (pair, root) in
+        spectrum.modes.chunks(2).zip([1.8751040687f64, 4.6940911330, 7.8547574382, 10.9955407349])
+    {
+        // λ² + (time·ω² + 2i·rate)·λ + ω² − rate² = 0
+        let half = Complex::new(0.5 * time * root.powi(4), rate);
+        let spread = ComplexField::sqrt(half * half - root.powi(4) + rate * rate);
+        let mut roots = [spread - half, -spread - half];
+        roots.sort_by(|a, b| a.modulus().total_cmp(&b.modulus()));
+        let is_overdamped = time * root * root > 2.0;
+        for (mode, expected) in pair.iter().zip([roots[0], roots[usize::from(!is_overdamped)]]) {
+            verify_share("damped shaft, decay", mode.growth_rate, expected.re, 1e-5);
+            verify(
+                "damped shaft, frequency",
+                mode.frequency * TAU,
+                expected.im.abs(),
+                1e-5 * expected.modulus(),
+            );
+        }
+    }
+}

@@ -65,6 +65,7 @@ impl Stored {
             Warning::FewerModes { .. }
             | Warning::FewerLoads { .. }
             | Warning::Flutter
+            | Warning::Divergence
             | Warning::Unrehearsed
             | Warning::MergedModes
             | Warning::SpinHeld { .. } => return None,

@@ -74,6 +74,8 @@ pub enum Warning {
     TurningGravity,
     /// A mode oscillates and grows.
     Flutter,
+    /// A mode grows without oscillating, though the way to the equilibrium met no critical point.
+    Divergence,
     /// A pair of eigenvalues is complex though no load can feed it: the mesh cannot tell two modes apart.
     MergedModes,
     /// A perfect structure buckled, and the run took one of its stable branches: as it was told to, or led by an
@@ -290,6 +292,7 @@ impl fmt::Display for Warning {
                  is not known; to have it judged, give the loads as a `history`"
                 .into(),
             Self::Flutter => "a complex mode swings and grows: a load without a potential, a spin, or damping that turns with one makes the structure flutter".into(),
+            Self::Divergence => "a mode grows without swinging, so the equilibrium is unstable: the loads or the spin are beyond a critical point".into(),
             Self::Supercritical { time } => format!(
                 "the rotor has passed a critical speed, near which it bends ever further; from t = {time:.4} on it is in the centred \
                  state that it takes beyond, and the damped modes tell whether it stays there; a static run with \

@@ -214,6 +214,11 @@ impl Modes {
         if modes.iter().any(|mode| mode.kind == ModeKind::Flutter) {
             record.warn(Warning::Flutter);
         }
+        let is_said = |own: &Warning| matches!(own, Warning::CriticalPoint { .. } | Warning::Unstable { .. });
+        if modes.iter().any(|mode| mode.kind == ModeKind::Divergence) && !record.warnings.iter().any(is_said)
+        {
+            record.warn(Warning::Divergence);
+        }
         Spectrum { state: State::clone(&state), modes, record }
     }
 }

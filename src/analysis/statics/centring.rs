@@ -19,16 +19,25 @@ const PRESSED: f64 = 0.5;
 
 /// The centred equilibrium under the state's loads, if the model spins and has one beside it.
 pub(crate) fn centred<T: Real>(state: &State<T>, newton: &Newton<T>) -> Option<Configuration<T>> {
-    let (system, at) = (&state.system.0, &state.configuration);
     // What swings out on a hinge, as a governor does, stays out.
-    let is_elastic =
-        newton.steadying.pins.iter().all(|pin| pin.is_held) && !system.remembers() && at.contacts.is_none();
-    system.model.spin.as_ref().filter(|_| is_elastic)?;
+    let is_held = newton.steadying.pins.iter().all(|pin| pin.is_held);
+    is_held.then(|| centred_at(state, newton, state.configuration.clock.level()))?
+}
+
+/// The same under the loads of another `level`, for a rotor on springs, whose path runs off to infinity on the way there.
+pub(super) fn centred_at<T: Real>(
+    state: &State<T>,
+    newton: &Newton<T>,
+    level: f64,
+) -> Option<Configuration<T>> {
+    let (system, at) = (&state.system.0, &state.configuration);
+    system.model.spin.as_ref().filter(|_| !system.remembers() && at.contacts.is_none())?;
     let motion = |at: &Configuration<T>| system.largest_motion(&system.initial.poses, &at.poses);
     let bent = Some(motion(at)).filter(|&own| own > BENT)?;
     let (mut other, mut own) = (Newton::new(&state.system, Options::default()), system.initial.clone());
     other.steadying.pins.clone_from(&newton.steadying.pins);
     (own.clock, own.velocities) = (at.clock, at.velocities.clone());
+    own.clock.set_level(level);
     other.converge_values(&mut Equilibrium, &mut own, Steadiness::Held).ok()?;
     let is_pressed = |leg: usize| {
         let most = PRESSED * system.bending(leg) / system.parts[leg].length;

@@ -2,7 +2,7 @@
 //!
 //! The determinant's sign misses the double buckling load of a round column, and a tangent that is
 //! not symmetric has no inertia to count. So this looks at the eigenvalues of K⁻¹·B, where B is positive:
-//! the material stiffness, and the stiffness that the axial forces would give if they all pulled. Near a
+//! the material stiffness of rods and springs, and the stiffness that the axial forces would give if they all pulled. Near a
 //! critical load factor t꜀ one of them goes as 1/(1 − t/t꜀): large just before t꜀, and below −1 beyond it
 //! if a force presses. Both ends of that spectrum stand apart, so a dozen solves find them.
 
@@ -79,8 +79,9 @@ pub(crate) fn look<T: Real>(
     let mut apply = |x: &mut [f64]| {
         let mut image = right_side(system, x, |x, image| {
             system.subtract_material_image(at, forces, x, image);
+            system.subtract_spring_image(at, x, image);
             system.subtract_string_image(&at.stresses, x, image);
-            // A rigid body that topples has neither.
+            // A rigid body that topples has none of those.
             for pin in steadying.pins.iter().filter(|pin| !pin.is_held) {
                 let (node, scale) = (pin.node(system), steadying.scales[system.component_index(pin.part)]);
                 let stiffness = scale.min(system.bending(pin.part)) * pin.weight(system).powi(2);

@@ -14,10 +14,14 @@ const REAL: f64 = 1e-7;
 const SAME: f64 = 1e-9;
 /// Inverse iteration keeps this share away from a root, so that its matrix is regular.
 const OFFSET: f64 = 1e-13;
+/// With a smaller damping ratio, a root's modulus is its undamped frequency.
+const LIGHT: f64 = 0.3;
+/// A spin below this share of the lower frequencies is round-off.
+const STILL: f64 = 1e-4;
 
 pub(super) struct Root {
     pub value: Number,
-    /// Its modulus; or for an overdamped one, the frequency that it would have without damping.
+    /// Its modulus; or for a heavily damped one, the frequency that it would have without damping.
     pub size: f64,
     pub weights: Vec<Number>,
 }
@@ -83,28 +87,64 @@ impl Small {
         y.col_as_slice(0).into()
     }
 
-    /// That of a root; none for the faster of an overdamped mode's two.
-    fn size(&self, value: Number) -> Option<f64> {
-        if value.im != 0.0 || value.re >= 0.0 {
-            return Some(value.modulus());
+    /// The stiffness, the mass and the damping between two vectors. Coriolis forces are the skew part of the last.
+    fn forms(&self, left: &[Number], right: &[Number]) -> [Number; 3] {
+        let n = self.scales.len();
+        let [shifted, mass, damping] = self.matrices.each_ref().map(|own| {
+            (0..n * n).map(|i| left[i / n].conj() * own[(i / n, i % n)] * right[i % n]).sum::<Number>()
+        });
+        [shifted - mass * self.shift, mass, damping]
+    }
+
+    /// That of a root, and the number of modes that it stands for: none if it is the faster of an overdamped mode's two, and two if a
+    /// spin has joined the slower ones of two modes in a complex pair.
+    fn size(&self, value: Number) -> (f64, usize) {
+        let (modulus, is_real) = (value.modulus(), value.im == 0.0);
+        if value.re.abs() <= LIGHT * modulus || (is_real && value.re > 0.0) {
+            return (modulus, 1);
         }
-        let (y, n) = (self.vector(value, &[]), self.scales.len());
-        let [stiffness, mass, damping] = self
-            .matrices
-            .each_ref()
-            .map(|own| (0..n * n).map(|i| y[i / n].re * own[(i / n, i % n)] * y[i % n].re).sum::<f64>());
-        let size = (stiffness / mass - self.shift).abs().sqrt().max(-value.re);
-        (2.0 * mass * value.re + damping > 0.0 && size.is_finite()).then_some(size)
+        // The root solves λ² + (viscous + 2i·turning)·λ + square = 0.
+        let y = self.vector(value, &[]);
+        let [stiffness, mass, damping] = self.forms(&y, &y);
+        let [square, viscous, turning] =
+            [stiffness.re, damping.re, 0.5 * damping.im].map(|own| own / mass.re.abs());
+        let (undamped, modes) = if is_real || viscous.powi(2) > 4.0 * (square.abs() + turning.powi(2)) {
+            (square.abs().sqrt(), usize::from(2.0 * value.re + viscous > 0.0) * if is_real { 1 } else { 2 })
+        } else {
+            let side = turning.copysign(modulus * modulus - square.abs());
+            (((square + turning * turning).max(0.0).sqrt() + side).abs(), 1)
+        };
+        (
+            if value.re > 0.0 { modulus } else { undamped.max(modulus) },
+            modes * usize::from(square.is_finite()),
+        )
+    }
+
+    /// At a critical speed a whirl stands still, and its complex pair is two zeros. This makes them one again.
+    fn join_standing_whirl(&self, values: &mut Vec<Number>, pole: f64) {
+        if values.iter().take_while(|own| own.im == 0.0 && own.re.abs() < REAL * pole).count() < 2 {
+            return;
+        }
+        let first = Root { value: Number::ZERO, size: 0.0, weights: self.vector(Number::ZERO, &[]) };
+        let (a, b) = (&first.weights, &self.vector(Number::ZERO, &[&first]));
+        let ([stiffness, mass, viscous], skew) =
+            (self.forms(b, b), self.forms(a, b)[2] - self.forms(b, a)[2]);
+        let is_free = stiffness.modulus() < REAL * pole * pole * mass.re;
+        if is_free && 0.5 * skew.modulus() > viscous.re + STILL * pole * mass.re {
+            values.splice(..2, [Number::ZERO]);
+        }
     }
 
     /// One root for each of the `count` lowest modes, ascending. `pole` is a rate among them.
     pub fn lowest(&self, count: usize, pole: f64) -> Option<Vec<Root>> {
-        let mut sized: Vec<(f64, Number)> = Vec::new();
-        for value in self.values(pole)? {
+        let (mut values, mut sized) = (self.values(pole)?, Vec::<(f64, Number)>::new());
+        self.join_standing_whirl(&mut values, pole);
+        for value in values {
             if sized.get(count - 1).is_some_and(|last| last.0 <= value.modulus()) {
                 break;
             }
-            sized.extend(self.size(value).map(|size| (size, value)));
+            let (size, modes) = self.size(value);
+            sized.extend(std::iter::repeat_n((size, value), modes));
             sized.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
         let mut roots: Vec<Root> = Vec::new();
@@ -113,7 +153,13 @@ impl Small {
                 (own.value * own.value - value * value).modulus()
                     <= SAME * (value.modulus_squared() + self.shift)
             };
-            let weights = self.vector(value, &roots.iter().filter(is_same).collect::<Vec<_>>());
+            let weights = match roots.last() {
+                // The second mode of a complex pair is the first, a quarter period on.
+                Some(last) if last.value == value && self.size(value).1 == 2 => {
+                    last.weights.iter().map(|own| own * Number::I).collect()
+                }
+                _ => self.vector(value, &roots.iter().filter(is_same).collect::<Vec<_>>()),
+            };
             roots.push(Root { value, size, weights });
         }
         for root in &mut roots {

@@ -107,6 +107,16 @@ impl<T: Real> Assembly<T> {
         self.springs().map(stressed).collect()
     }
 
+    /// Adds −K·x for the material stiffness of the springs.
+    pub fn subtract_spring_image(&self, at: &Configuration<T>, x: &[Vector6<T>], image: &mut [Vector6<T>]) {
+        self.add_scheduled(&mut self.stressed_springs(at, x, 1.0).iter(), at, 1.0, &mut Call::new(), image);
+    }
+
+    /// Whether the model spins, and has springs that the spin may overcome.
+    pub fn spins_on_springs(&self) -> bool {
+        self.model.spin.is_some() && self.springs().next().is_some()
+    }
+
     /// Sets the springs' patches to minus the geometric stiffness of the stress that a linear
     /// `response` gives them.
     pub fn set_spring_softening(

@@ -2,6 +2,7 @@
 
 use super::{GROWTH, LEAST, LoadPath, loaded};
 use crate::analysis::record::warning::Warning;
+use crate::analysis::run::context::Context;
 use crate::analysis::solver::convergence::Setback;
 use crate::analysis::solver::newton::{Equilibrium, Newton};
 use crate::analysis::solver::steadying::Steadiness;
@@ -122,6 +123,13 @@ impl<T: Real> LoadPath<T> {
         }
         self.note(newton, rest, branch, from);
         Ok(GROWTH[1])
+    }
+
+    /// Goes on from the `centred` state of a rotor.
+    pub(super) fn centre(&mut self, context: &mut Context<T>, centred: Configuration<T>) {
+        context.newton.record.warn(Warning::Supercritical { time: centred.clock.time });
+        (context.state.configuration, self.watch.is_off) = (centred, true);
+        self.begin(context);
     }
 
     /// Takes note that the trial state was reached by creeping from the level `from`.

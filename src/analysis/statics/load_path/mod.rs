@@ -3,7 +3,7 @@
 mod critical;
 
 use self::critical::{SHORT, slides_away};
-use super::centring::centred;
+use super::centring::{centred, centred_at};
 use super::foresight::Forecast;
 use super::settling::{Branch, rebalance};
 use super::stability::Watch;
@@ -171,6 +171,15 @@ impl<T: Real> LoadPath<T> {
                 return Err(Error::Interrupted { time: at.clock.time });
             }
             newton.record.rejected += 1;
+            if matches!(cause, Failure::Mechanism { .. }) && from > 0.0 && system.spins_on_springs() {
+                let beyond = (guide.branch == Branch::Primary)
+                    .then(|| centred_at(&context.state, &context.newton, farthest));
+                let own = beyond.flatten().ok_or_else(|| context.give_up(Failure::CriticalSpeed))?;
+                self.centre(context, own);
+                guide.review(context)?;
+                self.begin(context);
+                return Ok(farthest >= target);
+            }
             if at.memory.is_some() {
                 // The last state has the elastic tangent, which a rod that unloads needs.
                 self.predictor.clear();
@@ -230,9 +239,7 @@ impl<T: Real> LoadPath<T> {
         if let Some(own) =
             (guide.branch == Branch::Primary).then(|| centred(&context.state, &context.newton)).flatten()
         {
-            context.newton.record.warn(Warning::Supercritical { time: own.clock.time });
-            (context.state.configuration, self.watch.is_off) = (own, true);
-            self.begin(context);
+            self.centre(context, own);
         }
         if is_due && guide.review(context)? {
             self.begin(context);

@@ -29,14 +29,26 @@ fn words(mut rest: &str) -> Vec<&str> {
             _ => rest.split_once(is_gap).unwrap_or((rest, "")),
         };
         // A spreadsheet pads rows with empty cells.
-        words.extend(Some(word).filter(|own| !own.is_empty()));
+        words.extend(repeated(word).filter(|own| !own.is_empty()));
     }
 }
 
-/// Those that are not empty.
+/// Fortran writes three zeros as `3*0.0`.
+fn repeated(word: &str) -> impl Iterator<Item = &str> {
+    let split = word.split_once('*').filter(|own| number(own.1).is_some());
+    let (times, word) = split.and_then(|own| Some((own.0.parse::<u8>().ok()?, own.1))).unwrap_or((1, word));
+    std::iter::repeat_n(word, times.into())
+}
+
+/// Those that are not empty, without the title between the first two rules, which may say anything.
 pub(super) fn lines(text: &str) -> Vec<Line<'_>> {
     let all = text.lines().zip(1..).map(|(text, number)| Line { number, words: words(text) });
-    all.filter(|line| !line.words.is_empty()).collect()
+    let mut all: Vec<_> = all.filter(|line| !line.words.is_empty()).collect();
+    let is_rule = |line: &Line| line.words[0].starts_with("--");
+    if all.first().is_some_and(is_rule) && all.get(2).is_some_and(is_rule) {
+        all.remove(1);
+    }
+    all
 }
 
 /// Fortran may write the exponent with a D.

@@ -37,6 +37,9 @@ enum Line {
 }
 
 impl Series {
+    /// After so many, the colours repeat.
+    pub(crate) const COLORS: usize = PALETTE.len();
+
     /// A series of points `[x, y]` or `(x, y)`. An empty name keeps it out of the legend.
     ///
     /// A point that is not finite, or not positive on a logarithmic axis, leaves a gap. Thousands

@@ -28,9 +28,11 @@ impl Swept {
             .first()
             .and_then(|own| quantity(own))
             .filter(|own| self.plotted.iter().all(|name| quantity(name).as_ref() == Some(own)));
-        let series = |name: &String| {
+        let series = |(index, name): (usize, &String)| {
             let label = name.rsplit_once('.').filter(|_| shared.is_some()).map_or(&**name, |own| own.0);
-            Series::new(label, values.iter().copied().zip(self.table.column(name).unwrap_or_default()))
+            let own =
+                Series::new(label, values.iter().copied().zip(self.table.column(name).unwrap_or_default()));
+            if index < Series::COLORS { own } else { own.markers() }
         };
         let is_campbell = key == "spin.rate" && shared.as_deref() == Some("frequency_hz");
         let harmonic = |&multiple: &u8| {
@@ -38,10 +40,12 @@ impl Swept {
                 values.iter().map(|rate| [*rate, f64::from(multiple) * rate.abs() / std::f64::consts::TAU]);
             Series::new(format!("{multiple} per turn"), line).dashed()
         };
-        let plot = Plot::new().title(if is_campbell { "Campbell diagram" } else { "sweep" }).x_label(key);
+        let plot = Plot::new().title(if is_campbell { "Campbell diagram" } else { "sweep" });
+        let plot = plot.x_label(if key == "spin.rate" { "spin.rate, rad/s" } else { key });
         let plot = plot.y_label(shared.as_deref().unwrap_or("").replace("_hz", ", Hz").replace('_', " "));
         self.plotted
             .iter()
+            .enumerate()
             .map(series)
             .chain(HARMONICS.iter().filter(|_| is_campbell).map(harmonic))
             .fold(plot, Plot::series)

@@ -204,7 +204,18 @@ impl Sweep<'_> {
         }
         self.tracks.iter_mut().for_each(|own| own.rows.push(modes[own.place].clone()));
         self.rows.push(row[1..].iter().copied().chain(point.solved.record.error_estimate).collect());
-        for warning in point.solved.record.warnings.iter().filter(|own| is_relevant(&file, own)) {
+        // Spare modes need not exist.
+        let is_spare = |own: &Warning| {
+            self.last.is_some() && matches!(own, Warning::FewerModes { .. } | Warning::FewerLoads { .. })
+        };
+        let warnings: Vec<_> = point
+            .solved
+            .record
+            .warnings
+            .iter()
+            .filter(|own| is_relevant(&file, own) && !is_spare(own))
+            .collect();
+        for warning in warnings {
             self.doubt(value, Some(discriminant(warning)), &warning.to_string());
         }
         self.last = Some(point);
