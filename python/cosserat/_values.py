@@ -28,7 +28,7 @@ def plain(value: Any, key: str) -> Any:
     elif isinstance(value, numbers.Real):
         return float(value)
     elif hasattr(value, "columns"):
-        return {name: value[name] for name in value.columns}
+        return _columns(value, key)
     elif hasattr(value, "__array__"):
         return np.asarray(value)
     elif isinstance(value, Sequence) and not isinstance(value, bytes):
@@ -36,6 +36,21 @@ def plain(value: Any, key: str) -> Any:
     advice = "; to remove a key, use `del`" if value is None else ""
     message = f"{key}: found {value!r:.60}, expected a number, text, a list, an array or a dict"
     raise InputError(message.removeprefix(": ") + advice, key)
+
+
+def _columns(frame: Any, key: str) -> dict[str, Any]:
+    """A data frame's numbers by name. An index that has a name is a column too."""
+    if any(getattr(getattr(frame, "index", None), "names", ())):
+        frame = frame.reset_index()
+    columns = {}
+    for name in frame.columns:
+        own = np.asarray(frame[name])
+        try:
+            columns[name] = own if own.dtype.kind in "iuf" else own.astype(float)
+        except (TypeError, ValueError):
+            message = f"{key}: the column `{name}` is not numbers; leave it out"
+            raise InputError(message.removeprefix(": "), key) from None
+    return columns
 
 
 def _refuse(*_: Any, **__: Any) -> NoReturn:

@@ -149,7 +149,10 @@ class Run:
             Rows of the displacement and then of the rotation, both in space.
         """
         keys = [by] if isinstance(by, str) else list(by)
-        return np.frombuffer(self._session.jacobian(point, keys)).reshape(-1, 6).T
+        columns, doubts = self._session.jacobian(point, keys)
+        if doubts:
+            warn(doubts)
+        return np.frombuffer(columns).reshape(-1, 6).T
 
     def reach(
         self,

@@ -132,11 +132,16 @@ impl Session {
         }
     }
 
-    fn jacobian(&mut self, py: Python, point: &str, keys: Vec<String>) -> PyResult<Py<PyByteArray>> {
+    fn jacobian(
+        &mut self,
+        py: Python,
+        point: &str,
+        keys: Vec<String>,
+    ) -> PyResult<(Py<PyByteArray>, Vec<String>)> {
         let (stop, session) = (self.stop.clone(), self.own());
         let point = session.point(point).map_err(input)?;
         let columns = stop.call(py, None, || session.jacobian(point, &keys)).0.map_err(cause)?;
-        Ok(buffer(py, columns.iter().flatten().copied()))
+        Ok((buffer(py, columns.iter().flatten().copied()), self.new_warnings()))
     }
 
     /// The `options` are the tolerance and the largest tension.

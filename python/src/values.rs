@@ -32,7 +32,13 @@ fn convert(object: &Bound<PyAny>, key: &str, depth: usize) -> PyResult<Value> {
     } else if let Ok(text) = object.cast::<PyString>() {
         text.to_string_lossy().into_owned().into()
     } else if object.is_instance_of::<PyList>() || object.is_instance_of::<PyTuple>() {
-        object.try_iter()?.map(|item| convert(&item?, key, depth + 1)).collect::<PyResult<Vec<_>>>()?.into()
+        let own = |(index, item): (usize, PyResult<Bound<PyAny>>)| match item? {
+            table if table.is_instance_of::<PyDict>() => {
+                convert(&table, &format!("{key}.{index}"), depth + 1)
+            }
+            item => convert(&item, key, depth + 1),
+        };
+        object.try_iter()?.enumerate().map(own).collect::<PyResult<Vec<_>>>()?.into()
     } else if let Ok(entries) = object.cast::<PyDict>() {
         let mut table = Table::new();
         for (name, item) in entries.iter().filter(|own| !own.1.is_none()) {

@@ -199,3 +199,13 @@ def test_a_short_pulse_inside_a_formula_gives_its_impulse(pulse):
     )
     impulse = 0.001 if "max" in pulse else 0.0002 * np.sqrt(np.pi)
     assert model.solve().probes["needle.wz"][-1] == pytest.approx(impulse, rel=2e-3)
+
+
+def test_a_jacobian_by_a_pull_of_zero_is_in_doubt():
+    model = cosserat.Model.example("tendon-arm")
+    del model["gravity"], model["tendon.b"], model["tendon.c"], model["probe"]
+    model["tendon.a"] = {"on": "arm", "offset": [0.008, 0], "pull": 0}
+    run = model.start()
+    run.finish()
+    with pytest.warns(cosserat.DoubtWarning, match="neither taut nor slack"):
+        run.jacobian("arm@1")

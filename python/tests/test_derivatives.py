@@ -113,3 +113,48 @@ def test_the_strain_energy():
     result = cantilever().solve(E)
     expected = -result.energies["strain"] / YOUNG
     assert_allclose(result.derivatives[E].energies["strain"], expected, rtol=1e-4)
+
+
+def test_a_twin_beyond_the_count_is_warned_of():
+    model = cantilever(kind="modes", count=1)
+    del model["load"]
+    model["rod.beam.section"] = {"kind": "rectangle", "width": 0.004, "height": 0.004}
+    with pytest.warns(cosserat.DoubtWarning, match="modes 1 and 2 share their value"):
+        model.solve("rod.beam.section.width")
+
+
+def test_a_corner_that_is_not_there_has_no_derivatives_of_modes():
+    model = cantilever(kind="modes", count=1)
+    model["rod.beam.shape"] = {
+        "kind": "polyline",
+        "points": [[0, 0, 0], [1, 0, 0], [2, 0, 0], [2, 1, 0]],
+    }
+    with pytest.raises(cosserat.InputError, match="a corner into a straight leg"):
+        model.solve("rod.beam.shape.points.1.2")
+
+
+@pytest.mark.filterwarnings("ignore:the initial velocities")
+def test_a_support_that_does_not_move_yet_has_the_derivative_of_one_that_does():
+    model = cantilever(kind="dynamic", step=0.002, end=0.02, integrator="generalized-alpha")
+    model["rod.beam.elements"], model["joint.wall.shift"] = 4, [0, 0, 0]
+    key = "joint.wall.shift.2"
+    slope, ends = model.solve(key).derivatives[key]["wall.fz"], []
+    for shift in (1e-4, -1e-4):
+        model[key] = shift
+        ends.append(model.solve().probes["wall.fz"])
+    assert_allclose(slope, (ends[0] - ends[1]) / 2e-4, atol=1e-3 * np.abs(slope).max())
+
+
+def test_derivatives_after_an_impact_with_friction_are_in_doubt():
+    ball = {"shape": {"kind": "sphere", "radius": 0.05}, "mass": 1, "position": [0, 0, 0.2]}
+    model = cosserat.Model(
+        {
+            "gravity": [0, 0, -9.81],
+            "body": {"ball": {**ball, "velocity": [1, 0, 0]}},
+            "obstacle": {"floor": {"kind": "plane", "point": [0, 0, 0], "normal": [0, 0, 1]}},
+            "contact": {"hit": {"between": ["ball", "floor"], "friction": 0.5}},
+            "analysis": {"kind": "dynamic", "step": 0.02, "end": 0.4},
+        }
+    )
+    with pytest.warns(cosserat.DoubtWarning, match="instant changes"):
+        model.solve("body.ball.position.2")

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas
 import pytest
 from beams import AREA, DENSITY, EI, cantilever, oscillator
 from numpy.testing import assert_allclose, assert_array_equal
@@ -160,3 +161,42 @@ def test_compare_and_check():
     assert model.check() and all(cosserat.check("quaternion"))
     with pytest.raises(cosserat.InputError, match="quaternion"):
         cosserat.check("quaternoin")
+
+
+def test_stations_come_back_from_a_dict_and_a_pickle():
+    model = cantilever()
+    stations = [{"xi": 0, "diameter": 0.008}, {"xi": 1, "diameter": 0.004}]
+    model["rod.beam.section"] = {"kind": "circle", "stations": stations}
+    for own in (cosserat.Model(model.to_dict()), pickle.loads(pickle.dumps(model))):
+        # A cone's tip sags as if its diameter were the root's cubed, times the tip's.
+        assert own.solve().probes["tip.z"][-1] == pytest.approx(-1e-3 / (3 * EI * 8), rel=2e-3)
+
+
+def column(nodes):
+    bar = {"kind": "rectangle", "width": 0.05, "height": 0.15}
+    own = {"nodes": nodes, "members": {"pairs": [[1, 2]]}, "section": bar}
+    return cosserat.Model(
+        {
+            "network": {
+                "post": {**own, "clamped": [1], "material": {"young": 2e11, "poisson": 0.3}}
+            },
+            "load": {"wind": {"kind": "force", "at": "post@2", "value": [100, 0, 0]}},
+            "probe": {"top": {"at": "post@2"}},
+            "analysis": {"kind": "static"},
+        }
+    )
+
+
+def test_a_frames_named_index_is_a_column():
+    nodes = pandas.DataFrame({"id": [2, 1], "x": 0, "y": 0, "z": [3, 0], "pinned": False})
+    probes = column({"file": nodes.set_index("id")}).solve().probes
+    assert probes["top.z"][-1] == pytest.approx(3)
+    assert probes["top.x"][-1] == pytest.approx(900 / (2e11 * 0.05 * 0.15**3 / 12), rel=3e-3)
+    with pytest.raises(cosserat.InputError, match="`label` is not numbers"):
+        column({"file": nodes.assign(label=["top", "foot"])})
+
+
+def test_a_lean_that_turns_a_columns_section_is_warned_of():
+    column({"points": [[0, 0, 0], [1e-3, 0, 3]]}).solve()
+    with pytest.warns(cosserat.DoubtWarning, match="member 1 is almost plumb"):
+        column({"points": [[0, 0, 0], [0, 1e-3, 3]]}).solve()

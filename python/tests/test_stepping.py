@@ -131,3 +131,37 @@ def test_a_refused_change_leaves_the_run_as_it_was(key, value):
     with pytest.raises(cosserat.InputError, match=key.split(".")[1]):
         run[key] = value
     assert_allclose(run.finish().probes["tip.z"], -1e-3 / (3 * EI), rtol=1e-3)
+
+
+def floating_ball(**analysis):
+    ball = {"shape": {"kind": "sphere", "radius": 0.1}, "density": 1000, "position": [0, 0, 0]}
+    return cosserat.Model(
+        {
+            "body": {"ball": ball},
+            "analysis": {"kind": "dynamic", "step": 0.01, "end": 0.1, **analysis},
+        }
+    )
+
+
+@pytest.mark.parametrize("integrator", ["radau", "conserving"])
+def test_reactions_that_cannot_show_a_steered_supports_inertia_are_warned_of(integrator):
+    model = floating_ball(integrator=integrator)
+    drive = {"shift": [0, 0, 0], "history": [[0, 0], [1e-9, 1]]}
+    model["joint.grip"] = {"kind": "rigid", "between": ["ground", "ball"], **drive}
+    model["probe.grip"] = {"joint": "grip"}
+    run = model.start()
+    for place in (1e-3, 8e-3):
+        run.step()
+        run["joint.grip.shift.2"] = place
+    with pytest.warns(cosserat.DoubtWarning, match="a steered support changes its speed"):
+        run.step()
+
+
+def test_a_current_that_is_steered_says_what_it_leaves_out():
+    model = floating_ball(integrator="generalized-alpha")
+    model["load.sea"] = {"kind": "fluid", "at": "ball", "density": 1000, "current": [0, 0, 0]}
+    run = model.start()
+    run.step()
+    run["load.sea.current"] = [0.1, 0, 0]
+    with pytest.warns(cosserat.DoubtWarning, match="only its drag follows"):
+        run.step()

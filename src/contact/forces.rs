@@ -142,6 +142,16 @@ impl<T: Real> Surfaces<T> {
         }
     }
 
+    /// The derivative of a touch's normal by a shift of its first side.
+    pub(super) fn curvature(&self, touch: &Touch, poses: &[Pose<T>], past: &Past<T>) -> Matrix3<f64> {
+        let local = self.local(touch, poses, past);
+        let all = self.gradients(touch, &local, poses, past);
+        all[..local.stencils[0].len()]
+            .iter()
+            .map(|own| own.1.fixed_view::<3, 3>(NORMAL, 0).into_owned())
+            .sum()
+    }
+
     /// The derivatives of a touch's kinematics by the unknowns of each of its nodes.
     fn gradients(
         &self,
@@ -211,9 +221,10 @@ impl<T: Real> Surfaces<T> {
     }
 }
 
-/// That which goes with a touch's force, less what its damper adds.
+/// That which goes with a touch's force, less what its damper adds. It is never more: a station may inherit a depth from a
+/// crossing, at which the steep law would store energy that no force has put in.
 fn elastic_overlap(touch: &Touch, grip: &Grip) -> f64 {
-    ((grip.overlap + touch.lag) / (1.0 + touch.stiffening[0])).max(0.0)
+    ((grip.overlap + touch.lag) / (1.0 + touch.stiffening[0])).min(grip.overlap).max(0.0)
 }
 
 /// A tether draws a crossing away from its station, with a stiffness of at most −f·κ along the rod. This outweighs that.

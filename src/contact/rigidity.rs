@@ -1,12 +1,12 @@
 //! What would be if the layers did not give way.
 
-use nalgebra::{Matrix2, Vector6};
+use nalgebra::{Matrix2, Vector3, Vector6};
 
 use super::geometry::nearest::Tether;
 use super::geometry::strand::SLIDE;
 use super::laws::grip::Grip;
 use super::surfaces::Surfaces;
-use super::touch::{Contacts, Touch};
+use super::touch::{Contacts, GRAZING, Touch};
 use crate::math::Real;
 
 /// Stations that are nearer than this share of the distance between nodes have slid to one crossing.
@@ -94,8 +94,52 @@ impl<T: Real> Surfaces<T> {
         for touch in contacts.touches.iter_mut().filter(|touch| self.pairs[touch.pair].law.is_rigid()) {
             // What slid goes on sliding.
             let slip = |grip: Grip| if grip.is_at_limit() { grip.slip * FAR } else { grip.slip };
-            touch.grip = touch.grip.map(|grip| Grip { overlap: -touch.slack, slip: slip(grip), ..grip });
+            let bears = |grip: &Grip| grip.force > GRAZING * self.pairing(touch.key).force.value();
+            touch.grip =
+                touch.grip.filter(bears).map(|grip| Grip { overlap: -touch.slack, slip: slip(grip), ..grip });
         }
+    }
+
+    /// Makes friction that sticks `firmer` times stiffer in the tangent. Returns those touches alone, as they were.
+    pub fn clamp(&self, contacts: &mut Contacts<T>, firmer: f64) -> Contacts<T> {
+        let sticks = |touch: &Touch| {
+            self.pairs[touch.pair].law.is_rigid()
+                && self.pairs[touch.pair].friction.value() > 0.0
+                && touch.grip.is_some_and(|grip| grip.force > 0.0 && !grip.is_at_limit())
+        };
+        let mut stuck = contacts.clone();
+        stuck.touches.retain(sticks);
+        for touch in &mut contacts.touches {
+            match sticks(touch) {
+                true => touch.stiffening[1] = firmer,
+                false => touch.grip = touch.grip.map(|grip| Grip { slip: grip.slip * FAR, ..grip }),
+            }
+        }
+        stuck
+    }
+
+    /// For each pair, what the friction of the `stuck` touches gains once they are `firmer` times stiffer and have made this `motion`:
+    /// in all between two faces, and at most along a stretch of a rod. Neither is more than friction can bear.
+    pub fn friction_changes(
+        &self,
+        stuck: &Contacts<T>,
+        firmer: f64,
+        motion: &[Vector6<f64>],
+    ) -> Vec<[f64; 2]> {
+        let mut changes = vec![[0.0; 2]; self.pairs.len()];
+        for own in stuck.touches.chunk_by(|a, b| a.key.faces == b.key.faces) {
+            let (mut sum, mut most, mut limit) = (Vector3::zeros(), 0.0, 0.0);
+            for (touch, grip) in own.iter().filter_map(|touch| Some((touch, touch.grip?))) {
+                let (terms, moved) =
+                    (self.terms(touch.pair, touch.key), self.relative_motion(touch, &stuck.surveyed, motion));
+                let slip = moved - touch.normal * touch.normal.dot(&moved);
+                sum += (grip.slip * firmer + slip * (1.0 + firmer)) * grip.sticking(&terms);
+                (most, limit) = (sum.norm().max(most), limit + terms.friction.value() * grip.force);
+            }
+            let all = &mut changes[own[0].pair];
+            *all = [sum.norm().min(limit).max(all[0]), most.min(limit).max(all[1])];
+        }
+        changes
     }
 
     /// For each pair: the most that a `motion` changes the linearised force between two of its faces, and all that it bears.

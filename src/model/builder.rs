@@ -277,7 +277,7 @@ impl<T: Real> Model<T> {
             }
         }
         for entry in &self.actuators {
-            places.get_mut(entry.rod.0).into_iter().for_each(|own| own.extend(entry.range));
+            places.get_mut(entry.rod.0).into_iter().for_each(|own| own.extend(entry.breaks()));
         }
         let rods = self.rods.iter().zip(places);
         rods.map(|((_, rod), own)| {
@@ -286,9 +286,9 @@ impl<T: Real> Model<T> {
         .collect()
     }
 
-    /// The ends of a rod's legs and of its actuators.
+    /// The ends of a rod's legs and of its actuators, and the kinks of its tendons.
     pub(crate) fn anchors(&self, rod: RodId) -> Vec<f64> {
-        let ranges = self.actuators.iter().filter(|own| own.rod == rod).flat_map(|own| own.range);
+        let ranges = self.actuators.iter().filter(|own| own.rod == rod).flat_map(ActuatorEntry::breaks);
         landmarks(self.rods[rod.0].1.corners(), ranges)
     }
 

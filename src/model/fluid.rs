@@ -8,7 +8,7 @@ use super::bulk::Bulks;
 use super::{Load, Motion, Wrench};
 use crate::element::section::Bulk;
 use crate::error::{Error, Result, not_negative, positive, require};
-use crate::math::{Real, lift};
+use crate::math::{Real, lift, values};
 
 /// The fluid that a rod or a body is wholly immersed in. As a load on it, it gives buoyancy, added mass and quadratic drag.
 ///
@@ -50,7 +50,7 @@ impl<T: Real> Fluid<T> {
         Self { current: Some(velocity.into()), ..self }
     }
 
-    /// Sets C in ½·ρ·C·D·v², for the flow across a rod of the breadth D. For a body, D is the area that faces the flow.
+    /// Sets C in ½·ρ·C·D·v², for the flow across a rod of the breadth D. For a body, D is the area that faces each of its axes.
     #[must_use]
     pub fn drag(self, coefficient: T) -> Self {
         Self { drag: coefficient, ..self }
@@ -101,6 +101,10 @@ impl<T: Real> Fluid<T> {
             is_on_rod,
             ..self.clone()
         })
+    }
+
+    pub(crate) fn flows_as(&self, other: &Self) -> bool {
+        self.current.as_ref().map(values) == other.current.as_ref().map(values)
     }
 
     /// The mass that is displaced at `xi`, and that which is added along the section's or the body's y and z.

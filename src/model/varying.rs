@@ -75,6 +75,31 @@ impl<T: Real> Varying<T> {
         }
     }
 
+    /// The ξ inside a range at which its slope jumps.
+    pub(crate) fn kinks(&self, [start, end]: [f64; 2]) -> Vec<f64> {
+        /// Kinks that are nearer than one of so many parts pass for one.
+        const PARTS: usize = 509;
+        /// After these, a smooth change of slope has shrunk a trillionfold, and a kink's has not.
+        const HALVINGS: usize = 40;
+        /// A lesser jump, as a share of the largest slope, is round-off.
+        const SLIGHT: f64 = 1e-4;
+        let Kind::Along(_) = self.0 else { return Vec::new() };
+        let sample = |xi: f64| (xi, self.with_slope(xi).eps.value());
+        let all: Vec<_> =
+            (0..PARTS).map(|i| sample(start + (end - start) * (i as f64 + 0.5) / PARTS as f64)).collect();
+        let least = SLIGHT * all.iter().map(|own| own.1.abs()).fold(0.0, f64::max);
+        let kink = |pair: &[(f64, f64)]| {
+            let (mut low, mut high) = (pair[0], pair[1]);
+            for _ in 0..HALVINGS {
+                let middle = ((high.1 - low.1).abs() > least).then(|| sample(low.0.midpoint(high.0)))?;
+                *(if (middle.1 - low.1).abs() > (high.1 - middle.1).abs() { &mut high } else { &mut low }) =
+                    middle;
+            }
+            Some(high.0)
+        };
+        all.windows(2).filter_map(kink).collect()
+    }
+
     /// With all that depends on ξ alone worked out.
     pub(crate) fn placed(&self, xi: f64) -> Self {
         if self.is_timed() { self.clone() } else { self.at(xi, T::zero()).into() }

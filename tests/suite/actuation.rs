@@ -387,3 +387,51 @@ fn opposed_inextensible_tendons_bend_a_backbone_into_their_arc() {
     verify_share("opposed tendons, the tip", tip(&run, rod).x, 1.5f64.sin() / 6.0, 1e-5);
     assert!(run.record().iterations < 500);
 }
+
+#[test]
+fn a_tendon_that_snaps_taut_does_no_work_and_makes_no_energy() {
+    let peak = |stiffness: Option<f64>, dynamics: Dynamics| {
+        let (mut model, rod) = clamped(ARM, |rod| rod.elements(8).method(Method::Galerkin));
+        let tendon = stiffness.into_iter().fold(Tendon::new([0.008, 0.0]).pull(-0.002), Tendon::stiffness);
+        let tendon = model.tendon("stay", rod, tendon);
+        model.gravity([0.0, -9.81, 0.0]);
+        let (tensions, record) = follow(&model, &dynamics, |state| state.tendon(tendon).unwrap().tension);
+        let energy = record.energy.unwrap();
+        assert!(energy.work.abs() < 1e-4 * energy.in_play && record.warnings.is_empty(), "{record:?}");
+        largest(tensions)
+    };
+    let conserved = peak(None, Dynamics::new(1e-4, 0.12).integrator(Conserving::default()));
+    verify_share("snapping tendon", peak(None, Dynamics::new(1e-4, 0.12)), conserved, 0.1);
+    assert!(peak(Some(1e6), Dynamics::new(1e-4, 0.12)) < 3.0 * conserved);
+}
+
+#[test]
+fn friction_takes_its_share_at_a_corner_of_the_route() {
+    for elements in [None, Some(10)] {
+        let (mut model, rod) =
+            clamped([0.2, 0.02, 1e10, 0.3, 1000.0], |rod| elements.into_iter().fold(rod, Rod::elements));
+        let route = Varying::along(|xi: cosserat::num_dual::Dual64| {
+            (xi - 0.37) * if xi.re > 0.37 { 0.016 } else { -0.016 }
+        });
+        let tendon = model.tendon("bent", rod, Tendon::new([route, 0.0.into()]).tension(3.0).friction(0.3));
+        let found = solve(&model).state.tendon(tendon).unwrap().end_tension;
+        verify_share("tendon over a corner", found, 3.0 * f64::exp(-0.3 * 2.0 * 0.08f64.atan()), 2e-4);
+    }
+}
+
+#[test]
+fn what_has_no_one_answer_is_said_and_what_has_one_is_not() {
+    let modes = |model: &Model| Modes::new(2).solve(&model.build().unwrap()).unwrap().record.warnings;
+    for pull in [-1e-6, 0.0, 1e-6] {
+        let (mut model, rod) = clamped(ARM, |rod| rod);
+        model.tendon("home", rod, Tendon::new([0.008, 0.0]).pull(pull));
+        assert_eq!(matches!(modes(&model)[..], [Warning::JustTaut { .. }]), pull == 0.0);
+    }
+    let (mut model, rod) = clamped([0.2, 0.002, 1e6, 0.5, 1000.0], |rod| rod);
+    model.line_load("water", rod, Fluid::new(1000.0));
+    model.gravity(GRAVITY);
+    assert_eq!(modes(&model), []);
+    let (mut model, rod) = clamped(ARM, |rod| rod.elements(8));
+    model.tendon("let go", rod, Tendon::new([0.008, 0.0]).pull(0.001).released());
+    assert_eq!(follow(&model, &Dynamics::new(1e-3, 0.01).from_equilibrium(), |_| ()).1.warnings, []);
+}

@@ -31,6 +31,8 @@ const GROWN: f64 = 4.0;
 const ULPS: f64 = 16.0;
 /// Displacements are measured against at least this many times their round-off.
 const RESOLVED: f64 = 1e4;
+/// Loads below this share of a rod's weight are the round-off of that and of its buoyancy.
+const AFLOAT: f64 = 1e-12;
 /// A rod that bends by less than this share of its component's motion moves rigidly, and what is left of its
 /// stresses is the error of Newton's method.
 const UNSTRAINED: f64 = 1e-6;
@@ -347,7 +349,10 @@ impl Control {
         let is_faint = |&leg: &usize| {
             let (i, own_scales) = (system.component_index(leg), system.component(leg));
             let reach = forces[i].max(stresses[i]) / own_scales.softest * own_scales.length;
-            reach > 0.0 && reach.max(own.displacements[i]) <= RESOLVED * noises[i]
+            let weight =
+                system.part_mass(leg) * values(&system.model.gravity.value).norm() * own_scales.length;
+            forces[i].max(stresses[i]) > AFLOAT * weight
+                && reach.max(own.displacements[i]) <= RESOLVED * noises[i]
         };
         if let Some(leg) = (0..system.rods.len()).find(is_faint) {
             record.warn(Warning::LostDigits { part: system.parts[leg].key.clone() });

@@ -60,6 +60,9 @@ impl Stored {
             Warning::SoftContact { ref contact, estimate } => {
                 ("soft-contact", contact.as_str(), vec![estimate])
             }
+            Warning::Slid { ref contact, time } => ("slid", &**contact, vec![time]),
+            Warning::StruckDerivatives { time } => ("struck-derivatives", "", vec![time]),
+            Warning::JustTaut { ref tendon } => ("just-taut", &**tendon, vec![]),
             Warning::Slithering { time } => ("slithering", "", vec![time]),
             Warning::Drift { time, estimate } => ("drift", "", vec![time, estimate]),
             Warning::FewerModes { .. }
@@ -67,6 +70,8 @@ impl Stored {
             | Warning::Flutter
             | Warning::Divergence
             | Warning::Unrehearsed
+            | Warning::JerkedSupport
+            | Warning::UnsteadyCurrent { .. }
             | Warning::MergedModes
             | Warning::SpinHeld { .. } => return None,
         };
@@ -79,6 +84,9 @@ impl Stored {
         Some(match (&*self.kind, &self.numbers[..]) {
             ("critical-point", &[after, before]) => Warning::CriticalPoint { after, before },
             ("unstable", &[time]) => Warning::Unstable { time },
+            ("slid", &[time]) => Warning::Slid { contact: name, time },
+            ("struck-derivatives", &[time]) => Warning::StruckDerivatives { time },
+            ("just-taut", []) => Warning::JustTaut { tendon: name },
             ("snap", &[time]) => Warning::Snap { time },
             ("branched", &[time]) => Warning::Branched { time },
             ("round-off", &[residual]) => Warning::RoundOff { residual },

@@ -175,6 +175,34 @@ pub enum Warning {
         /// The share by which that may be wrong.
         estimate: f64,
     },
+    /// Friction did not hold a part where it stood, and it has slid or rolled to another rest.
+    #[non_exhaustive]
+    Slid {
+        /// The contact's name.
+        contact: String,
+        /// The load factor.
+        time: f64,
+    },
+    /// A run on dual numbers has met an oblique impact, or one with friction. Its derivatives leave out that the instant of that changes.
+    #[non_exhaustive]
+    StruckDerivatives {
+        /// When it first did.
+        time: f64,
+    },
+    /// A pulled tendon is just neither taut nor slack, so it resists one way only. What is linearised there takes it for slack.
+    #[non_exhaustive]
+    JustTaut {
+        /// The tendon's name.
+        tendon: String,
+    },
+    /// A steered support changes its speed between the steps of an integrator whose reactions cannot show that.
+    JerkedSupport,
+    /// A current has been changed in a dynamic run. Its drag follows, but the pressure that speeds the fluid up is left out.
+    #[non_exhaustive]
+    UnsteadyCurrent {
+        /// The fluid's name.
+        load: String,
+    },
     /// Rods without friction slide along each other so freely that no exact equilibrium was found, and a rough one was taken.
     #[non_exhaustive]
     Slithering {
@@ -334,14 +362,34 @@ impl fmt::Display for Warning {
             }
             Self::RoughReactions { joint, estimate } => rough(&format!("the reaction of joint '{joint}'"), *estimate),
             Self::RoughContact { contact, estimate } => rough(&format!("the force of contact '{contact}'"), *estimate),
+            Self::Slid { contact, time } => format!(
+                "at t = {} the friction of contact '{contact}' did not hold what stood on it, which has slid or rolled to another \
+                 rest; a dynamic analysis follows the way there",
+                factor(*time)
+            ),
+            Self::StruckDerivatives { time } => format!(
+                "at t = {time:.5} surfaces strike each other obliquely or with friction; later derivatives leave out that this \
+                 instant changes, and may be far off; use a sweep"
+            ),
+            Self::JustTaut { tendon } => format!(
+                "tendon '{tendon}' is just neither taut nor slack, so it resists one way only, and modes, buckling loads and \
+                 derivatives take it for slack; draw it in a little, or pay it out"
+            ),
+            Self::JerkedSupport => "a steered support changes its speed between steps, and with this integrator the reactions miss those \
+                 impulses, or ring with them; use `generalized-alpha`, or give the motion as a `history`"
+                .into(),
+            Self::UnsteadyCurrent { load } => format!(
+                "the current of load '{load}' has changed, and only its drag follows: the pressure that speeds the fluid up would \
+                 carry the part along too; if it changes fast, keep it, and move the supports the other way"
+            ),
             Self::Slithering { time } => format!(
                 "from t = {} rods slide along each other almost freely, and are balanced only roughly: the place of a loop \
                  or a ply is left to chance, and forces may be off by a few percent",
                 factor(*time)
             ),
             Self::SoftContact { contact, estimate } => format!(
-                "the force of contact '{contact}', or a rebound from it, may be off by {}: surfaces overlap by a few \
-                 thousandths of a diameter, and the parts deform too little beside that; where they stay together, use a joint",
+                "the force of contact '{contact}', or a rebound from it, may be off by {}: surfaces overlap, and give way as they \
+                 stick, by a few thousandths of a diameter, and the parts deform too little beside that; where they stay together, use a joint",
                 percent(*estimate)
             ),
             Self::Drift { time, estimate } => format!(

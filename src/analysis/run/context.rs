@@ -202,6 +202,13 @@ impl<T: Real> Context<T> {
         }
     }
 
+    /// Warns of what has no one tangent in the state, before that is linearised.
+    pub fn inspect_tangent(&mut self) {
+        if let Some(tendon) = self.state.system.0.just_taut_tendon(&self.state.configuration) {
+            self.newton.record.warn(Warning::JustTaut { tendon });
+        }
+    }
+
     /// Whether the step from `time` was as long as the model lets it be, by a row of a history or the turn of
     /// a support. Such steps are no sign of trouble, however many.
     pub fn has_reached_row(&self, time: f64) -> bool {

@@ -65,6 +65,7 @@ impl Run {
     ) -> Result<Vec<Vector6<f64>>> {
         self.require_static()?;
         require(self.has_begun(), "", || "the run has no state yet; take a step first".into())?;
+        self.context.inspect_tangent();
         let (newton, state) = (&mut self.context.newton, &self.context.state);
         let at = &state.configuration;
         // Those of the last iteration may be good to four digits only.

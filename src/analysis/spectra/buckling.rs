@@ -107,6 +107,7 @@ impl Buckling {
         let is_loaded = !context.newton.is_balanced(&context.state.configuration);
         let Solved { pairs, .. } = solve_accurately(self, &mut context, self.accuracy, is_loaded)?;
         context.inspect();
+        context.inspect_tangent();
         let (state, mut record) = (Arc::new(context.state), context.newton.record);
         let mode = |Pair { value, vector }| BucklingMode {
             load_factor: value.re,

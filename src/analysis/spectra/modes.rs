@@ -187,7 +187,8 @@ impl Modes {
         )
     }
 
-    fn spectrum(&self, context: Context<f64>, Solved { pairs, spins, .. }: Solved) -> Spectrum<Mode> {
+    fn spectrum(&self, mut context: Context<f64>, Solved { pairs, spins, .. }: Solved) -> Spectrum<Mode> {
+        context.inspect_tangent();
         let (state, mut record) = (Arc::new(context.state), context.newton.record);
         if pairs.len() < self.count {
             record.warn(Warning::FewerModes { found: pairs.len() });

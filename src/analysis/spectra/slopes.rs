@@ -35,7 +35,8 @@ const EXPLAINED: f64 = 1e-8;
 const ITERATIONS: usize = 60;
 
 impl Modes {
-    /// For each of the `seeded` copies of the state's model, the derivatives of each mode's frequency and growth rate.
+    /// For each of the `seeded` copies of the state's model, the derivatives of each mode's frequency and growth rate; and then those of
+    /// any twins of the last.
     pub(crate) fn slopes(
         &self,
         state: &State,
@@ -54,7 +55,8 @@ impl Modes {
             _ => [0.0; 2],
         };
         let all = slopes(&wider, (self.accuracy, &self.cancelled), (state, false), &squares, seeded)?;
-        Ok(all.into_iter().map(|own| modes.iter().zip(own).map(of_mode).collect()).collect())
+        let with_twins = || modes.iter().chain(modes.last().into_iter().cycle());
+        Ok(all.into_iter().map(|own| with_twins().zip(own).map(of_mode).collect()).collect())
     }
 }
 
@@ -85,7 +87,8 @@ fn refuse_flutter(mode: Option<usize>) -> Result<()> {
     })
 }
 
-/// For each seeded model, the derivative of each of the ascending eigenvalues that are `wanted`; zero where that is zero.
+/// For each seeded model, the derivative of each of the ascending eigenvalues that are `wanted`; zero where that is zero. Those of
+/// the last one's twins follow.
 fn slopes(
     problem: &dyn Eigenproblem,
     (accuracy, cancelled): (Accuracy, &Cancel),
@@ -119,10 +122,10 @@ fn slopes(
                 if let Some(cluster) = Cluster::new(pencil, pairs, group[0])? {
                     for (variation, found) in variations.iter().zip(&mut found) {
                         let slopes = cluster.slopes(pencil, variation)?;
-                        found[first..][..group.len()]
-                            .iter_mut()
-                            .zip(slopes)
-                            .for_each(|(own, slope)| *own = slope);
+                        let is_last = first + group.len() == wanted.len();
+                        let room = if is_last { group.len().max(slopes.len()) } else { group.len() };
+                        found.resize(found.len().max(first + room), 0.0);
+                        found[first..][..room].iter_mut().zip(slopes).for_each(|(own, slope)| *own = slope);
                     }
                 } else if group[0] != 0.0 {
                     found.iter_mut().for_each(|own| own[first] = f64::NAN);

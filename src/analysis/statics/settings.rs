@@ -212,6 +212,9 @@ impl<T: Real> Stepper<T> for Loading<T> {
             }
             control.conclude(context);
             check_layers(context);
+            if T::PARTS > 1 {
+                context.inspect_tangent();
+            }
         }
         Ok(is_reported)
     }

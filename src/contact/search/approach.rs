@@ -8,8 +8,13 @@ use nalgebra::Vector3;
 const HALVINGS: usize = 10;
 /// The leaps in time after which a search stops where it is, which is safe.
 const LEAPS: usize = 50;
-/// A leap goes on to this share of the distance that counts as too near, so that the search ends.
-const BEYOND: f64 = 0.85;
+
+/// Two distances: less than `near` is too near, and a leap goes on to the `floor` below it, so that the search ends.
+#[derive(Clone, Copy)]
+pub(super) struct Limit {
+    pub near: f64,
+    pub floor: f64,
+}
 
 /// A segment's Bézier points, and how far each moves.
 #[derive(Clone, Copy)]
@@ -52,9 +57,9 @@ impl Piece {
         [0, 1].map(|i| Self { points: points[i], motions: motions[i] })
     }
 
-    /// Shortens `times` to end before two pieces are nearer than `limit`. They are safe for as long as a plane lies between them,
+    /// Shortens `times` to end before two pieces are too near. They are safe for as long as a plane lies between them,
     /// however far they slide along it.
-    pub fn approach(&self, other: &Self, limit: f64, times: [f64; 2], halvings: usize) -> f64 {
+    pub fn approach(&self, other: &Self, limit: Limit, times: [f64; 2], halvings: usize) -> f64 {
         let [mut time, end] = times;
         for _ in 0..LEAPS {
             let (a, b) = (self.at(time), other.at(time));
@@ -64,9 +69,9 @@ impl Piece {
                 [(a[i] - b[j]).dot(&normal), (other.motions[j] - self.motions[i]).dot(&normal)]
             };
             let all: [[f64; 2]; 16] = std::array::from_fn(|k| heights(k / 4, k % 4));
-            if all.iter().any(|own| own[0] < limit) {
+            if all.iter().any(|own| own[0] < limit.near) {
                 let sags = [sag(&a), sag(&b)];
-                if sags[0] + sags[1] < 0.25 * (1.0 - BEYOND) * limit || halvings == 2 * HALVINGS {
+                if sags[0] + sags[1] < 0.25 * (limit.near - limit.floor) || halvings == 2 * HALVINGS {
                     return time;
                 }
                 let (split, whole) = if sags[0] > sags[1] { (self, other) } else { (other, self) };
@@ -75,10 +80,8 @@ impl Piece {
                     .iter()
                     .fold(end, |end, half| half.approach(whole, limit, [time, end], halvings + 1));
             }
-            let leaps = all
-                .iter()
-                .filter(|own| own[1] > 0.0)
-                .map(|[height, speed]| (height - BEYOND * limit) / speed);
+            let leaps =
+                all.iter().filter(|own| own[1] > 0.0).map(|[height, speed]| (height - limit.floor) / speed);
             time += leaps.fold(f64::INFINITY, f64::min);
             if time >= end {
                 return end;
@@ -121,11 +124,4 @@ pub(super) struct Shape<'a> {
     pub speed: &'a dyn Fn(&Vector3<f64>, &Vector3<f64>) -> f64,
     /// Less clearance is too near.
     pub least: f64,
-}
-
-impl Shape<'_> {
-    /// The distance that is never passed, and the `least` clearance beyond it, for a `limit` as between two pieces.
-    pub fn margins(limit: f64) -> [f64; 2] {
-        [BEYOND * limit, (1.0 - BEYOND) * limit]
-    }
 }

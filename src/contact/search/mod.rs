@@ -1,6 +1,7 @@
 //! Finds the touches, and how far the nodes can move before anything passes through anything.
 
 mod approach;
+mod haste;
 mod survey;
 mod sweep;
 mod tree;

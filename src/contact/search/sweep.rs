@@ -2,7 +2,7 @@
 
 use nalgebra::{Vector3, Vector6};
 
-use super::approach::{Piece, Shape, between_chords, sag};
+use super::approach::{Limit, Piece, Shape, between_chords, sag};
 use super::tree::{Bounds, Leaf, Tree};
 use crate::contact::geometry::rigid::Rigid;
 use crate::contact::surfaces::{Face, Surfaces};
@@ -19,6 +19,8 @@ const NEARER: f64 = 0.85;
 const LEAST: f64 = 0.05;
 /// What slides round a bend cuts the corner in a step, so the straight way keeps only this share of that.
 const GRAZED: f64 = 0.6;
+/// The floor of a [`Limit`] that only keeps the sides apart, as a share of its distance.
+const BEYOND: f64 = 0.85;
 
 /// What lies on the way of a motion.
 pub(crate) struct Sweep {
@@ -28,23 +30,33 @@ pub(crate) struct Sweep {
     pub(super) seeds: Vec<(Key, usize)>,
 }
 
-/// A motion, and the share of their distance at touch that centerlines must keep on it.
-struct Way<'a> {
-    poses: &'a [Pose],
-    twists: &'a [Vector6<f64>],
-    kept: f64,
+/// For two faces, their distance at touch and how far they move against each other: how near they may come, if it matters.
+pub(super) type Care<'a> = &'a dyn Fn(Key, f64, f64) -> Option<Limit>;
+
+/// A motion, and what must be kept apart on it.
+pub(super) struct Way<'a> {
+    pub poses: &'a [Pose],
+    pub twists: &'a [Vector6<f64>],
+    pub care: Care<'a>,
+}
+
+fn limit(near: f64) -> Limit {
+    Limit { near, floor: BEYOND * near }
 }
 
 impl<T: Real> Surfaces<T> {
     /// Along these `twists` from these `poses`, which have these `touches`.
     pub fn sweep(&self, poses: &[Pose], twists: &[Vector6<f64>], touches: &[Touch]) -> Sweep {
-        self.follow_way(Way { poses, twists, kept: self.kept(touches) })
+        let kept = self.kept(touches);
+        self.follow_way(Way { poses, twists, care: &|_, distance, _| Some(limit(kept * distance)) })
     }
 
     /// Whether nothing comes near to passing through anything on the way to the `contacts`.
     pub fn is_clear(&self, poses: &[Pose], twists: &[Vector6<f64>], contacts: &Contacts<T>) -> bool {
         let kept = self.kept(&contacts.touches).min(self.kept(&contacts.past.touches));
-        self.follow_way(Way { poses, twists, kept: GRAZED * kept }).share == 1.0
+        self.follow_way(Way { poses, twists, care: &|_, distance, _| Some(limit(GRAZED * kept * distance)) })
+            .share
+            == 1.0
     }
 
     fn kept(&self, touches: &[Touch]) -> f64 {
@@ -53,7 +65,7 @@ impl<T: Real> Surfaces<T> {
         KEPT.min(NEARER * left).max(LEAST)
     }
 
-    fn follow_way(&self, way: Way) -> Sweep {
+    pub(super) fn follow_way(&self, way: Way) -> Sweep {
         let pieces: Vec<Vec<Piece>> = self.faces.iter().map(|face| pieces(face, &way)).collect();
         let mut sweep = Sweep { share: 1.0, seeds: Vec::new() };
         self.sweep_strands(&pieces, &way, &mut sweep);
@@ -123,7 +135,7 @@ impl<T: Real> Surfaces<T> {
             - motion;
         let near = (1.0 + MARGIN) * radii;
         // Most of a long motion is sliding, which brings nothing nearer.
-        if least > near || (motion > near && own.approach(other, near, [0.0, 1.0], 0) == 1.0) {
+        if least > near || (motion > near && own.approach(other, limit(near), [0.0, 1.0], 0) == 1.0) {
             return;
         }
         let keys = [i, i + 1].map(|station| Key { faces: [a, b], station });
@@ -131,8 +143,8 @@ impl<T: Real> Surfaces<T> {
         let thinnest = [(first, i), (second, j)].map(|(own, k)| {
             own.beads[k..=k + 1].iter().map(|bead| bead.radius[0].value()).fold(f64::INFINITY, f64::min)
         });
-        let limit = way.kept * (thinnest[0] + thinnest[1]);
-        if least < limit && motion > 0.0 && !keys.iter().any(|&key| self.is_excused(key, j)) {
+        let Some(limit) = (way.care)(keys[0], thinnest[0] + thinnest[1], motion) else { return };
+        if least < limit.near && motion > 0.0 && !keys.iter().any(|&key| self.is_excused(key, j)) {
             sweep.share = own.approach(other, limit, [0.0, sweep.share], 0);
         }
     }
@@ -176,11 +188,15 @@ impl<T: Real> Surfaces<T> {
             }
             let keys = stations.map(|station| Key { faces, station });
             sweep.seeds.extend(keys.clone().map(|key| (key, 0)));
-            if !rigid.is_wall() && !keys.clone().any(|key| self.is_excused(key, 0)) {
-                let [floor, least] = Shape::margins(way.kept * (thinnest + depth));
+            if rigid.is_wall() || keys.clone().any(|key| self.is_excused(key, 0)) {
+                continue;
+            }
+            let motion = (0..4).map(|i| speed(&piece.points[i], &piece.motions[i])).fold(0.0, f64::max);
+            let key = Key { faces, station: index };
+            if let Some(Limit { near, floor }) = (way.care)(key, thinnest + depth, motion) {
                 let clearance = |point: &Vector3<f64>, time: f64| distance(point, time) + depth - floor;
                 sweep.share = piece.approach_shape(
-                    &Shape { clearance: &clearance, speed: &speed, least },
+                    &Shape { clearance: &clearance, speed: &speed, least: near - floor },
                     [0.0, sweep.share],
                     0,
                 );

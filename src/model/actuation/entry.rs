@@ -16,6 +16,8 @@ pub(crate) struct ActuatorEntry<T: Real> {
     pub key: Arc<str>,
     pub rod: RodId,
     pub range: [f64; 2],
+    /// The ξ of the corners of a tendon's route.
+    pub kinks: Arc<[f64]>,
     pub actuator: Arc<dyn AnyActuator<T>>,
     pub schedule: Schedule,
     pub level: Level<T>,
@@ -54,6 +56,7 @@ impl<T: Real> ActuatorEntry<T> {
             key: key.into(),
             rod,
             range: actuator.range(),
+            kinks: Arc::default(),
             actuator: Arc::new(actuator),
             schedule: Schedule::default(),
             level: Level::new(T::one()),
@@ -64,6 +67,11 @@ impl<T: Real> ActuatorEntry<T> {
     /// Its level times its schedule's factor.
     pub fn amount<S: Real>(&self, clock: &Clock, time: S) -> S {
         self.level.at(clock, time) * self.schedule.factor(clock, time)
+    }
+
+    /// The ξ at which its stress jumps.
+    pub fn breaks(&self) -> impl Iterator<Item = f64> {
+        self.range.into_iter().chain(self.kinks.iter().copied())
     }
 
     pub fn name(&self) -> &str {

@@ -99,6 +99,7 @@ impl<T: Real> Tendon<T> {
 
     pub(crate) fn entry(self, name: &str, rod: RodId) -> ActuatorEntry<T> {
         ActuatorEntry {
+            kinks: self.rigging.offset.iter().flat_map(|own| own.kinks(self.rigging.range)).collect(),
             schedule: self.schedule,
             level: Level::new(self.level),
             rigging: Some(Arc::new(self.rigging.clone())),

@@ -26,10 +26,7 @@ impl<T: Real> Assembly<T> {
     pub(super) fn add_actuators(&mut self) -> Result<()> {
         for own in &self.model.actuators {
             for leg in self.legs(own.rod).map_err(|error| error.within(&own.key))? {
-                own.range
-                    .into_iter()
-                    .filter(|xi| xi.fract() != 0.0)
-                    .for_each(|xi| self.rods[leg].add_break(xi));
+                own.breaks().filter(|xi| xi.fract() != 0.0).for_each(|xi| self.rods[leg].add_break(xi));
             }
         }
         (0..self.model.actuators.len()).try_for_each(|index| self.add_actuator(index))
@@ -142,7 +139,8 @@ impl<T: Real> Assembly<T> {
         }
     }
 
-    /// What the actuators do work by: their stresses on the rod's strains, and the rod's own stresses on the free strains.
+    /// What the actuators do work by: their stresses on the rod's strains, the rod's own stresses on the free strains, and the tensions
+    /// of pulled tendons on their stretch.
     pub fn exertion(&self, at: &Configuration<T>, share: Share) -> Exertion {
         let (nodal, [mut motions, mut forces]) = (at.nodal(), Exertion::default());
         for mesh @ Mesh { rule, response, .. } in self.actuated_rods() {
@@ -160,6 +158,10 @@ impl<T: Real> Assembly<T> {
                 }
             }
         }
+        self.for_each_stretch(at, share, &mut |stretch, tension| {
+            motions.push(Vector6::x() * stretch);
+            forces.push(Vector6::x() * tension);
+        });
         [motions, forces]
     }
 

@@ -85,7 +85,8 @@ impl<T: Real> Assembly<T> {
         })
     }
 
-    /// A rod with the quadratic law or a law with variables, whose stretch or shear exceeds one.
+    /// A rod with the quadratic law or a law with variables, whose stretch or shear exceeds one; or one that a free strain has
+    /// shortened to nothing.
     pub fn overstrained_rod(&self, at: &Configuration<T>) -> Option<&str> {
         let elastic = (at.memory.is_some() || self.is_actuated()).then(|| self.elastic_stresses(at));
         let stresses = elastic.as_ref().unwrap_or(&at.stresses);
@@ -96,7 +97,9 @@ impl<T: Real> Assembly<T> {
                 // A rigid strain has no stiffness here.
                 (0..3).any(|i| (f64::MIN_POSITIVE..stress[i].abs()).contains(&stiffness[(i, i)].value()))
             };
-            (response.law.is_none() || response.numbers > 0) && (0..response.gauges.len()).any(is_beyond)
+            ((response.law.is_none() || response.numbers > 0) && (0..response.gauges.len()).any(is_beyond))
+                || (mesh.has_free_strain()
+                    && mesh.all_strains(&at.poses).iter().any(|own| own.x.value() <= 0.0))
         };
         self.rods.iter().position(is_overstrained).map(|rod| self.parts[rod].name())
     }

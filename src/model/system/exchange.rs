@@ -88,7 +88,7 @@ impl<T: Real> Assembly<T> {
     /// one of those is neither put in nor taken out.
     pub fn exerted_potentials(&self, at: &Configuration<T>) -> [f64; 2] {
         let gravity = if self.has_varying_gravity() { self.gravity_energy(at) } else { T::zero() };
-        [gravity + self.tendon_energy(at), self.stored_energy(&mut self.other_loads(), at)].map(T::value)
+        [gravity, self.stored_energy(&mut self.other_loads(), at)].map(T::value)
     }
 
     pub(super) fn gravity_energy(&self, at: &Configuration<T>) -> T {

@@ -141,6 +141,21 @@ fn follow<T: Real>(joint: &mut Joint<T>, mut old: Joint<T>, passage: Passage) ->
 }
 
 impl<T: Real> Assembly<T> {
+    /// The name of the fluid that an `input` gives another current, if its inertia matters beside that of the parts.
+    pub fn hurried_fluid<'a>(&self, input: &'a Input<T>) -> Option<&'a str> {
+        /// The share of their mass that they must displace.
+        const WEIGHTY: f64 = 0.02;
+        let Input::Load(new) = input else { return None };
+        let old = &self.loads[self.load_index(&new.key).ok()?];
+        let (fluid, parts) =
+            (old.entry.fluid()?, old.legs.clone().chain(old.sites.iter().filter_map(|site| site.part)));
+        let is_weighty = |part: usize| {
+            let extent = self.rods.get(part).map_or(1.0, |mesh| mesh.length().value());
+            fluid.masses(0.5).0.value() * extent > WEIGHTY * self.part_mass(part)
+        };
+        (!new.fluid()?.flows_as(fluid) && parts.into_iter().any(is_weighty)).then(|| new.name())
+    }
+
     /// Refuses what [`System::with`] could not take.
     pub fn admit(&self, input: &Input<T>) -> Result<()> {
         match input {

@@ -9,10 +9,12 @@ use crate::linear::Stretch;
 use crate::math::{Real, values};
 use crate::model::TendonId;
 use crate::model::actuation::ActuatorEntry;
-use crate::model::rod::{Acting, Cable, Draw, Mesh, Tension};
+use crate::model::rod::{Acting, Cable, Draw, Mesh, Share, Tension};
 
 /// A tendon whose path is this share of its rod's length has all but reached the centre of the rod's curvature.
 const COLLAPSED: f64 = 0.05;
+/// A pulled tendon with less stretch or slack than this share of its length has neither.
+const JUST_TAUT: f64 = 1e-11;
 
 /// A tendon in one state.
 #[derive(Clone, Copy, Debug)]
@@ -96,6 +98,16 @@ impl<T: Real> Assembly<T> {
         });
     }
 
+    /// Lets the iterates go of the pulled tendons that a jump has paid out.
+    pub fn slacken_tendons(&self, at: &mut Configuration<T>) {
+        let mut slack = Vec::new();
+        self.for_each_piece(at, &|own| own.slot.is_some(), &mut |Piece { acting, cable, draw, .. }| {
+            let is_slack = (draw.signed / cable.stiffness / cable.length()).value() < -FITS;
+            slack.extend(acting.slot.filter(|_| is_slack).map(|slot| (slot, draw.signed.value())));
+        });
+        slack.into_iter().for_each(|(slot, signed)| at.stresses[slot].x = signed);
+    }
+
     /// What the elastic tendons store that are pulled. One with a given tension is part of what drives it.
     pub(super) fn tendon_energy(&self, at: &Configuration<T>) -> T {
         let mut sum = T::zero();
@@ -105,6 +117,43 @@ impl<T: Real> Assembly<T> {
             sum += draw.tension.powi(2) * draw.trace.mean_fade / cable.stiffness * 0.5
         });
         sum
+    }
+
+    /// Calls `each` with how far a pulled tendon is drawn in beyond its path, and with this `share` of its tension. The work of that, and of
+    /// its stress in the rod, add up to the work of its motor.
+    pub(super) fn for_each_stretch(
+        &self,
+        at: &Configuration<T>,
+        share: Share,
+        each: &mut dyn FnMut(f64, f64),
+    ) {
+        self.for_each_piece(at, &|own| own.slot.is_some(), &mut |Piece { acting, cable, draw, .. }| {
+            each(
+                (draw.signed * draw.trace.mean_fade / cable.stiffness).value(),
+                draw.tension.value() * acting.weight(share),
+            )
+        });
+    }
+
+    /// Whether an inextensible tendon that was slack with the stresses `before` is taut in `at`.
+    pub fn has_snapped_taut(&self, before: &[Vector6<f64>], at: &Configuration<T>) -> bool {
+        self.actuated_rods().flat_map(|mesh| &mesh.acting).any(|own| {
+            own.slot.zip(own.fit.cable.as_ref()).is_some_and(|(slot, cable)| {
+                let least = JUST_TAUT * (cable.stiffness * cable.length()).value();
+                cable.is_lent && before[slot].x < -least && at.stresses[slot].x > 0.0
+            })
+        })
+    }
+
+    /// A pulled tendon that is neither taut nor slack.
+    pub fn just_taut_tendon(&self, at: &Configuration<T>) -> Option<String> {
+        let mut found = None;
+        self.for_each_piece(at, &|own| own.slot.is_some(), &mut |Piece { acting, cable, draw, .. }| {
+            if !draw.is_taut && (draw.signed / cable.stiffness / cable.length()).value() > -JUST_TAUT {
+                found.get_or_insert_with(|| acting.entry.name().into());
+            }
+        });
+        found
     }
 
     /// For each tendon, the residual's derivative by its tension or its pull.

@@ -8,7 +8,7 @@ use num_dual::{Dual, Dual64};
 
 use super::loads::{Applied, Call};
 use super::{Assembly, Clock, Configuration, Forces, State, System};
-use crate::error::{Failure, Result};
+use crate::error::{Failure, Result, require};
 use crate::math::{Pose, Real, lift, max_abs, values};
 use crate::model::Model;
 use crate::model::rod::{Share, Tension};
@@ -50,6 +50,15 @@ impl Variation {
     /// `model` is that of the `state`, on dual numbers.
     pub fn new(model: &Model<Twice>, state: &State, solver: &mut Solver) -> Result<Self> {
         let (real, own) = (&state.system.0, &state.configuration);
+        for ((name, seeded), (_, rod)) in model.rods.iter().zip(&real.model.rods) {
+            require(
+                seeded.corners().len() == rod.corners().len(),
+                &format!("rod.{name}.shape.points"),
+                || {
+                    "modes and buckling loads have no derivatives that put a corner into a straight leg; move that point a little out of line".into()
+                },
+            )?;
+        }
         let on_same_mesh = model.map_rods(|id, mut rod| {
             rod.division.clone_from(&real.model.rods[id.0].1.division);
             rod

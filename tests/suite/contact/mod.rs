@@ -2,6 +2,7 @@
 
 mod bodies;
 mod cases;
+mod encounters;
 mod layers;
 mod plug_ins;
 mod ropes;

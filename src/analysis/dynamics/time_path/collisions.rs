@@ -1,4 +1,4 @@
-//! Steps in which surfaces strike each other, and a start at which they overlap.
+//! Steps in which surfaces strike each other or a tendon snaps taut, and a start at which surfaces overlap.
 //!
 //! An integrator that remembers the force of an impact applies it again after the surfaces have parted, and so makes energy.
 //! The implicit Euler method remembers nothing. It makes an impact plastic, and a rod rebounds by its own elasticity alone.
@@ -7,6 +7,7 @@ use nalgebra::Vector6;
 
 use super::TimePath;
 use crate::analysis::integrator::{Equations, Past, Stage, Step, TimeIntegrator};
+use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::newton::Problem;
 use crate::analysis::solver::steadying::Steadiness;
@@ -19,6 +20,12 @@ pub(super) const PLASTIC: usize = 3;
 /// The drag that keeps free parts from drifting as they are parted, as a share of the forces in play. The first that converges is
 /// taken: a limp rope needs more, lest it be flung aside.
 const PARTING: [f64; 4] = [1e-3, 1.0, 1e3, 1e6];
+/// The most that the normal of an impact may turn in its step, in radians. The velocities after it are off by about that share.
+const SWING: f64 = 0.01;
+/// A lesser turn is round-off.
+const HEAD_ON: f64 = 1e-6;
+/// The share of the reported step below which none is cut for an encounter.
+const BRIEFEST: f64 = 1e-7;
 
 pub(super) struct Euler;
 
@@ -85,15 +92,25 @@ pub(super) fn part<T: Real>(Context { newton, state, .. }: &mut Context<T>) -> R
 }
 
 impl<T: Real> TimePath<T> {
-    /// Whether surfaces have struck each other, or seized, in the step to `time`, whose end the context shows.
-    pub(super) fn is_struck(&self, context: &Context<T>, time: f64) -> bool {
-        let at = &context.state.configuration;
-        at.contacts.is_some() && {
+    /// If the step to `time`, whose end the context shows, must be taken again: how long it may be then.
+    pub(super) fn again(&mut self, context: &mut Context<T>, time: f64) -> Option<f64> {
+        let (system, at, h) =
+            (&context.state.system.0, &context.state.configuration, time - self.current.time);
+        let is_struck = at.contacts.is_some() && {
             let blocks = self.current.value.as_slice()[at.coordinates.len()..].as_chunks::<6>().0;
             let velocities: Vec<Vector6<T>> = blocks.iter().map(|&own| own.into()).collect();
-            let system = &context.state.system.0;
-            system.is_struck(at, &velocities, time - self.current.time) || system.has_seized(at)
+            system.is_struck(at, &velocities, h)
+        };
+        let swing = if is_struck { system.largest_swing(at, true) } else { 0.0 };
+        if h > BRIEFEST * self.timing.step && (swing > SWING || system.has_glanced(at)) {
+            return Some(0.5 * h);
         }
+        if T::PARTS > 1 && is_struck && (swing > HEAD_ON || system.rubs(at)) {
+            context.newton.record.warn(Warning::StruckDerivatives { time });
+        }
+        let is_sudden =
+            is_struck || system.has_seized(at) || system.has_snapped_taut(&self.current.stresses, at);
+        (is_sudden && std::mem::replace(&mut self.struck, PLASTIC) == 0).then_some(h)
     }
 
     /// Books what one of Euler's steps to the context's state has lost as the impact's.

@@ -6,7 +6,7 @@ use crate::analysis::dynamics::impact;
 use crate::analysis::integrator::{Past, Stage};
 use crate::analysis::run::context::Context;
 use crate::error::Failure;
-use crate::math::{Real, max_abs};
+use crate::math::{Real, max_abs, vanishes};
 
 /// Velocities that the joints change by less than this share of the largest are no impact.
 const GENTLE: f64 = 1e-2;
@@ -27,6 +27,7 @@ impl<T: Real> TimePath<T> {
         let system = context.state.system.clone();
         self.show(&system.0, &mut context.state.configuration);
         context.state.configuration.clock.time = self.current.time.max(self.window[0]);
+        system.0.slacken_tendons(&mut context.state.configuration);
         let is_impact = jump == Jump::Velocity && self.strike(context)?;
         let fresh = self.equations(context).accelerate()?;
         context.newton.residual(&context.state.configuration);
@@ -48,14 +49,18 @@ impl<T: Real> TimePath<T> {
         let speed = max_abs(context.state.system.0.twist_sizes(&before.velocities, 0));
         let is_impact =
             self.equations(context).project_velocities()? > GENTLE * speed + 1e-12 / stride.reported;
+        // A model at rest whose derivative is struck would be struck itself by the least change.
+        let is_varied = T::PARTS > 1
+            && speed == 0.0
+            && context.state.configuration.velocities.iter().flatten().any(|&own| !vanishes(own));
         // Error control follows the vibrations that matter.
-        if is_impact && (stride.is_low_order || !self.timing.is_adaptive) {
+        if (is_impact || is_varied) && (stride.is_low_order || !self.timing.is_adaptive) {
             let kinetic = context.state.energies().kinetic.value();
             // Where the filter's matrix is singular, the plain impact stands.
             impact::soften(&mut context.newton, &before, &mut context.state.configuration, stride.step())
                 .ok();
             // Later it is a support that stops the motion.
-            if self.current.time == 0.0 {
+            if is_impact && self.current.time == 0.0 {
                 self.audit.note_impact(1.0 - context.state.energies().kinetic.value() / kinetic);
             }
         }

@@ -157,9 +157,8 @@ impl<T: Real> TimePath<T> {
             let outcome = scheme.0.step(&mut motion, &self.current, h, &self.past);
             let cause = match outcome.and_then(|step| self.judge(&mut context.state, step, stop.time)) {
                 Ok((step, kink)) => {
-                    let is_struck = self.is_struck(context, stop.time);
-                    if is_struck && std::mem::replace(&mut self.struck, PLASTIC) == 0 {
-                        self.step = self.step.min(h);
+                    if let Some(shorter) = self.again(context, stop.time) {
+                        self.step = self.step.min(shorter);
                         continue;
                     }
                     if let Some(Kink { rod, element, .. }) = kink {
@@ -434,7 +433,7 @@ impl<T: Real> TimePath<T> {
             self.audit.open(&start);
         }
         let at = &state.configuration;
-        if at.contacts.is_some() {
+        if at.contacts.is_some() || state.system.0.has_pulled_tendon() {
             archive.count("struck", &mut self.struck, PLASTIC)?;
         }
         self.predictor.transfer(archive, 6 * (at.velocities.len() + at.multipliers.len() + at.stresses.len()))

@@ -19,6 +19,8 @@ pub(super) const SHORT: [f64; 2] = [4e-6, 2e-4];
 const CLEAR_OF_ROUND_OFF: f64 = 1e3;
 /// With contact, parts settle in the first step. If they are then unstable, it is cut to this, to tell whether they were from the start.
 const FIRST: f64 = 2e-3;
+/// The turn of a touch's normal that a step aims at where a law has variables, in radians.
+const SWING: f64 = 0.03;
 
 /// Newton's method that converges with so few tangents has stayed near its start, and so has made no leap.
 const DIRECT: usize = 3;
@@ -50,7 +52,13 @@ impl<T: Real> LoadPath<T> {
             }
             outcome => outcome?,
         };
-        let reactions = newton.pin_reactions();
+        // A law with variables remembers how one surface went over another.
+        let swing = if at.memory.is_some() { system.0.largest_swing(&self.trial, false) } else { 0.0 };
+        let aim = SWING / self.fineness;
+        if !is_short && (swing > 2.0 * aim || system.0.has_glanced(&self.trial)) {
+            return refusal();
+        }
+        let (growth, reactions) = (growth.min(aim / swing), newton.pin_reactions());
         let is_trusted = at.is_loose() || (self.is_gentle && self.tangents <= DIRECT);
         if !is_trusted
             && !self.forecast.has_held(&system.0, at, &self.trial)
@@ -75,6 +83,9 @@ impl<T: Real> LoadPath<T> {
             if rest != Rest::Stable && at.contacts.is_some() && at.clock.level() == 0.0 && to > FIRST {
                 newton.steadying.pins = pins;
                 return refusal();
+            }
+            if let Some(contact) = system.0.slid_contact(at, &self.trial) {
+                newton.record.warn(Warning::Slid { contact: contact.into(), time: at.clock.time });
             }
             self.note(newton, rest, branch, at.clock.level());
             return Ok(growth);

@@ -17,7 +17,7 @@ pub(crate) struct Findings {
 
 /// Every undamped rod under a sudden load has rough reactions, which matter only to whoever records them.
 pub(crate) fn is_relevant(file: &ModelFile, warning: &Warning) -> bool {
-    !matches!(warning, Warning::RoughReactions { .. } | Warning::RoughContact { .. })
+    !matches!(warning, Warning::RoughReactions { .. } | Warning::RoughContact { .. } | Warning::JerkedSupport)
         || file.lowered.probes.iter().any(|own| matches!(own.1, Probe::Joint(_) | Probe::Contact(_)))
 }
 

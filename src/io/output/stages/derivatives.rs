@@ -218,18 +218,22 @@ impl Basis<'_> {
             _ => return Err(Error::invalid("analysis.kind", "has no modes")),
         };
         let of_seed = |(seed, slopes): (&Seed, Vec<[f64; 2]>)| {
-            let rows: Vec<f64> =
-                slopes.iter().zip(1..).flat_map(|(own, mode)| [f64::from(mode), own[0], own[1]]).collect();
+            let rows: Vec<f64> = slopes[..own.len()]
+                .iter()
+                .zip(1..)
+                .flat_map(|(own, mode)| [f64::from(mode), own[0], own[1]])
+                .collect();
             let table = DataTable::of_part(
                 eigen.found().columns[..3].iter().map(|&own| own.into()).collect(),
                 &rows,
                 0,
             );
             let is_parted = |&i: &usize| {
-                own[i] - own[i - 1] < DOUBLE * own[i]
-                    && (slopes[i][0] - slopes[i - 1][0]).abs() * seed.size() > DOUBLE * own[i]
+                let value = own[i.min(own.len() - 1)];
+                value - own[i - 1] < DOUBLE * value
+                    && (slopes[i][0] - slopes[i - 1][0]).abs() * seed.size() > DOUBLE * value
             };
-            let doubt = (1..own.len()).find(is_parted).map(|mode| {
+            let doubt = (1..slopes.len().min(own.len() + 1)).find(is_parted).map(|mode| {
                 format!("hold for a rise of it: modes {mode} and {} share their value, and it parts them, so for a fall the two swap", mode + 1)
             });
             (Derivative { key: seed.key.clone(), table, energies: None, rods: Vec::new() }, doubt)

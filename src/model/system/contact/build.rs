@@ -216,7 +216,7 @@ impl<T: Real> Touching<T> {
                 }
                 require(feet.contains(&1) || is_plane(own) || is_plane(other), &key, || {
                     format!(
-                        "{} cannot touch: a cylinder or a box meets only rods, spheres and planes",
+                        "{} cannot touch: a cylinder or a box meets only rods, planes, and bodies that are spheres",
                         names()
                     )
                 })?;

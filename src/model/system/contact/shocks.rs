@@ -1,9 +1,9 @@
-//! Tells the steps in which the forces of touches jump.
+//! Tells the steps in which the forces of touches jump, and those that are too long for them.
 
-use nalgebra::Vector6;
+use nalgebra::{Vector3, Vector6};
 
 use crate::contact::Touch;
-use crate::math::{Real, values};
+use crate::math::{Pose, Real, stack, values};
 use crate::model::system::{Assembly, Configuration};
 
 /// A touch is struck if its force grows this many times in a step,
@@ -16,6 +16,9 @@ const SUDDEN: f64 = 0.1;
 const SEIZED: f64 = 0.2;
 /// Rods touch at points if no more than this share of their nodes do.
 const SPARSE: f64 = 0.25;
+/// Surfaces within so many layers were meant to touch, and have slid once they are this share of a diameter from where they did.
+const MEANT: f64 = 10.0;
+const SLID: f64 = 0.5;
 
 impl<T: Real> Assembly<T> {
     /// Whether surfaces have struck each other in the `step` to `at`, which began with these `velocities`.
@@ -60,6 +63,43 @@ impl<T: Real> Assembly<T> {
             let least = (BRISK * farthest).max(SUDDEN * layer);
             [moved, would].iter().any(|motion| -touch.normal.dot(motion) > least)
         })
+    }
+
+    /// Whether surfaces have met and parted unseen in the step to `at`.
+    pub fn has_glanced(&self, at: &Configuration<T>) -> bool {
+        self.touches(at).is_some_and(|(surfaces, contacts)| {
+            let start: Vec<Pose> = contacts.past.poses.iter().map(|pose| pose.map(T::value)).collect();
+            surfaces.has_glanced(&start, &self.twists_between(&contacts.past.poses, &at.poses), contacts)
+        })
+    }
+
+    /// The [largest swing](crate::contact::Surfaces::largest_swing) in the step to `at`.
+    pub fn largest_swing(&self, at: &Configuration<T>, is_fresh: bool) -> f64 {
+        self.touches(at).map_or(0.0, |(surfaces, contacts)| {
+            let twists = self.twists_between(&contacts.past.poses, &at.poses);
+            surfaces.largest_swing(contacts, &at.poses, &twists, is_fresh)
+        })
+    }
+
+    /// Whether a closed touch has friction.
+    pub fn rubs(&self, at: &Configuration<T>) -> bool {
+        self.touches(at).is_some_and(|(surfaces, contacts)| surfaces.rubbing_nodes(contacts).next().is_some())
+    }
+
+    /// A contact with friction whose surfaces touched `before`, and have slid or rolled far from there `after`.
+    pub fn slid_contact(&self, before: &Configuration<T>, after: &Configuration<T>) -> Option<&str> {
+        let surfaces = &self.touching.as_ref().filter(|_| self.has_friction())?.surfaces;
+        let (contacts, twists) =
+            (self.first_touches(surfaces, &before.poses), self.twists_between(&before.poses, &after.poses));
+        let shifts: Vec<_> = twists.iter().map(|own| stack(&own.xyz(), &Vector3::zeros())).collect();
+        let has_slid = |touch: &&Touch| {
+            let pairing = surfaces.pairing(touch.key);
+            surfaces.pairs[touch.pair].friction.value() > 0.0
+                && touch.overlap > -MEANT * pairing.layer().value()
+                && surfaces.relative_motion(touch, &contacts.surveyed, &shifts).cross(&touch.normal).norm()
+                    > SLID * pairing.diameter.value()
+        };
+        contacts.touches.iter().find(has_slid).map(|touch| self.model.contacts[touch.pair].0.as_str())
     }
 
     /// Whether all mass is in rods, which touch at points and not along their length.

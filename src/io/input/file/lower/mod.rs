@@ -59,7 +59,11 @@ pub(super) fn lower<T: Real>(file: &spec::File, source: &Source, registry: &Regi
     let mut gauge = Gauge::new(file.rod.len());
     for (name, rod) in &file.rod {
         gauge.count("rod", "reading these rods")?;
-        names.rods.insert(name.clone(), model.rod(name, within("rod", name, reader.rod(rod))?));
+        let own = within("rod", name, reader.rod(rod))?;
+        if rod.shape.as_ref().is_some_and(|shape| shape.up.is_none() && shape.rotation.is_none()) {
+            reader.warn_of_lean(&format!("rod.{name}.shape: it"), &own);
+        }
+        names.rods.insert(name.clone(), model.rod(name, own));
     }
     for (name, network) in &file.network {
         within("network", name, reader.network(&mut model, &mut names, name, network))?;

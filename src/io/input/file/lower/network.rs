@@ -40,6 +40,8 @@ impl Reader<'_> {
         })?;
         // Each node is the end of its first member, and the others are joined to that.
         let mut points: Vec<Option<Point>> = vec![None; nodes.all.len()];
+        let mut may_lean =
+            spec.up.map(vector::<f64, 3>).is_none_or(|up| up.xy().norm() <= PARALLEL * up.z.abs());
         for member in &members {
             let [from, to] = member.ends.map(|end| vector::<T, 3>(nodes.all[end].position));
             let up = spec
@@ -48,6 +50,7 @@ impl Reader<'_> {
                 .filter(|up| values(up).angle(&values(&(to - from))).sin() > PARALLEL);
             let (mut rod, own) = (templates[member.section].clone(), format!("{name}.{}", member.id));
             rod.shape = up.into_iter().fold(Curve::straight(from, to), Curve::up);
+            may_lean = may_lean && !self.warn_of_lean(&format!("network.{name}: member {}", member.id), &rod);
             let rod = model.rod(&own, rod);
             require(names.rods.insert(own.clone(), rod).is_none(), "", || {
                 format!("a rod is already named `{own}`")

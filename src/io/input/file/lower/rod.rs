@@ -50,6 +50,18 @@ impl Reader<'_> {
         )
     }
 
+    /// Returns whether it has warned of the rod, which is the `subject` of a sentence.
+    pub(super) fn warn_of_lean<T: Real>(&mut self, subject: &str, rod: &Rod<T>) -> bool {
+        let is_turned = rod.is_turned_by_its_lean();
+        self.warnings.extend(is_turned.then(|| {
+            format!(
+                "{subject} is almost plumb, so the side to which it leans decides how its section is turned; give an `up` across it, \
+                 or make it plumb"
+            )
+        }));
+        is_turned
+    }
+
     pub(super) fn rod<T: Real>(&mut self, spec: &spec::Rod) -> Result<Rod<T>> {
         let mut rod = if let Some(blade) = &spec.beamdyn {
             let doubled = [

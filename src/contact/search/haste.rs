@@ -1,0 +1,68 @@
+//! Tells a step that is too long for the curvature of what meets in it.
+//!
+//! A step knows its touches only at its end. So it misses a glancing blow on the way, and takes the force of any other along the
+//! normal of the end.
+
+use nalgebra::Vector6;
+
+use super::approach::Limit;
+use super::sweep::Way;
+use crate::contact::surfaces::Surfaces;
+use crate::contact::touch::{Contacts, Key, Touch};
+use crate::math::{Pose, Real};
+
+/// The layers by which a rod may overlap between two stations before either feels it, with one to spare.
+const UNFELT: f64 = 4.0;
+
+/// The closed ones between two faces, of `touches` that are sorted.
+fn between(touches: &[Touch], faces: [usize; 2]) -> impl Iterator<Item = &Touch> {
+    let first = touches.partition_point(|own| own.key.faces < faces);
+    touches[first..].iter().take_while(move |own| own.key.faces == faces).filter(|own| own.force() > 0.0)
+}
+
+impl<T: Real> Surfaces<T> {
+    /// Whether two faces that end apart have gone into each other along the `twists` from the `start` of the step.
+    pub fn has_glanced(&self, start: &[Pose], twists: &[Vector6<f64>], contacts: &Contacts<T>) -> bool {
+        let care = |key: Key, distance: f64, motion: f64| {
+            let layer = self.pairing(key).layer().value();
+            // A shorter chord than this lies within a layer of the surface.
+            let is_long = motion * motion > 8.0 * distance * layer;
+            (is_long && between(&contacts.touches, key.faces).next().is_none()).then(|| {
+                let before = between(&contacts.past.touches, key.faces).map(|own| own.overlap + own.slack);
+                let unfelt = if self.strand(key.faces[0]).is_some() { UNFELT } else { 1.0 };
+                let near = distance - before.fold(0.0, f64::max) - unfelt * layer;
+                Limit { near, floor: near - layer }
+            })
+        };
+        self.may_glance(contacts) && self.follow_way(Way { poses: start, twists, care: &care }).share < 1.0
+    }
+
+    /// Whether any two faces are apart of which neither is a wall.
+    fn may_glance(&self, contacts: &Contacts<T>) -> bool {
+        (0..self.faces.len()).any(|a| {
+            self.partners(a).any(|b| {
+                self.slide(b) > 0 && self.leads(a, b) && between(&contacts.touches, [a, b]).next().is_none()
+            })
+        })
+    }
+
+    /// The largest angle by which the `twists` of a step have turned the normal of a closed touch, as its sides slid over each other. If
+    /// `is_fresh`, only of faces that were apart at its start.
+    pub fn largest_swing(
+        &self,
+        contacts: &Contacts<T>,
+        poses: &[Pose<T>],
+        twists: &[Vector6<f64>],
+        is_fresh: bool,
+    ) -> f64 {
+        let counts = |touch: &&Touch| {
+            touch.force() > 0.0
+                && !(is_fresh && between(&contacts.past.touches, touch.key.faces).next().is_some())
+        };
+        let swing = |touch: &Touch| {
+            let motion = self.relative_motion(touch, &contacts.surveyed, twists);
+            (self.curvature(touch, poses, &contacts.past) * motion).norm()
+        };
+        contacts.touches.iter().filter(counts).map(swing).fold(0.0, f64::max)
+    }
+}
