@@ -166,3 +166,14 @@ impl TimeIntegrator for Euler {
         equations.implicit(from.time + h, &from.value, h, None).map(Step::new)
     }
 }
+
+#[test]
+fn a_mesh_that_is_not_stated_meets_a_point_load_at_every_degree() {
+    let (mut model, rod, _) = clamped(Rod::new(line(1.0), steel(0.02)));
+    model.load("press", rod.at(0.37), Force::space([0.0, 0.0, -1.0]));
+    let comparison = Comparison::statics(&model, Statics::new()).refinements([1.0, 2.0]);
+    let ranking =
+        [3, 4].into_iter().fold(comparison, |own, degree| own.candidate(candidate("quaternion", degree)));
+    // A cubic is exact on either side of the load.
+    assert!(largest(errors(&ranking.run().unwrap())) < 1e-7);
+}

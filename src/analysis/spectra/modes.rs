@@ -86,8 +86,9 @@ impl Modes {
     pub fn solve(&self, system: &System) -> Result<Spectrum<Mode>> {
         let Some(mut run) = self.statics(system)? else {
             let mut state = at_rest(system);
-            // A load may stiffen what it does not move, as a field along a magnet does.
-            state.configuration.clock.time = f64::from(u8::from(system.0.has_stiffening_load()));
+            // A load may stiffen what it does not move, as a field along a magnet does, and a tendon may be paid out.
+            let is_needed = system.0.has_stiffening_load() || system.0.has_pulled_tendon();
+            state.configuration.clock.time = f64::from(u8::from(is_needed));
             return self.about(&state);
         };
         run.cancel_by(self.cancelled.clone());

@@ -66,6 +66,7 @@ pub(crate) struct Spot<T: Real> {
 }
 
 pub(crate) trait AnyActuator<T: Real>: Any + Send + Sync {
+    fn name(&self) -> &'static str;
     fn locals(self: Arc<Self>, spots: &mut dyn Iterator<Item = Spot<T>>) -> Box<dyn Locals<T>>;
 }
 
@@ -78,6 +79,10 @@ pub(crate) trait Locals<T: Real>: Send + Sync {
 }
 
 impl<T: Real, A: Actuator<T>> AnyActuator<T> for A {
+    fn name(&self) -> &'static str {
+        std::any::type_name::<A>()
+    }
+
     fn locals(self: Arc<Self>, spots: &mut dyn Iterator<Item = Spot<T>>) -> Box<dyn Locals<T>> {
         let locals: Vec<_> = spots.map(|own| self.local(own.xi, own.length, &own.section)).collect();
         Box::new((self, locals))

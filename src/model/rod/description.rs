@@ -46,6 +46,8 @@ pub struct Rod<T: Real = f64> {
     pub(crate) method: Option<Method>,
     /// Whether it is meshed for dynamics, where a mesh of our choosing must make no energy.
     pub(crate) is_moving: bool,
+    /// Whether its number of elements is a study's and not its own, so that they still meet its joints and loads.
+    pub(crate) is_counted: bool,
     /// The mesh that an analysis chose.
     pub(crate) division: Option<Division>,
     /// The ξ at which a smooth basis is cut, since a joint, a load or the section makes a strain jump there.
@@ -107,6 +109,7 @@ impl<T: Real> Rod<T> {
             formulation: None,
             method: None,
             is_moving: false,
+            is_counted: false,
             division: None,
             seams: None,
             floor: 0.0,

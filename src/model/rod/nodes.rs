@@ -37,6 +37,7 @@ impl<T: Real> Rod<T> {
         require(n > corners.len(), "elements", || {
             format!("must be at least {}, one for each leg", corners.len() + 1)
         })?;
+        let anchors = if self.is_counted && n + 1 >= landmarks.len() { landmarks } else { anchors };
         let may_move = self.spacing.is_none() && n + 1 >= anchors.len();
         let places = if may_move { &anchors[1..anchors.len() - 1] } else { corners };
         if !places.is_empty() {

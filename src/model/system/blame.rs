@@ -9,6 +9,7 @@ use super::scrutiny::flaws::Test;
 use super::{Assembly, Tangent};
 use crate::element::Rates;
 use crate::math::{Real, max_abs, values};
+use crate::model::rod::Tension;
 
 /// The short name of the first type in `name` that is not one of ours.
 pub(crate) fn plug_in(name: &str) -> Option<&str> {
@@ -26,7 +27,8 @@ impl<T: Real> Assembly<T> {
         let all = match piece {
             Piece::Part(part) => self.rods.get(part).map_or(Vec::new(), |mesh| {
                 let law = mesh.response.law.iter().map(|law| ("law", law.name()));
-                [("formulation", mesh.kernel.name())].into_iter().chain(law).collect()
+                let actuators = mesh.acting.iter().map(|own| ("actuator", own.entry.actuator.name()));
+                [("formulation", mesh.kernel.name())].into_iter().chain(law).chain(actuators).collect()
             }),
             Piece::Joint(joint) => vec![("constraint", self.joints[joint].constraint.name())],
             Piece::Load(load) => vec![("load", self.loads[load].entry.load.name())],
@@ -53,19 +55,33 @@ impl<T: Real> Assembly<T> {
         (!names.is_empty()).then(|| format!("{} of {}", names.join(" or "), self.key(piece)))
     }
 
-    /// For a leg that is not finite: whether its law is not, at strains that are.
+    /// For a leg that is not finite: whether its law or an actuator is not, at strains that are.
     fn faulty_kind(&self, piece: Piece, at: &Configuration<T>) -> Option<&'static str> {
         let Piece::Part(leg) = piece else { return None };
         let (mesh, recall, mut is_law) = (self.rods.get(leg)?, at.recall(), false);
+        let (activity, mut is_actuator) =
+            (mesh.activity(&at.nodal(), 0..mesh.chain.elements, Tension::True), false);
         for e in 0..mesh.chain.elements {
             mesh.kernel.strains(mesh.rule.of(e), &at.poses[mesh.chain.nodes(e)], &mut |k, strain| {
                 let point = e * mesh.rule.len() + k;
                 let tangent = mesh.response.tangent(point, (None, strain), &recall).unwrap_or_default();
                 let sum = tangent.sum() + mesh.response.elastic(point, strain, &recall).sum().value();
-                is_law |= strain.sum().value().is_finite() && !sum.is_finite();
+                let active = activity.as_ref().map_or(0.0, |own| {
+                    (own.stress(point, strain) + own.shifts.relieve(point, strain)).sum().value()
+                        + own.tangent(point, strain).unwrap_or_default().sum()
+                });
+                if strain.sum().value().is_finite() {
+                    (is_law, is_actuator) = (is_law || !sum.is_finite(), is_actuator || !active.is_finite());
+                }
             });
         }
-        Some(if is_law { "law" } else { "formulation" })
+        Some(if is_law {
+            "law"
+        } else if is_actuator {
+            "actuator"
+        } else {
+            "formulation"
+        })
     }
 
     /// The plug-in whose values or derivatives are not finite at `at`, and what it does.

@@ -15,8 +15,8 @@ use crate::math::{Pose, Real, norm, so3, split, stack};
 use crate::model::{Curve, Formulation, Joint, Load, Model, Motion, Point, Rod, State, Wrench};
 
 const MASS: f64 = 1.0;
-/// So large that gyroscopic moments matter.
-const ROTARY: [f64; 3] = [0.6, 0.1, 0.3];
+/// So large that gyroscopic moments matter, and not about the section's axes.
+const ROTARY: Matrix3<f64> = Matrix3::new(0.6, 0.0, 0.0, 0.0, 0.2, 0.15, 0.0, 0.15, 0.3);
 /// The time for which the moving rod is followed.
 const END: f64 = 0.6;
 /// The places at which the error is taken. They are prime, and so fall anywhere within the elements.
@@ -74,7 +74,7 @@ impl Holding {
             return flux.map(|x| x.re);
         }
         let couple = (kappa.cross(&m) + gamma.cross(&n)).map(|x| x.re);
-        let (motion, inertia) = (velocity(xi, Dual64::new(t, 1.0)), Matrix3::from_diagonal(&ROTARY.into()));
+        let (motion, inertia) = (velocity(xi, Dual64::new(t, 1.0)), ROTARY);
         let ((acceleration, spin_up), omega) =
             (split(&motion.map(|x| x.eps)), split(&motion.map(|x| x.re)).1);
         let inertial = stack(&(acceleration * MASS), &(inertia * spin_up + omega.cross(&(inertia * omega))));
@@ -106,7 +106,9 @@ pub(super) fn error(
     elements: usize,
     steps: Option<usize>,
 ) -> Result<f64> {
-    let section = |xi: f64| Section::coupled(stiffness(xi)).mass(MASS, ROTARY);
+    let mut mass = Matrix6::identity() * MASS;
+    mass.fixed_view_mut::<3, 3>(3, 3).copy_from(&ROTARY);
+    let section = move |xi: f64| Section::coupled(stiffness(xi)).mass_matrix(mass);
     let rod = Rod::varying(Curve::from_poses(|xi| pose(xi, 0.0)), section).section_breaks([]);
     let rod = rod
         .formulation(formulation.clone())

@@ -1,8 +1,7 @@
 //! The laws of a time integrator, on motions that are known: a top on a spring, and a conical pendulum.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use nalgebra::{Matrix3, Vector3, Vector6};
 
@@ -50,6 +49,12 @@ const CONTROL: Law = Law {
     name: "error control meets its accuracy",
     limit: 30.0,
     slip: "the estimate does not measure the step's error, or the inner stages have the wrong times",
+};
+/// The power of the unit of time that it goes with.
+const UNITS: Law = Law {
+    name: "the error estimate has no unit of time",
+    limit: 0.3,
+    slip: "the difference has a factor of the step too many, or too few; it must be one of values, not of rates",
 };
 
 /// The time for which the motions are followed.
@@ -134,7 +139,7 @@ pub(crate) fn scheme(name: &str, scheme: &Scheme) -> Report {
         report.measure(&UNEVEN, 0.0, String::new).note +=
             &format!(", but {:.1} if it changes all the time", order([coarse, fine], 2.0));
     }
-    if held.is_some_and(|held| held < own - 2.0 * ORDER.limit) {
+    if held.is_some_and(|held| (1.0 - CONSTRAINED.limit..own - 2.0 * ORDER.limit).contains(&held)) {
         report.measure(&CONSTRAINED, 0.0, String::new).note += ": at index 3 the order of its stages limits a method, \
             and those of a DIRK have order one; that is no slip";
     }
@@ -149,17 +154,33 @@ fn fixed(scheme: &Scheme, end: f64, steps: usize) -> Dynamics {
 }
 
 fn measure_control(report: &mut Report, scheme: &Scheme) {
-    let has_estimate = Arc::new(AtomicBool::new(false));
-    let spy = Scheme(Arc::new(Spy(scheme.clone(), has_estimate.clone())));
-    let outcome = top(&Dynamics::new(END / 7.0, END).scheme(spy).accuracy(ACCURACY), Trial::Forced, 1);
-    if has_estimate.load(Ordering::Relaxed) {
-        let defect = outcome.map(|(error, steps)| error / (ACCURACY * steps as f64));
-        report.measure_solved(&CONTROL, defect, || format!("a shaken top at the accuracy {ACCURACY:.0e}"));
-    }
+    /// The second top spins so many times faster, in a step that is as much shorter.
+    const FASTER: f64 = 64.0;
+    let estimate = |pace: f64| {
+        let (mut model, first) = (Model::new(), Arc::new(OnceLock::new()));
+        model.body("top", Body::new(1.0, inertia()).velocity([0.0; 3], SPIN * pace));
+        let (spy, step) = (Scheme(Arc::new(Spy(scheme.clone(), first.clone()))), 0.1 * END / pace);
+        Dynamics::new(step, step).scheme(spy).accuracy(ACCURACY).solve(&model.build().ok()?).ok();
+        first.get().copied()
+    };
+    let Some(estimates) = estimate(1.0).zip(estimate(FASTER)).map(<[f64; 2]>::from) else { return };
+    let outcome =
+        top(&Dynamics::new(END / 7.0, END).scheme(scheme.clone()).accuracy(ACCURACY), Trial::Forced, 1);
+    let defect = outcome.map(|(error, steps)| error / (ACCURACY * steps as f64));
+    report.measure_solved(&CONTROL, defect, || format!("a shaken top at the accuracy {ACCURACY:.0e}"));
+    // What is far below the accuracy may be round-off.
+    let power = order(estimates.map(|own| own.max(ACCURACY)), FASTER);
+    report.measure(&UNITS, power.abs(), || {
+        format!("one step of a free top, and of one that spins {FASTER} times faster")
+    });
 }
 
-/// Tells whether an integrator estimates its error.
-struct Spy(Scheme, Arc<AtomicBool>);
+fn inertia() -> Matrix3<f64> {
+    Matrix3::from_diagonal(&[1.0, 1.0, AXIAL].into())
+}
+
+/// Keeps an integrator's first estimate of its error.
+struct Spy(Scheme, Arc<OnceLock<f64>>);
 
 impl AnyIntegrator<f64> for Spy {
     fn name(&self) -> &'static str {
@@ -188,7 +209,7 @@ impl AnyIntegrator<f64> for Spy {
         self.0
             .0
             .step(equations, from, h, past)
-            .inspect(|step| self.1.store(step.error.is_some(), Ordering::Relaxed))
+            .inspect(|step| step.error.into_iter().for_each(|(error, _)| _ = self.1.set(error)))
     }
 }
 
@@ -223,7 +244,7 @@ impl Constraint for Pacer {
 /// The largest error of the top's pose, and the steps that were taken.
 fn top(dynamics: &Dynamics, trial: Trial, steps: usize) -> Result<(f64, usize)> {
     let (mut model, shake) = (Model::new(), if trial == Trial::Forced { 1.0 } else { 0.0 });
-    let inertia = Matrix3::from_diagonal(&[1.0, 1.0, AXIAL].into());
+    let inertia = inertia();
     let body = Body::new(1.0, inertia).at([1.0, 0.0, 0.0]).velocity([0.0, 1.0, 2.0 * shake], SPIN);
     let body =
         model.body("top", if trial == Trial::Charts { body.orientation(RotationVector) } else { body });

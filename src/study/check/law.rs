@@ -35,6 +35,11 @@ const FINITE_DIFFERENCES: Law = Law {
 };
 const GRADIENT: Law =
     Law { name: "the stress is the energy's gradient", limit: 10.0 * DIFFERENCES, slip: DROPPED };
+const WORK: Law = Law {
+    name: "the energy is the work of the stress",
+    limit: 1e-3,
+    slip: "the energy jumps from one branch to the next; a later branch lacks what the earlier has stored",
+};
 const STANDSTILL: Law = Law {
     name: "a step of nothing changes nothing",
     limit: 1e-8,
@@ -94,7 +99,7 @@ const BESIDE: f64 = 0.137;
 const CONVERGED: f64 = 1e-3;
 
 /// Checks that there is no stress without strain, that small strains meet the section's stiffness, that the derivatives are
-/// finite where strains vanish, and dual numbers against finite differences.
+/// finite where strains vanish, dual numbers against finite differences, and that the energy does not jump.
 pub fn law(name: &str, law: impl MaterialLaw) -> Report {
     any_law(name, &*erase_elastic(law))
 }
@@ -176,6 +181,9 @@ pub(crate) fn any_law(name: &str, law: &dyn AnyLaw<f64>) -> Report {
             let axes =
                 [0, 1].map(|_| random::<6>(&mut noise).component_mul(&Vector6::from_fn(|i, _| sizes[i / 3])));
             measure_derivatives(&mut report, &virgin, axes[0], f64::INFINITY);
+            if law.variables() == 0 {
+                measure_work(&mut report, &virgin, axes[0]);
+            }
             for period in PERIODS.into_iter().filter(|_| law.variables() > 0) {
                 measure_cycles(&mut report, &virgin, axes, period);
             }
@@ -216,7 +224,7 @@ fn measure_derivatives(report: &mut Report, point: &Point, strain: Vector6<f64>,
     let sizes = Vector6::from_fn(|i, _| if i < 3 { halves.0.amax() } else { halves.1.amax() });
     let (size, shifted) = (largest(&strain), |shift: &Vector6<f64>| strain + shift.component_mul(&sizes));
     let (stress, variables) = (point.law.stress(&question), point.law.evolved(&question));
-    if point.law.energy(&question).is_nan() && size > SLIGHT {
+    if !point.law.energy(&question).is_finite() && size > SLIGHT {
         return;
     }
     let state = || point.describe(&strain, duration);
@@ -233,6 +241,25 @@ fn measure_derivatives(report: &mut Report, point: &Point, strain: Vector6<f64>,
         share(&point.law.tangent(&question), &differences, largest(point.stiffness)),
         state,
     );
+}
+
+/// Along the straight way to a strain. What the stress changes within a part is allowed for, so kinks and steep laws pass.
+fn measure_work(report: &mut Report, point: &Point, strain: Vector6<f64>) {
+    const PARTS: u32 = 64;
+    let width = f64::from(PARTS).recip();
+    let sample = |k: u32| {
+        let question = point.question(strain * (f64::from(k) * width), f64::INFINITY);
+        [point.law.energy(&question), point.law.stress(&question).dot(&strain) * width]
+    };
+    let all: Vec<_> = (0..=PARTS).map(sample).take_while(|own| (own[0] + own[1]).is_finite()).collect();
+    let size = max_abs(all.iter().map(|own| own[1] / width)).max(f64::MIN_POSITIVE);
+    let jump = |pair: &[[f64; 2]]| {
+        ((pair[1][0] - pair[0][0] - pair[0][1].midpoint(pair[1][1])).abs() - (pair[1][1] - pair[0][1]).abs())
+            / size
+    };
+    report.measure(&WORK, all.windows(2).map(jump).fold(0.0, f64::max), || {
+        point.describe(&strain, f64::INFINITY)
+    });
 }
 
 fn difference(ours: &[f64], other: &[f64]) -> f64 {

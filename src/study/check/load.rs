@@ -39,6 +39,8 @@ const BALANCED: Law = Law {
 const TIME: f64 = 0.37;
 const XI: f64 = 0.4;
 const SAMPLES: usize = 20;
+/// A tether or a bumper may be idle at distances of about one, and act at one of these.
+const SCALES: [f64; 4] = [30.0, 1e3, 3e-2, 1e-3];
 
 /// Checks a load on so many `points`; one for a line load. Its derivatives must be finite at rest, agree with finite
 /// differences, and exist only where it declares them. A [passive](Load::is_passive) one must at rest be the gradient of its
@@ -130,11 +132,17 @@ fn any_load(name: &str, load: &dyn AnyLoad<f64>, declared: [bool; 3], points: us
     report.measure(&FINITE, infinity(numbers.chain(rest.wrenches().iter().map(|own| own.sum()))), || {
         rest.describe()
     });
-    for _ in 0..SAMPLES {
-        let poses = (0..points).map(|_| random_pose(&mut noise)).collect();
+    let mut draw = |scale: f64| {
+        let scaled = |pose: Pose| Pose::new(pose.position * scale, pose.rotation);
+        let poses = (0..points).map(|_| scaled(random_pose(&mut noise))).collect();
         let sample =
             Sample { load, time: TIME, poses, velocities: (0..points).map(|_| random(&mut noise)).collect() };
-        let size = max_abs(sample.wrenches().iter().map(largest));
+        (max_abs(sample.wrenches().iter().map(largest)), sample)
+    };
+    let mut has_acted = false;
+    for _ in 0..SAMPLES {
+        let (size, sample) = draw(1.0);
+        has_acted |= size != 0.0;
         for (kind, point) in sample.changes() {
             let state = || format!("{}; by the {}", sample.describe(), ["pose", "velocity", "time"][kind]);
             for (i, jacobian) in sample.jacobians(kind, point).iter().enumerate() {
@@ -149,22 +157,33 @@ fn any_load(name: &str, load: &dyn AnyLoad<f64>, declared: [bool; 3], points: us
             }
         }
         if declared[2] {
-            measure_passive(&mut report, &sample, size);
+            measure_passive(&mut report, &sample, [size, 1.0]);
+        }
+    }
+    if !has_acted {
+        report.measure(&FINITE_DIFFERENCES, 0.0, String::new).note =
+            "but the load was zero in every sample".into();
+        for scale in SCALES.into_iter().filter(|_| declared[2]).flat_map(|own| [own; SAMPLES]) {
+            let (size, sample) = draw(scale);
+            measure_passive(&mut report, &sample, [size, scale.min(1.0)]);
         }
     }
     report
 }
 
-fn measure_passive(report: &mut Report, sample: &Sample, size: f64) {
+/// `size` is that of the wrenches, and `scale` shortens the steps of differences.
+fn measure_passive(report: &mut Report, sample: &Sample, [size, scale]: [f64; 2]) {
+    let is_idle = size == 0.0;
     let (rest, points, size) = (sample.at_rest(), sample.poses.len(), size.max(f64::MIN_POSITIVE));
     let (moving, still) = (sample.wrenches(), rest.wrenches());
     let energy = |sample: &Sample| sample.load.energy(&sample.motions());
     if energy(&rest) != 0.0 {
         for (point, wrench) in still.iter().enumerate() {
-            let gradient = slopes::<1>(|by| [energy(&rest.changed(0, point, by))].into()).transpose();
+            let gradient =
+                slopes::<1>(|by| [energy(&rest.changed(0, point, &(by * scale))) / scale].into()).transpose();
             report.measure(&POTENTIAL, share(wrench, &-gradient, size), || rest.describe());
         }
-    } else if moving == still {
+    } else if moving == still && !is_idle && scale == 1.0 {
         // With no energy to go by, the work round a small loop must vanish. Turns do not commute, hence the last term.
         let [a, b] = [
             sample.velocities.clone(),

@@ -1,10 +1,11 @@
 //! A whole model's tangent.
 
-use super::measures::DROPPED;
+use super::measures::{DROPPED, ROOT};
 use super::report::{Law, Report};
 use crate::model::State;
 use crate::model::system::{Piece, Test};
 
+const FINITE: Law = Law { name: "plug-ins are finite before the shake", limit: 0.0, slip: ROOT };
 const LAWS: [(Test, Law); 4] = [
     (
         Test::Duals,
@@ -40,6 +41,11 @@ const LAWS: [(Test, Law); 4] = [
 /// rod, body, joint and load that is off. The `state` is shaken first, so that no term vanishes by symmetry.
 pub fn model(name: &str, state: &State) -> Report {
     let (mut report, system) = (Report::new("model", name), &state.system.0);
+    let mut loaded = state.configuration.clone();
+    // An actuator that rises with t does nothing at the start.
+    loaded.clock.time = loaded.clock.time.max(f64::EPSILON);
+    let blame = system.blame_not_finite(&loaded);
+    report.measure(&FINITE, f64::from(u8::from(blame.is_some())), || blame.unwrap_or_default());
     let flaws = system.scrutinise(&state.configuration).0;
     for (test, law) in &LAWS {
         let mut off: Vec<&str> = Vec::new();

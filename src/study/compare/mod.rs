@@ -225,7 +225,8 @@ impl Comparison {
         } else {
             self.intervals(level, self.common_degree())
         };
-        candidate.model(model).map_rods(|id, rod| {
+        candidate.model(model).map_rods(|id, mut rod| {
+            rod.is_counted = rod.is_mesh_open();
             let elements =
                 intervals[id.0].saturating_sub(rod.chosen_degree()).div_ceil(rod.chosen_stride()) + 1;
             rod.elements(elements)

@@ -172,8 +172,11 @@ impl Element for Written {
                 "two percent too light" => (1.0, 0.98),
                 _ => (1.0, 1.0),
             };
-            let moment =
-                inertia.tensor * angular + omega.cross(&(inertia.tensor * omega)) * T::from(gyroscopic);
+            let tensor = match self.0 {
+                "no products of inertia" => Matrix3::from_diagonal(&inertia.tensor.diagonal()),
+                _ => inertia.tensor,
+            };
+            let moment = tensor * angular + omega.cross(&(tensor * omega)) * T::from(gyroscopic);
             let own = stack(&(linear * (inertia.mass * mass)), &moment);
             forces
                 .iter_mut()
@@ -220,6 +223,7 @@ fn slips_of_an_element_are_caught() {
         ("gyroscopic sign", "dynamic error"),
         ("no gyroscopic term", "dynamic error"),
         ("mass weighted twice", "dynamic error"),
+        ("no products of inertia", "dynamic error"),
         ("two percent too light", "has its mass"),
         ("one point for the inertia", "without inertia"),
     ];

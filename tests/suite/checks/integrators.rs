@@ -23,6 +23,8 @@ impl TimeIntegrator for Heun {
         let guess = equations.explicit(time, combine(&from.value, [(h, &from.rate)]))?;
         let value = combine(&from.value, [(h / 2.0, &from.rate), (h / 2.0, &guess.rate)]);
         let difference = &value - if self.0 == "an estimate of nothing" { &value } else { &guess.value };
+        let difference =
+            difference * T::from(if self.0 == "a step too many in the estimate" { h } else { 1.0 });
         let value = match self.0 {
             "no projection" => value,
             "projects at the old time" => equations.project(from.time, value)?,
@@ -45,6 +47,7 @@ fn slips_of_an_explicit_method_are_caught() {
         ("an estimate of nothing", "error control"),
         ("ends on a stage of its own", "with constraints"),
         ("projects at the old time", "drift"),
+        ("a step too many in the estimate", "unit of time"),
     ];
     assert_catches(|slip| check::integrator(slip, Heun(slip)), &slips);
     for (slip, _) in &slips[..4] {

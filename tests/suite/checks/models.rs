@@ -82,6 +82,19 @@ impl Load for Ceiling {
     }
 }
 
+/// Its stress has no derivative while the rod is straight.
+struct Muscle;
+
+impl cosserat::model::Actuator for Muscle {
+    type Local = ();
+
+    fn local(&self, _: f64, _: f64, _: &Section) {}
+
+    fn stress<S: Real>(&self, _: &(), _: S, strain: &Vector6<S>) -> Option<Vector6<S>> {
+        Some(Vector6::ith(5, (strain[4] * strain[4] + strain[5] * strain[5]).sqrt() * 0.1 + 0.1))
+    }
+}
+
 #[test]
 fn a_failure_names_the_plug_in_that_caused_it() {
     let pushed = |rod: Rod, force: [f64; 3]| {
@@ -101,6 +114,10 @@ fn a_failure_names_the_plug_in_that_caused_it() {
     assert_mentions(&failure(&model, &Statics::new()), &["the load `Ceiling` of load.lift"]);
     let root = pushed(soft.clone().law(Stiffening("a root at zero")), [0.0, 0.0, 1.0]).0;
     assert_mentions(&failure(&root, &Statics::new()), &["the law `Stiffening` of rod.rod", "not finite"]);
+    let (mut model, rod) = pushed(soft.clone(), [0.0; 3]);
+    model.actuator("flex", rod, Muscle);
+    assert_mentions(&failure(&model, &Statics::new()), &["the actuator `Muscle` of rod.rod"]);
+    assert_eq!(checked(&model).failures(), ["plug-ins are finite before the shake"]);
     let angle = pushed(soft.orientation(SlippedQuaternion("no factor ½")), [0.0, 0.0, 1.0]).0;
     assert_mentions(&failure(&angle, &Statics::new()), &["the orientation `SlippedQuaternion` of rod.rod"]);
 }

@@ -21,6 +21,8 @@ impl MaterialLaw for Stiffening {
         let beyond = match self.0 {
             "a root at zero" => square.sqrt().powi(3),
             "a factor by its value" => square * square.value(),
+            "a branch that starts from nothing" if square.value() > 1.0 => (square - 1.0) * 0.5,
+            "one that overflows" => square.cosh().ln(),
             _ => square * square,
         };
         own.dot(&(stiffness * own)) * if self.0 == "no factor ½" { 1.0 } else { 0.5 } + beyond * stiffness.m55
@@ -35,9 +37,12 @@ fn slips_of_a_law_are_caught() {
         ("no factor ½", "small strains"),
         ("a root at zero", "finite derivatives"),
         ("a factor by its value", "gradient"),
+        ("a branch that starts from nothing", "work of the stress"),
     ];
     assert_catches(|slip| check::law(slip, Stiffening(slip)), &slips);
-    assert_passes(&check::law("slack", Stiffening("a rope")));
+    ["a rope", "one that overflows"]
+        .into_iter()
+        .for_each(|right| assert_passes(&check::law(right, Stiffening(right))));
 }
 
 /// A Maxwell arm by the implicit Euler method, and plasticity in the stretch.
@@ -195,6 +200,33 @@ fn slips_of_a_load_are_caught() {
     assert_catches(|slip| check::load(slip, Strut(slip), 2), &slips);
     // Its drag is not along the line between its points.
     assert_mentions(&check::load("strut", Strut(""), 2).to_string(), &["net moment"]);
+}
+
+/// Slack up to a length of ten.
+struct Tether(&'static str);
+
+impl Load for Tether {
+    fn wrenches<S: Real>(&self, _: S, points: &[Motion<S>], wrenches: &mut [Wrench<S>]) {
+        let span = points[1].pose.position - points[0].pose.position;
+        let (length, sign) = (norm(&span), if self.0 == "pushes" { -1.0 } else { 1.0 });
+        if length.value() > 10.0 {
+            wrenches[0].force = span * ((length - 10.0) * sign / length);
+            wrenches[1].force = -wrenches[0].force;
+        }
+    }
+
+    fn stored_energy(&self, points: &[Motion]) -> f64 {
+        0.5 * ((points[1].pose.position - points[0].pose.position).norm() - 10.0).max(0.0).powi(2)
+    }
+
+    fn is_passive(&self) -> bool {
+        true
+    }
+}
+
+#[test]
+fn a_load_that_acts_only_from_afar_is_checked_there() {
+    assert_catches(|slip| check::load(slip, Tether(slip), 2), &[("pushes", "gradient")]);
 }
 
 /// Rights a point as a compass needle, and states no energy.
