@@ -50,6 +50,12 @@ fn product(left: MatRef<f64>, right: &Mat<f64>) -> Mat<f64> {
     sum
 }
 
+/// With room for as many again, since faer would copy the matrix for every column.
+fn push(all: &mut Mat<f64>, column: &[f64]) {
+    all.reserve(column.len(), (all.ncols() + 1).next_power_of_two());
+    all.push_col(ColRef::from_slice(column));
+}
+
 impl Space {
     /// Takes S·`test`, and says whether it was new.
     fn add(&mut self, problem: &mut dyn Quadratic, mut vector: Vec<f64>, mut test: Vec<f64>) -> bool {
@@ -60,11 +66,11 @@ impl Space {
         (0..n).for_each(|i| add_scaled(&mut test, self.tests.col_as_slice(i), -shares[i]));
         test.iter_mut().for_each(|own| *own /= shares[n]);
         for (k, load) in problem.loads(&vector, true).iter().enumerate() {
-            self.images[k].push_col(ColRef::from_slice(&problem.solve(load)));
-            self.loads[k].push_col(ColRef::from_slice(load));
+            push(&mut self.images[k], &problem.solve(load));
+            push(&mut self.loads[k], load);
         }
-        self.vectors.push_col(ColRef::from_slice(&vector));
-        self.tests.push_col(ColRef::from_slice(&test));
+        push(&mut self.vectors, &vector);
+        push(&mut self.tests, &test);
         self.basis.push(vector);
         true
     }
