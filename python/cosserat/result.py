@@ -12,6 +12,7 @@ import numpy as np
 
 from . import _native, _report
 from .data import Array, Derivative, Mode, Reaction, Rod, RodFields, Table, columns, listed, rods
+from .errors import warn
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -23,7 +24,6 @@ class Result:
     Attributes:
         probes: The columns of probes.csv, such as "t" and "tip.z", with a row a step.
         rods: Each rod in the last state.
-        reactions: Each joint's reaction in the last state.
         modes: The kind and the shape of each mode, ascending.
         frequencies: Their frequencies, in cycles per unit of time; empty in other analyses.
         growth_rates: The amplitude of each goes as exp(growth rate · t).
@@ -50,7 +50,7 @@ class Result:
         self.limit_points: Array = np.array(self.summary["limit_points"], dtype=float)
         self.warnings: list[str] = self.summary["warnings"]
         self.seconds: float = self.summary["solve_seconds"]
-        self.reactions: Table[Reaction] = Table(
+        self._reactions: Table[Reaction] = Table(
             (name, Reaction(np.array(own["force"]), np.array(own["moment"])))
             for name, own in self.summary["reactions"].items()
         )
@@ -68,6 +68,12 @@ class Result:
         self.sweep: Table[Array] = columns(raw) if (raw := native.sweep()) else Table()
         self.load_factors: Array = values[0] if native.is_buckling() else none
         self.derivatives: Table[Derivative] = _derivatives(native, shapes or {}, self.rods)
+
+    @property
+    def reactions(self) -> Table[Reaction]:
+        """Each joint's reaction in the last state. This warns if the steps leave them rough."""
+        warn(self.summary.get("reaction_warnings", ()))
+        return self._reactions
 
     @property
     def energies(self) -> Table[Array]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from beams import AREA, DENSITY, DIAMETER, EI, cantilever
+from beams import AREA, DENSITY, DIAMETER, EI, cantilever, oscillator
 from numpy.testing import assert_allclose
 
 import cosserat
@@ -211,3 +211,12 @@ def test_a_static_rotor_has_derivatives_by_its_rate():
     model["spin"] = {"axis": [0, 0, 1], "rate": 10}
     slope = model.solve(derivatives="spin.rate").derivatives["spin.rate"]["wall.fx"][-1]
     assert slope == pytest.approx(-DENSITY * AREA * 10, rel=1e-4)
+
+
+def test_a_sweep_of_all_the_modes_that_there_are_misses_no_spare_ones():
+    model = oscillator()
+    model["analysis"] = {"kind": "modes", "count": 1}
+    model["sweep"] = {"key": "spring.coil.stiffness", "from": 50, "to": 200}
+    sweep = model.solve().sweep
+    rates = np.sqrt(sweep["spring.coil.stiffness"] / 2)
+    assert_allclose(2 * np.pi * sweep["mode1.frequency_hz"], rates, rtol=1e-8)

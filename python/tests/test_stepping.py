@@ -148,7 +148,6 @@ def test_reactions_that_cannot_show_a_steered_supports_inertia_are_warned_of(int
     model = floating_ball(integrator=integrator)
     drive = {"shift": [0, 0, 0], "history": [[0, 0], [1e-9, 1]]}
     model["joint.grip"] = {"kind": "rigid", "between": ["ground", "ball"], **drive}
-    model["probe.grip"] = {"joint": "grip"}
     run = model.start()
     for place in (1e-3, 8e-3):
         run.step()

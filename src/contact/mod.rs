@@ -19,4 +19,4 @@ pub use geometry::shapes::{Cylinder, Plane, Sphere};
 pub use laws::normal::{ContactLaw, Firm, Pairing};
 pub(crate) use search::Sweep;
 pub(crate) use surfaces::{Excuse, Face, Pair, SPAN, Surfaces};
-pub(crate) use touch::{Contacts, Fit, Key, Memory, Past, Touch, find};
+pub(crate) use touch::{Contacts, Fit, Key, Memory, Past, Touch, between, find};

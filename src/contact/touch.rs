@@ -169,3 +169,9 @@ pub(crate) fn find<Item: Placed>(sorted: &[Item], (key, place): (Key, f64), reac
     let distance = |own: &&Item| (own.place().1 - place).abs();
     same.filter(|own| distance(own) <= reach).min_by(|a, b| distance(a).total_cmp(&distance(b)))
 }
+
+/// The closed ones between two faces, of `touches` that are sorted.
+pub(crate) fn between(touches: &[Touch], faces: [usize; 2]) -> impl Iterator<Item = &Touch> {
+    let first = touches.partition_point(|own| own.key.faces < faces);
+    touches[first..].iter().take_while(move |own| own.key.faces == faces).filter(|own| own.force() > 0.0)
+}

@@ -6,6 +6,7 @@ use std::ops::Index;
 use nalgebra::{Matrix3, SMatrix, SVector, Vector3, Vector6};
 
 use super::Real;
+use super::inlining::outlined;
 
 /// The Euclidean length. Its derivative is infinite at zero.
 #[inline]
@@ -126,23 +127,27 @@ pub(crate) trait Times<T> {
 impl<T: Real> Times<T> for Matrix3<T> {
     #[inline(always)]
     fn times<const C: usize>(&self, other: &SMatrix<T, 3, C>) -> SMatrix<T, 3, C> {
-        let ([x, y, z], mut product) = (&self.data.0, *other);
-        for (column, b) in product.data.0.iter_mut().zip(&other.data.0) {
-            for i in 0..3 {
-                column[i] = x[i] * b[0] + y[i] * b[1] + z[i] * b[2];
+        outlined!(T, {
+            let ([x, y, z], mut product) = (&self.data.0, *other);
+            for (column, b) in product.data.0.iter_mut().zip(&other.data.0) {
+                for i in 0..3 {
+                    column[i] = x[i] * b[0] + y[i] * b[1] + z[i] * b[2];
+                }
             }
-        }
-        product
+            product
+        })
     }
 
     #[inline(always)]
     fn tr_times<const C: usize>(&self, other: &SMatrix<T, 3, C>) -> SMatrix<T, 3, C> {
-        let mut product = *other;
-        for (column, b) in product.data.0.iter_mut().zip(&other.data.0) {
-            for (entry, a) in column.iter_mut().zip(&self.data.0) {
-                *entry = a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+        outlined!(T, {
+            let mut product = *other;
+            for (column, b) in product.data.0.iter_mut().zip(&other.data.0) {
+                for (entry, a) in column.iter_mut().zip(&self.data.0) {
+                    *entry = a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+                }
             }
-        }
-        product
+            product
+        })
     }
 }

@@ -11,6 +11,7 @@ use nalgebra::{SMatrix, SVector};
 use num_dual::{Dual, DualNum, DualStruct, Mappable};
 use num_traits::{FromPrimitive, Inv, Num, One, Signed, Zero};
 
+use super::inlining::outlined;
 use super::real::{Real, Sealed, field};
 
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +40,7 @@ impl<T: Real> Jet<T> {
 
     #[inline(always)]
     fn new(re: T, eps: impl Fn(usize) -> T) -> Self {
-        Self { re, eps: [eps(0), eps(1), eps(2), eps(3), eps(4), eps(5)] }
+        outlined!(Self, Self { re, eps: [eps(0), eps(1), eps(2), eps(3), eps(4), eps(5)] })
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! The scalar trait, rotations and poses, bases and quadrature, and algebra that works on dual numbers.
 
 mod algebra;
+mod inlining;
 pub(crate) mod jet;
 mod lagrange;
 pub(crate) mod limit;

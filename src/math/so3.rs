@@ -6,6 +6,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use nalgebra::{Matrix3, Vector3, Vector4};
 
+use super::inlining::outlined;
 use super::{Real, max_abs, unit};
 
 /// The matrix of the cross product: `skew(a) * b = a × b`.
@@ -18,8 +19,10 @@ pub fn skew<T: Real>(a: &Vector3<T>) -> Matrix3<T> {
 /// `skew(a) * m`, without the products by zero.
 #[inline(always)]
 pub(crate) fn cross_columns<T: Real>(a: &Vector3<T>, m: &Matrix3<T>) -> Matrix3<T> {
-    let column = |k: usize| a.cross(&Vector3::from(m.data.0[k])).data.0[0];
-    Matrix3::from([column(0), column(1), column(2)])
+    outlined!(T, {
+        let column = |k: usize| a.cross(&Vector3::from(m.data.0[k])).data.0[0];
+        Matrix3::from([column(0), column(1), column(2)])
+    })
 }
 
 /// The vector of a matrix's skew-symmetric part.
@@ -37,16 +40,18 @@ pub(crate) fn axial_of_product<T: Real>(m: &Matrix3<T>) -> Matrix3<T> {
 /// 1 + a·ṽ + b·ṽ², the form of every rotation formula.
 #[inline(always)]
 pub fn rodrigues<T: Real>(v: &Vector3<T>, a: T, b: T) -> Matrix3<T> {
-    let (odd, even) = (v * a, v * b);
-    let (xx, yy, zz) = (even.x * v.x, even.y * v.y, even.z * v.z);
-    let (xy, xz, yz) = (even.x * v.y, even.x * v.z, even.y * v.z);
-    #[rustfmt::skip]
-    let matrix = Matrix3::new(
-        -(yy + zz) + 1.0, xy - odd.z, xz + odd.y,
-        xy + odd.z, -(xx + zz) + 1.0, yz - odd.x,
-        xz - odd.y, yz + odd.x, -(xx + yy) + 1.0,
-    );
-    matrix
+    outlined!(T, {
+        let (odd, even) = (v * a, v * b);
+        let (xx, yy, zz) = (even.x * v.x, even.y * v.y, even.z * v.z);
+        let (xy, xz, yz) = (even.x * v.y, even.x * v.z, even.y * v.z);
+        #[rustfmt::skip]
+        let matrix = Matrix3::new(
+            -(yy + zz) + 1.0, xy - odd.z, xz + odd.y,
+            xy + odd.z, -(xx + zz) + 1.0, yz - odd.x,
+            xz - odd.y, yz + odd.x, -(xx + yy) + 1.0,
+        );
+        matrix
+    })
 }
 
 /// The functions of the angle θ in the exponential map and its derivatives.
@@ -78,21 +83,23 @@ const fn series(k: usize) -> [f64; 8] {
 
 #[inline(always)]
 fn polynomial<T: Real, const N: usize>(x: T, terms: [f64; N]) -> T {
-    terms[..N - 1].iter().rfold(T::from(terms[N - 1]), |sum, &term| sum * x + term)
+    outlined!(T, terms[..N - 1].iter().rfold(T::from(terms[N - 1]), |sum, &term| sum * x + term))
 }
 
 impl<T: Real> Angle<T> {
     /// From θ², since θ itself has no derivative at zero.
     #[inline(always)]
     pub fn from_square(square: T) -> Self {
-        let (third, fourth) = if square.value() < 1.0 {
-            (polynomial(square, const { series(3) }), polynomial(square, const { series(4) }))
-        } else {
-            let (angle, inverse) = (square.sqrt(), square.recip());
-            let (sin, cos) = angle.sin_cos();
-            ((-sin / angle + 1.0) * inverse, ((cos - 1.0) * inverse + 0.5) * inverse)
-        };
-        Self { first: -square * third + 1.0, second: -square * fourth + 0.5, third, fourth }
+        outlined!(T, {
+            let (third, fourth) = if square.value() < 1.0 {
+                (polynomial(square, const { series(3) }), polynomial(square, const { series(4) }))
+            } else {
+                let (angle, inverse) = (square.sqrt(), square.recip());
+                let (sin, cos) = angle.sin_cos();
+                ((-sin / angle + 1.0) * inverse, ((cos - 1.0) * inverse + 0.5) * inverse)
+            };
+            Self { first: -square * third + 1.0, second: -square * fourth + 0.5, third, fourth }
+        })
     }
 
     /// (1 − (θ/2)·cot(θ/2)) / θ²
@@ -138,21 +145,24 @@ pub fn inverse_tangent<T: Real>(psi: &Vector3<T>) -> Matrix3<T> {
 /// The rotation vector of a rotation, at most π long.
 #[inline]
 pub fn log<T: Real>(rotation: &Matrix3<T>) -> Vector3<T> {
-    let (scalar, vector) = parts(&scaled_quaternion(rotation));
-    let square = vector.dot(&vector);
-    // θ/2 = atan(|p| / p₀), each branch where its derivative is sound.
-    let half = if square.value() < 1e-3 * scalar.value().powi(2) {
-        let (inverse, terms) = (scalar.recip(), [1.0, -1.0 / 3.0, 0.2, -1.0 / 7.0, 1.0 / 9.0, -1.0 / 11.0]);
-        polynomial(square * inverse * inverse, terms) * inverse
-    } else {
-        let length = square.sqrt();
-        if scalar.value() > length.value() {
-            (length / scalar).atan() / length
+    outlined!(T, {
+        let (scalar, vector) = parts(&scaled_quaternion(rotation));
+        let square = vector.dot(&vector);
+        // θ/2 = atan(|p| / p₀), each branch where its derivative is sound.
+        let half = if square.value() < 1e-3 * scalar.value().powi(2) {
+            let (inverse, terms) =
+                (scalar.recip(), [1.0, -1.0 / 3.0, 0.2, -1.0 / 7.0, 1.0 / 9.0, -1.0 / 11.0]);
+            polynomial(square * inverse * inverse, terms) * inverse
         } else {
-            (-(scalar / length).atan() + FRAC_PI_2) / length
-        }
-    };
-    vector * (half * 2.0)
+            let length = square.sqrt();
+            if scalar.value() > length.value() {
+                (length / scalar).atan() / length
+            } else {
+                (-(scalar / length).atan() + FRAC_PI_2) / length
+            }
+        };
+        vector * (half * 2.0)
+    })
 }
 
 /// A quaternion's scalar and vector parts.
@@ -164,9 +174,11 @@ pub(crate) fn parts<T: Real>(p: &Vector4<T>) -> (T, Vector3<T>) {
 /// The quaternion product.
 #[inline(always)]
 pub fn product<T: Real>(p: &Vector4<T>, q: &Vector4<T>) -> Vector4<T> {
-    let ((p0, p), (q0, q)) = (parts(p), parts(q));
-    let vector = q * p0 + p * q0 + p.cross(&q);
-    Vector4::new(p0 * q0 - p.dot(&q), vector.x, vector.y, vector.z)
+    outlined!(T, {
+        let ((p0, p), (q0, q)) = (parts(p), parts(q));
+        let vector = q * p0 + p * q0 + p.cross(&q);
+        Vector4::new(p0 * q0 - p.dot(&q), vector.x, vector.y, vector.z)
+    })
 }
 
 /// The rotation of a quaternion of any length but zero.

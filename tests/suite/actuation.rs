@@ -435,3 +435,30 @@ fn what_has_no_one_answer_is_said_and_what_has_one_is_not() {
     model.tendon("let go", rod, Tendon::new([0.008, 0.0]).pull(0.001).released());
     assert_eq!(follow(&model, &Dynamics::new(1e-3, 0.01).from_equilibrium(), |_| ()).1.warnings, []);
 }
+
+/// A weight falls on a soft rod until a slack tendon along its axis stops it dead.
+#[test]
+fn a_tendon_that_snaps_taut_takes_the_kinetic_energy_of_the_fall() {
+    let (light, mass, slack) = ([0.2, 0.02, 1e5, 0.5, 0.1], 1.0, 0.01);
+    let (mut model, rod) = clamped(light, |rod| rod.elements(2));
+    let weight = model.body("weight", Body::new(mass, Matrix3::identity() * 1e-3).at([light[0], 0.0, 0.0]));
+    model.joint("hook", rod.at(1.0), weight, Joint::rigid());
+    let tendon = model.tendon("stay", rod, Tendon::new([0.0, 0.0]).pull(-slack));
+    model.gravity([9.81, 0.0, 0.0]);
+    let end = Dynamics::new(1e-4, 0.08).solve(&model.build().unwrap()).unwrap();
+    let spring = stiffnesses(light)[0] / light[0] * slack;
+    let lost = (mass * 9.81 - 0.5 * spring) * slack;
+    verify_share("snapping tendon, loss", end.record.energy.unwrap().dissipated, lost, 1e-2);
+    let tension = end.state.tendon(tendon).unwrap().tension;
+    verify_share("snapping tendon, tension", tension, mass * 9.81 - spring, 1e-2);
+}
+
+#[test]
+fn a_free_strain_that_turns_a_rod_inside_out_is_warned_of() {
+    for (stretch, is_inside_out) in [(-0.9, false), (-1.1, true)] {
+        let (mut model, rod) = clamped(ARM, |rod| rod.elements(4));
+        model.actuator("muscle", rod, FreeStrain::new([stretch, 0.0, 0.0, 0.0, 0.0, 0.0]));
+        let warnings = solve(&model).record.warnings;
+        assert_eq!(warnings.iter().any(|own| matches!(own, Warning::LargeStrain { .. })), is_inside_out);
+    }
+}

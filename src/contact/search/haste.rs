@@ -8,17 +8,11 @@ use nalgebra::Vector6;
 use super::approach::Limit;
 use super::sweep::Way;
 use crate::contact::surfaces::Surfaces;
-use crate::contact::touch::{Contacts, Key, Touch};
+use crate::contact::touch::{Contacts, Key, Touch, between};
 use crate::math::{Pose, Real};
 
 /// The layers by which a rod may overlap between two stations before either feels it, with one to spare.
 const UNFELT: f64 = 4.0;
-
-/// The closed ones between two faces, of `touches` that are sorted.
-fn between(touches: &[Touch], faces: [usize; 2]) -> impl Iterator<Item = &Touch> {
-    let first = touches.partition_point(|own| own.key.faces < faces);
-    touches[first..].iter().take_while(move |own| own.key.faces == faces).filter(|own| own.force() > 0.0)
-}
 
 impl<T: Real> Surfaces<T> {
     /// Whether two faces that end apart have gone into each other along the `twists` from the `start` of the step.

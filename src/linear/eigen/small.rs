@@ -137,25 +137,25 @@ impl Small {
 
     /// One root for each of the `count` lowest modes, ascending. `pole` is a rate among them.
     pub fn lowest(&self, count: usize, pole: f64) -> Option<Vec<Root>> {
-        let (mut values, mut sized) = (self.values(pole)?, Vec::<(f64, Number)>::new());
+        let (mut values, mut sized) = (self.values(pole)?, Vec::<(f64, Number, usize)>::new());
         self.join_standing_whirl(&mut values, pole);
         for value in values {
             if sized.get(count - 1).is_some_and(|last| last.0 <= value.modulus()) {
                 break;
             }
             let (size, modes) = self.size(value);
-            sized.extend(std::iter::repeat_n((size, value), modes));
+            sized.extend(std::iter::repeat_n((size, value, modes), modes));
             sized.sort_by(|a, b| a.0.total_cmp(&b.0));
         }
         let mut roots: Vec<Root> = Vec::new();
-        for (size, value) in sized.into_iter().take(count) {
+        for (size, value, modes) in sized.into_iter().take(count) {
             let is_same = |own: &&Root| {
                 (own.value * own.value - value * value).modulus()
                     <= SAME * (value.modulus_squared() + self.shift)
             };
             let weights = match roots.last() {
                 // The second mode of a complex pair is the first, a quarter period on.
-                Some(last) if last.value == value && self.size(value).1 == 2 => {
+                Some(last) if last.value == value && modes == 2 => {
                     last.weights.iter().map(|own| own * Number::I).collect()
                 }
                 _ => self.vector(value, &roots.iter().filter(is_same).collect::<Vec<_>>()),

@@ -37,6 +37,13 @@ struct Piece<'a, T: Real> {
     strains: &'a [Vector6<T>],
 }
 
+impl<T: Real> Piece<'_, T> {
+    /// By how much this `tension` at its start stretches it.
+    fn stretch(&self, tension: T) -> T {
+        tension * self.draw.trace.mean_fade / self.cable.stiffness
+    }
+}
+
 impl<T: Real> Assembly<T> {
     /// Calls `each` for the chosen tendons, on every leg that they pass.
     fn for_each_piece(
@@ -113,8 +120,8 @@ impl<T: Real> Assembly<T> {
         let mut sum = T::zero();
         let is_elastic =
             |own: &Acting<T>| own.slot.is_some() && own.fit.cable.as_ref().is_some_and(|own| !own.is_lent);
-        self.for_each_piece(at, &is_elastic, &mut |Piece { cable, draw, .. }| {
-            sum += draw.tension.powi(2) * draw.trace.mean_fade / cable.stiffness * 0.5
+        self.for_each_piece(at, &is_elastic, &mut |own| {
+            sum += own.draw.tension * own.stretch(own.draw.tension) * 0.5
         });
         sum
     }
@@ -127,11 +134,8 @@ impl<T: Real> Assembly<T> {
         share: Share,
         each: &mut dyn FnMut(f64, f64),
     ) {
-        self.for_each_piece(at, &|own| own.slot.is_some(), &mut |Piece { acting, cable, draw, .. }| {
-            each(
-                (draw.signed * draw.trace.mean_fade / cable.stiffness).value(),
-                draw.tension.value() * acting.weight(share),
-            )
+        self.for_each_piece(at, &|own| own.slot.is_some(), &mut |own| {
+            each(own.stretch(own.draw.signed).value(), own.draw.tension.value() * own.acting.weight(share))
         });
     }
 
@@ -234,20 +238,12 @@ impl<T: Real> State<T> {
     /// A tendon's tension and its pull.
     pub fn tendon(&self, tendon: TendonId) -> Result<TendonState<T>> {
         let (system, mut found) = (&self.system.0, None::<TendonState<T>>);
-        system.for_each_piece(
-            &self.configuration,
-            &|own| own.index == tendon.0,
-            &mut |Piece { cable, draw, .. }| {
-                let Draw { tension, trace, .. } = draw;
-                let stretch = if cable.is_lent || found.is_some() {
-                    T::zero()
-                } else {
-                    tension * trace.mean_fade / cable.stiffness
-                };
-                let pull = trace.shortening + stretch + found.map_or(T::zero(), |own| own.pull);
-                found = Some(TendonState { tension, pull, end_tension: tension * trace.last_fade });
-            },
-        );
+        system.for_each_piece(&self.configuration, &|own| own.index == tendon.0, &mut |own| {
+            let (tension, trace) = (own.draw.tension, &own.draw.trace);
+            let stretch = if own.cable.is_lent || found.is_some() { T::zero() } else { own.stretch(tension) };
+            let pull = trace.shortening + stretch + found.map_or(T::zero(), |own| own.pull);
+            found = Some(TendonState { tension, pull, end_tension: tension * trace.last_fade });
+        });
         found.ok_or_else(|| foreign("tendon"))
     }
 }

@@ -171,13 +171,16 @@ impl<T: Real> LoadPath<T> {
                 return Err(Error::Interrupted { time: at.clock.time });
             }
             newton.record.rejected += 1;
-            if matches!(cause, Failure::Mechanism { .. }) && from > 0.0 && system.spins_on_springs() {
+            // What friction held has slid away instead.
+            let may_resonate = from > 0.0 && system.spins_on_springs() && at.contacts.is_none();
+            if matches!(cause, Failure::Mechanism { .. }) && may_resonate {
                 let beyond = (guide.branch == Branch::Primary)
                     .then(|| centred_at(&context.state, &context.newton, farthest));
                 let own = beyond.flatten().ok_or_else(|| context.give_up(Failure::CriticalSpeed))?;
                 self.centre(context, own);
-                guide.review(context)?;
-                self.begin(context);
+                if guide.review(context)? {
+                    self.begin(context);
+                }
                 return Ok(farthest >= target);
             }
             if at.memory.is_some() {

@@ -15,9 +15,13 @@ pub(crate) struct Findings {
     pub doubts: Vec<String>,
 }
 
+pub(super) fn is_about_reactions(warning: &Warning) -> bool {
+    matches!(warning, Warning::RoughReactions { .. } | Warning::RoughContact { .. })
+}
+
 /// Every undamped rod under a sudden load has rough reactions, which matter only to whoever records them.
 pub(crate) fn is_relevant(file: &ModelFile, warning: &Warning) -> bool {
-    !matches!(warning, Warning::RoughReactions { .. } | Warning::RoughContact { .. } | Warning::JerkedSupport)
+    !is_about_reactions(warning)
         || file.lowered.probes.iter().any(|own| matches!(own.1, Probe::Joint(_) | Probe::Contact(_)))
 }
 

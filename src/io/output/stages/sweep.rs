@@ -185,12 +185,8 @@ impl Sweep<'_> {
                 &format!("no mode is like mode {} of the last point, so {mend}", track.number),
             );
         }
-        let modes: Vec<_> = point
-            .solved
-            .eigen
-            .iter()
-            .flat_map(|own| own.found().numbers().map(|own| own.0).collect::<Vec<_>>())
-            .collect();
+        let spectrum = point.solved.eigen.as_ref().map(Eigen::found);
+        let modes: Vec<_> = spectrum.iter().flat_map(|own| own.numbers()).map(|own| own.0).collect();
         let row = point.probes.row(&point.solved.state)?;
         if self.last.is_none() {
             self.tracks.extend((0..modes.len()).map(|place| Track {

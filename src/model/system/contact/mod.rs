@@ -150,12 +150,17 @@ impl<T: Real> Assembly<T> {
         surfaces.sweep(&poses, &vec![Vector6::zeros(); poses.len()], &[])
     }
 
+    /// The poses at the start of the step, and the twists from there to `at`.
+    fn step_way(&self, contacts: &Contacts<T>, at: &Configuration<T>) -> (Vec<Pose>, Vec<Vector6<f64>>) {
+        let start = &contacts.past.poses;
+        (start.iter().map(|pose| pose.map(T::value)).collect(), self.twists_between(start, &at.poses))
+    }
+
     /// Whether the straight way from the start of the step to `at` passes through nothing, and is short enough for friction.
     /// Newton's iterates may have gone round what lay on it.
     pub fn is_step_clear(&self, at: &Configuration<T>) -> bool {
         let Some((surfaces, contacts)) = self.touches(at) else { return true };
-        let twists = self.twists_between(&contacts.past.poses, &at.poses);
-        let start: Vec<Pose> = contacts.past.poses.iter().map(|pose| pose.map(T::value)).collect();
+        let (start, twists) = self.step_way(contacts, at);
         let has_rolled = |node: usize| split(&twists[node]).1.norm() > ROLLED;
         !surfaces.rubbing_nodes(contacts).any(has_rolled) && surfaces.is_clear(&start, &twists, contacts)
     }

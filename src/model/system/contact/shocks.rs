@@ -2,8 +2,8 @@
 
 use nalgebra::{Vector3, Vector6};
 
-use crate::contact::Touch;
-use crate::math::{Pose, Real, stack, values};
+use crate::contact::{Touch, between};
+use crate::math::{Real, stack, values};
 use crate::model::system::{Assembly, Configuration};
 
 /// A touch is struck if its force grows this many times in a step,
@@ -28,10 +28,8 @@ impl<T: Real> Assembly<T> {
         let earlier = |touch: &Touch| surfaces.earlier(contacts, touch).map_or(0.0, |own| own.force);
         // What rolls only hands its force on from station to station.
         let is_new = |touches: &&[Touch]| {
-            let (faces, past) = (touches[0].key.faces, &contacts.past.touches);
-            let first = past.partition_point(|own| own.key.faces < faces);
-            let before: f64 =
-                past[first..].iter().take_while(|own| own.key.faces == faces).map(Touch::force).sum();
+            let faces = touches[0].key.faces;
+            let before: f64 = between(&contacts.past.touches, faces).map(Touch::force).sum();
             let kept: f64 = touches.iter().map(|touch| touch.force().min(earlier(touch))).sum();
             let now: f64 = touches.iter().map(Touch::force).sum();
             surfaces.strand(faces[0]).is_none() || now - kept > JUMP * (before - kept)
@@ -68,8 +66,8 @@ impl<T: Real> Assembly<T> {
     /// Whether surfaces have met and parted unseen in the step to `at`.
     pub fn has_glanced(&self, at: &Configuration<T>) -> bool {
         self.touches(at).is_some_and(|(surfaces, contacts)| {
-            let start: Vec<Pose> = contacts.past.poses.iter().map(|pose| pose.map(T::value)).collect();
-            surfaces.has_glanced(&start, &self.twists_between(&contacts.past.poses, &at.poses), contacts)
+            let (start, twists) = self.step_way(contacts, at);
+            surfaces.has_glanced(&start, &twists, contacts)
         })
     }
 

@@ -61,7 +61,7 @@ pub(super) fn lower<T: Real>(file: &spec::File, source: &Source, registry: &Regi
         gauge.count("rod", "reading these rods")?;
         let own = within("rod", name, reader.rod(rod))?;
         if rod.shape.as_ref().is_some_and(|shape| shape.up.is_none() && shape.rotation.is_none()) {
-            reader.warn_of_lean(&format!("rod.{name}.shape: it"), &own);
+            reader.warn_of_lean(format_args!("rod.{name}.shape: it"), &own);
         }
         names.rods.insert(name.clone(), model.rod(name, own));
     }

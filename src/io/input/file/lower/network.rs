@@ -50,7 +50,8 @@ impl Reader<'_> {
                 .filter(|up| values(up).angle(&values(&(to - from))).sin() > PARALLEL);
             let (mut rod, own) = (templates[member.section].clone(), format!("{name}.{}", member.id));
             rod.shape = up.into_iter().fold(Curve::straight(from, to), Curve::up);
-            may_lean = may_lean && !self.warn_of_lean(&format!("network.{name}: member {}", member.id), &rod);
+            may_lean =
+                may_lean && !self.warn_of_lean(format_args!("network.{name}: member {}", member.id), &rod);
             let rod = model.rod(&own, rod);
             require(names.rods.insert(own.clone(), rod).is_none(), "", || {
                 format!("a rod is already named `{own}`")

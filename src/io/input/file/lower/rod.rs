@@ -51,7 +51,7 @@ impl Reader<'_> {
     }
 
     /// Returns whether it has warned of the rod, which is the `subject` of a sentence.
-    pub(super) fn warn_of_lean<T: Real>(&mut self, subject: &str, rod: &Rod<T>) -> bool {
+    pub(super) fn warn_of_lean<T: Real>(&mut self, subject: std::fmt::Arguments, rod: &Rod<T>) -> bool {
         let is_turned = rod.is_turned_by_its_lean();
         self.warnings.extend(is_turned.then(|| {
             format!(
