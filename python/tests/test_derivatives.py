@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from beams import DIAMETER, EI, YOUNG, cantilever, oscillator
+from beams import AREA, DENSITY, DIAMETER, EI, YOUNG, cantilever, oscillator
 from numpy.testing import assert_allclose
 
 import cosserat
@@ -158,3 +158,15 @@ def test_derivatives_after_an_impact_with_friction_are_in_doubt():
     )
     with pytest.warns(cosserat.DoubtWarning, match="instant changes"):
         model.solve("body.ball.position.2")
+
+
+def test_derivatives_do_not_ripple_as_a_bar_lifts_off_a_floor():
+    model, weight = cantilever(), DENSITY * AREA * 9.81
+    model["gravity"] = {"value": [0, 0, -9.81], "held": True}
+    model["obstacle.floor"] = {"kind": "plane", "point": [0, 0, -0.002], "normal": [0, 0, 1]}
+    model["contact.rest"] = {"between": ["beam", "floor"]}
+    for span in (0.5, 0.6, 0.7):
+        # The tip rises by w·span⁴/(24·EI), where the force is w·span/2.
+        model["load.tip.value.2"] = weight * span / 2
+        slope = model.solve("load.tip.value.2").derivatives["load.tip.value.2"]["tip.z"][-1]
+        assert_allclose(slope, span**3 / (3 * EI), rtol=0.03)

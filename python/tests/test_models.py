@@ -200,3 +200,12 @@ def test_a_lean_that_turns_a_columns_section_is_warned_of():
     column({"points": [[0, 0, 0], [1e-3, 0, 3]]}).solve()
     with pytest.warns(cosserat.DoubtWarning, match="member 1 is almost plumb"):
         column({"points": [[0, 0, 0], [0, 1e-3, 3]]}).solve()
+
+
+def test_rough_reactions_are_warned_of_when_they_are_read():
+    model = cantilever(force=(1, 0, 0), kind="dynamic", step=0.01, end=0.1)
+    del model["probe.wall"]
+    model["load.side"] = {"kind": "force", "at": "beam@1", "value": [0, 0, 1]}
+    result = model.solve()
+    with pytest.warns(cosserat.DoubtWarning, match="joint 'wall'"):
+        assert "wall" in result.reactions

@@ -6,6 +6,7 @@
 mod forces;
 pub(crate) mod geometry;
 pub(crate) mod laws;
+mod lifting;
 mod memory;
 mod progress;
 mod rigidity;

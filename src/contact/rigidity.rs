@@ -12,15 +12,16 @@ use crate::math::Real;
 /// Stations that are nearer than this share of the distance between nodes have slid to one crossing.
 const TOGETHER: f64 = 0.5;
 /// A gap with less [sharpness](Surfaces::sharpness) than this has no least place: the surfaces touch along a line.
-const BLUNT: f64 = 0.02;
+pub(super) const BLUNT: f64 = 0.02;
 /// A slip of so many layers is that of a step that slides freely.
 const FAR: f64 = 100.0;
 
 impl<T: Real> Surfaces<T> {
     /// Raises the stiffness of each closed touch to what `firm` asks of it, in the tangent alone. Of the stations at one crossing
     /// it takes one, since two would clamp the rod; and it frees them of their tethers, so that a rod rocks on the true curvature.
+    /// Those where a rod [lifts off](super::lifting) stay as they are.
     pub fn stiffen(&self, contacts: &mut Contacts<T>, firm: impl Fn(&Touch, f64) -> f64) {
-        let before = contacts.touches.clone();
+        let (before, gives) = (contacts.touches.clone(), self.lifting(&contacts.touches));
         for (index, touch) in contacts.touches.iter_mut().enumerate() {
             let Some(grip) = touch.grip.filter(|grip| grip.force > 0.0) else { continue };
             touch.yielding = self.untethered(touch).1;
@@ -30,8 +31,11 @@ impl<T: Real> Surfaces<T> {
             }
             let (terms, wanted) = (self.terms(touch.pair, touch.key), firm(touch, grip.stiffness));
             let along = grip.sticking(&terms);
-            touch.stiffening = [(terms.law.is_rigid(), grip.stiffness), (along > 0.0, along)]
-                .map(|(is_held, own)| if is_held { wanted / own } else { 0.0 });
+            touch.stiffening = [
+                (terms.law.is_rigid() && !gives[index][0], grip.stiffness),
+                (along > 0.0 && !gives[index][1], along),
+            ]
+            .map(|(is_held, own)| if is_held { wanted / own } else { 0.0 });
         }
     }
 

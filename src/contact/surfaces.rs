@@ -129,6 +129,12 @@ impl<T: Real> Surfaces<T> {
         }
     }
 
+    /// The length over which a rod is as stiff as the layer of one of its stations.
+    pub(super) fn span(&self, key: Key) -> T {
+        let Pairing { diameter, length, .. } = self.pairing(key);
+        span(diameter, length)
+    }
+
     pub fn pairing(&self, Key { faces, station }: Key) -> Pairing<T> {
         let thinner = |a: T, b: T| if b.value() < a.value() { b } else { a };
         let diameter =
@@ -137,8 +143,11 @@ impl<T: Real> Surfaces<T> {
             Face::Rigid(own) => Pairing { diameter, length: diameter, force: own.force },
             Face::Strand(own) => {
                 let (length, bending) = (own.beads[station].spacing, own.beads[station].bending);
-                let span = if length.value() < SPAN * diameter.value() { diameter * SPAN } else { length };
-                Pairing { diameter, length, force: bending * diameter * LAYER * length / span.powi(4) }
+                Pairing {
+                    diameter,
+                    length,
+                    force: bending * diameter * LAYER * length / span(diameter, length).powi(4),
+                }
             }
         }
     }
@@ -168,4 +177,8 @@ impl<T: Real> Surfaces<T> {
             strand.around(key.station, self.slide(key.faces[1])).map(|station| strand.places[station]);
         (Tether { home: strand.places[key.station], stiffness: stiffness.value(), range }, stiffness)
     }
+}
+
+fn span<T: Real>(diameter: T, spacing: T) -> T {
+    if spacing.value() < SPAN * diameter.value() { diameter * SPAN } else { spacing }
 }

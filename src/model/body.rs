@@ -77,7 +77,14 @@ impl<T: Real> Solid<T> {
         match *self {
             Self::Sphere { radius } => vec![Foot { radius, ..point([zero; 3]) }],
             Self::Box { size } => {
-                (0..8).map(|k| point([0, 1, 2].map(|i| size[i] * signs[k >> i & 1]))).collect()
+                let corner = |k: usize| [0, 1, 2].map(|i| size[i] * signs[k >> i & 1]);
+                let inner = |axis: usize| {
+                    let share = inner_share(size[(axis + 1) % 3], size[(axis + 2) % 3]);
+                    (0..8).map(move |k| {
+                        std::array::from_fn(|i| corner(k)[i] * if i == axis { T::one() } else { share })
+                    })
+                };
+                (0..8).map(corner).chain((0..3).flat_map(inner)).map(point).collect()
             }
             Self::Cylinder { radius, height } => {
                 let face = |z: T| {
@@ -85,7 +92,9 @@ impl<T: Real> Solid<T> {
                     let rim = Foot { radius, is_rim: true, ..point([zero, zero, z]) };
                     inner.map(|[x, y]| point([radius * x, radius * y, z])).into_iter().chain([rim])
                 };
-                signs.into_iter().flat_map(|sign| face(height * sign)).collect()
+                // Lying, it has half its weight at its middle, for the same reason.
+                let waist = Foot { radius, is_rim: true, ..point([zero; 3]) };
+                signs.into_iter().flat_map(|sign| face(height * sign)).chain([waist; 2]).collect()
             }
         }
     }
@@ -98,6 +107,14 @@ impl<T: Real> Solid<T> {
         };
         lengths.into_iter().try_for_each(|(key, length)| positive(key, length.value()))
     }
+}
+
+/// With the corners of a face of these sides, four points at this share of the way to them resist a spin as an even pressure does.
+fn inner_share<T: Real>(a: T, b: T) -> T {
+    // A rectangle's mean distance from its centre, over that of its corners.
+    let term = |a: T, b: T| a * a / b * (b / a).asinh();
+    let mean = ((term(a, b) + term(b, a)) / (a * a + b * b).sqrt() * 0.5 + 1.0) / 3.0;
+    mean * 2.0 - 1.0
 }
 
 impl<T: Real> Obstacle<T> for Solid<T> {

@@ -263,7 +263,7 @@ impl<T: Real> Model<T> {
     }
 
     /// For each rod, the ξ where an element should end: at its ends and corners, where its section breaks,
-    /// and at its joints, point loads and masses.
+    /// at its joints, point loads and masses, and where its actuators change fast.
     pub(crate) fn landmarks(&self) -> Vec<Vec<f64>> {
         let loaded = self.loads.iter().flat_map(|load| match &load.target {
             Target::Points(points) => &points[..],
@@ -277,7 +277,8 @@ impl<T: Real> Model<T> {
             }
         }
         for entry in &self.actuators {
-            places.get_mut(entry.rod.0).into_iter().for_each(|own| own.extend(entry.breaks()));
+            let all = || entry.breaks().chain(entry.details.iter().copied());
+            places.get_mut(entry.rod.0).into_iter().for_each(|own| own.extend(all()));
         }
         let rods = self.rods.iter().zip(places);
         rods.map(|((_, rod), own)| {

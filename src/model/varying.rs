@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_dual::{Dual, Dual2_64};
 
 use super::history::{History, expanded};
-use crate::math::Real;
+use crate::math::{Real, lagrange};
 
 /// The shares of its range at which a dynamic run watches a number's course in time. No two are a simple fraction apart.
 const WATCHED: [f64; 7] = [0.02, 0.17, 0.34, 0.51, 0.66, 0.81, 0.98];
@@ -98,6 +98,40 @@ impl<T: Real> Varying<T> {
             Some(high.0)
         };
         all.windows(2).filter_map(kink).collect()
+    }
+
+    /// The ξ inside a range that fence in its narrow peaks and steps, which the points of a coarse mesh could pass by.
+    pub(crate) fn details(&self, [start, end]: [f64; 2]) -> Vec<f64> {
+        /// A narrower peak than one of so many parts may go unseen.
+        const PARTS: usize = 4096;
+        /// Any mesh, or the one that judges it, sees what is wider than one of so many.
+        const SEEN: usize = 16;
+        /// The share of its whole area by which a piece may differ from a parabola.
+        const SLIGHT: f64 = 1e-3;
+        /// No zero of a simple course in time.
+        const TIME: f64 = 0.37;
+        if matches!(self.0, Kind::Constant(_)) {
+            return Vec::new();
+        }
+        let place = |i: usize| start + (end - start) * i as f64 / PARTS as f64;
+        let all: Vec<f64> = (0..=PARTS).map(|i| self.at(place(i), T::from(TIME)).value()).collect();
+        let least = SLIGHT * all.iter().map(|own| own.abs()).filter(|own| own.is_finite()).sum::<f64>();
+        let width = PARTS / SEEN;
+        let (mut found, mut ahead): (_, Vec<_>) =
+            (Vec::new(), (0..SEEN).map(|k| [k * width, (k + 1) * width]).collect());
+        while let Some([low, high]) = ahead.pop() {
+            let three = [low, low.midpoint(high), high];
+            let parabola = |i: usize| -> f64 {
+                (0..3)
+                    .map(|k| all[three[k]] * lagrange(three.iter().map(|&own| own as f64), k, i as f64))
+                    .sum()
+            };
+            if high - low > 2 && (low..high).map(|i| (all[i] - parabola(i)).abs()).sum::<f64>() > least {
+                found.extend(three.map(place));
+                ahead.extend([[low, three[1]], [three[1], high]]);
+            }
+        }
+        found
     }
 
     /// With all that depends on ξ alone worked out.

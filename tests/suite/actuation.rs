@@ -462,3 +462,32 @@ fn a_free_strain_that_turns_a_rod_inside_out_is_warned_of() {
         assert_eq!(warnings.iter().any(|own| matches!(own, Warning::LargeStrain { .. })), is_inside_out);
     }
 }
+
+#[test]
+fn a_narrow_hot_spot_is_found_wherever_it_lies() {
+    for (place, width) in [(0.3, 3e-3), (0.11, 1e-3), (0.5, 1e-3), (0.777, 4e-4)] {
+        let (mut model, rod) = clamped(WIRE, |rod| rod);
+        let rise = Varying::along(move |xi: cosserat::num_dual::Dual64| {
+            (20.0 + (-((xi.re - place) / width).powi(2)).exp() / width).into()
+        });
+        model.actuator("torch", rod, FreeStrain::heat(1e-5, rise, [0.0, 0.0]));
+        let growth = position(&equilibrium(&model), rod.at(1.0)).x / WIRE[0] - 1.0;
+        verify_share("hot spot", growth, 1e-5 * (20.0 + PI.sqrt()), 1e-3);
+    }
+}
+
+/// The pull shortens the rod as a force of EA·pull/L would, and any more leaves the tendon slack.
+#[test]
+fn buckling_says_where_a_pulled_tendon_goes_slack() {
+    for (pull, is_first) in [(2e-4, true), (2e-2, false)] {
+        let (mut model, rod) = clamped(ARM, |rod| rod);
+        model.tendon("stay", rod, Tendon::new([0.0, 0.0]).pull(pull).held());
+        model.load("press", rod.at(1.0), Force::space([-1.0, 0.0, 0.0]));
+        let warnings = Buckling::new(1).solve(&model.build().unwrap()).unwrap().record.warnings;
+        assert_eq!(warnings.len(), usize::from(is_first), "{warnings:?}");
+        for warning in warnings {
+            let Warning::TendonSwitches { factor, .. } = warning else { panic!("{warning}") };
+            verify_share("slack tendon", factor, stiffnesses(ARM)[0] * pull / ARM[0], 1e-4);
+        }
+    }
+}

@@ -376,3 +376,36 @@ fn a_damped_shaft_lists_its_whirls_before_the_slow_roots_of_its_overdamped_modes
         }
     }
 }
+
+#[test]
+fn a_skewed_rotor_on_two_bearings_is_centred_beyond_both_critical_speeds() {
+    for offset in [0.0, 1e-4] {
+        let (mut model, skew, rate) = (Model::new(), 2e-3, 500.0);
+        let rotor = Body::new(10.0, Matrix3::from_diagonal(&[0.2, 0.2, 0.1].into())).at([0.0, offset, 0.0]);
+        let rotor = model.body("rotor", rotor.rotation(cosserat::math::so3::exp(&(Vector3::x() * skew))));
+        model.joint("thrust", Point::Ground, rotor, Joint::holding(&[Direction::Z, Direction::AboutZ]));
+        for (name, z) in [("upper", 0.2), ("lower", -0.2)] {
+            let bearing = Spring::linear(1e5).first_at([0.0, 0.0, z]).second_at([0.0, 0.0, z]);
+            model.spring(name, Point::Ground, rotor, bearing);
+        }
+        model.spin([0.0, 0.0, rate]);
+        let solution = solve(&model);
+        let (tilt, stiffness) = (solution.state.pose(rotor).unwrap().rotation.m32, 2e5 * 0.2 * 0.2);
+        verify_share("skewed rotor", tilt, skew * stiffness / (stiffness - 0.1 * rate * rate), 1e-3);
+        assert!(matches!(solution.record.warnings[..], [Warning::Supercritical { .. }]));
+    }
+}
+
+/// Its stresses do not change on the way, and it whirls from Ω² = j²·g/(4·L), with j the first zero of J₀.
+#[test]
+fn a_hanging_chain_starts_to_whirl_at_its_critical_speed() {
+    let section = Section::diagonal([1e5, 1e5, 1e5, 1e-4, 1e-4, 1e-4]).mass(0.1, [0.0; 3]);
+    let swivel = Joint::holding(&[Direction::X, Direction::Y, Direction::Z, Direction::AboutZ]);
+    let (mut model, _) = hung(Rod::new(Curve::straight([0.0; 3], [0.0, 0.0, -1.0]), section), &[swivel]);
+    model.gravity(GRAVITY).hold();
+    model.spin([0.0, 0.0, 5.0]);
+    let statics = Statics::new().steps(20).branch(cosserat::analysis::Branch::Stable);
+    let warnings = statics.solve(&model.build().unwrap()).unwrap().record.warnings;
+    let [Warning::Branched { time, .. }] = warnings[..] else { panic!("{warnings:?}") };
+    verify_share("whirling chain", time, 2.404826f64.powi(2) * 9.81 / 4.0 / 25.0, 2e-3);
+}

@@ -71,6 +71,8 @@ impl Stored {
             | Warning::Divergence
             | Warning::Unrehearsed
             | Warning::JerkedSupport
+            | Warning::TendonSwitches { .. }
+            | Warning::SoftEdge { .. }
             | Warning::UnsteadyCurrent { .. }
             | Warning::MergedModes
             | Warning::SpinHeld { .. } => return None,

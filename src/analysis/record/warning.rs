@@ -195,6 +195,22 @@ pub enum Warning {
         /// The tendon's name.
         tendon: String,
     },
+    /// A pulled tendon goes slack or taut below a buckling load, which linear buckling takes no note of.
+    #[non_exhaustive]
+    TendonSwitches {
+        /// The tendon's name.
+        tendon: String,
+        /// The load factor at which it does.
+        factor: f64,
+    },
+    /// A mode's waves are so short that it feels the layer, where a rod lifts off a surface.
+    #[non_exhaustive]
+    SoftEdge {
+        /// The contact's name.
+        contact: String,
+        /// The lowest such frequency.
+        frequency: f64,
+    },
     /// A steered support changes its speed between the steps of an integrator whose reactions cannot show that.
     JerkedSupport,
     /// A current has been changed in a dynamic run. Its drag follows, but the pressure that speeds the fluid up is left out.
@@ -374,6 +390,15 @@ impl fmt::Display for Warning {
             Self::JustTaut { tendon } => format!(
                 "tendon '{tendon}' is just neither taut nor slack, so it resists one way only, and modes, buckling loads and \
                  derivatives take it for slack; draw it in a little, or pay it out"
+            ),
+            Self::TendonSwitches { tendon, factor: at } => format!(
+                "tendon '{tendon}' goes slack or taut at a load factor of {}, so no buckling load above that holds; use a static \
+                 analysis, which reports the critical point",
+                factor(*at)
+            ),
+            Self::SoftEdge { contact, frequency } => format!(
+                "where a rod lifts off in contact '{contact}' the surfaces give way a little, which may put frequencies from {frequency:.3} up \
+                 off by over 2%; put a joint there"
             ),
             Self::JerkedSupport => "a steered support changes its speed between steps, and with this integrator the reactions miss those \
                  impulses, or ring with them; use `generalized-alpha`, or give the motion as a `history`"

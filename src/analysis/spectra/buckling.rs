@@ -266,6 +266,9 @@ impl Eigenproblem for Buckling {
                 solved = search(newton, start)?;
             }
         }
+        let highest = solved.pairs.last().map_or(end, |last| last.value.re);
+        let switch = system.switching_tendon(base, &response).filter(|own| own.1 < highest);
+        warnings.extend(switch.map(|(tendon, factor)| Warning::TendonSwitches { tendon, factor }));
         solved.warnings.extend(warnings);
         solved.stresses.push(stresses);
         Ok(solved)

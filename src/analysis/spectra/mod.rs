@@ -1,6 +1,7 @@
 //! Modes, buckling loads, and the matrices behind them.
 
 pub(super) mod buckling;
+mod layers;
 pub(super) mod matrices;
 pub(super) mod mode;
 pub(super) mod modes;

@@ -18,7 +18,6 @@ use crate::analysis::run::driver::{Analysis, Run};
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::redundancy::check_redundancy;
-use crate::analysis::solver::shift_invert::{right_side, to_twists};
 use crate::analysis::statics::settings::Statics;
 use crate::error::{Failure, Result, count, require};
 use crate::limits;
@@ -268,7 +267,10 @@ impl Eigenproblem for Modes {
             if let Some((stresses, mut pairs)) = found {
                 // Those that only bounce on their touches have been dropped.
                 pairs.truncate(solved.pairs.len());
-                return Ok(Solved { pairs, stresses, warnings: Vec::new(), ..solved });
+                let highest = pairs.last().map_or(0.0, |last| last.value.modulus() / std::f64::consts::TAU);
+                let mut warnings = solved.warnings;
+                warnings.retain(|own| matches!(own, Warning::SoftEdge { frequency, .. } if *frequency < highest * (1.0 + MERGED)));
+                return Ok(Solved { pairs, stresses, warnings, ..solved });
             }
             context.check_cancelled()?;
             context.newton.steadying.pins.clone_from(&pins);
@@ -322,28 +324,9 @@ impl Modes {
         let mut solved = Solved::search(pencil, count, window, system.has_circulatory_load(at), visit)
             .map_err(unsolved)?;
         zero_rigid(&mut solved.pairs, (shift, rigid), 1);
-        solved.drop_layers(system, at);
+        solved.drop_layers(system, at, typical_square(system, at));
+        solved.doubt_edges(system, at);
         Ok(solved)
-    }
-}
-
-impl Solved {
-    /// Drops the modes from the first on in which parts only bounce on the layers of their touches.
-    fn drop_layers(&mut self, system: &Assembly<f64>, at: &Configuration<f64>) {
-        /// The share of its energy that such a mode has there, at least.
-        const BOUNCES: f64 = 0.1;
-        let Some((surfaces, contacts)) = system.touches(at) else { return };
-        let is_bounce = |Pair { value, vector }: &Pair| {
-            let motion = to_twists(system, &vector[0]);
-            let momenta =
-                right_side(system, &vector[0], |x, image| system.subtract_mass_image(&at.poses, x, image));
-            let inertia: f64 = motion.iter().zip(momenta).map(|(own, momentum)| own.dot(&momentum)).sum();
-            value.re > typical_square(system, at)
-                && surfaces.stiffened_energy(contacts, &motion) > BOUNCES * value.re * inertia
-        };
-        let kept = self.pairs.iter().position(is_bounce).unwrap_or(self.pairs.len());
-        self.pairs.truncate(kept);
-        self.stresses.truncate(kept);
     }
 }
 

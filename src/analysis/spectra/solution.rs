@@ -28,6 +28,8 @@ pub(super) struct Solved {
     /// For each, the stresses of its vector's real part; then any others that the values depend on.
     pub stresses: Vec<Vec<Vector6<f64>>>,
     pub spins: Spins,
+    /// The pairs that depend on where a rod lifts off, which jumps from node to node.
+    pub rippled: Vec<usize>,
     pub warnings: Vec<Warning>,
 }
 
@@ -166,7 +168,10 @@ fn judge(
     let mut errors: Vec<(usize, f64)> = ascending(better).into_iter().enumerate().map(error).collect();
     errors.sort_by(|a, b| b.1.total_cmp(&a.1));
     let estimate = errors.first().map_or(0.0, |worst| worst.1);
-    errors.retain(|own| own.1 > accuracy.aim());
+    let wanted = |i: usize| if better.rippled.contains(&i) { Accuracy::ROUGH } else { accuracy };
+    let excess = max_abs(errors.iter().map(|&(i, error)| error / wanted(i).aim()));
+    errors.retain(|&(i, error)| error > wanted(i).aim());
+    let is_ripple = errors.iter().all(|(i, error)| better.rippled.contains(i) && *error <= Accuracy::ROUGH.0);
 
     let (system, fine) = (&coarse.state.system.0, &fine.state);
     let others = (better.pairs.len()..better.stresses.len()).filter(|_| !errors.is_empty());
@@ -183,13 +188,8 @@ fn judge(
         )
     };
     // A stated mesh needs only a place to name.
-    let wanted = if system.is_refinable() { usize::MAX } else { 1 };
-    let marked: Vec<_> =
-        errors.iter().map(|own| own.0).chain(others).take(wanted).flat_map(worst_of).collect();
-    let source = marked.first().map(|miss| miss.place(system));
-    Judgement {
-        outcome: (solved, estimate, source),
-        excess: estimate / accuracy.aim(),
-        cuts: cuts(system, fine, &marked),
-    }
+    let most = if system.is_refinable() { usize::MAX } else { 1 };
+    let marked: Vec<_> = errors.iter().map(|own| own.0).chain(others).take(most).flat_map(worst_of).collect();
+    let source = marked.first().filter(|_| !is_ripple).map(|miss| miss.place(system));
+    Judgement { outcome: (solved, estimate, source), excess, cuts: cuts(system, fine, &marked) }
 }

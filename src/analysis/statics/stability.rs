@@ -232,13 +232,21 @@ impl Watch {
     /// largest eigenvalue puts the next critical point, or has changed them by their own size.
     pub fn is_due<T: Real>(&self, system: &Assembly<T>, at: &Configuration<T>, [from, t]: [f64; 2]) -> bool {
         let patience = if (t - from).abs() < BRIEF { self.patience } else { 0.0 };
-        (t - self.stable).abs() >= GAP || self.has_changed(system, at, patience)
+        // A spin or a field may soften what it does not stress.
+        let may_soften = system.model.spin.is_some() || system.has_stiffening_load();
+        let gap = if may_soften { GAP.min(self.allowed(patience) * self.stable) } else { GAP };
+        (t - self.stable).abs() >= gap || self.has_changed(system, at, patience)
+    }
+
+    /// The share by which what loads the structure may change before the next look.
+    fn allowed(&self, patience: f64) -> f64 {
+        let halfway = (2.0 * (self.largest - 1.0)).max(1.0).recip();
+        halfway.max(patience).min(self.trend)
     }
 
     /// The same by the stresses alone.
     pub fn has_changed<T: Real>(&self, system: &Assembly<T>, at: &Configuration<T>, patience: f64) -> bool {
-        let halfway = (2.0 * (self.largest - 1.0)).max(1.0).recip();
-        self.change(system, at) >= halfway.max(patience).min(self.trend)
+        self.change(system, at) >= self.allowed(patience)
     }
 
     /// Looks at `at`, whose load factor is `t`.

@@ -1,5 +1,6 @@
 //! An actuator as a model holds it.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use super::actuator::{Actuator, AnyActuator};
@@ -8,7 +9,7 @@ use crate::error::{Result, require};
 use crate::math::Real;
 use crate::model::history::Clock;
 use crate::model::rod::division::SHORTEST;
-use crate::model::{RodId, Schedule};
+use crate::model::{FreeStrain, RodId, Schedule};
 
 #[derive(Clone)]
 pub(crate) struct ActuatorEntry<T: Real> {
@@ -18,6 +19,8 @@ pub(crate) struct ActuatorEntry<T: Real> {
     pub range: [f64; 2],
     /// The ξ of the corners of a tendon's route.
     pub kinks: Arc<[f64]>,
+    /// The ξ round the narrow peaks of a free strain.
+    pub details: Arc<[f64]>,
     pub actuator: Arc<dyn AnyActuator<T>>,
     pub schedule: Schedule,
     pub level: Level<T>,
@@ -52,11 +55,13 @@ impl<T: Real> Level<T> {
 
 impl<T: Real> ActuatorEntry<T> {
     pub fn new(key: &str, rod: RodId, actuator: impl Actuator<T>) -> Self {
+        let strain = (&actuator as &dyn Any).downcast_ref::<FreeStrain<T>>();
         Self {
             key: key.into(),
             rod,
             range: actuator.range(),
             kinks: Arc::default(),
+            details: strain.into_iter().flat_map(FreeStrain::details).collect(),
             actuator: Arc::new(actuator),
             schedule: Schedule::default(),
             level: Level::new(T::one()),

@@ -38,6 +38,10 @@ impl<T: Real> FreeStrain<T> {
     pub(crate) fn courses(&self) -> impl Iterator<Item = History> {
         self.values.iter().flat_map(|own| own.courses(self.range))
     }
+
+    pub(crate) fn details(&self) -> impl Iterator<Item = f64> {
+        self.values.iter().flat_map(|own| own.details(self.range))
+    }
 }
 
 impl<T: Real> Actuator<T> for FreeStrain<T> {

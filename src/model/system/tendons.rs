@@ -6,7 +6,7 @@ use super::actuation::FITS;
 use super::{Assembly, Configuration, Forces, State, System, foreign};
 use crate::error::{Error, Result};
 use crate::linear::Stretch;
-use crate::math::{Real, values};
+use crate::math::{Real, max_abs, values};
 use crate::model::TendonId;
 use crate::model::actuation::ActuatorEntry;
 use crate::model::rod::{Acting, Cable, Draw, Mesh, Share, Tension};
@@ -158,6 +158,26 @@ impl<T: Real> Assembly<T> {
             }
         });
         found
+    }
+
+    /// The pulled tendon that a rising multiple of a linear `response` first makes slack or taut, and that multiple.
+    pub fn switching_tendon(&self, at: &Configuration<T>, response: &[Vector6<T>]) -> Option<(String, f64)> {
+        /// In lengths and radians: linear to twelve digits, and far above round-off.
+        const SMALL: f64 = 1e-6;
+        let share = SMALL / max_abs(self.twist_sizes(response, 0));
+        let tensions = |share: f64| {
+            let (mut moved, mut all) = (at.clone(), Vec::new());
+            self.displace(&mut moved, &response.iter().map(|own| own * T::from(share)).collect::<Vec<_>>());
+            self.for_each_piece(&moved, &|own| own.slot.is_some(), &mut |Piece { acting, draw, .. }| {
+                all.push((acting.entry.name().to_string(), draw.signed.value()))
+            });
+            all
+        };
+        let [behind, here, ahead] =
+            (self.has_pulled_tendon() && share.is_finite()).then(|| [-share, 0.0, share].map(tensions))?;
+        let slopes = ahead.iter().zip(&behind).map(|(ahead, behind)| (ahead.1 - behind.1) / (2.0 * share));
+        let switches = here.into_iter().zip(slopes).map(|((name, signed), slope)| (name, -signed / slope));
+        switches.filter(|own| own.1 > 0.0).min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
     /// For each tendon, the residual's derivative by its tension or its pull.

@@ -103,3 +103,25 @@ fn a_rod_bears_a_body_that_nothing_else_holds() {
         5e-3,
     );
 }
+
+/// The torque is μ·W times the mean distance of the face, or of the line, from its centre.
+#[test]
+fn a_body_resists_a_spin_as_an_even_pressure_does() {
+    let lying = so3::exp(&(Vector3::y() * FRAC_PI_2));
+    let cylinder = Body::solid(Solid::Cylinder { radius: 0.02, height: 0.4 }, 1000.0).rotation(lying);
+    let block = |a: f64, b: f64| {
+        let places = || shares(200).skip(1).map(|own| own - 0.5025);
+        let mean = places().flat_map(|x| places().map(move |y| f64::hypot(a * x, b * y))).sum::<f64>() / 4e4;
+        (Body::solid(Solid::Box { size: [a, b, 0.04] }, 1000.0), a * b * 40.0, mean)
+    };
+    for (body, mass, mean) in [block(0.2, 0.2), block(0.1, 0.5), (cylinder, 0.08 * TAU, 0.1)] {
+        let mut model = Model::new();
+        let body = model.body("body", body.at([0.0, 0.0, 0.02]));
+        on_floor(&mut model, body, 0.3);
+        model.gravity(GRAVITY).hold();
+        let spindle = Joint::holding(&[Direction::AboutX, Direction::AboutZ]).turn([0.0, 0.0, 0.3]);
+        let spindle = model.joint("spindle", Point::Ground, body, spindle);
+        let torque = solve(&model).state.reaction(spindle).unwrap().moment.z.abs();
+        verify_share("spun on a floor", torque, 0.3 * mass * 9.81 * mean, 2e-3);
+    }
+}

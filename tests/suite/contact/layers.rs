@@ -190,3 +190,28 @@ fn a_bar_rocks_on_a_drum_however_flat() {
         verify_share("rocking bar", lowest, square.sqrt() / TAU, 3e-3);
     }
 }
+
+/// The span that a force P lifts is 2·P/w long, and swings as a cantilever.
+#[test]
+fn a_bar_that_is_lifted_off_a_floor_swings_as_if_clamped_there() {
+    let (mass, bending) = (7800.0 * PI * 0.005f64.powi(2), wire(0.01).stiffness().m55);
+    for (lift, count) in [(2.0, 6), (3.0, 6), (3.0, 24)] {
+        let mut model = Model::new();
+        let rod =
+            model.rod("bar", Rod::new(Curve::straight([0.0, 0.0, 0.005], [3.0, 0.0, 0.005]), wire(0.01)));
+        model.joint("clamp", Point::Ground, rod.at(0.0), Joint::rigid());
+        on_floor(&mut model, rod, 0.0);
+        model.gravity(GRAVITY).hold();
+        model.load("lift", rod.at(1.0), Force::space([0.0, 0.0, lift]));
+        let spectrum = Modes::new(count).solve(&model.build().unwrap()).unwrap();
+        let span: f64 = 2.0 * lift / (mass * 9.81);
+        let expected = 3.516015 * (bending / mass).sqrt() / span.powi(2) / (2.0 * PI);
+        // The others sway across the floor, and the nearest of them is 15% away.
+        let all = spectrum.modes.iter().map(|mode| mode.frequency);
+        let found = all.min_by(|a, b| (a - expected).abs().total_cmp(&(b - expected).abs())).unwrap();
+        verify_share("lifted bar", found, expected, 0.02);
+        let warnings = &spectrum.record.warnings;
+        assert_eq!(warnings.len(), usize::from(count > 6), "{warnings:?}");
+        assert!(warnings.iter().all(|own| matches!(own, Warning::SoftEdge { .. })), "{warnings:?}");
+    }
+}

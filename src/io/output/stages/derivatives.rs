@@ -5,7 +5,7 @@ use num_dual::Dual64;
 
 use super::cause::Cause;
 use super::eigen::{Eigen, Solved};
-use crate::analysis::{Analysis, Cancel, Dynamics, Run, Warning};
+use crate::analysis::{Analysis, Cancel, Run, Warning};
 use crate::error::{Error, Failure, Result, percent, require};
 use crate::io::input::file::{ModelFile, Probe, Seed, Task};
 use crate::io::output::results::{
@@ -17,13 +17,15 @@ use crate::study::lifting;
 
 /// The run on dual numbers may end this share of the motion away from the real one. Round-off can tip a choice of mesh or step.
 const SAME_RUN: f64 = 0.03;
-/// A finer run confirms the derivatives of a motion if it gives them to this share.
+/// A finer run confirms derivatives if it gives them to this share.
 const CONFIRMED: f64 = 0.03;
 /// How often the step is halved for that at most, and how often the mesh; and the iterations times nodes after which neither is.
 const REFINEMENTS: [usize; 2] = [6, 3];
 const EFFORT: usize = 2_000_000;
 /// A motion below this share of the longest part is none.
 const STILL: f64 = 1e-7;
+/// Reactions that change by less than this share, as a number changes by its own size, hardly depend on it.
+const UNMOVED: f64 = 0.1;
 /// The seeded models of an eigenproblem that are held at once. Each takes four times the real one's memory.
 const BATCH: usize = 8;
 /// Two values within this share are one, and so are their derivatives.
@@ -63,9 +65,12 @@ struct Course {
     run: Run<Dual64>,
     table: DataTable,
     energies: DataTable,
-    /// The derivatives of the [`samples`]' positions, in every state.
-    slopes: Vec<Vector3<f64>>,
+    /// In every state: the [`samples`]' positions, and in statics the joints' forces.
+    sampled: [Vec<Vector3<Dual64>>; 2],
 }
+
+/// Starts the run that follows one on this system, after so many refinements; none if nothing is ours to refine.
+type Finer<'a> = &'a dyn Fn(&System<Dual64>, usize) -> Result<Option<Run<Dual64>>>;
 
 /// The real run.
 pub(super) struct Basis<'a> {
@@ -102,11 +107,27 @@ impl Basis<'_> {
         let (course, doubt) = match self.file.task().clone() {
             Task::Static(mut statics) => {
                 statics.stops = self.times[1..].into();
-                (self.follow(statics.start(&system)?, seed)?, None)
+                // Touches and yielding move from node to node, which ripples a result a little, and its slope much.
+                let may_ripple = system.0.touching.is_some() || system.0.remembers();
+                let finer = |system: &System<Dual64>, level: usize| {
+                    let is_cut = may_ripple && level < REFINEMENTS[1] && system.0.has_unstated_mesh();
+                    is_cut.then(|| statics.start(&system.cut(2)?)).transpose()
+                };
+                self.resolved(self.follow(statics.start(&system)?, seed)?, &finer, seed)?
             }
             Task::Dynamic(dynamics) => {
                 let dynamics = dynamics.lifted(lifting::scheme(&dynamics.timing.scheme)?);
-                self.resolved(&dynamics, self.follow(dynamics.start(&system)?, seed)?, seed)?
+                let course = self.follow(dynamics.start(&system)?, seed)?;
+                let record = course.run.record();
+                let parts = record.divisions.max(record.accepted.div_ceil(record.steps.max(1))).max(1);
+                let finer = |system: &System<Dual64>, level: usize| {
+                    let is_cut = level < REFINEMENTS[1] && system.0.has_unstated_mesh();
+                    let halvings = parts.next_power_of_two().ilog2() as usize + level + 1;
+                    dynamics
+                        .start_refined((&system.cut(1 + usize::from(is_cut))?, is_cut), halvings)
+                        .transpose()
+                };
+                self.resolved(course, &finer, seed)?
             }
             _ => return Err(Error::invalid("analysis.kind", "has no derivatives")),
         };
@@ -128,7 +149,7 @@ impl Basis<'_> {
         run.cancel_by(self.cancelled.clone());
         let is_dynamic = matches!(self.file.task(), Task::Dynamic(_));
         let mut probes = Probes::new(&self.file.lowered.probes, run.state().system(), is_dynamic);
-        let (mut rows, mut energies, mut slopes) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut rows, mut energies, mut sampled) = (Vec::new(), Vec::new(), [Vec::new(), Vec::new()]);
         while let Some(state) =
             run.advance_with(&mut |state| drop(probes.follow(state))).map_err(|error| blame(error, seed))?
         {
@@ -138,54 +159,57 @@ impl Basis<'_> {
             rows.extend(&probes.row(state)?[1..]);
             energies.extend([time, own.strain, own.kinetic, own.gravity, own.total()]);
             for point in samples(state.system()) {
-                slopes.push(state.pose(point)?.position.map(|x| x.eps));
+                sampled[0].push(state.pose(point)?.position);
+            }
+            for (joint, _) in state.system().joints().filter(|_| !is_dynamic) {
+                sampled[1].push(state.reaction(joint)?.force);
             }
         }
         let columns = energy_columns(false)[..5].into();
         let [table, energies] = [(probes.header(), rows), (columns, energies)]
             .map(|(columns, rows)| DataTable::of_part(columns, &rows, 1));
-        Ok(Course { run, table, energies, slopes })
+        Ok(Course { run, table, energies, sampled })
     }
 
     /// A mesh and steps of our choosing follow the motion, which may be none at all, and not its derivative. So this refines them
     /// until a finer run confirms that too.
     fn resolved(
         &self,
-        dynamics: &Dynamics<Dual64>,
         mut course: Course,
+        start_finer: Finer,
         seed: &Seed,
     ) -> Result<(Course, Option<String>)> {
-        let floor = STILL * self.solved.state.system.0.longest_part() / seed.size();
-        let record = course.run.record();
-        let parts = record.divisions.max(record.accepted.div_ceil(record.steps.max(1))).max(1);
-        let (mut halvings, mut miss) = (parts.next_power_of_two().ilog2() as usize, 1.0);
+        let force = max_abs(course.sampled[1].iter().map(|own| values(own).norm()));
+        let floors =
+            [STILL * self.solved.state.system.0.longest_part(), UNMOVED * force].map(|own| own / seed.size());
+        let mut miss = 1.0;
         for level in 0..REFINEMENTS[0] {
             let (system, record) = (course.run.state().system(), course.run.record());
             if level > 0 && record.iterations * system.0.nodes() > EFFORT {
                 break;
             }
-            halvings += 1;
-            let is_cut = level < REFINEMENTS[1] && system.0.has_unstated_mesh();
-            let run = match dynamics.start_refined((&system.cut(1 + usize::from(is_cut))?, is_cut), halvings)
-            {
+            let run = match start_finer(system, level)? {
                 Some(run) => run,
                 None if level == 0 => return Ok((course, None)),
                 None => break,
             };
-            let finer = match self.follow(run?, seed) {
+            let finer = match self.follow(run, seed) {
                 Err(Error::Unsolved { .. }) => break,
                 outcome => outcome?,
             };
-            let pairs = course.slopes.iter().zip(&finer.slopes);
-            let size = finer.slopes.iter().map(Vector3::norm).fold(floor, f64::max);
-            miss = max_abs(pairs.map(|(own, finer)| (own - finer).norm())) / size;
+            let slope = |own: &Vector3<Dual64>| own.map(|x| x.eps).norm();
+            miss = max_abs((0..2).map(|k| {
+                let pairs = course.sampled[k].iter().zip(&finer.sampled[k]);
+                let size = finer.sampled[k].iter().map(slope).fold(floors[k], f64::max);
+                max_abs(pairs.map(|(own, finer)| slope(&(own - finer)))) / size.max(f64::MIN_POSITIVE)
+            }));
             if miss <= CONFIRMED {
                 return Ok((course, None));
             }
             course = finer;
         }
         let doubt = format!(
-            "are not confirmed by a finer run, and may be off by {}; state the mesh and the integrator",
+            "are not confirmed by a finer run, and may be off by {}; state the mesh, and in dynamics the integrator",
             percent(miss.min(1.0))
         );
         Ok((course, Some(doubt)))

@@ -182,6 +182,20 @@ impl<T: Real> Assembly<T> {
         });
     }
 
+    /// The contact in which a mode's `motion` most feels the layer where rods lift off, and the geometric mean of the stiffness and the
+    /// mass that it has there. Its error is of first order in each.
+    pub fn felt_edge(&self, at: &Configuration<T>, motion: &[Vector6<f64>]) -> Option<(&str, f64)> {
+        let (own, contacts) = self.touching.as_ref().zip(at.contacts.as_ref())?;
+        let mut sums = vec![0.0; self.model.contacts.len()];
+        for (touch, apart) in own.surfaces.partings(contacts, motion) {
+            let (leg, grip) = own.owners[touch.key.faces[0]].1.zip(touch.grip)?;
+            let mass =
+                self.part_mass(leg) / self.parts[leg].length * own.surfaces.pairing(touch.key).length.value();
+            sums[touch.pair] += (grip.stiffness * mass).sqrt() * apart.powi(2);
+        }
+        self.model.contacts.iter().map(|own| own.0.as_str()).zip(sums).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
     /// Whether a closed touch is one between rods, and has no friction.
     pub fn may_slither(&self, at: &Configuration<T>) -> bool {
         self.touches(at).is_some_and(|(surfaces, contacts)| surfaces.may_slither(contacts))

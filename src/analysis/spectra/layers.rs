@@ -1,0 +1,59 @@
+//! Modes that owe something to the layers of their touches.
+
+use std::f64::consts::TAU;
+
+use nalgebra::Vector6;
+
+use super::solution::Solved;
+use crate::analysis::record::warning::Warning;
+use crate::analysis::solver::shift_invert::{right_side, to_twists};
+use crate::linear::eigen::Pair;
+use crate::model::system::{Assembly, Configuration};
+
+/// The share of its energy that a mode has in the layers, at least, if parts only bounce on them.
+const BOUNCES: f64 = 0.1;
+/// The error of a frequency that draws a warning.
+const SLIGHT: f64 = 0.02;
+/// One that the layer puts off by less does not move there.
+const UNFELT: f64 = 1e-8;
+
+/// A mode's twists, and its modal mass.
+fn motion(system: &Assembly<f64>, at: &Configuration<f64>, pair: &Pair) -> (Vec<Vector6<f64>>, f64) {
+    let motion = to_twists(system, &pair.vector[0]);
+    let momenta =
+        right_side(system, &pair.vector[0], |x, image| system.subtract_mass_image(&at.poses, x, image));
+    let inertia = motion.iter().zip(momenta).map(|(own, momentum)| own.dot(&momentum)).sum();
+    (motion, inertia)
+}
+
+impl Solved {
+    /// Drops the modes from the first on in which parts only bounce on the layers. None with an ω² below `least` does.
+    pub(super) fn drop_layers(&mut self, system: &Assembly<f64>, at: &Configuration<f64>, least: f64) {
+        let Some((surfaces, contacts)) = system.touches(at) else { return };
+        let is_bounce = |pair: &Pair| {
+            let (motion, inertia) = motion(system, at, pair);
+            pair.value.re > least
+                && surfaces.stiffened_energy(contacts, &motion) > BOUNCES * pair.value.re * inertia
+        };
+        let kept = self.pairs.iter().position(is_bounce).unwrap_or(self.pairs.len());
+        self.pairs.truncate(kept);
+        self.stresses.truncate(kept);
+    }
+
+    /// Marks the modes that move where a rod lifts off, and warns of the first that is too short for the layer there.
+    pub(super) fn doubt_edges(&mut self, system: &Assembly<f64>, at: &Configuration<f64>) {
+        let mut doubt = None;
+        for (index, pair) in
+            self.pairs.iter().enumerate().filter(|own| at.contacts.is_some() && own.1.value.re > 0.0)
+        {
+            let ((motion, inertia), rate) = (motion(system, at, pair), pair.value.re.sqrt());
+            let Some((contact, felt)) = system.felt_edge(at, &motion) else { continue };
+            let error = felt / (rate * inertia);
+            self.rippled.extend((error > UNFELT).then_some(index));
+            if error > SLIGHT {
+                doubt.get_or_insert(Warning::SoftEdge { contact: contact.into(), frequency: rate / TAU });
+            }
+        }
+        self.warnings.extend(doubt);
+    }
+}

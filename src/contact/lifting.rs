@@ -1,0 +1,73 @@
+//! Where a rod lifts off what it lies on.
+//!
+//! The layer spreads the force at that place over some diameters, so the last closed touch lies well beyond it. Made rigid, those
+//! touches would shorten the free span. With their own give they clamp it at the right place, since that is what spread the force.
+
+use nalgebra::Vector6;
+
+use super::rigidity::BLUNT;
+use super::surfaces::Surfaces;
+use super::touch::{Contacts, Touch};
+use crate::math::Real;
+
+/// In so many [spans](Surfaces::span), what bends a rod on its layer dies out to a twentieth.
+const FADED: f64 = 4.0;
+
+impl<T: Real> Surfaces<T> {
+    /// For each touch, whether its overlap and its slip must keep their give in modes.
+    pub(super) fn lifting(&self, touches: &[Touch]) -> Vec<[bool; 2]> {
+        let mut gives = vec![[false; 2]; touches.len()];
+        let closed: Vec<usize> = (0..touches.len()).filter(|&i| touches[i].force() > 0.0).collect();
+        let are_neighbours = |&a: &usize, &b: &usize| {
+            touches[a].key.faces == touches[b].key.faces
+                && touches[b].key.station <= touches[a].key.station + 1
+        };
+        let strongest = |run: &[usize]| {
+            (0..run.len())
+                .max_by(|&a, &b| touches[run[a]].force().total_cmp(&touches[run[b]].force()))
+                .unwrap_or(0)
+        };
+        for run in closed.chunk_by(are_neighbours) {
+            let reversed: Vec<usize> = run.iter().rev().copied().collect();
+            for inward in [run, &reversed].into_iter().filter(|own| self.lifts_off(&touches[own[0]])) {
+                let mut spans = 0.0;
+                let is_near = |&&i: &&usize| {
+                    let key = touches[i].key;
+                    let before = spans;
+                    spans += self.pairing(key).length.value() / self.span(key).value();
+                    before < FADED
+                };
+                let near = &inward[..inward.iter().take_while(is_near).count()];
+                let peak = strongest(near);
+                for (k, &i) in near.iter().enumerate() {
+                    gives[i] = [true, gives[i][1] || k < peak];
+                }
+                if near.len() == run.len() {
+                    // It touches at one point.
+                    gives[near[peak]] = [false; 2];
+                }
+            }
+        }
+        gives
+    }
+
+    /// Whether a rod that has this touch as the last of a row leaves the other surface smoothly there.
+    fn lifts_off(&self, touch: &Touch) -> bool {
+        let is_inner = |stations: usize| (1..stations - 1).contains(&touch.key.station);
+        self.strand(touch.key.faces[0]).is_some_and(|own| is_inner(own.places.len()))
+            && self.pairs[touch.pair].law.is_rigid()
+            && self.sharpness(touch) <= BLUNT
+    }
+
+    /// For each touch that has kept its give: it, and how far a `motion` parts it.
+    pub fn partings<'a>(
+        &'a self,
+        contacts: &'a Contacts<T>,
+        motion: &'a [Vector6<f64>],
+    ) -> impl Iterator<Item = (&'a Touch, f64)> {
+        let all = contacts.touches.iter().zip(self.lifting(&contacts.touches));
+        all.filter(|own| own.1[0] && own.0.stiffening[0] == 0.0).map(|(touch, _)| {
+            (touch, touch.normal.dot(&self.relative_motion(touch, &contacts.surveyed, motion)))
+        })
+    }
+}
