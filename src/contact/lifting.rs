@@ -3,8 +3,6 @@
 //! The layer spreads the force at that place over some diameters, so the last closed touch lies well beyond it. Made rigid, those
 //! touches would shorten the free span. With their own give they clamp it at the right place, since that is what spread the force.
 
-use nalgebra::Vector6;
-
 use super::rigidity::BLUNT;
 use super::surfaces::Surfaces;
 use super::touch::{Contacts, Touch};
@@ -59,15 +57,8 @@ impl<T: Real> Surfaces<T> {
             && self.sharpness(touch) <= BLUNT
     }
 
-    /// For each touch that has kept its give: it, and how far a `motion` parts it.
-    pub fn partings<'a>(
-        &'a self,
-        contacts: &'a Contacts<T>,
-        motion: &'a [Vector6<f64>],
-    ) -> impl Iterator<Item = (&'a Touch, f64)> {
-        let all = contacts.touches.iter().zip(self.lifting(&contacts.touches));
-        all.filter(|own| own.1[0] && own.0.stiffening[0] == 0.0).map(|(touch, _)| {
-            (touch, touch.normal.dot(&self.relative_motion(touch, &contacts.surveyed, motion)))
-        })
+    /// Those that [must keep their give](Self::lifting).
+    pub fn edge<'a>(&self, contacts: &'a Contacts<T>) -> impl Iterator<Item = &'a Touch> + use<'a, T> {
+        contacts.touches.iter().zip(self.lifting(&contacts.touches)).filter(|own| own.1[0]).map(|own| own.0)
     }
 }

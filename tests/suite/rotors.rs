@@ -392,7 +392,9 @@ fn a_skewed_rotor_on_two_bearings_is_centred_beyond_both_critical_speeds() {
         let solution = solve(&model);
         let (tilt, stiffness) = (solution.state.pose(rotor).unwrap().rotation.m32, 2e5 * 0.2 * 0.2);
         verify_share("skewed rotor", tilt, skew * stiffness / (stiffness - 0.1 * rate * rate), 1e-3);
-        assert!(matches!(solution.record.warnings[..], [Warning::Supercritical { .. }]));
+        // Without an offset, the first of them is a bifurcation.
+        let warnings = &solution.record.warnings[usize::from(offset == 0.0)..];
+        assert!(matches!(warnings, [Warning::Supercritical { .. }]), "{warnings:?}");
     }
 }
 

@@ -29,6 +29,8 @@ pub(crate) struct Context<T: Real> {
     pub mesh_judged: f64,
     /// The states on the way through the last passage, until the run has shown them.
     pub passed: Vec<State<T>>,
+    /// Whether the last step was part of an impact, so that its forces are impulses.
+    pub is_struck: bool,
 }
 
 impl<T: Real> Clone for Context<T> {
@@ -49,6 +51,7 @@ impl<T: Real> Context<T> {
             cancelled: Cancel::default(),
             mesh_judged: -1.0,
             passed: Vec::new(),
+            is_struck: false,
         }
     }
 
@@ -194,7 +197,7 @@ impl<T: Real> Context<T> {
             self.newton.record.warn(Warning::TurningGravity);
         }
         let are_redundant = !at.clock.is_dynamic && self.newton.factors.has_redundant_updates();
-        if let Some(tendon) = system.overstretched_tendon(at, are_redundant) {
+        if let Some(tendon) = system.overstretched_tendon(at, are_redundant).filter(|_| !self.is_struck) {
             self.newton.record.warn(Warning::Overstretched { tendon: tendon.into() });
         }
         if let Some(rod) = system.overstrained_rod(at) {

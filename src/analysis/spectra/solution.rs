@@ -4,7 +4,7 @@ use nalgebra::{Complex, ComplexField, Vector6};
 
 use super::pencil::{Pencil, Purpose};
 use super::spins::Spins;
-use crate::analysis::accuracy::refinement::{Judgement, on_yardstick, refine};
+use crate::analysis::accuracy::refinement::{Judgement, divided, on_yardstick, refine};
 use crate::analysis::accuracy::roughness::{Field, cuts, misses, worst};
 use crate::analysis::accuracy::target::{Accuracy, place};
 use crate::analysis::record::warning::Warning;
@@ -20,6 +20,8 @@ use crate::model::System;
 pub(super) const REAL: f64 = 1e-8;
 /// If no load can feed a vibration, an imaginary part is the error of the mesh. Above this share it is named.
 pub(super) const MERGED: f64 = 1e-3;
+/// How often the mesh is cut where a rod lifts off, since that place moves as it is.
+const LIFTINGS: usize = 3;
 
 /// The eigenvalues on one mesh, nearest to zero first.
 #[derive(Default)]
@@ -103,6 +105,15 @@ pub(super) fn solve_accurately(
     let mut rebalance = |other: &mut Context<f64>| {
         if is_balanced { rebalance(&mut other.newton, &mut other.state.configuration) } else { Ok(()) }
     };
+    for _ in 0..LIFTINGS {
+        let cuts = context.state.system.0.lifting_cuts(&context.state.configuration);
+        let Some(finer) =
+            (is_balanced && !cuts.is_empty()).then(|| divided(context, &cuts, &mut rebalance)).flatten()
+        else {
+            break;
+        };
+        context.move_to(finer);
+    }
     let (solved, estimate, source) = refine(context, &mut rebalance, |context, rebalance| {
         let solve = |context: &mut Context<f64>, is_yardstick: bool| {
             let pins = context.newton.steadying.pins.clone();

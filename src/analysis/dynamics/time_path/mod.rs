@@ -241,7 +241,8 @@ impl<T: Real> TimePath<T> {
             &mut step,
             self.timing.stride().is_low_order,
         );
-        if self.struck > 0 {
+        context.is_struck = self.struck > 0;
+        if context.is_struck {
             self.book_impact(context, &mut step.end);
         }
         let at = &mut context.state.configuration;

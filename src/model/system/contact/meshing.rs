@@ -33,16 +33,34 @@ impl<T: Real> Assembly<T> {
         let mut cuts = Vec::new();
         for face in (0..own.owners.len()).filter(|&face| own.surfaces.pair_of(face, face).is_some()) {
             let Some((strand, leg)) = own.surfaces.strand(face).zip(own.owners[face].1) else { continue };
-            let (mesh, wanted) =
-                (&self.rods[leg], strand.diameter.value().max(self.parts[leg].length / NODES));
-            for e in 0..mesh.chain.elements {
-                let pieces = (self.spacing(leg, e) / wanted).round();
-                cuts.extend(
-                    (1..pieces as usize).map(|k| (leg, place(&mesh.boundaries, e, k as f64 / pieces))),
-                );
-            }
+            let wanted = strand.diameter.value().max(self.parts[leg].length / NODES);
+            cuts.extend((0..self.rods[leg].chain.elements).flat_map(|e| self.cuts_for(leg, e, wanted)));
         }
         cuts
+    }
+
+    /// New element boundaries that tell where a rod lifts off a surface, which its modes need far more closely than its shape.
+    pub fn lifting_cuts(&self, at: &Configuration<T>) -> Vec<(usize, f64)> {
+        /// The nodes there are so many diameters apart, or so small a share of the leg.
+        const WANTED: [f64; 2] = [2.0, 1e-3];
+        let Some((own, contacts)) = self.touching.as_ref().zip(at.contacts.as_ref()) else {
+            return Vec::new();
+        };
+        let mut cuts = Vec::new();
+        for touch in own.surfaces.edge(contacts) {
+            let Some(leg) = own.owners[touch.key.faces[0]].1 else { continue };
+            let diameter = own.surfaces.pairing(touch.key).diameter.value();
+            let wanted = (WANTED[0] * diameter).max(WANTED[1] * self.parts[leg].length);
+            cuts.extend(self.cuts_for(leg, self.rods[leg].locate(touch.places[0]).0, wanted));
+        }
+        cuts
+    }
+
+    /// Those that give an element about the `wanted` spacing.
+    fn cuts_for(&self, leg: usize, element: usize, wanted: f64) -> impl Iterator<Item = (usize, f64)> {
+        let pieces = (self.spacing(leg, element) / wanted).round();
+        (1..pieces as usize)
+            .map(move |k| (leg, place(&self.rods[leg].boundaries, element, k as f64 / pieces)))
     }
 
     /// The leg and the ξ of both sides of every closed touch that are rods.

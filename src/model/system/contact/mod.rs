@@ -187,7 +187,8 @@ impl<T: Real> Assembly<T> {
     pub fn felt_edge(&self, at: &Configuration<T>, motion: &[Vector6<f64>]) -> Option<(&str, f64)> {
         let (own, contacts) = self.touching.as_ref().zip(at.contacts.as_ref())?;
         let mut sums = vec![0.0; self.model.contacts.len()];
-        for (touch, apart) in own.surfaces.partings(contacts, motion) {
+        for touch in own.surfaces.edge(contacts).filter(|touch| touch.stiffening[0] == 0.0) {
+            let apart = touch.normal.dot(&own.surfaces.relative_motion(touch, &contacts.surveyed, motion));
             let (leg, grip) = own.owners[touch.key.faces[0]].1.zip(touch.grip)?;
             let mass =
                 self.part_mass(leg) / self.parts[leg].length * own.surfaces.pairing(touch.key).length.value();
