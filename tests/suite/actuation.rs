@@ -445,13 +445,15 @@ fn a_tendon_that_snaps_taut_takes_the_kinetic_energy_of_the_fall() {
     model.joint("hook", rod.at(1.0), weight, Joint::rigid());
     let tendon = model.tendon("stay", rod, Tendon::new([0.0, 0.0]).pull(-slack));
     model.gravity([9.81, 0.0, 0.0]);
-    let end = Dynamics::new(1e-3, 0.08).solve(&model.build().unwrap()).unwrap();
-    assert_eq!(end.record.warnings, []);
     let spring = stiffnesses(light)[0] / light[0] * slack;
     let lost = (mass * 9.81 - 0.5 * spring) * slack;
-    verify_share("snapping tendon, loss", end.record.energy.unwrap().dissipated, lost, 1e-2);
-    let tension = end.state.tendon(tendon).unwrap().tension;
-    verify_share("snapping tendon, tension", tension, mass * 9.81 - spring, 1e-2);
+    for (step, until) in [(1e-3, 0.055), (1e-3, 0.08), (2e-3, 0.064)] {
+        let end = Dynamics::new(step, until).solve(&model.build().unwrap()).unwrap();
+        assert_eq!(end.record.warnings, []);
+        verify_share("snapping tendon, loss", end.record.energy.unwrap().dissipated, lost, 1e-2);
+        let tension = end.state.tendon(tendon).unwrap().tension;
+        verify_share("snapping tendon, tension", tension, mass * 9.81 - spring, 1e-2);
+    }
 }
 
 #[test]

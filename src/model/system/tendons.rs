@@ -139,12 +139,22 @@ impl<T: Real> Assembly<T> {
         });
     }
 
-    /// Whether an inextensible tendon that was slack with the stresses `before` is taut in `at`.
-    pub fn has_snapped_taut(&self, before: &[Vector6<f64>], at: &Configuration<T>) -> bool {
+    /// Whether an inextensible tendon that was slack with the stresses `before` is taut in `at`. If an impact `is_under_way`, also
+    /// whether its tension still falls from the impulse, since other integrators would ring with what is left of that.
+    pub fn has_snapped_taut(
+        &self,
+        before: &[Vector6<f64>],
+        at: &Configuration<T>,
+        is_under_way: bool,
+    ) -> bool {
+        /// No motion that the steps follow takes a tension down to this share in one of them.
+        const FALLEN: f64 = 0.5;
         self.actuated_rods().flat_map(|mesh| &mesh.acting).any(|own| {
             own.slot.zip(own.fit.cable.as_ref()).is_some_and(|(slot, cable)| {
                 let least = JUST_TAUT * (cable.stiffness * cable.length()).value();
-                cable.is_lent && before[slot].x < -least && at.stresses[slot].x > 0.0
+                let (before, now) = (before[slot].x, at.stresses[slot].x);
+                let is_falling = is_under_way && before > least && now < FALLEN * before;
+                cable.is_lent && (before < -least && now > 0.0 || is_falling)
             })
         })
     }

@@ -108,8 +108,9 @@ impl<T: Real> TimePath<T> {
         if T::PARTS > 1 && is_struck && (swing > HEAD_ON || system.rubs(at)) {
             context.newton.record.warn(Warning::StruckDerivatives { time });
         }
-        let is_sudden =
-            is_struck || system.has_seized(at) || system.has_snapped_taut(&self.current.stresses, at);
+        let is_sudden = is_struck
+            || system.has_seized(at)
+            || system.has_snapped_taut(&self.current.stresses, at, self.struck > 0);
         (is_sudden && std::mem::replace(&mut self.struck, PLASTIC) == 0).then_some(h)
     }
 

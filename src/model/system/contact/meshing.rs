@@ -42,7 +42,7 @@ impl<T: Real> Assembly<T> {
     /// New element boundaries that tell where a rod lifts off a surface, which its modes need far more closely than its shape.
     pub fn lifting_cuts(&self, at: &Configuration<T>) -> Vec<(usize, f64)> {
         /// The nodes there are so many diameters apart, or so small a share of the leg.
-        const WANTED: [f64; 2] = [2.0, 1e-3];
+        const WANTED: [f64; 2] = [1.0, 1e-3];
         let Some((own, contacts)) = self.touching.as_ref().zip(at.contacts.as_ref()) else {
             return Vec::new();
         };
