@@ -35,14 +35,19 @@ impl Accuracy {
         })
     }
 
+    /// The estimate that a mesh of our choosing may be left with.
+    pub fn allowed(self) -> f64 {
+        self.0.min(DOUBTFUL)
+    }
+
     /// The estimate that refinement aims at.
     pub fn aim(self) -> f64 {
-        self.0.min(DOUBTFUL) / SAFETY
+        self.allowed() / SAFETY
     }
 
     /// The estimate above which an error that arises at `place` draws a warning.
     pub fn limit(self, place: &Place) -> f64 {
-        if place.is_stated { DOUBTFUL } else { self.0.min(DOUBTFUL) }
+        if place.is_stated { DOUBTFUL } else { self.allowed() }
     }
 }
 

@@ -182,7 +182,7 @@ fn judge(
     let wanted = |i: usize| if better.rippled.contains(&i) { Accuracy::ROUGH } else { accuracy };
     let excess = max_abs(errors.iter().map(|&(i, error)| error / wanted(i).aim()));
     errors.retain(|&(i, error)| error > wanted(i).aim());
-    let is_ripple = errors.iter().all(|(i, error)| better.rippled.contains(i) && *error <= Accuracy::ROUGH.0);
+    let is_met = errors.iter().all(|&(i, error)| error <= wanted(i).allowed());
 
     let (system, fine) = (&coarse.state.system.0, &fine.state);
     let others = (better.pairs.len()..better.stresses.len()).filter(|_| !errors.is_empty());
@@ -201,6 +201,6 @@ fn judge(
     // A stated mesh needs only a place to name.
     let most = if system.is_refinable() { usize::MAX } else { 1 };
     let marked: Vec<_> = errors.iter().map(|own| own.0).chain(others).take(most).flat_map(worst_of).collect();
-    let source = marked.first().filter(|_| !is_ripple).map(|miss| miss.place(system));
+    let source = marked.first().filter(|_| !is_met).map(|miss| miss.place(system));
     Judgement { outcome: (solved, estimate, source), excess, cuts: cuts(system, fine, &marked) }
 }
