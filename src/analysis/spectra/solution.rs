@@ -165,7 +165,12 @@ fn judge(
             })
             .collect::<Vec<_>>()
     };
-    let own = ascending(&solved);
+    let (own, finer) = (ascending(&solved), ascending(better));
+    // A ripple may carry a mode past its neighbour, so it counts on either mesh.
+    let rippled: Vec<usize> = (own.iter().zip(&finer))
+        .filter(|(own, finer)| solved.rippled.contains(&own.0) || better.rippled.contains(&finer.0))
+        .map(|(_, finer)| finer.0)
+        .collect();
     // A value that the coarse mesh lacks is wholly wrong.
     let error = |(k, (i, value)): (usize, (usize, Complex<f64>))| {
         let size =
@@ -176,10 +181,10 @@ fn judge(
                 .map_or(1.0, |&(_, other)| (other - value).modulus() / size(other).max(f64::MIN_POSITIVE)),
         )
     };
-    let mut errors: Vec<(usize, f64)> = ascending(better).into_iter().enumerate().map(error).collect();
+    let mut errors: Vec<(usize, f64)> = finer.into_iter().enumerate().map(error).collect();
     errors.sort_by(|a, b| b.1.total_cmp(&a.1));
     let estimate = errors.first().map_or(0.0, |worst| worst.1);
-    let wanted = |i: usize| if better.rippled.contains(&i) { Accuracy::ROUGH } else { accuracy };
+    let wanted = |i: usize| if rippled.contains(&i) { Accuracy::ROUGH } else { accuracy };
     let excess = max_abs(errors.iter().map(|&(i, error)| error / wanted(i).aim()));
     errors.retain(|&(i, error)| error > wanted(i).aim());
     let is_met = errors.iter().all(|&(i, error)| error <= wanted(i).allowed());
