@@ -1,5 +1,6 @@
 """Runs whose inputs change between steps."""
 
+import contextlib
 import pickle
 
 import numpy as np
@@ -33,10 +34,12 @@ def test_a_support_that_is_led_from_outside(integrator):
     model = stated(integrator)
     model["joint.base.history"], model["joint.base.shift"] = [[0, 0], [1e-9, 1]], [0, 0, 0]
     run = model.start()
-    for state in run:
-        run["joint.base.shift"] = [0.1 * np.sin(2 * (state.t + 0.002)), 0, 0]
-        assert abs(state.probes["base.vx"]) < 0.22
-    probes = run.result().probes
+    doubt = pytest.warns(cosserat.DoubtWarning, match="the reactions miss those impulses")
+    with doubt if integrator in ("conserving", "midpoint", "radau") else contextlib.nullcontext():
+        for state in run:
+            run["joint.base.shift"] = [0.1 * np.sin(2 * (state.t + 0.002)), 0, 0]
+            assert abs(state.probes["base.vx"]) < 0.22
+        probes = run.result().probes
     t = probes["t"]
     assert_allclose(probes["base.x"], 0.1 * np.sin(2 * t), atol=1e-9)
     expected = 0.1 * 25 / 21 * (np.sin(2 * t) - 0.4 * np.sin(5 * t))
