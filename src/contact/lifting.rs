@@ -4,11 +4,11 @@
 //! touches would shorten the free span. With their own give they clamp it at the right place, since that is what spread the force.
 
 use super::rigidity::BLUNT;
-use super::surfaces::Surfaces;
+use super::surfaces::{Surfaces, span};
 use super::touch::{Contacts, Touch};
 use crate::math::Real;
 
-/// In so many [spans](Surfaces::span), what bends a rod on its layer dies out to a twentieth.
+/// In so many [spans](span), what bends a rod on its layer dies out to a twentieth.
 const FADED: f64 = 4.0;
 
 impl<T: Real> Surfaces<T> {
@@ -30,9 +30,8 @@ impl<T: Real> Surfaces<T> {
             for inward in [run, &reversed].into_iter().filter(|own| self.lifts_off(&touches[own[0]])) {
                 let mut spans = 0.0;
                 let is_near = |&&i: &&usize| {
-                    let key = touches[i].key;
-                    let before = spans;
-                    spans += self.pairing(key).length.value() / self.span(key).value();
+                    let (own, before) = (self.pairing(touches[i].key), spans);
+                    spans += own.length.value() / span(own.diameter, own.length).value();
                     before < FADED
                 };
                 let near = &inward[..inward.iter().take_while(is_near).count()];

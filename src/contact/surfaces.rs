@@ -129,12 +129,6 @@ impl<T: Real> Surfaces<T> {
         }
     }
 
-    /// The length over which a rod is as stiff as the layer of one of its stations.
-    pub(super) fn span(&self, key: Key) -> T {
-        let Pairing { diameter, length, .. } = self.pairing(key);
-        span(diameter, length)
-    }
-
     pub fn pairing(&self, Key { faces, station }: Key) -> Pairing<T> {
         let thinner = |a: T, b: T| if b.value() < a.value() { b } else { a };
         let diameter =
@@ -179,6 +173,7 @@ impl<T: Real> Surfaces<T> {
     }
 }
 
-fn span<T: Real>(diameter: T, spacing: T) -> T {
+/// The length over which a rod is as stiff as the layer of one of its stations.
+pub(super) fn span<T: Real>(diameter: T, spacing: T) -> T {
     if spacing.value() < SPAN * diameter.value() { diameter * SPAN } else { spacing }
 }

@@ -32,10 +32,13 @@ impl Solved {
         let Some((surfaces, contacts)) = system.touches(at) else { return };
         let is_bounce = |pair: &Pair| {
             let (motion, inertia) = motion(system, at, pair);
-            pair.value.re > least
-                && surfaces.stiffened_energy(contacts, &motion) > BOUNCES * pair.value.re * inertia
+            surfaces.stiffened_energy(contacts, &motion) > BOUNCES * pair.value.re * inertia
         };
-        let kept = self.pairs.iter().position(is_bounce).unwrap_or(self.pairs.len());
+        let kept = self
+            .pairs
+            .iter()
+            .position(|pair| pair.value.re > least && is_bounce(pair))
+            .unwrap_or(self.pairs.len());
         self.pairs.truncate(kept);
         self.stresses.truncate(kept);
     }
@@ -43,9 +46,7 @@ impl Solved {
     /// Marks the modes that move where a rod lifts off, and warns of the first that is too short for the layer there.
     pub(super) fn doubt_edges(&mut self, system: &Assembly<f64>, at: &Configuration<f64>) {
         let mut doubt = None;
-        for (index, pair) in
-            self.pairs.iter().enumerate().filter(|own| at.contacts.is_some() && own.1.value.re > 0.0)
-        {
+        for (index, pair) in self.pairs.iter().enumerate().filter(|own| own.1.value.re > 0.0) {
             let ((motion, inertia), rate) = (motion(system, at, pair), pair.value.re.sqrt());
             let Some((contact, felt)) = system.felt_edge(at, &motion) else { continue };
             let error = felt / (rate * inertia);

@@ -324,8 +324,10 @@ impl Modes {
         let mut solved = Solved::search(pencil, count, window, system.has_circulatory_load(at), visit)
             .map_err(unsolved)?;
         zero_rigid(&mut solved.pairs, (shift, rigid), 1);
-        solved.drop_layers(system, at, typical_square(system, at));
-        solved.doubt_edges(system, at);
+        if at.contacts.is_some() {
+            solved.drop_layers(system, at, typical_square(system, at));
+            solved.doubt_edges(system, at);
+        }
         Ok(solved)
     }
 }

@@ -105,13 +105,12 @@ pub(super) fn solve_accurately(
     let mut rebalance = |other: &mut Context<f64>| {
         if is_balanced { rebalance(&mut other.newton, &mut other.state.configuration) } else { Ok(()) }
     };
-    for _ in 0..LIFTINGS {
+    for _ in (0..LIFTINGS).filter(|_| is_balanced) {
         let cuts = context.state.system.0.lifting_cuts(&context.state.configuration);
-        let Some(finer) =
-            (is_balanced && !cuts.is_empty()).then(|| divided(context, &cuts, &mut rebalance)).flatten()
-        else {
+        if cuts.is_empty() {
             break;
-        };
+        }
+        let Some(finer) = divided(context, &cuts, &mut rebalance) else { break };
         context.move_to(finer);
     }
     let (solved, estimate, source) = refine(context, &mut rebalance, |context, rebalance| {
