@@ -8,8 +8,6 @@ use crate::error::Result;
 
 /// The most equal load steps that are tried.
 const LOAD_STEPS: usize = 1024;
-/// The most repeats of a run, for a clock that ticks too seldom to see it.
-const REPEATS: usize = 1000;
 /// A solution within this many rod lengths of another is the same one, though it took other steps.
 const SAME: f64 = 1e-3;
 
@@ -21,7 +19,7 @@ pub(super) struct Repeats {
 }
 
 impl Repeats {
-    /// Far longer than a clock's tick or a cold cache.
+    /// Far longer than a cold cache.
     pub const BRIEF: Self = Self { runs: 1, seconds: 0.01 };
     pub const THOROUGH: Self = Self { runs: 3, seconds: 0.1 };
 }
@@ -29,7 +27,7 @@ impl Repeats {
 pub(super) fn measure(trial: &Trial, reference: &Trajectory, repeats: Repeats) -> Result<Measurement> {
     let own = Trajectory::of(trial)?;
     let (mut seconds, mut runs, mut total) = (own.seconds, 1, own.seconds);
-    while runs < repeats.runs || (total < repeats.seconds && runs < REPEATS) {
+    while runs < repeats.runs || total < repeats.seconds {
         let (_, next) = trial.solve(None)?;
         (seconds, runs, total) = (seconds.min(next), runs + 1, total + next);
     }

@@ -4,6 +4,7 @@ mod candidate;
 mod experiment;
 mod measure;
 mod ranking;
+mod stopwatch;
 mod trajectory;
 mod trial;
 

@@ -2,14 +2,9 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
-#[cfg(not(any(unix, windows)))]
-use std::time::Instant as ThreadTime;
-
-#[cfg(any(unix, windows))]
-use cpu_time::ThreadTime;
 
 use super::experiment::Experiment;
+use super::stopwatch::Elapsed;
 use crate::analysis::{Analysis, Cancel, Record, Solution};
 use crate::error::{Error, Failure, Result};
 use crate::math::parallel::alone;
@@ -38,14 +33,12 @@ impl Trial {
     /// Builds and solves it on this thread, and shows every state to the `observer`. Returns the end, and the seconds of
     /// processor time that were not the observer's.
     pub fn solve(&self, mut observer: Option<Observer>) -> Result<(Solution, f64)> {
-        let (start, mut observing) = (ThreadTime::now(), Duration::ZERO);
+        let (mut whole, mut observing) = (Elapsed::default(), Elapsed::default());
         let mut observe = |state: &State, record: &Record| {
-            let Some(observer) = &mut observer else { return Ok(()) };
-            let start = ThreadTime::now();
-            observer(state, record).map(|()| observing += start.elapsed())
+            observer.as_mut().map_or(Ok(()), |observer| observing.add(|| observer(state, record)))
         };
-        let end = alone(|| self.follow(&mut observe))?;
-        Ok((end, start.elapsed().saturating_sub(observing).as_secs_f64()))
+        let end = whole.add(|| alone(|| self.follow(&mut observe)))?;
+        Ok((end, whole.seconds_without(observing)))
     }
 
     fn follow(&self, observer: Observer) -> Result<Solution> {
