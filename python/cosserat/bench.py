@@ -10,7 +10,6 @@ import numpy as np
 from cosseratbench import scenario as bench
 from cosseratbench.solver import Capability, Diverged
 from cosseratbench.trajectory import Trajectory
-from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
 from . import __version__
@@ -101,17 +100,14 @@ def _across(vectors: Array, tangents: Array) -> Array:
 
 
 def _rod(rod: bench.Rod, elements: int) -> Tables:
-    """A straight rod that starts with a row of a table on each node, so with its stretch."""
-    points = np.asarray(rod.centerline, dtype=float)
-    chords = np.linalg.norm(np.diff(points, axis=0), axis=1)
-    curve = CubicSpline(rod.rest_arc_length or np.append(0.0, np.cumsum(chords)), points)
-    places = np.linspace(0.0, rod.length, DEGREE * elements + 1)
-    x = _unit(curve(places, 1))
+    """A straight rod whose nodes start on the suite's polyline, and so with its stretch."""
+    nodes = rod.nodes(DEGREE * elements)
+    x = _unit(np.gradient(nodes, axis=0, edge_order=2))
     legs = np.vstack([np.zeros(3), np.cumsum(x, axis=0)])
     y = _across(bench.parallel_transport(legs, np.asarray(rod.normal, dtype=float)), x)
     quaternions = Rotation.from_matrix(np.stack([x, y, np.cross(x, y)], axis=-1)).as_quat()
     names = ("x", "y", "z", "q1", "q2", "q3", "q0")
-    table = dict(zip(names, [*curve(places).T, *quaternions.T], strict=True))
+    table = dict(zip(names, [*nodes.T, *quaternions.T], strict=True))
     material = rod.material
     return {
         "shape": {"kind": "straight", "from": [0, 0, 0], "to": [rod.length, 0, 0]},

@@ -1,5 +1,8 @@
 """The quick experiments of `cosseratbench`, by its own references."""
 
+import dataclasses
+
+import numpy as np
 import pytest
 from cosseratbench import registry
 from cosseratbench.experiment import run
@@ -31,3 +34,14 @@ def test_the_catenary_comes_to_rest_in_statics_too():
     model["analysis"] = {"kind": "static"}
     sag = model.solve(stations=[0.5]).rods["rod0"].position[0, 2]
     assert sag == pytest.approx(experiment.reference(scenario)[0][:, 2].min(), rel=1e-3)
+
+
+def test_a_rod_starts_on_its_polyline():
+    experiment = registry.load_experiment("cantilever")
+    scenario = experiment.build(**experiment.values())
+    bent = dataclasses.replace(scenario.rods[0], centerline=((0, 0, 0), (1, 0, 0), (2, 1, 0)))
+    model = CosseratSolver().model(
+        dataclasses.replace(scenario, rods=(bent,)), n_elements=20, n_frames=2
+    )
+    x, y = (np.array(model[f"rod.rod0.initial.file.{axis}"]) for axis in "xy")
+    np.testing.assert_allclose(y, np.maximum(x - 1, 0), atol=1e-14)
