@@ -15,21 +15,17 @@ Folder = str | os.PathLike[str]
 
 
 def capture(write: Callable[[Path], object]) -> Files:
-    """What `write` puts into a folder."""
+    """What `write` puts into a folder, without the hidden list of those files."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write(folder)
-        paths = sorted(path for path in folder.rglob("*") if path.is_file())
+        paths = sorted(path for path in folder.rglob("[!.]*") if path.is_file())
         return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
 
 def release(files: Files, folder: Folder) -> list[Path]:
     """Writes captured files in the place of any earlier results."""
-    _native.clear_results(folder)
-    for name, content in files.items():
-        Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
-        Path(folder, name).write_bytes(content)
-    return [Path(folder, name) for name in files if "/" not in name]
+    return _native.write_results(list(files.items()), folder)
 
 
 def frame(files: Files) -> str | None:

@@ -19,7 +19,7 @@ def plain(value: Any, key: str) -> Any:
             return {name: value[name] for name in value.dtype.names}  # type: ignore[index]
         if value.dtype.kind == "f":
             return value.astype(float, copy=False).tolist()
-        if value.dtype.kind in "biuUO":
+        if value.dtype.kind in "biuUTO":
             return value.tolist()
     elif isinstance(value, Mapping):
         return dict(value)

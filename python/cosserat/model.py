@@ -91,9 +91,9 @@ class Model:
         """
         keys = [derivatives] if isinstance(derivatives, str) else list(dict.fromkeys(derivatives))
         shapes = {key: _shape(self[key], key) for key in keys}
-        session = _native.Session(self._draft, _stations(stations), rod_history, True)
+        session = _native.Session(self._draft, _stations(stations), bool(rod_history), True)
         with reporter(progress) as report:
-            native, error = session.solve(keys, verify, report)
+            native, error = session.solve(keys, bool(verify), report)
         result = native and Result(native, shapes)
         if error is not None:
             setattr(error, "result", result)  # noqa: B010
@@ -114,7 +114,7 @@ class Model:
         With `energies` it keeps those of every step; the other arguments are those of `solve`.
         Later changes of the model do not reach the run.
         """
-        session = _native.Session(self._draft, _stations(stations), rod_history, energies)
+        session = _native.Session(self._draft, _stations(stations), bool(rod_history), bool(energies))
         if not session.has_steps:
             message = "analysis.kind: modes and buckling have no steps to take; use solve()"
             raise InputError(message, "analysis.kind")
@@ -125,7 +125,7 @@ class Model:
 
         With `timing` they run one at a time and for longer, for the steadiest times.
         """
-        ranking = Ranking(_native.compare(self._draft, timing))
+        ranking = Ranking(_native.compare(self._draft, bool(timing)))
         warn(ranking.warnings)
         return ranking
 

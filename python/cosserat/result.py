@@ -12,7 +12,6 @@ import numpy as np
 
 from . import _native, _report
 from .data import Array, Derivative, Mode, Reaction, Rod, RodFields, Table, columns, listed, rods
-from .errors import warn
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -71,8 +70,7 @@ class Result:
 
     @property
     def reactions(self) -> Table[Reaction]:
-        """Each joint's reaction in the last state. This warns if the steps leave them rough."""
-        warn(self.summary.get("reaction_warnings", ()))
+        """Each joint's reaction in the last state."""
         return self._reactions
 
     @property

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::LazyLock;
 
 use cosserat::io::toml::Value;
-use cosserat::io::{self, InputError, ModelFile};
+use cosserat::io::{self, InputError, ModelFile, with_floats};
 use cosserat::study::Registry;
 use pyo3::prelude::*;
 
@@ -69,11 +69,11 @@ impl Draft {
     }
 
     fn tables<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        from_toml(py, self.0.tables())
+        from_toml(py, &with_floats("", self.0.tables()))
     }
 
     fn get<'py>(&self, py: Python<'py>, key: &str) -> PyResult<Bound<'py, PyAny>> {
-        from_toml(py, self.0.get(key).map_err(input)?)
+        from_toml(py, &with_floats(key, self.0.get(key).map_err(input)?))
     }
 
     fn set(&mut self, key: &str, value: &Bound<PyAny>) -> PyResult<()> {

@@ -14,6 +14,7 @@ mod _native {
     use std::path::PathBuf;
 
     use pyo3::prelude::*;
+    use pyo3::pybacked::PyBackedBytes;
 
     #[pymodule_export]
     use crate::draft::Draft;
@@ -39,7 +40,8 @@ mod _native {
     }
 
     #[pyfunction]
-    fn clear_results(folder: PathBuf) -> PyResult<()> {
-        cosserat::io::clear_results(folder).map_err(crate::errors::output)
+    fn write_results(files: Vec<(String, PyBackedBytes)>, folder: PathBuf) -> PyResult<Vec<PathBuf>> {
+        let files: Vec<_> = files.into_iter().map(|(name, bytes)| (name, bytes.to_vec())).collect();
+        cosserat::io::write_results(&files, folder).map_err(crate::errors::output)
     }
 }

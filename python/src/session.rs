@@ -1,10 +1,11 @@
 //! A run, and its states.
 
-use std::mem::{Discriminant, discriminant};
+use std::collections::HashMap;
+use std::mem::Discriminant;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use cosserat::analysis::{Target, Warning};
-use cosserat::io::{self, Cause, Progress, Task, rod_tables};
+use cosserat::io::{self, Cause, Progress, Task, rod_tables, with_floats};
 use cosserat::model::State;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyDict, PyString};
@@ -29,8 +30,8 @@ pub(crate) struct Session {
     columns: Arc<[Py<PyString>]>,
     stations: Option<Arc<[f64]>>,
     of_file: Vec<String>,
-    /// Each kind of warning, and for how many steps it has stood; none once it has been passed on.
-    seen: Vec<(Discriminant<Warning>, Option<usize>)>,
+    /// For each kind and subject of a warning, how many steps it has stood; none once it has been passed on.
+    seen: HashMap<(Discriminant<Warning>, String), Option<usize>>,
     #[pyo3(get)]
     has_steps: bool,
 }
@@ -43,13 +44,14 @@ impl Session {
     fn new_warnings(&mut self) -> Vec<String> {
         let session = self.session.get_mut().unwrap_or_else(PoisonError::into_inner);
         let mut news = std::mem::take(&mut self.of_file);
-        self.seen.retain(|own| own.1.is_none() || session.warnings().any(|now| discriminant(now) == own.0));
+        // A warning that has lapsed before it was passed on is forgotten.
+        let standing: HashMap<_, _> = self.seen.extract_if(|_, steps| steps.is_some()).collect();
         for warning in session.warnings() {
-            let index = self.seen.iter().position(|own| own.0 == discriminant(warning));
-            let (_, steps) = match index {
-                Some(index) => &mut self.seen[index],
-                None => self.seen.push_mut((discriminant(warning), Some(0))),
-            };
+            let (kind, subject) = warning.key();
+            let steps = self
+                .seen
+                .entry((kind, subject.into()))
+                .or_insert_with_key(|key| standing.get(key).copied().unwrap_or(Some(0)));
             let may_lapse = matches!(
                 warning,
                 Warning::EnergyMade { .. } | Warning::EnergyLost { .. } | Warning::SoftContact { .. }
@@ -92,7 +94,7 @@ impl Session {
             stop,
             stations: stations.map(Into::into),
             of_file: file.warnings().into(),
-            seen: Vec::new(),
+            seen: HashMap::new(),
             has_steps: !matches!(file.task(), Task::Modes(_) | Task::Buckling(_)),
         })
     }
@@ -112,7 +114,7 @@ impl Session {
     }
 
     fn get<'py>(&mut self, py: Python<'py>, key: &str) -> PyResult<Bound<'py, PyAny>> {
-        from_toml(py, self.own().get(key).map_err(input)?)
+        from_toml(py, &with_floats(key, self.own().get(key).map_err(input)?))
     }
 
     fn set(&mut self, key: &str, value: &Bound<PyAny>) -> PyResult<()> {

@@ -93,7 +93,7 @@ def test_a_result_writes_what_the_command_does(kind, tmp_path):
     pickle.loads(pickle.dumps(result)).write(tmp_path / "pickled")
 
     def names(folder):
-        return sorted(str(path.relative_to(folder)) for path in folder.rglob("*.*"))
+        return sorted(str(path.relative_to(folder)) for path in folder.rglob("[!.]*.*"))
 
     for folder in (tmp_path / "direct", tmp_path / "pickled"):
         assert names(folder) == names(tmp_path / "command")
@@ -202,10 +202,10 @@ def test_a_lean_that_turns_a_columns_section_is_warned_of():
         column({"points": [[0, 0, 0], [0, 1e-3, 3]]}).solve()
 
 
-def test_rough_reactions_are_warned_of_when_they_are_read():
+def test_rough_reactions_are_warned_of_though_no_joint_is_probed():
     model = cantilever(force=(1, 0, 0), kind="dynamic", step=0.01, end=0.1)
     del model["probe.wall"]
     model["load.side"] = {"kind": "force", "at": "beam@1", "value": [0, 0, 1]}
-    result = model.solve()
     with pytest.warns(cosserat.DoubtWarning, match="joint 'wall'"):
-        assert "wall" in result.reactions
+        result = model.solve()
+    assert "joint 'wall'" in result.summary["warnings"][-1]

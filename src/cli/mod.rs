@@ -14,7 +14,7 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::error::Error;
 use crate::io::input::examples;
-use crate::io::output::results::Folder;
+use crate::io::output::folder::{Claim, Content, Folder};
 use crate::io::output::results::ranking::write_ranking_with_title;
 use crate::io::{Cause, Job, JobError, ModelFile, Scorecard, schema};
 use crate::study::Registry;
@@ -28,7 +28,7 @@ To begin:
 and open results/pendulum/report.html.
 
 Exit status: 0 solved; 1 the solver gave up, a check failed or a file could not be written;
-2 bad input; 130 interrupted.";
+2 bad input, or a folder of results that is refused; 130 interrupted.";
 
 /// Cosserat rod finite elements: statics, dynamics, modes and buckling of springs, cables and frames.
 #[derive(Parser)]
@@ -50,12 +50,15 @@ enum Command {
         /// Write series for ParaView; short for --set output.vtk=true
         #[arg(long)]
         vtk: bool,
-        /// Save the state every minute and at the end. An interrupted run always saves it
+        /// Save the state at the start, at least every minute, and at the end. An interrupted run always saves it
         #[arg(long)]
         save: bool,
         /// Go on from the state saved in the folder of results, and keep saving
         #[arg(long)]
         resume: bool,
+        /// Start anew, and discard any state saved in the folder of results
+        #[arg(long, conflicts_with = "resume")]
+        fresh: bool,
         /// Repeat a dynamic run with half the step and twice the elements, and report each probe's error
         #[arg(long)]
         verify: bool,
@@ -160,13 +163,15 @@ pub fn main_with(arguments: impl IntoIterator<Item = OsString>, registry: &Regis
     };
     let console = Console { is_quiet: arguments.quiet };
     let outcome = match arguments.command {
-        Command::Run { mut input, vtk, save, resume, verify, derivative, sweep } => {
+        Command::Run { mut input, vtk, save, resume, fresh, verify, derivative, sweep } => {
             input.set.extend(sweep);
             input.set.extend(vtk.then(|| "output.vtk=true".into()));
             input.read(registry, "").and_then(|(file, folder)| {
                 let job = Job::new(&file, folder).derivatives(derivative);
                 let job = if save { job.save() } else { job };
                 let job = if verify { job.verify() } else { job };
+                let job = if fresh { job.fresh() } else { job };
+                let job = if input.out.is_none() && !resume { job.spare_other_models() } else { job };
                 run::run(if resume { job.resume() } else { job }, &console)
             })
         }
@@ -189,11 +194,14 @@ pub fn main_with(arguments: impl IntoIterator<Item = OsString>, registry: &Regis
 
 fn compare(input: &Input, timing: bool, registry: &Registry, console: &Console) -> Result<(), Stop> {
     let (file, folder) = input.read(registry, "-compare")?;
-    let mut folder = Folder::new(&folder);
-    if let Some(input) = folder.endangered(file.inputs()) {
-        return Err(JobError::from(Cause::ReplacesInput(input.clone())).into());
-    }
+    Cause::spare_inputs(&file, &folder).map_err(JobError::from)?;
     let comparison = file.comparison()?;
+    let claim = Claim {
+        model: Some(file.path().into()),
+        spares_other_models: input.out.is_none(),
+        ..Claim::new(Content::Comparison)
+    };
+    let mut folder = Folder::claim(&folder, claim).map_err(Stop::bad_folder)?;
     file.warnings().iter().for_each(|warning| console::complain("warning", warning));
     let spinner = console.spinner("comparing");
     let ranking = if timing { comparison.timed() } else { comparison }.run();
@@ -206,11 +214,13 @@ fn compare(input: &Input, timing: bool, registry: &Registry, console: &Console) 
         .warnings
         .iter()
         .for_each(|warning| console::complain("warning", &format!("in the reference solution, {warning}")));
+    folder.clear().map_err(Stop::bad_folder)?;
     write_ranking_with_title(&ranking, &file.title(), &mut folder)?;
     console.tell(&format!("{ranking}\n{}", console::files(&folder.path, &folder.files())))
 }
 
 fn scorecard(names: &[String], folder: &Path, registry: &Registry, console: &Console) -> Result<(), Stop> {
+    let mut folder = Folder::claim(folder, Claim::new(Content::Scorecard)).map_err(Stop::bad_folder)?;
     let spinner = console.spinner("running the standard problems");
     let scorecard = Scorecard::run(registry, names);
     spinner.finish_and_clear();
@@ -224,6 +234,7 @@ fn scorecard(names: &[String], folder: &Path, registry: &Registry, console: &Con
         };
         ranking.warnings.iter().for_each(complain);
     }
-    let files = scorecard.write(folder)?;
-    console.tell(&format!("{scorecard}\n{}", console::files(folder, &files)))
+    folder.clear().map_err(Stop::bad_folder)?;
+    scorecard.write_in(&mut folder)?;
+    console.tell(&format!("{scorecard}\n{}", console::files(&folder.path, &folder.files())))
 }

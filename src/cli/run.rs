@@ -12,6 +12,7 @@ const BAR_AFTER: Duration = Duration::from_millis(300);
 
 pub(super) fn run(job: Job, console: &Console) -> Result<(), Stop> {
     let mut bar = console.bar();
+    let mut is_sweeping = false;
     let result = job.cancel_on(interruption()).run_with(|progress| match progress {
         Progress::Step { state, share } if !bar.is_hidden() && bar.elapsed() > BAR_AFTER => {
             bar.set_message(format!("t = {:.4}", state.time()));
@@ -21,7 +22,8 @@ pub(super) fn run(job: Job, console: &Console) -> Result<(), Stop> {
             bar.set_message("verifying");
             bar.set_position((share * TICKS as f64) as u64);
         }
-        Progress::Sweeping { share: 0.0 } => {
+        Progress::Sweeping { .. } if !is_sweeping => {
+            is_sweeping = true;
             bar.finish_and_clear();
             bar = console.bar();
         }

@@ -17,6 +17,11 @@ impl Stop {
         Self { code: 2, message: message.to_string() }
     }
 
+    /// The folder of results is refused, and is untouched.
+    pub fn bad_folder(error: impl std::fmt::Display) -> Self {
+        Self::bad_input(format!("{error}\nnothing was changed; to write elsewhere, choose another --out"))
+    }
+
     pub fn failure(message: impl ToString) -> Self {
         Self { code: 1, message: message.to_string() }
     }
@@ -25,11 +30,9 @@ impl Stop {
 impl From<JobError> for Stop {
     fn from(error: JobError) -> Self {
         match error.cause {
-            Cause::Input(_) => Self::bad_input(error),
-            Cause::ReplacesInput(_) | Cause::Folder(_) => {
-                Self::bad_input(format!("{error}; choose another --out"))
-            }
-            Cause::Solver(_) | Cause::Output(_) => Self::failure(error),
+            Cause::Input(_) if error.partial.is_none() => Self::bad_input(error),
+            Cause::ReplacesInput(_) | Cause::Folder(_) => Self::bad_folder(error),
+            Cause::Input(_) | Cause::Solver(_) | Cause::Output(_) => Self::failure(error),
             Cause::Interrupted { .. } => Self { code: INTERRUPTED, message: error.to_string() },
         }
     }

@@ -132,9 +132,9 @@ impl Sandbox {
         serde_json::from_str(&self.read("out/summary.json")).unwrap()
     }
 
-    /// The names in `out`, sorted.
+    /// The names in `out`, sorted, without that of the hidden list of them.
     pub fn files(&self) -> Vec<String> {
-        names(&self.path("out"))
+        names(&self.path("out")).into_iter().filter(|name| name != ".cosserat.json").collect()
     }
 }
 

@@ -65,7 +65,7 @@ fn a_damaged_or_newer_state_is_refused() {
     let state = sandbox.read("out/state.json");
     let damages = [
         (state[..state.len() / 2].into(), "damaged"),
-        (state.replacen("\"format\":2", "\"format\":3", 1), "format 3"),
+        (state.replacen("\"format\":3", "\"format\":4", 1), "format 4"),
         (state.replace("\"coordinates\":[", "\"coordinates\":[1,"), "coordinates"),
     ];
     for (damaged, word) in damages {
@@ -78,12 +78,17 @@ fn a_damaged_or_newer_state_is_refused() {
 #[test]
 fn states_of_every_format_resume() {
     let formats = Path::new(ROOT).join("tests/formats");
-    for case in names(&formats).iter().filter(|name| !name.ends_with(".md")) {
-        let model = std::fs::read_to_string(formats.join(case).join("model.toml")).unwrap();
-        let [unbroken, resumed] = [(); 2].map(|()| Sandbox::new(&model));
+    for case in names(&formats).iter().filter(|name| name.starts_with(char::is_numeric)) {
+        let [unbroken, resumed] = [(); 2].map(|()| Sandbox::new(""));
         std::fs::create_dir(resumed.path("out")).unwrap();
-        for file in ["state.json", "probes.csv"] {
-            resumed.write(&format!("out/{file}"), std::fs::read(formats.join(case).join(file)).unwrap());
+        for file in names(&formats.join(case)) {
+            let content = std::fs::read(formats.join(case).join(&file)).unwrap();
+            if ["state.json", "probes.csv"].contains(&&*file) {
+                resumed.write(&format!("out/{file}"), content);
+            } else {
+                unbroken.write(&file, &content);
+                resumed.write(&file, &content);
+            }
         }
         approx::assert_relative_eq!(
             resumed.last(&["--resume"], "tip.z"),
@@ -97,7 +102,7 @@ fn states_of_every_format_resume() {
 #[test]
 fn an_interrupted_run_keeps_its_steps_and_resumes() {
     let [unbroken, stopped] = [(); 2].map(|()| Sandbox::example("wilberforce"));
-    let mut running = Running::start(stopped.command(BINARY), "analysis.end=1e5");
+    let mut running = Running::start(stopped.command(BINARY), &["--set", "analysis.end=1e5"]);
     running.wait_until(|| stopped.size("out/probes.csv") > 1000);
     running.signal("INT");
     running.outcome().expect(130, &["--resume"]);
@@ -115,14 +120,14 @@ fn a_hang_up_saves_a_run_unless_nohup_protects_it() {
     // The tests themselves may run under `nohup`.
     let mut command = exposed.command("env");
     command.args(["--default-signal=HUP", BINARY]);
-    let mut running = Running::start(command, "analysis.end=1e5");
+    let mut running = Running::start(command, &["--set", "analysis.end=1e5"]);
     running.wait_until(|| exposed.size("out/probes.csv") > 1000);
     running.signal("HUP");
     running.outcome().expect(130, &["--resume"]);
 
     let mut command = protected.command("nohup");
     command.arg(BINARY);
-    let mut running = Running::start(command, "analysis.end=1e5");
+    let mut running = Running::start(command, &["--set", "analysis.end=1e5"]);
     running.wait_until(|| protected.size("out/probes.csv") > 1000);
     running.signal("HUP");
     // Several buffers of rows, more than a run that is stopping still writes.
@@ -156,5 +161,5 @@ fn a_full_disk_leaves_whole_rows_and_says_so() {
             && (100..1000).contains(&sandbox.column("probes.csv", "bob.wz").len())
     );
     assert!(sandbox.summary()["status"].as_str().unwrap().contains("cannot write"));
-    assert!(sandbox.files().iter().all(|name| !name.ends_with("partial")));
+    assert!(names(&sandbox.path("out")).iter().all(|name| !name.contains("partial")));
 }

@@ -94,7 +94,7 @@ fn files_as_people_save_them_give_the_same_result() {
     let variants: [Vec<u8>; 5] = [
         format!("\u{feff}{windows}").into(),
         format!("\u{feff}{windows}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        windows.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        format!("\u{feff}{windows}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
         windows.chars().map(|character| character as u8).collect(),
         untidy.replace("beam@1", "Beam @ 1,0").replace("mass_per_length", "Mass-Per-Length").into(),
     ];
@@ -107,4 +107,17 @@ fn files_as_people_save_them_give_the_same_result() {
             "variant {i}"
         );
     }
+}
+
+#[test]
+fn short_names_in_windows_1252_keep_their_letters_and_unmarked_utf_16_is_named() {
+    let sandbox = Sandbox::new("");
+    for title in ["x [µm]", "Ø 20", "m³", "±2", "£"] {
+        let text = BEAM.replace("Beam", title);
+        sandbox.write("model.toml", text.chars().map(|letter| letter as u8).collect::<Vec<_>>());
+        sandbox.run(&[]).expect(0, &[]);
+        assert_eq!(sandbox.summary()["title"], title);
+    }
+    sandbox.write("model.toml", BEAM.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>());
+    sandbox.run(&[]).expect(2, &["UTF-16 with a byte-order mark", "save it as UTF-8"]);
 }

@@ -4,18 +4,23 @@ mod common;
 #[cfg(unix)]
 mod running;
 
+mod blades;
 mod contact;
 mod docs;
 mod energy;
 mod faults;
 mod features;
+mod folders;
 mod formulas;
 mod fuzz;
 mod input;
 mod job;
+#[cfg(target_os = "linux")]
+mod machines;
 mod networks;
 mod output;
 mod springs;
 mod stresses;
 mod symbols;
+mod warnings;
 mod workbench;

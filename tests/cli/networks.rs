@@ -51,6 +51,22 @@ fn a_portal_from_tables_sways_as_two_guided_columns() {
 }
 
 #[test]
+fn a_blank_force_mass_or_support_is_none() {
+    let sandbox = portal();
+    let sway = sandbox.last(&[], "top.x");
+    let typed = "id,x,y,z,clamped,fx,mass\n10,0,0,0,1,,\n20,0,0,1,,0.0024,3\n30,2,0,1, , ,3\n40,2,0,0,1\n";
+    for table in [typed.into(), typed.replace(',', "\t"), typed.replace(',', ";").replace('.', ",")] {
+        sandbox.write("nodes.csv", table);
+        assert_eq!(sandbox.last(&[], "top.x"), sway);
+    }
+    sandbox.write("nodes.csv", typed.replace("30,2,0,1", "30,2,,1"));
+    sandbox.run(&[]).expect(2, &["nodes.csv:4", "`y` is empty"]);
+    // Between blanks, nothing tells which column a short row lacks.
+    sandbox.write("nodes.csv", "id x y z clamped fx mass\n10 0 0 0 1 0 0\n20 0 0 1 0 3\n");
+    sandbox.run(&[]).expect(2, &["nodes.csv:3", "is empty"]);
+}
+
+#[test]
 fn a_tripod_from_lists_is_a_truss() {
     let sandbox = Sandbox::new(
         r#"

@@ -120,6 +120,18 @@ fn names_stay_text_and_never_become_paths() {
 }
 
 #[test]
+fn no_name_is_a_formula_to_a_spreadsheet_that_splits_at_semicolons() {
+    let name = "a;=1+1; -2;b";
+    let model = BEAM.replace("rod.beam", &format!("rod.'{name}'")).replace("beam@", &format!("{name}@"));
+    let sandbox = Sandbox::new(&model.replace("probe.tip", &format!("probe.'{name}'")));
+    sandbox.run(&["analysis={kind='modes', count=1}"]).expect(0, &[]);
+    for file in ["probes.csv", "rods.csv", "shapes.csv"] {
+        let text = sandbox.read(&format!("out/{file}"));
+        assert!(text.contains("a;'=1+1;' -2;b") && !text.contains(";="), "{file}");
+    }
+}
+
+#[test]
 fn a_new_run_removes_our_stale_files_and_no_others() {
     let sandbox = Sandbox::new(BEAM);
     sandbox.run(&["--vtk", "--save", "output.energies=true", "output.matrices=true"]).expect(0, &[]);

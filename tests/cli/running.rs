@@ -11,9 +11,9 @@ const PATIENCE: Duration = Duration::from_secs(120);
 pub struct Running(Child);
 
 impl Running {
-    /// Runs `model.toml` into `out`, with one override.
-    pub fn start(mut command: Command, set: &str) -> Self {
-        command.args(["run", "model.toml", "--out", "out", "--set", set]);
+    /// Runs `model.toml` into `out`, with further arguments.
+    pub fn start(mut command: Command, arguments: &[&str]) -> Self {
+        command.args(["run", "model.toml", "--out", "out"]).args(arguments);
         Self(command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap())
     }
 

@@ -56,11 +56,10 @@ fn a_resumed_run_keeps_the_columns_that_its_file_has() {
     let table = sandbox.read("out/probes.csv");
     let earlier: String =
         table.lines().map(|row| row.rsplitn(3, ',').last().unwrap().to_owned() + "\n").collect();
-    let lengths = |text: &str| format!("\"lengths\":[{},", text.len());
-    sandbox.write(
-        "out/state.json",
-        sandbox.read("out/state.json").replace(&lengths(&table), &lengths(&earlier)),
-    );
+    let mut state: serde_json::Value = serde_json::from_str(&sandbox.read("out/state.json")).unwrap();
+    state.as_object_mut().unwrap().retain(|key, _| !["tables", "checksums", "sweep"].contains(&key.as_str()));
+    (state["format"], state["lengths"][0]) = (2.into(), earlier.len().into());
+    sandbox.write("out/state.json", state.to_string());
     sandbox.write("out/probes.csv", earlier);
     resume("analysis.end=0.5");
     // Reading fails on rows of unequal length.

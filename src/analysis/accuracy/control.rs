@@ -354,11 +354,16 @@ impl Control {
             forces[i].max(stresses[i]) > AFLOAT * weight
                 && reach.max(own.displacements[i]) <= RESOLVED * noises[i]
         };
-        if let Some(leg) = (0..system.rods.len()).find(is_faint) {
-            record.warn(Warning::LostDigits { part: system.parts[leg].key.clone() });
-        } else if own.estimate() > self.accuracy.limit(&source) {
+        // A structure gets the one warning that explains the others, and never hides that of another structure.
+        let mut is_explained = vec![false; system.components().len()];
+        let mut is_first =
+            |leg: usize| !std::mem::replace(&mut is_explained[system.component_index(leg)], true);
+        let faint = (0..system.rods.len()).filter(is_faint).filter(|&leg| is_first(leg));
+        record.warn_all(faint.map(|leg| Warning::LostDigits { part: system.parts[leg].key.clone() }));
+        if own.estimate() > self.accuracy.limit(&source) && is_first(own.places[0].0) {
             record.warn(Warning::Inaccurate { estimate: own.estimate(), place: source });
-        } else if own.stress > STRESSES * self.accuracy.limit(&stressed) {
+        }
+        if own.stress > STRESSES * self.accuracy.limit(&stressed) && is_first(own.places[1].0) {
             record.warn(Warning::InaccurateStresses { estimate: own.stress, place: stressed });
         }
     }

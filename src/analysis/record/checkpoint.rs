@@ -28,6 +28,14 @@ pub struct Checkpoint {
     warnings: Vec<Stored>,
 }
 
+#[cfg(feature = "io")]
+impl Checkpoint {
+    /// The time or load factor that the run had reached, if it had begun.
+    pub(crate) fn time(&self) -> Option<f64> {
+        self.values.get("time")?.first().copied()
+    }
+}
+
 /// Moves values into a checkpoint or out of it, so that one function describes both ways.
 pub(crate) enum Archive<'a> {
     Saving(Checkpoint),

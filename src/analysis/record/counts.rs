@@ -1,5 +1,7 @@
 //! The record of a run.
 
+use std::collections::HashSet;
+
 use super::warning::Warning;
 
 /// What a solver did, and what it noticed.
@@ -66,10 +68,21 @@ impl EnergyBalance {
 }
 
 impl Record {
-    /// Adds a warning, unless there is one of its kind.
+    /// Adds a warning, unless there is one of its kind and subject.
     pub(crate) fn warn(&mut self, warning: Warning) {
-        if !self.warnings.iter().any(|own| std::mem::discriminant(own) == std::mem::discriminant(&warning)) {
+        if self.warnings.iter().all(|known| known.key() != warning.key()) {
             self.warnings.push(warning);
+        }
+    }
+
+    /// Adds each of these likewise, in linear time, since every rod of a network may have one.
+    pub(crate) fn warn_all(&mut self, warnings: impl IntoIterator<Item = Warning>) {
+        let warnings: Vec<Warning> = warnings.into_iter().collect();
+        if !warnings.is_empty() {
+            let mut known: HashSet<_> = self.warnings.iter().map(Warning::key).collect();
+            let new: Vec<_> =
+                warnings.iter().filter(|warning| known.insert(warning.key())).cloned().collect();
+            self.warnings.extend(new);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Reasons to doubt a result that converged.
 
 use std::fmt;
+use std::mem::{Discriminant, discriminant};
 
 use crate::error::{EnergySource, percent};
 
@@ -250,6 +251,33 @@ pub enum Warning {
         /// The largest error, as a share of the motion.
         estimate: f64,
     },
+}
+
+impl Warning {
+    /// Its kind, and the name of the part that it is about, if any. A run has one warning for each.
+    pub fn key(&self) -> (Discriminant<Self>, &str) {
+        let subject = match self {
+            Self::CoarseMesh { rod: name, .. }
+            | Self::LargeStrain { rod: name }
+            | Self::SpinHeld { rod: name }
+            | Self::Unbalanced { rod: name, .. }
+            | Self::Inaccurate { place: Place { rod: name, .. }, .. }
+            | Self::InaccurateStresses { place: Place { rod: name, .. }, .. }
+            | Self::LostDigits { part: name }
+            | Self::RoughReactions { joint: name, .. }
+            | Self::RoughContact { contact: name, .. }
+            | Self::SoftContact { contact: name, .. }
+            | Self::Slid { contact: name, .. }
+            | Self::SoftEdge { contact: name, .. }
+            | Self::JustTaut { tendon: name }
+            | Self::TendonSwitches { tendon: name, .. }
+            | Self::SlidingBack { tendon: name, .. }
+            | Self::Overstretched { tendon: name }
+            | Self::UnsteadyCurrent { load: name } => name,
+            _ => "",
+        };
+        (discriminant(self), subject)
+    }
 }
 
 /// A place where a mesh is too coarse.

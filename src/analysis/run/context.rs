@@ -186,30 +186,27 @@ impl<T: Real> Context<T> {
     /// Warns of what makes the state doubtful.
     pub fn inspect(&mut self) {
         let (system, at) = (&self.state.system.0, &self.state.configuration);
-        if let Some(kink) = system.unresolved_bend(&at.poses, at.clock.time <= self.mesh_judged) {
-            self.newton.record.warn(Warning::CoarseMesh {
-                rod: kink.rod,
-                element: kink.element,
-                time: at.clock.time,
-            });
-        }
+        let time = at.clock.time;
+        let kinks = system.unresolved_bends(&at.poses, time <= self.mesh_judged);
+        self.newton.record.warn_all(kinks.map(|kink| Warning::CoarseMesh {
+            rod: kink.rod,
+            element: kink.element,
+            time,
+        }));
         if !at.clock.is_dynamic && system.has_turning_gravity() {
             self.newton.record.warn(Warning::TurningGravity);
         }
         let are_redundant = !at.clock.is_dynamic && self.newton.factors.has_redundant_updates();
-        if let Some(tendon) = system.overstretched_tendon(at, are_redundant).filter(|_| !self.is_struck) {
-            self.newton.record.warn(Warning::Overstretched { tendon: tendon.into() });
-        }
-        if let Some(rod) = system.overstrained_rod(at) {
-            self.newton.record.warn(Warning::LargeStrain { rod: rod.into() });
-        }
+        let overstretched = system.overstretched_tendons(at, are_redundant).filter(|_| !self.is_struck);
+        self.newton.record.warn_all(overstretched.map(|name| Warning::Overstretched { tendon: name.into() }));
+        let overstrained = system.overstrained_rods(at).into_iter();
+        self.newton.record.warn_all(overstrained.map(|name| Warning::LargeStrain { rod: name.into() }));
     }
 
     /// Warns of what has no one tangent in the state, before that is linearised.
     pub fn inspect_tangent(&mut self) {
-        if let Some(tendon) = self.state.system.0.just_taut_tendon(&self.state.configuration) {
-            self.newton.record.warn(Warning::JustTaut { tendon });
-        }
+        let tendons = self.state.system.0.just_taut_tendons(&self.state.configuration);
+        self.newton.record.warn_all(tendons.into_iter().map(|tendon| Warning::JustTaut { tendon }));
     }
 
     /// Whether the step from `time` was as long as the model lets it be, by a row of a history or the turn of

@@ -43,18 +43,16 @@ impl Solved {
         self.stresses.truncate(kept);
     }
 
-    /// Marks the modes that move where a rod lifts off, and warns of the first that is too short for the layer there.
+    /// Marks the modes that move where a rod lifts off, and warns of those that are too short for the layer there.
     pub(super) fn doubt_edges(&mut self, system: &Assembly<f64>, at: &Configuration<f64>) {
-        let mut doubt = None;
         for (index, pair) in self.pairs.iter().enumerate().filter(|own| own.1.value.re > 0.0) {
             let ((motion, inertia), rate) = (motion(system, at, pair), pair.value.re.sqrt());
             let Some((contact, felt)) = system.felt_edge(at, &motion) else { continue };
             let error = felt / (rate * inertia);
             self.rippled.extend((error > UNFELT).then_some(index));
             if error > SLIGHT {
-                doubt.get_or_insert(Warning::SoftEdge { contact: contact.into(), frequency: rate / TAU });
+                self.warnings.push(Warning::SoftEdge { contact: contact.into(), frequency: rate / TAU });
             }
         }
-        self.warnings.extend(doubt);
     }
 }

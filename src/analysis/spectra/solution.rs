@@ -141,7 +141,7 @@ pub(super) fn solve_accurately(
         None if estimate >= 1.0 => record.warn(Warning::Unconfirmed),
         _ => {}
     }
-    solved.warnings.iter().for_each(|warning| record.warn(warning.clone()));
+    record.warn_all(solved.warnings.iter().cloned());
     Ok(solved)
 }
 

@@ -4,7 +4,10 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+
+/// The detector takes its prior from a domain, and with this one it expects Windows-1252.
+const WESTERN_DOMAIN: &[u8] = b"fr";
 
 /// A file that could not be read as text.
 #[derive(Debug, thiserror::Error)]
@@ -31,8 +34,8 @@ pub(crate) enum TextFault {
     /// The file starts as spreadsheets and word processors start theirs.
     #[error("this is a workbook, document or archive; export it as CSV or plain text")]
     Document,
-    /// The file has null bytes, and is not UTF-16.
-    #[error("this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")]
+    /// The text has null characters.
+    #[error("this is not text in UTF-8, Windows-1252, or UTF-16 with a byte-order mark; save it as UTF-8")]
     Binary,
     /// The file breaks the rules of the named encoding, which it claims to have.
     #[error("the file starts as {0} but is damaged or cut short; save it again as UTF-8")]
@@ -46,7 +49,7 @@ pub(crate) fn read(path: &Path, limit: u64) -> Result<String, TextError> {
         .map_err(|fault| TextError { path: path.to_owned(), fault })
 }
 
-/// Decodes UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
+/// Decodes UTF-8, Windows-1252, or UTF-16 with its byte-order mark, as a web browser would.
 ///
 /// In the result every line ends in `\n`, non-breaking spaces are plain ones, and invisible
 /// marks and a Markdown fence round the whole are gone. Lines keep their numbers.
@@ -54,18 +57,24 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, TextFault> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
         return Err(TextFault::Document);
     }
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
-    let text = encoding
-        .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
-        .ok_or(TextFault::Damaged(encoding.name()))?;
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    // It is slow, and learns nothing from rows of numbers.
+    for line in bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii()) {
+        detector.feed(line, false);
+    }
+    detector.feed(&[], true);
+    let (text, encoding, is_damaged) =
+        detector.guess(Some(WESTERN_DOMAIN), Utf8Detection::Allow).decode(bytes);
     if text.contains('\0') {
         return Err(TextFault::Binary);
+    } else if is_damaged {
+        return Err(TextFault::Damaged(encoding.name()));
     }
     Ok(unfenced(clean(&text)))
 }
 
 /// The file's bytes, if there are at most `limit`.
-fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, TextFault> {
+pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, TextFault> {
     let metadata = path.metadata()?;
     if metadata.is_dir() {
         return Err(TextFault::Folder);
@@ -84,21 +93,6 @@ fn read_bounded(source: impl Read, limit: u64) -> Result<Vec<u8>, TextFault> {
         return Err(TextFault::TooLarge(limit));
     }
     Ok(bytes)
-}
-
-/// The encoding of a file without a byte-order mark.
-fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
-    // Our files are mostly ASCII, which in UTF-16 has a null in every second byte.
-    let mostly_null = |offset| {
-        let nulls = bytes.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0);
-        nulls.count() > bytes.len() / 4
-    };
-    match (mostly_null(0), mostly_null(1)) {
-        (false, true) => UTF_16LE,
-        (true, false) => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    }
 }
 
 /// Replaces the characters that editors and word processors slip in.
@@ -133,14 +127,12 @@ mod tests {
 
     #[test]
     fn every_encoding_gives_the_same_text() {
-        let saved: [&[u8]; 7] = [
+        let saved: [&[u8]; 5] = [
             b"x=5\xC2\xB5\xE2\x82\xAC\n",
             b"\xEF\xBB\xBFx=5\xC2\xB5\xE2\x82\xAC\r\n",
             b"x=5\xB5\x80\r\n\x1A",
             b"\xFF\xFEx\0=\x005\0\xB5\0\xAC\x20\n\0",
-            b"x\0=\x005\0\xB5\0\xAC\x20\n\0",
             b"\xFE\xFF\0x\0=\x005\0\xB5\x20\xAC\0\n",
-            b"\0x\0=\x005\0\xB5\x20\xAC\0\r",
         ];
         for bytes in saved {
             assert_eq!(decode(bytes).unwrap(), "x=5µ€\n", "{bytes:?}");
@@ -164,6 +156,7 @@ mod tests {
     fn what_is_not_text_is_refused_by_kind() {
         assert!(matches!(decode(b"PK\x03\x04\x14\0"), Err(TextFault::Document)));
         assert!(matches!(decode(b"\x7FELF\x02\x01\x01\0"), Err(TextFault::Binary)));
+        assert!(matches!(decode(b"x\0=\x005\0"), Err(TextFault::Binary)));
         let utf32 = b"\xFF\xFE\0\0x\0\0\0";
         assert!(matches!(decode(utf32), Err(TextFault::Binary)));
         assert!(matches!(decode(b"\xFF\xFEx\0y"), Err(TextFault::Damaged("UTF-16LE"))));

@@ -3,13 +3,11 @@
 mod binary;
 mod bounds;
 mod durable;
-pub(crate) mod job;
+pub(crate) mod folder;
 pub mod plot;
 mod report;
 pub(crate) mod results;
 mod scene;
 pub(crate) mod scorecard;
-pub(crate) mod session;
-pub(crate) mod stages;
 mod trace;
 mod vtk;

@@ -1,10 +1,10 @@
 //! Why a model file was not solved to its end.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::error::Error;
 use crate::io::input::file::{InputError, ModelFile};
-use crate::io::output::results::OutputError;
+use crate::io::output::folder::{OutputError, endangered};
 
 /// What stopped a [`Job`](crate::io::Job) or a [`Session`](crate::io::Session).
 #[derive(Debug, thiserror::Error)]
@@ -16,7 +16,8 @@ pub enum Cause {
     /// The results would replace this file, which the model reads. Earlier results are untouched.
     #[error("the results would replace {}, which the model reads", .0.display())]
     ReplacesInput(PathBuf),
-    /// The folder cannot be made, or cleared of earlier results. Those are untouched.
+    /// The folder cannot be made or cleared, another run writes in it, or it holds what the results would destroy: another's
+    /// file, or a saved run. It is untouched.
     #[error(transparent)]
     Folder(OutputError),
     /// The solver gave up.
@@ -46,6 +47,11 @@ impl From<Error> for Cause {
 }
 
 impl Cause {
+    /// Refuses a `folder` in which a file that the model reads has the name of a result.
+    pub(crate) fn spare_inputs(file: &ModelFile, folder: &Path) -> Result<(), Self> {
+        endangered(folder, file.inputs()).map_or(Ok(()), |input| Err(Self::ReplacesInput(input.into())))
+    }
+
     /// Bad input gets its line of the file.
     pub(crate) fn new(file: &ModelFile, error: Error) -> Self {
         if matches!(error, Error::Invalid { .. }) { file.locate(&error).into() } else { error.into() }

@@ -4,13 +4,11 @@ use nalgebra::Vector3;
 use num_dual::Dual64;
 
 use super::cause::Cause;
-use super::eigen::{Eigen, Solved};
+use super::task::{Eigen, Solved};
 use crate::analysis::{Analysis, Cancel, Run, Warning};
 use crate::error::{Error, Failure, Result, percent, require};
 use crate::io::input::file::{ModelFile, Probe, Seed, Task};
-use crate::io::output::results::{
-    DataTable, Derivative, Findings, Places, Probes, energy_columns, is_relevant,
-};
+use crate::io::output::results::{DataTable, Derivative, Findings, Places, Probes, energy_columns};
 use crate::math::{Real, max_abs, parallel, values};
 use crate::model::{Point, State, System};
 use crate::study::lifting;
@@ -148,7 +146,7 @@ impl Basis<'_> {
     fn follow(&self, mut run: Run<Dual64>, seed: &Seed) -> Result<Course> {
         run.cancel_by(self.cancelled.clone());
         let is_dynamic = matches!(self.file.task(), Task::Dynamic(_));
-        let mut probes = Probes::new(&self.file.lowered.probes, run.state().system(), is_dynamic);
+        let mut probes = Probes::of(self.file, run.state().system());
         let (mut rows, mut energies, mut sampled) = (Vec::new(), Vec::new(), [Vec::new(), Vec::new()]);
         while let Some(state) =
             run.advance_with(&mut |state| drop(probes.follow(state))).map_err(|error| blame(error, seed))?
@@ -215,11 +213,9 @@ impl Basis<'_> {
         Ok((course, Some(doubt)))
     }
 
-    /// Whether the real run had no warning of this kind.
+    /// Whether the real run had no warning of this kind and subject.
     fn is_new(&self, warning: &Warning) -> bool {
-        let kind = std::mem::discriminant(warning);
-        is_relevant(self.file, warning)
-            && self.solved.record.warnings.iter().all(|own| std::mem::discriminant(own) != kind)
+        self.solved.record.warnings.iter().all(|known| known.key() != warning.key())
     }
 
     fn of_modes(&self, eigen: &Eigen, seeds: &[Seed]) -> Result<Vec<(Derivative, Option<String>)>> {

@@ -1,12 +1,16 @@
-//! The stages of solving a model file, whether its results go to a folder or stay in memory.
+//! Solves a model file. One [course](course::Course) takes the steps and does what follows them; a [`Job`] sends the results
+//! to a folder, and a [`Session`] keeps them in memory.
 
 mod cause;
+mod course;
 mod derivatives;
-pub(crate) mod eigen;
+mod job;
 mod outcome;
-mod request;
+mod session;
 mod sweep;
+mod task;
 
 pub use cause::Cause;
+pub use job::{Job, JobError};
 pub use outcome::{Outcome, Progress};
-pub(crate) use request::{Request, Stopwatch, start};
+pub use session::{Results, Session, SessionError};

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use super::eigen::{Eigen, Solved};
+use super::task::{Eigen, Solved};
 use crate::analysis::{BucklingMode, Mode, Record};
 use crate::error::percent;
 use crate::io::input::file::ModelFile;

@@ -1,17 +1,21 @@
 //! Solves a model file for each value of its sweep, every one from the last where that is sound.
 
-use std::mem::{Discriminant, discriminant};
+use std::mem::Discriminant;
+use std::time::{Duration, Instant};
+
+use indexmap::IndexMap;
 
 use super::cause::Cause;
-use super::eigen::{self, Eigen, Solved};
 use super::outcome::Progress;
-use super::request::start;
+use super::task::{self, Eigen, Solved, start};
 use crate::analysis::{Cancel, Tracked, Warning, follow};
 use crate::error::{Error, Result, require};
 use crate::io::input::file::{ModelFile, Task};
-use crate::io::output::results::{DataTable, Findings, Probes, Swept, is_relevant};
+use crate::io::output::results::{DataTable, Findings, Probes, SweepPoints, Swept};
 use crate::model::System;
 
+/// The least time between two handovers of the table, each of which copies all its rows.
+const HANDOVER: Duration = Duration::from_millis(200);
 /// The modes beyond the highest that is followed, which it may have crossed.
 const SPARE: usize = 2;
 /// The most points in a row that go without a judgement of their mesh.
@@ -36,8 +40,7 @@ pub(super) fn check(file: &ModelFile, system: &System) -> Result<(), Cause> {
     for &value in [values.first(), values.last()].into_iter().flatten() {
         at(file, &spec.key, value)?;
     }
-    let (probes, has_modes) =
-        (probes(file, system).header(), matches!(file.task(), Task::Modes(_) | Task::Buckling(_)));
+    let (probes, has_modes) = (Probes::of(file, system).header(), file.task().has_modes());
     let is_column = |name: &&String| {
         probes.contains(name) || *name == "error_estimate" || (has_modes && name.starts_with("mode"))
     };
@@ -48,10 +51,6 @@ pub(super) fn check(file: &ModelFile, system: &System) -> Result<(), Cause> {
         "lists the probes, so add at least one".into()
     }));
     verdict.map_err(|error| Cause::new(file, error))
-}
-
-fn probes(file: &ModelFile, system: &System) -> Probes {
-    Probes::new(&file.lowered.probes, system, matches!(file.task(), Task::Dynamic(_)))
 }
 
 /// A model that has been solved.
@@ -69,7 +68,7 @@ impl Point {
         count: usize,
         cancelled: &Cancel,
     ) -> Result<Self> {
-        let (task, mut probes) = (eigen::task(file, cancelled, Some(count)), probes(file, system));
+        let (task, mut probes) = (task::adapted(file, cancelled, Some(count)), Probes::of(file, system));
         let continued = last.and_then(|Self { solved: Solved { state, .. }, .. }| match &task {
             Task::Static(own) => {
                 Some(own.continued(state, system, cancelled)?.map(|(state, record)| Solved {
@@ -93,7 +92,7 @@ impl Point {
         }
         let solved = match (run, &task) {
             (Some(run), Task::Static(_) | Task::Dynamic(_) | Task::ArcLength(_)) => Solved::of(&run),
-            (run, _) => eigen::solve_task(task, system, run)?,
+            (run, _) => task::solve_modes(task, system, run)?,
         };
         Ok(Self { solved, probes })
     }
@@ -101,13 +100,13 @@ impl Point {
     /// The next one, if its modes can be had from these with no judgement of the mesh.
     fn glided(&self, (file, system): (&ModelFile, &System), cancelled: &Cancel) -> Option<Self> {
         let (Task::Modes(task), Solved { state, record, eigen: Some(Eigen::Vibrations(modes)) }) =
-            (eigen::task(file, cancelled, None), &self.solved)
+            (task::adapted(file, cancelled, None), &self.solved)
         else {
             return None;
         };
         let solved =
             Solved::new(task.glided((state, modes), record.error_estimate?, system)?, Eigen::Vibrations);
-        Some(Self { solved, probes: probes(file, system).following(&self.probes) })
+        Some(Self { solved, probes: Probes::of(file, system).following(&self.probes) })
     }
 
     fn estimate(&self) -> f64 {
@@ -133,25 +132,68 @@ struct Track {
     rows: Vec<Vec<f64>>,
 }
 
+/// The kind and the subject of a warning; none for that of a mode which was lost.
+type DoubtKey = Option<(Discriminant<Warning>, String)>;
+
+/// Takes the table so far, and what a resumed run would need of it.
+type Handover<'a> = &'a mut dyn FnMut(Swept, SweepPoints) -> Result<(), Cause>;
+
 #[derive(Clone)]
-struct Sweep<'a> {
+pub(super) struct Sweep<'a> {
     file: &'a ModelFile,
     key: &'a str,
+    plot: Option<&'a Vec<String>>,
     cancelled: &'a Cancel,
     last: Option<Point>,
     tracks: Vec<Track>,
+    /// The columns of the probes.
+    probes: Vec<String>,
     /// For each point, the probes and any error estimate.
     rows: Vec<Vec<f64>>,
-    /// The first of each kind, and how many more there were.
-    doubts: Vec<(Option<Discriminant<Warning>>, String, usize)>,
+    /// The warnings of the points that a saved run had solved.
+    saved_doubts: Vec<String>,
+    /// The first warning of each kind and subject, and at how many more points it came.
+    doubts: IndexMap<DoubtKey, (String, usize)>,
 }
 
-impl Sweep<'_> {
-    fn doubt(&mut self, value: f64, kind: Option<Discriminant<Warning>>, text: &str) {
-        match self.doubts.iter_mut().find(|own| own.0 == kind) {
-            Some(own) => own.2 += 1,
-            None => self.doubts.push((kind, format!("at {} = {}: {text}", self.key, value as f32), 0)),
-        }
+impl<'a> Sweep<'a> {
+    /// The file's sweep, if it has one, which goes on after the `saved` points.
+    pub fn new(
+        file: &'a ModelFile,
+        system: &System,
+        cancelled: &'a Cancel,
+        saved: SweepPoints,
+    ) -> Option<Self> {
+        let spec = file.spec.sweep.as_ref()?;
+        Some(Self {
+            file,
+            key: &spec.key,
+            plot: spec.plot.as_ref(),
+            cancelled,
+            last: None,
+            tracks: Vec::new(),
+            probes: Probes::of(file, system).header().split_off(1),
+            rows: saved.rows,
+            saved_doubts: saved.warnings,
+            doubts: IndexMap::new(),
+        })
+    }
+
+    fn doubt(&mut self, value: f64, key: DoubtKey, text: &str) {
+        let first = || (format!("at {} = {}: {text}", self.key, value as f32), 0);
+        self.doubts.entry(key).and_modify(|(_, more)| *more += 1).or_insert_with(first);
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let new = self
+            .doubts
+            .values()
+            .filter(|(text, _)| !self.saved_doubts.iter().any(|saved| saved.starts_with(text)));
+        let counted = new.map(|(text, more)| match more {
+            0 => text.clone(),
+            _ => format!("{text} (and {more} more like it)"),
+        });
+        self.saved_doubts.iter().cloned().chain(counted).collect()
     }
 
     /// Returns whether the point was judged.
@@ -204,22 +246,21 @@ impl Sweep<'_> {
         let is_spare = |own: &Warning| {
             self.last.is_some() && matches!(own, Warning::FewerModes { .. } | Warning::FewerLoads { .. })
         };
-        let warnings: Vec<_> = point
-            .solved
-            .record
-            .warnings
-            .iter()
-            .filter(|own| is_relevant(&file, own) && !is_spare(own))
-            .collect();
+        let warnings: Vec<_> =
+            point.solved.record.warnings.iter().filter(|warning| !is_spare(warning)).collect();
         for warning in warnings {
-            self.doubt(value, Some(discriminant(warning)), &warning.to_string());
+            let (kind, subject) = warning.key();
+            self.doubt(value, Some((kind, subject.into())), &warning.to_string());
         }
         self.last = Some(point);
         Ok(is_judged)
     }
 
     /// Points that were not judged stand only once the next judgement shows that the mesh has stayed good.
-    fn run(&mut self, values: &[f64], progress: &mut dyn FnMut(Progress)) -> Result<(), Cause> {
+    pub fn run(&mut self, progress: &mut dyn FnMut(Progress), take: Handover) -> Result<(), Cause> {
+        self.hand_over(take)?;
+        let values = &self.file.lowered.values;
+        let mut handed_over: Option<Instant> = None;
         let (mut sound, mut may_glide) = (self.clone(), true);
         while let Some(&value) = values.get(self.rows.len()) {
             let (index, first) = (self.rows.len(), sound.rows.len());
@@ -249,24 +290,34 @@ impl Sweep<'_> {
                     .for_each(|own| *own = own.max(after.0));
                 sound.clone_from(self);
             }
+            if handed_over.is_none_or(|last| last.elapsed() > HANDOVER) {
+                self.hand_over(take)?;
+                handed_over = Some(Instant::now());
+            }
         }
         Ok(())
     }
 
+    fn hand_over(&self, take: Handover) -> Result<(), Cause> {
+        let points = || SweepPoints { rows: self.rows.clone(), warnings: self.warnings() };
+        self.swept().map_or(Ok(()), |table| take(table, points()))
+    }
+
     /// The points so far.
-    fn swept(&self, plot: Option<&Vec<String>>) -> Option<Swept> {
-        let Point { solved, probes } = self.last.as_ref()?;
-        let quantities = solved.eigen.as_ref().map_or(Vec::new(), |own| own.found().quantities());
+    fn swept(&self) -> Option<Swept> {
+        let has_estimate = self.rows.last()?.len() > self.probes.len();
+        let eigen = self.last.as_ref().and_then(|last| last.solved.eigen.as_ref());
+        let quantities = eigen.map_or(Vec::new(), |own| own.found().quantities());
         let of_modes = self
             .tracks
             .iter()
             .flat_map(|own| quantities.iter().map(|name| format!("mode{}.{name}", own.number)));
-        let (of_modes, of_probes): (Vec<_>, _) = (of_modes.collect(), probes.header().split_off(1));
+        let (of_modes, of_probes): (Vec<_>, _) = (of_modes.collect(), self.probes.clone());
         let usual = match quantities.len() {
             0 => of_probes.iter().take(3).cloned().collect(),
             width => of_modes.iter().step_by(width).cloned().collect(),
         };
-        let estimate = solved.record.error_estimate.map(|_| "error_estimate".into());
+        let estimate = has_estimate.then(|| "error_estimate".into());
         let columns =
             ["point".into(), self.key.into()].into_iter().chain(of_modes).chain(of_probes).chain(estimate);
         let row = |(i, (rest, value)): (usize, (&Vec<f64>, &f64))| {
@@ -276,42 +327,20 @@ impl Sweep<'_> {
         let values = self.rows.iter().zip(&self.file.lowered.values).enumerate().flat_map(row).collect();
         Some(Swept {
             table: DataTable { columns: columns.collect(), values },
-            plotted: plot.cloned().unwrap_or(usual),
+            plotted: self.plot.cloned().unwrap_or(usual),
         })
     }
-}
 
-/// Leaves the table in the `findings`, as far as it has come.
-pub(super) fn run(
-    file: &ModelFile,
-    cancelled: &Cancel,
-    findings: &mut Findings,
-    progress: &mut dyn FnMut(Progress),
-) -> Result<(), Cause> {
-    let (Some(spec), values) = (&file.spec.sweep, &file.lowered.values) else { return Ok(()) };
-    let mut sweep = Sweep {
-        file,
-        key: &spec.key,
-        cancelled,
-        last: None,
-        tracks: Vec::new(),
-        rows: Vec::new(),
-        doubts: Vec::new(),
-    };
-    let verdict = sweep.run(values, progress);
-    findings.swept = sweep.swept(spec.plot.as_ref());
-    if let Some(Swept { table, plotted }) = &findings.swept {
-        let strays = plotted.iter().filter(|name| !table.columns.contains(name));
-        findings.doubts.extend(strays.map(|name| format!("sweep.plot: has no column `{name}`")));
+    /// Leaves the table in the `findings`, as far as it has come.
+    pub fn conclude(self, has_ended: bool, findings: &mut Findings) {
+        findings.swept = self.swept();
+        if let Some(Swept { table, plotted }) = &findings.swept {
+            let strays = plotted.iter().filter(|name| !table.columns.contains(name));
+            findings.doubts.extend(strays.map(|name| format!("sweep.plot: has no column `{name}`")));
+        }
+        findings.doubts.extend(self.warnings());
+        if let Some(&value) = self.file.lowered.values.get(self.rows.len()).filter(|_| !has_ended) {
+            findings.doubts.push(format!("the sweep stopped at {} = {}", self.key, value as f32));
+        }
     }
-    let doubts = sweep
-        .doubts
-        .into_iter()
-        .map(|(_, text, more)| if more > 0 { format!("{text} (and {more} more like it)") } else { text });
-    findings.doubts.extend(doubts);
-    let failed = values.get(sweep.rows.len()).filter(|_| verdict.is_err());
-    findings
-        .doubts
-        .extend(failed.map(|&value| format!("the sweep stopped at {} = {}", spec.key, value as f32)));
-    verdict
 }

@@ -1,6 +1,8 @@
-//! The one place where a model file is solved for modes and buckling loads.
+//! Starts a model file's analysis, and solves for its modes or buckling loads.
 
-use crate::analysis::{Buckling, BucklingMode, Cancel, Mode, Modes, Record, Run, Spectrum, at_rest};
+use crate::analysis::{
+    Analysis, Buckling, BucklingMode, Cancel, Mode, Modes, Record, Run, Spectrum, at_rest,
+};
 use crate::error::Result;
 use crate::io::input::file::{ModelFile, Task};
 use crate::io::output::results::Found;
@@ -46,18 +48,19 @@ impl Solved {
     }
 }
 
-/// Solves the file's eigenproblem: at the end of `statics`, if a run has led to the equilibrium.
-pub(crate) fn solve(
-    file: &ModelFile,
-    cancelled: &Cancel,
-    system: &System,
-    statics: Option<Run>,
-) -> Result<Solved> {
-    solve_task(task(file, cancelled, None), system, statics)
+/// The steps of the file's analysis, if it has any. For modes, they are the way to the equilibrium.
+pub(super) fn start(file: &ModelFile, system: &System) -> Result<Option<Run>> {
+    match file.task() {
+        Task::Static(statics) => statics.start(system).map(Some),
+        Task::Dynamic(dynamics) => dynamics.start(system).map(Some),
+        Task::ArcLength(path) => path.start(system).map(Some),
+        Task::Modes(modes) => modes.statics(system),
+        Task::Buckling(_) => Ok(None),
+    }
 }
 
-/// The file's, with at least `count` modes.
-pub(super) fn task(file: &ModelFile, cancelled: &Cancel, count: Option<usize>) -> Task {
+/// The file's analysis, with at least `count` modes, and a search for them that can be cancelled.
+pub(super) fn adapted(file: &ModelFile, cancelled: &Cancel, count: Option<usize>) -> Task {
     let mut task = file.task().clone();
     if let Task::Modes(Modes { count: own, cancelled: flag, .. })
     | Task::Buckling(Buckling { count: own, cancelled: flag, .. }) = &mut task
@@ -67,7 +70,8 @@ pub(super) fn task(file: &ModelFile, cancelled: &Cancel, count: Option<usize>) -
     task
 }
 
-pub(super) fn solve_task(task: Task, system: &System, statics: Option<Run>) -> Result<Solved> {
+/// Solves the eigenproblem: at the end of `statics`, if a run has led to the equilibrium.
+pub(super) fn solve_modes(task: Task, system: &System, statics: Option<Run>) -> Result<Solved> {
     Ok(match task {
         Task::Modes(modes) => Solved::new(
             statics.map_or_else(|| modes.solve(system), |run| modes.after(run))?,

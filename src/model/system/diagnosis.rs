@@ -63,15 +63,15 @@ impl<T: Real> Assembly<T> {
         self.kinks(after, has_crossed).max_by_key(|kink| kink.jumps)
     }
 
-    /// Where the turn from node to node has changed by much more than its neighbour. A sharp but even
+    /// The first place in each rod where the turn from node to node has changed by much more than its neighbour. A sharp but even
     /// bend is not suspect, since SE(3) follows that exactly. Neither is a mesh of our choosing that `is_judged`.
-    pub fn unresolved_bend(&self, poses: &[Pose<T>], is_judged: bool) -> Option<Kink> {
+    pub fn unresolved_bends(&self, poses: &[Pose<T>], is_judged: bool) -> impl Iterator<Item = Kink> {
         let turn = |poses: &[Pose<T>], node: usize| {
             so3::log(&values(&poses[node].rotation).tr_mul(&values(&poses[node + 1].rotation)))
         };
-        let change = |node: usize| turn(poses, node) - turn(&self.initial.poses, node);
-        let is_trusted = |leg: usize| is_judged && self.is_leg_refinable(leg);
-        (0..self.rods.len()).filter(|&leg| !is_trusted(leg)).find_map(|leg| {
+        let change = move |node: usize| turn(poses, node) - turn(&self.initial.poses, node);
+        let is_trusted = move |leg: usize| is_judged && self.is_leg_refinable(leg);
+        (0..self.rods.len()).filter(move |&leg| !is_trusted(leg)).filter_map(move |leg| {
             let (mesh, part) = (&self.rods[leg], &self.parts[leg]);
             let intervals = part.nodes.start..part.nodes.end - 1;
             let is_suspect = |node: usize| {
@@ -85,9 +85,9 @@ impl<T: Real> Assembly<T> {
         })
     }
 
-    /// A rod with the quadratic law or a law with variables, whose stretch or shear exceeds one; or one that a free strain has
+    /// Each rod with the quadratic law or a law with variables, whose stretch or shear exceeds one; or one that a free strain has
     /// shortened to nothing.
-    pub fn overstrained_rod(&self, at: &Configuration<T>) -> Option<&str> {
+    pub fn overstrained_rods(&self, at: &Configuration<T>) -> Vec<&str> {
         let elastic = (at.memory.is_some() || self.is_actuated()).then(|| self.elastic_stresses(at));
         let stresses = elastic.as_ref().unwrap_or(&at.stresses);
         let is_overstrained = |mesh: &Mesh<T>| {
@@ -101,7 +101,12 @@ impl<T: Real> Assembly<T> {
                 || (mesh.has_free_strain()
                     && mesh.all_strains(&at.poses).iter().any(|own| own.x.value() <= 0.0))
         };
-        self.rods.iter().position(is_overstrained).map(|rod| self.parts[rod].name())
+        self.rods
+            .iter()
+            .zip(&self.parts)
+            .filter(|(mesh, _)| is_overstrained(mesh))
+            .map(|(_, part)| part.name())
+            .collect()
     }
 
     /// A rod with rigid strains that more than one joint holds.

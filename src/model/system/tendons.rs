@@ -159,12 +159,12 @@ impl<T: Real> Assembly<T> {
         })
     }
 
-    /// A pulled tendon that is neither taut nor slack.
-    pub fn just_taut_tendon(&self, at: &Configuration<T>) -> Option<String> {
-        let mut found = None;
+    /// The pulled tendons that are neither taut nor slack.
+    pub fn just_taut_tendons(&self, at: &Configuration<T>) -> Vec<String> {
+        let mut found = Vec::new();
         self.for_each_piece(at, &|own| own.slot.is_some(), &mut |Piece { acting, cable, draw, .. }| {
             if !draw.is_taut && (draw.signed / cable.stiffness / cable.length()).value() > -JUST_TAUT {
-                found.get_or_insert_with(|| acting.entry.name().into());
+                found.push(acting.entry.name().into());
             }
         });
         found
@@ -214,17 +214,21 @@ impl<T: Real> Assembly<T> {
         loads
     }
 
-    /// An inextensible tendon that can be drawn in no further, since other such tendons or rigid strains hold the rod. If some
+    /// Each inextensible tendon that can be drawn in no further, since other such tendons or rigid strains hold the rod. If some
     /// are known to be `redundant`, any that is taut.
-    pub fn overstretched_tendon(&self, at: &Configuration<T>, are_redundant: bool) -> Option<&str> {
-        let mut all = self.actuated_rods().flat_map(|mesh| &mesh.acting);
+    pub fn overstretched_tendons(
+        &self,
+        at: &Configuration<T>,
+        are_redundant: bool,
+    ) -> impl Iterator<Item = &str> {
+        let all = self.actuated_rods().flat_map(|mesh| &mesh.acting);
         let limit = if are_redundant { 0.0 } else { FITS };
-        let is_beyond = |own: &&Acting<T>| {
+        let is_beyond = move |own: &&Acting<T>| {
             own.slot.zip(own.fit.cable.as_ref()).is_some_and(|(slot, cable)| {
                 cable.is_lent && at.stresses[slot].x > limit * (cable.stiffness * cable.length()).value()
             })
         };
-        all.find(is_beyond).map(|own| own.entry.name())
+        all.filter(is_beyond).map(|own| own.entry.name())
     }
 
     /// A tendon whose path has shrunk to next to nothing, and where.

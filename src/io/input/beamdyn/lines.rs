@@ -24,7 +24,8 @@ fn words(mut rest: &str) -> Vec<&str> {
             None | Some('!' | '#' | '%') => return words,
             Some(quote @ ('"' | '\'' | '“' | '”')) => {
                 let inner = &rest[quote.len_utf8()..];
-                inner.split_once([quote, '”']).unwrap_or((inner, ""))
+                let (quoted, after) = inner.split_once([quote, '”']).unwrap_or((inner, ""));
+                (quoted.trim(), after)
             }
             _ => rest.split_once(is_gap).unwrap_or((rest, "")),
         };
@@ -51,9 +52,14 @@ pub(super) fn lines(text: &str) -> Vec<Line<'_>> {
     all
 }
 
-/// Fortran may write the exponent with a D.
+/// Fortran may write the exponent with a D, or with its sign alone, as in `1.0-120`.
 fn number(word: &str) -> Option<f64> {
-    word.replace(['d', 'D'], "e").replace('−', "-").parse().ok().filter(|own: &f64| own.abs() < 1e100)
+    let mut plain = word.replace(['d', 'D'], "e").replace('−', "-");
+    let follows_digits = |&sign: &usize| plain[..sign].ends_with(|c: char| c.is_ascii_digit() || c == '.');
+    if let Some(sign) = plain.rfind(['+', '-']).filter(follows_digits) {
+        plain.insert(sign, 'e');
+    }
+    plain.parse().ok().filter(|number: &f64| number.abs() < 1e100)
 }
 
 impl Line<'_> {
@@ -61,19 +67,42 @@ impl Line<'_> {
         Fault { line: Some(self.number), reason: reason.into() }
     }
 
-    /// Whether it is a row of numbers, however damaged, and no heading.
-    pub fn is_row(&self) -> bool {
-        self.words.iter().take(2).any(|word| number(word).is_some()) && !self.words[0].starts_with("--")
+    /// Whether it begins a row of `count` numbers, however damaged, and is no heading or note.
+    fn begins_row(&self, count: usize) -> bool {
+        let words = &self.words[..count.min(self.words.len())];
+        2 * words.iter().filter(|word| number(word).is_some()).count() > words.len()
     }
+}
 
-    /// The `N` numbers that it starts with, which are `what`.
-    pub fn numbers<const N: usize>(&self, what: &str) -> Result<[f64; N], Fault> {
-        let found: Vec<f64> = self.words.iter().map_while(|word| number(word)).collect();
-        let (count, next) = (found.len(), self.words.get(found.len()).filter(|_| found.len() < N));
-        found.try_into().map_err(|_| {
-            let has = next.map_or(count.to_string(), |word| format!("`{}`", printable(word, 30)));
-            self.fault(format!("{what} takes {N} number{}, but here is {has}", if N == 1 { "" } else { "s" }))
-        })
+/// Reads rows of numbers as Fortran does: a row starts on a new line and may go on over several, and whatever follows it on
+/// its line is ignored. Lines of text between two rows are skipped.
+#[derive(Clone)]
+pub(super) struct Rows<'a, 'b>(pub &'a [Line<'b>]);
+
+impl<'a, 'b> Rows<'a, 'b> {
+    /// The next `N` numbers, which are `what`, and the line where they start; none if no row follows.
+    pub fn next<const N: usize>(&mut self, what: &str) -> Result<Option<([f64; N], &'a Line<'b>)>, Fault> {
+        let Some(start) = self.0.iter().position(|line| line.begins_row(N)) else { return Ok(None) };
+        let (first, mut found, mut end) = (&self.0[start], Vec::new(), start + 1);
+        found.extend(first.words.iter().map_while(|word| number(word)).take(N));
+        let has = first
+            .words
+            .get(found.len())
+            .map_or(found.len().to_string(), |word| format!("`{}`", printable(word, 30)));
+        let mut may_go_on = found.len() == first.words.len();
+        while let Some(line) = self.0.get(end).filter(|_| may_go_on && found.len() < N) {
+            let before = found.len();
+            found.extend(line.words.iter().map_while(|word| number(word)));
+            may_go_on = found.len() - before == line.words.len();
+            end += 1;
+        }
+        // A short row must not take its last numbers from the next one, so a row that wraps must end with its line.
+        let row = found.try_into().map_err(|_| {
+            first
+                .fault(format!("{what} takes {N} number{}, but here is {has}", if N == 1 { "" } else { "s" }))
+        })?;
+        self.0 = &self.0[end..];
+        Ok(Some((row, first)))
     }
 }
 
@@ -100,11 +129,4 @@ pub(super) fn count(lines: &[Line], keys: &[&str], least: usize) -> Result<(usiz
             printable(word, 30)
         ))
     })
-}
-
-/// The rows that follow one another, from the first at or after `start`; and where they end.
-pub(super) fn rows<'a, 'b>(lines: &'a [Line<'b>], start: usize) -> (&'a [Line<'b>], usize) {
-    let first = (start..lines.len()).find(|&i| lines[i].is_row()).unwrap_or(lines.len());
-    let end = (first..lines.len()).find(|&i| !lines[i].is_row()).unwrap_or(lines.len());
-    (&lines[first..end], end)
 }

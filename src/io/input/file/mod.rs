@@ -8,18 +8,20 @@ mod key;
 mod layout;
 mod lower;
 mod normalise;
+mod schema;
 mod source;
 mod spec;
 mod task;
 mod variation;
 pub(crate) mod words;
 
-use std::path::{Path, PathBuf};
+use std::collections::BTreeMap;
+use std::path::Path;
 
 pub use draft::Draft;
 pub use error::InputError;
 pub(crate) use lower::Probe;
-
+pub use schema::{schema, with_floats};
 pub use task::Task;
 pub(crate) use variation::{Changes, Seed};
 
@@ -132,30 +134,23 @@ impl ModelFile {
     }
 
     /// The file itself, and the tables that it reads.
-    pub(crate) fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
-        self.lowered.tables.iter().chain([&self.source.path])
+    pub(crate) fn inputs(&self) -> impl Iterator<Item = &Path> {
+        self.lowered.tables.iter().map(|table| table.path.as_path()).chain([self.path()])
+    }
+
+    /// A checksum of the numbers that it takes from each table, by the name that it gives the table's file.
+    pub(crate) fn table_checksums(&self) -> BTreeMap<String, String> {
+        // One file may be read for several keys.
+        let mut sums = BTreeMap::<String, u64>::new();
+        for table in &self.lowered.tables {
+            let sum = sums.entry(table.name.clone()).or_default();
+            *sum = sum.wrapping_add(table.checksum);
+        }
+        sums.into_iter().map(|(name, sum)| (name, format!("{sum:016x}"))).collect()
     }
 
     /// The values, with the overrides applied.
     pub(crate) fn values(&self) -> &toml::Value {
         &self.source.tables
     }
-}
-
-/// The JSON Schema of model files, for editors. It lists the names that `registry` knows.
-pub fn schema(registry: &Registry) -> String {
-    let mut schema = schemars::generate::SchemaSettings::draft07()
-        .into_generator()
-        .into_root_schema_for::<spec::File>()
-        .to_value();
-    let names = [
-        ("InterpolationName", words::names(&registry.formulations)),
-        ("OrientationName", words::names(&registry.orientations)),
-        ("IntegratorName", words::names(&registry.integrators)),
-        ("LawName", words::names(&registry.laws)),
-    ];
-    for (definition, names) in names {
-        schema["definitions"][definition]["enum"] = names.into();
-    }
-    format!("{schema:#}\n")
 }

@@ -17,3 +17,10 @@ pub enum Task {
     /// `kind = "buckling"`
     Buckling(Buckling),
 }
+
+impl Task {
+    /// Whether it ends in modes or buckling loads, and not in the last of its steps.
+    pub(crate) fn has_modes(&self) -> bool {
+        matches!(self, Self::Modes(_) | Self::Buckling(_))
+    }
+}

@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use error::{TableError, TableFault};
 use layout::Layout;
 use number::NumberReader;
-use record::{Heading, Record};
+use record::{BLANKS, Heading, Record};
 
 use super::text;
 use crate::io::label;
@@ -32,6 +32,12 @@ pub(crate) struct Columns<'a> {
     pub optional: &'a [&'a str],
     /// Those of a table without a header, in their order; none if that would be a guess.
     pub unnamed: &'a [&'a str],
+    /// The optional columns in which a blank cell is zero. In the others it is refused.
+    pub zero_if_blank: &'a [&'a str],
+}
+
+impl Columns<'_> {
+    pub const NONE: Self = Self { required: &[], optional: &[], unnamed: &[], zero_if_blank: &[] };
 }
 
 /// The wanted columns of a file: at least one row, and only finite numbers.
@@ -50,6 +56,7 @@ struct Column {
     heading: Heading,
     /// Its place among the cells of a row.
     index: usize,
+    is_zero_if_blank: bool,
     values: Vec<f64>,
 }
 
@@ -75,7 +82,7 @@ impl Table {
     pub fn parse(
         text: &str,
         path: &Path,
-        Columns { required, optional, unnamed }: Columns,
+        Columns { required, optional, unnamed, zero_if_blank }: Columns,
     ) -> Result<Self, TableError> {
         let mut table = Self {
             path: path.to_owned(),
@@ -88,6 +95,11 @@ impl Table {
             .ok_or_else(|| table.header_error(TableFault::NoHeader(required.join(","))))?;
         table.read_header(&layout, &[required, optional].concat())?;
         table.require(required)?;
+        for column in &mut table.columns {
+            // Between blanks, a missing value does not show which column it is of.
+            column.is_zero_if_blank =
+                layout.delimiter != BLANKS && zero_if_blank.contains(&&*column.heading.name);
+        }
         table.read_rows(&layout, text)?;
         Ok(table)
     }
@@ -105,6 +117,13 @@ impl Table {
     /// The values of a column, if the file has it.
     pub fn column(&self, name: &str) -> Option<&[f64]> {
         self.find(name).map(|column| column.values.as_slice())
+    }
+
+    /// All its values, with the columns in the order of their names.
+    pub fn numbers(&self) -> impl Iterator<Item = f64> {
+        let mut columns: Vec<_> = self.columns.iter().collect();
+        columns.sort_by_key(|column| &column.heading.name);
+        columns.into_iter().flat_map(|column| column.values.iter().copied())
     }
 
     /// The unit that the file states for a column. Nothing is converted.
@@ -144,7 +163,7 @@ impl Table {
             if self.find(&heading.name).is_some() {
                 return Err(self.header_error(TableFault::RepeatedColumn(heading.name)));
             } else if wanted.contains(&heading.name.as_str()) {
-                self.columns.push(Column { heading, index, values: Vec::new() });
+                self.columns.push(Column { heading, index, is_zero_if_blank: false, values: Vec::new() });
             } else if !heading.name.is_empty() {
                 self.ignored.push(excerpt(&written));
             }
@@ -186,9 +205,12 @@ impl Table {
         if let Some(extra) = record.cells().skip(width).find(|cell| !cell.is_empty()) {
             return Err(TableFault::ExtraValue(excerpt(extra)));
         }
-        for Column { heading, index, values } in &mut self.columns {
+        for Column { heading, index, is_zero_if_blank, values } in &mut self.columns {
             let cell = record.cell(*index);
-            if cell.is_empty() {
+            if cell.is_empty() && *is_zero_if_blank {
+                values.push(0.0);
+                continue;
+            } else if cell.is_empty() {
                 return Err(TableFault::EmptyCell(heading.name.clone()));
             }
             values.push(numbers.read(cell).map_err(|problem| TableFault::Value {

@@ -10,7 +10,7 @@ fn curve(text: &str) -> Result<Table, TableError> {
     Table::parse(
         text,
         Path::new("curve.csv"),
-        Columns { required: &XYZ, optional: &QUATERNION, unnamed: &XYZ },
+        Columns { required: &XYZ, optional: &QUATERNION, unnamed: &XYZ, ..Columns::NONE },
     )
 }
 
@@ -147,9 +147,11 @@ fn a_message_names_file_line_value_and_column() {
 fn a_spreadsheet_export_is_read_from_disk() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, b"Load\r\nT [s];Line Force [\xB5N]\r\n0;\xA01,5\r\n").unwrap();
-    let table =
-        Table::read(file.path(), Columns { required: &["t"], optional: &["line_force"], unnamed: &[] })
-            .unwrap();
+    let table = Table::read(
+        file.path(),
+        Columns { required: &["t"], optional: &["line_force"], unnamed: &[], ..Columns::NONE },
+    )
+    .unwrap();
     assert_eq!(table.column("line_force").unwrap(), [1.5]);
     assert_eq!(table.unit("line_force"), Some("µN"));
     assert_eq!(table.lines, [3]);

@@ -14,6 +14,6 @@ pub struct OutputError {
 }
 
 /// Names the file in the error of a write to it.
-pub(super) fn at<Value>(path: &Path, result: Result<Value, impl ToString>) -> Result<Value, OutputError> {
+pub(crate) fn at<Value>(path: &Path, result: Result<Value, impl ToString>) -> Result<Value, OutputError> {
     result.map_err(|reason| OutputError { path: path.into(), reason: reason.to_string() })
 }

@@ -7,6 +7,7 @@ mod tests;
 
 use minijinja::{Environment, Value, context};
 
+use super::folder::{Folder, OutputError};
 use super::plot::Plot;
 use super::scene::Scene;
 use crate::io::label;
@@ -87,6 +88,13 @@ pub(crate) enum Cell {
 }
 
 impl Report {
+    /// Writes `report.html`.
+    pub fn write(&self, folder: &mut Folder) -> Result<(), OutputError> {
+        folder.write("report.html", |out| {
+            out.write_all(self.to_html().map_err(std::io::Error::other)?.as_bytes())
+        })
+    }
+
     /// The page. What cannot be drawn, or does not fit, is left out with a warning on the page.
     pub fn to_html(&self) -> Result<String, minijinja::Error> {
         let mut warnings = self.warnings.clone();

@@ -3,9 +3,8 @@
 use serde_json::{Map, Value};
 
 use super::data::DataTable;
-use super::error::OutputError;
-use super::folder::Folder;
 use super::rows::{number_cell, text_cell, write_table};
+use crate::io::output::folder::{Folder, OutputError};
 
 /// The derivatives of a run's results by one number of its model, on the run's mesh and with its steps.
 #[derive(Clone, Debug)]

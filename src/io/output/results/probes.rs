@@ -5,7 +5,7 @@ use super::stresses::VON_MISES;
 use crate::analysis::EnergyBalance;
 use crate::element::stress::Gauge;
 use crate::error::Result;
-use crate::io::input::file::Probe;
+use crate::io::input::file::{ModelFile, Probe, Task};
 use crate::math::{Real, stack, values};
 use crate::model::{Point, State, Station, System};
 
@@ -53,6 +53,11 @@ pub(crate) fn energies(state: &State, balance: Option<&EnergyBalance>) -> Vec<f6
 }
 
 impl<T: Real> Probes<T> {
+    /// The probes of a model file.
+    pub fn of(file: &ModelFile, system: &System<T>) -> Self {
+        Self::new(&file.lowered.probes, system, matches!(file.task(), Task::Dynamic(_)))
+    }
+
     pub fn new(probes: &[(String, Probe)], system: &System<T>, is_dynamic: bool) -> Self {
         let gauge = |(_, probe): &(String, Probe)| match *probe {
             Probe::Point(Point::Rod(rod, xi)) => system.section(rod, xi).ok()?.gauge(None),

@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use super::error::OutputError;
-use super::folder::{Folder, clear_results};
 use super::rows::{number_cell, text_cell, write_table};
 use crate::element::Quadrature;
+use crate::io::output::folder::{Claim, Content, Folder, OutputError};
 use crate::io::output::plot::{Plot, Series};
 use crate::io::output::report::{Cell, Report, ReportTable};
 use crate::study::{Measurement, Ranking, Row};
@@ -35,17 +34,20 @@ pub(crate) const COLUMNS: [&str; 18] = [
 /// place of any earlier results there.
 ///
 /// # Errors
-/// If a file cannot be written.
+/// If a file cannot be written, or the folder is refused: another run writes in it, or it holds a saved run, or a file of
+/// one of those names that is not ours.
 pub fn write_ranking(ranking: &Ranking, folder: impl AsRef<Path>) -> Result<(), OutputError> {
-    write_ranking_with_title(ranking, "Comparison", &mut Folder::new(folder.as_ref()))
+    let mut folder = Folder::claim(folder.as_ref(), Claim::new(Content::Comparison))?;
+    folder.clear()?;
+    write_ranking_with_title(ranking, "Comparison", &mut folder)
 }
 
+/// Writes them into a folder that has been cleared.
 pub(crate) fn write_ranking_with_title(
     ranking: &Ranking,
     title: &str,
     folder: &mut Folder,
 ) -> Result<(), OutputError> {
-    clear_results(&folder.path)?;
     let rows: Vec<_> = ranking.rows.iter().map(cells).collect();
     folder
         .write("compare.csv", |out| write_table(out, COLUMNS, rows.iter().map(|row| row.iter().map(text))))?;
@@ -69,7 +71,7 @@ pub(crate) fn write_ranking_with_title(
         }],
         ..Report::default()
     };
-    folder.write_report(&report)
+    report.write(folder)
 }
 
 /// A cell as a CSV file has it.

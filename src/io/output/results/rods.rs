@@ -1,13 +1,12 @@
 //! The pose, the stress resultants, the strains and the stress along every rod.
 
 use super::data::DataTable;
-use super::error::{OutputError, at};
-use super::folder::Folder;
 use super::probes::{STATION, station_values};
 use super::rows::{number_cell, text_cell, write_table};
 use super::sampler::{FOR_FILES, PRESSURE, places, pressures};
 use super::stresses::VON_MISES;
 use crate::error::Result;
+use crate::io::output::folder::{Folder, OutputError, at};
 use crate::math::{Real, so3};
 use crate::model::{State, System};
 

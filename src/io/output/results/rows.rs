@@ -2,16 +2,24 @@
 
 use std::fmt::Write as _;
 use std::fs::{File, OpenOptions};
-use std::io::{self, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::error::{OutputError, at};
+use xxhash_rust::xxh3::Xxh3Default;
 
-/// A user's name as a cell. A spreadsheet would run one that starts like a formula.
+use crate::io::output::folder::{OutputError, at};
+
+/// A user's name as a cell. A spreadsheet would run what starts like a formula, and in many countries it starts a new cell
+/// at each semicolon, whatever the quotes.
 pub(super) fn text_cell(text: &str) -> String {
-    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) { "'" } else { "" };
-    format!("{guard}{}", text.replace(char::is_control, " "))
+    let guarded = |part: &str| {
+        let is_formula = part
+            .trim_start_matches(|c: char| c.is_whitespace() || c == '"')
+            .starts_with(['=', '+', '-', '@']);
+        if is_formula { format!("'{part}") } else { part.into() }
+    };
+    text.replace(char::is_control, " ").split(';').map(guarded).collect::<Vec<_>>().join(";")
 }
 
 /// The shortest digits that read back as the same number.
@@ -31,12 +39,21 @@ pub(crate) fn write_table<Row: IntoIterator<Item = String>>(
     writer.flush()
 }
 
+/// The hash of a file's first `length` bytes.
+pub(super) fn hash_of_start(path: &Path, length: u64) -> io::Result<Xxh3Default> {
+    let mut hash = Xxh3Default::new();
+    io::copy(&mut File::open(path)?.take(length), &mut hash)?;
+    Ok(hash)
+}
+
 /// A table of numbers that ends on a whole row, whenever and however the run stops.
 pub(super) struct Rows {
     path: PathBuf,
     file: File,
     /// The bytes of whole rows in the file.
     length: u64,
+    /// The hash of those bytes.
+    hash: Xxh3Default,
     pending: String,
     flushed: Instant,
 }
@@ -44,7 +61,7 @@ pub(super) struct Rows {
 impl Rows {
     /// Starts the file; or continues it after its first `kept` bytes.
     pub fn open(path: &Path, header: &[String], kept: Option<u64>) -> Result<Self, OutputError> {
-        let mut file = at(path, OpenOptions::new().write(true).create(true).truncate(false).open(path))?;
+        let mut file = at(path, OpenOptions::new().write(true).create_new(kept.is_none()).open(path))?;
         let (length, mut head) = (kept.unwrap_or(0), Vec::new());
         at(path, file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0))))?;
         if kept.is_none() {
@@ -54,6 +71,7 @@ impl Rows {
             path: path.into(),
             file,
             length,
+            hash: at(path, hash_of_start(path, length))?,
             pending: String::from_utf8_lossy(&head).into(),
             flushed: Instant::now(),
         })
@@ -75,13 +93,15 @@ impl Rows {
         Ok(())
     }
 
-    /// Puts the rows that have been flushed on the disk.
-    pub fn sync(&self) -> Result<(), OutputError> {
-        at(&self.path, self.file.sync_all())
+    /// Puts all rows on the disk. Returns the file's length and its checksum.
+    pub fn sync(&mut self) -> Result<(u64, String), OutputError> {
+        self.flush()?;
+        at(&self.path, self.file.sync_all())?;
+        Ok((self.length, format!("{:016x}", self.hash.digest())))
     }
 
-    /// Writes what is pending, and returns the file's length.
-    pub fn flush(&mut self) -> Result<u64, OutputError> {
+    /// Writes what is pending.
+    pub fn flush(&mut self) -> Result<(), OutputError> {
         let pending = std::mem::take(&mut self.pending);
         if let Err(error) = self.file.write_all(pending.as_bytes()) {
             // Keep the whole rows that did fit. The first error is the one to report.
@@ -95,6 +115,7 @@ impl Rows {
             return at(&self.path, Err(error));
         }
         (self.length, self.flushed) = (self.length + pending.len() as u64, Instant::now());
-        Ok(self.length)
+        self.hash.update(pending.as_bytes());
+        Ok(())
     }
 }

@@ -1,11 +1,10 @@
 //! Modes of vibration and of buckling, as tables.
 
-use super::error::OutputError;
-use super::folder::Folder;
 use super::rows::{number_cell, text_cell, write_table};
 use super::sampler::Sampler;
 use crate::analysis::{BucklingMode, Mode, ModeKind, Shape};
 use crate::io::label::significant;
+use crate::io::output::folder::{Folder, OutputError};
 use crate::io::output::report::{Cell, ReportTable};
 use crate::model::{Point, System};
 

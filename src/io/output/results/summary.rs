@@ -3,11 +3,10 @@
 use serde_json::{Map, Value, json};
 
 use super::derivatives::Derivative;
-use super::error::OutputError;
-use super::findings::{Findings, is_about_reactions};
-use super::folder::Folder;
+use super::findings::Findings;
 use super::verification::Verification;
 use crate::analysis::Record;
+use crate::io::output::folder::{Folder, OutputError, SUMMARY};
 use crate::model::{Reaction, State};
 
 pub(crate) struct Summary<'a> {
@@ -29,7 +28,7 @@ pub(super) fn reactions(state: &State) -> impl Iterator<Item = (&str, Reaction)>
 
 impl Summary<'_> {
     pub fn write(&self, folder: &mut Folder) -> Result<(), OutputError> {
-        folder.write("summary.json", |out| writeln!(out, "{:#}", self.json()))
+        folder.write(SUMMARY, |out| writeln!(out, "{:#}", self.json()))
     }
 
     pub fn json(&self) -> Value {
@@ -43,9 +42,6 @@ impl Summary<'_> {
             .record
             .energy
             .map(|mut own| own.entries().into_iter().map(|(name, x)| (name.into(), (*x).into())).collect());
-        let rough =
-            self.record.warnings.iter().filter(|own| is_about_reactions(own)).map(ToString::to_string);
-        let withheld: Vec<_> = rough.filter(|own| !self.warnings.contains(own)).collect();
         let mut summary = json!({
             "status": self.status,
             "title": self.title,
@@ -63,7 +59,6 @@ impl Summary<'_> {
             "warnings": self.warnings,
             "last": probes,
             "reactions": reactions(self.state).map(entry).collect::<Map<_, _>>(),
-            "reaction_warnings": (!withheld.is_empty()).then_some(withheld),
             "derivatives": (!self.findings.derivatives.is_empty()).then(|| self.findings.derivatives.iter().map(Derivative::json).collect::<Map<_, _>>()),
             "version": env!("CARGO_PKG_VERSION"),
         });

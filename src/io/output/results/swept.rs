@@ -1,9 +1,10 @@
 //! The table and the plot of a sweep.
 
+use serde::{Deserialize, Serialize};
+
 use super::data::DataTable;
-use super::error::OutputError;
-use super::folder::Folder;
 use super::rows::{number_cell, text_cell, write_table};
+use crate::io::output::folder::{Folder, OutputError};
 use crate::io::output::plot::{Plot, Series};
 
 /// The multiples of the spin that a Campbell diagram shows: those that excite rotors of two and of three blades most.
@@ -15,6 +16,14 @@ pub(crate) struct Swept {
     pub table: DataTable,
     /// The columns to plot.
     pub plotted: Vec<String>,
+}
+
+/// The points of a sweep that have been solved, as a saved run keeps them.
+#[derive(Clone, Default, Deserialize, Serialize)]
+pub(crate) struct SweepPoints {
+    /// For each point, the probes and any error estimate.
+    pub rows: Vec<Vec<f64>>,
+    pub warnings: Vec<String>,
 }
 
 impl Swept {
@@ -51,13 +60,18 @@ impl Swept {
             .fold(plot, Plot::series)
     }
 
-    pub(super) fn write(&self, folder: &mut Folder) -> Result<(), OutputError> {
+    /// Writes `sweep.csv`.
+    pub fn write_table(&self, folder: &mut Folder) -> Result<(), OutputError> {
         let header = self.table.columns.iter().map(|own| text_cell(own));
         let rows = self
             .table
             .rows()
             .map(|row| [row[0].to_string()].into_iter().chain(row[1..].iter().copied().map(number_cell)));
-        folder.write("sweep.csv", |out| write_table(out, header, rows))?;
+        folder.write("sweep.csv", |out| write_table(out, header, rows))
+    }
+
+    pub(super) fn write(&self, folder: &mut Folder) -> Result<(), OutputError> {
+        self.write_table(folder)?;
         folder.write("sweep.svg", |out| out.write_all(self.plot().to_svg().as_bytes()))
     }
 }

@@ -1,9 +1,7 @@
 //! Writes a run's results as its steps come.
 
 use super::derivatives::write_derivatives;
-use super::error::{OutputError, at};
 use super::findings::Findings;
-use super::folder::{Folder, STATE, STREAMS};
 use super::page::Page;
 use super::probes::{ENERGIES, Probes, energies, energy_columns};
 use super::rods::write_rods;
@@ -12,12 +10,13 @@ use super::sampler::{FOR_FILES, FOR_REPORT, Sampler};
 use super::saved::Saved;
 use super::spectrum::Found;
 use super::summary::Summary;
-use super::verification::{RowSource, Verifier};
-use crate::analysis::{Matrices, Record, Run};
+use super::verification::RowSource;
+use crate::analysis::{Matrices, Record};
 use crate::error::percent;
 use crate::io::input::file::{ModelFile, Task};
+use crate::io::output::folder::{Claim, Content, Folder, OutputError, STATE, STREAMS, at};
 use crate::io::output::report::Status;
-use crate::io::output::vtk::VtkSeries;
+use crate::io::output::vtk::{self, VtkSeries};
 use crate::model::State;
 
 /// The frames of a VTK series, unless the file says otherwise.
@@ -32,6 +31,7 @@ pub(crate) struct Ending<'a> {
     pub record: &'a Record,
     pub seconds: f64,
     pub found: Option<&'a Found<'a>>,
+    pub findings: &'a Findings,
 }
 
 /// One reported step.
@@ -46,6 +46,12 @@ pub(crate) struct Entry<'a> {
     pub iterations: usize,
     /// If it has been kept.
     pub state: Option<&'a State>,
+}
+
+/// What a run of the file claims of its folder.
+pub(crate) fn run_claim(file: &ModelFile) -> Claim {
+    let content = if file.task().has_modes() { Content::Spectrum } else { Content::Steps };
+    Claim { model: Some(file.path().into()), ..Claim::new(content) }
 }
 
 /// Zero if they are not known.
@@ -75,7 +81,6 @@ struct Vtk {
 pub(crate) struct Writer<'a> {
     file: &'a ModelFile,
     pub folder: Folder,
-    probes: Probes,
     /// The header and the last row of `probes.csv`.
     pub last: (Vec<String>, Vec<f64>),
     streams: [Option<Rows>; 2],
@@ -83,88 +88,75 @@ pub(crate) struct Writer<'a> {
     vtk: Option<Vtk>,
     page: Option<Page>,
     iterations: usize,
-    pub findings: Findings,
 }
 
 impl<'a> Writer<'a> {
-    /// Starts the files in a prepared folder, or continues those of a saved run. `frames` is the number of states that will
-    /// come, if not every step brings one.
+    /// Starts the files in a folder that has been cleared; or continues those of a saved run, and makes the `probes` do so
+    /// too. `frames` is the number of states that will come, if not every step brings one.
     pub fn new(
         file: &'a ModelFile,
-        mut folder: Folder,
-        state: &State,
-        record: &Record,
+        folder: Folder,
+        probes: &mut Probes,
+        (state, record): (&State, &Record),
         saved: Option<&Saved>,
         frames: Option<usize>,
     ) -> Result<Self, OutputError> {
         let (output, task) = (&file.spec.output, file.task());
-        let mut probes = Probes::new(&file.lowered.probes, state.system(), matches!(task, Task::Dynamic(_)));
-        probes.attitudes.extend(saved.iter().flat_map(|saved| &saved.attitudes));
-        let is_dynamic = matches!(task, Task::Dynamic(_));
-        let mut energies = energy_columns(is_dynamic);
+        let lengths = saved.map_or([None; 2], |saved| saved.lengths);
+        let mut energies = energy_columns(matches!(task, Task::Dynamic(_)));
         // A resumed file keeps the columns that an earlier release gave it.
-        for i in (0..2).filter(|&i| saved.is_some_and(|saved| saved.lengths[i].is_some())) {
+        for i in (0..2).filter(|&i| lengths[i].is_some()) {
             let path = folder.path.join(STREAMS[i]);
             let width = csv::Reader::from_path(&path)
                 .and_then(|mut table| table.byte_headers().map(|header| header.len()));
             let width = at(&path, width)?;
             if i == 0 { probes.fit_to(width) } else { energies.truncate(width.max(ENERGIES.len())) }
         }
-        let energy_columns = energies.len();
-        let headers = [Some(probes.header()), (output.energies == Some(true)).then_some(energies)];
-        let mut streams = [None, None];
-        for (i, header) in headers.iter().enumerate() {
-            let Some(header) = header else { continue };
-            streams[i] = Some(Rows::open(
-                &folder.path.join(STREAMS[i]),
-                header,
-                saved.and_then(|saved| saved.lengths[i]),
-            )?);
-            folder.note(STREAMS[i]);
+        if let Some(saved) = saved {
+            probes.attitudes.clone_from(&saved.attitudes);
         }
-        let mut vtk = None;
-        if let Some(every) = vtk_every(file) {
-            let sampler = at(&folder.path, Sampler::new(state.system(), FOR_FILES))?;
-            let initial = at(&folder.path, sampler.frame(&state.system().initial_state()))?;
-            let series = at(
-                &folder.path,
-                VtkSeries::open(
-                    &folder.path,
-                    &sampler.parts,
-                    &initial,
-                    saved.map_or(0, |saved| saved.vtk_frames),
-                ),
-            )?;
-            vtk = Some(Vtk { series, sampler, every, step: None });
-            folder.written.extend(["centerlines.pvd", "surfaces.pvd"]);
-        }
-        let page = (output.report != Some(false)).then(|| {
-            Page::new(
-                state,
-                task,
-                &probes,
-                frames.unwrap_or(planned_steps(file).saturating_sub(record.steps)),
-            )
-        });
-        let page = at(&folder.path, page.transpose())?;
         let mut writer = Self {
             file,
             folder,
             last: (probes.header(), Vec::new()),
-            probes,
-            streams,
-            energy_columns,
-            vtk,
-            page,
+            streams: [None, None],
+            energy_columns: energies.len(),
+            vtk: None,
+            page: None,
             iterations: record.iterations,
-            findings: Findings::default(),
         };
+        // It comes first, so that a run that is killed outright leaves a folder that is known as ours, and as unfinished.
+        writer.summarise("unfinished", (state, record), 0.0, &Findings::default())?;
+        let headers = [Some(probes.header()), (output.energies == Some(true)).then_some(energies)];
+        for (i, header) in headers.iter().enumerate() {
+            let Some(header) = header else { continue };
+            writer.streams[i] = Some(Rows::open(&writer.folder.path.join(STREAMS[i]), header, lengths[i])?);
+            writer.folder.note(STREAMS[i]);
+        }
+        if let Some(every) = vtk_every(file) {
+            writer.open_series(state, every, saved.map_or(0, |saved| saved.vtk_frames))?;
+        }
+        if output.report != Some(false) {
+            let frames = frames.unwrap_or(planned_steps(file).saturating_sub(record.steps));
+            writer.page = Some(at(&writer.folder.path, Page::new(state, task, probes, frames))?);
+        }
         if saved.is_some() {
             writer.reread(state, record)?;
         }
-        // So that a run that is killed outright is not taken for one that ended.
-        writer.summarise("unfinished", state, record, 0.0)?;
         Ok(writer)
+    }
+
+    /// Starts the series for ParaView after their first `kept` frames.
+    fn open_series(&mut self, state: &State, every: usize, kept: usize) -> Result<(), OutputError> {
+        for list in vtk::LISTS {
+            self.folder.note(list);
+        }
+        let path = &self.folder.path;
+        let sampler = at(path, Sampler::new(state.system(), FOR_FILES))?;
+        let initial = at(path, sampler.frame(&state.system().initial_state()))?;
+        let series = at(path, VtkSeries::open(path, &sampler.parts, &initial, kept))?;
+        self.vtk = Some(Vtk { series, sampler, every, step: None });
+        Ok(())
     }
 
     /// Gives the report's plots the rows from before the run was resumed.
@@ -190,18 +182,12 @@ impl<'a> Writer<'a> {
         Ok(())
     }
 
-    /// Sees a step that is not reported.
-    pub fn pass(&mut self, state: &State) {
-        // The probes' points are on this model, and `add` would report it if they were not.
-        let _ = self.probes.follow(state);
-    }
-
-    pub fn add(&mut self, state: &State, record: &Record) -> Result<(), OutputError> {
-        let probes = at(&self.folder.path, self.probes.row(state))?;
+    /// Adds a reported state, which has these `probes`.
+    pub fn add(&mut self, state: &State, record: &Record, probes: &[f64]) -> Result<(), OutputError> {
         let balance = record.energy.as_ref().filter(|_| self.energy_columns > ENERGIES.len());
         let energies = if self.streams[1].is_some() { energies(state, balance) } else { Vec::new() };
         self.add_entry(&Entry {
-            probes: &probes,
+            probes,
             energies: &energies,
             balance: record.energy.map(|own| [own.work, own.dissipated, own.balance]),
             step: record.steps,
@@ -237,70 +223,60 @@ impl<'a> Writer<'a> {
         at(&self.folder.path, vtk.series.write(timestep, &at(&self.folder.path, vtk.sampler.frame(state))?))
     }
 
-    fn flush(&mut self) -> Result<[Option<u64>; 2], OutputError> {
-        let [probes, energies] =
-            self.streams.each_mut().map(|stream| stream.as_mut().map(Rows::flush).transpose());
-        Ok([probes?, energies?])
+    fn flush(&mut self) -> Result<(), OutputError> {
+        self.streams.iter_mut().flatten().map(Rows::flush).fold(Ok(()), Result::and)
     }
 
-    /// Starts to hold the probes so far to those of a finer run.
-    pub fn verifier(&mut self, state: &State) -> Result<Verifier<'static>, OutputError> {
+    /// The rows of `probes.csv` so far.
+    pub fn rows(&mut self) -> Result<RowSource<'static>, OutputError> {
         self.flush()?;
         let path = self.folder.path.join(STREAMS[0]);
-        let read = || {
-            at(&path, csv::Reader::from_path(&path))
-                .map(|own| Box::new(own.into_deserialize().flatten()) as RowSource)
-        };
-        Ok(Verifier::new(&self.file.lowered.probes, [read()?, read()?], state))
+        Ok(Box::new(at(&path, csv::Reader::from_path(&path))?.into_deserialize().flatten()))
     }
 
     /// Writes `state.json`, once all that it refers to is on the disk.
-    pub fn save(&mut self, run: &mut Run, seconds: f64) -> Result<(), OutputError> {
-        let mut saved = Saved::new(self.file, run.checkpoint(), seconds);
-        (saved.lengths, saved.attitudes) = (self.flush()?, self.probes.attitudes.clone());
-        saved.vtk_frames = self.vtk.as_ref().map_or(0, |vtk| vtk.series.frames());
-        self.streams.iter().flatten().try_for_each(Rows::sync)?;
-        at(&self.folder.path, self.vtk.iter_mut().try_for_each(|vtk| vtk.series.sync()))?;
+    pub fn save(&mut self, mut saved: Saved) -> Result<(), OutputError> {
+        for (i, stream) in self.streams.iter_mut().enumerate() {
+            (saved.lengths[i], saved.checksums[i]) = stream.as_mut().map(Rows::sync).transpose()?.unzip();
+        }
+        if let Some(vtk) = &mut self.vtk {
+            saved.vtk_frames = vtk.series.frames();
+            at(&self.folder.path, vtk.series.sync())?;
+        }
         self.folder.write(STATE, |out| Ok(serde_json::to_writer(out, &saved)?))
-    }
-
-    /// The warnings of the file, of the run, and of what followed it.
-    pub fn warnings(&self, record: &Record) -> Vec<String> {
-        self.findings.warnings(self.file, record)
     }
 
     fn summarise(
         &mut self,
         status: &str,
-        state: &State,
-        record: &Record,
+        (state, record): (&State, &Record),
         seconds: f64,
+        findings: &Findings,
     ) -> Result<(), OutputError> {
-        let (title, warnings, probes) =
-            (&self.file.title(), &self.warnings(record), (&self.last.0[..], &self.last.1[..]));
-        Summary { status, title, state, record, seconds, warnings, findings: &self.findings, probes }
-            .write(&mut self.folder)
+        let (title, warnings) = (&self.file.title(), &findings.warnings(self.file, record));
+        let probes = (&self.last.0[..], &self.last.1[..]);
+        Summary { status, title, state, record, seconds, warnings, findings, probes }.write(&mut self.folder)
     }
 
     /// Writes the files of the end. The summary comes last, and tells of any that failed.
     pub fn finish(&mut self, ending: &Ending) -> Result<(), OutputError> {
-        let written = self.flush().and_then(|_| self.write_ending(ending));
+        let written = self.flush().and_then(|()| self.write_ending(ending));
         let status = ending
             .failure
             .clone()
             .or(written.as_ref().err().map(ToString::to_string))
             .unwrap_or("converged".into());
-        written.and(self.summarise(&status, ending.state, ending.record, ending.seconds))
+        written.and(self.summarise(&status, (ending.state, ending.record), ending.seconds, ending.findings))
     }
 
     fn write_ending(&mut self, ending: &Ending) -> Result<(), OutputError> {
-        let Ending { state, record, seconds, found, .. } = *ending;
+        let Ending { state, record, seconds, found, findings, .. } = *ending;
         if ending.failure.is_none() {
             self.add_vtk(state, record.steps)?;
         }
         write_rods(&mut self.folder, state)?;
-        write_derivatives(&mut self.folder, &self.findings.derivatives)?;
-        self.findings.swept.iter().try_for_each(|own| own.write(&mut self.folder))?;
+        write_derivatives(&mut self.folder, &findings.derivatives)?;
+        findings.swept.iter().try_for_each(|own| own.write(&mut self.folder))?;
         if let Some(found) = found {
             let sampler = at(&self.folder.path, Sampler::new(state.system(), FOR_REPORT))?;
             found.write(&mut self.folder, state.system(), &sampler)?;
@@ -317,7 +293,7 @@ impl<'a> Writer<'a> {
             Some(reason) => Status::Failed(reason),
         };
         let (title, warnings, probes) =
-            (&self.file.title(), &self.warnings(record), (&self.last.0[..], &self.last.1[..]));
+            (&self.file.title(), &findings.warnings(self.file, record), (&self.last.0[..], &self.last.1[..]));
         let estimate =
             record.error_estimate.map(|estimate| format!("; estimated error {}", percent(estimate)));
         let subtitle = format!(
@@ -326,20 +302,11 @@ impl<'a> Writer<'a> {
             estimate.unwrap_or_default()
         );
         let report = page.report(
-            &Summary {
-                status: "",
-                title,
-                state,
-                record,
-                seconds,
-                warnings,
-                findings: &self.findings,
-                probes,
-            },
+            &Summary { status: "", title, state, record, seconds, warnings, findings, probes },
             subtitle,
             status,
             found,
         );
-        self.folder.write_report(&at(&self.folder.path, report)?)
+        at(&self.folder.path, report)?.write(&mut self.folder)
     }
 }

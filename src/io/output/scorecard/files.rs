@@ -4,10 +4,11 @@ use std::iter::once;
 
 use super::problems::Problem;
 use super::tables::{LEGEND, Score, Table, tables};
+use crate::io::output::folder::{Folder, OutputError};
 use crate::io::output::plot::{Figure, Plot};
 use crate::io::output::report::{Cell, Report, ReportTable};
 use crate::io::output::results::ranking::{COLUMNS, ERROR, Measure, SECONDS, cells, plot, size, text};
-use crate::io::output::results::{Folder, OutputError, write_table};
+use crate::io::output::results::write_table;
 use crate::study::{Ranking, Row};
 
 type Rankings<'a> = &'a [(&'a Problem, Ranking)];
@@ -16,7 +17,6 @@ type Rankings<'a> = &'a [(&'a Problem, Ranking)];
 const PANEL: [u32; 2] = [460, 440];
 
 pub(super) fn write(rankings: Rankings, folder: &mut Folder) -> Result<(), OutputError> {
-    folder.prepare(false).and_then(|()| folder.remove_series())?;
     let runs = rankings.iter().flat_map(|(problem, ranking)| {
         let first = [problem.name, if ranking.is_in_time { "step" } else { "mesh" }].map(String::from);
         ranking
@@ -46,14 +46,15 @@ pub(super) fn write(rankings: Rankings, folder: &mut Folder) -> Result<(), Outpu
             .iter()
             .map(|warning| format!("In the reference solution of the {}, {warning}", problem.name))
     });
-    folder.write_report(&Report {
+    Report {
         title: "Scorecard".into(),
         subtitle: LEGEND.into(),
         warnings: warnings.collect(),
         plots: times.into_iter().flatten().collect(),
         tables: tables.iter().map(on_page).chain(failures(rankings)).collect(),
         ..Report::default()
-    })
+    }
+    .write(folder)
 }
 
 /// The error against `x`: a row for each problem that was refined, and a panel for each degree.

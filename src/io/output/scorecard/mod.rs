@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::results::{Folder, OutputError};
+use super::folder::{Claim, Content, Folder, OutputError};
 use crate::error::Result;
 use crate::study::{Ranking, Registry};
 use entries::Entries;
@@ -50,10 +50,16 @@ impl Scorecard {
     /// into a folder, in the place of any earlier results there. Returns their paths.
     ///
     /// # Errors
-    /// If a file cannot be written.
+    /// As [`write_ranking`](crate::io::write_ranking).
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>, OutputError> {
-        let mut folder = Folder::new(folder.as_ref());
-        files::write(&self.rankings, &mut folder).map(|()| folder.files())
+        let mut folder = Folder::claim(folder.as_ref(), Claim::new(Content::Scorecard))?;
+        folder.clear()?;
+        self.write_in(&mut folder).map(|()| folder.files())
+    }
+
+    /// Writes them into a folder that has been cleared.
+    pub(crate) fn write_in(&self, folder: &mut Folder) -> Result<(), OutputError> {
+        files::write(&self.rankings, folder)
     }
 }
 

@@ -28,8 +28,10 @@ use polydata::{Cells, document, doubles, single_vectors, texts};
 
 /// The names of the two series.
 const SERIES: [&str; 2] = ["centerlines", "surfaces"];
-/// The folder of the frames, beside the `.pvd` files.
-const FRAMES: &str = "vtk";
+/// The files that list their frames.
+pub(crate) const LISTS: [&str; 2] = ["centerlines.pvd", "surfaces.pvd"];
+/// The folder of the frames, beside those lists.
+pub(crate) const FRAMES: &str = "vtk";
 
 /// A series that could not be written.
 #[derive(Debug, thiserror::Error)]
@@ -79,7 +81,9 @@ impl VtkSeries {
 
         let mut timesteps = collection::timesteps(&Self::paths(folder)[0]);
         timesteps.truncate(kept);
-        remove_from(folder, timesteps.len())?;
+        for frame in frames_in(folder).filter(|frame| frame_number(frame) >= Some(timesteps.len())) {
+            at(&folder.join(frame), |path| fs::remove_file(path))?;
+        }
         at(&folder.join(FRAMES), |path| fs::create_dir_all(path))?;
         let collections = Self::paths(folder).into_iter().map(|path| at(&path, Collection::create));
         let mut series = Self {
@@ -109,7 +113,7 @@ impl VtkSeries {
 
     /// The `.pvd` files of the series in `folder`.
     pub fn paths(folder: &Path) -> [PathBuf; 2] {
-        SERIES.map(|series| folder.join(format!("{series}.pvd")))
+        LISTS.map(|list| folder.join(list))
     }
 
     /// Adds a frame. ParaView sorts by `timestep`, so it must increase: give the frame's time, or
@@ -206,24 +210,16 @@ fn pressures(stations: &[&Station]) -> String {
     doubles("pressure", all().map(|own| [own[0]])) + &doubles("touch_load", all().map(|[_, load @ ..]| load))
 }
 
-/// Removes the series of an earlier run from `folder`, and no other file.
-pub(crate) fn remove(folder: &Path) -> Result<(), VtkError> {
-    remove_from(folder, 0)
+/// The frames in `folder`, by their paths within it.
+pub(crate) fn frames_in(folder: &Path) -> impl Iterator<Item = String> {
+    let entries = fs::read_dir(folder.join(FRAMES)).into_iter().flatten().flatten();
+    let paths = entries.filter_map(|entry| Some(format!("{FRAMES}/{}", entry.file_name().to_str()?)));
+    paths.filter(|path| frame_number(path).is_some())
 }
 
-/// Removes the lists, and the frames from number `first` on.
-fn remove_from(folder: &Path, first: usize) -> Result<(), VtkError> {
-    let frames = folder.join(FRAMES);
-    let entries = fs::read_dir(&frames).into_iter().flatten().flatten();
-    let ours = entries.filter(|entry| entry.file_name().to_str().and_then(frame_number) >= Some(first));
-    for path in VtkSeries::paths(folder).into_iter().chain(ours.map(|entry| entry.path())) {
-        if path.exists() {
-            at(&path, |path| fs::remove_file(path))?;
-        }
-    }
-    // This fails if the user keeps files there, and then the folder should stay.
-    let _ = fs::remove_dir(frames);
-    Ok(())
+/// Whether this path within a folder of results is that of a list or of a frame.
+pub(crate) fn is_of_series(path: &str) -> bool {
+    LISTS.contains(&path) || frame_number(path).is_some()
 }
 
 /// The files of a frame.
@@ -231,8 +227,9 @@ fn frame_names(number: usize) -> [String; 2] {
     SERIES.map(|series| format!("{FRAMES}/{series}_{number:06}.vtp"))
 }
 
-/// The number of the frame, if we could have given its file this name.
-fn frame_number(name: &str) -> Option<usize> {
+/// The number of the frame, if we could have given its file this path within a folder of results.
+pub(crate) fn frame_number(path: &str) -> Option<usize> {
+    let name = path.strip_prefix(FRAMES)?.strip_prefix('/')?;
     let (series, number) = name.strip_suffix(".vtp")?.split_once('_')?;
     let is_ours =
         SERIES.contains(&series) && number.len() >= 6 && number.bytes().all(|byte| byte.is_ascii_digit());

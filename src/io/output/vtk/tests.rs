@@ -83,8 +83,5 @@ fn a_new_series_removes_our_old_files_only() {
     let theirs = folder.path().join("vtk/surfaces_best.vtp");
     fs::write(&theirs, "").unwrap();
     start(folder.path());
-    assert_eq!(fs::read_dir(folder.path().join("vtk")).unwrap().count(), 1);
-    fs::remove_file(theirs).unwrap();
-    remove(folder.path()).unwrap();
-    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+    assert!(theirs.exists() && fs::read_dir(folder.path().join("vtk")).unwrap().count() == 1);
 }

@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use crate::io::output::results::OutputError;
-use crate::io::output::stages::{Cause, Outcome};
+use crate::io::output::folder::OutputError;
+use crate::io::solve::cause::Cause;
+use crate::io::solve::outcome::Outcome;
 
 /// A [`Job`](crate::io::Job) that did not reach its end.
 #[derive(Debug)]
@@ -11,7 +12,8 @@ use crate::io::output::stages::{Cause, Outcome};
 pub struct JobError {
     /// What stopped it.
     pub cause: Cause,
-    /// The results up to there, if it had begun to write any.
+    /// The results up to there, if it had begun to solve. They have no files if it failed before its first step, and so left
+    /// earlier results in place.
     pub partial: Option<Box<Outcome>>,
     /// A file that then could not be written either.
     pub unwritten: Option<Box<OutputError>>,
@@ -30,6 +32,13 @@ impl fmt::Display for JobError {
             write!(out, "\n{error}")?;
         }
         let Some(partial) = &self.partial else { return Ok(()) };
+        if partial.files.is_empty() {
+            return write!(
+                out,
+                "\nnothing was written, and the earlier results in {} stay",
+                partial.folder.display()
+            );
+        }
         let reserve = if matches!(self.cause, Cause::Output(_)) { ", as far as they fitted" } else { "" };
         write!(
             out,

@@ -1,207 +1,172 @@
-//! The course of a job: what is solved and what is written, in which order.
+//! Sends a job's results to its folder, and saves its state.
 //!
-//! Nothing in the folder is touched before the first state has been found, or has failed for another
-//! reason than bad input.
+//! Earlier results stay until the new run has something to put in their place: its first step, or its modes.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use super::error::JobError;
-use crate::analysis::{Record, Run};
-use crate::error::{Error, Result, require};
-use crate::io::input::file::{ModelFile, Task};
-use crate::io::output::results::{Ending, Folder, OutputError, Saved, Writer};
-use crate::io::output::stages::eigen::{self, Eigen, Solved};
-use crate::io::output::stages::{Cause, Outcome, Progress, Request, Stopwatch, start};
-use crate::model::{State, System};
+use crate::analysis::Record;
+use crate::io::input::file::ModelFile;
+use crate::io::output::folder::{Folder, OutputError};
+use crate::io::output::results::{Ending, RowSource, Saved, SweepPoints, Swept, Writer};
+use crate::io::solve::cause::Cause;
+use crate::io::solve::course::{Course, Sink};
+use crate::io::solve::task::{Eigen, Solved};
+use crate::model::State;
 
-/// A crash then loses little, and saving a large model still takes a small share of the time.
-const SAVE_EVERY: Duration = Duration::from_secs(60);
+/// The shortest and the longest time between two saves. Within those it is as long as the job has run, so that a kill loses
+/// at most half the work, and saving a large model still takes little of the time.
+const SAVE_INTERVAL: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(60)];
 
-/// What a job has been told.
-#[derive(Clone, Debug)]
-pub(super) struct Settings<'a> {
-    pub file: &'a ModelFile,
-    pub folder: PathBuf,
-    pub saves: bool,
-    pub resumes: bool,
-    pub request: Request,
+/// When the state is to be saved.
+struct Schedule {
+    started: Instant,
+    last: Option<Instant>,
 }
 
-pub(super) struct Course<'a> {
-    settings: Settings<'a>,
-    progress: &'a mut dyn FnMut(Progress),
-    watch: Stopwatch,
-    /// Those that were reported, if derivatives are wanted.
-    times: Vec<f64>,
+impl Schedule {
+    fn is_due(&self) -> bool {
+        let [shortest, longest] = SAVE_INTERVAL;
+        self.last.is_none_or(|last| last.elapsed() > (last - self.started).clamp(shortest, longest))
+    }
 }
 
-impl<'a> Course<'a> {
-    pub fn new(settings: Settings<'a>, progress: &'a mut dyn FnMut(Progress)) -> Self {
-        Self { settings, progress, watch: Stopwatch::default(), times: vec![0.0] }
+pub(super) struct FolderSink<'a> {
+    file: &'a ModelFile,
+    /// The folder as long as it is untouched, and after that its writer.
+    folder: Option<Folder>,
+    writer: Option<Writer<'a>>,
+    /// The start of the run and its probes, while the folder is untouched.
+    start: Option<(State, Record, Vec<f64>)>,
+    /// None unless the job saves as it goes.
+    schedule: Option<Schedule>,
+    points: SweepPoints,
+}
+
+impl<'a> FolderSink<'a> {
+    pub fn new(file: &'a ModelFile, folder: Folder, saves: bool) -> Self {
+        let schedule = saves.then(|| Schedule { started: Instant::now(), last: None });
+        Self {
+            file,
+            folder: Some(folder),
+            writer: None,
+            start: None,
+            schedule,
+            points: SweepPoints::default(),
+        }
     }
 
-    pub fn run(mut self) -> Result<Outcome, JobError> {
-        let file = self.settings.file;
-        if let Some(input) = Folder::new(&self.settings.folder).endangered(file.inputs()) {
-            return Err(Cause::ReplacesInput(input.clone()).into());
+    /// Whether nothing has been written, and there are earlier results to keep.
+    pub fn spares_earlier_results(&self) -> bool {
+        self.folder.as_ref().is_some_and(Folder::has_earlier_results)
+    }
+
+    pub fn is_untouched(&self) -> bool {
+        self.folder.is_some()
+    }
+
+    /// Takes up the files of the `saved` run, which the course has been restored from.
+    pub fn resume(&mut self, course: &mut Course, saved: &Saved) -> Result<(), Cause> {
+        self.points = course.saved_points.clone();
+        self.open(course, Some(saved)).map(drop)
+    }
+
+    /// The writer. On the first call, the new results take the place of the earlier ones.
+    fn open(&mut self, course: &mut Course, saved: Option<&Saved>) -> Result<&mut Writer<'a>, Cause> {
+        if let Some(folder) = &mut self.folder {
+            folder.clear().map_err(Cause::Folder)?;
         }
-        let Settings { saves, resumes, ref request, .. } = self.settings;
-        let check = || {
-            require(
-                !saves || !matches!(file.task(), Task::Modes(_) | Task::Buckling(_)),
-                "analysis.kind",
-                || "only static, dynamic and arc-length runs can be saved and resumed".into(),
-            )?;
-            require(!resumes || request.keys.is_empty(), "", || {
-                "derivatives follow a run from its start, so they cannot go with resuming one".into()
-            })
+        if let Some(folder) = self.folder.take() {
+            let (state, record, row) = match self.start.take() {
+                Some((state, record, row)) => (state, record, Some(row)),
+                None => {
+                    let Solved { state, record, .. } = course.reached();
+                    (state, record, None)
+                }
+            };
+            let writer = Writer::new(self.file, folder, &mut course.probes, (&state, &record), saved, None)?;
+            let writer = self.writer.insert(writer);
+            row.map_or(Ok(()), |row| writer.add(&state, &record, &row))?;
+        }
+        Ok(self.writer.as_mut().expect("a job ends at once if its files cannot be opened"))
+    }
+
+    /// Writes `state.json`. Returns whether the analysis has a state to save.
+    pub fn save(&mut self, course: &mut Course) -> Result<bool, Cause> {
+        let Some(run) = course.run.as_mut().filter(|_| !self.file.task().has_modes()) else {
+            return Ok(false);
         };
-        self.accepted(check())??;
-        let system = self.watch.timed(|| file.build())?;
-        request.check(file, &system)?;
-        request.cancelled.check(0.0)?;
-        let run = self.watch.timed(|| start(file, &system));
-        match self.accepted(run)?? {
-            Some(run) => self.with_steps(run),
-            None => self.without_steps(&system),
+        let saved = Saved::new(
+            self.file,
+            run.checkpoint(),
+            course.watch.seconds,
+            &course.probes,
+            self.points.clone(),
+        );
+        self.open(course, None)?.save(saved)?;
+        if let Some(schedule) = &mut self.schedule {
+            schedule.last = Some(Instant::now());
         }
+        Ok(true)
     }
 
-    /// Parts bad input, which ends the job before it has touched any earlier result, from the rest.
-    fn accepted<Value>(&self, outcome: Result<Value>) -> Result<Result<Value, Cause>, Cause> {
-        match outcome {
-            Err(error @ Error::Invalid { .. }) => Err(self.settings.file.locate(&error).into()),
-            outcome => Ok(outcome.map_err(Cause::from)),
-        }
-    }
-
-    fn open(&self, state: &State, record: &Record, saved: Option<&Saved>) -> Result<Writer<'a>, Cause> {
-        let folder = Folder::new(&self.settings.folder);
-        folder.prepare(saved.is_some()).map_err(Cause::Folder)?;
-        if saved.is_none() {
-            folder.remove_series()?;
-        }
-        Ok(Writer::new(self.settings.file, folder, state, record, saved, None)?)
-    }
-
-    fn eigenvalues(&mut self, system: &System, statics: Option<Run>) -> Result<Solved> {
-        (self.progress)(Progress::Eigenvalues);
-        self.watch
-            .timed(|| eigen::solve(self.settings.file, &self.settings.request.cancelled, system, statics))
-    }
-
-    fn without_steps(mut self, system: &System) -> Result<Outcome, JobError> {
-        let solved = self.eigenvalues(system, None);
-        let (solved, verdict) = match self.accepted(solved)? {
-            Ok(solved) => (solved, Ok(())),
-            Err(cause) => (Solved::at_rest(system), Err(cause)),
-        };
-        let mut writer = self.open(&solved.state, &solved.record, None)?;
-        let added = writer.add(&solved.state, &solved.record).map_err(Cause::from);
-        let verdict = added.and(verdict).and_then(|()| self.examine(&solved, &mut writer));
-        self.conclude(writer, solved, verdict, None)
-    }
-
-    fn with_steps(mut self, mut run: Run) -> Result<Outcome, JobError> {
-        let Settings { file, resumes, saves, .. } = self.settings;
-        let saved = resumes.then(|| Saved::read(&self.settings.folder, file)).transpose()?;
-        if let Some(saved) = &saved {
-            (run, self.watch.seconds) = (self.accepted(run.restore(&saved.checkpoint))??, saved.seconds);
-        }
-        run.cancel_by(self.settings.request.cancelled.clone());
-        let is_new = !run.has_begun();
-        let begun = if is_new { self.watch.timed(|| run.advance().map(drop)) } else { Ok(()) };
-        let begun = self.accepted(begun)?;
-        let mut writer = self.open(run.state(), run.record(), saved.as_ref())?;
-        let mut verdict = begun.and_then(|()| {
-            if is_new {
-                writer.add(run.state(), run.record())?;
-            }
-            self.step_to_end(&mut run, &mut writer)
+    /// Writes the files of the end. Returns the paths of all files, and whether those could be written.
+    pub fn finish(
+        &mut self,
+        course: &mut Course,
+        solved: &Solved,
+        failure: Option<&Cause>,
+    ) -> Result<(Vec<PathBuf>, Result<(), OutputError>), Cause> {
+        let writer = self.open(course, None)?;
+        let written = writer.finish(&Ending {
+            failure: failure.map(Cause::to_string),
+            is_interrupted: matches!(failure, Some(Cause::Interrupted { .. })),
+            state: &solved.state,
+            record: &solved.record,
+            seconds: course.watch.seconds,
+            found: solved.eigen.as_ref().map(Eigen::found).as_ref(),
+            findings: &course.findings,
         });
-        let mut solved = Solved::of(&run);
-        if verdict.is_ok() && !matches!(file.task(), Task::Modes(_)) {
-            verdict = self.examine(&solved, &mut writer);
-        }
-        let mut unwritten = None;
-        match (&mut verdict, file.task()) {
-            (Ok(()), Task::Modes(_)) => match self.eigenvalues(&run.state().system().clone(), Some(run)) {
-                Ok(found) => (verdict, solved) = (self.examine(&found, &mut writer), found),
-                Err(error) => (solved.record.error_estimate, verdict) = (None, Err(error.into())),
-            },
-            (_, Task::Modes(_)) => {}
-            (Err(Cause::Interrupted { is_saved, .. }), _) => {
-                unwritten = writer.save(&mut run, self.watch.seconds).err();
-                *is_saved = unwritten.is_none();
-            }
-            (Ok(()), _) if saves => verdict = writer.save(&mut run, self.watch.seconds).map_err(Cause::from),
-            _ => {}
-        }
-        self.conclude(writer, solved, verdict, unwritten)
+        Ok((writer.folder.files(), written))
     }
 
-    /// Verifies, differentiates and sweeps a run that has converged, as far as that is asked for.
-    fn examine(&mut self, solved: &Solved, writer: &mut Writer) -> Result<(), Cause> {
-        let Settings { file, ref request, .. } = self.settings;
-        if request.verifies {
-            request.verify(
-                file,
-                (solved, writer.verifier(&solved.state)?),
-                &mut writer.findings,
-                self.progress,
-            )?;
-        }
-        request.differentiate(file, (solved, &self.times), &mut writer.findings, self.progress)?;
-        self.watch.timed(|| request.sweep(file, &mut writer.findings, self.progress))
+    /// Whether its files are open, or can still be.
+    pub fn can_write(&self) -> bool {
+        self.folder.is_some() || self.writer.is_some()
     }
 
-    fn step_to_end(&mut self, run: &mut Run, writer: &mut Writer) -> Result<(), Cause> {
-        let mut saved = Instant::now();
-        while self
-            .watch
-            .timed(|| run.advance_with(&mut |state| writer.pass(state)).map(|next| next.is_some()))?
-        {
-            writer.add(run.state(), run.record())?;
-            self.times.extend((!self.settings.request.keys.is_empty()).then_some(run.state().time()));
-            if self.settings.saves && saved.elapsed() > SAVE_EVERY {
-                writer.save(run, self.watch.seconds)?;
-                saved = Instant::now();
-            }
-            (self.progress)(Progress::Step { state: run.state(), share: run.progress() });
+    /// The last row of probes that was written.
+    pub fn last_row(&self) -> &[f64] {
+        self.writer.as_ref().map_or(&[], |writer| &writer.last.1)
+    }
+}
+
+impl Sink for FolderSink<'_> {
+    fn report(&mut self, course: &mut Course, row: &[f64]) -> Result<(), Cause> {
+        let is_last = course.run.as_ref().is_none_or(|run| run.is_finished());
+        if self.spares_earlier_results() && self.start.is_none() && !is_last {
+            let (state, record) = course.current();
+            self.start = Some((state.clone(), record.clone(), row.into()));
+            return Ok(());
+        }
+        let writer = self.open(course, None)?;
+        let (state, record) = course.current();
+        writer.add(state, record, row)?;
+        if self.schedule.as_ref().is_some_and(|schedule| is_last || schedule.is_due()) {
+            self.save(course)?;
         }
         Ok(())
     }
 
-    /// Writes the last files, and says how it went.
-    fn conclude(
-        &self,
-        mut writer: Writer,
-        solved: Solved,
-        verdict: Result<(), Cause>,
-        unwritten: Option<OutputError>,
-    ) -> Result<Outcome, JobError> {
-        let written = writer.finish(&Ending {
-            failure: verdict.as_ref().err().map(Cause::to_string),
-            is_interrupted: matches!(verdict, Err(Cause::Interrupted { .. })),
-            state: &solved.state,
-            record: &solved.record,
-            seconds: self.watch.seconds,
-            found: solved.eigen.as_ref().map(Eigen::found).as_ref(),
-        });
-        let outcome = Outcome {
-            has_converged: verdict.is_ok(),
-            files: writer.folder.files(),
-            folder: writer.folder.path,
-            probes: writer.last.0.into_iter().zip(writer.last.1).collect(),
-            ..Outcome::new(self.settings.file, solved, &writer.findings, self.watch.seconds)
-        };
-        let (cause, unwritten) = match (verdict, written) {
-            (Ok(()), Ok(())) => return Ok(outcome),
-            (Ok(()), Err(error)) => (error.into(), None),
-            (Err(Cause::Output(first)), Err(again)) if first.path == again.path => (first.into(), None),
-            (Err(cause), written) => (cause, unwritten.or(written.err())),
-        };
-        Err(JobError { cause, partial: Some(Box::new(outcome)), unwritten: unwritten.map(Box::new) })
+    fn rows(&mut self, course: &mut Course) -> Result<RowSource<'static>, Cause> {
+        Ok(self.open(course, None)?.rows()?)
+    }
+
+    fn sweep(&mut self, course: &mut Course, table: Swept, points: SweepPoints) -> Result<(), Cause> {
+        let is_first = std::mem::replace(&mut self.points, points).rows.is_empty();
+        if self.schedule.as_ref().is_some_and(|schedule| is_first || schedule.is_due()) {
+            self.save(course)?;
+        }
+        Ok(table.write_table(&mut self.open(course, None)?.folder)?)
     }
 }

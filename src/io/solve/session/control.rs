@@ -5,8 +5,8 @@ use nalgebra::Vector6;
 use super::Session;
 use crate::analysis::{Reach, Run, Target};
 use crate::error::{Error, Result};
-use crate::io::InputError;
-use crate::io::output::stages::Cause;
+use crate::io::input::file::InputError;
+use crate::io::solve::cause::Cause;
 use crate::model::Point;
 
 fn stepped(run: &mut Option<Run>) -> Result<&mut Run> {
@@ -43,7 +43,7 @@ impl Session {
             }
             run.responses(point, loads)
         };
-        stepped(&mut self.run).and_then(columns).map_err(|error| Cause::new(&self.file, error))
+        stepped(&mut self.course.run).and_then(columns).map_err(|error| Cause::new(&self.file, error))
     }
 
     /// As [`Run::reach`].
@@ -51,11 +51,11 @@ impl Session {
     /// # Errors
     /// Those of [`Run::reach`].
     pub fn reach(&mut self, target: &Target) -> Result<Reach, Cause> {
-        let checked = stepped(&mut self.run).and_then(|run| run.require_static());
+        let checked = stepped(&mut self.course.run).and_then(|run| run.require_static());
         checked.map_err(|error| Cause::new(&self.file, error))?;
         while self.advance()?.is_some() {}
-        let found = self.watch.timed(|| stepped(&mut self.run)?.search(target));
-        for (_, entry) in stepped(&mut self.run)?.state().system.clone().0.tendons() {
+        let found = self.course.watch.timed(|| stepped(&mut self.course.run)?.search(target));
+        for (_, entry) in stepped(&mut self.course.run)?.state().system.clone().0.tendons() {
             if !entry.is_pulled() {
                 let key = format!("tendon.{}.tension", toml::Value::from(entry.name()));
                 self.file.change(&mut self.changes, (&key, entry.level.value.into()), |_| Ok(()))?;

@@ -2,13 +2,99 @@
 
 use std::sync::Arc;
 
-use crate::io::output::results::DataTable;
+use crate::error::Failure;
+use crate::io::input::file::ModelFile;
+use crate::io::output::results::{DataTable, Places, RowSource, energies, vtk_every};
+use crate::io::solve::cause::Cause;
+use crate::io::solve::course::{Course, Sink};
 use crate::model::State;
 
 /// The numbers in a block that copies share.
 const BLOCK: usize = 2048;
 /// The states that are kept for the report: at most so many, and with at most so many nodes in all.
 const FRAMES: (usize, usize) = (2048, 300_000);
+
+/// The sink that keeps results in memory.
+#[derive(Clone)]
+pub(super) struct Log {
+    /// The header of the probes.
+    pub columns: Arc<[String]>,
+    /// The last state that was reported.
+    pub state: Option<Arc<State>>,
+    /// A row for each step: of probes; of its iterations so far and the energy balance; and of energies, if they are kept.
+    pub probes: Tape,
+    pub counts: Tape,
+    pub energies: Option<Tape>,
+    /// Each rod's rows, if they are kept, and the places where they are read.
+    pub rods: Option<Vec<Tape>>,
+    places: Option<Places>,
+    pub frames: Frames,
+}
+
+impl Log {
+    pub fn new(file: &ModelFile, course: &Course) -> Self {
+        Self {
+            columns: course.probes.header().into(),
+            state: None,
+            probes: Tape::default(),
+            counts: Tape::default(),
+            energies: (file.spec.output.energies == Some(true)).then(Tape::default),
+            rods: None,
+            places: None,
+            frames: Frames::new(vtk_every(file)),
+        }
+    }
+
+    /// It has no effect after the first state.
+    pub fn keep_energies(&mut self) {
+        if self.state.is_none() {
+            self.energies = Some(Tape::default());
+        }
+    }
+
+    /// It has no effect after the first state.
+    pub fn keep_rods(&mut self, course: &Course) {
+        if self.state.is_none() {
+            self.rods = Some(vec![Tape::default(); course.system.rods().count()]);
+        }
+    }
+
+    /// The last probes; none before the first state.
+    pub fn last_row(&self) -> &[f64] {
+        self.probes.last(self.columns.len())
+    }
+}
+
+impl Sink for Log {
+    fn report(&mut self, course: &mut Course, row: &[f64]) -> Result<(), Cause> {
+        let (state, record) = course.current();
+        if !row.iter().all(|number| number.is_finite()) {
+            return Err(Failure::NotFinite.at(state.time()).into());
+        }
+        self.probes.push(row);
+        let balance = record.energy.unwrap_or_default();
+        self.counts.push(&[record.iterations as f64, balance.work, balance.dissipated, balance.balance]);
+        if let Some(tape) = &mut self.energies {
+            tape.push(&energies(state, record.energy.as_ref()));
+        }
+        if let Some(tapes) = &mut self.rods {
+            let places = match &mut self.places {
+                Some(places) => places,
+                none => none.insert(Places::new(state.system(), course.request.stations.as_deref())?),
+            };
+            for (tape, (_, table)) in tapes.iter_mut().zip(places.read(state, 0)?) {
+                tape.push(&table.values);
+            }
+        }
+        self.frames.offer(record.steps, self.state.insert(Arc::new(state.clone())));
+        Ok(())
+    }
+
+    fn rows(&mut self, _: &mut Course) -> Result<RowSource<'static>, Cause> {
+        let (values, width) = (self.probes.table(Vec::new()).values, self.columns.len());
+        Ok(Box::new((0..values.len() / width).map(move |row| values[row * width..][..width].into())))
+    }
+}
 
 /// Rows of one width.
 #[derive(Clone, Default)]

@@ -5,14 +5,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Session;
-use super::log::Frames;
+use super::log::{Frames, Tape};
 use crate::error::Result;
 use crate::io::input::file::{ModelFile, Task};
+use crate::io::output::folder::Folder;
 use crate::io::output::results::{
-    DataTable, Ending, Entry, Findings, Folder, Summary, Writer, clear_results, energy_columns, rod_tables,
+    DataTable, Ending, Entry, Findings, Probes, Summary, Writer, energy_columns, rod_tables, run_claim,
 };
-use crate::io::output::stages::eigen::{Eigen, Solved};
-use crate::io::output::stages::{Cause, Outcome};
+use crate::io::solve::cause::Cause;
+use crate::io::solve::outcome::Outcome;
+use crate::io::solve::task::{Eigen, Solved};
 
 /// What a [`Session`] has found.
 #[derive(Clone)]
@@ -59,40 +61,34 @@ impl std::error::Error for SessionError {}
 
 impl Session {
     /// Up to `solved`, or else to the last report.
-    pub(super) fn results(
-        &self,
-        solved: Option<Solved>,
-        findings: Findings,
-        failure: Option<&Cause>,
-    ) -> Result<Results> {
+    pub(super) fn results(&self, solved: Option<Solved>, failure: Option<&Cause>) -> Result<Results> {
+        let (log, findings) = (&self.log, self.course.findings.clone());
         let solved = solved.unwrap_or_else(|| {
-            let mut own = self.run.as_ref().map_or_else(|| Solved::at_rest(&self.system), Solved::of);
-            self.state.iter().for_each(|state| own.state.clone_from(state));
-            own.record.error_estimate = None;
-            own
+            let stopped = self.course.reached();
+            Solved { state: log.state.as_deref().cloned().unwrap_or(stopped.state), ..stopped }
         });
-        let rods = rod_tables(&solved.state, self.request.stations.as_deref())?;
-        let history = |tapes: &[super::Tape]| {
+        let rods = rod_tables(&solved.state, self.course.request.stations.as_deref())?;
+        let history = |tapes: &[Tape]| {
             tapes.iter().zip(&rods).map(|(tape, own)| tape.table(own.1.columns.clone())).collect()
         };
         Ok(Results {
             outcome: Outcome {
                 has_converged: failure.is_none(),
-                probes: self.columns.iter().cloned().zip(self.probe_values().iter().copied()).collect(),
-                ..Outcome::new(&self.file, solved.clone(), &findings, self.watch.seconds)
+                probes: log.columns.iter().cloned().zip(self.probe_values().iter().copied()).collect(),
+                ..Outcome::new(&self.file, solved.clone(), &findings, self.course.watch.seconds)
             },
-            probes: self.rows.table(self.columns.to_vec()),
-            energies: self
+            probes: log.probes.table(log.columns.to_vec()),
+            energies: log
                 .energies
                 .as_ref()
                 .map(|own| own.table(energy_columns(matches!(self.file.task(), Task::Dynamic(_))))),
-            rod_history: self.rods.as_ref().map(|own| history(&own.1)),
+            rod_history: log.rods.as_deref().map(history),
             rods,
             file: self.file.clone(),
             solved,
             findings,
-            counts: self.counts.table(vec![String::new(); 4]),
-            frames: self.frames.clone(),
+            counts: log.counts.table(vec![String::new(); 4]),
+            frames: log.frames.clone(),
             failure: failure.map(|cause| (cause.to_string(), matches!(cause, Cause::Interrupted { .. }))),
         })
     }
@@ -121,20 +117,19 @@ impl Results {
     /// Writes what a [`Job`](crate::io::Job) would have, in the place of any earlier results, and returns the files.
     ///
     /// # Errors
-    /// If a file cannot be written, or would replace one that the model reads.
+    /// If a file cannot be written, or the folder is refused as a job would refuse it.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>, Cause> {
-        let (folder, Solved { state, record, eigen }) = (Folder::new(folder.as_ref()), &self.solved);
-        if let Some(input) = folder.endangered(self.file.inputs()) {
-            return Err(Cause::ReplacesInput(input.clone()));
-        }
-        clear_results(&folder.path).map_err(Cause::Folder)?;
+        let Solved { state, record, eigen } = &self.solved;
+        Cause::spare_inputs(&self.file, folder.as_ref())?;
+        let mut folder = Folder::claim(folder.as_ref(), run_claim(&self.file)).map_err(Cause::Folder)?;
+        folder.clear().map_err(Cause::Folder)?;
         let (kept, last) = (&self.frames.kept, self.probes.rows().len().saturating_sub(1));
         let first = kept.first().map_or(state, |own| &own.1);
         let mut writer = Writer::new(
             &self.file,
             folder,
-            first,
-            &Default::default(),
+            &mut Probes::of(&self.file, first.system()),
+            (first, &Default::default()),
             None,
             Some(kept.len().saturating_sub(1)),
         )?;
@@ -153,7 +148,6 @@ impl Results {
                     .or((step == last).then_some(state)),
             })?;
         }
-        writer.findings = self.findings.clone();
         writer.finish(&Ending {
             failure: self.failure.clone().map(|own| own.0),
             is_interrupted: self.failure.as_ref().is_some_and(|own| own.1),
@@ -161,6 +155,7 @@ impl Results {
             record,
             seconds: self.outcome.seconds,
             found: eigen.as_ref().map(Eigen::found).as_ref(),
+            findings: &self.findings,
         })?;
         Ok(writer.folder.files())
     }

@@ -83,7 +83,6 @@ impl Reader<'_> {
         parse: impl FnOnce(&str) -> Result<(Value, Option<Fault>), Fault>,
     ) -> Result<Value> {
         let path = self.source.beside(name);
-        self.tables.push(path.clone());
         let text = match self.source.attached.get(name) {
             Some(text) => text.clone(),
             None => {
@@ -110,9 +109,18 @@ impl Reader<'_> {
             }
             Ok(((own.members, name), own.ignored))
         })?;
+        let length = members.iter().map(|points| points[points.len() - 1].z - points[0].z).sum();
         let blade = self.parsed(&name, |text| {
-            beamdyn::blade(text).map(|mut own| (own.ignored.take(), own)).map(|(ignored, own)| (own, ignored))
+            beamdyn::blade(text, length)
+                .map(|mut own| (own.ignored.take(), own))
+                .map(|(ignored, own)| (own, ignored))
         })?;
+        self.note_file(&spec.file, members.iter().flatten().flatten().copied());
+        let matrices = blade.matrices.iter().flatten().flatten();
+        self.note_file(
+            &name,
+            blade.places.iter().chain(matrices).chain(blade.damping.iter().flatten()).copied(),
+        );
         let turn = spec
             .rotation
             .as_ref()

@@ -172,7 +172,7 @@ impl Reader<'_> {
             spec::History::File { file } => {
                 let history = self.table(
                     file,
-                    Columns { required: &HISTORY, optional: &[], unnamed: &HISTORY },
+                    Columns { required: &HISTORY, unnamed: &HISTORY, ..Columns::NONE },
                     |table| {
                         let [times, factors] =
                             HISTORY.map(|name| table.column(name).unwrap_or_default().iter().copied());

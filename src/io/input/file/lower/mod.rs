@@ -21,8 +21,6 @@ mod shape;
 mod spring;
 mod sweep;
 
-use std::path::PathBuf;
-
 pub(super) use comparison::comparison;
 pub(super) use input::input;
 pub(crate) use names::Probe;
@@ -37,7 +35,7 @@ use crate::model::Model;
 use crate::study::Registry;
 use keys::within;
 use names::Names;
-use reader::Reader;
+use reader::{Reader, TableFile};
 
 pub(crate) struct Lowered<T: Real = f64> {
     pub model: Model<T>,
@@ -46,7 +44,7 @@ pub(crate) struct Lowered<T: Real = f64> {
     pub values: Vec<f64>,
     pub probes: Vec<(String, Probe)>,
     pub(super) names: Names,
-    pub(super) tables: Vec<PathBuf>,
+    pub(super) tables: Vec<TableFile>,
     pub(super) warnings: Vec<String>,
 }
 

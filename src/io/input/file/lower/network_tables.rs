@@ -16,9 +16,10 @@ const FORCE: [&str; 3] = ["fx", "fy", "fz"];
 const NODES: Columns = Columns {
     required: &POSITION,
     optional: &["id", "clamped", "pinned", "fx", "fy", "fz", "mass"],
-    unnamed: &[],
+    zero_if_blank: &["clamped", "pinned", "fx", "fy", "fz", "mass"],
+    ..Columns::NONE
 };
-const MEMBERS: Columns = Columns { required: &["from", "to"], optional: &["id", "section"], unnamed: &[] };
+const MEMBERS: Columns = Columns { required: &["from", "to"], optional: &["id", "section"], ..Columns::NONE };
 
 /// Of two, the one that holds more counts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -95,7 +95,7 @@ impl Reader<'_> {
                 columns.extend(matrix_columns().filter(|_| kind == SectionKind::Stiffness));
                 // Other sections have several sizes, whose order would be a guess.
                 let unnamed: &[&str] = if kind == SectionKind::Circle { &["xi", "diameter"] } else { &[] };
-                let columns = Columns { required: &["xi"], optional: &columns, unnamed };
+                let columns = Columns { required: &["xi"], optional: &columns, unnamed, ..Columns::NONE };
                 Ok(("file", self.table(file, columns, from_table)?))
             }
             _ => Err(Error::invalid("", "give only one of `end`, `stations` and `file`")),

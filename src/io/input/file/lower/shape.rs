@@ -131,7 +131,8 @@ fn is_along_x<T: Real>(curve: &Curve<T>) -> bool {
 const POSITION: [&str; 3] = ["x", "y", "z"];
 const QUATERNION: [&str; 4] = ["q0", "q1", "q2", "q3"];
 /// Without a header there is no telling whether a quaternion starts or ends with its scalar.
-const COLUMNS: Columns = Columns { required: &POSITION, optional: &QUATERNION, unnamed: &POSITION };
+const COLUMNS: Columns =
+    Columns { required: &POSITION, optional: &QUATERNION, unnamed: &POSITION, ..Columns::NONE };
 
 /// The points, and their poses if the table has quaternions.
 type Rows<T> = (Vec<Vector3<T>>, Option<Vec<Pose<T>>>);
