@@ -62,6 +62,7 @@ fn every_spelling_that_beamdyn_reads_gives_timoshenkos_deflection() {
         clean.replace("1e8 0 0", "1e8 1.0-120 0").replace("2e6", "2.0+06"),
         with_rows(&|row| format!("{}\n{}", row[..4].join(" "), row[4..].join(" "))),
         with_rows(&|row| row.join("\n")),
+        with_rows(&|row| row.join(",").replace('e', "Q") + "/ a remark"),
         with_rows(&|row| plain(row) + " 99"),
         blade([STIFFNESS, MASS], &plain, ["6 x 6 mass matrix", "Station 2"]),
         clean.clone() + "\nRevision 2\n2024 was the year of 3 such blades\n",
@@ -100,4 +101,15 @@ fn a_short_row_takes_no_number_from_the_next_and_no_station_is_dropped() {
         .expect(2, &["line 12", "takes 6 numbers"]);
     let last = &clean[clean.rfind("\n1\n").unwrap()..];
     sandbox(PRIMARY, &(clean.clone() + last)).run(&[]).expect(2, &["more stations follow"]);
+}
+
+#[test]
+fn a_number_in_two_parts_is_not_read_as_its_first() {
+    let clean = blade([STIFFNESS, MASS], &plain, [""; 2]);
+    for split in ["1,5e6", "1.5 E+06"] {
+        sandbox(PRIMARY, &clean.replacen("1e6", split, 1))
+            .run(&[])
+            .expect(2, &["line 17", "splits a number"]);
+    }
+    sandbox(&PRIMARY.replace("10 0", "10,5 0"), &clean).run(&[]).expect(2, &["line 11", "`10,5`"]);
 }

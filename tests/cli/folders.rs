@@ -18,7 +18,7 @@ const COMPARE: [&str; 6] = [
 ];
 const SCORECARD: [&str; 4] = ["scorecard", "midpoint", "--out", "out"];
 const RUN: [&str; 4] = ["run", "model.toml", "--out", "out"];
-/// One Newton iteration can never reach this, so the first step fails.
+/// No step of any size converges under this load.
 const HOPELESS: &str = "load.push.value=[0, 0, 1e90]";
 
 /// Every file in a folder, hidden ones too, with its content.
@@ -134,6 +134,7 @@ fn a_saved_run_is_not_lost_by_forgetting_to_resume_it() {
     for command in [&RUN[..], &COMPARE, &SCORECARD] {
         refused(&sandbox, command, &["state.json", "--resume", "--fresh"]);
     }
+    refused(&sandbox, &[&RUN[..], &["--vtk"]].concat(), &["state.json"]);
     sandbox.run(&["--fresh"]).expect(0, &[]);
     assert!(!sandbox.path("out/state.json").exists());
 }
@@ -193,6 +194,8 @@ fn two_models_of_one_name_do_not_share_their_default_folder() {
     within("moved", &["run", "./b/../a/model.toml"]).expect(0, &[]);
     within("moved", &["run", "b/model.toml", "--out", "results/model"]).expect(0, &[]);
     assert!(sandbox.read("moved/results/model/summary.json").contains("project/b"));
+    fs::rename(sandbox.path("moved/b"), sandbox.path("moved/c")).unwrap();
+    within("moved", &["run", "c/model.toml"]).expect(0, &[]);
 }
 
 #[test]
@@ -205,8 +208,11 @@ fn a_run_is_not_resumed_with_other_numbers_in_a_table_or_in_its_probes() {
     refused(&sandbox, &resume, &["pull.csv", "other numbers"]);
     sandbox.write("pull.csv", "# saved again\r\nFactor;t\r\n0,0;0\r\n1,0;1\r\n");
     sandbox.run(&["--resume"]).expect(0, &[]);
-    sandbox.write("out/probes.csv", sandbox.read("out/probes.csv").replace("0.5,", "0.6,"));
-    refused(&sandbox, &resume, &["probes.csv", "changed"]);
+    let probes = sandbox.read("out/probes.csv");
+    for changed in [probes.replace("0.5,", "0.6,"), probes + "checked\n"] {
+        sandbox.write("out/probes.csv", changed);
+        refused(&sandbox, &resume, &["probes.csv", "changed"]);
+    }
 }
 
 #[cfg(unix)]
@@ -247,4 +253,25 @@ fn a_killed_sweep_keeps_its_points_and_goes_on_from_them() {
     let heights = sandbox.column("sweep.csv", "bob.z");
     assert_eq!((heights.len(), heights[0]), (3, 7.0));
     assert_eq!(heights[2], Sandbox::example("wilberforce").last(&["analysis.end=0.02"], "bob.z"));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_saving_run_has_a_state_while_it_still_chooses_its_steps() {
+    let sandbox = Sandbox::example("suture");
+    let mut running = Running::start(sandbox.command(BINARY), &["--set", "analysis.end=100", "--save"]);
+    running.wait_until(|| sandbox.size("out/state.json") > 0);
+    running.signal("KILL");
+    running.outcome();
+    let resumed = sandbox.last(&["analysis.end=0.05", "--resume"], "tip.z");
+    assert_eq!(resumed, Sandbox::example("suture").last(&["analysis.end=0.05"], "tip.z"));
+}
+
+#[test]
+fn what_a_run_left_that_was_killed_while_it_cleared_the_folder_is_removed() {
+    let sandbox = Sandbox::new(BEAM);
+    sandbox.run(&[]).expect(0, &[]);
+    fs::rename(sandbox.path("out/rods.csv"), sandbox.path("out/.cosserat.partial.17")).unwrap();
+    sandbox.run(&[]).expect(0, &[]);
+    assert_eq!(sandbox.files(), ["probes.csv", "report.html", "rods.csv", "summary.json"]);
 }

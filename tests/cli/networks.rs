@@ -62,8 +62,8 @@ fn a_blank_force_mass_or_support_is_none() {
     sandbox.write("nodes.csv", typed.replace("30,2,0,1", "30,2,,1"));
     sandbox.run(&[]).expect(2, &["nodes.csv:4", "`y` is empty"]);
     // Between blanks, nothing tells which column a short row lacks.
-    sandbox.write("nodes.csv", "id x y z clamped fx mass\n10 0 0 0 1 0 0\n20 0 0 1 0 3\n");
-    sandbox.run(&[]).expect(2, &["nodes.csv:3", "is empty"]);
+    sandbox.write("nodes.csv", "id x [m] y [m] z [m] clamped fx mass\n10 0 0 0 1\n20 0 0 1 0 1 3\n");
+    sandbox.run(&[]).expect(2, &["nodes.csv:2", "`fx` is empty"]);
 }
 
 #[test]

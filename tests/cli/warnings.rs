@@ -66,3 +66,15 @@ fn a_doubt_of_the_reactions_is_a_warning_though_no_joint_is_probed() {
     assert!(sandbox.summary()["warnings"].to_string().contains("joint 'clamp'"));
     assert!(sandbox.read("out/report.html").contains("the motion is confirmed, but not the forces"));
 }
+
+#[test]
+fn each_structure_with_a_coarse_mesh_is_named() {
+    // One linear element is a quarter too stiff under a load at its tip.
+    let coarse = overstretched(3)
+        .replace("[1, 1, 1, 1, 1, 1] }", "[1e4, 1e4, 1e4, 1, 1, 1] }\nelements = 1\ndegree = 1");
+    let said = Sandbox::new(&coarse.replace("[2, 0, 0]", "[0, 0, 0.01]"))
+        .run(&[])
+        .expect(0, &["'r0'", "'r1'", "'r2'"])
+        .stderr;
+    assert_eq!(said.matches("estimated error of 25%").count(), 3, "{said}");
+}

@@ -57,11 +57,12 @@ struct Extremes {
     displacements: Vec<f64>,
     /// Of each leg's forces, and then its moments.
     stresses: Vec<f64>,
-    /// The worst relative errors: of the load factor, where that is an unknown, and of a stress.
+    /// The worst relative error of the load factor, where that is an unknown.
     load: f64,
-    stress: f64,
-    /// The leg and the ξ where the worst error of a displacement arises, and where that of a stress is.
-    places: [(usize, f64); 2],
+    /// The worst relative error of a stress in each component.
+    stress: Vec<f64>,
+    /// For each component, the leg and the ξ where its worst error of a displacement arises, and where that of a stress is.
+    places: Vec<[(usize, f64); 2]>,
     /// Whether the last state has no equal on the yardstick.
     is_unconfirmed: bool,
 }
@@ -102,13 +103,17 @@ struct Passages {
 
 impl Control {
     pub fn new<T: Real>(accuracy: Accuracy, system: &Assembly<T>) -> Self {
+        let mut places = vec![[(0, 0.0); 2]; system.components().len()];
+        for leg in (0..system.rods.len()).rev() {
+            places[system.component_index(leg)] = [(leg, 0.0); 2];
+        }
         let extremes = Extremes {
             errors: vec![0.0; system.components().len()],
             displacements: vec![f64::MIN_POSITIVE; system.components().len()],
             stresses: vec![f64::MIN_POSITIVE; 2 * system.rods.len()],
             load: 0.0,
-            stress: 0.0,
-            places: [(0, 0.0); 2],
+            stress: vec![0.0; system.components().len()],
+            places,
             is_unconfirmed: false,
         };
         let passages = Passages { farthest: 0.0, patience: 1.0, is_fresh: false };
@@ -227,7 +232,8 @@ impl Control {
     pub fn forget_errors(&mut self) {
         let own = &mut self.extremes;
         own.errors.fill(0.0);
-        (own.load, own.stress) = (0.0, 0.0);
+        own.stress.fill(0.0);
+        own.load = 0.0;
     }
 
     fn judge_against<T: Real>(&self, coarse: &State<T>, fine: Option<&State<T>>) -> Judgement<Extremes> {
@@ -280,8 +286,9 @@ impl Control {
             let floor = faintest * system.bending(leg) / system.parts[leg].length.powi(2 - (i % 2) as i32);
             new.stresses[i] = new.stresses[i].max(extent.size).max(floor);
             let error = extent.error / new.stresses[i];
-            (new.stress, new.places[1]) =
-                if error > new.stress { (error, (i / 2, extent.xi)) } else { (new.stress, new.places[1]) };
+            if error > new.stress[component] {
+                (new.stress[component], new.places[component][1]) = (error, (leg, extent.xi));
+            }
             excesses.push(if is_stalled[component] { 0.0 } else { error / (STRESSES * aim) });
         }
         let excess = excesses.iter().copied().fold(0.0, f64::max);
@@ -307,11 +314,8 @@ impl Control {
             };
             let (notable, worst): (Vec<Miss>, _) =
                 (own.iter().filter(is_notable).copied().collect(), worst(own.iter().copied()));
-            if let Some(first) = worst.first().filter(|_| {
-                new.errors[i] > self.extremes.errors[i]
-                    && new.errors[i] / new.displacements[i] >= new.estimate()
-            }) {
-                new.places[0] = first.place(system);
+            if let Some(first) = worst.first().filter(|_| new.errors[i] > self.extremes.errors[i]) {
+                new.places[i][0] = first.place(system);
             }
             // A stress may be wrong through an error elsewhere.
             if of_components[i] > 1.0
@@ -338,7 +342,6 @@ impl Control {
         } else if own.is_unconfirmed {
             return record.warn(Warning::Unconfirmed);
         }
-        let [source, stressed] = own.places.map(|at| place(system, at));
         let (noises, at) = (round_off(&context.state), &context.state.configuration);
         // A blocked free strain shapes nothing, but has its stress.
         let (forces, stresses) = (
@@ -354,18 +357,24 @@ impl Control {
             forces[i].max(stresses[i]) > AFLOAT * weight
                 && reach.max(own.displacements[i]) <= RESOLVED * noises[i]
         };
-        // A structure gets the one warning that explains the others, and never hides that of another structure.
-        let mut is_explained = vec![false; system.components().len()];
-        let mut is_first =
-            |leg: usize| !std::mem::replace(&mut is_explained[system.component_index(leg)], true);
-        let faint = (0..system.rods.len()).filter(is_faint).filter(|&leg| is_first(leg));
-        record.warn_all(faint.map(|leg| Warning::LostDigits { part: system.parts[leg].key.clone() }));
-        if own.estimate() > self.accuracy.limit(&source) && is_first(own.places[0].0) {
-            record.warn(Warning::Inaccurate { estimate: own.estimate(), place: source });
+        // Each structure gets the one warning that explains its others.
+        let mut faint_legs = vec![None; own.places.len()];
+        for leg in (0..system.rods.len()).rev().filter(is_faint) {
+            faint_legs[system.component_index(leg)] = Some(leg);
         }
-        if own.stress > STRESSES * self.accuracy.limit(&stressed) && is_first(own.places[1].0) {
-            record.warn(Warning::InaccurateStresses { estimate: own.stress, place: stressed });
-        }
+        let of_component = |i: usize| {
+            let [source, stressed] = own.places[i].map(|at| place(system, at));
+            let estimate = max_abs([own.errors[i] / own.displacements[i], own.load]);
+            if let Some(leg) = faint_legs[i] {
+                Some(Warning::LostDigits { part: system.parts[leg].key.clone() })
+            } else if estimate > self.accuracy.limit(&source) {
+                Some(Warning::Inaccurate { estimate, place: source })
+            } else {
+                let is_off = own.stress[i] > STRESSES * self.accuracy.limit(&stressed);
+                is_off.then_some(Warning::InaccurateStresses { estimate: own.stress[i], place: stressed })
+            }
+        };
+        record.warn_all((0..own.places.len()).filter_map(of_component));
     }
 
     pub fn transfer<T: Real>(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
@@ -379,13 +388,29 @@ impl Control {
         archive.numbers("accuracy.displacements", &mut own.displacements)?;
         archive.numbers("accuracy.stresses", &mut own.stresses)?;
         archive.flag("accuracy.is_unconfirmed", &mut own.is_unconfirmed)?;
-        for (i, (leg, xi)) in own.places.iter_mut().enumerate() {
-            archive.count(&format!("accuracy.leg.{i}"), leg, (own.stresses.len() / 2).saturating_sub(1))?;
-            archive.number(&format!("accuracy.xi.{i}"), xi)?;
+        let last_leg = state.system.0.rods.len().saturating_sub(1);
+        if archive.has(3) {
+            archive.numbers("accuracy.stress", &mut own.stress)?;
+            let mut flat: Vec<f64> =
+                own.places.iter().flatten().flat_map(|&(leg, xi)| [leg as f64, xi]).collect();
+            archive.numbers("accuracy.places", &mut flat)?;
+            for (place, saved) in own.places.iter_mut().flatten().zip(flat.chunks(2)) {
+                *place = ((saved[0] as usize).min(last_leg), saved[1]);
+            }
+        } else if !state.system.0.rods.is_empty() {
+            // Format 2 has the worst places of the whole model.
+            let mut component = 0;
+            for i in 0..2 {
+                let (mut leg, mut xi) = (0, 0.0);
+                archive.count(&format!("accuracy.leg.{i}"), &mut leg, last_leg)?;
+                archive.number(&format!("accuracy.xi.{i}"), &mut xi)?;
+                component = state.system.0.component_index(leg);
+                own.places[component][i] = (leg, xi);
+            }
+            archive.number("accuracy.stress", &mut own.stress[component])?;
         }
         let numbers = [
             ("load", &mut own.load),
-            ("stress", &mut own.stress),
             ("moved", &mut self.moved),
             ("turned", &mut self.turned),
             ("reviewed", &mut self.reviewed),

@@ -14,7 +14,7 @@ use crate::model::rod::division::Division;
 use crate::model::system::Configuration;
 
 /// Raise it with any change to the names or their meaning, and keep reading the older ones.
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 
 /// A saved [`Run`](crate::analysis::Run): a format version, and named lists of numbers.
 ///

@@ -11,6 +11,7 @@ pub(crate) struct Fault {
 pub(super) struct Line<'a> {
     /// From 1.
     pub number: usize,
+    text: &'a str,
     pub words: Vec<&'a str>,
 }
 
@@ -43,7 +44,7 @@ fn repeated(word: &str) -> impl Iterator<Item = &str> {
 
 /// Those that are not empty, without the title between the first two rules, which may say anything.
 pub(super) fn lines(text: &str) -> Vec<Line<'_>> {
-    let all = text.lines().zip(1..).map(|(text, number)| Line { number, words: words(text) });
+    let all = text.lines().zip(1..).map(|(text, number)| Line { number, text, words: words(text) });
     let mut all: Vec<_> = all.filter(|line| !line.words.is_empty()).collect();
     let is_rule = |line: &Line| line.words[0].starts_with("--");
     if all.first().is_some_and(is_rule) && all.get(2).is_some_and(is_rule) {
@@ -52,9 +53,10 @@ pub(super) fn lines(text: &str) -> Vec<Line<'_>> {
     all
 }
 
-/// Fortran may write the exponent with a D, or with its sign alone, as in `1.0-120`.
+/// Fortran may write the exponent with a D or a Q, or with its sign alone, as in `1.0-120`. A slash or a remark may follow.
 fn number(word: &str) -> Option<f64> {
-    let mut plain = word.replace(['d', 'D'], "e").replace('−', "-");
+    let digits = word.split('!').next()?.trim_end_matches('/');
+    let mut plain = digits.replace(['d', 'D', 'q', 'Q'], "e").replace('−', "-");
     let follows_digits = |&sign: &usize| plain[..sign].ends_with(|c: char| c.is_ascii_digit() || c == '.');
     if let Some(sign) = plain.rfind(['+', '-']).filter(follows_digits) {
         plain.insert(sign, 'e');
@@ -65,6 +67,29 @@ fn number(word: &str) -> Option<f64> {
 impl Line<'_> {
     pub fn fault(&self, reason: impl Into<String>) -> Fault {
         Fault { line: Some(self.number), reason: reason.into() }
+    }
+
+    /// Refuses a row of `count` numbers whose further words may be the rest of one of them. Fortran would drop those.
+    fn check_surplus(&self, count: usize) -> Result<(), Fault> {
+        let cells: Vec<_> = self
+            .text
+            .split(|c: char| c.is_whitespace() || c == ';')
+            .filter(|cell| !cell.is_empty())
+            .collect();
+        let has_decimal_comma = |cell: &&&str| cell.trim_matches(',').contains(',');
+        let is_row = |cells: &&[&str]| {
+            cells.iter().all(|cell| number(&cell.trim_matches(',').replace(',', ".")).is_some())
+        };
+        let split = cells.get(..count).filter(is_row).and_then(|cells| cells.iter().find(has_decimal_comma));
+        let is_exponent =
+            |word: &&&str| word.starts_with(char::is_alphabetic) && number(&format!("1{word}")).is_some();
+        match split.or(self.words.get(count).filter(is_exponent)) {
+            Some(word) => Err(self.fault(format!(
+                "`{}` splits a number in two; write it with a decimal point, and with no blank in it",
+                printable(word, 30)
+            ))),
+            None => Ok(()),
+        }
     }
 
     /// Whether it begins a row of `count` numbers, however damaged, and is no heading or note.
@@ -84,6 +109,7 @@ impl<'a, 'b> Rows<'a, 'b> {
     pub fn next<const N: usize>(&mut self, what: &str) -> Result<Option<([f64; N], &'a Line<'b>)>, Fault> {
         let Some(start) = self.0.iter().position(|line| line.begins_row(N)) else { return Ok(None) };
         let (first, mut found, mut end) = (&self.0[start], Vec::new(), start + 1);
+        first.check_surplus(N)?;
         found.extend(first.words.iter().map_while(|word| number(word)).take(N));
         let has = first
             .words

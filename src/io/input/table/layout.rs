@@ -27,8 +27,9 @@ impl Layout {
         // Any title has blanks, so they separate the columns only if the rows agree.
         let by_blanks = || {
             let layout = Self::named(text, BLANKS, required)?.1;
-            let first = layout.body(text).find(Record::is_numbers)?;
-            (first.width() == layout.headings.len()).then_some(layout)
+            let is_whole = |row: Record| row.is_numbers() && row.width() == layout.headings.len();
+            let fits = layout.body(text).any(is_whole);
+            fits.then_some(layout)
         };
         let mut delimiters = delimiters.iter().chain([&BLANKS]);
         best.or_else(by_blanks)

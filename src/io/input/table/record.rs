@@ -130,10 +130,22 @@ pub(super) fn records(text: &str, delimiter: u8) -> impl Iterator<Item = Record>
             let is_cell = |cell: &&str| !["", "#"].contains(cell);
             let is_marked =
                 cells.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| cell.starts_with('#'));
-            let cells = if delimiter == BLANKS { cells.iter().filter(is_cell).collect() } else { cells };
+            let cells = if delimiter == BLANKS { with_units(cells.iter().filter(is_cell)) } else { cells };
             Some(Record { line, cells, is_marked: is_marked && delimiter == BLANKS })
         })
         .filter(|record| record.cells().any(|cell| !cell.is_empty()))
+}
+
+/// The cells between blanks, where `x [m]` is one.
+fn with_units<'a>(cells: impl Iterator<Item = &'a str>) -> StringRecord {
+    let (mut joined, mut cells) = (StringRecord::new(), cells.peekable());
+    while let Some(cell) = cells.next() {
+        match cells.next_if(|next| next.starts_with(['[', '(']) && cell.starts_with(char::is_alphabetic)) {
+            Some(unit) => joined.push_field(&format!("{cell} {unit}")),
+            None => joined.push_field(cell),
+        }
+    }
+    joined
 }
 
 /// Strips padding, and the quotes that padding hides from the CSV reader.

@@ -59,7 +59,12 @@ impl Manifest {
             self.file.write_all(text.as_bytes())
         };
         // An empty manifest is harmless, and half of one is not.
-        at(&self.path, write()).inspect_err(|_| drop(self.file.set_len(0)))
+        at(&self.path, write()).inspect_err(|_| self.empty())
+    }
+
+    /// An empty manifest is removed when it is dropped.
+    pub fn empty(&self) {
+        let _ = self.file.set_len(0);
     }
 }
 

@@ -127,11 +127,15 @@ impl Folder {
 
     fn refuse_other_model(&self) -> Result<(), OutputError> {
         match (&self.manifest.listing.model, self.path_to_model()) {
-            (Some(earlier), Some(ours)) if self.claim.spares_other_models && *earlier != ours => {
-                let earlier = self.path.join(earlier);
+            // A model that is gone has been moved, and this one takes its place.
+            (Some(earlier), Some(ours))
+                if self.claim.spares_other_models
+                    && *earlier != ours
+                    && let Ok(earlier) = self.path.join(earlier).canonicalize() =>
+            {
                 let reason = format!(
                     "it holds the results of another model, {}; to replace them, pass --out {}",
-                    earlier.canonicalize().unwrap_or(earlier).display(),
+                    earlier.display(),
                     self.path.display()
                 );
                 at(&self.path, Err(reason))
@@ -173,6 +177,9 @@ impl Folder {
 
     /// Removes the earlier results, but for what a resumed run continues. If one cannot be removed, none is.
     pub fn clear(&mut self) -> Result<(), OutputError> {
+        if self.is_cleared {
+            return Ok(());
+        }
         let mut earlier = self.earlier_results()?;
         if self.claim.saved_run == SavedRun::Resumed {
             self.written.extend(earlier.iter().filter(|name| *name == STATE).cloned());
@@ -189,8 +196,11 @@ impl Folder {
                 return at(&path, Err(error));
             }
         }
-        for index in 0..earlier.len() {
-            let _ = fs::remove_file(aside(index));
+        // That takes in what a run has left that was killed at this point.
+        for entry in fs::read_dir(self.path.join(".")).into_iter().flatten().flatten() {
+            if entry.file_name().as_encoded_bytes().starts_with(PARTIAL.as_bytes()) {
+                let _ = fs::remove_file(entry.path());
+            }
         }
         if earlier.iter().any(|name| vtk::is_of_series(name)) {
             // This fails if the user keeps files there, and then the folder should stay.
@@ -200,6 +210,21 @@ impl Folder {
         self.manifest.listing.model = self.path_to_model();
         self.manifest.listing.files = None;
         self.manifest.save()
+    }
+
+    /// Starts anew though a run was to be resumed, since that had not begun.
+    pub fn discard_saved_run(&mut self) {
+        self.claim.saved_run = SavedRun::Discarded;
+    }
+
+    /// Removes what has been written, and so leaves a folder that had no earlier results as it was.
+    pub fn abandon(mut self) {
+        if std::mem::take(&mut self.is_cleared) {
+            for file in self.files() {
+                let _ = fs::remove_file(file);
+            }
+            self.manifest.empty();
+        }
     }
 
     /// The paths of the files written so far.
@@ -213,7 +238,7 @@ impl Folder {
         name: &str,
         fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), OutputError> {
-        debug_assert!(self.is_cleared && Name::new(name).is_some(), "a later run would not remove {name}");
+        assert!(self.is_cleared && Name::new(name).is_some(), "a later run would not remove {name}");
         let (path, partial) = (self.path.join(name), self.path.join(PARTIAL));
         if !self.written.iter().any(|own| own == name) && path.symlink_metadata().is_ok() {
             return Err(foreign(&path));

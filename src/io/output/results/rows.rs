@@ -46,6 +46,16 @@ pub(super) fn hash_of_start(path: &Path, length: u64) -> io::Result<Xxh3Default>
     Ok(hash)
 }
 
+/// Whether a file is at least `length` bytes long, and has nothing after those but the rows of a run that went on and was killed.
+pub(super) fn has_only_rows_after(path: &Path, length: u64) -> bool {
+    let Ok(mut file) = File::open(path) else { return false };
+    // A power cut may leave zeros.
+    let is_of_row = |byte: u8| byte.is_ascii_digit() || b".,e-\n\0".contains(&byte);
+    file.metadata().is_ok_and(|file| file.len() >= length)
+        && file.seek(SeekFrom::Start(length)).is_ok()
+        && io::BufReader::new(file).bytes().all(|byte| byte.is_ok_and(is_of_row))
+}
+
 /// A table of numbers that ends on a whole row, whenever and however the run stops.
 pub(super) struct Rows {
     path: PathBuf,

@@ -8,12 +8,12 @@ use serde_json::Value;
 
 use super::angles::Attitude;
 use super::probes::Probes;
-use super::rows::hash_of_start;
+use super::rows::{has_only_rows_after, hash_of_start};
 use super::swept::SweepPoints;
 use crate::analysis::Checkpoint;
 use crate::io::input::file::{InputError, ModelFile, Task};
 use crate::io::input::text::read_bytes;
-use crate::io::output::folder::{STATE, STREAMS};
+use crate::io::output::folder::{Folder, OutputError, STATE, STREAMS};
 
 /// Raise it with any change to the fields or to the checkpoint, and migrate the older ones in `read`.
 const FORMAT: u64 = 3;
@@ -81,20 +81,29 @@ impl Saved {
         }
     }
 
-    /// Whether `folder` holds a saved run of this very model, whose end has since been put later.
+    /// Whether `folder` holds a saved run of this very model, whose end has since been put later. Its output may differ.
     pub fn is_extended_by(folder: &Path, file: &ModelFile) -> bool {
         let Task::Dynamic(dynamics) = file.task() else { return false };
-        let time = Self::read(folder, file).ok().and_then(|saved| saved.checkpoint.time());
-        time.is_some_and(|time| time + 0.5 * dynamics.timing.step < dynamics.timing.end)
+        let Ok(Self { mut model, checkpoint, .. }) = Self::parse(folder) else { return false };
+        let mut now = identity(file);
+        for values in [&mut model, &mut now].into_iter().filter_map(Value::as_object_mut) {
+            values.remove("output");
+        }
+        let is_earlier = |time: f64| time + 0.5 * dynamics.timing.step < dynamics.timing.end;
+        model == now && checkpoint.time().is_some_and(is_earlier)
     }
 
-    /// The state in `folder`, if it belongs to this model and to the results beside it.
-    pub fn read(folder: &Path, file: &ModelFile) -> Result<Self, InputError> {
+    /// Writes `state.json`.
+    pub fn write(&self, folder: &mut Folder) -> Result<(), OutputError> {
+        folder.write(STATE, |out| Ok(serde_json::to_writer(out, self)?))
+    }
+
+    fn parse(folder: &Path) -> Result<Self, InputError> {
         let path = folder.join(STATE);
         let refuse = |reason: String| InputError::in_file(&path, reason);
         if !path.exists() {
             return Err(refuse(
-                "there is no saved state to resume; run with --save first, or without --resume".into(),
+                "there is no saved state to resume; start without --resume, and with --save".into(),
             ));
         }
         let bytes = read_bytes(&path, MAX_BYTES).map_err(|fault| refuse(fault.to_string()))?;
@@ -109,7 +118,13 @@ impl Saved {
                 "has format {format}, and this release reads up to {FORMAT}; update cosserat"
             )));
         }
-        let saved: Self = serde_json::from_slice(&bytes).map_err(damaged)?;
+        serde_json::from_slice(&bytes).map_err(damaged)
+    }
+
+    /// The state in `folder`, if it belongs to this model and to the results beside it.
+    pub fn read(folder: &Path, file: &ModelFile) -> Result<Self, InputError> {
+        let saved = Self::parse(folder)?;
+        let refuse = |reason: String| InputError::in_file(&folder.join(STATE), reason);
         if let Some(key) = difference(&saved.model, &identity(file)) {
             return Err(refuse(format!(
                 "was saved with another `{}`; only the end and the title may change",
@@ -134,8 +149,7 @@ impl Saved {
             let is_same = |sum: &String| {
                 hash_of_start(&path, length).is_ok_and(|hash| format!("{:016x}", hash.digest()) == *sum)
             };
-            if path.metadata().map_or(0, |file| file.len()) < length || !checksum.as_ref().is_none_or(is_same)
-            {
+            if !has_only_rows_after(&path, length) || !checksum.as_ref().is_none_or(is_same) {
                 return Err(refuse(format!(
                     "{name} beside it is missing, or has been changed or cut short; restore it, or start anew with --fresh"
                 )));

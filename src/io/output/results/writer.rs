@@ -14,7 +14,7 @@ use super::verification::RowSource;
 use crate::analysis::{Matrices, Record};
 use crate::error::percent;
 use crate::io::input::file::{ModelFile, Task};
-use crate::io::output::folder::{Claim, Content, Folder, OutputError, STATE, STREAMS, at};
+use crate::io::output::folder::{Claim, Content, Folder, OutputError, STREAMS, at};
 use crate::io::output::report::Status;
 use crate::io::output::vtk::{self, VtkSeries};
 use crate::model::State;
@@ -243,7 +243,7 @@ impl<'a> Writer<'a> {
             saved.vtk_frames = vtk.series.frames();
             at(&self.folder.path, vtk.series.sync())?;
         }
-        self.folder.write(STATE, |out| Ok(serde_json::to_writer(out, &saved)?))
+        saved.write(&mut self.folder)
     }
 
     fn summarise(

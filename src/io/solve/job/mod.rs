@@ -150,6 +150,7 @@ impl<'a> Job<'a> {
             course.watch.seconds = saved.seconds;
             sink.resume(&mut course, &saved)?;
         }
+        sink.save_start(&mut course)?;
         Ok((course, sink))
     }
 
@@ -166,7 +167,7 @@ impl<'a> Job<'a> {
             ..Outcome::new(self.file, solved.clone(), &course.findings, course.watch.seconds)
         };
         let mut failure = match verdict {
-            Err(cause @ (Cause::Input(_) | Cause::Folder(_))) if sink.is_untouched() => {
+            Err(cause @ (Cause::Input(_) | Cause::Folder(_))) if sink.abandon() => {
                 return Err(cause.into());
             }
             Err(cause) if !sink.can_write() => return Err(cause.into()),

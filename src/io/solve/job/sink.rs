@@ -61,14 +61,29 @@ impl<'a> FolderSink<'a> {
         self.folder.as_ref().is_some_and(Folder::has_earlier_results)
     }
 
-    pub fn is_untouched(&self) -> bool {
-        self.folder.is_some()
+    /// Leaves the folder as it was, if no results have been written. Returns whether it could.
+    pub fn abandon(&mut self) -> bool {
+        self.folder.take().map(Folder::abandon).is_some()
     }
 
     /// Takes up the files of the `saved` run, which the course has been restored from.
     pub fn resume(&mut self, course: &mut Course, saved: &Saved) -> Result<(), Cause> {
+        if let Some(folder) = self.folder.as_mut().filter(|_| saved.checkpoint.time().is_none()) {
+            folder.discard_saved_run();
+            return Ok(());
+        }
         self.points = course.saved_points.clone();
         self.open(course, Some(saved)).map(drop)
+    }
+
+    /// Saves a run that has not begun, since choosing its mesh and its steps may take long. Earlier results come first.
+    pub fn save_start(&mut self, course: &mut Course) -> Result<(), Cause> {
+        let folder =
+            self.folder.as_mut().filter(|folder| self.schedule.is_some() && !folder.has_earlier_results());
+        let Some((folder, run)) = folder.zip(course.run.as_mut()) else { return Ok(()) };
+        folder.clear().map_err(Cause::Folder)?;
+        Ok(Saved::new(self.file, run.checkpoint(), 0.0, &course.probes, SweepPoints::default())
+            .write(folder)?)
     }
 
     /// The writer. On the first call, the new results take the place of the earlier ones.
