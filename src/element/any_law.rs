@@ -148,14 +148,17 @@ impl<T: Real, L: InelasticLaw<T>> AnyLaw<T> for Named<L> {
         self.0.energy(strain, stiffness, variables)
     }
 
+    #[inline(never)]
     fn evolved(&self, question: &Question<T>) -> Vec<T> {
         evolved(&self.0, question, &question.step.after)
     }
 
+    #[inline(never)]
     fn stress(&self, question: &Question<T>) -> Vector6<T> {
         stress(&self.0, question, &question.step.after)
     }
 
+    #[inline(never)]
     fn tangent(&self, question: &Question<T>) -> Matrix6<f64> {
         values(&jacobian(&stress(&self.0, question, &Jet::variables(&question.step.after))))
     }

@@ -33,8 +33,9 @@ impl<T: Real> Section<T> {
         let off = (0..36).map(|i| (i / 6, i % 6)).find(is_off);
         let form = off.map_or(Ok(()), |(i, j)| {
             let reason = format!(
-                "is no section's mass matrix: it has {:?} where its other entries call for {:.6e}",
+                "is no section's mass matrix: it has {:?} {} where its other entries call for {:.6e}",
                 given[(i, j)],
+                if i == j && i < 3 { "as one of its three masses," } else { "off its diagonal," },
                 own[(i, j)]
             );
             Err(Error::invalid("section.mass", reason))

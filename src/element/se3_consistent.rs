@@ -12,6 +12,17 @@ use crate::math::{Basis, Pose, QuadraturePoint, Real, Times, gauss_legendre, so3
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Se3Consistent;
 
+/// It is compiled once for each scalar, and not again for each caller's stress.
+#[inline(never)]
+fn galerkin_forces<T: Real>(
+    rule: &[QuadraturePoint],
+    nodes: &[Pose<T>],
+    stress: &mut dyn FnMut(usize, &Vector6<T>) -> Vector6<T>,
+    forces: &mut [Vector6<T>],
+) {
+    Galerkin(Se3).internal_forces(rule, nodes, stress, forces);
+}
+
 impl Element for Se3Consistent {
     type Interpolation = Se3;
 
@@ -23,10 +34,28 @@ impl Element for Se3Consistent {
         &self,
         rule: &[QuadraturePoint],
         nodes: &[Pose<T>],
-        stress: impl FnMut(usize, &Vector6<T>) -> Vector6<T>,
+        mut stress: impl FnMut(usize, &Vector6<T>) -> Vector6<T>,
         forces: &mut [Vector6<T>],
     ) {
-        Galerkin(Se3).internal_forces(rule, nodes, stress, forces);
+        galerkin_forces(rule, nodes, &mut stress, forces);
+    }
+
+    fn strains<T: Real>(
+        &self,
+        rule: &[QuadraturePoint],
+        nodes: &[Pose<T>],
+        each: impl FnMut(usize, &Vector6<T>),
+    ) {
+        Galerkin(Se3).strains(rule, nodes, each);
+    }
+
+    fn strain_gradients<T: Real>(
+        &self,
+        rule: &[QuadraturePoint],
+        nodes: &[Pose<T>],
+        each: impl FnMut(usize, usize, &Matrix6<T>),
+    ) {
+        Galerkin(Se3).strain_gradients(rule, nodes, each);
     }
 
     /// Its strains are constant. Its velocities are not linear, which takes one more point than a constant mass.

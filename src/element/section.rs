@@ -82,6 +82,7 @@ impl<T: Real> Bulk<T> {
 
 impl<T: Real> Section<T> {
     /// A solid circle.
+    #[inline(never)]
     pub fn circle(diameter: T, material: Material<T>) -> Self {
         let section =
             Self::round(diameter, T::zero(), material, Outline::Circle { diameter: diameter.value() });
@@ -89,6 +90,7 @@ impl<T: Real> Section<T> {
     }
 
     /// A round tube, from its outer diameter and the thickness of its wall.
+    #[inline(never)]
     pub fn tube(diameter: T, wall: T, material: Material<T>) -> Self {
         let (outer, thickness) = (diameter.value(), wall.value());
         Self::round(
@@ -105,6 +107,7 @@ impl<T: Real> Section<T> {
     }
 
     /// A solid rectangle, `width` along y and `height` along z, with Saint-Venant's torsion constant.
+    #[inline(never)]
     pub fn rectangle(width: T, height: T, material: Material<T>) -> Self {
         let area = width * height;
         let moments = [height, width].map(|side| area * side * side / 12.0);
@@ -125,6 +128,7 @@ impl<T: Real> Section<T> {
 
     /// From a symmetric, positive definite matrix, in the order stretch, shear y, shear z, twist,
     /// bend y, bend z.
+    #[inline(never)]
     pub fn coupled(stiffness: Matrix6<T>) -> Self {
         Self {
             stiffness,

@@ -47,20 +47,19 @@ pub(crate) fn linearise<T: Real, I: Interpolation + ?Sized>(
     });
 }
 
-/// The pose at a point, and in `jacobians` its (δr, δφ) for those of each node.
-pub(crate) fn pose_jacobians<T: Real, I: Interpolation + ?Sized>(
-    interpolation: &I,
-    basis: &Basis,
+/// The pose of a `section`, and in `jacobians` its (δr, δφ) for those of each node. `evaluate` gives it for varied nodes.
+pub(super) fn pose_gradients<T: Real>(
+    section: &CrossSection<T>,
     nodes: &[Pose<T>],
+    evaluate: impl Fn(&[Pose<Jet<T>>]) -> CrossSection<Jet<T>>,
     jacobians: &mut [Matrix6<T>],
 ) -> Pose<T> {
-    let section = interpolation.evaluate(basis, nodes);
     let pose = section.pose();
     // With A = R·U and U symmetric, axial(RᵀδA) = axial(U·skew(δφ)).
     let back = pose.rotation.transpose();
     let unstretch = so3::inverse_transpose(&so3::axial_of_product(&(back * section.rotation)));
     vary_each(nodes, |j, seeded| {
-        let section = interpolation.evaluate(basis, seeded);
+        let section = evaluate(seeded);
         jacobians[j].fixed_rows_mut::<3>(0).copy_from(&jacobian(&section.position));
         for k in 0..6 {
             let change: Matrix3<T> = section.rotation.map(|x| x.eps[k]);

@@ -2,6 +2,7 @@
 
 mod b_spline;
 mod dual;
+pub(crate) mod erased;
 mod functions;
 mod geodesic;
 mod quaternion;
@@ -9,7 +10,6 @@ mod r12;
 mod r3_so3;
 mod se3;
 mod se3_lagrange;
-mod shared;
 mod two_nodes;
 mod weak;
 
@@ -19,14 +19,13 @@ use nalgebra::{Matrix3, Matrix3x6, Matrix6, Vector3, Vector6};
 use num_dual::Dual;
 
 pub use b_spline::BSpline;
-pub(crate) use dual::{pose_jacobians, vary_each};
+pub(crate) use dual::vary_each;
 pub use functions::ShapeFunctions;
 pub use quaternion::QuaternionLagrange;
 pub use r3_so3::R3So3;
 pub use r12::R12;
 pub use se3::Se3;
 pub use se3_lagrange::Se3Lagrange;
-pub(crate) use shared::Shared;
 
 use crate::limits;
 use crate::math::{Basis, Pose, Real, Times, so3, stack};
@@ -86,6 +85,17 @@ pub trait Interpolation: Send + Sync + 'static {
         each: impl FnMut(usize, &CrossSection<T>, Variation<T>),
     ) {
         dual::linearise(self, basis, nodes, force, each);
+    }
+
+    /// Sets `gradients` to the (δr, δφ) of the point of `basis` for those of each node, and returns the point's pose. Loads
+    /// along a rod and joints inside an element need them. With none, dual numbers find them; override it only for speed.
+    fn pose_gradients<T: Real>(
+        &self,
+        _basis: &Basis,
+        _nodes: &[Pose<T>],
+        _gradients: &mut [Matrix6<T>],
+    ) -> Option<Pose<T>> {
+        None
     }
 
     /// Subtracts Bᵀσ from the nodes' `forces`, where B is the strain's gradient and σ is the `stress` of the

@@ -80,25 +80,6 @@ fn bordered(corner: f64, edge: Vector3<f64>, rest: Matrix3<f64>) -> Matrix4<f64>
     })
 }
 
-impl QuaternionLagrange {
-    /// What [`pose_jacobians`](super::pose_jacobians) finds by dual numbers. Every line load on a mesh of our choosing needs it.
-    pub(crate) fn pose_jacobians<T: Real>(
-        basis: &Basis,
-        nodes: &[Pose<T>],
-        jacobians: &mut [Matrix6<T>],
-    ) -> Pose<T> {
-        let mut nodal = [Vector4::zeros(); NODES];
-        let (section, inverse, _) = with_quaternions(basis, nodes, |i, p| nodal[i] = p);
-        for ((jacobian, p), &value) in jacobians.iter_mut().zip(&nodal).zip(basis.values()) {
-            *jacobian = Matrix6::from_diagonal_element(value.into());
-            jacobian
-                .fixed_view_mut::<3, 3>(3, 3)
-                .copy_from(&(turn_by_node(&so3::product(&inverse, p)) * T::from(value)));
-        }
-        Pose::new(section.position, section.rotation)
-    }
-}
-
 impl Interpolation for QuaternionLagrange {
     #[inline(always)]
     fn evaluate<T: Real>(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T> {
@@ -125,6 +106,23 @@ impl Interpolation for QuaternionLagrange {
                 + (half_curvature * vector.transpose() + so3::cross_columns(&half_curvature, &seen)) * value;
             each(j, &section, Variation::turning(&section, slope, &(seen * value), &curvature, force));
         }
+    }
+
+    fn pose_gradients<T: Real>(
+        &self,
+        basis: &Basis,
+        nodes: &[Pose<T>],
+        gradients: &mut [Matrix6<T>],
+    ) -> Option<Pose<T>> {
+        let mut nodal = [Vector4::zeros(); NODES];
+        let (section, inverse, _) = with_quaternions(basis, nodes, |i, p| nodal[i] = p);
+        for ((gradient, p), &value) in gradients.iter_mut().zip(&nodal).zip(basis.values()) {
+            *gradient = Matrix6::from_diagonal_element(value.into());
+            gradient
+                .fixed_view_mut::<3, 3>(3, 3)
+                .copy_from(&(turn_by_node(&so3::product(&inverse, p)) * T::from(value)));
+        }
+        Some(Pose::new(section.position, section.rotation))
     }
 
     #[inline(always)]
@@ -190,24 +188,5 @@ impl Interpolation for QuaternionLagrange {
                 }
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::interpolation::pose_jacobians;
-    use crate::math::gauss_legendre;
-
-    #[test]
-    fn its_pose_jacobians_are_those_of_dual_numbers() {
-        let nodes = [0.1, 0.5, 0.7, 1.2].map(|s| Pose::exp(&Vector6::new(s, s * s, 0.3, 2.0 + s, -s, s * s)));
-        let (basis, [mut tuned, mut plain]) = (&gauss_legendre(3, 3)[0].basis, [[Matrix6::zeros(); 4]; 2]);
-        QuaternionLagrange::pose_jacobians(basis, &nodes, &mut tuned);
-        pose_jacobians(&QuaternionLagrange, basis, &nodes, &mut plain);
-        tuned
-            .iter()
-            .zip(&plain)
-            .for_each(|(tuned, plain)| approx::assert_abs_diff_eq!(tuned, plain, epsilon = 1e-13));
     }
 }

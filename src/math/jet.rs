@@ -3,15 +3,14 @@
 //! `num_dual::DualSVec` keeps its derivatives in an `Option`, and the branch in every operation
 //! stops the compiler from vectorising. This one is dense.
 
-use std::cmp::Ordering;
-use std::iter::{Product, Sum};
 use std::{array, fmt, ops};
 
 use nalgebra::{SMatrix, SVector};
-use num_dual::{Dual, DualNum, DualStruct, Mappable};
-use num_traits::{FromPrimitive, Inv, Num, One, Signed, Zero};
+use num_dual::{Dual, DualNum, DualStruct};
+use num_traits::Zero;
 
 use super::inlining::outlined;
+use super::number::{derived_traits, operator};
 use super::real::{Real, Sealed, field};
 
 #[derive(Clone, Copy, Debug)]
@@ -84,52 +83,13 @@ impl<T: Real> Real for Jet<T> {
     }
 }
 
-macro_rules! operator {
-    ($op:ident $method:ident $assign_op:ident $assign:ident, |$a:ident, $b:ident| $jet:expr, $float:expr) => {
-        impl<T: Real> ops::$op for Jet<T> {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, $b: Self) -> Self {
-                let $a = self;
-                $jet
-            }
-        }
-        impl<T: Real> ops::$op<f64> for Jet<T> {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, $b: f64) -> Self {
-                let $a = self;
-                $float
-            }
-        }
-        impl<T: Real> ops::$op<&Self> for Jet<T> {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: &Self) -> Self {
-                ops::$op::$method(self, *other)
-            }
-        }
-        impl<T: Real, Other> ops::$assign_op<Other> for Jet<T>
-        where
-            Self: ops::$op<Other, Output = Self>,
-        {
-            #[inline(always)]
-            fn $assign(&mut self, other: Other) {
-                *self = ops::$op::$method(*self, other);
-            }
-        }
-    };
-}
-
-operator!(Add add AddAssign add_assign, |a, b| Self::new(a.re + b.re, |k| a.eps[k] + b.eps[k]),
-    Self { re: a.re + b, ..a });
-operator!(Sub sub SubAssign sub_assign, |a, b| Self::new(a.re - b.re, |k| a.eps[k] - b.eps[k]),
-    Self { re: a.re - b, ..a });
-operator!(Mul mul MulAssign mul_assign, |a, b| a.product(&b),
-    Self::new(a.re * b, |k| a.eps[k] * b));
-operator!(Div div DivAssign div_assign, |a, b| ops::Mul::mul(a, b.recip()), ops::Mul::mul(a, b.recip()));
-operator!(Rem rem RemAssign rem_assign, |a, b| a - b * (a.value() / b.value()).trunc(),
-    a - b * (a.value() / b).trunc());
+operator!([T: Real] Jet<T>, #[inline(always)] Add add AddAssign add_assign,
+    |a, b| Self::new(a.re + b.re, |k| a.eps[k] + b.eps[k]), Self { re: a.re + b, ..a });
+operator!([T: Real] Jet<T>, #[inline(always)] Sub sub SubAssign sub_assign,
+    |a, b| Self::new(a.re - b.re, |k| a.eps[k] - b.eps[k]), Self { re: a.re - b, ..a });
+operator!([T: Real] Jet<T>, #[inline(always)] Mul mul MulAssign mul_assign,
+    |a, b| a.product(&b), Self::new(a.re * b, |k| a.eps[k] * b));
+derived_traits!([T: Real] Jet<T>);
 
 impl<T: Real> ops::Neg for Jet<T> {
     type Output = Self;
@@ -192,32 +152,10 @@ impl<T: Real> DualStruct for Jet<T> {
     }
 }
 
-impl<T: Real> Mappable<Self> for Jet<T> {
-    type Output<O> = O;
-
-    fn map_dual<M: Fn(Self) -> O, O>(self, map: M) -> O {
-        map(self)
-    }
-}
-
 impl<T: Real> From<f64> for Jet<T> {
     #[inline(always)]
     fn from(value: f64) -> Self {
         Self::constant(T::from(value))
-    }
-}
-
-impl<T: Real> FromPrimitive for Jet<T> {
-    fn from_i64(n: i64) -> Option<Self> {
-        Self::from_f64(n as f64)
-    }
-
-    fn from_u64(n: u64) -> Option<Self> {
-        Self::from_f64(n as f64)
-    }
-
-    fn from_f64(n: f64) -> Option<Self> {
-        Some(n.into())
     }
 }
 
@@ -230,79 +168,6 @@ impl<T: Real> Zero for Jet<T> {
     #[inline(always)]
     fn is_zero(&self) -> bool {
         self.re.is_zero() && self.eps.iter().all(T::is_zero)
-    }
-}
-
-impl<T: Real> One for Jet<T> {
-    #[inline(always)]
-    fn one() -> Self {
-        Self::from(1.0)
-    }
-}
-
-impl<T: Real> Num for Jet<T> {
-    type FromStrRadixErr = <f64 as Num>::FromStrRadixErr;
-
-    fn from_str_radix(text: &str, radix: u32) -> Result<Self, Self::FromStrRadixErr> {
-        f64::from_str_radix(text, radix).map(Self::from)
-    }
-}
-
-impl<T: Real> Signed for Jet<T> {
-    fn abs(&self) -> Self {
-        *self * self.value().signum()
-    }
-
-    fn abs_sub(&self, other: &Self) -> Self {
-        if self > other { *self - *other } else { Self::zero() }
-    }
-
-    fn signum(&self) -> Self {
-        self.value().signum().into()
-    }
-
-    fn is_positive(&self) -> bool {
-        self.re.is_positive()
-    }
-
-    fn is_negative(&self) -> bool {
-        self.re.is_negative()
-    }
-}
-
-impl<T: Real> Inv for Jet<T> {
-    type Output = Self;
-
-    fn inv(self) -> Self {
-        self.recip()
-    }
-}
-
-impl<T: Real> Sum for Jet<T> {
-    #[inline]
-    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
-        terms.fold(Self::zero(), ops::Add::add)
-    }
-}
-
-impl<T: Real> Product for Jet<T> {
-    fn product<I: Iterator<Item = Self>>(factors: I) -> Self {
-        factors.fold(Self::one(), ops::Mul::mul)
-    }
-}
-
-// Like num-dual's numbers, a jet compares by its value.
-impl<T: Real, Other: DualStruct<Real = f64>> PartialEq<Other> for Jet<T> {
-    #[inline(always)]
-    fn eq(&self, other: &Other) -> bool {
-        self.value() == other.re()
-    }
-}
-
-impl<T: Real, Other: DualStruct<Real = f64>> PartialOrd<Other> for Jet<T> {
-    #[inline(always)]
-    fn partial_cmp(&self, other: &Other) -> Option<Ordering> {
-        self.value().partial_cmp(&other.re())
     }
 }
 

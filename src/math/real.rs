@@ -48,13 +48,27 @@ pub(crate) fn vanishes<T: Real>(number: T) -> bool {
 pub trait Sealed {}
 
 /// Changes the name of a type but not the type: for `T::PARTS == 1`, between `T` and `f64`.
-///
-/// Generic code is compiled again in every crate that uses it. The large entry points take this way
-/// to a copy for `f64` in this crate, which cuts a user's build from a minute to seconds.
 pub(crate) fn recast<From: 'static, To: 'static>(value: From) -> To {
     let slot: &mut dyn Any = &mut Some(value);
     slot.downcast_mut().and_then(Option::take).expect("only f64 has one part")
 }
+
+/// The value, if its two names are those of one type. The test is done at compile time.
+#[inline(always)]
+pub(crate) fn same_type<From: 'static, To: Copy + 'static>(value: From) -> Option<To> {
+    (&value as &dyn Any).downcast_ref().copied()
+}
+
+/// A trait object as its supertrait for the scalar `T`, if `T` is among the listed scalars that it was compiled for.
+macro_rules! compiled_for {
+    ($object:expr, $whole:ident as $part:ident<$generic:ident>: $($scalar:ty),+) => {{
+        type View<S> = for<'a> fn(&'a (dyn $whole + 'static)) -> &'a (dyn $part<S> + 'static);
+        let view: Option<View<$generic>> = None$(.or($crate::math::same_type::<View<$scalar>, _>(|object| object)))+;
+        view.map(|view| view($object))
+    }};
+}
+
+pub(crate) use compiled_for;
 
 impl Sealed for f64 {}
 impl<T, const N: usize> Sealed for DualSVec<T, N> where T: Real {}

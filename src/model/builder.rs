@@ -16,7 +16,7 @@ use super::{
     Wrench,
 };
 use crate::error::Result;
-use crate::math::{Real, recast, so3};
+use crate::math::{Real, so3};
 
 /// Rods and bodies, with their joints and loads. Nothing is checked or meshed before
 /// [`build`](Self::build).
@@ -258,8 +258,9 @@ impl<T: Real> Model<T> {
     ///
     /// # Errors
     /// [`Error::Invalid`](crate::Error::Invalid), which names the part and the value.
+    #[inline(never)]
     pub fn build(&self) -> Result<System<T>> {
-        if const { T::PARTS == 1 } { recast(build_real(&recast(self.clone()))) } else { System::new(self) }
+        System::new(self)
     }
 
     /// For each rod, the ξ where an element should end: at its ends and corners, where its section breaks,
@@ -296,9 +297,4 @@ impl<T: Real> Model<T> {
     fn add_load(&mut self, name: &str, target: Target, load: impl Load<T>) -> &mut Schedule {
         &mut self.loads.push_mut(LoadEntry::new(name, target, load)).schedule
     }
-}
-
-#[inline(never)]
-fn build_real(model: &Model) -> Result<System> {
-    System::new(model)
 }

@@ -65,18 +65,22 @@ impl<T: Real, O: Orientation<N>, const N: usize> Chart<T> for EachNode<O, N> {
         N
     }
 
+    #[inline(never)]
     fn coordinates(&self, poses: &[Pose<T>], p: &mut [T]) {
         nodes_mut(p).zip(poses).for_each(|(p, pose)| *p = self.0.coordinates(&pose.rotation).into());
     }
 
+    #[inline(never)]
     fn rotations(&self, p: &[T], poses: &mut [Pose<T>]) {
         nodes(p).zip(poses).for_each(|(p, pose)| pose.rotation = self.0.matrix(&p));
     }
 
+    #[inline(never)]
     fn normalise(&self, p: &mut [T]) {
         nodes_mut(p).for_each(|p| *p = self.0.normalise(&(*p).into()).into());
     }
 
+    #[inline(never)]
     fn turn(&self, p: &mut [T], increments: &[Vector6<T>]) {
         for (p, increment) in nodes_mut(p).zip(increments) {
             let old = SVector::from(*p);
@@ -84,12 +88,14 @@ impl<T: Real, O: Orientation<N>, const N: usize> Chart<T> for EachNode<O, N> {
         }
     }
 
+    #[inline(never)]
     fn rates(&self, p: &[T], velocities: &[Vector6<T>], rates: &mut [T]) {
         for ((p, velocity), rate) in nodes(p).zip(velocities).zip(nodes_mut(rates)) {
             *rate = self.0.rate(&p, &split(velocity).1).into();
         }
     }
 
+    #[inline(never)]
     fn implicit_step(&self, base: &[T], step: f64, velocities: &[Vector6<T>], p: &mut [T]) {
         for ((base, velocity), p) in nodes(base).zip(velocities).zip(nodes_mut(p)) {
             *p = self
@@ -99,12 +105,14 @@ impl<T: Real, O: Orientation<N>, const N: usize> Chart<T> for EachNode<O, N> {
         }
     }
 
+    #[inline(never)]
     fn implicit_rates(&self, p: &[T], step: f64, velocities: &[Vector6<T>], rates: &mut [Matrix3<f64>]) {
         for ((p, velocity), rate) in nodes(p).zip(velocities).zip(rates) {
             *rate = self.0.implicit_rate(&values(&p), step, &values(&split(velocity).1));
         }
     }
 
+    #[inline(never)]
     fn end_turns(
         &self,
         (base, step): (&[T], f64),
@@ -121,6 +129,7 @@ impl<T: Real, O: Orientation<N>, const N: usize> Chart<T> for EachNode<O, N> {
         nodes(base).zip(velocities).zip(nodes(end)).map(of_node).collect()
     }
 
+    #[inline(never)]
     fn change_charts(&self, p: &mut [T], offset: usize, carried: &mut [&mut [T]]) -> bool {
         let mut has_changed = false;
         for (node, p) in nodes_mut(p).enumerate() {

@@ -158,6 +158,7 @@ impl<T: Real, C: Constraint<T>> AnyConstraint<T> for C {
         std::any::type_name::<C>()
     }
 
+    #[inline(never)]
     fn attached(&self, start: &Attachment<T>) -> Result<Arc<dyn AnyConstraint<T>>> {
         let mut constraint = self.clone();
         constraint.attach(start)?;
@@ -176,16 +177,19 @@ impl<T: Real, C: Constraint<T>> AnyConstraint<T> for C {
         Constraint::longest_step(self, time)
     }
 
+    #[inline(never)]
     fn linear_drive(&self, [a, b]: [&Pose<T>; 2]) -> Vector6<T> {
         let mut drive = Constraint::linear_drive(self, a, b);
         drive.iter_mut().skip(Constraint::equations(self)).for_each(|unused| *unused = T::zero());
         drive
     }
 
+    #[inline(never)]
     fn reaction(&self, time: f64, poses: [&Pose<T>; 2], multipliers: &Vector6<T>) -> Closure<T> {
         reaction(self, T::from(time), poses, multipliers)
     }
 
+    #[inline(never)]
     fn jacobian(
         &self,
         time: f64,
@@ -200,6 +204,7 @@ impl<T: Real, C: Constraint<T>> AnyConstraint<T> for C {
         ClosureJacobian { gap: real(&reaction.gap), gradient: reaction.gradient.each_ref().map(real) }
     }
 
+    #[inline(never)]
     fn moving_gap(&self, time: f64, [a, b]: [&Pose<Dual2<T>>; 2]) -> Vector6<Dual2<T>> {
         self.gap(Dual2::new(T::from(time), T::one(), T::zero()), a, b)
     }

@@ -8,35 +8,17 @@ use std::sync::Arc;
 use crate::analysis::integrator::{
     Conserving, DormandPrince, GeneralizedAlpha, LieGroupAlpha, Midpoint, RadauIIA, Scheme, TimeIntegrator,
 };
+use crate::element::NeoHookean;
 use crate::element::any_law::{AnyLaw, erase_elastic};
-use crate::element::{NeoHookean, Se3Consistent};
 use crate::error::{Error, Result};
-use crate::interpolation::{BSpline, QuaternionLagrange, R3So3, R12, Se3, Se3Lagrange};
 use crate::math::{Real, recast};
-use crate::model::{Formulation, Parametrization};
+use crate::model::Parametrization;
 use crate::orientation::{ModifiedRodrigues, Quaternion, RotationVector};
 
 fn found<Value>(key: &str, value: Option<Value>) -> Result<Value> {
     let reason =
         "is a plug-in, which a model file cannot differentiate; build the model on dual numbers in Rust";
     value.ok_or_else(|| Error::invalid(key, reason))
-}
-
-pub(crate) fn formulation<T: Real>(real: &Formulation) -> Result<Formulation<T>> {
-    if const { T::PARTS == 1 } {
-        Ok(recast(real.clone()))
-    } else {
-        let all = [
-            Formulation::new(R12),
-            Formulation::new(Se3),
-            Formulation::new(QuaternionLagrange),
-            Formulation::new(R3So3),
-            Formulation::new(Se3Lagrange),
-            Formulation::new(BSpline),
-            Formulation::from_element(Se3Consistent),
-        ];
-        found("interpolation", all.into_iter().find(|own| own.0.name() == real.0.name()))
-    }
 }
 
 pub(crate) fn parametrization<T: Real>(real: &Parametrization) -> Result<Parametrization<T>> {

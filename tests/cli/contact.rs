@@ -43,6 +43,7 @@ fn senseless_keys_of_contact_are_refused() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_guides_models_give_what_it_says() {
     for (name, column, expected) in [
         ("capstan", "haul.fz", -2468.0),

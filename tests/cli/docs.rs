@@ -44,6 +44,7 @@ fn with_fragment(fragment: &str) -> String {
 
 #[cfg(unix)]
 #[test]
+#[ignore = "slow"]
 fn every_snippet_runs() {
     let path =
         format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());

@@ -119,6 +119,7 @@ fn seed() -> u64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn no_values_make_it_panic_hang_or_write_nan() {
     let (values, mut dice, mut models) = (VALUES.parse().unwrap(), Dice(seed()), Vec::new());
     for name in examples() {

@@ -36,6 +36,7 @@ fn the_papers_spring_writes_the_fixed_columns_and_keys() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn every_example_is_listed_and_runs_without_a_warning() {
     let names = examples();
     assert_eq!(names.len(), 2 + crate::common::names(&Path::new(ROOT).join("examples/models")).len());

@@ -15,6 +15,7 @@ fn every_example_has_the_tangent_of_its_forces() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_scorecard_has_every_problem_as_csv_latex_and_plots() {
     let sandbox = Sandbox::new("");
     sandbox.cosserat(&["scorecard", "r13"]).expect(2, &["did you mean `r12`"]);

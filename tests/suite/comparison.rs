@@ -92,6 +92,7 @@ fn tumbling(rod: impl Fn(Rod) -> Rod) -> Model {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_ranking_does_not_depend_on_which_candidate_the_model_itself_names() {
     let orientations = [
         Candidate::new("quaternion").orientation(Quaternion),

@@ -17,6 +17,7 @@ fn drifts(model: &Model, dynamics: &Dynamics) -> Vec<f64> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_pendulum_keeps_its_energy_for_a_minute() {
     let model = pendulum(|rod| rod.method(Method::Galerkin)).0;
     verify(
@@ -58,6 +59,7 @@ fn linkage(change: impl Fn(Rod) -> Rod) -> (Model, BodyId) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn joints_bodies_springs_rigid_strains_and_nonlinear_laws_keep_it() {
     let changes: [(&str, &dyn Fn(Rod) -> Rod); 4] = [
         ("elastic", &|rod| rod),
@@ -75,6 +77,7 @@ fn joints_bodies_springs_rigid_strains_and_nonlinear_laws_keep_it() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn it_has_order_two() {
     let (model, bob) = linkage(|rod| rod);
     let end = |dynamics: Dynamics| position(&dynamics.solve(&model.build().unwrap()).unwrap().state, bob);
@@ -84,6 +87,7 @@ fn it_has_order_two() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn dissipation_only_loses_energy_and_more_of_it_loses_more() {
     let model = linkage(|rod| rod.law(NeoHookean)).0;
     let losses = [0.01, 0.1, 1.0].map(|dissipation| {

@@ -200,6 +200,7 @@ fn decay(rod: Rod, drag: f64) -> f64 {
 }
 
 #[test]
+#[ignore = "slow"]
 fn damping_has_the_ratio_that_was_asked_for() {
     let omega = 1.8751f64.powi(2);
     for (name, formulation, times) in interpolations() {

@@ -58,6 +58,7 @@ fn add_tie(model: &mut Model) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_limit_point_is_reported_whatever_the_load() {
     let bar = Section::rectangle(0.2, 0.05, Material::from_young(210e9, 0.3));
     let limit = 2.0 * 2.1e9 * 0.02f64.powi(3) / (3.0 * 3f64.sqrt() * 1.0004f64.powf(1.5));

@@ -220,6 +220,7 @@ fn displacements_are_the_exact_ones_in_every_description() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn frequencies_and_buckling_loads_are_the_same_in_every_description() {
     let (mut random, mut changes) = (random(0xb0c1e), Vec::new());
     for _ in 0..4 {

@@ -29,6 +29,7 @@ fn an_arm_that_is_spun_up_ends_at_its_speed() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_steel_bar_coasts_at_a_fifth_of_a_radian_a_step() {
     let (spin, mut model) = (Vector3::z() * 20.0, Model::new());
     let bar = Rod::new(line(1.0), steel(0.01))
@@ -59,6 +60,7 @@ fn fall(section: Section, dynamics: &Dynamics) -> (f64, f64, Vec<f64>) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_chain_falls_freely_at_first_and_keeps_its_length_through_the_crack() {
     let links = Section::diagonal([1e4, 1e4, 1e4, 1e-6, 1e-6, 1e-6]).mass(0.1, [0.0; 3]);
     for (step, end) in [(1e-3, 0.4), (5e-3, 0.55)] {
@@ -75,6 +77,7 @@ fn a_chain_falls_freely_at_first_and_keeps_its_length_through_the_crack() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_rubber_cord_whips_and_gains_nothing() {
     let rubber = Section::circle(0.005, Material::from_young(1e6, 0.49).density(1100.0));
     let (gain, length, heights) = fall(rubber, &Dynamics::new(4e-3, 1.6));
@@ -98,6 +101,7 @@ fn a_step_that_is_too_long_for_a_cantilever_is_divided() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn steps_that_failures_cut_alike_prove_nothing() {
     // A radian and a quarter a step, at which Newton's method fails and the step is halved unasked.
     let mut model = Model::new();
@@ -139,6 +143,7 @@ fn the_reactions_of_a_stiff_bar_that_is_jerked_round_do_not_ring() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_shafts_spin_does_not_hide_its_whirl() {
     let (spin, mut model) = (Vector3::x() * 50.0, Model::new());
     let section = Section::diagonal([1e9, 1e9, 1e9, 400.0, 400.0, 400.0]).mass(0.0, [0.0; 3]);

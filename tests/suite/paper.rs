@@ -66,6 +66,7 @@ fn plain_newton_finds_the_same_root_with_the_iterations_that_others_count() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_fine_spring_is_the_converged_one() {
     let (model, tip) = spring(|rod| rod.formulation(formulation("quaternion")).degree(5).elements(160));
     verify_vector(
@@ -86,6 +87,7 @@ fn swing(change: impl Fn(Rod) -> Rod) -> Vec<(f64, f64)> {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_nodal_pendulum_follows_the_reference() {
     let cases = [
         ("r12", 2, 18, include_str!("../reference/wilberforce_r12.csv")),

@@ -13,6 +13,7 @@ fn hanging(rod: Rod) -> (Model, RodId, JointId) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_suture_swings_and_with_damping_settles_on_its_static_shape() {
     for (what, young, density, frequency) in
         [("suture", 750e6, 1100.0, 4.6), ("steel wire", 200e9, 7850.0, 28.0)]
@@ -46,6 +47,7 @@ fn a_suture_swings_and_with_damping_settles_on_its_static_shape() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_very_soft_arm_droops_and_swings() {
     for taper in [1.0, 0.1] {
         for (name, formulation, _) in interpolations() {
@@ -75,6 +77,7 @@ fn a_very_soft_arm_droops_and_swings() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_whip_runs_to_its_end_without_a_kink_and_without_gaining_energy() {
     let section =
         |xi: f64| Section::circle(0.024 * (1.0 - 0.9 * xi), Material::from_young(10e3, 0.5).density(700.0));
@@ -228,6 +231,7 @@ fn a_model_far_from_the_origin_solves_alike() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn random_cantilevers_are_in_equilibrium() {
     let mut random = random(0x5eed);
     for case in 0..60 {

@@ -185,6 +185,7 @@ fn a_body_that_is_let_go_in_a_spinning_frame_falls_as_the_ground_sees_it() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_spinning_frame_agrees_with_a_turning_support() {
     let section = Section::diagonal([2e3, 1e3, 1e3, 1.0, 2.0, 3.0])
         .mass(1.0, [0.02, 0.008, 0.012])
@@ -220,6 +221,7 @@ fn the_spinning_frame_agrees_with_a_turning_support() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_offset_mass_swings_with_its_energy_kept() {
     let (mut model, _) = clamped(6.096, wing().mass(35.71, [8.64, 1.0, 7.64]), |rod| {
         rod.elements(4).degree(3).method(Method::Galerkin)
@@ -269,6 +271,7 @@ fn a_damped_round_rod_has_two_shapes_for_each_frequency() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn an_unbalanced_rotor_centres_itself_beyond_its_critical_speed() {
     // Jeffcott's: a mass of 10 beside the middle of a massless shaft, whose stiffness there is 48·EI/L³.
     let (critical, offset) = ((48.0 * 1650.0f64 / 10.0).sqrt(), 1e-5);

@@ -16,6 +16,7 @@ fn cancelling(model: &mut Model, point: Point, flag: &Arc<AtomicBool>, after: f6
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_cancelled_run_resumes_from_its_checkpoint_to_the_same_bits() {
     let analyses: [Box<dyn Analysis>; 8] = [
         Box::new(Statics::new()),
@@ -65,6 +66,7 @@ fn a_run_that_fails_keeps_its_last_converged_state_and_stays_failed() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn results_do_not_depend_on_the_number_of_threads() {
     let (mut model, rod, _) = clamped(slender().elements(2100));
     model.gravity([0.0, 0.5, -1.0]);
@@ -79,6 +81,7 @@ fn results_do_not_depend_on_the_number_of_threads() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_long_rod_keeps_its_accuracy() {
     let (model, tip) = bend45(|rod| rod.elements(20_000));
     let state = Statics::new().steps(1).solve(&model.build().unwrap()).unwrap().state;

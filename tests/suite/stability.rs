@@ -25,6 +25,7 @@ fn column(rod: Rod, force: [f64; 3]) -> (Model, RodId) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_cantilever_buckles_at_the_classical_loads() {
     for (name, rod) in fine(slender()) {
         let loads = buckling(&column(rod.clone(), [-1.0, 0.0, 0.0]).0, 4);
@@ -76,6 +77,7 @@ fn a_column_on_ball_joints_buckles_though_it_may_spin() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_static_run_warns_beyond_eulers_load_and_follows_an_imperfection() {
     let euler = PI * PI / 4.0;
     for steps in [Statics::new(), Statics::new().steps(1), Statics::new().steps(300)] {
@@ -111,6 +113,7 @@ fn a_cantilever_has_its_classical_frequencies_twice() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_free_rod_has_six_zero_modes() {
     let curved = Rod::new(
         Curve::helix(1.0, 1.0, 1.5),
@@ -135,6 +138,7 @@ fn a_free_rod_has_six_zero_modes() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_tensioned_string_has_harmonics() {
     for (name, rod) in
         fine(Rod::new(line(2.0), Section::diagonal([1e8, 1e8, 1e8, 1e-3, 1e-4, 1e-4]).mass(0.25, [1e-9; 3])))

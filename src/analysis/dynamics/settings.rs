@@ -13,7 +13,7 @@ use crate::analysis::run::driver::{Analysis, Run};
 use crate::analysis::solver::newton::{Iteration, Options};
 use crate::error::{Result, positive, require};
 use crate::limits;
-use crate::math::{Real, recast};
+use crate::math::Real;
 use crate::model::system::Memory;
 use crate::model::{RodId, State, System};
 
@@ -180,33 +180,8 @@ impl Dynamics {
 }
 
 impl<T: Real> Analysis<T> for Dynamics<T> {
+    #[inline(never)]
     fn start(&self, system: &System<T>) -> Result<Run<T>> {
-        if const { T::PARTS == 1 } {
-            recast(start_real(&recast(self.clone()), &recast(system.clone())))
-        } else {
-            self.start_any(system)
-        }
-    }
-}
-
-#[inline(never)]
-fn start_real(dynamics: &Dynamics, system: &System) -> Result<Run> {
-    dynamics.start_any(system)
-}
-
-impl<T: Real> Dynamics<T> {
-    pub(crate) fn without_tolerance(mut self) -> Self {
-        self.options.tolerance = None;
-        self
-    }
-
-    /// With `parts` steps in the place of each.
-    pub(crate) fn divided(mut self, parts: usize) -> Self {
-        self.timing.step /= parts as f64;
-        self
-    }
-
-    fn start_any(&self, system: &System<T>) -> Result<Run<T>> {
         let Some(start) = &self.start else {
             let is_mesh_open = system.0.has_unstated_mesh();
             return self.start_on(moving(&system.for_motion()?.refinable_below(2)?), is_mesh_open);
@@ -238,6 +213,19 @@ impl<T: Real> Dynamics<T> {
         system.0.set_poses(&mut state.configuration, &start.configuration.poses);
         system.0.take_touches(start, &mut state.configuration);
         self.start_on(state, false)
+    }
+}
+
+impl<T: Real> Dynamics<T> {
+    pub(crate) fn without_tolerance(mut self) -> Self {
+        self.options.tolerance = None;
+        self
+    }
+
+    /// With `parts` steps in the place of each.
+    pub(crate) fn divided(mut self, parts: usize) -> Self {
+        self.timing.step /= parts as f64;
+        self
     }
 
     fn start_on(&self, state: State<T>, is_mesh_open: bool) -> Result<Run<T>> {

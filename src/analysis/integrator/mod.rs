@@ -297,6 +297,7 @@ impl<T: Real, I: TimeIntegrator> AnyIntegrator<T> for I {
         TimeIntegrator::check(self)
     }
 
+    #[inline(never)]
     fn step(
         &self,
         equations: &mut dyn Equations<T>,

@@ -80,6 +80,7 @@ opaque_debug!(Run<T>);
 
 /// A copy goes on as the run itself would.
 impl<T: Real> Clone for Run<T> {
+    #[inline(never)]
     fn clone(&self) -> Self {
         let (context, stepper) = (self.context.clone(), self.stepper.duplicate());
         Self {
@@ -123,6 +124,7 @@ impl<T: Real> Run<T> {
     }
 
     /// Also shows `between` the steps that are not reported.
+    #[inline(never)]
     pub(crate) fn advance_with(&mut self, between: &mut dyn FnMut(&State<T>)) -> Result<Option<&State<T>>> {
         self.failure.clone().map_or(Ok(()), Err)?;
         if self.is_finished() {
@@ -154,6 +156,7 @@ impl<T: Real> Run<T> {
     }
 
     /// Queues a change for the next step.
+    #[inline(never)]
     pub(crate) fn set(&mut self, input: Input<T>) -> Result<()> {
         if self.has_begun {
             self.stepper.admit_inputs()?;
@@ -273,7 +276,7 @@ impl<T: Real> Run<T> {
     pub fn checkpoint(&mut self) -> Checkpoint {
         let mut archive = Archive::saving();
         let saved = self.transfer(&mut archive);
-        debug_assert!(saved.is_ok(), "only restoring can fail");
+        assert!(saved.is_ok(), "only restoring can fail");
         archive.into_checkpoint()
     }
 
@@ -282,6 +285,7 @@ impl<T: Real> Run<T> {
     ///
     /// # Errors
     /// [`Error::Invalid`] if the checkpoint is damaged, or is of another mesh or analysis.
+    #[inline(never)]
     pub fn restore(mut self, checkpoint: &Checkpoint) -> Result<Self> {
         self.transfer(&mut Archive::restoring(checkpoint)?)?;
         self.context.state.system.0.place(&mut self.context.state.configuration);
@@ -291,6 +295,7 @@ impl<T: Real> Run<T> {
         Ok(self)
     }
 
+    #[inline(never)]
     fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
         archive.flag("has_begun", &mut self.has_begun)?;
         let mut is_steered = self.is_steered || !self.inputs.is_empty();

@@ -15,7 +15,7 @@ use crate::analysis::solver::newton::{Equilibrium, Iteration, Options};
 use crate::analysis::solver::predictor;
 use crate::error::{Failure, Result, count, require};
 use crate::limits;
-use crate::math::{Real, recast};
+use crate::math::Real;
 use crate::model::system::Input;
 use crate::model::{State, System};
 
@@ -86,12 +86,33 @@ impl Statics {
 }
 
 impl<T: Real> Analysis<T> for Statics {
+    #[inline(never)]
     fn start(&self, system: &System<T>) -> Result<Run<T>> {
-        if const { T::PARTS == 1 } {
-            recast(self.start_real(&recast(system.clone())))
-        } else {
-            self.start_any(system)
-        }
+        self.options.check()?;
+        self.accuracy.check()?;
+        self.steps.map_or(Ok(()), |steps| count("analysis.steps", steps, limits::STEPS))?;
+        let order = self.order.unwrap_or(default_order(&self.options));
+        require(order <= predictor::ORDER, "analysis.predictor", || {
+            format!("must be from 0 to {}", predictor::ORDER)
+        })?;
+        system.0.require_support()?;
+        let state = at_rest(&system.refinable()?);
+        state.system.0.require_apart(&state.configuration)?;
+        let guide = Guide {
+            branch: self.branch,
+            control: (!self.is_unjudged).then(|| Control::new(self.accuracy, &system.0)),
+        };
+        let path = LoadPath::new(
+            &state.configuration,
+            self.steps.map_or(LONGEST, |steps| 1.0 / steps as f64),
+            order,
+        );
+        Ok(Run::new(
+            "static",
+            state,
+            self.options,
+            Loading { steps: self.steps, stops: self.stops.clone(), path, guide, unasked: 0 },
+        ))
     }
 }
 
@@ -122,39 +143,6 @@ impl Statics {
             system.0.commit(at);
         }
         Ok(context.state)
-    }
-
-    #[inline(never)]
-    fn start_real(&self, system: &System) -> Result<Run> {
-        self.start_any(system)
-    }
-
-    fn start_any<T: Real>(&self, system: &System<T>) -> Result<Run<T>> {
-        self.options.check()?;
-        self.accuracy.check()?;
-        self.steps.map_or(Ok(()), |steps| count("analysis.steps", steps, limits::STEPS))?;
-        let order = self.order.unwrap_or(default_order(&self.options));
-        require(order <= predictor::ORDER, "analysis.predictor", || {
-            format!("must be from 0 to {}", predictor::ORDER)
-        })?;
-        system.0.require_support()?;
-        let state = at_rest(&system.refinable()?);
-        state.system.0.require_apart(&state.configuration)?;
-        let guide = Guide {
-            branch: self.branch,
-            control: (!self.is_unjudged).then(|| Control::new(self.accuracy, &system.0)),
-        };
-        let path = LoadPath::new(
-            &state.configuration,
-            self.steps.map_or(LONGEST, |steps| 1.0 / steps as f64),
-            order,
-        );
-        Ok(Run::new(
-            "static",
-            state,
-            self.options,
-            Loading { steps: self.steps, stops: self.stops.clone(), path, guide, unasked: 0 },
-        ))
     }
 }
 

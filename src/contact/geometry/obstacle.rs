@@ -87,6 +87,7 @@ impl<T: Real, O: Obstacle<T>> AnyObstacle<T> for O {
         Obstacle::distance(self, point)
     }
 
+    #[inline(never)]
     fn along(&self, point: &Vector3<T>, direction: &Vector3<f64>) -> Dual2<T> {
         Obstacle::distance(self, &point.zip_map(direction, |x, rate| Dual2::new(x, rate.into(), T::zero())))
     }

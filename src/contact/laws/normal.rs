@@ -113,6 +113,7 @@ impl<T: Real, L: ContactLaw<T>> AnyContactLaw<T> for L {
         ContactLaw::force(self, overlap, pairing)
     }
 
+    #[inline(never)]
     fn tangent(&self, overlap: f64, pairing: &Pairing<T>) -> [f64; 2] {
         let force =
             ContactLaw::force(self, Dual::new(T::from(overlap), T::one()), &pairing.map(Dual::from_re));

@@ -83,6 +83,7 @@ impl<T: Real, A: Actuator<T>> AnyActuator<T> for A {
         std::any::type_name::<A>()
     }
 
+    #[inline(never)]
     fn locals(self: Arc<Self>, spots: &mut dyn Iterator<Item = Spot<T>>) -> Box<dyn Locals<T>> {
         let locals: Vec<_> = spots.map(|own| self.local(own.xi, own.length, &own.section)).collect();
         Box::new((self, locals))
@@ -94,6 +95,7 @@ impl<T: Real, A: Actuator<T>> Locals<T> for (Arc<A>, Vec<A::Local>) {
         self.0.stress(&self.1[index], time, strain)
     }
 
+    #[inline(never)]
     fn jets(&self, index: usize, time: T, strain: &Vector6<Jet<T>>) -> Option<Vector6<Jet<T>>> {
         self.0.stress(&self.1[index], Jet::constant(time), strain)
     }

@@ -58,7 +58,7 @@ impl<T: Real> Mesh<T> {
         let (n, mut gradients) = (poses.len(), [Matrix6::zeros(); NODES]);
         let poses: Vec<Pose<T>> = poses.iter().map(|pose| pose.map(T::from)).collect();
         for (basis, masses) in self.added_at(e) {
-            let rotation = values(&self.kernel.pose_jacobians(basis, &poses, &mut gradients).rotation);
+            let rotation = values(&self.kernel.linearised_pose(basis, &poses, &mut gradients).rotation);
             let masses = Matrix3::from_diagonal(&values(masses));
             let own = rotation.tr_mul(&values(&weighted(basis.values(), accelerations)).xyz());
             let by_turn = rotation * (masses * so3::skew(&own) - so3::skew(&(masses * own)));

@@ -6,14 +6,15 @@ use nalgebra::Vector6;
 
 use super::description::{Field, Reference, Rod};
 use super::division::{self, Division};
-use super::kernel::{Formulation, Kernel};
+use super::formulation::Formulation;
 use super::steps;
 use crate::element::any_law::AnyLaw;
+use crate::element::kernel::Kernel;
 use crate::element::{Method, Quadrature, Section, Strain};
 use crate::error::{Result, count, not_negative, positive, require};
 use crate::interpolation::{QuaternionLagrange, R12};
 use crate::limits;
-use crate::math::{Real, recast};
+use crate::math::Real;
 use crate::model::Curve;
 
 /// The paper's degree.
@@ -71,26 +72,17 @@ impl<T: Real> Rod<T> {
     }
 
     pub(super) fn chosen_formulation(&self) -> Formulation<T> {
-        self.formulation.clone().unwrap_or_else(|| {
-            if const { T::PARTS == 1 } {
-                recast(real_default(self.is_refinable()))
-            } else {
-                default(self.is_refinable())
-            }
-        })
+        self.formulation.clone().unwrap_or_else(|| Formulation::of(default_kernel(self.is_refinable())))
     }
 
     pub(super) fn is_ours_in_motion(&self) -> bool {
         self.is_moving && self.is_refinable()
     }
 
-    /// Its element, and whether that is the built-in Galerkin one.
-    pub(super) fn chosen_kernel(&self) -> (Arc<dyn Kernel<T>>, bool) {
+    pub(super) fn chosen_kernel(&self) -> Kernel {
         let is_wanted = self.method.map_or(self.is_ours_in_motion(), |method| method == Method::Galerkin);
-        match self.chosen_formulation() {
-            Formulation(_, Some(galerkin)) if is_wanted => (galerkin, true),
-            Formulation(kernel, _) => (kernel, false),
-        }
+        let formulation = self.chosen_formulation();
+        formulation.galerkin().filter(|_| is_wanted).unwrap_or(formulation.kernel)
     }
 
     /// The rod in our most accurate formulation, of at least its present degree, to judge it by.
@@ -164,7 +156,7 @@ impl<T: Real> Rod<T> {
         require(self.rigid.is_empty() || stride == degree, "rigid", || {
             "cannot go with elements that overlap, as B-splines do; choose another interpolation".into()
         })?;
-        require(self.method.is_none() || self.chosen_formulation().1.is_some(), "method", || {
+        require(self.method.is_none() || self.chosen_formulation().galerkin().is_some(), "method", || {
             "cannot go with a whole element, which has a method of its own; leave it out".into()
         })?;
         self.shape.check().map_err(|error| error.within("shape"))?;
@@ -194,11 +186,7 @@ impl<T: Real> Rod<T> {
 }
 
 /// R12's matrices shrink in a sharp bend, which hides real stretch; quaternions have no such freedom.
-fn default<T: Real>(is_refinable: bool) -> Formulation<T> {
-    if is_refinable { Formulation::new(QuaternionLagrange) } else { Formulation::new(R12) }
-}
-
 #[inline(never)]
-fn real_default(is_refinable: bool) -> Formulation {
-    default(is_refinable)
+fn default_kernel(is_refinable: bool) -> Kernel {
+    if is_refinable { Formulation::<f64>::new(QuaternionLagrange) } else { Formulation::new(R12) }.kernel
 }

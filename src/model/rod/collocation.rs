@@ -2,8 +2,8 @@
 
 use nalgebra::Vector6;
 
-use super::kernel::Kernel;
 use super::layout::Layout;
+use crate::element::kernel::Kernel;
 use crate::linear::Band;
 use crate::math::{Basis, Pose, Real, max_abs, so3, split, stack, values};
 
@@ -43,7 +43,7 @@ impl Collocation {
     }
 
     /// The rod's pose at each place.
-    pub fn poses<T: Real>(&self, kernel: &dyn Kernel<T>, nodes: &[Pose<T>]) -> Vec<Pose<T>> {
+    pub fn poses<T: Real>(&self, kernel: &Kernel, nodes: &[Pose<T>]) -> Vec<Pose<T>> {
         self.rows
             .iter()
             .map(|(first, basis)| kernel.section(basis, &nodes[*first..][..=self.degree]).pose())
@@ -51,7 +51,7 @@ impl Collocation {
     }
 
     /// The nodes that give the rod these poses at the places, if they can be found.
-    pub fn through<T: Real>(&self, kernel: &dyn Kernel<T>, targets: &[Pose<T>]) -> Option<Vec<Pose<T>>> {
+    pub fn through<T: Real>(&self, kernel: &Kernel, targets: &[Pose<T>]) -> Option<Vec<Pose<T>>> {
         let length: f64 =
             targets.windows(2).map(|pair| values(&(pair[1].position - pair[0].position)).norm()).sum();
         let (mut nodes, mut last) = (targets.to_vec(), [f64::INFINITY; 2]);

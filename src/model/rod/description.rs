@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use nalgebra::{Vector3, Vector6};
 
 use super::division::Division;
-use super::kernel::Formulation;
+use super::formulation::Formulation;
 use crate::element::any_law::{AnyLaw, erase, erase_inelastic};
 use crate::element::{Element, InelasticLaw, MaterialLaw, Method, Quadrature, Section, Strain};
 use crate::interpolation::Interpolation;

@@ -10,8 +10,8 @@ use std::sync::Arc;
 use nalgebra::{Matrix6, Vector3, Vector6};
 
 use super::division::place;
-use super::kernel::Kernel;
 use super::layout::{Layout, Rule};
+use crate::element::kernel::Kernel;
 use crate::error::{Result, require};
 use crate::limits::NODES;
 use crate::linear::block::subtract_product;
@@ -25,7 +25,7 @@ use crate::model::Curve;
 const SAMPLES: usize = 10;
 
 struct LeastSquares<'a, T: Real> {
-    kernel: &'a dyn Kernel<T>,
+    kernel: &'a Kernel,
     curve: &'a Curve<T>,
     boundaries: &'a [f64],
     chain: Chain,
@@ -71,7 +71,7 @@ impl<T: Real> LeastSquares<'_, T> {
         for (e, blocks) in matrix.chain_mut(0).chunks_exact_mut(n * n).enumerate() {
             blocks.fill(Block::zeros());
             for (basis, target) in self.samples(e) {
-                let pose = self.kernel.pose_jacobians(basis, &nodes[self.chain.nodes(e)], &mut rows);
+                let pose = self.kernel.linearised_pose(basis, &nodes[self.chain.nodes(e)], &mut rows);
                 let twist = self.twist(&pose.relative_to(&target).varied());
                 let mut by_pose = jacobian(&twist);
                 let by_shift = by_pose.fixed_view::<3, 3>(0, 0) * target.rotation.transpose();
@@ -96,7 +96,7 @@ impl<T: Real> LeastSquares<'_, T> {
 
 /// Moves `nodes`, which start on the curve, to the best fit.
 pub(super) fn fit<T: Real>(
-    kernel: &dyn Kernel<T>,
+    kernel: &Kernel,
     curve: &Curve<T>,
     layout: &Layout,
     nodes: &mut Vec<Pose<T>>,

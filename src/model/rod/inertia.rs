@@ -62,7 +62,7 @@ impl<T: Real> Mesh<T> {
             });
             let rule = self.full_rule.of(e);
             let forces =
-                self.kernel.posed_inertial_jets(rule, &inertia, varied, [&velocities, &accelerations]);
+                self.kernel.posed_inertial_forces(rule, &inertia, varied, [&velocities, &accelerations]);
             forces.iter().for_each(|forces| subtract_column(blocks, j, forces));
         });
     }

@@ -4,17 +4,18 @@ use std::any::Any;
 
 #[cfg(target_arch = "x86_64")]
 use super::wide;
-use super::{ForceJob, Mesh, TangentJob};
-use crate::element::PetrovGalerkin;
-use crate::interpolation::{R12, Shared};
+use super::{ForceJob, Mesh, TangentJob, sweep};
+use crate::element::kernel::Kernel;
+use crate::interpolation::R12;
 use crate::math::Real;
 
 impl<T: Real> Mesh<T> {
     /// Whether it is the paper's element, with nothing that the loops over four of those at once leave out.
     pub fn may_be_wide(&self) -> bool {
-        let (kernel, response) = (&*self.kernel as &dyn Any, &self.response);
+        let response = &self.response;
         let mut inertia = (0..self.chain.elements).flat_map(|e| self.inertia(e));
-        (kernel.is::<PetrovGalerkin<Shared<R12>>>() || kernel.is::<PetrovGalerkin<R12>>())
+        matches!(self.kernel, Kernel::PetrovGalerkin(_))
+            && (self.kernel.interpolation() as &dyn Any).is::<R12>()
             && response.stop.is_none()
             && (self.chain.multipliers == 0 || !self.has_free_strain())
             && !self.is_posed
@@ -30,7 +31,7 @@ impl<T: Real> Mesh<T> {
         let Some(job) = (if const { T::PARTS == 1 } { wide::forces(self, job) } else { Some(job) }) else {
             return;
         };
-        self.kernel.forces(self, job);
+        sweep::forces(self, job);
     }
 
     pub fn set_tangent(&self, job: TangentJob<T>) {
@@ -38,7 +39,7 @@ impl<T: Real> Mesh<T> {
         let Some(job) = (if const { T::PARTS == 1 } { wide::tangent(self, job) } else { Some(job) }) else {
             return;
         };
-        self.kernel.tangent(self, job);
+        sweep::tangent(self, job);
     }
 }
 

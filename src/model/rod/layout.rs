@@ -1,14 +1,14 @@
 //! Which nodes an element has, and their shape functions.
 
 use super::division;
-use super::kernel::Kernel;
 use crate::element::Integral;
+use crate::element::kernel::Kernel;
 use crate::error::{Result, require};
 use crate::interpolation::ShapeFunctions;
 use crate::limits::POINTS;
 use crate::linear::Chain;
 use crate::math::spline::interval;
-use crate::math::{Basis, QuadraturePoint, Real, gauss_pairs};
+use crate::math::{Basis, QuadraturePoint, gauss_pairs};
 
 /// The round-off that is allowed in a sum of weights or of shape functions.
 const SUM: f64 = 1e-9;
@@ -63,12 +63,7 @@ impl Layout<'_> {
     }
 
     /// The element's own rule for an integral, or else Gauss's with so many `points`.
-    pub fn rule_for<T: Real>(
-        &self,
-        kernel: &dyn Kernel<T>,
-        integral: Integral,
-        points: usize,
-    ) -> Result<Rule> {
+    pub fn rule_for(&self, kernel: &Kernel, integral: Integral, points: usize) -> Result<Rule> {
         let points = kernel.quadrature(integral, self.degree).unwrap_or_else(|| gauss_pairs(points));
         check_rule(&points).map(|()| self.rule(&points))
     }

@@ -7,9 +7,9 @@ use nalgebra::{Matrix3, Vector3, Vector6};
 use num_dual::Dual;
 
 use super::acting::Acting;
-use super::kernel::Kernel;
 use super::layout::{Layout, Rule};
 use super::{Nodal, Rod, division, nodes, steps};
+use crate::element::kernel::Kernel;
 use crate::element::response::{Gauge, Response, Rigid};
 use crate::element::stop::Stop;
 use crate::element::{Inertia, Integral, Quadrature, Section, Strain};
@@ -26,8 +26,7 @@ const LENT_GYRATION: f64 = 0.005;
 
 #[derive(Clone)]
 pub(crate) struct Mesh<T: Real> {
-    pub kernel: Arc<dyn Kernel<T>>,
-    pub is_galerkin: bool,
+    pub kernel: Kernel,
     /// Whether its element has test functions of its own, and an inertia of its own.
     pub has_own_tests: bool,
     pub has_own_inertia: bool,
@@ -88,13 +87,13 @@ impl<T: Real> Mesh<T> {
         let mut reference = unsettled.clone();
         settle(&mut reference);
 
-        let (kernel, is_galerkin) = rod.chosen_kernel();
+        let kernel = rod.chosen_kernel();
         let layout = Layout { functions: kernel.shape_functions(), degree, boundaries: &boundaries };
         // One more point than the degree is exact for a uniform mass, and is all that a mesh of ours needs.
         let full_points = if rod.is_ours_in_motion() { degree + 1 } else { Quadrature::Full.points(degree) };
         let rule =
-            layout.rule_for(&*kernel, Integral::Internal(rod.quadrature), rod.quadrature.points(degree))?;
-        let full_rule = layout.rule_for(&*kernel, Integral::Inertia, full_points)?;
+            layout.rule_for(&kernel, Integral::Internal(rod.quadrature), rod.quadrature.points(degree))?;
+        let full_rule = layout.rule_for(&kernel, Integral::Inertia, full_points)?;
         let rigid = Rigid::new(Strain::entries(&rod.rigid), rule.of(0), degree);
         require(rigid.count() == 0 || rule.len() >= degree, "rigid", || {
             "needs an element with at least as many quadrature points as its degree".into()
@@ -109,7 +108,6 @@ impl<T: Real> Mesh<T> {
             is_posed: has_own_inertia,
             chain: Chain { multipliers: rigid.count().div_ceil(6), ..layout.chain() },
             kernel,
-            is_galerkin,
             is_wide: false,
             first_point: 0,
             boundaries,
@@ -352,6 +350,6 @@ impl<T: Real> Mesh<T> {
             .iter_mut()
             .zip(self.chain.nodes(e))
             .for_each(|(pose, node)| *pose = nodal.poses[node].moving(&nodal.velocities[node]));
-        self.kernel.strain_rates(self.rule.of(e), &moving[..=self.chain.degree], each);
+        self.kernel.strains(self.rule.of(e), &moving[..=self.chain.degree], each);
     }
 }

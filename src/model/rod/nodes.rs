@@ -79,7 +79,7 @@ pub(super) fn on_curve<T: Real>(
     curve: &Curve<T>,
     boundaries: &[f64],
 ) -> Result<Vec<Pose<T>>> {
-    let kernel = rod.chosen_formulation().0;
+    let kernel = rod.chosen_formulation().kernel;
     // A leg that ends at a corner has the frame from before it.
     let mut boundaries = boundaries.to_vec();
     boundaries.last_mut().into_iter().filter(|end| **end < 1.0).for_each(|end| *end = end.next_down());
@@ -104,10 +104,10 @@ pub(super) fn on_curve<T: Real>(
     if let Some(collocation) = Collocation::new(&layout) {
         let reason =
             || Error::invalid("elements", format!("are too few for the interpolation to follow `{key}`"));
-        nodes = collocation.through(&*kernel, &nodes).ok_or_else(reason)?;
+        nodes = collocation.through(&kernel, &nodes).ok_or_else(reason)?;
     }
     if rod.reference == Reference::Fit && curve.rows != Some(nodes.len()) {
-        fit::fit(&*kernel, curve, &layout, &mut nodes)?;
+        fit::fit(&kernel, curve, &layout, &mut nodes)?;
     }
     Ok(nodes)
 }

@@ -43,7 +43,7 @@ impl<T: Real> Mesh<T> {
         let (n, mut gradients) = (poses.len(), [Matrix6::zeros(); NODES]);
         let poses: Vec<Pose<T>> = poses.iter().map(|pose| pose.map(T::from)).collect();
         for (basis, offset) in self.offsets_at(e) {
-            let pose = self.kernel.pose_jacobians(basis, &poses, &mut gradients).map(T::value);
+            let pose = self.kernel.linearised_pose(basis, &poses, &mut gradients).map(T::value);
             let [velocity, acceleration] = motion.map(|own| values(&weighted(basis.values(), own)));
             let force = |pose: Pose<Jet<f64>>, velocity, acceleration| {
                 jacobian(&offset_resistance(&lift(&values(offset)), &pose.rotation, &velocity, &acceleration))

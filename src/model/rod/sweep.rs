@@ -10,7 +10,7 @@ use super::activity::{Activity, Tension};
 use super::rigid::RigidRows;
 use crate::element::response::Recall;
 use crate::element::stop::Stop;
-use crate::element::{Element, Inertia, Rates};
+use crate::element::{Inertia, Rates};
 use crate::limits::{NODES, POINTS};
 use crate::linear::Block;
 use crate::math::{Pose, Real, so3, split, values};
@@ -53,8 +53,7 @@ pub(crate) struct ForceJob<'a, T: Real> {
     pub stresses: &'a mut [Vector6<f64>],
 }
 
-#[inline(always)]
-pub(super) fn forces<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: ForceJob<T>) {
+pub(super) fn forces<T: Real>(mesh: &Mesh<T>, job: ForceJob<T>) {
     let ForceJob { nodal, .. } = job;
     let (p, points, response) = (mesh.chain.degree, mesh.rule.len(), &mesh.response);
     let (stride, overlap) = (mesh.chain.stride, mesh.chain.overlap());
@@ -73,11 +72,10 @@ pub(super) fn forces<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Forc
         let local = &mut local[..=p];
         (0..overlap).for_each(|j| local[j] = local[j + stride]);
         local[overlap..].fill(Vector6::zeros());
-        element.internal_forces(
+        mesh.kernel.internal_forces(
             mesh.rule.of(e),
             &nodal.poses[nodes.clone()],
-            #[inline(always)]
-            |k, whole| {
+            &mut |k, whole| {
                 let point = e * points + k;
                 let strain = &activity.as_ref().map_or(*whole, |own| own.shifts.relieve(point, whole));
                 let mut stress = response.elastic(point, strain, &nodal.recall);
@@ -99,7 +97,7 @@ pub(super) fn forces<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Forc
             if mesh.is_posed {
                 mesh.add_inertial_forces(e, &nodal.poses[nodes], [u, acceleration], local);
             } else {
-                element.inertial_forces(mesh.full_rule.of(e), mesh.inertia(e), u, acceleration, local);
+                mesh.kernel.inertial_forces(mesh.full_rule.of(e), mesh.inertia(e), [u, acceleration], local);
             }
         }
         job.forces[i * stride..][..stride].copy_from_slice(&local[..stride]);
@@ -161,8 +159,7 @@ pub(crate) struct TangentJob<'a, T: Real> {
     pub gradients: &'a mut [Block],
 }
 
-#[inline(always)]
-pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: TangentJob<T>) {
+pub(super) fn tangent<T: Real>(mesh: &Mesh<T>, job: TangentJob<T>) {
     let TangentJob { nodal, tangent, .. } = job;
     let (n, size, points) = (mesh.chain.degree + 1, mesh.chain.size(), mesh.rule.len());
     let damping = tangent.rates.filter(|_| mesh.is_damped(&nodal));
@@ -197,12 +194,11 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
         if is_mass_alone {
             gradients.fill(Block::zeros());
         } else {
-            element.stiffness(
+            mesh.kernel.stiffness(
                 mesh.rule.of(e),
                 &poses[..n],
                 stresses,
-                #[inline(always)]
-                |k, j, strain| {
+                &mut |k, j, strain| {
                     let gradient = &mut gradients[k * n + j];
                     match &mut general {
                         None => *gradient = mesh.response.linear(e * points + k, strain),
@@ -229,7 +225,7 @@ pub(super) fn tangent<T: Real, E: Element>(element: &E, mesh: &Mesh<T>, job: Tan
             mesh.add_posed_tangent(e, &poses[..n], motion, rates, &mut blocks[..n * n]);
         } else if let Some(rates) = &rates {
             inertia.iter_mut().zip(mesh.inertia(e)).for_each(|(real, point)| *real = point.map(T::value));
-            element.inertia_tangent(
+            mesh.kernel.inertia_tangent(
                 mesh.full_rule.of(e),
                 &inertia[..mesh.full_rule.len()],
                 &velocities[..n],
@@ -300,7 +296,7 @@ impl General {
         if let Some((velocities, _)) = motion {
             let mut moving = [Pose::<Dual64>::identity(); NODES];
             (0..n).for_each(|j| moving[j] = poses[j].map(T::value).moving(&velocities[j]));
-            mesh.kernel.gradient_rates(mesh.rule.of(e), &moving[..n], &mut |k, j, gradient| {
+            mesh.kernel.strain_gradients(mesh.rule.of(e), &moving[..n], &mut |k, j, gradient| {
                 gradients[k * n + j] = gradient.map(|x| x.eps)
             });
         }

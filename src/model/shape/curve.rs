@@ -71,6 +71,7 @@ impl<T: Real> Curve<T> {
     }
 
     /// An arc that leaves the origin along x and turns toward y, by `angle` in radians.
+    #[inline(never)]
     pub fn arc(radius: T, angle: T) -> Self {
         let twist = nalgebra::Vector6::x() * (radius * angle) + nalgebra::Vector6::b() * angle;
         Self::even(move |xi| Pose::exp(&(twist * T::from(xi))))
@@ -80,6 +81,7 @@ impl<T: Real> Curve<T> {
 
     /// The paper's helix about the z axis, from (0, −radius, 0), with the section's y axis toward
     /// the axis. A negative pitch makes it descend, left-handed.
+    #[inline(never)]
     pub fn helix(radius: T, pitch: T, coils: T) -> Self {
         let pose = move |xi: f64| {
             // r = R·(sin φ, −cos φ, c·φ) with c = k / (2πR) and φ = 2π·n·ξ
@@ -100,6 +102,7 @@ impl<T: Real> Curve<T> {
     /// Straight legs from point to point, with rigid corners; ξ follows the length. The first leg has
     /// the frame of a [`straight`](Self::straight) line, and each corner turns it the shortest way.
     /// At a corner's own ξ, poses and stresses are those of the later leg.
+    #[inline(never)]
     pub fn polyline(points: &[Vector3<T>]) -> Self {
         match chord_knots(points).and_then(|knots| polyline::poses(points, &knots)) {
             Ok((pose, corners)) => Self { corners, ..Self::even(pose) },
@@ -130,6 +133,7 @@ impl<T: Real> Curve<T> {
 
     /// A cubic spline through points, with rotation-minimising frames; ξ follows the chord length.
     /// If the last point repeats the first, the curve and its frames close smoothly.
+    #[inline(never)]
     pub fn through_points(points: &[Vector3<T>]) -> Self {
         match centerline(points) {
             Ok((spline, _, closed)) => Self::from_poses(frames::minimal(
@@ -143,6 +147,7 @@ impl<T: Real> Curve<T> {
 
     /// Cubic splines through the positions and the quaternions of poses. The poses lie at equal steps
     /// of ξ, so a rod with as many nodes as there are poses has them as its nodes.
+    #[inline(never)]
     pub fn through_poses(poses: &[Pose<T>]) -> Self {
         let points: Vec<_> = poses.iter().map(|pose| pose.position).collect();
         let Ok((spline, knots, _)) = centerline(&points) else { return Self::through_points(&points) };
@@ -165,6 +170,7 @@ impl<T: Real> Curve<T> {
 
     /// Moves the whole curve rigidly: first turned about the origin, then shifted.
     #[must_use]
+    #[inline(never)]
     pub fn placed(self, placement: Pose<T>) -> Self {
         self.mapped(move |_, pose| placement * pose)
             .checked(finite("origin", values(&placement.position).iter().copied()))
@@ -173,6 +179,7 @@ impl<T: Real> Curve<T> {
 
     /// Adds a uniform twist about the tangent, of `angle` in radians over the whole length.
     #[must_use]
+    #[inline(never)]
     pub fn twisted(self, angle: T) -> Self {
         self.mapped(move |xi, pose| Pose::new(pose.position, pose.rotation * roll(angle * xi)))
             .checked(finite("twist", [angle.value()]))

@@ -127,7 +127,7 @@ impl<T: Real> Assembly<T> {
                     gradients[k * n + j] =
                         activity.tangent(point, &strains[point]).unwrap_or_default() * strain;
                 });
-                mesh.kernel.stiffness(
+                mesh.kernel.stiffness_with(
                     mesh.rule.of(e),
                     &poses,
                     &vec![Vector6::zeros(); points],

@@ -178,7 +178,7 @@ impl<T: Real> Assembly<T> {
         (mesh.chain.first_node, mesh.first_point) = (self.nodes(), self.initial.stresses.len());
         self.initial.stresses.resize(mesh.first_point + mesh.response.gauges.len(), Vector6::zeros());
         let collocation = Collocation::new(&mesh.layout()).filter(|_| rod.velocity.is_some());
-        let on_rod = collocation.as_ref().map(|own| own.poses(&*mesh.kernel, &poses));
+        let on_rod = collocation.as_ref().map(|own| own.poses(&mesh.kernel, &poses));
         let moving =
             mesh.node_places().into_iter().zip(on_rod.as_ref().unwrap_or(&poses)).map(|(xi, pose)| {
                 (pose, rod.velocity.as_ref().map_or([Vector3::zeros(); 2], |field| field(xi, &pose.position)))
@@ -269,7 +269,7 @@ impl<T: Real> Assembly<T> {
         let mut site = self.site(point)?;
         if let Some(mesh) = site.part.and_then(|part| self.rods.get_mut(part)) {
             mesh.add_break(site.xi);
-            if is_structural && mesh.is_galerkin && site.basis.is_some() {
+            if is_structural && mesh.kernel.is_galerkin() && site.basis.is_some() {
                 site.lever = Lever::Gradient;
             }
         }

@@ -27,7 +27,7 @@ impl Kink {
         Self {
             rod: part.name().into(),
             element: (node / mesh.chain.stride + 1).min(mesh.chain.elements),
-            jumps: mesh.kernel.jumps_at_half_turn() || mesh.is_galerkin,
+            jumps: mesh.kernel.interpolation().jumps_at_half_turn() || mesh.kernel.is_galerkin(),
         }
     }
 }

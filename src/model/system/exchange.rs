@@ -155,6 +155,6 @@ impl<T: Real> Assembly<T> {
             power
                 + forces.iter().zip(&at.velocities[nodes]).map(|(force, u)| force.dot(u).value()).sum::<f64>()
         };
-        if mesh.is_galerkin { 0.0 } else { (0..mesh.chain.elements).map(of_element).sum() }
+        if mesh.kernel.is_galerkin() { 0.0 } else { (0..mesh.chain.elements).map(of_element).sum() }
     }
 }

@@ -213,14 +213,10 @@ impl<T: Real> Assembly<T> {
                 nodes.iter_mut().zip(mesh.chain.nodes(e)).for_each(|(pose, node)| *pose = moving(at, node));
                 let gaps = &mut rows[mesh.chain.own_multipliers(e)];
                 gaps.fill(Vector6::zeros());
-                mesh.kernel.moving_strains(
-                    mesh.rule.of(e),
-                    &nodes[..=mesh.chain.degree],
-                    &mut |k, strain| {
-                        let own = shifts.relieve(e * mesh.rule.len() + k, strain).map(pick);
-                        mesh.response.rigid.subtract_gaps(k, mesh.rule.weight(k), &own, gaps);
-                    },
-                );
+                mesh.kernel.strains(mesh.rule.of(e), &nodes[..=mesh.chain.degree], &mut |k, strain| {
+                    let own = shifts.relieve(e * mesh.rule.len() + k, strain).map(pick);
+                    mesh.response.rigid.subtract_gaps(k, mesh.rule.weight(k), &own, gaps);
+                });
             }
         }
     }

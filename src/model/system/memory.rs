@@ -148,6 +148,7 @@ fn remembered<T: Real>(mesh: &Mesh<T>, memory: &Memory<T>, xi: f64) -> Vec<T> {
 
 impl<T: Real> State<T> {
     /// The internal variables of a rod's [law](crate::element::InelasticLaw) at `xi`; none if it has none.
+    #[inline(never)]
     pub fn internal_variables(&self, rod: RodId, xi: f64) -> Result<Vec<T>> {
         let mesh = &self.system.0.rods[self.system.0.leg(rod, xi)?];
         Ok(self.configuration.memory.iter().flat_map(|memory| remembered(mesh, memory, xi)).skip(6).collect())

@@ -250,7 +250,7 @@ fn set_rod<T: Real>(
             add_geared_rows(&mut geared, gradients, &turns[nodes.clone()], 1, [share.recip(), 1.0]);
             own.fill(Block::zeros());
             take_poses(&mut poses, at);
-            mesh.kernel.stiffness(mesh.rule.of(e), &poses[..n], stresses, &geared, &mut own);
+            mesh.kernel.stiffness_with(mesh.rule.of(e), &poses[..n], stresses, &geared, &mut own);
             add_geared_rows(blocks, &own, &turns[nodes.clone()], 0, [*share, *weight]);
         }
         let rates = rates.starting_at(nodes.start);

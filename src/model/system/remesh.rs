@@ -191,7 +191,7 @@ impl<T: Real> Assembly<T> {
         let mut starts = other.initial.poses.clone();
         for (mesh, own) in other.collocations() {
             starts[mesh.nodes()]
-                .copy_from_slice(&own.poses(&*mesh.kernel, &other.initial.poses[mesh.nodes()]));
+                .copy_from_slice(&own.poses(&mesh.kernel, &other.initial.poses[mesh.nodes()]));
         }
         let mut carried: Vec<_> = self
             .sites_of(other)
@@ -200,7 +200,7 @@ impl<T: Real> Assembly<T> {
             .collect();
         for (mesh, own) in other.collocations() {
             // Where none are found, Newton's method starts from the poses on the rod.
-            let nodes = own.through(&*mesh.kernel, &carried[mesh.nodes()]);
+            let nodes = own.through(&mesh.kernel, &carried[mesh.nodes()]);
             nodes.iter().for_each(|nodes| carried[mesh.nodes()].copy_from_slice(nodes));
         }
         carried

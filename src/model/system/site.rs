@@ -119,7 +119,7 @@ impl<T: Real> Assembly<T> {
     pub(super) fn pose_gradients(&self, site: &Site, nodes: &[Pose<T>]) -> [Matrix6<T>; NODES] {
         let mut gradients = [Matrix6::zeros(); NODES];
         if let Some((rod, basis)) = site.part.zip(site.basis.as_ref()) {
-            self.rods[rod].kernel.pose_jacobians(basis, nodes, &mut gradients);
+            self.rods[rod].kernel.linearised_pose(basis, nodes, &mut gradients);
         }
         gradients
     }
@@ -172,7 +172,7 @@ impl<T: Real> Assembly<T> {
             *pose = moving(configuration, node);
         }
         match site.part.zip(site.basis.as_ref()) {
-            Some((rod, basis)) => self.rods[rod].kernel.moving_pose(basis, &nodes[..site.nodes.len()]),
+            Some((rod, basis)) => self.rods[rod].kernel.section(basis, &nodes[..site.nodes.len()]).pose(),
             None => nodes[0],
         }
     }

@@ -146,6 +146,7 @@ impl<T: Real> System<T> {
 
 impl<T: Real> State<T> {
     /// A spring's force and extension.
+    #[inline(never)]
     pub fn spring(&self, spring: SpringId) -> Result<SpringState<T>> {
         let (system, at) = (&self.system.0, &self.configuration);
         let found = system.loads.get(spring.0).and_then(|load| Some((load, load.entry.spring()?)));

@@ -126,6 +126,7 @@ impl<T: Real> State<T> {
     }
 
     /// [`station`](Self::station) at many places; fastest if they ascend.
+    #[inline(never)]
     pub fn stations(&self, rod: RodId, places: &[f64]) -> Result<Vec<Station<T>>> {
         let station = |(strain, stress): &(Vector6<T>, Vector6<T>)| {
             let ((linear_strain, angular_strain), (contact_force, contact_moment)) =
@@ -136,6 +137,7 @@ impl<T: Real> State<T> {
     }
 
     /// A joint's reaction.
+    #[inline(never)]
     pub fn reaction(&self, joint: JointId) -> Result<Reaction<T>> {
         let system = &self.system.0;
         let link = system.joints.get(joint.0).ok_or_else(|| foreign("joint"))?;
@@ -146,6 +148,7 @@ impl<T: Real> State<T> {
     }
 
     /// The energies.
+    #[inline(never)]
     pub fn energies(&self) -> Energies<T> {
         let (system, at) = (&self.system.0, &self.configuration);
         let (mut strain, mut kinetic) = (system.stored_energy(&mut system.loads.iter(), at), T::zero());
@@ -166,6 +169,7 @@ impl<T: Real> State<T> {
     }
 
     /// The momenta.
+    #[inline(never)]
     pub fn momenta(&self) -> Momenta<T> {
         let mut sum = Momenta { linear: Vector3::zeros(), angular: Vector3::zeros() };
         self.for_each_mass(|momentum, _, pose| {

@@ -270,6 +270,7 @@ impl<T: Real> System<T> {
 
 impl<T: Real> State<T> {
     /// A tendon's tension and its pull.
+    #[inline(never)]
     pub fn tendon(&self, tendon: TendonId) -> Result<TendonState<T>> {
         let (system, mut found) = (&self.system.0, None::<TendonState<T>>);
         system.for_each_piece(&self.configuration, &|own| own.index == tendon.0, &mut |own| {

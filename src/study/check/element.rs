@@ -82,7 +82,8 @@ pub fn element(name: &str, element: impl Element) -> Report {
 }
 
 pub(crate) fn formulation(name: &str, formulation: &Formulation) -> Report {
-    let mut report = Report::new(if formulation.1.is_some() { "interpolation" } else { "element" }, name);
+    let mut report =
+        Report::new(if formulation.galerkin().is_some() { "interpolation" } else { "element" }, name);
     let mut noise = Noise::new(5);
     if formulation.degrees().is_empty() {
         report.measure(&MESHES, 1.0, || "no degree at all".into());
@@ -114,8 +115,8 @@ pub(crate) fn formulation(name: &str, formulation: &Formulation) -> Report {
             measure_convergence(&mut report, formulation, degree, Some(STEPS));
         }
     }
-    if let Some(galerkin) = &formulation.1 {
-        measure_galerkin(&mut report, &Formulation(galerkin.clone(), None));
+    if let Some(galerkin) = formulation.galerkin() {
+        measure_galerkin(&mut report, &Formulation::of(galerkin));
     }
     report
 }
@@ -155,8 +156,8 @@ fn measure_galerkin(report: &mut Report, formulation: &Formulation) {
             let nodes = patch.nodes(&all);
             tangent::measure(report, &patch, nodes, &mut noise);
             let mut forces = vec![Vector6::zeros(); nodes.len()];
-            formulation.0.stress_forces(rule, nodes, &|_| stress, &mut forces);
-            formulation.0.strain_gradients(rule, nodes, &mut |k, j, gradient| {
+            formulation.kernel.stress_forces(rule, nodes, &|_| stress, &mut forces);
+            formulation.kernel.strain_gradients(rule, nodes, &mut |k, j, gradient| {
                 forces[j] += gradient.tr_mul(&stress) * rule[k].weight
             });
             let state = || format!("an element with the nodes {}", describe(nodes));

@@ -39,10 +39,11 @@ pub(super) struct Patch<'a> {
 
 impl<'a> Patch<'a> {
     pub fn new(formulation: &'a Formulation, degree: usize) -> Result<Self> {
-        let layout = Layout { functions: formulation.0.shape_functions(), degree, boundaries: &BOUNDARIES };
-        let rule = layout.rule_for(&*formulation.0, Integral::Internal(Quadrature::Reduced), degree)?;
+        let layout =
+            Layout { functions: formulation.kernel.shape_functions(), degree, boundaries: &BOUNDARIES };
+        let rule = layout.rule_for(&formulation.kernel, Integral::Internal(Quadrature::Reduced), degree)?;
         let full_rule =
-            layout.rule_for(&*formulation.0, Integral::Inertia, Quadrature::Full.points(degree))?;
+            layout.rule_for(&formulation.kernel, Integral::Inertia, Quadrature::Full.points(degree))?;
         Ok(Self { formulation, layout, rules: [rule, full_rule] })
     }
 
@@ -85,7 +86,7 @@ impl<'a> Patch<'a> {
     fn pose(&self, element: usize, at: f64, all: &[Pose]) -> Pose {
         let own = self
             .formulation
-            .0
+            .kernel
             .section(&self.layout.basis(element, at), &all[self.layout.chain().nodes(element)]);
         Pose::new(own.position, own.rotation)
     }
@@ -108,7 +109,7 @@ impl<'a> Patch<'a> {
         }
 
         let at = 0.5 + 0.4 * noise.next();
-        let own = self.formulation.0.section(&self.layout.basis(1, at), nodes);
+        let own = self.formulation.kernel.section(&self.layout.basis(1, at), nodes);
         let tangent = slope(|step| self.pose(1, at + step, all).position);
         // Only the skew part of AᵀA′ counts, since R12's A is not orthogonal.
         let curvature =
@@ -137,7 +138,7 @@ impl<'a> Patch<'a> {
 
     /// How far strains and forces are from moving with the element.
     fn force_defect(&self, nodes: [&[Pose]; 2], motion: &Pose, stress: &Vector6<f64>) -> f64 {
-        let (kernel, rule) = (&self.formulation.0, self.rules()[0]);
+        let (kernel, rule) = (&self.formulation.kernel, self.rules()[0]);
         let [(strains, forces), (moved_strains, moved_forces)] = nodes.map(|nodes| {
             let (mut strains, mut forces) = (Vec::new(), vec![Vector6::zeros(); nodes.len()]);
             kernel.strains(rule, nodes, &mut |_, strain| strains.push(*strain));

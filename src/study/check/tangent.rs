@@ -5,10 +5,10 @@ use nalgebra::{Matrix3, Matrix6, Vector6};
 use super::interpolation::Patch;
 use super::measures::{DIFFERENCES, EXACT, describe, distance, random, slopes};
 use super::report::{Law, Report};
+use crate::element::linearisation::Linearisation;
 use crate::element::{Inertia, Rates};
 use crate::linear::eigen::Noise;
 use crate::math::{Pose, max_abs};
-use crate::model::rod::Linearisation;
 
 const DUALS: Law = Law {
     name: "linearisation against dual numbers",
@@ -23,7 +23,7 @@ const FINITE_DIFFERENCES: Law = Law {
 
 /// At a random state of one element, with a stress that is linear in the strain about it.
 pub(super) fn measure(report: &mut Report, patch: &Patch, nodes: &[Pose], noise: &mut Noise) {
-    let (kernel, rules @ [rule, full_rule], n) = (&*patch.formulation.0, patch.rules(), nodes.len());
+    let (kernel, rules @ [rule, full_rule], n) = (&patch.formulation.kernel, patch.rules(), nodes.len());
     let (stiffness, mut gradients) =
         (Matrix6::from_fn(|_, _| noise.next()), vec![Matrix6::zeros(); rule.len() * n]);
     kernel.strain_gradients(rule, nodes, &mut |k, j, own| gradients[k * n + j] = stiffness * own);
@@ -39,10 +39,16 @@ pub(super) fn measure(report: &mut Report, patch: &Patch, nodes: &[Pose], noise:
         velocities: &(0..n).map(|_| random(noise)).collect::<Vec<_>>(),
         rates: Rates { linear: 1.3, angular: &angular, acceleration: 0.7 },
     };
-    let (own, by_duals) = (point.own(kernel), kernel.by_duals(&point).unwrap_or_default());
+    let (own, by_duals) = (kernel.linearisations(&point), kernel.by_duals(&point));
+    let (basis, [mut own_gradients, mut dual_gradients]) =
+        (&rule[0].basis, [(); 2].map(|()| vec![Matrix6::zeros(); n]));
+    kernel.linearised_pose(basis, nodes, &mut own_gradients);
+    kernel.interpolation().pose_by_duals(basis, nodes, &mut dual_gradients);
+    let own = own.iter().chain([&own_gradients]);
     let state = |what: &str| format!("`{what}` of an element with the nodes {}", describe(nodes));
-    for (what, (own, by_duals)) in
-        ["stiffness", "inertia_tangent", "strain_gradients"].iter().zip(own.iter().zip(&by_duals))
+    for (what, (own, by_duals)) in ["stiffness", "inertia_tangent", "strain_gradients", "pose_gradients"]
+        .iter()
+        .zip(own.zip(by_duals.iter().chain([&dual_gradients])))
     {
         report.measure(
             &DUALS,

@@ -96,7 +96,7 @@ impl Candidate {
                 .formulation(formulation.clone())
                 .degree(formulation.nearest_degree(crate::model::rod::DEGREE));
             // A whole element brings its own.
-            rod.method = rod.method.filter(|_| formulation.1.is_some());
+            rod.method = rod.method.filter(|_| formulation.galerkin().is_some());
         }
         rod.method = self.method.or(rod.method);
         rod.quadrature = self.quadrature.unwrap_or(rod.quadrature);
@@ -120,12 +120,7 @@ impl Candidate {
     /// Whether both are sure to make the same error in space.
     pub(super) fn shares_elements(&self, other: &Self) -> bool {
         let key = |own: &Self| {
-            (
-                own.formulation.as_ref().map(|own| Arc::as_ptr(&own.0).addr()),
-                own.method,
-                own.degree,
-                own.quadrature,
-            )
+            (own.formulation.as_ref().map(|own| own.kernel.address()), own.method, own.degree, own.quadrature)
         };
         key(self) == key(other)
     }

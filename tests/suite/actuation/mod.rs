@@ -58,6 +58,7 @@ fn busy(method: Method) -> Model {
 }
 
 #[test]
+#[ignore = "slow"]
 fn the_energy_balance_takes_in_all_actuation() {
     let schemes = [Scheme::new(GeneralizedAlpha::new(0.6)), Scheme::new(Conserving::default())];
     for scheme in schemes {

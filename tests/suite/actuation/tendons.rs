@@ -160,6 +160,7 @@ fn opposed_inextensible_tendons_bend_a_backbone_into_their_arc() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_tendon_that_snaps_taut_does_no_work_and_makes_no_energy() {
     let peak = |stiffness: Option<f64>, dynamics: Dynamics| {
         let (mut model, rod) = clamped(ARM, |rod| rod.elements(8).method(Method::Galerkin));

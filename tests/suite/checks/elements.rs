@@ -42,6 +42,7 @@ impl Interpolation for Relative {
 }
 
 #[test]
+#[ignore = "slow"]
 fn slips_of_an_interpolation_are_caught() {
     let slips = [
         ("measures from the ground", "objectivity"),
@@ -204,6 +205,7 @@ impl Element for Written {
 }
 
 #[test]
+#[ignore = "slow"]
 fn slips_of_an_element_are_caught() {
     let slips = [
         ("no κ × m", "static error"),

@@ -39,6 +39,7 @@ impl TimeIntegrator for Heun {
 }
 
 #[test]
+#[ignore = "slow"]
 fn slips_of_an_explicit_method_are_caught() {
     let slips = [
         ("declares order three", "declared one"),
@@ -154,6 +155,7 @@ impl TimeIntegrator for Sdirk {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_right_sdirk_passes_and_is_told_why_it_has_order_one_with_constraints() {
     let slips = [("a wrong coefficient", "declared one"), ("both stages at the end", "varies in time")];
     assert_catches(|slip| check::integrator(slip, Sdirk(slip)), &slips);

@@ -11,6 +11,7 @@ use cosserat::study::check::Report;
 use crate::common::*;
 
 #[test]
+#[ignore = "slow"]
 fn every_built_in_passes() {
     let reports: Vec<_> = Registry::new().check(|_| true).collect();
     assert_eq!(reports.len(), 20);

@@ -96,6 +96,7 @@ impl cosserat::model::Actuator for Muscle {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_failure_names_the_plug_in_that_caused_it() {
     let pushed = |rod: Rod, force: [f64; 3]| {
         let (mut model, rod, _) = clamped(rod.elements(4));

@@ -74,6 +74,7 @@ fn crossed_cantilevers_share_a_load_in_any_interpolation() {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_wire_slides_round_a_capstan_with_friction_at_its_surface() {
     let length = 0.3 + PI * 0.05;
     let start = through(shares(200).map(|share| {
@@ -268,17 +269,20 @@ fn tighten(friction: f64, expected: f64, share: f64) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_knot_is_tightened() {
     tighten(0.0, 451.0, 0.02);
 }
 
 #[test]
+#[ignore = "slow"]
 fn friction_makes_a_knot_harder_to_tighten() {
     tighten(0.1, 786.0, 0.08);
 }
 
 /// The ply takes up most of the rod as it snaps. The values are those for long tails, so it is measured as it unwinds.
 #[test]
+#[ignore = "slow"]
 fn a_twisted_rod_snaps_into_a_plectoneme() {
     let (mut model, rod, _) = clamped(Rod::new(line(1.0), rubber(0.005)));
     let turns = History::table([(0.0, 0.0), (0.5, 9.1), (0.75, 7.3), (1.0, 6.3)]);

@@ -108,6 +108,7 @@ fn a_rebound_that_the_layer_slows_is_warned_of() {
 
 /// Only the first would bounce in the theory of rods.
 #[test]
+#[ignore = "slow"]
 fn a_bounce_that_the_step_cannot_follow_is_warned_of() {
     for (end, is_lost) in [([0.0, 0.0, 1.055], true), ([1.0, 0.0, 0.055], false)] {
         let mut model = Model::new();

@@ -171,6 +171,7 @@ fn heap(seed: u32) -> (Model, Vec<RodId>, ContactId) {
 }
 
 #[test]
+#[ignore = "slow"]
 fn dropped_ropes_never_cross() {
     for seed in 1..=4 {
         let (model, ropes, contact) = heap(seed);

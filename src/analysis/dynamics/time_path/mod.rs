@@ -221,8 +221,8 @@ impl<T: Real> TimePath<T> {
             kink => kink,
         };
         // An averaged step makes energy only by its quadrature, which a shorter one mends.
-        let may_shorten =
-            h > SHORTENED * self.timing.stride().step() && system.rods.iter().all(|mesh| mesh.is_galerkin);
+        let may_shorten = h > SHORTENED * self.timing.stride().step()
+            && system.rods.iter().all(|mesh| mesh.kernel.is_galerkin());
         at.clock.time = to.min(self.window[1]);
         if end.is_booked && may_shorten && self.audit.is_gain(state, end.exchanged) {
             return Err(Failure::Diverged);

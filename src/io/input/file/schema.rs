@@ -5,18 +5,23 @@ use std::sync::LazyLock;
 use serde_json::Value as Json;
 use toml::Value;
 
-use super::{key, spec, words};
+use super::{key, words};
 use crate::study::Registry;
 
+/// It is derived from the keys' types only with the feature `schema`, which spares every other build the time.
 static SCHEMA: LazyLock<Json> = LazyLock::new(|| {
-    schemars::generate::SchemaSettings::draft07()
-        .into_generator()
-        .into_root_schema_for::<spec::File>()
-        .to_value()
+    serde_json::from_str(include_str!("../../../../docs/model.schema.json"))
+        .expect("the stored schema is JSON")
 });
 
 /// The JSON Schema of model files, for editors. It lists the names that `registry` knows.
 pub fn schema(registry: &Registry) -> String {
+    #[cfg(feature = "schema")]
+    let mut schema = schemars::generate::SchemaSettings::draft07()
+        .into_generator()
+        .into_root_schema_for::<super::spec::File>()
+        .to_value();
+    #[cfg(not(feature = "schema"))]
     let mut schema = SCHEMA.clone();
     let names = [
         ("InterpolationName", words::names(&registry.formulations)),

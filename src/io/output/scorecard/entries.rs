@@ -30,7 +30,10 @@ impl Entries {
             in_space.extend(degrees.into_iter().map(|degree| (own(name, degree), true)));
             let galerkin = own(&format!("{name}{}", GALERKIN.0), formulation.nearest_degree(GALERKIN.1));
             in_space.extend(
-                formulation.1.is_some().then(|| (galerkin.method(Method::Galerkin), QUICK.contains(&name))),
+                formulation
+                    .galerkin()
+                    .is_some()
+                    .then(|| (galerkin.method(Method::Galerkin), QUICK.contains(&name))),
             );
         }
         // An integrator goes with quaternions, and an orientation with generalized-alpha, as the problems have them.

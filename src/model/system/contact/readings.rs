@@ -49,6 +49,7 @@ impl<T: Real> System<T> {
 
 impl<T: Real> State<T> {
     /// A contact's force and overlap.
+    #[inline(never)]
     pub fn contact(&self, contact: ContactId) -> Result<ContactState<T>> {
         let at = &self.configuration;
         let (surfaces, contacts) = self.system.0.touches(at).ok_or_else(|| foreign("contact"))?;
@@ -64,6 +65,7 @@ impl<T: Real> State<T> {
     }
 
     /// What touches put on a rod at each of `places`.
+    #[inline(never)]
     pub fn pressures(&self, rod: RodId, places: &[f64]) -> Result<Vec<Pressure<T>>> {
         let (system, at) = (&self.system.0, &self.configuration);
         let (legs, none) = (system.legs(rod)?, Pressure { normal: T::zero(), force: Vector3::zeros() });
@@ -106,6 +108,7 @@ impl<T: Real> State<T> {
     }
 
     /// The rigid motion that has taken an obstacle from where it stood at t = 0.
+    #[inline(never)]
     pub fn obstacle_motion(&self, obstacle: ObstacleId) -> Result<Pose<T>> {
         let system = &self.system.0;
         let carrier = system

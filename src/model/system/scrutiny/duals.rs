@@ -4,9 +4,9 @@ use nalgebra::{Matrix3, Vector6};
 
 use super::flaws::{Flaws, Test, moment};
 use crate::element::Rates;
+use crate::element::linearisation::Linearisation;
 use crate::linear::{Block, BlockMatrix};
 use crate::math::{Real, max_abs, values};
-use crate::model::rod::Linearisation;
 use crate::model::system::loads::Call;
 use crate::model::system::pieces::Piece;
 use crate::model::system::{Assembly, Configuration, Forces, Tangent};
@@ -46,11 +46,11 @@ impl<T: Real> Assembly<T> {
                             own.starting_at(nodes.start)
                         }),
                 };
-                let Some([stiffness, inertia, strains]) = mesh.kernel.by_duals(&point) else { continue };
+                let [stiffness, inertia, strains] = mesh.kernel.by_duals(&point);
                 let scaled = |block: Block| block.component_mul(&(unit * unit.transpose()));
                 let assembled =
                     (0..n * n).map(|i| [blocks[i / n * size + i % n], stiffness[i] + inertia[i]].map(scaled));
-                let [_, _, own] = point.own(&*mesh.kernel);
+                let [_, _, own] = mesh.kernel.linearisations(&point);
                 let by_nodes = own.into_iter().zip(strains).map(|(own, dual)| [own, dual]);
                 let defect = max_abs([relative(assembled), relative(by_nodes)]);
                 flaws.note(Test::Duals, Piece::Part(leg), defect, || {

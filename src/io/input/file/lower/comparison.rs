@@ -66,7 +66,7 @@ pub(in crate::io::input::file) fn comparison(
 
     // A whole element has no choice of method.
     let formulations = times(formulations, |entry| {
-        if entry.is_some_and(|entry| entry.value.1.is_none()) { vec![None] } else { methods.clone() }
+        if entry.is_some_and(|entry| entry.value.galerkin().is_none()) { vec![None] } else { methods.clone() }
     });
     let elements = times(formulations, |(formulation, _)| {
         let has = |degree: &usize| {

@@ -7,7 +7,7 @@ use crate::error::{Error, Result, not_negative, positive, require};
 use crate::io::input::file::spec::{self, Number, vector};
 use crate::io::input::file::words::registered;
 use crate::math::Real;
-use crate::model::{Parametrization, Reference, Rod};
+use crate::model::{Formulation, Parametrization, Reference, Rod};
 use crate::study::lifting;
 
 impl From<spec::Quadrature> for Quadrature {
@@ -79,9 +79,9 @@ impl Reader<'_> {
             self.rod_with_section(shape, spec)?
         };
         if let Some(name) = &spec.interpolation {
-            rod = rod.formulation(lifting::formulation(
-                &registered("interpolation", "interpolation", &name.0, &self.registry.formulations)?.value,
-            )?);
+            let formulation =
+                &registered("interpolation", "interpolation", &name.0, &self.registry.formulations)?.value;
+            rod = rod.formulation(Formulation::of(formulation.kernel.clone()));
         }
         if let Some(name) = &spec.orientation {
             rod = rod.parametrization(self.parametrization(name)?);

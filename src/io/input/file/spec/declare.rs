@@ -3,7 +3,8 @@
 /// Declares a table of the file.
 macro_rules! table {
     ($(#[$attribute:meta])* $name:ident { $($body:tt)* }) => {
-        #[derive(Clone, serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
+        #[derive(Clone, serde::Deserialize, serde::Serialize)]
+        #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
         $(#[$attribute])*
         #[serde(deny_unknown_fields, expecting = "a table of keys")]
         pub(crate) struct $name { $($body)* }
@@ -14,7 +15,8 @@ macro_rules! table {
 macro_rules! words {
     ($(#[$attribute:meta])* $name:ident { $($body:tt)* }) => {
         $(#[$attribute])*
-        #[derive(Clone, Copy, PartialEq, serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
+        #[derive(Clone, Copy, PartialEq, serde::Deserialize, serde::Serialize)]
+        #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
         #[serde(rename_all = "kebab-case")]
         pub(crate) enum $name { $($body)* }
     };
@@ -24,7 +26,8 @@ macro_rules! words {
 macro_rules! forms {
     ($(#[$attribute:meta])* $name:ident expecting $expecting:literal { $($body:tt)* }) => {
         $(#[$attribute])*
-        #[derive(Clone, serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
+        #[derive(Clone, serde::Deserialize, serde::Serialize)]
+        #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
         #[serde(untagged, deny_unknown_fields, expecting = $expecting)]
         pub(crate) enum $name { $($body)* }
     };

@@ -13,6 +13,7 @@ mod tendon;
 mod values;
 
 use indexmap::IndexMap;
+use serde::Deserialize;
 
 pub(crate) use analysis::*;
 pub(crate) use common::*;
@@ -25,7 +26,7 @@ pub(crate) use tendon::*;
 
 use crate::error::{Result, require};
 use declare::table;
-use refusal::Refusal;
+use refusal::Fault;
 use values::Values;
 
 /// The newest format of model files. A change that would misread an older file must raise it.
@@ -33,7 +34,7 @@ const FORMAT: i64 = 1;
 
 table! {
     /// A cosserat model. Any consistent units work.
-    #[schemars(title = "cosserat model")]
+    #[cfg_attr(feature = "schema", schemars(title = "cosserat model"))]
     File {
         /// The version of this format: 1.
         pub format: Option<i64>,
@@ -97,13 +98,13 @@ impl File {
         require((1..=FORMAT).contains(&format), "format", || {
             format!("this release reads format {FORMAT}, not {format}; a newer file needs a newer cosserat")
         })?;
-        serde_path_to_error::deserialize(Values(tables, seeded)).map_err(refusal::placed)
+        Ok(Self::deserialize(Values(tables, seeded))?)
     }
 
     /// Refuses only what no further key could mend.
     pub fn vet(tables: &toml::Value) -> Result<()> {
-        match serde_path_to_error::deserialize::<_, Self>(Values(tables, None)) {
-            Err(error) if !matches!(error.inner(), Refusal::Missing(_)) => Self::new(tables, None).map(drop),
+        match Self::deserialize(Values(tables, None)) {
+            Err(error) if !matches!(error.fault, Fault::Missing(_)) => Self::new(tables, None).map(drop),
             _ => Ok(()),
         }
     }
@@ -111,6 +112,5 @@ impl File {
 
 /// One table of a file, or one value.
 pub(super) fn part<Part: serde::de::DeserializeOwned>(value: &toml::Value) -> Result<Part> {
-    Part::deserialize(Values(value, None))
-        .or_else(|_| serde_path_to_error::deserialize(Values(value, None)).map_err(refusal::placed))
+    Ok(Part::deserialize(Values(value, None))?)
 }

@@ -2,11 +2,9 @@
 //!
 //! A key that takes a plain `f64` cannot be seeded, so no derivative is ever zero for want of wiring.
 
-use std::borrow::Cow;
 use std::fmt;
 
 use nalgebra::{SMatrix, SVector};
-use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::de::{Deserializer, Error, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
@@ -88,16 +86,17 @@ impl<'de> Visitor<'de> for Reader {
     }
 }
 
-impl JsonSchema for Number {
+#[cfg(feature = "schema")]
+impl schemars::JsonSchema for Number {
     fn inline_schema() -> bool {
         true
     }
 
-    fn schema_name() -> Cow<'static, str> {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
         f64::schema_name()
     }
 
-    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+    fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
         f64::json_schema(generator)
     }
 }

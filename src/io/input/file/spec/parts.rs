@@ -178,13 +178,13 @@ words!(LoadKind {
     Moment,
     Drag,
     #[serde(rename(serialize = "line_force"))]
-    #[schemars(rename = "line_force")]
+    #[cfg_attr(feature = "schema", schemars(rename = "line_force"))]
     LineForce,
     #[serde(rename(serialize = "line_moment"))]
-    #[schemars(rename = "line_moment")]
+    #[cfg_attr(feature = "schema", schemars(rename = "line_moment"))]
     LineMoment,
     #[serde(rename(serialize = "line_drag"))]
-    #[schemars(rename = "line_drag")]
+    #[cfg_attr(feature = "schema", schemars(rename = "line_drag"))]
     LineDrag,
     Strain,
     Heat,

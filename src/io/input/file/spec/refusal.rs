@@ -2,17 +2,23 @@
 
 use std::fmt::Display;
 
-use serde_path_to_error::Segment;
-
 use crate::error::Error;
 use crate::io::input::file::words::unknown;
 
 /// The keys that TOML takes for a table's own if they are written below it.
 const TOP_KEYS: [&str; 3] = ["gravity", "title", "format"];
 
-/// What serde found wrong.
+/// What serde found wrong, and where.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Refusal {
+#[error("{fault}")]
+pub(super) struct Refusal {
+    /// The names on its key, innermost first.
+    path: Vec<String>,
+    pub fault: Fault,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Fault {
     #[error("`{0}` belongs at the top of the file, above the first [table]; move it there")]
     Misplaced(String),
     #[error("{}", unknown(kind, word, known))]
@@ -28,38 +34,47 @@ pub(super) enum Refusal {
 
 impl serde::de::Error for Refusal {
     fn custom<Message: Display>(message: Message) -> Self {
-        Self::Other(message.to_string())
+        Fault::Other(message.to_string()).into()
     }
 
     fn unknown_field(key: &str, known: &'static [&'static str]) -> Self {
         if TOP_KEYS.contains(&key) {
-            return Self::Misplaced(key.into());
+            return Fault::Misplaced(key.into()).into();
         }
-        Self::Unknown { kind: "key", word: key.into(), known }
+        Fault::Unknown { kind: "key", word: key.into(), known }.into()
     }
 
     fn unknown_variant(word: &str, known: &'static [&'static str]) -> Self {
-        Self::Unknown { kind: "value", word: word.into(), known }
+        Fault::Unknown { kind: "value", word: word.into(), known }.into()
     }
 
     fn missing_field(key: &'static str) -> Self {
-        Self::Missing(key)
+        Fault::Missing(key).into()
     }
 
     fn invalid_length(length: usize, expected: &dyn serde::de::Expected) -> Self {
-        Self::Mismatch { found: format!("a list of {length}"), expected: expected.to_string() }
+        Fault::Mismatch { found: format!("a list of {length}"), expected: expected.to_string() }.into()
     }
 }
 
-/// The refusal at its key.
-pub(super) fn placed(error: serde_path_to_error::Error<Refusal>) -> Error {
-    let name = |segment: &Segment| match segment {
-        Segment::Seq { index } => index.to_string(),
-        named => named.to_string(),
-    };
-    let mut path: Vec<_> = error.path().iter().map(name).collect();
-    if let Refusal::Missing(key) = error.inner() {
-        path.push((*key).into());
+impl From<Fault> for Refusal {
+    fn from(fault: Fault) -> Self {
+        let path = if let Fault::Missing(key) = fault { vec![key.into()] } else { Vec::new() };
+        Self { path, fault }
     }
-    Error::invalid(path.join("."), error.inner().to_string())
+}
+
+impl Refusal {
+    /// The refusal of the table or the list that has its value under this `name`.
+    pub fn within(mut self, name: &dyn Display) -> Self {
+        self.path.push(name.to_string());
+        self
+    }
+}
+
+impl From<Refusal> for Error {
+    fn from(Refusal { mut path, fault }: Refusal) -> Self {
+        path.reverse();
+        Self::invalid(path.join("."), fault.to_string())
+    }
 }

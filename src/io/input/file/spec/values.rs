@@ -1,11 +1,10 @@
 //! Hands TOML values to serde. TOML's own deserializer would turn every refusal into text.
 
-use serde::de::value::{MapDeserializer, SeqDeserializer};
-use serde::de::{Deserializer, IntoDeserializer, Visitor};
+use serde::de::{DeserializeSeed, Deserializer, Error, IntoDeserializer, MapAccess, SeqAccess, Visitor};
 use toml::Value;
 
 use super::number::NUMBER;
-use super::refusal::Refusal;
+use super::refusal::{Fault, Refusal};
 
 /// A value, and the number within it that is seeded, if any.
 pub(super) struct Values<'a>(pub &'a Value, pub Option<&'a Value>);
@@ -23,7 +22,7 @@ impl Values<'_> {
             Value::Array(items) => format!("a list of {}", items.len()),
             Value::Table(_) => "a table".into(),
         };
-        Refusal::Mismatch { found, expected: expected.into() }
+        Fault::Mismatch { found, expected: expected.into() }.into()
     }
 
     fn visit_if<'de, V: Visitor<'de>>(self, fits: bool, expected: &str, visitor: V) -> Read<V::Value> {
@@ -31,11 +30,46 @@ impl Values<'_> {
     }
 }
 
-impl IntoDeserializer<'_, Refusal> for Values<'_> {
-    type Deserializer = Self;
+/// A list that is being read.
+struct Items<'a> {
+    items: &'a [Value],
+    next: usize,
+    seeded: Option<&'a Value>,
+}
 
-    fn into_deserializer(self) -> Self {
-        self
+impl<'de> SeqAccess<'de> for Items<'_> {
+    type Error = Refusal;
+
+    fn next_element_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
+        let Some(item) = self.items.get(self.next) else { return Ok(None) };
+        self.next += 1;
+        seed.deserialize(Values(item, self.seeded))
+            .map(Some)
+            .map_err(|refusal| refusal.within(&(self.next - 1)))
+    }
+}
+
+/// A table that is being read.
+struct Entries<'a> {
+    rest: toml::map::Iter<'a, String, Value>,
+    current: Option<(&'a String, &'a Value)>,
+    seeded: Option<&'a Value>,
+}
+
+impl<'de> MapAccess<'de> for Entries<'_> {
+    type Error = Refusal;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<Option<S::Value>> {
+        self.current = self.rest.next();
+        let Some((key, _)) = self.current else { return Ok(None) };
+        seed.deserialize(key.as_str().into_deserializer())
+            .map(Some)
+            .map_err(|refusal: Refusal| refusal.within(key))
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Read<S::Value> {
+        let (key, value) = self.current.ok_or_else(|| Refusal::custom("has no key"))?;
+        seed.deserialize(Values(value, self.seeded)).map_err(|refusal| refusal.within(key))
     }
 }
 
@@ -66,11 +100,16 @@ impl<'de> Deserializer<'de> for Values<'_> {
             Value::Boolean(flag) => visitor.visit_bool(*flag),
             Value::Datetime(date) => visitor.visit_string(date.to_string()),
             Value::Array(items) => {
-                SeqDeserializer::new(items.iter().map(|item| Values(item, self.1))).deserialize_any(visitor)
+                let mut list = Items { items, next: 0, seeded: self.1 };
+                let value = visitor.visit_seq(&mut list)?;
+                if list.next < items.len() {
+                    Err(self.mismatch(&format!("a list of {}", list.next)))
+                } else {
+                    Ok(value)
+                }
             }
             Value::Table(table) => {
-                MapDeserializer::new(table.iter().map(|(key, value)| (key.as_str(), Values(value, self.1))))
-                    .deserialize_any(visitor)
+                visitor.visit_map(Entries { rest: table.iter(), current: None, seeded: self.1 })
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix6, Vector6};
 
-use crate::element::{Element, Inertia, Rates, dual};
+use super::{Element, Inertia, Rates, dual};
 use crate::math::{Pose, QuadraturePoint};
 
 /// Where an element is linearised.
