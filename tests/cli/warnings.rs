@@ -76,5 +76,5 @@ fn each_structure_with_a_coarse_mesh_is_named() {
         .run(&[])
         .expect(0, &["'r0'", "'r1'", "'r2'"])
         .stderr;
-    assert_eq!(said.matches("estimated error of 25%").count(), 3, "{said}");
+    assert_eq!(said.matches("estimated error of 25.0%").count(), 3, "{said}");
 }
