@@ -114,7 +114,9 @@ class Model:
         With `energies` it keeps those of every step; the other arguments are those of `solve`.
         Later changes of the model do not reach the run.
         """
-        session = _native.Session(self._draft, _stations(stations), bool(rod_history), bool(energies))
+        session = _native.Session(
+            self._draft, _stations(stations), bool(rod_history), bool(energies)
+        )
         if not session.has_steps:
             message = "analysis.kind: modes and buckling have no steps to take; use solve()"
             raise InputError(message, "analysis.kind")

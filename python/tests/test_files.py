@@ -50,7 +50,9 @@ def test_quantities_are_floats_and_counts_are_ints_however_they_were_written():
     model["load.pull.history"] = [[0, 0], [1, 1]]
     for own in (model, pickle.loads(pickle.dumps(model))):
         tables = own.to_dict()
-        assert np.array(tables["gravity"]).dtype == np.array(own["load.pull.history"]).dtype == float
+        assert (
+            np.array(tables["gravity"]).dtype == np.array(own["load.pull.history"]).dtype == float
+        )
         assert type(own["gravity.2"]) is type(own.start()["gravity.2"]) is float
         assert type(own["rod.spring.elements"]) is type(tables["analysis"]["steps"]) is int
     model["network.frame"] = {"nodes": {"points": [[0, 0, 0]]}, "members": {"pairs": [[1, 2]]}}

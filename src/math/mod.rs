@@ -23,4 +23,6 @@ pub use pose::Pose;
 pub(crate) use quadrature::gauss_pairs;
 pub use quadrature::{QuadraturePoint, gauss_legendre};
 pub use real::Real;
-pub(crate) use real::{compiled_for, recast, same_type, vanishes};
+#[cfg(feature = "io")]
+pub(crate) use real::recast;
+pub(crate) use real::{compiled_for, same_type, vanishes};

@@ -48,6 +48,7 @@ pub(crate) fn vanishes<T: Real>(number: T) -> bool {
 pub trait Sealed {}
 
 /// Changes the name of a type but not the type: for `T::PARTS == 1`, between `T` and `f64`.
+#[cfg(feature = "io")]
 pub(crate) fn recast<From: 'static, To: 'static>(value: From) -> To {
     let slot: &mut dyn Any = &mut Some(value);
     slot.downcast_mut().and_then(Option::take).expect("only f64 has one part")
