@@ -227,6 +227,20 @@ impl Error {
 }
 
 impl Failure {
+    /// Whether it only tells how a solver gave up, and not why.
+    pub(crate) fn is_vague(&self) -> bool {
+        matches!(
+            self,
+            Self::Diverged
+                | Self::Singular
+                | Self::NotFinite
+                | Self::TooManySteps
+                | Self::StepTooSmall
+                | Self::RoundOff { .. }
+                | Self::HalfTurn { .. }
+        )
+    }
+
     pub(crate) fn at(self, time: f64) -> Error {
         Error::Unsolved { time, cause: self, culprit: None }
     }
@@ -255,4 +269,27 @@ pub(crate) fn finite(key: &str, values: impl IntoIterator<Item = f64>) -> Result
 /// Refuses a count outside `1..=most`.
 pub(crate) fn count(key: &str, value: usize, most: usize) -> Result<()> {
     require((1..=most).contains(&value), key, || format!("must be from 1 to {most}, not {value}"))
+}
+
+/// Refuses the id of a part of another model.
+pub(crate) fn foreign(kind: &str) -> Error {
+    Error::invalid(kind, format!("this model has no such {kind}"))
+}
+
+/// Refuses what a saved run holds under this name.
+pub(crate) fn misfit(name: &str) -> Error {
+    Error::invalid(
+        "checkpoint",
+        format!("its '{name}' is damaged, or it was saved from another mesh or analysis"),
+    )
+}
+
+/// The short name of the first type in a type's name that is not ours.
+pub(crate) fn foreign_type(name: &str) -> Option<&str> {
+    let is_foreign = |path: &&str| {
+        path.split_once("::").is_some_and(|(root, _)| {
+            !["cosserat", "num_dual", "nalgebra", "core", "alloc", "std"].contains(&root)
+        })
+    };
+    name.split(['<', '>', ',', ' ', '(', ')', '&']).find(is_foreign)?.rsplit("::").next()
 }

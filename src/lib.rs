@@ -24,6 +24,7 @@
 //! | read results | [`State`](model::State) |
 //! | plug in a formulation | [`Orientation`](orientation::Orientation), [`Interpolation`](interpolation::Interpolation), [`Element`](element::Element), [`TimeIntegrator`](analysis::integrator::TimeIntegrator) |
 //! | plug in physics | [`MaterialLaw`](element::MaterialLaw), [`Load`](model::Load), [`Constraint`](model::Constraint), [`Obstacle`](contact::Obstacle), [`ContactLaw`](contact::ContactLaw) |
+//! | plug in a part with unknowns or a history of its own | [`Term`](system::Term) |
 //! | check and rank formulations | [`study`] |
 //!
 //! The feature `io` adds model files and plots, and `cli` the command line. Both are on by default.
@@ -43,6 +44,7 @@ pub mod analysis;
 #[cfg(feature = "cli")]
 pub mod cli;
 pub mod contact;
+mod discrete;
 pub mod element;
 mod error;
 pub mod interpolation;
@@ -55,6 +57,9 @@ mod memory;
 pub mod model;
 pub mod orientation;
 pub mod study;
+pub mod system;
+mod terms;
+mod warning;
 
 pub use error::{EnergySource, Error, Failure, Result};
 pub use {nalgebra, num_dual};

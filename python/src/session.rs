@@ -1,10 +1,10 @@
 //! A run, and its states.
 
 use std::collections::HashMap;
-use std::mem::Discriminant;
+
 use std::sync::{Arc, Mutex, PoisonError};
 
-use cosserat::analysis::{Target, Warning};
+use cosserat::analysis::{Target, WarningKind};
 use cosserat::io::{self, Cause, Progress, Task, rod_tables, with_floats};
 use cosserat::model::State;
 use pyo3::prelude::*;
@@ -31,7 +31,7 @@ pub(crate) struct Session {
     stations: Option<Arc<[f64]>>,
     of_file: Vec<String>,
     /// For each kind and subject of a warning, how many steps it has stood; none once it has been passed on.
-    seen: HashMap<(Discriminant<Warning>, String), Option<usize>>,
+    seen: HashMap<(WarningKind, String), Option<usize>>,
     #[pyo3(get)]
     has_steps: bool,
 }
@@ -47,14 +47,13 @@ impl Session {
         // A warning that has lapsed before it was passed on is forgotten.
         let standing: HashMap<_, _> = self.seen.extract_if(|_, steps| steps.is_some()).collect();
         for warning in session.warnings() {
-            let (kind, subject) = warning.key();
             let steps = self
                 .seen
-                .entry((kind, subject.into()))
+                .entry((warning.kind, warning.subject.clone()))
                 .or_insert_with_key(|key| standing.get(key).copied().unwrap_or(Some(0)));
             let may_lapse = matches!(
-                warning,
-                Warning::EnergyMade { .. } | Warning::EnergyLost { .. } | Warning::SoftContact { .. }
+                warning.kind,
+                WarningKind::EnergyMade | WarningKind::EnergyLost | WarningKind::SoftContact
             );
             if steps.take_if(|steps| !may_lapse || *steps >= STANDING || session.is_finished()).is_some() {
                 news.push(warning.to_string());

@@ -10,6 +10,7 @@ use super::statics::stability::look;
 use super::{Cancel, Mode, Modes, Record, Spectrum, Statics};
 use crate::error::Result;
 use crate::model::{State, System};
+use crate::system::largest_turn;
 
 /// An equilibrium that is turned by more radians than this from the last may lie on another branch.
 const NEAR: f64 = 0.5;
@@ -21,12 +22,13 @@ const SPARE: f64 = 30.0;
 /// The stable equilibrium of `system` beside `last`. None where the way to it matters or may, so that it must be found from the start.
 fn beside(last: &State, system: &System, cancelled: &Cancel) -> Option<Context<f64>> {
     let (old, new) = (&last.system.0, &system.0);
-    let has_memory = new.remembers() || new.touching.is_some() || new.has_load_histories();
+    let has_memory = new.is_path_dependent() || new.is_unilateral || new.histories.has_loads();
     if has_memory || !new.freedoms().is_empty() || !old.has_parts_of(new) || last.time() != 1.0 {
         return None;
     }
-    let is_alike = old.model.landmarks() == new.model.landmarks();
-    let system = if is_alike { system.divided(|rod| old.division(rod)) } else { system.refinable() }.ok()?;
+    let is_alike = old.model().landmarks() == new.model().landmarks();
+    let system =
+        if is_alike { system.divided(&mut |rod| old.division(rod)) } else { system.refinable() }.ok()?;
     let guess = old.carry(&last.configuration, &system.0);
     let mut context = Context::new(State::new(&system, guess.clone()), Options::default());
     let (newton, at) = (&mut context.newton, &mut context.state.configuration);
@@ -38,9 +40,8 @@ fn beside(last: &State, system: &System, cancelled: &Cancel) -> Option<Context<f
     }
     newton.converge_values(&mut Equilibrium, at, Steadiness::Held).ok()?;
     let verdict = look(newton, at, &[]);
-    let is_sound = verdict.growing.is_none()
-        && verdict.largest < SOFT
-        && system.0.largest_turn(&guess.poses, &at.poses) < NEAR;
+    let is_sound =
+        verdict.growing.is_none() && verdict.largest < SOFT && largest_turn(&guess.poses, &at.poses) < NEAR;
     context.cancelled = cancelled.clone();
     context.inspect();
     (is_sound && centred(&context.state, &context.newton).is_none()).then_some(context)
@@ -82,7 +83,7 @@ impl Modes {
             return None;
         }
         let context = beside(state, system, &self.cancelled)?;
-        (context.state.system.0.nodes() == state.system.0.nodes())
+        (context.state.system.0.layout.nodes() == state.system.0.layout.nodes())
             .then(|| self.glide(context, last, estimate))?
     }
 }

@@ -11,10 +11,10 @@ mod solver;
 mod spectra;
 mod statics;
 
+pub use crate::warning::{Warning, WarningKind};
 pub use dynamics::settings::Dynamics;
 pub use record::checkpoint::Checkpoint;
 pub use record::counts::{EnergyBalance, Record};
-pub use record::warning::{Place, Warning};
 #[cfg(feature = "io")]
 pub(crate) use run::context::at_rest;
 pub use run::driver::{Analysis, Run, Solution};

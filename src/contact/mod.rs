@@ -15,9 +15,9 @@ mod stencil;
 mod surfaces;
 mod touch;
 
-pub use geometry::obstacle::Obstacle;
+pub use geometry::obstacle::{Form, Obstacle};
 pub use geometry::shapes::{Cylinder, Plane, Sphere};
 pub use laws::normal::{ContactLaw, Firm, Pairing};
 pub(crate) use search::Sweep;
 pub(crate) use surfaces::{Excuse, Face, Pair, SPAN, Surfaces};
-pub(crate) use touch::{Contacts, Fit, Key, Memory, Past, Touch, between, find};
+pub(crate) use touch::{Contacts, Key, Memory, Past, Touch, between, find};

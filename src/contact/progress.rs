@@ -6,8 +6,9 @@ use nalgebra::Vector6;
 
 use super::laws::grip::Grip;
 use super::surfaces::Surfaces;
-use super::touch::{Contacts, Fit, GRAZING, Past, Touch, find};
+use super::touch::{Contacts, GRAZING, Past, Touch, find};
 use crate::math::{Pose, Real, values};
+use crate::system::Fit;
 
 impl<T: Real> Surfaces<T> {
     /// Brings the iterates to where an `increment` of the surveyed poses leads, to first order.
@@ -77,10 +78,7 @@ impl<T: Real> Surfaces<T> {
             (own, memory)
         };
         let (touches, memories) = contacts.touches.iter().filter(is_kept).map(rest).unzip();
-        *contacts = Contacts {
-            is_loose: contacts.is_loose,
-            ..Arc::new(Past { time, poses: poses.to_vec(), touches, memories }).into()
-        };
+        *contacts = Arc::new(Past { time, poses: poses.to_vec(), touches, memories }).into();
     }
 
     /// Whether a closed touch is one between rods, and has no friction.

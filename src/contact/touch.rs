@@ -92,8 +92,6 @@ pub(crate) struct Contacts<T: Real> {
     pub is_circling: bool,
     /// Whether the tangent is to be free of the tethers' ripple, which would pass for an instability.
     pub is_smoothed: bool,
-    /// Whether rods slither along each other so freely that no exact root is sought.
-    pub is_loose: bool,
 }
 
 impl<T: Real> Contacts<T> {
@@ -126,20 +124,8 @@ impl<T: Real> From<Arc<Past<T>>> for Contacts<T> {
             elapsed: 0.0,
             is_circling: false,
             is_smoothed: false,
-            is_loose: false,
         }
     }
-}
-
-/// How well the forces that an increment has left fit the laws.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Fit {
-    /// The most by which an overlap exceeds that of its force, in layers.
-    pub excess: f64,
-    /// The sums of the normal forces, of those that pulled, and of what the linearisation missed.
-    pub total: f64,
-    pub pulled: f64,
-    pub missed: f64,
 }
 
 /// A gap or an overlap below this share of the layer is the round-off of surfaces that were meant to touch.

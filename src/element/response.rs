@@ -178,14 +178,13 @@ impl<T: Real> Response<T> {
         Question { step, stiffness: self.stiffness(point), variables, is_mean: first.is_some() }
     }
 
-    /// The stress of the law and of any stop.
+    /// The law's stress.
     #[inline(always)]
     pub fn elastic(&self, point: usize, scaled: &Vector6<T>, recall: &Recall<T>) -> Vector6<T> {
-        let own = match &self.law {
+        match &self.law {
             None => self.quadratic(point, scaled),
             Some(law) => self.rigid.free(law.stress(&self.question(point, (None, scaled), recall))),
-        };
-        self.stop.as_ref().map_or(own, |stop| own + stop.mean_stress(point, [scaled; 2], 0.0))
+        }
     }
 
     /// The law's mean stress along a straight path of strains.
@@ -229,17 +228,16 @@ impl<T: Real> Response<T> {
     }
 
     /// W·J
-    pub fn energy(&self, point: usize, scaled: &Vector6<T>, recall: &Recall<T>) -> T {
+    pub fn stored_energy(&self, point: usize, scaled: &Vector6<T>, recall: &Recall<T>) -> T {
         let density = match &self.law {
             None => self.strain(point, scaled).dot(&self.quadratic(point, scaled)) * 0.5,
             Some(law) => law.energy(&self.question(point, (None, scaled), recall)),
         };
         density / self.gauges[point].inverse_length
-            + self.stop.as_ref().map_or(T::zero(), |stop| stop.energy(point, scaled))
     }
 
     /// The derivative by the last (γ̄, κ̄) of a nonlinear law's stress; with a `first`, of its mean.
-    pub fn tangent(
+    pub fn law_tangent(
         &self,
         point: usize,
         ends: (Option<&Vector6<T>>, &Vector6<T>),

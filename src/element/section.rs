@@ -63,9 +63,11 @@ pub enum Outline {
 
 /// The room that a body takes, or a rod per length.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Bulk<T> {
-    /// The volume of its material, and that within its outline.
+#[non_exhaustive]
+pub struct Bulk<T = f64> {
+    /// The volume of its material.
     pub material: T,
+    /// The volume within its outline.
     pub displaced: T,
     /// The areas that a flow along x, y and z meets. For a rod, the first is its perimeter.
     pub faces: [T; 3],

@@ -215,6 +215,16 @@ impl BlockMatrix {
         self.chain_mut(self.pattern.chains.len() + patch)
     }
 
+    pub fn patches_mut(&mut self, patches: Range<usize>) -> &mut [Block] {
+        let first = self.pattern.chains.len();
+        self.chains_mut(first + patches.start..first + patches.end)
+    }
+
+    /// Each link's row and column, with its block.
+    pub fn linked_blocks(&self) -> impl Iterator<Item = ((usize, usize), &Block)> {
+        self.links.iter().copied().zip(&self.blocks[self.pattern.blocks()..])
+    }
+
     /// y −= A·x
     pub fn subtract_image(&self, y: &mut [Vector6<f64>], x: &[Vector6<f64>]) {
         self.for_each_block(|i, row, column| {

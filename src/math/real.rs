@@ -133,3 +133,14 @@ impl<T: Real, const N: usize> Real for DualSVec<T, N> {
         Self::new(field(0, &part), Derivative::some(slopes))
     }
 }
+
+/// Each number's value and derivatives, one number after another.
+pub(crate) fn to_parts<T: Real>(numbers: &[T]) -> Vec<f64> {
+    numbers.iter().flat_map(|x| (0..T::PARTS).map(|i| x.part(i))).collect()
+}
+
+/// The inverse of [`to_parts`]; none unless they make `count` finite numbers.
+pub(crate) fn from_parts<T: Real>(parts: &[f64], count: usize) -> Option<Vec<T>> {
+    let fits = parts.len() == count * T::PARTS && parts.iter().all(|part| part.is_finite());
+    fits.then(|| parts.chunks(T::PARTS).map(|parts| T::from_parts(|i| parts[i])).collect())
+}

@@ -4,12 +4,13 @@ use std::f64::consts::PI;
 
 use nalgebra::{Matrix3, Vector3};
 
-use super::Parametrization;
 use crate::contact::Obstacle;
 use crate::contact::geometry::rigid::Foot;
 use crate::element::Inertia;
+use crate::element::section::Bulk;
 use crate::error::{Result, finite, positive, require};
 use crate::math::{Pose, Real, norm, values};
+use crate::orientation::chart::Parametrization;
 use crate::orientation::{Orientation, Quaternion};
 
 /// The shape of a homogeneous body, centred on its centre of mass.
@@ -43,6 +44,17 @@ impl<T: Real> Solid<T> {
             Self::Box { size: [x, y, z] } => x * y * z,
             Self::Sphere { radius } => radius.powi(3) * (4.0 * PI / 3.0),
         }
+    }
+
+    pub(crate) fn bulk(&self) -> Bulk<T> {
+        let faces = match *self {
+            Self::Cylinder { radius, height } => {
+                [radius * height * 2.0, radius * height * 2.0, radius * radius * PI]
+            }
+            Self::Box { size: [x, y, z] } => [y * z, x * z, x * y],
+            Self::Sphere { radius } => [radius * radius * PI; 3],
+        };
+        Bulk { material: self.volume(), displaced: self.volume(), faces }
     }
 
     /// The means of x², y² and z².
@@ -149,8 +161,6 @@ pub struct Body<T: Real = f64> {
     pub(crate) velocity: [Vector3<T>; 2],
     pub(crate) parametrization: Parametrization<T>,
     density: Option<f64>,
-    /// The part of its mass that gravity does not pull, in a fluid.
-    pub(crate) buoyed: T,
 }
 
 impl<T: Real> Body<T> {
@@ -163,7 +173,6 @@ impl<T: Real> Body<T> {
             velocity: [Vector3::zeros(); 2],
             parametrization: Parametrization::new(Quaternion),
             density: None,
-            buoyed: T::zero(),
         }
     }
 

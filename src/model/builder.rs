@@ -2,21 +2,24 @@
 
 use std::sync::Arc;
 
-use nalgebra::{Matrix3, SVector, Vector3};
+use nalgebra::{Matrix3, Vector3};
 
-use super::actuation::ActuatorEntry;
-use super::apparent::{Apparent, Spin};
-use super::constraint::AnyConstraint;
-use super::contact::{Contact, ObstacleEntry};
-use super::history::Clock;
-use super::load::AnyLoad;
+use super::actuation::{Actuator, ActuatorEntry, Tendon, TendonId};
+use super::body::Body;
+use super::constraint::Constraint;
+use super::contact::{Contact, ContactId, ObstacleEntry, ObstacleId, Surface};
+use super::entries::{Frame, Gravity, JointEntry, LoadEntry, Target, TermEntry, TermId};
+use super::joint::Joint;
+use super::rod::Rod;
 use super::rod::division::landmarks;
-use super::{
-    Actuator, Body, BodyId, Constraint, JointId, Load, Point, Rod, RodId, Schedule, System, Tendon, TendonId,
-    Wrench,
-};
+use super::spring::{Spring, SpringId};
+use crate::contact::Obstacle;
 use crate::error::Result;
-use crate::math::{Real, so3};
+use crate::math::Real;
+use crate::system::history::Schedule;
+use crate::system::load::Load;
+use crate::system::point::{BodyId, JointId, Point, RodId};
+use crate::system::{Declaration, Term};
 
 /// Rods and bodies, with their joints and loads. Nothing is checked or meshed before
 /// [`build`](Self::build).
@@ -34,107 +37,12 @@ pub struct Model<T: Real = f64> {
     pub(crate) obstacles: Vec<ObstacleEntry<T>>,
     pub(crate) contacts: Vec<(String, Contact<T>)>,
     pub(crate) gravity: Gravity<T>,
-    pub(crate) spin: Option<Spin<T>>,
-    /// Whether it only serves to judge another mesh, and so needs no room for a yardstick of its own.
-    pub(crate) is_yardstick: bool,
+    pub(crate) spin: Option<Frame<T>>,
+    pub(crate) springs: Vec<(String, [Point; 2], Spring<T>)>,
+    pub(crate) terms: Vec<TermEntry<T>>,
 }
 
 opaque_debug!(Model<T>);
-
-#[derive(Clone)]
-pub(crate) struct JointEntry<T: Real> {
-    /// The table that errors name.
-    pub key: String,
-    /// None for a weld that the build adds, as for a ring or a point mass.
-    pub name: Option<String>,
-    pub points: [Point; 2],
-    pub constraint: Arc<dyn AnyConstraint<T>>,
-}
-
-#[derive(Clone, PartialEq)]
-pub(crate) enum Target {
-    Points(Vec<Point>),
-    Line(RodId),
-}
-
-#[derive(Clone)]
-pub(crate) struct LoadEntry<T: Real> {
-    pub key: String,
-    pub target: Target,
-    pub load: Arc<dyn AnyLoad<T>>,
-    pub schedule: Schedule,
-    pub is_passive: bool,
-    pub follows_pose: bool,
-    pub follows_velocity: bool,
-    /// The load that it takes the place of, during a [passage](Clock::passed).
-    pub before: Option<Arc<dyn AnyLoad<T>>>,
-    /// Set for those that the build adds, for gravity or a spin.
-    pub apparent: Option<Apparent<T>>,
-}
-
-impl<T: Real> LoadEntry<T> {
-    pub fn new(name: &str, target: Target, load: impl Load<T>) -> Self {
-        Self {
-            key: format!("load.{name}"),
-            target,
-            schedule: Schedule::new(load.is_passive()),
-            is_passive: load.is_passive(),
-            follows_pose: load.follows_pose(),
-            follows_velocity: load.follows_velocity(),
-            load: Arc::new(load),
-            before: None,
-            apparent: None,
-        }
-    }
-
-    /// Lets `set` fill the wrenches from the load; during a passage from both, and mixes them.
-    pub fn wrenches<S: Real>(
-        &self,
-        clock: &Clock,
-        wrenches: &mut [Wrench<S>],
-        set: impl Fn(&dyn AnyLoad<T>, &mut [Wrench<S>]),
-    ) {
-        if let Some(own) = &self.apparent {
-            return set(&own.at(clock), wrenches);
-        }
-        let Some((before, share)) = self.before.as_ref().zip(clock.passed) else {
-            return set(&*self.load, wrenches);
-        };
-        let mut old = wrenches.to_vec();
-        set(&**before, &mut old);
-        set(&*self.load, wrenches);
-        for (new, old) in wrenches.iter_mut().zip(old) {
-            *new = Wrench::from_vector(&between(old.to_vector(), new.to_vector(), share));
-        }
-    }
-}
-
-#[derive(Clone)]
-pub(crate) struct Gravity<T: Real> {
-    pub value: Vector3<T>,
-    pub schedule: Schedule,
-    /// As a [load's](LoadEntry::before).
-    pub before: Option<Vector3<T>>,
-    /// Its angular velocity, as a spinning frame sees it.
-    pub turning: Option<Vector3<T>>,
-}
-
-impl<T: Real> Gravity<T> {
-    /// Without the schedule's factor.
-    pub fn at(&self, clock: &Clock) -> Vector3<T> {
-        let own = self
-            .before
-            .zip(clock.passed)
-            .map_or(self.value, |(before, share)| between(before, self.value, share));
-        self.turning
-            .filter(|_| clock.is_dynamic)
-            .map_or(own, |rate| so3::exp(&(rate * T::from(clock.time))) * own)
-    }
-}
-
-fn between<T: Real, const N: usize>(old: SVector<T, N>, new: SVector<T, N>, share: f64) -> SVector<T, N> {
-    old.zip_map(&new, |old, new| old * (1.0 - share) + new * share)
-}
 
 impl<T: Real> Default for Model<T> {
     fn default() -> Self {
@@ -145,8 +53,7 @@ impl<T: Real> Default for Model<T> {
 impl<T: Real> Model<T> {
     /// An empty model, without gravity.
     pub fn new() -> Self {
-        let gravity =
-            Gravity { value: Vector3::zeros(), schedule: Schedule::default(), before: None, turning: None };
+        let gravity = Gravity { value: Vector3::zeros(), schedule: Schedule::default() };
         Self {
             rods: Vec::new(),
             bodies: Vec::new(),
@@ -157,7 +64,8 @@ impl<T: Real> Model<T> {
             contacts: Vec::new(),
             gravity,
             spin: None,
-            is_yardstick: false,
+            springs: Vec::new(),
+            terms: Vec::new(),
         }
     }
 
@@ -238,9 +146,66 @@ impl<T: Real> Model<T> {
     /// Lets the whole model's frame turn steadily about the origin. All that is given and found is as seen in that frame, but for gravity,
     /// which stays with the ground. In statics the square of the rate rises with t, unless it is [held](Schedule::hold).
     pub fn spin(&mut self, angular_velocity: impl Into<Vector3<T>>) -> &mut Schedule {
-        let velocity = angular_velocity.into();
-        self.gravity.turning = Some(-velocity);
-        &mut self.spin.insert(Spin { velocity, schedule: Schedule::default() }).schedule
+        &mut self
+            .spin
+            .insert(Frame { velocity: angular_velocity.into(), schedule: Schedule::default() })
+            .schedule
+    }
+
+    /// Joins two points by a spring or a damper.
+    pub fn spring(
+        &mut self,
+        name: &str,
+        a: impl Into<Point>,
+        b: impl Into<Point>,
+        spring: Spring<T>,
+    ) -> SpringId {
+        self.springs.push((name.into(), [a.into(), b.into()], spring));
+        SpringId(self.springs.len() - 1)
+    }
+
+    /// Adds a fixed obstacle. Only a [`contact`](Self::contact) makes anything feel it.
+    pub fn obstacle(&mut self, name: &str, shape: impl Obstacle<T>) -> ObstacleId {
+        self.obstacles.push(ObstacleEntry { name: name.into(), shape: Arc::new(shape), support: None });
+        ObstacleId(self.obstacles.len() - 1)
+    }
+
+    /// Adds an obstacle that a [rigid](Joint::rigid) `support` shifts, or turns about its [centre](Obstacle::centre).
+    pub fn moving_obstacle(&mut self, name: &str, shape: impl Obstacle<T>, support: Joint<T>) -> ObstacleId {
+        let id = self.obstacle(name, shape);
+        self.obstacles[id.0].support = Some(support);
+        id
+    }
+
+    /// Lets surfaces touch.
+    pub fn contact(&mut self, name: &str, contact: Contact<T>) -> ContactId {
+        self.contacts.push((name.into(), contact));
+        ContactId(self.contacts.len() - 1)
+    }
+
+    /// The table that errors name.
+    pub(crate) fn key_of(&self, surface: Surface) -> Option<String> {
+        match surface {
+            Surface::Rod(id) => self.rods.get(id.0).map(|own| format!("rod.{}", own.0)),
+            Surface::Body(id) => self.bodies.get(id.0).map(|own| format!("body.{}", own.0)),
+            Surface::Obstacle(id) => self.obstacles.get(id.0).map(|own| format!("obstacle.{}", own.name)),
+        }
+    }
+
+    /// Adds a [`Term`] of your own, which acts on these `points`. `declare` makes it anew for every mesh.
+    pub fn term<Own: Term<T>>(
+        &mut self,
+        name: &str,
+        points: &[Point],
+        declare: impl Fn(&mut Declaration<T>) -> Result<Own> + Send + Sync + 'static,
+    ) -> TermId {
+        self.terms.push(TermEntry {
+            key: format!("term.{name}"),
+            points: points.into(),
+            type_name: std::any::type_name::<Own>(),
+            declare: Arc::new(move |declaration| Ok(Arc::new(declare(declaration)?))),
+        });
+        TermId(self.terms.len() - 1)
     }
 
     /// Changes every rod, as for a finer mesh or another interpolation.
@@ -254,15 +219,6 @@ impl<T: Real> Model<T> {
         Self { rods: rods.collect(), ..self.clone() }
     }
 
-    /// Checks the model, meshes its rods, and joins its parts.
-    ///
-    /// # Errors
-    /// [`Error::Invalid`](crate::Error::Invalid), which names the part and the value.
-    #[inline(never)]
-    pub fn build(&self) -> Result<System<T>> {
-        System::new(self)
-    }
-
     /// For each rod, the ξ where an element should end: at its ends and corners, where its section breaks,
     /// at its joints, point loads and masses, and where its actuators change fast.
     pub(crate) fn landmarks(&self) -> Vec<Vec<f64>> {
@@ -271,6 +227,9 @@ impl<T: Real> Model<T> {
             Target::Line(_) => &[],
         });
         let joined = self.joints.iter().flat_map(|joint| &joint.points);
+        let joined = joined
+            .chain(self.springs.iter().flat_map(|(_, points, _)| points))
+            .chain(self.terms.iter().flat_map(|term| &term.points));
         let mut places: Vec<Vec<f64>> = vec![Vec::new(); self.rods.len()];
         for point in joined.chain(loaded).chain(self.bodies.iter().flat_map(|(.., seat)| seat)) {
             if let Point::Rod(rod, xi) = *point {

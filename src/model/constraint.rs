@@ -1,15 +1,15 @@
 //! The trait for perfect bilateral constraints.
 
-use std::any::Any;
 use std::sync::Arc;
 
 use nalgebra::{Matrix6, Vector3, Vector6};
 use num_dual::Dual2;
 
-use super::Wrench;
+use super::drive::Drives;
 use crate::error::Result;
 use crate::math::jet::{Jet, jacobian};
 use crate::math::{Pose, Real, lift, values};
+use crate::system::load::Wrench;
 
 /// Up to six equations between the poses of two points, held exactly by multipliers.
 ///
@@ -76,6 +76,27 @@ pub trait Constraint<T: Real = f64>: Clone + Send + Sync + 'static {
     ) -> [Wrench<S>; 2] {
         dual_gradient(self, time, [a, b], multipliers)
     }
+
+    /// The derivatives of the gap and of that gradient by the unknowns of point 0 or 1. With none, dual numbers find them; override it only for speed.
+    fn derivatives(
+        &self,
+        _time: f64,
+        _poses: [&Pose<T>; 2],
+        _multipliers: &Vector6<T>,
+        _side: usize,
+    ) -> Option<ConstraintJacobian> {
+        None
+    }
+
+    /// Its prescribed motion, if that is all of it that depends on t. Steps then follow it, and a run can [change](crate::analysis::Run::set_shift) it.
+    fn drives(&self) -> Option<&Drives<T>> {
+        None
+    }
+
+    /// The same, to be changed. It is then [attached](Self::attach) anew.
+    fn drives_mut(&mut self) -> Option<&mut Drives<T>> {
+        None
+    }
 }
 
 /// The start of two joined points.
@@ -115,9 +136,12 @@ pub(crate) struct Closure<T> {
     pub gradient: [Vector6<T>; 2],
 }
 
-/// The derivatives of a [`Closure`] by one point's unknowns.
-pub(crate) struct ClosureJacobian {
+/// The derivatives of a constraint by one point's unknowns.
+#[derive(Clone, Copy, Debug)]
+pub struct ConstraintJacobian {
+    /// That of the gap.
     pub gap: Matrix6<f64>,
+    /// That of the [gradient](Constraint::gradient) at each point.
     pub gradient: [Matrix6<f64>; 2],
 }
 
@@ -133,7 +157,17 @@ fn reaction<T: Real, S: Real>(
 }
 
 /// A constraint at the scalars that assembly needs.
-pub(crate) trait AnyConstraint<T: Real>: Any + Send + Sync {
+pub(crate) trait AnyConstraint<T: Real>: Send + Sync {
+    fn drives(&self) -> Option<&Drives<T>>;
+    /// A copy with these drives.
+    fn driven(&self, drives: &Drives<T>) -> Arc<dyn AnyConstraint<T>>;
+    fn written_jacobian(
+        &self,
+        time: f64,
+        poses: [&Pose<T>; 2],
+        multipliers: &Vector6<T>,
+        side: usize,
+    ) -> Option<ConstraintJacobian>;
     fn name(&self) -> &'static str;
     fn attached(&self, start: &Attachment<T>) -> Result<Arc<dyn AnyConstraint<T>>>;
     fn equations(&self) -> usize;
@@ -148,12 +182,34 @@ pub(crate) trait AnyConstraint<T: Real>: Any + Send + Sync {
         poses: [&Pose<T>; 2],
         multipliers: &Vector6<T>,
         side: usize,
-    ) -> ClosureJacobian;
+    ) -> ConstraintJacobian;
     /// The gap with its first two time derivatives.
     fn moving_gap(&self, time: f64, poses: [&Pose<Dual2<T>>; 2]) -> Vector6<Dual2<T>>;
 }
 
 impl<T: Real, C: Constraint<T>> AnyConstraint<T> for C {
+    fn drives(&self) -> Option<&Drives<T>> {
+        Constraint::drives(self)
+    }
+
+    fn driven(&self, drives: &Drives<T>) -> Arc<dyn AnyConstraint<T>> {
+        let mut constraint = self.clone();
+        if let Some(old) = constraint.drives_mut() {
+            old.clone_from(drives);
+        }
+        Arc::new(constraint)
+    }
+
+    fn written_jacobian(
+        &self,
+        time: f64,
+        poses: [&Pose<T>; 2],
+        multipliers: &Vector6<T>,
+        side: usize,
+    ) -> Option<ConstraintJacobian> {
+        self.derivatives(time, poses, multipliers, side)
+    }
+
     fn name(&self) -> &'static str {
         std::any::type_name::<C>()
     }
@@ -196,12 +252,12 @@ impl<T: Real, C: Constraint<T>> AnyConstraint<T> for C {
         poses: [&Pose<T>; 2],
         multipliers: &Vector6<T>,
         side: usize,
-    ) -> ClosureJacobian {
+    ) -> ConstraintJacobian {
         let [a, b] = vary(poses, side);
         let time = if side == 2 { Jet::variable(T::from(time), 0) } else { Jet::from(time) };
         let reaction = reaction(self, time, [&a, &b], &lift(multipliers));
         let real = |vector: &Vector6<Jet<T>>| values(&jacobian(vector));
-        ClosureJacobian { gap: real(&reaction.gap), gradient: reaction.gradient.each_ref().map(real) }
+        ConstraintJacobian { gap: real(&reaction.gap), gradient: reaction.gradient.each_ref().map(real) }
     }
 
     #[inline(never)]

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{BodyId, Joint, Model, RodId};
+use super::joint::Joint;
 use crate::contact::geometry::obstacle::AnyObstacle;
 use crate::contact::laws::normal::AnyContactLaw;
-use crate::contact::{ContactLaw, Firm, Obstacle};
+use crate::contact::{ContactLaw, Firm};
 use crate::math::Real;
+use crate::system::point::{BodyId, RodId};
 
 /// An obstacle of a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -110,45 +111,4 @@ pub(crate) struct ObstacleEntry<T: Real> {
     pub shape: Arc<dyn AnyObstacle<T>>,
     /// What moves it, if anything does.
     pub support: Option<Joint<T>>,
-}
-
-impl<T: Real> Model<T> {
-    /// Adds a fixed obstacle. Only a [`contact`](Self::contact) makes anything feel it.
-    pub fn obstacle(&mut self, name: &str, shape: impl Obstacle<T>) -> ObstacleId {
-        self.obstacles.push(ObstacleEntry { name: name.into(), shape: Arc::new(shape), support: None });
-        ObstacleId(self.obstacles.len() - 1)
-    }
-
-    /// Adds an obstacle that a [rigid](Joint::rigid) `support` shifts, or turns about its [centre](Obstacle::centre).
-    pub fn moving_obstacle(&mut self, name: &str, shape: impl Obstacle<T>, support: Joint<T>) -> ObstacleId {
-        let id = self.obstacle(name, shape);
-        self.obstacles[id.0].support = Some(support);
-        id
-    }
-
-    /// Lets surfaces touch.
-    pub fn contact(&mut self, name: &str, contact: Contact<T>) -> ContactId {
-        self.contacts.push((name.into(), contact));
-        ContactId(self.contacts.len() - 1)
-    }
-
-    /// The table that errors name.
-    pub(crate) fn key_of(&self, surface: Surface) -> Option<String> {
-        match surface {
-            Surface::Rod(id) => self.rods.get(id.0).map(|own| format!("rod.{}", own.0)),
-            Surface::Body(id) => self.bodies.get(id.0).map(|own| format!("body.{}", own.0)),
-            Surface::Obstacle(id) => self.obstacles.get(id.0).map(|own| format!("obstacle.{}", own.name)),
-        }
-    }
-
-    /// Marks the rods that may touch something, whose meshes must follow their shapes closely.
-    pub(crate) fn mark_touching_rods(&mut self) {
-        for surface in self.contacts.iter().flat_map(|(_, contact)| contact.sides.iter().flatten()) {
-            if let Some((_, rod)) =
-                if let Surface::Rod(id) = surface { self.rods.get_mut(id.0) } else { None }
-            {
-                rod.may_touch = true;
-            }
-        }
-    }
 }

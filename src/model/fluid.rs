@@ -4,11 +4,11 @@ use std::f64::consts::FRAC_PI_4;
 
 use nalgebra::Vector3;
 
-use super::bulk::Bulks;
-use super::{Load, Motion, Wrench};
 use crate::element::section::Bulk;
 use crate::error::{Error, Result, not_negative, positive, require};
-use crate::math::{Real, lift, values};
+use crate::math::{Real, lift};
+use crate::system::host::{Host, Immersion};
+use crate::system::load::{Load, Motion, Wrench};
 
 /// The fluid that a rod or a body is wholly immersed in. As a load on it, it gives buoyancy, added mass and quadratic drag.
 ///
@@ -22,8 +22,7 @@ pub struct Fluid<T: Real = f64> {
     added_mass: Option<T>,
     diameter: Option<T>,
     /// Once the model is built.
-    bulks: Option<Bulks<T>>,
-    is_on_rod: bool,
+    host: Option<Host<T>>,
 }
 
 opaque_debug!(Fluid<T>);
@@ -32,16 +31,7 @@ impl<T: Real> Fluid<T> {
     /// At rest, and without drag.
     pub fn new(density: T) -> Self {
         let (drag, tangential_drag) = (T::zero(), T::zero());
-        Self {
-            density,
-            current: None,
-            drag,
-            tangential_drag,
-            added_mass: None,
-            diameter: None,
-            bulks: None,
-            is_on_rod: true,
-        }
+        Self { density, current: None, drag, tangential_drag, added_mass: None, diameter: None, host: None }
     }
 
     /// Lets it flow, uniformly and steadily. Its drag then counts as work, and no longer as dissipation.
@@ -73,8 +63,37 @@ impl<T: Real> Fluid<T> {
     pub fn diameter(self, diameter: T) -> Self {
         Self { diameter: Some(diameter), ..self }
     }
+}
 
-    pub(crate) fn fit(&self, bulks: Option<Bulks<T>>, is_on_rod: bool) -> Result<Self> {
+/// The root of a square, with no derivative at zero, where it is multiplied by zero anyway.
+fn speed<S: Real>(square: S) -> S {
+    if square.value() > f64::MIN_POSITIVE.sqrt() { square.sqrt() } else { S::zero() }
+}
+
+impl<T: Real> Load<T> for Fluid<T> {
+    fn wrenches<S: Real>(&self, _: S, points: &[Motion<S>], wrenches: &mut [Wrench<S>]) {
+        let Some(host) = &self.host else { return };
+        let current: Vector3<S> = lift(&self.current.unwrap_or_else(Vector3::zeros));
+        let [across, along] = [self.drag, self.tangential_drag].map(|own| S::lift(own * self.density * 0.5));
+        for (Motion { pose, velocity, xi, .. }, wrench) in points.iter().zip(wrenches) {
+            let flow = pose.rotation.tr_mul(&(current - velocity));
+            let (axial, normal) = (flow.x * flow.x, flow.y * flow.y + flow.z * flow.z);
+            let factors = match host.is_rod() {
+                true => Vector3::new(along * speed(axial), across * speed(normal), across * speed(normal)),
+                false => Vector3::repeat(across * speed(axial + normal)),
+            };
+            let faces: Vector3<S> =
+                host.bulk(*xi).map_or_else(Vector3::zeros, |bulk| lift(&Vector3::from(bulk.faces)));
+            wrench.force = pose.rotation * flow.component_mul(&factors).component_mul(&faces);
+        }
+    }
+
+    fn is_passive(&self) -> bool {
+        self.current.is_none()
+    }
+
+    fn fitted(&self, host: &Host<T>) -> Result<Option<Self>> {
+        let is_on_rod = host.is_rod();
         let added_mass = self.added_mass.unwrap_or((if is_on_rod { 1.0 } else { 0.5 }).into());
         let numbers = [
             ("density", self.density),
@@ -94,53 +113,21 @@ impl<T: Real> Fluid<T> {
             true => Error::invalid("diameter", "is missing, and the rod's section has no shape to tell it"),
             false => Error::invalid("at", "must be a body with a shape; for a rod, use `on`"),
         };
-        let bulks = self.diameter.map(|own| Bulks::uniform(Bulk::round(own, T::zero()))).or(bulks);
-        Ok(Self {
-            bulks: Some(bulks.ok_or_else(missing)?),
-            added_mass: Some(added_mass),
-            is_on_rod,
-            ..self.clone()
+        let round = |diameter| Host::new(true, Some(Bulk::round(diameter, T::zero())), None);
+        let host = self.diameter.map_or_else(|| host.clone(), round);
+        host.bulk(0.0).ok_or_else(missing)?;
+        Ok(Some(Self { host: Some(host), added_mass: Some(added_mass), ..self.clone() }))
+    }
+
+    fn immersion(&self, xi: f64) -> Option<Immersion<T>> {
+        let (host, added) = self.host.as_ref().zip(self.added_mass)?;
+        let Bulk { displaced, faces: [_, y, z], .. } = host.bulk(xi)?;
+        let volumes = [y, z].map(|face| if host.is_rod() { face * face * FRAC_PI_4 } else { displaced });
+        let current = self.current.unwrap_or_else(Vector3::zeros);
+        Some(Immersion {
+            displaced: displaced * self.density,
+            added: volumes.map(|volume| volume * self.density * added),
+            current,
         })
-    }
-
-    pub(crate) fn flows_as(&self, other: &Self) -> bool {
-        self.current.as_ref().map(values) == other.current.as_ref().map(values)
-    }
-
-    /// The mass that is displaced at `xi`, and that which is added along the section's or the body's y and z.
-    pub(crate) fn masses(&self, xi: f64) -> (T, [T; 2]) {
-        let Some((bulks, added)) = self.bulks.as_ref().zip(self.added_mass) else {
-            return (T::zero(), [T::zero(); 2]);
-        };
-        let Bulk { displaced, faces: [_, y, z], .. } = bulks.at(xi);
-        let volumes = [y, z].map(|face| if self.is_on_rod { face * face * FRAC_PI_4 } else { displaced });
-        (displaced * self.density, volumes.map(|own| own * self.density * added))
-    }
-}
-
-/// The root of a square, with no derivative at zero, where it is multiplied by zero anyway.
-fn speed<S: Real>(square: S) -> S {
-    if square.value() > f64::MIN_POSITIVE.sqrt() { square.sqrt() } else { S::zero() }
-}
-
-impl<T: Real> Load<T> for Fluid<T> {
-    fn wrenches<S: Real>(&self, _: S, points: &[Motion<S>], wrenches: &mut [Wrench<S>]) {
-        let Some(bulks) = &self.bulks else { return };
-        let current: Vector3<S> = lift(&self.current.unwrap_or_else(Vector3::zeros));
-        let [across, along] = [self.drag, self.tangential_drag].map(|own| S::lift(own * self.density * 0.5));
-        for (Motion { pose, velocity, xi, .. }, wrench) in points.iter().zip(wrenches) {
-            let flow = pose.rotation.tr_mul(&(current - velocity));
-            let (axial, normal) = (flow.x * flow.x, flow.y * flow.y + flow.z * flow.z);
-            let factors = match self.is_on_rod {
-                true => Vector3::new(along * speed(axial), across * speed(normal), across * speed(normal)),
-                false => Vector3::repeat(across * speed(axial + normal)),
-            };
-            let faces: Vector3<S> = lift(&Vector3::from(bulks.at(*xi).faces));
-            wrench.force = pose.rotation * flow.component_mul(&factors).component_mul(&faces);
-        }
-    }
-
-    fn is_passive(&self) -> bool {
-        self.current.is_none()
     }
 }

@@ -2,8 +2,8 @@
 
 use nalgebra::Vector3;
 
-use super::{Load, Motion, Wrench};
 use crate::math::{Real, lift};
+use crate::system::load::{Load, Motion, Wrench};
 
 /// A force.
 #[derive(Clone, Copy, Debug)]
@@ -29,12 +29,6 @@ impl<T: Real> Force<T> {
     pub fn offset(self, arm: impl Into<Vector3<T>>) -> Self {
         Self { arm: Some(arm.into()), ..self }
     }
-
-    /// The point of attack, in the section's or the body's frame.
-    #[cfg(feature = "io")]
-    pub(crate) fn arm(&self) -> Vector3<T> {
-        self.arm.unwrap_or_else(Vector3::zeros)
-    }
 }
 
 impl<T: Real> Load<T> for Force<T> {
@@ -51,6 +45,10 @@ impl<T: Real> Load<T> for Force<T> {
 
     fn follows_pose(&self) -> bool {
         self.follows || self.arm.is_some()
+    }
+
+    fn arm(&self) -> Option<Vector3<T>> {
+        Some(self.arm.unwrap_or_else(Vector3::zeros))
     }
 
     fn follows_velocity(&self) -> bool {

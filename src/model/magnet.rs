@@ -2,10 +2,12 @@
 
 use nalgebra::Vector3;
 
-use super::bulk::Bulks;
-use super::{History, Load, Motion, Varying, Wrench};
+use super::varying::Varying;
 use crate::error::{Error, Result};
 use crate::math::Real;
+use crate::system::history::History;
+use crate::system::host::Host;
+use crate::system::load::{Load, Motion, Wrench};
 
 /// The couple m×B on a permanent magnet in a uniform field, which puts no force on it.
 #[derive(Clone)]
@@ -14,7 +16,7 @@ pub struct Magnet<T: Real = f64> {
     field: [Varying<T>; 3],
     is_per_volume: bool,
     /// What it is on, once the model is built.
-    bulks: Option<Bulks<T>>,
+    host: Option<Host<T>>,
 }
 
 opaque_debug!(Magnet<T>);
@@ -32,21 +34,8 @@ impl<T: Real> Magnet<T> {
             strength: moment.map(Into::into),
             field: field.map(Into::into),
             is_per_volume: false,
-            bulks: None,
+            host: None,
         }
-    }
-
-    pub(crate) fn courses(&self, range: [f64; 2]) -> impl Iterator<Item = History> {
-        self.strength.iter().chain(&self.field).flat_map(move |own| own.courses(range))
-    }
-
-    pub(crate) fn fit(&self, bulks: Option<Bulks<T>>) -> Result<Self> {
-        if self.is_per_volume && bulks.is_none() {
-            let reason =
-                "needs a rod or a body with a shape, for its volume; give the `dipole` moment instead";
-            return Err(Error::invalid("magnetisation", reason));
-        }
-        Ok(Self { bulks: bulks.filter(|_| self.is_per_volume), ..self.clone() })
     }
 }
 
@@ -55,12 +44,29 @@ impl<T: Real> Load<T> for Magnet<T> {
         for (point, wrench) in points.iter().zip(wrenches) {
             let [strength, field] = [&self.strength, &self.field]
                 .map(|vector| Vector3::from(vector.each_ref().map(|own| own.at(point.xi, time))));
-            let volume = self.bulks.as_ref().map_or(S::one(), |own| S::lift(own.at(point.xi).material));
+            let volume = self
+                .host
+                .as_ref()
+                .and_then(|host| host.bulk(point.xi))
+                .map_or(S::one(), |bulk| S::lift(bulk.material));
             wrench.local_moment = strength.cross(&point.pose.rotation.tr_mul(&field)) * volume;
         }
     }
 
     fn follows_velocity(&self) -> bool {
         false
+    }
+
+    fn fitted(&self, host: &Host<T>) -> Result<Option<Self>> {
+        if self.is_per_volume && host.bulk(0.0).is_none() {
+            let reason =
+                "needs a rod or a body with a shape, for its volume; give the `dipole` moment instead";
+            return Err(Error::invalid("magnetisation", reason));
+        }
+        Ok(self.is_per_volume.then(|| Self { host: Some(host.clone()), ..self.clone() }))
+    }
+
+    fn histories(&self, range: [f64; 2]) -> Vec<History> {
+        self.strength.iter().chain(&self.field).flat_map(|number| number.courses(range)).collect()
     }
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use num_dual::{Dual, Dual2_64};
 
-use super::history::{History, expanded};
 use crate::math::{Real, lagrange};
+use crate::system::history::{History, expanded};
 
 /// The shares of its range at which a dynamic run watches a number's course in time. No two are a simple fraction apart.
 const WATCHED: [f64; 7] = [0.02, 0.17, 0.34, 0.51, 0.66, 0.81, 0.98];

@@ -1,5 +1,6 @@
 //! Parametrizations of a node's rotation.
 
+pub(crate) mod chart;
 mod implicit;
 mod modified_rodrigues;
 mod quaternion;

@@ -21,7 +21,7 @@ fn every_rod_is_named_however_many_share_a_warning() {
         let sandbox = Sandbox::new(&overstretched(rods));
         let said = sandbox.run(&[]).expect(0, &["stretches or shears"]).stderr;
         let listed = sandbox.summary()["warnings"].to_string();
-        for name in (0..rods).map(|i| format!("'r{i}'")) {
+        for name in (0..rods).map(|i| format!("r{i}'")) {
             assert!(said.matches(&name).count() == 1 && listed.contains(&name), "{name} in {said}");
         }
         assert!(said.lines().count() <= 10);

@@ -196,3 +196,7 @@ pub fn each_integrator(step: f64, end: f64) -> Vec<(String, Dynamics)> {
         |(name, scheme): (&str, &_)| (name.into(), Dynamics::new(step, end).scheme(Clone::clone(scheme)));
     Registry::new().schemes().map(own).collect()
 }
+
+pub fn warning_kinds(record: &cosserat::analysis::Record) -> Vec<cosserat::analysis::WarningKind> {
+    record.warnings.iter().map(|warning| warning.kind).collect()
+}

@@ -3,6 +3,7 @@
 use cosserat::analysis::{ModeKind, Warning};
 
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 fn warnings(model: &Model, analysis: &dyn Analysis) -> Vec<Warning> {
     analysis.solve(&model.build().unwrap()).unwrap().record.warnings
@@ -70,7 +71,7 @@ fn a_bend_that_the_mesh_cannot_follow_and_an_absurd_strain_draw_warnings() {
     wire.gravity([0.0, 0.0, -9.81]);
     assert!(matches!(
         warnings(&wire, &Statics::new())[..],
-        [Warning::CoarseMesh { element: 1, .. }, .., Warning::Inaccurate { .. }]
+        [ref first @ Warning { kind: WarningKind::CoarseMesh, .. }, .., Warning { kind: WarningKind::Inaccurate, .. }] if first.message.contains("in element 1 ")
     ));
     assert_eq!(
         warnings(&wire.map_rods(|_, rod| rod.elements(60).spacing(|s| s.powi(3))), &Statics::new()),
@@ -78,7 +79,10 @@ fn a_bend_that_the_mesh_cannot_follow_and_an_absurd_strain_draw_warnings() {
     );
     let (mut putty, rod, _) = clamped(Rod::new(line(1.0), Section::diagonal([1.0; 6])));
     putty.load("pull", rod.at(1.0), Force::space([5.0, 0.0, 0.0]));
-    assert!(matches!(warnings(&putty, &Statics::new())[..], [Warning::LargeStrain { .. }]));
+    assert!(matches!(
+        warnings(&putty, &Statics::new())[..],
+        [Warning { kind: WarningKind::LargeStrain, .. }]
+    ));
 }
 
 #[test]
@@ -102,7 +106,7 @@ fn a_cord_that_blows_up_is_no_result() {
         }
     };
     assert!(matches!(error, Error::Unsolved { cause: Failure::EnergyMade { .. }, .. }), "{error}");
-    assert!(matches!(run.record().warnings[0], Warning::CoarseMesh { .. }));
+    assert!(matches!(run.record().warnings[0], Warning { kind: WarningKind::CoarseMesh, .. }));
 }
 
 #[test]
@@ -122,7 +126,11 @@ fn statics_does_not_leap_over_a_limit_point_in_silence() {
     let stop = match Statics::new().solve(&system).map(|solution| solution.record.warnings) {
         Err(Error::Unsolved { time, .. }) => time,
         Ok(warnings) => match warnings[..] {
-            [Warning::Snap { time, .. } | Warning::CriticalPoint { before: time, .. }, ..] => time,
+            [
+                Warning { kind: WarningKind::Snap, time: Some(time), .. }
+                | Warning { kind: WarningKind::CriticalPoint, time: Some(time), .. },
+                ..,
+            ] => time,
             _ => panic!("{warnings:?}"),
         },
         Err(error) => panic!("{error}"),
@@ -138,7 +146,10 @@ fn a_short_peak_in_a_history_is_not_stepped_over() {
         model
     };
     let column = peak([(0.4, 0.0), (0.5, 1.0), (0.6, 0.0)], [-10.0, 0.0, 0.0]);
-    assert!(matches!(warnings(&column, &Statics::new())[..], [Warning::CriticalPoint { .. }]));
+    assert!(matches!(
+        warnings(&column, &Statics::new())[..],
+        [Warning { kind: WarningKind::CriticalPoint, .. }]
+    ));
     assert_mentions(&refusal(Buckling::new(1).solve(&column.build().unwrap())), &["history"]);
 
     let mut model = Model::new();

@@ -1,8 +1,7 @@
 //! Motion: conservation, damping, charts and the integrators.
 
-use cosserat::analysis::Warning;
-
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 #[test]
 fn the_right_angle_cantilever_swings_as_published() {
@@ -272,7 +271,7 @@ fn velocities_that_break_a_joint_are_projected_with_a_warning() {
     model.joint("rail", Point::Ground, slider, Joint::prismatic([1.0, 0.0, 0.0]));
     let solution = Dynamics::new(0.1, 1.0).solve(&model.build().unwrap()).unwrap();
     assert!((position(&solution.state, slider) - Vector3::x()).norm() < 1e-12);
-    assert_eq!(solution.record.warnings, [Warning::VelocitiesChanged]);
+    assert_eq!(warning_kinds(&solution.record), [WarningKind::VelocitiesChanged]);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use cosserat::analysis::{ModeKind, Warning};
 
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 /// EI and the mass per length of a steel wire.
 fn wire(diameter: f64) -> (f64, f64) {
@@ -191,7 +192,7 @@ fn a_torque_of_fixed_direction_makes_a_shaft_flutter_on_any_mesh() {
         let spectrum = Modes::new(2).solve(&model.build().unwrap()).unwrap();
         assert!(
             spectrum.modes.iter().all(|mode| mode.kind == ModeKind::Flutter)
-                && spectrum.record.warnings == [Warning::Flutter]
+                && warning_kinds(&spectrum.record) == [WarningKind::Flutter]
         );
     }
 }
@@ -224,7 +225,9 @@ fn a_massless_rod_carries_a_mass() {
     let spectrum = Modes::new(6).solve(&model.build().unwrap()).unwrap();
     let found: Vec<_> = spectrum.modes.iter().map(|mode| mode.frequency * TAU).collect();
     verify_all("massless cantilever", &found, &[3.0, 6.0, 200.0], 1e-7);
-    assert!(matches!(spectrum.record.warnings[..], [Warning::FewerModes { found: 3, .. }]));
+    assert!(
+        matches!(spectrum.record.warnings[..], [ref only @ Warning { kind: WarningKind::FewerModes, .. }] if only.message.starts_with("only 3 modes"))
+    );
     model.gravity([0.0, 0.0, -1e-3]);
     let end = Dynamics::new(1e-3, 1.0).solve(&model.build().unwrap()).unwrap().state;
     verify_share("the same, let go", position(&end, rod.at(1.0)).z, 1e-3 / 9.0 * (3f64.cos() - 1.0), 1e-4);

@@ -1,9 +1,9 @@
 //! The energy balance: what it books, and whom it blames.
 
-use cosserat::EnergySource;
 use cosserat::analysis::Warning;
 
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 fn alpha(step: f64, end: f64) -> Dynamics {
     Dynamics::new(step, end).integrator(GeneralizedAlpha::default())
@@ -69,11 +69,12 @@ fn the_papers_pendulum_raises_no_alarm_but_its_se3_mesh_is_blamed() {
     assert_eq!(solve(&|rod| rod, 8.0).unwrap().record.warnings, []);
     let se3 = |rod: Rod| rod.interpolation(Se3).elements(36);
     let warnings = solve(&se3, 8.0).unwrap().record.warnings;
-    let [Warning::EnergyMade { share, origin: EnergySource::Mesh { rod, .. }, .. }] = &warnings[..] else {
+    let [Warning { kind: WarningKind::EnergyMade, estimate: Some(share), subject, .. }] = &warnings[..]
+    else {
         panic!("{warnings:?}");
     };
     // 0.043 J of about 0.35 J, by an independent trial.
-    assert!(rod == "spring" && (0.09..0.15).contains(share), "{share}");
+    assert!(subject == "rod.spring" && (0.09..0.15).contains(share), "{share}");
     assert_mentions(&refusal(solve(&se3, 20.0)), &["energy", "mesh", "galerkin"]);
     assert_eq!(solve(&|rod| se3(rod).method(Method::Galerkin), 20.0).unwrap().record.warnings, []);
 }
@@ -94,5 +95,8 @@ fn a_large_numerical_loss_is_mentioned() {
     let block = model.body("block", Body::new(1.0, Matrix3::identity()).velocity([1.0, 0.0, 0.0], [0.0; 3]));
     model.spring("mount", Point::Ground, block, Spring::linear(1e4));
     let record = alpha(0.05, 5.0).solve(&model.build().unwrap()).unwrap().record;
-    assert!(matches!(record.warnings[..], [Warning::EnergyLost { share, .. }] if share > 0.9), "{record:?}");
+    assert!(
+        matches!(record.warnings[..], [Warning { kind: WarningKind::EnergyLost, estimate: Some(share), .. }] if share > 0.9),
+        "{record:?}"
+    );
 }

@@ -3,6 +3,7 @@
 use cosserat::analysis::{Branch, Solution, Warning};
 
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 #[test]
 fn a_bar_on_a_joint_falls_from_any_tilt_under_any_gravity() {
@@ -30,7 +31,7 @@ fn a_body_balanced_upright_is_called_unstable_or_toppled() {
     let body = model.body("top", Body::new(1.0, Matrix3::identity()).at([0.0, 0.0, 2.0]));
     model.joint("pivot", Point::Ground, body, Joint::spherical().at([0.0; 3]));
     model.gravity(GRAVITY);
-    assert!(matches!(solve(&model).record.warnings[..], [Warning::Unstable { .. }]));
+    assert!(matches!(solve(&model).record.warnings[..], [Warning { kind: WarningKind::Unstable, .. }]));
     let toppled = Statics::new().branch(Branch::Stable).solve(&model.build().unwrap()).unwrap();
     verify_vector("toppled body", position(&toppled.state, body), [0.0, 0.0, -2.0], 1e-9);
 }
@@ -77,7 +78,8 @@ fn a_limit_point_is_reported_whatever_the_load() {
         let Solution { state, record, .. } =
             [Statics::new(), Statics::new().steps(1)][case % 2].solve(&system).unwrap();
         assert!(
-            matches!(record.warnings[..], [Warning::Snap { .. }]) && position(&state, left).z < -0.02,
+            matches!(record.warnings[..], [Warning { kind: WarningKind::Snap, .. }])
+                && position(&state, left).z < -0.02,
             "{record:?}"
         );
         verify_share(
@@ -106,7 +108,9 @@ fn a_strut_buckles_beside_a_tie() {
         model.load("press", strut.at(1.0), Force::space([-times * euler, 0.0, 0.0]));
         add_tie(&mut model);
         let warnings = solve(&model).record.warnings;
-        let [Warning::CriticalPoint { before, .. }] = warnings[..] else { panic!("{warnings:?}") };
+        let [Warning { kind: WarningKind::CriticalPoint, time: Some(before), .. }] = warnings[..] else {
+            panic!("{warnings:?}")
+        };
         verify_share("strut beside a tie", before, 1.0 / times, 1e-3);
     }
 }
@@ -124,10 +128,12 @@ fn a_perfect_column_gives_its_elastica_on_the_stable_branch() {
         let system = model.build().unwrap();
         assert!(matches!(
             Statics::new().solve(&system).unwrap().record.warnings[..],
-            [Warning::CriticalPoint { .. }]
+            [Warning { kind: WarningKind::CriticalPoint, .. }]
         ));
         let Solution { state, record, .. } = Statics::new().branch(Branch::Stable).solve(&system).unwrap();
-        let [Warning::Branched { time, .. }] = record.warnings[..] else { panic!("{record:?}") };
+        let [Warning { kind: WarningKind::Branched, time: Some(time), .. }] = record.warnings[..] else {
+            panic!("{record:?}")
+        };
         verify_share("perfect column, critical point", time * 3.43759, PI * PI / 4.0, 1e-3);
         verify(
             "perfect column, deflection",
@@ -144,7 +150,10 @@ fn an_imperfection_that_round_off_hides_is_not_passed_over_in_silence() {
         let (mut model, rod, _) = clamped(slender());
         model.load("press", rod.at(1.0), Force::space([-3.43759, 3.0 * size, -4.0 * size]));
         let Solution { state, record, .. } = solve(&model);
-        assert!(matches!(record.warnings[..], [Warning::Branched { .. }]), "{size}: {record:?}");
+        assert!(
+            matches!(record.warnings[..], [Warning { kind: WarningKind::Branched, .. }]),
+            "{size}: {record:?}"
+        );
         verify(
             "all but perfect column, deflection",
             position(&state, rod.at(1.0)).yz().norm(),

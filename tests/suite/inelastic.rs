@@ -5,6 +5,7 @@ use cosserat::analysis::{Record, Warning};
 use cosserat::element::{Elastoplastic, Viscoelastic};
 
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 const NONE: f64 = f64::INFINITY;
 
@@ -123,7 +124,10 @@ fn a_propped_cantilever_collapses_at_six_plastic_moments_over_its_length() {
     assert_eq!(warnings, []);
     // Its hinges lie at Gauss points, so a coarse mesh is too strong, and is told so.
     let (load, warnings) = pushed(plastic(0.01, 0.0).elements(10));
-    assert!(load > 0.062 && matches!(warnings[..], [Warning::Inaccurate { .. }]), "{load} {warnings:?}");
+    assert!(
+        load > 0.062 && matches!(warnings[..], [Warning { kind: WarningKind::Inaccurate, .. }]),
+        "{load} {warnings:?}"
+    );
 }
 
 #[test]

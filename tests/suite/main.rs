@@ -34,3 +34,4 @@ mod steering;
 mod steps;
 mod stresses;
 mod structures;
+mod terms;

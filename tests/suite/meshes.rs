@@ -3,6 +3,7 @@
 use cosserat::analysis::{Solution, Warning};
 
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 const EI: f64 = 210e9 * PI * 1e-8 / 64.0;
 
@@ -86,7 +87,7 @@ fn a_serpentine_wire_is_as_soft_as_the_unit_load_integral_says() {
             assert!(record.error_estimate.unwrap() > 0.9 * error && error > 0.02);
         }
         assert_eq!(
-            record.warnings.iter().any(|own| matches!(own, Warning::Inaccurate { .. })),
+            record.warnings.iter().any(|own| matches!(own, Warning { kind: WarningKind::Inaccurate, .. })),
             elements.is_some()
         );
     }
@@ -119,7 +120,11 @@ fn a_taut_wire_has_the_moment_of_its_boundary_layer() {
     let warnings =
         Statics::new().solve(&wire(|rod| rod.elements(16)).0.build().unwrap()).unwrap().record.warnings;
     assert!(
-        matches!(&warnings[..], [Warning::InaccurateStresses { .. } | Warning::Inaccurate { .. }]),
+        matches!(
+            &warnings[..],
+            [Warning { kind: WarningKind::InaccurateStresses, .. }
+                | Warning { kind: WarningKind::Inaccurate, .. }]
+        ),
         "{warnings:?}"
     );
 }
@@ -173,7 +178,7 @@ fn the_estimate_of_a_stated_mesh_is_near_its_true_error() {
         let (error, estimate) = (largest(errors) / exact(1.0), solution.record.error_estimate.unwrap());
         assert_eq!(
             estimate > 0.02,
-            matches!(solution.record.warnings[..], [Warning::Inaccurate { .. }]),
+            matches!(solution.record.warnings[..], [Warning { kind: WarningKind::Inaccurate, .. }]),
             "{name}"
         );
         ratios.push(estimate / error);

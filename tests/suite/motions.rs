@@ -3,6 +3,7 @@
 use cosserat::analysis::Warning;
 
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 #[test]
 fn an_arm_that_is_spun_up_ends_at_its_speed() {
@@ -173,7 +174,9 @@ fn a_chaotic_motion_says_how_long_it_can_be_trusted() {
     model.joint("elbow", upper, lower, Joint::revolute([0.0, 1.0, 0.0]).at([1.0, 0.0, 0.0]));
     model.gravity(GRAVITY);
     let (ours, record) = follow(&model, &Dynamics::new(0.02, 40.0), |state| position(state, lower));
-    let [Warning::Unresolved { time, .. }] = record.warnings[..] else { panic!("{record:?}") };
+    let [Warning { kind: WarningKind::Unresolved, time: Some(time), .. }] = record.warnings[..] else {
+        panic!("{record:?}")
+    };
     let exact = Dynamics::new(0.02, time).integrator(DormandPrince).accuracy(1e-12);
     let exact = track(&model, &exact, |state| position(state, lower));
     assert!(time > 2.0 && largest(exact.iter().zip(ours).map(|(a, b)| (a - b).norm())) < 0.03, "{time}");
@@ -195,7 +198,10 @@ fn a_stated_mesh_keeps_a_step_that_follows_the_motion_and_says_when_it_has_drift
     let record = |step, end| Dynamics::new(step, end).solve(&model.build().unwrap()).unwrap().record;
     let [short, long, coarse] = [record(0.04, 8.0), record(0.04, 80.0), record(0.25, 8.0)];
     assert!(short.divisions == 1 && short.warnings.is_empty(), "{short:?}");
-    assert!(long.divisions == 1 && matches!(long.warnings[..], [Warning::Drift { .. }]), "{long:?}");
+    assert!(
+        long.divisions == 1 && matches!(long.warnings[..], [Warning { kind: WarningKind::Drift, .. }]),
+        "{long:?}"
+    );
     assert!(coarse.divisions >= 8 && coarse.warnings.is_empty(), "{coarse:?}");
 }
 

@@ -3,6 +3,7 @@
 use cosserat::analysis::Warning;
 
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 const GRAVITY: [f64; 3] = [0.0, 0.0, -9.81];
 
@@ -95,8 +96,11 @@ fn a_whip_runs_to_its_end_without_a_kink_and_without_gaining_energy() {
         for warning in &record.warnings {
             match warning {
                 // The tip passes the speed of sound in so soft a rod.
-                Warning::LargeStrain { .. } => assert!(largest(states.iter().map(|own| own.1)) > 0.95),
-                Warning::Unresolved { .. } | Warning::EnergyLost { .. } => {}
+                Warning { kind: WarningKind::LargeStrain, .. } => {
+                    assert!(largest(states.iter().map(|own| own.1)) > 0.95)
+                }
+                Warning { kind: WarningKind::Unresolved, .. }
+                | Warning { kind: WarningKind::EnergyLost, .. } => {}
                 other => panic!("{other}"),
             }
         }

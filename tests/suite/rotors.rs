@@ -7,6 +7,7 @@ use cosserat::nalgebra::{Complex, ComplexField};
 use cosserat::study::check;
 
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 fn clamped(length: f64, section: Section, change: impl Fn(Rod) -> Rod) -> (Model, RodId) {
     let mut model = Model::new();
@@ -88,7 +89,7 @@ fn its_own_damping_makes_a_fast_shaft_unstable() {
     let mode = &spectrum.modes[0];
     verify_share("unstable shaft, growth", mode.growth_rate, 4.572727, 1e-5);
     verify_share("unstable shaft, frequency", mode.frequency * TAU, 722.92705, 1e-5);
-    assert_eq!((mode.kind, &spectrum.record.warnings[..]), (ModeKind::Flutter, &[Warning::Flutter][..]));
+    assert_eq!((mode.kind, warning_kinds(&spectrum.record)), (ModeKind::Flutter, vec![WarningKind::Flutter]));
     assert_eq!(solved(Modes::new(2), &shaft(2000.0, 1e-5).0).record.warnings, []);
 }
 
@@ -250,10 +251,7 @@ fn what_is_no_mass_or_no_steady_state_is_said() {
     );
     let (mut model, _) = unit_blade(1e4, &[], 1.0);
     model.gravity([0.0, -0.1, 0.0]);
-    assert_eq!(
-        Statics::new().solve(&model.build().unwrap()).unwrap().record.warnings,
-        [Warning::TurningGravity]
-    );
+    assert_eq!(warning_kinds(&solve(&model).record), [WarningKind::TurningGravity]);
 }
 
 #[test]
@@ -322,7 +320,8 @@ fn a_disc_on_springs_says_that_it_has_passed_its_critical_speed() {
         let solution = Statics::new().solve(&system).unwrap();
         let found = solution.state.pose(disc).unwrap().position.y;
         verify_share("disc on springs", found, 0.01 * 100.0 / (100.0 - rate * rate), 1e-6);
-        let is_said = matches!(solution.record.warnings[..], [Warning::Supercritical { .. }]);
+        let is_said =
+            matches!(solution.record.warnings[..], [Warning { kind: WarningKind::Supercritical, .. }]);
         assert_eq!(is_said, rate > 10.0, "{:?}", solution.record.warnings);
     }
     let refused = Statics::new().solve(&sprung_disc([100.0, 225.0], 0.0, 0.01, 10.0).0).unwrap_err();
@@ -349,7 +348,7 @@ fn a_flat_shaft_between_its_critical_speeds_is_said_to_diverge() {
     let mean = 0.5 * (soft + stiff + 100.0);
     let growth = ((mean * mean - soft * stiff).sqrt() - mean).sqrt();
     verify_share("flat shaft, growth", spectrum.modes[0].growth_rate, growth, 1e-6);
-    assert_eq!(spectrum.record.warnings, [Warning::Divergence]);
+    assert_eq!(warning_kinds(&spectrum.record), [WarningKind::Divergence]);
 }
 
 #[test]
@@ -397,7 +396,7 @@ fn a_skewed_rotor_on_two_bearings_is_centred_beyond_both_critical_speeds() {
         verify_share("skewed rotor", tilt, skew * stiffness / (stiffness - 0.1 * rate * rate), 1e-3);
         // Without an offset, the first of them is a bifurcation.
         let warnings = &solution.record.warnings[usize::from(offset == 0.0)..];
-        assert!(matches!(warnings, [Warning::Supercritical { .. }]), "{warnings:?}");
+        assert!(matches!(warnings, [Warning { kind: WarningKind::Supercritical, .. }]), "{warnings:?}");
     }
 }
 
@@ -411,6 +410,8 @@ fn a_hanging_chain_starts_to_whirl_at_its_critical_speed() {
     model.spin([0.0, 0.0, 5.0]);
     let statics = Statics::new().steps(20).branch(cosserat::analysis::Branch::Stable);
     let warnings = statics.solve(&model.build().unwrap()).unwrap().record.warnings;
-    let [Warning::Branched { time, .. }] = warnings[..] else { panic!("{warnings:?}") };
+    let [Warning { kind: WarningKind::Branched, time: Some(time), .. }] = warnings[..] else {
+        panic!("{warnings:?}")
+    };
     verify_share("whirling chain", time, 2.404826f64.powi(2) * 9.81 / 4.0 / 25.0, 2e-3);
 }

@@ -3,6 +3,7 @@
 use cosserat::analysis::{Matrices, Mode, ModeKind, Warning};
 
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 fn buckling(model: &Model, count: usize) -> Vec<f64> {
     Buckling::new(count)
@@ -62,7 +63,8 @@ fn a_rod_in_tension_has_no_buckling_load() {
         .solve(&column(slender().rigid(&[Strain::Shear]), [1.0, 0.0, 0.0]).0.build().unwrap())
         .unwrap();
     assert!(
-        spectrum.modes.is_empty() && matches!(spectrum.record.warnings[..], [Warning::FewerLoads { .. }])
+        spectrum.modes.is_empty()
+            && matches!(spectrum.record.warnings[..], [Warning { kind: WarningKind::FewerModes, .. }])
     );
 }
 
@@ -85,9 +87,15 @@ fn a_static_run_warns_beyond_eulers_load_and_follows_an_imperfection() {
         assert!(solve([-0.99 * euler, 0.0, 0.0]).record.warnings.is_empty());
         for times in [1.01, 3.0, 200.0] {
             let warnings = solve([-times * euler, 0.0, 0.0]).record.warnings;
-            let [Warning::CriticalPoint { after, before, .. }] = warnings[..] else {
+            let [
+                Warning {
+                    kind: WarningKind::CriticalPoint, estimate: Some(width), time: Some(before), ..
+                },
+            ] = warnings[..]
+            else {
                 panic!("{times}: {warnings:?}")
             };
+            let after = before - width;
             assert!(
                 after * times <= 1.0001 && before * times >= 0.9999 && before - after < 0.02,
                 "{warnings:?}"
@@ -165,10 +173,10 @@ fn becks_column_flutters_beyond_20_05() {
         let (mut model, rod, _) = clamped(slender());
         model.load("jet", rod.at(1.0), Force::section([-force, 0.0, 0.0]));
         let spectrum = Modes::new(4).solve(&model.build().unwrap()).unwrap();
-        (spectrum.modes.iter().map(|mode| mode.kind).collect::<Vec<_>>(), spectrum.record.warnings)
+        (spectrum.modes.iter().map(|mode| mode.kind).collect::<Vec<_>>(), warning_kinds(&spectrum.record))
     };
     assert_eq!(kinds(20.0), (vec![ModeKind::Vibration; 4], vec![]));
-    assert_eq!(kinds(20.1), (vec![ModeKind::Flutter; 4], vec![Warning::Flutter]));
+    assert_eq!(kinds(20.1), (vec![ModeKind::Flutter; 4], vec![WarningKind::Flutter]));
 }
 
 #[test]
@@ -221,7 +229,7 @@ fn a_twisted_rod_buckles_on_time_though_its_tension_is_most_of_its_stress() {
     model.joint("chuck", Point::Ground, rod.at(1.0), Joint::holding(&held).turn([65.0, 0.0, 0.0]));
     model.load("pull", rod.at(1.0), Force::space([0.1, 0.0, 0.0])).hold();
     let record = solve(&model).record;
-    let [cosserat::analysis::Warning::CriticalPoint { before, .. }] = record.warnings[..] else {
+    let [Warning { kind: WarningKind::CriticalPoint, time: Some(before), .. }] = record.warnings[..] else {
         panic!("{record:?}")
     };
     // Greenhill's torque for a clamped rod, with the pull: M² = (2.861·π·EI/L)² + 4·EI·F.

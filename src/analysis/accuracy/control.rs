@@ -8,14 +8,15 @@ use super::discrepancy::{self, Extent};
 use super::refinement::{Judgement, Rebalance, on_yardstick, refine};
 use super::roughness::{Field, Miss, cuts, misses, sharpest, worst};
 use super::target::{Accuracy, STRESSES, place};
-use crate::analysis::record::checkpoint::Archive;
-use crate::analysis::record::warning::Warning;
+use crate::analysis::record::archive::Archive;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::newton::Equilibrium;
+use crate::discrete::Discrete;
 use crate::error::Result;
 use crate::math::{Real, max_abs, split, values};
 use crate::model::State;
-use crate::model::system::{Assembly, Configuration};
+use crate::system::{Configuration, largest_turn};
+use crate::warning::Warning;
 
 /// The mesh is judged again when the nodes have moved by this share of their largest displacement,
 const MOVED: f64 = 0.5;
@@ -102,15 +103,15 @@ struct Passages {
 }
 
 impl Control {
-    pub fn new<T: Real>(accuracy: Accuracy, system: &Assembly<T>) -> Self {
+    pub fn new<T: Real>(accuracy: Accuracy, system: &Discrete<T>) -> Self {
         let mut places = vec![[(0, 0.0); 2]; system.components().len()];
-        for leg in (0..system.rods.len()).rev() {
+        for leg in (0..system.layout.chains()).rev() {
             places[system.component_index(leg)] = [(leg, 0.0); 2];
         }
         let extremes = Extremes {
             errors: vec![0.0; system.components().len()],
             displacements: vec![f64::MIN_POSITIVE; system.components().len()],
-            stresses: vec![f64::MIN_POSITIVE; 2 * system.rods.len()],
+            stresses: vec![f64::MIN_POSITIVE; 2 * system.layout.chains()],
             load: 0.0,
             stress: vec![0.0; system.components().len()],
             places,
@@ -133,7 +134,7 @@ impl Control {
     /// under rising loads is at its worst in the end.
     pub fn is_due<T: Real>(
         &mut self,
-        system: &Assembly<T>,
+        system: &Discrete<T>,
         before: &Configuration<T>,
         after: &Configuration<T>,
         level: f64,
@@ -141,16 +142,17 @@ impl Control {
         let is_preload = after.clock.preload.is_some();
         if after.clock.passed.is_some() {
             return self.is_due_in_passage(system, before, after, level);
-        } else if !system.is_refinable() && (is_preload || !system.has_load_histories()) {
+        } else if !system.is_refinable() && (is_preload || !system.histories.has_loads()) {
             return level >= 1.0 && !is_preload;
         }
-        self.moved += system.largest_motion(&before.poses, &after.poses);
-        self.turned += system.largest_turn(&before.poses, &after.poses);
+        self.moved += system.layout.largest_motion(&before.poses, &after.poses);
+        self.turned += largest_turn(&before.poses, &after.poses);
         let has_loaded =
             (level - self.reviewed).abs() >= GAP || level > GROWN * self.reviewed || level >= 1.0;
         let is_due = has_loaded || self.moved > MOVED * self.farthest || self.turned > TURNED;
         if is_due {
-            self.farthest = self.farthest.max(system.largest_motion(&system.initial.poses, &after.poses));
+            self.farthest =
+                self.farthest.max(system.layout.largest_motion(&system.initial.poses, &after.poses));
             (self.moved, self.turned, self.reviewed) = (0.0, 0.0, level.abs());
         }
         is_due
@@ -160,18 +162,18 @@ impl Control {
     /// passage that is reviewed at all is so at its end too.
     fn is_due_in_passage<T: Real>(
         &mut self,
-        system: &Assembly<T>,
+        system: &Discrete<T>,
         before: &Configuration<T>,
         after: &Configuration<T>,
         level: f64,
     ) -> bool {
         let (turn, reach) = (
-            system.largest_turn(&before.poses, &after.poses),
-            system.largest_motion(&system.initial.poses, &after.poses),
+            largest_turn(&before.poses, &after.poses),
+            system.layout.largest_motion(&system.initial.poses, &after.poses),
         );
         let own = &mut self.passages;
         if own.farthest == 0.0 && before.clock.passed == Some(0.0) {
-            own.farthest = system.largest_motion(&system.initial.poses, &before.poses);
+            own.farthest = system.layout.largest_motion(&system.initial.poses, &before.poses);
         }
         let is_last = level >= 2.0;
         self.turned += turn;
@@ -193,11 +195,10 @@ impl Control {
         self.passages.is_fresh
     }
 
-    /// Judges the mesh, and refines it where it may. Returns whether it has changed. Where a law has variables, one
-    /// state cannot tell the error, and only a rehearsal that this [follows](Self::follow) does.
+    /// Judges the mesh, and refines it where it may. Returns whether it has changed.
     pub fn review<T: Real>(&mut self, context: &mut Context<T>, rebalance: Rebalance<T>) -> Result<bool> {
         let before = context.state.system.clone();
-        if !before.0.rods.is_empty() && !before.0.remembers() {
+        if before.0.layout.chains() > 0 {
             let excess;
             (self.extremes, excess) = refine(context, rebalance, |context, rebalance| {
                 let fine = on_yardstick(context, rebalance);
@@ -206,10 +207,7 @@ impl Control {
                 let cuts = if excess > 2.0 * self.unmended { cuts } else { Vec::new() };
                 Ok(Judgement { outcome: (outcome, excess), excess, cuts })
             })?;
-            if before.0.initial.contacts.is_some()
-                && (1.0..f64::MAX).contains(&excess)
-                && excess > 2.0 * self.unmended
-            {
+            if before.0.is_unilateral && (1.0..f64::MAX).contains(&excess) && excess > 2.0 * self.unmended {
                 self.unmended = excess.min(RIPPLE);
             }
         }
@@ -248,24 +246,26 @@ impl Control {
     fn judge<T: Real>(&self, coarse: &State<T>, fine: &State<T>) -> Judgement<Extremes> {
         let (system, mut new) =
             (&coarse.system.0, Extremes { is_unconfirmed: false, ..self.extremes.clone() });
-        let aim = if coarse.configuration.contacts.is_some() { TOUCHED } else { 1.0 } * self.accuracy.aim();
+        let aim = if system.is_unilateral { TOUCHED } else { 1.0 } * self.accuracy.aim();
         let noises = round_off(coarse);
         // Each error as a multiple of what is aimed at: those of the displacements, and then of the stresses.
         let mut excesses = Vec::new();
         let scales = fine.system.0.force_scales(&fine.configuration);
-        for (leg, mesh) in fine.system.0.rods.iter().enumerate() {
+        for (leg, mesh) in fine.system.0.meshes().iter().enumerate() {
             let moment =
                 max_abs(fine.configuration.stresses[mesh.points()].iter().map(|own| split(own).1.norm()));
-            let (own, turn) =
-                (&mut new.displacements[system.component_index(leg)], moment / system.bending(leg));
-            *own = own.max(HELD_BENT * turn.min(1.0) * system.parts[leg].length);
+            let (own, turn) = (
+                &mut new.displacements[system.component_index(leg)],
+                moment / system.layout.parts[leg].bending,
+            );
+            *own = own.max(HELD_BENT * turn.min(1.0) * system.layout.parts[leg].length);
         }
         // No mesh mends round-off.
         let is_stalled = fine.system.0.swamped(&scales);
         for (i, Extent { error, size, .. }) in
             discrepancy::displacements(coarse, fine).into_iter().enumerate()
         {
-            let overlap = error.min(OVERLAP * system.components()[i].layer);
+            let overlap = error.min(OVERLAP * system.components()[i].penalty_depth);
             let error = (error - overlap).max(overlap.min(self.accuracy.aim() * size));
             new.displacements[i] = new.displacements[i].max(size).max(RESOLVED * noises[i]);
             new.errors[i] = new.errors[i].max(error);
@@ -283,7 +283,8 @@ impl Control {
         for (i, extent) in discrepancy::stresses(coarse, fine, &scales).into_iter().flatten().enumerate() {
             let (leg, component) = (i / 2, system.component_index(i / 2));
             let faintest = (RESOLVED * noises[component]).max(UNSTRAINED * new.displacements[component]);
-            let floor = faintest * system.bending(leg) / system.parts[leg].length.powi(2 - (i % 2) as i32);
+            let floor = faintest * system.layout.parts[leg].bending
+                / system.layout.parts[leg].length.powi(2 - (i % 2) as i32);
             new.stresses[i] = new.stresses[i].max(extent.size).max(floor);
             let error = extent.error / new.stresses[i];
             if error > new.stress[component] {
@@ -299,7 +300,7 @@ impl Control {
         let slopes =
             fine.configuration.poses.iter().map(|pose| values(&pose.rotation).column(0).into()).collect();
         let strained = &fine.system.0.shaping_stresses(&fine.configuration);
-        let stresses = &fine.system.0.with_active_stresses(&fine.configuration, -1.0);
+        let stresses = &fine.system.0.passive_stresses(&fine.configuration);
         let misses = misses(system, fine, &Field { stresses, strained, slopes });
         let (of_components, of_stresses) = excesses.split_at(components);
         let mut grouped = vec![Vec::new(); components];
@@ -334,89 +335,80 @@ impl Control {
         record.error_estimate =
             Some(if own.is_unconfirmed { own.estimate().max(1.0) } else { own.estimate() });
         let imbalance = system.imbalance(&context.state.configuration).filter(|own| own.0 > UNBALANCED);
-        if system.rods.is_empty() {
+        if system.layout.chains() == 0 {
             return;
         } else if let Some((share, leg)) = imbalance {
             record.error_estimate = record.error_estimate.map(|own| own.max(share));
-            return record.warn(Warning::Unbalanced { share, rod: system.parts[leg].name().into() });
+            return record.warn(Warning::unbalanced(system.layout.parts[leg].name(), share));
         } else if own.is_unconfirmed {
-            return record.warn(Warning::Unconfirmed);
+            return record.warn(Warning::unconfirmed());
         }
         let (noises, at) = (round_off(&context.state), &context.state.configuration);
         // A blocked free strain shapes nothing, but has its stress.
         let (forces, stresses) = (
             system.force_scales(at),
-            system.scales_of(&vec![Vector6::zeros(); system.nodes()], &at.stresses),
+            system.scales_of(&vec![Vector6::zeros(); system.layout.nodes()], &at.stresses),
         );
         // A displacement may vanish because nothing yields, or because the loads are next to none.
         let is_faint = |&leg: &usize| {
             let (i, own_scales) = (system.component_index(leg), system.component(leg));
             let reach = forces[i].max(stresses[i]) / own_scales.softest * own_scales.length;
-            let weight =
-                system.part_mass(leg) * values(&system.model.gravity.value).norm() * own_scales.length;
+            let weight = system.layout.parts[leg].mass * system.gravity() * own_scales.length;
             forces[i].max(stresses[i]) > AFLOAT * weight
                 && reach.max(own.displacements[i]) <= RESOLVED * noises[i]
         };
         // Each structure gets the one warning that explains its others.
         let mut faint_legs = vec![None; own.places.len()];
-        for leg in (0..system.rods.len()).rev().filter(is_faint) {
+        for leg in (0..system.layout.chains()).rev().filter(is_faint) {
             faint_legs[system.component_index(leg)] = Some(leg);
         }
         let of_component = |i: usize| {
             let [source, stressed] = own.places[i].map(|at| place(system, at));
             let estimate = max_abs([own.errors[i] / own.displacements[i], own.load]);
             if let Some(leg) = faint_legs[i] {
-                Some(Warning::LostDigits { part: system.parts[leg].key.clone() })
+                Some(Warning::lost_digits(&system.layout.parts[leg].key))
             } else if estimate > self.accuracy.limit(&source) {
-                Some(Warning::Inaccurate { estimate, place: source })
+                Some(Warning::inaccurate(estimate, &source))
             } else {
                 let is_off = own.stress[i] > STRESSES * self.accuracy.limit(&stressed);
-                is_off.then_some(Warning::InaccurateStresses { estimate: own.stress[i], place: stressed })
+                is_off.then_some(Warning::inaccurate_stresses(own.stress[i], &stressed))
             }
         };
         record.warn_all((0..own.places.len()).filter_map(of_component));
     }
 
     pub fn transfer<T: Real>(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
-        if !archive.has(2) {
-            return Ok(());
-        } else if state.configuration.contacts.is_some() {
-            archive.number("accuracy.unmended", &mut self.unmended)?;
+        let extremes = &mut self.extremes;
+        let mut stress = extremes.stress.clone();
+        let mut places: Vec<f64> =
+            extremes.places.iter().flatten().flat_map(|&(leg, xi)| [leg as f64, xi]).collect();
+        archive.hints(|archive| {
+            archive.numbers("accuracy.errors", &mut extremes.errors)?;
+            archive.numbers("accuracy.displacements", &mut extremes.displacements)?;
+            archive.numbers("accuracy.stresses", &mut extremes.stresses)?;
+            archive.flag("accuracy.is_unconfirmed", &mut extremes.is_unconfirmed)?;
+            archive.list("accuracy.stress", &mut stress)?;
+            archive.list("accuracy.places", &mut places)?;
+            let numbers = [
+                ("load", &mut extremes.load),
+                ("moved", &mut self.moved),
+                ("turned", &mut self.turned),
+                ("reviewed", &mut self.reviewed),
+                ("farthest", &mut self.farthest),
+                ("unmended", &mut self.unmended),
+            ];
+            numbers
+                .into_iter()
+                .try_for_each(|(name, number)| archive.number(&format!("accuracy.{name}"), number))
+        })?;
+        let last_leg = state.system.0.layout.chains().saturating_sub(1);
+        for (place, &[leg, xi]) in extremes.places.iter_mut().flatten().zip(places.as_chunks::<2>().0) {
+            *place = ((leg as usize).min(last_leg), xi);
         }
-        let own = &mut self.extremes;
-        archive.numbers("accuracy.errors", &mut own.errors)?;
-        archive.numbers("accuracy.displacements", &mut own.displacements)?;
-        archive.numbers("accuracy.stresses", &mut own.stresses)?;
-        archive.flag("accuracy.is_unconfirmed", &mut own.is_unconfirmed)?;
-        let last_leg = state.system.0.rods.len().saturating_sub(1);
-        if archive.has(3) {
-            archive.numbers("accuracy.stress", &mut own.stress)?;
-            let mut flat: Vec<f64> =
-                own.places.iter().flatten().flat_map(|&(leg, xi)| [leg as f64, xi]).collect();
-            archive.numbers("accuracy.places", &mut flat)?;
-            for (place, saved) in own.places.iter_mut().flatten().zip(flat.chunks(2)) {
-                *place = ((saved[0] as usize).min(last_leg), saved[1]);
-            }
-        } else if !state.system.0.rods.is_empty() {
-            // Format 2 has the worst places of the whole model.
-            let mut component = 0;
-            for i in 0..2 {
-                let (mut leg, mut xi) = (0, 0.0);
-                archive.count(&format!("accuracy.leg.{i}"), &mut leg, last_leg)?;
-                archive.number(&format!("accuracy.xi.{i}"), &mut xi)?;
-                component = state.system.0.component_index(leg);
-                own.places[component][i] = (leg, xi);
-            }
-            archive.number("accuracy.stress", &mut own.stress[component])?;
+        for (error, saved) in extremes.stress.iter_mut().zip(stress) {
+            *error = saved;
         }
-        let numbers = [
-            ("load", &mut own.load),
-            ("moved", &mut self.moved),
-            ("turned", &mut self.turned),
-            ("reviewed", &mut self.reviewed),
-            ("farthest", &mut self.farthest),
-        ];
-        numbers.into_iter().try_for_each(|(name, number)| archive.number(&format!("accuracy.{name}"), number))
+        Ok(())
     }
 }
 
@@ -424,7 +416,7 @@ impl Control {
 fn round_off<T: Real>(state: &State<T>) -> Vec<f64> {
     let system = &state.system.0;
     let mut noises: Vec<f64> = system.components().iter().map(|own| f64::EPSILON * own.length).collect();
-    for (index, part) in system.parts.iter().enumerate() {
+    for (index, part) in system.layout.parts.iter().enumerate() {
         let (own, position) = (
             &mut noises[system.component_index(index)],
             &state.configuration.poses[part.nodes.start].position,

@@ -6,6 +6,7 @@ use super::target::is_stated;
 use crate::math::{Real, split, values};
 use crate::model::State;
 use crate::model::rod::division::distance;
+use crate::terms::rods::recovery::recover;
 
 /// The places in each of the yardstick's elements at which stresses are compared.
 const SAMPLES: [f64; 3] = [0.0, 0.5, 1.0];
@@ -48,8 +49,8 @@ pub(super) fn displacements<T: Real>(coarse: &State<T>, fine: &State<T>) -> Vec<
     let system = &fine.system.0;
     let [own, better] = [coarse, fine].map(|state| state.system.0.motions_at(&state.configuration, system));
     let mut extents = vec![Extent::default(); system.components().len()];
-    for (index, part) in system.parts.iter().enumerate() {
-        let radius = if index < system.rods.len() { system.gyration(index) } else { 0.0 };
+    for (index, part) in system.layout.parts.iter().enumerate() {
+        let radius = if index < system.layout.chains() { system.layout.parts[index].gyration } else { 0.0 };
         for (a, b) in own[part.nodes.clone()].iter().zip(&better[part.nodes.clone()]) {
             let error = (a.position - b.position).norm().max(radius * (a.rotation - b.rotation).amax());
             let size = b.position.norm().max(radius * (b.rotation - Matrix3::identity()).amax());
@@ -61,22 +62,24 @@ pub(super) fn displacements<T: Real>(coarse: &State<T>, fine: &State<T>) -> Vec<
 
 /// The forces and the moments of each leg. A size is raised to what is slight for it.
 pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f64]) -> Vec<[Extent; 2]> {
-    let mut touched = vec![Vec::new(); fine.system.0.rods.len()];
+    let mut touched = vec![Vec::new(); fine.system.0.layout.chains()];
     for state in [coarse, fine] {
         state
             .system
             .0
-            .touched_places(&state.configuration)
+            .wandering_forces(&state.configuration)
             .into_iter()
             .for_each(|(leg, xi)| touched[leg].push(xi));
     }
     let of_leg = |leg: usize| {
-        let (own, mesh) = (&coarse.system.0.rods[leg], &fine.system.0.rods[leg]);
+        let (own, mesh) = (&coarse.system.0.meshes()[leg], &fine.system.0.meshes()[leg]);
         let places: Vec<f64> = (0..mesh.chain.elements)
             .flat_map(|e| SAMPLES.map(|at| mesh.place(e, at).min(mesh.boundaries[e + 1] - INSIDE)))
             .collect();
         let [ours, better] = [coarse, fine].map(|State { system, configuration: at }| {
-            system.0.rods[leg].recover(&at.nodal(), &places).into_iter().map(|(_, stress)| values(&stress))
+            recover(&system.0.meshes()[leg], &at.nodal(), &places)
+                .into_iter()
+                .map(|(_, stress)| values(&stress))
         });
         // A stated mesh is known to smear the jump of a force inside an element.
         let jumps = mesh.breaks.iter().map(|&boundary| mesh.boundaries[boundary]);
@@ -97,20 +100,21 @@ pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f6
             );
             moment.add(errors.1, sizes.1, xi);
         }
-        let (system, length) = (&fine.system.0, fine.system.0.parts[leg].length);
-        let slight = (SLIGHT_ROD * scales[system.component_index(leg)]).min(system.bending(leg));
+        let (system, length) = (&fine.system.0, fine.system.0.layout.parts[leg].length);
+        let slight = (SLIGHT_ROD * scales[system.component_index(leg)]).min(system.layout.parts[leg].bending);
         let slight = if touched[leg].is_empty() {
             slight
         } else {
             SLIGHT_BED * scales[system.component_index(leg)]
-                + SLIGHT_LAYERS * system.component(leg).layer / length * system.bending(leg)
+                + SLIGHT_LAYERS * system.component(leg).penalty_depth / length
+                    * system.layout.parts[leg].bending
         };
         let share = if is_stated(&coarse.system.0, leg) { 1.0 } else { SLIGHT_MOMENT };
-        let is_chain = system.bending(leg) < CHAIN.powi(2) * force.size * length;
-        let lever = if is_chain { SLIGHT_LEVER * length } else { share * system.gyration(leg) };
+        let is_chain = system.layout.parts[leg].bending < CHAIN.powi(2) * force.size * length;
+        let lever = if is_chain { SLIGHT_LEVER * length } else { share * system.layout.parts[leg].gyration };
         moment.size = moment.size.max(force.size * lever).max(slight);
         force.size = force.size.max(moment.size / length);
         [force, moment]
     };
-    (0..fine.system.0.rods.len()).map(of_leg).collect()
+    (0..fine.system.0.layout.chains()).map(of_leg).collect()
 }

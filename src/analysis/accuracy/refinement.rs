@@ -30,7 +30,7 @@ pub(crate) struct Judgement<Outcome> {
 
 /// The context's state on the yardstick, if it has one there.
 pub(crate) fn on_yardstick<T: Real>(context: &Context<T>, rebalance: Rebalance<T>) -> Option<Context<T>> {
-    let mut fine = context.carried(&context.state.system().yardstick().ok()?, Options::default());
+    let mut fine = context.carried(&context.state.system().reference().ok()?, Options::default());
     rebalance(&mut fine).ok().map(|()| fine)
 }
 
@@ -45,17 +45,17 @@ pub(crate) fn refine<T: Real, Outcome>(
         return Ok(outcome);
     }
     let mut best = context.state.clone();
-    let in_vain = IN_VAIN[usize::from(best.configuration.contacts.is_some())];
+    let in_vain = IN_VAIN[usize::from(best.system.0.is_unilateral)];
     for _ in 0..ROUNDS {
         let Some(finer) = divided(context, &cuts, rebalance) else { break };
         context.move_to(finer);
-        let (next, nodes) = (judge(context, rebalance)?, context.state.system.0.nodes());
+        let (next, nodes) = (judge(context, rebalance)?, context.state.system.0.layout.nodes());
         // A smaller gain may be the luck of round-off, which must not add up from one review to the next.
         if next.excess <= (0.5 * excess).max(1.0) {
             (outcome, excess, best) = (next.outcome, next.excess, context.state.clone());
         }
         cuts = next.cuts;
-        if excess <= 1.0 || cuts.is_empty() || nodes > in_vain * best.system.0.nodes() {
+        if excess <= 1.0 || cuts.is_empty() || nodes > in_vain * best.system.0.layout.nodes() {
             break;
         }
     }
@@ -70,18 +70,19 @@ pub(crate) fn divided<T: Real>(
     rebalance: Rebalance<T>,
 ) -> Option<State<T>> {
     let system = &context.state.system;
-    let mut added = vec![Vec::new(); system.0.legs.len()];
+    let mut added = vec![Vec::new(); system.0.terms.rods.segments.len()];
     cuts.iter()
-        .filter(|&&(leg, xi)| !system.0.is_too_short_to_touch(leg, xi))
-        .for_each(|&(leg, xi)| added[system.0.rod_of(leg).0].push(xi));
-    let finer = system.divided(|rod| {
+        .filter(|&&(leg, xi)| system.0.may_cut(leg, xi))
+        .for_each(|&(leg, xi)| added[system.0.terms.rods.rod_of(leg).0].push(xi));
+    let finer = system.divided(&mut |rod| {
         let own = system.0.division(rod).filter(|own| own.is_refinable)?.boundaries;
         Some(Division {
             boundaries: landmarks(&own[1..own.len() - 1], added[rod.0].iter().copied()),
             is_refinable: true,
         })
     });
-    let finer = finer.ok().filter(|finer| (system.0.nodes() + 1..=NODES).contains(&finer.0.nodes()))?;
+    let finer =
+        finer.ok().filter(|finer| (system.0.layout.nodes() + 1..=NODES).contains(&finer.0.layout.nodes()))?;
     let mut other = context.carried(&finer, context.newton.options);
     let outcome = rebalance(&mut other);
     context.newton.record.iterations += other.newton.record.iterations;

@@ -6,10 +6,10 @@
 use nalgebra::{SVector, Vector3, Vector6};
 
 use super::target::is_stated;
+use crate::discrete::Discrete;
 use crate::math::{Real, lagrange, split, values};
 use crate::model::State;
-use crate::model::rod::Mesh;
-use crate::model::system::Assembly;
+use crate::terms::rods::Mesh;
 
 /// Where in an element a polynomial's miss is taken; it is largest near the ends.
 const PROBES: [f64; 4] = [0.01, 0.35, 0.65, 0.99];
@@ -42,8 +42,8 @@ pub(crate) struct Miss {
 }
 
 impl Miss {
-    pub fn place<T: Real>(&self, coarse: &Assembly<T>) -> (usize, f64) {
-        (self.leg, coarse.rods[self.leg].place(self.element, 0.5))
+    pub fn place<T: Real>(&self, coarse: &Discrete<T>) -> (usize, f64) {
+        (self.leg, coarse.meshes()[self.leg].place(self.element, 0.5))
     }
 }
 
@@ -66,9 +66,9 @@ fn slope_at<T: Real>(mesh: &Mesh<T>, slopes: &[Vector3<f64>], xi: f64) -> Vector
 }
 
 /// What each element of `coarse` misses of a field about the state `fine`.
-pub(crate) fn misses<T: Real>(coarse: &Assembly<T>, fine: &State<T>, field: &Field) -> Vec<Miss> {
+pub(crate) fn misses<T: Real>(coarse: &Discrete<T>, fine: &State<T>, field: &Field) -> Vec<Miss> {
     let of_element = |leg: usize, element: usize| {
-        let (own, mesh) = (&coarse.rods[leg], &fine.system.0.rods[leg]);
+        let (own, mesh) = (&coarse.meshes()[leg], &fine.system.0.meshes()[leg]);
         let stiffness = |at: f64| values((mesh.section)(own.place(element, at)).stiffness()).diagonal();
         // The stress, the strain and the slope.
         let sample = |at: f64| {
@@ -100,7 +100,7 @@ pub(crate) fn misses<T: Real>(coarse: &Assembly<T>, fine: &State<T>, field: &Fie
         miss
     };
     let elements = coarse
-        .rods
+        .meshes()
         .iter()
         .enumerate()
         .flat_map(|(leg, mesh)| (0..mesh.chain.elements).map(move |e| (leg, e)));
@@ -120,20 +120,20 @@ pub(crate) fn worst(misses: impl Iterator<Item = Miss>) -> Vec<Miss> {
 ///
 /// Under a tension N, bending dies out within √(EI/N) of a joint or a load. Until that layer is resolved,
 /// its error is spread over the whole rod, so such a rod is only graded toward it.
-pub(crate) fn cuts<T: Real>(coarse: &Assembly<T>, fine: &State<T>, marked: &[Miss]) -> Vec<(usize, f64)> {
+pub(crate) fn cuts<T: Real>(coarse: &Discrete<T>, fine: &State<T>, marked: &[Miss]) -> Vec<(usize, f64)> {
     let mut elements: Vec<_> =
         marked.iter().map(|miss| (miss.leg, miss.element)).filter(|own| !is_stated(coarse, own.0)).collect();
     elements.sort_unstable();
     elements.dedup();
     let of_leg = |marked: &[(usize, usize)]| {
-        let (leg, own) = (marked[0].0, &coarse.rods[marked[0].0]);
+        let (leg, own) = (marked[0].0, &coarse.meshes()[marked[0].0]);
         let mut cuts = Vec::new();
         for (&(_, e), end) in marked.iter().flat_map(|element| [(element, 0), (element, 1)]) {
             if e + end == 0 || e + end == own.chain.elements || own.breaks.contains(&(e + end)) {
                 let xi = own.place(e, 0.5);
                 let stiffness = values((own.section)(xi).stiffness()).diagonal();
                 let tension =
-                    stress_at(&fine.system.0.rods[leg], &fine.configuration.stresses, xi).x.max(0.0);
+                    stress_at(&fine.system.0.meshes()[leg], &fine.configuration.stresses, xi).x.max(0.0);
                 let length: T = own.lengths(e).iter().copied().sum();
                 let layer = (stiffness.a.min(stiffness.b) / tension).sqrt() / length.value();
                 let shares = std::iter::successors(Some(GRADING.recip()), |share| Some(share / GRADING));
@@ -152,7 +152,7 @@ pub(crate) fn cuts<T: Real>(coarse: &Assembly<T>, fine: &State<T>, marked: &[Mis
 /// The middles of the elements that may be divided and that bend most, for want of a yardstick.
 pub(super) fn sharpest<T: Real>(State { system, configuration }: &State<T>) -> Vec<(usize, f64)> {
     let mut bends = Vec::new();
-    for (leg, mesh) in system.0.rods.iter().enumerate().filter(|own| !is_stated(&system.0, own.0)) {
+    for (leg, mesh) in system.0.meshes().iter().enumerate().filter(|own| !is_stated(&system.0, own.0)) {
         for e in 0..mesh.chain.elements {
             let pairs = configuration.poses[mesh.chain.nodes(e)].windows(2);
             let bend: f64 = pairs.map(|pair| values(&(pair[1].rotation - pair[0].rotation)).norm()).sum();

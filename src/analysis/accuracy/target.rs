@@ -1,9 +1,9 @@
 //! How accurate a mesh must be.
 
-use crate::analysis::record::warning::Place;
+use crate::discrete::Discrete;
 use crate::error::{Result, require};
 use crate::math::Real;
-use crate::model::system::Assembly;
+use crate::warning::Place;
 
 /// An error above this draws a warning on any mesh.
 const DOUBTFUL: f64 = 0.02;
@@ -51,10 +51,10 @@ impl Accuracy {
     }
 }
 
-pub(crate) fn is_stated<T: Real>(system: &Assembly<T>, leg: usize) -> bool {
-    !system.is_leg_refinable(leg)
+pub(crate) fn is_stated<T: Real>(system: &Discrete<T>, leg: usize) -> bool {
+    !system.meshes()[leg].is_refinable
 }
 
-pub(crate) fn place<T: Real>(system: &Assembly<T>, (leg, xi): (usize, f64)) -> Place {
-    Place { rod: system.parts[leg].name().into(), xi, is_stated: is_stated(system, leg) }
+pub(crate) fn place<T: Real>(system: &Discrete<T>, (leg, xi): (usize, f64)) -> Place {
+    Place { rod: system.layout.parts[leg].name().into(), xi, is_stated: is_stated(system, leg) }
 }

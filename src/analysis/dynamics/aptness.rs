@@ -5,7 +5,6 @@ use nalgebra::DVector;
 use crate::analysis::integrator::{Averaging, Equations, GroupStep, Linear, Past, Scheme, Stage};
 use crate::error::{Failure, Result};
 use crate::math::Real;
-use crate::model::system::Assembly;
 
 /// Equations in which nothing happens.
 #[derive(Default)]
@@ -53,16 +52,9 @@ impl<T: Real> Equations<T> for Listener {
     }
 }
 
-/// Refuses contact unless the `scheme` solves for the end of its steps.
-pub(super) fn check_for_contact<T: Real>(system: &Assembly<T>, scheme: &Scheme<T>) -> Result<()> {
+/// Whether the `scheme` solves for the end of its steps.
+pub(super) fn is_stiffly_accurate<T: Real>(scheme: &Scheme<T>) -> bool {
     let (mut listener, zeros) = (Listener::default(), DVector::zeros(2));
-    if system.initial.contacts.is_some() {
-        scheme.0.step(&mut listener, &Stage::new(0.0, zeros.clone(), zeros), 1.0, &Past::default()).ok();
-    }
-    if listener.has_solved && !listener.has_extrapolated {
-        return Ok(());
-    }
-    system.refuse_contact(
-        "needs an integrator that solves for the end of each step, which explicit methods and the midpoint rule do not; leave `integrator` out",
-    )
+    scheme.0.step(&mut listener, &Stage::new(0.0, zeros.clone(), zeros), 1.0, &Past::default()).ok();
+    listener.has_solved && !listener.has_extrapolated
 }

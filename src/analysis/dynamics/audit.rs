@@ -1,12 +1,12 @@
 //! Holds a run's energy to its ledger, and says what made any that is too much.
 
 use super::give::Give;
-use crate::analysis::record::checkpoint::Archive;
+use crate::analysis::record::archive::Archive;
 use crate::analysis::record::counts::{EnergyBalance, Record};
-use crate::analysis::record::warning::Warning;
 use crate::error::{EnergySource, Failure, Result};
 use crate::math::{Real, max_abs};
 use crate::model::State;
+use crate::warning::{Warning, WarningKind};
 
 /// The energies cost a tenth of a cheap step, so they are taken in one of this many.
 const EVERY: usize = 4;
@@ -61,7 +61,7 @@ impl Audit {
         self.balance.initial = energies.total().value();
         self.noise = NOISE * (forces + stiffness + max_abs(self.start));
         let scales = system.force_scales(at).into_iter().zip(system.components());
-        let sinking: f64 = scales.map(|(moment, own)| moment / own.length * own.layer).sum();
+        let sinking: f64 = scales.map(|(moment, own)| moment / own.length * own.penalty_depth).sum();
         self.balance.in_play = (self.noise / SUSPECT).max(energies.kinetic.value()).max(SETTLED * sinking);
     }
 
@@ -96,7 +96,7 @@ impl Audit {
     /// Takes note of a step of size `h` to `state`, and says whether that is due for a check.
     pub fn count<T: Real>(&mut self, state: &State<T>, h: f64) -> bool {
         for (leg, made) in self.by_mesh.iter_mut().enumerate() {
-            *made += h * state.system.0.mesh_power(leg, &state.configuration);
+            *made += h * state.system.0.spurious_power(leg, &state.configuration);
         }
         self.steps += 1;
         self.steps <= SETTLING || self.steps.is_multiple_of(EVERY) || !self.by_mesh.is_empty()
@@ -132,7 +132,7 @@ impl Audit {
         if self.share(made) < SUSPECT {
             self.by_mesh.clear();
         } else if self.by_mesh.is_empty() {
-            (self.baseline, self.by_mesh) = (before, vec![0.0; state.system.0.rods.len()]);
+            (self.baseline, self.by_mesh) = (before, vec![0.0; state.system.0.layout.chains()]);
         }
         self.alarm = if self.share(self.peak) < GAINED { state.time() } else { self.alarm };
         if made > self.peak && self.share(self.peak) < DECIDED {
@@ -152,39 +152,33 @@ impl Audit {
 
     fn source<T: Real>(&self, state: &State<T>) -> EnergySource {
         self.culprit.map_or(EnergySource::Step, |leg| EnergySource::Mesh {
-            rod: state.system.0.parts[leg].name().into(),
+            rod: state.system.0.layout.parts[leg].name().into(),
         })
     }
 
     /// The energy in play grows, so an early warning may lapse.
     pub fn report<T: Real>(&self, state: &State<T>, record: &mut Record) {
         record.energy = Some(self.balance);
-        record.warnings.retain(|own| !matches!(own, Warning::EnergyMade { .. } | Warning::EnergyLost { .. }));
+        record.warnings.retain(|own| !matches!(own.kind, WarningKind::EnergyMade | WarningKind::EnergyLost));
         if self.share(self.peak) >= GAINED {
-            record.warn(Warning::EnergyMade {
-                share: self.share(self.peak),
-                time: self.alarm,
-                origin: self.source(state),
-            });
+            record.warn(Warning::energy_made(self.share(self.peak), self.alarm, &self.source(state)));
         }
         if self.loss() >= LOST {
-            record.warn(Warning::EnergyLost { share: self.loss() });
+            record.warn(Warning::energy_lost(self.loss()));
         }
         self.give.report(state, self.balance.in_play, record);
     }
 
     pub fn transfer<T: Real>(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
-        let legs = state.system.0.rods.len();
-        if state.configuration.contacts.is_some() {
-            archive.number("audit.blown", &mut self.blown)?;
-            self.give.transfer(archive, state.system().contacts().count())?;
-        }
+        let legs = state.system.0.layout.chains();
+        self.give.transfer(archive)?;
         let numbers = [
             ("noise", &mut self.noise),
             ("peak", &mut self.peak),
             ("alarm", &mut self.alarm),
             ("baseline", &mut self.baseline),
             ("wiped", &mut self.wiped),
+            ("blown", &mut self.blown),
         ];
         numbers
             .into_iter()

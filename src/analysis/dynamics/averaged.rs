@@ -2,13 +2,12 @@
 
 use nalgebra::{Matrix3, Vector6};
 
-use super::ledger;
 use super::stages::add_velocities;
 use crate::analysis::integrator::Stage;
 use crate::analysis::solver::newton::{Newton, Problem};
 use crate::error::Failure;
 use crate::math::Real;
-use crate::model::system::{Assembly, Configuration, Forces, Path};
+use crate::system::{Assembly, Configuration, Forces, Path};
 
 struct Averaged<'a, T: Real> {
     path: Path<T>,
@@ -19,12 +18,12 @@ struct Averaged<'a, T: Real> {
 impl<T: Real> Problem<T> for Averaged<'_, T> {
     fn residual(&mut self, system: &Assembly<T>, at: &Configuration<T>, forces: &mut Forces<T>) {
         self.path.take_multipliers(at);
-        system.path_residual(&self.path, at, forces);
+        system.mean_residual(&self.path, at, forces);
     }
 
     fn factor(&mut self, newton: &mut Newton<T>, at: &Configuration<T>) -> Result<(), Failure> {
         newton.factors.factor(&mut |matrix| {
-            newton.system.0.path_tangent((&self.path, at), self.angular, &mut newton.forces, matrix);
+            newton.system.0.mean_tangent((&self.path, at), self.angular, &mut newton.forces, matrix);
             newton.steadying.add_stiffness(&newton.system.0, matrix);
         })
     }
@@ -54,9 +53,9 @@ pub(super) fn solve<T: Real>(
     }
     let (system, mut path) = (&*newton.system.0, problem.path);
     path.take_multipliers(at);
-    let exchanged = ledger::along(system, &path, at);
+    let exchanged = system.mean_work(&path, at);
     set_last_velocities(system, &path, at);
-    system.set_poses(at, &at.poses.clone());
+    system.kinematics.set_poses(at, &at.poses.clone());
     Ok(exchanged)
 }
 
@@ -67,7 +66,9 @@ fn set_last_velocities<T: Real>(
     Path { start, step, .. }: &Path<T>,
     at: &mut Configuration<T>,
 ) {
-    for (node, is_inert) in system.inert_entries().enumerate() {
+    for (node, is_inert) in
+        system.layout.parts.iter().flat_map(|part| part.nodes.clone().map(|node| (node, part.has_inertia)))
+    {
         let (u, rate, first) =
             (&mut at.velocities[node], &mut at.accelerations[node], &start.velocities[node]);
         for k in 0..6 {

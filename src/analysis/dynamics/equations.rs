@@ -9,11 +9,11 @@ use super::stages::{set_blocks, set_stage, set_value, stage, value};
 use crate::analysis::integrator::{Averaging, Equations, GroupStep, Linear, Stage, combine};
 use crate::analysis::solver::newton::Newton;
 use crate::analysis::solver::predictor::Predictor;
-use crate::contact::Contacts;
+
 use crate::error::Failure;
-use crate::linear::BlockMatrix;
+use crate::linear::{Block, BlockMatrix};
 use crate::math::{Real, max_abs};
-use crate::model::system::{Assembly, Configuration, Path, Tangent};
+use crate::system::{Condition, Configuration, Gap, Layout, Path, Phase, Regime, Weights};
 
 pub(crate) struct ModelEquations<'a, T: Real> {
     pub newton: &'a mut Newton<T>,
@@ -30,20 +30,28 @@ pub(crate) struct ModelEquations<'a, T: Real> {
 /// The share of a model's mass that a massless rod is lent.
 const LENT: f64 = 1e-12;
 
-/// Gives rotations without inertia, and massless rods, a little, so that the mass matrix can be factored. In an
-/// implicit step their accelerations are multiplied by zero again.
-fn fill_rotary_inertia<T: Real>(system: &Assembly<T>, matrix: &mut BlockMatrix) {
-    for (rod, (mesh, part)) in system.rods.iter().zip(&system.parts).enumerate() {
-        let (size, arm) = (mesh.chain.size(), part.length / mesh.chain.elements as f64);
-        let lent = if mesh.is_massless() { LENT * system.mass() } else { 0.0 };
-        for element in matrix.chain_mut(rod).chunks_exact_mut(size * size) {
-            for block in element.iter_mut().step_by(size + 1).take(mesh.chain.degree + 1) {
-                if block.m11 == 0.0 {
-                    (block.m11, block.m22, block.m33) = (lent, lent, lent);
-                }
-                for k in 3..6 {
-                    block[(k, k)] = if block[(k, k)] == 0.0 { block.m11 * arm * arm } else { block[(k, k)] };
-                }
+/// Gives a little inertia to what has none, so that the mass matrix can be factored. In an implicit step those accelerations are
+/// multiplied by zero again.
+fn fill_inertia(layout: &Layout, matrix: &mut BlockMatrix) {
+    let lent = LENT * layout.mass();
+    let fill = |block: &mut Block, linear: f64, angular: f64| {
+        for k in 0..6 {
+            if block[(k, k)] == 0.0 {
+                block[(k, k)] = if k < 3 { linear } else { angular };
+            }
+        }
+    };
+    for (index, part) in layout.parts.iter().enumerate() {
+        if let Some(patch) = part.patch {
+            fill(&mut matrix.patch_mut(patch)[0], lent, lent * part.length.powi(2));
+            continue;
+        }
+        let chain = &layout.pattern.chains[index];
+        let (size, arm) = (chain.size(), part.length / chain.elements as f64);
+        for element in matrix.chain_mut(index).chunks_exact_mut(size * size) {
+            for block in element.iter_mut().step_by(size + 1).take(chain.degree + 1) {
+                let linear = if part.mass == 0.0 && block.m11 == 0.0 { lent } else { block.m11 };
+                fill(block, linear, linear * arm * arm);
             }
         }
     }
@@ -51,7 +59,7 @@ fn fill_rotary_inertia<T: Real>(system: &Assembly<T>, matrix: &mut BlockMatrix) 
 
 fn imbalance<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) {
     newton.residual(at);
-    newton.system.0.set_gap_rates(at, false, &mut newton.forces.residual);
+    newton.system.0.set_gaps(Gap::Acceleration, at, &mut newton.forces);
 }
 
 /// Solves for the residual with the factors of the mass.
@@ -69,7 +77,7 @@ impl<T: Real> ModelEquations<'_, T> {
         mut iterate: impl FnMut(&mut Newton<T>, &mut Configuration<T>),
     ) -> Result<(), Failure> {
         let system = self.newton.system.clone();
-        self.newton.factor(self.at, Tangent::MASS, &|matrix| fill_rotary_inertia(&system.0, matrix))?;
+        self.newton.factor(self.at, Weights::MASS, &|matrix| fill_inertia(&system.0.layout, matrix))?;
         for _ in 0..=T::NDERIV {
             iterate(self.newton, self.at);
             if !self.newton.forces.residual.iter().flatten().all(|x| x.value().is_finite()) {
@@ -83,7 +91,7 @@ impl<T: Real> ModelEquations<'_, T> {
     /// Sets all but the coordinates and the poses to a guess, or to what the past steps foretell.
     fn start_from(&mut self, time: f64, guess: Option<&Stage<T>>) -> Result<(), Failure> {
         let at = &mut *self.at;
-        at.contacts.iter_mut().for_each(Contacts::restart);
+        self.newton.system.0.update(at, Phase::Restart);
         match guess {
             Some(stage) => check_stage(stage, at).map(|()| set_stage(at, stage))?,
             None => set_blocks(
@@ -110,7 +118,7 @@ impl<T: Real> ModelEquations<'_, T> {
         match index {
             Some(index) => {
                 // The last tangent was another stage's.
-                self.newton.system.0.implicit_rates(at, own.step, problem.angular);
+                self.newton.system.0.kinematics.implicit_rates(at, own.step, problem.angular);
                 self.newton.approach(index, [own.time, own.step], &mut problem, at)?
             }
             None => drop(self.newton.iterate(&mut problem, at).map_err(|setback| setback.cause)?),
@@ -122,12 +130,12 @@ impl<T: Real> ModelEquations<'_, T> {
     pub fn accelerate(&mut self) -> Result<Stage<T>, Failure> {
         self.at.accelerations.fill(Vector6::zeros());
         self.at.multipliers.fill(Vector6::zeros());
-        self.at.clock.is_instant = true;
+        self.at.regime = Regime::Instant;
         let outcome = self.solve_with_mass(|newton, at| {
             imbalance(newton, at);
             add_accelerations(newton, at);
         });
-        self.at.clock.is_instant = false;
+        self.at.regime = Regime::Motion;
         outcome?;
         self.at.stresses.clone_from(&self.newton.forces.stresses);
         Ok(stage(&self.newton.system.0, self.at))
@@ -156,9 +164,9 @@ impl<T: Real> ModelEquations<'_, T> {
         let mut largest: f64 = 0.0;
         self.solve_with_mass(|newton, at| {
             newton.forces.residual.fill(Vector6::zeros());
-            newton.system.0.set_gap_rates(at, true, &mut newton.forces.residual);
+            newton.system.0.set_gaps(Gap::Velocity, at, &mut newton.forces);
             at.velocities.iter_mut().zip(&*newton.solve()).for_each(|(sum, change)| *sum += change);
-            largest = largest.max(max_abs(newton.system.0.twist_sizes(&newton.forces.residual, 0)));
+            largest = largest.max(max_abs(newton.system.0.layout.twist_sizes(&newton.forces.residual, 0)));
         })?;
         Ok(largest)
     }
@@ -166,14 +174,14 @@ impl<T: Real> ModelEquations<'_, T> {
 
 impl<T: Real> Equations<T> for ModelEquations<'_, T> {
     fn explicit(&mut self, time: f64, value: DVector<T>) -> Result<Stage<T>, Failure> {
-        if !self.newton.system.0.rods.iter().all(|mesh| mesh.has_rotary_inertia) {
+        if self.newton.system.0.properties.lacks_inertia {
             return Err(Failure::NoRotaryInertia);
         }
         check_value(&value, self.at)?;
         set_value(self.at, time.max(self.window[0]).min(self.window[1]), &value);
-        self.newton.system.0.place(self.at);
-        self.newton.system.0.find_touches(self.at);
-        if !self.newton.system.0.is_step_clear(self.at) {
+        self.newton.system.0.kinematics.place(self.at);
+        self.newton.system.0.update(self.at, Phase::Place);
+        if self.newton.system.0.is(Condition::Crossed, self.at) {
             return Err(Failure::Diverged);
         }
         self.accelerate().map(|stage| Stage { time, ..stage })
@@ -220,34 +228,29 @@ impl<T: Real> Equations<T> for ModelEquations<'_, T> {
     fn on_group(&mut self, time: f64, from: &Stage<T>, step: &GroupStep<T>) -> Result<Stage<T>, Failure> {
         check_group_step(step, self.at)?;
         self.start_from(time, Some(from))?;
-        self.newton.system.0.place(self.at);
+        self.newton.system.0.kinematics.place(self.at);
         self.start_from(time, None)?;
         let (system, at) = (self.newton.system.clone(), &mut *self.at);
         let mut problem = OnGroup { start: at.poses.clone(), step, angular: self.angular };
         problem.follow_velocities(at);
         self.newton.iterate(&mut problem, at).map_err(|setback| setback.cause)?;
-        system.0.set_poses(at, &at.poses.clone());
+        system.0.kinematics.set_poses(at, &at.poses.clone());
         Ok(Stage { time, ..stage(&system.0, at) })
     }
 
     fn averaged(&mut self, from: &Stage<T>, step: f64, averaging: &Averaging) -> Result<Stage<T>, Failure> {
         check_stage(from, self.at)?;
         let (at, time) = (&mut *self.at, from.time + step);
-        at.contacts.iter_mut().for_each(Contacts::restart);
+        self.newton.system.0.update(at, Phase::Restart);
         set_stage(at, from);
         at.clock.time = from.time.max(self.window[0]);
         if from.averaged_over.is_none() {
             // Where there is no inertia, those of other steps mean nothing.
             at.accelerations.fill(Vector6::zeros());
         }
-        self.newton.system.0.place(at);
-        let path = Path::new(
-            &self.newton.system.0,
-            at.clone(),
-            step,
-            &averaging.rule,
-            [averaging.stress_bias, averaging.velocity_bias],
-        );
+        self.newton.system.0.kinematics.place(at);
+        let path =
+            Path::new(at.clone(), step, &averaging.rule, [averaging.stress_bias, averaging.velocity_bias]);
         let middle = from.time + 0.5 * step;
         set_blocks(&mut at.velocities, self.predictor.predict(middle, &mut at.multipliers, &mut at.stresses));
         at.clock.time = time.min(self.window[1]);
@@ -268,13 +271,13 @@ impl<T: Real> Equations<T> for ModelEquations<'_, T> {
         }
         check_value(&start, self.at)?;
         set_value(self.at, time.min(self.window[1]), &start);
-        self.newton.system.0.place(self.at);
+        self.newton.system.0.kinematics.place(self.at);
         // The drift of one step is tiny, so two iterations remove it.
         self.solve_with_mass(|newton, at| {
             for _ in 0..2 {
                 newton.residual(at)[..at.poses.len()].fill(Vector6::zeros());
                 newton.solve();
-                newton.system.0.displace(at, &newton.forces.residual);
+                newton.system.0.kinematics.displace(at, &newton.forces.residual);
             }
         })?;
         self.project_velocities()?;
@@ -284,7 +287,7 @@ impl<T: Real> Equations<T> for ModelEquations<'_, T> {
     fn error(&self, difference: &DVector<T>, step: f64) -> f64 {
         let (system, (q, u)) =
             (&self.newton.system.0, difference.as_slice().split_at(self.at.coordinates.len()));
-        let [linear, angular] = system.twist_sizes(u.as_chunks::<6>().0, 0);
-        max_abs([system.coordinate_size(q), step * linear, step * angular]) / self.accuracy
+        let [linear, angular] = system.layout.twist_sizes(u.as_chunks::<6>().0, 0);
+        max_abs([system.layout.coordinate_size(q), step * linear, step * angular]) / self.accuracy
     }
 }

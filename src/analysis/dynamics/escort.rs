@@ -7,11 +7,11 @@ use super::rehearsal::GAIN;
 use super::time_path::TimePath;
 use super::timing::Pace;
 use super::track::{Reach, Scales, Track, markers};
-use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::Context;
+use crate::discrete::Input;
 use crate::error::{Error, Result};
 use crate::math::Real;
-use crate::model::system::Input;
+use crate::warning::Warning;
 
 /// A twin takes over when it differs by this share of the motion. Each leaves about a quarter of the error to the next.
 const APART: f64 = 0.005;
@@ -115,7 +115,7 @@ impl<T: Real> Escort<T> {
     }
 
     fn leave(&mut self, context: &mut Context<T>, estimate: f64, is_mesh: bool) {
-        context.newton.record.warn(Warning::Unresolved { time: self.confirmed, estimate, is_mesh });
+        context.newton.record.warn(Warning::unresolved(self.confirmed, estimate, is_mesh));
         self.twins.clear();
     }
 

@@ -5,7 +5,7 @@ use nalgebra::DVector;
 use crate::analysis::integrator::{GroupStep, Linear, Stage};
 use crate::error::Failure;
 use crate::math::{Real, max_abs_of};
-use crate::model::system::Configuration;
+use crate::system::Configuration;
 
 fn demand(is_sound: bool, fault: &'static str) -> Result<(), Failure> {
     if is_sound { Ok(()) } else { Err(Failure::Misuse { fault }) }
@@ -16,7 +16,9 @@ pub(super) fn check_stage<T: Real>(stage: &Stage<T>, at: &Configuration<T>) -> R
     let fault = "uses a stage made by `Stage::new`, which has no reactions and no stresses; \
                  get it from the equations, by `explicit` if its value is known";
     demand(
-        stage.multipliers.len() == at.multipliers.len() && stage.stresses.len() == at.stresses.len(),
+        stage.multipliers.len() == at.multipliers.len()
+            && stage.stresses.len() == at.stresses.len()
+            && stage.states.len() == at.states.len(),
         fault,
     )?;
     check_value(&stage.value, at).and(check_value(&stage.rate, at))

@@ -9,7 +9,7 @@ use nalgebra::Vector6;
 use crate::analysis::solver::newton::Newton;
 use crate::error::Failure;
 use crate::math::{Real, max_abs};
-use crate::model::system::{Configuration, Tangent};
+use crate::system::{Configuration, Gap, Operator, Weights};
 
 /// With τ = h/2 they keep 99.8% of a mode with ωh = 0.3, 7% at ωh = 3, and 1e-4 at ωh = 8.
 const REPEATS: usize = 4;
@@ -34,10 +34,12 @@ pub(super) fn soften<T: Real>(
     at: &mut Configuration<T>,
     step: f64,
 ) -> Result<(), Failure> {
-    let (mass, mut gaps) = (4.0 / (step * step), vec![Vector6::zeros(); newton.forces.residual.len()]);
-    newton.system.0.set_gap_rates(before, true, &mut gaps);
+    let mass = 4.0 / (step * step);
+    newton.forces.residual.fill(Vector6::zeros());
+    newton.system.0.set_gaps(Gap::Velocity, before, &mut newton.forces);
+    let gaps = newton.forces.residual.clone();
     let rest = Configuration { velocities: vec![Vector6::zeros(); before.poses.len()], ..before.clone() };
-    newton.factor_static(&rest, Tangent { mass, ..Tangent::stiffness(&rest.stresses) })?;
+    newton.factor_static(&rest, Weights { mass, ..Weights::stiffness(&rest.stresses) })?;
     let mut filter = Filter { newton, at: &rest, mass, gaps };
     let mut change: Blocks<T> =
         at.velocities.iter().zip(&before.velocities).map(|(u, first)| u - first).collect();
@@ -56,7 +58,12 @@ impl<T: Real> Filter<'_, T> {
     fn apply(&mut self, x: &[Vector6<T>]) -> Blocks<T> {
         let scaled: Blocks<T> = x.iter().map(|x| x * T::from(-self.mass)).collect();
         self.newton.forces.residual.clone_from(&self.gaps);
-        self.newton.system.0.subtract_mass_image(&self.at.poses, &scaled, &mut self.newton.forces.residual);
+        self.newton.system.0.subtract_product(
+            Operator::Mass,
+            &self.at,
+            &scaled,
+            &mut self.newton.forces.residual,
+        );
         let mut y = self.newton.solve().to_vec();
         // The factors are real, so the derivatives of the matrices enter by iterating.
         for _ in 0..T::NDERIV {
@@ -69,11 +76,11 @@ impl<T: Real> Filter<'_, T> {
 
     fn set_derivatives_of_residual(&mut self, x: &[Vector6<T>], y: &[Vector6<T>]) {
         let system = self.newton.system.clone();
-        let nudge = NUDGE / max_abs(system.0.twist_sizes(y, 0)).max(f64::MIN_POSITIVE.sqrt());
+        let nudge = NUDGE / max_abs(system.0.layout.twist_sizes(y, 0)).max(f64::MIN_POSITIVE.sqrt());
         let [ahead, behind] = [nudge, -nudge].map(|nudge| {
             let (mut at, step): (_, Blocks<T>) =
                 (self.at.clone(), y.iter().map(|y| y * T::from(nudge)).collect());
-            system.0.displace(&mut at, &step);
+            system.0.kinematics.displace(&mut at, &step);
             at.add_multipliers(&step);
             at.accelerations = x.iter().zip(y).map(|(x, y)| (y - x) * T::from(nudge * self.mass)).collect();
             self.newton.residual(&at).to_vec()

@@ -9,7 +9,7 @@ use crate::element::Rates;
 use crate::error::Failure;
 use crate::linear::BlockMatrix;
 use crate::math::{Pose, Real, so3, split, values};
-use crate::model::system::{Assembly, Configuration, Forces, Tangent};
+use crate::system::{Assembly, Configuration, Forces, Gap, Weights};
 
 /// The accelerations for which u = `base` + `step`·u̇.
 fn set_accelerations<T: Real>(at: &mut Configuration<T>, base: &[T], step: f64) {
@@ -32,7 +32,7 @@ pub(super) struct Implicit<'a, T> {
 impl<T: Real> Implicit<'_, T> {
     /// The coordinates and the accelerations that the velocities imply.
     pub fn follow_velocities(&self, system: &Assembly<T>, at: &mut Configuration<T>) {
-        system.step_coordinates(at, self.base, self.step);
+        system.kinematics.step_coordinates(at, self.base, self.step);
         set_accelerations(at, &self.base[at.coordinates.len()..], self.step);
     }
 
@@ -42,10 +42,10 @@ impl<T: Real> Implicit<'_, T> {
         at: &Configuration<T>,
         amend: &dyn Fn(&[Matrix3<f64>], &mut BlockMatrix),
     ) -> Result<(), Failure> {
-        newton.system.0.implicit_rates(at, self.step, self.angular);
+        newton.system.0.kinematics.implicit_rates(at, self.step, self.angular);
         let rates =
             Rates { linear: self.step.recip(), angular: self.angular, acceleration: self.step.recip() };
-        let tangent = Tangent { rates: Some(rates), ..Tangent::stiffness(&at.stresses) };
+        let tangent = Weights { rates: Some(rates), ..Weights::stiffness(&at.stresses) };
         newton.factor(at, tangent, &|matrix| amend(self.angular, matrix))
     }
 }
@@ -73,15 +73,20 @@ impl<T: Real> Problem<T> for HeldAtEnd<'_, T> {
     fn residual(&mut self, system: &Assembly<T>, at: &Configuration<T>, forces: &mut Forces<T>) {
         system.residual(at, forces);
         self.place_end(system, at);
-        system.set_gaps(&self.last, &mut forces.residual);
+        system.set_gaps(Gap::Position, &self.last, forces);
     }
 
     fn factor(&mut self, newton: &mut Newton<T>, at: &Configuration<T>) -> Result<(), Failure> {
         let (system, Self { stage, end, last }) = (newton.system.clone(), self);
-        let (gaps, gain) = (system.0.gap_tangent(last), end.step / stage.step);
-        let turns = system.0.end_turns((stage.base, stage.step), &at.velocities, (&last.coordinates, gain));
+        let (mut gaps, gain) = (BlockMatrix::zeros(&system.0.layout.pattern), end.step / stage.step);
+        system.0.tangent(last, Weights::CONSTRAINTS, &mut newton.forces, &mut gaps);
+        let turns = system.0.kinematics.end_turns(
+            (stage.base, stage.step),
+            &at.velocities,
+            (&last.coordinates, gain),
+        );
         stage.factor_amended(newton, at, &|angular, matrix| {
-            let (pattern, nodes) = (&system.0.pattern, system.0.nodes());
+            let (pattern, nodes) = (&system.0.layout.pattern, system.0.layout.nodes());
             let each = |i: usize, row: usize, column: usize| {
                 if row >= nodes && column < nodes {
                     let turned = gaps.blocks[i].fixed_columns::<3>(3) * (turns[column] * angular[column]);
@@ -104,7 +109,7 @@ impl<T: Real> HeldAtEnd<'_, T> {
         for (i, own) in self.last.coordinates.iter_mut().enumerate() {
             *own = self.end.base[i] + (at.coordinates[i] - self.stage.base[i]) * gain;
         }
-        system.place(&mut self.last);
+        system.kinematics.place(&mut self.last);
     }
 }
 
@@ -149,7 +154,7 @@ impl<T: Real> Problem<T> for OnGroup<'_, T> {
             angular: &angular,
             acceleration: self.step.velocities.1.recip(),
         };
-        newton.factor_static(at, Tangent { rates: Some(rates), ..Tangent::stiffness(&at.stresses) })
+        newton.factor_static(at, Weights { rates: Some(rates), ..Weights::stiffness(&at.stresses) })
     }
 
     fn apply(&mut self, _: &Assembly<T>, at: &mut Configuration<T>, increment: &[Vector6<T>]) {

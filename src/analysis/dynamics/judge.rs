@@ -3,8 +3,8 @@
 use super::audit::{GAINED, LOST};
 use super::rehearsal::{Act, Rehearsal};
 use super::track::{Agreement, Reach, Scales};
-use crate::analysis::record::warning::Warning;
 use crate::math::Real;
+use crate::warning::Warning;
 
 /// What a halving gains at second order.
 pub(super) const GAIN: f64 = 4.0;
@@ -92,7 +92,7 @@ impl<T: Real> Judge<'_, T> {
             && !plain.pace.is_conserving
             && plain.rejected == 0
             && factor * in_time.rise <= FOLLOWED.0;
-        let doubt = Warning::Drift { time: in_time.until, estimate: error.min(1.0) };
+        let doubt = Warning::drift(in_time.until, error.min(1.0));
         (is_sound && (error <= self.tolerance || follows))
             .then_some((error > DRIFTED * self.tolerance).then_some(doubt))
     }

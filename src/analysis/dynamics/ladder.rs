@@ -6,10 +6,10 @@ use super::audit::LOST;
 use super::judge::{GAIN, Judge};
 use super::rehearsal::Rehearsal;
 use super::track::{Agreement, rough_force};
-use crate::analysis::record::warning::Warning;
 use crate::error::Result;
 use crate::math::{Real, parallel};
 use crate::model::State;
+use crate::warning::Warning;
 
 /// The iterations times nodes that an act's rehearsals may cost: in any case, a few seconds; and while the aim is in reach.
 const MODEST: f64 = 3e6;
@@ -102,7 +102,7 @@ impl<T: Real> Ladder<'_, T> {
                 [true, true] if is_cheap && is_chosen && (own.loss >= LOST || is_rough) => 0,
                 [true, true] => {
                     let start = (reactions > REACTIONS[1]).then(|| (self.mesh)(0)).transpose()?;
-                    break (rung, start.and_then(|own| rough_force(own.system(), joint, reactions.min(1.0))));
+                    break (rung, start.and_then(|own| rough_force(&own, joint, reactions.min(1.0))));
                 }
                 [false, false] => usize::from(in_space.until < agreements[0].until),
                 [in_time, _] => usize::from(in_time),
@@ -111,8 +111,7 @@ impl<T: Real> Ladder<'_, T> {
                 in_time.is_none() || self.is_in_reach(agreements[side], earlier[side], GAIN.powf(rungs));
             if !(is_modest || (rungs >= 1.0 && is_promising && own.cost > 0.0)) {
                 let estimate = agreements[0].error.max(in_space.error).min(1.0);
-                let doubt =
-                    Warning::Unresolved { time: agreements[side].until, estimate, is_mesh: side == 1 };
+                let doubt = Warning::unresolved(agreements[side].until, estimate, side == 1);
                 break (rung, (estimate > DOUBTFUL).then_some(doubt));
             }
             earlier[side] = [in_time, Some(in_space)][side];

@@ -3,34 +3,14 @@
 //! Each is ∫ force·d(motion), with both as polynomials through the step's stages. Through two stages that is the mean
 //! force times the motion, which is what a second-order method itself sees.
 
-use nalgebra::Vector6;
+use std::sync::Arc;
+
 use num_dual::Dual64;
 
 use super::stages::{middle, set_stage};
 use crate::analysis::integrator::{Stage, Step};
-use crate::math::{Pose, Real, gauss_legendre, lagrange, values};
-use crate::model::rod::Share;
-use crate::model::system::{Assembly, Configuration, Dampers, Exerted, Exertion, Path};
-
-type Blocks = Vec<Vector6<f64>>;
-
-fn product(forces: &[Vector6<f64>], motions: &[Vector6<f64>]) -> f64 {
-    forces.iter().zip(motions).map(|(force, motion)| force.dot(motion)).sum()
-}
-
-fn difference(after: &[Vector6<f64>], before: &[Vector6<f64>]) -> Blocks {
-    after.iter().zip(before).map(|(after, before)| after - before).collect()
-}
-
-/// The work and the dissipation of forces over the nodes' `twists`.
-fn of_nodes(exerted: &Exerted, twists: &[Vector6<f64>]) -> [f64; 2] {
-    [product(&exerted.active, twists), -product(&exerted.passive, twists)]
-}
-
-/// The same of a change of their potentials.
-fn of_potentials(before: [f64; 2], after: [f64; 2]) -> [f64; 2] {
-    [after[0] - before[0], before[1] - after[1]]
-}
+use crate::math::{Pose, Real, gauss_legendre, lagrange};
+use crate::system::{Assembly, Configuration, Power, dot_blocks, twists_between};
 
 fn add(sums: &mut [f64; 2], terms: [f64; 2], weight: f64) {
     sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
@@ -41,26 +21,14 @@ fn add(sums: &mut [f64; 2], terms: [f64; 2], weight: f64) {
 struct Entry<T: Real> {
     time: f64,
     poses: Vec<Pose<T>>,
-    exerted: Exerted,
-    potentials: [f64; 2],
-    strains: Blocks,
-    stresses: Blocks,
-    exertion: Exertion,
+    power: Arc<Power<T>>,
 }
 
 impl<T: Real> Entry<T> {
     fn new(system: &Assembly<T>, at: &Configuration<T>) -> Self {
-        let (exerted, Dampers { strains, rates }) = (system.exerted(at), system.dampers(at));
-        let is_pushed = !(exerted.active.is_empty() && exerted.passive.is_empty());
-        Self {
-            time: at.clock.time,
-            poses: if is_pushed { at.poses.clone() } else { Vec::new() },
-            exerted,
-            potentials: system.exerted_potentials(at),
-            strains,
-            stresses: system.damper_stresses(&rates),
-            exertion: system.exertion(at, Share::Whole),
-        }
+        let power = Arc::new(system.power(at));
+        let is_pushed = power.nodal.iter().any(Option::is_some);
+        Self { time: at.clock.time, poses: if is_pushed { at.poses.clone() } else { Vec::new() }, power }
     }
 }
 
@@ -74,7 +42,7 @@ pub(super) struct Ledger<T: Real> {
 
 impl<T: Real> Ledger<T> {
     pub fn new(system: &Assembly<T>) -> Self {
-        Self { is_open: system.exchanges_energy(), last: None }
+        Self { is_open: system.properties.exchanges_energy, last: None }
     }
 
     /// For when the next step does not start just as the last one ended.
@@ -99,7 +67,7 @@ impl<T: Real> Ledger<T> {
             let mut at = end.clone();
             set_stage(&mut at, stage);
             at.clock.time = stage.time.max(earliest);
-            system.place(&mut at);
+            system.kinematics.place(&mut at);
             Entry::new(system, &at)
         };
         // Reactions that are the step's means stand for those of its start too.
@@ -109,23 +77,23 @@ impl<T: Real> Ledger<T> {
         // An inner stage at an end, as Lobatto's methods have, would be there twice.
         let is_inside = |stage: &&Stage<T>| start.time < stage.time && stage.time < step.end.time;
         entries.extend(step.inner.iter().filter(is_inside).map(entry));
-        if entries.len() == 1 && !is_low_order && end.contacts.is_none() {
+        if entries.len() == 1 && !is_low_order && !system.is_unilateral {
             entries.push(entry(&middle(start, &step.end)));
         }
         entries.push(Entry::new(system, end));
-        let sums = through(system, &entries);
+        let sums = through(&entries);
         for stage in step.inner.iter_mut().chain([&mut step.end]) {
             let own = entries[1..sums.len()].partition_point(|entry| entry.time < stage.time);
             stage.exchanged = start.exchanged;
             add(&mut stage.exchanged, sums[own], 1.0);
         }
-        step.end.exchanged[1] += system.law_dissipation(end);
+        step.end.exchanged[1] += system.dissipation(end);
         self.last = entries.pop();
     }
 }
 
 /// The work and the dissipation from the first of a step's entries to each later one.
-fn through<T: Real>(system: &Assembly<T>, entries: &[Entry<T>]) -> Vec<[f64; 2]> {
+fn through<T: Real>(entries: &[Entry<T>]) -> Vec<[f64; 2]> {
     let times = entries.iter().map(|entry| entry.time);
     let rule = if entries.len() > 2 { gauss_legendre(entries.len(), 0) } else { Vec::new() };
     // The motion is a sum of its rises from stage to stage, each times the sum of the later stages' polynomials.
@@ -138,42 +106,17 @@ fn through<T: Real>(system: &Assembly<T>, entries: &[Entry<T>]) -> Vec<[f64; 2]>
         });
         if rule.is_empty() { 0.5 } else { terms.sum() }
     };
-    let mut sums: Vec<_> =
-        entries[1..].iter().map(|own| of_potentials(entries[0].potentials, own.potentials)).collect();
+    let mut sums: Vec<_> = entries[1..].iter().map(|own| own.power.since(&entries[0].power)).collect();
     for (rise, pair) in entries.windows(2).enumerate() {
-        let (twists, strains) = (
-            system.twists_between(&pair[0].poses, &pair[1].poses),
-            difference(&pair[1].strains, &pair[0].strains),
-        );
-        let strokes = difference(&pair[1].exertion[0], &pair[0].exertion[0]);
+        let twists = twists_between(&pair[0].poses, &pair[1].poses);
+        let strains = [0, 1].map(|side| pair[1].power.internal[side].since(&pair[0].power.internal[side]));
         for (force, entry) in entries.iter().enumerate() {
-            let mut terms = of_nodes(&entry.exerted, &twists);
-            terms[0] += product(&entry.exertion[1], &strokes);
-            terms[1] += product(&entry.stresses, &strains);
+            let mut terms = entry.power.along(&twists);
+            for side in 0..2 {
+                terms[side] += dot_blocks(&entry.power.internal[side].forces, &strains[side]);
+            }
             sums.iter_mut().zip(1..).for_each(|(sums, last)| add(sums, terms, weight(force, rise, last)));
         }
     }
-    sums
-}
-
-/// The work and the dissipation of an averaged step, by its own means.
-pub(super) fn along<T: Real>(system: &Assembly<T>, path: &Path<T>, end: &Configuration<T>) -> [f64; 2] {
-    if !system.exchanges_energy() {
-        return [0.0; 2];
-    }
-    let twists: Blocks = end.velocities.iter().map(|u| values(u) * path.step).collect();
-    let mut sums = of_potentials(system.exerted_potentials(&path.start), system.exerted_potentials(end));
-    path.waypoints
-        .iter()
-        .for_each(|own| add(&mut sums, of_nodes(&system.exerted(&own.at), &twists), own.weight));
-    if system.is_actuated() {
-        let start = Configuration { multipliers: end.multipliers.clone(), ..path.start.clone() };
-        let [first, last] = [system.exertion(&start, Share::Start), system.exertion(end, Share::End)];
-        let strokes = difference(&last[0], &first[0]);
-        sums[0] += product(&first[1], &strokes) + product(&last[1], &strokes);
-    }
-    sums[1] -= product(&system.passive_touch_forces(end), &twists);
-    let strains = difference(&system.dampers(end).strains, &system.dampers(&path.start).strains);
-    sums[1] += product(&system.damper_stresses(&strains), &strains) / path.step + system.law_dissipation(end);
     sums
 }

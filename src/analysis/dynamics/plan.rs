@@ -11,14 +11,15 @@ use super::time_path::TimePath;
 use super::track::{Reach, markers};
 use crate::analysis::accuracy::control::{Control, OVERLAP};
 use crate::analysis::accuracy::target::Accuracy;
-use crate::analysis::record::checkpoint::Archive;
+use crate::analysis::record::archive::Archive;
 use crate::analysis::run::context::{Context, Stepper, at_rest};
 use crate::analysis::statics::load_path::Guide;
 use crate::analysis::statics::preload::preload;
+use crate::discrete::Input;
 use crate::error::Result;
 use crate::math::Real;
-use crate::model::system::{Clock, Input};
 use crate::model::{State, System};
+use crate::system::Clock;
 
 /// The share of the motion by which a rehearsal may differ from a coarser one.
 const TOLERANCE: f64 = 0.01;
@@ -47,14 +48,19 @@ pub(super) fn moving<T: Real>(system: &System<T>) -> State<T> {
     let mut state = system.initial_state();
     let at = &mut state.configuration;
     at.clock = Clock { is_dynamic: true, ..Clock::START };
-    at.accelerations = vec![nalgebra::Vector6::zeros(); at.poses.len()];
+    at.make_moving();
     state
 }
 
 impl<T: Real> Plan<T> {
     pub fn new(path: TimePath<T>, state: &State<T>, is_mesh_open: bool) -> Self {
-        let reach =
-            state.system.0.components().iter().map(|own| [OVERLAP * own.layer / TOLERANCE, 0.0]).collect();
+        let reach = state
+            .system
+            .0
+            .components()
+            .iter()
+            .map(|own| [OVERLAP * own.penalty_depth / TOLERANCE, 0.0])
+            .collect();
         Self { path, is_mesh_open, until: 0.0, reach, escort: None }
     }
 
@@ -88,7 +94,7 @@ impl<T: Real> Plan<T> {
         let is_mesh_open = is_first && self.is_mesh_open;
         let system = if is_first { self.coarsest(context)? } else { context.state.system.clone() };
         let (timing, from, markers) = (&self.path.timing, self.path.reported, markers(&system.0));
-        let nodes = system.0.nodes() * if is_mesh_open { 2 } else { 1 };
+        let nodes = system.0.layout.nodes() * if is_mesh_open { 2 } else { 1 };
         // An even number, so that doubled steps end there too. A short rest joins the act before it.
         let length = 2 * ((ACT.0 / (nodes + OVERHEAD)).max(ACT.1) / 2) as u64;
         let left = timing.steps() as u64 - timing.index(from).min(timing.steps() as u64 - 1);
@@ -112,7 +118,7 @@ impl<T: Real> Plan<T> {
             reach: &self.reach,
             lengths: &system.0.components().iter().map(|own| own.length).collect::<Vec<_>>(),
         };
-        let is_stated = !system.0.rods.is_empty() && !system.0.has_unstated_mesh();
+        let is_stated = system.0.layout.chains() > 0 && !system.0.has_unstated_mesh();
         let meshing = match (is_mesh_open, is_stated) {
             (true, _) => Meshing::Open,
             (_, true) => Meshing::Stated,
@@ -184,10 +190,10 @@ impl<T: Real> Stepper<T> for Plan<T> {
     }
 
     fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
-        if archive.has(2) {
+        archive.hints(|archive| {
             archive.number("plan.until", &mut self.until)?;
-            archive.numbers("plan.reach", self.reach.as_flattened_mut())?;
-        }
+            archive.numbers("plan.reach", self.reach.as_flattened_mut())
+        })?;
         self.path.transfer(archive, state)
     }
 }

@@ -91,12 +91,12 @@ impl<T: Real> Act<'_, T> {
             Err(Error::Unsolved { .. }) => false,
             Err(other) => return Err(other),
         };
-        let (record, size) = (&context.newton.record, (state.system.0.nodes() + OVERHEAD) as f64);
+        let (record, size) = (&context.newton.record, (state.system.0.layout.nodes() + OVERHEAD) as f64);
         let cost = record.iterations as f64 * size * if is_conserving { CONSERVING } else { 1.0 };
         let (gain, loss) = (path.audit.gain_by_step() - before[0], path.audit.loss() - before[1]);
         let in_play = record.energy.map_or(0.0, |energy| energy.in_play);
         let (steps, rejected) = (record.accepted, record.rejected);
-        let least_force = FEEBLE * in_play / state.system.0.longest_part();
+        let least_force = FEEBLE * in_play / state.system.0.layout.longest_part();
         Ok(Rehearsal { pace, track, has_ended, gain, loss, steps, rejected, least_force, cost })
     }
 
@@ -107,9 +107,7 @@ impl<T: Real> Act<'_, T> {
         let has_fallback = self.timing.is_chosen && !path.timing.pace.is_conserving;
         while !path.is_finished() {
             context.check_cancelled()?;
-            let turns = context.state.spring_turns();
-            let is_reported = path.step(context)?;
-            context.state.check_spring_turns(&turns)?;
+            let is_reported = context.watched(&mut |context| path.step(context))?;
             track.pass(&context.state);
             if is_reported
                 && (self.timing.index(path.reported).is_multiple_of(self.every) || path.is_finished())

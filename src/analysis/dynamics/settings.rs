@@ -1,8 +1,6 @@
 //! The settings of a run in time.
 
-use std::sync::Arc;
-
-use super::aptness::check_for_contact;
+use super::aptness::is_stiffly_accurate;
 use super::plan::{Plan, moving};
 use super::time_path::TimePath;
 use super::timetable::halvings_for_turns;
@@ -14,8 +12,8 @@ use crate::analysis::solver::newton::{Iteration, Options};
 use crate::error::{Result, positive, require};
 use crate::limits;
 use crate::math::Real;
-use crate::model::system::Memory;
-use crate::model::{RodId, State, System};
+use crate::model::{State, System};
+use crate::system::Request;
 
 /// What halving the step gains for a method of order five.
 const TIGHTER: f64 = 32.0;
@@ -186,32 +184,9 @@ impl<T: Real> Analysis<T> for Dynamics<T> {
             let is_mesh_open = system.0.has_unstated_mesh();
             return self.start_on(moving(&system.for_motion()?.refinable_below(2)?), is_mesh_open);
         };
-        let mesh = |rod: RodId| (rod.0 < start.system.0.legs.len()).then(|| start.system.0.division(rod))?;
-        let system = &system.for_motion()?.divided(mesh)?;
-        let layout =
-            |system: &System<T>| system.0.parts.iter().map(|part| part.nodes.end).collect::<Vec<_>>();
-        require(layout(start.system()) == layout(system), "analysis.start", || {
-            "is a state of other rods or bodies".into()
-        })?;
+        let system = &system.for_motion()?.divided(&mut |rod| start.system.0.division(rod))?;
         let mut state = moving(system);
-        state.configuration.velocities.clone_from(&start.configuration.velocities);
-        if let Some(memory) = &start.configuration.memory {
-            let sizes = |system: &System<T>| {
-                system
-                    .0
-                    .rods
-                    .iter()
-                    .map(|mesh| mesh.response.numbers * mesh.points().len())
-                    .collect::<Vec<_>>()
-            };
-            require(sizes(start.system()) == sizes(system), "analysis.start", || {
-                "has internal variables that the laws and meshes of this model do not".into()
-            })?;
-            state.configuration.memory =
-                Some(Arc::new(Memory { time: 0.0, numbers: memory.numbers.clone() }));
-        }
-        system.0.set_poses(&mut state.configuration, &start.configuration.poses);
-        system.0.take_touches(start, &mut state.configuration);
+        system.0.take_over((&start.system.0, &start.configuration), &mut state.configuration)?;
         self.start_on(state, false)
     }
 }
@@ -238,7 +213,7 @@ impl<T: Real> Dynamics<T> {
             format!("gives {:.1e} steps, and at most {} are allowed", timing.steps(), limits::STEPS)
         })?;
         timing.scheme.0.check().map_err(|error| error.within("analysis"))?;
-        if let Some(rod) = system.inelastic_rod() {
+        if let Some(rod) = system.owner_of_variables() {
             require(!timing.is_adaptive || timing.stride().is_low_order, "analysis.integrator", || {
                 format!(
                     "cannot control the error of the internal variables of {rod}, which advance with order two at best; \
@@ -246,13 +221,11 @@ impl<T: Real> Dynamics<T> {
                 )
             })?;
         }
-        check_for_contact(system, &timing.scheme)?;
-        system.require_apart(&state.configuration)?;
-        system.require_inertia("dynamics")?;
-        if timing.from_equilibrium {
-            system.require_support()?;
-        }
-        system.require_gradual_actuation((!timing.from_equilibrium).then_some(&state.configuration))?;
+        system.admit(&Request::Dynamics {
+            start: &state.configuration,
+            from_equilibrium: timing.from_equilibrium,
+            is_stiffly_accurate: !system.is_unilateral || is_stiffly_accurate(&timing.scheme),
+        })?;
         let mut timing = timing.clone();
         if timing.is_chosen {
             timing.least_halvings =

@@ -3,10 +3,10 @@
 use nalgebra::{DVector, Matrix3, Vector6};
 
 use crate::analysis::integrator::{Stage, combine};
-use crate::analysis::record::checkpoint::Archive;
+use crate::analysis::record::archive::Archive;
 use crate::error::Result;
 use crate::math::{Real, lagrange, split, stack};
-use crate::model::system::{Assembly, Configuration};
+use crate::system::{Assembly, Configuration};
 
 pub(super) fn set_blocks<T: Real>(blocks: &mut [Vector6<T>], flat: &[T]) {
     blocks.iter_mut().zip(flat.as_chunks::<6>().0).for_each(|(block, &entries)| *block = entries.into());
@@ -38,16 +38,16 @@ pub(super) fn set_stage<T: Real>(at: &mut Configuration<T>, stage: &Stage<T>) {
     set_blocks(&mut at.accelerations, &stage.rate.as_slice()[at.coordinates.len()..]);
     at.multipliers.copy_from_slice(&stage.multipliers);
     at.stresses.copy_from_slice(&stage.stresses);
-    at.contacts.iter_mut().for_each(|own| own.touches.clone_from(&stage.touches));
+    at.states.clone_from(&stage.states);
 }
 
 pub(super) fn stage<T: Real>(system: &Assembly<T>, at: &Configuration<T>) -> Stage<T> {
     let mut rate = joined(&at.coordinates, &at.accelerations);
-    system.coordinate_rates(&at.coordinates, &at.velocities, rate.as_mut_slice());
+    system.kinematics.coordinate_rates(&at.coordinates, &at.velocities, rate.as_mut_slice());
     Stage {
         multipliers: at.multipliers.clone(),
         stresses: at.stresses.clone(),
-        touches: at.contacts.as_ref().map(|own| own.touches.clone()).unwrap_or_default(),
+        states: at.states.clone(),
         ..Stage::new(at.clock.time, value(at), rate)
     }
 }
@@ -79,7 +79,7 @@ pub(super) fn interpolate<T: Real>(stages: &[Stage<T>], time: f64) -> Stage<T> {
     let mut own = Stage {
         multipliers: vec![Vector6::zeros(); last.multipliers.len()],
         stresses: last.stresses.clone(),
-        touches: last.touches.clone(),
+        states: last.states.clone(),
         ..Stage::new(time, mix(|stage| &stage.value), mix(|stage| &stage.rate))
     };
     for (i, stage) in stages.iter().enumerate() {
@@ -108,9 +108,6 @@ pub(super) fn transfer<T: Real>(archive: &mut Archive, name: &str, stage: &mut S
     archive.numbers(&format!("{name}.rate"), stage.rate.as_mut_slice())?;
     archive.blocks(&format!("{name}.multipliers"), &mut stage.multipliers)?;
     archive.blocks(&format!("{name}.stresses"), &mut stage.stresses)?;
-    if archive.has(2) {
-        archive.numbers(&format!("{name}.exchanged"), &mut stage.exchanged)?;
-        archive.optional(&format!("{name}.averaged_over"), &mut stage.averaged_over)?;
-    }
-    Ok(())
+    archive.numbers(&format!("{name}.exchanged"), &mut stage.exchanged)?;
+    archive.optional(&format!("{name}.averaged_over"), &mut stage.averaged_over)
 }

@@ -6,7 +6,7 @@ use super::table_steps::Table;
 use crate::analysis::solver::predictor::{next_stop, next_time};
 use crate::math::Real;
 use crate::model::History;
-use crate::model::system::Assembly;
+use crate::system::{Assembly, StepLimit};
 
 /// Where we choose the steps, a support turns by this share of half a radian in one. Its velocity is then right to 0.4%.
 const TURNING: f64 = 0.38;
@@ -18,7 +18,9 @@ const SAMPLES: usize = 256;
 /// How often `step` must be halved for the supports' turning up to `end`. It is settled for the whole run, since a
 /// change of step jolts a stiff part that spins.
 pub(super) fn halvings_for_turns<T: Real>(system: &Assembly<T>, step: f64, end: f64) -> usize {
-    let parts = |i: usize| step / (TURNING * system.turning_step(end * (i as f64 + 0.5) / SAMPLES as f64));
+    let parts = |i: usize| {
+        step / (TURNING * system.step_limit(StepLimit::Rotation(end * (i as f64 + 0.5) / SAMPLES as f64)))
+    };
     let (most, sum) = (0..SAMPLES).map(parts).fold((0.0, 0.0), |(most, sum), own| (own.max(most), sum + own));
     most.min(BRIEF * sum / SAMPLES as f64).log2().ceil().max(0.0) as usize
 }
@@ -39,9 +41,9 @@ pub(super) struct Timetable {
 impl Timetable {
     pub fn new<T: Real>(system: &Assembly<T>, end: f64) -> Self {
         let (mut tables, mut formulas) = (Vec::new(), Vec::new());
-        let loads = system.load_histories().map(|own| (own, false));
+        let loads = system.histories.loads.iter().map(|own| (own, false));
         let all: Vec<(&History, bool)> =
-            loads.chain(system.drive_histories().map(|own| (own, true))).collect();
+            loads.chain(system.histories.drives.iter().map(|own| (own, true))).collect();
         for (history, is_drive) in all {
             match Table::new(history, is_drive) {
                 Some(table) => tables.push(table),
@@ -59,8 +61,9 @@ impl Timetable {
         [from, target]: [f64; 2],
         longest: f64,
     ) -> Stop {
-        let mut stop = Stop { time: next_stop(from, target, system.plugged_in_step(from)), corner: None };
-        let mut longest = longest.min(stride.turning * system.turning_step(from));
+        let mut stop =
+            Stop { time: next_stop(from, target, system.step_limit(StepLimit::Other(from))), corner: None };
+        let mut longest = longest.min(stride.turning * system.step_limit(StepLimit::Rotation(from)));
         for table in &self.tables {
             longest = longest.min(table.longest(stride, from));
             stop.meet(stride, table.corner(stride, [from, stop.time]));

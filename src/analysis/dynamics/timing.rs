@@ -2,7 +2,7 @@
 
 use super::corner::Stride;
 use crate::analysis::integrator::{Conserving, GeneralizedAlpha, Scheme};
-use crate::analysis::record::checkpoint::Archive;
+use crate::analysis::record::archive::Archive;
 use crate::error::Result;
 use crate::math::Real;
 
@@ -93,14 +93,13 @@ impl<T: Real> Timing<T> {
     pub fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
         archive.setting("dynamic.step", self.step)?;
         archive.setting("dynamic.order", self.scheme.0.order() as f64)?;
-        // A run of format 1 goes on with the steps that it had.
-        let (mut pace, mut is_chosen) = (self.pace, self.is_chosen && archive.has(2));
-        if archive.has(2) {
-            archive.flag("dynamic.is_chosen", &mut is_chosen)?;
+        let (mut pace, mut is_chosen) = (self.pace, self.is_chosen);
+        archive.flag("dynamic.is_chosen", &mut is_chosen)?;
+        archive.hints(|archive| {
             archive.count("dynamic.halvings", &mut pace.halvings, HALVINGS)?;
             archive.flag("dynamic.is_conserving", &mut pace.is_conserving)?;
-            archive.flag("dynamic.is_calmed", &mut pace.is_calmed)?;
-        }
+            archive.flag("dynamic.is_calmed", &mut pace.is_calmed)
+        })?;
         self.is_chosen &= is_chosen;
         *self = self.paced(pace);
         Ok(())

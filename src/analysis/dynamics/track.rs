@@ -2,10 +2,10 @@
 
 use nalgebra::{Vector3, Vector6};
 
-use crate::analysis::record::warning::Warning;
-use crate::math::{Pose, Real, max_abs, stack, values};
-use crate::model::system::Assembly;
-use crate::model::{BodyId, Point, State, System};
+use crate::discrete::Discrete;
+use crate::math::{Pose, Real, max_abs};
+use crate::model::{Point, State};
+use crate::warning::Warning;
 
 /// The most and the fewest places inside a leg, and how many all legs share.
 const PLACES: [usize; 3] = [9, 1, 200];
@@ -24,36 +24,43 @@ pub(super) type Reach = [f64; 2];
 
 /// A point that is followed.
 pub(super) struct Marker {
-    point: Point,
+    part: usize,
+    /// None for a single node.
+    point: Option<Point>,
     component: usize,
     /// What its turn counts by: how far its material lies from it.
     lever: f64,
 }
 
-pub(super) fn markers<T: Real>(system: &Assembly<T>) -> Vec<Marker> {
-    let count = (PLACES[2] / system.rods.len().max(1)).clamp(PLACES[1], PLACES[0]);
-    let on_rods = system.rods.iter().enumerate().flat_map(|(leg, mesh)| {
+pub(super) fn markers<T: Real>(system: &Discrete<T>) -> Vec<Marker> {
+    let count = (PLACES[2] / system.layout.chains().max(1)).clamp(PLACES[1], PLACES[0]);
+    let on_rods = system.meshes().iter().enumerate().flat_map(|(leg, mesh)| {
         let (first, last) = (mesh.boundaries[0], mesh.boundaries[mesh.chain.elements]);
         let shares =
             [0.0, 1.0].into_iter().chain((0..count).map(move |i| (i as f64 + OFFSET) / count as f64));
-        shares.map(move |share| (leg, system.rod_of(leg).at((first + share * (last - first)).min(1.0))))
+        shares.map(move |share| {
+            (leg, Some(system.terms.rods.rod_of(leg).at((first + share * (last - first)).min(1.0))))
+        })
     });
-    let bodies = (0..system.bodies.len()).map(|body| (system.rods.len() + body, BodyId(body).into()));
+    let bodies = (system.layout.chains()..system.layout.parts.len()).map(|part| (part, None));
     let marker = |(part, point)| Marker {
+        part,
         point,
         component: system.component_index(part),
-        lever: system.gyration(part),
+        lever: system.layout.parts[part].gyration,
     };
     on_rods.chain(bodies).map(marker).collect()
 }
 
 /// The warning for the `index`-th of a track's reactions.
-pub(super) fn rough_force<T: Real>(system: &System<T>, index: usize, estimate: f64) -> Option<Warning> {
-    let joints =
-        system.joints().take(JOINTS).map(|own| Warning::RoughReactions { joint: own.1.into(), estimate });
-    joints
-        .chain(system.contacts().map(|own| Warning::RoughContact { contact: own.1.into(), estimate }))
-        .nth(index)
+pub(super) fn rough_force<T: Real>(state: &State<T>, index: usize, estimate: f64) -> Option<Warning> {
+    state.interactions(JOINTS).nth(index).map(|(key, _)| Warning::rough_force(key, estimate))
+}
+
+/// The pose of a part's last node, with its position as a length in its structure.
+fn last_pose<T: Real>(state: &State<T>, part: usize) -> Pose {
+    let pose = state.configuration.poses[state.system.0.layout.parts[part].nodes.end - 1].map(T::value);
+    Pose::new(pose.position * state.system.0.length_scale(part), pose.rotation)
 }
 
 #[derive(Clone, Default)]
@@ -91,28 +98,23 @@ pub(super) struct Scales<'a> {
 impl Track {
     /// Takes a sample. At a jump the reactions are of no instant but that, and are left out.
     pub fn add<T: Real>(&mut self, markers: &[Marker], state: &State<T>, is_jump: bool) {
-        let pose =
-            |marker: &Marker| state.pose(marker.point).map_or(Pose::identity(), |pose| pose.map(T::value));
+        let pose = |marker: &Marker| {
+            marker
+                .point
+                .and_then(|point| state.pose(point).ok())
+                .map_or_else(|| last_pose(state, marker.part), |pose| pose.map(T::value))
+        };
         self.times.push(state.time());
         self.poses.push(markers.iter().map(pose).collect());
-        let (joints, length) =
-            (state.system().joints().take(if is_jump { 0 } else { JOINTS }), state.system.0.longest_part());
-        let reactions = joints.filter_map(|(joint, _)| state.reaction(joint).ok());
-        let contacts = state.system().contacts().take(if is_jump { 0 } else { JOINTS });
-        let pressed = contacts.filter_map(|(contact, _)| state.contact(contact).ok());
-        let forces = reactions.map(|own| stack(&values(&own.force), &(values(&own.moment) / length)));
-        self.reactions.push(
-            forces
-                .chain(pressed.map(|own| stack(&values(&own.force), &(Vector3::x() * own.pressing.value()))))
-                .collect(),
-        );
+        self.reactions
+            .push(state.interactions(if is_jump { 0 } else { JOINTS }).map(|(_, force)| force).collect());
     }
 
     /// Sees every step, since the samples may catch a periodic motion always at one place.
     pub fn pass<T: Real>(&mut self, state: &State<T>) {
         let system = &state.system.0;
-        for (index, part) in system.parts.iter().enumerate() {
-            let position = values(&state.configuration.poses[part.nodes.end - 1].position);
+        for index in 0..system.layout.parts.len() {
+            let position = last_pose(state, index).position;
             match self.excursions.get_mut(index) {
                 Some((_, first, farthest)) => *farthest = farthest.max((position - *first).norm()),
                 None => self.excursions.push((system.component_index(index), position, 0.0)),

@@ -22,9 +22,9 @@ pub use midpoint::Midpoint;
 pub use radau::RadauIIA;
 pub use steps::{GroupStep, Linear};
 
-use crate::contact::Touch;
 use crate::error::{Failure, Result};
 use crate::math::Real;
+use crate::system::States;
 
 /// One step of ẏ = f(t, y), with any constraints kept by the [`Equations`].
 ///
@@ -159,7 +159,7 @@ pub struct Stage<T: Real = f64> {
     pub rate: DVector<T>,
     pub(super) multipliers: Vec<Vector6<T>>,
     pub(super) stresses: Vec<Vector6<f64>>,
-    pub(super) touches: Vec<Touch>,
+    pub(super) states: States,
     /// The work of loads and supports so far, and what damping has taken.
     pub(super) exchanged: [f64; 2],
     /// If it ends a step and has that step's mean rate, its size. The multipliers and stresses are then means too.
@@ -177,7 +177,7 @@ impl<T: Real> Stage<T> {
             rate,
             multipliers: Vec::new(),
             stresses: Vec::new(),
-            touches: Vec::new(),
+            states: States::default(),
             exchanged: [0.0; 2],
             averaged_over: None,
             is_booked: false,

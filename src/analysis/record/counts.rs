@@ -1,11 +1,11 @@
 //! The record of a run.
 
+use crate::warning::Warning;
 use std::collections::HashSet;
-
-use super::warning::Warning;
 
 /// What a solver did, and what it noticed.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Record {
     /// The states reported after the initial one.
@@ -33,6 +33,7 @@ pub struct Record {
 
 /// Where the energy of a dynamic run has come from and gone to, up to the last state that it reported.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct EnergyBalance {
     /// The [total energy](crate::model::Energies::total) at the start.

@@ -1,7 +1,8 @@
 //! What a run did and noticed, and its saved form.
 
+pub(super) mod archive;
 pub(super) mod checkpoint;
 pub(super) mod counts;
-mod stored;
-pub(crate) mod touches;
-pub(super) mod warning;
+#[cfg(feature = "io")]
+mod migration;
+pub(super) mod snapshot;

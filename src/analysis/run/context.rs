@@ -2,16 +2,18 @@
 
 use std::sync::Arc;
 
-use crate::analysis::record::checkpoint::Archive;
-use crate::analysis::record::touches;
-use crate::analysis::record::warning::Warning;
+use crate::analysis::record::archive::Archive;
+use crate::analysis::record::snapshot::Snapshot;
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::steadying::Pin;
-use crate::error::{Error, Failure, Result};
+use crate::discrete::check::{blame_not_finite, blame_tangent};
+use crate::discrete::{Input, Transition};
+use crate::error::{EnergySource, Error, Failure, Result, foreign_type};
 use crate::math::Real;
-use crate::model::system::{Input, Passage, Tangent, plug_in};
 use crate::model::{State, System};
+use crate::system::{Diagnosis, Notes, Occasion, Weights};
+use crate::warning::WarningKind;
 
 /// The system's initial state without its velocities.
 pub(crate) fn at_rest<T: Real>(system: &System<T>) -> State<T> {
@@ -31,6 +33,8 @@ pub(crate) struct Context<T: Real> {
     pub passed: Vec<State<T>>,
     /// Whether the last step was part of an impact, so that its forces are impulses.
     pub is_struck: bool,
+    /// The terms' notes on the states that have been reported.
+    notes: Notes,
 }
 
 impl<T: Real> Clone for Context<T> {
@@ -38,6 +42,7 @@ impl<T: Real> Clone for Context<T> {
         let mut copy = Self::new(self.state.clone(), self.newton.options);
         (copy.cancelled, copy.mesh_judged) = (self.cancelled.clone(), self.mesh_judged);
         copy.newton.record.clone_from(&self.newton.record);
+        copy.notes.clone_from(&self.notes);
         copy.newton.steadying.pins.clone_from(&self.newton.steadying.pins);
         copy
     }
@@ -52,6 +57,7 @@ impl<T: Real> Context<T> {
             mesh_judged: -1.0,
             passed: Vec::new(),
             is_struck: false,
+            notes: Notes::default(),
         }
     }
 
@@ -76,7 +82,7 @@ impl<T: Real> Context<T> {
     }
 
     /// Changes the inputs, and returns the largest jump of a support's velocity, over the largest that it has had.
-    pub fn take(&mut self, inputs: &[Input<T>], passage: Passage) -> Result<f64> {
+    pub fn take(&mut self, inputs: &[Input<T>], passage: Transition) -> Result<f64> {
         let (system, jump) = self.state.system.with(inputs, passage)?;
         (self.newton.system, self.state.system) = (system.clone(), system);
         Ok(jump)
@@ -90,67 +96,46 @@ impl<T: Real> Context<T> {
     /// The same in a step of the `integrator` of this type.
     pub fn give_up_with(&self, cause: Failure, integrator: Option<&str>) -> Error {
         let (system, at) = (&self.state.system.0, &self.state.configuration);
-        let likelier = match cause {
-            Failure::Diverged
-            | Failure::Singular
-            | Failure::NotFinite
-            | Failure::TooManySteps
-            | Failure::StepTooSmall
-            | Failure::LimitPoint => {
-                let overheld = system.rigid_rod().filter(|_| cause == Failure::Singular);
-                system
-                    .near_half_turn(&at.poses)
-                    .or(overheld.map(|rod| Failure::RigidStrains { rod: rod.into() }))
-            }
+        let Diagnosis { certain, likely, culprit } = system.diagnose(at, &cause);
+        let is_open = cause.is_vague() || cause == Failure::LimitPoint;
+        let likely = likely
+            .filter(|_| is_open && !matches!(cause, Failure::RoundOff { .. } | Failure::HalfTurn { .. }));
+        let made = self.newton.record.warnings.iter().find(|warning| warning.kind == WarningKind::EnergyMade);
+        let blown_up = made.filter(|_| cause.is_vague()).map(|warning| Failure::EnergyMade {
+            share: warning.estimate.unwrap_or(0.0),
+            origin: warning
+                .subject
+                .split_once('.')
+                .map_or(EnergySource::Step, |(_, rod)| EnergySource::Mesh { rod: rod.into() }),
+        });
+        let of_integrator = integrator
+            .and_then(foreign_type)
+            .map(|name| format!("the step was one of the integrator `{name}`"));
+        let culprit = match cause {
+            Failure::Misuse { .. } => of_integrator,
+            _ if is_open => culprit.or_else(|| self.faulty_plug_in()).or(of_integrator),
             _ => None,
         };
-        let is_vague = matches!(
-            cause,
-            Failure::Diverged
-                | Failure::Singular
-                | Failure::NotFinite
-                | Failure::TooManySteps
-                | Failure::StepTooSmall
-                | Failure::RoundOff { .. }
-                | Failure::HalfTurn { .. }
-        );
-        let blown_up =
-            self.newton.record.warnings.iter().filter(|_| is_vague).find_map(|warning| match warning {
-                Warning::EnergyMade { share, origin, .. } => {
-                    Some(Failure::EnergyMade { share: *share, origin: origin.clone() })
-                }
-                _ => None,
-            });
-        let culprit = (is_vague || matches!(cause, Failure::LimitPoint | Failure::Misuse { .. }))
-            .then(|| self.culprit(&cause, integrator))
-            .flatten();
-        let may_collapse = at.accelerations.is_empty() && (is_vague || cause == Failure::LimitPoint);
-        let collapse = system
-            .collapsing_rod(at)
-            .filter(|_| may_collapse)
-            .map(|rod| Failure::Collapse { rod: rod.into() });
-        let cause = self.state.overwound_spring().or(collapse).or(blown_up).or(likelier).unwrap_or(cause);
+        let cause = certain.or(blown_up).or(likely).unwrap_or(cause);
         let cause =
-            if cause == Failure::LimitPoint && at.contacts.is_some() { Failure::Unsettled } else { cause };
+            if cause == Failure::LimitPoint && system.is_unilateral { Failure::Unsettled } else { cause };
         Error::Unsolved { time: at.clock.time, cause, culprit }
     }
 
     /// The plug-in that is to blame for a failure, and what it did.
-    fn culprit(&self, cause: &Failure, integrator: Option<&str>) -> Option<String> {
+    fn faulty_plug_in(&self) -> Option<String> {
         let (system, at) = (&self.state.system.0, &self.state.configuration);
-        let of_integrator =
-            integrator.and_then(plug_in).map(|name| format!("the step was one of the integrator `{name}`"));
-        if matches!(cause, Failure::Misuse { .. }) {
-            return of_integrator;
-        }
-        let not_finite = self.newton.suspect.clone().or_else(|| system.blame_not_finite(at));
-        system.collapsed_tendon(at).or(not_finite).or_else(|| system.blame_tangent(at)).or(of_integrator)
+        self.newton
+            .suspect
+            .clone()
+            .or_else(|| blame_not_finite(system, at))
+            .or_else(|| blame_tangent(system, at))
     }
 
     fn transfer_pins(&mut self, archive: &mut Archive) -> Result<()> {
-        let (pins, parts) = (&mut self.newton.steadying.pins, self.state.system.0.parts.len());
+        let (pins, parts) = (&mut self.newton.steadying.pins, self.state.system.0.layout.parts.len());
         let mut count = pins.len();
-        archive.count("pins", &mut count, 6 * self.state.system.0.nodes())?;
+        archive.count("pins", &mut count, 6 * self.state.system.0.layout.nodes())?;
         pins.resize(count, Pin { part: 0, xi: 0.0, direction: 0, is_held: false });
         for (i, pin) in pins.iter_mut().enumerate() {
             archive.count(&format!("pin.{i}.part"), &mut pin.part, parts - 1)?;
@@ -161,24 +146,28 @@ impl<T: Real> Context<T> {
         Ok(())
     }
 
-    /// Saves or restores the mesh, the state and the record.
-    pub fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
-        let system = archive.mesh(self.state.system())?;
+    /// What a checkpoint holds of it, but for the hints.
+    pub fn snapshot(&self) -> Snapshot {
+        Snapshot::new(&self.state, &self.newton.record)
+    }
+
+    /// Takes up the mesh, the state and the record of a saved run.
+    pub fn restore(&mut self, snapshot: &Snapshot) -> Result<()> {
+        let system = snapshot.system(self.state.system())?;
         if !Arc::ptr_eq(&system.0, &self.state.system.0) {
             self.move_to(self.carried(&system, self.newton.options).state);
         }
-        archive.record(&mut self.newton.record)?;
-        archive.configuration(&mut self.state.configuration)?;
-        touches::transfer(archive, &mut self.state)?;
-        if archive.has(2) {
-            archive.number("mesh_judged", &mut self.mesh_judged)?;
-            return self.transfer_pins(archive);
-        }
-        if self.state.configuration.accelerations.is_empty() {
-            system.0.place(&mut self.state.configuration);
-            self.newton.steadying.hold_freedoms(&system.0);
-            self.newton
-                .sort_pins(&self.state.configuration, Tangent::stiffness(&self.state.configuration.stresses));
+        self.newton.record.clone_from(&snapshot.record);
+        snapshot.restore(&mut self.state)
+    }
+
+    pub fn transfer_hints(&mut self, archive: &mut Archive) -> Result<()> {
+        archive.hints(|archive| archive.number("mesh_judged", &mut self.mesh_judged))?;
+        let has_pins = archive.hints(|archive| self.transfer_pins(archive))?;
+        let at = &self.state.configuration;
+        if !has_pins && at.is_static() {
+            self.newton.steadying.hold_freedoms(&self.state.system.0);
+            self.newton.sort_pins(at, Weights::stiffness(&at.stresses));
         }
         Ok(())
     }
@@ -186,27 +175,33 @@ impl<T: Real> Context<T> {
     /// Warns of what makes the state doubtful.
     pub fn inspect(&mut self) {
         let (system, at) = (&self.state.system.0, &self.state.configuration);
-        let time = at.clock.time;
-        let kinks = system.unresolved_bends(&at.poses, time <= self.mesh_judged);
-        self.newton.record.warn_all(kinks.map(|kink| Warning::CoarseMesh {
-            rod: kink.rod,
-            element: kink.element,
-            time,
-        }));
-        if !at.clock.is_dynamic && system.has_turning_gravity() {
-            self.newton.record.warn(Warning::TurningGravity);
-        }
-        let are_redundant = !at.clock.is_dynamic && self.newton.factors.has_redundant_updates();
-        let overstretched = system.overstretched_tendons(at, are_redundant).filter(|_| !self.is_struck);
-        self.newton.record.warn_all(overstretched.map(|name| Warning::Overstretched { tendon: name.into() }));
-        let overstrained = system.overstrained_rods(at).into_iter();
-        self.newton.record.warn_all(overstrained.map(|name| Warning::LargeStrain { rod: name.into() }));
+        let occasion = Occasion::Report {
+            initial: &system.initial.poses,
+            is_mesh_judged: at.clock.time <= self.mesh_judged,
+            is_impact: self.is_struck,
+            is_redundant: !at.clock.is_dynamic && self.newton.factors.has_redundant_updates(),
+        };
+        self.newton.record.warn_all(system.inspect(at, &occasion, &mut self.notes).warnings);
     }
 
     /// Warns of what has no one tangent in the state, before that is linearised.
     pub fn inspect_tangent(&mut self) {
-        let tendons = self.state.system.0.just_taut_tendons(&self.state.configuration);
-        self.newton.record.warn_all(tendons.into_iter().map(|tendon| Warning::JustTaut { tendon }));
+        let findings = self.state.system.0.inspect(
+            &self.state.configuration,
+            &Occasion::Linearisation,
+            &mut Notes::default(),
+        );
+        self.newton.record.warn_all(findings.warnings);
+    }
+
+    /// Takes a `step`, and lets the terms see both its ends.
+    pub fn watched(&mut self, step: &mut dyn FnMut(&mut Self) -> Result<bool>) -> Result<bool> {
+        let mut notes = Notes::default();
+        self.state.system.0.inspect(&self.state.configuration, &Occasion::Step, &mut notes);
+        let is_reported = step(self)?;
+        let findings = self.state.system.0.inspect(&self.state.configuration, &Occasion::Step, &mut notes);
+        self.newton.record.warn_all(findings.warnings);
+        findings.failure.map_or(Ok(is_reported), |cause| Err(cause.at(self.state.time())))
     }
 
     /// Whether the step from `time` was as long as the model lets it be, by a row of a history or the turn of

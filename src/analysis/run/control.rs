@@ -6,7 +6,7 @@ use super::driver::Run;
 use crate::analysis::solver::steadying::Steadiness;
 use crate::error::{Result, require};
 use crate::model::Point;
-use crate::model::system::{Forces, Input, Passage, Tangent};
+use crate::system::Weights;
 
 /// Each column is a displacement and then a rotation, both in space.
 impl Run {
@@ -16,7 +16,7 @@ impl Run {
     /// # Errors
     /// If the run is not a static one or has no state yet, or the equilibrium is a critical one.
     pub fn jacobian(&mut self, point: impl Into<Point>) -> Result<Matrix6xX<f64>> {
-        let loads = self.state().system.0.tendon_loads(&self.state().configuration);
+        let loads = self.state().tendon_loads();
         let columns = self.responses(point.into(), loads)?;
         Ok(Matrix6xX::from_fn(columns.len(), |row, column| columns[column][row]))
     }
@@ -27,34 +27,8 @@ impl Run {
     /// # Errors
     /// As [`jacobian`](Self::jacobian).
     pub fn foresee(&mut self, point: impl Into<Point>) -> Result<Vector6<f64>> {
-        let change = self.residual_change(&[], &self.inputs)?;
+        let change = self.state().residual_change(&[], &self.inputs)?;
         Ok(self.responses(point.into(), vec![change])?[0])
-    }
-
-    /// From one set of inputs to another, in the last state.
-    pub(crate) fn residual_change(
-        &self,
-        from: &[Input<f64>],
-        to: &[Input<f64>],
-    ) -> Result<Vec<Vector6<f64>>> {
-        let (system, at) = (self.state().system(), &self.state().configuration);
-        let mut forces = Forces::new(&system.0);
-        let mut residual = |inputs: &[Input<f64>]| -> Result<_> {
-            // A pull may switch its tendon, which no tangent foresees.
-            let others: Vec<_> =
-                inputs.iter().filter(|own| !matches!(own, Input::Tendon(..))).cloned().collect();
-            system.with(&others, Passage::None)?.0.0.residual(at, &mut forces);
-            let (mut sum, loads) = (forces.residual.clone(), system.0.tendon_loads(at));
-            for ((id, entry), load) in system.0.tendons().zip(loads) {
-                let value = inputs.iter().rev().find_map(|own| {
-                    if let Input::Tendon(own, value) = own { (*own == id).then_some(*value) } else { None }
-                });
-                let change = value.map_or(0.0, |value| value - entry.level.value);
-                sum.iter_mut().zip(load).for_each(|(sum, own)| *sum += own * change);
-            }
-            Ok(sum)
-        };
-        Ok(residual(to)?.iter().zip(residual(from)?).map(|(to, from)| to - from).collect())
     }
 
     /// The changes of a point's pose that these changes of the residual bring about.
@@ -70,7 +44,7 @@ impl Run {
         let at = &state.configuration;
         // Those of the last iteration may be good to four digits only.
         newton.steadying.anchor(&state.system.0, at, Steadiness::Held);
-        newton.factor_static(at, Tangent::stiffness(&at.stresses)).map_err(|cause| cause.at(state.time()))?;
+        newton.factor_static(at, Weights::stiffness(&at.stresses)).map_err(|cause| cause.at(state.time()))?;
         loads.iter_mut().for_each(|load| newton.factors.solve(load));
         state.pose_changes(point, &loads)
     }

@@ -4,14 +4,15 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use super::context::{Context, Stepper};
-use super::slippage::Slippage;
-use crate::analysis::record::checkpoint::{Archive, Checkpoint};
+
+use crate::analysis::record::archive::Archive;
+use crate::analysis::record::checkpoint::Checkpoint;
 use crate::analysis::record::counts::Record;
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::Options;
-use crate::error::{Error, Failure, Result, require};
+use crate::discrete::{Input, Transition};
+use crate::error::{Error, Failure, Result};
 use crate::math::Real;
-use crate::model::system::{Input, Passage};
 use crate::model::{State, System};
 
 /// The most steps, and the most rejected ones, from one reported state or row of a history to the next.
@@ -73,7 +74,6 @@ pub struct Run<T: Real = f64> {
     /// Whether any has been taken, and whether the run was interrupted between two reports, where none can be.
     is_steered: bool,
     is_midway: bool,
-    slippage: Slippage,
 }
 
 opaque_debug!(Run<T>);
@@ -83,14 +83,7 @@ impl<T: Real> Clone for Run<T> {
     #[inline(never)]
     fn clone(&self) -> Self {
         let (context, stepper) = (self.context.clone(), self.stepper.duplicate());
-        Self {
-            context,
-            stepper,
-            failure: self.failure.clone(),
-            inputs: self.inputs.clone(),
-            slippage: self.slippage.clone(),
-            ..*self
-        }
+        Self { context, stepper, failure: self.failure.clone(), inputs: self.inputs.clone(), ..*self }
     }
 }
 
@@ -110,7 +103,6 @@ impl<T: Real> Run<T> {
             inputs: Vec::new(),
             is_steered: false,
             is_midway: false,
-            slippage: Slippage::default(),
         }
     }
 
@@ -140,7 +132,7 @@ impl<T: Real> Run<T> {
         }
         outcome?;
         self.context.inspect();
-        self.slippage.follow(&mut self.context);
+
         Ok(Some(&self.context.state))
     }
 
@@ -161,14 +153,14 @@ impl<T: Real> Run<T> {
         if self.has_begun {
             self.stepper.admit_inputs()?;
         }
-        self.context.state.system.0.admit(&input)?;
+        self.context.state.system.0.admit_input(&input)?;
         self.inputs.push(input);
         Ok(())
     }
 
     fn begin(&mut self) -> Result<()> {
         if !self.inputs.is_empty() {
-            self.context.take(&std::mem::take(&mut self.inputs), Passage::None)?;
+            self.context.take(&std::mem::take(&mut self.inputs), Transition::None)?;
             self.is_steered = true;
         }
         let start = self.context.state.clone();
@@ -186,9 +178,8 @@ impl<T: Real> Run<T> {
         self.is_midway = true;
         while steps < STEPS && self.record().rejected - rejected <= REJECTIONS {
             self.context.check_cancelled()?;
-            let (from, turns) = (self.state().time(), self.context.state.spring_turns());
-            let is_reported = self.stepper.step(&mut self.context)?;
-            self.context.state.check_spring_turns(&turns)?;
+            let from = self.state().time();
+            let is_reported = self.context.watched(&mut |context| self.stepper.step(context))?;
             if is_reported {
                 self.context.newton.record.steps += 1;
                 self.is_midway = false;
@@ -274,7 +265,12 @@ impl<T: Real> Run<T> {
     /// Saves the run. Restored, it goes on as if it had never stopped: to the same bits, on the same kind
     /// of processor. It holds no inputs, so that of a run whose inputs were changed is refused; clone such a run.
     pub fn checkpoint(&mut self) -> Checkpoint {
-        let mut archive = Archive::saving();
+        let is_steered = self.is_steered || !self.inputs.is_empty();
+        let mut archive = Archive::saving(Checkpoint::new(
+            self.kind,
+            is_steered,
+            self.has_begun.then(|| self.context.snapshot()),
+        ));
         let saved = self.transfer(&mut archive);
         assert!(saved.is_ok(), "only restoring can fail");
         archive.into_checkpoint()
@@ -287,31 +283,18 @@ impl<T: Real> Run<T> {
     /// [`Error::Invalid`] if the checkpoint is damaged, or is of another mesh or analysis.
     #[inline(never)]
     pub fn restore(mut self, checkpoint: &Checkpoint) -> Result<Self> {
-        self.transfer(&mut Archive::restoring(checkpoint)?)?;
-        self.context.state.system.0.place(&mut self.context.state.configuration);
-        require(self.state().configuration.poses.iter().all(|pose| pose.is_finite()), "checkpoint", || {
-            "holds coordinates that are no rotation".into()
-        })?;
-        Ok(self)
+        let snapshot = checkpoint.open(self.kind)?;
+        self.has_begun = snapshot.is_some();
+        snapshot.map_or(Ok(()), |snapshot| self.context.restore(snapshot))?;
+        self.transfer(&mut Archive::restoring(checkpoint)).map(|()| self)
     }
 
     #[inline(never)]
     fn transfer(&mut self, archive: &mut Archive) -> Result<()> {
-        archive.flag("has_begun", &mut self.has_begun)?;
-        let mut is_steered = self.is_steered || !self.inputs.is_empty();
-        if is_steered || archive.is_restoring() {
-            // Only such a run saves this flag.
-            archive.flag("is_steered", &mut is_steered).ok();
-            require(!(is_steered && archive.is_restoring()), "checkpoint", || {
-                "does not hold inputs that were changed during a run; clone the run instead".into()
-            })?;
+        if !self.has_begun {
+            return Ok(());
         }
-        if self.has_begun {
-            self.context.transfer(archive)?;
-            self.stepper.transfer(archive, &self.context.state)?;
-        } else if archive.has(2) {
-            archive.setting(self.kind, 1.0)?;
-        }
-        Ok(())
+        self.context.transfer_hints(archive)?;
+        self.stepper.transfer(archive, &self.context.state)
     }
 }

@@ -4,5 +4,5 @@ pub(super) mod context;
 mod control;
 pub(super) mod driver;
 pub(super) mod reaching;
-mod slippage;
+
 mod steering;

@@ -3,10 +3,10 @@
 use nalgebra::{DMatrix, DVector, Vector3, Vector6};
 
 use super::driver::Run;
+use crate::discrete::Input;
 use crate::error::{Error, Result, finite, positive, require};
 use crate::linear::bounded;
 use crate::math::{split, stack};
-use crate::model::system::Input;
 use crate::model::{Point, State, TendonId};
 
 /// The default tolerance, in lengths of the longest part and in radians.
@@ -79,7 +79,7 @@ impl Target {
         let pose = state.pose(self.point)?;
         let axis = self.direction.map_or_else(Vector3::zeros, |_| pose.rotation.column(0).into());
         let lack = self.direction.map_or(axis, |own| own.normalize() - axis);
-        Ok((stack(&((self.position - pose.position) / state.system.0.longest_part()), &lack), axis))
+        Ok((stack(&((self.position - pose.position) / state.system.0.layout.longest_part()), &lack), axis))
     }
 }
 
@@ -116,12 +116,12 @@ impl Run {
         target.check()?;
         let system = self.state().system.clone();
         let driven = || system.0.tendons().enumerate().filter(|own| !own.1.1.is_pulled());
-        let mut tensions: Vec<_> = driven().map(|(_, (id, entry))| (id, entry.level.value)).collect();
+        let mut tensions: Vec<_> = driven().map(|(_, (id, entry))| (id, entry.level)).collect();
         require(!tensions.is_empty(), "tendon", || {
             "inverse kinematics needs tendons that are driven by `tension`".into()
         })?;
         let (length, columns): (_, Vec<usize>) =
-            (system.0.longest_part(), driven().map(|own| own.0).collect());
+            (system.0.layout.longest_part(), driven().map(|own| own.0).collect());
         let inputs = |tensions: &[(TendonId, f64)]| {
             tensions.iter().map(|own| Input::Tendon(own.0, own.1)).collect::<Vec<_>>()
         };

@@ -3,12 +3,12 @@
 use nalgebra::Vector3;
 
 use super::driver::Run;
+use crate::discrete::Input;
 use crate::error::Result;
 use crate::math::Real;
 use crate::model::actuation::ActuatorEntry;
-use crate::model::builder::{LoadEntry, Target};
-use crate::model::system::Input;
 use crate::model::{Actuator, Load, RodId, Support, TendonId};
+use crate::model::{LoadEntry, Target};
 
 /// From the next state on, a run is that of a model with the new value, which its schedule or history scales as before.
 ///

@@ -3,9 +3,9 @@
 use nalgebra::Vector6;
 
 use crate::analysis::record::counts::Record;
-use crate::analysis::record::warning::Warning;
 use crate::error::Failure;
 use crate::math::{Real, column_maxima, max_abs};
+use crate::warning::{Warning, WarningKind};
 
 /// The largest rotation that one iteration may ask for, in radians.
 pub(super) const TURN: f64 = 2.0;
@@ -87,9 +87,13 @@ impl Convergence {
         } else if residual > LENIENCE * tolerance {
             return Err(Failure::RoundOff { tolerance, floor: residual });
         }
-        match record.warnings.iter_mut().find(|warning| matches!(warning, Warning::RoundOff { .. })) {
-            Some(Warning::RoundOff { residual: largest }) => *largest = largest.max(residual),
-            _ => record.warnings.push(Warning::RoundOff { residual }),
+        let known = record
+            .warnings
+            .iter_mut()
+            .find(|warning| warning.kind == WarningKind::RoundOff && warning.subject.is_empty());
+        match known {
+            Some(known) => *known = Warning::round_off(known.estimate.unwrap_or(0.0).max(residual)),
+            None => record.warnings.push(Warning::round_off(residual)),
         }
         Ok(true)
     }

@@ -12,4 +12,4 @@ mod rigour;
 pub(super) mod shift_invert;
 pub(super) mod steadying;
 mod sweeping;
-mod touching;
+mod unilateral;

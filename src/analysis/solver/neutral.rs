@@ -6,7 +6,7 @@ use super::newton::Newton;
 use super::steadying::{Pin, Steadiness};
 use crate::linear::eigen::Noise;
 use crate::math::Real;
-use crate::model::system::{Configuration, Tangent};
+use crate::system::{Configuration, Weights};
 
 /// A probing spring s lets a motion of stiffness λ follow its anchor by s/(s + λ). Above this it is neutral.
 const FOLLOWS: f64 = 0.3;
@@ -22,7 +22,7 @@ const BORNE: f64 = 10.0;
 
 impl<T: Real> Newton<T> {
     /// Holds one pin for each motion that `tangent` does not resist, and releases the others.
-    pub fn sort_pins(&mut self, at: &Configuration<T>, tangent: Tangent) {
+    pub fn sort_pins(&mut self, at: &Configuration<T>, tangent: Weights) {
         self.steadying.pins.iter_mut().for_each(|pin| pin.is_held = false);
         let mut noise = Noise::new(2);
         while self.steadying.pins.iter().any(|pin| !pin.is_held) {
@@ -116,14 +116,14 @@ impl<T: Real> Newton<T> {
         if reactions.iter().all(|&force| force == 0.0) {
             return None;
         }
-        self.factor_static(at, Tangent::stiffness(&at.stresses)).ok()?;
+        self.factor_static(at, Weights::stiffness(&at.stresses)).ok()?;
         let (motion, system) = (self.response_to(reactions), &self.system.0);
         let mut works = vec![[0.0; 2]; system.components().len()];
         for (pin, force) in self.steadying.pins.iter().zip(reactions) {
             works[system.component_index(pin.part)][0] += force * motion[pin.node(system)][pin.direction];
         }
         for (node, force) in system.external_forces(at).iter().enumerate() {
-            works[system.component_index(system.owner(node))][1] += force.dot(&motion[node]);
+            works[system.component_index(system.layout.owner(node))][1] += force.dot(&motion[node]);
         }
         works.iter().any(|[held, loads]| *held > 0.0 && loads.abs() > FOLLOWS * held).then_some(motion)
     }

@@ -8,11 +8,12 @@ use super::reuse::Reuse;
 use super::steadying::{Steadiness, Steadying};
 use super::sweeping::Kept;
 use crate::analysis::record::counts::Record;
+use crate::discrete::check::blame_not_finite;
 use crate::error::{Failure, Result, positive};
 use crate::linear::{BlockMatrix, Factorisation};
 use crate::math::{Pose, Real, max_abs};
 use crate::model::System;
-use crate::model::system::{Assembly, Configuration, Forces, Tangent};
+use crate::system::{Assembly, Configuration, Forces, Weights};
 
 /// How Newton's method treats the stresses in its tangent.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -59,7 +60,7 @@ pub(crate) trait Problem<T: Real> {
 
     /// Factors the tangent.
     fn factor(&mut self, newton: &mut Newton<T>, at: &Configuration<T>) -> Result<(), Failure> {
-        newton.factor_static(at, Tangent::stiffness(&at.stresses))
+        newton.factor_static(at, Weights::stiffness(&at.stresses))
     }
 
     /// Changes an increment before it is judged.
@@ -67,7 +68,7 @@ pub(crate) trait Problem<T: Real> {
 
     /// Moves the nodes.
     fn apply(&mut self, system: &Assembly<T>, at: &mut Configuration<T>, increment: &[Vector6<T>]) {
-        system.displace(at, increment);
+        system.kinematics.displace(at, increment);
     }
 }
 
@@ -109,8 +110,8 @@ impl<T: Real> Newton<T> {
     pub fn new(system: &System<T>, options: Options) -> Self {
         Self {
             system: system.clone(),
-            forces: Forces::new(&system.0),
-            factors: Factorisation::new(&system.0.pattern),
+            forces: Forces::new(&system.0.layout),
+            factors: Factorisation::new(&system.0.layout.pattern),
             options,
             record: Record::default(),
             steadying: Steadying::none(),
@@ -141,7 +142,7 @@ impl<T: Real> Newton<T> {
     pub fn factor(
         &mut self,
         at: &Configuration<T>,
-        tangent: Tangent,
+        tangent: Weights,
         amend: &dyn Fn(&mut BlockMatrix),
     ) -> Result<(), Failure> {
         self.factors.factor(&mut |matrix| {
@@ -152,7 +153,7 @@ impl<T: Real> Newton<T> {
     }
 
     /// The same for a tangent as it is.
-    pub fn factor_static(&mut self, at: &Configuration<T>, tangent: Tangent) -> Result<(), Failure> {
+    pub fn factor_static(&mut self, at: &Configuration<T>, tangent: Weights) -> Result<(), Failure> {
         self.factor(at, tangent, &|_| ())
     }
 
@@ -164,7 +165,7 @@ impl<T: Real> Newton<T> {
 
     /// Whether `at` needs no iteration: no force is left over, and the joints are closed.
     pub fn is_balanced(&mut self, at: &Configuration<T>) -> bool {
-        let slack = CLOSED * self.system.0.longest_part().max(1.0);
+        let slack = CLOSED * self.system.0.layout.longest_part().max(1.0);
         let (forces, gaps) = self.residual(at).split_at(at.poses.len());
         let largest = |blocks: &[Vector6<T>]| {
             max_abs(blocks.iter().flatten().flat_map(|x| (0..T::PARTS).map(|i| x.part(i))))
@@ -197,10 +198,7 @@ impl<T: Real> Newton<T> {
         steadiness: Steadiness,
     ) -> Result<(), Setback> {
         self.steadying.anchor(&self.system.0, at, steadiness);
-        problem
-            .origin()
-            .into_iter()
-            .for_each(|origin| self.steadying.move_anchors(&self.system.0, origin, &at.poses));
+        problem.origin().into_iter().for_each(|origin| self.steadying.move_anchors(origin, &at.poses));
         if let Err(setback) = self.converge_anchored(problem, at) {
             self.suspect(&setback.cause, at);
             return Err(setback);
@@ -217,7 +215,7 @@ impl<T: Real> Newton<T> {
     /// Looks for the plug-in behind a failure at `at`, while that state is at hand.
     pub fn suspect(&mut self, cause: &Failure, at: &Configuration<T>) {
         if matches!(cause, Failure::NotFinite | Failure::Singular) {
-            self.suspect = self.system.0.blame_not_finite(at).or(self.suspect.take());
+            self.suspect = blame_not_finite(&self.system.0, at).or(self.suspect.take());
         }
     }
 
@@ -228,18 +226,20 @@ impl<T: Real> Newton<T> {
     ) -> Result<(), Setback> {
         let mut convergence = Convergence::new(
             self.options.tolerance,
-            self.system.0.resolution(at),
-            at.accelerations.is_empty(),
+            self.system.0.layout.resolution(&at.poses),
+            at.is_static(),
         );
-        if let Some(touching) = self.system.clone().0.touching.as_ref().filter(|_| at.contacts.is_some()) {
-            let outcome = self.converge_touching(&touching.surfaces, problem, at, convergence);
+        if self.system.0.is_unilateral {
+            let outcome = self.converge_unilateral(problem, at, convergence);
             self.steadying.brakes.clear();
             return outcome;
         }
         // Old factors may be a million times too stiff where a point yields, and each iteration may settle only one.
-        let may_yield = at.memory.is_some();
+        let may_yield = at.internal.is_some();
         let mut reuse = Reuse::new(
-            self.options.iteration == Iteration::Mixed && !may_yield && !self.system.0.has_pulled_tendon(),
+            self.options.iteration == Iteration::Mixed
+                && !may_yield
+                && !self.system.0.properties.has_active_set,
         );
         for _ in 0..if may_yield { 3 * ITERATIONS } else { ITERATIONS } {
             self.steadied_residual(problem, at);
@@ -264,11 +264,11 @@ impl<T: Real> Newton<T> {
             }
             // With a given tolerance, the true stresses of the last residual take their place.
             if is_fresh || self.options.tolerance.is_none() {
-                self.system.0.linearise_stresses(&self.forces, &self.forces.residual, &mut at.stresses);
+                self.system.0.linearise_iterates(&self.forces, &self.forces.residual, &mut at.stresses);
             }
             self.apply(problem, at);
             let is_accepted = convergence.accepts_increment(size, is_fresh);
-            if self.system.0.release_pushing_tendons(&self.forces, at) {
+            if self.system.0.update_active_set(&self.forces, at) {
                 convergence.unsettle();
             } else if is_accepted {
                 return Ok(());
@@ -281,7 +281,7 @@ impl<T: Real> Newton<T> {
     fn shorten(&mut self, at: &Configuration<T>, forces: &[Vector6<T>], size: Size) -> Result<(), Failure> {
         let increment = &mut self.forces.residual;
         let work = forces.iter().zip(&*increment).map(|(force, change)| force.dot(change).value()).sum();
-        let share = self.system.0.safe_share(at, increment, work);
+        let share = self.system.0.line_search(at, increment, work);
         increment.iter_mut().for_each(|change| *change *= T::from(share));
         if share * size.turn > TURN { Err(Failure::Diverged) } else { Ok(()) }
     }
@@ -293,7 +293,7 @@ impl<T: Real> Newton<T> {
     ) -> Result<(), Failure> {
         if self.options.iteration == Iteration::Plain {
             // The tendons that are taut must be those of the residual.
-            let points = self.system.0.points();
+            let points = self.system.0.layout.points();
             at.stresses[..points].copy_from_slice(&self.forces.stresses[..points]);
         }
         self.record.factorisations += 1;
@@ -308,7 +308,7 @@ impl<T: Real> Newton<T> {
     ) -> Result<Size, Failure> {
         self.record.iterations += 1;
         problem.correct(self.solve());
-        let [shift, turn] = self.system.0.twist_sizes(&self.forces.residual, 0);
+        let [shift, turn] = self.system.0.layout.twist_sizes(&self.forces.residual, 0);
         let size = Size { whole: max_abs([shift, turn]), turn };
         if size.whole.is_finite() {
             return Ok(size);
@@ -343,7 +343,7 @@ impl<T: Real> Newton<T> {
             problem.correct(self.solve());
             let mut is_done = iteration >= T::NDERIV;
             for (part, (largest, last)) in sizes.iter_mut().enumerate() {
-                let size = max_abs(self.system.0.twist_sizes(&self.forces.residual, part));
+                let size = max_abs(self.system.0.layout.twist_sizes(&self.forces.residual, part));
                 if !size.is_finite() {
                     return Err(Failure::NotFinite);
                 }

@@ -4,7 +4,7 @@ use nalgebra::Vector6;
 
 use crate::error::Failure;
 use crate::math::Real;
-use crate::model::system::Assembly;
+use crate::system::Assembly;
 
 /// The longest increment, in radians and part lengths.
 pub(super) const STRIDE: f64 = 0.5;
@@ -54,7 +54,7 @@ impl Pacing {
 
     /// How much to take of an `increment` of this `size`.
     pub fn share<T: Real>(&mut self, system: &Assembly<T>, increment: &[Vector6<f64>], size: f64) -> f64 {
-        let pairs = system.twist_weights().zip(increment).zip(&self.last);
+        let pairs = system.layout.twist_weights().zip(increment).zip(&self.last);
         let agreement: f64 =
             pairs.map(|((weights, a), b)| a.component_mul(&weights).dot(&b.component_mul(&weights))).sum();
         self.has_turned = size > UNSHRUNK * self.size && agreement < 0.0;

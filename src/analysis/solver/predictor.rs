@@ -2,7 +2,7 @@
 
 use nalgebra::Vector6;
 
-use crate::analysis::record::checkpoint::Archive;
+use crate::analysis::record::archive::Archive;
 use crate::error::Result;
 use crate::linear::lanes::with_lanes;
 use crate::math::Real;
@@ -104,8 +104,16 @@ impl<T: Real> Predictor<T> {
         (all.next().unwrap_or_default(), all.collect())
     }
 
-    /// `length` is that of the head and the tail together.
-    pub fn transfer(&mut self, archive: &mut Archive, length: usize) -> Result<()> {
+    /// `length` is that of the head and the tail together. Returns whether the checkpoint had the steps.
+    pub fn transfer(&mut self, archive: &mut Archive, length: usize) -> Result<bool> {
+        let has_steps = archive.hints(|archive| self.transfer_steps(archive, length))?;
+        if !has_steps {
+            self.clear();
+        }
+        Ok(has_steps)
+    }
+
+    fn transfer_steps(&mut self, archive: &mut Archive, length: usize) -> Result<()> {
         let mut older = self.times.len().saturating_sub(1);
         archive.count("predictor.order", &mut older, self.order)?;
         self.times.resize(older + 1, 0.0);

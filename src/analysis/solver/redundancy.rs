@@ -7,9 +7,9 @@ use super::steadying::Steadiness;
 use crate::error::Failure;
 use crate::linear::BlockMatrix;
 use crate::linear::eigen::Noise;
-use crate::math::{Real, values};
+use crate::math::Real;
 use crate::model::System;
-use crate::model::system::{Assembly, Tangent};
+use crate::system::{Assembly, Configuration, ElementConstraints, Weights};
 
 /// The compliance that rigid strains are given, beside that of the stiffest term: far above its
 /// round-off, and far below anything elastic.
@@ -30,34 +30,34 @@ struct Multiplier {
     arm: f64,
 }
 
-fn multipliers<T: Real>(system: &Assembly<T>) -> impl Iterator<Item = Multiplier> {
-    system.rods.iter().enumerate().filter(|(_, mesh)| mesh.chain.multipliers > 0).flat_map(
-        move |(leg, mesh)| {
-            let (rigid, own) = (&mesh.response.rigid, system.component(leg));
-            (0..mesh.chain.elements * rigid.count()).map(move |k| {
-                let (element, index) = (k / rigid.count(), k % rigid.count());
-                let point = element * mesh.rule.len();
-                let spacing =
-                    mesh.response.gauges[point].inverse_length.value().recip() / mesh.chain.degree as f64;
-                let bending = values(mesh.response.stiffness(point))
-                    .diagonal()
-                    .fixed_rows::<3>(3)
-                    .max()
-                    .max(own.softest * own.length);
-                let stiffest =
-                    (own.round_off / f64::EPSILON / own.length.powi(2)).max(bending / spacing.powi(3));
-                let is_force = rigid.entries[index % rigid.entries.len()] < 3;
+fn multipliers<T: Real>(system: &Assembly<T>) -> Vec<Multiplier> {
+    let mut all = Vec::new();
+    for (leg, part) in system.layout.parts.iter().enumerate() {
+        let Some(ElementConstraints { is_force, elements }) = &part.constraints else { continue };
+        let component = system.component(leg);
+        for (element, &[spacing, bending]) in elements.iter().enumerate() {
+            let bending = bending.max(component.softest * component.length);
+            let stiffest = (component.round_off / f64::EPSILON / component.length.powi(2))
+                .max(bending / spacing.powi(3));
+            for (index, &is_force) in is_force.iter().enumerate() {
                 let compliance = COMPLIANCE / stiffest / if is_force { 1.0 } else { spacing * spacing };
-                Multiplier { leg, element, index, compliance, arm: if is_force { own.length } else { 1.0 } }
-            })
-        },
-    )
+                all.push(Multiplier {
+                    leg,
+                    element,
+                    index,
+                    compliance,
+                    arm: if is_force { component.length } else { 1.0 },
+                });
+            }
+        }
+    }
+    all
 }
 
 /// Lets the rigid strains yield a very little, which makes the tangent regular though they be redundant.
 pub(crate) fn add_compliance<T: Real>(system: &Assembly<T>, matrix: &mut BlockMatrix) {
     for Multiplier { leg, element, index, compliance, .. } in multipliers(system) {
-        let chain = &system.rods[leg].chain;
+        let chain = &system.layout.pattern.chains[leg];
         let block = element * chain.size().pow(2) + (chain.degree + 1 + index / 6) * (chain.size() + 1);
         matrix.chain_mut(leg)[block][(index % 6, index % 6)] -= compliance;
     }
@@ -67,23 +67,24 @@ pub(crate) fn add_compliance<T: Real>(system: &Assembly<T>, matrix: &mut BlockMa
 ///
 /// If the rigid strains yield and are given a misfit, such forces remain, while all others relax.
 pub(crate) fn check_redundancy<T: Real>(system: &System<T>) -> Result<(), Failure> {
-    let all: Vec<Multiplier> = multipliers(&system.0).collect();
+    let all: Vec<Multiplier> = multipliers(&system.0);
     if all.is_empty() {
         return Ok(());
     }
     let (mut newton, system) = (Newton::new(system, Options::default()), &system.0);
-    let mut at = system.initial.clone();
+    let mut at = Configuration::clone(&system.initial);
     at.clock.preload = Some(0.0);
     newton.steadying.hold_freedoms(system);
     newton.steadying.anchor(system, &at, Steadiness::Held);
-    newton.factor(&at, Tangent::stiffness(&at.stresses), &|matrix| add_compliance(system, matrix))?;
-    let place =
-        |own: &Multiplier| system.rods[own.leg].chain.own_multipliers(own.element).start + own.index / 6;
+    newton.factor(&at, Weights::stiffness(&at.stresses), &|matrix| add_compliance(system, matrix))?;
+    let place = |own: &Multiplier| {
+        system.layout.pattern.chains[own.leg].own_multipliers(own.element).start + own.index / 6
+    };
     let mut noise = Noise::new(4);
     // Of one sign, since a uniform force is the commonest such set.
     let mut moments: Vec<f64> = all.iter().map(|_| 1.0 + noise.next()).collect();
     for _ in 0..REPEATS {
-        let mut x = vec![Vector6::zeros(); system.pattern.widths.len()];
+        let mut x = vec![Vector6::zeros(); system.layout.blocks()];
         all.iter()
             .zip(&moments)
             .for_each(|(own, moment)| x[place(own)][own.index % 6] = -own.compliance * moment / own.arm);
@@ -92,7 +93,7 @@ pub(crate) fn check_redundancy<T: Real>(system: &System<T>) -> Result<(), Failur
     }
     match all.iter().zip(moments).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
         Some((own, moment)) if moment.abs() > REMAINS => {
-            Err(Failure::RigidStrains { rod: system.parts[own.leg].name().into() })
+            Err(Failure::RigidStrains { rod: system.layout.parts[own.leg].name().into() })
         }
         _ => Ok(()),
     }

@@ -3,9 +3,8 @@
 //! Rods that are wound round each other without friction slither almost freely, and the ripple of their stations is then all
 //! that places them. Newton's method cannot follow that, and there is no need to.
 
-use crate::contact::Fit;
 use crate::math::Real;
-use crate::model::system::{Assembly, Configuration};
+use crate::system::{Assembly, Condition, Configuration, Fit};
 
 /// A creeping step is over when its increments have shrunk to this share of the first, and the laws are met to this share.
 const CREPT: [f64; 2] = [0.3, 0.1];
@@ -17,15 +16,15 @@ pub(super) enum Rigour {
     Exact,
     /// It is only a step on the way to rest.
     Creeping,
-    /// What the brakes of a [loose](crate::contact::Contacts::is_loose) state slow down is left where it is.
+    /// What the brakes of a [rough](Configuration::is_rough) state slow down is left where it is.
     Loose,
 }
 
 impl Rigour {
     pub fn new<T: Real>(system: &Assembly<T>, at: &Configuration<T>, is_dragged: bool) -> Self {
-        if is_dragged && system.may_slither(at) {
+        if is_dragged && system.is(Condition::Indeterminate, at) {
             Self::Creeping
-        } else if at.is_loose() {
+        } else if at.is_rough {
             Self::Loose
         } else {
             Self::Exact

@@ -6,22 +6,22 @@
 use nalgebra::Vector6;
 
 use crate::math::Real;
-use crate::model::system::Assembly;
+use crate::system::Assembly;
 
 /// A block for each unknown, with zero for the multipliers.
 pub(crate) fn to_twists<T: Real>(system: &Assembly<T>, flat: &[f64]) -> Vec<Vector6<f64>> {
-    let twists = flat.as_chunks::<6>().0.iter().zip(system.twist_weights());
+    let twists = flat.as_chunks::<6>().0.iter().zip(system.layout.twist_weights());
     let mut all: Vec<_> =
         twists.map(|(&twist, weights)| Vector6::from(twist).component_div(&weights)).collect();
-    all.resize(system.pattern.widths.len(), Vector6::zeros());
+    all.resize(system.layout.blocks(), Vector6::zeros());
     all
 }
 
 pub(crate) fn to_flat<T: Real>(system: &Assembly<T>, twists: &[Vector6<f64>]) -> Vec<f64> {
-    let mut flat = Vec::with_capacity(6 * system.nodes());
+    let mut flat = Vec::with_capacity(6 * system.layout.nodes());
     twists
         .iter()
-        .zip(system.twist_weights())
+        .zip(system.layout.twist_weights())
         .for_each(|(twist, weights)| flat.extend(&twist.component_mul(&weights)));
     flat
 }
@@ -35,6 +35,6 @@ pub(crate) fn right_side<T: Real>(
     let twists: Vec<_> = to_twists(system, x).into_iter().map(|twist| twist.map(T::from)).collect();
     let mut image = vec![Vector6::zeros(); twists.len()];
     subtract_image(&twists, &mut image);
-    image[system.nodes()..].fill(Vector6::zeros());
+    image[system.layout.nodes()..].fill(Vector6::zeros());
     image.into_iter().map(|block| -block.map(T::value)).collect()
 }

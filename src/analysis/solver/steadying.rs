@@ -5,8 +5,8 @@
 use nalgebra::Vector6;
 
 use crate::linear::BlockMatrix;
-use crate::math::{Pose, Real, lift, values};
-use crate::model::system::{Assembly, Component, Configuration, Freedom};
+use crate::math::{Pose, Real, lift};
+use crate::system::{Assembly, Component, Configuration, Freedom, twists_between};
 
 /// A held pin is this much stiffer than what acts on it.
 const FIRM: f64 = 1e3;
@@ -20,9 +20,7 @@ const ABOVE_ROUND_OFF: f64 = 10.0;
 const BENT: f64 = 1e-3;
 /// A released pin keeps this share of that threshold in the tangent alone, against an exact zero.
 const FEEBLE: f64 = 1e-4;
-/// A node is limp if bending resists its turn by less than this many times the round-off of shear, which is
-/// the stiffness of its spring. A stiffer one would freeze the error of a mesh into the next.
-const LIMP_NODE: f64 = 30.0;
+
 /// The least brakes on a loose state. They are a tenth of the softest twist of a ply, and keep it from spinning.
 const LOOSE: f64 = 3e-4;
 
@@ -40,13 +38,12 @@ pub(crate) struct Pin {
 
 impl Pin {
     pub fn node<T: Real>(&self, system: &Assembly<T>) -> usize {
-        let on_rod = system.rods.get(self.part).map_or(0, |mesh| mesh.nearest_node(self.xi));
-        system.parts[self.part].nodes.start + on_rod
+        system.layout.parts[self.part].nearest_node(self.xi)
     }
 
     /// What frees its unknown of units.
     pub fn weight<T: Real>(&self, system: &Assembly<T>) -> f64 {
-        if self.direction < 3 { system.parts[self.part].length.recip() } else { 1.0 }
+        if self.direction < 3 { system.layout.parts[self.part].length.recip() } else { 1.0 }
     }
 }
 
@@ -121,7 +118,7 @@ impl<T: Real> Steadying<T> {
         if steadiness == Steadiness::Held {
             self.brake(system, at, 0.0);
         }
-        if !at.accelerations.is_empty() {
+        if !at.is_static() {
             return;
         } else if !self.pins.is_empty() || is_dragged {
             self.anchor_motions(system, at, steadiness);
@@ -135,23 +132,9 @@ impl<T: Real> Steadying<T> {
     /// and in a limp rod it is lost in round-off. So there each node gets a spring that is far too weak to
     /// compete with the tension. In an iteration it holds the twist too, which is as soft.
     fn anchor_limp_nodes(&mut self, system: &Assembly<T>, is_real: bool) {
-        for mesh in system.limp_legs().map(|leg| &system.rods[leg]) {
-            for e in 0..mesh.chain.elements {
-                let (point, p) = (e * mesh.rule.len(), mesh.chain.stride as f64);
-                let stiffness = values(mesh.response.stiffness(point));
-                let spacing = mesh.response.gauges[point].inverse_length.value().recip() / p;
-                let round_off = f64::EPSILON * stiffness.m22.max(stiffness.m33) * spacing;
-                let own = LIMP_NODE * round_off;
-                if stiffness.m55.min(stiffness.m66) / spacing < own {
-                    let stiffness = Vector6::new(0.0, 0.0, 0.0, if is_real { own } else { 0.0 }, own, own);
-                    self.springs.extend(mesh.chain.nodes(e).map(|node| Spring {
-                        node,
-                        stiffness,
-                        is_real,
-                        stretch: Vector6::zeros(),
-                    }));
-                }
-            }
+        for &(node, least) in system.limp_parts().flat_map(|part| &system.layout.parts[part].limp_nodes) {
+            let stiffness = Vector6::new(0.0, 0.0, 0.0, if is_real { least } else { 0.0 }, least, least);
+            self.springs.push(Spring { node, stiffness, is_real, stretch: Vector6::zeros() });
         }
     }
 
@@ -184,14 +167,14 @@ impl<T: Real> Steadying<T> {
             (self.pins[index].part, if index < system.freedoms().len() { NEUTRAL } else { NEUTRAL_CHOICE });
         (share * self.scales[system.component_index(part)])
             .max(ABOVE_ROUND_OFF * system.component(part).round_off)
-            .min(BENT * system.bending(part))
+            .min(BENT * system.layout.parts[part].bending)
     }
 
     /// Anchors the springs at `origin`, though they are now at `poses`.
-    pub fn move_anchors(&mut self, system: &Assembly<T>, origin: &[Pose<T>], poses: &[Pose<T>]) {
+    pub fn move_anchors(&mut self, origin: &[Pose<T>], poses: &[Pose<T>]) {
         for spring in self.springs.iter_mut() {
             let own = spring.node..=spring.node;
-            spring.stretch = lift(&system.twists_between(&origin[own.clone()], &poses[own])[0]);
+            spring.stretch = lift(&twists_between(&origin[own.clone()], &poses[own])[0]);
         }
     }
 
@@ -220,14 +203,14 @@ impl<T: Real> Steadying<T> {
     pub fn add_stiffness(&self, system: &Assembly<T>, matrix: &mut BlockMatrix) {
         let springs = self.springs.iter().map(|spring| (spring.node, &spring.stiffness));
         for (node, stiffness) in springs.chain(self.brakes.iter().enumerate()) {
-            let block = system.diagonal_block(matrix, node);
+            let block = system.layout.block(matrix, node, node);
             block.set_diagonal(&(block.diagonal() + stiffness));
         }
     }
 
     /// Sets the brakes to this share of the forces in play, or to what a loose state needs.
     pub fn brake(&mut self, system: &Assembly<T>, at: &Configuration<T>, share: f64) {
-        let share = if at.is_loose() { share.max(LOOSE) } else { share };
+        let share = if at.is_rough { share.max(LOOSE) } else { share };
         self.brakes =
             if share > 0.0 { drags(system, &scales(system, at), share).collect() } else { Vec::new() };
     }
@@ -260,8 +243,10 @@ fn scales<T: Real>(system: &Assembly<T>, at: &Configuration<T>) -> Vec<f64> {
 
 /// The stiffness of each node's drag, for a `share` of the forces in play.
 fn drags<T: Real>(system: &Assembly<T>, scales: &[f64], share: f64) -> impl Iterator<Item = Vector6<f64>> {
-    system.twist_weights().zip(system.nodal_extents()).enumerate().map(move |(node, (weights, extent))| {
-        weights.component_mul(&weights)
-            * (share * scales[system.component_index(system.owner(node))] * extent)
-    })
+    system.layout.twist_weights().zip(system.layout.nodal_extents()).enumerate().map(
+        move |(node, (weights, extent))| {
+            weights.component_mul(&weights)
+                * (share * scales[system.component_index(system.layout.owner(node))] * extent)
+        },
+    )
 }

@@ -7,7 +7,7 @@ use crate::error::Failure;
 use crate::linear::Factorisation;
 use crate::math::Real;
 use crate::memory::require_bytes;
-use crate::model::system::Configuration;
+use crate::system::Configuration;
 
 /// The most problems that keep factors.
 const KEPT: usize = 8;
@@ -38,13 +38,14 @@ impl<T: Real> Newton<T> {
             index < self.kept.len()
                 || (index < KEPT && require_bytes(self.system.0.later_bytes, "", "").is_ok())
         };
-        let may_switch = at.memory.is_some() || at.contacts.is_some() || self.system.0.has_pulled_tendon();
+        let may_switch =
+            at.internal.is_some() || self.system.0.is_unilateral || self.system.0.properties.has_active_set;
         if is_plain || T::PARTS > 1 || may_switch || !has_room() {
             return self.iterate(problem, at).map(drop).map_err(|setback| setback.cause);
         }
         while self.kept.len() <= index {
             self.kept.push(Kept {
-                factors: Factorisation::new(&self.system.0.pattern),
+                factors: Factorisation::new(&self.system.0.layout.pattern),
                 purpose,
                 moved: f64::INFINITY,
             });
@@ -76,7 +77,7 @@ impl<T: Real> Newton<T> {
         if size.turn > TURN {
             return Err(Failure::Diverged);
         }
-        self.system.0.linearise_stresses(&self.forces, &self.forces.residual, &mut at.stresses);
+        self.system.0.linearise_iterates(&self.forces, &self.forces.residual, &mut at.stresses);
         self.apply(problem, at);
         if size.whole < NEAR {
             return Ok(moved + size.whole);

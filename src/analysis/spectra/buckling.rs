@@ -10,7 +10,6 @@ use super::solution::{Eigenproblem, Solved, Visit, solve_accurately};
 use super::spectrum::{Shape, Spectrum, check_size};
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::target::Accuracy;
-use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::{Context, at_rest};
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::{Newton, Options};
@@ -19,13 +18,15 @@ use crate::analysis::solver::steadying::Steadiness;
 use crate::analysis::statics::load_path::Guide;
 use crate::analysis::statics::preload::preload;
 use crate::analysis::statics::stability::look;
+use crate::discrete::Discrete;
 use crate::error::{Failure, Result, count, require};
 use crate::limits;
 use crate::linear::BlockMatrix;
 use crate::linear::eigen::{Pair, Window};
-use crate::math::values;
-use crate::model::system::{Assembly, Clock, Configuration, Tangent};
+use crate::math::max_abs;
 use crate::model::{State, System};
+use crate::system::{Assembly, Clock, Configuration, Gap, Notes, Occasion, Request, TangentSink, Weights};
+use crate::warning::Warning;
 
 /// A rod that is pulled with its shear stiffness has a spurious buckling load for every node. The search
 /// ends at this share of that.
@@ -90,12 +91,8 @@ impl Buckling {
         count("analysis.count", self.count, limits::MODES)?;
         self.accuracy.check()?;
         check_size(system, self.count)?;
-        system.0.refuse_contact(
-            "linear buckling cannot tell which touches open; use a static analysis, which reports the critical point",
-        )?;
-        system.0.require_support()?;
-        system.0.refuse_rising_pull("buckling")?;
-        require(!system.0.has_load_histories(), "analysis.kind", || {
+        system.0.admit(&Request::Buckling)?;
+        require(!system.0.histories.has_loads(), "analysis.kind", || {
             "buckling scales the loads itself; remove their `history`, or use `held`".into()
         })?;
         let mut context = Context::new(at_rest(&system.refinable()?), Options::default());
@@ -117,7 +114,7 @@ impl Buckling {
         let mut modes: Vec<_> = pairs.into_iter().map(mode).collect();
         modes.sort_by(|a, b| a.load_factor.total_cmp(&b.load_factor));
         if modes.len() < self.count {
-            record.warn(Warning::FewerLoads { found: modes.len() });
+            record.warn(Warning::fewer_loads(modes.len()));
         }
         Ok(Spectrum { state: State::clone(&state), modes, record })
     }
@@ -135,14 +132,18 @@ fn respond(
     let (system, mut loaded) = (newton.system.clone(), base.clone());
     loaded.clock.time = 1.0;
     let mut response = rise(&system.0.external_forces(base), &system.0.external_forces(&loaded));
-    response.resize(system.0.pattern.widths.len(), Vector6::zeros());
-    if let Some(active) = system.0.active_rise(base, loaded.clock) {
+    response.resize(system.0.layout.blocks(), Vector6::zeros());
+    if let Some(active) = system.0.driven_rise(base, loaded.clock) {
         response.iter_mut().zip(active.residual).for_each(|(sum, own)| *sum += own);
         loaded.stresses.iter_mut().zip(active.stresses).for_each(|(sum, own)| *sum += own);
     }
-    system.0.set_linear_drives(base, &mut response);
+    newton.forces.residual.fill(Vector6::zeros());
+    system.0.set_gaps(Gap::LinearDrive, base, &mut newton.forces);
+    for (sum, drive) in response.iter_mut().zip(&newton.forces.residual) {
+        *sum += drive;
+    }
     newton.steadying.anchor(&system.0, &loaded, Steadiness::Held);
-    newton.factor_static(base, Tangent::stiffness(&base.stresses)).map_err(|cause| cause.at(0.0))?;
+    newton.factor_static(base, Weights::stiffness(&base.stresses)).map_err(|cause| cause.at(0.0))?;
     newton.factors.solve(&mut response);
     loaded
         .stresses
@@ -169,22 +170,21 @@ fn partly(base: &Configuration<f64>, loaded: &Configuration<f64>, share: f64) ->
 }
 
 /// The load factor at which the search ends, given the loads and the stresses that a unit factor adds.
-fn highest_factor(system: &Assembly<f64>, loads: &[Vector6<f64>], stresses: &[Vector6<f64>]) -> f64 {
+fn highest_factor(system: &Discrete<f64>, loads: &[Vector6<f64>], stresses: &[Vector6<f64>]) -> f64 {
     let forces = system.scales_of(loads, stresses);
-    let bent =
-        (0..system.parts.len()).filter(|&part| forces[system.component_index(part)] > 0.0).map(|part| {
-            let own =
-                if part < system.rods.len() { system.bending(part) } else { system.component(part).softest };
+    let bent = (0..system.layout.parts.len()).filter(|&part| forces[system.component_index(part)] > 0.0).map(
+        |part| {
+            let own = if part < system.layout.chains() {
+                system.layout.parts[part].bending
+            } else {
+                system.component(part).softest
+            };
             BENDING_LIMIT * own / forces[system.component_index(part)]
-        });
-    let sheared = system.rods.iter().flat_map(|mesh| {
-        stresses[mesh.points()].iter().enumerate().flat_map(|(point, stress)| {
-            let stiffness = values(mesh.response.stiffness(point));
-            [stiffness.m22, stiffness.m33].map(|shear| SHEAR_LIMIT * shear / stress.x)
-        })
-    });
+        },
+    );
+
     let highest = bent.filter(|&factor| factor > 0.0).reduce(f64::max).unwrap_or(BENDING_LIMIT);
-    sheared.filter(|&factor| factor > 0.0).fold(highest, f64::min)
+    highest.min(SHEAR_LIMIT * system.shear_limit(stresses))
 }
 
 /// Releases the pins of the mechanisms that the loads of `trial` steady, and says whether there are any.
@@ -195,12 +195,13 @@ fn release_mechanisms(
     warnings: &mut Vec<Warning>,
 ) -> Result<bool, Failure> {
     let (system, before) = (newton.system.clone(), newton.steadying.pins.clone());
-    newton.sort_pins(trial, Tangent::stiffness(&trial.stresses));
+    newton.sort_pins(trial, Weights::stiffness(&trial.stresses));
     for ((pin, old), freedom) in newton.steadying.pins.iter_mut().zip(&before).zip(system.0.freedoms()) {
-        if old.is_held && !pin.is_held && !freedom.spinning.is_empty() {
-            let section = values((system.0.rods[pin.part].section)(0.5).stiffness());
-            let rod = system.0.parts[pin.part].name().into();
-            warnings.extend((!approximately(section.m55, section.m66)).then_some(Warning::SpinHeld { rod }));
+        if old.is_held && !pin.is_held && !freedom.rolling.is_empty() {
+            warnings.extend(
+                (!system.0.is_round(pin.part))
+                    .then(|| Warning::spin_held(system.0.layout.parts[pin.part].name())),
+            );
             pin.is_held = true;
         }
     }
@@ -211,8 +212,30 @@ fn release_mechanisms(
     }
 }
 
-fn approximately(a: f64, b: f64) -> bool {
-    (a - b).abs() <= f64::EPSILON.sqrt() * a
+/// The terms' doubts of the load factors up to the `highest`, which scale this linear `response`.
+fn doubts(
+    system: &Assembly<f64>,
+    base: &Configuration<f64>,
+    response: &[Vector6<f64>],
+    highest: f64,
+) -> Vec<Warning> {
+    /// The motion, in part lengths and radians, by which differences stand for the response.
+    const NUDGE: f64 = 1e-6;
+    let fraction = NUDGE / max_abs(system.layout.twist_sizes(response, 0)).max(NUDGE);
+    let nudged = [-fraction, fraction].map(|fraction| {
+        let mut at = base.clone();
+        system
+            .kinematics
+            .displace(&mut at, &response.iter().map(|twist| twist * fraction).collect::<Vec<_>>());
+        at
+    });
+    system
+        .inspect(
+            base,
+            &Occasion::Buckling { nudged: nudged.each_ref(), fraction, highest },
+            &mut Notes::default(),
+        )
+        .warnings
 }
 
 impl Eigenproblem for Buckling {
@@ -222,10 +245,10 @@ impl Eigenproblem for Buckling {
         let (loaded, response) = respond(newton, base)?;
         // Without the material part, whose round-off could drown a small load. The supports stay put.
         let mut geometric = |at: &Configuration<f64>| {
-            let mut matrix = BlockMatrix::zeros(&system.pattern);
+            let mut matrix = BlockMatrix::zeros(&system.layout.pattern);
             system.tangent(
                 at,
-                Tangent { material: false, ..Tangent::stiffness(&at.stresses) },
+                Weights { material: false, ..Weights::stiffness(&at.stresses) },
                 &mut newton.forces,
                 &mut matrix,
             );
@@ -234,9 +257,17 @@ impl Eigenproblem for Buckling {
         let mut softening = geometric(base);
         let still = Configuration { clock: Clock { supports: Some(0.0), ..loaded.clock }, ..loaded.clone() };
         softening.blocks.iter_mut().zip(&geometric(&still).blocks).for_each(|(start, full)| *start -= full);
-        system.set_spring_softening(base, &response, &mut softening);
-        system.add_active_stiffness(base, 1.0, &mut softening);
-        system.add_active_stiffness(&still, -1.0, &mut softening);
+        for term in system.terms() {
+            term.add_softening(
+                [base, &still],
+                &response,
+                &mut TangentSink {
+                    layout: &system.layout,
+                    matrix: &mut softening,
+                    forces: &mut newton.forces,
+                },
+            );
+        }
         // A load may soften a structure without moving it, as an opposed field does.
         let is_softened = softening.blocks.iter().any(|block| block.amax() > 0.0);
         require(is_softened || response.iter().any(|block| block.amax() > 0.0), "analysis", || {
@@ -246,12 +277,11 @@ impl Eigenproblem for Buckling {
             rise(&system.external_forces(base), &system.external_forces(&loaded)),
             rise(&base.stresses, &loaded.stresses),
         );
-        for active in system.active_rise(base, loaded.clock).into_iter().map(|own| own.residual) {
+        for active in system.driven_rise(base, loaded.clock).into_iter().map(|own| own.residual) {
             loads.iter_mut().zip(active).for_each(|(sum, own)| *sum += own);
         }
 
-        let (end, may_flutter) =
-            (highest_factor(system, &loads, &stresses), system.has_circulatory_load(&loaded));
+        let (end, may_flutter) = (highest_factor(system, &loads, &stresses), system.is_circulatory(&loaded));
         let mut search = |newton: &mut Newton<f64>, start: f64| {
             let pencil = Pencil::new(newton, base, Some(&softening), purpose, &context.cancelled);
             Solved::search(pencil, self.count, Window { start, end: Some(end) }, may_flutter, visit)
@@ -267,8 +297,7 @@ impl Eigenproblem for Buckling {
             }
         }
         let highest = solved.pairs.last().map_or(end, |last| last.value.re);
-        let switch = system.switching_tendon(base, &response).filter(|own| own.1 < highest);
-        warnings.extend(switch.map(|(tendon, factor)| Warning::TendonSwitches { tendon, factor }));
+        warnings.append(&mut doubts(system, base, &response, highest));
         solved.warnings.extend(warnings);
         solved.stresses.push(stresses);
         Ok(solved)

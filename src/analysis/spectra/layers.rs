@@ -5,10 +5,10 @@ use std::f64::consts::TAU;
 use nalgebra::Vector6;
 
 use super::solution::Solved;
-use crate::analysis::record::warning::Warning;
 use crate::analysis::solver::shift_invert::{right_side, to_twists};
 use crate::linear::eigen::Pair;
-use crate::model::system::{Assembly, Configuration};
+use crate::system::{Assembly, Configuration, Operator};
+use crate::warning::Warning;
 
 /// The share of its energy that a mode has in the layers, at least, if parts only bounce on them.
 const BOUNCES: f64 = 0.1;
@@ -20,8 +20,9 @@ const UNFELT: f64 = 1e-8;
 /// A mode's twists, and its modal mass.
 fn motion(system: &Assembly<f64>, at: &Configuration<f64>, pair: &Pair) -> (Vec<Vector6<f64>>, f64) {
     let motion = to_twists(system, &pair.vector[0]);
-    let momenta =
-        right_side(system, &pair.vector[0], |x, image| system.subtract_mass_image(&at.poses, x, image));
+    let momenta = right_side(system, &pair.vector[0], |x, image| {
+        system.subtract_product(Operator::Mass, &at, x, image)
+    });
     let inertia = motion.iter().zip(momenta).map(|(own, momentum)| own.dot(&momentum)).sum();
     (motion, inertia)
 }
@@ -29,10 +30,10 @@ fn motion(system: &Assembly<f64>, at: &Configuration<f64>, pair: &Pair) -> (Vec<
 impl Solved {
     /// Drops the modes from the first on in which parts only bounce on the layers. None with an ω² below `least` does.
     pub(super) fn drop_layers(&mut self, system: &Assembly<f64>, at: &Configuration<f64>, least: f64) {
-        let Some((surfaces, contacts)) = system.touches(at) else { return };
         let is_bounce = |pair: &Pair| {
             let (motion, inertia) = motion(system, at, pair);
-            surfaces.stiffened_energy(contacts, &motion) > BOUNCES * pair.value.re * inertia
+            system.unilaterals().map(|constraints| constraints.penalty_energy(at, &motion)).sum::<f64>()
+                > BOUNCES * pair.value.re * inertia
         };
         let kept = self
             .pairs
@@ -47,11 +48,15 @@ impl Solved {
     pub(super) fn doubt_edges(&mut self, system: &Assembly<f64>, at: &Configuration<f64>) {
         for (index, pair) in self.pairs.iter().enumerate().filter(|own| own.1.value.re > 0.0) {
             let ((motion, inertia), rate) = (motion(system, at, pair), pair.value.re.sqrt());
-            let Some((contact, felt)) = system.felt_edge(at, &motion) else { continue };
+            let Some((contact, felt)) =
+                system.unilaterals().find_map(|constraints| constraints.edge_impedance(at, &motion))
+            else {
+                continue;
+            };
             let error = felt / (rate * inertia);
             self.rippled.extend((error > UNFELT).then_some(index));
             if error > SLIGHT {
-                self.warnings.push(Warning::SoftEdge { contact: contact.into(), frequency: rate / TAU });
+                self.soft_edges.push((rate / TAU, Warning::soft_edge(contact, rate / TAU, error)));
             }
         }
     }

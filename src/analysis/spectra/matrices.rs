@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::linear::BlockMatrix;
 use crate::model::State;
-use crate::model::system::{Forces, Tangent};
+use crate::system::{Forces, Weights};
 
 /// The matrices of small motions about a state: M·ẍ + K·x = 0.
 ///
@@ -33,15 +33,20 @@ impl Matrices {
     /// Assembles both, from the true stresses of the state.
     pub fn at(state: &State) -> Self {
         let (system, at) = (&state.system.0, &state.configuration);
-        let (mut forces, mut matrix) = (Forces::new(system), BlockMatrix::zeros(&system.pattern));
+        let (mut forces, mut matrix) =
+            (Forces::new(&system.layout), BlockMatrix::zeros(&system.layout.pattern));
         system.residual(at, &mut forces);
         let stresses = forces.stresses.clone();
-        let [stiffness, mut mass] = [Tangent::stiffness(&stresses), Tangent::MASS].map(|tangent| {
+        let [stiffness, mut mass] = [Weights::stiffness(&stresses), Weights::MASS].map(|tangent| {
             system.tangent(at, tangent, &mut forces, &mut matrix);
             let (entries, size) = matrix.entries();
             SparseMatrix { size, entries }
         });
-        mass.entries.retain(|&(row, column, _)| row.max(column) < 6 * system.nodes());
+        let nodal = system.layout.pattern.widths[..system.layout.nodes()]
+            .iter()
+            .map(|&width| usize::from(width))
+            .sum();
+        mass.entries.retain(|&(row, column, _)| row.max(column) < nodal);
         Self { stiffness, mass }
     }
 }

@@ -12,19 +12,19 @@ use super::spectrum::{Shape, Spectrum, check_size};
 use super::spins::Spins;
 use super::whirl;
 use crate::analysis::accuracy::target::Accuracy;
-use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::{Context, at_rest};
 use crate::analysis::run::driver::{Analysis, Run};
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::redundancy::check_redundancy;
 use crate::analysis::statics::settings::Statics;
-use crate::error::{Failure, Result, count, require};
+use crate::error::{Failure, Result, count};
 use crate::limits;
 use crate::linear::eigen::{Pair, Pencil as _, Window};
 use crate::math::max_abs;
-use crate::model::system::{Assembly, Configuration, Tangent};
 use crate::model::{State, System};
+use crate::system::{Assembly, Configuration, Phase, Request, Weights};
+use crate::warning::{Warning, WarningKind};
 
 /// With this many times the shift on the mass, every motion that has any inertia is stiff.
 const HEAVY: f64 = 1e8;
@@ -63,7 +63,7 @@ impl Modes {
 
     /// Whether velocities enter the modes of this system.
     pub(crate) fn is_quadratic(&self, system: &System) -> bool {
-        self.is_damped || system.0.model.spin.is_some()
+        self.is_damped || system.0.properties.is_gyroscopic
     }
 
     /// Sets the relative error of the frequencies that a mesh of our choosing must reach; 1e-3 by default.
@@ -86,7 +86,7 @@ impl Modes {
         let Some(mut run) = self.statics(system)? else {
             let mut state = at_rest(system);
             // A load may stiffen what it does not move, as a field along a magnet does, and a tendon may be paid out.
-            let is_needed = system.0.has_stiffening_load() || system.0.has_pulled_tendon();
+            let is_needed = system.0.properties.has_load_stiffness || system.0.properties.has_active_set;
             state.configuration.clock.time = f64::from(u8::from(is_needed));
             return self.about(&state);
         };
@@ -103,13 +103,13 @@ impl Modes {
         self.check(state.system())?;
         let mut context = Context::new(state.clone(), Options::default());
         let (newton, at) = (&mut context.newton, &mut context.state.configuration);
-        at.accelerations.clear();
+        at.make_static();
         newton.steadying.hold_freedoms(&state.system.0);
-        newton.sort_pins(at, Tangent::stiffness(&at.stresses));
+        newton.sort_pins(at, Weights::stiffness(&at.stresses));
         let is_loaded = !newton.is_balanced(at);
         let is_balanced = is_loaded
-            && newton.factor_static(at, Tangent::stiffness(&at.stresses)).is_ok()
-            && max_abs(state.system.0.twist_sizes(newton.solve(), 0)) < BALANCED;
+            && newton.factor_static(at, Weights::stiffness(&at.stresses)).is_ok()
+            && max_abs(state.system.0.layout.twist_sizes(newton.solve(), 0)) < BALANCED;
         if !is_loaded {
             let mut rest = at_rest(&state.system().refinable()?);
             rest.configuration.clock = at.clock;
@@ -138,10 +138,7 @@ impl Modes {
         count("analysis.count", self.count, limits::MODES)?;
         self.accuracy.check()?;
         check_size(system, self.count)?;
-        require(!self.is_damped || !system.0.remembers(), "analysis.damped", || {
-            "cannot take in a rod that yields or creeps; give it `damping` instead".into()
-        })?;
-        system.0.require_inertia("a modal analysis")
+        system.0.admit(&Request::Modes { is_damped: self.is_damped })
     }
 
     pub(crate) fn refined(&self, mut context: Context<f64>, is_balanced: bool) -> Result<Spectrum<Mode>> {
@@ -191,7 +188,7 @@ impl Modes {
         context.inspect_tangent();
         let (state, mut record) = (Arc::new(context.state), context.newton.record);
         if pairs.len() < self.count {
-            record.warn(Warning::FewerModes { found: pairs.len() });
+            record.warn(Warning::fewer_modes(pairs.len()));
         }
         let noise = record.error_estimate.unwrap_or(0.0).clamp(REAL, MERGED);
         let mode = |value, shape| {
@@ -213,12 +210,12 @@ impl Modes {
         };
         modes.sort_by(|a, b| order(a).total_cmp(&order(b)));
         if modes.iter().any(|mode| mode.kind == ModeKind::Flutter) {
-            record.warn(Warning::Flutter);
+            record.warn(Warning::flutter());
         }
-        let is_said = |own: &Warning| matches!(own, Warning::CriticalPoint { .. } | Warning::Unstable { .. });
+        let is_said = |own: &Warning| matches!(own.kind, WarningKind::CriticalPoint | WarningKind::Unstable);
         if modes.iter().any(|mode| mode.kind == ModeKind::Divergence) && !record.warnings.iter().any(is_said)
         {
-            record.warn(Warning::Divergence);
+            record.warn(Warning::divergence());
         }
         Spectrum { state: State::clone(&state), modes, record }
     }
@@ -227,13 +224,31 @@ impl Modes {
 /// An ω² of the order of the lowest that is not zero.
 fn typical_square(system: &Assembly<f64>, at: &Configuration<f64>) -> f64 {
     let mut masses = vec![0.0; system.components().len()];
-    (0..system.parts.len()).for_each(|part| masses[system.component_index(part)] += system.part_mass(part));
+    (0..system.layout.parts.len())
+        .for_each(|part| masses[system.component_index(part)] += system.layout.parts[part].mass);
     let all = system.components().iter().zip(system.force_scales(at)).zip(masses);
     // The forces' moment grows with the lever, from that of one part to that of the whole.
     let squares = all.map(|((own, forces), mass)| {
         (own.softest + forces * own.extent / own.length) / (mass * own.extent.powi(2))
     });
     squares.filter(|&square| square > 0.0).reduce(f64::min).unwrap_or(1.0)
+}
+
+/// Makes the penalties too stiff for any mode of the structure to feel them.
+fn stiffen(system: &Assembly<f64>, at: &mut Configuration<f64>) {
+    let parts = &system.layout.parts;
+    let mut stiffest = vec![0.0; system.components().len()];
+    for (index, part) in parts.iter().enumerate() {
+        let most: &mut f64 = &mut stiffest[system.component_index(index)];
+        *most = most.max(part.axial);
+    }
+    system.update(at, Phase::Accept);
+    system.update(
+        at,
+        Phase::Stiffen(
+            &(0..parts.len()).map(|part| stiffest[system.component_index(part)]).collect::<Vec<_>>(),
+        ),
+    );
 }
 
 /// The shift of a search, and how many motions are known to be rigid.
@@ -268,9 +283,9 @@ impl Eigenproblem for Modes {
                 // Those that only bounce on their touches have been dropped.
                 pairs.truncate(solved.pairs.len());
                 let highest = pairs.last().map_or(0.0, |last| last.value.modulus() / std::f64::consts::TAU);
-                let mut warnings = solved.warnings;
-                warnings.retain(|own| matches!(own, Warning::SoftEdge { frequency, .. } if *frequency < highest * (1.0 + MERGED)));
-                return Ok(Solved { pairs, stresses, warnings, ..solved });
+                let mut soft_edges = solved.soft_edges;
+                soft_edges.retain(|(frequency, _)| *frequency < highest * (1.0 + MERGED));
+                return Ok(Solved { pairs, stresses, soft_edges, warnings: Vec::new(), ..solved });
             }
             context.check_cancelled()?;
             context.newton.steadying.pins.clone_from(&pins);
@@ -295,15 +310,15 @@ impl Modes {
     ) -> Result<Solved> {
         let (newton, system, at) =
             (&mut context.newton, &*context.state.system.0, &mut context.state.configuration.clone());
-        system.stiffen_touches(at);
+        stiffen(system, at);
         let is_compliant = check_redundancy(&newton.system).is_err();
-        let stiffness = Tangent::stiffness(&at.stresses);
+        let stiffness = Weights::stiffness(&at.stresses);
         // Free motions make K singular, but not K + σ·M, unless they have no inertia. Only those stay held.
         let shift = if newton.steadying.pins.is_empty() { 0.0 } else { typical_square(system, at) };
         let neutral: Vec<bool> = newton.steadying.pins.iter().map(|pin| pin.is_held).collect();
-        let is_spin = |&pin: &usize| neutral[pin] && !system.freedoms()[pin].spinning.is_empty();
+        let is_spin = |&pin: &usize| neutral[pin] && !system.freedoms()[pin].rolling.is_empty();
         let spins = Spins::new(system, (0..system.freedoms().len()).filter(is_spin)).with_inertia();
-        newton.sort_pins(at, Tangent { mass: HEAVY * shift, ..stiffness });
+        newton.sort_pins(at, Weights { mass: HEAVY * shift, ..stiffness });
         spins.pins().for_each(|pin| newton.steadying.pins[pin].is_held = false);
         let held = newton.steadying.pins.iter().filter(|pin| pin.is_held).count();
 
@@ -321,10 +336,10 @@ impl Modes {
             .saturating_sub(held + pencil.spins.pins().count());
         let window = Window { start: -shift, end: None };
         let visit: Visit = &mut |pencil, pairs| look(pencil, pairs, at, (shift, rigid));
-        let mut solved = Solved::search(pencil, count, window, system.has_circulatory_load(at), visit)
-            .map_err(unsolved)?;
+        let mut solved =
+            Solved::search(pencil, count, window, system.is_circulatory(at), visit).map_err(unsolved)?;
         zero_rigid(&mut solved.pairs, (shift, rigid), 1);
-        if at.contacts.is_some() {
+        if system.is_unilateral {
             solved.drop_layers(system, at, typical_square(system, at));
             solved.doubt_edges(system, at);
         }

@@ -16,7 +16,7 @@ use crate::analysis::solver::steadying::Steadiness;
 use crate::error::Failure;
 use crate::linear::BlockMatrix;
 use crate::linear::eigen::{self, Noise, dot};
-use crate::model::system::{Configuration, Tangent};
+use crate::system::{Configuration, Operator, Weights};
 
 /// Factors need no refinement if they miss a smooth solution by less than this share of the accuracy that is
 /// asked for; on a yardstick, whose values are never reported, by the second.
@@ -94,14 +94,14 @@ impl<'a> Pencil<'a> {
         let system = &self.newton.system.0;
         right_side(system, x, |x, image| match self.softening {
             Some(softening) => softening.subtract_image(image, x),
-            None => system.subtract_mass_image(&self.at.poses, x, image),
+            None => system.subtract_product(Operator::Mass, &self.at, x, image),
         })
     }
 
     /// What the factors make of `load` − (K − σ·B)·x.
     fn correction(&mut self, mut load: Vec<Vector6<f64>>, x: &[Vector6<f64>]) -> Vec<Vector6<f64>> {
         self.rest.iter().for_each(|rest| rest.subtract_image(&mut load, x));
-        self.newton.system.0.subtract_material_image(self.at, &self.newton.forces, x, &mut load);
+        self.newton.system.0.subtract_product(Operator::Material(&self.newton.forces), self.at, x, &mut load);
         self.newton.factors.solve(&mut load);
         load
     }
@@ -138,7 +138,7 @@ impl<'a> Pencil<'a> {
     /// Whether the factors alone give the softest motions.
     fn has_exact_factors(&mut self) -> bool {
         let (system, mut noise) = (self.newton.system.clone(), Noise::new(3));
-        let mut x: Vec<f64> = (0..6 * system.0.nodes()).map(|_| noise.next()).collect();
+        let mut x: Vec<f64> = (0..6 * system.0.layout.nodes()).map(|_| noise.next()).collect();
         let mut miss = Vec::new();
         for _ in 0..2 {
             self.spins.remove(&mut x);
@@ -163,9 +163,9 @@ impl eigen::Pencil for Pencil<'_> {
     fn shift(&mut self, shift: f64) -> Result<(), Failure> {
         let (system, softening, is_compliant) =
             (self.newton.system.clone(), self.softening, self.is_compliant);
-        let tangent = Tangent {
+        let tangent = Weights {
             mass: if softening.is_none() { -shift } else { 0.0 },
-            ..Tangent::stiffness(&self.at.stresses)
+            ..Weights::stiffness(&self.at.stresses)
         };
         let amend = |matrix: &mut BlockMatrix| {
             for softening in softening.iter().filter(|_| shift != 0.0) {
@@ -179,8 +179,8 @@ impl eigen::Pencil for Pencil<'_> {
                 add_compliance(&system.0, matrix);
             }
         };
-        let mut rest = self.rest.take().unwrap_or_else(|| BlockMatrix::zeros(&system.0.pattern));
-        system.0.tangent(self.at, Tangent { material: false, ..tangent }, &mut self.newton.forces, &mut rest);
+        let mut rest = self.rest.take().unwrap_or_else(|| BlockMatrix::zeros(&system.0.layout.pattern));
+        system.0.tangent(self.at, Weights { material: false, ..tangent }, &mut self.newton.forces, &mut rest);
         self.newton.steadying.add_stiffness(&system.0, &mut rest);
         amend(&mut rest);
         self.newton.factor(self.at, tangent, &amend)?;

@@ -15,12 +15,12 @@ use crate::analysis::run::context::Context;
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::Options;
 use crate::analysis::solver::shift_invert::to_flat;
+use crate::discrete::variation::{Solver, Twice, Variation};
 use crate::error::{Error, Failure, Result};
 use crate::linear::eigen::{Pair, Pencil as _, dot, orthonormalise};
 use crate::math::max_abs;
-use crate::model::system::Tangent;
-use crate::model::system::variation::{Solver, Twice, Variation};
 use crate::model::{Model, State};
+use crate::system::Weights;
 
 /// Values within this share of each other are one, with several shapes.
 const SAME: f64 = 1e-6;
@@ -99,7 +99,7 @@ fn slopes(
     let mut context = Context::new(state, Options::default());
     context.cancelled = cancelled.clone();
     let (newton, state) = (&mut context.newton, &context.state);
-    let stiffness = Tangent::stiffness(&state.configuration.stresses);
+    let stiffness = Weights::stiffness(&state.configuration.stresses);
     newton.steadying.hold_freedoms(&state.system.0);
     newton.sort_pins(&state.configuration, stiffness);
     let is_regular = newton.factor_static(&state.configuration, stiffness).is_ok();
@@ -183,7 +183,7 @@ impl Cluster {
     /// The derivatives of its values, ascending.
     fn slopes(&self, pencil: &mut Pencil, variation: &Variation) -> Result<Vec<f64>, Failure> {
         let shares =
-            self.shapes.iter().map(|(shape, _)| self.shares(pencil, &variation.image(shape, self.value)));
+            self.shapes.iter().map(|(shape, _)| self.shares(pencil, &variation.product(shape, self.value)));
         let columns = shares.collect::<Result<Vec<_>, _>>()?;
         // A change that parts the values picks the shapes too, as the eigenvectors of this matrix.
         let matrix = faer::Mat::from_fn(columns.len(), columns.len(), |i, j| -columns[j][i]);

@@ -7,7 +7,6 @@ use super::spins::Spins;
 use crate::analysis::accuracy::refinement::{Judgement, divided, on_yardstick, refine};
 use crate::analysis::accuracy::roughness::{Field, cuts, misses, worst};
 use crate::analysis::accuracy::target::{Accuracy, place};
-use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::shift_invert::to_twists;
 use crate::analysis::statics::settling::rebalance;
@@ -15,6 +14,7 @@ use crate::error::{Error, Failure, Result};
 use crate::linear::eigen::{Pair, Window, lowest};
 use crate::math::{max_abs, split};
 use crate::model::System;
+use crate::warning::Warning;
 
 /// An imaginary part below this share of a value is round-off.
 pub(super) const REAL: f64 = 1e-8;
@@ -32,6 +32,8 @@ pub(super) struct Solved {
     pub spins: Spins,
     /// The pairs that depend on where a rod lifts off, which jumps from node to node.
     pub rippled: Vec<usize>,
+    /// The frequency of each that is too short for the penalty there, with its warning.
+    pub soft_edges: Vec<(f64, Warning)>,
     pub warnings: Vec<Warning>,
 }
 
@@ -49,17 +51,20 @@ impl Solved {
     ) -> Result<Self, Failure> {
         let (system, outcome) = (pencil.newton.system.clone(), lowest(&mut pencil, count, window));
         if pencil.has_lost_digits {
-            let stiffest = (0..system.0.rods.len())
-                .max_by(|a, b| system.0.stretching(*a).total_cmp(&system.0.stretching(*b)));
-            return Err(Failure::LostDigits { part: system.0.parts[stiffest.unwrap_or(0)].key.clone() });
+            let stiffest = (0..system.0.layout.chains()).max_by(|a, b| {
+                system.0.layout.parts[*a].stretching.total_cmp(&system.0.layout.parts[*b].stretching)
+            });
+            return Err(Failure::LostDigits {
+                part: system.0.layout.parts[stiffest.unwrap_or(0)].key.clone(),
+            });
         }
         let mut solved = Self { pairs: outcome?, ..Self::default() };
         for Pair { value, vector } in solved.pairs.iter_mut().filter(|pair| pair.value.im != 0.0) {
             let share = value.im.abs() / (*value - window.start).modulus();
             if may_flutter && share > REAL {
-                solved.warnings.push(Warning::Flutter);
+                solved.warnings.push(Warning::flutter());
             } else {
-                solved.warnings.extend((share > MERGED).then_some(Warning::MergedModes));
+                solved.warnings.extend((share > MERGED).then_some(Warning::merged_modes()));
                 // The two parts of the pair's vector are the shapes of a double mode.
                 vector.swap(0, usize::from(value.im < 0.0));
                 (value.im, vector[1]) = (0.0, Vec::new());
@@ -78,7 +83,8 @@ impl Pencil<'_> {
             (self.newton.system.clone(), if self.purpose.is_yardstick { pairs } else { &[] });
         let of_pair = |pair: &Pair| {
             let mut response = self.response(&pair.vector[0]);
-            let scale = max_abs(pair.vector[0].iter().copied()) / max_abs(system.0.twist_sizes(&response, 0));
+            let scale =
+                max_abs(pair.vector[0].iter().copied()) / max_abs(system.0.layout.twist_sizes(&response, 0));
             response.iter_mut().for_each(|block| *block *= scale);
             system.0.stress_changes(&mut self.newton.forces, &response)
         };
@@ -106,7 +112,7 @@ pub(super) fn solve_accurately(
         if is_balanced { rebalance(&mut other.newton, &mut other.state.configuration) } else { Ok(()) }
     };
     for _ in (0..LIFTINGS).filter(|_| is_balanced) {
-        let cuts = context.state.system.0.lifting_cuts(&context.state.configuration);
+        let cuts = context.state.system.0.cuts_for_modes(&context.state.configuration);
         if cuts.is_empty() {
             break;
         }
@@ -121,7 +127,7 @@ pub(super) fn solve_accurately(
             context.check_cancelled().and(outcome)
         };
         let solved = solve(context, false)?;
-        if context.state.system.0.rods.is_empty() {
+        if context.state.system.0.layout.chains() == 0 {
             return Ok(Judgement { outcome: (solved, 0.0, None), excess: 0.0, cuts: Vec::new() });
         }
         // The coarse factors make room for the finer ones.
@@ -136,12 +142,14 @@ pub(super) fn solve_accurately(
     record.error_estimate = Some(estimate);
     match source.map(|source| place(&context.state.system.0, source)) {
         Some(place) if estimate > accuracy.limit(&place) => {
-            record.warnings.push(Warning::Inaccurate { estimate, place })
+            record.warnings.push(Warning::inaccurate(estimate, &place))
         }
-        None if estimate >= 1.0 => record.warn(Warning::Unconfirmed),
+        None if estimate >= 1.0 => record.warn(Warning::unconfirmed()),
         _ => {}
     }
-    record.warn_all(solved.warnings.iter().cloned());
+    record.warn_all(
+        solved.warnings.iter().chain(solved.soft_edges.iter().map(|(_, warning)| warning)).cloned(),
+    );
     Ok(solved)
 }
 

@@ -77,7 +77,7 @@ impl Shape {
             node.checked_sub(self.first).and_then(|i| own.get(i).copied())
         };
         self.parts.each_ref().map(|own| {
-            (0..self.state.system.0.nodes()).map(|node| at(own, node).unwrap_or_default()).collect()
+            (0..self.state.system.0.layout.nodes()).map(|node| at(own, node).unwrap_or_default()).collect()
         })
     }
 
@@ -89,11 +89,11 @@ impl Shape {
 
 /// Refuses so many modes of so large a model that the basis would not fit in any memory.
 pub(crate) fn check_size(system: &System, count: usize) -> Result<()> {
-    let most = 20 * limits::MESH / system.0.nodes();
+    let most = 20 * limits::MESH / system.0.layout.nodes();
     require(count <= most, "analysis.count", || format!("may be at most {most} on so fine a mesh"))?;
     /// The bytes at a node for each mode: on the mesh and on a finer one, as found, as verified and as shown.
     const MODE: usize = 400;
     let system = system.refinable()?;
-    let bytes = system.0.later_bytes + ((count + 4) * system.0.nodes() * MODE) as f64;
+    let bytes = system.0.later_bytes + ((count + 4) * system.0.layout.nodes() * MODE) as f64;
     require_bytes(bytes, "analysis.count", "so many modes of this model")
 }

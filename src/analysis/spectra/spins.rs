@@ -9,7 +9,7 @@ use nalgebra::{Vector3, Vector6};
 
 use crate::analysis::solver::shift_invert::{right_side, to_flat};
 use crate::math::stack;
-use crate::model::system::Assembly;
+use crate::system::{Assembly, Operator};
 
 struct Spin {
     /// Its place among the pins.
@@ -29,14 +29,14 @@ pub(super) struct Spins {
 impl Spins {
     /// Those of the freedoms with these places.
     pub fn new(system: &Assembly<f64>, pins: impl Iterator<Item = usize>) -> Self {
-        let (mut all, mut twists) = (Vec::new(), vec![Vector6::zeros(); system.nodes()]);
+        let (mut all, mut twists) = (Vec::new(), vec![Vector6::zeros(); system.layout.nodes()]);
         for pin in pins {
             let (freedom, poses) = (&system.freedoms()[pin], &system.initial.poses);
-            let axis = poses[system.parts[freedom.part].nodes.start].rotation * Vector3::x();
-            let nodes = freedom.spinning.iter().map(|&part| system.parts[part].nodes.clone());
+            let axis = poses[system.layout.parts[freedom.part].nodes.start].rotation * Vector3::x();
+            let nodes = freedom.rolling.iter().map(|&part| system.layout.parts[part].nodes.clone());
             // A lone rod spins about its own tangent, even if it is bent.
             let turn = |node: usize| {
-                if freedom.spinning.len() == 1 { Vector3::x() } else { poses[node].rotation.tr_mul(&axis) }
+                if freedom.rolling.len() == 1 { Vector3::x() } else { poses[node].rotation.tr_mul(&axis) }
             };
             nodes.clone().flatten().for_each(|node| twists[node] = stack(&Vector3::zeros(), &turn(node)));
             all.push(Spin { pin, entries: nodes.map(|nodes| 6 * nodes.start..6 * nodes.end).collect() });
@@ -49,7 +49,7 @@ impl Spins {
         let momentum = to_flat(
             system,
             &right_side(system, &motion, |x, image| {
-                system.subtract_mass_image(&system.initial.poses, x, image)
+                system.subtract_product(Operator::Mass, &system.initial, x, image)
             }),
         );
         Self { all, motion, momentum }

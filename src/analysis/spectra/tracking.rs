@@ -3,7 +3,8 @@
 use nalgebra::{Complex, ComplexField, Vector6};
 
 use super::spectrum::Shape;
-use crate::model::system::Assembly;
+use crate::discrete::Discrete;
+use crate::system::Operator;
 
 /// A shape that shares less than this with all others is lost. A double mode may share only half with each that it parts into.
 const ALIKE: f64 = 0.3;
@@ -16,13 +17,13 @@ pub(crate) type Tracked<'a> = (f64, &'a Shape);
 type Parts = [Vec<Vector6<f64>>; 2];
 
 /// M·x; or where there are no masses, x weighted by the share of its part that each node stands for.
-fn weighted(system: &Assembly<f64>, shape: &Shape, x: &[Vector6<f64>], by_mass: bool) -> Vec<Vector6<f64>> {
+fn weighted(system: &Discrete<f64>, shape: &Shape, x: &[Vector6<f64>], by_mass: bool) -> Vec<Vector6<f64>> {
     if by_mass {
         let mut image = vec![Vector6::zeros(); x.len()];
-        system.subtract_mass_image(&shape.state.configuration.poses, x, &mut image);
+        system.subtract_product(Operator::Mass, &shape.state.configuration, x, &mut image);
         return image.iter().map(|own| -own).collect();
     }
-    let weights = system.twist_weights().zip(system.nodal_extents());
+    let weights = system.layout.twist_weights().zip(system.layout.nodal_extents());
     x.iter()
         .zip(weights)
         .map(|(own, (weights, extent))| own.component_mul(&weights).component_mul(&weights) * extent)
@@ -54,7 +55,7 @@ pub(crate) fn follow(old: &[Tracked], new: &[Tracked], by_mass: bool) -> Vec<Opt
             if own.has_parts_of(system) {
                 own.carry_twists(&part, system)
             } else {
-                vec![Vector6::zeros(); system.nodes()]
+                vec![Vector6::zeros(); system.layout.nodes()]
             }
         };
         let (square, parts, _) = prepared(shape.nodal().map(carried));

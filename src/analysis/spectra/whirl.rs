@@ -7,7 +7,7 @@ use crate::analysis::solver::shift_invert::{right_side, to_flat, to_twists};
 use crate::error::Failure;
 use crate::linear::eigen::quadratic::{self, Quadratic};
 use crate::linear::eigen::{Pair, Pencil as _};
-use crate::model::system::{Configuration, Damping};
+use crate::system::{Configuration, Damping, Operator};
 
 /// The pole of the search, over a frequency among the lower ones. Not one, since a mode that grows may have just that rate.
 pub(super) const POLE: f64 = 0.77;
@@ -26,21 +26,21 @@ impl Quadratic for Problem<'_, '_> {
     fn loads(&mut self, x: &[f64], wants_both: bool) -> [Vec<f64>; 2] {
         let system = &self.pencil.newton.system.0;
         let loads = [
-            right_side(system, x, |x, image| system.subtract_mass_image(&self.at.poses, x, image)),
+            right_side(system, x, |x, image| system.subtract_product(Operator::Mass, &self.at, x, image)),
             if wants_both {
-                right_side(system, x, |x, image| self.damping.subtract_image(system, x, image))
+                right_side(system, x, |x, image| self.damping.subtract_product(system, x, image))
             } else {
                 Vec::new()
             },
         ];
         let flat = |(load, weights): (&Vector6<f64>, Vector6<f64>)| load.component_div(&weights).data.0[0];
-        loads.map(|load| load.iter().zip(system.twist_weights()).flat_map(flat).collect())
+        loads.map(|load| load.iter().zip(system.layout.twist_weights()).flat_map(flat).collect())
     }
 
     fn solve(&mut self, load: &[f64]) -> Vec<f64> {
         let system = self.pencil.newton.system.clone();
         let mut blocks = to_twists(&system.0, load);
-        for (own, weights) in blocks.iter_mut().zip(system.0.twist_weights()) {
+        for (own, weights) in blocks.iter_mut().zip(system.0.layout.twist_weights()) {
             own.component_mul_assign(&weights.component_mul(&weights));
         }
         if load.iter().any(|&own| own != 0.0) {
@@ -85,6 +85,6 @@ pub(super) fn lowest(
     let mut seeds = undamped.iter().flat_map(|pair| &pair.vector).filter(|own| !own.is_empty());
     let (pairs, size) = near(pencil, at, &mut seeds, (count, is_damped), [shift, pole])?;
     // Coriolis forces are at most 2·Ω times the momentum, so no mode above this can come down to those that were found.
-    let bound = size * (size + 2.0 * system.0.spin_rate(&at.clock).unwrap_or(0.0)) + shift;
+    let bound = size * (size + 2.0 * system.0.frame_rate(&at.clock)) + shift;
     Ok((are_all || undamped.last().is_some_and(|last| reach(last) >= bound)).then_some(pairs))
 }

@@ -8,18 +8,19 @@ use super::settling::Branch;
 use super::stability::Watch;
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::target::Accuracy;
-use crate::analysis::record::checkpoint::Archive;
-use crate::analysis::record::warning::Warning;
+use crate::analysis::record::archive::Archive;
 use crate::analysis::run::context::at_rest;
 use crate::analysis::run::context::{Context, Stepper};
 use crate::analysis::run::driver::{Analysis, Run};
 use crate::analysis::solver::newton::{Equilibrium, Newton, Options, Problem};
 use crate::analysis::solver::steadying::Steadiness;
+use crate::discrete::Input;
 use crate::error::{Error, Failure, Result, count, positive, require};
 use crate::limits;
 use crate::math::max_abs;
-use crate::model::system::{Configuration, Input, Tangent};
 use crate::model::{State, System};
+use crate::system::{Configuration, Request, Weights};
+use crate::warning::Warning;
 
 /// The angle by which the path's direction should change in a step.
 const BEND: f64 = 0.1;
@@ -98,19 +99,11 @@ impl Analysis for ArcLength {
         self.accuracy.check()?;
         positive("analysis.end", self.end)?;
         self.steps.map_or(Ok(()), |steps| count("analysis.steps", steps, limits::STEPS))?;
-        system.0.refuse_contact("an arc-length analysis cannot follow the corners that contact puts into a path; use a static one, which passes a snap")?;
-        system.0.require_support()?;
-        system.0.refuse_rising_pull("an arc-length analysis")?;
+        system.0.admit(&Request::ArcLength)?;
         require(system.0.longest_load_step(0.0) >= self.end, "analysis.kind", || {
             "an arc-length analysis needs loads that vary smoothly with t; remove the history's rows".into()
         })?;
-        if let Some(rod) = system.0.inelastic_rod() {
-            let reason = format!(
-                "an arc-length analysis cannot follow the internal variables of {rod}; \
-                 to pass a limit load, move a support in a static analysis"
-            );
-            return Err(Error::invalid("analysis.kind", reason));
-        }
+
         let state = at_rest(&system.refinable()?);
         let path = Path {
             settings: self.clone(),
@@ -162,7 +155,7 @@ impl Path {
     ) -> Result<Trial, Failure> {
         let (system, mut at) = (newton.system.clone(), from.clone());
         let increment: Vec<_> = self.heading.unknowns.iter().map(|rate| rate * step).collect();
-        system.0.displace(&mut at, &increment);
+        system.0.kinematics.displace(&mut at, &increment);
         at.add_multipliers(&increment);
         at.stresses.iter_mut().zip(&self.heading.stresses).for_each(|(stress, rate)| *stress += rate * step);
         at.clock.time = end.unwrap_or(from.clock.time + self.heading.load * step);
@@ -171,10 +164,10 @@ impl Path {
         let problem: &mut dyn Problem<f64> =
             if end.is_some() { &mut Equilibrium } else { &mut OnPlane::new(&self.metric, &self.heading) };
         newton.iterate(problem, &mut at).map_err(|setback| setback.cause)?;
-        system.0.crossed_half_turn(&from.poses, &at.poses).map_or(Ok(()), |kink| Err(Failure::from(kink)))?;
+        system.0.check_step(&from.poses, &at)?;
         let reactions = newton.pin_reactions();
         if reactions.iter().any(|&force| force != 0.0) {
-            newton.sort_pins(&at, Tangent::stiffness(&at.stresses));
+            newton.sort_pins(&at, Weights::stiffness(&at.stresses));
             let is_released = newton
                 .steadying
                 .pins
@@ -224,10 +217,10 @@ impl Path {
 
     fn may_have_leapt(&self, newton: &mut Newton<f64>, from: &Configuration<f64>) -> bool {
         let increment: Vec<_> = self.heading.unknowns.iter().map(|rate| rate * self.step).collect();
-        let rates = newton.system.0.active_rate(from).map(|own| own.stresses).unwrap_or_default();
+        let rates = newton.system.0.driven_rate(from).map(|own| own.stresses).unwrap_or_default();
         let active: Vec<_> = rates.iter().map(|rate| rate * (self.heading.load * self.step)).collect();
         !self.watch.is_off
-            && newton.factor_static(from, Tangent::stiffness(&from.stresses)).is_ok()
+            && newton.factor_static(from, Weights::stiffness(&from.stresses)).is_ok()
             && nears_critical_point(newton, from, &increment, &active)
     }
 
@@ -346,7 +339,7 @@ impl Stepper<f64> for Path {
         if done >= self.settings.steps.unwrap_or(STEPS) {
             return Err(Failure::TooManySteps.at(from));
         }
-        let motion = max_abs(system.twist_sizes(&self.heading.unknowns, 0));
+        let motion = max_abs(system.layout.twist_sizes(&self.heading.unknowns, 0));
         self.step = self
             .step
             .min(MOTION / motion)
@@ -367,8 +360,9 @@ impl Stepper<f64> for Path {
             trial.step * self.metric.nodal(&self.heading.unknowns, &self.heading.unknowns).sqrt();
         let before = std::mem::replace(at, trial.at);
         self.heading = trial.heading;
-        system.change_charts(&mut at.coordinates, &mut []);
-        system.place(at);
+        system.commit(at);
+        system.kinematics.change_charts(&mut at.coordinates, &mut []);
+        system.kinematics.place(at);
         let t = at.clock.time;
         self.highest = self.highest.max(t.abs());
         self.weigh_load(self.travelled / self.highest);
@@ -378,12 +372,12 @@ impl Stepper<f64> for Path {
         } else if (is_at_end || self.watch.is_due(system, at, [from, t]))
             && self.watch.is_unstable(newton, at, t)
         {
-            newton.record.warnings.push(Warning::CriticalPoint { after: self.watch.stable, before: t });
+            newton.record.warnings.push(Warning::critical_point(self.watch.stable, t));
             self.watch.is_off = true;
         }
         // Between limit points the path is unstable as a matter of course, but its end is an answer.
         if is_at_end && !newton.record.limit_points.is_empty() && Watch::new().is_unstable(newton, at, t) {
-            newton.record.warn(Warning::Unstable { time: t });
+            newton.record.warn(Warning::unstable(t));
         }
         let is_last = is_at_end || self.settings.steps == Some(done + 1);
         let is_due = self
@@ -421,7 +415,7 @@ impl Stepper<f64> for Path {
     }
 
     fn transfer(&mut self, archive: &mut Archive, state: &State) -> Result<()> {
-        if self.heading.unknowns.len() != state.system.0.pattern.widths.len()
+        if self.heading.unknowns.len() != state.system.0.layout.blocks()
             || self.heading.stresses.len() != state.configuration.stresses.len()
         {
             self.heading = Heading::zero(&state.system.0);

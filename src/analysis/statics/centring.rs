@@ -8,7 +8,7 @@ use crate::analysis::solver::newton::{Equilibrium, Newton, Options};
 use crate::analysis::solver::steadying::{Pin, Steadiness};
 use crate::math::Real;
 use crate::model::State;
-use crate::model::system::Configuration;
+use crate::system::{Assembly, Configuration, largest_turn};
 
 /// A rotor that has moved by less than this, in part lengths and radians, is on no resonant path.
 const BENT: f64 = 1e-3;
@@ -22,7 +22,7 @@ pub(crate) fn centred<T: Real>(state: &State<T>, newton: &Newton<T>) -> Option<C
     let free = || newton.steadying.pins.iter().filter(|pin| !pin.is_held);
     // Coriolis forces need two directions, so what swings out on a hinge, as a governor does, stays out.
     let may_whirl = |pin: &Pin| {
-        state.system.0.spins_on_springs() && free().filter(|own| own.part == pin.part).count() > 1
+        whirls_on_springs(&state.system.0) && free().filter(|own| own.part == pin.part).count() > 1
     };
     free().all(may_whirl).then(|| centred_at(state, newton, state.configuration.clock.level()))?
 }
@@ -34,25 +34,32 @@ pub(super) fn centred_at<T: Real>(
     level: f64,
 ) -> Option<Configuration<T>> {
     let (system, at) = (&state.system.0, &state.configuration);
-    system.model.spin.as_ref().filter(|_| !system.remembers() && at.contacts.is_none())?;
+    (system.properties.is_gyroscopic && !system.is_path_dependent() && !system.is_unilateral).then_some(())?;
     let motion = |at: &Configuration<T>| {
         system
+            .layout
             .largest_motion(&system.initial.poses, &at.poses)
-            .max(system.largest_turn(&system.initial.poses, &at.poses))
+            .max(largest_turn(&system.initial.poses, &at.poses))
     };
     let bent = Some(motion(at)).filter(|&own| own > BENT)?;
-    let (mut other, mut own) = (Newton::new(&state.system, Options::default()), system.initial.clone());
+    let (mut other, mut own) =
+        (Newton::new(&state.system, Options::default()), Configuration::clone(&system.initial));
     other.steadying.pins.clone_from(&newton.steadying.pins);
     (own.clock, own.velocities) = (at.clock, at.velocities.clone());
     own.clock.set_level(level);
     other.converge_values(&mut Equilibrium, &mut own, Steadiness::Held).ok()?;
     let is_pressed = |leg: usize| {
-        let most = PRESSED * system.bending(leg) / system.parts[leg].length;
-        own.stresses[system.rods[leg].points()].iter().any(|stress| stress.x < -most)
+        let most = PRESSED * system.layout.parts[leg].bending / system.layout.parts[leg].length;
+        own.stresses[system.layout.parts[leg].points.clone()].iter().any(|stress| stress.x < -most)
     };
-    let is_centred = motion(&own) < NEARER * bent && !(0..system.rods.len()).any(is_pressed);
+    let is_centred = motion(&own) < NEARER * bent && !(0..system.layout.chains()).any(is_pressed);
     (is_centred
         && look(&mut other, &own, &[]).growing.is_some()
         && other.iterate(&mut Equilibrium, &mut own).is_ok())
     .then_some(own)
+}
+
+/// Whether a critical speed may fling out what elastic supports hold.
+pub(super) fn whirls_on_springs<T: Real>(system: &Assembly<T>) -> bool {
+    system.properties.is_gyroscopic && system.properties.is_elastic_support
 }

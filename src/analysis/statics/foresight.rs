@@ -8,7 +8,7 @@ use nalgebra::Vector6;
 use super::stability::{harmless, look, stress_size};
 use crate::analysis::solver::newton::Newton;
 use crate::math::{Pose, Real, max_abs, values};
-use crate::model::system::{Assembly, Configuration, Part};
+use crate::system::{Assembly, Condition, Configuration, Part};
 
 /// How far a step may miss, as a share of the change that was foretold.
 const MISS: f64 = 0.3;
@@ -46,7 +46,7 @@ impl<T: Real> Forecast<T> {
                 + SLIGHT_STRESS * stress_size(system, leg, &from.stresses, None)
                 + harmless(system, leg)
         };
-        let ends_have_held = |part: &Part<T>| {
+        let ends_have_held = |part: &Part| {
             let [miss, change] = [to, from].map(|at| {
                 max_abs([part.nodes.start, part.nodes.end - 1].map(|node| {
                     let (a, b) = (&at.poses[node], &self.poses[node]);
@@ -56,8 +56,8 @@ impl<T: Real> Forecast<T> {
             });
             miss <= MISS * change + SLIGHT_MOTION
         };
-        (0..system.rods.len()).all(rod_has_held)
-            && system.parts[system.rods.len()..].iter().all(ends_have_held)
+        (0..system.layout.chains()).all(rod_has_held)
+            && system.layout.parts[system.layout.chains()..].iter().all(ends_have_held)
     }
 }
 
@@ -69,7 +69,7 @@ pub(super) fn nears_critical_point<T: Real>(
     increment: &[Vector6<T>],
     active: &[Vector6<f64>],
 ) -> bool {
-    let is_touching = from.contacts.as_ref().is_some_and(|own| own.closed().next().is_some());
+    let is_touching = newton.system.0.is(Condition::Active, from);
     let caution = if is_touching { TOUCHING } else { CAUTION };
     let magnified: Vec<_> = increment.iter().map(|block| block * T::from(caution)).collect();
     let mut ahead = from.clone();

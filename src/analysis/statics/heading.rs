@@ -3,8 +3,9 @@
 use nalgebra::Vector6;
 
 use crate::analysis::solver::newton::{Newton, Problem};
+use crate::discrete::Discrete;
 use crate::error::Failure;
-use crate::model::system::{Assembly, Configuration, Tangent};
+use crate::system::{Assembly, Configuration, Weights};
 
 /// The squared weights that measure length along the path.
 #[derive(Clone)]
@@ -16,7 +17,11 @@ pub(super) struct Metric {
 impl Metric {
     pub fn new(system: &Assembly<f64>, load: f64) -> Self {
         Self {
-            nodes: system.twist_weights().map(|w| w.component_mul(&w) / system.nodes() as f64).collect(),
+            nodes: system
+                .layout
+                .twist_weights()
+                .map(|w| w.component_mul(&w) / system.layout.nodes() as f64)
+                .collect(),
             load,
         }
     }
@@ -42,14 +47,14 @@ impl Heading {
     /// Along the load factor alone.
     pub fn zero(system: &Assembly<f64>) -> Self {
         Self {
-            unknowns: vec![Vector6::zeros(); system.pattern.widths.len()],
+            unknowns: vec![Vector6::zeros(); system.layout.blocks()],
             stresses: system.initial.stresses.clone(),
             load: 1.0,
         }
     }
 
     /// Its nodes' part on another mesh.
-    pub fn carried(&self, from: &Assembly<f64>, to: &Assembly<f64>) -> Self {
+    pub fn carried(&self, from: &Discrete<f64>, to: &Discrete<f64>) -> Self {
         Self { unknowns: from.carry_twists(&self.unknowns, to), stresses: Vec::new(), load: self.load }
     }
 
@@ -58,7 +63,7 @@ impl Heading {
         let mut unknowns = Vec::new();
         load_response(newton, at, &mut unknowns)?;
         let mut stresses = newton.system.0.stress_changes(&mut newton.forces, &unknowns);
-        for rate in newton.system.0.active_rate(at).into_iter().map(|own| own.stresses) {
+        for rate in newton.system.0.driven_rate(at).into_iter().map(|own| own.stresses) {
             stresses.iter_mut().zip(rate).for_each(|(sum, own)| *sum += own);
         }
         let is_finite = unknowns.iter().flatten().all(|x| x.is_finite());
@@ -79,9 +84,8 @@ fn load_response(
     at: &Configuration<f64>,
     rates: &mut Vec<Vector6<f64>>,
 ) -> Result<(), Failure> {
-    newton.factor_static(at, Tangent::stiffness(&at.stresses))?;
-    rates.resize(newton.forces.residual.len(), Vector6::zeros());
-    newton.system.0.residual_rate(at, &mut newton.forces, rates);
+    newton.factor_static(at, Weights::stiffness(&at.stresses))?;
+    *rates = newton.system.0.time_derivative(at);
     newton.factors.solve(rates);
     Ok(())
 }
@@ -113,7 +117,7 @@ impl Problem<f64> for OnPlane<'_> {
     }
 
     fn apply(&mut self, system: &Assembly<f64>, at: &mut Configuration<f64>, increment: &[Vector6<f64>]) {
-        system.displace(at, increment);
+        system.kinematics.displace(at, increment);
         at.clock.time += self.change;
     }
 }

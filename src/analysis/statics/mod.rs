@@ -2,6 +2,7 @@
 
 pub(super) mod arc_length;
 pub(super) mod centring;
+mod compliance;
 mod foresight;
 mod heading;
 pub(super) mod load_path;
@@ -9,6 +10,5 @@ pub(super) mod preload;
 pub(super) mod settings;
 pub(super) mod settling;
 mod shadow;
-mod softness;
 pub(super) mod stability;
 mod stiffening;

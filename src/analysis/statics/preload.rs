@@ -5,12 +5,12 @@ use nalgebra::Vector3;
 use super::load_path::{Guide, LoadPath, default_order};
 use super::settling::{Rest, settle};
 use super::stiffening::Loan;
-use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::redundancy::check_redundancy;
 use crate::error::Result;
 use crate::math::{Real, split, stack};
-use crate::model::system::Tangent;
+use crate::system::Weights;
+use crate::warning::Warning;
 
 /// Brings the state into equilibrium with the loads of t = 0, and with its own stresses if it does not
 /// start in its reference shape.
@@ -21,7 +21,7 @@ pub(crate) fn preload<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> R
     at.clock.preload = Some(0.0);
     let is_loaded = newton.system.0.held_loads(at);
     if newton.is_balanced(at) {
-        newton.sort_pins(at, Tangent::stiffness(&at.stresses));
+        newton.sort_pins(at, Weights::stiffness(&at.stresses));
     } else {
         // A stressed start may be meant as a guess of the loaded shape, or be held by the loads.
         let is_stressed = newton.system.0.acted_on(&newton.forces.residual);
@@ -54,12 +54,12 @@ fn relax<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> Result<()> {
     context.check_cancelled()?;
     match rest.map_err(|cause| context.give_up(cause))? {
         Rest::Stable => {}
-        Rest::Branched => context.newton.record.warn(Warning::Branched { time: 0.0 }),
-        Rest::Unstable => context.newton.record.warn(Warning::Unstable { time: 0.0 }),
+        Rest::Branched => context.newton.record.warn(Warning::branched(0.0)),
+        Rest::Unstable => context.newton.record.warn(Warning::unstable(0.0)),
     }
     context.state.system.0.commit(&mut context.state.configuration);
-    if context.state.configuration.is_loose() {
-        context.newton.record.warn(Warning::Slithering { time: 0.0 });
+    if context.state.configuration.is_rough {
+        context.newton.record.warn(Warning::slithering(0.0));
     }
     match loan {
         // A shape that bending alone decides is the same for any stiffness.

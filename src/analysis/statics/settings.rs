@@ -1,23 +1,24 @@
 //! Equilibrium as the load factor runs from 0 to 1.
 
+use super::compliance::check_compliance;
 use super::load_path::{Guide, LoadPath, STEPS, default_order};
 use super::preload::preload;
 use super::settling::Branch;
 use super::shadow::{Follower, LONGEST, rehearse};
-use super::softness::check_layers;
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::target::{Accuracy, is_stated};
-use crate::analysis::record::checkpoint::Archive;
-use crate::analysis::record::warning::Warning;
+use crate::analysis::record::archive::Archive;
 use crate::analysis::run::context::{Context, Stepper, at_rest};
 use crate::analysis::run::driver::{Analysis, Run};
 use crate::analysis::solver::newton::{Equilibrium, Iteration, Options};
 use crate::analysis::solver::predictor;
+use crate::discrete::Input;
 use crate::error::{Failure, Result, count, require};
 use crate::limits;
 use crate::math::Real;
-use crate::model::system::Input;
 use crate::model::{State, System};
+use crate::system::Request;
+use crate::warning::{Warning, WarningKind};
 
 /// A static analysis. It finds the equilibrium that the structure would come to rest in, and warns when it
 /// passes a critical point on the way.
@@ -95,9 +96,9 @@ impl<T: Real> Analysis<T> for Statics {
         require(order <= predictor::ORDER, "analysis.predictor", || {
             format!("must be from 0 to {}", predictor::ORDER)
         })?;
-        system.0.require_support()?;
+
         let state = at_rest(&system.refinable()?);
-        state.system.0.require_apart(&state.configuration)?;
+        state.system.0.admit(&Request::Statics(&state.configuration))?;
         let guide = Guide {
             branch: self.branch,
             control: (!self.is_unjudged).then(|| Control::new(self.accuracy, &system.0)),
@@ -138,8 +139,8 @@ impl Statics {
                 .newton
                 .iterate(&mut Equilibrium, at)
                 .map_err(|setback| setback.cause.at(at.clock.time))?;
-            system.0.change_charts(&mut at.coordinates, &mut []);
-            system.0.place(at);
+            system.0.kinematics.change_charts(&mut at.coordinates, &mut []);
+            system.0.kinematics.place(at);
             system.0.commit(at);
         }
         Ok(context.state)
@@ -159,14 +160,16 @@ struct Loading<T: Real> {
 /// Whether a better mesh might not have snapped, and end far from here. After a free choice of side it might anyway.
 fn has_snapped_on_stated_mesh<T: Real>(context: &Context<T>) -> bool {
     let (system, warnings) = (&context.state.system.0, &context.newton.record.warnings);
-    warnings.iter().any(|warning| matches!(warning, Warning::Snap { .. }))
-        && !warnings.iter().any(|warning| matches!(warning, Warning::Branched { .. }))
-        && (0..system.rods.len()).any(|leg| is_stated(system, leg))
+    warnings.iter().any(|warning| warning.kind == WarningKind::Snap)
+        && !warnings.iter().any(|warning| warning.kind == WarningKind::Branched)
+        && (0..system.layout.chains()).any(|leg| is_stated(system, leg))
 }
 
 impl<T: Real> Stepper<T> for Loading<T> {
     fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
-        if let Some(control) = self.guide.control.as_mut().filter(|_| context.state.system.0.remembers()) {
+        if let Some(control) =
+            self.guide.control.as_mut().filter(|_| context.state.system.0.is_path_dependent())
+        {
             (*control, self.path.fineness) = rehearse(context, control, self.guide.branch)?;
         }
         preload(context, &mut self.guide)?;
@@ -191,7 +194,7 @@ impl<T: Real> Stepper<T> for Loading<T> {
         self.unasked = if context.has_reached_row(from) { 0 } else { self.unasked + 1 };
         if let Some(control) = self.guide.control.as_mut().filter(|_| context.state.time() >= 1.0) {
             if has_snapped_on_stated_mesh(context) {
-                let yardstick = context.state.system().yardstick()?;
+                let yardstick = context.state.system().reference()?;
                 let mut fine = Follower::new(context, &yardstick, self.guide.branch, self.path.fineness)?;
                 control.follow(
                     &context.state,
@@ -199,7 +202,7 @@ impl<T: Real> Stepper<T> for Loading<T> {
                 );
             }
             control.conclude(context);
-            check_layers(context);
+            check_compliance(context);
             if T::PARTS > 1 {
                 context.inspect_tangent();
             }
@@ -209,10 +212,10 @@ impl<T: Real> Stepper<T> for Loading<T> {
 
     fn steer(&mut self, context: &mut Context<T>, inputs: &[Input<T>]) -> Result<()> {
         self.path.pass(context, &mut self.guide, inputs)?;
-        if context.state.system.0.remembers() && self.guide.control.take().is_some() {
+        if context.state.system.0.is_path_dependent() && self.guide.control.take().is_some() {
             // Its rehearsal was of another path.
             context.newton.record.error_estimate = None;
-            context.newton.record.warn(Warning::Unrehearsed);
+            context.newton.record.warn(Warning::unjudged_path());
         }
         if self.is_finished(context) {
             self.guide
@@ -220,7 +223,7 @@ impl<T: Real> Stepper<T> for Loading<T> {
                 .iter()
                 .filter(|control| control.is_fresh())
                 .for_each(|control| control.conclude(context));
-            check_layers(context);
+            check_compliance(context);
         }
         Ok(())
     }

@@ -13,8 +13,9 @@ use crate::analysis::solver::steadying::{Pin, Steadiness};
 use crate::error::Failure;
 use crate::linear::eigen::dot;
 use crate::math::{Real, lift, max_abs};
-use crate::model::State;
-use crate::model::system::{Configuration, Tangent};
+use crate::system::{
+    Condition, Configuration, Notes, Occasion, Phase, Weights, largest_turn, twists_between,
+};
 
 /// What a static run does where a perfect structure buckles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -82,12 +83,12 @@ pub(crate) fn settle<T: Real>(
     let system = newton.system.clone();
     let (mut creep, mut rest, mut pushes) = (Creep::new(), Rest::Stable, 0);
     let mut left = None;
-    for _ in 0..if at.memory.is_some() { REMEMBERED } else { STEPS } {
+    for _ in 0..if at.internal.is_some() { REMEMBERED } else { STEPS } {
         // Newton's method is drawn to the root that the structure is leaving, long after the structure is.
         let is_new = |root: &Configuration<T>| {
             left.as_ref().is_none_or(|left: &Vec<_>| {
                 let distance =
-                    |poses: &[_]| max_abs(system.0.twist_sizes(&system.0.twists_between(left, poses), 0));
+                    |poses: &[_]| max_abs(system.0.layout.twist_sizes(&twists_between(left, poses), 0));
                 distance(&at.poses) < RETURNED || distance(&root.poses) > RETURNED
             })
         };
@@ -95,17 +96,17 @@ pub(crate) fn settle<T: Real>(
             newton.is_cut_short = true;
             return Err(Failure::Diverged);
         }
-        if pushes >= RIPPLED && creep.drag > SLITHERING && system.0.may_slither(at) {
+        if pushes >= RIPPLED && creep.drag > SLITHERING && system.0.is(Condition::Indeterminate, at) {
             creep.step(newton, at)?;
             continue;
         }
-        let exact = creep.may_finish(at).then(|| finish(newton, at)).flatten();
+        let exact = creep.may_finish(system.0.is_unilateral).then(|| finish(newton, at)).flatten();
         let root = exact.or_else(|| creep.is_faint().then(|| finish_loosely(newton, at)).flatten());
         let Some(root) = root.filter(is_new) else {
             creep.step(newton, at)?;
             continue;
         };
-        let leaning = system.0.twists_between(&root.poses, &at.poses);
+        let leaning = twists_between(&root.poses, &at.poses);
         let growing = branch.and_then(|_| look(newton, &root, &leaning).growing);
         let side = growing.as_ref().and_then(|growing| side(newton, at, growing, &leaning));
         *at = root;
@@ -139,18 +140,17 @@ pub(crate) fn settle<T: Real>(
 
 /// The root near `at`, if there is one. It is found with all pins held, and then with the neutral ones.
 fn finish<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Configuration<T>> {
-    let (system, mut root) = (newton.system.clone(), at.clone());
+    let mut root = at.clone();
     let approach = |newton: &mut Newton<T>, root: &mut Configuration<T>| {
         newton.converge_values(&mut Equilibrium, root, Steadiness::Held).ok()?;
-        (root.is_loose() || system.0.largest_turn(&at.poses, &root.poses) <= STRIDE)
-            .then(|| newton.pin_reactions())
+        (root.is_rough || largest_turn(&at.poses, &root.poses) <= STRIDE).then(|| newton.pin_reactions())
     };
     newton.steadying.pins.iter_mut().for_each(|pin| pin.is_held = true);
     let mut reactions = approach(newton, &mut root)?;
     // While pins carry a load, they may hide that another is neutral.
     for _ in 0..2 {
         let before = newton.steadying.pins.clone();
-        newton.sort_pins(&root, Tangent::stiffness(&root.stresses));
+        newton.sort_pins(&root, Weights::stiffness(&root.stresses));
         if newton.steadying.pins == before {
             break;
         }
@@ -159,15 +159,16 @@ fn finish<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Conf
     newton.driven_motion(&root, &reactions).is_none().then_some(root)
 }
 
-/// The same for rods that slither, if there are any. The root is left [loose](crate::contact::Contacts::is_loose) unless an exact
+/// The same for rods that slither, if there are any. The root is left [rough](Configuration::is_rough) unless an exact
 /// one is near, so it has no derivatives.
 fn finish_loosely<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Configuration<T>> {
     let loosened = |at: &Configuration<T>, is_loose: bool| {
         let mut copy = at.clone();
-        copy.contacts.iter_mut().for_each(|own| own.is_loose = is_loose);
+        copy.is_rough = is_loose;
         copy
     };
-    let pins = (T::PARTS == 1 && newton.system.0.may_slither(at)).then(|| newton.steadying.pins.clone())?;
+    let pins = (T::PARTS == 1 && newton.system.0.is(Condition::Indeterminate, at))
+        .then(|| newton.steadying.pins.clone())?;
     // The brakes stand in for those of a crest.
     newton.steadying.pins.truncate(newton.system.0.freedoms().len());
     let Some(loose) = finish(newton, &loosened(at, true)) else {
@@ -190,13 +191,13 @@ fn side<T: Real>(
 ) -> Option<f64> {
     let system = &newton.system.0;
     let (leaning, component) =
-        (to_flat(system, leaning), system.component_index(system.owner(crest(growing))));
+        (to_flat(system, leaning), system.component_index(system.layout.owner(crest(growing))));
     let own = leaning
         .chunks(6)
         .enumerate()
-        .filter(|(node, _)| system.component_index(system.owner(*node)) == component);
+        .filter(|(node, _)| system.component_index(system.layout.owner(*node)) == component);
     let amplitude = dot(growing, &leaning) / dot(growing, growing) * max_abs(growing.iter().copied());
-    let noise = ABOVE_ROUND_OFF * (system.resolution(at) + f64::EPSILON);
+    let noise = ABOVE_ROUND_OFF * (system.layout.resolution(&at.poses) + f64::EPSILON);
     (amplitude.abs() > noise.max(LEANS * max_abs(own.flat_map(|(_, twist)| twist).copied())))
         .then_some(amplitude.signum())
 }
@@ -213,14 +214,14 @@ fn crest(motion: &[f64]) -> usize {
 fn push<T: Real>(newton: &mut Newton<T>, at: &mut Configuration<T>, growing: &[f64], amplitude: f64) {
     let (system, node) = (&newton.system.0, crest(growing));
     let scale = amplitude / max_abs(growing.iter().copied());
-    system.displace(
+    system.kinematics.displace(
         at,
         &to_twists(system, growing).iter().map(|twist| lift(&(twist * scale))).collect::<Vec<_>>(),
     );
-    let part = system.owner(node);
-    let xi = system.rods.get(part).map_or(0.0, |mesh| mesh.node_places()[node - mesh.chain.first_node]);
+    let part = system.layout.owner(node);
+    let xi = system.layout.parts[part].places[node - system.layout.parts[part].nodes.start];
     let pins = &mut newton.steadying.pins;
-    for direction in 0..4 {
+    for direction in 0..system.layout.parts[part].unknowns.width().min(4) {
         if !pins.iter().any(|pin| (pin.part, pin.direction) == (part, direction)) {
             pins.push(Pin { part, xi, direction, is_held: false });
         }
@@ -256,8 +257,8 @@ impl Creep {
         }
     }
 
-    fn may_finish<T: Real>(&mut self, at: &Configuration<T>) -> bool {
-        let is_due = self.motion < SLOWED && (at.contacts.is_none() || self.drag < RETRY * self.tried);
+    fn may_finish(&mut self, is_unilateral: bool) -> bool {
+        let is_due = self.motion < SLOWED && (!is_unilateral || self.drag < RETRY * self.tried);
         // A root that was not near may come nearer at the same drag.
         self.tried = if is_due { self.drag } else { self.tried * RETRY.powf(-0.1) };
         is_due
@@ -272,11 +273,11 @@ impl Creep {
         let (system, mut trial) = (newton.system.clone(), at.clone());
         let outcome = newton.converge_values(&mut Equilibrium, &mut trial, Steadiness::Dragged(self.drag));
         let drift = newton.steadying.drift();
-        let motion = max_abs(system.0.twist_sizes(&drift, 0));
-        let kink = system.0.crossed_half_turn(&at.poses, &trial.poses).map(Failure::from);
+        let motion = max_abs(system.0.layout.twist_sizes(&drift, 0));
+        let kink = system.0.check_step(&at.poses, &trial).err();
         // With less drag than a motion's growth, a step runs uphill. One that slithers is too rough to tell.
         let turns_back = motion > RETURNED
-            && !system.0.may_slither(at)
+            && !system.0.is(Condition::Indeterminate, at)
             && self.heading.iter().zip(&drift).map(|(a, b)| a.dot(b)).sum::<f64>() < 0.0;
         let cause = outcome
             .err()
@@ -286,14 +287,15 @@ impl Creep {
         if cause.is_some() {
             (self.drag, self.motion) = (self.drag * DRAG_CHANGE, f64::INFINITY);
         } else {
-            let turns = State::new(&system, at.clone()).spring_turns();
-            State::new(&system, trial.clone()).overwound_since(&turns).map_or(Ok(()), Err)?;
+            let mut notes = Notes::default();
+            system.0.inspect(at, &Occasion::Step, &mut notes);
+            system.0.inspect(&trial, &Occasion::Step, &mut notes).failure.map_or(Ok(()), Err)?;
             self.heading = newton.steadying.drags();
             (*at, self.motion, self.travelled) = (trial, motion, self.travelled + motion);
-            system.0.change_charts(&mut at.coordinates, &mut []);
-            system.0.place(at);
-            system.0.commit_touches(at);
-            let least = if self.has_failed && at.contacts.is_some() { WARY } else { DRAG_CHANGE.recip() };
+            system.0.kinematics.change_charts(&mut at.coordinates, &mut []);
+            system.0.kinematics.place(at);
+            system.0.update(at, Phase::Accept);
+            let least = if self.has_failed && system.0.is_unilateral { WARY } else { DRAG_CHANGE.recip() };
             self.drag *= (motion / STRIDE).clamp(least, DRAG_CHANGE);
             let forces: f64 = newton.steadying.scales.iter().sum();
             self.eased = if forces < EASED * self.eased.0 { (forces, self.travelled) } else { self.eased };
@@ -308,11 +310,11 @@ impl Creep {
             let own = system.0.component(part);
             own.softest.min(newton.steadying.scales[system.0.component_index(part)]) < FAINT * own.round_off
         };
-        let faint = (0..system.0.rods.len())
-            .filter(is_faint)
-            .max_by(|a, b| system.0.stretching(*a).total_cmp(&system.0.stretching(*b)));
+        let faint = (0..system.0.layout.chains()).filter(is_faint).max_by(|a, b| {
+            system.0.layout.parts[*a].stretching.total_cmp(&system.0.layout.parts[*b].stretching)
+        });
         Err(faint
-            .map(|part| Failure::LostDigits { part: system.0.parts[part].key.clone() })
+            .map(|part| Failure::LostDigits { part: system.0.layout.parts[part].key.clone() })
             .or(cause)
             .unwrap_or(Failure::Diverged))
     }

@@ -64,7 +64,7 @@ impl<T: Real> Follower<T> {
     }
 
     fn cost(&self) -> f64 {
-        (self.context.newton.record.iterations * self.context.state.system.0.nodes()) as f64
+        (self.context.newton.record.iterations * self.context.state.system.0.layout.nodes()) as f64
     }
 
     /// Its state at `target`, in steps of at most `longest`, if it gets there.
@@ -86,13 +86,13 @@ pub(super) fn rehearse<T: Real>(
     fresh: &Control,
     branch: Branch,
 ) -> Result<(Control, f64)> {
-    let has_friction = context.state.system.0.has_friction();
+    let has_friction = context.state.system.0.properties.sticks_and_slips;
     let mut own = Rehearsals { fresh, branch, has_friction, costs: Vec::new() };
     let mut fineness = own.enough_steps(context, 1.0)?;
     loop {
-        let mesh = context.state.system.0.nodes();
+        let mesh = context.state.system.0.layout.nodes();
         let control = refine(context, &mut |_| Ok(()), |context, _| {
-            let mut judgement = own.shadowed(context, &context.state.system().yardstick()?, fineness)?;
+            let mut judgement = own.shadowed(context, &context.state.system().reference()?, fineness)?;
             if judgement.excess < BROKEN_OFF && !own.may_spend(1.0) {
                 judgement.cuts.clear();
             }
@@ -100,7 +100,7 @@ pub(super) fn rehearse<T: Real>(
         })?;
         context.move_to(at_rest(&context.state.system.clone()));
         // A finer mesh strains a hinge further, which may want shorter steps.
-        let is_done = context.state.system.0.nodes() == mesh || !own.may_spend(FINER);
+        let is_done = context.state.system.0.layout.nodes() == mesh || !own.may_spend(FINER);
         let next = if is_done { fineness } else { own.enough_steps(context, fineness)? };
         if next == fineness {
             return Ok((control, fineness));
@@ -175,7 +175,7 @@ type Pair<T> = (State<T>, Option<State<T>>);
 /// Takes both paths on until either ends. Returns the states that are to be judged.
 fn side_by_side<T: Real>(coarse: &mut Follower<T>, fine: &mut Option<Follower<T>>) -> Result<Vec<Pair<T>>> {
     let (mut pairs, mut from, mut judged) = (Vec::new(), 0.0, -GAP);
-    for _ in 0..STEPS * (1 + coarse.context.state.system.0.load_histories().count()) {
+    for _ in 0..STEPS * (1 + coarse.context.state.system.0.histories.loads.iter().count()) {
         let to = coarse.context.state.time();
         let beside = fine.as_mut().map(|fine| fine.reach(to, 0.5 * (to - from))).transpose()?.flatten();
         let is_last = to >= 1.0 || beside.is_none();

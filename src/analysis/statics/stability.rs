@@ -8,7 +8,7 @@
 
 use nalgebra::Vector6;
 
-use crate::analysis::record::checkpoint::Archive;
+use crate::analysis::record::archive::Archive;
 use crate::analysis::solver::newton::Newton;
 use crate::analysis::solver::shift_invert::{right_side, to_flat, to_twists};
 use crate::analysis::solver::steadying::Steadiness;
@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::linear::BlockMatrix;
 use crate::linear::eigen::{Arnoldi, Ritz, add_scaled, dot, orthonormalise};
 use crate::math::{Real, lift, max_abs, values};
-use crate::model::system::{Assembly, Configuration, Tangent};
+use crate::system::{Assembly, Configuration, Operator, Phase, Weights};
 
 /// The longest stretch of the load factor between two looks.
 const GAP: f64 = 0.25;
@@ -64,27 +64,26 @@ pub(crate) fn look<T: Real>(
     leaning: &[Vector6<f64>],
 ) -> Verdict {
     // What slides would stick again under the least disturbance.
-    let mut stuck = at.contacts.is_some().then(|| at.clone());
+    let mut stuck = newton.system.0.is_unilateral.then(|| at.clone());
     if let Some(own) = &mut stuck {
-        newton.system.0.commit_touches(own);
-        own.contacts.iter_mut().for_each(|own| own.is_smoothed = true);
+        newton.system.0.update(own, Phase::Accept);
+        newton.system.0.update(own, Phase::Smooth);
     }
     let at = stuck.as_ref().unwrap_or(at);
     newton.steadying.anchor(&newton.system.0, at, Steadiness::Held);
-    if newton.factor_static(at, Tangent::stiffness(&at.stresses)).is_err() {
+    if newton.factor_static(at, Weights::stiffness(&at.stresses)).is_err() {
         return Verdict { largest: f64::MAX, growing: None };
     }
     let Newton { system, forces, factors, steadying, .. } = newton;
     let system = &*system.0;
     let mut apply = |x: &mut [f64]| {
         let mut image = right_side(system, x, |x, image| {
-            system.subtract_material_image(at, forces, x, image);
-            system.subtract_spring_image(at, x, image);
-            system.subtract_string_image(&at.stresses, x, image);
+            system.subtract_product(Operator::Material(forces), at, x, image);
+            system.subtract_product(Operator::Definite, at, x, image);
             // A rigid body that topples has none of those.
             for pin in steadying.pins.iter().filter(|pin| !pin.is_held) {
                 let (node, scale) = (pin.node(system), steadying.scales[system.component_index(pin.part)]);
-                let stiffness = scale.min(system.bending(pin.part)) * pin.weight(system).powi(2);
+                let stiffness = scale.min(system.layout.parts[pin.part].bending) * pin.weight(system).powi(2);
                 image[node][pin.direction] -= x[node][pin.direction] * stiffness;
             }
         });
@@ -152,19 +151,19 @@ pub(crate) fn look<T: Real>(
 /// Whether xᵀKx is negative when K·x is formed through the strains. In the assembled K, the round-off of a stiff
 /// part can turn the sign of a soft motion, such as a torsion balance's.
 fn gives_way<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, motion: &[f64]) -> bool {
-    let (system, tangent) = (&*newton.system.0, Tangent::stiffness(&at.stresses));
-    let mut matrix = BlockMatrix::zeros(&system.pattern);
+    let (system, tangent) = (&*newton.system.0, Weights::stiffness(&at.stresses));
+    let mut matrix = BlockMatrix::zeros(&system.layout.pattern);
     let mut x = to_twists(system, motion);
-    x.resize(system.pattern.widths.len(), Vector6::zeros());
+    x.resize(system.layout.blocks(), Vector6::zeros());
     let (mut geometric, mut material) = (vec![Vector6::zeros(); x.len()], vec![Vector6::zeros(); x.len()]);
-    system.tangent(at, Tangent { material: false, ..tangent }, &mut newton.forces, &mut matrix);
+    system.tangent(at, Weights { material: false, ..tangent }, &mut newton.forces, &mut matrix);
     newton.steadying.add_stiffness(system, &mut matrix);
     matrix.subtract_image(&mut geometric, &x);
     // The last tangent has the gradients of the stresses.
     system.tangent(at, tangent, &mut newton.forces, &mut matrix);
-    system.subtract_material_image(
+    system.subtract_product(
+        Operator::Material(&newton.forces),
         at,
-        &newton.forces,
         &x.iter().map(lift).collect::<Vec<_>>(),
         &mut material,
     );
@@ -179,16 +178,16 @@ pub(super) fn stress_size<T: Real>(
     other: Option<&[Vector6<f64>]>,
 ) -> f64 {
     let mut largest = Vector6::zeros();
-    for point in system.rods[leg].points() {
+    for point in system.layout.parts[leg].points.clone() {
         let own = other.map_or(stresses[point], |other| stresses[point] - other[point]);
         largest.zip_apply(&own, |most: &mut f64, x| *most = if x.abs() > *most { x.abs() } else { *most });
     }
-    system.parts[leg].as_moment(&largest)
+    system.layout.parts[leg].as_moment(&largest)
 }
 
 /// The size of a stress that does not matter to a leg's stability.
 pub(super) fn harmless<T: Real>(system: &Assembly<T>, leg: usize) -> f64 {
-    HARMLESS * system.bending(leg) + system.component(leg).round_off
+    HARMLESS * system.layout.parts[leg].bending + system.component(leg).round_off
 }
 
 /// Decides when a path is looked at.
@@ -225,7 +224,11 @@ impl Watch {
             let size = stress_size(system, leg, &self.stresses, None) + harmless(system, leg);
             stress_size(system, leg, &at.stresses, Some(&self.stresses)) / size
         };
-        if self.stresses.is_empty() { f64::INFINITY } else { max_abs((0..system.rods.len()).map(of_leg)) }
+        if self.stresses.is_empty() {
+            f64::INFINITY
+        } else {
+            max_abs((0..system.layout.chains()).map(of_leg))
+        }
     }
 
     /// Whether the step from the load factor `from` to `t` has taken some rod's stresses halfway to where the
@@ -233,7 +236,7 @@ impl Watch {
     pub fn is_due<T: Real>(&self, system: &Assembly<T>, at: &Configuration<T>, [from, t]: [f64; 2]) -> bool {
         let patience = if (t - from).abs() < BRIEF { self.patience } else { 0.0 };
         // A spin or a field may soften what it does not stress.
-        let may_soften = system.model.spin.is_some() || system.has_stiffening_load();
+        let may_soften = system.properties.is_gyroscopic || system.properties.has_load_stiffness;
         let gap = if may_soften { GAP.min(self.allowed(patience) * self.stable) } else { GAP };
         (t - self.stable).abs() >= gap || self.has_changed(system, at, patience)
     }
@@ -272,18 +275,17 @@ impl Watch {
     }
 
     pub fn transfer(&mut self, archive: &mut Archive, points: usize) -> Result<()> {
-        archive.number("watch.stable", &mut self.stable)?;
-        archive.number("watch.largest", &mut self.largest)?;
         archive.flag("watch.is_off", &mut self.is_off)?;
-        if archive.has(2) {
+        archive.number("watch.stable", &mut self.stable)?;
+        let transfer = |archive: &mut Archive| {
             let mut has_looked = !self.stresses.is_empty();
             archive.flag("watch.has_looked", &mut has_looked)?;
+            archive.number("watch.largest", &mut self.largest)?;
             archive.number("watch.patience", &mut self.patience)?;
-            // Not every state of this format has it, and the next look sets it.
-            archive.number("watch.trend", &mut self.trend).ok();
+            archive.number("watch.trend", &mut self.trend)?;
             self.stresses.resize(if has_looked { points } else { 0 }, Vector6::zeros());
-            archive.blocks("watch.stresses", &mut self.stresses)?;
-        }
-        Ok(())
+            archive.blocks("watch.stresses", &mut self.stresses)
+        };
+        archive.hints(transfer).map(drop)
     }
 }

@@ -7,9 +7,10 @@ use super::load_path::Guide;
 use super::settling::rebalance;
 use super::stability::stress_size;
 use crate::analysis::run::context::Context;
+use crate::discrete::Discrete;
 use crate::error::Result;
 use crate::math::Real;
-use crate::model::system::{Assembly, Configuration, Tangent};
+use crate::system::{Configuration, Weights};
 
 /// The stiffness that is lent, beside the round-off.
 const LENT: f64 = 1e4;
@@ -24,41 +25,40 @@ pub(super) struct Loan(Vec<f64>);
 
 impl Loan {
     /// For the limp rods that `is_needed` picks; none if there are none, or if one has a loan already.
-    pub fn new<T: Real>(system: &Assembly<T>, is_needed: impl Fn(usize) -> bool) -> Option<Self> {
-        let mut floors = vec![0.0; system.legs.len()];
-        for leg in system.limp_legs().filter(|&leg| is_needed(leg)) {
-            let floor: &mut f64 = &mut floors[system.rod_of(leg).0];
-            *floor = floor.max(LENT * system.own_round_off(leg) * system.parts[leg].length);
+    pub fn new<T: Real>(system: &Discrete<T>, is_needed: impl Fn(usize) -> bool) -> Option<Self> {
+        let mut floors = vec![0.0; system.terms.rods.segments.len()];
+        for leg in system.limp_parts().filter(|&leg| is_needed(leg)) {
+            let floor: &mut f64 = &mut floors[system.terms.rods.rod_of(leg).0];
+            *floor = floor.max(LENT * system.layout.parts[leg].round_off() * system.layout.parts[leg].length);
         }
-        let is_free = system.model.rods.iter().all(|(_, rod)| rod.floor == 0.0);
+        let is_free = system.blueprint.plans.iter().all(|plan| plan.added_stiffness == 0.0);
         (is_free && floors.iter().any(|&floor| floor > 0.0)).then_some(Self(floors))
     }
 
     /// For the limp rods that are slack at `at`, and that the loads of `loaded` will pull taut.
     pub fn for_step<T: Real>(
-        system: &Assembly<T>,
+        system: &Discrete<T>,
         at: &Configuration<T>,
         loaded: impl FnOnce() -> Configuration<T>,
     ) -> Option<Self> {
         let is_slack = |leg: usize| {
-            let tension = at.stresses[system.rods[leg].points()]
+            let tension = at.stresses[system.layout.parts[leg].points.clone()]
                 .iter()
                 .map(|stress| stress.x.abs())
                 .fold(0.0, f64::max);
-            tension * system.parts[leg].length < DWARFS * system.bending(leg).min(system.own_round_off(leg))
+            tension * system.layout.parts[leg].length
+                < DWARFS * system.layout.parts[leg].bending.min(system.layout.parts[leg].round_off())
         };
-        let forces = system.limp_legs().any(is_slack).then(|| system.force_scales(&loaded()))?;
+        let forces = system.limp_parts().any(is_slack).then(|| system.force_scales(&loaded()))?;
         Self::new(system, |leg| {
-            is_slack(leg) && forces[system.component_index(leg)] > DWARFS * system.bending(leg)
+            is_slack(leg) && forces[system.component_index(leg)] > DWARFS * system.layout.parts[leg].bending
         })
     }
 
     /// Carries the context over to its model with this share of the loan.
     fn lend<T: Real>(&self, context: &mut Context<T>, share: f64) -> Result<()> {
-        let system = context.state.system().rebuilt(|id, mut rod| {
-            rod.floor = share * self.0[id.0];
-            rod
-        })?;
+        let system =
+            context.state.system().replanned(&mut |rod, plan| plan.added_stiffness = share * self.0[rod])?;
         context.move_to(context.carried(&system, context.newton.options).state);
         Ok(())
     }
@@ -67,15 +67,16 @@ impl Loan {
     pub fn take<T: Real>(&self, context: &mut Context<T>) -> Result<()> {
         self.lend(context, 1.0)?;
         let at = &context.state.configuration;
-        context.newton.sort_pins(at, Tangent::stiffness(&at.stresses));
+        context.newton.sort_pins(at, Weights::stiffness(&at.stresses));
         Ok(())
     }
 
     /// Whether the rods that have the loan carry no more than its bending gives them.
     pub fn is_all_that_acts<T: Real>(&self, context: &Context<T>) -> bool {
         let (system, at) = (&context.state.system.0, &context.state.configuration);
-        self.legs(system)
-            .all(|leg| stress_size(system, leg, &at.stresses, None) < DWARFS * system.bending(leg))
+        self.legs(system).all(|leg| {
+            stress_size(system, leg, &at.stresses, None) < DWARFS * system.layout.parts[leg].bending
+        })
     }
 
     /// Goes back to the true stiffness at once, with the stresses of those rods in proportion.
@@ -84,21 +85,23 @@ impl Loan {
         self.lend(context, 0.0)?;
         let (system, at) = (&context.state.system.0, &mut context.state.configuration);
         for leg in self.legs(system) {
-            let share = system.bending(leg) / stiff.0.bending(leg);
-            at.stresses[system.rods[leg].points()].iter_mut().for_each(|stress| *stress *= share);
+            let share = system.layout.parts[leg].bending / stiff.0.layout.parts[leg].bending;
+            at.stresses[system.layout.parts[leg].points.clone()]
+                .iter_mut()
+                .for_each(|stress| *stress *= share);
         }
         Ok(())
     }
 
-    fn legs<'a, T: Real>(&'a self, system: &'a Assembly<T>) -> impl Iterator<Item = usize> + 'a {
-        (0..system.rods.len()).filter(|&leg| self.0[system.rod_of(leg).0] > 0.0)
+    fn legs<'a, T: Real>(&'a self, system: &'a Discrete<T>) -> impl Iterator<Item = usize> + 'a {
+        (0..system.layout.chains()).filter(|&leg| self.0[system.terms.rods.rod_of(leg).0] > 0.0)
     }
 
     /// Goes back to the true stiffness, in equilibrium all the way.
     pub fn repay<T: Real>(&self, context: &mut Context<T>, guide: &Guide) -> Result<()> {
         let (system, mut share) = (context.state.system.clone(), 1.0);
         let own = |id: usize| {
-            let rod = &system.0.model.rods[id].1;
+            let rod = &system.0.model().rods[id].1;
             (3..6).map(|i| rod.section_at(0.5).stiffness()[(i, i)].value()).fold(f64::INFINITY, f64::min)
         };
         while share > 0.0 {

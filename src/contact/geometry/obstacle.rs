@@ -1,7 +1,5 @@
 //! The trait for rigid shapes.
 
-use std::any::Any;
-
 use nalgebra::{Matrix3, Vector3};
 use num_dual::Dual2;
 
@@ -54,9 +52,35 @@ pub trait Obstacle<T: Real = f64>: Send + Sync + 'static {
     fn check(&self) -> Result<()> {
         Ok(())
     }
+
+    /// Its form, if that is a simple one. A report then draws it, and boxes and cylinders can rest on a plane.
+    fn form(&self) -> Option<Form<T>> {
+        None
+    }
 }
 
-pub(crate) trait AnyObstacle<T: Real>: Any + Send + Sync {
+/// The simple form of an obstacle, about its [centre](Obstacle::centre).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Form<T: Real = f64> {
+    /// All that lies behind a plane.
+    Plane {
+        /// Of unit length, toward the free side.
+        normal: Vector3<T>,
+    },
+    /// A ball, or a cylinder without ends.
+    Round {
+        /// The cylinder's, of unit length.
+        axis: Option<Vector3<T>>,
+        /// The radius.
+        radius: T,
+        /// Whether its inside is the free side.
+        is_hollow: bool,
+    },
+}
+
+pub(crate) trait AnyObstacle<T: Real>: Send + Sync {
+    fn form(&self) -> Option<Form<T>>;
     fn name(&self) -> &'static str;
     fn depth(&self) -> f64;
     fn centre(&self) -> Vector3<T>;
@@ -67,6 +91,10 @@ pub(crate) trait AnyObstacle<T: Real>: Any + Send + Sync {
 }
 
 impl<T: Real, O: Obstacle<T>> AnyObstacle<T> for O {
+    fn form(&self) -> Option<Form<T>> {
+        Obstacle::form(self)
+    }
+
     fn name(&self) -> &'static str {
         std::any::type_name::<O>()
     }

@@ -2,7 +2,7 @@
 
 use nalgebra::Vector3;
 
-use super::obstacle::Obstacle;
+use super::obstacle::{Form, Obstacle};
 use crate::error::{Result, finite, positive, require};
 use crate::math::{Real, lift, norm, unit, values};
 
@@ -21,6 +21,10 @@ impl<T: Real> Plane<T> {
 }
 
 impl<T: Real> Obstacle<T> for Plane<T> {
+    fn form(&self) -> Option<Form<T>> {
+        Some(Form::Plane { normal: self.normal })
+    }
+
     fn distance<S: Real>(&self, point: &Vector3<S>) -> S {
         (point - lift::<S, T, 3, 1>(&self.point)).dot(&lift::<S, T, 3, 1>(&self.normal))
     }
@@ -83,6 +87,10 @@ impl<T: Real> Sphere<T> {
 }
 
 impl<T: Real> Obstacle<T> for Sphere<T> {
+    fn form(&self) -> Option<Form<T>> {
+        Some(Form::Round { axis: None, radius: self.0.radius, is_hollow: self.0.is_hollow })
+    }
+
     fn distance<S: Real>(&self, point: &Vector3<S>) -> S {
         self.0.distance(&(point - lift::<S, T, 3, 1>(&self.0.point)))
     }
@@ -121,6 +129,10 @@ impl<T: Real> Cylinder<T> {
 }
 
 impl<T: Real> Obstacle<T> for Cylinder<T> {
+    fn form(&self) -> Option<Form<T>> {
+        Some(Form::Round { axis: Some(self.axis), radius: self.wall.radius, is_hollow: self.wall.is_hollow })
+    }
+
     fn distance<S: Real>(&self, point: &Vector3<S>) -> S {
         let offset = point - lift::<S, T, 3, 1>(&self.wall.point);
         self.wall.distance(&offset.cross(&lift::<S, T, 3, 1>(&self.axis)))

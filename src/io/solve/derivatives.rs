@@ -38,7 +38,7 @@ pub(super) fn seeds(file: &ModelFile, system: &System, keys: &[String]) -> Resul
                 "an arc-length run has no derivatives, which are infinite at a limit point; use a static one"
             }
             Task::Modes(_) | Task::Buckling(_)
-                if system.0.remembers() || system.contacts().next().is_some() =>
+                if system.0.is_path_dependent() || system.contacts().next().is_some() =>
             {
                 "modes and buckling loads have no derivatives where surfaces touch, or a law has internal variables"
             }
@@ -106,7 +106,7 @@ impl Basis<'_> {
             Task::Static(mut statics) => {
                 statics.stops = self.times[1..].into();
                 // Touches and yielding move from node to node, which ripples a result a little, and its slope much.
-                let may_ripple = system.0.touching.is_some() || system.0.remembers();
+                let may_ripple = system.0.is_unilateral || system.0.is_path_dependent();
                 let finer = |system: &System<Dual64>, level: usize| {
                     let is_cut = may_ripple && level < REFINEMENTS[1] && system.0.has_unstated_mesh();
                     is_cut.then(|| statics.start(&system.cut(2)?)).transpose()
@@ -178,12 +178,12 @@ impl Basis<'_> {
         seed: &Seed,
     ) -> Result<(Course, Option<String>)> {
         let force = max_abs(course.sampled[1].iter().map(|own| values(own).norm()));
-        let floors =
-            [STILL * self.solved.state.system.0.longest_part(), UNMOVED * force].map(|own| own / seed.size());
+        let floors = [STILL * self.solved.state.system.0.layout.longest_part(), UNMOVED * force]
+            .map(|own| own / seed.size());
         let mut miss = 1.0;
         for level in 0..REFINEMENTS[0] {
             let (system, record) = (course.run.state().system(), course.run.record());
-            if level > 0 && record.iterations * system.0.nodes() > EFFORT {
+            if level > 0 && record.iterations * system.0.layout.nodes() > EFFORT {
                 break;
             }
             let run = match start_finer(system, level)? {
@@ -297,7 +297,7 @@ fn samples<T: Real>(system: &System<T>) -> impl Iterator<Item = Point> {
 /// How far apart those are, over the largest motion of one.
 fn gap(real: &State, dual: &State<Dual64>) -> Result<f64> {
     let (system, start) = (real.system(), real.system().initial_state());
-    let (mut gap, mut motion) = (0.0, STILL * system.0.longest_part());
+    let (mut gap, mut motion) = (0.0, STILL * system.0.layout.longest_part());
     for point in samples(system) {
         let position = real.pose(point)?.position;
         gap = max_abs([gap, (position - values(&dual.pose(point)?.position)).norm()]);

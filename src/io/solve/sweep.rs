@@ -1,6 +1,5 @@
 //! Solves a model file for each value of its sweep, every one from the last where that is sound.
 
-use std::mem::Discriminant;
 use std::time::{Duration, Instant};
 
 use indexmap::IndexMap;
@@ -8,7 +7,7 @@ use indexmap::IndexMap;
 use super::cause::Cause;
 use super::outcome::Progress;
 use super::task::{self, Eigen, Solved, start};
-use crate::analysis::{Cancel, Tracked, Warning, follow};
+use crate::analysis::{Cancel, Tracked, Warning, WarningKind, follow};
 use crate::error::{Error, Result, require};
 use crate::io::input::file::{ModelFile, Task};
 use crate::io::output::results::{DataTable, Findings, Probes, SweepPoints, Swept};
@@ -133,7 +132,7 @@ struct Track {
 }
 
 /// The kind and the subject of a warning; none for that of a mode which was lost.
-type DoubtKey = Option<(Discriminant<Warning>, String)>;
+type DoubtKey = Option<(WarningKind, String)>;
 
 /// Takes the table so far, and what a resumed run would need of it.
 type Handover<'a> = &'a mut dyn FnMut(Swept, SweepPoints) -> Result<(), Cause>;
@@ -243,9 +242,7 @@ impl<'a> Sweep<'a> {
         self.tracks.iter_mut().for_each(|own| own.rows.push(modes[own.place].clone()));
         self.rows.push(row[1..].iter().copied().chain(point.solved.record.error_estimate).collect());
         // Spare modes need not exist.
-        let is_spare = |own: &Warning| {
-            self.last.is_some() && matches!(own, Warning::FewerModes { .. } | Warning::FewerLoads { .. })
-        };
+        let is_spare = |own: &Warning| self.last.is_some() && own.kind == WarningKind::FewerModes;
         let warnings: Vec<_> =
             point.solved.record.warnings.iter().filter(|warning| !is_spare(warning)).collect();
         for warning in warnings {

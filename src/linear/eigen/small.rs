@@ -122,16 +122,20 @@ impl Small {
 
     /// At a critical speed a whirl stands still, and its complex pair is two zeros. This makes them one again.
     fn join_standing_whirl(&self, values: &mut Vec<Number>, pole: f64) {
-        if values.iter().take_while(|own| own.im == 0.0 && own.re.abs() < REAL * pole).count() < 2 {
-            return;
-        }
+        // Round-off makes the two either real or a complex pair, of which only one is listed.
+        let is_zero = |value: Number| value.modulus() < REAL * pole;
+        let listed = match values[..] {
+            [first, ..] if is_zero(first) && first.im != 0.0 => 1,
+            [first, second, ..] if is_zero(first) && is_zero(second) && second.im == 0.0 => 2,
+            _ => return,
+        };
         let first = Root { value: Number::ZERO, size: 0.0, weights: self.vector(Number::ZERO, &[]) };
         let (a, b) = (&first.weights, &self.vector(Number::ZERO, &[&first]));
         let ([stiffness, mass, viscous], skew) =
             (self.forms(b, b), self.forms(a, b)[2] - self.forms(b, a)[2]);
         let is_free = stiffness.modulus() < REAL * pole * pole * mass.re;
         if is_free && 0.5 * skew.modulus() > viscous.re + STILL * pole * mass.re {
-            values.splice(..2, [Number::ZERO]);
+            values.splice(..listed, [Number::ZERO]);
         }
     }
 

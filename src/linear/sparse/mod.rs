@@ -82,8 +82,8 @@ impl Junctions {
     /// Factors the sum of the blocks, which go by the index of their places.
     pub fn factor<'a>(&mut self, block: &(dyn Fn(usize) -> &'a Block + Sync)) -> Result<(), Failure> {
         self.equilibrate(block);
-        let source =
-            &Source { block: &|index| block(index), scales: &self.scales, nodal: 6 * self.nodes as u32 };
+        let nodal = self.nodal_unknowns() as u32;
+        let source = &Source { block: &|index| block(index), scales: &self.scales, nodal };
         let (mut rest, failures) = (&mut self.fronts[..], Mutex::new(Vec::new()));
         let jobs = self.runs.iter_mut().map(|run| (parallel::take(&mut rest, run.fronts.len()), run));
         parallel::for_each(self.unknowns.len(), jobs.filter(|(_, run)| run.is_job), |(fronts, run)| {
@@ -99,6 +99,11 @@ impl Junctions {
         top.try_for_each(|run| run.factor(&mut self.fronts[..run.fronts.end], source, &mut self.work))
     }
 
+    /// How many of the unknowns belong to nodes. They come first.
+    fn nodal_unknowns(&self) -> usize {
+        self.unknowns[..self.nodes].last().map_or(0, |(_, unknowns)| unknowns.end)
+    }
+
     /// The memory that the factors will take, and the largest front with what its children leave.
     pub fn bytes(&self) -> usize {
         let largest = self.fronts.iter().map(|front| front.unknowns.len()).max().unwrap_or(0);
@@ -110,18 +115,29 @@ impl Junctions {
     /// own diagonal would not do, since a body's is only round-off in statics.
     fn equilibrate<'a>(&mut self, block: &dyn Fn(usize) -> &'a Block) {
         self.scales.fill(0.0);
-        let (of_nodes, of_multipliers) = self.scales.split_at_mut(6 * self.nodes);
+        let nodal = self.nodal_unknowns();
+        let (of_nodes, of_multipliers) = self.scales.split_at_mut(nodal);
         for &[index, row, _] in self.scaling.iter().filter(|own| own[1] == own[2]) {
-            (0..6).for_each(|i| of_nodes[6 * row + i] += block(index)[(i, i)]);
+            for (i, unknown) in self.unknowns[row].1.clone().enumerate() {
+                of_nodes[unknown] += block(index)[(i, i)];
+            }
         }
-        let [linear, angular] =
-            [0, 1].map(|kind| max_abs(of_nodes.chunks(3).skip(kind).step_by(2).flatten().copied()));
+        // Each unknown of a node, with its kind: 0 for a displacement, 1 for a rotation.
+        let kinded = || {
+            let nodes = self.unknowns[..self.nodes].iter();
+            nodes.flat_map(|(_, unknowns)| unknowns.clone().enumerate().map(|(i, unknown)| (unknown, i / 3)))
+        };
+        let [linear, angular] = [0, 1].map(|wanted| {
+            max_abs(kinded().filter(|&(_, kind)| kind == wanted).map(|(unknown, _)| of_nodes[unknown]))
+        });
         let stiffest =
             [linear.max(angular / self.levers[1].powi(2)), angular.max(linear * self.levers[0].powi(2))];
         let kinds = stiffest.map(|own| {
             [own, max_abs(stiffest), 1.0].into_iter().find(|&x| x != 0.0).unwrap_or(1.0).sqrt().recip()
         });
-        of_nodes.iter_mut().enumerate().for_each(|(j, scale)| *scale = kinds[j / 3 % 2]);
+        for (unknown, kind) in kinded() {
+            of_nodes[unknown] = kinds[kind];
+        }
         for &[index, _, column] in self.scaling.iter().filter(|own| own[1] != own[2]) {
             for (j, entries) in self.unknowns[column].1.clone().zip(&block(index).data.0) {
                 let held = &mut of_multipliers[j - of_nodes.len()];

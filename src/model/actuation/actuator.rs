@@ -1,6 +1,5 @@
 //! The trait for what drives a rod from within.
 
-use std::any::Any;
 use std::sync::Arc;
 
 use nalgebra::Vector6;
@@ -9,6 +8,7 @@ use num_dual::Dual2;
 use crate::element::Section;
 use crate::math::Real;
 use crate::math::jet::Jet;
+use crate::system::history::History;
 
 /// What drives a rod from within: by a stress in its sections, by a change of its stress-free shape, or by both.
 ///
@@ -56,6 +56,16 @@ pub trait Actuator<T: Real = f64>: Send + Sync + 'static {
     fn range(&self) -> [f64; 2] {
         [0.0, 1.0]
     }
+
+    /// The ξ round its narrow peaks, which the points of a coarse mesh could pass by. A mesh of our choosing gets boundaries there.
+    fn details(&self) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// The functions of t that it follows, whose pulses the time steps must not pass over.
+    fn histories(&self) -> Vec<History> {
+        Vec::new()
+    }
 }
 
 /// The arguments of [`Actuator::local`].
@@ -65,7 +75,8 @@ pub(crate) struct Spot<T: Real> {
     pub section: Section<T>,
 }
 
-pub(crate) trait AnyActuator<T: Real>: Any + Send + Sync {
+pub(crate) trait AnyActuator<T: Real>: Send + Sync {
+    fn histories(&self) -> Vec<History>;
     fn name(&self) -> &'static str;
     fn locals(self: Arc<Self>, spots: &mut dyn Iterator<Item = Spot<T>>) -> Box<dyn Locals<T>>;
 }
@@ -79,6 +90,10 @@ pub(crate) trait Locals<T: Real>: Send + Sync {
 }
 
 impl<T: Real, A: Actuator<T>> AnyActuator<T> for A {
+    fn histories(&self) -> Vec<History> {
+        Actuator::histories(self)
+    }
+
     fn name(&self) -> &'static str {
         std::any::type_name::<A>()
     }

@@ -1,15 +1,14 @@
 //! An actuator as a model holds it.
 
-use std::any::Any;
 use std::sync::Arc;
 
 use super::actuator::{Actuator, AnyActuator};
 use super::tendon::Rigging;
 use crate::error::{Result, require};
 use crate::math::Real;
-use crate::model::history::Clock;
+
 use crate::model::rod::division::SHORTEST;
-use crate::model::{FreeStrain, RodId, Schedule};
+use crate::model::{RodId, Schedule};
 
 #[derive(Clone)]
 pub(crate) struct ActuatorEntry<T: Real> {
@@ -23,55 +22,25 @@ pub(crate) struct ActuatorEntry<T: Real> {
     pub details: Arc<[f64]>,
     pub actuator: Arc<dyn AnyActuator<T>>,
     pub schedule: Schedule,
-    pub level: Level<T>,
+    /// What scales it beside its schedule: a tendon's tension or pull, and one for any other.
+    pub level: T,
     /// If it is a tendon.
     pub rigging: Option<Arc<Rigging<T>>>,
 }
 
-/// What scales an actuator beside its schedule: a tendon's tension or pull, and one for any other.
-#[derive(Clone, Copy)]
-pub(crate) struct Level<T> {
-    pub value: T,
-    /// What it has been changed from, and the times between which it gets from there; with none, in a static passage.
-    pub before: Option<(T, Option<[f64; 2]>)>,
-}
-
-impl<T: Real> Level<T> {
-    pub fn new(value: T) -> Self {
-        Self { value, before: None }
-    }
-
-    fn at<S: Real>(&self, clock: &Clock, time: S) -> S {
-        let (before, share) = match (self.before, clock.passed) {
-            (Some((before, Some([from, to]))), _) if time.value() < to => {
-                (before, (time - from) / (to - from))
-            }
-            (Some((before, None)), Some(share)) => (before, share.into()),
-            _ => return S::lift(self.value),
-        };
-        S::lift(before) + S::lift(self.value - before) * share
-    }
-}
-
 impl<T: Real> ActuatorEntry<T> {
     pub fn new(key: &str, rod: RodId, actuator: impl Actuator<T>) -> Self {
-        let strain = (&actuator as &dyn Any).downcast_ref::<FreeStrain<T>>();
         Self {
             key: key.into(),
             rod,
             range: actuator.range(),
             kinks: Arc::default(),
-            details: strain.into_iter().flat_map(FreeStrain::details).collect(),
+            details: actuator.details().into(),
             actuator: Arc::new(actuator),
             schedule: Schedule::default(),
-            level: Level::new(T::one()),
+            level: T::one(),
             rigging: None,
         }
-    }
-
-    /// Its level times its schedule's factor.
-    pub fn amount<S: Real>(&self, clock: &Clock, time: S) -> S {
-        self.level.at(clock, time) * self.schedule.factor(clock, time)
     }
 
     /// The ξ at which its stress jumps.
@@ -100,7 +69,7 @@ impl<T: Real> ActuatorEntry<T> {
         require(end > start + 2.0 * SHORTEST && end <= 1.0, "end", || {
             format!("must lie on the rod, with ξ above {start} and at most 1, not {end:?}")
         })?;
-        self.rigging.as_ref().map_or(Ok(()), |own| own.check(self.level.value))?;
+        self.rigging.as_ref().map_or(Ok(()), |own| own.check(self.level))?;
         self.schedule.check()
     }
 }

@@ -34,14 +34,6 @@ impl<T: Real> FreeStrain<T> {
     pub fn between(self, start: f64, end: f64) -> Self {
         Self { range: [start, end], ..self }
     }
-
-    pub(crate) fn courses(&self) -> impl Iterator<Item = History> {
-        self.values.iter().flat_map(|own| own.courses(self.range))
-    }
-
-    pub(crate) fn details(&self) -> impl Iterator<Item = f64> {
-        self.values.iter().flat_map(|own| own.details(self.range))
-    }
 }
 
 impl<T: Real> Actuator<T> for FreeStrain<T> {
@@ -57,5 +49,13 @@ impl<T: Real> Actuator<T> for FreeStrain<T> {
 
     fn range(&self) -> [f64; 2] {
         self.range
+    }
+
+    fn details(&self) -> Vec<f64> {
+        self.values.iter().flat_map(|value| value.details(self.range)).collect()
+    }
+
+    fn histories(&self) -> Vec<History> {
+        self.values.iter().flat_map(|value| value.courses(self.range)).collect()
     }
 }

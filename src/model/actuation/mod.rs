@@ -7,7 +7,7 @@ mod tendon;
 
 pub use actuator::Actuator;
 pub(crate) use actuator::{Locals, Spot};
-pub(crate) use entry::{ActuatorEntry, Level};
+pub(crate) use entry::ActuatorEntry;
 pub use free_strain::FreeStrain;
 pub(crate) use tendon::{Rigging, Route};
 pub use tendon::{Tendon, TendonId};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{Vector3, Vector6};
 
-use super::{Actuator, ActuatorEntry, Level};
+use super::{Actuator, ActuatorEntry};
 use crate::element::Section;
 use crate::error::{Result, finite, not_negative, positive, require};
 use crate::math::{Real, norm, vanishes};
@@ -101,7 +101,7 @@ impl<T: Real> Tendon<T> {
         ActuatorEntry {
             kinks: self.rigging.offset.iter().flat_map(|own| own.kinks(self.rigging.range)).collect(),
             schedule: self.schedule,
-            level: Level::new(self.level),
+            level: self.level,
             rigging: Some(Arc::new(self.rigging.clone())),
             ..ActuatorEntry::new(&format!("tendon.{name}"), rod, self.rigging)
         }

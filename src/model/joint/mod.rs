@@ -1,15 +1,16 @@
 //! The built-in joints: any set of held directions, at rest or driven.
 
-pub(crate) mod drive;
 mod tangent;
 
 use nalgebra::{Matrix3, Vector3, Vector6};
 use num_dual::Dual;
 
-use self::drive::Drive;
-use super::{Attachment, Constraint, History, Wrench};
+use super::constraint::{Attachment, Constraint, ConstraintJacobian};
+use super::drive::{Drive, Drives};
 use crate::error::{Result, finite, require};
 use crate::math::{Pose, Real, Times, lift, so3, values};
+use crate::system::history::History;
+use crate::system::load::Wrench;
 
 /// A relative motion that a joint can hold, in the joint's axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,8 +38,7 @@ pub struct Joint<T: Real = f64> {
     held: [bool; 6],
     axis: Option<Vector3<T>>,
     centre: Option<Vector3<T>>,
-    shift: Option<Drive<T>>,
-    turn: Option<Drive<T>>,
+    pub(crate) drives: Drives<T>,
     /// The joint's frame as each point sees it.
     frames: [Pose<T>; 2],
     /// The round-off in the gap at the start. With it taken off, an unloaded model stays exactly at rest.
@@ -100,8 +100,9 @@ impl<T: Real> Joint<T> {
 
     /// Moves the support by `displacement` times the change of `history` since t = 0.
     #[must_use]
-    pub fn shift_with(self, displacement: impl Into<Vector3<T>>, history: History) -> Self {
-        Self { shift: Some(Drive::new(displacement.into(), history)), ..self }
+    pub fn shift_with(mut self, displacement: impl Into<Vector3<T>>, history: History) -> Self {
+        self.drives.set_shift(displacement.into(), history);
+        self
     }
 
     /// Turns the support by the rotation vector `rotation`·t, through any number of turns.
@@ -112,8 +113,9 @@ impl<T: Real> Joint<T> {
 
     /// Turns the support by `rotation` times the change of `history` since t = 0.
     #[must_use]
-    pub fn turn_with(self, rotation: impl Into<Vector3<T>>, history: History) -> Self {
-        Self { turn: Some(Drive::new(rotation.into(), history)), ..self }
+    pub fn turn_with(mut self, rotation: impl Into<Vector3<T>>, history: History) -> Self {
+        self.drives.set_turn(rotation.into(), history);
+        self
     }
 
     fn new(held: [bool; 6]) -> Self {
@@ -121,36 +123,10 @@ impl<T: Real> Joint<T> {
             held,
             axis: None,
             centre: None,
-            shift: None,
-            turn: None,
+            drives: Drives::default(),
             frames: [Pose::identity(); 2],
             slack: Vector6::zeros(),
         }
-    }
-
-    /// Those of its drives.
-    pub(crate) fn histories(&self) -> impl Iterator<Item = &History> {
-        self.shift.iter().chain(&self.turn).map(|drive| &drive.history)
-    }
-
-    /// The step from `time` in which it is turned by half a radian.
-    pub(crate) fn turning_step(&self, time: f64) -> f64 {
-        self.turn.as_ref().map_or(f64::INFINITY, |drive| drive.half_unit_step(time))
-    }
-
-    /// Its shift and its turn.
-    pub(crate) fn drives(&mut self) -> [&mut Option<Drive<T>>; 2] {
-        [&mut self.shift, &mut self.turn]
-    }
-
-    /// Whether it is catching up with a change.
-    pub(crate) fn is_lagging(&self) -> bool {
-        self.shift.iter().chain(&self.turn).any(Drive::is_lagging)
-    }
-
-    /// Whether its t is the share of a passage.
-    pub(crate) fn is_passing(&self) -> bool {
-        self.shift.iter().chain(&self.turn).any(Drive::is_passing)
     }
 
     /// The held directions, in the order of the equations.
@@ -184,8 +160,8 @@ impl<T: Real> Joint<T> {
 
     /// The first side's axes, turned as prescribed.
     #[inline]
-    fn driven<S: Real>(&self, time: S, axes: &Matrix3<S>) -> Matrix3<S> {
-        self.turn.as_ref().map_or(*axes, |turn| axes * so3::exp(&turn.at(time)))
+    fn turned<S: Real>(&self, time: S, axes: &Matrix3<S>) -> Matrix3<S> {
+        self.drives.turn.as_ref().map_or(*axes, |turn| axes * so3::exp(&turn.at(time)))
     }
 }
 
@@ -211,10 +187,10 @@ impl<T: Real> Constraint<T> for Joint<T> {
     fn gap<S: Real>(&self, time: S, a: &Pose<S>, b: &Pose<S>) -> Vector6<S> {
         let [a, b] = self.sides(a, b);
         let mut offset = a.rotation.tr_times(&(b.position - a.position));
-        if let Some(shift) = &self.shift {
+        if let Some(shift) = &self.drives.shift {
             offset -= shift.at(time);
         }
-        let axes = self.driven(time, &a.rotation);
+        let axes = self.turned(time, &a.rotation);
         let entry = |i: usize, j: usize| axes.column(i).dot(&b.rotation.column(j));
         let mut gap = Vector6::zeros();
         for (row, direction) in self.directions().enumerate() {
@@ -236,7 +212,7 @@ impl<T: Real> Constraint<T> for Joint<T> {
         multipliers: &Vector6<S>,
     ) -> [Wrench<S>; 2] {
         let [first, second] = self.sides(a, b);
-        let axes = self.driven(time, &first.rotation);
+        let axes = self.turned(time, &first.rotation);
         let lever = |i: usize, j: usize| second.rotation.column(j).cross(&axes.column(i));
         let (mut force, mut moment) = (Vector3::zeros(), Vector3::zeros());
         for (&multiplier, direction) in multipliers.iter().zip(self.directions()) {
@@ -260,7 +236,8 @@ impl<T: Real> Constraint<T> for Joint<T> {
         finite("at", values(&frame.position).iter().copied())?;
         require(frame.is_finite(), "axis", || "must be a finite direction, not zero".into())?;
         self.frames = [frame.relative_to(&start.a), frame.relative_to(&start.b)];
-        for (key, drive, first) in [("shift", &mut self.shift, 0), ("turn", &mut self.turn, 3)] {
+        for (key, drive, first) in [("shift", &mut self.drives.shift, 0), ("turn", &mut self.drives.turn, 3)]
+        {
             let Some(drive) = drive else { continue };
             drive.history.check()?;
             require(!drive.history.has_jump(), "history", || {
@@ -272,14 +249,14 @@ impl<T: Real> Constraint<T> for Joint<T> {
             let moves = (0..3).any(|k| self.held[first + k] && vector[k].abs() >= 1e-9 * vector.norm());
             require(moves, key, || "drives only directions that this joint leaves free".into())?;
         }
-        let still = Self { shift: None, turn: None, ..self.clone() };
+        let still = Self { drives: Drives::default(), ..self.clone() };
         self.slack += still.gap(T::zero(), &start.a, &start.b);
         Ok(())
     }
 
     fn linear_drive(&self, a: &Pose<T>, b: &Pose<T>) -> Vector6<T> {
         let mut steady = self.clone();
-        for drive in steady.shift.iter_mut().chain(&mut steady.turn) {
+        for drive in steady.drives.shift.iter_mut().chain(&mut steady.drives.turn) {
             *drive = Drive::steady(drive.at(T::one()));
         }
         let [a, b] = [a, b].map(|pose| pose.map(Dual::from_re));
@@ -291,7 +268,28 @@ impl<T: Real> Constraint<T> for Joint<T> {
     }
 
     fn longest_step(&self, time: f64) -> f64 {
-        self.histories().map(|history| history.longest_step(time)).fold(self.turning_step(time), f64::min)
+        self.drives
+            .histories()
+            .map(|history| history.longest_step(time))
+            .fold(self.drives.turning_step(time), f64::min)
+    }
+
+    fn derivatives(
+        &self,
+        time: f64,
+        poses: [&Pose<T>; 2],
+        multipliers: &Vector6<T>,
+        side: usize,
+    ) -> Option<ConstraintJacobian> {
+        Some(self.tangent(time, poses, multipliers.as_slice(), side))
+    }
+
+    fn drives(&self) -> Option<&Drives<T>> {
+        Some(&self.drives)
+    }
+
+    fn drives_mut(&mut self) -> Option<&mut Drives<T>> {
+        Some(&mut self.drives)
     }
 }
 
@@ -319,7 +317,7 @@ mod tests {
                 approx::assert_relative_eq!(ours.to_vector(), expected.to_vector(), epsilon = 1e-13);
             }
             for side in 0..2 {
-                let ours = joint.derivatives(0.7, [&c, &d], multipliers.as_slice(), side);
+                let ours = joint.tangent(0.7, [&c, &d], multipliers.as_slice(), side);
                 let expected = AnyConstraint::jacobian(&joint, 0.7, [&c, &d], &multipliers, side);
                 approx::assert_relative_eq!(ours.gap, expected.gap, epsilon = 1e-13);
                 (0..2).for_each(|i| {

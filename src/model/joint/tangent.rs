@@ -5,19 +5,19 @@ use nalgebra::{Matrix3, Matrix6, Vector3};
 use super::Joint;
 use crate::math::so3::{cross_columns, skew};
 use crate::math::{Pose, Real, Times, stack, values};
-use crate::model::constraint::ClosureJacobian;
+use crate::model::constraint::ConstraintJacobian;
 
 impl<T: Real> Joint<T> {
     /// By the unknowns of point 0 or 1.
-    pub(crate) fn derivatives(
+    pub(super) fn tangent(
         &self,
         time: f64,
         poses: [&Pose<T>; 2],
         multipliers: &[T],
         side: usize,
-    ) -> ClosureJacobian {
+    ) -> ConstraintJacobian {
         let [first, second] = self.sides(poses[0], poses[1]);
-        let axes = values(&self.driven(T::from(time), &first.rotation));
+        let axes = values(&self.turned(T::from(time), &first.rotation));
         let ([first, second], poses) =
             ([first, second].map(|own| own.map(T::value)), poses.map(|own| own.map(T::value)));
         let (arms, signs) = (poses.map(|own| second.position - own.position), [-1.0, 1.0]);
@@ -60,6 +60,6 @@ impl<T: Real> Joint<T> {
             let quarters = [[Matrix3::zeros(), turned], [shifted, back.tr_times(&by_turn.times(turning))]];
             Matrix6::from_fn(|i, j| quarters[i / 3][j / 3][(i % 3, j % 3)] * signs[point])
         };
-        ClosureJacobian { gap, gradient: [of_point(0), of_point(1)] }
+        ConstraintJacobian { gap, gradient: [of_point(0), of_point(1)] }
     }
 }

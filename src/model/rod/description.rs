@@ -5,7 +5,6 @@ use std::sync::{Arc, OnceLock};
 
 use nalgebra::{Vector3, Vector6};
 
-use super::division::Division;
 use super::formulation::Formulation;
 use crate::element::any_law::{AnyLaw, erase, erase_inelastic};
 use crate::element::{Element, InelasticLaw, MaterialLaw, Method, Quadrature, Section, Strain};
@@ -14,7 +13,7 @@ use crate::math::Real;
 use crate::model::{Curve, Parametrization};
 use crate::orientation::{Orientation, Quaternion};
 
-pub(super) type Field<Value> = Arc<dyn Fn(f64) -> Value + Send + Sync>;
+pub(crate) type Field<Value> = Arc<dyn Fn(f64) -> Value + Send + Sync>;
 
 type Velocities<T> = Arc<dyn Fn(f64, &Vector3<T>) -> [Vector3<T>; 2] + Send + Sync>;
 
@@ -38,36 +37,26 @@ pub enum Reference {
 #[derive(Clone)]
 pub struct Rod<T: Real = f64> {
     pub(crate) shape: Curve<T>,
-    pub(super) section: Field<Section<T>>,
+    pub(crate) section: Field<Section<T>>,
     pub(crate) is_uniform: bool,
-    pub(super) elements: Option<usize>,
+    pub(crate) elements: Option<usize>,
     pub(crate) degree: Option<usize>,
-    pub(super) formulation: Option<Formulation<T>>,
+    pub(crate) formulation: Option<Formulation<T>>,
     pub(crate) method: Option<Method>,
-    /// Whether it is meshed for dynamics, where a mesh of our choosing must make no energy.
-    pub(crate) is_moving: bool,
     /// Whether its number of elements is a study's and not its own, so that they still meet its joints and loads.
     pub(crate) is_counted: bool,
-    /// The mesh that an analysis chose.
-    pub(crate) division: Option<Division>,
-    /// The ξ at which a smooth basis is cut, since a joint, a load or the section makes a strain jump there.
-    pub(crate) seams: Option<Vec<f64>>,
-    /// While a limp rod is brought under tension, the least stiffness against bending and twist.
-    pub(crate) floor: f64,
     /// Where the section has a step or a kink.
-    pub(super) breaks: Arc<OnceLock<Vec<f64>>>,
+    pub(crate) breaks: Arc<OnceLock<Vec<f64>>>,
     pub(crate) parametrization: Parametrization<T>,
     pub(crate) quadrature: Quadrature,
-    pub(super) reference: Reference,
-    pub(super) spacing: Option<Field<f64>>,
-    pub(super) law: Option<Arc<dyn AnyLaw<T>>>,
-    pub(super) rigid: Vec<Strain>,
-    pub(super) damping: Option<Vector6<T>>,
-    pub(super) is_weightless: bool,
+    pub(crate) reference: Reference,
+    pub(crate) spacing: Option<Field<f64>>,
+    pub(crate) law: Option<Arc<dyn AnyLaw<T>>>,
+    pub(crate) rigid: Vec<Strain>,
+    pub(crate) damping: Option<Vector6<T>>,
+    pub(crate) is_weightless: bool,
     pub(crate) is_closed: bool,
     pub(crate) contact_radius: Option<T>,
-    /// Whether a contact names it.
-    pub(crate) may_touch: bool,
     pub(crate) initial: Option<Curve<T>>,
     pub(crate) velocity: Option<Velocities<T>>,
 }
@@ -108,11 +97,7 @@ impl<T: Real> Rod<T> {
             degree: None,
             formulation: None,
             method: None,
-            is_moving: false,
             is_counted: false,
-            division: None,
-            seams: None,
-            floor: 0.0,
             breaks: Arc::default(),
             parametrization: Parametrization::new(Quaternion),
             quadrature: Quadrature::default(),
@@ -124,7 +109,6 @@ impl<T: Real> Rod<T> {
             is_weightless: false,
             is_closed: false,
             contact_radius: None,
-            may_touch: false,
             initial: None,
             velocity: None,
         }

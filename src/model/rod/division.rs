@@ -19,6 +19,7 @@ const SLACK: f64 = 1e-6;
 
 /// A mesh that an analysis chose.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Division {
     /// The ξ at which each element starts, and then 1.
     pub boundaries: Vec<f64>,
@@ -32,7 +33,7 @@ impl Division {
 }
 
 /// The angle by which a curve's frames turn, summed over the pieces between `places`, but for corners.
-pub(super) fn turns<T: Real>(
+pub(crate) fn turns<T: Real>(
     curve: &Curve<T>,
     places: impl Iterator<Item = f64>,
 ) -> impl Iterator<Item = f64> {
@@ -48,7 +49,7 @@ pub(super) fn turns<T: Real>(
 
 /// The turn between two places. The frames there cannot tell a turn from its complement, so it follows
 /// the curve; uneven samples are not fooled by whole turns either.
-pub(super) fn turn_between<T: Real>(curve: &Curve<T>, ends: [f64; 2]) -> f64 {
+pub(crate) fn turn_between<T: Real>(curve: &Curve<T>, ends: [f64; 2]) -> f64 {
     turns(curve, [0.0, 0.13, 0.41, 0.76, 1.0].into_iter().map(|at| place(&ends, 0, at))).sum()
 }
 
@@ -92,7 +93,7 @@ pub(crate) fn elements_for_turning<T: Real>(curve: &Curve<T>, degree: usize) -> 
 }
 
 /// A table of poses gets a node a row, where the degree allows.
-pub(super) fn default_elements<T: Real>(curve: &Curve<T>, degree: usize) -> usize {
+pub(crate) fn default_elements<T: Real>(curve: &Curve<T>, degree: usize) -> usize {
     match curve.rows {
         Some(rows) if (rows - 1).is_multiple_of(degree) => (rows - 1) / degree,
         _ => ELEMENTS.max(elements_for_turning(curve, degree)).max(curve.corners.len() + 1),
@@ -148,7 +149,7 @@ pub(crate) fn merged(boundaries: &[f64], landmarks: &[f64]) -> Vec<f64> {
 }
 
 /// Moves the nearest free boundary onto each corner. There must be an element for each leg.
-pub(super) fn snap(boundaries: &mut [f64], corners: &[f64]) {
+pub(crate) fn snap(boundaries: &mut [f64], corners: &[f64]) {
     let (mut taken, last) = (0, boundaries.len() - 1);
     let original = boundaries.to_vec();
     for (i, &corner) in corners.iter().chain(&[1.0]).enumerate() {

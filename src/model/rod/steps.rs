@@ -19,12 +19,12 @@ fn change<T: Real>(a: &Section<T>, b: &Section<T>) -> f64 {
     max_abs(numbers(a).zip(numbers(b)).map(|(a, b)| (a - b) / (a + b + f64::MIN_POSITIVE)))
 }
 
-pub(super) fn is_step<T: Real>(section: &dyn Fn(f64) -> Section<T>, xi: f64) -> bool {
+pub(crate) fn is_step<T: Real>(section: &dyn Fn(f64) -> Section<T>, xi: f64) -> bool {
     change(&section((xi - BESIDE).max(0.0)), &section((xi + BESIDE).min(1.0))) > STEP
 }
 
 /// Bisects each cell that changes twice as much as a neighbour.
-pub(super) fn find<T: Real>(section: &dyn Fn(f64) -> Section<T>) -> Vec<f64> {
+pub(crate) fn find<T: Real>(section: &dyn Fn(f64) -> Section<T>) -> Vec<f64> {
     let place = |i: usize| i as f64 / CELLS as f64;
     let samples: Vec<_> = (0..=CELLS).map(|i| section(place(i))).collect();
     let changes: Vec<f64> = samples.windows(2).map(|pair| change(&pair[0], &pair[1])).collect();

@@ -12,8 +12,8 @@ use crate::error::Result;
 use crate::interpolation::Interpolation;
 use crate::linear::eigen::Noise;
 use crate::math::{Pose, max_abs};
-use crate::model::system::Forces;
 use crate::model::{Curve, Force, Formulation, History, Joint, Model, Moment, Point, Rod, RodId};
+use crate::system::Forces;
 
 const MESHES: Law = Law {
     name: "can be meshed",
@@ -176,7 +176,7 @@ fn curved_rod(formulation: &Formulation, degree: usize) -> (Model, RodId) {
 
 fn initial_forces(model: &Model) -> Result<f64> {
     let system = model.build()?;
-    let mut forces = Forces::new(&system.0);
+    let mut forces = Forces::new(&system.0.layout);
     system.0.residual(&system.0.initial, &mut forces);
     Ok(max_abs(forces.residual.iter().flatten().copied()))
 }

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::linear::eigen::Noise;
 use crate::math::{Pose, QuadraturePoint, max_abs, so3, split};
 use crate::model::Formulation;
-use crate::model::rod::{Layout, Rule};
+use crate::terms::rods::{Elements, Rule};
 
 const NODAL: Law = Law {
     name: "nodal values",
@@ -33,14 +33,14 @@ const BOUNDARIES: [f64; 4] = [0.0, 0.3, 0.55, 1.0];
 /// That element, at one degree.
 pub(super) struct Patch<'a> {
     pub formulation: &'a Formulation,
-    layout: Layout<'a>,
+    layout: Elements<'a>,
     rules: [Rule; 2],
 }
 
 impl<'a> Patch<'a> {
     pub fn new(formulation: &'a Formulation, degree: usize) -> Result<Self> {
         let layout =
-            Layout { functions: formulation.kernel.shape_functions(), degree, boundaries: &BOUNDARIES };
+            Elements { functions: formulation.kernel.shape_functions(), degree, boundaries: &BOUNDARIES };
         let rule = layout.rule_for(&formulation.kernel, Integral::Internal(Quadrature::Reduced), degree)?;
         let full_rule =
             layout.rule_for(&formulation.kernel, Integral::Inertia, Quadrature::Full.points(degree))?;

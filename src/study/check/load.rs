@@ -10,7 +10,8 @@ use super::report::{Law, Report};
 use crate::linear::eigen::Noise;
 use crate::math::jet::{Jet, jacobian};
 use crate::math::{Pose, lift, max_abs, split, stack};
-use crate::model::{AnyLoad, Load, Motion, Wrench};
+use crate::model::{Load, Motion, Wrench};
+use crate::system::load::AnyLoad;
 
 const FINITE: Law = Law { name: "finite derivatives at rest", limit: 0.0, slip: ROOT };
 const FINITE_DIFFERENCES: Law =

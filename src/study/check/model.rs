@@ -2,8 +2,8 @@
 
 use super::measures::{DROPPED, ROOT};
 use super::report::{Law, Report};
+use crate::discrete::check::{Piece, Test, blame_not_finite, check_tangent, culprit, key};
 use crate::model::State;
-use crate::model::system::{Piece, Test};
 
 const FINITE: Law = Law { name: "plug-ins are finite before the shake", limit: 0.0, slip: ROOT };
 const LAWS: [(Test, Law); 4] = [
@@ -44,19 +44,19 @@ pub fn model(name: &str, state: &State) -> Report {
     let mut loaded = state.configuration.clone();
     // An actuator that rises with t does nothing at the start.
     loaded.clock.time = loaded.clock.time.max(f64::EPSILON);
-    let blame = system.blame_not_finite(&loaded);
+    let blame = blame_not_finite(system, &loaded);
     report.measure(&FINITE, f64::from(u8::from(blame.is_some())), || blame.unwrap_or_default());
-    let flaws = system.scrutinise(&state.configuration).0;
+    let flaws = check_tangent(system, &state.configuration).0;
     for (test, law) in &LAWS {
-        let mut off: Vec<&str> = Vec::new();
+        let mut off: Vec<String> = Vec::new();
         report.measure(law, 0.0, String::new);
         for (&(_, piece), (defect, place)) in flaws.iter().filter(|((own, _), _)| own == test) {
             // The whole is off as a matter of course if a piece is.
             if piece != Piece::Whole || off.is_empty() {
-                let culprit = system.culprit(piece, None).filter(|_| *test != Test::Orientation);
-                let state = || format!("{}: {place}", culprit.as_deref().unwrap_or(system.key(piece)));
+                let culprit = culprit(system, piece, None).filter(|_| *test != Test::Orientation);
+                let state = || format!("{}: {place}", culprit.clone().unwrap_or_else(|| key(system, piece)));
                 report.measure(law, *defect, state);
-                off.extend((*defect > law.limit).then(|| system.key(piece)));
+                off.extend((*defect > law.limit).then(|| key(system, piece)));
             }
         }
         off.dedup();

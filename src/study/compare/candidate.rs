@@ -9,6 +9,7 @@ use crate::element::{Method, Quadrature};
 use crate::interpolation::Interpolation;
 use crate::model::{Formulation, Model, Parametrization, Rod};
 use crate::orientation::Orientation;
+use crate::terms::rods::MeshPlan;
 
 /// A named way to solve a model. What it does not set stays as the model has it.
 #[derive(Clone, Debug)]
@@ -94,14 +95,14 @@ impl Candidate {
         if let Some(formulation) = &self.formulation {
             rod = rod
                 .formulation(formulation.clone())
-                .degree(formulation.nearest_degree(crate::model::rod::DEGREE));
+                .degree(formulation.nearest_degree(crate::terms::rods::DEGREE));
             // A whole element brings its own.
             rod.method = rod.method.filter(|_| formulation.galerkin().is_some());
         }
         rod.method = self.method.or(rod.method);
         rod.quadrature = self.quadrature.unwrap_or(rod.quadrature);
         rod.parametrization = self.parametrization.clone().unwrap_or(rod.parametrization);
-        let degree = self.degree.unwrap_or(rod.chosen_degree());
+        let degree = self.degree.unwrap_or(MeshPlan::new(rod.clone()).chosen_degree());
         rod.degree(degree)
     }
 

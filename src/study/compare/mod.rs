@@ -24,6 +24,7 @@ use crate::limits;
 use crate::math::parallel;
 use crate::model::{Model, Reference};
 use crate::orientation::Quaternion;
+use crate::terms::rods::MeshPlan;
 
 /// The degree of the reference solution.
 const DEGREE: usize = 5;
@@ -192,7 +193,7 @@ impl Comparison {
         require(!self.model.rods.is_empty(), "compare", || {
             "needs a rod to refine; compare integrators instead".into()
         })?;
-        let nodes = levels[levels.len() - 1] * system.0.nodes() as f64;
+        let nodes = levels[levels.len() - 1] * system.0.layout.nodes() as f64;
         require(2.0 * nodes * DEGREE as f64 <= limits::MESH as f64, "compare.refinements", || {
             "ask for too fine a reference mesh".into()
         })
@@ -202,7 +203,10 @@ impl Comparison {
     fn common_degree(&self) -> usize {
         let degrees = || {
             self.candidates.iter().flat_map(|candidate| {
-                self.model.rods.iter().map(|(_, rod)| candidate.apply(rod.clone()).chosen_stride())
+                self.model
+                    .rods
+                    .iter()
+                    .map(|(_, rod)| MeshPlan::new(candidate.apply(rod.clone())).chosen_stride())
             })
         };
         (1..)
@@ -215,7 +219,9 @@ impl Comparison {
 
     /// Each rod's number of intervals between nodes.
     fn intervals(&self, level: f64, common: usize) -> Vec<usize> {
-        let own = self.model.rods.iter().map(|(_, rod)| rod.chosen_elements() * rod.chosen_degree());
+        let own = self.model.rods.iter().map(|(_, rod)| {
+            MeshPlan::new(rod.clone()).chosen_elements() * MeshPlan::new(rod.clone()).chosen_degree()
+        });
         own.map(|own| common * 1.max((own as f64 * level / common as f64).round() as usize)).collect()
     }
 
@@ -228,8 +234,10 @@ impl Comparison {
         };
         candidate.model(model).map_rods(|id, mut rod| {
             rod.is_counted = rod.is_mesh_open();
-            let elements =
-                intervals[id.0].saturating_sub(rod.chosen_degree()).div_ceil(rod.chosen_stride()) + 1;
+            let elements = intervals[id.0]
+                .saturating_sub(MeshPlan::new(rod.clone()).chosen_degree())
+                .div_ceil(MeshPlan::new(rod.clone()).chosen_stride())
+                + 1;
             rod.elements(elements)
         })
     }

@@ -6,6 +6,7 @@ use crate::analysis::Warning;
 use crate::element::Quadrature;
 use crate::error::Result;
 use crate::model::Model;
+use crate::terms::rods::MeshPlan;
 
 /// A row for each run. It prints as a table.
 #[derive(Clone, Debug)]
@@ -85,16 +86,19 @@ impl Row {
     pub(crate) fn new(name: &str, model: &Model, outcome: Result<Measurement>) -> Self {
         let rods = || model.rods.iter().map(|(_, rod)| rod);
         let nodes = rods().map(|rod| {
-            rod.chosen_elements().saturating_sub(1).saturating_mul(rod.chosen_stride())
-                + rod.chosen_degree()
+            MeshPlan::new(rod.clone())
+                .chosen_elements()
+                .saturating_sub(1)
+                .saturating_mul(MeshPlan::new(rod.clone()).chosen_stride())
+                + MeshPlan::new(rod.clone()).chosen_degree()
                 + 1
         });
         Self {
             name: name.into(),
-            degree: rods().map(|rod| rod.chosen_degree()).max().unwrap_or(0),
+            degree: rods().map(|rod| MeshPlan::new(rod.clone()).chosen_degree()).max().unwrap_or(0),
             quadrature: rods().next().map_or(Quadrature::Reduced, |rod| rod.quadrature),
             slenderness: 1.0,
-            elements: rods().map(|rod| rod.chosen_elements()).sum(),
+            elements: rods().map(|rod| MeshPlan::new(rod.clone()).chosen_elements()).sum(),
             unknowns: 6 * (nodes.sum::<usize>() + model.bodies.len()),
             step: None,
             outcome,

@@ -39,7 +39,7 @@ impl Trajectory {
                 .energy
                 .iter()
                 .for_each(|energy| made = energy.made_by(state.energies().total()).abs().max(made));
-            if steps == 0 && state.configuration.memory.is_some() {
+            if steps == 0 && state.configuration.internal.is_some() {
                 let sizes = Self::at(state)?.sizes();
                 own.peaks = [0, 1].map(|k| own.peaks[k].max(sizes[k]));
             }
@@ -67,7 +67,7 @@ impl Trajectory {
             );
             self.length = self.length.max(system.length(rod)?);
         }
-        self.length = self.length.max(system.0.longest_part());
+        self.length = self.length.max(system.0.layout.longest_part());
         system
             .bodies()
             .try_for_each(|(body, ..)| state.pose(Point::Body(body)).map(|pose| self.poses.push(pose)))

@@ -12,6 +12,7 @@ use cosserat::model::TendonId;
 use cosserat::study::check;
 
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 /// The length, the diameter, E, Poisson's ratio and the density.
 type Kind = [f64; 5];
@@ -86,7 +87,7 @@ fn what_has_no_one_answer_is_said_and_what_has_one_is_not() {
     for pull in [-1e-6, 0.0, 1e-6] {
         let (mut model, rod) = clamped(ARM, |rod| rod);
         model.tendon("home", rod, Tendon::new([0.008, 0.0]).pull(pull));
-        assert_eq!(matches!(modes(&model)[..], [Warning::JustTaut { .. }]), pull == 0.0);
+        assert_eq!(matches!(modes(&model)[..], [Warning { kind: WarningKind::JustTaut, .. }]), pull == 0.0);
     }
     let (mut model, rod) = clamped([0.2, 0.002, 1e6, 0.5, 1000.0], |rod| rod);
     model.line_load("water", rod, Fluid::new(1000.0));

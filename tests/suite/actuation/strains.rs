@@ -1,6 +1,7 @@
 //! Free strains and heat.
 
 use super::*;
+use cosserat::analysis::WarningKind;
 
 #[test]
 fn free_strains_make_a_helix_and_bear_a_weight() {
@@ -49,7 +50,10 @@ fn a_free_strain_that_turns_a_rod_inside_out_is_warned_of() {
         let (mut model, rod) = clamped(ARM, |rod| rod.elements(4));
         model.actuator("muscle", rod, FreeStrain::new([stretch, 0.0, 0.0, 0.0, 0.0, 0.0]));
         let warnings = solve(&model).record.warnings;
-        assert_eq!(warnings.iter().any(|own| matches!(own, Warning::LargeStrain { .. })), is_inside_out);
+        assert_eq!(
+            warnings.iter().any(|own| matches!(own, Warning { kind: WarningKind::LargeStrain, .. })),
+            is_inside_out
+        );
     }
 }
 

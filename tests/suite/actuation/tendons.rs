@@ -1,6 +1,7 @@
 //! Tendons by tension and by pull, slack, taut and with friction.
 
 use super::*;
+use cosserat::analysis::WarningKind;
 
 #[test]
 fn a_straight_tendon_bends_an_arc_whatever_drives_it() {
@@ -91,7 +92,7 @@ fn friction_follows_the_capstan_law() {
     let mut run = run;
     run.set_tendon(tendon, 6.0).unwrap();
     run.advance().unwrap();
-    assert!(matches!(run.record().warnings[..], [Warning::SlidingBack { .. }]));
+    assert!(matches!(run.record().warnings[..], [Warning { kind: WarningKind::SlidingBack, .. }]));
 }
 
 #[test]
@@ -221,7 +222,9 @@ fn buckling_says_where_a_pulled_tendon_goes_slack() {
         let warnings = Buckling::new(1).solve(&model.build().unwrap()).unwrap().record.warnings;
         assert_eq!(warnings.len(), usize::from(is_first), "{warnings:?}");
         for warning in warnings {
-            let Warning::TendonSwitches { factor, .. } = warning else { panic!("{warning}") };
+            let Warning { kind: WarningKind::TendonSwitches, time: Some(factor), .. } = warning else {
+                panic!("{warning}")
+            };
             verify_share("slack tendon", factor, stiffnesses(ARM)[0] * pull / ARM[0], 1e-4);
         }
     }

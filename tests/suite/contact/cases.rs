@@ -8,6 +8,7 @@ use cosserat::nalgebra::Matrix3;
 
 use super::*;
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 #[track_caller]
 fn assert_apart(state: &State, contact: ContactId, diameter: f64) {
@@ -174,7 +175,9 @@ fn a_heavy_rod_snakes_in_a_tube() {
     model.load("push", rod.at(1.0), Force::space([-45.0, 0.0, 0.0]));
     in_tube(&mut model, rod);
     let cosserat::analysis::Solution { state, record, .. } = solve(&model);
-    let [Warning::CriticalPoint { before, .. }] = record.warnings[..] else { panic!("{record:?}") };
+    let [Warning { kind: WarningKind::CriticalPoint, time: Some(before), .. }] = record.warnings[..] else {
+        panic!("{record:?}")
+    };
     verify_share("snaking", 45.0 * before, 44.29, 0.02);
     let shape = &Modes::new(1).about(&state).unwrap().modes[0].shape;
     let sides: Vec<bool> =

@@ -6,6 +6,7 @@ use cosserat::element::Elastoplastic;
 
 use super::*;
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 /// A plastic impact without friction takes the velocity along the normal, and leaves the rest.
 #[test]
@@ -67,7 +68,11 @@ fn a_ladder_that_slides_to_the_floor_says_so() {
         model.contact("top", Contact::between(rod, wall));
         model.gravity(GRAVITY);
         let warnings = solve(&model).record.warnings;
-        assert_eq!(warnings.iter().any(|own| matches!(own, Warning::Slid { .. })), falls, "{warnings:?}");
+        assert_eq!(
+            warnings.iter().any(|own| matches!(own, Warning { kind: WarningKind::Slid, .. })),
+            falls,
+            "{warnings:?}"
+        );
         assert_eq!(warnings.is_empty(), !falls, "{warnings:?}");
     }
 }
@@ -83,5 +88,5 @@ fn friction_that_gives_way_beside_a_joint_is_warned_of() {
     model.load("pull", rod.at(1.0), Force::space([500.0, 0.0, 0.0]));
     on_floor(&mut model, rod, 0.3);
     let warnings = solve(&model).record.warnings;
-    assert!(matches!(warnings[..], [Warning::SoftContact { .. }]), "{warnings:?}");
+    assert!(matches!(warnings[..], [Warning { kind: WarningKind::SoftContact, .. }]), "{warnings:?}");
 }

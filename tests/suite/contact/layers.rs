@@ -7,6 +7,7 @@ use cosserat::contact::Cylinder;
 
 use super::*;
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 fn ball(position: [f64; 3], speed: f64) -> Body {
     Body::solid(Solid::Sphere { radius: 0.1 }, 1000.0).at(position).velocity([speed, 0.0, 0.0], [0.0; 3])
@@ -81,7 +82,7 @@ fn a_box_on_a_smooth_floor_has_its_rigid_modes_and_no_others() {
 fn a_prop_that_gives_way_as_much_as_its_bar_is_warned_of() {
     let record = solve(&propped(true)).record;
     assert!(
-        matches!(&record.warnings[..], [Warning::SoftContact { contact, .. }] if contact == "prop"),
+        matches!(&record.warnings[..], [Warning { kind: WarningKind::SoftContact, subject, .. }] if subject == "contact.prop"),
         "{record:?}"
     );
 }
@@ -98,7 +99,7 @@ fn a_rebound_that_the_layer_slows_is_warned_of() {
         let Solution { state, record, .. } = Dynamics::new(2e-6, 7e-4).solve(&system).unwrap();
         let lost = 1.0 - state.momenta().linear.z / (2.0 * 7800.0 * FRAC_PI_4 * diameter * diameter);
         let estimate = record.warnings.iter().find_map(|own| match own {
-            Warning::SoftContact { estimate, .. } => Some(*estimate),
+            Warning { kind: WarningKind::SoftContact, estimate: Some(estimate), .. } => Some(*estimate),
             _ => None,
         });
         assert_eq!(estimate.is_some(), is_slowed, "{record:?}");
@@ -116,7 +117,12 @@ fn a_bounce_that_the_step_cannot_follow_is_warned_of() {
         on_floor(&mut model, rod, 0.0);
         model.gravity(GRAVITY);
         let record = Dynamics::new(5e-3, 0.2).solve(&model.build().unwrap()).unwrap().record;
-        let is_doubt = |own: &Warning| matches!(own, Warning::EnergyLost { .. } | Warning::Unresolved { .. });
+        let is_doubt = |own: &Warning| {
+            matches!(
+                own,
+                Warning { kind: WarningKind::EnergyLost, .. } | Warning { kind: WarningKind::Unresolved, .. }
+            )
+        };
         assert_eq!(record.warnings.iter().any(is_doubt), is_lost, "{record:?}");
     }
 }
@@ -213,6 +219,9 @@ fn a_bar_that_is_lifted_off_a_floor_swings_as_if_clamped_there() {
         verify_share("lifted bar", found, expected, 0.02);
         let warnings = &spectrum.record.warnings;
         assert_eq!(warnings.len(), usize::from(count > 6), "{warnings:?}");
-        assert!(warnings.iter().all(|own| matches!(own, Warning::SoftEdge { .. })), "{warnings:?}");
+        assert!(
+            warnings.iter().all(|own| matches!(own, Warning { kind: WarningKind::SoftEdge, .. })),
+            "{warnings:?}"
+        );
     }
 }

@@ -7,6 +7,7 @@ use cosserat::math::so3;
 
 use super::*;
 use crate::common::*;
+use cosserat::analysis::WarningKind;
 
 const RADIUS: f64 = 0.004;
 
@@ -56,6 +57,11 @@ fn two_bights_that_are_hooked_together_bear_their_load() {
     let hook = model.contact("hook", Contact::between(fixed, pulled).friction(0.3));
     let solution = solve(&model);
     verify_share("hooked bights", solution.state.contact(hook).unwrap().force.x, 200.0, 1e-4);
-    let is_doubt = |own: &Warning| matches!(own, Warning::Inaccurate { .. } | Warning::Unconfirmed);
+    let is_doubt = |own: &Warning| {
+        matches!(
+            own,
+            Warning { kind: WarningKind::Inaccurate, .. } | Warning { kind: WarningKind::Unconfirmed, .. }
+        )
+    };
     assert!(solution.record.warnings.iter().any(is_doubt), "{:?}", solution.record);
 }

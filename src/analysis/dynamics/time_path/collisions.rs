@@ -7,13 +7,13 @@ use nalgebra::Vector6;
 
 use super::TimePath;
 use crate::analysis::integrator::{Equations, Past, Stage, Step, TimeIntegrator};
-use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::newton::Problem;
 use crate::analysis::solver::steadying::Steadiness;
 use crate::error::Failure;
 use crate::math::Real;
-use crate::model::system::{Assembly, Configuration, Forces};
+use crate::system::{Assembly, Condition, Configuration, Forces, StepStart};
+use crate::warning::Warning;
 
 /// Euler's steps for one impact: it reaches the surface, stops, and comes to know that it has.
 pub(super) const PLASTIC: usize = 3;
@@ -22,8 +22,7 @@ pub(super) const PLASTIC: usize = 3;
 const PARTING: [f64; 4] = [1e-3, 1.0, 1e3, 1e6];
 /// The most that the normal of an impact may turn in its step, in radians. The velocities after it are off by about that share.
 const SWING: f64 = 0.01;
-/// A lesser turn is round-off.
-const HEAD_ON: f64 = 1e-6;
+
 /// The share of the reported step below which none is cut for an encounter.
 const BRIEFEST: f64 = 1e-7;
 
@@ -57,17 +56,14 @@ impl<T: Real> Problem<T> for Parting<T> {
 
 /// Parts the surfaces that start overlapped, with the least strain that it takes.
 pub(super) fn part<T: Real>(Context { newton, state, .. }: &mut Context<T>) -> Result<(), Failure> {
-    let is_unborne = |own: &crate::contact::Contacts<T>| own.closed().any(|(_, grip)| grip.force == 0.0);
-    if !state.configuration.contacts.as_ref().is_some_and(is_unborne) {
+    if !state.system.0.is(Condition::Violated, &state.configuration) {
         return Ok(());
     }
     let start = &state.configuration;
-    let mut at = Configuration {
-        velocities: vec![Vector6::zeros(); start.poses.len()],
-        accelerations: Vec::new(),
-        ..start.clone()
-    };
-    let held = newton.residual(&Configuration { contacts: None, ..at.clone() })[..at.poses.len()].to_vec();
+    let mut at = Configuration { velocities: vec![Vector6::zeros(); start.poses.len()], ..start.clone() };
+    at.make_static();
+    state.system.0.bilateral().residual(&at, &mut newton.forces);
+    let held = newton.forces.residual[..at.poses.len()].to_vec();
     let mut problem = Parting(held);
     let mut outcome = Err(Failure::Diverged);
     for drag in PARTING {
@@ -85,6 +81,7 @@ pub(super) fn part<T: Real>(Context { newton, state, .. }: &mut Context<T>) -> R
     state.configuration = Configuration {
         velocities: start.velocities.clone(),
         accelerations: start.accelerations.clone(),
+        regime: start.regime,
         ..at
     };
     newton.steadying.anchor(&state.system.0, &state.configuration, Steadiness::Held);
@@ -96,22 +93,18 @@ impl<T: Real> TimePath<T> {
     pub(super) fn again(&mut self, context: &mut Context<T>, time: f64) -> Option<f64> {
         let (system, at, h) =
             (&context.state.system.0, &context.state.configuration, time - self.current.time);
-        let is_struck = at.contacts.is_some() && {
-            let blocks = self.current.value.as_slice()[at.coordinates.len()..].as_chunks::<6>().0;
-            let velocities: Vec<Vector6<T>> = blocks.iter().map(|&own| own.into()).collect();
-            system.is_struck(at, &velocities, h)
-        };
-        let swing = if is_struck { system.largest_swing(at, true) } else { 0.0 };
-        if h > BRIEFEST * self.timing.step && (swing > SWING || system.has_glanced(at)) {
+        let velocities = &self.current.value.as_slice()[at.coordinates.len()..];
+        let event = system.event(
+            &StepStart { velocities, step: h, is_impact: self.struck > 0, iterates: &self.current.stresses },
+            at,
+        );
+        if h > BRIEFEST * self.timing.step && (event.turn > SWING || system.is(Condition::Missed, at)) {
             return Some(0.5 * h);
         }
-        if T::PARTS > 1 && is_struck && (swing > HEAD_ON || system.rubs(at)) {
-            context.newton.record.warn(Warning::StruckDerivatives { time });
+        if T::PARTS > 1 && event.is_sensitive {
+            context.newton.record.warn(Warning::struck_derivatives(time));
         }
-        let is_sudden = is_struck
-            || system.has_seized(at)
-            || system.has_snapped_taut(&self.current.stresses, at, self.struck > 0);
-        (is_sudden && std::mem::replace(&mut self.struck, PLASTIC) == 0).then_some(h)
+        (event.is_impact && std::mem::replace(&mut self.struck, PLASTIC) == 0).then_some(h)
     }
 
     /// Books what one of Euler's steps to the context's state has lost as the impact's.
@@ -125,7 +118,7 @@ impl<T: Real> TimePath<T> {
         );
         // The ledger may have booked too much, since it takes the force at the start for half of the step's.
         end.exchanged[1] = (end.exchanged[1] + before - after).max(self.current.exchanged[1]);
-        if context.state.system.0.touches_pointwise(&context.state.configuration) {
+        if context.state.system.0.is(Condition::Pointwise, &context.state.configuration) {
             // A point of a rod has no mass to stop, so shorter steps would have kept this as waves.
             self.audit.blown += end.exchanged[1] - self.current.exchanged[1];
         }

@@ -7,6 +7,7 @@ use crate::analysis::integrator::{Past, Stage};
 use crate::analysis::run::context::Context;
 use crate::error::Failure;
 use crate::math::{Real, max_abs, vanishes};
+use crate::system::Phase;
 
 /// Velocities that the joints change by less than this share of the largest are no impact.
 const GENTLE: f64 = 1e-2;
@@ -27,11 +28,11 @@ impl<T: Real> TimePath<T> {
         let system = context.state.system.clone();
         self.show(&system.0, &mut context.state.configuration);
         context.state.configuration.clock.time = self.current.time.max(self.window[0]);
-        system.0.slacken_tendons(&mut context.state.configuration);
+        system.0.update(&mut context.state.configuration, Phase::Jump);
         let is_impact = jump == Jump::Velocity && self.strike(context)?;
         let fresh = self.equations(context).accelerate()?;
         context.newton.residual(&context.state.configuration);
-        let (mut stresses, points) = (fresh.stresses.clone(), system.0.points());
+        let (mut stresses, points) = (fresh.stresses.clone(), system.0.layout.points());
         stresses[..points].copy_from_slice(&context.newton.forces.stresses[..points]);
         let Stage { time, exchanged, .. } = &self.current;
         self.current = Stage { time: *time, exchanged: *exchanged, stresses, ..fresh };
@@ -46,7 +47,7 @@ impl<T: Real> TimePath<T> {
     /// Changes the velocities as a plastic impact at the joints would, and returns whether they changed much.
     fn strike(&mut self, context: &mut Context<T>) -> Result<bool, Failure> {
         let (before, stride) = (context.state.configuration.clone(), self.timing.stride());
-        let speed = max_abs(context.state.system.0.twist_sizes(&before.velocities, 0));
+        let speed = max_abs(context.state.system.0.layout.twist_sizes(&before.velocities, 0));
         let is_impact =
             self.equations(context).project_velocities()? > GENTLE * speed + 1e-12 / stride.reported;
         // A model at rest whose derivative is struck would be struck itself by the least change.

@@ -17,16 +17,17 @@ use super::stages::{self, interpolate, set_stage, stage};
 use super::timetable::{Stop, Timetable};
 use super::timing::Timing;
 use crate::analysis::integrator::{Past, Scheme, Stage, Step};
-use crate::analysis::record::checkpoint::{Archive, misfit};
-use crate::analysis::record::warning::Warning;
+use crate::analysis::record::archive::Archive;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::predictor::Predictor;
 use crate::analysis::statics::load_path::Guide;
 use crate::analysis::statics::preload::preload;
+use crate::error::misfit;
 use crate::error::{Failure, Result, require};
 use crate::math::{Pose, Real, max_abs};
 use crate::model::State;
-use crate::model::system::{Assembly, Configuration, Kink};
+use crate::system::{Assembly, Condition, Configuration};
+use crate::warning::Warning;
 
 /// The highest order to which the velocities are extrapolated.
 const ORDER: usize = 4;
@@ -139,7 +140,7 @@ impl<T: Real> TimePath<T> {
             let scheme = if self.struck > 0 {
                 Scheme::new(Euler)
             } else if self.shaken > 0 {
-                self.timing.when_shaken(self.is_steered || system.0.has_load_histories())
+                self.timing.when_shaken(self.is_steered || system.0.histories.has_loads())
             } else {
                 self.timing.scheme.clone()
             };
@@ -156,14 +157,12 @@ impl<T: Real> TimePath<T> {
             };
             let outcome = scheme.0.step(&mut motion, &self.current, h, &self.past);
             let cause = match outcome.and_then(|step| self.judge(&mut context.state, step, stop.time)) {
-                Ok((step, kink)) => {
+                Ok((step, doubts)) => {
                     if let Some(shorter) = self.again(context, stop.time) {
                         self.step = self.step.min(shorter);
                         continue;
                     }
-                    if let Some(Kink { rod, element, .. }) = kink {
-                        context.newton.record.warn(Warning::CoarseMesh { rod, element, time: stop.time });
-                    }
+                    context.newton.record.warn_all(doubts);
                     return self.accept(context, step, stop).map_err(|cause| context.give_up(cause));
                 }
                 Err(cause) => cause,
@@ -193,7 +192,7 @@ impl<T: Real> TimePath<T> {
         state: &mut State<T>,
         mut step: Step<T>,
         to: f64,
-    ) -> Result<(Step<T>, Option<Kink>), Failure> {
+    ) -> Result<(Step<T>, Vec<Warning>), Failure> {
         let (system, at) = (&state.system.0, &mut state.configuration);
         let (h, end) = (to - self.current.time, &mut step.end);
         step.inner.iter().chain([&*end]).try_for_each(|stage| check_stage(stage, at))?;
@@ -214,20 +213,16 @@ impl<T: Real> TimePath<T> {
         }
         end.time = to;
         set_stage(at, end);
-        system.normalise(at);
+        system.kinematics.normalise(at);
         end.value.as_mut_slice()[..at.coordinates.len()].copy_from_slice(&at.coordinates);
-        let kink = match system.crossed_half_turn(&self.poses, &at.poses) {
-            Some(kink) if kink.jumps => return Err(kink.into()),
-            kink => kink,
-        };
+        let doubts = system.check_step(&self.poses, at)?;
         // An averaged step makes energy only by its quadrature, which a shorter one mends.
-        let may_shorten = h > SHORTENED * self.timing.stride().step()
-            && system.rods.iter().all(|mesh| mesh.kernel.is_galerkin());
+        let may_shorten = h > SHORTENED * self.timing.stride().step() && !system.properties.makes_energy;
         at.clock.time = to.min(self.window[1]);
         if end.is_booked && may_shorten && self.audit.is_gain(state, end.exchanged) {
             return Err(Failure::Diverged);
         }
-        Ok((step, kink))
+        Ok((step, doubts))
     }
 
     /// Makes the end of a step, which the context shows, the current stage.
@@ -247,13 +242,15 @@ impl<T: Real> TimePath<T> {
         }
         let at = &mut context.state.configuration;
         system.0.commit(at);
-        at.contacts.iter().for_each(|own| step.end.touches.clone_from(&own.touches));
+        step.end.states.clone_from(&at.states);
         let start = std::mem::replace(&mut self.current, step.end);
         self.trend = trend(&start, &self.current);
         self.dense.clear();
         // Internal variables, touches and tensions cannot be taken back to a time inside the step.
-        let may_pass =
-            at.memory.is_none() && at.contacts.is_none() && !self.is_steered && !system.0.has_pulled_tendon();
+        let may_pass = at.internal.is_none()
+            && at.states.len() == 0
+            && !self.is_steered
+            && !system.0.properties.has_active_set;
         if self.is_controlled && !step.inner.is_empty() && may_pass {
             self.dense.extend([start].into_iter().chain(step.inner).chain([self.current.clone()]));
         }
@@ -261,7 +258,7 @@ impl<T: Real> TimePath<T> {
         self.struck = self.struck.saturating_sub(1);
         let kept = self.past.kept.iter_mut().filter(|vector| vector.len() == self.current.value.len());
         let mut carried: Vec<_> = kept.chain([&mut self.current.rate]).map(DVector::as_mut_slice).collect();
-        if system.0.change_charts(self.current.value.as_mut_slice(), &mut carried) {
+        if system.0.kinematics.change_charts(self.current.value.as_mut_slice(), &mut carried) {
             self.show(&system.0, at);
             at.clock.time = stop.time.min(self.window[1]);
             self.ledger.forget();
@@ -289,7 +286,7 @@ impl<T: Real> TimePath<T> {
         self.poses.clone_from(&at.poses);
         let (Stage { time, value, rate, multipliers, stresses, .. }, first) =
             (&self.current, at.coordinates.len());
-        let size = |change: &[T]| max_abs(system.twist_sizes(change.as_chunks::<6>().0, 0));
+        let size = |change: &[T]| max_abs(system.layout.twist_sizes(change.as_chunks::<6>().0, 0));
         let (tail, velocities) = ((&multipliers[..], &stresses[..]), &value.as_slice()[first..]);
         match self.current.averaged_over {
             None => self.predictor.push(*time, velocities, tail, size),
@@ -305,7 +302,7 @@ impl<T: Real> TimePath<T> {
     /// Puts the current stage into `at`.
     fn show(&self, system: &Assembly<T>, at: &mut Configuration<T>) {
         set_stage(at, &self.current);
-        system.place(at);
+        system.kinematics.place(at);
     }
 
     /// Puts the state at `target`, which the steps have reached, into the context and its record.
@@ -314,7 +311,7 @@ impl<T: Real> TimePath<T> {
         if self.current.time > target && !self.dense.is_empty() {
             let stage = interpolate(&self.dense, target);
             set_stage(&mut context.state.configuration, &stage);
-            context.state.system.0.normalise(&mut context.state.configuration);
+            context.state.system.0.kinematics.normalise(&mut context.state.configuration);
             exchanged = stage.exchanged;
         } else if self.current.averaged_over.is_some() && !self.current.multipliers.is_empty() {
             // The step's reactions are means, and those of the state are wanted.
@@ -335,15 +332,15 @@ impl<T: Real> TimePath<T> {
     pub fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
         if self.timing.from_equilibrium {
             let at = &mut context.state.configuration;
-            let rest = std::mem::take(&mut at.accelerations);
-            let velocities = std::mem::replace(&mut at.velocities, rest.clone());
+            let velocities = std::mem::replace(&mut at.velocities, vec![Vector6::zeros(); at.poses.len()]);
+            at.make_static();
             preload(context, &mut Guide::unrefined())?;
-            (context.state.configuration.velocities, context.state.configuration.accelerations) =
-                (velocities, rest);
+            context.state.configuration.velocities = velocities;
+            context.state.configuration.make_moving();
         }
         part(context).map_err(|cause| context.give_up(cause))?;
         // Surfaces that start together take up their load at once, which the first accelerations know nothing of.
-        self.struck = if context.state.system.0.is_about_to_touch(&context.state.configuration) {
+        self.struck = if context.state.system.0.is(Condition::Imminent, &context.state.configuration) {
             PLASTIC - 1
         } else {
             0
@@ -352,17 +349,17 @@ impl<T: Real> TimePath<T> {
         let (system, at) = (&context.state.system.0, &context.state.configuration);
         let gaps = &context.newton.residual(at)[at.poses.len()..];
         require(
-            max_abs(gaps.iter().flatten().map(|x| x.value())) <= OPEN * system.longest_part().max(1.0),
+            max_abs(gaps.iter().flatten().map(|x| x.value())) <= OPEN * system.layout.longest_part().max(1.0),
             "analysis.start",
             || "the initial state breaks a constraint or a rigid strain; start from the equilibrium".into(),
         )?;
         self.current = stage(system, at);
-        let points = context.state.system.0.points();
+        let points = context.state.system.0.layout.points();
         self.current.stresses[..points].copy_from_slice(&context.newton.forces.stresses[..points]);
         let kinetic = context.state.energies().kinetic.value();
         let is_impact = self.restart(context, Jump::Velocity).map_err(|cause| context.give_up(cause))?;
         if is_impact && (context.state.energies().kinetic.value() - kinetic).abs() > WEIGHTY * kinetic {
-            context.newton.record.warn(Warning::VelocitiesChanged);
+            context.newton.record.warn(Warning::velocities_changed());
         }
         self.audit.open(&context.state);
         self.audit.report(&context.state, &mut context.newton.record);
@@ -395,9 +392,7 @@ impl<T: Real> TimePath<T> {
         if archive.is_restoring() {
             *self = Self::new(self.timing.clone(), state);
         }
-        archive.positive("step", &mut self.step)?;
         archive.number("reported", &mut self.reported)?;
-        archive.flag("is_controlled", &mut self.is_controlled)?;
         archive.number("past.step", &mut self.past.step)?;
         let (mut kept, mut dense) = (self.past.kept.len(), self.dense.len());
         archive.count("past.kept", &mut kept, 100)?;
@@ -423,20 +418,31 @@ impl<T: Real> TimePath<T> {
         require(self.reported <= self.timing.end, "analysis.end", || {
             format!("lies before the saved run's t = {}", self.reported)
         })?;
-        if archive.has(2) {
+        self.transfer_hints(archive, state)
+    }
+
+    fn transfer_hints(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
+        archive.hints(|archive| {
+            archive.positive("step", &mut self.step)?;
+            archive.flag("is_controlled", &mut self.is_controlled)?;
             archive.count("shaken", &mut self.shaken, SHAKEN)?;
-            archive.number("window", &mut self.window[0])?;
-            self.audit.transfer(archive, state)?;
-        } else {
-            // Format 1 kept no balance, so it opens here.
-            let mut start = state.clone();
-            self.show(&state.system.0, &mut start.configuration);
+            archive.count("struck", &mut self.struck, PLASTIC)?;
+            archive.number("window", &mut self.window[0])
+        })?;
+        let mut start = state.clone();
+        self.show(&state.system.0, &mut start.configuration);
+        if archive.is_restoring() {
+            // A balance that was not saved opens here.
             self.audit.open(&start);
         }
-        let at = &state.configuration;
-        if at.contacts.is_some() || state.system.0.has_pulled_tendon() {
-            archive.count("struck", &mut self.struck, PLASTIC)?;
+        archive.hints(|archive| self.audit.transfer(archive, state))?;
+        let at = &start.configuration;
+        if !self
+            .predictor
+            .transfer(archive, 6 * (at.velocities.len() + at.multipliers.len() + at.stresses.len()))?
+        {
+            self.remember(&state.system.0, at);
         }
-        self.predictor.transfer(archive, 6 * (at.velocities.len() + at.multipliers.len() + at.stresses.len()))
+        Ok(())
     }
 }

@@ -6,12 +6,12 @@ use crate::analysis::dynamics::ledger::Ledger;
 use crate::analysis::dynamics::stages::{interpolate, stage};
 use crate::analysis::dynamics::table_steps::is_impact;
 use crate::analysis::integrator::Past;
-use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::Context;
+use crate::discrete::{Input, Transition};
 use crate::error::Result;
 use crate::math::Real;
 use crate::model::System;
-use crate::model::system::{Input, Passage};
+use crate::warning::Warning;
 
 /// A support whose velocity changes by less than this share keeps it, but for round-off.
 const STEADY: f64 = 1e-6;
@@ -28,22 +28,19 @@ impl<T: Real> TimePath<T> {
         self.is_steered = true;
         self.show(&context.state.system.0, &mut context.state.configuration);
         context.state.configuration.clock.time = time.max(self.window[0]);
-        let is_stored = inputs.iter().any(|input| match input {
-            Input::Load(load) => load.is_passive,
-            input => !matches!(input, Input::Tendon(..)),
-        });
-        let hurried = inputs.iter().find_map(|input| context.state.system.0.hurried_fluid(input));
-        hurried
-            .into_iter()
-            .for_each(|load| context.newton.record.warn(Warning::UnsteadyCurrent { load: load.into() }));
+        let is_stored = inputs.iter().any(Input::is_stored);
+        context
+            .newton
+            .record
+            .warn_all(inputs.iter().filter_map(|input| context.state.system.0.doubt_of(input)));
         let energy = is_stored.then(|| context.state.energies().total());
         let imbalance = self.equations(context).imbalance();
-        let kink = context.take(inputs, Passage::Dynamic([time, self.timing.report_after(time, 1)]))?;
+        let kink = context.take(inputs, Transition::Dynamic([time, self.timing.report_after(time, 1)]))?;
         self.ledger = Ledger::new(&context.state.system.0);
         // A method of high order would take any kink for a fast motion.
         let is_kinked = is_impact(&stride, kink, stride.reported) || (kink > 0.0 && !stride.is_low_order);
         if kink > STEADY && time > 0.0 && (!stride.is_low_order || self.current.averaged_over.is_some()) {
-            context.newton.record.warn(Warning::JerkedSupport);
+            context.newton.record.warn(Warning::jerked_support());
         }
         let outcome = if is_ahead || is_kinked {
             self.restart(context, Jump::Velocity).map(drop)

@@ -1,7 +1,6 @@
 //! What a load step does where it meets a limit point, a bifurcation or a mechanism.
 
 use super::{GROWTH, LEAST, LoadPath, loaded};
-use crate::analysis::record::warning::Warning;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::convergence::Setback;
 use crate::analysis::solver::newton::{Equilibrium, Newton};
@@ -10,7 +9,8 @@ use crate::analysis::statics::foresight::nears_critical_point;
 use crate::analysis::statics::settling::{Branch, Rest, settle};
 use crate::error::Failure;
 use crate::math::{Real, max_abs};
-use crate::model::system::{Assembly, Configuration, Tangent};
+use crate::system::{Assembly, Condition, Configuration, Notes, Occasion, Weights, twists_between};
+use crate::warning::Warning;
 
 /// The least and the most share of the load factor to which a critical point is narrowed down. An imperfection
 /// of 1e-9 takes the first to be followed.
@@ -53,13 +53,17 @@ impl<T: Real> LoadPath<T> {
             outcome => outcome?,
         };
         // A law with variables remembers how one surface went over another.
-        let swing = if at.memory.is_some() { system.0.largest_swing(&self.trial, false) } else { 0.0 };
+        let swing = if at.internal.is_some() {
+            system.0.unilaterals().map(|constraints| constraints.turn(&self.trial)).fold(0.0, f64::max)
+        } else {
+            0.0
+        };
         let aim = SWING / self.fineness;
-        if !is_short && (swing > 2.0 * aim || system.0.has_glanced(&self.trial)) {
+        if !is_short && (swing > 2.0 * aim || system.0.is(Condition::Missed, &self.trial)) {
             return refusal();
         }
         let (growth, reactions) = (growth.min(aim / swing), newton.pin_reactions());
-        let is_trusted = at.is_loose() || (self.is_gentle && self.tangents <= DIRECT);
+        let is_trusted = at.is_rough || (self.is_gentle && self.tangents <= DIRECT);
         if !is_trusted
             && !self.forecast.has_held(&system.0, at, &self.trial)
             && self.may_have_leapt(newton, at, to)
@@ -80,13 +84,13 @@ impl<T: Real> LoadPath<T> {
         {
             let pins = newton.steadying.pins.clone();
             let rest = settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch))?;
-            if rest != Rest::Stable && at.contacts.is_some() && at.clock.level() == 0.0 && to > FIRST {
+            if rest != Rest::Stable && system.0.is_unilateral && at.clock.level() == 0.0 && to > FIRST {
                 newton.steadying.pins = pins;
                 return refusal();
             }
-            if let Some(contact) = system.0.slid_contact(at, &self.trial) {
-                newton.record.warn(Warning::Slid { contact: contact.into(), time: at.clock.time });
-            }
+            newton
+                .record
+                .warn_all(system.0.inspect(&self.trial, &Occasion::Rest(at), &mut Notes::default()).warnings);
             self.note(newton, rest, branch, at.clock.level());
             return Ok(growth);
         }
@@ -99,10 +103,10 @@ impl<T: Real> LoadPath<T> {
     fn may_have_leapt(&self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> bool {
         let ahead = loaded(at, to);
         newton.residual(&ahead);
-        let rise = newton.system.0.active_rise(at, ahead.clock).map(|own| own.stresses);
+        let rise = newton.system.0.driven_rise(at, ahead.clock).map(|own| own.stresses);
         // The tendons that are taut must be those of the residual.
-        let linearised = if newton.system.0.has_pulled_tendon() { &ahead } else { at };
-        if newton.factor_static(linearised, Tangent::stiffness(&at.stresses)).is_err() {
+        let linearised = if newton.system.0.properties.has_active_set { &ahead } else { at };
+        if newton.factor_static(linearised, Weights::stiffness(&at.stresses)).is_err() {
             return false;
         }
         let response = newton.solve().to_vec();
@@ -130,7 +134,7 @@ impl<T: Real> LoadPath<T> {
         if rest != Rest::Unstable && from > 0.0 && has_snapped(newton, at, &self.trial) {
             let time = if at.clock.is_aside() { at.clock.time } else { 0.5 * (from + to) };
             newton.record.limit_points.extend((!at.clock.is_aside()).then_some(time));
-            newton.record.warn(Warning::Snap { time });
+            newton.record.warn(Warning::snap(time));
         }
         self.note(newton, rest, branch, from);
         Ok(GROWTH[1])
@@ -138,7 +142,7 @@ impl<T: Real> LoadPath<T> {
 
     /// Goes on from the `centred` state of a rotor.
     pub(super) fn centre(&mut self, context: &mut Context<T>, centred: Configuration<T>) {
-        context.newton.record.warn(Warning::Supercritical { time: centred.clock.time });
+        context.newton.record.warn(Warning::supercritical(centred.clock.time));
         (context.state.configuration, self.watch.is_off) = (centred, true);
         self.begin(context);
     }
@@ -149,13 +153,11 @@ impl<T: Real> LoadPath<T> {
         let time = if from == 0.0 { 0.0 } else { self.trial.clock.time };
         match rest {
             Rest::Stable => {}
-            Rest::Branched => newton.record.warn(Warning::Branched { time }),
+            Rest::Branched => newton.record.warn(Warning::branched(time)),
             Rest::Unstable if is_start || branch == Branch::Stable => {
-                newton.record.warn(Warning::Unstable { time })
+                newton.record.warn(Warning::unstable(time))
             }
-            Rest::Unstable => {
-                newton.record.warn(Warning::CriticalPoint { after: self.watch.stable, before: time })
-            }
+            Rest::Unstable => newton.record.warn(Warning::critical_point(self.watch.stable, time)),
         }
         self.watch.is_off |= rest == Rest::Unstable;
         self.watch.forget();
@@ -168,7 +170,7 @@ impl<T: Real> LoadPath<T> {
 /// The motion in which a little more load slides a part away. Right at friction's limit it is too slow to be told.
 pub(super) fn slides_away<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Failure> {
     const MORE: f64 = 1.01;
-    let may_slide = newton.system.0.has_friction() && !newton.system.0.freedoms().is_empty();
+    let may_slide = newton.system.0.properties.sticks_and_slips && !newton.system.0.freedoms().is_empty();
     let failure =
         may_slide.then(|| settle(newton, &mut loaded(at, MORE * at.clock.level()), None).err()).flatten();
     failure.filter(|own| matches!(own, Failure::Mechanism { .. }))
@@ -181,10 +183,10 @@ fn has_snapped<T: Real>(newton: &mut Newton<T>, before: &Configuration<T>, after
     // A shape that is free to turn into another plane stays there too.
     let choices = newton.steadying.choices(&system.0);
     let distance = |a: &Configuration<T>, b: &Configuration<T>| {
-        let mut twists = system.0.twists_between(&a.poses, &b.poses);
-        let is_free = |node: usize| choices[system.0.component_index(system.0.owner(node))];
+        let mut twists = twists_between(&a.poses, &b.poses);
+        let is_free = |node: usize| choices[system.0.component_index(system.0.layout.owner(node))];
         (0..twists.len()).filter(|&node| is_free(node)).for_each(|node| twists[node].fill(0.0));
-        max_abs(system.0.twist_sizes(&twists, 0))
+        max_abs(system.0.layout.twist_sizes(&twists, 0))
     };
     /// Less is the error of two roots that are one.
     const APART: f64 = 1e-6;
@@ -195,7 +197,7 @@ fn has_snapped<T: Real>(newton: &mut Newton<T>, before: &Configuration<T>, after
 /// Whether a motion that was held as neutral has ceased to be so, or is driven by the loads.
 fn starts_to_move<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, reactions: &[f64]) -> bool {
     let before = newton.steadying.pins.clone();
-    newton.sort_pins(at, Tangent::stiffness(&at.stresses));
+    newton.sort_pins(at, Weights::stiffness(&at.stresses));
     let is_released = before.iter().zip(&newton.steadying.pins).any(|(old, new)| old.is_held && !new.is_held);
     is_released || newton.driven_motion(at, reactions).is_some()
 }

@@ -3,23 +3,24 @@
 mod critical;
 
 use self::critical::{SHORT, slides_away};
-use super::centring::{centred, centred_at};
+use super::centring::{centred, centred_at, whirls_on_springs};
 use super::foresight::Forecast;
 use super::settling::{Branch, rebalance};
 use super::stability::Watch;
 use super::stiffening::Loan;
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::refinement::divided;
-use crate::analysis::record::checkpoint::Archive;
-use crate::analysis::record::warning::Warning;
+use crate::analysis::record::archive::Archive;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::convergence::Setback;
 use crate::analysis::solver::newton::{Equilibrium, Iteration, Newton, Options, StepFrom};
 use crate::analysis::solver::predictor::{Predictor, next_stop, next_time};
+use crate::discrete::{Input, Transition};
 use crate::error::{Error, Failure, Result};
 use crate::math::Real;
 use crate::model::State;
-use crate::model::system::{Assembly, Configuration, Input, Passage};
+use crate::system::{Assembly, Configuration, Notes, Occasion, StepLimit, largest_turn};
+use crate::warning::Warning;
 
 /// The rotation that a step aims at, in radians. Beyond it the predictor fails, and Newton's method
 /// may land on another branch.
@@ -66,7 +67,11 @@ impl Guide {
 
     /// Judges the mesh, and refines it where it may. Returns whether it has changed.
     pub fn review<T: Real>(&mut self, context: &mut Context<T>) -> Result<bool> {
-        let Some(control) = &mut self.control else { return Ok(false) };
+        // Where the path matters, one state cannot tell the error, and only a trial of the whole path does.
+        let Some(control) = self.control.as_mut().filter(|_| !context.state.system.0.is_path_dependent())
+        else {
+            return Ok(false);
+        };
         control.review(context, &mut rebalance_context)
     }
 }
@@ -95,10 +100,10 @@ pub(super) struct LoadPath<T: Real> {
 }
 
 /// The tangents that a step of the right length takes. Touches need more, since they open and close on the way.
-fn easy_tangents<T: Real>(at: &Configuration<T>, options: &Options) -> f64 {
+fn easy_tangents<T: Real>(system: &Assembly<T>, at: &Configuration<T>, options: &Options) -> f64 {
     match options.iteration {
-        _ if at.is_loose() => 30.0,
-        _ if at.contacts.is_some() => 16.0,
+        _ if at.is_rough => 30.0,
+        _ if system.is_unilateral => 16.0,
         Iteration::Mixed => 5.0,
         Iteration::Plain => 8.0,
     }
@@ -147,9 +152,10 @@ impl<T: Real> LoadPath<T> {
         let (newton, system, at) =
             (&mut context.newton, &context.state.system.0, &mut context.state.configuration);
         let from = at.clock.level();
-        let longest = if system.remembers() { longest.min(REMEMBERED[1] / self.fineness) } else { longest };
-        let row = match (at.clock.is_aside(), system.remembers()) {
-            (true, _) => system.passing_step(),
+        let longest =
+            if system.is_path_dependent() { longest.min(REMEMBERED[1] / self.fineness) } else { longest };
+        let row = match (at.clock.is_aside(), system.is_path_dependent()) {
+            (true, _) => system.step_limit(StepLimit::Transition),
             (false, false) => system.longest_step(from),
             (false, true) => system.longest_step(from).min(system.monotone_step(from, 2.0 * longest)),
         };
@@ -172,7 +178,7 @@ impl<T: Real> LoadPath<T> {
             }
             newton.record.rejected += 1;
             // What friction held has slid away instead.
-            let may_resonate = from > 0.0 && system.spins_on_springs() && at.contacts.is_none();
+            let may_resonate = from > 0.0 && whirls_on_springs(system) && !system.is_unilateral;
             if matches!(cause, Failure::Mechanism { .. }) && may_resonate {
                 let beyond = (guide.branch == Branch::Primary)
                     .then(|| centred_at(&context.state, &context.newton, farthest));
@@ -183,7 +189,7 @@ impl<T: Real> LoadPath<T> {
                 }
                 return Ok(farthest >= target);
             }
-            if at.memory.is_some() {
+            if at.internal.is_some() {
                 // The last state has the elastic tangent, which a rod that unloads needs.
                 self.predictor.clear();
                 self.remember(system, at);
@@ -198,7 +204,8 @@ impl<T: Real> LoadPath<T> {
                     | Failure::OutOfMemory
                     | Failure::SpringRange { .. }
             );
-            let has_collapsed = self.hopeless > from && system.collapsing_rod(at).is_some();
+            let has_collapsed =
+                self.hopeless > from && system.diagnose(at, &Failure::LimitPoint).certain.is_some();
             if is_final || has_collapsed || self.step < SHORTEST * (from + LEAST) {
                 let is_limit = cause == Failure::Diverged && self.watch.largest > NEAR_CRITICAL;
                 let cause =
@@ -206,7 +213,7 @@ impl<T: Real> LoadPath<T> {
                 return Err(context.give_up(cause));
             }
             let cuts =
-                (guide.control.is_some() && self.step <= SNAPPING * from).then(|| system.coiling_cuts(at));
+                (guide.control.is_some() && self.step <= SNAPPING * from).then(|| system.cuts_for_snap(at));
             if let Some(cuts) =
                 cuts.filter(|cuts| !cuts.is_empty() && !std::mem::replace(&mut self.may_coil, true))
             {
@@ -224,19 +231,18 @@ impl<T: Real> LoadPath<T> {
         system.commit(at);
         self.remember(system, at);
         newton.record.accepted += 1;
-        if system.collapsed_tendon(at).is_some() {
-            return Err(context.give_up(Failure::Diverged));
+        let findings = system.inspect(at, &Occasion::LoadStep, &mut Notes::default());
+        if let Some(cause) = findings.failure {
+            return Err(context.give_up(cause));
         }
-        if at.is_loose() {
-            newton.record.warn(Warning::Slithering { time: at.clock.time });
+        if at.is_rough {
+            newton.record.warn(Warning::slithering(at.clock.time));
         }
         if !newton.steadying.pins.is_empty() && newton.steadying.choices(system).contains(&true) {
             // An imperfection that is lost in round-off cannot keep a buckled shape in its plane.
-            newton.record.warn(Warning::Branched { time: at.clock.time });
+            newton.record.warn(Warning::branched(at.clock.time));
         }
-        if system.has_turning_gravity() {
-            newton.record.warn(Warning::TurningGravity);
-        }
+        newton.record.warn_all(findings.warnings);
         let is_due =
             guide.control.as_mut().is_some_and(|control| control.is_due(system, &self.trial, at, to));
         if let Some(own) =
@@ -273,12 +279,12 @@ impl<T: Real> LoadPath<T> {
         let (start, pins) = (context.state.clone(), context.newton.steadying.pins.clone());
         let mut path = Self::new(&start.configuration, 1.0, default_order(&context.newton.options));
         (path.fineness, path.watch.is_off) = (self.fineness, self.watch.is_off);
-        context.take(inputs, Passage::Static(start.time()))?;
+        context.take(inputs, Transition::Static(start.time()))?;
         context.state.configuration.clock.passed = Some(0.0);
         path.begin(context);
-        path.is_gentle = inputs.iter().all(|own| matches!(own, Input::Tendon(..)))
-            && !start.system.0.has_pulled_tendon()
-            && start.configuration.contacts.is_none();
+        path.is_gentle = inputs.iter().all(Input::is_stiffening)
+            && !start.system.0.properties.has_active_set
+            && !start.system.0.is_unilateral;
         if path.is_gentle {
             path.watch.clone_from(&self.watch);
         }
@@ -289,7 +295,7 @@ impl<T: Real> LoadPath<T> {
         })?;
         context.state.configuration.clock.passed = None;
         if context.state.system.0.is_lagging() {
-            context.take(&[], Passage::None)?;
+            context.take(&[], Transition::None)?;
         }
         self.begin(context);
         path.watch.stable = self.watch.stable;
@@ -331,29 +337,27 @@ impl<T: Real> LoadPath<T> {
     /// Newton's method from the predicted state.
     fn solve(&mut self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> Result<f64, Setback> {
         let (system, trial) = (newton.system.clone(), &mut self.trial);
-        (trial.clock, trial.memory, trial.contacts) = (at.clock, at.memory.clone(), at.contacts.clone());
+        trial.clock = at.clock;
+        trial.take_history(at);
         trial.clock.set_level(to);
         trial.coordinates.copy_from_slice(self.predictor.predict(
             to,
             &mut trial.multipliers,
             &mut trial.stresses,
         ));
-        system.0.normalise(trial);
+        system.0.kinematics.normalise(trial);
         self.forecast.set(trial);
         let tangents = newton.iterate(&mut StepFrom(&at.poses), trial)?;
         self.tangents = tangents;
-        let turn = system.0.largest_turn(&at.poses, &trial.poses);
+        let turn = largest_turn(&at.poses, &trial.poses);
         if turn > MOST_TURN {
             return Err(Failure::Diverged.into());
         }
-        system
-            .0
-            .crossed_half_turn(&at.poses, &trial.poses)
-            .map_or(Ok(()), |kink| Err(Failure::from(kink)))?;
-        let easy = easy_tangents(at, &newton.options);
-        let aim = if system.0.remembers() {
+        system.0.check_step(&at.poses, trial)?;
+        let easy = easy_tangents(&system.0, at, &newton.options);
+        let aim = if system.0.is_path_dependent() {
             REMEMBERED[0] / self.fineness
-        } else if at.is_loose() {
+        } else if at.is_rough {
             LOOSE
         } else {
             TURN
@@ -363,32 +367,35 @@ impl<T: Real> LoadPath<T> {
     }
 
     fn remember(&mut self, system: &Assembly<T>, at: &mut Configuration<T>) {
-        if at.is_loose() {
+        if at.is_rough {
             // Its drift would be extrapolated too.
             self.predictor.clear();
         }
         self.predictor.push(at.clock.level(), &at.coordinates, (&at.multipliers, &at.stresses), |change| {
-            system.coordinate_size(change)
+            system.layout.coordinate_size(change)
         });
         let (latest, mut differences) = self.predictor.history();
-        if system.change_charts(&mut at.coordinates, &mut differences) {
+        if system.kinematics.change_charts(&mut at.coordinates, &mut differences) {
             latest[..at.coordinates.len()].copy_from_slice(&at.coordinates);
-            system.place(at);
+            system.kinematics.place(at);
         }
     }
 
     pub fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
         let at = &state.configuration;
-        archive.positive("step", &mut self.step)?;
-        if archive.has(2) {
+        archive.hints(|archive| {
+            archive.positive("step", &mut self.step)?;
             archive.number("hopeless", &mut self.hopeless)?;
-        }
-        if state.system.0.remembers() {
-            archive.positive("fineness", &mut self.fineness)?;
-        }
+            archive.positive("fineness", &mut self.fineness)
+        })?;
         self.trial.clone_from(at);
         self.watch.transfer(archive, at.stresses.len())?;
-        self.predictor
-            .transfer(archive, at.coordinates.len() + 6 * (at.multipliers.len() + at.stresses.len()))
+        if !self
+            .predictor
+            .transfer(archive, at.coordinates.len() + 6 * (at.multipliers.len() + at.stresses.len()))?
+        {
+            self.remember(&state.system.0, &mut at.clone());
+        }
+        Ok(())
     }
 }

@@ -5,9 +5,9 @@ use toml::Value;
 use super::error::InputError;
 use super::normalise::normalise_at;
 use super::{Draft, ModelFile, Probe, key, lower, spec};
+use crate::discrete::Input;
 use crate::error::{Error, Result, require};
 use crate::math::Real;
-use crate::model::system::Input;
 use crate::model::{Model, Point};
 
 /// A number to differentiate by.

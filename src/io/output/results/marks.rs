@@ -3,12 +3,12 @@
 use nalgebra::{Matrix3, Vector3};
 
 use super::sampler::Sampler;
+use crate::discrete::fixtures::{Action, Hold, Place};
 use crate::error::Result;
 use crate::io::output::scene::{Kind, Placement, Span, Symbol};
 use crate::math::Pose;
-use crate::model::spring::Fitted;
-use crate::model::system::fixtures::{Action, Hold, Place};
 use crate::model::{JointId, Point, State, System};
+use crate::terms::springs::Fitted;
 
 /// More would hide the model, and take the room of its frames.
 const MAX_SYMBOLS: usize = 600;

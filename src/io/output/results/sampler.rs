@@ -51,14 +51,14 @@ pub(super) fn pressures<T: Real>(
 
 /// A rod's nodes and points between them; or, to keep all rods within about `most` stations, some of the nodes.
 pub(super) fn places(system: &System, rod: RodId, most: usize) -> Result<Vec<f64>> {
-    let nodes = system.0.nodes();
+    let nodes = system.0.layout.nodes();
     let own = system.nodes(rod)?;
-    let least = if system.0.model.rods[rod.0].1.is_refinable() { REFINED } else { LEAST };
+    let least = if system.0.blueprint.plans[rod.0].is_refinable() { REFINED } else { LEAST };
     let between = least.div_ceil(own.len() - 1).max(2).min(most / nodes).max(1);
     let fine = own
         .windows(2)
         .flat_map(|pair| (0..between).map(|i| pair[0] + (pair[1] - pair[0]) * i as f64 / between as f64));
-    let corners = system.0.model.rods[rod.0].1.corners().iter().flat_map(|&xi| [xi - BEFORE_CORNER, xi]);
+    let corners = system.0.model().rods[rod.0].1.corners().iter().flat_map(|&xi| [xi - BEFORE_CORNER, xi]);
     let mut places: Vec<f64> = fine.step_by(nodes.div_ceil(most)).chain(corners).chain([1.0]).collect();
     places.sort_by(f64::total_cmp);
     places.dedup();

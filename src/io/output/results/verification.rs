@@ -131,7 +131,7 @@ impl<'a> Verifier<'a> {
             let start = start.get_or_insert_with(|| row.clone());
             all.iter_mut().flatten().for_each(|own| own.size = own.size.max(norm(own.values(&row, start))));
         }
-        let length = state.system().0.longest_part();
+        let length = state.system().0.layout.longest_part();
         let quantities: Vec<_> = all.into_iter().map(|all| Quantity::main(all, length)).collect();
         let error = |((name, _), own): (&(String, Probe), &Vec<Quantity>)| ProbeError {
             probe: name.clone(),

@@ -34,11 +34,14 @@ impl Session {
             .concat();
         let columns = |run: &mut Run| {
             let state = run.state();
-            let mut loads =
-                if keys.is_empty() { state.system.0.tendon_loads(&state.configuration) } else { Vec::new() };
+            let mut loads = if keys.is_empty() { state.tendon_loads() } else { Vec::new() };
             for (step, [low, high]) in nudged {
                 loads.push(
-                    run.residual_change(&[low], &[high])?.iter().map(|own| own / (2.0 * step)).collect(),
+                    run.state()
+                        .residual_change(&[low], &[high])?
+                        .iter()
+                        .map(|own| own / (2.0 * step))
+                        .collect(),
                 );
             }
             run.responses(point, loads)
@@ -58,7 +61,7 @@ impl Session {
         for (_, entry) in stepped(&mut self.course.run)?.state().system.clone().0.tendons() {
             if !entry.is_pulled() {
                 let key = format!("tendon.{}.tension", toml::Value::from(entry.name()));
-                self.file.change(&mut self.changes, (&key, entry.level.value.into()), |_| Ok(()))?;
+                self.file.change(&mut self.changes, (&key, entry.level.into()), |_| Ok(()))?;
             }
         }
         let reach = found.map_err(|error| Cause::new(&self.file, error))?;

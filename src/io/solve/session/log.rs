@@ -155,7 +155,7 @@ impl Frames {
     }
 
     pub fn offer(&mut self, step: usize, state: &Arc<State>) {
-        if step / self.stride > FRAMES.0.min(FRAMES.1 / state.system.0.nodes()).max(2) {
+        if step / self.stride > FRAMES.0.min(FRAMES.1 / state.system.0.layout.nodes()).max(2) {
             self.stride *= 2;
             let kept = std::mem::take(&mut self.kept);
             self.kept = kept.into_iter().filter(|own| self.keeps(own.0)).collect();

@@ -5,10 +5,10 @@ use toml::Value;
 use super::keys::{given, rotation_vector};
 use super::names::Names;
 use super::{actuation, load};
+use crate::discrete::Input;
 use crate::error::{Error, Result, require};
 use crate::io::input::file::spec::{self, part, vector};
 use crate::model::Support;
-use crate::model::system::Input;
 
 const REFUSAL: &str = "cannot change during a run; what can is `gravity`, the `value` of a load, the `current` of a fluid, the `tension` or the `pull` of a tendon, and the `shift` and `turn` of a joint or an obstacle";
 

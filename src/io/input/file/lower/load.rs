@@ -9,8 +9,8 @@ use crate::io::input::file::spec::{self, Amount, Frame, Gravity, LoadKind, Value
 use crate::io::input::table::Columns;
 use crate::math::Real;
 use crate::model::actuation::ActuatorEntry;
-use crate::model::builder::{LoadEntry, Target};
 use crate::model::{Drag, Force, History, Model, Moment, Schedule};
+use crate::model::{LoadEntry, Target};
 
 /// The columns of a history.
 const HISTORY: [&str; 2] = ["t", "factor"];

@@ -9,6 +9,7 @@ use crate::io::input::file::words::registered;
 use crate::math::Real;
 use crate::model::{Formulation, Parametrization, Reference, Rod};
 use crate::study::lifting;
+use crate::terms::rods::MeshPlan;
 
 impl From<spec::Quadrature> for Quadrature {
     fn from(word: spec::Quadrature) -> Self {
@@ -160,7 +161,7 @@ fn graded<T: Real>(rod: Rod<T>, spec: &spec::Rod) -> Result<Rod<T>> {
             positive("grading", ratio)?;
             rod.check()?;
             // Each element is longer than the one before by one factor.
-            let elements = rod.chosen_elements() as f64;
+            let elements = MeshPlan::new(rod.clone()).chosen_elements() as f64;
             let growth = ratio.ln() * elements / (elements - 1.0).max(1.0);
             Ok(rod.spacing(move |s| (growth * s).exp_m1() / growth.exp_m1()))
         }

@@ -1,0 +1,123 @@
+//! How solvers ask terms whether an analysis, a step or a state is sound.
+
+use nalgebra::Vector6;
+
+use super::configuration::Configuration;
+use crate::error::Failure;
+use crate::math::{Pose, Real};
+use crate::warning::Warning;
+
+/// An analysis that is about to start.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Request<'a, T: Real = f64> {
+    /// Load stepping from this configuration.
+    Statics(&'a Configuration<T>),
+    /// Continuation by arc length.
+    ArcLength,
+    /// Linear buckling.
+    Buckling,
+    /// Modes.
+    #[non_exhaustive]
+    Modes {
+        /// Whether they take in damping.
+        is_damped: bool,
+    },
+    /// Motion in time.
+    #[non_exhaustive]
+    Dynamics {
+        /// The initial configuration.
+        start: &'a Configuration<T>,
+        /// Whether that first comes to rest.
+        from_equilibrium: bool,
+        /// Whether the integrator solves for the end of each step.
+        is_stiffly_accurate: bool,
+    },
+}
+
+/// Why a configuration is inspected.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Occasion<'a, T: Real = f64> {
+    /// It ends a step from these poses. A failure has the step tried again, shorter.
+    Trial(&'a [Pose<T>]),
+    /// It lies between two steps of any kind. A failure ends the run.
+    Step,
+    /// It ends an accepted load step. A failure ends the run.
+    LoadStep,
+    /// It has come to rest from this one, by pseudo-transient continuation.
+    Rest(&'a Configuration<T>),
+    /// It is reported.
+    #[non_exhaustive]
+    Report {
+        /// The poses that the model starts with.
+        initial: &'a [Pose<T>],
+        /// Whether an error estimate has judged the meshes that were left to us.
+        is_mesh_judged: bool,
+        /// Whether the last step was part of an impact, so that its forces are impulses.
+        is_impact: bool,
+        /// Whether terms of low rank hold something twice.
+        is_redundant: bool,
+    },
+    /// It is linearised, for eigenvalues or derivatives.
+    Linearisation,
+    /// Buckling loads have been sought about it.
+    #[non_exhaustive]
+    Buckling {
+        /// The poses at minus and plus a small `fraction` of the linear response to the rising loads.
+        nudged: [&'a Configuration<T>; 2],
+        /// That fraction.
+        fraction: f64,
+        /// The highest load factor that was found.
+        highest: f64,
+    },
+}
+
+/// What an inspection finds.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Findings {
+    /// Reasons for doubt. A run keeps the first of each kind and subject.
+    pub warnings: Vec<Warning>,
+    /// A reason to refuse the configuration.
+    pub failure: Option<Failure>,
+    /// The numbers that this term left here at the last inspection of the run; none at first.
+    pub notes: Vec<f64>,
+}
+
+/// Why a solver has given up, as far as a term can tell.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Diagnosis {
+    /// A cause that is sure.
+    pub certain: Option<Failure>,
+    /// A cause that is likely if nothing else explains the failure.
+    pub likely: Option<Failure>,
+    /// The part that is to blame, and what it did.
+    pub culprit: Option<String>,
+}
+
+/// The start of a time step.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct StepStart<'a, T: Real = f64> {
+    /// Six velocities for each node.
+    pub velocities: &'a [T],
+    /// The length of the step.
+    pub step: f64,
+    /// Whether the step before was part of an impact.
+    pub is_impact: bool,
+    pub(crate) iterates: &'a [Vector6<f64>],
+}
+
+/// What has happened suddenly within a time step.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Event {
+    /// A force has jumped, which an integrator with a memory would repeat.
+    pub is_impact: bool,
+    /// How far the direction of that force has turned within the step, in radians.
+    pub turn: f64,
+    /// The outcome depends on the instant of the impact, which derivatives leave out.
+    pub is_sensitive: bool,
+}

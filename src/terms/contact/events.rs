@@ -1,0 +1,116 @@
+//! Tells the steps in which contact forces jump.
+
+use nalgebra::{Vector3, Vector6};
+
+use super::set::{Touching, first_contacts};
+use crate::contact::{Contacts, Surfaces, Touch, between};
+use crate::math::{Pose, Real, stack, values};
+use crate::system::{Configuration, Event, StepStart, twists_between};
+
+/// A contact point has an impact if its force grows this many times in a step,
+const JUMP: f64 = 2.0;
+/// and its sides approach at this fraction of their parts' largest speed,
+const BRISK: f64 = 0.02;
+/// and by this fraction of the penalty depth in a step. A slower one is resolved.
+const SUDDEN: f64 = 0.1;
+/// Faces have seized if points with this fraction of their force come to stick in one step.
+const SEIZED: f64 = 0.2;
+/// A lesser rotation of a normal, in radians, is round-off.
+const HEAD_ON: f64 = 1e-6;
+/// Surfaces within so many penalty depths were meant to touch, and have slid once they are this fraction of a diameter from where they did.
+const MEANT: f64 = 10.0;
+const SLID: f64 = 0.5;
+
+pub(super) fn event<T: Real>(touching: &Touching<T>, start: &StepStart<T>, at: &Configuration<T>) -> Event {
+    let (surfaces, Some(contacts)) = (&touching.surfaces, touching.contacts(at)) else {
+        return Event::default();
+    };
+    if !has_struck(touching, contacts, start, &at.poses) {
+        return Event { is_impact: has_seized(surfaces, contacts), ..Event::default() };
+    }
+    let turn =
+        surfaces.largest_swing(contacts, &at.poses, &twists_between(&contacts.past.poses, &at.poses), true);
+    Event {
+        is_impact: true,
+        turn,
+        is_sensitive: turn > HEAD_ON || surfaces.rubbing_nodes(contacts).next().is_some(),
+    }
+}
+
+/// Whether surfaces have struck each other in the step to `poses`.
+fn has_struck<T: Real>(
+    touching: &Touching<T>,
+    contacts: &Contacts<T>,
+    start: &StepStart<T>,
+    poses: &[Pose<T>],
+) -> bool {
+    let surfaces = &touching.surfaces;
+    let earlier = |touch: &Touch| surfaces.earlier(contacts, touch).map_or(0.0, |traction| traction.force);
+    // What rolls only hands its force on from station to station.
+    let is_new = |touches: &&[Touch]| {
+        let faces = touches[0].key.faces;
+        let before: f64 = between(&contacts.past.touches, faces).map(Touch::force).sum();
+        let kept: f64 = touches.iter().map(|touch| touch.force().min(earlier(touch))).sum();
+        let now: f64 = touches.iter().map(Touch::force).sum();
+        surfaces.strand(faces[0]).is_none() || now - kept > JUMP * (before - kept)
+    };
+    let by_faces = contacts.touches.chunk_by(|a, b| a.key.faces == b.key.faces);
+    let jumped: Vec<&Touch> =
+        by_faces.filter(is_new).flatten().filter(|touch| touch.force() > JUMP * earlier(touch)).collect();
+    if jumped.is_empty() {
+        return false;
+    }
+    let twists = twists_between(&contacts.past.poses, poses);
+    let velocities: Vec<Vector6<f64>> = start
+        .velocities
+        .as_chunks::<6>()
+        .0
+        .iter()
+        .map(|&velocity| values(&Vector6::from(velocity)))
+        .collect();
+    let reach = |node: usize| (start.step * velocities[node].xyz().norm()).max(twists[node].xyz().norm());
+    let reaches: Vec<f64> =
+        touching.owners.iter().map(|owner| owner.nodes.clone().map(reach).fold(0.0, f64::max)).collect();
+    jumped.into_iter().any(|touch| {
+        let moved = surfaces.relative_motion(touch, &contacts.surveyed, &twists);
+        let would = surfaces.relative_motion(touch, &contacts.surveyed, &velocities) * start.step;
+        let farthest = reaches[touch.key.faces[0]].max(reaches[touch.key.faces[1]]);
+        let depth = surfaces.pairing(touch.key).layer().value() / (1.0 + touch.stiffening[0]);
+        let least = (BRISK * farthest).max(SUDDEN * depth);
+        [moved, would].iter().any(|motion| -touch.normal.dot(motion) > least)
+    })
+}
+
+/// Whether two faces that slid have come to stick in the step, which makes their friction jump.
+fn has_seized<T: Real>(surfaces: &Surfaces<T>, contacts: &Contacts<T>) -> bool {
+    let seized = |touch: &Touch| {
+        let now = touch
+            .grip
+            .filter(|traction| !traction.is_sliding(surfaces.pairing(touch.key).layer().value()))?;
+        surfaces.earlier(contacts, touch).filter(|traction| traction.is_at_limit()).map(|_| now.force)
+    };
+    let mut by_faces = contacts.touches.chunk_by(|a, b| a.key.faces == b.key.faces);
+    by_faces.any(|touches| {
+        touches.iter().filter_map(seized).sum::<f64>()
+            > SEIZED * touches.iter().map(Touch::force).sum::<f64>()
+    })
+}
+
+/// A contact with friction whose surfaces touched `before`, and have slid or rolled far from there `after`.
+pub(super) fn slid_pair<T: Real>(
+    surfaces: &Surfaces<T>,
+    before: &[Pose<T>],
+    after: &[Pose<T>],
+) -> Option<usize> {
+    let contacts = surfaces.has_friction().then(|| first_contacts(surfaces, before))?;
+    let shifts: Vec<_> =
+        twists_between(before, after).iter().map(|twist| stack(&twist.xyz(), &Vector3::zeros())).collect();
+    let has_slid = |touch: &&Touch| {
+        let pairing = surfaces.pairing(touch.key);
+        surfaces.pairs[touch.pair].friction.value() > 0.0
+            && touch.overlap > -MEANT * pairing.layer().value()
+            && surfaces.relative_motion(touch, &contacts.surveyed, &shifts).cross(&touch.normal).norm()
+                > SLID * pairing.diameter.value()
+    };
+    contacts.touches.iter().find(has_slid).map(|touch| touch.pair)
+}

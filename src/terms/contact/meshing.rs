@@ -1,0 +1,74 @@
+//! What contact asks of a mesh.
+
+use super::set::Touching;
+use crate::math::Real;
+use crate::model::Rod;
+use crate::system::Configuration;
+use crate::terms::rods::Mesh;
+
+/// The distance between the nodes of an element.
+fn spacing<T: Real>(mesh: &Mesh<T>, element: usize) -> f64 {
+    mesh.lengths(element).iter().map(|length| length.value()).sum::<f64>() / mesh.chain.stride as f64
+}
+
+/// The new boundaries that give an element about the `wanted` spacing.
+fn cuts<T: Real>(
+    touching: &Touching<T>,
+    segment: usize,
+    element: usize,
+    wanted: f64,
+) -> impl Iterator<Item = (usize, f64)> {
+    let mesh = &touching.rods.meshes[segment];
+    let pieces = (spacing(mesh, element) / wanted).round();
+    (1..pieces as usize).map(move |k| (segment, mesh.place(element, k as f64 / pieces)))
+}
+
+/// Whether the element at `xi` of a rod that may touch is so short that no finer one would tell more.
+pub(crate) fn is_too_short<T: Real>(rod: &Rod<T>, mesh: &Mesh<T>, xi: f64) -> bool {
+    /// In diameters from node to node.
+    const SHORTEST: f64 = 0.7;
+    rod.radius_at(xi).is_some_and(|radius| spacing(mesh, mesh.locate(xi).0) < SHORTEST * 2.0 * radius.value())
+}
+
+/// New element boundaries, each with its segment, that let a rod which touches itself snap into a ply. No mesh can be judged on
+/// the way there, and a coarse one finds no rest.
+pub(crate) fn self_contact_cuts<T: Real>(touching: &Touching<T>) -> Vec<(usize, f64)> {
+    /// The nodes are about a diameter apart, unless a segment would get more than this many.
+    const NODES: f64 = 256.0;
+    let mut all = Vec::new();
+    for face in (0..touching.owners.len()).filter(|&face| touching.surfaces.pair_of(face, face).is_some()) {
+        let Some((strand, segment)) = touching.surfaces.strand(face).zip(touching.segment(face)) else {
+            continue;
+        };
+        let mesh = &touching.rods.meshes[segment];
+        let wanted = strand.diameter.value().max(mesh.length().value() / NODES);
+        all.extend((0..mesh.chain.elements).flat_map(|e| cuts(touching, segment, e, wanted)));
+    }
+    all
+}
+
+/// New element boundaries that tell where a rod lifts off a surface, which its modes need far more closely than its shape.
+pub(crate) fn lift_off_cuts<T: Real>(touching: &Touching<T>, at: &Configuration<T>) -> Vec<(usize, f64)> {
+    /// The nodes there are so many diameters apart, or so small a fraction of the segment.
+    const WANTED: [f64; 2] = [1.0, 1e-3];
+    let mut all = Vec::new();
+    for touch in touching.contacts(at).into_iter().flat_map(|contacts| touching.surfaces.edge(contacts)) {
+        let Some(segment) = touching.segment(touch.key.faces[0]) else { continue };
+        let mesh = &touching.rods.meshes[segment];
+        let wanted = (WANTED[0] * touching.surfaces.pairing(touch.key).diameter.value())
+            .max(WANTED[1] * mesh.length().value());
+        all.extend(cuts(touching, segment, mesh.locate(touch.places[0]).0, wanted));
+    }
+    all
+}
+
+/// The segment and the ξ of those sides of every closed contact point that are rods.
+pub(crate) fn loaded_places<T: Real>(touching: &Touching<T>, at: &Configuration<T>) -> Vec<(usize, f64)> {
+    let mut places = Vec::new();
+    for (touch, _) in touching.contacts(at).into_iter().flat_map(|contacts| contacts.closed()) {
+        places.extend(
+            (0..2).filter_map(|side| Some((touching.segment(touch.key.faces[side])?, touch.places[side]))),
+        );
+    }
+    places
+}

@@ -1,0 +1,128 @@
+//! The contact points of a saved run: what the next step starts from. That is all there is between two steps.
+
+use std::collections::BTreeMap;
+
+use crate::contact::laws::grip::Grip;
+use crate::contact::{Key, Memory, Past, Surfaces, Touch};
+use crate::math::{Pose, Real, from_parts, to_parts};
+
+/// The numbers of a contact point, in the order in which they are saved.
+fn numbers<'a>(touch: &'a mut Touch, traction: &'a mut Grip) -> Vec<&'a mut f64> {
+    let Touch {
+        places,
+        yielding,
+        slack,
+        overlap,
+        normal,
+        levers: [first, second],
+        slip,
+        borne,
+        lag,
+        wavering,
+        ..
+    } = touch;
+    let mut numbers: Vec<&mut f64> = places.iter_mut().chain(yielding.as_mut_slice()).collect();
+    numbers.extend([
+        slack,
+        overlap,
+        borne,
+        lag,
+        &mut wavering.turns,
+        &mut traction.force,
+        &mut traction.overlap,
+        &mut traction.stiffness,
+    ]);
+    for vector in [normal, first, second, slip, &mut traction.slip, &mut traction.direction] {
+        numbers.extend(vector.as_mut_slice());
+    }
+    numbers
+}
+
+/// The numbers of its internal variables, likewise.
+fn variables<T: Real>(Memory { overlap, slip, .. }: &mut Memory<T>) -> impl Iterator<Item = &mut T> {
+    [&mut overlap.elastic, &mut overlap.viscous]
+        .into_iter()
+        .chain(slip.elastic.as_mut_slice())
+        .chain(slip.viscous.as_mut_slice())
+}
+
+pub(super) fn save<T: Real>(past: &Past<T>, lists: &mut BTreeMap<String, Vec<f64>>) {
+    let mut poses = Vec::new();
+    for pose in &past.poses {
+        poses.extend_from_slice(pose.position.as_slice());
+        poses.extend_from_slice(pose.rotation.as_slice());
+    }
+    let [mut keys, mut all] = [Vec::new(), Vec::new()];
+    let mut memories = Vec::new();
+    for (&(mut touch), &(mut memory)) in past.touches.iter().zip(&past.memories) {
+        keys.extend(
+            [touch.key.faces[0], touch.key.faces[1], touch.key.station, touch.wavering.is_held.into()]
+                .map(|i| i as f64),
+        );
+        let mut traction = touch.grip.unwrap_or_default();
+        all.extend(numbers(&mut touch, &mut traction).into_iter().map(|number| *number));
+        memories.extend(variables(&mut memory).map(|number| *number));
+    }
+    let named = [
+        ("time", vec![past.time]),
+        ("poses", to_parts(&poses)),
+        ("keys", keys),
+        ("numbers", all),
+        ("memories", to_parts(&memories)),
+    ];
+    for (name, list) in named {
+        lists.insert(name.into(), list);
+    }
+}
+
+/// None if the lists do not fit these surfaces and so many `nodes`.
+pub(super) fn restore<T: Real>(
+    surfaces: &Surfaces<T>,
+    nodes: usize,
+    lists: &BTreeMap<String, Vec<f64>>,
+) -> Option<Past<T>> {
+    let poses: Vec<T> = from_parts(lists.get("poses")?, 12 * nodes)?;
+    let pose = |entries: &[T]| {
+        Pose::new(
+            nalgebra::Vector3::from_column_slice(&entries[..3]),
+            nalgebra::Matrix3::from_column_slice(&entries[3..]),
+        )
+    };
+    let mut past = Past {
+        time: *lists.get("time")?.first()?,
+        poses: poses.chunks(12).map(pose).collect(),
+        touches: Vec::new(),
+        memories: Vec::new(),
+    };
+    let keys = lists.get("keys")?.as_chunks::<4>().0;
+    let mut all = lists.get("numbers")?.iter();
+    let mut memories = from_parts::<T>(lists.get("memories")?, 8 * keys.len())?.into_iter();
+    for key in keys {
+        let [a, b, station, held] = key.map(|number| number as usize);
+        let key = Key { faces: [a, b], station };
+        let mut touch = Touch { key, pair: pair_of(surfaces, key)?, ..Touch::default() };
+        let mut traction = Grip::default();
+        for number in numbers(&mut touch, &mut traction) {
+            *number = *all.next()?;
+        }
+        touch.wavering.is_held = held > 0;
+        touch.grip = (traction.stiffness > 0.0).then_some(traction);
+        let mut memory = Memory::blank(&touch);
+        for number in variables(&mut memory) {
+            *number = memories.next()?;
+        }
+        past.touches.push(touch);
+        past.memories.push(memory);
+    }
+    all.next().is_none().then_some(past)
+}
+
+/// None unless the key is one of these surfaces'.
+fn pair_of<T: Real>(surfaces: &Surfaces<T>, Key { faces: [a, b], station }: Key) -> Option<usize> {
+    (a.max(b) < surfaces.faces.len() && surfaces.leads(a, b)).then_some(())?;
+    let stations = surfaces
+        .strand(a)
+        .map(|strand| strand.places.len())
+        .or(surfaces.rigid(a).map(|rigid| rigid.feet.len()))?;
+    surfaces.pair_of(a, b).filter(|_| station < stations).map(|pair| pair.0)
+}

@@ -1,0 +1,272 @@
+//! Contact's share of the equations.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use nalgebra::Vector6;
+
+use super::set::{Touching, find_in_place, step_motion};
+use super::{compliance, events, exclusions, saving};
+use crate::contact::{Contacts, Touch};
+use crate::error::{Error, Result, foreign_type, misfit, require};
+use crate::math::{Pose, Real, split};
+use crate::system::{
+    Condition, Configuration, Energies, Event, Findings, Fit, Forces, LinearResponse, MeanStep, Occasion,
+    Path, Phase, Power, Properties, Request, StepStart, TangentSink, Term, Tie, Unilateral, Weights,
+    twists_between,
+};
+use crate::warning::Warning;
+
+/// The most that a node under friction may turn in a step, in radians. Its slip is found from that rotation.
+const ROLLED: f64 = 1.0;
+/// Rods touch at points if no more than this fraction of their nodes do.
+const SPARSE: f64 = 0.25;
+/// For vibrations, a closed contact point is this many times stiffer than before, and than any rod of its structure is along its length.
+const FIRMER: f64 = 1e4;
+
+impl<T: Real> Touching<T> {
+    /// Tells the contact points how far into their step the clock is.
+    fn set_elapsed(&self, at: &mut Configuration<T>) {
+        let time = if at.is_static() { f64::INFINITY } else { at.clock.time };
+        self.change(at, |contacts, _| contacts.elapsed = time - contacts.past.time);
+    }
+
+    /// The plug-in of a contact point that is not finite.
+    pub fn blame(&self, at: &Configuration<T>) -> Option<String> {
+        self.contacts(at)?.closed().find_map(|(touch, traction)| {
+            let (kind, name) = match self.surfaces.rigid(touch.key.faces[1]) {
+                Some(rigid) if !(touch.overlap + touch.normal.sum()).is_finite() => {
+                    ("obstacle", rigid.shape.name())
+                }
+                _ if !(traction.force + traction.stiffness).is_finite() => {
+                    ("law", self.surfaces.pairs[touch.pair].law.name())
+                }
+                _ => return None,
+            };
+            Some(format!("the {kind} `{}` of {} is not finite", foreign_type(name)?, self.keys[touch.pair]))
+        })
+    }
+}
+
+impl<T: Real> Term<T> for Touching<T> {
+    fn residual(&self, at: &Configuration<T>, out: &mut Forces<T>) {
+        if let Some(contacts) = self.contacts(at) {
+            self.surfaces.add_forces(contacts, &at.poses, true, &mut out.residual);
+        }
+    }
+
+    fn tangent(&self, at: &Configuration<T>, weights: &Weights, out: &mut TangentSink<T>) {
+        if let Some(contacts) = self.contacts(at).filter(|_| weights.has_stiffness()) {
+            self.surfaces
+                .add_tangent(contacts, &at.poses, &mut |row, column, block| out.add(row, column, &block));
+        }
+    }
+
+    fn properties(&self) -> Properties {
+        Properties {
+            exchanges_energy: true,
+            sticks_and_slips: self.surfaces.has_friction(),
+            ..Properties::NONE
+        }
+    }
+
+    fn ties(&self, _: &Configuration<T>) -> Vec<Tie> {
+        let parts =
+            |sides: &[Vec<usize>; 2]| sides.iter().flatten().map(|&face| self.owners[face].part).collect();
+        self.surfaces.pairs.iter().map(|pair| Tie::of_parts(parts(&pair.sides))).collect()
+    }
+
+    fn add_energies(&self, at: &Configuration<T>, sum: &mut Energies<T>) {
+        sum.strain +=
+            self.contacts(at).map_or(T::zero(), |contacts| self.surfaces.energy(contacts, &at.poses));
+    }
+
+    fn add_power(&self, at: &Configuration<T>, out: &mut Power<T>) {
+        if let Some(contacts) = self.contacts(at) {
+            self.surfaces.add_forces(contacts, &at.poses, false, &mut out.dissipating(at).residual);
+        }
+    }
+
+    fn update(&self, at: &mut Configuration<T>, phase: Phase) {
+        let (surfaces, time) = (&self.surfaces, at.clock.time);
+        match phase {
+            Phase::Accept => self.change(at, |contacts, poses| surfaces.commit(contacts, poses, time)),
+            Phase::Restart => self.change(at, |contacts, _| contacts.restart()),
+            Phase::Smooth => self.change(at, |contacts, _| contacts.is_smoothed = true),
+            Phase::Place => {
+                self.set_elapsed(at);
+                self.change(at, |contacts, poses| {
+                    find_in_place(surfaces, contacts, poses);
+                    surfaces.obey(contacts);
+                });
+            }
+            Phase::Stiffen(axial) => self.change(at, |contacts, _| {
+                let part = |touch: &Touch| self.owners[touch.key.faces[0]].part;
+                surfaces.stiffen(contacts, |touch, stiffness| {
+                    FIRMER * part(touch).map_or(stiffness, |part| stiffness.max(axial[part]))
+                });
+            }),
+            Phase::Jump => {}
+        }
+    }
+
+    fn save(&self, at: &Configuration<T>, lists: &mut BTreeMap<String, Vec<f64>>) {
+        if let Some(contacts) = self.contacts(at) {
+            saving::save(&contacts.past, lists);
+        }
+    }
+
+    fn restore(&self, at: &mut Configuration<T>, lists: &BTreeMap<String, Vec<f64>>) -> Result<()> {
+        let past = saving::restore(&self.surfaces, at.poses.len(), lists).ok_or_else(|| misfit("contact"))?;
+        self.change(at, |contacts, _| *contacts = Arc::new(past).into());
+        Ok(())
+    }
+
+    fn event(&self, start: &StepStart<T>, at: &Configuration<T>) -> Event {
+        events::event(self, start, at)
+    }
+
+    fn admit(&self, request: &Request<T>) -> Result<()> {
+        let reason = match *request {
+            Request::Statics(start) | Request::Dynamics { start, is_stiffly_accurate: true, .. } => {
+                return exclusions::require_apart(self, start);
+            }
+            Request::Modes { is_damped } => {
+                return require(!(is_damped && self.surfaces.has_friction()), "analysis.damped", || {
+                    "cannot take in contact with friction, whose damping depends on the amplitude".into()
+                });
+            }
+            Request::ArcLength => {
+                "an arc-length analysis cannot follow the corners that contact puts into a path; use a static one, which passes a snap"
+            }
+            Request::Buckling => {
+                "linear buckling cannot tell which contact points open; use a static analysis, which reports the critical point"
+            }
+            Request::Dynamics { .. } => {
+                "needs an integrator that solves for the end of each step, which explicit methods and the midpoint rule do not; leave `integrator` out"
+            }
+        };
+        Err(Error::invalid(&self.keys[0], reason))
+    }
+
+    fn inspect(&self, at: &Configuration<T>, occasion: &Occasion<T>, findings: &mut Findings) {
+        if let Occasion::Rest(before) = occasion {
+            let slid = events::slid_pair(&self.surfaces, &before.poses, &at.poses);
+            findings.warnings.extend(slid.map(|pair| Warning::slid(self.name(pair), before.clock.time)));
+        }
+    }
+
+    fn unilateral(&self) -> Option<&dyn Unilateral<T>> {
+        Some(self)
+    }
+
+    /// The forces are those of the end, since a mean would push on after the surfaces have parted.
+    fn mean_residual(&self, _: &Path<T>, end: &Configuration<T>, out: &mut Forces<T>) {
+        self.residual(end, out);
+    }
+
+    fn mean_tangent(&self, step: &MeanStep<T>, out: &mut TangentSink<T>) {
+        let (end, weights) = step.end();
+        self.tangent(end, &weights, out);
+    }
+
+    fn mean_work(&self, path: &Path<T>, end: &Configuration<T>) -> [f64; 2] {
+        let mut power = Power::new(false);
+        self.add_power(end, &mut power);
+        power.along(&path.twists(end))
+    }
+}
+
+impl<T: Real> Unilateral<T> for Touching<T> {
+    fn is(&self, condition: Condition, at: &Configuration<T>) -> bool {
+        let (surfaces, Some(contacts)) = (&self.surfaces, self.contacts(at)) else { return false };
+        match condition {
+            Condition::Active => contacts.closed().next().is_some(),
+            Condition::Imminent => contacts.touches.iter().any(|touch| {
+                touch.force() == 0.0 && touch.overlap > -surfaces.pairing(touch.key).layer().value()
+            }),
+            Condition::Violated => contacts.closed().any(|(_, traction)| traction.force == 0.0),
+            Condition::Indeterminate => surfaces.may_slither(contacts),
+            Condition::Pointwise => {
+                let closed = contacts.closed().count();
+                !self.has_bodies && closed > 0 && closed as f64 <= SPARSE * at.poses.len() as f64
+            }
+            Condition::Crossed => {
+                let (start, twists) = step_motion(contacts, &at.poses);
+                let has_rolled = |node: usize| split(&twists[node]).1.norm() > ROLLED;
+                surfaces.rubbing_nodes(contacts).any(has_rolled)
+                    || !surfaces.is_clear(&start, &twists, contacts)
+            }
+            Condition::Missed => {
+                let (start, twists) = step_motion(contacts, &at.poses);
+                surfaces.has_glanced(&start, &twists, contacts)
+            }
+        }
+    }
+
+    fn begin(&self, at: &mut Configuration<T>) -> Option<Vec<Pose>> {
+        self.set_elapsed(at);
+        let twists = twists_between(&self.contacts(at)?.surveyed, &at.poses);
+        let fraction = self.max_step(at, &twists);
+        let from = &self.contacts(at)?.surveyed;
+        (fraction < 1.0)
+            .then(|| from.iter().zip(&twists).map(|(pose, twist)| pose.moved(&(twist * fraction))).collect())
+    }
+
+    fn update_iterates(&self, at: &mut Configuration<T>, increment: &[Vector6<T>]) -> Fit {
+        self.change(at, |contacts, _| self.surfaces.follow(contacts, increment))
+    }
+
+    fn max_step(&self, at: &mut Configuration<T>, increment: &[Vector6<f64>]) -> f64 {
+        at.state_mut(&self.slot).map_or(1.0, |state| {
+            let Contacts { surveyed, touches, .. } = &state.contacts;
+            state.ahead.insert(Arc::new(self.surfaces.sweep(surveyed, increment, touches))).share
+        })
+    }
+
+    fn moved(&self, at: &mut Configuration<T>, is_cycling: bool) {
+        if let Some((state, poses)) = at.split_state(&self.slot)
+            && let Some(ahead) = state.ahead.take()
+        {
+            state.contacts.is_circling = is_cycling;
+            self.surfaces.survey(&mut state.contacts, poses, &ahead);
+        }
+    }
+
+    fn finish(&self, at: &mut Configuration<T>) {
+        self.change(at, |contacts, _| {
+            self.surfaces.open_grazing(contacts);
+            contacts.is_circling = false;
+            contacts.is_smoothed = false;
+        });
+    }
+
+    fn turn(&self, at: &Configuration<T>) -> f64 {
+        let turn = |contacts: &Contacts<T>| {
+            self.surfaces.largest_swing(
+                contacts,
+                &at.poses,
+                &twists_between(&contacts.past.poses, &at.poses),
+                false,
+            )
+        };
+        self.contacts(at).map_or(0.0, turn)
+    }
+
+    fn check_compliance(&self, at: &Configuration<T>, response: &mut dyn LinearResponse<T>) -> Vec<Warning> {
+        compliance::check(self, at, response)
+    }
+
+    fn penalty_work(&self, at: &Configuration<T>) -> Vec<(&str, f64)> {
+        let works = self.contacts(at).map(|contacts| self.surfaces.sinking_work(contacts));
+        self.keys.iter().map(String::as_str).zip(works.unwrap_or_default()).collect()
+    }
+
+    fn penalty_energy(&self, at: &Configuration<T>, motion: &[Vector6<f64>]) -> f64 {
+        self.contacts(at).map_or(0.0, |contacts| self.surfaces.stiffened_energy(contacts, motion))
+    }
+
+    fn edge_impedance(&self, at: &Configuration<T>, motion: &[Vector6<f64>]) -> Option<(&str, f64)> {
+        compliance::edge_impedance(self, at, motion)
+    }
+}

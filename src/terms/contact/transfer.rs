@@ -1,0 +1,94 @@
+//! Contact points, from one mesh of a model to another.
+
+use std::sync::Arc;
+
+use super::set::{Touching, find_in_place, first_contacts};
+use crate::contact::geometry::strand::blend;
+use crate::contact::laws::grip::Grip;
+use crate::contact::{Contacts, Key, Memory, Past, Touch, find};
+use crate::math::{Pose, Real, values};
+use crate::system::Configuration;
+
+/// The penalty depths by which a gap may differ between two meshes, and the point still be taken for closed.
+const NEAR: f64 = 10.0;
+
+/// Puts the nodes of the `new` surfaces on the centerlines of the `old` ones, where those might be passed through. An element's own
+/// centerline may lie more than a slender rod's diameter from there.
+pub(crate) fn keep_surfaces<T: Real>(
+    (old, at): (&Touching<T>, &Configuration<T>),
+    new: &Touching<T>,
+    poses: &mut [Pose<T>],
+) {
+    let mut is_touched = vec![false; old.owners.len()];
+    for (touch, _) in old.contacts(at).into_iter().flat_map(Contacts::closed) {
+        if old.surfaces.slide(touch.key.faces[1]) > 0 {
+            [is_touched[touch.key.faces[0]], is_touched[touch.key.faces[1]]] = [true; 2];
+        }
+    }
+    for face in (0..is_touched.len()).filter(|&face| is_touched[face]) {
+        let Some((old, new)) = old.surfaces.strand(face).zip(new.surfaces.strand(face)) else { continue };
+        for bead in new.beads.iter().filter(|bead| bead.weights.len() == 1) {
+            poses[bead.weights[0].0].position =
+                blend(old.about(bead.xi).0, |node| at.poses[node].position).0[0];
+        }
+    }
+}
+
+/// Finds the contact points of `to`, which has the poses of a state that may be of another model.
+pub(crate) fn take_over<T: Real>(
+    from: Option<(&Touching<T>, &Configuration<T>)>,
+    new: &Touching<T>,
+    to: &mut Configuration<T>,
+) {
+    let has_same_faces = |old: &Touching<T>| {
+        old.owners
+            .iter()
+            .map(|owner| (owner.surface, owner.part))
+            .eq(new.owners.iter().map(|owner| (owner.surface, owner.part)))
+    };
+    match from.filter(|(old, _)| has_same_faces(old)) {
+        Some(from) => carry(from, new, to),
+        None => new.change(to, |contacts, poses| *contacts = first_contacts(&new.surfaces, poses)),
+    }
+}
+
+/// Finds the contact points of `to`. Each takes its slip, and its share of force, from the old ones near it.
+pub(crate) fn carry<T: Real>(
+    (old, at): (&Touching<T>, &Configuration<T>),
+    new: &Touching<T>,
+    to: &mut Configuration<T>,
+) {
+    let Some(before) = old.contacts(at) else { return };
+    let (old, surfaces) = (&old.surfaces, &new.surfaces);
+    let mut found = Contacts::new(&to.poses);
+    find_in_place(surfaces, &mut found, &to.poses);
+    let closed: Vec<Touch> = before.closed().map(|(touch, _)| *touch).collect();
+    let mut past =
+        Past { time: to.clock.time, poses: to.poses.clone(), touches: Vec::new(), memories: Vec::new() };
+    for touch in &found.touches {
+        let Key { faces, station } = touch.key;
+        let strands = old.strand(faces[0]).zip(surfaces.strand(faces[0]));
+        let key = Key {
+            faces,
+            station: strands.map_or(station, |(old, new)| old.nearest_station(new.places[station])),
+        };
+        let Some(like) = find(&closed, (key, touch.places[1]), old.reach(key, touch.places[1])) else {
+            continue;
+        };
+        let terms = surfaces.terms(touch.pair, touch.key);
+        // Where the old station had slid to a crossing, most of the new ones near it are far from touching.
+        if touch.overlap + touch.slack < like.overlap - NEAR * terms.pairing.layer().value()
+            || like.force() <= 0.0
+        {
+            continue;
+        }
+        let force = like.force() * (terms.pairing.length / old.pairing(key).length).value().min(1.0);
+        let [overlap, stiffness] = terms.law.inverse(force, like.overlap, &terms.pairing);
+        let memory = Memory { slip: old.memory(like, &before.past).slip, ..Memory::blank(touch) };
+        let traction =
+            Grip { force, overlap, stiffness, ..Grip::closing(&terms, values(&memory.stored(touch))) };
+        past.memories.push(memory);
+        past.touches.push(Touch { grip: Some(traction), slip: traction.slip, borne: force, ..*touch });
+    }
+    new.change(to, |contacts, _| *contacts = Arc::new(past).into());
+}
