@@ -3,10 +3,10 @@
 use super::accuracy::control::Control;
 use super::run::context::{Context, at_rest};
 use super::solver::newton::{Equilibrium, Options};
-use super::solver::steadying::Steadiness;
+use super::solver::regularisation::Restraint;
 use super::statics::centring::centred;
-use super::statics::settling::rebalance;
-use super::statics::stability::look;
+use super::statics::pseudo_transient::rebalance;
+use super::statics::stability::check_stability;
 use super::{Cancel, Mode, Modes, Record, Spectrum, Statics};
 use crate::error::Result;
 use crate::model::{State, System};
@@ -26,7 +26,7 @@ fn beside(last: &State, system: &System, cancelled: &Cancel) -> Option<Context<f
     if has_memory || !new.freedoms().is_empty() || !old.has_parts_of(new) || last.time() != 1.0 {
         return None;
     }
-    let is_alike = old.model().landmarks() == new.model().landmarks();
+    let is_alike = old.model().required_nodes() == new.model().required_nodes();
     let system =
         if is_alike { system.divided(&mut |rod| old.division(rod)) } else { system.refinable() }.ok()?;
     let guess = old.carry(&last.configuration, &system.0);
@@ -38,8 +38,8 @@ fn beside(last: &State, system: &System, cancelled: &Cancel) -> Option<Context<f
     if newton.is_balanced(&rest) {
         *at = rest;
     }
-    newton.converge_values(&mut Equilibrium, at, Steadiness::Held).ok()?;
-    let verdict = look(newton, at, &[]);
+    newton.converge_values(&mut Equilibrium, at, Restraint::Held).ok()?;
+    let verdict = check_stability(newton, at, &[]);
     let is_sound =
         verdict.growing.is_none() && verdict.largest < SOFT && largest_turn(&guess.poses, &at.poses) < NEAR;
     context.cancelled = cancelled.clone();

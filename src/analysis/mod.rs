@@ -29,5 +29,5 @@ pub use spectra::spectrum::{Shape, Spectrum};
 #[cfg(feature = "io")]
 pub(crate) use spectra::tracking::{Tracked, follow};
 pub use statics::arc_length::ArcLength;
+pub use statics::pseudo_transient::Branch;
 pub use statics::settings::Statics;
-pub use statics::settling::Branch;

@@ -1,24 +1,24 @@
-//! The forces of the touches on the nodes, and their tangent.
+//! The forces of the contact points on the nodes, and their tangent.
 
 use nalgebra::{Matrix3, Matrix3x6, RowVector6, SMatrix, SVector, Vector3, Vector6};
 
+use super::contact_point::{ContactPoint, Contacts, InternalState, Past};
 use super::geometry::kinematics::{Kinematics, Setting, Side, kinematics};
-use super::laws::grip::Grip;
+use super::laws::traction::Traction;
 use super::stencil::{Local, SIGNS, turn};
 use super::surfaces::Surfaces;
-use super::touch::{Contacts, Memory, Past, Touch};
 use crate::linear::Block;
 use crate::math::jet::{Jet, jacobian};
 use crate::math::{Pose, Real, Times, lift, so3, stack, values};
 
-/// The derivatives of a touch's kinematics, in the order of their fields.
+/// The derivatives of a contact point's kinematics, in the order of their fields.
 type Gradient = SMatrix<f64, 15, 6>;
 const OVERLAP: usize = 2;
 const NORMAL: usize = 3;
 const LEVERS: usize = 6;
 const SLIP: usize = 12;
 
-/// What a touch puts on its first side, in space.
+/// What a contact point puts on its first side, in space.
 pub(crate) struct Exertion<T> {
     pub normal: Vector3<T>,
     pub friction: Vector3<T>,
@@ -28,30 +28,45 @@ pub(crate) struct Exertion<T> {
 }
 
 impl<T: Real> Surfaces<T> {
-    fn exert(&self, touch: &Touch, grip: &Grip, found: &Kinematics<T>, memory: &Memory<T>) -> Exertion<T> {
-        let felt = found.overlap * (1.0 + touch.stiffening[0]) - memory.lag(touch, found.slack);
-        let (pressing, friction) = grip.forces(&self.terms(touch.pair, touch.key), felt, &found.slip);
-        Exertion { normal: found.normal * pressing, friction, pressing, overlap: found.overlap + touch.slack }
+    fn exert(
+        &self,
+        contact_point: &ContactPoint,
+        traction: &Traction,
+        found: &Kinematics<T>,
+        internal_state: &InternalState<T>,
+    ) -> Exertion<T> {
+        let felt = found.overlap * (1.0 + contact_point.stiffening[0])
+            - internal_state.lag(contact_point, found.slack);
+        let (pressing, friction) =
+            traction.forces(&self.terms(contact_point.pair, contact_point.key), felt, &found.slip);
+        Exertion {
+            normal: found.normal * pressing,
+            friction,
+            pressing,
+            overlap: found.overlap + contact_point.slack,
+        }
     }
 
-    /// That of each closed touch, as Newton's method has balanced it.
+    /// That of each closed contact point, as Newton's method has balanced it.
     pub fn exertions<'a>(
         &'a self,
         contacts: &'a Contacts<T>,
         poses: &'a [Pose<T>],
-    ) -> impl Iterator<Item = (&'a Touch, Exertion<T>)> {
-        contacts.closed().map(|(touch, grip)| (touch, self.exertion(touch, grip, contacts, poses)))
+    ) -> impl Iterator<Item = (&'a ContactPoint, Exertion<T>)> {
+        contacts.closed().map(|(contact_point, traction)| {
+            (contact_point, self.exertion(contact_point, traction, contacts, poses))
+        })
     }
 
     pub fn exertion(
         &self,
-        touch: &Touch,
-        grip: &Grip,
+        contact_point: &ContactPoint,
+        traction: &Traction,
         contacts: &Contacts<T>,
         poses: &[Pose<T>],
     ) -> Exertion<T> {
-        let (found, memory) = self.measure(touch, poses, &contacts.past);
-        self.exert(touch, grip, &found, &memory)
+        let (found, internal_state) = self.measure(contact_point, poses, &contacts.past);
+        self.exert(contact_point, traction, &found, &internal_state)
     }
 
     /// Adds the forces on the nodes; those of friction and of the dampers alone unless `is_whole`.
@@ -62,13 +77,15 @@ impl<T: Real> Surfaces<T> {
         is_whole: bool,
         forces: &mut [Vector6<T>],
     ) {
-        for (touch, grip) in contacts.closed() {
-            let local = self.local(touch, poses, &contacts.past);
-            let found = self.kinematics(touch, &local);
-            let Exertion { normal, friction, .. } = self.exert(touch, grip, &found, &local.memory);
+        for (contact_point, traction) in contacts.closed() {
+            let local = self.local(contact_point, poses, &contacts.past);
+            let found = self.kinematics(contact_point, &local);
+            let Exertion { normal, friction, .. } =
+                self.exert(contact_point, traction, &found, &local.internal_state);
             let elastic = || {
-                let terms = self.terms(touch.pair, touch.key);
-                found.normal * terms.law.force(elastic_overlap(touch, grip).into(), &terms.pairing)
+                let terms = self.terms(contact_point.pair, contact_point.key);
+                found.normal
+                    * terms.law.force(elastic_overlap(contact_point, traction).into(), &terms.pairing)
             };
             let force = if is_whole { normal + friction } else { normal + friction - elastic() };
             for (side, stencil) in local.stencils.iter().enumerate() {
@@ -81,13 +98,18 @@ impl<T: Real> Surfaces<T> {
         }
     }
 
-    /// What the layers store.
+    /// What the penalties store.
     pub fn energy(&self, contacts: &Contacts<T>, poses: &[Pose<T>]) -> T {
-        let own = |(touch, grip): (&Touch, &Grip)| {
-            let terms = self.terms(touch.pair, touch.key);
-            let overlap =
-                if T::PARTS > 1 { self.measure(touch, poses, &contacts.past).0.overlap } else { T::zero() };
-            terms.law.energy(overlap - overlap.value() + elastic_overlap(touch, grip), &terms.pairing)
+        let own = |(contact_point, traction): (&ContactPoint, &Traction)| {
+            let terms = self.terms(contact_point.pair, contact_point.key);
+            let overlap = if T::PARTS > 1 {
+                self.measure(contact_point, poses, &contacts.past).0.overlap
+            } else {
+                T::zero()
+            };
+            terms
+                .law
+                .energy(overlap - overlap.value() + elastic_overlap(contact_point, traction), &terms.pairing)
         };
         contacts.closed().map(own).sum()
     }
@@ -99,25 +121,33 @@ impl<T: Real> Surfaces<T> {
         poses: &[Pose<T>],
         add: &mut dyn FnMut(usize, usize, &Block),
     ) {
-        for (touch, grip) in contacts.closed() {
-            let (local, terms) =
-                (self.local(touch, poses, &contacts.past), self.terms(touch.pair, touch.key));
-            let (friction, normal, levers) = (terms.friction.value(), touch.normal, touch.levers);
-            let (along, turning) =
-                (normal - grip.direction * friction, grip.turning(terms.pairing.layer().value()));
-            let force = along * touch.borne;
+        for (contact_point, traction) in contacts.closed() {
+            let (local, terms) = (
+                self.local(contact_point, poses, &contacts.past),
+                self.terms(contact_point.pair, contact_point.key),
+            );
+            let (friction, normal, levers) =
+                (terms.friction.value(), contact_point.normal, contact_point.levers);
+            let (along, turning) = (
+                normal - traction.direction * friction,
+                traction.turning(terms.pairing.penalty_depth().value()),
+            );
+            let force = along * contact_point.borne;
             let rotation = |node: usize| values(&poses[node].rotation);
             if contacts.is_smoothed
-                && self.slide(touch.key.faces[1]) > 0
+                && self.slide(contact_point.key.faces[1]) > 0
                 && local.sides[0].rotations.is_none()
             {
-                add_smoothing(touch, &local, add);
+                add_smoothing(contact_point, &local, add);
             }
-            for (column, gradient) in self.gradients(touch, &local, poses, &contacts.past) {
+            for (column, gradient) in self.gradients(contact_point, &local, poses, &contacts.past) {
                 let rows = |first: usize| -> Matrix3x6<f64> { gradient.fixed_rows::<3>(first).into() };
-                let rate = along * (gradient.row(OVERLAP) * (grip.stiffness * (1.0 + touch.stiffening[0])))
-                    + rows(NORMAL) * touch.borne
-                    - turning * rows(SLIP) * (friction * grip.bearing(terms.pairing.layer().value()));
+                let rate = along
+                    * (gradient.row(OVERLAP) * (traction.stiffness * (1.0 + contact_point.stiffening[0])))
+                    + rows(NORMAL) * contact_point.borne
+                    - turning
+                        * rows(SLIP)
+                        * (friction * traction.bearing(terms.pairing.penalty_depth().value()));
                 for (side, stencil) in local.stencils.iter().enumerate() {
                     let (moment, shift): (_, RowVector6<f64>) =
                         (levers[side].cross(&force), gradient.row(side).into());
@@ -142,20 +172,25 @@ impl<T: Real> Surfaces<T> {
         }
     }
 
-    /// The derivative of a touch's normal by a shift of its first side.
-    pub(super) fn curvature(&self, touch: &Touch, poses: &[Pose<T>], past: &Past<T>) -> Matrix3<f64> {
-        let local = self.local(touch, poses, past);
-        let all = self.gradients(touch, &local, poses, past);
+    /// The derivative of a contact point's normal by a shift of its first side.
+    pub(super) fn curvature(
+        &self,
+        contact_point: &ContactPoint,
+        poses: &[Pose<T>],
+        past: &Past<T>,
+    ) -> Matrix3<f64> {
+        let local = self.local(contact_point, poses, past);
+        let all = self.gradients(contact_point, &local, poses, past);
         all[..local.stencils[0].len()]
             .iter()
             .map(|own| own.1.fixed_view::<3, 3>(NORMAL, 0).into_owned())
             .sum()
     }
 
-    /// The derivatives of a touch's kinematics by the unknowns of each of its nodes.
+    /// The derivatives of a contact point's kinematics by the unknowns of each of its nodes.
     fn gradients(
         &self,
-        touch: &Touch,
+        contact_point: &ContactPoint,
         local: &Local<T>,
         poses: &[Pose<T>],
         past: &Past<T>,
@@ -171,16 +206,17 @@ impl<T: Real> Surfaces<T> {
             gain,
         };
         // To second order, which is all that the tangent sees.
-        let expansion = self.rigid(touch.key.faces[1]).zip(sides[1].rotations).map(|(rigid, [now, _])| {
-            let arm = sides[0]
-                .foot
-                .zip(sides[0].rotations)
-                .map_or(Vector3::zeros(), |(foot, [own, _])| own * foot.centre);
-            let point = now.tr_mul(&(sides[0].centre.0[0] + arm - sides[1].centre.0[0]));
-            let inside = lift::<T, f64, 3, 1>(&point) + rigid.origin;
-            let (distance, normal) = rigid.shape.gradient(&inside);
-            (point, distance.value(), values(&normal), rigid.shape.hessian(&inside))
-        });
+        let expansion =
+            self.rigid(contact_point.key.faces[1]).zip(sides[1].rotations).map(|(rigid, [now, _])| {
+                let arm = sides[0]
+                    .foot
+                    .zip(sides[0].rotations)
+                    .map_or(Vector3::zeros(), |(foot, [own, _])| own * foot.centre);
+                let point = now.tr_mul(&(sides[0].centre.0[0] + arm - sides[1].centre.0[0]));
+                let inside = lift::<T, f64, 3, 1>(&point) + rigid.origin;
+                let (distance, normal) = rigid.shape.gradient(&inside);
+                (point, distance.value(), values(&normal), rigid.shape.hessian(&inside))
+            });
         let field = |at: &Vector3<Jet<f64>>| {
             let (point, distance, normal, hessian) = expansion.unwrap_or_default();
             let (step, normal) = (at - point.map(Jet::constant), normal.map(Jet::constant));
@@ -197,8 +233,8 @@ impl<T: Real> Surfaces<T> {
                 .chain([overlap])
                 .chain([normal, levers[0], levers[1], slip].into_iter().flat_map(<[_; 3]>::from));
             let whole: Gradient = jacobian(&SVector::<_, 15>::from_iterator(all));
-            let lever = touch.levers[if expansion.is_some() { 0 } else { side }];
-            let rolling = (touch.normal * touch.normal.transpose() - Matrix3::identity())
+            let lever = contact_point.levers[if expansion.is_some() { 0 } else { side }];
+            let rolling = (contact_point.normal * contact_point.normal.transpose() - Matrix3::identity())
                 * so3::skew(&lever)
                 * (SIGNS[side] * gain);
             for &(node, weight) in stencil {
@@ -221,19 +257,26 @@ impl<T: Real> Surfaces<T> {
     }
 }
 
-/// That which goes with a touch's force, less what its damper adds. It is never more: a station may inherit a depth from a
+/// That which goes with a contact point's force, less what its damper adds. It is never more: a station may inherit a depth from a
 /// crossing, at which the steep law would store energy that no force has put in.
-fn elastic_overlap(touch: &Touch, grip: &Grip) -> f64 {
-    ((grip.overlap + touch.lag) / (1.0 + touch.stiffening[0])).min(grip.overlap).max(0.0)
+fn elastic_overlap(contact_point: &ContactPoint, traction: &Traction) -> f64 {
+    ((traction.overlap + contact_point.lag) / (1.0 + contact_point.stiffening[0]))
+        .min(traction.overlap)
+        .max(0.0)
 }
 
 /// A tether draws a crossing away from its station, with a stiffness of at most −f·κ along the rod. This outweighs that.
-fn add_smoothing<T: Real>(touch: &Touch, local: &Local<T>, add: &mut dyn FnMut(usize, usize, &Block)) {
+fn add_smoothing<T: Real>(
+    contact_point: &ContactPoint,
+    local: &Local<T>,
+    add: &mut dyn FnMut(usize, usize, &Block),
+) {
     /// For a station that slides, and for one that is held on a hump.
     const OUTWEIGHS: [f64; 2] = [2.0, 10.0];
     let (tangent, mut block) = (values(&local.sides[0].centre.0[1]), Block::zeros());
-    let stiffness =
-        OUTWEIGHS[usize::from(touch.wavering.is_held)] * touch.borne * local.setting.tether.value();
+    let stiffness = OUTWEIGHS[usize::from(contact_point.wavering.is_held)]
+        * contact_point.borne
+        * local.setting.tether.value();
     block
         .fixed_view_mut::<3, 3>(0, 0)
         .copy_from(&(tangent * tangent.transpose() * (stiffness / tangent.norm_squared().powi(2))));

@@ -3,21 +3,21 @@
 //! A [`Contact`](crate::model::Contact) says which surfaces may touch. A *touch* is one place where two of them do, or
 //! nearly do. "Contact force" means a section's resultant elsewhere in this crate, so it is not used here.
 
+mod contact_point;
 mod forces;
 pub(crate) mod geometry;
+mod internal_state;
 pub(crate) mod laws;
 mod lifting;
-mod memory;
 mod progress;
 mod rigidity;
 mod search;
 mod stencil;
 mod surfaces;
-mod touch;
 
+pub(crate) use contact_point::{ContactPoint, Contacts, InternalState, Key, Past, between, find};
 pub use geometry::obstacle::{Form, Obstacle};
 pub use geometry::shapes::{Cylinder, Plane, Sphere};
 pub use laws::normal::{ContactLaw, Firm, Pairing};
-pub(crate) use search::Sweep;
-pub(crate) use surfaces::{Excuse, Face, Pair, SPAN, Surfaces};
-pub(crate) use touch::{Contacts, Key, Memory, Past, Touch, between, find};
+pub(crate) use search::BroadPhase;
+pub(crate) use surfaces::{Exclusion, Face, Pair, SPAN, Surfaces};

@@ -1,26 +1,26 @@
-//! The nodes of a touch, and its two sides in terms of them.
+//! The nodes of a contact point, and its two sides in terms of them.
 
 use nalgebra::{Vector3, Vector6};
 
+use super::contact_point::{ContactPoint, Contacts, InternalState, Past};
 use super::geometry::cubic::Cubic;
 use super::geometry::kinematics::{Kinematics, Setting, Side, kinematics};
-use super::geometry::strand::blend;
+use super::geometry::swept_sphere::blend;
 use super::surfaces::{Face, Surfaces};
-use super::touch::{Contacts, Memory, Past, Touch};
 use crate::math::{Pose, Real, Times, so3, split, values};
 
-/// A side's nodes, each with its weight about the place of the touch.
+/// A side's nodes, each with its weight about the place of the contact point.
 pub(super) type Stencil = Vec<(usize, Cubic<f64>)>;
 
 /// The sign of the force on each side.
 pub(super) const SIGNS: [f64; 2] = [1.0, -1.0];
 
-/// All that the kinematics of a touch are found from.
+/// All that the kinematics of a contact point are found from.
 pub(super) struct Local<T: Real> {
     pub stencils: [Stencil; 2],
     pub sides: [Side<T>; 2],
     pub setting: Setting<T>,
-    pub memory: Memory<T>,
+    pub internal_state: InternalState<T>,
 }
 
 /// A node's rotation vector since the step began, in the frame that it had then.
@@ -29,29 +29,36 @@ pub(super) fn turn<T: Real>(now: &Pose<T>, then: &Pose<T>) -> Vector3<T> {
 }
 
 impl<T: Real> Surfaces<T> {
-    pub(super) fn stencil(&self, touch: &Touch, side: usize) -> Stencil {
-        match &self.faces[touch.key.faces[side]] {
+    pub(super) fn stencil(&self, contact_point: &ContactPoint, side: usize) -> Stencil {
+        match &self.faces[contact_point.key.faces[side]] {
             Face::Rigid(own) => {
                 own.node.map(|node| (node, Cubic([1.0, 0.0, 0.0, 0.0]))).into_iter().collect()
             }
             // A station that cannot slide needs no more than its own node, which keeps it to the block solver.
-            Face::Strand(own) if side == 0 && self.slide(touch.key.faces[1]) == 0 => {
-                let weights = own.beads[touch.key.station].weights.iter();
+            Face::SweptSphere(own) if side == 0 && self.slide(contact_point.key.faces[1]) == 0 => {
+                let weights = own.control_points[contact_point.key.station].weights.iter();
                 weights.map(|&(node, weight)| (node, Cubic([weight, 0.0, 0.0, 0.0]))).collect()
             }
-            Face::Strand(own) => own.about(touch.places[side]).0.collect(),
+            Face::SweptSphere(own) => own.about(contact_point.places[side]).0.collect(),
         }
     }
 
-    /// The nodes of the touches that have friction, some of them many times.
+    /// The nodes of the contact points that have friction, some of them many times.
     pub fn rubbing_nodes<'a>(&'a self, contacts: &'a Contacts<T>) -> impl Iterator<Item = usize> {
-        let rubbing = contacts.closed().filter(|(touch, _)| self.pairs[touch.pair].friction.value() > 0.0);
-        rubbing.flat_map(|(touch, _)| [0, 1].map(|side| self.stencil(touch, side))).flatten().map(|own| own.0)
+        let rubbing = contacts
+            .closed()
+            .filter(|(contact_point, _)| self.pairs[contact_point.pair].friction.value() > 0.0);
+        rubbing
+            .flat_map(|(contact_point, _)| [0, 1].map(|side| self.stencil(contact_point, side)))
+            .flatten()
+            .map(|own| own.0)
     }
 
-    pub(super) fn local(&self, touch: &Touch, poses: &[Pose<T>], past: &Past<T>) -> Local<T> {
-        let (stencils, rubs) =
-            ([0, 1].map(|side| self.stencil(touch, side)), self.pairs[touch.pair].friction.value() > 0.0);
+    pub(super) fn local(&self, contact_point: &ContactPoint, poses: &[Pose<T>], past: &Past<T>) -> Local<T> {
+        let (stencils, rubs) = (
+            [0, 1].map(|side| self.stencil(contact_point, side)),
+            self.pairs[contact_point.pair].friction.value() > 0.0,
+        );
         let side = |side: usize| {
             let field = |is_needed: bool, nodal: &dyn Fn(usize) -> Vector3<T>| {
                 blend(stencils[side].iter().copied().filter(|_| is_needed), nodal)
@@ -66,61 +73,69 @@ impl<T: Real> Surfaces<T> {
                 rotations: None,
                 foot: None,
             };
-            match &self.faces[touch.key.faces[side]] {
-                Face::Strand(strand) => own.radius = strand.about(touch.places[side]).1,
+            match &self.faces[contact_point.key.faces[side]] {
+                Face::SweptSphere(swept_sphere) => {
+                    own.radius = swept_sphere.about(contact_point.places[side]).1
+                }
                 Face::Rigid(rigid) => {
                     own.rotations = Some([poses, &past.poses].map(|all| rigid.pose(all).rotation));
-                    own.foot = (side == 0).then(|| rigid.feet[touch.key.station]);
+                    own.foot = (side == 0).then(|| rigid.feet[contact_point.key.station]);
                 }
             }
             own
         };
-        let tether = self.strand(touch.key.faces[0]).map(|strand| self.tether(strand, touch.key));
-        let memory = self.memory(touch, past);
+        let tether = self
+            .swept_sphere(contact_point.key.faces[0])
+            .map(|swept_sphere| self.tether(swept_sphere, contact_point.key));
+        let internal_state = self.internal_state(contact_point, past);
         let setting = Setting {
-            offset: tether.map_or(0.0, |own| touch.places[0] - own.0.home),
+            offset: tether.map_or(0.0, |own| contact_point.places[0] - own.0.home),
             tether: tether.map_or(T::zero(), |own| own.1),
-            yielding: touch.yielding,
-            stored: rubs.then(|| memory.stored(touch)),
-            gain: 1.0 + touch.stiffening[1],
+            yielding: contact_point.yielding,
+            stored: rubs.then(|| internal_state.stored(contact_point)),
+            gain: 1.0 + contact_point.stiffening[1],
         };
-        Local { sides: [side(0), side(1)], stencils, setting, memory }
+        Local { sides: [side(0), side(1)], stencils, setting, internal_state }
     }
 
-    pub(super) fn kinematics(&self, touch: &Touch, Local { sides, setting, .. }: &Local<T>) -> Kinematics<T> {
+    pub(super) fn kinematics(
+        &self,
+        contact_point: &ContactPoint,
+        Local { sides, setting, .. }: &Local<T>,
+    ) -> Kinematics<T> {
         let field = |point: &Vector3<T>| {
-            self.rigid(touch.key.faces[1])
+            self.rigid(contact_point.key.faces[1])
                 .map_or((T::zero(), *point), |own| own.shape.gradient(&(point + own.origin)))
         };
         kinematics(sides.each_ref(), setting, &field)
     }
 
-    /// A touch's kinematics at `poses`, and what it remembers.
+    /// A contact point's kinematics at `poses`, and what it remembers.
     pub(super) fn measure(
         &self,
-        touch: &Touch,
+        contact_point: &ContactPoint,
         poses: &[Pose<T>],
         past: &Past<T>,
-    ) -> (Kinematics<T>, Memory<T>) {
-        let local = self.local(touch, poses, past);
-        (self.kinematics(touch, &local), local.memory)
+    ) -> (Kinematics<T>, InternalState<T>) {
+        let local = self.local(contact_point, poses, past);
+        (self.kinematics(contact_point, &local), local.internal_state)
     }
 
     /// How the first side's material moves past the second's, for a twist of each node.
     pub fn relative_motion<S: Real>(
         &self,
-        touch: &Touch,
+        contact_point: &ContactPoint,
         poses: &[Pose],
         twists: &[Vector6<S>],
     ) -> Vector3<f64> {
         let of_side = |side: usize| {
             let (mut shift, mut turn) = (Vector3::zeros(), Vector3::zeros());
-            for (node, weight) in self.stencil(touch, side) {
+            for (node, weight) in self.stencil(contact_point, side) {
                 let (linear, angular) = split(&values(&twists[node]));
                 shift += linear * weight.0[0];
                 turn += poses[node].rotation * angular * weight.0[0];
             }
-            shift + turn.cross(&touch.levers[side])
+            shift + turn.cross(&contact_point.levers[side])
         };
         of_side(0) - of_side(1)
     }

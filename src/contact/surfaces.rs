@@ -2,23 +2,23 @@
 
 use std::sync::Arc;
 
+use super::contact_point::{ContactPoint, Key};
 use super::geometry::nearest::Tether;
 use super::geometry::rigid::Rigid;
-use super::geometry::strand::{SLIDE, Strand};
-use super::laws::grip::Terms;
-use super::laws::normal::{AnyContactLaw, LAYER, Pairing};
-use super::touch::{Key, Touch};
+use super::geometry::swept_sphere::{SLIDE, SweptSphere};
+use super::laws::normal::{AnyContactLaw, PENALTY_DEPTH, Pairing};
+use super::laws::traction::Terms;
 use crate::math::Real;
 
 /// A tether's κ in layers. A crossing between two stations overlaps by an eighth of that more.
 const TETHER: f64 = 24.0;
-/// A touch is as stiff as its rod between two nodes, or over so many diameters. Stiffer ones that lie close together fight for the load.
+/// A contact point is as stiff as its rod between two nodes, or over so many diameters. Stiffer ones that lie close together fight for the load.
 pub(crate) const SPAN: f64 = 4.0;
 /// The most that κ may be beside the distance between nodes. Half of it is the false drag on a crossing that slides.
-const DRAG: f64 = 6e-3;
+const DAMPING: f64 = 6e-3;
 
 pub(crate) enum Face<T: Real> {
-    Strand(Strand<T>),
+    SweptSphere(SweptSphere<T>),
     Rigid(Rigid<T>),
 }
 
@@ -26,7 +26,7 @@ impl<T: Real> Face<T> {
     /// One near a station; none if it is fixed.
     pub fn node(&self, station: usize) -> Option<usize> {
         match self {
-            Self::Strand(own) => own.beads[station].weights.first().map(|own| own.0),
+            Self::SweptSphere(own) => own.control_points[station].weights.first().map(|own| own.0),
             Self::Rigid(own) => own.node,
         }
     }
@@ -42,7 +42,7 @@ pub(crate) struct Pair<T: Real> {
 
 /// Stations that start inside another face beside a joint, and so do not touch it.
 #[derive(Clone)]
-pub(crate) struct Excuse {
+pub(crate) struct Exclusion {
     pub face: usize,
     /// The first and the last, on each of the two.
     pub stations: [[usize; 2]; 2],
@@ -54,8 +54,8 @@ pub(crate) struct Surfaces<T: Real> {
     /// For each face, the pairs that it is in, each with the side.
     memberships: Vec<Vec<(usize, usize)>>,
     /// Each face's.
-    pub excuses: Vec<Vec<Excuse>>,
-    /// For each face, one that is typical of its part, which sets the pace of its layer. An obstacle's is infinite.
+    pub exclusions: Vec<Vec<Exclusion>>,
+    /// For each face, one that is typical of its part, which sets the pace of its penalty depth. An obstacle's is infinite.
     pub accelerations: Vec<f64>,
 }
 
@@ -67,11 +67,11 @@ impl<T: Real> Surfaces<T> {
                 own.iter().for_each(|&face| memberships[face].push((index, side)));
             }
         }
-        Self { excuses: vec![Vec::new(); faces.len()], faces, pairs, memberships, accelerations }
+        Self { exclusions: vec![Vec::new(); faces.len()], faces, pairs, memberships, accelerations }
     }
 
-    pub fn strand(&self, face: usize) -> Option<&Strand<T>> {
-        if let Face::Strand(strand) = &self.faces[face] { Some(strand) } else { None }
+    pub fn swept_sphere(&self, face: usize) -> Option<&SweptSphere<T>> {
+        if let Face::SweptSphere(swept_sphere) = &self.faces[face] { Some(swept_sphere) } else { None }
     }
 
     pub fn rigid(&self, face: usize) -> Option<&Rigid<T>> {
@@ -102,7 +102,7 @@ impl<T: Real> Surfaces<T> {
         /// Diameters within this ratio count as one, so that round-off does not choose.
         const ALIKE: f64 = 1.2;
         match (&self.faces[a], &self.faces[b]) {
-            (Face::Strand(own), Face::Strand(other)) => {
+            (Face::SweptSphere(own), Face::SweptSphere(other)) => {
                 let ratio = (own.diameter / other.diameter).value();
                 if a <= b { ratio < ALIKE } else { ratio.recip() >= ALIKE }
             }
@@ -110,13 +110,13 @@ impl<T: Real> Surfaces<T> {
                 [1, 1] => a < b,
                 [own, other] => own == 1 || (own > 0 && other == 0),
             },
-            (own, _) => matches!(own, Face::Strand(_)),
+            (own, _) => matches!(own, Face::SweptSphere(_)),
         }
     }
 
-    pub fn is_excused(&self, Key { faces: [a, b], station }: Key, other: usize) -> bool {
+    pub fn is_excluded(&self, Key { faces: [a, b], station }: Key, other: usize) -> bool {
         let holds = |[low, high]: [usize; 2], station: usize| (low..=high).contains(&station);
-        self.excuses[a]
+        self.exclusions[a]
             .iter()
             .any(|own| own.face == b && holds(own.stations[0], station) && holds(own.stations[1], other))
     }
@@ -124,7 +124,7 @@ impl<T: Real> Surfaces<T> {
     /// That of a rod or a body; none for an obstacle.
     pub fn diameter(&self, face: usize) -> Option<T> {
         match &self.faces[face] {
-            Face::Strand(own) => Some(own.diameter),
+            Face::SweptSphere(own) => Some(own.diameter),
             Face::Rigid(own) => (!own.feet.is_empty()).then_some(own.diameter),
         }
     }
@@ -135,12 +135,13 @@ impl<T: Real> Surfaces<T> {
             faces.into_iter().filter_map(|face| self.diameter(face)).reduce(thinner).unwrap_or(T::one());
         match &self.faces[faces[0]] {
             Face::Rigid(own) => Pairing { diameter, length: diameter, force: own.force },
-            Face::Strand(own) => {
-                let (length, bending) = (own.beads[station].spacing, own.beads[station].bending);
+            Face::SweptSphere(own) => {
+                let (length, bending) =
+                    (own.control_points[station].spacing, own.control_points[station].bending);
                 Pairing {
                     diameter,
                     length,
-                    force: bending * diameter * LAYER * length / span(diameter, length).powi(4),
+                    force: bending * diameter * PENALTY_DEPTH * length / span(diameter, length).powi(4),
                 }
             }
         }
@@ -150,30 +151,35 @@ impl<T: Real> Surfaces<T> {
         Terms { law: &*self.pairs[pair].law, pairing: self.pairing(key), friction: self.pairs[pair].friction }
     }
 
-    /// How many nodes the stations of a touch with this face may slide.
+    /// How many nodes the stations of a contact point with this face may slide.
     pub fn slide(&self, face: usize) -> usize {
         if self.rigid(face).is_some_and(Rigid::is_wall) { 0 } else { SLIDE }
     }
 
-    /// The share of the way to the least gap that a touch's station slides: near one at a crossing, and near zero along a line.
-    pub fn sharpness(&self, touch: &Touch) -> f64 {
-        let strand = self.strand(touch.key.faces[0]).filter(|_| self.slide(touch.key.faces[1]) > 0);
-        strand.map_or(0.0, |own| 1.0 - self.tether(own, touch.key).0.stiffness * touch.yielding.m11)
+    /// The fraction of the way to the least gap that a contact point's station slides: near one at a crossing, and near zero along a line.
+    pub fn sharpness(&self, contact_point: &ContactPoint) -> f64 {
+        let swept_sphere = self
+            .swept_sphere(contact_point.key.faces[0])
+            .filter(|_| self.slide(contact_point.key.faces[1]) > 0);
+        swept_sphere.map_or(0.0, |own| {
+            1.0 - self.tether(own, contact_point.key).0.stiffness * contact_point.yielding.m11
+        })
     }
 
     /// A station's, and its stiffness with derivatives.
-    pub fn tether(&self, strand: &Strand<T>, key: Key) -> (Tether, T) {
+    pub fn tether(&self, swept_sphere: &SweptSphere<T>, key: Key) -> (Tether, T) {
         let pairing = self.pairing(key);
-        let [firm, smooth] = [pairing.layer() * TETHER, pairing.length * DRAG];
+        let [firm, smooth] = [pairing.penalty_depth() * TETHER, pairing.length * DAMPING];
         let stiffness = if firm.value() < smooth.value() { firm } else { smooth }
-            / strand.station_width(key.station).powi(2);
-        let range =
-            strand.around(key.station, self.slide(key.faces[1])).map(|station| strand.places[station]);
-        (Tether { home: strand.places[key.station], stiffness: stiffness.value(), range }, stiffness)
+            / swept_sphere.station_width(key.station).powi(2);
+        let range = swept_sphere
+            .around(key.station, self.slide(key.faces[1]))
+            .map(|station| swept_sphere.places[station]);
+        (Tether { home: swept_sphere.places[key.station], stiffness: stiffness.value(), range }, stiffness)
     }
 }
 
-/// The length over which a rod is as stiff as the layer of one of its stations.
+/// The length over which a rod is as stiff as the penalty depth of one of its stations.
 pub(super) fn span<T: Real>(diameter: T, spacing: T) -> T {
     if spacing.value() < SPAN * diameter.value() { diameter * SPAN } else { spacing }
 }

@@ -68,13 +68,13 @@ pub(super) fn divide<T: Real>(blueprint: Blueprint<T>) -> Result<(Blueprint<T>, 
     let mut plans = blueprint.plans.to_vec();
     let mut divisions = Vec::new();
     let mut size = 0;
-    for (index, (plan, landmarks)) in plans.iter_mut().zip(model.landmarks()).enumerate() {
+    for (index, (plan, required_nodes)) in plans.iter_mut().zip(model.required_nodes()).enumerate() {
         let key = format!("rod.{}", model.rods[index].0);
         let boundaries =
-            plan.check().and_then(|()| plan.boundaries(&landmarks, &model.anchors(RodId(index))));
+            plan.check().and_then(|()| plan.boundaries(&required_nodes, &model.anchors(RodId(index))));
         let mut boundaries = boundaries.map_err(|error| error.within(&key))?;
         size += (boundaries.len() - 1) * plan.chosen_degree().pow(2);
-        let ends = plan.sew(&mut boundaries, &landmarks);
+        let ends = plan.sew(&mut boundaries, &required_nodes);
         divisions.push([boundaries, ends]);
         require(size <= limits::MESH, &format!("{key}.elements"), || {
             format!("the elements of all rods, times their degree squared, may be at most {}", limits::MESH)

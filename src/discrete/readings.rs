@@ -74,7 +74,10 @@ impl<T: Real> State<T> {
     #[inline(never)]
     pub fn internal_variables(&self, rod: RodId, xi: f64) -> Result<Vec<T>> {
         let mesh = &self.system.0.meshes()[self.system.0.terms.rods.segment(rod, xi)?];
-        Ok(variables_at(mesh, self.configuration.recall().numbers, xi).into_iter().skip(6).collect())
+        Ok(variables_at(mesh, self.configuration.internal_variables().numbers, xi)
+            .into_iter()
+            .skip(6)
+            .collect())
     }
 
     /// A joint's reaction.
@@ -170,7 +173,7 @@ impl<T: Real> State<T> {
 
     /// The internal variables that it has declared.
     pub fn term_variables(&self, term: TermId) -> Result<&[T]> {
-        Ok(&self.configuration.recall().numbers[self.plug_in(term)?.variables.clone()])
+        Ok(&self.configuration.internal_variables().numbers[self.plug_in(term)?.variables.clone()])
     }
 
     /// The forces between parts, with the key of each: at most so many reactions, with their moments over the longest part, and as many

@@ -48,7 +48,7 @@ impl<T: Real> System<T> {
     /// A [refinable](Self::refinable) one with this many times fewer elements, where the shape and the required nodes allow.
     pub(crate) fn refinable_below(&self, thinning: usize) -> Result<Self> {
         let system = &self.0;
-        let landmarks = system.model().landmarks();
+        let required_nodes = system.model().required_nodes();
         self.divided(&mut |id| {
             let mut plan = system.blueprint.plans[id.0].clone();
             if plan.division.replace(Division::OPEN).is_some() {
@@ -62,7 +62,8 @@ impl<T: Real> System<T> {
             let times = (4 / plan.chosen_stride()).max(if plan.degree.is_some() { 2 } else { 1 });
             let elements = (share.clamp(2, FIRST_ELEMENTS) * times)
                 .max(division::elements_for_turning(&plan.shape, plan.chosen_stride()));
-            let boundaries = plan.following(division::between(&landmarks[id.0], elements.div_ceil(thinning)));
+            let boundaries =
+                plan.following(division::between(&required_nodes[id.0], elements.div_ceil(thinning)));
             Some(Division { boundaries, is_refinable: true })
         })
     }
@@ -87,7 +88,7 @@ impl<T: Real> System<T> {
     /// A far more accurate system, to judge this one by: at least twice the nodes, a high degree, the
     /// true shape, and a boundary at every required node.
     pub(crate) fn reference(&self) -> Result<Self> {
-        let landmarks = self.0.model().landmarks();
+        let required_nodes = self.0.model().required_nodes();
         let blueprint = self.0.blueprint.replanned(&mut |index, plan| {
             let old = self.0.terms.rods.boundaries(RodId(index));
             let (thinning, parts, _) = reference_mesh(plan, old.len() - 1);
@@ -95,7 +96,7 @@ impl<T: Real> System<T> {
                 old[..old.len() - 1].iter().step_by(thinning).chain(&[1.0]).copied().collect();
             *plan = plan.reference();
             let boundaries =
-                plan.following(division::places(&division::merged(&thinned, &landmarks[index]), parts));
+                plan.following(division::places(&division::merged(&thinned, &required_nodes[index]), parts));
             plan.division = Some(Division { boundaries, is_refinable: true });
         });
         build(Blueprint { is_reference: true, ..blueprint })

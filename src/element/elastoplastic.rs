@@ -8,9 +8,9 @@ use crate::math::{Real, norm, solve, values};
 
 /// The least hardening. With none, a rod that yields along its length has no unique shape.
 const LEAST_HARDENING: f64 = 1e-6;
-/// The share of a limit that this hardening may add. A run that needs more has passed its limit load, and stops.
-const LENT: f64 = 0.05;
-/// A stress within this share of the yield surface lies on it, and so answers a small change elastically.
+/// The fraction of a limit that this hardening may add. A run that needs more has passed its limit load, and stops.
+const ADDED: f64 = 0.05;
+/// A stress within this fraction of the yield surface lies on it, and so answers a small change elastically.
 const ON_SURFACE: f64 = 1e-10;
 /// Newton's method needs about five, since the equation is nearly linear.
 const ITERATIONS: usize = 50;
@@ -32,7 +32,7 @@ impl<T: Real> Elastoplastic<T> {
         Self { limits: limits.into(), hardening: T::zero() }
     }
 
-    /// Sets the stiffness after yield, as a share of the elastic one. Without it, a rod is lent 1e-6 so that its shape is
+    /// Sets the stiffness after yield, as a fraction of the elastic one. Without it, a rod is lent 1e-6 so that its shape is
     /// unique, and a run stops before that has raised a limit by 5%.
     #[must_use]
     pub fn hardening(self, hardening: T) -> Self {
@@ -44,7 +44,7 @@ impl<T: Real> Elastoplastic<T> {
             (values(stiffness) * values(plastic)).component_div(&values(&self.limits)).norm()
                 * LEAST_HARDENING
         };
-        self.hardening.value() < LEAST_HARDENING && lent() > LENT
+        self.hardening.value() < LEAST_HARDENING && lent() > ADDED
     }
 
     /// h in the back stress h·C·εₚ

@@ -6,7 +6,7 @@ use super::{Inertia, Section};
 use crate::error::{Error, Result, finite, not_negative, require};
 use crate::math::{Real, so3, values};
 
-/// A mass matrix may miss its form by this share, as one does that was printed to four digits.
+/// A mass matrix may miss its form by this fraction, as one does that was printed to four digits.
 const ROUNDED: f64 = 2e-3;
 
 impl<T: Real> Section<T> {

@@ -117,7 +117,7 @@ impl Rigid {
 
 /// What the points of all rods remember from the start of a step.
 #[derive(Clone, Copy)]
-pub(crate) struct Recall<'a, T> {
+pub(crate) struct InternalView<'a, T> {
     /// For each point whose law has variables: its strain, and those.
     pub numbers: &'a [T],
     /// The time since then.
@@ -133,7 +133,7 @@ pub(crate) struct Response<T: Real> {
     pub is_diagonal: bool,
     /// None is the quadratic law.
     pub law: Option<Arc<dyn AnyLaw<T>>>,
-    /// Where its points' numbers start in a [`Recall`], and how many each has.
+    /// Where its points' numbers start in a [`InternalView`], and how many each has.
     pub first_number: usize,
     pub numbers: usize,
     /// Kelvin–Voigt's retardation time, for each stress.
@@ -166,24 +166,31 @@ impl<T: Real> Response<T> {
         &'a self,
         point: usize,
         (first, scaled): (Option<&Vector6<T>>, &Vector6<T>),
-        recall: &Recall<'a, T>,
+        internal_variables: &InternalView<'a, T>,
     ) -> Question<'a, T> {
-        let own = &recall.numbers[self.first_number + point * self.numbers..][..self.numbers];
+        let own = &internal_variables.numbers[self.first_number + point * self.numbers..][..self.numbers];
         let strain = |scaled: &Vector6<T>| self.rigid.free(self.strain(point, scaled));
         let (before, variables) = match own.split_first_chunk::<6>() {
             Some((&before, variables)) => (before.into(), variables),
             None => (first.map_or_else(Vector6::zeros, strain), own),
         };
-        let step = StrainStep::new(before, strain(scaled), recall.duration);
+        let step = StrainStep::new(before, strain(scaled), internal_variables.duration);
         Question { step, stiffness: self.stiffness(point), variables, is_mean: first.is_some() }
     }
 
     /// The law's stress.
     #[inline(always)]
-    pub fn elastic(&self, point: usize, scaled: &Vector6<T>, recall: &Recall<T>) -> Vector6<T> {
+    pub fn elastic(
+        &self,
+        point: usize,
+        scaled: &Vector6<T>,
+        internal_variables: &InternalView<T>,
+    ) -> Vector6<T> {
         match &self.law {
             None => self.quadratic(point, scaled),
-            Some(law) => self.rigid.free(law.stress(&self.question(point, (None, scaled), recall))),
+            Some(law) => {
+                self.rigid.free(law.stress(&self.question(point, (None, scaled), internal_variables)))
+            }
         }
     }
 
@@ -193,11 +200,13 @@ impl<T: Real> Response<T> {
         &self,
         point: usize,
         [first, last]: [&Vector6<T>; 2],
-        recall: &Recall<T>,
+        internal_variables: &InternalView<T>,
     ) -> Vector6<T> {
         match &self.law {
             None => self.quadratic(point, &(first + (last - first) * T::from(0.5))),
-            Some(law) => self.rigid.free(law.stress(&self.question(point, (Some(first), last), recall))),
+            Some(law) => {
+                self.rigid.free(law.stress(&self.question(point, (Some(first), last), internal_variables)))
+            }
         }
     }
 
@@ -228,10 +237,15 @@ impl<T: Real> Response<T> {
     }
 
     /// W·J
-    pub fn stored_energy(&self, point: usize, scaled: &Vector6<T>, recall: &Recall<T>) -> T {
+    pub fn stored_energy(
+        &self,
+        point: usize,
+        scaled: &Vector6<T>,
+        internal_variables: &InternalView<T>,
+    ) -> T {
         let density = match &self.law {
             None => self.strain(point, scaled).dot(&self.quadratic(point, scaled)) * 0.5,
-            Some(law) => law.energy(&self.question(point, (None, scaled), recall)),
+            Some(law) => law.energy(&self.question(point, (None, scaled), internal_variables)),
         };
         density / self.gauges[point].inverse_length
     }
@@ -241,9 +255,9 @@ impl<T: Real> Response<T> {
         &self,
         point: usize,
         ends: (Option<&Vector6<T>>, &Vector6<T>),
-        recall: &Recall<T>,
+        internal_variables: &InternalView<T>,
     ) -> Option<Matrix6<f64>> {
-        let stiffness = self.law.as_ref()?.tangent(&self.question(point, ends, recall));
+        let stiffness = self.law.as_ref()?.tangent(&self.question(point, ends, internal_variables));
         Some(self.rigid.mask(stiffness) * self.gauges[point].inverse_length.value())
     }
 

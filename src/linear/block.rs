@@ -18,7 +18,7 @@ fn columns<L: Lanes>(lanes: L, block: &Block) -> [L::Six; 6] {
 
 /// `start` − A·x
 #[inline(always)]
-fn less_image<L: Lanes>(lanes: L, start: &[f64; 6], a: &[L::Six; 6], x: &[f64; 6]) -> [f64; 6] {
+fn less_product<L: Lanes>(lanes: L, start: &[f64; 6], a: &[L::Six; 6], x: &[f64; 6]) -> [f64; 6] {
     let mut sum = lanes.load(start);
     for k in 0..6 {
         sum = lanes.subtract_scaled(sum, a[k], x[k]);
@@ -29,7 +29,7 @@ fn less_image<L: Lanes>(lanes: L, start: &[f64; 6], a: &[L::Six; 6], x: &[f64; 6
 /// y −= A·x
 #[inline(always)]
 pub(crate) fn subtract_vector(lanes: impl Lanes, y: &mut Vector6<f64>, a: &Block, x: &Vector6<f64>) {
-    y.data.0[0] = less_image(lanes, &y.data.0[0], &columns(lanes, a), &x.data.0[0]);
+    y.data.0[0] = less_product(lanes, &y.data.0[0], &columns(lanes, a), &x.data.0[0]);
 }
 
 /// C −= A·B
@@ -37,7 +37,7 @@ pub(crate) fn subtract_vector(lanes: impl Lanes, y: &mut Vector6<f64>, a: &Block
 pub(crate) fn subtract_product(lanes: impl Lanes, c: &mut Block, a: &Block, b: &Block) {
     let a = columns(lanes, a);
     for j in 0..6 {
-        c.data.0[j] = less_image(lanes, &c.data.0[j], &a, &b.data.0[j]);
+        c.data.0[j] = less_product(lanes, &c.data.0[j], &a, &b.data.0[j]);
     }
 }
 
@@ -46,7 +46,7 @@ pub(crate) fn subtract_product(lanes: impl Lanes, c: &mut Block, a: &Block, b: &
 pub(super) fn negative_product(lanes: impl Lanes, c: &mut Block, a: &Block, b: &Block) {
     let a = columns(lanes, a);
     for j in 0..6 {
-        c.data.0[j] = less_image(lanes, &[0.0; 6], &a, &b.data.0[j]);
+        c.data.0[j] = less_product(lanes, &[0.0; 6], &a, &b.data.0[j]);
     }
 }
 

@@ -226,7 +226,7 @@ impl BlockMatrix {
     }
 
     /// y −= A·x
-    pub fn subtract_image(&self, y: &mut [Vector6<f64>], x: &[Vector6<f64>]) {
+    pub fn subtract_product(&self, y: &mut [Vector6<f64>], x: &[Vector6<f64>]) {
         self.for_each_block(|i, row, column| {
             block::subtract_vector(Portable, &mut y[row], &self.blocks[i], &x[column])
         });

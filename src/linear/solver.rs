@@ -263,7 +263,7 @@ mod tests {
         let masked = |&width: &u8| Vector6::from_fn(|i, _| if i < width.into() { noise.next() } else { 0.0 });
         let exact: Vec<_> = pattern.widths.iter().map(masked).collect();
         let mut x = vec![Vector6::zeros(); exact.len()];
-        matrix.subtract_image(&mut x, &exact);
+        matrix.subtract_product(&mut x, &exact);
         let mut factors = Factorisation::new(pattern);
         factors.factor(&mut |target| target.blocks.clone_from(&matrix.blocks)).unwrap();
         factors.solve(&mut x);

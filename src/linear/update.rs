@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector, Dyn, LU, Vector6};
 
-/// A rigid update that yields this share of what is asked of it is held by others.
+/// A rigid update that yields this fraction of what is asked of it is held by others.
 const YIELDS: f64 = 0.01;
 
 /// Blocks of a vector, from the unknown `first` on. All others are zero.

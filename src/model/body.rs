@@ -82,7 +82,7 @@ impl<T: Real> Solid<T> {
 
     /// What it stands on.
     pub(crate) fn feet(&self) -> Vec<Foot<T>> {
-        /// With the rim itself, four points at this share of the radius resist a spin as an even pressure does.
+        /// With the rim itself, four points at this fraction of the radius resist a spin as an even pressure does.
         const INNER: f64 = 5.0 / 6.0;
         let (zero, signs) = (T::zero(), [-0.5, 0.5]);
         let point = |centre: [T; 3]| Foot { centre: centre.into(), radius: zero, is_rim: false };
@@ -121,7 +121,7 @@ impl<T: Real> Solid<T> {
     }
 }
 
-/// With the corners of a face of these sides, four points at this share of the way to them resist a spin as an even pressure does.
+/// With the corners of a face of these sides, four points at this fraction of the way to them resist a spin as an even pressure does.
 fn inner_share<T: Real>(a: T, b: T) -> T {
     // A rectangle's mean distance from its centre, over that of its corners.
     let term = |a: T, b: T| a * a / b * (b / a).asinh();

@@ -11,7 +11,7 @@ use super::contact::{Contact, ContactId, ObstacleEntry, ObstacleId, Surface};
 use super::entries::{Frame, Gravity, JointEntry, LoadEntry, Target, TermEntry, TermId};
 use super::joint::Joint;
 use super::rod::Rod;
-use super::rod::division::landmarks;
+use super::rod::division::required_nodes;
 use super::spring::{Spring, SpringId};
 use crate::contact::Obstacle;
 use crate::error::Result;
@@ -221,7 +221,7 @@ impl<T: Real> Model<T> {
 
     /// For each rod, the ξ where an element should end: at its ends and corners, where its section breaks,
     /// at its joints, point loads and masses, and where its actuators change fast.
-    pub(crate) fn landmarks(&self) -> Vec<Vec<f64>> {
+    pub(crate) fn required_nodes(&self) -> Vec<Vec<f64>> {
         let loaded = self.loads.iter().flat_map(|load| match &load.target {
             Target::Points(points) => &points[..],
             Target::Line(_) => &[],
@@ -242,7 +242,7 @@ impl<T: Real> Model<T> {
         }
         let rods = self.rods.iter().zip(places);
         rods.map(|((_, rod), own)| {
-            landmarks(rod.corners(), own.into_iter().chain(rod.breaks().iter().copied()))
+            required_nodes(rod.corners(), own.into_iter().chain(rod.breaks().iter().copied()))
         })
         .collect()
     }
@@ -250,7 +250,7 @@ impl<T: Real> Model<T> {
     /// The ends of a rod's legs and of its actuators, and the kinks of its tendons.
     pub(crate) fn anchors(&self, rod: RodId) -> Vec<f64> {
         let ranges = self.actuators.iter().filter(|own| own.rod == rod).flat_map(ActuatorEntry::breaks);
-        landmarks(self.rods[rod.0].1.corners(), ranges)
+        required_nodes(self.rods[rod.0].1.corners(), ranges)
     }
 
     fn add_load(&mut self, name: &str, target: Target, load: impl Load<T>) -> &mut Schedule {

@@ -24,7 +24,7 @@ struct Lag<T: Real> {
     times: [f64; 2],
     /// The t at which its history stands still meanwhile.
     frozen: f64,
-    /// Whether its times are the shares of a static passage.
+    /// Whether its times are the fractions of a static passage.
     is_passing: bool,
 }
 

@@ -7,7 +7,7 @@ use num_dual::{Dual, Dual2_64};
 use crate::math::{Real, lagrange};
 use crate::system::history::{History, expanded};
 
-/// The shares of its range at which a dynamic run watches a number's course in time. No two are a simple fraction apart.
+/// The fractions of its range at which a dynamic run watches a number's course in time. No two are a simple fraction apart.
 const WATCHED: [f64; 7] = [0.02, 0.17, 0.34, 0.51, 0.66, 0.81, 0.98];
 
 /// A number that may vary along a rod, or with t too. Any plain number converts to one.
@@ -81,7 +81,7 @@ impl<T: Real> Varying<T> {
         const PARTS: usize = 509;
         /// After these, a smooth change of slope has shrunk a trillionfold, and a kink's has not.
         const HALVINGS: usize = 40;
-        /// A lesser jump, as a share of the largest slope, is round-off.
+        /// A lesser jump, as a fraction of the largest slope, is round-off.
         const SLIGHT: f64 = 1e-4;
         let Kind::Along(_) = self.0 else { return Vec::new() };
         let sample = |xi: f64| (xi, self.with_slope(xi).eps.value());
@@ -106,7 +106,7 @@ impl<T: Real> Varying<T> {
         const PARTS: usize = 4096;
         /// Any mesh, or the one that judges it, sees what is wider than one of so many.
         const SEEN: usize = 16;
-        /// The share of its whole area by which a piece may differ from a parabola.
+        /// The fraction of its whole area by which a piece may differ from a parabola.
         const SLIGHT: f64 = 1e-3;
         /// No zero of a simple course in time.
         const TIME: f64 = 0.37;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use nalgebra::Vector6;
 
 use super::history::{Clock, Schedule};
-use crate::element::response::Recall;
+use crate::element::response::InternalView;
 use crate::math::{Pose, Real};
 
 /// Which forces a configuration has.
@@ -121,12 +121,12 @@ impl<T: Real> Configuration<T> {
 
     /// A term's internal variables, as the last step left them.
     pub fn variables(&self, variables: &Variables) -> &[T] {
-        self.recall().numbers.get(variables.0.clone()).unwrap_or_default()
+        self.internal_variables().numbers.get(variables.0.clone()).unwrap_or_default()
     }
 
     /// The time since the internal variables were committed; infinite in statics.
     pub fn elapsed(&self) -> f64 {
-        self.recall().duration
+        self.internal_variables().duration
     }
 
     /// A block of a term's multipliers.
@@ -201,14 +201,23 @@ impl<T: Real> Configuration<T> {
 
     pub(crate) fn nodal(&self) -> Nodal<'_, T> {
         let Self { poses, velocities, accelerations, multipliers, clock, stresses, regime, .. } = self;
-        let (recall, regime) = (self.recall(), *regime);
-        Nodal { poses, velocities, accelerations, multipliers, recall, clock, regime, iterates: stresses }
+        let (internal_variables, regime) = (self.internal_variables(), *regime);
+        Nodal {
+            poses,
+            velocities,
+            accelerations,
+            multipliers,
+            internal_variables,
+            clock,
+            regime,
+            iterates: stresses,
+        }
     }
 
-    pub(crate) fn recall(&self) -> Recall<'_, T> {
+    pub(crate) fn internal_variables(&self) -> InternalView<'_, T> {
         let since = self.internal.as_ref().map_or(self.clock.time, |internal| internal.time);
         let duration = if self.is_static() { f64::INFINITY } else { (self.clock.time - since).max(0.0) };
-        Recall { numbers: self.internal.as_ref().map_or(&[], |internal| &internal.numbers), duration }
+        InternalView { numbers: self.internal.as_ref().map_or(&[], |internal| &internal.numbers), duration }
     }
 
     /// Adds the multipliers' part of an increment.
@@ -227,7 +236,7 @@ pub(crate) struct Nodal<'a, T: Real> {
     pub accelerations: &'a [Vector6<T>],
     /// The blocks of unknowns that follow the nodes.
     pub multipliers: &'a [Vector6<T>],
-    pub recall: Recall<'a, T>,
+    pub internal_variables: InternalView<'a, T>,
     pub clock: &'a Clock,
     pub regime: Regime,
     /// The stresses of the mixed iteration.

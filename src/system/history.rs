@@ -181,11 +181,11 @@ enum Timing {
 pub(crate) struct Clock {
     pub time: f64,
     pub is_dynamic: bool,
-    /// While the loads of t = 0 are put on before a run, the share that is on.
+    /// While the loads of t = 0 are put on before a run, the fraction that is on.
     pub preload: Option<f64>,
     /// The time of the driven supports, where it is not `time`.
     pub supports: Option<f64>,
-    /// While statics passes from old inputs to new ones at one `time`, the share of that way that is done.
+    /// While statics passes from old inputs to new ones at one `time`, the fraction of that way that is done.
     pub passed: Option<f64>,
 }
 

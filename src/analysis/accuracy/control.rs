@@ -5,7 +5,7 @@ use std::sync::Arc;
 use nalgebra::Vector6;
 
 use super::discrepancy::{self, Extent};
-use super::refinement::{Judgement, Rebalance, on_yardstick, refine};
+use super::refinement::{Judgement, Rebalance, on_reference_mesh, refine};
 use super::roughness::{Field, Miss, cuts, misses, sharpest, worst};
 use super::target::{Accuracy, STRESSES, place};
 use crate::analysis::record::archive::Archive;
@@ -18,7 +18,7 @@ use crate::model::State;
 use crate::system::{Configuration, largest_turn};
 use crate::warning::Warning;
 
-/// The mesh is judged again when the nodes have moved by this share of their largest displacement,
+/// The mesh is judged again when the nodes have moved by this fraction of their largest displacement,
 const MOVED: f64 = 0.5;
 /// or turned by this many radians,
 const TURNED: f64 = 0.5;
@@ -32,22 +32,22 @@ const GROWN: f64 = 4.0;
 const ULPS: f64 = 16.0;
 /// Displacements are measured against at least this many times their round-off.
 const RESOLVED: f64 = 1e4;
-/// Loads below this share of a rod's weight are the round-off of that and of its buoyancy.
+/// Loads below this fraction of a rod's weight are the round-off of that and of its buoyancy.
 const AFLOAT: f64 = 1e-12;
-/// A rod that bends by less than this share of its component's motion moves rigidly, and what is left of its
+/// A rod that bends by less than this fraction of its component's motion moves rigidly, and what is left of its
 /// stresses is the error of Newton's method.
 const UNSTRAINED: f64 = 1e-6;
-/// A rod that starts bent may not move at all. So displacements are measured against at least this share of its bending.
+/// A rod that starts bent may not move at all. So displacements are measured against at least this fraction of its bending.
 const HELD_BENT: f64 = 1e-5;
-/// The layers by which the overlap of a touch may differ from mesh to mesh, which no refinement mends.
+/// The layers by which the overlap of a contact point may differ from mesh to mesh, which no refinement mends.
 pub(crate) const OVERLAP: f64 = 5.0;
 /// Contact makes the error rough, so that margins are dear. This much of the aim's is given up.
 const TOUCHED: f64 = 2.5;
 /// A larger excess than this is no ripple, and refinement is always tried.
 const RIPPLE: f64 = 3.0;
-/// The share of the loads that the reactions may miss.
+/// The fraction of the loads that the reactions may miss.
 const UNBALANCED: f64 = 3e-3;
-/// An element is marked if it misses this share of the error that its rod's stresses may have.
+/// An element is marked if it misses this fraction of the error that its rod's stresses may have.
 const NOTABLE: f64 = 0.2;
 
 /// The largest errors and values of a run so far.
@@ -56,15 +56,15 @@ struct Extremes {
     /// Of each component's displacements.
     errors: Vec<f64>,
     displacements: Vec<f64>,
-    /// Of each leg's forces, and then its moments.
+    /// Of each segment's forces, and then its moments.
     stresses: Vec<f64>,
     /// The worst relative error of the load factor, where that is an unknown.
     load: f64,
     /// The worst relative error of a stress in each component.
     stress: Vec<f64>,
-    /// For each component, the leg and the ξ where its worst error of a displacement arises, and where that of a stress is.
+    /// For each component, the segment and the ξ where its worst error of a displacement arises, and where that of a stress is.
     places: Vec<[(usize, f64); 2]>,
-    /// Whether the last state has no equal on the yardstick.
+    /// Whether the last state has no equal on the reference mesh.
     is_unconfirmed: bool,
 }
 
@@ -89,12 +89,12 @@ pub(crate) struct Control {
     farthest: f64,
     /// With contact, the excess that refinement could not mend. It is not tried again for less than twice that.
     unmended: f64,
-    passages: Passages,
+    continuations: Continuations,
 }
 
 /// What decides the reviews while inputs change. Such a run is never saved.
 #[derive(Clone)]
-struct Passages {
+struct Continuations {
     /// The largest motion that has been reviewed.
     farthest: f64,
     /// The multiple of [`TURNED`] from one review to the next.
@@ -105,8 +105,8 @@ struct Passages {
 impl Control {
     pub fn new<T: Real>(accuracy: Accuracy, system: &Discrete<T>) -> Self {
         let mut places = vec![[(0, 0.0); 2]; system.components().len()];
-        for leg in (0..system.layout.chains()).rev() {
-            places[system.component_index(leg)] = [(leg, 0.0); 2];
+        for segment in (0..system.layout.chains()).rev() {
+            places[system.component_index(segment)] = [(segment, 0.0); 2];
         }
         let extremes = Extremes {
             errors: vec![0.0; system.components().len()],
@@ -117,11 +117,11 @@ impl Control {
             places,
             is_unconfirmed: false,
         };
-        let passages = Passages { farthest: 0.0, patience: 1.0, is_fresh: false };
+        let continuations = Continuations { farthest: 0.0, patience: 1.0, is_fresh: false };
         Self {
             accuracy,
             extremes,
-            passages,
+            continuations,
             moved: 0.0,
             turned: 0.0,
             reviewed: 0.0,
@@ -141,7 +141,7 @@ impl Control {
     ) -> bool {
         let is_preload = after.clock.preload.is_some();
         if after.clock.passed.is_some() {
-            return self.is_due_in_passage(system, before, after, level);
+            return self.is_due_in_continuation(system, before, after, level);
         } else if !system.is_refinable() && (is_preload || !system.histories.has_loads()) {
             return level >= 1.0 && !is_preload;
         }
@@ -159,8 +159,8 @@ impl Control {
     }
 
     /// A controller's many small changes mostly stay where the mesh has been judged, so they are reviewed ever more rarely. A
-    /// passage that is reviewed at all is so at its end too.
-    fn is_due_in_passage<T: Real>(
+    /// continuation that is reviewed at all is so at its end too.
+    fn is_due_in_continuation<T: Real>(
         &mut self,
         system: &Discrete<T>,
         before: &Configuration<T>,
@@ -171,7 +171,7 @@ impl Control {
             largest_turn(&before.poses, &after.poses),
             system.layout.largest_motion(&system.initial.poses, &after.poses),
         );
-        let own = &mut self.passages;
+        let own = &mut self.continuations;
         if own.farthest == 0.0 && before.clock.passed == Some(0.0) {
             own.farthest = system.layout.largest_motion(&system.initial.poses, &before.poses);
         }
@@ -190,9 +190,9 @@ impl Control {
         is_due
     }
 
-    /// Whether the end of the last passage has been reviewed.
+    /// Whether the end of the last continuation has been reviewed.
     pub fn is_fresh(&self) -> bool {
-        self.passages.is_fresh
+        self.continuations.is_fresh
     }
 
     /// Judges the mesh, and refines it where it may. Returns whether it has changed.
@@ -201,7 +201,7 @@ impl Control {
         if before.0.layout.chains() > 0 {
             let excess;
             (self.extremes, excess) = refine(context, rebalance, |context, rebalance| {
-                let fine = on_yardstick(context, rebalance);
+                let fine = on_reference_mesh(context, rebalance);
                 let Judgement { outcome, excess, cuts } =
                     self.judge_against(&context.state, fine.as_ref().map(|fine| &fine.state));
                 let cuts = if excess > 2.0 * self.unmended { cuts } else { Vec::new() };
@@ -219,7 +219,7 @@ impl Control {
         Ok(has_changed)
     }
 
-    /// Takes note of where the yardstick has come by a path of its own, if it has.
+    /// Takes note of where the reference mesh has come by a path of its own, if it has.
     pub fn follow<T: Real>(&mut self, coarse: &State<T>, fine: Option<&State<T>>) -> Judgement<()> {
         let Judgement { outcome, excess, cuts } = self.judge_against(coarse, fine);
         self.extremes = outcome;
@@ -251,14 +251,14 @@ impl Control {
         // Each error as a multiple of what is aimed at: those of the displacements, and then of the stresses.
         let mut excesses = Vec::new();
         let scales = fine.system.0.force_scales(&fine.configuration);
-        for (leg, mesh) in fine.system.0.meshes().iter().enumerate() {
+        for (segment, mesh) in fine.system.0.meshes().iter().enumerate() {
             let moment =
                 max_abs(fine.configuration.stresses[mesh.points()].iter().map(|own| split(own).1.norm()));
             let (own, turn) = (
-                &mut new.displacements[system.component_index(leg)],
-                moment / system.layout.parts[leg].bending,
+                &mut new.displacements[system.component_index(segment)],
+                moment / system.layout.parts[segment].bending,
             );
-            *own = own.max(HELD_BENT * turn.min(1.0) * system.layout.parts[leg].length);
+            *own = own.max(HELD_BENT * turn.min(1.0) * system.layout.parts[segment].length);
         }
         // No mesh mends round-off.
         let is_stalled = fine.system.0.swamped(&scales);
@@ -281,14 +281,14 @@ impl Control {
         new.load = new.load.max(load);
         let components = excesses.len();
         for (i, extent) in discrepancy::stresses(coarse, fine, &scales).into_iter().flatten().enumerate() {
-            let (leg, component) = (i / 2, system.component_index(i / 2));
+            let (segment, component) = (i / 2, system.component_index(i / 2));
             let faintest = (RESOLVED * noises[component]).max(UNSTRAINED * new.displacements[component]);
-            let floor = faintest * system.layout.parts[leg].bending
-                / system.layout.parts[leg].length.powi(2 - (i % 2) as i32);
+            let floor = faintest * system.layout.parts[segment].bending
+                / system.layout.parts[segment].length.powi(2 - (i % 2) as i32);
             new.stresses[i] = new.stresses[i].max(extent.size).max(floor);
             let error = extent.error / new.stresses[i];
             if error > new.stress[component] {
-                (new.stress[component], new.places[component][1]) = (error, (leg, extent.xi));
+                (new.stress[component], new.places[component][1]) = (error, (segment, extent.xi));
             }
             excesses.push(if is_stalled[component] { 0.0 } else { error / (STRESSES * aim) });
         }
@@ -304,13 +304,13 @@ impl Control {
         let misses = misses(system, fine, &Field { stresses, strained, slopes });
         let (of_components, of_stresses) = excesses.split_at(components);
         let mut grouped = vec![Vec::new(); components];
-        misses.into_iter().for_each(|miss| grouped[system.component_index(miss.leg)].push(miss));
+        misses.into_iter().for_each(|miss| grouped[system.component_index(miss.segment)].push(miss));
         let mut marked = Vec::new();
         for (i, own) in grouped.into_iter().enumerate() {
-            let fails = |miss: &Miss, k: usize| of_stresses[2 * miss.leg + k] > 1.0;
+            let fails = |miss: &Miss, k: usize| of_stresses[2 * miss.segment + k] > 1.0;
             let is_notable = |miss: &&Miss| {
                 [miss.force, miss.moment].into_iter().enumerate().any(|(k, missed)| {
-                    fails(miss, k) && missed > NOTABLE * STRESSES * aim * new.stresses[2 * miss.leg + k]
+                    fails(miss, k) && missed > NOTABLE * STRESSES * aim * new.stresses[2 * miss.segment + k]
                 })
             };
             let (notable, worst): (Vec<Miss>, _) =
@@ -337,9 +337,9 @@ impl Control {
         let imbalance = system.imbalance(&context.state.configuration).filter(|own| own.0 > UNBALANCED);
         if system.layout.chains() == 0 {
             return;
-        } else if let Some((share, leg)) = imbalance {
-            record.error_estimate = record.error_estimate.map(|own| own.max(share));
-            return record.warn(Warning::unbalanced(system.layout.parts[leg].name(), share));
+        } else if let Some((fraction, segment)) = imbalance {
+            record.error_estimate = record.error_estimate.map(|own| own.max(fraction));
+            return record.warn(Warning::unbalanced(system.layout.parts[segment].name(), fraction));
         } else if own.is_unconfirmed {
             return record.warn(Warning::unconfirmed());
         }
@@ -350,23 +350,23 @@ impl Control {
             system.scales_of(&vec![Vector6::zeros(); system.layout.nodes()], &at.stresses),
         );
         // A displacement may vanish because nothing yields, or because the loads are next to none.
-        let is_faint = |&leg: &usize| {
-            let (i, own_scales) = (system.component_index(leg), system.component(leg));
+        let is_faint = |&segment: &usize| {
+            let (i, own_scales) = (system.component_index(segment), system.component(segment));
             let reach = forces[i].max(stresses[i]) / own_scales.softest * own_scales.length;
-            let weight = system.layout.parts[leg].mass * system.gravity() * own_scales.length;
+            let weight = system.layout.parts[segment].mass * system.gravity() * own_scales.length;
             forces[i].max(stresses[i]) > AFLOAT * weight
                 && reach.max(own.displacements[i]) <= RESOLVED * noises[i]
         };
         // Each structure gets the one warning that explains its others.
-        let mut faint_legs = vec![None; own.places.len()];
-        for leg in (0..system.layout.chains()).rev().filter(is_faint) {
-            faint_legs[system.component_index(leg)] = Some(leg);
+        let mut faint_segments = vec![None; own.places.len()];
+        for segment in (0..system.layout.chains()).rev().filter(is_faint) {
+            faint_segments[system.component_index(segment)] = Some(segment);
         }
         let of_component = |i: usize| {
             let [source, stressed] = own.places[i].map(|at| place(system, at));
             let estimate = max_abs([own.errors[i] / own.displacements[i], own.load]);
-            if let Some(leg) = faint_legs[i] {
-                Some(Warning::lost_digits(&system.layout.parts[leg].key))
+            if let Some(segment) = faint_segments[i] {
+                Some(Warning::lost_digits(&system.layout.parts[segment].key))
             } else if estimate > self.accuracy.limit(&source) {
                 Some(Warning::inaccurate(estimate, &source))
             } else {
@@ -381,7 +381,7 @@ impl Control {
         let extremes = &mut self.extremes;
         let mut stress = extremes.stress.clone();
         let mut places: Vec<f64> =
-            extremes.places.iter().flatten().flat_map(|&(leg, xi)| [leg as f64, xi]).collect();
+            extremes.places.iter().flatten().flat_map(|&(segment, xi)| [segment as f64, xi]).collect();
         archive.hints(|archive| {
             archive.numbers("accuracy.errors", &mut extremes.errors)?;
             archive.numbers("accuracy.displacements", &mut extremes.displacements)?;
@@ -401,9 +401,9 @@ impl Control {
                 .into_iter()
                 .try_for_each(|(name, number)| archive.number(&format!("accuracy.{name}"), number))
         })?;
-        let last_leg = state.system.0.layout.chains().saturating_sub(1);
-        for (place, &[leg, xi]) in extremes.places.iter_mut().flatten().zip(places.as_chunks::<2>().0) {
-            *place = ((leg as usize).min(last_leg), xi);
+        let last_segment = state.system.0.layout.chains().saturating_sub(1);
+        for (place, &[segment, xi]) in extremes.places.iter_mut().flatten().zip(places.as_chunks::<2>().0) {
+            *place = ((segment as usize).min(last_segment), xi);
         }
         for (error, saved) in extremes.stress.iter_mut().zip(stress) {
             *error = saved;

@@ -1,4 +1,4 @@
-//! How far a static solution is from that on the yardstick.
+//! How far a static solution is from that on the reference mesh.
 
 use nalgebra::{Matrix3, Vector6};
 
@@ -8,23 +8,23 @@ use crate::model::State;
 use crate::model::rod::division::distance;
 use crate::terms::rods::recovery::recover;
 
-/// The places in each of the yardstick's elements at which stresses are compared.
+/// The places in each of the reference mesh's elements at which stresses are compared.
 const SAMPLES: [f64; 3] = [0.0, 0.5, 1.0];
 /// How far inside an element its end is taken, so that a jump there is seen from within.
 const INSIDE: f64 = 1e-11;
-/// A moment matters little below this share of the axial force times the section's radius of gyration,
+/// A moment matters little below this fraction of the axial force times the section's radius of gyration,
 /// since so do its stresses. On a stated mesh it must reach the whole of that to draw a warning.
 const SLIGHT_MOMENT: f64 = 1e-3;
-/// A rod is a chain if its bending dies out within this share of its length, √(EI/N).
+/// A rod is a chain if its bending dies out within this fraction of its length, √(EI/N).
 const CHAIN: f64 = 1e-5;
-/// A chain's moment matters little if the force has a lever of less than this share of the length.
+/// A chain's moment matters little if the force has a lever of less than this fraction of the length.
 const SLIGHT_LEVER: f64 = 1e-3;
-/// The stresses of a rod matter little below this share of the forces in play in its structure.
+/// The stresses of a rod matter little below this fraction of the forces in play in its structure.
 const SLIGHT_ROD: f64 = 1e-6;
 /// The same for a rod that lies on something, whose stresses are the small difference of its loads and what bears them.
 const SLIGHT_BED: f64 = 1e-2;
 /// And they matter little below those of bending it by so many layers, since its place is known to a few of them only.
-const SLIGHT_LAYERS: f64 = 1e3;
+const SLIGHT_DEPTHS: f64 = 1e3;
 
 /// The largest difference and the largest value of something.
 #[derive(Clone, Copy, Default)]
@@ -60,7 +60,7 @@ pub(super) fn displacements<T: Real>(coarse: &State<T>, fine: &State<T>) -> Vec<
     extents
 }
 
-/// The forces and the moments of each leg. A size is raised to what is slight for it.
+/// The forces and the moments of each segment. A size is raised to what is slight for it.
 pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f64]) -> Vec<[Extent; 2]> {
     let mut touched = vec![Vec::new(); fine.system.0.layout.chains()];
     for state in [coarse, fine] {
@@ -69,15 +69,15 @@ pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f6
             .0
             .wandering_forces(&state.configuration)
             .into_iter()
-            .for_each(|(leg, xi)| touched[leg].push(xi));
+            .for_each(|(segment, xi)| touched[segment].push(xi));
     }
-    let of_leg = |leg: usize| {
-        let (own, mesh) = (&coarse.system.0.meshes()[leg], &fine.system.0.meshes()[leg]);
+    let of_segment = |segment: usize| {
+        let (own, mesh) = (&coarse.system.0.meshes()[segment], &fine.system.0.meshes()[segment]);
         let places: Vec<f64> = (0..mesh.chain.elements)
             .flat_map(|e| SAMPLES.map(|at| mesh.place(e, at).min(mesh.boundaries[e + 1] - INSIDE)))
             .collect();
         let [ours, better] = [coarse, fine].map(|State { system, configuration: at }| {
-            recover(&system.0.meshes()[leg], &at.nodal(), &places)
+            recover(&system.0.meshes()[segment], &at.nodal(), &places)
                 .into_iter()
                 .map(|(_, stress)| values(&stress))
         });
@@ -85,8 +85,8 @@ pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f6
         let jumps = mesh.breaks.iter().map(|&boundary| mesh.boundaries[boundary]);
         let mut smeared: Vec<usize> =
             jumps.filter(|&xi| distance(&own.boundaries, xi) > INSIDE).map(|xi| own.locate(xi).0).collect();
-        // Any mesh smears that at a touch, into the next elements too.
-        let elements = touched[leg].iter().map(|&xi| own.locate(xi).0);
+        // Any mesh smears that at a contact point, into the next elements too.
+        let elements = touched[segment].iter().map(|&xi| own.locate(xi).0);
         smeared.extend(elements.flat_map(|e| e.saturating_sub(1)..=e + 1));
         smeared.sort_unstable();
         let [mut force, mut moment] = [Extent::default(); 2];
@@ -100,21 +100,23 @@ pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f6
             );
             moment.add(errors.1, sizes.1, xi);
         }
-        let (system, length) = (&fine.system.0, fine.system.0.layout.parts[leg].length);
-        let slight = (SLIGHT_ROD * scales[system.component_index(leg)]).min(system.layout.parts[leg].bending);
-        let slight = if touched[leg].is_empty() {
+        let (system, length) = (&fine.system.0, fine.system.0.layout.parts[segment].length);
+        let slight =
+            (SLIGHT_ROD * scales[system.component_index(segment)]).min(system.layout.parts[segment].bending);
+        let slight = if touched[segment].is_empty() {
             slight
         } else {
-            SLIGHT_BED * scales[system.component_index(leg)]
-                + SLIGHT_LAYERS * system.component(leg).penalty_depth / length
-                    * system.layout.parts[leg].bending
+            SLIGHT_BED * scales[system.component_index(segment)]
+                + SLIGHT_DEPTHS * system.component(segment).penalty_depth / length
+                    * system.layout.parts[segment].bending
         };
-        let share = if is_stated(&coarse.system.0, leg) { 1.0 } else { SLIGHT_MOMENT };
-        let is_chain = system.layout.parts[leg].bending < CHAIN.powi(2) * force.size * length;
-        let lever = if is_chain { SLIGHT_LEVER * length } else { share * system.layout.parts[leg].gyration };
+        let fraction = if is_stated(&coarse.system.0, segment) { 1.0 } else { SLIGHT_MOMENT };
+        let is_chain = system.layout.parts[segment].bending < CHAIN.powi(2) * force.size * length;
+        let lever =
+            if is_chain { SLIGHT_LEVER * length } else { fraction * system.layout.parts[segment].gyration };
         moment.size = moment.size.max(force.size * lever).max(slight);
         force.size = force.size.max(moment.size / length);
         [force, moment]
     };
-    (0..fine.system.0.layout.chains()).map(of_leg).collect()
+    (0..fine.system.0.layout.chains()).map(of_segment).collect()
 }

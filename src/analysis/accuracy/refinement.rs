@@ -6,14 +6,14 @@ use crate::error::{Failure, Result};
 use crate::limits;
 use crate::math::Real;
 use crate::model::State;
-use crate::model::rod::division::{Division, landmarks};
+use crate::model::rod::division::{Division, required_nodes};
 
 /// Enough halvings to reach the shortest element.
 const ROUNDS: usize = 40;
 /// A mesh that has grown this much without halving its error has met round-off, or a critical point; and the same
-/// with contact, where it may have met the ripple of a touch that slides.
+/// with contact, where it may have met the ripple of a contact point that slides.
 const IN_VAIN: [usize; 2] = [6, 3];
-/// The most nodes that refinement adds up to, so that the yardstick fits in a few gigabytes.
+/// The most nodes that refinement adds up to, so that the reference mesh fits in a few gigabytes.
 const NODES: usize = limits::MESH / 64;
 
 /// Brings a state that was carried over to another mesh back into equilibrium.
@@ -24,12 +24,15 @@ pub(crate) struct Judgement<Outcome> {
     pub outcome: Outcome,
     /// The worst error, as a multiple of what is aimed at.
     pub excess: f64,
-    /// New element boundaries, each with its leg.
+    /// New element boundaries, each with its segment.
     pub cuts: Vec<(usize, f64)>,
 }
 
-/// The context's state on the yardstick, if it has one there.
-pub(crate) fn on_yardstick<T: Real>(context: &Context<T>, rebalance: Rebalance<T>) -> Option<Context<T>> {
+/// The context's state on the reference mesh, if it has one there.
+pub(crate) fn on_reference_mesh<T: Real>(
+    context: &Context<T>,
+    rebalance: Rebalance<T>,
+) -> Option<Context<T>> {
     let mut fine = context.carried(&context.state.system().reference().ok()?, Options::default());
     rebalance(&mut fine).ok().map(|()| fine)
 }
@@ -72,12 +75,12 @@ pub(crate) fn divided<T: Real>(
     let system = &context.state.system;
     let mut added = vec![Vec::new(); system.0.terms.rods.segments.len()];
     cuts.iter()
-        .filter(|&&(leg, xi)| system.0.may_cut(leg, xi))
-        .for_each(|&(leg, xi)| added[system.0.terms.rods.rod_of(leg).0].push(xi));
+        .filter(|&&(segment, xi)| system.0.may_cut(segment, xi))
+        .for_each(|&(segment, xi)| added[system.0.terms.rods.rod_of(segment).0].push(xi));
     let finer = system.divided(&mut |rod| {
         let own = system.0.division(rod).filter(|own| own.is_refinable)?.boundaries;
         Some(Division {
-            boundaries: landmarks(&own[1..own.len() - 1], added[rod.0].iter().copied()),
+            boundaries: required_nodes(&own[1..own.len() - 1], added[rod.0].iter().copied()),
             is_refinable: true,
         })
     });

@@ -13,14 +13,14 @@ use crate::terms::rods::Mesh;
 
 /// Where in an element a polynomial's miss is taken; it is largest near the ends.
 const PROBES: [f64; 4] = [0.01, 0.35, 0.65, 0.99];
-/// Elements with this share of the largest energy of error are divided too, which saves rounds.
+/// Elements with this fraction of the largest energy of error are divided too, which saves rounds.
 const WORST: f64 = 0.05;
 /// An element of more boundary layers than this has not resolved one.
 const UNRESOLVED: f64 = 8.0;
 /// Toward a boundary layer, each element is this many times shorter than the one before.
 const GRADING: f64 = 2.5;
 
-/// A solution on the yardstick, or a change of one.
+/// A solution on the reference mesh, or a change of one.
 pub(crate) struct Field<'a> {
     /// At its quadrature points.
     pub stresses: &'a [Vector6<f64>],
@@ -33,7 +33,7 @@ pub(crate) struct Field<'a> {
 /// What one coarse element misses of a field.
 #[derive(Clone, Copy)]
 pub(crate) struct Miss {
-    pub leg: usize,
+    pub segment: usize,
     pub element: usize,
     /// Against the stiffness of the section and of the axial force.
     pub energy: f64,
@@ -43,7 +43,7 @@ pub(crate) struct Miss {
 
 impl Miss {
     pub fn place<T: Real>(&self, coarse: &Discrete<T>) -> (usize, f64) {
-        (self.leg, coarse.meshes()[self.leg].place(self.element, 0.5))
+        (self.segment, coarse.meshes()[self.segment].place(self.element, 0.5))
     }
 }
 
@@ -67,8 +67,8 @@ fn slope_at<T: Real>(mesh: &Mesh<T>, slopes: &[Vector3<f64>], xi: f64) -> Vector
 
 /// What each element of `coarse` misses of a field about the state `fine`.
 pub(crate) fn misses<T: Real>(coarse: &Discrete<T>, fine: &State<T>, field: &Field) -> Vec<Miss> {
-    let of_element = |leg: usize, element: usize| {
-        let (own, mesh) = (&coarse.meshes()[leg], &fine.system.0.meshes()[leg]);
+    let of_element = |segment: usize, element: usize| {
+        let (own, mesh) = (&coarse.meshes()[segment], &fine.system.0.meshes()[segment]);
         let stiffness = |at: f64| values((mesh.section)(own.place(element, at)).stiffness()).diagonal();
         // The stress, the strain and the slope.
         let sample = |at: f64| {
@@ -84,7 +84,7 @@ pub(crate) fn misses<T: Real>(coarse: &Discrete<T>, fine: &State<T>, field: &Fie
         let known: Vec<_> = places.clone().map(sample).collect();
         let tension = stress_at(mesh, &fine.configuration.stresses, own.place(element, 0.5)).x.abs();
         let (length, section): (T, _) = (own.lengths(element).iter().copied().sum(), stiffness(0.5));
-        let mut miss = Miss { leg, element, energy: 0.0, force: 0.0, moment: 0.0 };
+        let mut miss = Miss { segment, element, energy: 0.0, force: 0.0, moment: 0.0 };
         for at in PROBES {
             let rest = known
                 .iter()
@@ -103,8 +103,8 @@ pub(crate) fn misses<T: Real>(coarse: &Discrete<T>, fine: &State<T>, field: &Fie
         .meshes()
         .iter()
         .enumerate()
-        .flat_map(|(leg, mesh)| (0..mesh.chain.elements).map(move |e| (leg, e)));
-    elements.map(|(leg, element)| of_element(leg, element)).collect()
+        .flat_map(|(segment, mesh)| (0..mesh.chain.elements).map(move |e| (segment, e)));
+    elements.map(|(segment, element)| of_element(segment, element)).collect()
 }
 
 /// Those with the most energy, the very most first.
@@ -121,42 +121,49 @@ pub(crate) fn worst(misses: impl Iterator<Item = Miss>) -> Vec<Miss> {
 /// Under a tension N, bending dies out within √(EI/N) of a joint or a load. Until that layer is resolved,
 /// its error is spread over the whole rod, so such a rod is only graded toward it.
 pub(crate) fn cuts<T: Real>(coarse: &Discrete<T>, fine: &State<T>, marked: &[Miss]) -> Vec<(usize, f64)> {
-    let mut elements: Vec<_> =
-        marked.iter().map(|miss| (miss.leg, miss.element)).filter(|own| !is_stated(coarse, own.0)).collect();
+    let mut elements: Vec<_> = marked
+        .iter()
+        .map(|miss| (miss.segment, miss.element))
+        .filter(|own| !is_stated(coarse, own.0))
+        .collect();
     elements.sort_unstable();
     elements.dedup();
-    let of_leg = |marked: &[(usize, usize)]| {
-        let (leg, own) = (marked[0].0, &coarse.meshes()[marked[0].0]);
+    let of_segment = |marked: &[(usize, usize)]| {
+        let (segment, own) = (marked[0].0, &coarse.meshes()[marked[0].0]);
         let mut cuts = Vec::new();
         for (&(_, e), end) in marked.iter().flat_map(|element| [(element, 0), (element, 1)]) {
             if e + end == 0 || e + end == own.chain.elements || own.breaks.contains(&(e + end)) {
                 let xi = own.place(e, 0.5);
                 let stiffness = values((own.section)(xi).stiffness()).diagonal();
                 let tension =
-                    stress_at(&fine.system.0.meshes()[leg], &fine.configuration.stresses, xi).x.max(0.0);
+                    stress_at(&fine.system.0.meshes()[segment], &fine.configuration.stresses, xi).x.max(0.0);
                 let length: T = own.lengths(e).iter().copied().sum();
                 let layer = (stiffness.a.min(stiffness.b) / tension).sqrt() / length.value();
-                let shares = std::iter::successors(Some(GRADING.recip()), |share| Some(share / GRADING));
-                let shares = shares.take_while(|&share| layer * UNRESOLVED < 1.0 && share > layer);
-                cuts.extend(shares.map(|share| own.place(e, if end == 0 { share } else { 1.0 - share })));
+                let fractions =
+                    std::iter::successors(Some(GRADING.recip()), |fraction| Some(fraction / GRADING));
+                let fractions =
+                    fractions.take_while(|&fraction| layer * UNRESOLVED < 1.0 && fraction > layer);
+                cuts.extend(
+                    fractions.map(|fraction| own.place(e, if end == 0 { fraction } else { 1.0 - fraction })),
+                );
             }
         }
         if cuts.is_empty() {
             cuts.extend(marked.iter().map(|&(_, e)| own.place(e, 0.5)));
         }
-        cuts.into_iter().map(move |xi| (leg, xi))
+        cuts.into_iter().map(move |xi| (segment, xi))
     };
-    elements.chunk_by(|a, b| a.0 == b.0).flat_map(of_leg).collect()
+    elements.chunk_by(|a, b| a.0 == b.0).flat_map(of_segment).collect()
 }
 
-/// The middles of the elements that may be divided and that bend most, for want of a yardstick.
+/// The middles of the elements that may be divided and that bend most, for want of a reference mesh.
 pub(super) fn sharpest<T: Real>(State { system, configuration }: &State<T>) -> Vec<(usize, f64)> {
     let mut bends = Vec::new();
-    for (leg, mesh) in system.0.meshes().iter().enumerate().filter(|own| !is_stated(&system.0, own.0)) {
+    for (segment, mesh) in system.0.meshes().iter().enumerate().filter(|own| !is_stated(&system.0, own.0)) {
         for e in 0..mesh.chain.elements {
             let pairs = configuration.poses[mesh.chain.nodes(e)].windows(2);
             let bend: f64 = pairs.map(|pair| values(&(pair[1].rotation - pair[0].rotation)).norm()).sum();
-            bends.push((bend.powi(2), (leg, mesh.place(e, 0.5))));
+            bends.push((bend.powi(2), (segment, mesh.place(e, 0.5))));
         }
     }
     let least = WORST * bends.iter().map(|own| own.0).fold(0.0, f64::max);

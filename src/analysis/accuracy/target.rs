@@ -7,7 +7,7 @@ use crate::warning::Place;
 
 /// An error above this draws a warning on any mesh.
 const DOUBTFUL: f64 = 0.02;
-/// Where a mesh has not yet resolved something, the yardstick shows only half its error; and the states
+/// Where a mesh has not yet resolved something, the reference mesh shows only half its error; and the states
 /// between two that are judged may be a little worse.
 const SAFETY: f64 = 3.0;
 /// The tightest that round-off lets a mesh reach.
@@ -51,10 +51,10 @@ impl Accuracy {
     }
 }
 
-pub(crate) fn is_stated<T: Real>(system: &Discrete<T>, leg: usize) -> bool {
-    !system.meshes()[leg].is_refinable
+pub(crate) fn is_stated<T: Real>(system: &Discrete<T>, segment: usize) -> bool {
+    !system.meshes()[segment].is_refinable
 }
 
-pub(crate) fn place<T: Real>(system: &Discrete<T>, (leg, xi): (usize, f64)) -> Place {
-    Place { rod: system.layout.parts[leg].name().into(), xi, is_stated: is_stated(system, leg) }
+pub(crate) fn place<T: Real>(system: &Discrete<T>, (segment, xi): (usize, f64)) -> Place {
+    Place { rod: system.layout.parts[segment].name().into(), xi, is_stated: is_stated(system, segment) }
 }

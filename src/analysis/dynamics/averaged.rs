@@ -24,7 +24,7 @@ impl<T: Real> Problem<T> for Averaged<'_, T> {
     fn factor(&mut self, newton: &mut Newton<T>, at: &Configuration<T>) -> Result<(), Failure> {
         newton.factors.factor(&mut |matrix| {
             newton.system.0.mean_tangent((&self.path, at), self.angular, &mut newton.forces, matrix);
-            newton.steadying.add_stiffness(&newton.system.0, matrix);
+            newton.regularisation.add_stiffness(&newton.system.0, matrix);
         })
     }
 
@@ -85,8 +85,8 @@ fn set_last_velocities<T: Real>(
 /// What the mean multipliers of an averaged step gain up to its `end`, by a line through those of the step before.
 pub(super) fn trend<T: Real>(start: &Stage<T>, end: &Stage<T>) -> Vec<Vector6<T>> {
     let Some(step) = end.averaged_over else { return Vec::new() };
-    let share = T::from(start.averaged_over.map_or(0.0, |before| step / (step + before)));
-    end.multipliers.iter().zip(&start.multipliers).map(|(last, first)| (last - first) * share).collect()
+    let fraction = T::from(start.averaged_over.map_or(0.0, |before| step / (step + before)));
+    end.multipliers.iter().zip(&start.multipliers).map(|(last, first)| (last - first) * fraction).collect()
 }
 
 /// Replaces each of a state's multipliers by the extrapolated mean, where that is nearer to the mean. Both have order two,

@@ -23,17 +23,17 @@ pub(crate) struct ModelEquations<'a, T: Real> {
     /// ∂ω/∂φ at each node.
     pub angular: &'a mut [Matrix3<f64>],
     pub accuracy: f64,
-    /// Times outside it count as its ends, so that a step sees only its own side of a history's corner.
+    /// Times outside it count as its ends, so that a step sees only its own side of a history's breakpoint.
     pub window: [f64; 2],
 }
 
-/// The share of a model's mass that a massless rod is lent.
-const LENT: f64 = 1e-12;
+/// The fraction of a model's mass that a massless rod is given.
+const ADDED: f64 = 1e-12;
 
 /// Gives a little inertia to what has none, so that the mass matrix can be factored. In an implicit step those accelerations are
 /// multiplied by zero again.
 fn fill_inertia(layout: &Layout, matrix: &mut BlockMatrix) {
-    let lent = LENT * layout.mass();
+    let added = ADDED * layout.mass();
     let fill = |block: &mut Block, linear: f64, angular: f64| {
         for k in 0..6 {
             if block[(k, k)] == 0.0 {
@@ -43,14 +43,14 @@ fn fill_inertia(layout: &Layout, matrix: &mut BlockMatrix) {
     };
     for (index, part) in layout.parts.iter().enumerate() {
         if let Some(patch) = part.patch {
-            fill(&mut matrix.patch_mut(patch)[0], lent, lent * part.length.powi(2));
+            fill(&mut matrix.patch_mut(patch)[0], added, added * part.length.powi(2));
             continue;
         }
         let chain = &layout.pattern.chains[index];
         let (size, arm) = (chain.size(), part.length / chain.elements as f64);
         for element in matrix.chain_mut(index).chunks_exact_mut(size * size) {
             for block in element.iter_mut().step_by(size + 1).take(chain.degree + 1) {
-                let linear = if part.mass == 0.0 && block.m11 == 0.0 { lent } else { block.m11 };
+                let linear = if part.mass == 0.0 && block.m11 == 0.0 { added } else { block.m11 };
                 fill(block, linear, linear * arm * arm);
             }
         }

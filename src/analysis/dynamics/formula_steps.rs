@@ -1,16 +1,16 @@
 //! Steps that follow a formula: a load's factor, or the velocity of a support.
 //!
 //! Equal steps lose nothing of a smooth load that they resolve, since their errors cancel. So they are left alone until a
-//! corner or a narrow pulse is near. There a second-order method gets steps over which the load is nearly straight.
+//! breakpoint or a narrow pulse is near. There a second-order method gets steps over which the load is nearly straight.
 
 use num_dual::Dual2_64;
 
-use super::corner::{Corner, Jump, Stride};
+use super::breakpoint::{Breakpoint, Jump, Stride};
 use crate::model::History;
 
 /// The places in a step at which the formula is sampled. No two are a simple fraction of it apart.
 const SAMPLES: [f64; 11] = [0.043, 0.131, 0.227, 0.314, 0.409, 0.503, 0.591, 0.686, 0.773, 0.869, 0.957];
-/// The share of its size by which it may miss a cubic over a step: a sine at seven steps a period.
+/// The fraction of its size by which it may miss a cubic over a step: a sine at seven steps a period.
 const CUBIC: f64 = 1e-3;
 /// The same for a straight line: of a load, whose impulse is then right to that, and of a support's velocity.
 const LINE: [f64; 2] = [1e-3, 3e-3];
@@ -121,7 +121,7 @@ impl Formula {
         false
     }
 
-    /// A step, a little later: a corner on its end then lies inside it, and one on its start does not.
+    /// A step, a little later: a breakpoint on its end then lies inside it, and one on its start does not.
     fn shifted(stride: &Stride, step: [f64; 2]) -> [f64; 2] {
         step.map(|time| time + stride.slack(time))
     }
@@ -139,7 +139,7 @@ impl Formula {
     }
 
     /// Where the signal or its slope jumps within a step, if bisection finds it.
-    fn corner(&self, stride: &Stride, step: [f64; 2], size: f64) -> Option<Corner> {
+    fn breakpoint(&self, stride: &Stride, step: [f64; 2], size: f64) -> Option<Breakpoint> {
         let jumps = if self.is_drive { [Jump::Velocity, Jump::Force] } else { [Jump::Force, Jump::Slope] };
         jumps.into_iter().enumerate().find_map(|(k, jump)| {
             let (change, mut gap) = (|[a, b]: [f64; 2]| (self.signal(b)[k] - self.signal(a)[k]).abs(), step);
@@ -148,17 +148,17 @@ impl Formula {
                 let [left, right] = halves(gap);
                 gap = if change(left) >= change(right) { left } else { right };
             }
-            // The gap may end on the corner itself, where a formula has either value or none.
+            // The gap may end on the breakpoint itself, where a formula has either value or none.
             let [before, after] = [gap[0] - 0.25 * width, gap[1] + 0.25 * width];
             let own = change([before, after]);
             let is_large = own * (step[1] - step[0]).powi(k as i32) > CUBIC * size;
             let is_sharp = own > 0.5 * change([before - WIDER * width, after + WIDER * width]);
-            (is_large && is_sharp && before > step[0] - width).then_some(Corner { before, after, jump })
+            (is_large && is_sharp && before > step[0] - width).then_some(Breakpoint { before, after, jump })
         })
     }
 
-    /// Any corner in a step, and whether a step up to there follows the formula.
-    pub fn examine(&mut self, stride: &Stride, step: [f64; 2]) -> (Option<Corner>, bool) {
+    /// Any breakpoint in a step, and whether a step up to there follows the formula.
+    pub fn examine(&mut self, stride: &Stride, step: [f64; 2]) -> (Option<Breakpoint>, bool) {
         let is_strict = stride.is_low_order
             && if self.is_drive { stride.is_chosen } else { self.is_near_roughness(stride, step[0]) };
         let line =
@@ -167,8 +167,10 @@ impl Formula {
         let fails = |misfit: &Misfit| misfit.cubic > CUBIC || misfit.line > line;
         let step = Self::shifted(stride, step);
         let whole = self.misfit(stride, step);
-        match (whole.cubic > CUBIC).then(|| self.corner(stride, step, whole.size)).flatten() {
-            Some(corner) => (Some(corner), !fails(&self.misfit(stride, [step[0], corner.before]))),
+        match (whole.cubic > CUBIC).then(|| self.breakpoint(stride, step, whole.size)).flatten() {
+            Some(breakpoint) => {
+                (Some(breakpoint), !fails(&self.misfit(stride, [step[0], breakpoint.before])))
+            }
             None => (None, !fails(&whole)),
         }
     }

@@ -1,20 +1,20 @@
-//! What a rehearsal's differences from coarser ones say of it.
+//! What a trial run's differences from coarser ones say of it.
 
 use super::audit::{GAINED, LOST};
-use super::rehearsal::{Act, Rehearsal};
 use super::track::{Agreement, Reach, Scales};
+use super::trial_run::{TimeWindow, TrialRun};
 use crate::math::Real;
 use crate::warning::Warning;
 
 /// What a halving gains at second order.
 pub(super) const GAIN: f64 = 4.0;
-/// A rehearsal with more than this share of another's steps is no coarser: histories or failures set the steps of both.
+/// A trial run with more than this fraction of another's steps is no coarser: histories or failures set the steps of both.
 const COARSER: f64 = 0.7;
-/// Failures set none of the steps that matter if they are fewer than this share.
+/// Failures set none of the steps that matter if they are fewer than this fraction.
 const RARE: f64 = 5e-3;
-/// Two rehearsals that fail within this share of their samples of each other have met the same end.
+/// Two trial runs that fail within this fraction of their samples of each other have met the same end.
 const TOGETHER: f64 = 0.05;
-/// Two integrators may agree by chance, so their difference counts as at least this share of the one before.
+/// Two integrators may agree by chance, so their difference counts as at least this fraction of the one before.
 const CHANCE: f64 = 0.125;
 /// A model that states its mesh keeps its step too, unless the error grows by this much within this many steps, as that of a
 /// vibration with some twenty steps a period does.
@@ -23,9 +23,9 @@ const FOLLOWED: (f64, u64) = (0.04, 32);
 const DRIFTED: f64 = 7.0;
 
 pub(super) struct Judge<'a, T: Real> {
-    pub act: &'a Act<'a, T>,
+    pub window: &'a TimeWindow<'a, T>,
     pub tolerance: f64,
-    /// Each component's largest motion before this act, and its length.
+    /// Each component's largest motion before this time window, and its length.
     pub reach: &'a [Reach],
     pub lengths: &'a [f64],
 }
@@ -35,14 +35,15 @@ impl<T: Real> Judge<'_, T> {
         agreement.error <= self.tolerance
     }
 
-    /// How `own` agrees with a coarser rehearsal; perfectly, if there is to be none.
-    pub fn against(&self, own: &Rehearsal, other: Option<&Rehearsal>) -> Agreement {
-        let Some(other) = other else { return Agreement { until: self.act.end, ..Agreement::default() } };
+    /// How `own` agrees with a coarser trial run; perfectly, if there is to be none.
+    pub fn against(&self, own: &TrialRun, other: Option<&TrialRun>) -> Agreement {
+        let Some(other) = other else { return Agreement { until: self.window.end, ..Agreement::default() } };
         let mut reach = self.reach.to_vec();
-        own.track.extend_reach(self.act.markers, &mut reach);
-        let window = FOLLOWED.1.div_ceil(self.act.every) as usize;
-        let scales = Scales { reach: &reach, lengths: self.lengths, tolerance: self.tolerance, window };
-        let agreement = own.track.compare(&other.track, self.act.markers, &scales);
+        own.track.extend_reach(self.window.markers, &mut reach);
+        let followed = FOLLOWED.1.div_ceil(self.window.every) as usize;
+        let scales =
+            Scales { reach: &reach, lengths: self.lengths, tolerance: self.tolerance, window: followed };
+        let agreement = own.track.compare(&other.track, self.window.markers, &scales);
         let [ours, theirs] = [own, other].map(|own| own.track.times.len());
         let is_together =
             own.has_ended == other.has_ended && ours.abs_diff(theirs) as f64 <= 1.0 + TOGETHER * ours as f64;
@@ -55,12 +56,7 @@ impl<T: Real> Judge<'_, T> {
 
     /// The same for one with twice the step, after the last such comparison gave `before`. None if that proves
     /// nothing, since they took much the same steps.
-    pub fn in_time(
-        &self,
-        own: &Rehearsal,
-        longer: &Rehearsal,
-        before: Option<Agreement>,
-    ) -> Option<Agreement> {
+    pub fn in_time(&self, own: &TrialRun, longer: &TrialRun, before: Option<Agreement>) -> Option<Agreement> {
         let mut agreement = self.against(own, Some(longer));
         if own.gain >= GAINED {
             agreement.error = agreement.error.max(own.gain);
@@ -78,7 +74,7 @@ impl<T: Real> Judge<'_, T> {
     /// step if there are no `halvings`, and with half of it if there is one.
     pub fn keeps_step(
         &self,
-        (plain, is_mesh_stated): (&Rehearsal, bool),
+        (plain, is_mesh_stated): (&TrialRun, bool),
         halvings: isize,
         in_time: Agreement,
     ) -> Option<Option<Warning>> {

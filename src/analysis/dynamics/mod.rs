@@ -1,25 +1,25 @@
 //! Motion in time.
 
-mod aptness;
 mod audit;
 mod averaged;
-mod corner;
+mod breakpoint;
+mod companions;
 mod equations;
-mod escort;
 mod formula_steps;
-mod give;
 mod guards;
 mod impact;
 mod implicit;
 mod judge;
-mod ladder;
 mod ledger;
+mod penalty_energy;
 mod plan;
-mod rehearsal;
+mod sequence;
 pub(super) mod settings;
 mod stages;
+mod stiff_accuracy;
 mod table_steps;
 mod time_path;
 mod timetable;
 mod timing;
 mod track;
+mod trial_run;

@@ -1,14 +1,14 @@
 //! A run whose mesh, steps and integrator are ours to choose, as far as the model leaves them out.
 //!
 //! No estimate from a single step can tell a drift of phase, which adds up, from an error that does not. So the run is
-//! rehearsed, an act at a time, and then solved as rehearsed.
+//! tried out, a time window at a time, and then solved as tried out.
 
-use super::escort::Escort;
+use super::companions::Companions;
 use super::judge::Judge;
-use super::ladder::{Choice, FEWEST, Ladder, Meshing};
-use super::rehearsal::{Act, OVERHEAD};
+use super::sequence::{Choice, FEWEST, Meshing, RefinementSequence};
 use super::time_path::TimePath;
 use super::track::{Reach, markers};
+use super::trial_run::{OVERHEAD, TimeWindow};
 use crate::analysis::accuracy::control::{Control, OVERLAP};
 use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::record::archive::Archive;
@@ -21,26 +21,26 @@ use crate::math::Real;
 use crate::model::{State, System};
 use crate::system::Clock;
 
-/// The share of the motion by which a rehearsal may differ from a coarser one.
+/// The fraction of the motion by which a trial run may differ from a coarser one.
 const TOLERANCE: f64 = 0.01;
-/// An act gets its share of that, but no less than this, since most errors do not add up.
-const LEAST_SHARE: f64 = 0.25;
-/// The reports times nodes of an act, which the first report waits for; and the fewest reports.
-const ACT: (usize, usize) = (250_000, 64);
-/// The most times at which an act is sampled, and the most poses that its samples may hold.
+/// A time window gets its share of that, but no less than this, since most errors do not add up.
+const LEAST_FRACTION: f64 = 0.25;
+/// The reports times nodes of a time window, which the first report waits for; and the fewest reports.
+const WINDOW: (usize, usize) = (250_000, 64);
+/// The most times at which a time window is sampled, and the most poses that its samples may hold.
 const SAMPLES: (usize, usize) = (256, 200_000);
 
 #[derive(Clone)]
 pub(super) struct Plan<T: Real> {
     path: TimePath<T>,
-    /// Whether the first act is to choose the mesh.
+    /// Whether the first time window is to choose the mesh.
     is_mesh_open: bool,
-    /// The end of the act.
+    /// The end of the time window.
     until: f64,
     /// Each component's largest motion so far.
     reach: Vec<Reach>,
     /// Once inputs have changed.
-    escort: Option<Escort<T>>,
+    companions: Option<Companions<T>>,
 }
 
 /// A system's initial state, set in motion.
@@ -61,7 +61,7 @@ impl<T: Real> Plan<T> {
             .iter()
             .map(|own| [OVERLAP * own.penalty_depth / TOLERANCE, 0.0])
             .collect();
-        Self { path, is_mesh_open, until: 0.0, reach, escort: None }
+        Self { path, is_mesh_open, until: 0.0, reach, companions: None }
     }
 
     /// The coarsest mesh, refined as far as a static start needs.
@@ -81,22 +81,22 @@ impl<T: Real> Plan<T> {
     fn choose_pace(&mut self, context: &mut Context<T>) -> Result<()> {
         let known =
             self.path.is_steered.then(|| (context.newton.record.warnings.clone(), self.reach.clone()));
-        let pace = self.choose(context, false)?.rehearsal.pace;
+        let pace = self.choose(context, false)?.trial_run.pace;
         if let Some(known) = known {
-            // The run will not go as rehearsed.
+            // The run will not go as tried out.
             (context.newton.record.warnings, self.reach) = known;
         }
         self.path.retime(context, self.path.timing.paced(pace))
     }
 
-    /// Rehearses the act that starts at the context's state.
+    /// Tries out the time window that starts at the context's state.
     fn choose(&mut self, context: &mut Context<T>, is_first: bool) -> Result<Choice<T>> {
         let is_mesh_open = is_first && self.is_mesh_open;
         let system = if is_first { self.coarsest(context)? } else { context.state.system.clone() };
         let (timing, from, markers) = (&self.path.timing, self.path.reported, markers(&system.0));
         let nodes = system.0.layout.nodes() * if is_mesh_open { 2 } else { 1 };
-        // An even number, so that doubled steps end there too. A short rest joins the act before it.
-        let length = 2 * ((ACT.0 / (nodes + OVERHEAD)).max(ACT.1) / 2) as u64;
+        // An even number, so that doubled steps end there too. A short rest joins the time window before it.
+        let length = 2 * ((WINDOW.0 / (nodes + OVERHEAD)).max(WINDOW.1) / 2) as u64;
         let left = timing.steps() as u64 - timing.index(from).min(timing.steps() as u64 - 1);
         let reports = if 2 * left <= 3 * length { left } else { length };
         let end = if reports == left {
@@ -113,8 +113,8 @@ impl<T: Real> Plan<T> {
             if is_mesh_open { system.cut(1 << level).map(|own| moving(&own)) } else { Ok(state.clone()) }
         };
         let judge = Judge {
-            act: &Act { timing, past, end, every, markers: &markers, options, cancelled },
-            tolerance: TOLERANCE * ((end - from) / timing.end).max(LEAST_SHARE),
+            window: &TimeWindow { timing, past, end, every, markers: &markers, options, cancelled },
+            tolerance: TOLERANCE * ((end - from) / timing.end).max(LEAST_FRACTION),
             reach: &self.reach,
             lengths: &system.0.components().iter().map(|own| own.length).collect::<Vec<_>>(),
         };
@@ -124,14 +124,14 @@ impl<T: Real> Plan<T> {
             (_, true) => Meshing::Stated,
             _ => Meshing::Settled,
         };
-        let ladder = Ladder { judge, mesh: &mesh, meshing, reports };
-        // A later act may be calmer.
+        let sequence = RefinementSequence { judge, mesh: &mesh, meshing, reports };
+        // A later time window may be calmer.
         let halvings = timing.pace.halvings.saturating_sub(usize::from(!is_first));
-        let choice = ladder.climb(halvings.max(timing.least_halvings))?;
-        choice.rehearsal.track.extend_reach(&markers, &mut self.reach);
+        let choice = sequence.climb(halvings.max(timing.least_halvings))?;
+        choice.trial_run.track.extend_reach(&markers, &mut self.reach);
         let record = &mut context.newton.record;
         choice.warning.iter().for_each(|warning| record.warn(warning.clone()));
-        (self.until, record.divisions) = (end, record.divisions.max(1 << choice.rehearsal.pace.halvings));
+        (self.until, record.divisions) = (end, record.divisions.max(1 << choice.trial_run.pace.halvings));
         Ok(choice)
     }
 }
@@ -139,8 +139,8 @@ impl<T: Real> Plan<T> {
 impl<T: Real> Stepper<T> for Plan<T> {
     fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
         if self.is_mesh_open || self.path.timing.is_chosen {
-            let Choice { state, rehearsal, .. } = self.choose(context, true)?;
-            self.path = TimePath::new(self.path.timing.paced(rehearsal.pace), &state);
+            let Choice { state, trial_run, .. } = self.choose(context, true)?;
+            self.path = TimePath::new(self.path.timing.paced(trial_run.pace), &state);
             context.move_to(state);
             context.mesh_judged = if self.is_mesh_open { self.until } else { context.mesh_judged };
         } else {
@@ -155,17 +155,17 @@ impl<T: Real> Stepper<T> for Plan<T> {
     }
 
     fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
-        if self.escort.is_none() && self.path.timing.is_chosen && self.path.reported >= self.until {
+        if self.companions.is_none() && self.path.timing.is_chosen && self.path.reported >= self.until {
             self.choose_pace(context)?;
         }
-        if self.path.is_steered && self.escort.is_none() {
-            self.escort = Some(Escort::new(&self.path, context, self.is_mesh_open, &self.reach)?);
+        if self.path.is_steered && self.companions.is_none() {
+            self.companions = Some(Companions::new(&self.path, context, self.is_mesh_open, &self.reach)?);
         }
-        let Some(escort) = &mut self.escort else { return self.path.step(context) };
-        escort.reach(context, self.path.timing.report_after(self.path.reported, 1))?;
+        let Some(companions) = &mut self.companions else { return self.path.step(context) };
+        companions.reach(context, self.path.timing.report_after(self.path.reported, 1))?;
         let is_reported = self.path.step(context)?;
         if is_reported {
-            escort.judge(&mut self.path, context)?;
+            companions.judge(&mut self.path, context)?;
         }
         Ok(is_reported)
     }
@@ -178,7 +178,7 @@ impl<T: Real> Stepper<T> for Plan<T> {
             self.until = if context.state.system.0.is_lagging() { f64::INFINITY } else { self.path.reported };
             context.mesh_judged = -1.0;
         }
-        self.escort.as_mut().map_or(Ok(()), |escort| escort.steer(context, inputs))
+        self.companions.as_mut().map_or(Ok(()), |companions| companions.steer(context, inputs))
     }
 
     fn duplicate(&self) -> Box<dyn Stepper<T>> {

@@ -1,7 +1,7 @@
 //! The settings of a run in time.
 
-use super::aptness::is_stiffly_accurate;
 use super::plan::{Plan, moving};
+use super::stiff_accuracy::is_stiffly_accurate;
 use super::time_path::TimePath;
 use super::timetable::halvings_for_turns;
 use super::timing::{HALVINGS, Pace, Timing};
@@ -21,7 +21,7 @@ const TIGHTER: f64 = 32.0;
 /// A dynamic analysis, from consistent initial accelerations and reactions.
 ///
 /// It keeps an [energy balance](crate::analysis::EnergyBalance), and chooses what is not stated: the mesh of a rod,
-/// and the integrator with its steps. For that it rehearses the run, and aims at 1% of the motion.
+/// and the integrator with its steps. For that it tries out the run, and aims at 1% of the motion.
 #[derive(Clone, Debug)]
 pub struct Dynamics<T: Real = f64> {
     pub(crate) timing: Timing<T>,

@@ -2,25 +2,25 @@
 
 use std::sync::Arc;
 
-use super::corner::{Corner, Jump, Stride};
+use super::breakpoint::{Breakpoint, Jump, Stride};
 use crate::math::max_abs;
 use crate::model::History;
 
 /// A lone kink this near to an end of a step is passed, since a sliver of a step jolts the reactions,
 const NEAR: f64 = 0.05;
-/// if the load's mean over the step is then off by less than this share of its range.
+/// if the load's mean over the step is then off by less than this fraction of its range.
 const SLIGHT: f64 = 1e-3;
 /// A load that rises through its whole range between rows that cut the steps takes this many. An integrator with a memory
 /// owes some impulse after a step, and loses that where the next is shorter.
 const RISING: f64 = 8.0;
 /// Rows that are this many steps apart are no samples of a smooth motion: a support's velocity truly jumps at them.
 const APART: f64 = 2.0;
-/// Neither are those where it changes by this share of the largest.
+/// Neither are those where it changes by this fraction of the largest.
 const SHARP: f64 = 0.5;
-/// A row within this share of a step from a report lies on it.
+/// A row within this fraction of a step from a report lies on it.
 const IN_LINE: f64 = 1e-6;
 
-/// Whether a support's velocity truly jumps where it changes by this share of the largest, with so much `room` to the next such place.
+/// Whether a support's velocity truly jumps where it changes by this fraction of the largest, with so much `room` to the next such place.
 pub(super) fn is_impact(stride: &Stride, kink: f64, room: f64) -> bool {
     kink > SLIGHT && (room >= APART * stride.step() || kink > SHARP)
 }
@@ -80,8 +80,8 @@ impl Table {
         longest.max(stride.shortest())
     }
 
-    /// The first corner after `from` and up to `to` at which a step must end.
-    pub fn corner(&self, stride: &Stride, [from, to]: [f64; 2]) -> Option<Corner> {
+    /// The first breakpoint after `from` and up to `to` at which a step must end.
+    pub fn breakpoint(&self, stride: &Stride, [from, to]: [f64; 2]) -> Option<Breakpoint> {
         let (mut row, last) = (self.first_after(stride, from), self.first_after(stride, to));
         while row < last {
             let (time, next) = (self.times[row], self.first_after(stride, self.times[row]));
@@ -99,7 +99,7 @@ impl Table {
             let may_pass =
                 distance > stride.slack(time) && distance < NEAR * stride.step().min(room) && is_slight;
             if !(jump == Jump::Slope && stride.is_low_order && may_pass) {
-                return Some(Corner { before: time.next_down(), after: self.times[next - 1], jump });
+                return Some(Breakpoint { before: time.next_down(), after: self.times[next - 1], jump });
             }
             row = next;
         }

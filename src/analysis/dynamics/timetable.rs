@@ -1,6 +1,6 @@
 //! Where steps must end, so that no load is lost and no support's motion is missed.
 
-use super::corner::{Corner, Stride};
+use super::breakpoint::{Breakpoint, Stride};
 use super::formula_steps::Formula;
 use super::table_steps::Table;
 use crate::analysis::solver::predictor::{next_stop, next_time};
@@ -8,7 +8,7 @@ use crate::math::Real;
 use crate::model::History;
 use crate::system::{Assembly, StepLimit};
 
-/// Where we choose the steps, a support turns by this share of half a radian in one. Its velocity is then right to 0.4%.
+/// Where we choose the steps, a support turns by this fraction of half a radian in one. Its velocity is then right to 0.4%.
 const TURNING: f64 = 0.38;
 /// A support that turns this many times faster than on average does so briefly, and shortens only those steps.
 const BRIEF: f64 = 4.0;
@@ -29,7 +29,7 @@ pub(super) fn halvings_for_turns<T: Real>(system: &Assembly<T>, step: f64, end: 
 #[derive(Clone, Copy)]
 pub(super) struct Stop {
     pub time: f64,
-    pub corner: Option<Corner>,
+    pub breakpoint: Option<Breakpoint>,
 }
 
 #[derive(Clone)]
@@ -61,20 +61,22 @@ impl Timetable {
         [from, target]: [f64; 2],
         longest: f64,
     ) -> Stop {
-        let mut stop =
-            Stop { time: next_stop(from, target, system.step_limit(StepLimit::Other(from))), corner: None };
+        let mut stop = Stop {
+            time: next_stop(from, target, system.step_limit(StepLimit::Other(from))),
+            breakpoint: None,
+        };
         let mut longest = longest.min(stride.turning * system.step_limit(StepLimit::Rotation(from)));
         for table in &self.tables {
             longest = longest.min(table.longest(stride, from));
-            stop.meet(stride, table.corner(stride, [from, stop.time]));
+            stop.meet(stride, table.breakpoint(stride, [from, stop.time]));
         }
         loop {
             let to = next_time(from, stop.time, longest);
-            let mut own = if to < stop.time { Stop { time: to, corner: None } } else { stop };
+            let mut own = if to < stop.time { Stop { time: to, breakpoint: None } } else { stop };
             let mut fits = true;
             for formula in &mut self.formulas {
-                let (corner, is_followed) = formula.examine(stride, [from, own.time]);
-                own.meet(stride, corner);
+                let (breakpoint, is_followed) = formula.examine(stride, [from, own.time]);
+                own.meet(stride, breakpoint);
                 fits &= is_followed;
             }
             if fits || own.time - from <= stride.shortest() {
@@ -89,13 +91,13 @@ impl Timetable {
 }
 
 impl Stop {
-    /// Ends at `corner`, which lies before it or on it.
-    fn meet(&mut self, stride: &Stride, corner: Option<Corner>) {
-        let Some(new) = corner else { return };
+    /// Ends at `breakpoint`, which lies before it or on it.
+    fn meet(&mut self, stride: &Stride, breakpoint: Option<Breakpoint>) {
+        let Some(new) = breakpoint else { return };
         if new.after < self.time - stride.slack(self.time) {
-            *self = Self { time: new.after, corner };
+            *self = Self { time: new.after, breakpoint };
         } else {
-            self.corner = Some(self.corner.map_or(new, |old| old.with(new)));
+            self.breakpoint = Some(self.breakpoint.map_or(new, |old| old.with(new)));
         }
     }
 }

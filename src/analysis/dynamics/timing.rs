@@ -1,6 +1,6 @@
 //! When a run reports, and with which steps it gets there.
 
-use super::corner::Stride;
+use super::breakpoint::Stride;
 use crate::analysis::integrator::{Conserving, GeneralizedAlpha, Scheme};
 use crate::analysis::record::archive::Archive;
 use crate::error::Result;
@@ -57,7 +57,7 @@ impl<T: Real> Timing<T> {
 
     /// The integrator for the steps that follow a failed one, a start or a jump. Generalized-alpha stays as it is
     /// if `loads_vary`, since it would lose the impulse that it still owes.
-    pub(super) fn when_shaken(&self, loads_vary: bool) -> Scheme<T> {
+    pub(super) fn steps_after_failure(&self, loads_vary: bool) -> Scheme<T> {
         match self.pace {
             Pace { is_conserving: true, .. } if self.is_chosen => Scheme::new(Conserving::new(FIRM)),
             Pace { is_calmed: true, .. } if self.is_chosen && !loads_vary => {

@@ -7,14 +7,14 @@ use crate::math::{Pose, Real, max_abs};
 use crate::model::{Point, State};
 use crate::warning::Warning;
 
-/// The most and the fewest places inside a leg, and how many all legs share.
+/// The most and the fewest places inside a segment, and how many all segments share.
 const PLACES: [usize; 3] = [9, 1, 200];
-/// Where in its stretch of the leg each lies, so that evenly spaced supports hide none.
+/// Where in its stretch of the segment each lies, so that evenly spaced supports hide none.
 const OFFSET: f64 = 0.43;
-/// A motion below this share of a structure's length is measured against that, since Newton's method leaves as much.
+/// A motion below this fraction of a structure's length is measured against that, since Newton's method leaves as much.
 const STILL: f64 = 1e-7;
 
-/// Displacements are measured against at least this share of what turning moves the material, of which they may be a side effect.
+/// Displacements are measured against at least this fraction of what turning moves the material, of which they may be a side effect.
 const BESIDE_TURNS: f64 = 1e-3;
 /// The most joints whose reactions are compared, and the most contacts. Those that come first are usually the supports.
 const JOINTS: usize = 64;
@@ -34,12 +34,15 @@ pub(super) struct Marker {
 
 pub(super) fn markers<T: Real>(system: &Discrete<T>) -> Vec<Marker> {
     let count = (PLACES[2] / system.layout.chains().max(1)).clamp(PLACES[1], PLACES[0]);
-    let on_rods = system.meshes().iter().enumerate().flat_map(|(leg, mesh)| {
+    let on_rods = system.meshes().iter().enumerate().flat_map(|(segment, mesh)| {
         let (first, last) = (mesh.boundaries[0], mesh.boundaries[mesh.chain.elements]);
-        let shares =
+        let fractions =
             [0.0, 1.0].into_iter().chain((0..count).map(move |i| (i as f64 + OFFSET) / count as f64));
-        shares.map(move |share| {
-            (leg, Some(system.terms.rods.rod_of(leg).at((first + share * (last - first)).min(1.0))))
+        fractions.map(move |fraction| {
+            (
+                segment,
+                Some(system.terms.rods.rod_of(segment).at((first + fraction * (last - first)).min(1.0))),
+            )
         })
     });
     let bodies = (system.layout.chains()..system.layout.parts.len()).map(|part| (part, None));
@@ -77,7 +80,7 @@ pub(super) struct Track {
 /// How two motions compare.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Agreement {
-    /// The largest difference, as a share of the motion.
+    /// The largest difference, as a fraction of the motion.
     pub error: f64,
     /// The last time before it exceeded the tolerance.
     pub until: f64,

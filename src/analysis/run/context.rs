@@ -6,7 +6,7 @@ use crate::analysis::record::archive::Archive;
 use crate::analysis::record::snapshot::Snapshot;
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::{Newton, Options};
-use crate::analysis::solver::steadying::Pin;
+use crate::analysis::solver::regularisation::Gauge;
 use crate::discrete::check::{blame_not_finite, blame_tangent};
 use crate::discrete::{Input, Transition};
 use crate::error::{EnergySource, Error, Failure, Result, foreign_type};
@@ -27,12 +27,12 @@ pub(crate) struct Context<T: Real> {
     pub newton: Newton<T>,
     pub state: State<T>,
     pub cancelled: Cancel,
-    /// The time up to which rehearsals have judged a mesh of our choosing, so that no rule of thumb need.
+    /// The time up to which trial runs have judged a mesh of our choosing, so that no rule of thumb need.
     pub mesh_judged: f64,
-    /// The states on the way through the last passage, until the run has shown them.
+    /// The states on the way through the last continuation, until the run has shown them.
     pub passed: Vec<State<T>>,
     /// Whether the last step was part of an impact, so that its forces are impulses.
-    pub is_struck: bool,
+    pub has_impact: bool,
     /// The terms' notes on the states that have been reported.
     notes: Notes,
 }
@@ -43,7 +43,7 @@ impl<T: Real> Clone for Context<T> {
         (copy.cancelled, copy.mesh_judged) = (self.cancelled.clone(), self.mesh_judged);
         copy.newton.record.clone_from(&self.newton.record);
         copy.notes.clone_from(&self.notes);
-        copy.newton.steadying.pins.clone_from(&self.newton.steadying.pins);
+        copy.newton.regularisation.gauges.clone_from(&self.newton.regularisation.gauges);
         copy
     }
 }
@@ -56,17 +56,17 @@ impl<T: Real> Context<T> {
             cancelled: Cancel::default(),
             mesh_judged: -1.0,
             passed: Vec::new(),
-            is_struck: false,
+            has_impact: false,
             notes: Notes::default(),
         }
     }
 
-    /// The same state on another mesh of the same model, with the same pins and an empty record. It is
+    /// The same state on another mesh of the same model, with the same gauges and an empty record. It is
     /// no equilibrium yet.
     pub fn carried(&self, system: &System<T>, options: Options) -> Self {
         let state = State::new(system, self.state.system.0.carry(&self.state.configuration, &system.0));
         let mut other = Self { cancelled: self.cancelled.clone(), ..Self::new(state, options) };
-        other.newton.steadying.pins.clone_from(&self.newton.steadying.pins);
+        other.newton.regularisation.gauges.clone_from(&self.newton.regularisation.gauges);
         other
     }
 
@@ -75,15 +75,15 @@ impl<T: Real> Context<T> {
         if !Arc::ptr_eq(&state.system.0, &self.newton.system.0) {
             let mut newton = Newton::new(state.system(), self.newton.options);
             std::mem::swap(&mut newton.record, &mut self.newton.record);
-            std::mem::swap(&mut newton.steadying.pins, &mut self.newton.steadying.pins);
+            std::mem::swap(&mut newton.regularisation.gauges, &mut self.newton.regularisation.gauges);
             self.newton = newton;
         }
         self.state = state;
     }
 
     /// Changes the inputs, and returns the largest jump of a support's velocity, over the largest that it has had.
-    pub fn take(&mut self, inputs: &[Input<T>], passage: Transition) -> Result<f64> {
-        let (system, jump) = self.state.system.with(inputs, passage)?;
+    pub fn take(&mut self, inputs: &[Input<T>], transition: Transition) -> Result<f64> {
+        let (system, jump) = self.state.system.with(inputs, transition)?;
         (self.newton.system, self.state.system) = (system.clone(), system);
         Ok(jump)
     }
@@ -132,16 +132,17 @@ impl<T: Real> Context<T> {
             .or_else(|| blame_tangent(system, at))
     }
 
-    fn transfer_pins(&mut self, archive: &mut Archive) -> Result<()> {
-        let (pins, parts) = (&mut self.newton.steadying.pins, self.state.system.0.layout.parts.len());
-        let mut count = pins.len();
+    fn transfer_gauges(&mut self, archive: &mut Archive) -> Result<()> {
+        let (gauges, parts) =
+            (&mut self.newton.regularisation.gauges, self.state.system.0.layout.parts.len());
+        let mut count = gauges.len();
         archive.count("pins", &mut count, 6 * self.state.system.0.layout.nodes())?;
-        pins.resize(count, Pin { part: 0, xi: 0.0, direction: 0, is_held: false });
-        for (i, pin) in pins.iter_mut().enumerate() {
-            archive.count(&format!("pin.{i}.part"), &mut pin.part, parts - 1)?;
-            archive.number(&format!("pin.{i}.xi"), &mut pin.xi)?;
-            archive.count(&format!("pin.{i}.direction"), &mut pin.direction, 5)?;
-            archive.flag(&format!("pin.{i}.is_held"), &mut pin.is_held)?;
+        gauges.resize(count, Gauge { part: 0, xi: 0.0, direction: 0, is_held: false });
+        for (i, gauge) in gauges.iter_mut().enumerate() {
+            archive.count(&format!("pin.{i}.part"), &mut gauge.part, parts - 1)?;
+            archive.number(&format!("pin.{i}.xi"), &mut gauge.xi)?;
+            archive.count(&format!("pin.{i}.direction"), &mut gauge.direction, 5)?;
+            archive.flag(&format!("pin.{i}.is_held"), &mut gauge.is_held)?;
         }
         Ok(())
     }
@@ -163,11 +164,11 @@ impl<T: Real> Context<T> {
 
     pub fn transfer_hints(&mut self, archive: &mut Archive) -> Result<()> {
         archive.hints(|archive| archive.number("mesh_judged", &mut self.mesh_judged))?;
-        let has_pins = archive.hints(|archive| self.transfer_pins(archive))?;
+        let has_gauges = archive.hints(|archive| self.transfer_gauges(archive))?;
         let at = &self.state.configuration;
-        if !has_pins && at.is_static() {
-            self.newton.steadying.hold_freedoms(&self.state.system.0);
-            self.newton.sort_pins(at, Weights::stiffness(&at.stresses));
+        if !has_gauges && at.is_static() {
+            self.newton.regularisation.hold_freedoms(&self.state.system.0);
+            self.newton.sort_gauges(at, Weights::stiffness(&at.stresses));
         }
         Ok(())
     }
@@ -178,7 +179,7 @@ impl<T: Real> Context<T> {
         let occasion = Occasion::Report {
             initial: &system.initial.poses,
             is_mesh_judged: at.clock.time <= self.mesh_judged,
-            is_impact: self.is_struck,
+            is_impact: self.has_impact,
             is_redundant: !at.clock.is_dynamic && self.newton.factors.has_redundant_updates(),
         };
         self.newton.record.warn_all(system.inspect(at, &occasion, &mut self.notes).warnings);

@@ -3,7 +3,7 @@
 use nalgebra::{Matrix6xX, Vector6};
 
 use super::driver::Run;
-use crate::analysis::solver::steadying::Steadiness;
+use crate::analysis::solver::regularisation::Restraint;
 use crate::error::{Result, require};
 use crate::model::Point;
 use crate::system::Weights;
@@ -43,7 +43,7 @@ impl Run {
         let (newton, state) = (&mut self.context.newton, &self.context.state);
         let at = &state.configuration;
         // Those of the last iteration may be good to four digits only.
-        newton.steadying.anchor(&state.system.0, at, Steadiness::Held);
+        newton.regularisation.anchor(&state.system.0, at, Restraint::Held);
         newton.factor_static(at, Weights::stiffness(&at.stresses)).map_err(|cause| cause.at(state.time()))?;
         loads.iter_mut().for_each(|load| newton.factors.solve(load));
         state.pose_changes(point, &loads)

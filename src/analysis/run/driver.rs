@@ -166,7 +166,7 @@ impl<T: Real> Run<T> {
         let start = self.context.state.clone();
         self.stepper.begin(&mut self.context).map_err(|error| {
             self.context.move_to(start);
-            // How far a rehearsal had come says nothing of the run.
+            // How far a trial run had come says nothing of the run.
             if matches!(error, Error::Interrupted { .. }) { Error::Interrupted { time: 0.0 } } else { error }
         })?;
         self.has_begun = true;
@@ -242,7 +242,7 @@ impl<T: Real> Run<T> {
         &self.context.newton.record
     }
 
-    /// The share of the run that is done, from 0 to 1.
+    /// The fraction of the run that is done, from 0 to 1.
     pub fn progress(&self) -> f64 {
         self.stepper.progress(&self.context).clamp(0.0, 1.0)
     }

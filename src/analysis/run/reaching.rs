@@ -18,7 +18,7 @@ const DAMPINGS: [f64; 2] = [1e-4, 1e8];
 const FACTOR: f64 = 4.0;
 /// It keeps the equations of redundant tendons regular.
 const FLOOR: f64 = 1e-14;
-/// A step that could take away less than this share of the squared miss is not worth taking.
+/// A step that could take away less than this fraction of the squared miss is not worth taking.
 const STATIONARY: f64 = 1e-7;
 /// Far more than a target takes that can be reached.
 const TRIALS: usize = 100;

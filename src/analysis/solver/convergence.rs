@@ -11,7 +11,7 @@ use crate::warning::{Warning, WarningKind};
 pub(super) const TURN: f64 = 2.0;
 /// The default tolerance: the error that may remain, in radians and in part lengths.
 const ACCURACY: f64 = 1e-11;
-/// After a new tangent, what remains is below this share of a small increment.
+/// After a new tangent, what remains is below this fraction of a small increment.
 const FRESH_CONTRACTION: f64 = 1e-2;
 /// A smaller ratio of two increments is not believed, since the stresses lag behind the nodes.
 const BEST_CONTRACTION: f64 = 1e-3;

@@ -2,14 +2,14 @@
 
 pub(super) mod cancel;
 pub(super) mod convergence;
+mod forcing_term;
 mod neutral;
 pub(super) mod newton;
-mod pacing;
 pub(super) mod predictor;
 pub(super) mod redundancy;
+pub(super) mod regularisation;
 mod reuse;
-mod rigour;
 pub(super) mod shift_invert;
-pub(super) mod steadying;
 mod sweeping;
+mod trust_radius;
 mod unilateral;

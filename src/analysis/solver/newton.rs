@@ -4,8 +4,8 @@ use nalgebra::Vector6;
 
 use super::cancel::Cancel;
 use super::convergence::{Convergence, Setback, Size, TURN, is_exhausted};
+use super::regularisation::{Regularisation, Restraint};
 use super::reuse::Reuse;
-use super::steadying::{Steadiness, Steadying};
 use super::sweeping::Kept;
 use crate::analysis::record::counts::Record;
 use crate::discrete::check::blame_not_finite;
@@ -48,7 +48,7 @@ const CLOSED: f64 = 1e-13;
 
 /// The equations that an iteration solves, beyond the system's residual.
 pub(crate) trait Problem<T: Real> {
-    /// Where held pins are anchored, if not where the iteration starts.
+    /// Where held gauges are anchored, if not where the iteration starts.
     fn origin(&self) -> Option<&[Pose<T>]> {
         None
     }
@@ -94,10 +94,10 @@ pub(crate) struct Newton<T: Real> {
     pub factors: Factorisation,
     pub options: Options,
     pub record: Record,
-    pub steadying: Steadying<T>,
+    pub regularisation: Regularisation<T>,
     /// The plug-in that was not finite in an iteration since the last that converged.
     pub suspect: Option<String>,
-    /// Once this asks for it, creeping stops.
+    /// Once this asks for it, pseudo-transient continuation stops.
     pub cancelled: Cancel,
     /// Whether it has, so that its failure says nothing of the model.
     pub is_cut_short: bool,
@@ -114,7 +114,7 @@ impl<T: Real> Newton<T> {
             factors: Factorisation::new(&system.0.layout.pattern),
             options,
             record: Record::default(),
-            steadying: Steadying::none(),
+            regularisation: Regularisation::none(),
             suspect: None,
             cancelled: Cancel::default(),
             is_cut_short: false,
@@ -133,9 +133,9 @@ impl<T: Real> Newton<T> {
         &mut self.forces.residual
     }
 
-    pub(super) fn steadied_residual(&mut self, problem: &mut dyn Problem<T>, at: &Configuration<T>) {
+    pub(super) fn regularised_residual(&mut self, problem: &mut dyn Problem<T>, at: &Configuration<T>) {
         problem.residual(&self.system.0, at, &mut self.forces);
-        self.steadying.add_forces(&mut self.forces.residual);
+        self.regularisation.add_forces(&mut self.forces.residual);
     }
 
     /// Factors a tangent with the springs that were last anchored, after `amend` has changed it.
@@ -147,7 +147,7 @@ impl<T: Real> Newton<T> {
     ) -> Result<(), Failure> {
         self.factors.factor(&mut |matrix| {
             self.system.0.tangent(at, tangent, &mut self.forces, matrix);
-            self.steadying.add_stiffness(&self.system.0, matrix);
+            self.regularisation.add_stiffness(&self.system.0, matrix);
             amend(matrix);
         })
     }
@@ -180,9 +180,9 @@ impl<T: Real> Newton<T> {
         at: &mut Configuration<T>,
     ) -> Result<usize, Setback> {
         let before = self.record.factorisations;
-        self.converge_values(problem, at, Steadiness::Held)?;
+        self.converge_values(problem, at, Restraint::Held)?;
         // Limp nodes take two passes, however short the step.
-        let passes = if self.steadying.has_limp_nodes() { 2 } else { 1 };
+        let passes = if self.regularisation.has_limp_nodes() { 2 } else { 1 };
         let tangents = (self.record.factorisations - before).div_ceil(passes);
         if T::PARTS > 1 {
             self.converge_derivatives(problem, at)?;
@@ -195,18 +195,18 @@ impl<T: Real> Newton<T> {
         &mut self,
         problem: &mut dyn Problem<T>,
         at: &mut Configuration<T>,
-        steadiness: Steadiness,
+        restraint: Restraint,
     ) -> Result<(), Setback> {
-        self.steadying.anchor(&self.system.0, at, steadiness);
-        problem.origin().into_iter().for_each(|origin| self.steadying.move_anchors(origin, &at.poses));
+        self.regularisation.anchor(&self.system.0, at, restraint);
+        problem.origin().into_iter().for_each(|origin| self.regularisation.move_anchors(origin, &at.poses));
         if let Err(setback) = self.converge_anchored(problem, at) {
             self.suspect(&setback.cause, at);
             return Err(setback);
         }
         self.suspect = None;
         // What the springs of limp nodes have taken up is no part of the equilibrium.
-        if steadiness == Steadiness::Held && self.steadying.has_limp_nodes() {
-            self.steadying.anchor(&self.system.0, at, steadiness);
+        if restraint == Restraint::Held && self.regularisation.has_limp_nodes() {
+            self.regularisation.anchor(&self.system.0, at, restraint);
             self.converge_anchored(problem, at).map_err(|setback| setback.cause)?;
         }
         Ok(())
@@ -231,7 +231,7 @@ impl<T: Real> Newton<T> {
         );
         if self.system.0.is_unilateral {
             let outcome = self.converge_unilateral(problem, at, convergence);
-            self.steadying.brakes.clear();
+            self.regularisation.artificial_damping.clear();
             return outcome;
         }
         // Old factors may be a million times too stiff where a point yields, and each iteration may settle only one.
@@ -242,7 +242,7 @@ impl<T: Real> Newton<T> {
                 && !self.system.0.properties.has_active_set,
         );
         for _ in 0..if may_yield { 3 * ITERATIONS } else { ITERATIONS } {
-            self.steadied_residual(problem, at);
+            self.regularised_residual(problem, at);
             if convergence.accepts_residual(&self.forces.residual, &mut self.record)? {
                 at.stresses.copy_from_slice(&self.forces.stresses);
                 return Ok(());
@@ -281,9 +281,9 @@ impl<T: Real> Newton<T> {
     fn shorten(&mut self, at: &Configuration<T>, forces: &[Vector6<T>], size: Size) -> Result<(), Failure> {
         let increment = &mut self.forces.residual;
         let work = forces.iter().zip(&*increment).map(|(force, change)| force.dot(change).value()).sum();
-        let share = self.system.0.line_search(at, increment, work);
-        increment.iter_mut().for_each(|change| *change *= T::from(share));
-        if share * size.turn > TURN { Err(Failure::Diverged) } else { Ok(()) }
+        let fraction = self.system.0.line_search(at, increment, work);
+        increment.iter_mut().for_each(|change| *change *= T::from(fraction));
+        if fraction * size.turn > TURN { Err(Failure::Diverged) } else { Ok(()) }
     }
 
     pub(super) fn renew_factors(
@@ -313,7 +313,7 @@ impl<T: Real> Newton<T> {
         if size.whole.is_finite() {
             return Ok(size);
         }
-        self.steadied_residual(problem, at);
+        self.regularised_residual(problem, at);
         let is_finite = self.forces.residual.iter().flatten().all(|x| x.value().is_finite());
         Err(if is_finite { Failure::Singular } else { Failure::NotFinite })
     }
@@ -321,7 +321,7 @@ impl<T: Real> Newton<T> {
     pub(super) fn apply(&mut self, problem: &mut dyn Problem<T>, at: &mut Configuration<T>) {
         problem.apply(&self.system.0, at, &self.forces.residual);
         at.add_multipliers(&self.forces.residual);
-        self.steadying.stretch(&self.forces.residual);
+        self.regularisation.stretch(&self.forces.residual);
     }
 
     /// With the real tangent at the root, each iteration makes one more order of derivatives exact.
@@ -333,7 +333,7 @@ impl<T: Real> Newton<T> {
     ) -> Result<(), Failure> {
         let mut sizes = vec![(0.0, 0.0); T::PARTS];
         for iteration in 0..ITERATIONS {
-            self.steadied_residual(problem, at);
+            self.regularised_residual(problem, at);
             if iteration == 0 {
                 at.stresses.copy_from_slice(&self.forces.stresses);
                 self.record.factorisations += 1;

@@ -3,7 +3,7 @@
 use nalgebra::Vector6;
 
 use super::newton::{Newton, Options};
-use super::steadying::Steadiness;
+use super::regularisation::Restraint;
 use crate::error::Failure;
 use crate::linear::BlockMatrix;
 use crate::linear::eigen::Noise;
@@ -21,7 +21,7 @@ const REMAINS: f64 = 1e-3;
 
 /// A multiplier of a rigid strain.
 struct Multiplier {
-    leg: usize,
+    segment: usize,
     element: usize,
     /// Among the element's.
     index: usize,
@@ -32,9 +32,9 @@ struct Multiplier {
 
 fn multipliers<T: Real>(system: &Assembly<T>) -> Vec<Multiplier> {
     let mut all = Vec::new();
-    for (leg, part) in system.layout.parts.iter().enumerate() {
+    for (segment, part) in system.layout.parts.iter().enumerate() {
         let Some(ElementConstraints { is_force, elements }) = &part.constraints else { continue };
-        let component = system.component(leg);
+        let component = system.component(segment);
         for (element, &[spacing, bending]) in elements.iter().enumerate() {
             let bending = bending.max(component.softest * component.length);
             let stiffest = (component.round_off / f64::EPSILON / component.length.powi(2))
@@ -42,7 +42,7 @@ fn multipliers<T: Real>(system: &Assembly<T>) -> Vec<Multiplier> {
             for (index, &is_force) in is_force.iter().enumerate() {
                 let compliance = COMPLIANCE / stiffest / if is_force { 1.0 } else { spacing * spacing };
                 all.push(Multiplier {
-                    leg,
+                    segment,
                     element,
                     index,
                     compliance,
@@ -56,10 +56,10 @@ fn multipliers<T: Real>(system: &Assembly<T>) -> Vec<Multiplier> {
 
 /// Lets the rigid strains yield a very little, which makes the tangent regular though they be redundant.
 pub(crate) fn add_compliance<T: Real>(system: &Assembly<T>, matrix: &mut BlockMatrix) {
-    for Multiplier { leg, element, index, compliance, .. } in multipliers(system) {
-        let chain = &system.layout.pattern.chains[leg];
+    for Multiplier { segment, element, index, compliance, .. } in multipliers(system) {
+        let chain = &system.layout.pattern.chains[segment];
         let block = element * chain.size().pow(2) + (chain.degree + 1 + index / 6) * (chain.size() + 1);
-        matrix.chain_mut(leg)[block][(index % 6, index % 6)] -= compliance;
+        matrix.chain_mut(segment)[block][(index % 6, index % 6)] -= compliance;
     }
 }
 
@@ -74,11 +74,11 @@ pub(crate) fn check_redundancy<T: Real>(system: &System<T>) -> Result<(), Failur
     let (mut newton, system) = (Newton::new(system, Options::default()), &system.0);
     let mut at = Configuration::clone(&system.initial);
     at.clock.preload = Some(0.0);
-    newton.steadying.hold_freedoms(system);
-    newton.steadying.anchor(system, &at, Steadiness::Held);
+    newton.regularisation.hold_freedoms(system);
+    newton.regularisation.anchor(system, &at, Restraint::Held);
     newton.factor(&at, Weights::stiffness(&at.stresses), &|matrix| add_compliance(system, matrix))?;
     let place = |own: &Multiplier| {
-        system.layout.pattern.chains[own.leg].own_multipliers(own.element).start + own.index / 6
+        system.layout.pattern.chains[own.segment].own_multipliers(own.element).start + own.index / 6
     };
     let mut noise = Noise::new(4);
     // Of one sign, since a uniform force is the commonest such set.
@@ -93,7 +93,7 @@ pub(crate) fn check_redundancy<T: Real>(system: &System<T>) -> Result<(), Failur
     }
     match all.iter().zip(moments).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
         Some((own, moment)) if moment.abs() > REMAINS => {
-            Err(Failure::RigidStrains { rod: system.layout.parts[own.leg].name().into() })
+            Err(Failure::RigidStrains { rod: system.layout.parts[own.segment].name().into() })
         }
         _ => Ok(()),
     }

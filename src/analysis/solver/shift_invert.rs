@@ -30,11 +30,11 @@ pub(crate) fn to_flat<T: Real>(system: &Assembly<T>, twists: &[Vector6<f64>]) ->
 pub(crate) fn right_side<T: Real>(
     system: &Assembly<T>,
     x: &[f64],
-    subtract_image: impl FnOnce(&[Vector6<T>], &mut [Vector6<T>]),
+    subtract_product: impl FnOnce(&[Vector6<T>], &mut [Vector6<T>]),
 ) -> Vec<Vector6<f64>> {
     let twists: Vec<_> = to_twists(system, x).into_iter().map(|twist| twist.map(T::from)).collect();
-    let mut image = vec![Vector6::zeros(); twists.len()];
-    subtract_image(&twists, &mut image);
-    image[system.layout.nodes()..].fill(Vector6::zeros());
-    image.into_iter().map(|block| -block.map(T::value)).collect()
+    let mut product = vec![Vector6::zeros(); twists.len()];
+    subtract_product(&twists, &mut product);
+    product[system.layout.nodes()..].fill(Vector6::zeros());
+    product.into_iter().map(|block| -block.map(T::value)).collect()
 }

@@ -6,9 +6,9 @@
 use nalgebra::Vector6;
 
 use super::convergence::{Convergence, Setback, Size, TURN};
+use super::forcing_term::ForcingTerm;
 use super::newton::{Newton, Problem};
-use super::pacing::{Pacing, STRIDE};
-use super::rigour::Rigour;
+use super::trust_radius::{STRIDE, TrustRadius};
 
 use crate::error::Failure;
 use crate::math::{Real, lift, split, values};
@@ -20,12 +20,12 @@ const ITERATIONS: usize = 120;
 const PASSES: usize = 6;
 /// An increment is good enough to take if no overlap exceeds that of its force by so many layers,
 const EXCESS: f64 = 5.0;
-/// and what pulls is below this share of what presses.
+/// and what pulls is below this fraction of what presses.
 const PULLED: f64 = 0.1;
-/// The share of the forces that the laws may be missed by in the end.
+/// The fraction of the forces that the laws may be missed by in the end.
 const MET: f64 = 1e-6;
 /// Where a station has two places to choose from, the force has a corner, and the root may lie on it. So an iteration that goes to
-/// and fro ends if it has less than a layer and this angle to go, and meets the laws to this share.
+/// and fro ends if it has less than a penalty depth and this angle to go, and meets the laws to this fraction.
 const SLIGHT_TURN: f64 = 1e-3;
 const ROUGHLY: f64 = 1e-3;
 /// A smaller share of an increment is no progress.
@@ -41,20 +41,23 @@ impl<T: Real> Newton<T> {
         let (system, is_static) = (self.system.clone(), at.is_static());
 
         self.come_safely(problem, at);
-        let rigour =
-            if is_static { Rigour::new(&system.0, at, self.steadying.is_dragged) } else { Rigour::Exact };
-        if rigour != Rigour::Exact {
+        let forcing_term = if is_static {
+            ForcingTerm::new(&system.0, at, self.regularisation.is_dragged)
+        } else {
+            ForcingTerm::Exact
+        };
+        if forcing_term != ForcingTerm::Exact {
             system.0.update(at, Phase::Smooth);
         }
         let mut first = None;
-        let (mut pacing, mut unblocked, mut is_met) = (Pacing::new(), 0, false);
+        let (mut trust_radius, mut unblocked, mut is_met) = (TrustRadius::new(), 0, false);
         for iteration in 0..ITERATIONS {
-            self.steadied_residual(problem, at);
+            self.regularised_residual(problem, at);
             if is_met && convergence.accepts_residual(&self.forces.residual, &mut self.record)? {
                 at.stresses.copy_from_slice(&self.forces.stresses);
                 return finish(&system.0, at);
             }
-            self.steadying.brake(&system.0, at, pacing.brake);
+            self.regularisation.damp(&system.0, at, trust_radius.damp);
             let before = is_static.then(|| at.states.clone());
             let (size, fit) = self.find_fitting_increment(problem, at)?;
             let is_wild = !is_fit(&fit) || size.whole > 2.0 * STRIDE;
@@ -62,37 +65,38 @@ impl<T: Real> Newton<T> {
                 return Err(Setback { cause: Failure::Diverged, turn: size.turn });
             } else if let Some(before) = before.filter(|_| is_wild) {
                 (at.states, unblocked) = (before, unblocked + 1);
-                pacing.brake_harder()?;
+                trust_radius.damp_harder()?;
                 continue;
             }
             let increment: Vec<Vector6<f64>> =
                 self.forces.residual[..at.poses.len()].iter().map(values).collect();
-            let wanted = pacing.share(&system.0, &increment, size.whole);
-            let is_stalled = pacing.is_stalled()
+            let wanted = trust_radius.fraction(&system.0, &increment, size.whole);
+            let is_stalled = trust_radius.is_stalled()
                 && fit.missed <= ROUGHLY * fit.total
-                && is_within_layers(&system.0, &increment);
+                && is_within_penalty_depths(&system.0, &increment);
             let way: Vec<_> = increment.iter().map(|twist| twist * wanted).collect();
             let allowed =
                 system.0.unilaterals().map(|constraints| constraints.max_step(at, &way)).fold(1.0, f64::min);
-            let (share, is_clear) = (wanted * allowed, allowed == 1.0);
-            self.take_share(share, problem, at);
+            let (fraction, is_clear) = (wanted * allowed, allowed == 1.0);
+            self.take_fraction(fraction, problem, at);
             for constraints in system.0.unilaterals() {
-                constraints.moved(at, pacing.is_circling());
+                constraints.moved(at, trust_radius.is_circling());
             }
-            let is_lawful = fit.missed <= MET * fit.total && is_clear && pacing.brake == 0.0;
-            is_met = is_lawful && share == 1.0;
-            let is_whole = share == 1.0 && (pacing.brake == 0.0 || rigour == Rigour::Creeping);
+            let is_lawful = fit.missed <= MET * fit.total && is_clear && trust_radius.damp == 0.0;
+            is_met = is_lawful && fraction == 1.0;
+            let is_whole =
+                fraction == 1.0 && (trust_radius.damp == 0.0 || forcing_term == ForcingTerm::PseudoTransient);
             let is_content =
-                first.is_some_and(|first| is_whole && rigour.is_content([first, size.whole], &fit));
+                first.is_some_and(|first| is_whole && forcing_term.is_content([first, size.whole], &fit));
             first = first.or(Some(size.whole));
             if (convergence.accepts_increment(size, true) && is_lawful) || is_stalled || is_content {
                 return finish(&system.0, at);
             } else if !is_met {
                 convergence.unsettle();
             }
-            pacing.take(share);
+            trust_radius.take(fraction);
             unblocked += usize::from(is_clear);
-            if unblocked >= rigour.patience() || share < STUCK {
+            if unblocked >= forcing_term.patience() || fraction < STUCK {
                 break;
             }
         }
@@ -113,7 +117,7 @@ impl<T: Real> Newton<T> {
         }
     }
 
-    /// Turns the residual into the increment, and brings the touches' iterates to where that leads.
+    /// Turns the residual into the increment, and brings the contact points' iterates to where that leads.
     fn find_fitting_increment(
         &mut self,
         problem: &mut dyn Problem<T>,
@@ -138,15 +142,15 @@ impl<T: Real> Newton<T> {
             if passes == PASSES || is_fit(&fit) {
                 return Ok((size, fit));
             }
-            self.steadied_residual(problem, at);
+            self.regularised_residual(problem, at);
         }
     }
 
-    fn take_share(&mut self, share: f64, problem: &mut dyn Problem<T>, at: &mut Configuration<T>) {
+    fn take_fraction(&mut self, fraction: f64, problem: &mut dyn Problem<T>, at: &mut Configuration<T>) {
         let mut stresses = at.stresses.clone();
         self.system.0.linearise_iterates(&self.forces, &self.forces.residual, &mut stresses);
-        at.stresses.iter_mut().zip(stresses).for_each(|(own, whole)| *own += (whole - *own) * share);
-        self.forces.residual.iter_mut().for_each(|change| *change *= T::from(share));
+        at.stresses.iter_mut().zip(stresses).for_each(|(own, whole)| *own += (whole - *own) * fraction);
+        self.forces.residual.iter_mut().for_each(|change| *change *= T::from(fraction));
         self.apply(problem, at);
     }
 }
@@ -155,7 +159,7 @@ fn is_fit(fit: &Fit) -> bool {
     fit.excess < EXCESS && fit.pulled <= PULLED * fit.total
 }
 
-fn is_within_layers<T: Real>(system: &Assembly<T>, increment: &[Vector6<f64>]) -> bool {
+fn is_within_penalty_depths<T: Real>(system: &Assembly<T>, increment: &[Vector6<f64>]) -> bool {
     increment.iter().map(split).enumerate().all(|(node, (shift, turn))| {
         shift.norm() <= system.component(system.layout.owner(node)).penalty_depth
             && turn.norm() <= SLIGHT_TURN

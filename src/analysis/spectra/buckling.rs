@@ -13,11 +13,11 @@ use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::run::context::{Context, at_rest};
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::{Newton, Options};
+use crate::analysis::solver::regularisation::Restraint;
 use crate::analysis::solver::shift_invert::to_twists;
-use crate::analysis::solver::steadying::Steadiness;
 use crate::analysis::statics::load_path::Guide;
 use crate::analysis::statics::preload::preload;
-use crate::analysis::statics::stability::look;
+use crate::analysis::statics::stability::check_stability;
 use crate::discrete::Discrete;
 use crate::error::{Failure, Result, count, require};
 use crate::limits;
@@ -29,12 +29,12 @@ use crate::system::{Assembly, Clock, Configuration, Gap, Notes, Occasion, Reques
 use crate::warning::Warning;
 
 /// A rod that is pulled with its shear stiffness has a spurious buckling load for every node. The search
-/// ends at this share of that.
+/// ends at this fraction of that.
 const SHEAR_LIMIT: f64 = 0.9;
 /// It also ends at this many times the load that bends the stiffest rod by a radian, far beyond its
 /// highest mode, and far below where round-off would buckle it.
 const BENDING_LIMIT: f64 = 1e9;
-/// The share of the first buckling load at which a mechanism is tried for stability.
+/// The fraction of the first buckling load at which a mechanism is tried for stability.
 const TRIAL_LOAD: f64 = 1e-2;
 
 /// The lowest positive load factors at which the structure buckles.
@@ -142,7 +142,7 @@ fn respond(
     for (sum, drive) in response.iter_mut().zip(&newton.forces.residual) {
         *sum += drive;
     }
-    newton.steadying.anchor(&system.0, &loaded, Steadiness::Held);
+    newton.regularisation.anchor(&system.0, &loaded, Restraint::Held);
     newton.factor_static(base, Weights::stiffness(&base.stresses)).map_err(|cause| cause.at(0.0))?;
     newton.factors.solve(&mut response);
     loaded
@@ -156,16 +156,16 @@ fn respond(
         .map_or(Ok((loaded, response)), |motion| Err(system.0.runaway(base, &motion).at(0.0)))
 }
 
-/// `base`, with this share of the way to `loaded` in its stresses and its loads.
-fn partly(base: &Configuration<f64>, loaded: &Configuration<f64>, share: f64) -> Configuration<f64> {
+/// `base`, with this fraction of the way to `loaded` in its stresses and its loads.
+fn partly(base: &Configuration<f64>, loaded: &Configuration<f64>, fraction: f64) -> Configuration<f64> {
     let mut own = base.clone();
-    own.clock.time = share;
+    own.clock.time = fraction;
     let pairs = own
         .stresses
         .iter_mut()
         .zip(&loaded.stresses)
         .chain(own.multipliers.iter_mut().zip(&loaded.multipliers));
-    pairs.for_each(|(own, full)| *own += (full - *own) * share);
+    pairs.for_each(|(own, full)| *own += (full - *own) * fraction);
     own
 }
 
@@ -187,26 +187,29 @@ fn highest_factor(system: &Discrete<f64>, loads: &[Vector6<f64>], stresses: &[Ve
     highest.min(SHEAR_LIMIT * system.shear_limit(stresses))
 }
 
-/// Releases the pins of the mechanisms that the loads of `trial` steady, and says whether there are any.
+/// Releases the gauges of the mechanisms that the loads of `trial` steady, and says whether there are any.
 /// A spin stays held, since bending alone would seem to tip even a round bar.
 fn release_mechanisms(
     newton: &mut Newton<f64>,
     trial: &Configuration<f64>,
     warnings: &mut Vec<Warning>,
 ) -> Result<bool, Failure> {
-    let (system, before) = (newton.system.clone(), newton.steadying.pins.clone());
-    newton.sort_pins(trial, Weights::stiffness(&trial.stresses));
-    for ((pin, old), freedom) in newton.steadying.pins.iter_mut().zip(&before).zip(system.0.freedoms()) {
-        if old.is_held && !pin.is_held && !freedom.rolling.is_empty() {
+    let (system, before) = (newton.system.clone(), newton.regularisation.gauges.clone());
+    newton.sort_gauges(trial, Weights::stiffness(&trial.stresses));
+    for ((gauge, old), freedom) in
+        newton.regularisation.gauges.iter_mut().zip(&before).zip(system.0.freedoms())
+    {
+        if old.is_held && !gauge.is_held && !freedom.rolling.is_empty() {
             warnings.extend(
-                (!system.0.is_round(pin.part))
-                    .then(|| Warning::spin_held(system.0.layout.parts[pin.part].name())),
+                (!system.0.is_round(gauge.part))
+                    .then(|| Warning::spin_held(system.0.layout.parts[gauge.part].name())),
             );
-            pin.is_held = true;
+            gauge.is_held = true;
         }
     }
-    let is_released = before.iter().zip(&newton.steadying.pins).any(|(old, new)| old.is_held && !new.is_held);
-    match is_released.then(|| look(newton, trial, &[]).growing).flatten() {
+    let is_released =
+        before.iter().zip(&newton.regularisation.gauges).any(|(old, new)| old.is_held && !new.is_held);
+    match is_released.then(|| check_stability(newton, trial, &[]).growing).flatten() {
         Some(growing) => Err(system.0.runaway(trial, &to_twists(&system.0, &growing))),
         None => Ok(is_released),
     }
@@ -288,7 +291,7 @@ impl Eigenproblem for Buckling {
                 .map_err(|cause| cause.at(0.0))
         };
         let (mut solved, mut warnings) = (search(newton, 0.0)?, Vec::new());
-        if newton.steadying.pins.iter().any(|pin| pin.is_held) {
+        if newton.regularisation.gauges.iter().any(|gauge| gauge.is_held) {
             let start = TRIAL_LOAD * solved.pairs.first().map_or(end / BENDING_LIMIT, |first| first.value.re);
             let mut trial = partly(base, &loaded, start);
             trial.clock.supports = Some(0.0);

@@ -1,10 +1,10 @@
 //! Modes, buckling loads, and the matrices behind them.
 
 pub(super) mod buckling;
-mod layers;
 pub(super) mod matrices;
 pub(super) mod mode;
 pub(super) mod modes;
+mod penalty_modes;
 mod pencil;
 #[cfg(feature = "io")]
 mod slopes;

@@ -40,7 +40,7 @@ pub struct Mode {
 }
 
 impl Mode {
-    /// −`growth_rate` over the modulus of the eigenvalue: the share of critical damping. It is negative for a mode that grows, one for
+    /// −`growth_rate` over the modulus of the eigenvalue: the fraction of critical damping. It is negative for a mode that grows, one for
     /// an overdamped one, and zero for a rigid one.
     pub fn damping_ratio(&self) -> f64 {
         let size = self.growth_rate.hypot(TAU * self.frequency);

@@ -28,7 +28,7 @@ use crate::warning::{Warning, WarningKind};
 
 /// With this many times the shift on the mass, every motion that has any inertia is stiff.
 const HEAVY: f64 = 1e8;
-/// An ω² below this share of the shift is zero; and below the second, if a motion is known to be neutral.
+/// An ω² below this fraction of the shift is zero; and below the second, if a motion is known to be neutral.
 const ZERO: f64 = 1e-10;
 const NEUTRAL: f64 = 1e-3;
 /// A state that Newton's method would move by less than this is an equilibrium.
@@ -104,8 +104,8 @@ impl Modes {
         let mut context = Context::new(state.clone(), Options::default());
         let (newton, at) = (&mut context.newton, &mut context.state.configuration);
         at.make_static();
-        newton.steadying.hold_freedoms(&state.system.0);
-        newton.sort_pins(at, Weights::stiffness(&at.stresses));
+        newton.regularisation.hold_freedoms(&state.system.0);
+        newton.sort_gauges(at, Weights::stiffness(&at.stresses));
         let is_loaded = !newton.is_balanced(at);
         let is_balanced = is_loaded
             && newton.factor_static(at, Weights::stiffness(&at.stresses)).is_ok()
@@ -168,7 +168,7 @@ impl Modes {
             newton,
             at,
             None,
-            Purpose { accuracy: self.accuracy, is_yardstick: false },
+            Purpose { accuracy: self.accuracy, is_reference_mesh: false },
             &self.cancelled,
         );
         let (pairs, _) =
@@ -261,7 +261,7 @@ impl Eigenproblem for Modes {
                 visit(pencil, pairs)
             });
         }
-        let (pins, mut count) = (context.newton.steadying.pins.clone(), self.count + SPARE);
+        let (gauges, mut count) = (context.newton.regularisation.gauges.clone(), self.count + SPARE);
         loop {
             let mut found = None;
             let solved =
@@ -280,7 +280,7 @@ impl Eigenproblem for Modes {
                     Ok(())
                 })?;
             if let Some((stresses, mut pairs)) = found {
-                // Those that only bounce on their touches have been dropped.
+                // Those that only bounce on their contact points have been dropped.
                 pairs.truncate(solved.pairs.len());
                 let highest = pairs.last().map_or(0.0, |last| last.value.modulus() / std::f64::consts::TAU);
                 let mut soft_edges = solved.soft_edges;
@@ -288,7 +288,7 @@ impl Eigenproblem for Modes {
                 return Ok(Solved { pairs, stresses, soft_edges, warnings: Vec::new(), ..solved });
             }
             context.check_cancelled()?;
-            context.newton.steadying.pins.clone_from(&pins);
+            context.newton.regularisation.gauges.clone_from(&gauges);
             count += count.div_ceil(2);
         }
     }
@@ -314,18 +314,18 @@ impl Modes {
         let is_compliant = check_redundancy(&newton.system).is_err();
         let stiffness = Weights::stiffness(&at.stresses);
         // Free motions make K singular, but not K + σ·M, unless they have no inertia. Only those stay held.
-        let shift = if newton.steadying.pins.is_empty() { 0.0 } else { typical_square(system, at) };
-        let neutral: Vec<bool> = newton.steadying.pins.iter().map(|pin| pin.is_held).collect();
-        let is_spin = |&pin: &usize| neutral[pin] && !system.freedoms()[pin].rolling.is_empty();
+        let shift = if newton.regularisation.gauges.is_empty() { 0.0 } else { typical_square(system, at) };
+        let neutral: Vec<bool> = newton.regularisation.gauges.iter().map(|gauge| gauge.is_held).collect();
+        let is_spin = |&gauge: &usize| neutral[gauge] && !system.freedoms()[gauge].rolling.is_empty();
         let spins = Spins::new(system, (0..system.freedoms().len()).filter(is_spin)).with_inertia();
-        newton.sort_pins(at, Weights { mass: HEAVY * shift, ..stiffness });
-        spins.pins().for_each(|pin| newton.steadying.pins[pin].is_held = false);
-        let held = newton.steadying.pins.iter().filter(|pin| pin.is_held).count();
+        newton.sort_gauges(at, Weights { mass: HEAVY * shift, ..stiffness });
+        spins.gauges().for_each(|gauge| newton.regularisation.gauges[gauge].is_held = false);
+        let held = newton.regularisation.gauges.iter().filter(|gauge| gauge.is_held).count();
 
         let mut pencil = Pencil::new(newton, at, None, purpose, &context.cancelled);
         pencil.is_compliant = is_compliant;
         let unsolved = |cause: Failure| cause.at(at.clock.time);
-        if spins.pins().next().is_some() {
+        if spins.gauges().next().is_some() {
             pencil.shift(-shift).map_err(unsolved)?;
             pencil.spins = spins.verified(|x| pencil.apply(x));
         }
@@ -333,14 +333,14 @@ impl Modes {
             .iter()
             .filter(|&&is_neutral| is_neutral)
             .count()
-            .saturating_sub(held + pencil.spins.pins().count());
+            .saturating_sub(held + pencil.spins.gauges().count());
         let window = Window { start: -shift, end: None };
         let visit: Visit = &mut |pencil, pairs| look(pencil, pairs, at, (shift, rigid));
         let mut solved =
             Solved::search(pencil, count, window, system.is_circulatory(at), visit).map_err(unsolved)?;
         zero_rigid(&mut solved.pairs, (shift, rigid), 1);
         if system.is_unilateral {
-            solved.drop_layers(system, at, typical_square(system, at));
+            solved.drop_penalty_modes(system, at, typical_square(system, at));
             solved.doubt_edges(system, at);
         }
         Ok(solved)

@@ -11,15 +11,15 @@ use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::Newton;
 use crate::analysis::solver::redundancy::add_compliance;
+use crate::analysis::solver::regularisation::Restraint;
 use crate::analysis::solver::shift_invert::{right_side, to_flat};
-use crate::analysis::solver::steadying::Steadiness;
 use crate::error::Failure;
 use crate::linear::BlockMatrix;
 use crate::linear::eigen::{self, Noise, dot};
 use crate::system::{Configuration, Operator, Weights};
 
-/// Factors need no refinement if they miss a smooth solution by less than this share of the accuracy that is
-/// asked for; on a yardstick, whose values are never reported, by the second.
+/// Factors need no refinement if they miss a smooth solution by less than this fraction of the accuracy that is
+/// asked for; on a reference mesh, whose values are never reported, by the second.
 const TRUSTED: [f64; 2] = [1e-4, 1e-2];
 /// What refinement leaves of a solution's error.
 const REFINED: f64 = 1e-12;
@@ -31,7 +31,7 @@ const REFINEMENTS: usize = 40;
 pub(super) struct Purpose {
     pub accuracy: Accuracy,
     /// Then the stresses of the vectors are wanted too.
-    pub is_yardstick: bool,
+    pub is_reference_mesh: bool,
 }
 
 pub(super) struct Pencil<'a> {
@@ -60,7 +60,7 @@ impl<'a> Pencil<'a> {
         purpose: Purpose,
         cancelled: &'a Cancel,
     ) -> Self {
-        newton.steadying.anchor(&newton.system.0, at, Steadiness::Exact);
+        newton.regularisation.anchor(&newton.system.0, at, Restraint::Exact);
         Self {
             newton,
             at,
@@ -92,15 +92,15 @@ impl<'a> Pencil<'a> {
 
     fn load(&self, x: &[f64]) -> Vec<Vector6<f64>> {
         let system = &self.newton.system.0;
-        right_side(system, x, |x, image| match self.softening {
-            Some(softening) => softening.subtract_image(image, x),
-            None => system.subtract_product(Operator::Mass, &self.at, x, image),
+        right_side(system, x, |x, product| match self.softening {
+            Some(softening) => softening.subtract_product(product, x),
+            None => system.subtract_product(Operator::Mass, &self.at, x, product),
         })
     }
 
     /// What the factors make of `load` − (K − σ·B)·x.
     fn correction(&mut self, mut load: Vec<Vector6<f64>>, x: &[Vector6<f64>]) -> Vec<Vector6<f64>> {
-        self.rest.iter().for_each(|rest| rest.subtract_image(&mut load, x));
+        self.rest.iter().for_each(|rest| rest.subtract_product(&mut load, x));
         self.newton.system.0.subtract_product(Operator::Material(&self.newton.forces), self.at, x, &mut load);
         self.newton.factors.solve(&mut load);
         load
@@ -124,13 +124,13 @@ impl<'a> Pencil<'a> {
             let (mut step, mut change) =
                 (residual.clone(), self.correction(vec![Vector6::zeros(); load.len()], &residual));
             for [earlier, its_change] in &taken {
-                let share = -product(&change, its_change) / product(its_change, its_change);
-                add(&mut step, earlier, share);
-                add(&mut change, its_change, share);
+                let fraction = -product(&change, its_change) / product(its_change, its_change);
+                add(&mut step, earlier, fraction);
+                add(&mut change, its_change, fraction);
             }
-            let share = -product(&residual, &change) / product(&change, &change).max(f64::MIN_POSITIVE);
-            add(solution, &step, share);
-            add(&mut residual, &change, share);
+            let fraction = -product(&residual, &change) / product(&change, &change).max(f64::MIN_POSITIVE);
+            add(solution, &step, fraction);
+            add(&mut residual, &change, fraction);
             taken.push([step, change]);
         }
     }
@@ -151,7 +151,7 @@ impl<'a> Pencil<'a> {
             x.iter_mut().chain(&mut miss).for_each(|entry| *entry *= scale);
         }
         dot(&miss, &miss)
-            <= (TRUSTED[usize::from(self.purpose.is_yardstick)] * self.purpose.accuracy.aim()).powi(2)
+            <= (TRUSTED[usize::from(self.purpose.is_reference_mesh)] * self.purpose.accuracy.aim()).powi(2)
     }
 }
 
@@ -181,7 +181,7 @@ impl eigen::Pencil for Pencil<'_> {
         };
         let mut rest = self.rest.take().unwrap_or_else(|| BlockMatrix::zeros(&system.0.layout.pattern));
         system.0.tangent(self.at, Weights { material: false, ..tangent }, &mut self.newton.forces, &mut rest);
-        self.newton.steadying.add_stiffness(&system.0, &mut rest);
+        self.newton.regularisation.add_stiffness(&system.0, &mut rest);
         amend(&mut rest);
         self.newton.factor(self.at, tangent, &amend)?;
         (self.rest, self.last_shift) = (Some(rest), shift);

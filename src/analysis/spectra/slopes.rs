@@ -1,7 +1,7 @@
 //! The derivatives of frequencies and buckling loads.
 //!
-//! With r = −(K′ − λ·B′)·x, the derivative of K·x = λ·B·x is (K − λ·B)·x′ = r + λ′·B·x. So −λ′ is the share of B·x in r, and
-//! inverse iteration near λ leaves just that share. It needs no left eigenvector.
+//! With r = −(K′ − λ·B′)·x, the derivative of K·x = λ·B·x is (K − λ·B)·x′ = r + λ′·B·x. So −λ′ is the fraction of B·x in r, and
+//! inverse iteration near λ leaves just that fraction. It needs no left eigenvector.
 
 use std::f64::consts::TAU;
 
@@ -22,7 +22,7 @@ use crate::math::max_abs;
 use crate::model::{Model, State};
 use crate::system::Weights;
 
-/// Values within this share of each other are one, with several shapes.
+/// Values within this fraction of each other are one, with several shapes.
 const SAME: f64 = 1e-6;
 /// The shift lies this share below a value. A nearer one would magnify the factors' round-off.
 const OFFSET: f64 = 1e-3;
@@ -30,7 +30,7 @@ const OFFSET: f64 = 1e-3;
 const NEAR: f64 = 0.05;
 /// This many more modes are found than are wanted, since the last may have twins.
 const SPARE: usize = 8;
-/// The iteration ends when all but this share of the vector is explained.
+/// The iteration ends when all but this fraction of the vector is explained.
 const EXPLAINED: f64 = 1e-8;
 const ITERATIONS: usize = 60;
 
@@ -100,8 +100,8 @@ fn slopes(
     context.cancelled = cancelled.clone();
     let (newton, state) = (&mut context.newton, &context.state);
     let stiffness = Weights::stiffness(&state.configuration.stresses);
-    newton.steadying.hold_freedoms(&state.system.0);
-    newton.sort_pins(&state.configuration, stiffness);
+    newton.regularisation.hold_freedoms(&state.system.0);
+    newton.sort_gauges(&state.configuration, stiffness);
     let is_regular = newton.factor_static(&state.configuration, stiffness).is_ok();
     let mut solve = |load: &mut [_]| newton.factors.solve(load);
     let solver: &mut Solver = &mut is_regular.then_some(&mut solve as _);
@@ -115,7 +115,7 @@ fn slopes(
     }
     let mut found = vec![vec![0.0; wanted.len()]; seeded.len()];
     let outcome =
-        problem.solve(&mut context, Purpose { accuracy, is_yardstick: false }, &mut |pencil, pairs| {
+        problem.solve(&mut context, Purpose { accuracy, is_reference_mesh: false }, &mut |pencil, pairs| {
             let mut first = 0;
             for group in wanted.chunk_by(|a, b| (a - b).abs() <= SAME * a.abs()) {
                 // Buckling may search twice, and only the second search finds them.
@@ -154,7 +154,7 @@ impl Cluster {
     /// None for zero, and if no pair has that value.
     fn new(pencil: &mut Pencil, pairs: &[Pair], value: f64) -> Result<Option<Self>, Failure> {
         let within =
-            |share: f64| move |pair: &&Pair| (pair.value - value).norm_sqr() <= (share * value).powi(2);
+            |fraction: f64| move |pair: &&Pair| (pair.value - value).norm_sqr() <= (fraction * value).powi(2);
         if value == 0.0 || !pairs.iter().any(|pair| within(2.0 * SAME)(&pair)) {
             return Ok(None);
         }
@@ -172,7 +172,7 @@ impl Cluster {
         for mut flat in flats.into_iter().chain(near) {
             let mut column = vec![0.0; basis.len() + 1];
             // Both of a complex pair have the same two parts.
-            if orthonormalise(&mut flat, &basis, |i, share| column[i] += share) > EXPLAINED {
+            if orthonormalise(&mut flat, &basis, |i, fraction| column[i] += fraction) > EXPLAINED {
                 basis.push(flat);
                 columns.push(column);
             }
@@ -182,9 +182,11 @@ impl Cluster {
 
     /// The derivatives of its values, ascending.
     fn slopes(&self, pencil: &mut Pencil, variation: &Variation) -> Result<Vec<f64>, Failure> {
-        let shares =
-            self.shapes.iter().map(|(shape, _)| self.shares(pencil, &variation.product(shape, self.value)));
-        let columns = shares.collect::<Result<Vec<_>, _>>()?;
+        let fractions = self
+            .shapes
+            .iter()
+            .map(|(shape, _)| self.fractions(pencil, &variation.product(shape, self.value)));
+        let columns = fractions.collect::<Result<Vec<_>, _>>()?;
         // A change that parts the values picks the shapes too, as the eigenvectors of this matrix.
         let matrix = faer::Mat::from_fn(columns.len(), columns.len(), |i, j| -columns[j][i]);
         let values = matrix.eigenvalues().map_err(|_| Failure::Eigenvalues)?;
@@ -193,23 +195,24 @@ impl Cluster {
         Ok(slopes)
     }
 
-    /// The share of each shape's B·x in `load`.
-    fn shares(&self, pencil: &mut Pencil, load: &[nalgebra::Vector6<f64>]) -> Result<Vec<f64>, Failure> {
+    /// The fraction of each shape's B·x in `load`.
+    fn fractions(&self, pencil: &mut Pencil, load: &[nalgebra::Vector6<f64>]) -> Result<Vec<f64>, Failure> {
         let scale = self.shapes[0].1;
         let mut vector = to_flat(&pencil.newton.system.clone().0, &pencil.solve(load));
         let first = dot(&vector, &vector).sqrt();
         for iteration in 1..ITERATIONS as i32 {
-            let (mut rest, mut shares) = (vector.clone(), vec![0.0; self.basis.len() + 1]);
-            orthonormalise(&mut rest, &self.basis, |i, share| shares[i] += share);
-            let unexplained = shares.pop().unwrap_or(0.0);
-            if unexplained <= EXPLAINED * max_abs(shares.iter().copied()).max(OFFSET * first) {
+            let (mut rest, mut fractions) = (vector.clone(), vec![0.0; self.basis.len() + 1]);
+            orthonormalise(&mut rest, &self.basis, |i, fraction| fractions[i] += fraction);
+            let unexplained = fractions.pop().unwrap_or(0.0);
+            if unexplained <= EXPLAINED * max_abs(fractions.iter().copied()).max(OFFSET * first) {
                 for (j, column) in self.columns.iter().enumerate().rev() {
-                    shares[j] /= column[j];
-                    (0..j).for_each(|i| shares[i] -= column[i] * shares[j]);
+                    fractions[j] /= column[j];
+                    (0..j).for_each(|i| fractions[i] -= column[i] * fractions[j]);
                 }
-                let undone =
-                    |(share, (_, gain)): (&f64, &(_, f64))| share * (scale / gain).powi(iteration) / scale;
-                return Ok(shares.iter().zip(&self.shapes).map(undone).collect());
+                let undone = |(fraction, (_, gain)): (&f64, &(_, f64))| {
+                    fraction * (scale / gain).powi(iteration) / scale
+                };
+                return Ok(fractions.iter().zip(&self.shapes).map(undone).collect());
             }
             pencil.apply(&mut vector);
             vector.iter_mut().for_each(|entry| *entry /= scale);

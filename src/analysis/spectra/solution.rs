@@ -4,19 +4,19 @@ use nalgebra::{Complex, ComplexField, Vector6};
 
 use super::pencil::{Pencil, Purpose};
 use super::spins::Spins;
-use crate::analysis::accuracy::refinement::{Judgement, divided, on_yardstick, refine};
+use crate::analysis::accuracy::refinement::{Judgement, divided, on_reference_mesh, refine};
 use crate::analysis::accuracy::roughness::{Field, cuts, misses, worst};
 use crate::analysis::accuracy::target::{Accuracy, place};
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::shift_invert::to_twists;
-use crate::analysis::statics::settling::rebalance;
+use crate::analysis::statics::pseudo_transient::rebalance;
 use crate::error::{Error, Failure, Result};
 use crate::linear::eigen::{Pair, Window, lowest};
 use crate::math::{max_abs, split};
 use crate::model::System;
 use crate::warning::Warning;
 
-/// An imaginary part below this share of a value is round-off.
+/// An imaginary part below this fraction of a value is round-off.
 pub(super) const REAL: f64 = 1e-8;
 /// If no load can feed a vibration, an imaginary part is the error of the mesh. Above this share it is named.
 pub(super) const MERGED: f64 = 1e-3;
@@ -60,11 +60,11 @@ impl Solved {
         }
         let mut solved = Self { pairs: outcome?, ..Self::default() };
         for Pair { value, vector } in solved.pairs.iter_mut().filter(|pair| pair.value.im != 0.0) {
-            let share = value.im.abs() / (*value - window.start).modulus();
-            if may_flutter && share > REAL {
+            let fraction = value.im.abs() / (*value - window.start).modulus();
+            if may_flutter && fraction > REAL {
                 solved.warnings.push(Warning::flutter());
             } else {
-                solved.warnings.extend((share > MERGED).then_some(Warning::merged_modes()));
+                solved.warnings.extend((fraction > MERGED).then_some(Warning::merged_modes()));
                 // The two parts of the pair's vector are the shapes of a double mode.
                 vector.swap(0, usize::from(value.im < 0.0));
                 (value.im, vector[1]) = (0.0, Vec::new());
@@ -77,10 +77,10 @@ impl Solved {
 }
 
 impl Pencil<'_> {
-    /// On a yardstick, those of each vector's real part.
+    /// On a reference mesh, those of each vector's real part.
     pub fn stresses(&mut self, pairs: &[Pair]) -> Vec<Vec<Vector6<f64>>> {
         let (system, pairs) =
-            (self.newton.system.clone(), if self.purpose.is_yardstick { pairs } else { &[] });
+            (self.newton.system.clone(), if self.purpose.is_reference_mesh { pairs } else { &[] });
         let of_pair = |pair: &Pair| {
             let mut response = self.response(&pair.vector[0]);
             let scale =
@@ -120,10 +120,10 @@ pub(super) fn solve_accurately(
         context.move_to(finer);
     }
     let (solved, estimate, source) = refine(context, &mut rebalance, |context, rebalance| {
-        let solve = |context: &mut Context<f64>, is_yardstick: bool| {
-            let pins = context.newton.steadying.pins.clone();
-            let outcome = problem.solve(context, Purpose { accuracy, is_yardstick }, &mut |_, _| Ok(()));
-            context.newton.steadying.pins = pins;
+        let solve = |context: &mut Context<f64>, is_reference_mesh: bool| {
+            let gauges = context.newton.regularisation.gauges.clone();
+            let outcome = problem.solve(context, Purpose { accuracy, is_reference_mesh }, &mut |_, _| Ok(()));
+            context.newton.regularisation.gauges = gauges;
             context.check_cancelled().and(outcome)
         };
         let solved = solve(context, false)?;
@@ -132,7 +132,7 @@ pub(super) fn solve_accurately(
         }
         // The coarse factors make room for the finer ones.
         context.newton.release_factors();
-        match on_yardstick(context, rebalance).map(|mut fine| (solve(&mut fine, true), fine)) {
+        match on_reference_mesh(context, rebalance).map(|mut fine| (solve(&mut fine, true), fine)) {
             Some((Ok(better), fine)) => Ok(judge(problem, (context, solved), (&fine, &better), accuracy)),
             Some((Err(error @ Error::Interrupted { .. }), _)) => Err(error),
             _ => Ok(Judgement { outcome: (solved, 1.0, None), excess: f64::MAX, cuts: Vec::new() }),
@@ -153,7 +153,7 @@ pub(super) fn solve_accurately(
     Ok(solved)
 }
 
-/// A solution, its estimate, and the leg and the ξ where that arises if it is too large.
+/// A solution, its estimate, and the segment and the ξ where that arises if it is too large.
 type Judged = (Solved, f64, Option<(usize, f64)>);
 
 fn judge(

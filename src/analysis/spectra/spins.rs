@@ -12,8 +12,8 @@ use crate::math::stack;
 use crate::system::{Assembly, Operator};
 
 struct Spin {
-    /// Its place among the pins.
-    pin: usize,
+    /// Its place among the gauges.
+    gauge: usize,
     /// For each part, its entries in a flat motion.
     entries: Vec<Range<usize>>,
 }
@@ -28,10 +28,10 @@ pub(super) struct Spins {
 
 impl Spins {
     /// Those of the freedoms with these places.
-    pub fn new(system: &Assembly<f64>, pins: impl Iterator<Item = usize>) -> Self {
+    pub fn new(system: &Assembly<f64>, gauges: impl Iterator<Item = usize>) -> Self {
         let (mut all, mut twists) = (Vec::new(), vec![Vector6::zeros(); system.layout.nodes()]);
-        for pin in pins {
-            let (freedom, poses) = (&system.freedoms()[pin], &system.initial.poses);
+        for gauge in gauges {
+            let (freedom, poses) = (&system.freedoms()[gauge], &system.initial.poses);
             let axis = poses[system.layout.parts[freedom.part].nodes.start].rotation * Vector3::x();
             let nodes = freedom.rolling.iter().map(|&part| system.layout.parts[part].nodes.clone());
             // A lone rod spins about its own tangent, even if it is bent.
@@ -39,7 +39,7 @@ impl Spins {
                 if freedom.rolling.len() == 1 { Vector3::x() } else { poses[node].rotation.tr_mul(&axis) }
             };
             nodes.clone().flatten().for_each(|node| twists[node] = stack(&Vector3::zeros(), &turn(node)));
-            all.push(Spin { pin, entries: nodes.map(|nodes| 6 * nodes.start..6 * nodes.end).collect() });
+            all.push(Spin { gauge, entries: nodes.map(|nodes| 6 * nodes.start..6 * nodes.end).collect() });
         }
         if all.is_empty() {
             return Self::default();
@@ -48,8 +48,8 @@ impl Spins {
         // It has moments alone, which need no weights.
         let momentum = to_flat(
             system,
-            &right_side(system, &motion, |x, image| {
-                system.subtract_product(Operator::Mass, &system.initial, x, image)
+            &right_side(system, &motion, |x, product| {
+                system.subtract_product(Operator::Mass, &system.initial, x, product)
             }),
         );
         Self { all, motion, momentum }
@@ -65,21 +65,21 @@ impl Spins {
         self
     }
 
-    pub fn pins(&self) -> impl Iterator<Item = usize> {
-        self.all.iter().map(|spin| spin.pin)
+    pub fn gauges(&self) -> impl Iterator<Item = usize> {
+        self.all.iter().map(|spin| spin.gauge)
     }
 
     /// Forgets those that `operator` does not keep, as where a bent bar swings rather than spins.
     pub fn verified(mut self, operator: impl FnOnce(&mut [f64])) -> Self {
-        /// The share of its square that an image may lack along its spin.
+        /// The fraction of its square that a product may lack along its spin.
         const KEPT: f64 = 1e-8;
-        let mut image = self.motion.clone();
+        let mut product = self.motion.clone();
         if !self.all.is_empty() {
-            operator(&mut image);
+            operator(&mut product);
         }
         self.all.retain(|spin| {
             let [along, own, whole] =
-                [(&image, &self.motion), (&self.motion, &self.motion), (&image, &image)]
+                [(&product, &self.motion), (&self.motion, &self.motion), (&product, &product)]
                     .map(|(a, b)| Self::product(spin, a, b));
             along * along >= (1.0 - KEPT) * own * whole
         });
@@ -89,9 +89,9 @@ impl Spins {
     /// Leaves a flat motion without angular momentum about any of them.
     pub fn remove(&self, x: &mut [f64]) {
         for spin in &self.all {
-            let share =
+            let fraction =
                 Self::product(spin, x, &self.momentum) / Self::product(spin, &self.motion, &self.momentum);
-            spin.entries.iter().cloned().flatten().for_each(|i| x[i] -= share * self.motion[i]);
+            spin.entries.iter().cloned().flatten().for_each(|i| x[i] -= fraction * self.motion[i]);
         }
     }
 

@@ -16,12 +16,12 @@ pub(crate) type Tracked<'a> = (f64, &'a Shape);
 
 type Parts = [Vec<Vector6<f64>>; 2];
 
-/// M·x; or where there are no masses, x weighted by the share of its part that each node stands for.
+/// M·x; or where there are no masses, x weighted by the fraction of its part that each node stands for.
 fn weighted(system: &Discrete<f64>, shape: &Shape, x: &[Vector6<f64>], by_mass: bool) -> Vec<Vector6<f64>> {
     if by_mass {
-        let mut image = vec![Vector6::zeros(); x.len()];
-        system.subtract_product(Operator::Mass, &shape.state.configuration, x, &mut image);
-        return image.iter().map(|own| -own).collect();
+        let mut product = vec![Vector6::zeros(); x.len()];
+        system.subtract_product(Operator::Mass, &shape.state.configuration, x, &mut product);
+        return product.iter().map(|own| -own).collect();
     }
     let weights = system.layout.twist_weights().zip(system.layout.nodal_extents());
     x.iter()
@@ -44,8 +44,8 @@ pub(crate) fn follow(old: &[Tracked], new: &[Tracked], by_mass: bool) -> Vec<Opt
     let Some((_, first)) = new.first() else { return places };
     let system = &*first.state.system.0;
     let prepared = |parts: Parts| {
-        let images = parts.each_ref().map(|own| weighted(system, first, own, by_mass));
-        (products(&parts, &images)[0].re, parts, images)
+        let weighted_parts = parts.each_ref().map(|own| weighted(system, first, own, by_mass));
+        (products(&parts, &weighted_parts)[0].re, parts, weighted_parts)
     };
     let (all, mut matches) = (new.iter().map(|own| prepared(own.1.nodal())).collect::<Vec<_>>(), Vec::new());
     let range = old.iter().chain(new).map(|own| own.0.abs()).fold(f64::MIN_POSITIVE, f64::max);
@@ -59,8 +59,8 @@ pub(crate) fn follow(old: &[Tracked], new: &[Tracked], by_mass: bool) -> Vec<Opt
             }
         };
         let (square, parts, _) = prepared(shape.nodal().map(carried));
-        for (j, (other, _, images)) in all.iter().enumerate() {
-            for (product, sense) in products(&parts, images).into_iter().zip([1.0, -1.0]) {
+        for (j, (other, _, weighted_parts)) in all.iter().enumerate() {
+            for (product, sense) in products(&parts, weighted_parts).into_iter().zip([1.0, -1.0]) {
                 let likeness = product.modulus_squared() / (square * other).max(f64::MIN_POSITIVE);
                 matches.push((
                     likeness - NEARNESS * (value - sense * new[j].0).abs() / range,

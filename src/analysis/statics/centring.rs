@@ -3,26 +3,26 @@
 //! As the spin rises, the path of equilibria bends the rotor ever further. A real one is run through the resonance, and then
 //! centres itself on another path, which statics calls unstable and Coriolis forces hold.
 
-use super::stability::look;
+use super::stability::check_stability;
 use crate::analysis::solver::newton::{Equilibrium, Newton, Options};
-use crate::analysis::solver::steadying::{Pin, Steadiness};
+use crate::analysis::solver::regularisation::{Gauge, Restraint};
 use crate::math::Real;
 use crate::model::State;
 use crate::system::{Assembly, Configuration, largest_turn};
 
 /// A rotor that has moved by less than this, in part lengths and radians, is on no resonant path.
 const BENT: f64 = 1e-3;
-/// The centred state has moved by less than this share of that.
+/// The centred state has moved by less than this fraction of that.
 const NEARER: f64 = 0.5;
 /// A rod that is pressed with more than this many EI/L² may have buckled instead.
 const PRESSED: f64 = 0.5;
 
 /// The centred equilibrium under the state's loads, if the model spins and has one beside it.
 pub(crate) fn centred<T: Real>(state: &State<T>, newton: &Newton<T>) -> Option<Configuration<T>> {
-    let free = || newton.steadying.pins.iter().filter(|pin| !pin.is_held);
+    let free = || newton.regularisation.gauges.iter().filter(|gauge| !gauge.is_held);
     // Coriolis forces need two directions, so what swings out on a hinge, as a governor does, stays out.
-    let may_whirl = |pin: &Pin| {
-        whirls_on_springs(&state.system.0) && free().filter(|own| own.part == pin.part).count() > 1
+    let may_whirl = |gauge: &Gauge| {
+        whirls_on_springs(&state.system.0) && free().filter(|own| own.part == gauge.part).count() > 1
     };
     free().all(may_whirl).then(|| centred_at(state, newton, state.configuration.clock.level()))?
 }
@@ -44,17 +44,17 @@ pub(super) fn centred_at<T: Real>(
     let bent = Some(motion(at)).filter(|&own| own > BENT)?;
     let (mut other, mut own) =
         (Newton::new(&state.system, Options::default()), Configuration::clone(&system.initial));
-    other.steadying.pins.clone_from(&newton.steadying.pins);
+    other.regularisation.gauges.clone_from(&newton.regularisation.gauges);
     (own.clock, own.velocities) = (at.clock, at.velocities.clone());
     own.clock.set_level(level);
-    other.converge_values(&mut Equilibrium, &mut own, Steadiness::Held).ok()?;
-    let is_pressed = |leg: usize| {
-        let most = PRESSED * system.layout.parts[leg].bending / system.layout.parts[leg].length;
-        own.stresses[system.layout.parts[leg].points.clone()].iter().any(|stress| stress.x < -most)
+    other.converge_values(&mut Equilibrium, &mut own, Restraint::Held).ok()?;
+    let is_pressed = |segment: usize| {
+        let most = PRESSED * system.layout.parts[segment].bending / system.layout.parts[segment].length;
+        own.stresses[system.layout.parts[segment].points.clone()].iter().any(|stress| stress.x < -most)
     };
     let is_centred = motion(&own) < NEARER * bent && !(0..system.layout.chains()).any(is_pressed);
     (is_centred
-        && look(&mut other, &own, &[]).growing.is_some()
+        && check_stability(&mut other, &own, &[]).growing.is_some()
         && other.iterate(&mut Equilibrium, &mut own).is_ok())
     .then_some(own)
 }

@@ -4,7 +4,7 @@ use nalgebra::Vector6;
 
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::newton::Newton;
-use crate::analysis::solver::steadying::Steadiness;
+use crate::analysis::solver::regularisation::Restraint;
 use crate::math::Real;
 use crate::system::{Configuration, LinearResponse, Phase, Weights};
 
@@ -38,7 +38,7 @@ pub(super) fn check_compliance<T: Real>(Context { newton, state, .. }: &mut Cont
     for constraints in system.unilaterals() {
         let mut at = state.configuration.clone();
         system.update(&mut at, Phase::Smooth);
-        newton.steadying.anchor(system, &at, Steadiness::Held);
+        newton.regularisation.anchor(system, &at, Restraint::Held);
         let warnings =
             constraints.check_compliance(&at, &mut Response { newton, scales: system.force_scales(&at) });
         newton.record.warn_all(warnings);

@@ -2,13 +2,13 @@
 
 pub(super) mod arc_length;
 pub(super) mod centring;
+mod companion;
 mod compliance;
-mod foresight;
-mod heading;
 pub(super) mod load_path;
+mod path_tangent;
+mod predictor_test;
 pub(super) mod preload;
+pub(super) mod pseudo_transient;
 pub(super) mod settings;
-pub(super) mod settling;
-mod shadow;
 pub(super) mod stability;
 mod stiffening;

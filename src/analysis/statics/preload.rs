@@ -3,8 +3,8 @@
 use nalgebra::Vector3;
 
 use super::load_path::{Guide, LoadPath, default_order};
-use super::settling::{Rest, settle};
-use super::stiffening::Loan;
+use super::pseudo_transient::{Rest, continue_in_pseudo_time};
+use super::stiffening::StiffnessHomotopy;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::redundancy::check_redundancy;
 use crate::error::Result;
@@ -17,11 +17,11 @@ use crate::warning::Warning;
 pub(crate) fn preload<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> Result<()> {
     check_redundancy(context.state.system()).map_err(|cause| cause.at(0.0))?;
     let (newton, at) = (&mut context.newton, &mut context.state.configuration);
-    newton.steadying.hold_freedoms(&newton.system.0);
+    newton.regularisation.hold_freedoms(&newton.system.0);
     at.clock.preload = Some(0.0);
     let is_loaded = newton.system.0.held_loads(at);
     if newton.is_balanced(at) {
-        newton.sort_pins(at, Weights::stiffness(&at.stresses));
+        newton.sort_gauges(at, Weights::stiffness(&at.stresses));
     } else {
         // A stressed start may be meant as a guess of the loaded shape, or be held by the loads.
         let is_stressed = newton.system.0.acted_on(&newton.forces.residual);
@@ -41,15 +41,15 @@ pub(crate) fn preload<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> R
 
 /// Lets the stresses of the initial shapes come to rest.
 fn relax<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> Result<()> {
-    let loan = Loan::new(&context.state.system.0, |_| true);
-    loan.iter().try_for_each(|loan| loan.take(context))?;
+    let homotopy = StiffnessHomotopy::new(&context.state.system.0, |_| true);
+    homotopy.iter().try_for_each(|homotopy| homotopy.take(context))?;
     let (newton, at) = (&mut context.newton, &mut context.state.configuration);
     newton.residual(at);
     // The forces that the nodes of a curved shape imply are mostly the error of interpolation.
     at.stresses =
         newton.forces.stresses.iter().map(|stress| stack(&Vector3::zeros(), &split(stress).1)).collect();
     newton.cancelled.clone_from(&context.cancelled);
-    let rest = settle(newton, at, Some(guide.branch));
+    let rest = continue_in_pseudo_time(newton, at, Some(guide.branch));
     (newton.cancelled, newton.is_cut_short) = Default::default();
     context.check_cancelled()?;
     match rest.map_err(|cause| context.give_up(cause))? {
@@ -61,10 +61,10 @@ fn relax<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> Result<()> {
     if context.state.configuration.is_rough {
         context.newton.record.warn(Warning::slithering(0.0));
     }
-    match loan {
+    match homotopy {
         // A shape that bending alone decides is the same for any stiffness.
-        Some(loan) if loan.is_all_that_acts(context) => loan.write_off(context),
-        Some(loan) => loan.repay(context, guide),
+        Some(homotopy) if homotopy.is_all_that_acts(context) => homotopy.write_off(context),
+        Some(homotopy) => homotopy.repay(context, guide),
         None if context.state.system.0.is_refinable() => guide.review(context).map(drop),
         None => Ok(()),
     }

@@ -1,10 +1,10 @@
 //! Equilibrium as the load factor runs from 0 to 1.
 
+use super::companion::{Follower, LONGEST, solve_trial};
 use super::compliance::check_compliance;
 use super::load_path::{Guide, LoadPath, STEPS, default_order};
 use super::preload::preload;
-use super::settling::Branch;
-use super::shadow::{Follower, LONGEST, rehearse};
+use super::pseudo_transient::Branch;
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::target::{Accuracy, is_stated};
 use crate::analysis::record::archive::Archive;
@@ -131,7 +131,7 @@ impl Statics {
     /// The equilibrium after the first `taken` of so many equal load steps, each from the one before, by Newton's method alone.
     pub(crate) fn undivided(&self, system: &System, [taken, steps]: [usize; 2]) -> Result<State> {
         let mut context = Context::new(at_rest(system), Options { is_unguarded: true, ..self.options });
-        context.newton.steadying.hold_freedoms(&system.0);
+        context.newton.regularisation.hold_freedoms(&system.0);
         for step in 1..=taken {
             let at = &mut context.state.configuration;
             at.clock.time = step as f64 / steps as f64;
@@ -162,7 +162,7 @@ fn has_snapped_on_stated_mesh<T: Real>(context: &Context<T>) -> bool {
     let (system, warnings) = (&context.state.system.0, &context.newton.record.warnings);
     warnings.iter().any(|warning| warning.kind == WarningKind::Snap)
         && !warnings.iter().any(|warning| warning.kind == WarningKind::Branched)
-        && (0..system.layout.chains()).any(|leg| is_stated(system, leg))
+        && (0..system.layout.chains()).any(|segment| is_stated(system, segment))
 }
 
 impl<T: Real> Stepper<T> for Loading<T> {
@@ -170,7 +170,7 @@ impl<T: Real> Stepper<T> for Loading<T> {
         if let Some(control) =
             self.guide.control.as_mut().filter(|_| context.state.system.0.is_path_dependent())
         {
-            (*control, self.path.fineness) = rehearse(context, control, self.guide.branch)?;
+            (*control, self.path.fineness) = solve_trial(context, control, self.guide.branch)?;
         }
         preload(context, &mut self.guide)?;
         self.path.begin(context);
@@ -194,8 +194,9 @@ impl<T: Real> Stepper<T> for Loading<T> {
         self.unasked = if context.has_reached_row(from) { 0 } else { self.unasked + 1 };
         if let Some(control) = self.guide.control.as_mut().filter(|_| context.state.time() >= 1.0) {
             if has_snapped_on_stated_mesh(context) {
-                let yardstick = context.state.system().reference()?;
-                let mut fine = Follower::new(context, &yardstick, self.guide.branch, self.path.fineness)?;
+                let reference_mesh = context.state.system().reference()?;
+                let mut fine =
+                    Follower::new(context, &reference_mesh, self.guide.branch, self.path.fineness)?;
                 control.follow(
                     &context.state,
                     fine.as_mut().map(|fine| fine.reach(1.0, 1.0)).transpose()?.flatten(),
@@ -213,7 +214,7 @@ impl<T: Real> Stepper<T> for Loading<T> {
     fn steer(&mut self, context: &mut Context<T>, inputs: &[Input<T>]) -> Result<()> {
         self.path.pass(context, &mut self.guide, inputs)?;
         if context.state.system.0.is_path_dependent() && self.guide.control.take().is_some() {
-            // Its rehearsal was of another path.
+            // Its trial run was of another path.
             context.newton.record.error_estimate = None;
             context.newton.record.warn(Warning::unjudged_path());
         }

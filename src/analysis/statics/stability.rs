@@ -10,8 +10,8 @@ use nalgebra::Vector6;
 
 use crate::analysis::record::archive::Archive;
 use crate::analysis::solver::newton::Newton;
+use crate::analysis::solver::regularisation::Restraint;
 use crate::analysis::solver::shift_invert::{right_side, to_flat, to_twists};
-use crate::analysis::solver::steadying::Steadiness;
 use crate::error::Result;
 use crate::linear::BlockMatrix;
 use crate::linear::eigen::{Arnoldi, Ritz, add_scaled, dot, orthonormalise};
@@ -20,7 +20,7 @@ use crate::system::{Assembly, Configuration, Operator, Phase, Weights};
 
 /// The longest stretch of the load factor between two looks.
 const GAP: f64 = 0.25;
-/// A look costs several steps, so those below this share of the load may go by the trend of past looks,
+/// A look costs several steps, so those below this fraction of the load may go by the trend of past looks,
 const BRIEF: f64 = 0.02;
 /// each of which waits up to this many times longer than the last.
 const PATIENCE_GROWTH: f64 = 4.0;
@@ -34,7 +34,7 @@ const SINGULAR: f64 = 1e10;
 const SINGULAR_AT_FIRST: f64 = 1e4;
 /// A value with a larger imaginary share is one of a complex pair, which says nothing of statics.
 const REAL: f64 = 0.05;
-/// The residual, as a share of the value, at which its sign is sure and its vector of use.
+/// The residual, as a fraction of the value, at which its sign is sure and its vector of use.
 const SURE: f64 = 1e-4;
 /// The solves of a first glance, and those between the restarts of a closer look.
 const GLANCE: usize = 8;
@@ -42,11 +42,11 @@ const STARE: usize = 20;
 const RESTARTS: usize = 4;
 /// The most growing motions that a look tells apart.
 const SEVERAL: usize = 4;
-/// The true residual, as a share of the value, up to which one is believed.
+/// The true residual, as a fraction of the value, up to which one is believed.
 const VERIFIED: f64 = 0.2;
 /// Beside a larger eigenvalue than this, a glance may miss a small negative one.
 const WIDE: f64 = 30.0;
-/// A stress below this share of the moment that bends a rod by a radian brings it no nearer to buckling.
+/// A stress below this fraction of the moment that bends a rod by a radian brings it no nearer to buckling.
 const HARMLESS: f64 = 1e-3;
 
 /// What a look at a state shows.
@@ -58,7 +58,7 @@ pub(crate) struct Verdict {
 }
 
 /// Judges the tangent at `at`. Of the motions that grow, it finds the nearest to `leaning`.
-pub(crate) fn look<T: Real>(
+pub(crate) fn check_stability<T: Real>(
     newton: &mut Newton<T>,
     at: &Configuration<T>,
     leaning: &[Vector6<f64>],
@@ -70,25 +70,27 @@ pub(crate) fn look<T: Real>(
         newton.system.0.update(own, Phase::Smooth);
     }
     let at = stuck.as_ref().unwrap_or(at);
-    newton.steadying.anchor(&newton.system.0, at, Steadiness::Held);
+    newton.regularisation.anchor(&newton.system.0, at, Restraint::Held);
     if newton.factor_static(at, Weights::stiffness(&at.stresses)).is_err() {
         return Verdict { largest: f64::MAX, growing: None };
     }
-    let Newton { system, forces, factors, steadying, .. } = newton;
+    let Newton { system, forces, factors, regularisation, .. } = newton;
     let system = &*system.0;
     let mut apply = |x: &mut [f64]| {
-        let mut image = right_side(system, x, |x, image| {
-            system.subtract_product(Operator::Material(forces), at, x, image);
-            system.subtract_product(Operator::Definite, at, x, image);
+        let mut product = right_side(system, x, |x, product| {
+            system.subtract_product(Operator::Material(forces), at, x, product);
+            system.subtract_product(Operator::Definite, at, x, product);
             // A rigid body that topples has none of those.
-            for pin in steadying.pins.iter().filter(|pin| !pin.is_held) {
-                let (node, scale) = (pin.node(system), steadying.scales[system.component_index(pin.part)]);
-                let stiffness = scale.min(system.layout.parts[pin.part].bending) * pin.weight(system).powi(2);
-                image[node][pin.direction] -= x[node][pin.direction] * stiffness;
+            for gauge in regularisation.gauges.iter().filter(|gauge| !gauge.is_held) {
+                let (node, scale) =
+                    (gauge.node(system), regularisation.scales[system.component_index(gauge.part)]);
+                let stiffness =
+                    scale.min(system.layout.parts[gauge.part].bending) * gauge.weight(system).powi(2);
+                product[node][gauge.direction] -= x[node][gauge.direction] * stiffness;
             }
         });
-        factors.solve(&mut image);
-        x.copy_from_slice(&to_flat(system, &image));
+        factors.solve(&mut product);
+        x.copy_from_slice(&to_flat(system, &product));
     };
     let size = 6 * at.poses.len();
     let glance =
@@ -128,15 +130,15 @@ pub(crate) fn look<T: Real>(
     for (value, vector) in found.into_iter().flat_map(|(value, parts)| parts.map(|part| (value, part))) {
         let mut miss = vector.clone();
         apply(&mut miss);
-        let image = miss.clone();
+        let product = miss.clone();
         add_scaled(&mut miss, &vector, -value);
         if dot(&miss, &miss) < (VERIFIED * value).powi(2) * dot(&vector, &vector) {
-            verified.push((vector, image));
+            verified.push((vector, product));
         }
     }
     let mut span = Vec::new();
-    for (mut vector, image) in verified {
-        if gives_way(newton, at, &image) && orthonormalise(&mut vector, &span, |_, _| ()) > VERIFIED {
+    for (mut vector, product) in verified {
+        if gives_way(newton, at, &product) && orthonormalise(&mut vector, &span, |_, _| ()) > VERIFIED {
             span.push(vector);
         }
     }
@@ -157,8 +159,8 @@ fn gives_way<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, motion: &[f
     x.resize(system.layout.blocks(), Vector6::zeros());
     let (mut geometric, mut material) = (vec![Vector6::zeros(); x.len()], vec![Vector6::zeros(); x.len()]);
     system.tangent(at, Weights { material: false, ..tangent }, &mut newton.forces, &mut matrix);
-    newton.steadying.add_stiffness(system, &mut matrix);
-    matrix.subtract_image(&mut geometric, &x);
+    newton.regularisation.add_stiffness(system, &mut matrix);
+    matrix.subtract_product(&mut geometric, &x);
     // The last tangent has the gradients of the stresses.
     system.tangent(at, tangent, &mut newton.forces, &mut matrix);
     system.subtract_product(
@@ -170,29 +172,29 @@ fn gives_way<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, motion: &[f
     x.iter().zip(geometric).zip(&material).map(|((x, a), b)| x.dot(&(a + values(b)))).sum::<f64>() > 0.0
 }
 
-/// The largest of a leg's stresses, or of their differences from `other`, as a moment.
+/// The largest of a segment's stresses, or of their differences from `other`, as a moment.
 pub(super) fn stress_size<T: Real>(
     system: &Assembly<T>,
-    leg: usize,
+    segment: usize,
     stresses: &[Vector6<f64>],
     other: Option<&[Vector6<f64>]>,
 ) -> f64 {
     let mut largest = Vector6::zeros();
-    for point in system.layout.parts[leg].points.clone() {
+    for point in system.layout.parts[segment].points.clone() {
         let own = other.map_or(stresses[point], |other| stresses[point] - other[point]);
         largest.zip_apply(&own, |most: &mut f64, x| *most = if x.abs() > *most { x.abs() } else { *most });
     }
-    system.layout.parts[leg].as_moment(&largest)
+    system.layout.parts[segment].as_moment(&largest)
 }
 
-/// The size of a stress that does not matter to a leg's stability.
-pub(super) fn harmless<T: Real>(system: &Assembly<T>, leg: usize) -> f64 {
-    HARMLESS * system.layout.parts[leg].bending + system.component(leg).round_off
+/// The size of a stress that does not matter to a segment's stability.
+pub(super) fn harmless<T: Real>(system: &Assembly<T>, segment: usize) -> f64 {
+    HARMLESS * system.layout.parts[segment].bending + system.component(segment).round_off
 }
 
 /// Decides when a path is looked at.
 #[derive(Clone)]
-pub(super) struct Watch {
+pub(super) struct StabilityCheck {
     /// The last load factor found stable.
     pub stable: f64,
     /// The largest eigenvalue there.
@@ -209,7 +211,7 @@ pub(super) struct Watch {
     pub is_off: bool,
 }
 
-impl Watch {
+impl StabilityCheck {
     pub fn new() -> Self {
         Self { stable: 0.0, largest: 1.0, stresses: Vec::new(), patience: 0.0, trend: 1.0, is_off: false }
     }
@@ -218,16 +220,16 @@ impl Watch {
         self.stresses.clear();
     }
 
-    /// The largest change of a rod's stresses since the last look, as a share of them.
+    /// The largest change of a rod's stresses since the last look, as a fraction of them.
     fn change<T: Real>(&self, system: &Assembly<T>, at: &Configuration<T>) -> f64 {
-        let of_leg = |leg: usize| {
-            let size = stress_size(system, leg, &self.stresses, None) + harmless(system, leg);
-            stress_size(system, leg, &at.stresses, Some(&self.stresses)) / size
+        let of_segment = |segment: usize| {
+            let size = stress_size(system, segment, &self.stresses, None) + harmless(system, segment);
+            stress_size(system, segment, &at.stresses, Some(&self.stresses)) / size
         };
         if self.stresses.is_empty() {
             f64::INFINITY
         } else {
-            max_abs((0..system.layout.chains()).map(of_leg))
+            max_abs((0..system.layout.chains()).map(of_segment))
         }
     }
 
@@ -241,7 +243,7 @@ impl Watch {
         (t - self.stable).abs() >= gap || self.has_changed(system, at, patience)
     }
 
-    /// The share by which what loads the structure may change before the next look.
+    /// The fraction by which what loads the structure may change before the next look.
     fn allowed(&self, patience: f64) -> f64 {
         let halfway = (2.0 * (self.largest - 1.0)).max(1.0).recip();
         halfway.max(patience).min(self.trend)
@@ -254,7 +256,7 @@ impl Watch {
 
     /// Looks at `at`, whose load factor is `t`.
     pub fn is_unstable<T: Real>(&mut self, newton: &mut Newton<T>, at: &Configuration<T>, t: f64) -> bool {
-        let verdict = (!self.is_off).then(|| look(newton, at, &[]));
+        let verdict = (!self.is_off).then(|| check_stability(newton, at, &[]));
         match verdict {
             Some(Verdict { growing: Some(_), .. }) => self.forget(),
             Some(Verdict { largest, .. }) => {
@@ -278,12 +280,12 @@ impl Watch {
         archive.flag("watch.is_off", &mut self.is_off)?;
         archive.number("watch.stable", &mut self.stable)?;
         let transfer = |archive: &mut Archive| {
-            let mut has_looked = !self.stresses.is_empty();
-            archive.flag("watch.has_looked", &mut has_looked)?;
+            let mut has_checked = !self.stresses.is_empty();
+            archive.flag("watch.has_looked", &mut has_checked)?;
             archive.number("watch.largest", &mut self.largest)?;
             archive.number("watch.patience", &mut self.patience)?;
             archive.number("watch.trend", &mut self.trend)?;
-            self.stresses.resize(if has_looked { points } else { 0 }, Vector6::zeros());
+            self.stresses.resize(if has_checked { points } else { 0 }, Vector6::zeros());
             archive.blocks("watch.stresses", &mut self.stresses)
         };
         archive.hints(transfer).map(drop)

@@ -1,4 +1,4 @@
-//! The overlap, the normal and the slip of one touch, on any scalar.
+//! The overlap, the normal and the slip of one contact point, on any scalar.
 
 use nalgebra::{Matrix2, Matrix3, Vector3};
 
@@ -49,7 +49,7 @@ impl Side<f64> {
     }
 }
 
-/// What a touch has beside its sides.
+/// What a contact point has beside its sides.
 #[derive(Clone, Copy)]
 pub(crate) struct Setting<S> {
     /// How far the station has slid, and its tether's stiffness.

@@ -6,5 +6,5 @@ pub(crate) mod nearest;
 pub(crate) mod obstacle;
 pub(crate) mod rigid;
 pub(crate) mod shapes;
-pub(crate) mod strand;
+pub(crate) mod swept_sphere;
 pub(crate) mod wavering;

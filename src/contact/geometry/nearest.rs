@@ -6,15 +6,15 @@
 use nalgebra::{Matrix2, Vector3};
 
 use super::rigid::Rigid;
-use super::strand::{Lay, Spot};
+use super::swept_sphere::{Lay, Spot};
 use crate::math::{Pose, Real, lift};
 
-/// Newton's method has converged after a step of this share of the distance between nodes.
+/// Newton's method has converged after a step of this fraction of the distance between nodes.
 const CONVERGED: f64 = 1e-7;
 /// A step below this share is taken on trust, since round-off hides what it gains.
 const TRUSTED: f64 = 1e-3;
 const ITERATIONS: usize = 40;
-/// The least curvature of the gap that is believed: as a share of the tether's, and of that across a straight rod.
+/// The least curvature of the gap that is believed: as a fraction of the tether's, and of that across a straight rod.
 const CONVEX: f64 = 0.03;
 
 /// What the other surface looks like from a point of a centerline.
@@ -34,9 +34,15 @@ pub(crate) struct View {
 }
 
 /// The surface of a rod, between two ξ, from the nearest point to `start`.
-pub(crate) fn view_of_strand<T: Real>(lay: &Lay<T>, [low, high]: [f64; 2], spot: &Spot, start: f64) -> View {
+pub(crate) fn view_of_swept_sphere<T: Real>(
+    lay: &Lay<T>,
+    [low, high]: [f64; 2],
+    spot: &Spot,
+    start: f64,
+) -> View {
     let ([point, tangent, ..], mut place) = (spot.centre.0, start.clamp(low, high));
-    let (mut reach, mut last) = (lay.strand.station_width(lay.strand.nearest_station(place)), f64::INFINITY);
+    let (mut reach, mut last) =
+        (lay.swept_sphere.station_width(lay.swept_sphere.nearest_station(place)), f64::INFINITY);
     let width = reach;
     for iteration in 0.. {
         let Spot { centre, radius } = lay.spot(place);
@@ -122,7 +128,7 @@ pub(crate) fn slide<T: Real>(
         let slack = 0.5 * stiffness * offset * offset;
         (view, view.distance - size + slack, slack, slope, curvature.max(CONVEX * stiffness).recip())
     };
-    let width = lay.strand.station_width(lay.strand.nearest_station(home));
+    let width = lay.swept_sphere.station_width(lay.swept_sphere.nearest_station(home));
     let (mut place, mut reach) = (start[0].clamp(low, high), 0.5 * width);
     let mut here = look(place, start[1]);
     for _ in 0..ITERATIONS {
@@ -133,7 +139,7 @@ pub(crate) fn slide<T: Real>(
         }
         let there = look(place + step, view.place + view.rate * step);
         // On a slender rod the gap's bowl is far narrower than a segment.
-        let bowl = width.min((lay.strand.diameter.value() * compliance).sqrt());
+        let bowl = width.min((lay.swept_sphere.diameter.value() * compliance).sqrt());
         if there.1 > gap && step.abs() > TRUSTED * bowl {
             reach = step.abs() / 3.0;
             continue;

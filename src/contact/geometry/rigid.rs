@@ -7,7 +7,7 @@ use nalgebra::Vector3;
 use super::obstacle::AnyObstacle;
 use crate::math::{Pose, Real, values};
 
-/// The tilt below which a rim counts as lying flat. Its face is a dome that is this share of its radius high.
+/// The tilt below which a rim counts as lying flat. Its face is a dome that is this fraction of its radius high.
 const FLAT: f64 = 2e-3;
 
 pub(crate) struct Rigid<T: Real> {

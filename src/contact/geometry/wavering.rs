@@ -7,7 +7,7 @@ use nalgebra::Vector2;
 
 /// The turns after which the place on each rod is held.
 const HELD: [f64; 2] = [2.0, 4.0];
-/// A move below this share of a segment, or of the last one, is the convergence of a place.
+/// A move below this fraction of a segment, or of the last one, is the convergence of a place.
 const SLIGHT: [f64; 2] = [5e-3, 0.3];
 /// The slope of the gap at which a hold ends: for each turn, and at most. It acts as so much friction.
 const LEVEL: [f64; 2] = [5e-3, 0.05];

@@ -1,4 +1,4 @@
-//! The force of a touch, and its iterates in Newton's method.
+//! The force of a contact point, and its iterates in Newton's method.
 
-pub(crate) mod grip;
 pub(crate) mod normal;
+pub(crate) mod traction;

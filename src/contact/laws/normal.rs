@@ -5,16 +5,16 @@ use num_dual::Dual;
 use crate::error::Result;
 use crate::math::{Real, gauss_pairs};
 
-/// The layer, as a share of the thinner diameter.
-pub(crate) const LAYER: f64 = 1e-3;
+/// The layer, as a fraction of the thinner diameter.
+pub(crate) const PENALTY_DEPTH: f64 = 1e-3;
 
-/// What a law is told of a touch.
+/// What a law is told of a contact point.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Pairing<S = f64> {
     /// That of the thinner of the two surfaces.
     pub diameter: S,
-    /// The length of rod that the touch stands for where it is one of a line; for a body, its diameter.
+    /// The length of rod that the contact point stands for where it is one of a line; for a body, its diameter.
     pub length: S,
     /// The force that bends the rod by a thousandth of that diameter between two nodes; for a body, one that is typical of it.
     pub force: S,
@@ -22,8 +22,8 @@ pub struct Pairing<S = f64> {
 
 impl<S: Real> Pairing<S> {
     /// A thousandth of the diameter: the scale of the overlap, and the slip up to which friction is elastic.
-    pub fn layer(&self) -> S {
-        self.diameter * LAYER
+    pub fn penalty_depth(&self) -> S {
+        self.diameter * PENALTY_DEPTH
     }
 
     pub(crate) fn map<R>(&self, convert: impl Fn(S) -> R) -> Pairing<R> {
@@ -68,7 +68,7 @@ pub trait ContactLaw<T: Real = f64>: Send + Sync + 'static {
     }
 }
 
-/// The default law, which has no setting. With x the overlap in [layers](Pairing::layer), the force goes as exp(x + (x/2.5)⁴) − 1. So its
+/// The default law, which has no setting. With x the overlap in [layers](Pairing::penalty_depth), the force goes as exp(x + (x/2.5)⁴) − 1. So its
 /// stiffness follows the load, and six layers bear any.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Firm;
@@ -77,7 +77,7 @@ impl<T: Real> ContactLaw<T> for Firm {
     fn force<S: Real>(&self, overlap: S, pairing: &Pairing<S>) -> S {
         /// Beyond so many layers, with 1e29 times the force of one, it goes on straight and cannot overflow.
         const DEEPEST: f64 = 7.0;
-        let x = overlap / pairing.layer();
+        let x = overlap / pairing.penalty_depth();
         let rise = |x: S| (x + (x / 2.5).powi(4)).exp_m1();
         pairing.force * if x.value() > DEEPEST { rise(DEEPEST.into()) * x / DEEPEST } else { rise(x) }
     }
@@ -125,10 +125,10 @@ impl<T: Real> dyn AnyContactLaw<T> {
     /// The overlap that gives a positive `force`, and the slope there, from a `guess`.
     pub fn inverse(&self, force: f64, guess: f64, pairing: &Pairing<T>) -> [f64; 2] {
         const ITERATIONS: usize = 60;
-        /// The share of the force that is left.
+        /// The fraction of the force that is left.
         const MET: f64 = 1e-12;
-        let ([mut low, mut high], layer) = ([0.0, f64::INFINITY], pairing.layer().value());
-        let (mut overlap, mut slope) = (if guess > 0.0 { guess } else { layer }, 0.0);
+        let ([mut low, mut high], penalty_depth) = ([0.0, f64::INFINITY], pairing.penalty_depth().value());
+        let (mut overlap, mut slope) = (if guess > 0.0 { guess } else { penalty_depth }, 0.0);
         for _ in 0..ITERATIONS {
             let own;
             [own, slope] = self.tangent(overlap, pairing);
@@ -139,7 +139,8 @@ impl<T: Real> dyn AnyContactLaw<T> {
             // Newton's method on both logarithms is exact for a power, and quick for an exponential.
             let next = overlap * (force / own).powf(own / (slope * overlap));
             let middle = if high.is_finite() { low.midpoint(high) } else { 2.0 * low };
-            overlap = if next > low && next < high.min(2.0 * overlap.max(layer)) { next } else { middle };
+            overlap =
+                if next > low && next < high.min(2.0 * overlap.max(penalty_depth)) { next } else { middle };
         }
         [overlap, slope]
     }

@@ -6,10 +6,10 @@ use nalgebra::Vector3;
 
 /// Halvings that leave a millionth of a segment's sag.
 const HALVINGS: usize = 10;
-/// The leaps in time after which a search stops where it is, which is safe.
-const LEAPS: usize = 50;
+/// The advances in time after which a search stops where it is, which is safe.
+const ADVANCES: usize = 50;
 
-/// Two distances: less than `near` is too near, and a leap goes on to the `floor` below it, so that the search ends.
+/// Two distances: less than `near` is too near, and an advance goes on to the `floor` below it, so that the search ends.
 #[derive(Clone, Copy)]
 pub(super) struct Limit {
     pub near: f64,
@@ -61,7 +61,7 @@ impl Piece {
     /// however far they slide along it.
     pub fn approach(&self, other: &Self, limit: Limit, times: [f64; 2], halvings: usize) -> f64 {
         let [mut time, end] = times;
-        for _ in 0..LEAPS {
+        for _ in 0..ADVANCES {
             let (a, b) = (self.at(time), other.at(time));
             let chord = between_chords(&a, &b);
             let normal = chord / chord.norm().max(f64::MIN_POSITIVE);
@@ -94,7 +94,7 @@ impl Piece {
     pub fn approach_shape(&self, shape: &Shape, times: [f64; 2], halvings: usize) -> f64 {
         let [mut time, end] = times;
         let speed = (0..4).map(|i| (shape.speed)(&self.points[i], &self.motions[i])).fold(0.0, f64::max);
-        for _ in 0..LEAPS * LEAPS {
+        for _ in 0..ADVANCES * ADVANCES {
             let points = self.at(time);
             let middle = halves(points)[0][3];
             let size = points.iter().map(|point| (point - middle).norm_squared()).fold(0.0, f64::max).sqrt();

@@ -1,14 +1,14 @@
 //! Tells a step that is too long for the curvature of what meets in it.
 //!
-//! A step knows its touches only at its end. So it misses a glancing blow on the way, and takes the force of any other along the
+//! A step knows its contact points only at its end. So it misses a glancing blow on the way, and takes the force of any other along the
 //! normal of the end.
 
 use nalgebra::Vector6;
 
 use super::approach::Limit;
-use super::sweep::Way;
+use super::broad_phase::Way;
+use crate::contact::contact_point::{ContactPoint, Contacts, Key, between};
 use crate::contact::surfaces::Surfaces;
-use crate::contact::touch::{Contacts, Key, Touch, between};
 use crate::math::{Pose, Real};
 
 /// The layers by which a rod may overlap between two stations before either feels it, with one to spare.
@@ -18,14 +18,15 @@ impl<T: Real> Surfaces<T> {
     /// Whether two faces that end apart have gone into each other along the `twists` from the `start` of the step.
     pub fn has_glanced(&self, start: &[Pose], twists: &[Vector6<f64>], contacts: &Contacts<T>) -> bool {
         let care = |key: Key, distance: f64, motion: f64| {
-            let layer = self.pairing(key).layer().value();
-            // A shorter chord than this lies within a layer of the surface.
-            let is_long = motion * motion > 8.0 * distance * layer;
-            (is_long && between(&contacts.touches, key.faces).next().is_none()).then(|| {
-                let before = between(&contacts.past.touches, key.faces).map(|own| own.overlap + own.slack);
-                let unfelt = if self.strand(key.faces[0]).is_some() { UNFELT } else { 1.0 };
-                let near = distance - before.fold(0.0, f64::max) - unfelt * layer;
-                Limit { near, floor: near - layer }
+            let penalty_depth = self.pairing(key).penalty_depth().value();
+            // A shorter chord than this lies within a penalty depth of the surface.
+            let is_long = motion * motion > 8.0 * distance * penalty_depth;
+            (is_long && between(&contacts.contact_points, key.faces).next().is_none()).then(|| {
+                let before =
+                    between(&contacts.past.contact_points, key.faces).map(|own| own.overlap + own.slack);
+                let unfelt = if self.swept_sphere(key.faces[0]).is_some() { UNFELT } else { 1.0 };
+                let near = distance - before.fold(0.0, f64::max) - unfelt * penalty_depth;
+                Limit { near, floor: near - penalty_depth }
             })
         };
         self.may_glance(contacts) && self.follow_way(Way { poses: start, twists, care: &care }).share < 1.0
@@ -35,12 +36,14 @@ impl<T: Real> Surfaces<T> {
     fn may_glance(&self, contacts: &Contacts<T>) -> bool {
         (0..self.faces.len()).any(|a| {
             self.partners(a).any(|b| {
-                self.slide(b) > 0 && self.leads(a, b) && between(&contacts.touches, [a, b]).next().is_none()
+                self.slide(b) > 0
+                    && self.leads(a, b)
+                    && between(&contacts.contact_points, [a, b]).next().is_none()
             })
         })
     }
 
-    /// The largest angle by which the `twists` of a step have turned the normal of a closed touch, as its sides slid over each other. If
+    /// The largest angle by which the `twists` of a step have turned the normal of a closed contact point, as its sides slid over each other. If
     /// `is_fresh`, only of faces that were apart at its start.
     pub fn largest_swing(
         &self,
@@ -49,14 +52,15 @@ impl<T: Real> Surfaces<T> {
         twists: &[Vector6<f64>],
         is_fresh: bool,
     ) -> f64 {
-        let counts = |touch: &&Touch| {
-            touch.force() > 0.0
-                && !(is_fresh && between(&contacts.past.touches, touch.key.faces).next().is_some())
+        let counts = |contact_point: &&ContactPoint| {
+            contact_point.force() > 0.0
+                && !(is_fresh
+                    && between(&contacts.past.contact_points, contact_point.key.faces).next().is_some())
         };
-        let swing = |touch: &Touch| {
-            let motion = self.relative_motion(touch, &contacts.surveyed, twists);
-            (self.curvature(touch, poses, &contacts.past) * motion).norm()
+        let swing = |contact_point: &ContactPoint| {
+            let motion = self.relative_motion(contact_point, &contacts.detected, twists);
+            (self.curvature(contact_point, poses, &contacts.past) * motion).norm()
         };
-        contacts.touches.iter().filter(counts).map(swing).fold(0.0, f64::max)
+        contacts.contact_points.iter().filter(counts).map(swing).fold(0.0, f64::max)
     }
 }

@@ -1,9 +1,9 @@
-//! Finds the touches, and how far the nodes can move before anything passes through anything.
+//! Finds the contact points, and how far the nodes can move before anything passes through anything.
 
 mod approach;
+mod broad_phase;
 mod haste;
-mod survey;
-mod sweep;
+mod narrow_phase;
 mod tree;
 
-pub(crate) use sweep::Sweep;
+pub(crate) use broad_phase::BroadPhase;

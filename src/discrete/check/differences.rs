@@ -14,7 +14,7 @@ use crate::system::{Configuration, Forces, Weights, twists_between};
 
 /// The steps, in radians and in the spacing of the nodes. The better counts, so that neither round-off nor a kink does.
 const NUDGES: [f64; 2] = [1e-4, 1e-6];
-/// An error is measured against at least this share of the largest term in its equations, which sets their round-off.
+/// An error is measured against at least this fraction of the largest term in its equations, which sets their round-off.
 const FLOOR: f64 = 1e-3;
 
 /// The slope of each piece's residual along `direction`, with the velocities that go with it.

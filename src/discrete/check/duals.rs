@@ -25,12 +25,12 @@ pub(super) fn test_duals<T: Real>(
         &weights,
         &mut TangentSink { layout: &system.layout, matrix: &mut matrix, forces },
     );
-    for (leg, mesh) in system.meshes().iter().enumerate() {
+    for (segment, mesh) in system.meshes().iter().enumerate() {
         let (n, size, points, unit) =
             (mesh.chain.degree + 1, mesh.chain.size(), mesh.rule.len(), units[mesh.chain.first_node]);
         let is_inert = weights.rates.is_some() && mesh.has_mass();
         for (e, blocks) in matrix
-            .chain_mut(leg)
+            .chain_mut(segment)
             .chunks_exact(size * size)
             .enumerate()
             .filter(|_| !(is_inert && mesh.is_posed))
@@ -40,7 +40,7 @@ pub(super) fn test_duals<T: Real>(
                 rules: [mesh.rule.of(e), if is_inert { mesh.full_rule.of(e) } else { &[] }],
                 nodes: &at.poses[nodes.clone()].iter().map(|pose| pose.map(T::value)).collect::<Vec<_>>(),
                 stresses: &at.stresses[mesh.first_point + e * points..][..points],
-                gradients: &forces.gradients[leg][e * points * n..][..points * n],
+                gradients: &forces.gradients[segment][e * points * n..][..points * n],
                 inertia: &mesh.inertia(e).iter().map(|point| point.map(T::value)).collect::<Vec<_>>(),
                 velocities: &at.velocities[nodes.clone()].iter().map(values).collect::<Vec<_>>(),
                 rates: weights
@@ -56,7 +56,7 @@ pub(super) fn test_duals<T: Real>(
             let [_, _, own] = mesh.kernel.linearisations(&point);
             let by_nodes = own.into_iter().zip(strains).map(|(own, dual)| [own, dual]);
             let defect = max_abs([relative(assembled), relative(by_nodes)]);
-            flaws.note(Test::Duals, Piece::Part(leg), defect, || {
+            flaws.note(Test::Duals, Piece::Part(segment), defect, || {
                 format!("element {}, {}", e + 1, moment(weights.rates.as_ref()))
             });
         }

@@ -272,7 +272,7 @@ impl Basis<'_> {
             |own| matches!(own.1, Probe::Point(Point::Rod(id, xi)) if id.0 == index && xi.fract() != 0.0),
         );
         let has_places =
-            is_probed || model.landmarks()[index].len() > rod.corners().len() + 2 || !rod.is_uniform;
+            is_probed || model.required_nodes()[index].len() > rod.corners().len() + 2 || !rod.is_uniform;
         (rod.shape.is_even && has_places)
             .then(|| "keep every place on that polyline at its share of its leg, and not at its ξ".into())
     }

@@ -10,7 +10,7 @@ use super::vectors::{add_scaled, dot, orthonormalise};
 
 type Number = Complex<f64>;
 
-/// The largest true residual that is accepted, as a share of the operator's eigenvalue.
+/// The largest true residual that is accepted, as a fraction of the operator's eigenvalue.
 const VERIFIED: f64 = 1e-6;
 /// Eigenvalues of the operator that differ by less than this share are one, and any mix of their vectors serves.
 const REPEATED: f64 = 1e-5;

@@ -84,7 +84,7 @@ impl Space {
 }
 
 /// The `count` lowest modes, each with its λ, and the size of the last. `seeds` are undamped ones, `shift` is σ, and `pole` is a rate
-/// among those that are wanted. `tolerance` is the residual that is accepted, as a share of the vector.
+/// among those that are wanted. `tolerance` is the residual that is accepted, as a fraction of the vector.
 pub(crate) fn lowest(
     problem: &mut dyn Quadratic,
     seeds: &mut dyn Iterator<Item = &Vec<f64>>,

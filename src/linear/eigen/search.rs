@@ -10,7 +10,7 @@ use super::arnoldi::{Arnoldi, Ritz};
 use super::locked::{Locked, Pair};
 use crate::error::Failure;
 
-/// The residual at which a Ritz value is put to the check, as a share of it.
+/// The residual at which a Ritz value is put to the check, as a fraction of it.
 const CONVERGED: f64 = 1e-10;
 /// A smaller imaginary part is a double value that round-off has split.
 const REAL: f64 = 1e-9;
@@ -25,7 +25,7 @@ const BATCH: usize = 48;
 const SPARE: usize = 16;
 /// Rounds in a row that may verify nothing: enough to cross the whole range, and to close in on a value.
 const FRUITLESS: usize = 40;
-/// The share of the clear stretch that the shift moves by.
+/// The fraction of the clear stretch that the shift moves by.
 const ADVANCE: f64 = 0.9;
 /// A wanted value is sure to show beside an unwanted one that is this many times larger.
 const VISIBLE: f64 = 30.0;

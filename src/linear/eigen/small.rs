@@ -12,11 +12,11 @@ type Number = Complex<f64>;
 const REAL: f64 = 1e-7;
 /// Roots whose squares differ by less than this share are one, with several vectors.
 const SAME: f64 = 1e-9;
-/// Inverse iteration keeps this share away from a root, so that its matrix is regular.
+/// Inverse iteration keeps this fraction away from a root, so that its matrix is regular.
 const OFFSET: f64 = 1e-13;
 /// With a smaller damping ratio, a root's modulus is its undamped frequency.
 const LIGHT: f64 = 0.3;
-/// A spin below this share of the lower frequencies is round-off.
+/// A spin below this fraction of the lower frequencies is round-off.
 const STILL: f64 = 1e-4;
 
 pub(super) struct Root {

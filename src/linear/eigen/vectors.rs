@@ -34,7 +34,7 @@ pub(crate) fn add_scaled(to: &mut [f64], vector: &[f64], factor: f64) {
 }
 
 /// Makes `vector` a unit vector normal to `basis`, and tells `share` what it had of each and of
-/// itself. Returns the share of its length that was left.
+/// itself. Returns the fraction of its length that was left.
 pub(crate) fn orthonormalise(
     vector: &mut [f64],
     basis: &[Vec<f64>],

@@ -9,7 +9,7 @@ use faer::{Accum, MatMut, Par};
 
 use crate::linear::lanes::with_lanes;
 
-/// A pivot must be this share of its column's largest entry,
+/// A pivot must be this fraction of its column's largest entry,
 const THRESHOLD: f64 = 0.01;
 /// or lie on the diagonal and add at most this to any other. In a positive definite matrix it adds less than is there.
 const GROWTH: f64 = 100.0;

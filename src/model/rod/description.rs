@@ -227,7 +227,7 @@ impl<T: Real> Rod<T> {
     }
 
     /// Adds Kelvin–Voigt damping that gives a mode of this frequency, in cycles per unit of time,
-    /// this share of critical damping. The share grows in proportion to the frequency.
+    /// this fraction of critical damping. The share grows in proportion to the frequency.
     #[must_use]
     pub fn damping_ratio(self, ratio: T, frequency: T) -> Self {
         self.damping(ratio / (frequency * PI))

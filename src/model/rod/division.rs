@@ -105,7 +105,7 @@ pub(crate) fn equal(elements: usize) -> Vec<f64> {
 }
 
 /// The ends and the corners, and the other `places` that are not too near to one before them; sorted.
-pub(crate) fn landmarks(corners: &[f64], places: impl Iterator<Item = f64>) -> Vec<f64> {
+pub(crate) fn required_nodes(corners: &[f64], places: impl Iterator<Item = f64>) -> Vec<f64> {
     let fixed = [&[0.0], corners, &[1.0]].concat();
     let mut all: Vec<f64> =
         places.filter(|&xi| distance(&fixed, xi) > SHORTEST && (0.0..1.0).contains(&xi)).collect();
@@ -122,27 +122,27 @@ pub(crate) fn distance(places: &[f64], xi: f64) -> f64 {
     (xi - places[i]).abs().min((places[i + 1] - xi).abs())
 }
 
-/// Equal elements between the `landmarks`, none longer than one of `elements` on the whole rod.
-pub(crate) fn between(landmarks: &[f64], elements: usize) -> Vec<f64> {
+/// Equal elements between the `required_nodes`, none longer than one of `elements` on the whole rod.
+pub(crate) fn between(required_nodes: &[f64], elements: usize) -> Vec<f64> {
     let own = |i: usize| {
-        let count = ((landmarks[i + 1] - landmarks[i]) * elements as f64 - SLACK).ceil().max(1.0);
-        (0..count as usize).map(move |e| place(landmarks, i, e as f64 / count))
+        let count = ((required_nodes[i + 1] - required_nodes[i]) * elements as f64 - SLACK).ceil().max(1.0);
+        (0..count as usize).map(move |e| place(required_nodes, i, e as f64 / count))
     };
-    (0..landmarks.len() - 1).flat_map(own).chain([1.0]).collect()
+    (0..required_nodes.len() - 1).flat_map(own).chain([1.0]).collect()
 }
 
-/// The `landmarks`, and those of `boundaries` that leave no sliver beside one.
-pub(crate) fn merged(boundaries: &[f64], landmarks: &[f64]) -> Vec<f64> {
-    /// A sliver is shorter than this share of the element that it is cut from.
+/// The `required_nodes`, and those of `boundaries` that leave no sliver beside one.
+pub(crate) fn merged(boundaries: &[f64], required_nodes: &[f64]) -> Vec<f64> {
+    /// A sliver is shorter than this fraction of the element that it is cut from.
     const SLIVER: f64 = 0.1;
     let is_clear = |three: &&[f64]| {
-        distance(landmarks, three[1]) > SLIVER * (three[1] - three[0]).min(three[2] - three[1])
+        distance(required_nodes, three[1]) > SLIVER * (three[1] - three[0]).min(three[2] - three[1])
     };
     let mut all: Vec<f64> = boundaries
         .windows(3)
         .filter(is_clear)
         .map(|three| three[1])
-        .chain(landmarks.iter().copied())
+        .chain(required_nodes.iter().copied())
         .collect();
     all.sort_by(f64::total_cmp);
     all

@@ -7,7 +7,7 @@ use crate::math::{Pose, Real, norm, so3, unit};
 
 /// A chain that exceeds the distance by less than this share has a sag that round-off would decide.
 const TAUT: f64 = 1e-12;
-/// With a level span below this share of its length, a chain folds rather than hangs.
+/// With a level span below this fraction of its length, a chain folds rather than hangs.
 const FOLDED: f64 = 1e-6;
 /// Newton's method from above the root, with a few more for the derivatives.
 const ITERATIONS: usize = 60;

@@ -226,7 +226,7 @@ impl<T: Real> Curve<T> {
     }
 }
 
-/// The share of the length at each point, along the chords.
+/// The fraction of the length at each point, along the chords.
 fn chord_knots<T: Real>(points: &[Vector3<T>]) -> Result<Vec<T>> {
     require(points.len() >= 2, "", || format!("needs at least two points, not {}", points.len()))?;
     let mut knots = vec![T::zero()];

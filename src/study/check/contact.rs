@@ -107,7 +107,7 @@ fn any_contact_law(name: &str, law: &dyn AnyContactLaw<f64>) -> Report {
     for diameter in [1e-3, 1.0] {
         let pairing = Pairing { diameter, length: 3.0 * diameter, force: 0.7 };
         report.measure(&STARTS, law.force(0.0, &pairing).abs(), || format!("a diameter of {diameter:e}"));
-        for overlap in (-9..=6).map(|power| pairing.layer() * 2.1f64.powi(power)) {
+        for overlap in (-9..=6).map(|power| pairing.penalty_depth() * 2.1f64.powi(power)) {
             let ([force, slope], state) = (law.tangent(overlap, &pairing), || {
                 format!("an overlap of {overlap:.3e} on a diameter of {diameter:e}")
             });

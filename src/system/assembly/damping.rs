@@ -45,7 +45,7 @@ impl Damping {
 
     /// Adds −D·x.
     pub fn subtract_product(&self, system: &Assembly<f64>, x: &[Vector6<f64>], sum: &mut [Vector6<f64>]) {
-        self.assembled.subtract_image(sum, x);
+        self.assembled.subtract_product(sum, x);
         if let Some(rest) = &self.rest {
             system.subtract_product(Operator::Damping, rest, x, sum);
         }

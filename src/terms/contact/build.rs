@@ -9,8 +9,8 @@ use super::exclusions::exclusions;
 use super::set::{Iterate, Owner, Touching, first_contacts};
 use crate::contact::geometry::obstacle::Form;
 use crate::contact::geometry::rigid::Rigid;
-use crate::contact::geometry::strand::{Bead, Strand};
-use crate::contact::laws::normal::LAYER;
+use crate::contact::geometry::swept_sphere::{ControlPoint, SweptSphere};
+use crate::contact::laws::normal::PENALTY_DEPTH;
 use crate::contact::{Face, Pair, SPAN, Surfaces};
 use crate::error::{Error, Result, foreign, not_negative, positive, require};
 use crate::math::{Real, norm, values};
@@ -72,10 +72,10 @@ pub(crate) fn build<T: Real>(hosts: &Hosts<T>, builder: &mut Builder<T>) -> Resu
     let mut surfaces = Surfaces::new(faces, pairs, accelerations);
     let keys: Vec<String> = model.contacts.iter().map(|(name, _)| format!("contact.{name}")).collect();
     (0..keys.len()).try_for_each(|pair| check_pair(&surfaces, &owners, &keys, pair))?;
-    surfaces.excuses = exclusions(&surfaces, &owners, hosts.links, builder);
+    surfaces.exclusions = exclusions(&surfaces, &owners, hosts.links, builder);
     for (face, owner) in owners.iter().enumerate() {
         if let Some((part, diameter)) = owner.part.zip(surfaces.diameter(face)) {
-            builder.parts[part].penalty_depth = LAYER * diameter.value();
+            builder.parts[part].penalty_depth = PENALTY_DEPTH * diameter.value();
         }
     }
     let slot = builder
@@ -93,11 +93,13 @@ pub(crate) fn build<T: Real>(hosts: &Hosts<T>, builder: &mut Builder<T>) -> Resu
 /// Gravity; or else what the force at which its penalty starts to stiffen would give a part.
 fn typical_acceleration<T: Real>(gravity: f64, face: &Face<T>, part: Option<&Part>) -> f64 {
     match (face, part) {
-        (Face::Strand(_), _) if gravity > 0.0 => gravity,
-        (Face::Strand(strand), Some(part)) => {
-            let (diameter, bending) =
-                (strand.diameter.value(), strand.beads[strand.beads.len() / 2].bending.value());
-            LAYER * diameter * bending / (SPAN * diameter).powi(4) * part.length / part.mass
+        (Face::SweptSphere(_), _) if gravity > 0.0 => gravity,
+        (Face::SweptSphere(swept_sphere), Some(part)) => {
+            let (diameter, bending) = (
+                swept_sphere.diameter.value(),
+                swept_sphere.control_points[swept_sphere.control_points.len() / 2].bending.value(),
+            );
+            PENALTY_DEPTH * diameter * bending / (SPAN * diameter).powi(4) * part.length / part.mass
         }
         (Face::Rigid(rigid), Some(part)) if !rigid.feet.is_empty() => rigid.force.value() / part.mass,
         _ => f64::INFINITY,
@@ -112,7 +114,7 @@ impl<T: Real> Hosts<'_, T> {
             Surface::Rod(rod) => self
                 .rods
                 .segments_of(rod)?
-                .map(|segment| Ok((Some(segment), Face::Strand(self.strand(segment)?))))
+                .map(|segment| Ok((Some(segment), Face::SweptSphere(self.swept_sphere(segment)?))))
                 .collect(),
             Surface::Body(body) => {
                 let (part, body) = (self.rods.meshes.len() + body.0, &model.bodies[body.0].1);
@@ -148,14 +150,14 @@ impl<T: Real> Hosts<'_, T> {
         }
     }
 
-    fn strand(&self, segment: usize) -> Result<Strand<T>> {
+    fn swept_sphere(&self, segment: usize) -> Result<SweptSphere<T>> {
         let (mesh, rod) = (&self.rods.meshes[segment], &self.model.rods[self.rods.rod_of(segment).0].1);
         let ends = [mesh.boundaries[0], mesh.boundaries[mesh.chain.elements]];
         let reason = "is missing, and contact needs one for a section that is not round";
         let radius = |xi: f64| {
             rod.radius_at(xi.clamp(ends[0], ends[1])).ok_or_else(|| Error::invalid("contact_radius", reason))
         };
-        let bead = |xi: f64| {
+        let control_point = |xi: f64| {
             let (site, e) = (self.rods.site(segment, xi), mesh.locate(xi).0);
             let length: T = mesh.lengths(e).iter().copied().sum();
             let [before, here, after] = [radius(xi - NUDGE)?, radius(xi)?, radius(xi + NUDGE)?];
@@ -175,7 +177,7 @@ impl<T: Real> Hosts<'_, T> {
                 .zip(site.weights().iter().copied())
                 .filter(|(_, weight)| *weight != 0.0)
                 .collect();
-            Ok(Bead {
+            Ok(ControlPoint {
                 xi,
                 weights,
                 radius: [here * cosine, slope * cosine],
@@ -183,8 +185,9 @@ impl<T: Real> Hosts<'_, T> {
                 bending,
             })
         };
-        let strand = Strand::new(mesh.node_places().into_iter().map(bead).collect::<Result<_>>()?);
-        positive("section.diameter", strand.diameter.value()).map(|()| strand)
+        let swept_sphere =
+            SweptSphere::new(mesh.node_places().into_iter().map(control_point).collect::<Result<_>>()?);
+        positive("section.diameter", swept_sphere.diameter.value()).map(|()| swept_sphere)
     }
 }
 

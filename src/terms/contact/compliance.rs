@@ -35,7 +35,7 @@ fn without_slip<T: Real>(
     let surfaces = &touching.surfaces;
     let stuck = touching
         .change(&mut at, |contacts, _| Some(surfaces.clamp(contacts, FIRMER)))
-        .filter(|stuck| !stuck.touches.is_empty())?;
+        .filter(|stuck| !stuck.contact_points.is_empty())?;
     let mut forces = vec![Vector6::zeros(); at.poses.len() + at.multipliers.len()];
     surfaces.add_forces(&stuck, &at.poses, false, &mut forces);
     let motion: Vec<_> =
@@ -76,11 +76,12 @@ pub(super) fn edge_impedance<'a, T: Real>(
 ) -> Option<(&'a str, f64)> {
     let (surfaces, contacts) = (&touching.surfaces, touching.contacts(at)?);
     let mut sums = vec![0.0; touching.keys.len()];
-    for touch in surfaces.edge(contacts).filter(|touch| touch.stiffening[0] == 0.0) {
-        let apart = touch.normal.dot(&surfaces.relative_motion(touch, &contacts.surveyed, motion));
-        let (owner, traction) = (&touching.owners[touch.key.faces[0]], touch.grip?);
-        let mass = owner.density * surfaces.pairing(touch.key).length.value();
-        sums[touch.pair] += (traction.stiffness * mass).sqrt() * apart.powi(2);
+    for contact_point in surfaces.edge(contacts).filter(|contact_point| contact_point.stiffening[0] == 0.0) {
+        let apart =
+            contact_point.normal.dot(&surfaces.relative_motion(contact_point, &contacts.detected, motion));
+        let (owner, traction) = (&touching.owners[contact_point.key.faces[0]], contact_point.traction?);
+        let mass = owner.density * surfaces.pairing(contact_point.key).length.value();
+        sums[contact_point.pair] += (traction.stiffness * mass).sqrt() * apart.powi(2);
     }
     touching.keys.iter().map(String::as_str).zip(sums).max_by(|a, b| a.1.total_cmp(&b.1))
 }

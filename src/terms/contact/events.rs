@@ -3,7 +3,7 @@
 use nalgebra::{Vector3, Vector6};
 
 use super::set::{Touching, first_contacts};
-use crate::contact::{Contacts, Surfaces, Touch, between};
+use crate::contact::{ContactPoint, Contacts, Surfaces, between};
 use crate::math::{Pose, Real, stack, values};
 use crate::system::{Configuration, Event, StepStart, twists_between};
 
@@ -25,7 +25,7 @@ pub(super) fn event<T: Real>(touching: &Touching<T>, start: &StepStart<T>, at: &
     let (surfaces, Some(contacts)) = (&touching.surfaces, touching.contacts(at)) else {
         return Event::default();
     };
-    if !has_struck(touching, contacts, start, &at.poses) {
+    if !has_impact(touching, contacts, start, &at.poses) {
         return Event { is_impact: has_seized(surfaces, contacts), ..Event::default() };
     }
     let turn =
@@ -38,25 +38,33 @@ pub(super) fn event<T: Real>(touching: &Touching<T>, start: &StepStart<T>, at: &
 }
 
 /// Whether surfaces have struck each other in the step to `poses`.
-fn has_struck<T: Real>(
+fn has_impact<T: Real>(
     touching: &Touching<T>,
     contacts: &Contacts<T>,
     start: &StepStart<T>,
     poses: &[Pose<T>],
 ) -> bool {
     let surfaces = &touching.surfaces;
-    let earlier = |touch: &Touch| surfaces.earlier(contacts, touch).map_or(0.0, |traction| traction.force);
-    // What rolls only hands its force on from station to station.
-    let is_new = |touches: &&[Touch]| {
-        let faces = touches[0].key.faces;
-        let before: f64 = between(&contacts.past.touches, faces).map(Touch::force).sum();
-        let kept: f64 = touches.iter().map(|touch| touch.force().min(earlier(touch))).sum();
-        let now: f64 = touches.iter().map(Touch::force).sum();
-        surfaces.strand(faces[0]).is_none() || now - kept > JUMP * (before - kept)
+    let earlier = |contact_point: &ContactPoint| {
+        surfaces.earlier(contacts, contact_point).map_or(0.0, |traction| traction.force)
     };
-    let by_faces = contacts.touches.chunk_by(|a, b| a.key.faces == b.key.faces);
-    let jumped: Vec<&Touch> =
-        by_faces.filter(is_new).flatten().filter(|touch| touch.force() > JUMP * earlier(touch)).collect();
+    // What rolls only hands its force on from station to station.
+    let is_new = |contact_points: &&[ContactPoint]| {
+        let faces = contact_points[0].key.faces;
+        let before: f64 = between(&contacts.past.contact_points, faces).map(ContactPoint::force).sum();
+        let kept: f64 = contact_points
+            .iter()
+            .map(|contact_point| contact_point.force().min(earlier(contact_point)))
+            .sum();
+        let now: f64 = contact_points.iter().map(ContactPoint::force).sum();
+        surfaces.swept_sphere(faces[0]).is_none() || now - kept > JUMP * (before - kept)
+    };
+    let by_faces = contacts.contact_points.chunk_by(|a, b| a.key.faces == b.key.faces);
+    let jumped: Vec<&ContactPoint> = by_faces
+        .filter(is_new)
+        .flatten()
+        .filter(|contact_point| contact_point.force() > JUMP * earlier(contact_point))
+        .collect();
     if jumped.is_empty() {
         return false;
     }
@@ -71,28 +79,29 @@ fn has_struck<T: Real>(
     let reach = |node: usize| (start.step * velocities[node].xyz().norm()).max(twists[node].xyz().norm());
     let reaches: Vec<f64> =
         touching.owners.iter().map(|owner| owner.nodes.clone().map(reach).fold(0.0, f64::max)).collect();
-    jumped.into_iter().any(|touch| {
-        let moved = surfaces.relative_motion(touch, &contacts.surveyed, &twists);
-        let would = surfaces.relative_motion(touch, &contacts.surveyed, &velocities) * start.step;
-        let farthest = reaches[touch.key.faces[0]].max(reaches[touch.key.faces[1]]);
-        let depth = surfaces.pairing(touch.key).layer().value() / (1.0 + touch.stiffening[0]);
+    jumped.into_iter().any(|contact_point| {
+        let moved = surfaces.relative_motion(contact_point, &contacts.detected, &twists);
+        let would = surfaces.relative_motion(contact_point, &contacts.detected, &velocities) * start.step;
+        let farthest = reaches[contact_point.key.faces[0]].max(reaches[contact_point.key.faces[1]]);
+        let depth =
+            surfaces.pairing(contact_point.key).penalty_depth().value() / (1.0 + contact_point.stiffening[0]);
         let least = (BRISK * farthest).max(SUDDEN * depth);
-        [moved, would].iter().any(|motion| -touch.normal.dot(motion) > least)
+        [moved, would].iter().any(|motion| -contact_point.normal.dot(motion) > least)
     })
 }
 
 /// Whether two faces that slid have come to stick in the step, which makes their friction jump.
 fn has_seized<T: Real>(surfaces: &Surfaces<T>, contacts: &Contacts<T>) -> bool {
-    let seized = |touch: &Touch| {
-        let now = touch
-            .grip
-            .filter(|traction| !traction.is_sliding(surfaces.pairing(touch.key).layer().value()))?;
-        surfaces.earlier(contacts, touch).filter(|traction| traction.is_at_limit()).map(|_| now.force)
+    let seized = |contact_point: &ContactPoint| {
+        let now = contact_point.traction.filter(|traction| {
+            !traction.is_sliding(surfaces.pairing(contact_point.key).penalty_depth().value())
+        })?;
+        surfaces.earlier(contacts, contact_point).filter(|traction| traction.is_at_limit()).map(|_| now.force)
     };
-    let mut by_faces = contacts.touches.chunk_by(|a, b| a.key.faces == b.key.faces);
-    by_faces.any(|touches| {
-        touches.iter().filter_map(seized).sum::<f64>()
-            > SEIZED * touches.iter().map(Touch::force).sum::<f64>()
+    let mut by_faces = contacts.contact_points.chunk_by(|a, b| a.key.faces == b.key.faces);
+    by_faces.any(|contact_points| {
+        contact_points.iter().filter_map(seized).sum::<f64>()
+            > SEIZED * contact_points.iter().map(ContactPoint::force).sum::<f64>()
     })
 }
 
@@ -105,12 +114,15 @@ pub(super) fn slid_pair<T: Real>(
     let contacts = surfaces.has_friction().then(|| first_contacts(surfaces, before))?;
     let shifts: Vec<_> =
         twists_between(before, after).iter().map(|twist| stack(&twist.xyz(), &Vector3::zeros())).collect();
-    let has_slid = |touch: &&Touch| {
-        let pairing = surfaces.pairing(touch.key);
-        surfaces.pairs[touch.pair].friction.value() > 0.0
-            && touch.overlap > -MEANT * pairing.layer().value()
-            && surfaces.relative_motion(touch, &contacts.surveyed, &shifts).cross(&touch.normal).norm()
+    let has_slid = |contact_point: &&ContactPoint| {
+        let pairing = surfaces.pairing(contact_point.key);
+        surfaces.pairs[contact_point.pair].friction.value() > 0.0
+            && contact_point.overlap > -MEANT * pairing.penalty_depth().value()
+            && surfaces
+                .relative_motion(contact_point, &contacts.detected, &shifts)
+                .cross(&contact_point.normal)
+                .norm()
                 > SLID * pairing.diameter.value()
     };
-    contacts.touches.iter().find(has_slid).map(|touch| touch.pair)
+    contacts.contact_points.iter().find(has_slid).map(|contact_point| contact_point.pair)
 }

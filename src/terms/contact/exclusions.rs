@@ -1,8 +1,8 @@
 //! Surfaces that start inside each other: beside a joint they are meant to, and anywhere else they are refused.
 
 use super::set::{Owner, Touching, first_contacts};
-use crate::contact::geometry::strand::{NEIGHBOURLY, Strand};
-use crate::contact::{Excuse, Surfaces, Touch};
+use crate::contact::geometry::swept_sphere::{NEIGHBOURLY, SweptSphere};
+use crate::contact::{ContactPoint, Exclusion, Surfaces};
 use crate::error::{Error, Result, percent};
 use crate::math::{Real, values};
 use crate::system::{Builder, Configuration};
@@ -16,17 +16,17 @@ const BEHIND: f64 = 0.9;
 const BESIDE: f64 = 10.0;
 
 /// The first and the last station within `reach` of one.
-fn within<T: Real>(strand: &Strand<T>, station: usize, reach: f64) -> [usize; 2] {
-    let centre = strand.arcs[station];
+fn within<T: Real>(swept_sphere: &SweptSphere<T>, station: usize, reach: f64) -> [usize; 2] {
+    let centre = swept_sphere.arcs[station];
     [
-        strand.arcs.partition_point(|&arc| arc < centre - reach),
-        strand.arcs.partition_point(|&arc| arc <= centre + reach) - 1,
+        swept_sphere.arcs.partition_point(|&arc| arc < centre - reach),
+        swept_sphere.arcs.partition_point(|&arc| arc <= centre + reach) - 1,
     ]
 }
 
 /// An overlap, as a fraction of the thinner diameter.
-fn depth<T: Real>(surfaces: &Surfaces<T>, touch: &Touch) -> f64 {
-    (touch.overlap + touch.slack) / surfaces.pairing(touch.key).diameter.value()
+fn depth<T: Real>(surfaces: &Surfaces<T>, contact_point: &ContactPoint) -> f64 {
+    (contact_point.overlap + contact_point.slack) / surfaces.pairing(contact_point.key).diameter.value()
 }
 
 /// For each face, the stretches that do not collide with another.
@@ -35,7 +35,7 @@ pub(super) fn exclusions<T: Real>(
     owners: &[Owner],
     links: &[Link<T>],
     builder: &Builder<T>,
-) -> Vec<Vec<Excuse>> {
+) -> Vec<Vec<Exclusion>> {
     let mut joined = vec![Vec::new(); builder.parts.len()];
     for site in links.iter().flat_map(|link| &link.sites) {
         if let Some(part) = site.part {
@@ -43,15 +43,17 @@ pub(super) fn exclusions<T: Real>(
         }
     }
     let mut exclusions = vec![Vec::new(); surfaces.faces.len()];
-    for touch in first_contacts(surfaces, &builder.initial.poses)
-        .touches
+    for contact_point in first_contacts(surfaces, &builder.initial.poses)
+        .contact_points
         .iter()
-        .filter(|touch| depth(surfaces, touch) > SLIGHT)
+        .filter(|contact_point| depth(surfaces, contact_point) > SLIGHT)
     {
-        let [a, b] = touch.key.faces;
-        let Some(first) = surfaces.strand(a) else { continue };
-        let diameter =
-            first.diameter.value().max(surfaces.strand(b).map_or(0.0, |strand| strand.diameter.value()));
+        let [a, b] = contact_point.key.faces;
+        let Some(first) = surfaces.swept_sphere(a) else { continue };
+        let diameter = first
+            .diameter
+            .value()
+            .max(surfaces.swept_sphere(b).map_or(0.0, |swept_sphere| swept_sphere.diameter.value()));
         // A rod may run all the way through a body that it is joined to.
         let feet = surfaces
             .rigid(b)
@@ -60,22 +62,27 @@ pub(super) fn exclusions<T: Real>(
             .map(|foot| values(&foot.centre).norm() + foot.radius.value())
             .fold(0.0, f64::max);
         let is_beside = |side: usize| {
-            let (face, xi) = (touch.key.faces[side], touch.places[side]);
-            let (Some(strand), Some(part)) = (surfaces.strand(face), owners[face].part) else { return true };
-            let station = strand.nearest_station(xi);
-            let speed = strand.beads[station].spacing.value() / strand.station_width(station);
+            let (face, xi) = (contact_point.key.faces[side], contact_point.places[side]);
+            let (Some(swept_sphere), Some(part)) = (surfaces.swept_sphere(face), owners[face].part) else {
+                return true;
+            };
+            let station = swept_sphere.nearest_station(xi);
+            let speed =
+                swept_sphere.control_points[station].spacing.value() / swept_sphere.station_width(station);
             joined[part].iter().any(|joint| (joint - xi).abs() * speed <= BESIDE * diameter + 2.0 * feet)
         };
         if is_beside(0) && is_beside(1) {
-            let [low, high] = within(first, first.nearest_station(touch.places[0]), NEIGHBOURLY * diameter);
+            let [low, high] =
+                within(first, first.nearest_station(contact_point.places[0]), NEIGHBOURLY * diameter);
             let on_first =
                 [first.around(low, surfaces.slide(b))[0], first.around(high, surfaces.slide(b))[1]];
             let reach = 2.0 * (first.arcs[on_first[1]] - first.arcs[on_first[0]]) + BESIDE * diameter;
-            let on_second = surfaces.strand(b).map_or([0, 0], |strand| {
-                let [low, high] = within(strand, strand.nearest_station(touch.places[1]), reach);
-                [strand.around(low, 1)[0], strand.around(high, 1)[1]]
+            let on_second = surfaces.swept_sphere(b).map_or([0, 0], |swept_sphere| {
+                let [low, high] =
+                    within(swept_sphere, swept_sphere.nearest_station(contact_point.places[1]), reach);
+                [swept_sphere.around(low, 1)[0], swept_sphere.around(high, 1)[1]]
             });
-            exclusions[a].push(Excuse { face: b, stations: [on_first, on_second] });
+            exclusions[a].push(Exclusion { face: b, stations: [on_first, on_second] });
         }
     }
     exclusions
@@ -84,15 +91,18 @@ pub(super) fn exclusions<T: Real>(
 /// Refuses a start whose surfaces overlap more than slightly.
 pub(super) fn require_apart<T: Real>(touching: &Touching<T>, at: &Configuration<T>) -> Result<()> {
     let surfaces = &touching.surfaces;
-    let touches = touching.contacts(at).into_iter().flat_map(|contacts| &contacts.touches);
-    let deepest = touches.max_by(|a, b| depth(surfaces, a).total_cmp(&depth(surfaces, b)));
-    let Some(touch) = deepest.filter(|touch| depth(surfaces, touch) > SLIGHT) else { return Ok(()) };
+    let contact_points = touching.contacts(at).into_iter().flat_map(|contacts| &contacts.contact_points);
+    let deepest = contact_points.max_by(|a, b| depth(surfaces, a).total_cmp(&depth(surfaces, b)));
+    let Some(contact_point) = deepest.filter(|contact_point| depth(surfaces, contact_point) > SLIGHT) else {
+        return Ok(());
+    };
     let [first, second] = [0, 1].map(|side| {
-        let face = touch.key.faces[side];
-        let place = surfaces.strand(face).map(|_| format!(" at ξ = {:.3}", touch.places[side]));
+        let face = contact_point.key.faces[side];
+        let place = surfaces.swept_sphere(face).map(|_| format!(" at ξ = {:.3}", contact_point.places[side]));
         touching.owners[face].key.clone() + &place.unwrap_or_default()
     });
-    let is_behind = surfaces.diameter(touch.key.faces[1]).is_none() && depth(surfaces, touch) > BEHIND;
+    let is_behind =
+        surfaces.diameter(contact_point.key.faces[1]).is_none() && depth(surfaces, contact_point) > BEHIND;
     let advice = if is_behind && touching.rods.meshes.iter().any(|mesh| mesh.hangs) {
         "a rod with a `length` starts as a chain that hangs freely; start it straight, and bring its end in by a `shift`"
     } else if is_behind {
@@ -102,8 +112,8 @@ pub(super) fn require_apart<T: Real>(touching: &Touching<T>, at: &Configuration<
     };
     let reason = format!(
         "{first} and {second} start inside each other, by {:.3e} or {} of the thinner diameter; {advice}",
-        touch.overlap + touch.slack,
-        percent(depth(surfaces, touch)),
+        contact_point.overlap + contact_point.slack,
+        percent(depth(surfaces, contact_point)),
     );
-    Err(Error::invalid(&touching.keys[touch.pair], reason))
+    Err(Error::invalid(&touching.keys[contact_point.pair], reason))
 }

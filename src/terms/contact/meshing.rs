@@ -37,11 +37,12 @@ pub(crate) fn self_contact_cuts<T: Real>(touching: &Touching<T>) -> Vec<(usize, 
     const NODES: f64 = 256.0;
     let mut all = Vec::new();
     for face in (0..touching.owners.len()).filter(|&face| touching.surfaces.pair_of(face, face).is_some()) {
-        let Some((strand, segment)) = touching.surfaces.strand(face).zip(touching.segment(face)) else {
+        let Some((swept_sphere, segment)) = touching.surfaces.swept_sphere(face).zip(touching.segment(face))
+        else {
             continue;
         };
         let mesh = &touching.rods.meshes[segment];
-        let wanted = strand.diameter.value().max(mesh.length().value() / NODES);
+        let wanted = swept_sphere.diameter.value().max(mesh.length().value() / NODES);
         all.extend((0..mesh.chain.elements).flat_map(|e| cuts(touching, segment, e, wanted)));
     }
     all
@@ -52,12 +53,14 @@ pub(crate) fn lift_off_cuts<T: Real>(touching: &Touching<T>, at: &Configuration<
     /// The nodes there are so many diameters apart, or so small a fraction of the segment.
     const WANTED: [f64; 2] = [1.0, 1e-3];
     let mut all = Vec::new();
-    for touch in touching.contacts(at).into_iter().flat_map(|contacts| touching.surfaces.edge(contacts)) {
-        let Some(segment) = touching.segment(touch.key.faces[0]) else { continue };
+    for contact_point in
+        touching.contacts(at).into_iter().flat_map(|contacts| touching.surfaces.edge(contacts))
+    {
+        let Some(segment) = touching.segment(contact_point.key.faces[0]) else { continue };
         let mesh = &touching.rods.meshes[segment];
-        let wanted = (WANTED[0] * touching.surfaces.pairing(touch.key).diameter.value())
+        let wanted = (WANTED[0] * touching.surfaces.pairing(contact_point.key).diameter.value())
             .max(WANTED[1] * mesh.length().value());
-        all.extend(cuts(touching, segment, mesh.locate(touch.places[0]).0, wanted));
+        all.extend(cuts(touching, segment, mesh.locate(contact_point.places[0]).0, wanted));
     }
     all
 }
@@ -65,10 +68,10 @@ pub(crate) fn lift_off_cuts<T: Real>(touching: &Touching<T>, at: &Configuration<
 /// The segment and the ξ of those sides of every closed contact point that are rods.
 pub(crate) fn loaded_places<T: Real>(touching: &Touching<T>, at: &Configuration<T>) -> Vec<(usize, f64)> {
     let mut places = Vec::new();
-    for (touch, _) in touching.contacts(at).into_iter().flat_map(|contacts| contacts.closed()) {
-        places.extend(
-            (0..2).filter_map(|side| Some((touching.segment(touch.key.faces[side])?, touch.places[side]))),
-        );
+    for (contact_point, _) in touching.contacts(at).into_iter().flat_map(|contacts| contacts.closed()) {
+        places.extend((0..2).filter_map(|side| {
+            Some((touching.segment(contact_point.key.faces[side])?, contact_point.places[side]))
+        }));
     }
     places
 }

@@ -37,10 +37,13 @@ pub(crate) fn contact_state<T: Real>(
 ) -> Option<ContactState<T>> {
     let first = &touching.surfaces.pairs.get(pair)?.sides[0];
     let mut sum = ContactState { force: Vector3::zeros(), pressing: T::zero(), overlap: T::zero() };
-    for (touch, exertion) in
-        touching.surfaces.exertions(touching.contacts(at)?, &at.poses).filter(|(touch, _)| touch.pair == pair)
+    for (contact_point, exertion) in touching
+        .surfaces
+        .exertions(touching.contacts(at)?, &at.poses)
+        .filter(|(contact_point, _)| contact_point.pair == pair)
     {
-        let [a, b] = touch.key.faces.map(|face| f64::from(u8::from(first.binary_search(&face).is_ok())));
+        let [a, b] =
+            contact_point.key.faces.map(|face| f64::from(u8::from(first.binary_search(&face).is_ok())));
         sum.force += (exertion.normal + exertion.friction) * T::from(a - b);
         sum.pressing += exertion.pressing;
         sum.overlap =
@@ -58,15 +61,17 @@ pub(crate) fn pressures<T: Real>(
 ) {
     let Some(contacts) = touching.contacts(at) else { return };
     let segment = |face: usize| touching.segment(face).filter(|segment| segments.contains(segment));
-    for (touch, traction) in
-        contacts.closed().filter(|(touch, _)| touch.key.faces.iter().any(|&face| segment(face).is_some()))
+    for (contact_point, traction) in contacts
+        .closed()
+        .filter(|(contact_point, _)| contact_point.key.faces.iter().any(|&face| segment(face).is_some()))
     {
-        let exertion = touching.surfaces.exertion(touch, traction, contacts, &at.poses);
-        for (side, segment) in (0..2).filter_map(|side| Some((side, segment(touch.key.faces[side])?))) {
+        let exertion = touching.surfaces.exertion(contact_point, traction, contacts, &at.poses);
+        for (side, segment) in (0..2).filter_map(|side| Some((side, segment(contact_point.key.faces[side])?)))
+        {
             let mesh = &touching.rods.meshes[segment];
             let force = (exertion.normal + exertion.friction) * T::from(1.0 - 2.0 * side as f64);
             // A contact point stands for a node's stretch of the rod, which may lie in two elements.
-            let (e, place) = mesh.locate(touch.places[side]);
+            let (e, place) = mesh.locate(contact_point.places[side]);
             let beyond = |room: f64| (0.5 - room * mesh.chain.stride as f64).max(0.0);
             let (before, after) = (beyond(place), beyond(1.0 - place));
             for (e, fraction) in [

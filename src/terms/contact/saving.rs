@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use crate::contact::laws::grip::Grip;
-use crate::contact::{Key, Memory, Past, Surfaces, Touch};
+use crate::contact::laws::traction::Traction;
+use crate::contact::{ContactPoint, InternalState, Key, Past, Surfaces};
 use crate::math::{Pose, Real, from_parts, to_parts};
 
 /// The numbers of a contact point, in the order in which they are saved.
-fn numbers<'a>(touch: &'a mut Touch, traction: &'a mut Grip) -> Vec<&'a mut f64> {
-    let Touch {
+fn numbers<'a>(contact_point: &'a mut ContactPoint, traction: &'a mut Traction) -> Vec<&'a mut f64> {
+    let ContactPoint {
         places,
         yielding,
         slack,
@@ -20,7 +20,7 @@ fn numbers<'a>(touch: &'a mut Touch, traction: &'a mut Grip) -> Vec<&'a mut f64>
         lag,
         wavering,
         ..
-    } = touch;
+    } = contact_point;
     let mut numbers: Vec<&mut f64> = places.iter_mut().chain(yielding.as_mut_slice()).collect();
     numbers.extend([
         slack,
@@ -39,7 +39,9 @@ fn numbers<'a>(touch: &'a mut Touch, traction: &'a mut Grip) -> Vec<&'a mut f64>
 }
 
 /// The numbers of its internal variables, likewise.
-fn variables<T: Real>(Memory { overlap, slip, .. }: &mut Memory<T>) -> impl Iterator<Item = &mut T> {
+fn variables<T: Real>(
+    InternalState { overlap, slip, .. }: &mut InternalState<T>,
+) -> impl Iterator<Item = &mut T> {
     [&mut overlap.elastic, &mut overlap.viscous]
         .into_iter()
         .chain(slip.elastic.as_mut_slice())
@@ -54,14 +56,19 @@ pub(super) fn save<T: Real>(past: &Past<T>, lists: &mut BTreeMap<String, Vec<f64
     }
     let [mut keys, mut all] = [Vec::new(), Vec::new()];
     let mut memories = Vec::new();
-    for (&(mut touch), &(mut memory)) in past.touches.iter().zip(&past.memories) {
+    for (&(mut contact_point), &(mut internal_state)) in past.contact_points.iter().zip(&past.memories) {
         keys.extend(
-            [touch.key.faces[0], touch.key.faces[1], touch.key.station, touch.wavering.is_held.into()]
-                .map(|i| i as f64),
+            [
+                contact_point.key.faces[0],
+                contact_point.key.faces[1],
+                contact_point.key.station,
+                contact_point.wavering.is_held.into(),
+            ]
+            .map(|i| i as f64),
         );
-        let mut traction = touch.grip.unwrap_or_default();
-        all.extend(numbers(&mut touch, &mut traction).into_iter().map(|number| *number));
-        memories.extend(variables(&mut memory).map(|number| *number));
+        let mut traction = contact_point.traction.unwrap_or_default();
+        all.extend(numbers(&mut contact_point, &mut traction).into_iter().map(|number| *number));
+        memories.extend(variables(&mut internal_state).map(|number| *number));
     }
     let named = [
         ("time", vec![past.time]),
@@ -91,7 +98,7 @@ pub(super) fn restore<T: Real>(
     let mut past = Past {
         time: *lists.get("time")?.first()?,
         poses: poses.chunks(12).map(pose).collect(),
-        touches: Vec::new(),
+        contact_points: Vec::new(),
         memories: Vec::new(),
     };
     let keys = lists.get("keys")?.as_chunks::<4>().0;
@@ -100,19 +107,20 @@ pub(super) fn restore<T: Real>(
     for key in keys {
         let [a, b, station, held] = key.map(|number| number as usize);
         let key = Key { faces: [a, b], station };
-        let mut touch = Touch { key, pair: pair_of(surfaces, key)?, ..Touch::default() };
-        let mut traction = Grip::default();
-        for number in numbers(&mut touch, &mut traction) {
+        let mut contact_point =
+            ContactPoint { key, pair: pair_of(surfaces, key)?, ..ContactPoint::default() };
+        let mut traction = Traction::default();
+        for number in numbers(&mut contact_point, &mut traction) {
             *number = *all.next()?;
         }
-        touch.wavering.is_held = held > 0;
-        touch.grip = (traction.stiffness > 0.0).then_some(traction);
-        let mut memory = Memory::blank(&touch);
-        for number in variables(&mut memory) {
+        contact_point.wavering.is_held = held > 0;
+        contact_point.traction = (traction.stiffness > 0.0).then_some(traction);
+        let mut internal_state = InternalState::blank(&contact_point);
+        for number in variables(&mut internal_state) {
             *number = memories.next()?;
         }
-        past.touches.push(touch);
-        past.memories.push(memory);
+        past.contact_points.push(contact_point);
+        past.memories.push(internal_state);
     }
     all.next().is_none().then_some(past)
 }
@@ -121,8 +129,8 @@ pub(super) fn restore<T: Real>(
 fn pair_of<T: Real>(surfaces: &Surfaces<T>, Key { faces: [a, b], station }: Key) -> Option<usize> {
     (a.max(b) < surfaces.faces.len() && surfaces.leads(a, b)).then_some(())?;
     let stations = surfaces
-        .strand(a)
-        .map(|strand| strand.places.len())
+        .swept_sphere(a)
+        .map(|swept_sphere| swept_sphere.places.len())
         .or(surfaces.rigid(a).map(|rigid| rigid.feet.len()))?;
     surfaces.pair_of(a, b).filter(|_| station < stations).map(|pair| pair.0)
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use nalgebra::Vector6;
 
-use crate::contact::{Contacts, Surfaces, Sweep};
+use crate::contact::{BroadPhase, Contacts, Surfaces};
 use crate::math::{Pose, Real};
 use crate::model::Surface;
 use crate::system::{Configuration, Slot, twists_between};
@@ -28,7 +28,7 @@ pub(super) struct Owner {
 pub(super) struct Iterate<T: Real> {
     pub contacts: Contacts<T>,
     /// What lies on the way of an increment that is about to be taken.
-    pub ahead: Option<Arc<Sweep>>,
+    pub ahead: Option<Arc<BroadPhase>>,
 }
 
 pub(crate) struct Touching<T: Real> {
@@ -69,7 +69,11 @@ impl<T: Real> Touching<T> {
 /// The contact points where the poses stand, whatever the way there.
 pub(super) fn find_in_place<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, poses: &[Pose<T>]) {
     let real: Vec<Pose> = poses.iter().map(|pose| pose.map(T::value)).collect();
-    surfaces.survey(contacts, poses, &surfaces.sweep(&real, &vec![Vector6::zeros(); real.len()], &[]));
+    surfaces.narrow_phase(
+        contacts,
+        poses,
+        &surfaces.broad_phase(&real, &vec![Vector6::zeros(); real.len()], &[]),
+    );
 }
 
 /// The contact points of a start. Those that truly overlap are closed, with no force yet.

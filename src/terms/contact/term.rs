@@ -7,7 +7,7 @@ use nalgebra::Vector6;
 
 use super::set::{Touching, find_in_place, step_motion};
 use super::{compliance, events, exclusions, saving};
-use crate::contact::{Contacts, Touch};
+use crate::contact::{ContactPoint, Contacts};
 use crate::error::{Error, Result, foreign_type, misfit, require};
 use crate::math::{Pose, Real, split};
 use crate::system::{
@@ -33,17 +33,21 @@ impl<T: Real> Touching<T> {
 
     /// The plug-in of a contact point that is not finite.
     pub fn blame(&self, at: &Configuration<T>) -> Option<String> {
-        self.contacts(at)?.closed().find_map(|(touch, traction)| {
-            let (kind, name) = match self.surfaces.rigid(touch.key.faces[1]) {
-                Some(rigid) if !(touch.overlap + touch.normal.sum()).is_finite() => {
+        self.contacts(at)?.closed().find_map(|(contact_point, traction)| {
+            let (kind, name) = match self.surfaces.rigid(contact_point.key.faces[1]) {
+                Some(rigid) if !(contact_point.overlap + contact_point.normal.sum()).is_finite() => {
                     ("obstacle", rigid.shape.name())
                 }
                 _ if !(traction.force + traction.stiffness).is_finite() => {
-                    ("law", self.surfaces.pairs[touch.pair].law.name())
+                    ("law", self.surfaces.pairs[contact_point.pair].law.name())
                 }
                 _ => return None,
             };
-            Some(format!("the {kind} `{}` of {} is not finite", foreign_type(name)?, self.keys[touch.pair]))
+            Some(format!(
+                "the {kind} `{}` of {} is not finite",
+                foreign_type(name)?,
+                self.keys[contact_point.pair]
+            ))
         })
     }
 }
@@ -101,9 +105,9 @@ impl<T: Real> Term<T> for Touching<T> {
                 });
             }
             Phase::Stiffen(axial) => self.change(at, |contacts, _| {
-                let part = |touch: &Touch| self.owners[touch.key.faces[0]].part;
-                surfaces.stiffen(contacts, |touch, stiffness| {
-                    FIRMER * part(touch).map_or(stiffness, |part| stiffness.max(axial[part]))
+                let part = |contact_point: &ContactPoint| self.owners[contact_point.key.faces[0]].part;
+                surfaces.stiffen(contacts, |contact_point, stiffness| {
+                    FIRMER * part(contact_point).map_or(stiffness, |part| stiffness.max(axial[part]))
                 });
             }),
             Phase::Jump => {}
@@ -182,8 +186,9 @@ impl<T: Real> Unilateral<T> for Touching<T> {
         let (surfaces, Some(contacts)) = (&self.surfaces, self.contacts(at)) else { return false };
         match condition {
             Condition::Active => contacts.closed().next().is_some(),
-            Condition::Imminent => contacts.touches.iter().any(|touch| {
-                touch.force() == 0.0 && touch.overlap > -surfaces.pairing(touch.key).layer().value()
+            Condition::Imminent => contacts.contact_points.iter().any(|contact_point| {
+                contact_point.force() == 0.0
+                    && contact_point.overlap > -surfaces.pairing(contact_point.key).penalty_depth().value()
             }),
             Condition::Violated => contacts.closed().any(|(_, traction)| traction.force == 0.0),
             Condition::Indeterminate => surfaces.may_slither(contacts),
@@ -206,9 +211,9 @@ impl<T: Real> Unilateral<T> for Touching<T> {
 
     fn begin(&self, at: &mut Configuration<T>) -> Option<Vec<Pose>> {
         self.set_elapsed(at);
-        let twists = twists_between(&self.contacts(at)?.surveyed, &at.poses);
+        let twists = twists_between(&self.contacts(at)?.detected, &at.poses);
         let fraction = self.max_step(at, &twists);
-        let from = &self.contacts(at)?.surveyed;
+        let from = &self.contacts(at)?.detected;
         (fraction < 1.0)
             .then(|| from.iter().zip(&twists).map(|(pose, twist)| pose.moved(&(twist * fraction))).collect())
     }
@@ -219,8 +224,8 @@ impl<T: Real> Unilateral<T> for Touching<T> {
 
     fn max_step(&self, at: &mut Configuration<T>, increment: &[Vector6<f64>]) -> f64 {
         at.state_mut(&self.slot).map_or(1.0, |state| {
-            let Contacts { surveyed, touches, .. } = &state.contacts;
-            state.ahead.insert(Arc::new(self.surfaces.sweep(surveyed, increment, touches))).share
+            let Contacts { detected, contact_points, .. } = &state.contacts;
+            state.ahead.insert(Arc::new(self.surfaces.broad_phase(detected, increment, contact_points))).share
         })
     }
 
@@ -229,7 +234,7 @@ impl<T: Real> Unilateral<T> for Touching<T> {
             && let Some(ahead) = state.ahead.take()
         {
             state.contacts.is_circling = is_cycling;
-            self.surfaces.survey(&mut state.contacts, poses, &ahead);
+            self.surfaces.narrow_phase(&mut state.contacts, poses, &ahead);
         }
     }
 

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::set::{Touching, find_in_place, first_contacts};
-use crate::contact::geometry::strand::blend;
-use crate::contact::laws::grip::Grip;
-use crate::contact::{Contacts, Key, Memory, Past, Touch, find};
+use crate::contact::geometry::swept_sphere::blend;
+use crate::contact::laws::traction::Traction;
+use crate::contact::{ContactPoint, Contacts, InternalState, Key, Past, find};
 use crate::math::{Pose, Real, values};
 use crate::system::Configuration;
 
@@ -20,16 +20,20 @@ pub(crate) fn keep_surfaces<T: Real>(
     poses: &mut [Pose<T>],
 ) {
     let mut is_touched = vec![false; old.owners.len()];
-    for (touch, _) in old.contacts(at).into_iter().flat_map(Contacts::closed) {
-        if old.surfaces.slide(touch.key.faces[1]) > 0 {
-            [is_touched[touch.key.faces[0]], is_touched[touch.key.faces[1]]] = [true; 2];
+    for (contact_point, _) in old.contacts(at).into_iter().flat_map(Contacts::closed) {
+        if old.surfaces.slide(contact_point.key.faces[1]) > 0 {
+            [is_touched[contact_point.key.faces[0]], is_touched[contact_point.key.faces[1]]] = [true; 2];
         }
     }
     for face in (0..is_touched.len()).filter(|&face| is_touched[face]) {
-        let Some((old, new)) = old.surfaces.strand(face).zip(new.surfaces.strand(face)) else { continue };
-        for bead in new.beads.iter().filter(|bead| bead.weights.len() == 1) {
-            poses[bead.weights[0].0].position =
-                blend(old.about(bead.xi).0, |node| at.poses[node].position).0[0];
+        let Some((old, new)) = old.surfaces.swept_sphere(face).zip(new.surfaces.swept_sphere(face)) else {
+            continue;
+        };
+        for control_point in
+            new.control_points.iter().filter(|control_point| control_point.weights.len() == 1)
+        {
+            poses[control_point.weights[0].0].position =
+                blend(old.about(control_point.xi).0, |node| at.poses[node].position).0[0];
         }
     }
 }
@@ -62,33 +66,52 @@ pub(crate) fn carry<T: Real>(
     let (old, surfaces) = (&old.surfaces, &new.surfaces);
     let mut found = Contacts::new(&to.poses);
     find_in_place(surfaces, &mut found, &to.poses);
-    let closed: Vec<Touch> = before.closed().map(|(touch, _)| *touch).collect();
-    let mut past =
-        Past { time: to.clock.time, poses: to.poses.clone(), touches: Vec::new(), memories: Vec::new() };
-    for touch in &found.touches {
-        let Key { faces, station } = touch.key;
-        let strands = old.strand(faces[0]).zip(surfaces.strand(faces[0]));
+    let closed: Vec<ContactPoint> = before.closed().map(|(contact_point, _)| *contact_point).collect();
+    let mut past = Past {
+        time: to.clock.time,
+        poses: to.poses.clone(),
+        contact_points: Vec::new(),
+        memories: Vec::new(),
+    };
+    for contact_point in &found.contact_points {
+        let Key { faces, station } = contact_point.key;
+        let swept_spheres = old.swept_sphere(faces[0]).zip(surfaces.swept_sphere(faces[0]));
         let key = Key {
             faces,
-            station: strands.map_or(station, |(old, new)| old.nearest_station(new.places[station])),
+            station: swept_spheres.map_or(station, |(old, new)| old.nearest_station(new.places[station])),
         };
-        let Some(like) = find(&closed, (key, touch.places[1]), old.reach(key, touch.places[1])) else {
+        let Some(like) =
+            find(&closed, (key, contact_point.places[1]), old.reach(key, contact_point.places[1]))
+        else {
             continue;
         };
-        let terms = surfaces.terms(touch.pair, touch.key);
+        let terms = surfaces.terms(contact_point.pair, contact_point.key);
         // Where the old station had slid to a crossing, most of the new ones near it are far from touching.
-        if touch.overlap + touch.slack < like.overlap - NEAR * terms.pairing.layer().value()
+        if contact_point.overlap + contact_point.slack
+            < like.overlap - NEAR * terms.pairing.penalty_depth().value()
             || like.force() <= 0.0
         {
             continue;
         }
         let force = like.force() * (terms.pairing.length / old.pairing(key).length).value().min(1.0);
         let [overlap, stiffness] = terms.law.inverse(force, like.overlap, &terms.pairing);
-        let memory = Memory { slip: old.memory(like, &before.past).slip, ..Memory::blank(touch) };
-        let traction =
-            Grip { force, overlap, stiffness, ..Grip::closing(&terms, values(&memory.stored(touch))) };
-        past.memories.push(memory);
-        past.touches.push(Touch { grip: Some(traction), slip: traction.slip, borne: force, ..*touch });
+        let internal_state = InternalState {
+            slip: old.internal_state(like, &before.past).slip,
+            ..InternalState::blank(contact_point)
+        };
+        let traction = Traction {
+            force,
+            overlap,
+            stiffness,
+            ..Traction::closing(&terms, values(&internal_state.stored(contact_point)))
+        };
+        past.memories.push(internal_state);
+        past.contact_points.push(ContactPoint {
+            traction: Some(traction),
+            slip: traction.slip,
+            borne: force,
+            ..*contact_point
+        });
     }
     new.change(to, |contacts, _| *contacts = Arc::new(past).into());
 }

@@ -1,4 +1,4 @@
-//! The share of a list of loads in the equations.
+//! The fraction of a list of loads in the equations.
 
 use std::sync::Arc;
 

@@ -53,7 +53,7 @@ pub(crate) struct Cable<T: Real> {
     pub friction: T,
     /// Empty without friction.
     pub turns: Vec<Turn>,
-    /// For each point of an element, the share of each one's turn that lies before it.
+    /// For each point of an element, the fraction of each one's turn that lies before it.
     pub partial: Vec<Vec<f64>>,
 }
 

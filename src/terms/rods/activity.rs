@@ -14,7 +14,7 @@ use super::mesh::Mesh;
 use crate::math::Real;
 use crate::system::{Clock, Nodal, Regime};
 
-/// A tendon that is stretched by less than this share of its length is slack.
+/// A tendon that is stretched by less than this fraction of its length is slack.
 const SLACK: f64 = 1e-13;
 
 /// Which tension of a pulled tendon is meant.

@@ -27,7 +27,7 @@ const STRAIGHT: f64 = 1e-10;
 pub(crate) struct Trace<T> {
     /// How much shorter its path is than at rest.
     pub shortening: T,
-    /// The share of its tension that reaches each point; empty without friction.
+    /// The fraction of its tension that reaches each point; empty without friction.
     fades: Vec<T>,
     pub mean_fade: T,
     /// That which reaches its anchor.
@@ -116,7 +116,7 @@ impl<T: Real> Cable<T> {
         Trace { shortening, fades, mean_fade, last_fade: (-whole * self.friction).exp() }
     }
 
-    /// The share of a turn that lies before a point.
+    /// The fraction of a turn that lies before a point.
     pub fn reach(&self, turn: &Turn, index: usize) -> f64 {
         let count = self.partial.len();
         match turn.own {

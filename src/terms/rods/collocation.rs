@@ -9,7 +9,7 @@ use crate::math::{Basis, Pose, Real, max_abs, so3, split, stack, values};
 
 /// Each gains a factor that is about the square of the turn between nodes.
 const ITERATIONS: usize = 200;
-/// The miss that may remain, in lengths of the leg and in radians.
+/// The miss that may remain, in lengths of the segment and in radians.
 const MET: f64 = 1e-9;
 
 /// The shape functions at the nodes' places, as a banded matrix and its factors.

@@ -13,7 +13,7 @@ use crate::model::rod::division;
 /// The round-off that is allowed in a sum of weights or of shape functions.
 const SUM: f64 = 1e-9;
 
-/// The elements of one leg.
+/// The elements of one segment.
 #[derive(Clone, Copy)]
 pub(crate) struct Elements<'a> {
     /// None for Lagrange polynomials on evenly spaced nodes.
@@ -109,7 +109,7 @@ fn check_rule(points: &[(f64, f64)]) -> Result<()> {
     })
 }
 
-/// A quadrature rule on all elements of a leg. Only the basis may differ between them.
+/// A quadrature rule on all elements of a segment. Only the basis may differ between them.
 #[derive(Clone)]
 pub(crate) struct Rule {
     all: Vec<QuadraturePoint>,

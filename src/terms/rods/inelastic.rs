@@ -21,7 +21,7 @@ type EachQuestion<'a, T> = &'a mut dyn FnMut(&dyn AnyLaw<T>, &Question<T>, T);
 
 /// Calls `each` for every point that has internal variables.
 pub(super) fn for_each_question<T: Real>(rods: &Rods<T>, at: &Configuration<T>, each: EachQuestion<T>) {
-    let recall = at.recall();
+    let internal_variables = at.internal_variables();
     for mesh @ Mesh { response, rule, .. } in rods.meshes.iter().filter(|mesh| mesh.response.numbers > 0) {
         let Some(law) = &response.law else { continue };
         let shifts = activity::shifts(mesh, &at.clock);
@@ -31,7 +31,7 @@ pub(super) fn for_each_question<T: Real>(rods: &Rods<T>, at: &Configuration<T>, 
                 let length = response.gauges[point].inverse_length.recip() * rule.weight(k);
                 each(
                     &**law,
-                    &response.question(point, (None, &shifts.relieve(point, strain)), &recall),
+                    &response.question(point, (None, &shifts.relieve(point, strain)), &internal_variables),
                     length,
                 );
             });
@@ -133,7 +133,7 @@ pub(super) fn line_search<T: Real>(
                 let question = response.question(
                     point,
                     (None, &shifts.relieve(point, &strain.map(|x| x.re))),
-                    &nodal.recall,
+                    &nodal.internal_variables,
                 );
                 let scale = response.gauges[point].inverse_length.value();
                 let (change, length) = (strain.map(|x| x.eps.value() * scale), mesh.rule.weight(k) / scale);

@@ -1,4 +1,4 @@
-//! A rod cut into elements, with its reference state. A rod with corners has a mesh for each leg.
+//! A rod cut into elements, with its reference state. A rod with corners has a mesh for each segment.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -22,11 +22,11 @@ use crate::model::rod::{division, steps};
 use crate::system::Nodal;
 use std::any::Any;
 
-/// A point within this share of an element from a node lies on it.
+/// A point within this fraction of an element from a node lies on it.
 pub(crate) const ON_NODE: f64 = 1e-9;
 
 /// The radius of gyration that is lent, over the distance between nodes. It slows no wave that the mesh resolves by 1e-4.
-const LENT_GYRATION: f64 = 0.005;
+const ADDED_GYRATION: f64 = 0.005;
 
 #[derive(Clone)]
 pub(crate) struct Mesh<T: Real> {
@@ -227,7 +227,7 @@ impl<T: Real> Mesh<T> {
     fn guard(&mut self, has_stop: bool) {
         let (points, stride) = (self.full_rule.len(), self.chain.stride);
         for (own, lengths) in self.inertia.chunks_exact_mut(points).zip(self.lengths.chunks_exact(points)) {
-            let radius = lengths.iter().copied().sum::<T>() * (LENT_GYRATION / stride as f64);
+            let radius = lengths.iter().copied().sum::<T>() * (ADDED_GYRATION / stride as f64);
             for (point, i) in (0..points).flat_map(|point| (0..3).map(move |i| (point, i))) {
                 if own[point].tensor[(i, i)].value() == 0.0 {
                     own[point].tensor[(i, i)] = own[point].mass * radius * radius;
@@ -258,7 +258,7 @@ impl<T: Real> Mesh<T> {
         self.is_wide = is_wide;
     }
 
-    /// The integral of the polynomial of the quadrature point `k` over a part of an element, as a share of its weight.
+    /// The integral of the polynomial of the quadrature point `k` over a part of an element, as a fraction of its weight.
     pub(super) fn share(&self, k: usize, [from, to]: [f64; 2]) -> f64 {
         let terms = gauss_pairs(self.rule.len())
             .into_iter()

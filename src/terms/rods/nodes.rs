@@ -23,7 +23,7 @@ pub(super) fn on_curve<T: Real>(
     boundaries: &[f64],
 ) -> Result<Vec<Pose<T>>> {
     let kernel = rod.chosen_formulation().kernel;
-    // A leg that ends at a corner has the frame from before it.
+    // A segment that ends at a corner has the frame from before it.
     let mut boundaries = boundaries.to_vec();
     boundaries.last_mut().into_iter().filter(|end| **end < 1.0).for_each(|end| *end = end.next_down());
     let layout = Elements {

@@ -151,15 +151,15 @@ impl<T: Real> MeshPlan<T> {
         self.rod.check()
     }
 
-    /// The ξ at which each element starts, and then 1. A mesh that is not stated meets the `landmarks`, and a stated number
+    /// The ξ at which each element starts, and then 1. A mesh that is not stated meets the `required_nodes`, and a stated number
     /// of elements the `anchors`, which run from 0 to 1.
-    pub fn boundaries(&self, landmarks: &[f64], anchors: &[f64]) -> Result<Vec<f64>> {
+    pub fn boundaries(&self, required_nodes: &[f64], anchors: &[f64]) -> Result<Vec<f64>> {
         if let Some(division) = &self.division {
             return Ok(division.boundaries.clone());
         }
         let (n, corners) = (self.chosen_elements(), &self.shape.corners);
         if self.is_mesh_open() {
-            return Ok(self.following(division::between(landmarks, n)));
+            return Ok(self.following(division::between(required_nodes, n)));
         }
         let mut boundaries = division::equal(n);
         if let Some(spacing) = &self.spacing {
@@ -175,7 +175,7 @@ impl<T: Real> MeshPlan<T> {
         require(n > corners.len(), "elements", || {
             format!("must be at least {}, one for each leg", corners.len() + 1)
         })?;
-        let anchors = if self.is_counted && n + 1 >= landmarks.len() { landmarks } else { anchors };
+        let anchors = if self.is_counted && n + 1 >= required_nodes.len() { required_nodes } else { anchors };
         let may_move = self.spacing.is_none() && n + 1 >= anchors.len();
         let places = if may_move { &anchors[1..anchors.len() - 1] } else { corners };
         if !places.is_empty() {
@@ -184,17 +184,17 @@ impl<T: Real> MeshPlan<T> {
         Ok(boundaries)
     }
 
-    /// Settles the seams on the first mesh, and puts the `boundaries` exactly on them. Returns where the legs end.
-    pub fn sew(&mut self, boundaries: &mut [f64], landmarks: &[f64]) -> Vec<f64> {
+    /// Settles the seams on the first mesh, and puts the `boundaries` exactly on them. Returns where the segments end.
+    pub fn sew(&mut self, boundaries: &mut [f64], required_nodes: &[f64]) -> Vec<f64> {
         let is_smooth = self.chosen_stride() < self.chosen_degree();
-        let inner = if is_smooth { &landmarks[1..landmarks.len() - 1] } else { &[] };
+        let inner = if is_smooth { &required_nodes[1..required_nodes.len() - 1] } else { &[] };
         let seams = self.seams.get_or_insert_with(|| inner.to_vec());
         seams.retain(|&xi| {
             let near = boundaries.partition_point(|&own| own < xi - 0.5 * SHORTEST);
             let is_met = (1..boundaries.len() - 1).contains(&near) && boundaries[near] < xi + 0.5 * SHORTEST;
             is_met.then(|| boundaries[near] = xi).is_some()
         });
-        division::landmarks(&self.rod.shape.corners, seams.iter().copied()).split_off(1)
+        division::required_nodes(&self.rod.shape.corners, seams.iter().copied()).split_off(1)
     }
 
     /// These boundaries, and more where the shape or the initial one bends too sharply for them.

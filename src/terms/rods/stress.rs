@@ -33,7 +33,7 @@ pub(crate) struct GaussPoint<'a, T: Real> {
     pub start: Option<(&'a Vector6<T>, f64)>,
 }
 
-/// A share of the stress at a Gauss point.
+/// A fraction of the stress at a Gauss point.
 pub(crate) trait StressTerm<T: Real> {
     /// The stress; or with a [start](GaussPoint::start), its mean.
     fn stress(&self, point: &GaussPoint<T>) -> Vector6<T>;
@@ -54,20 +54,24 @@ impl<T: Real> StressTerm<T> for Response<T> {
     #[inline(always)]
     fn stress(&self, point: &GaussPoint<T>) -> Vector6<T> {
         match point.start {
-            None => self.elastic(point.index, &point.felt, &point.nodal.recall),
+            None => self.elastic(point.index, &point.felt, &point.nodal.internal_variables),
             Some((first, bias)) => {
-                self.mean_stress(point.index, [first, &point.felt], &point.nodal.recall)
+                self.mean_stress(point.index, [first, &point.felt], &point.nodal.internal_variables)
                     + self.proportional(point.index, &(point.felt - first), &Vector6::repeat(bias.into()))
             }
         }
     }
 
     fn tangent(&self, point: &GaussPoint<T>) -> Option<Block> {
-        self.law_tangent(point.index, (point.start.map(|start| start.0), &point.felt), &point.nodal.recall)
+        self.law_tangent(
+            point.index,
+            (point.start.map(|start| start.0), &point.felt),
+            &point.nodal.internal_variables,
+        )
     }
 
     fn energy(&self, point: &GaussPoint<T>) -> T {
-        self.stored_energy(point.index, &point.felt, &point.nodal.recall)
+        self.stored_energy(point.index, &point.felt, &point.nodal.internal_variables)
     }
 }
 

@@ -12,7 +12,7 @@ use crate::model::Spring;
 use crate::system::load::{Load, Motion, Wrench};
 use crate::system::point::Point;
 
-/// Ends that start nearer than this share of the model's size are in one place, as a ring's are.
+/// Ends that start nearer than this fraction of the model's size are in one place, as a ring's are.
 const COINCIDENT: f64 = 1e-6;
 /// A range may end just where the spring starts or stops, which the solver's own error then oversteps.
 const GRACE: f64 = 1f64.to_radians();

@@ -9,7 +9,7 @@ use super::TimePath;
 use crate::analysis::integrator::{Equations, Past, Stage, Step, TimeIntegrator};
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::newton::Problem;
-use crate::analysis::solver::steadying::Steadiness;
+use crate::analysis::solver::regularisation::Restraint;
 use crate::error::Failure;
 use crate::math::Real;
 use crate::system::{Assembly, Condition, Configuration, Forces, StepStart};
@@ -17,13 +17,13 @@ use crate::warning::Warning;
 
 /// Euler's steps for one impact: it reaches the surface, stops, and comes to know that it has.
 pub(super) const PLASTIC: usize = 3;
-/// The drag that keeps free parts from drifting as they are parted, as a share of the forces in play. The first that converges is
+/// The damping that keeps free parts from drifting as they are parted, as a fraction of the forces in play. The first that converges is
 /// taken: a limp rope needs more, lest it be flung aside.
 const PARTING: [f64; 4] = [1e-3, 1.0, 1e3, 1e6];
-/// The most that the normal of an impact may turn in its step, in radians. The velocities after it are off by about that share.
+/// The most that the normal of an impact may turn in its step, in radians. The velocities after it are off by about that fraction.
 const SWING: f64 = 0.01;
 
-/// The share of the reported step below which none is cut for an encounter.
+/// The fraction of the reported step below which none is cut for an encounter.
 const BRIEFEST: f64 = 1e-7;
 
 pub(super) struct Euler;
@@ -66,9 +66,9 @@ pub(super) fn part<T: Real>(Context { newton, state, .. }: &mut Context<T>) -> R
     let held = newton.forces.residual[..at.poses.len()].to_vec();
     let mut problem = Parting(held);
     let mut outcome = Err(Failure::Diverged);
-    for drag in PARTING {
+    for damping in PARTING {
         let mut trial = at.clone();
-        let solved = newton.converge_values(&mut problem, &mut trial, Steadiness::Dragged(drag));
+        let solved = newton.converge_values(&mut problem, &mut trial, Restraint::Damped(damping));
         outcome = solved.map(|_| trial).map_err(|setback| setback.cause);
         if outcome.is_ok() {
             break;
@@ -84,7 +84,7 @@ pub(super) fn part<T: Real>(Context { newton, state, .. }: &mut Context<T>) -> R
         regime: start.regime,
         ..at
     };
-    newton.steadying.anchor(&state.system.0, &state.configuration, Steadiness::Held);
+    newton.regularisation.anchor(&state.system.0, &state.configuration, Restraint::Held);
     Ok(())
 }
 
@@ -95,7 +95,12 @@ impl<T: Real> TimePath<T> {
             (&context.state.system.0, &context.state.configuration, time - self.current.time);
         let velocities = &self.current.value.as_slice()[at.coordinates.len()..];
         let event = system.event(
-            &StepStart { velocities, step: h, is_impact: self.struck > 0, iterates: &self.current.stresses },
+            &StepStart {
+                velocities,
+                step: h,
+                is_impact: self.after_impact > 0,
+                iterates: &self.current.stresses,
+            },
             at,
         );
         if h > BRIEFEST * self.timing.step && (event.turn > SWING || system.is(Condition::Missed, at)) {
@@ -104,7 +109,7 @@ impl<T: Real> TimePath<T> {
         if T::PARTS > 1 && event.is_sensitive {
             context.newton.record.warn(Warning::struck_derivatives(time));
         }
-        (event.is_impact && std::mem::replace(&mut self.struck, PLASTIC) == 0).then_some(h)
+        (event.is_impact && std::mem::replace(&mut self.after_impact, PLASTIC) == 0).then_some(h)
     }
 
     /// Books what one of Euler's steps to the context's state has lost as the impact's.

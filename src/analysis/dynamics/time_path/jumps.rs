@@ -1,7 +1,7 @@
 //! Starts a path afresh where a load or a support's velocity jumps.
 
-use super::{STARTLED, TimePath};
-use crate::analysis::dynamics::corner::Jump;
+use super::{AFTER_RESTART, TimePath};
+use crate::analysis::dynamics::breakpoint::Jump;
 use crate::analysis::dynamics::impact;
 use crate::analysis::integrator::{Past, Stage};
 use crate::analysis::run::context::Context;
@@ -9,7 +9,7 @@ use crate::error::Failure;
 use crate::math::{Real, max_abs, vanishes};
 use crate::system::Phase;
 
-/// Velocities that the joints change by less than this share of the largest are no impact.
+/// Velocities that the joints change by less than this fraction of the largest are no impact.
 const GENTLE: f64 = 1e-2;
 
 impl<T: Real> TimePath<T> {
@@ -36,7 +36,7 @@ impl<T: Real> TimePath<T> {
         stresses[..points].copy_from_slice(&context.newton.forces.stresses[..points]);
         let Stage { time, exchanged, .. } = &self.current;
         self.current = Stage { time: *time, exchanged: *exchanged, stresses, ..fresh };
-        (self.past, self.shaken) = (Past::default(), self.shaken.max(STARTLED));
+        (self.past, self.after_failure) = (Past::default(), self.after_failure.max(AFTER_RESTART));
         self.predictor.clear();
         self.ledger.forget();
         self.show(&system.0, &mut context.state.configuration);

@@ -9,7 +9,7 @@ use nalgebra::{DVector, Matrix3, Vector6};
 use self::collisions::{Euler, PLASTIC, part};
 use super::audit::Audit;
 use super::averaged::{steady, trend};
-use super::corner::Jump;
+use super::breakpoint::Jump;
 use super::equations::ModelEquations;
 use super::guards::check_stage;
 use super::ledger::Ledger;
@@ -37,13 +37,13 @@ const STRIDE: f64 = 16.0;
 /// A step is given up when it has been halved this often.
 const FAILURES: usize = 40;
 /// The steps for which a failed one is remembered, and a start or a jump.
-const SHAKEN: usize = 24;
-const STARTLED: usize = 6;
+const AFTER_FAILURE: usize = 24;
+const AFTER_RESTART: usize = 6;
 /// A step is not shortened below this share for the energy that it makes.
 const SHORTENED: f64 = 0.01;
-/// A change of velocities matters if it changes the kinetic energy by this share, which that of a massless rod does not.
+/// A change of velocities matters if it changes the kinetic energy by this fraction, which that of a massless rod does not.
 const WEIGHTY: f64 = 1e-6;
-/// A start may break a constraint by this share of the longest part.
+/// A start may break a constraint by this fraction of the longest part.
 const OPEN: f64 = 1e-6;
 
 #[derive(Clone)]
@@ -59,14 +59,14 @@ pub(super) struct TimePath<T: Real> {
     step: f64,
     is_controlled: bool,
     /// For how many more steps either is remembered.
-    shaken: usize,
+    after_failure: usize,
     /// How many more steps are Euler's, after an impact.
-    struck: usize,
+    after_impact: usize,
     /// After an averaged step: what its mean multipliers gain up to its end, to judge by those of the step before.
     trend: Vec<Vector6<T>>,
     /// The time of the last state that was reported.
     pub reported: f64,
-    /// The times that a step's loads and supports are kept between, so that it sees one side of a corner.
+    /// The times that a step's loads and supports are kept between, so that it sees one side of a breakpoint.
     window: [f64; 2],
     predictor: Predictor<T>,
     angular: Vec<Matrix3<f64>>,
@@ -87,8 +87,8 @@ impl<T: Real> TimePath<T> {
             dense: Vec::new(),
             step: timing.stride().step(),
             is_controlled: false,
-            shaken: 0,
-            struck: 0,
+            after_failure: 0,
+            after_impact: 0,
             trend: Vec::new(),
             reported: 0.0,
             window: [0.0, f64::MAX],
@@ -135,17 +135,17 @@ impl<T: Real> TimePath<T> {
         let (system, from, stride) = (context.state.system.clone(), self.current.time, self.timing.stride());
         let goal = if self.dense.is_empty() { target } else { self.timing.end };
         let mut failures = 0;
-        self.shaken = self.shaken.saturating_sub(1);
+        self.after_failure = self.after_failure.saturating_sub(1);
         loop {
-            let scheme = if self.struck > 0 {
+            let scheme = if self.after_impact > 0 {
                 Scheme::new(Euler)
-            } else if self.shaken > 0 {
-                self.timing.when_shaken(self.is_steered || system.0.histories.has_loads())
+            } else if self.after_failure > 0 {
+                self.timing.steps_after_failure(self.is_steered || system.0.histories.has_loads())
             } else {
                 self.timing.scheme.clone()
             };
             let stop = self.timetable.next(&system.0, &stride, [from, goal], self.step);
-            self.window[1] = stop.corner.map_or(f64::MAX, |corner| corner.before);
+            self.window[1] = stop.breakpoint.map_or(f64::MAX, |breakpoint| breakpoint.before);
             let h = stop.time - from;
             let mut motion = ModelEquations {
                 newton: &mut context.newton,
@@ -168,7 +168,7 @@ impl<T: Real> TimePath<T> {
                 Err(cause) => cause,
             };
             context.newton.record.rejected += 1;
-            (self.step, self.shaken) = (self.step.min(0.5 * h), SHAKEN);
+            (self.step, self.after_failure) = (self.step.min(0.5 * h), AFTER_FAILURE);
             let is_final = matches!(
                 cause,
                 Failure::RoundOff { .. }
@@ -236,8 +236,8 @@ impl<T: Real> TimePath<T> {
             &mut step,
             self.timing.stride().is_low_order,
         );
-        context.is_struck = self.struck > 0;
-        if context.is_struck {
+        context.has_impact = self.after_impact > 0;
+        if context.has_impact {
             self.book_impact(context, &mut step.end);
         }
         let at = &mut context.state.configuration;
@@ -254,8 +254,8 @@ impl<T: Real> TimePath<T> {
         if self.is_controlled && !step.inner.is_empty() && may_pass {
             self.dense.extend([start].into_iter().chain(step.inner).chain([self.current.clone()]));
         }
-        self.past = if self.struck > 0 { Past::default() } else { Past { step: h, kept: step.kept } };
-        self.struck = self.struck.saturating_sub(1);
+        self.past = if self.after_impact > 0 { Past::default() } else { Past { step: h, kept: step.kept } };
+        self.after_impact = self.after_impact.saturating_sub(1);
         let kept = self.past.kept.iter_mut().filter(|vector| vector.len() == self.current.value.len());
         let mut carried: Vec<_> = kept.chain([&mut self.current.rate]).map(DVector::as_mut_slice).collect();
         if system.0.kinematics.change_charts(self.current.value.as_mut_slice(), &mut carried) {
@@ -271,11 +271,11 @@ impl<T: Real> TimePath<T> {
         {
             self.audit.check(&context.state, self.current.exchanged, &mut context.newton.record)?;
         }
-        if let Some(corner) = stop.corner {
-            self.window = [corner.after, f64::MAX];
+        if let Some(breakpoint) = stop.breakpoint {
+            self.window = [breakpoint.after, f64::MAX];
             self.ledger.forget();
-            if corner.jump > Jump::Slope {
-                self.pass_jump(context, corner.jump)?;
+            if breakpoint.jump > Jump::Slope {
+                self.pass_jump(context, breakpoint.jump)?;
             }
         }
         context.state.configuration.clock.time = stop.time;
@@ -340,7 +340,7 @@ impl<T: Real> TimePath<T> {
         }
         part(context).map_err(|cause| context.give_up(cause))?;
         // Surfaces that start together take up their load at once, which the first accelerations know nothing of.
-        self.struck = if context.state.system.0.is(Condition::Imminent, &context.state.configuration) {
+        self.after_impact = if context.state.system.0.is(Condition::Imminent, &context.state.configuration) {
             PLASTIC - 1
         } else {
             0
@@ -425,8 +425,8 @@ impl<T: Real> TimePath<T> {
         archive.hints(|archive| {
             archive.positive("step", &mut self.step)?;
             archive.flag("is_controlled", &mut self.is_controlled)?;
-            archive.count("shaken", &mut self.shaken, SHAKEN)?;
-            archive.count("struck", &mut self.struck, PLASTIC)?;
+            archive.count("shaken", &mut self.after_failure, AFTER_FAILURE)?;
+            archive.count("struck", &mut self.after_impact, PLASTIC)?;
             archive.number("window", &mut self.window[0])
         })?;
         let mut start = state.clone();

@@ -1,7 +1,7 @@
 //! Takes up inputs that are changed from outside, and carries a path to another mesh.
 
 use super::TimePath;
-use crate::analysis::dynamics::corner::Jump;
+use crate::analysis::dynamics::breakpoint::Jump;
 use crate::analysis::dynamics::ledger::Ledger;
 use crate::analysis::dynamics::stages::{interpolate, stage};
 use crate::analysis::dynamics::table_steps::is_impact;

@@ -4,9 +4,9 @@ use super::{GROWTH, LEAST, LoadPath, loaded};
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::convergence::Setback;
 use crate::analysis::solver::newton::{Equilibrium, Newton};
-use crate::analysis::solver::steadying::Steadiness;
-use crate::analysis::statics::foresight::nears_critical_point;
-use crate::analysis::statics::settling::{Branch, Rest, settle};
+use crate::analysis::solver::regularisation::Restraint;
+use crate::analysis::statics::predictor_test::nears_critical_point;
+use crate::analysis::statics::pseudo_transient::{Branch, Rest, continue_in_pseudo_time};
 use crate::error::Failure;
 use crate::math::{Real, max_abs};
 use crate::system::{Assembly, Condition, Configuration, Notes, Occasion, Weights, twists_between};
@@ -19,13 +19,13 @@ pub(super) const SHORT: [f64; 2] = [4e-6, 2e-4];
 const CLEAR_OF_ROUND_OFF: f64 = 1e3;
 /// With contact, parts settle in the first step. If they are then unstable, it is cut to this, to tell whether they were from the start.
 const FIRST: f64 = 2e-3;
-/// The turn of a touch's normal that a step aims at where a law has variables, in radians.
+/// The turn of a contact point's normal that a step aims at where a law has variables, in radians.
 const SWING: f64 = 0.03;
 
-/// Newton's method that converges with so few tangents has stayed near its start, and so has made no leap.
+/// Newton's method that converges with so few tangents has stayed near its start, and so has made no branch jump.
 const DIRECT: usize = 3;
 
-/// The share of the load factor that makes a step short.
+/// The fraction of the load factor that makes a step short.
 fn short<T: Real>(system: &Assembly<T>) -> f64 {
     let noise = system.components().iter().map(|own| own.round_off / own.softest).fold(0.0, f64::max);
     (CLEAR_OF_ROUND_OFF * noise).clamp(SHORT[0], SHORT[1])
@@ -62,11 +62,11 @@ impl<T: Real> LoadPath<T> {
         if !is_short && (swing > 2.0 * aim || system.0.is(Condition::Missed, &self.trial)) {
             return refusal();
         }
-        let (growth, reactions) = (growth.min(aim / swing), newton.pin_reactions());
+        let (growth, reactions) = (growth.min(aim / swing), newton.gauge_reactions());
         let is_trusted = at.is_rough || (self.is_gentle && self.tangents <= DIRECT);
         if !is_trusted
             && !self.forecast.has_held(&system.0, at, &self.trial)
-            && self.may_have_leapt(newton, at, to)
+            && self.may_have_jumped(newton, at, to)
         {
             if !is_short {
                 return refusal();
@@ -75,17 +75,21 @@ impl<T: Real> LoadPath<T> {
             }
         }
         let is_due = if self.is_gentle {
-            self.watch.has_changed(&system.0, &self.trial, 0.0)
+            self.stability_check.has_changed(&system.0, &self.trial, 0.0)
         } else {
-            to >= 1.0 || self.watch.is_due(&system.0, &self.trial, [at.clock.level(), to])
+            to >= 1.0 || self.stability_check.is_due(&system.0, &self.trial, [at.clock.level(), to])
         };
         if (is_due || reactions.iter().any(|&force| force != 0.0))
             && starts_to_move(newton, &self.trial, &reactions)
         {
-            let pins = newton.steadying.pins.clone();
-            let rest = settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch))?;
+            let gauges = newton.regularisation.gauges.clone();
+            let rest = continue_in_pseudo_time(
+                newton,
+                &mut self.trial,
+                (!self.stability_check.is_off).then_some(branch),
+            )?;
             if rest != Rest::Stable && system.0.is_unilateral && at.clock.level() == 0.0 && to > FIRST {
-                newton.steadying.pins = pins;
+                newton.regularisation.gauges = gauges;
                 return refusal();
             }
             newton
@@ -94,13 +98,13 @@ impl<T: Real> LoadPath<T> {
             self.note(newton, rest, branch, at.clock.level());
             return Ok(growth);
         }
-        if is_due && self.watch.is_unstable(newton, &self.trial, to) {
+        if is_due && self.stability_check.is_unstable(newton, &self.trial, to) {
             return if is_short { self.jump(newton, at, to, branch) } else { refusal() };
         }
         Ok(growth)
     }
 
-    fn may_have_leapt(&self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> bool {
+    fn may_have_jumped(&self, newton: &mut Newton<T>, at: &Configuration<T>, to: f64) -> bool {
         let ahead = loaded(at, to);
         newton.residual(&ahead);
         let rise = newton.system.0.driven_rise(at, ahead.clock).map(|own| own.stresses);
@@ -113,7 +117,7 @@ impl<T: Real> LoadPath<T> {
         nears_critical_point(newton, at, &response, &rise.unwrap_or_default())
     }
 
-    /// Takes a short step by creeping, and reports what it passed.
+    /// Takes a short step by pseudo-transient continuation, and reports what it passed.
     fn jump(
         &mut self,
         newton: &mut Newton<T>,
@@ -121,16 +125,20 @@ impl<T: Real> LoadPath<T> {
         to: f64,
         branch: Branch,
     ) -> Result<f64, Setback> {
-        let (from, pins) = (at.clock.level(), newton.steadying.pins.clone());
+        let (from, gauges) = (at.clock.level(), newton.regularisation.gauges.clone());
         self.trial = loaded(at, to);
         if let Some(part) = newton.system.0.lost_in_round_off(&loaded(at, 1.0)) {
             return Err(Failure::LostDigits { part: part.into() }.into());
         }
-        let rest =
-            settle(newton, &mut self.trial, (!self.watch.is_off).then_some(branch)).inspect_err(|_| {
-                self.hopeless = if newton.is_cut_short { self.hopeless } else { to + SHORT[1] * to };
-                newton.steadying.pins = pins;
-            })?;
+        let rest = continue_in_pseudo_time(
+            newton,
+            &mut self.trial,
+            (!self.stability_check.is_off).then_some(branch),
+        )
+        .inspect_err(|_| {
+            self.hopeless = if newton.is_cut_short { self.hopeless } else { to + SHORT[1] * to };
+            newton.regularisation.gauges = gauges;
+        })?;
         if rest != Rest::Unstable && from > 0.0 && has_snapped(newton, at, &self.trial) {
             let time = if at.clock.is_aside() { at.clock.time } else { 0.5 * (from + to) };
             newton.record.limit_points.extend((!at.clock.is_aside()).then_some(time));
@@ -143,11 +151,11 @@ impl<T: Real> LoadPath<T> {
     /// Goes on from the `centred` state of a rotor.
     pub(super) fn centre(&mut self, context: &mut Context<T>, centred: Configuration<T>) {
         context.newton.record.warn(Warning::supercritical(centred.clock.time));
-        (context.state.configuration, self.watch.is_off) = (centred, true);
+        (context.state.configuration, self.stability_check.is_off) = (centred, true);
         self.begin(context);
     }
 
-    /// Takes note that the trial state was reached by creeping from the level `from`.
+    /// Takes note that the trial state was reached by pseudo-transient continuation from the level `from`.
     fn note(&mut self, newton: &mut Newton<T>, rest: Rest, branch: Branch, from: f64) {
         let is_start = self.trial.clock.is_aside() || from == 0.0;
         let time = if from == 0.0 { 0.0 } else { self.trial.clock.time };
@@ -157,10 +165,10 @@ impl<T: Real> LoadPath<T> {
             Rest::Unstable if is_start || branch == Branch::Stable => {
                 newton.record.warn(Warning::unstable(time))
             }
-            Rest::Unstable => newton.record.warn(Warning::critical_point(self.watch.stable, time)),
+            Rest::Unstable => newton.record.warn(Warning::critical_point(self.stability_check.stable, time)),
         }
-        self.watch.is_off |= rest == Rest::Unstable;
-        self.watch.forget();
+        self.stability_check.is_off |= rest == Rest::Unstable;
+        self.stability_check.forget();
         if rest != Rest::Unstable {
             self.predictor.clear();
         }
@@ -171,8 +179,9 @@ impl<T: Real> LoadPath<T> {
 pub(super) fn slides_away<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Failure> {
     const MORE: f64 = 1.01;
     let may_slide = newton.system.0.properties.sticks_and_slips && !newton.system.0.freedoms().is_empty();
-    let failure =
-        may_slide.then(|| settle(newton, &mut loaded(at, MORE * at.clock.level()), None).err()).flatten();
+    let failure = may_slide
+        .then(|| continue_in_pseudo_time(newton, &mut loaded(at, MORE * at.clock.level()), None).err())
+        .flatten();
     failure.filter(|own| matches!(own, Failure::Mechanism { .. }))
 }
 
@@ -181,7 +190,7 @@ fn has_snapped<T: Real>(newton: &mut Newton<T>, before: &Configuration<T>, after
     let mut back = Configuration { clock: before.clock, ..after.clone() };
     let system = newton.system.clone();
     // A shape that is free to turn into another plane stays there too.
-    let choices = newton.steadying.choices(&system.0);
+    let choices = newton.regularisation.choices(&system.0);
     let distance = |a: &Configuration<T>, b: &Configuration<T>| {
         let mut twists = twists_between(&a.poses, &b.poses);
         let is_free = |node: usize| choices[system.0.component_index(system.0.layout.owner(node))];
@@ -190,14 +199,15 @@ fn has_snapped<T: Real>(newton: &mut Newton<T>, before: &Configuration<T>, after
     };
     /// Less is the error of two roots that are one.
     const APART: f64 = 1e-6;
-    newton.converge_values(&mut Equilibrium, &mut back, Steadiness::Held).is_ok()
+    newton.converge_values(&mut Equilibrium, &mut back, Restraint::Held).is_ok()
         && distance(before, &back) > distance(after, &back) + APART
 }
 
 /// Whether a motion that was held as neutral has ceased to be so, or is driven by the loads.
 fn starts_to_move<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, reactions: &[f64]) -> bool {
-    let before = newton.steadying.pins.clone();
-    newton.sort_pins(at, Weights::stiffness(&at.stresses));
-    let is_released = before.iter().zip(&newton.steadying.pins).any(|(old, new)| old.is_held && !new.is_held);
+    let before = newton.regularisation.gauges.clone();
+    newton.sort_gauges(at, Weights::stiffness(&at.stresses));
+    let is_released =
+        before.iter().zip(&newton.regularisation.gauges).any(|(old, new)| old.is_held && !new.is_held);
     is_released || newton.driven_motion(at, reactions).is_some()
 }

@@ -4,10 +4,10 @@ mod critical;
 
 use self::critical::{SHORT, slides_away};
 use super::centring::{centred, centred_at, whirls_on_springs};
-use super::foresight::Forecast;
-use super::settling::{Branch, rebalance};
-use super::stability::Watch;
-use super::stiffening::Loan;
+use super::predictor_test::Forecast;
+use super::pseudo_transient::{Branch, rebalance};
+use super::stability::StabilityCheck;
+use super::stiffening::StiffnessHomotopy;
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::refinement::divided;
 use crate::analysis::record::archive::Archive;
@@ -31,11 +31,11 @@ const REMEMBERED: [f64; 2] = [0.1, 0.025];
 const LOOSE: f64 = 0.3;
 /// The most that it may turn out to be.
 const MOST_TURN: f64 = 2.0;
-/// A step that is cut to this share of the load factor may be about to snap.
+/// A step that is cut to this fraction of the load factor may be about to snap.
 const SNAPPING: f64 = 5.0 * SHORT[1];
 /// A load factor below this is the start.
 const LEAST: f64 = 1e-18;
-/// The share of the load factor below which a step is not cut.
+/// The fraction of the load factor below which a step is not cut.
 const SHORTEST: f64 = 1e-9;
 /// What is left of a step that is cut.
 pub(super) const CUT: f64 = 0.4;
@@ -43,7 +43,7 @@ pub(super) const CUT: f64 = 0.4;
 const GROWTH: [f64; 2] = [0.7, 4.0];
 /// A step that turns less than this is not too long, however many tangents it took.
 const TINY_TURN: f64 = 1e-2;
-/// Beyond this eigenvalue of the watch, a failure is blamed on a limit point.
+/// Beyond this eigenvalue of the stability check, a failure is blamed on a limit point.
 const NEAR_CRITICAL: f64 = 5.0;
 /// The most steps that a path may take unasked: from one row of a history to the next, or along an arc.
 pub(super) const STEPS: usize = 20_000;
@@ -85,7 +85,7 @@ pub(super) struct LoadPath<T: Real> {
     step: f64,
     /// Where a law has variables, steps are this many times shorter than they may be.
     pub fineness: f64,
-    /// Up to this load factor, creeping has been tried in vain.
+    /// Up to this load factor, pseudo-transient continuation has been tried in vain.
     hopeless: f64,
     /// Whether the mesh has been made ready for a snap.
     may_coil: bool,
@@ -94,7 +94,7 @@ pub(super) struct LoadPath<T: Real> {
     /// Those that the trial took.
     tangents: usize,
     predictor: Predictor<T>,
-    watch: Watch,
+    stability_check: StabilityCheck,
     trial: Configuration<T>,
     forecast: Forecast<T>,
 }
@@ -126,7 +126,7 @@ impl<T: Real> LoadPath<T> {
             is_gentle: false,
             tangents: 0,
             predictor: Predictor::new(order),
-            watch: Watch::new(),
+            stability_check: StabilityCheck::new(),
             trial: at.clone(),
             forecast: Forecast::new(),
         }
@@ -135,7 +135,7 @@ impl<T: Real> LoadPath<T> {
     /// Starts the path at the context's state, or takes it up on a new mesh.
     pub fn begin(&mut self, context: &mut Context<T>) {
         self.predictor.clear();
-        self.watch.forget();
+        self.stability_check.forget();
         self.trial.clone_from(&context.state.configuration);
         self.remember(&context.state.system.0, &mut context.state.configuration);
     }
@@ -161,8 +161,8 @@ impl<T: Real> LoadPath<T> {
         };
         let stop = next_stop(from, target, row);
         let farthest = next_time(from, stop, longest);
-        if let Some(loan) = Loan::for_step(system, at, || loaded(at, farthest)) {
-            return self.step_stiffened(context, guide, &loan, farthest).map(|()| farthest >= target);
+        if let Some(homotopy) = StiffnessHomotopy::for_step(system, at, || loaded(at, farthest)) {
+            return self.step_stiffened(context, guide, &homotopy, farthest).map(|()| farthest >= target);
         }
         let (to, growth) = loop {
             let to = next_time(from, stop, self.step.min(longest));
@@ -207,7 +207,7 @@ impl<T: Real> LoadPath<T> {
             let has_collapsed =
                 self.hopeless > from && system.diagnose(at, &Failure::LimitPoint).certain.is_some();
             if is_final || has_collapsed || self.step < SHORTEST * (from + LEAST) {
-                let is_limit = cause == Failure::Diverged && self.watch.largest > NEAR_CRITICAL;
+                let is_limit = cause == Failure::Diverged && self.stability_check.largest > NEAR_CRITICAL;
                 let cause =
                     slides_away(newton, at).unwrap_or(if is_limit { Failure::LimitPoint } else { cause });
                 return Err(context.give_up(cause));
@@ -238,7 +238,7 @@ impl<T: Real> LoadPath<T> {
         if at.is_rough {
             newton.record.warn(Warning::slithering(at.clock.time));
         }
-        if !newton.steadying.pins.is_empty() && newton.steadying.choices(system).contains(&true) {
+        if !newton.regularisation.gauges.is_empty() && newton.regularisation.choices(system).contains(&true) {
             // An imperfection that is lost in round-off cannot keep a buckled shape in its plane.
             newton.record.warn(Warning::branched(at.clock.time));
         }
@@ -276,9 +276,9 @@ impl<T: Real> LoadPath<T> {
 
     /// Goes from the equilibrium under the present inputs to that under new ones, at the same t. If it fails, the state is as before.
     pub fn pass(&mut self, context: &mut Context<T>, guide: &mut Guide, inputs: &[Input<T>]) -> Result<()> {
-        let (start, pins) = (context.state.clone(), context.newton.steadying.pins.clone());
+        let (start, gauges) = (context.state.clone(), context.newton.regularisation.gauges.clone());
         let mut path = Self::new(&start.configuration, 1.0, default_order(&context.newton.options));
-        (path.fineness, path.watch.is_off) = (self.fineness, self.watch.is_off);
+        (path.fineness, path.stability_check.is_off) = (self.fineness, self.stability_check.is_off);
         context.take(inputs, Transition::Static(start.time()))?;
         context.state.configuration.clock.passed = Some(0.0);
         path.begin(context);
@@ -286,11 +286,11 @@ impl<T: Real> LoadPath<T> {
             && !start.system.0.properties.has_active_set
             && !start.system.0.is_unilateral;
         if path.is_gentle {
-            path.watch.clone_from(&self.watch);
+            path.stability_check.clone_from(&self.stability_check);
         }
         path.go_on(context, guide, 2.0).inspect_err(|_| {
             context.move_to(start);
-            context.newton.steadying.pins = pins;
+            context.newton.regularisation.gauges = gauges;
             context.passed.clear();
         })?;
         context.state.configuration.clock.passed = None;
@@ -298,8 +298,8 @@ impl<T: Real> LoadPath<T> {
             context.take(&[], Transition::None)?;
         }
         self.begin(context);
-        path.watch.stable = self.watch.stable;
-        self.watch = path.watch;
+        path.stability_check.stable = self.stability_check.stable;
+        self.stability_check = path.stability_check;
         Ok(())
     }
 
@@ -308,20 +308,20 @@ impl<T: Real> LoadPath<T> {
         &mut self,
         context: &mut Context<T>,
         guide: &mut Guide,
-        loan: &Loan,
+        homotopy: &StiffnessHomotopy,
         to: f64,
     ) -> Result<()> {
-        let (start, pins) = (context.state.clone(), context.newton.steadying.pins.clone());
+        let (start, gauges) = (context.state.clone(), context.newton.regularisation.gauges.clone());
         let mut steps = || {
-            loan.take(context)?;
+            homotopy.take(context)?;
             rebalance_context(context).map_err(|cause| context.give_up(cause))?;
             let at = &context.state.configuration;
             Self::new(at, to, default_order(&context.newton.options)).run(context, &mut guide.clone(), to)?;
-            loan.repay(context, guide)
+            homotopy.repay(context, guide)
         };
         steps().inspect_err(|_| {
             context.move_to(start);
-            context.newton.steadying.pins = pins;
+            context.newton.regularisation.gauges = gauges;
         })?;
         if T::PARTS > 1 {
             context
@@ -389,7 +389,7 @@ impl<T: Real> LoadPath<T> {
             archive.positive("fineness", &mut self.fineness)
         })?;
         self.trial.clone_from(at);
-        self.watch.transfer(archive, at.stresses.len())?;
+        self.stability_check.transfer(archive, at.stresses.len())?;
         if !self
             .predictor
             .transfer(archive, at.coordinates.len() + 6 * (at.multipliers.len() + at.stresses.len()))?

@@ -4,7 +4,7 @@ use nalgebra::Vector6;
 use pulp::x86::V3;
 
 use super::batch::{Batch, Nodes, Pair};
-use super::four::{Four, WIDTH, add_cross, add_image, add_scaled, each, gather, scaled, scatter};
+use super::four::{Four, WIDTH, add_cross, add_product, add_scaled, each, gather, scaled, scatter};
 use crate::math::{Real, lift, values};
 use crate::system::{Nodal, Share};
 use crate::terms::rods::activity::Tension;
@@ -93,7 +93,7 @@ fn add_internal<T: Real>(batch: &Batch<T>, nodal: &Nodal<T>, k: usize, own: &mut
         }
     }
     let zero = [batch.splat(0.0); 3];
-    let force = add_image(zero, &section.rotation, stress[0]);
+    let force = add_product(zero, &section.rotation, stress[0]);
     let couple = add_cross(add_cross(zero, strain[0], stress[0]), strain[1], stress[1]);
     for ((sum, value), slope) in own.forces.iter_mut().zip(point.basis.values()).zip(point.basis.slopes()) {
         let (value, slope) = (batch.splat(value * point.weight), batch.splat(-slope * point.weight));

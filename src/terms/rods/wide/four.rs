@@ -133,7 +133,7 @@ pub(super) fn add_cross(start: Vector, a: Vector, b: Vector) -> Vector {
 
 /// `start` + A·x
 #[inline(always)]
-pub(super) fn add_image(start: Vector, a: &Matrix, x: Vector) -> Vector {
+pub(super) fn add_product(start: Vector, a: &Matrix, x: Vector) -> Vector {
     add_scaled(add_scaled(add_scaled(start, a[0], x[0]), a[1], x[1]), a[2], x[2])
 }
 

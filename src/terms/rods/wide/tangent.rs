@@ -5,7 +5,7 @@ use pulp::x86::V3;
 
 use super::batch::{Batch, Nodes, Pair, Section};
 use super::four::{
-    Four, Matrix, Vector, WIDTH, add_cross, add_image, add_scaled, each, gather, scaled, scatter, sum,
+    Four, Matrix, Vector, WIDTH, add_cross, add_product, add_scaled, each, gather, scaled, scatter, sum,
     times_skew,
 };
 use crate::element::Rates;
@@ -138,7 +138,7 @@ impl Point {
         } else {
             add_cross(add_cross(of_forces, self.strain[1], stress[1]), self.stress[1], strain[1])
         };
-        (strain, [add_image(turned, &self.section.rotation, stress[0]), stress[1]], couple)
+        (strain, [add_product(turned, &self.section.rotation, stress[0]), stress[1]], couple)
     }
 }
 
@@ -228,7 +228,7 @@ impl Scratch {
                 let moved = add_scaled(each!(i => rate.rotation[i][c] * slope), shifted[c][0], *linear);
                 loaded[c][0] = add_scaled(loaded[c][0], moved, time);
                 for h in 0..2 {
-                    let own = add_image(
+                    let own = add_product(
                         sum(rising[0][c][h], rising[1][c][h]),
                         &each!(i => turned[i][h]),
                         by_turn[c],
@@ -282,7 +282,7 @@ impl Scratch {
                 (mass, rotary) =
                     (mass.plus(*own, weight), each!(c => add_scaled(rotary[c], by_omega[c], weight)));
             }
-            (mass, rotary) = (mass * *linear, each!(c => add_image(zero, &rotary, angular[c])));
+            (mass, rotary) = (mass * *linear, each!(c => add_product(zero, &rotary, angular[c])));
         }
         // Half a block at a time nearly fits into the registers.
         each!(half in [0, 1] => {

@@ -8,25 +8,25 @@ use crate::linear::BlockMatrix;
 use crate::math::{Pose, Real, lift};
 use crate::system::{Assembly, Component, Configuration, Freedom, twists_between};
 
-/// A held pin is this much stiffer than what acts on it.
+/// A held gauge is this much stiffer than what acts on it.
 const FIRM: f64 = 1e3;
-/// A motion is neutral if its stiffness is below this share of the forces in play,
+/// A motion is neutral if its stiffness is below this fraction of the forces in play,
 const NEUTRAL: f64 = 1e-7;
 /// or this one for the plane of a buckled shape, which is neutral on any mesh or not at all;
 const NEUTRAL_CHOICE: f64 = 1e-10;
 /// or below this many times the round-off in that stiffness,
 const ABOVE_ROUND_OFF: f64 = 10.0;
-/// unless it is above this share of the part's own bending stiffness: a limp rope's end turns almost freely.
+/// unless it is above this fraction of the part's own bending stiffness: a limp rope's end turns almost freely.
 const BENT: f64 = 1e-3;
-/// A released pin keeps this share of that threshold in the tangent alone, against an exact zero.
+/// A released gauge keeps this fraction of that threshold in the tangent alone, against an exact zero.
 const FEEBLE: f64 = 1e-4;
 
-/// The least brakes on a loose state. They are a tenth of the softest twist of a ply, and keep it from spinning.
+/// The least artificial damping of a rough state. It is a tenth of the softest twist of a ply, and keeps it from spinning.
 const LOOSE: f64 = 3e-4;
 
 /// One unknown of one node, which stands for a motion that may be free.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Pin {
+pub(crate) struct Gauge {
     pub part: usize,
     /// The node is the nearest to this ξ, on any mesh.
     pub xi: f64,
@@ -36,7 +36,7 @@ pub(crate) struct Pin {
     pub is_held: bool,
 }
 
-impl Pin {
+impl Gauge {
     pub fn node<T: Real>(&self, system: &Assembly<T>) -> usize {
         system.layout.parts[self.part].nearest_node(self.xi)
     }
@@ -57,44 +57,45 @@ struct Spring<T> {
 
 /// What an iteration is steadied for.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Steadiness {
-    /// An equilibrium: the held pins are firm.
+pub(crate) enum Restraint {
+    /// An equilibrium: the held gauges are firm.
     Held,
-    /// A test of the released pins, each with the stiffness at which a motion counts as neutral.
+    /// A test of the released gauges, each with the stiffness at which a motion counts as neutral.
     Probing,
-    /// An eigenvalue, which nothing but the held pins may touch.
+    /// An eigenvalue, which nothing but the held gauges may touch.
     Exact,
-    /// A creeping step: no pin is held, and every node has drag of this share of the forces in play.
-    Dragged(f64),
+    /// A pseudo-time step: no gauge is held, and every node has damping of this fraction of the forces in play.
+    Damped(f64),
 }
 
-pub(crate) struct Steadying<T> {
-    pub pins: Vec<Pin>,
+pub(crate) struct Regularisation<T> {
+    pub gauges: Vec<Gauge>,
     /// For each component, the moment that its forces could exert; never zero.
     pub scales: Vec<f64>,
-    /// One for each pin and then for each limp node; or one for every node.
+    /// One for each gauge and then for each limp node; or one for every node.
     springs: Vec<Spring<T>>,
-    /// A drag on each node that only enters the tangent, and so shortens an increment and leaves the root.
-    pub brakes: Vec<Vector6<f64>>,
-    /// Whether the springs are the drag of a creeping step.
+    /// A damping on each node that only enters the tangent, and so shortens an increment and leaves the root.
+    pub artificial_damping: Vec<Vector6<f64>>,
+    /// Whether the springs are the damping of a pseudo-time step.
     pub is_dragged: bool,
 }
 
-impl<T: Real> Steadying<T> {
+impl<T: Real> Regularisation<T> {
     pub fn none() -> Self {
         Self {
-            pins: Vec::new(),
+            gauges: Vec::new(),
             scales: Vec::new(),
             springs: Vec::new(),
-            brakes: Vec::new(),
+            artificial_damping: Vec::new(),
             is_dragged: false,
         }
     }
 
     /// Holds every motion that the joints leave free.
     pub fn hold_freedoms(&mut self, system: &Assembly<T>) {
-        let pin = |own: &Freedom| Pin { part: own.part, xi: 0.0, direction: own.direction, is_held: true };
-        self.pins = system.freedoms().iter().map(pin).collect();
+        let gauge =
+            |own: &Freedom| Gauge { part: own.part, xi: 0.0, direction: own.direction, is_held: true };
+        self.gauges = system.freedoms().iter().map(gauge).collect();
     }
 
     /// For each component, whether more motions are neutral than the joints leave free, as the plane of a round
@@ -102,29 +103,29 @@ impl<T: Real> Steadying<T> {
     pub fn choices(&self, system: &Assembly<T>) -> Vec<bool> {
         let mut spare = vec![0; system.components().len()];
         system.freedoms().iter().for_each(|own| spare[system.component_index(own.part)] -= 1);
-        self.pins
+        self.gauges
             .iter()
-            .filter(|pin| pin.is_held)
-            .for_each(|pin| spare[system.component_index(pin.part)] += 1);
+            .filter(|gauge| gauge.is_held)
+            .for_each(|gauge| spare[system.component_index(gauge.part)] += 1);
         spare.iter().map(|&count| count > 0).collect()
     }
 
     /// Anchors the springs at `at`.
-    pub fn anchor(&mut self, system: &Assembly<T>, at: &Configuration<T>, steadiness: Steadiness) {
+    pub fn anchor(&mut self, system: &Assembly<T>, at: &Configuration<T>, restraint: Restraint) {
         self.springs.clear();
-        let is_dragged = matches!(steadiness, Steadiness::Dragged(_));
+        let is_dragged = matches!(restraint, Restraint::Damped(_));
         self.is_dragged = is_dragged;
-        self.brakes.clear();
-        if steadiness == Steadiness::Held {
-            self.brake(system, at, 0.0);
+        self.artificial_damping.clear();
+        if restraint == Restraint::Held {
+            self.damp(system, at, 0.0);
         }
         if !at.is_static() {
             return;
-        } else if !self.pins.is_empty() || is_dragged {
-            self.anchor_motions(system, at, steadiness);
+        } else if !self.gauges.is_empty() || is_dragged {
+            self.anchor_motions(system, at, restraint);
         }
         if !is_dragged {
-            self.anchor_limp_nodes(system, steadiness == Steadiness::Held);
+            self.anchor_limp_nodes(system, restraint == Restraint::Held);
         }
     }
 
@@ -138,34 +139,35 @@ impl<T: Real> Steadying<T> {
         }
     }
 
-    fn anchor_motions(&mut self, system: &Assembly<T>, at: &Configuration<T>, steadiness: Steadiness) {
+    fn anchor_motions(&mut self, system: &Assembly<T>, at: &Configuration<T>, restraint: Restraint) {
         self.scales = scales(system, at);
         let spring =
             |node, stiffness, is_real| Spring { node, stiffness, is_real, stretch: Vector6::zeros() };
-        if let Steadiness::Dragged(share) = steadiness {
-            let drags = drags(system, &self.scales, share).enumerate();
-            self.springs.extend(drags.map(|(node, own)| spring(node, own, true)));
+        if let Restraint::Damped(fraction) = restraint {
+            let damping_forces = damping_forces(system, &self.scales, fraction).enumerate();
+            self.springs.extend(damping_forces.map(|(node, own)| spring(node, own, true)));
             return;
         }
-        for (index, pin) in self.pins.iter().enumerate() {
-            let (scale, own) = (self.scales[system.component_index(pin.part)], system.component(pin.part));
+        for (index, gauge) in self.gauges.iter().enumerate() {
+            let (scale, own) =
+                (self.scales[system.component_index(gauge.part)], system.component(gauge.part));
             let neutral = self.neutral(system, index);
-            let stiffness = match steadiness {
-                _ if pin.is_held => FIRM * (scale + own.softest + own.round_off),
-                Steadiness::Probing => neutral,
-                Steadiness::Exact => 0.0,
+            let stiffness = match restraint {
+                _ if gauge.is_held => FIRM * (scale + own.softest + own.round_off),
+                Restraint::Probing => neutral,
+                Restraint::Exact => 0.0,
                 _ => FEEBLE * neutral,
             };
-            let stiffness = Vector6::ith(pin.direction, stiffness * pin.weight(system).powi(2));
-            self.springs.push(spring(pin.node(system), stiffness, pin.is_held));
+            let stiffness = Vector6::ith(gauge.direction, stiffness * gauge.weight(system).powi(2));
+            self.springs.push(spring(gauge.node(system), stiffness, gauge.is_held));
         }
     }
 
-    /// The stiffness below which the `index`-th pin's motion is neutral. Those of the joints' freedoms come first.
+    /// The stiffness below which the `index`-th gauge's motion is neutral. Those of the joints' freedoms come first.
     pub fn neutral(&self, system: &Assembly<T>, index: usize) -> f64 {
-        let (part, share) =
-            (self.pins[index].part, if index < system.freedoms().len() { NEUTRAL } else { NEUTRAL_CHOICE });
-        (share * self.scales[system.component_index(part)])
+        let (part, fraction) =
+            (self.gauges[index].part, if index < system.freedoms().len() { NEUTRAL } else { NEUTRAL_CHOICE });
+        (fraction * self.scales[system.component_index(part)])
             .max(ABOVE_ROUND_OFF * system.component(part).round_off)
             .min(BENT * system.layout.parts[part].bending)
     }
@@ -179,18 +181,18 @@ impl<T: Real> Steadying<T> {
     }
 
     pub fn has_limp_nodes(&self) -> bool {
-        self.springs.len() > self.pins.len()
+        self.springs.len() > self.gauges.len()
     }
 
-    /// That of the spring on the `index`-th pin.
+    /// That of the spring on the `index`-th gauge.
     pub fn stiffness(&self, index: usize) -> f64 {
-        self.springs[index].stiffness[self.pins[index].direction]
+        self.springs[index].stiffness[self.gauges[index].direction]
     }
 
-    /// What the `index`-th pin has come to hold since it was anchored.
+    /// What the `index`-th gauge has come to hold since it was anchored.
     pub fn reaction(&self, index: usize) -> f64 {
-        let (pin, spring) = (&self.pins[index], &self.springs[index]);
-        if spring.is_real { self.stiffness(index) * spring.stretch[pin.direction].value() } else { 0.0 }
+        let (gauge, spring) = (&self.gauges[index], &self.springs[index]);
+        if spring.is_real { self.stiffness(index) * spring.stretch[gauge.direction].value() } else { 0.0 }
     }
 
     pub fn add_forces(&self, residual: &mut [Vector6<T>]) {
@@ -202,17 +204,20 @@ impl<T: Real> Steadying<T> {
 
     pub fn add_stiffness(&self, system: &Assembly<T>, matrix: &mut BlockMatrix) {
         let springs = self.springs.iter().map(|spring| (spring.node, &spring.stiffness));
-        for (node, stiffness) in springs.chain(self.brakes.iter().enumerate()) {
+        for (node, stiffness) in springs.chain(self.artificial_damping.iter().enumerate()) {
             let block = system.layout.block(matrix, node, node);
             block.set_diagonal(&(block.diagonal() + stiffness));
         }
     }
 
-    /// Sets the brakes to this share of the forces in play, or to what a loose state needs.
-    pub fn brake(&mut self, system: &Assembly<T>, at: &Configuration<T>, share: f64) {
-        let share = if at.is_rough { share.max(LOOSE) } else { share };
-        self.brakes =
-            if share > 0.0 { drags(system, &scales(system, at), share).collect() } else { Vec::new() };
+    /// Sets the artificial damping to this fraction of the forces in play, or to what a loose state needs.
+    pub fn damp(&mut self, system: &Assembly<T>, at: &Configuration<T>, fraction: f64) {
+        let fraction = if at.is_rough { fraction.max(LOOSE) } else { fraction };
+        self.artificial_damping = if fraction > 0.0 {
+            damping_forces(system, &scales(system, at), fraction).collect()
+        } else {
+            Vec::new()
+        };
     }
 
     pub fn stretch(&mut self, increment: &[Vector6<T>]) {
@@ -220,7 +225,7 @@ impl<T: Real> Steadying<T> {
     }
 
     /// The force against each node in a dragged iteration.
-    pub fn drags(&self) -> Vec<Vector6<f64>> {
+    pub fn damping_forces(&self) -> Vec<Vector6<f64>> {
         self.springs
             .iter()
             .zip(self.drift())
@@ -241,12 +246,16 @@ fn scales<T: Real>(system: &Assembly<T>, at: &Configuration<T>) -> Vec<f64> {
     system.force_scales(at).iter().zip(system.components()).map(scale).collect()
 }
 
-/// The stiffness of each node's drag, for a `share` of the forces in play.
-fn drags<T: Real>(system: &Assembly<T>, scales: &[f64], share: f64) -> impl Iterator<Item = Vector6<f64>> {
+/// The stiffness of each node's damping, for a `fraction` of the forces in play.
+fn damping_forces<T: Real>(
+    system: &Assembly<T>,
+    scales: &[f64],
+    fraction: f64,
+) -> impl Iterator<Item = Vector6<f64>> {
     system.layout.twist_weights().zip(system.layout.nodal_extents()).enumerate().map(
         move |(node, (weights, extent))| {
             weights.component_mul(&weights)
-                * (share * scales[system.component_index(system.layout.owner(node))] * extent)
+                * (fraction * scales[system.component_index(system.layout.owner(node))] * extent)
         },
     )
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use nalgebra::{Matrix2, Vector3};
 
 use super::geometry::wavering::Wavering;
-use super::laws::grip::Grip;
+use super::laws::traction::Traction;
 use crate::math::{Pose, Real};
 
 /// A station or a foot of the first face, and the face that it meets. It may meet a rod more than once.
@@ -17,7 +17,7 @@ pub(crate) struct Key {
 
 /// A place where two faces touch, or soon may.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Touch {
+pub(crate) struct ContactPoint {
     pub key: Key,
     pub pair: usize,
     /// The ξ on each face that is a rod.
@@ -26,25 +26,25 @@ pub(crate) struct Touch {
     pub yielding: Matrix2<f64>,
     pub slack: f64,
     pub wavering: Wavering,
-    /// As its [kinematics](super::geometry::kinematics::Kinematics) were at the last survey.
+    /// As its [kinematics](super::geometry::kinematics::Kinematics) were at the last narrow phase.
     pub overlap: f64,
     pub normal: Vector3<f64>,
     pub levers: [Vector3<f64>; 2],
     pub slip: Vector3<f64>,
     /// Whether a step has begun. Until then the dampers keep the forces that they had.
     pub is_under_way: bool,
-    /// What the [dampers](super::memory) add to the stiffness of the overlap and of the slip, as a multiple of it; and the overlap's lag.
+    /// What the [dampers](super::internal_state) add to the stiffness of the overlap and of the slip, as a multiple of it; and the overlap's lag.
     pub stiffening: [f64; 2],
     pub lag: f64,
-    /// The normal force at that survey, which the geometric stiffness keeps until the next.
+    /// The normal force at that narrow phase, which the geometric stiffness keeps until the next.
     pub borne: f64,
     /// None while it is open.
-    pub grip: Option<Grip>,
+    pub traction: Option<Traction>,
 }
 
-impl Touch {
+impl ContactPoint {
     pub fn force(&self) -> f64 {
-        self.grip.map_or(0.0, |grip| grip.force)
+        self.traction.map_or(0.0, |traction| traction.force)
     }
 
     /// The overlap that its law feels.
@@ -53,16 +53,16 @@ impl Touch {
     }
 }
 
-/// What the spring of a layer has taken up, and what its damper added to that in the last step.
+/// What the spring of a penalty depth has taken up, and what its damper added to that in the last step.
 #[derive(Clone, Copy)]
 pub(crate) struct Strained<Value> {
     pub elastic: Value,
     pub viscous: Value,
 }
 
-/// What a touch has been through.
+/// What a contact point has been through.
 #[derive(Clone, Copy)]
-pub(crate) struct Memory<T> {
+pub(crate) struct InternalState<T> {
     pub key: Key,
     /// The ξ on the second face.
     pub place: f64,
@@ -75,16 +75,16 @@ pub(crate) struct Past<T: Real> {
     pub time: f64,
     pub poses: Vec<Pose<T>>,
     /// Those that bear a force or overlap, by their keys; and the memory of each.
-    pub touches: Vec<Touch>,
-    pub memories: Vec<Memory<T>>,
+    pub contact_points: Vec<ContactPoint>,
+    pub memories: Vec<InternalState<T>>,
 }
 
 #[derive(Clone)]
 pub(crate) struct Contacts<T: Real> {
     /// By their keys.
-    pub touches: Vec<Touch>,
+    pub contact_points: Vec<ContactPoint>,
     /// The poses that those were found at. Nothing has passed through anything on the way there.
-    pub surveyed: Vec<Pose>,
+    pub detected: Vec<Pose>,
     pub past: Arc<Past<T>>,
     /// The time since the step began. A static step takes for ever.
     pub elapsed: f64,
@@ -100,7 +100,7 @@ impl<T: Real> Contacts<T> {
         Self::from(Arc::new(Past {
             time: 0.0,
             poses: poses.to_vec(),
-            touches: Vec::new(),
+            contact_points: Vec::new(),
             memories: Vec::new(),
         }))
     }
@@ -110,16 +110,18 @@ impl<T: Real> Contacts<T> {
         *self = Self::from(self.past.clone());
     }
 
-    pub fn closed(&self) -> impl Iterator<Item = (&Touch, &Grip)> {
-        self.touches.iter().filter_map(|touch| Some((touch, touch.grip.as_ref()?)))
+    pub fn closed(&self) -> impl Iterator<Item = (&ContactPoint, &Traction)> {
+        self.contact_points
+            .iter()
+            .filter_map(|contact_point| Some((contact_point, contact_point.traction.as_ref()?)))
     }
 }
 
 impl<T: Real> From<Arc<Past<T>>> for Contacts<T> {
     fn from(past: Arc<Past<T>>) -> Self {
         Self {
-            touches: past.touches.clone(),
-            surveyed: past.poses.iter().map(|pose| pose.map(T::value)).collect(),
+            contact_points: past.contact_points.clone(),
+            detected: past.poses.iter().map(|pose| pose.map(T::value)).collect(),
             past,
             elapsed: 0.0,
             is_circling: false,
@@ -128,7 +130,7 @@ impl<T: Real> From<Arc<Past<T>>> for Contacts<T> {
     }
 }
 
-/// A gap or an overlap below this share of the layer is the round-off of surfaces that were meant to touch.
+/// A gap or an overlap below this fraction of the penalty depth is the round-off of surfaces that were meant to touch.
 pub(super) const GRAZING: f64 = 1e-6;
 
 /// What is known by a key, and by a ξ on the second face.
@@ -136,13 +138,13 @@ pub(crate) trait Placed {
     fn place(&self) -> (Key, f64);
 }
 
-impl Placed for Touch {
+impl Placed for ContactPoint {
     fn place(&self) -> (Key, f64) {
         (self.key, self.places[1])
     }
 }
 
-impl<T> Placed for Memory<T> {
+impl<T> Placed for InternalState<T> {
     fn place(&self) -> (Key, f64) {
         (self.key, self.place)
     }
@@ -156,8 +158,14 @@ pub(crate) fn find<Item: Placed>(sorted: &[Item], (key, place): (Key, f64), reac
     same.filter(|own| distance(own) <= reach).min_by(|a, b| distance(a).total_cmp(&distance(b)))
 }
 
-/// The closed ones between two faces, of `touches` that are sorted.
-pub(crate) fn between(touches: &[Touch], faces: [usize; 2]) -> impl Iterator<Item = &Touch> {
-    let first = touches.partition_point(|own| own.key.faces < faces);
-    touches[first..].iter().take_while(move |own| own.key.faces == faces).filter(|own| own.force() > 0.0)
+/// The closed ones between two faces, of `contact_points` that are sorted.
+pub(crate) fn between(
+    contact_points: &[ContactPoint],
+    faces: [usize; 2],
+) -> impl Iterator<Item = &ContactPoint> {
+    let first = contact_points.partition_point(|own| own.key.faces < faces);
+    contact_points[first..]
+        .iter()
+        .take_while(move |own| own.key.faces == faces)
+        .filter(|own| own.force() > 0.0)
 }

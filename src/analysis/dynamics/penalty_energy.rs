@@ -1,4 +1,4 @@
-//! Tells whether the layers of a contact take so much of the energy that what springs back from them is too slow.
+//! Tells whether the penalties of a contact take so much of the energy that what springs back from them is too slow.
 
 use crate::analysis::record::archive::Archive;
 use crate::analysis::record::counts::Record;
@@ -7,17 +7,17 @@ use crate::math::Real;
 use crate::model::State;
 use crate::warning::{Warning, WarningKind};
 
-/// With less than this share of the energy in play stored as strain, an impact is plastic, and its loss is meant.
+/// With less than this fraction of the energy in play stored as strain, an impact is plastic, and its loss is meant.
 const ELASTIC: f64 = 0.25;
-/// The share of a speed that may be lost to them, which is half that of the energy.
+/// The fraction of a speed that may be lost to them, which is half that of the energy.
 const SLIGHT: f64 = 0.02;
 
 /// For each contact, the most work that its layers have taken.
 #[derive(Clone, Default)]
-pub(super) struct Give(Vec<f64>);
+pub(super) struct PenaltyEnergy(Vec<f64>);
 
-impl Give {
-    /// Takes note of a `state` that has stored this share of the energy in play as strain.
+impl PenaltyEnergy {
+    /// Takes note of a `state` that has stored this fraction of the energy in play as strain.
     pub fn note<T: Real>(&mut self, state: &State<T>, strained: f64) {
         let works = works(state);
         self.0.resize(works.len(), 0.0);

@@ -13,22 +13,22 @@ use crate::model::State;
 /// An iteration costs as much as this many more nodes would, and a conserving one this many times as much.
 pub(super) const OVERHEAD: usize = 8;
 const CONSERVING: f64 = 3.0;
-/// Generalized-alpha makes way if it has cut back more steps than this, plus this share of those that it took.
+/// Generalized-alpha makes way if it has cut back more steps than this, plus this fraction of those that it took.
 const STUMBLES: (f64, f64) = (10.0, 0.02);
 /// Any integrator has failed if it has cut back this many more steps than were planned.
 const LOST: usize = 200;
-/// The share of the energy in play that generalized-alpha may make: where the mesh is ours, and where it is not.
+/// The fraction of the energy in play that generalized-alpha may make: where the mesh is ours, and where it is not.
 pub(super) const GAIN: [f64; 2] = [1e-4, 5e-3];
 
-/// A force is next to none if it does this share of the energy in play over the longest part.
+/// A force is next to none if it does this fraction of the energy in play over the longest part.
 const FEEBLE: f64 = 1e-2;
 /// With this share made, it is not followed to its end.
 pub(super) const GAINING: f64 = 0.1;
 
-/// The stretch that is rehearsed, and what all its rehearsals share.
-pub(super) struct Act<'a, T: Real> {
+/// The stretch that is tried out, and what all its trial runs share.
+pub(super) struct TimeWindow<'a, T: Real> {
     pub timing: &'a Timing<T>,
-    /// The path so far, unless the act is the first.
+    /// The path so far, unless the time window is the first.
     pub past: Option<&'a TimePath<T>>,
     pub end: f64,
     /// The reports from one sample to the next.
@@ -38,11 +38,11 @@ pub(super) struct Act<'a, T: Real> {
     pub cancelled: Cancel,
 }
 
-pub(super) struct Rehearsal {
+pub(super) struct TrialRun {
     pub pace: Pace,
     pub track: Track,
     pub has_ended: bool,
-    /// The shares of the energy in play that its steps made and lost.
+    /// The fractions of the energy in play that its steps made and lost.
     pub gain: f64,
     pub loss: f64,
     pub steps: usize,
@@ -53,26 +53,26 @@ pub(super) struct Rehearsal {
     pub cost: f64,
 }
 
-impl<T: Real> Act<'_, T> {
+impl<T: Real> TimeWindow<'_, T> {
     pub fn start(&self) -> f64 {
         self.past.map_or(0.0, |past| past.reported)
     }
 
     /// From `state`, with the reported step halved this often; −1 doubles it. Where the integrator is ours to choose, it
     /// is generalized-alpha unless that fails or makes energy.
-    pub fn rehearse(&self, state: &State<T>, halvings: isize) -> Result<Rehearsal> {
+    pub fn solve_trial(&self, state: &State<T>, halvings: isize) -> Result<TrialRun> {
         let allowed = GAIN[usize::from(!state.system.0.is_refinable())];
         let first = self.run(state, halvings, false)?;
         if !self.timing.is_chosen || (first.has_ended && first.gain <= allowed) {
             return Ok(first);
         }
         let (second, merit) =
-            (self.run(state, halvings, true)?, |own: &Rehearsal| (own.track.times.len(), -own.gain));
+            (self.run(state, halvings, true)?, |own: &TrialRun| (own.track.times.len(), -own.gain));
         let cost = first.cost + second.cost;
-        Ok(Rehearsal { cost, ..if merit(&second) > merit(&first) { second } else { first } })
+        Ok(TrialRun { cost, ..if merit(&second) > merit(&first) { second } else { first } })
     }
 
-    fn run(&self, state: &State<T>, halvings: isize, is_conserving: bool) -> Result<Rehearsal> {
+    fn run(&self, state: &State<T>, halvings: isize, is_conserving: bool) -> Result<TrialRun> {
         let is_calmed = halvings > 1 || state.system.0.is_refinable();
         let mut timing =
             self.timing.paced(Pace { halvings: halvings.max(0) as usize, is_conserving, is_calmed });
@@ -97,7 +97,7 @@ impl<T: Real> Act<'_, T> {
         let in_play = record.energy.map_or(0.0, |energy| energy.in_play);
         let (steps, rejected) = (record.accepted, record.rejected);
         let least_force = FEEBLE * in_play / state.system.0.layout.longest_part();
-        Ok(Rehearsal { pace, track, has_ended, gain, loss, steps, rejected, least_force, cost })
+        Ok(TrialRun { pace, track, has_ended, gain, loss, steps, rejected, least_force, cost })
     }
 
     fn follow(&self, path: &mut TimePath<T>, context: &mut Context<T>, track: &mut Track) -> Result<()> {

@@ -1,8 +1,8 @@
 //! What the steps of a run and its histories know of each other.
 
-/// Times that are nearer than this share of a reported step are one.
+/// Times that are nearer than this fraction of a reported step are one.
 const SLACK: f64 = 1e-9;
-/// No history makes a step shorter than this share of a reported one, which would be mostly round-off.
+/// No history makes a step shorter than this fraction of a reported one, which would be mostly round-off.
 const SHORTEST: f64 = 1e-7;
 
 /// How a run steps.
@@ -12,7 +12,7 @@ pub(super) struct Stride {
     pub reported: f64,
     /// How many times finer than that, and than the histories need, the steps are.
     pub parts: f64,
-    /// The share of half a radian by which a support may turn in one.
+    /// The fraction of half a radian by which a support may turn in one.
     pub turning: f64,
     /// Whether the steps are ours to choose.
     pub is_chosen: bool,
@@ -35,7 +35,7 @@ impl Stride {
     }
 }
 
-/// What jumps at a corner, from the mildest on.
+/// What jumps at a breakpoint, from the mildest on.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Jump {
     /// Nothing that the integrator carries along.
@@ -48,14 +48,14 @@ pub(super) enum Jump {
 
 /// A place where a history is not smooth.
 #[derive(Clone, Copy)]
-pub(super) struct Corner {
+pub(super) struct Breakpoint {
     /// The last time that has the old values, and the first that has the new ones.
     pub before: f64,
     pub after: f64,
     pub jump: Jump,
 }
 
-impl Corner {
+impl Breakpoint {
     /// Two that count as one.
     pub fn with(self, other: Self) -> Self {
         Self {

@@ -30,20 +30,20 @@ impl Metric {
         self.nodes.iter().zip(a).zip(b).map(|((weights, a), b)| weights.component_mul(a).dot(b)).sum()
     }
 
-    pub fn dot(&self, a: &Heading, b: &Heading) -> f64 {
+    pub fn dot(&self, a: &PathTangent, b: &PathTangent) -> f64 {
         self.nodal(&a.unknowns, &b.unknowns) + self.load * a.load * b.load
     }
 }
 
 /// The path's tangent.
 #[derive(Clone)]
-pub(super) struct Heading {
+pub(super) struct PathTangent {
     pub unknowns: Vec<Vector6<f64>>,
     pub stresses: Vec<Vector6<f64>>,
     pub load: f64,
 }
 
-impl Heading {
+impl PathTangent {
     /// Along the load factor alone.
     pub fn zero(system: &Assembly<f64>) -> Self {
         Self {
@@ -90,17 +90,17 @@ fn load_response(
     Ok(())
 }
 
-/// Equilibrium on the plane normal to the heading, with the load factor as one more unknown.
+/// Equilibrium on the plane normal to the path tangent, with the load factor as one more unknown.
 pub(super) struct OnPlane<'a> {
     metric: &'a Metric,
-    heading: &'a Heading,
+    path_tangent: &'a PathTangent,
     response: Vec<Vector6<f64>>,
     change: f64,
 }
 
 impl<'a> OnPlane<'a> {
-    pub fn new(metric: &'a Metric, heading: &'a Heading) -> Self {
-        Self { metric, heading, response: Vec::new(), change: 0.0 }
+    pub fn new(metric: &'a Metric, path_tangent: &'a PathTangent) -> Self {
+        Self { metric, path_tangent, response: Vec::new(), change: 0.0 }
     }
 }
 
@@ -110,9 +110,9 @@ impl Problem<f64> for OnPlane<'_> {
     }
 
     fn correct(&mut self, increment: &mut [Vector6<f64>]) {
-        let Self { metric, heading, .. } = *self;
-        self.change = -metric.nodal(&heading.unknowns, increment)
-            / (metric.nodal(&heading.unknowns, &self.response) + metric.load * heading.load);
+        let Self { metric, path_tangent, .. } = *self;
+        self.change = -metric.nodal(&path_tangent.unknowns, increment)
+            / (metric.nodal(&path_tangent.unknowns, &self.response) + metric.load * path_tangent.load);
         increment.iter_mut().zip(&self.response).for_each(|(sum, rate)| *sum += rate * self.change);
     }
 

@@ -17,11 +17,11 @@ use crate::math::{Real, lagrange, values};
 pub(crate) const SLIDE: usize = 2;
 /// The diameters of arc within which a rod does not touch itself.
 pub(crate) const NEIGHBOURLY: f64 = 3.0;
-/// A tip's diameter counts as at least this share of the largest, so that a cone's layer does not vanish.
+/// A tip's diameter counts as at least this fraction of the largest, so that a cone's layer does not vanish.
 const THINNEST: f64 = 0.1;
 
 /// What a rod is like at the place of one of its nodes.
-pub(crate) struct Bead<T> {
+pub(crate) struct ControlPoint<T> {
     pub xi: f64,
     /// The nodes whose weighted sum lies on the centerline there.
     pub weights: Vec<(usize, f64)>,
@@ -32,8 +32,8 @@ pub(crate) struct Bead<T> {
     pub bending: T,
 }
 
-pub(crate) struct Strand<T> {
-    pub beads: Vec<Bead<T>>,
+pub(crate) struct SweptSphere<T> {
+    pub control_points: Vec<ControlPoint<T>>,
     pub places: Vec<f64>,
     /// The reference length up to each place.
     pub arcs: Vec<f64>,
@@ -44,9 +44,9 @@ pub(crate) struct Strand<T> {
     pub diameter: T,
 }
 
-impl<T: Real> Strand<T> {
-    pub fn new(beads: Vec<Bead<T>>) -> Self {
-        let places: Vec<f64> = beads.iter().map(|bead| bead.xi).collect();
+impl<T: Real> SweptSphere<T> {
+    pub fn new(control_points: Vec<ControlPoint<T>>) -> Self {
+        let places: Vec<f64> = control_points.iter().map(|control_point| control_point.xi).collect();
         let slope = |i: usize| {
             let first = i.saturating_sub(1).min(places.len().saturating_sub(3));
             let three = &places[first..places.len().min(first + 3)];
@@ -57,9 +57,10 @@ impl<T: Real> Strand<T> {
             // The value and the slope of each node's weight, at both ends.
             let mut sums: BTreeMap<usize, [[f64; 2]; 2]> = BTreeMap::new();
             for end in 0..2 {
-                for (order, (bead, share)) in slope(i + end).map(|own| (1, own)).chain([(0, (i + end, 1.0))])
+                for (order, (control_point, share)) in
+                    slope(i + end).map(|own| (1, own)).chain([(0, (i + end, 1.0))])
                 {
-                    for &(node, weight) in &beads[bead].weights {
+                    for &(node, weight) in &control_points[control_point].weights {
                         sums.entry(node).or_default()[order][end] += share * weight;
                     }
                 }
@@ -69,21 +70,21 @@ impl<T: Real> Strand<T> {
                 .map(|(node, [ends, slopes])| (node, Cubic::between::<f64>(ends, slopes, width)))
                 .collect()
         };
-        let radius = |pair: &[Bead<T>]| {
+        let radius = |pair: &[ControlPoint<T>]| {
             let [ends, slopes] = [0, 1].map(|order| [pair[0].radius[order], pair[1].radius[order]]);
             Cubic::between::<f64>(ends, slopes, pair[1].xi - pair[0].xi)
         };
-        let mut radii: Vec<T> = beads.iter().map(|bead| bead.radius[0]).collect();
+        let mut radii: Vec<T> = control_points.iter().map(|control_point| control_point.radius[0]).collect();
         radii.sort_by(|a, b| a.value().total_cmp(&b.value()));
         let (least, floor) = (radii[0], radii[radii.len() - 1] * THINNEST);
-        let lengths = beads.iter().map(|bead| bead.spacing.value());
+        let lengths = control_points.iter().map(|control_point| control_point.spacing.value());
         Self {
             arcs: lengths.scan(0.0, |sum, length| Some(std::mem::replace(sum, *sum + length))).collect(),
-            weights: (0..beads.len() - 1).map(weights).collect(),
-            radii: beads.windows(2).map(radius).collect(),
+            weights: (0..control_points.len() - 1).map(weights).collect(),
+            radii: control_points.windows(2).map(radius).collect(),
             diameter: if least.value() < floor.value() { floor } else { least } * 2.0,
             places,
-            beads,
+            control_points,
         }
     }
 
@@ -114,7 +115,7 @@ impl<T: Real> Strand<T> {
     /// The first station that is no neighbour of wherever this one slides; beyond the last if there is none.
     pub fn first_stranger(&self, station: usize) -> usize {
         let last = self.around(station, SLIDE)[1];
-        let arc = self.arcs[last] + 2.0 * NEIGHBOURLY * self.beads[last].radius[0].value();
+        let arc = self.arcs[last] + 2.0 * NEIGHBOURLY * self.control_points[last].radius[0].value();
         self.arcs.partition_point(|&own| own < arc).max(last + 1)
     }
 
@@ -135,7 +136,7 @@ impl<T: Real> Strand<T> {
 
     /// The largest radius of a segment.
     pub fn radius(&self, segment: usize) -> f64 {
-        self.beads[segment].radius[0].value().max(self.beads[segment + 1].radius[0].value())
+        self.control_points[segment].radius[0].value().max(self.control_points[segment + 1].radius[0].value())
     }
 }
 
@@ -154,9 +155,9 @@ pub(crate) fn blend<S: Real>(
     sum
 }
 
-/// A strand as it lies.
+/// A swept-sphere surface as it lies.
 pub(crate) struct Lay<'a, T> {
-    pub strand: &'a Strand<T>,
+    pub swept_sphere: &'a SweptSphere<T>,
     pub segments: Vec<Cubic<Vector3<f64>>>,
 }
 
@@ -168,23 +169,23 @@ pub(crate) struct Spot {
 }
 
 impl<'a, T: Real> Lay<'a, T> {
-    pub fn new<S: Real>(strand: &'a Strand<T>, poses: &[crate::math::Pose<S>]) -> Self {
-        Self { strand, segments: strand.through(|node| values(&poses[node].position)) }
+    pub fn new<S: Real>(swept_sphere: &'a SweptSphere<T>, poses: &[crate::math::Pose<S>]) -> Self {
+        Self { swept_sphere, segments: swept_sphere.through(|node| values(&poses[node].position)) }
     }
 
     pub fn spot(&self, xi: f64) -> Spot {
-        let segment = interval(&self.strand.places, xi);
-        let x = xi - self.strand.places[segment];
+        let segment = interval(&self.swept_sphere.places, xi);
+        let x = xi - self.swept_sphere.places[segment];
         Spot {
             centre: self.segments[segment].about(x),
-            radius: self.strand.radii[segment].map(T::value).about(x),
+            radius: self.swept_sphere.radii[segment].map(T::value).about(x),
         }
     }
 
     pub fn station(&self, station: usize) -> Vector3<f64> {
         match self.segments.get(station) {
             Some(own) => own.0[0],
-            None => self.segments[station - 1].at(self.strand.width(station - 1)),
+            None => self.segments[station - 1].at(self.swept_sphere.width(station - 1)),
         }
     }
 }

@@ -8,21 +8,21 @@ use crate::system::Assembly;
 
 /// The longest increment, in radians and part lengths.
 pub(super) const STRIDE: f64 = 0.5;
-/// An increment that turns back, and is this share of the last one or more, goes half as far as that went.
+/// An increment that turns back, and is this fraction of the last one or more, goes half as far as that went.
 const UNSHRUNK: f64 = 0.7;
 /// The turns after which an iteration goes to and fro.
 const STALLED: usize = 4;
 /// One that has turned back, and whose increments are below this, goes round a root.
 const CIRCLING: f64 = 3e-3;
-/// The least share of the forces in play that brakes have, the first, and the most.
-const BRAKES: [f64; 3] = [1e-3, 0.3, 1e6];
+/// The least fraction of the forces in play that artificial damping has, the first, and the most.
+const ARTIFICIAL_DAMPING: [f64; 3] = [1e-3, 0.3, 1e6];
 /// How much harder they are at each try, and the least and the most that a whole increment leaves of them.
 const HARDER: f64 = 5.0;
 const EASED: [f64; 2] = [0.1, 0.7];
 
-pub(super) struct Pacing {
-    /// As a share of the forces in play.
-    pub brake: f64,
+pub(super) struct TrustRadius {
+    /// As a fraction of the forces in play.
+    pub damp: f64,
     /// The last increment, its size, and how far it went.
     last: Vec<Vector6<f64>>,
     size: f64,
@@ -33,10 +33,10 @@ pub(super) struct Pacing {
     has_turned: bool,
 }
 
-impl Pacing {
+impl TrustRadius {
     pub fn new() -> Self {
         Self {
-            brake: 0.0,
+            damp: 0.0,
             last: Vec::new(),
             size: f64::INFINITY,
             taken: 0.0,
@@ -47,13 +47,13 @@ impl Pacing {
     }
 
     /// For another try at an increment that was far too long, or fitted no forces.
-    pub fn brake_harder(&mut self) -> Result<(), Failure> {
-        self.brake = BRAKES[1].max(HARDER * self.brake);
-        if self.brake > BRAKES[2] { Err(Failure::Diverged) } else { Ok(()) }
+    pub fn damp_harder(&mut self) -> Result<(), Failure> {
+        self.damp = ARTIFICIAL_DAMPING[1].max(HARDER * self.damp);
+        if self.damp > ARTIFICIAL_DAMPING[2] { Err(Failure::Diverged) } else { Ok(()) }
     }
 
     /// How much to take of an `increment` of this `size`.
-    pub fn share<T: Real>(&mut self, system: &Assembly<T>, increment: &[Vector6<f64>], size: f64) -> f64 {
+    pub fn fraction<T: Real>(&mut self, system: &Assembly<T>, increment: &[Vector6<f64>], size: f64) -> f64 {
         let pairs = system.layout.twist_weights().zip(increment).zip(&self.last);
         let agreement: f64 =
             pairs.map(|((weights, a), b)| a.component_mul(&weights).dot(&b.component_mul(&weights))).sum();
@@ -64,12 +64,12 @@ impl Pacing {
         (self.reach / size).min(1.0)
     }
 
-    /// Takes note of the share that was taken.
-    pub fn take(&mut self, share: f64) {
-        self.taken = share * self.size;
-        if share == 1.0 {
-            let brake = self.brake * (self.size / STRIDE).clamp(EASED[0], EASED[1]);
-            self.brake = if brake > BRAKES[0] { brake } else { 0.0 };
+    /// Takes note of the fraction that was taken.
+    pub fn take(&mut self, fraction: f64) {
+        self.taken = fraction * self.size;
+        if fraction == 1.0 {
+            let damp = self.damp * (self.size / STRIDE).clamp(EASED[0], EASED[1]);
+            self.damp = if damp > ARTIFICIAL_DAMPING[0] { damp } else { 0.0 };
         }
     }
 
@@ -78,6 +78,6 @@ impl Pacing {
     }
 
     pub fn is_stalled(&self) -> bool {
-        self.has_turned && self.turns >= STALLED && self.brake == 0.0
+        self.has_turned && self.turns >= STALLED && self.damp == 0.0
     }
 }

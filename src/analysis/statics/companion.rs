@@ -1,11 +1,11 @@
 //! Chooses the mesh and the steps of a path whose laws remember it.
 //!
 //! Such a state cannot be carried to a finer mesh and judged there, since its error lies in its past. So the whole path is
-//! rehearsed beside one in steps half as long: on the same mesh to choose the steps, and then on the yardstick.
+//! tried out beside one in steps half as long: on the same mesh to choose the steps, and then on the reference mesh.
 
 use super::load_path::{Guide, LoadPath, STEPS, default_order};
 use super::preload::preload;
-use super::settling::Branch;
+use super::pseudo_transient::Branch;
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::refinement::{Judgement, refine};
 use crate::analysis::run::context::{Context, at_rest};
@@ -19,11 +19,11 @@ pub(super) const LONGEST: f64 = 0.1;
 /// How many times shorter the steps become at once, and at most.
 const FINER: f64 = 4.0;
 const FINEST: f64 = 64.0;
-/// The share of the error that is left to the steps. No mesh mends theirs, so refinement must not meet it.
-const STEP_SHARE: f64 = 0.3;
+/// The fraction of the error that is left to the steps. No mesh mends theirs, so refinement must not meet it.
+const STEP_FRACTION: f64 = 0.3;
 /// The longest stretch of the load factor between two judgements.
 const GAP: f64 = 0.05;
-/// With friction, the iterations times nodes that all rehearsals may cost: some tens of seconds, or this many times the first.
+/// With friction, the iterations times nodes that all trial runs may cost: some tens of seconds, or this many times the first.
 const BUDGET: (f64, f64) = (2e6, 4.0);
 /// The excess of a mesh that does not bear the whole load, and the lesser one of a mesh that does, but has none to compare with.
 const BROKEN_OFF: f64 = f64::MAX;
@@ -81,18 +81,19 @@ impl<T: Real> Follower<T> {
 }
 
 /// Puts the context at rest on the mesh that it chooses. Returns what that mesh was found to miss, and the fineness of its steps.
-pub(super) fn rehearse<T: Real>(
+pub(super) fn solve_trial<T: Real>(
     context: &mut Context<T>,
     fresh: &Control,
     branch: Branch,
 ) -> Result<(Control, f64)> {
     let has_friction = context.state.system.0.properties.sticks_and_slips;
-    let mut own = Rehearsals { fresh, branch, has_friction, costs: Vec::new() };
+    let mut own = TrialRuns { fresh, branch, has_friction, costs: Vec::new() };
     let mut fineness = own.enough_steps(context, 1.0)?;
     loop {
         let mesh = context.state.system.0.layout.nodes();
         let control = refine(context, &mut |_| Ok(()), |context, _| {
-            let mut judgement = own.shadowed(context, &context.state.system().reference()?, fineness)?;
+            let mut judgement =
+                own.with_companion(context, &context.state.system().reference()?, fineness)?;
             if judgement.excess < BROKEN_OFF && !own.may_spend(1.0) {
                 judgement.cuts.clear();
             }
@@ -109,8 +110,8 @@ pub(super) fn rehearse<T: Real>(
     }
 }
 
-/// What the rehearsals of one path share.
-struct Rehearsals<'a> {
+/// What the trial runs of one path share.
+struct TrialRuns<'a> {
     fresh: &'a Control,
     branch: Branch,
     has_friction: bool,
@@ -118,7 +119,7 @@ struct Rehearsals<'a> {
     costs: Vec<f64>,
 }
 
-impl Rehearsals<'_> {
+impl TrialRuns<'_> {
     /// Whether one more is affordable, at this many times the cost of the last. If not, the error estimate tells what is left.
     fn may_spend(&self, growth: f64) -> bool {
         let (Some(first), Some(last)) = (self.costs.first(), self.costs.last()) else { return true };
@@ -128,10 +129,10 @@ impl Rehearsals<'_> {
     /// The fineness, from `least` on, at which halving the steps changes little on the context's mesh, or no more is gained.
     fn enough_steps<T: Real>(&mut self, context: &Context<T>, least: f64) -> Result<f64> {
         let system = context.state.system();
-        let (mut fineness, mut best) = (least, self.shadowed(context, system, least)?.excess);
+        let (mut fineness, mut best) = (least, self.with_companion(context, system, least)?.excess);
         // Where the shorter steps find no solution, still shorter ones would only take longer.
-        while (STEP_SHARE..UNJUDGED).contains(&best) && fineness < FINEST && self.may_spend(FINER) {
-            let next = self.shadowed(context, system, FINER * fineness)?.excess;
+        while (STEP_FRACTION..UNJUDGED).contains(&best) && fineness < FINEST && self.may_spend(FINER) {
+            let next = self.with_companion(context, system, FINER * fineness)?.excess;
             if next > 0.5 * best {
                 break;
             }
@@ -141,7 +142,7 @@ impl Rehearsals<'_> {
     }
 
     /// Follows the path as far as the context's mesh bears the load, with one on `other` beside it.
-    fn shadowed<T: Real>(
+    fn with_companion<T: Real>(
         &mut self,
         context: &Context<T>,
         other: &System<T>,

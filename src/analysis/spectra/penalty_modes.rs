@@ -1,4 +1,4 @@
-//! Modes that owe something to the layers of their touches.
+//! Modes that owe something to the penalties of their contact points.
 
 use std::f64::consts::TAU;
 
@@ -10,26 +10,26 @@ use crate::linear::eigen::Pair;
 use crate::system::{Assembly, Configuration, Operator};
 use crate::warning::Warning;
 
-/// The share of its energy that a mode has in the layers, at least, if parts only bounce on them.
+/// The fraction of its energy that a mode has in the penalties, at least, if parts only bounce on them.
 const BOUNCES: f64 = 0.1;
 /// The error of a frequency that draws a warning.
 const SLIGHT: f64 = 0.02;
-/// One that the layer puts off by less does not move there.
+/// One that the penalty depth puts off by less does not move there.
 const UNFELT: f64 = 1e-8;
 
 /// A mode's twists, and its modal mass.
 fn motion(system: &Assembly<f64>, at: &Configuration<f64>, pair: &Pair) -> (Vec<Vector6<f64>>, f64) {
     let motion = to_twists(system, &pair.vector[0]);
-    let momenta = right_side(system, &pair.vector[0], |x, image| {
-        system.subtract_product(Operator::Mass, &at, x, image)
+    let momenta = right_side(system, &pair.vector[0], |x, product| {
+        system.subtract_product(Operator::Mass, &at, x, product)
     });
     let inertia = motion.iter().zip(momenta).map(|(own, momentum)| own.dot(&momentum)).sum();
     (motion, inertia)
 }
 
 impl Solved {
-    /// Drops the modes from the first on in which parts only bounce on the layers. None with an ω² below `least` does.
-    pub(super) fn drop_layers(&mut self, system: &Assembly<f64>, at: &Configuration<f64>, least: f64) {
+    /// Drops the modes from the first on in which parts only bounce on the penalties. None with an ω² below `least` does.
+    pub(super) fn drop_penalty_modes(&mut self, system: &Assembly<f64>, at: &Configuration<f64>, least: f64) {
         let is_bounce = |pair: &Pair| {
             let (motion, inertia) = motion(system, at, pair);
             system.unilaterals().map(|constraints| constraints.penalty_energy(at, &motion)).sum::<f64>()
@@ -44,7 +44,7 @@ impl Solved {
         self.stresses.truncate(kept);
     }
 
-    /// Marks the modes that move where a rod lifts off, and warns of those that are too short for the layer there.
+    /// Marks the modes that move where a rod lifts off, and warns of those that are too short for the penalty depth there.
     pub(super) fn doubt_edges(&mut self, system: &Assembly<f64>, at: &Configuration<f64>) {
         for (index, pair) in self.pairs.iter().enumerate().filter(|own| own.1.value.re > 0.0) {
             let ((motion, inertia), rate) = (motion(system, at, pair), pair.value.re.sqrt());

@@ -1,17 +1,17 @@
-//! Halves the step and the elements until a rehearsal agrees with coarser ones.
+//! Halves the step and the elements until a trial run agrees with coarser ones.
 
 use std::collections::BTreeMap;
 
 use super::audit::LOST;
 use super::judge::{GAIN, Judge};
-use super::rehearsal::Rehearsal;
 use super::track::{Agreement, rough_force};
+use super::trial_run::TrialRun;
 use crate::error::Result;
 use crate::math::{Real, parallel};
 use crate::model::State;
 use crate::warning::Warning;
 
-/// The iterations times nodes that an act's rehearsals may cost: in any case, a few seconds; and while the aim is in reach.
+/// The iterations times nodes that a time window's trial runs may cost: in any case, a few seconds; and while the aim is in reach.
 const MODEST: f64 = 3e6;
 const GENEROUS: f64 = 2.4e7;
 /// The same for what is only desirable: little loss of energy, and reactions that agree.
@@ -30,12 +30,12 @@ const REACTIONS: [f64; 2] = [0.1, 0.25];
 pub(super) const FEWEST: u64 = 16;
 
 /// How often the elements are halved, and how often the step is.
-type Rung = (usize, isize);
+type Level = (usize, isize);
 
 /// What a model says of its mesh.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Meshing {
-    /// This act chooses it.
+    /// This time window chooses it.
     Open,
     /// Every rod states it.
     Stated,
@@ -43,37 +43,37 @@ pub(super) enum Meshing {
     Settled,
 }
 
-/// What the ladder has come to.
+/// What the refinement sequence has come to.
 pub(super) struct Choice<T: Real> {
     /// The start, on the chosen mesh.
     pub state: State<T>,
-    pub rehearsal: Rehearsal,
+    pub trial_run: TrialRun,
     pub warning: Option<Warning>,
 }
 
-pub(super) struct Ladder<'a, T: Real> {
+pub(super) struct RefinementSequence<'a, T: Real> {
     pub judge: Judge<'a, T>,
     /// The start, with the elements halved this often.
     pub mesh: &'a (dyn Fn(usize) -> Result<State<T>> + Sync),
     pub meshing: Meshing,
-    /// The reports in the act.
+    /// The reports in the time window.
     pub reports: u64,
 }
 
-impl<T: Real> Ladder<'_, T> {
+impl<T: Real> RefinementSequence<'_, T> {
     /// Climbs from a step that is halved this often.
     pub fn climb(self, halvings: usize) -> Result<Choice<T>> {
         let (judge, is_open, is_chosen) =
-            (&self.judge, self.meshing == Meshing::Open, self.judge.act.timing.is_chosen);
-        let (mut rung, mut known) = ((usize::from(is_open), halvings as isize), BTreeMap::new());
+            (&self.judge, self.meshing == Meshing::Open, self.judge.window.timing.is_chosen);
+        let (mut level, mut known) = ((usize::from(is_open), halvings as isize), BTreeMap::new());
         let (mut budget, mut earlier) = (None, [None; 2]);
-        let (rung, warning) = loop {
+        let (level, warning) = loop {
             let longer =
-                (is_chosen && (rung.1 > 0 || self.reports >= FEWEST)).then_some((rung.0, rung.1 - 1));
-            let coarser = is_open.then(|| (rung.0 - 1, rung.1));
-            self.rehearse([Some(rung), longer, coarser].into_iter().flatten(), &mut known)?;
+                (is_chosen && (level.1 > 0 || self.reports >= FEWEST)).then_some((level.0, level.1 - 1));
+            let coarser = is_open.then(|| (level.0 - 1, level.1));
+            self.solve_trial([Some(level), longer, coarser].into_iter().flatten(), &mut known)?;
             let (own, [longer, coarser]) =
-                (&known[&rung], [longer, coarser].map(|rung| rung.map(|rung| &known[&rung])));
+                (&known[&level], [longer, coarser].map(|level| level.map(|level| &known[&level])));
             let in_space = judge.against(own, coarser);
             let in_time = match longer {
                 Some(longer) => judge.in_time(own, longer, earlier[0]),
@@ -87,58 +87,59 @@ impl<T: Real> Ladder<'_, T> {
                 && longer.pace.is_conserving == own.pace.is_conserving
                 && !(is_open && (is_rough || !judge.is_met(&in_space)))
             {
-                let plain = (if rung.1 == 0 { own } else { longer }, self.meshing == Meshing::Stated);
-                if let Some(doubt) = judge.keeps_step(plain, rung.1, in_time) {
-                    break ((rung.0, 0), doubt);
+                let plain = (if level.1 == 0 { own } else { longer }, self.meshing == Meshing::Stated);
+                if let Some(doubt) = judge.keeps_step(plain, level.1, in_time) {
+                    break ((level.0, 0), doubt);
                 }
             }
-            // Each rung costs about as much as all before it.
+            // Each level costs about as much as all before it.
             let spent: f64 = known.values().map(|own| own.cost).sum();
-            let rungs = (*budget.get_or_insert(GENEROUS.max(LEAST_GROWTH * spent)) / spent).log2().floor();
+            let levels = (*budget.get_or_insert(GENEROUS.max(LEAST_GROWTH * spent)) / spent).log2().floor();
             let [is_cheap, is_modest] = [CHEAP, MODEST].map(|limit| 2.0 * spent <= limit && own.cost > 0.0);
-            let unknown = Agreement { error: 1.0, until: judge.act.start(), ..Agreement::default() };
+            let unknown = Agreement { error: 1.0, until: judge.window.start(), ..Agreement::default() };
             let agreements = [in_time.unwrap_or(unknown), in_space];
             let side = match agreements.map(|own| judge.is_met(&own)) {
                 [true, true] if is_cheap && is_chosen && (own.loss >= LOST || is_rough) => 0,
                 [true, true] => {
                     let start = (reactions > REACTIONS[1]).then(|| (self.mesh)(0)).transpose()?;
-                    break (rung, start.and_then(|own| rough_force(&own, joint, reactions.min(1.0))));
+                    break (level, start.and_then(|own| rough_force(&own, joint, reactions.min(1.0))));
                 }
                 [false, false] => usize::from(in_space.until < agreements[0].until),
                 [in_time, _] => usize::from(in_time),
             };
             let is_promising =
-                in_time.is_none() || self.is_in_reach(agreements[side], earlier[side], GAIN.powf(rungs));
-            if !(is_modest || (rungs >= 1.0 && is_promising && own.cost > 0.0)) {
+                in_time.is_none() || self.is_in_reach(agreements[side], earlier[side], GAIN.powf(levels));
+            if !(is_modest || (levels >= 1.0 && is_promising && own.cost > 0.0)) {
                 let estimate = agreements[0].error.max(in_space.error).min(1.0);
                 let doubt = Warning::unresolved(agreements[side].until, estimate, side == 1);
-                break (rung, (estimate > DOUBTFUL).then_some(doubt));
+                break (level, (estimate > DOUBTFUL).then_some(doubt));
             }
             earlier[side] = [in_time, Some(in_space)][side];
-            rung = (rung.0 + side, rung.1 + 1 - side as isize);
+            level = (level.0 + side, level.1 + 1 - side as isize);
         };
-        let rehearsal = known.remove(&rung).expect("every rung up to the last has been rehearsed");
-        Ok(Choice { state: (self.mesh)(rung.0)?, rehearsal, warning })
+        let trial_run = known.remove(&level).expect("every rung up to the last has been rehearsed");
+        Ok(Choice { state: (self.mesh)(level.0)?, trial_run, warning })
     }
 
     /// Whether the doubt will be lifted by this much `gain`, to judge by what the last halving did.
     fn is_in_reach(&self, now: Agreement, before: Option<Agreement>, gain: f64) -> bool {
-        let act = self.judge.act;
-        let lasts = |own: Agreement| own.until - act.start();
+        let window = self.judge.window;
+        let lasts = |own: Agreement| own.until - window.start();
         let shrinks = before.is_none_or(|before| BETTER * now.error <= before.error);
         let lengthens = before.is_none_or(|before| lasts(now) >= BETTER * lasts(before));
         (shrinks && now.error <= SATURATED.min(gain * DOUBTFUL))
-            || (lengthens && gain * lasts(now) >= act.end - act.start())
+            || (lengthens && gain * lasts(now) >= window.end - window.start())
     }
 
-    fn rehearse(
+    fn solve_trial(
         &self,
-        rungs: impl Iterator<Item = Rung>,
-        known: &mut BTreeMap<Rung, Rehearsal>,
+        levels: impl Iterator<Item = Level>,
+        known: &mut BTreeMap<Level, TrialRun>,
     ) -> Result<()> {
-        let missing: Vec<Rung> = rungs.filter(|rung| !known.contains_key(rung)).collect();
-        let rehearse = |&rung: &Rung| Ok((rung, self.judge.act.rehearse(&(self.mesh)(rung.0)?, rung.1)?));
-        let found: Vec<Result<_>> = parallel::map(&missing, rehearse);
-        found.into_iter().try_for_each(|own| own.map(|(rung, own)| drop(known.insert(rung, own))))
+        let missing: Vec<Level> = levels.filter(|level| !known.contains_key(level)).collect();
+        let solve_trial =
+            |&level: &Level| Ok((level, self.judge.window.solve_trial(&(self.mesh)(level.0)?, level.1)?));
+        let found: Vec<Result<_>> = parallel::map(&missing, solve_trial);
+        found.into_iter().try_for_each(|own| own.map(|(level, own)| drop(known.insert(level, own))))
     }
 }

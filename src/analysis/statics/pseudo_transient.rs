@@ -1,15 +1,15 @@
 //! Lets a structure creep to the stable equilibrium that it would come to rest in.
 //!
 //! This is how a mechanism falls, an arch snaps and a column leaves its straight shape. Every node gets
-//! drag, so each step goes downhill and has a regular tangent. The drag fades as the motion does, and
+//! damping, so each step goes downhill and has a regular tangent. The damping fades as the motion does, and
 //! Newton's method finishes as soon as a stable root is near.
 
 use nalgebra::Vector6;
 
-use super::stability::look;
+use super::stability::check_stability;
 use crate::analysis::solver::newton::{Equilibrium, Newton};
+use crate::analysis::solver::regularisation::{Gauge, Restraint};
 use crate::analysis::solver::shift_invert::{to_flat, to_twists};
-use crate::analysis::solver::steadying::{Pin, Steadiness};
 use crate::error::Failure;
 use crate::linear::eigen::dot;
 use crate::math::{Real, lift, max_abs};
@@ -33,15 +33,15 @@ pub enum Branch {
 const STRIDE: f64 = 0.3;
 /// After a step shorter than this, a root may be near.
 const SLOWED: f64 = 0.2 * STRIDE;
-/// The most by which the drag changes from step to step.
-const DRAG_CHANGE: f64 = 4.0;
-/// With contact, the share of the drag that is left after a step that follows a failed one, and at which finishing is tried again.
+/// The most by which the damping changes from step to step.
+const DAMPING_CHANGE: f64 = 4.0;
+/// With contact, the fraction of the damping that is left after a step that follows a failed one, and at which finishing is tried again.
 const WARY: f64 = 0.7;
 const RETRY: f64 = 0.1;
-/// Where rods slither, a rough root is sought once the drag bears less than this share of the forces in play.
+/// Where rods slither, a rough root is sought once the damping bears less than this fraction of the forces in play.
 const SLITHERING: f64 = 1e-3;
-/// Drag of this many times the forces in play, or of this share of them, can change nothing.
-const DRAG_RANGE: f64 = 1e12;
+/// Damping of this many times the forces in play, or of this fraction of them, can change nothing.
+const DAMPING_RANGE: f64 = 1e12;
 /// Enough to uncoil a hundred turns.
 const STEPS: usize = 3000;
 /// The same where a law has variables. All this is one straight step to them, which a longer way would be far from.
@@ -57,7 +57,7 @@ const PUSHES: usize = 40;
 const RIPPLED: usize = 2;
 /// A state within this distance of the root that it was pushed from is that root.
 const RETURNED: f64 = 1e-6;
-/// A state leans toward a growing motion if that is this share of its distance from the root,
+/// A state leans toward a growing motion if that is this fraction of its distance from the root,
 const LEANS: f64 = 1e-2;
 /// and this many times the round-off of a position, which a nearly singular tangent magnifies.
 const ABOVE_ROUND_OFF: f64 = 1e7;
@@ -75,13 +75,13 @@ pub(crate) enum Rest {
 }
 
 /// Moves `at` to rest under the loads of its clock. Without a `branch`, any root will do.
-pub(crate) fn settle<T: Real>(
+pub(crate) fn continue_in_pseudo_time<T: Real>(
     newton: &mut Newton<T>,
     at: &mut Configuration<T>,
     branch: Option<Branch>,
 ) -> Result<Rest, Failure> {
     let system = newton.system.clone();
-    let (mut creep, mut rest, mut pushes) = (Creep::new(), Rest::Stable, 0);
+    let (mut pseudo_transient, mut rest, mut pushes) = (PseudoTransient::new(), Rest::Stable, 0);
     let mut left = None;
     for _ in 0..if at.internal.is_some() { REMEMBERED } else { STEPS } {
         // Newton's method is drawn to the root that the structure is leaving, long after the structure is.
@@ -96,24 +96,30 @@ pub(crate) fn settle<T: Real>(
             newton.is_cut_short = true;
             return Err(Failure::Diverged);
         }
-        if pushes >= RIPPLED && creep.drag > SLITHERING && system.0.is(Condition::Indeterminate, at) {
-            creep.step(newton, at)?;
+        if pushes >= RIPPLED
+            && pseudo_transient.damping > SLITHERING
+            && system.0.is(Condition::Indeterminate, at)
+        {
+            pseudo_transient.step(newton, at)?;
             continue;
         }
-        let exact = creep.may_finish(system.0.is_unilateral).then(|| finish(newton, at)).flatten();
-        let root = exact.or_else(|| creep.is_faint().then(|| finish_loosely(newton, at)).flatten());
+        let exact = pseudo_transient.may_finish(system.0.is_unilateral).then(|| finish(newton, at)).flatten();
+        let root =
+            exact.or_else(|| pseudo_transient.is_faint().then(|| finish_loosely(newton, at)).flatten());
         let Some(root) = root.filter(is_new) else {
-            creep.step(newton, at)?;
+            pseudo_transient.step(newton, at)?;
             continue;
         };
         let leaning = twists_between(&root.poses, &at.poses);
-        let growing = branch.and_then(|_| look(newton, &root, &leaning).growing);
+        let growing = branch.and_then(|_| check_stability(newton, &root, &leaning).growing);
         let side = growing.as_ref().and_then(|growing| side(newton, at, growing, &leaning));
         *at = root;
         match growing {
             Some(growing)
                 if pushes < PUSHES
-                    && (side.is_some() || branch == Some(Branch::Stable) || creep.travelled > 0.0) =>
+                    && (side.is_some()
+                        || branch == Some(Branch::Stable)
+                        || pseudo_transient.travelled > 0.0) =>
             {
                 rest = if side.is_none() && pushes == 0 { Rest::Branched } else { rest };
                 left = Some(at.poses.clone());
@@ -123,9 +129,10 @@ pub(crate) fn settle<T: Real>(
                     &growing,
                     side.unwrap_or(1.0) * (PUSH * 2f64.powi(pushes as i32)).min(STRIDE),
                 );
-                (pushes, creep.drag, creep.motion) = (pushes + 1, 1.0, f64::INFINITY);
-                creep.tried = f64::INFINITY;
-                creep.heading.clear();
+                (pushes, pseudo_transient.damping, pseudo_transient.motion) =
+                    (pushes + 1, 1.0, f64::INFINITY);
+                pseudo_transient.tried = f64::INFINITY;
+                pseudo_transient.path_tangent.clear();
             }
             _ => {
                 if T::PARTS > 1 {
@@ -138,20 +145,20 @@ pub(crate) fn settle<T: Real>(
     Err(Failure::Diverged)
 }
 
-/// The root near `at`, if there is one. It is found with all pins held, and then with the neutral ones.
+/// The root near `at`, if there is one. It is found with all gauges held, and then with the neutral ones.
 fn finish<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Configuration<T>> {
     let mut root = at.clone();
     let approach = |newton: &mut Newton<T>, root: &mut Configuration<T>| {
-        newton.converge_values(&mut Equilibrium, root, Steadiness::Held).ok()?;
-        (root.is_rough || largest_turn(&at.poses, &root.poses) <= STRIDE).then(|| newton.pin_reactions())
+        newton.converge_values(&mut Equilibrium, root, Restraint::Held).ok()?;
+        (root.is_rough || largest_turn(&at.poses, &root.poses) <= STRIDE).then(|| newton.gauge_reactions())
     };
-    newton.steadying.pins.iter_mut().for_each(|pin| pin.is_held = true);
+    newton.regularisation.gauges.iter_mut().for_each(|gauge| gauge.is_held = true);
     let mut reactions = approach(newton, &mut root)?;
-    // While pins carry a load, they may hide that another is neutral.
+    // While gauges carry a load, they may hide that another is neutral.
     for _ in 0..2 {
-        let before = newton.steadying.pins.clone();
-        newton.sort_pins(&root, Weights::stiffness(&root.stresses));
-        if newton.steadying.pins == before {
+        let before = newton.regularisation.gauges.clone();
+        newton.sort_gauges(&root, Weights::stiffness(&root.stresses));
+        if newton.regularisation.gauges == before {
             break;
         }
         reactions = approach(newton, &mut root)?;
@@ -167,17 +174,17 @@ fn finish_loosely<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Opt
         copy.is_rough = is_loose;
         copy
     };
-    let pins = (T::PARTS == 1 && newton.system.0.is(Condition::Indeterminate, at))
-        .then(|| newton.steadying.pins.clone())?;
-    // The brakes stand in for those of a crest.
-    newton.steadying.pins.truncate(newton.system.0.freedoms().len());
+    let gauges = (T::PARTS == 1 && newton.system.0.is(Condition::Indeterminate, at))
+        .then(|| newton.regularisation.gauges.clone())?;
+    // Artificial damping stands in for the gauges of a crest.
+    newton.regularisation.gauges.truncate(newton.system.0.freedoms().len());
     let Some(loose) = finish(newton, &loosened(at, true)) else {
-        newton.steadying.pins = pins;
+        newton.regularisation.gauges = gauges;
         return None;
     };
-    let pins = newton.steadying.pins.clone();
+    let gauges = newton.regularisation.gauges.clone();
     finish(newton, &loosened(&loose, false)).or_else(|| {
-        newton.steadying.pins = pins;
+        newton.regularisation.gauges = gauges;
         Some(loose)
     })
 }
@@ -210,7 +217,7 @@ fn crest(motion: &[f64]) -> usize {
 }
 
 /// Moves `at` along a growing motion. A round column may then buckle in any plane, and spin as it does, so its
-/// crest gets pins.
+/// crest gets gauges.
 fn push<T: Real>(newton: &mut Newton<T>, at: &mut Configuration<T>, growing: &[f64], amplitude: f64) {
     let (system, node) = (&newton.system.0, crest(growing));
     let scale = amplitude / max_abs(growing.iter().copied());
@@ -220,36 +227,36 @@ fn push<T: Real>(newton: &mut Newton<T>, at: &mut Configuration<T>, growing: &[f
     );
     let part = system.layout.owner(node);
     let xi = system.layout.parts[part].places[node - system.layout.parts[part].nodes.start];
-    let pins = &mut newton.steadying.pins;
+    let gauges = &mut newton.regularisation.gauges;
     for direction in 0..system.layout.parts[part].unknowns.width().min(4) {
-        if !pins.iter().any(|pin| (pin.part, pin.direction) == (part, direction)) {
-            pins.push(Pin { part, xi, direction, is_held: false });
+        if !gauges.iter().any(|gauge| (gauge.part, gauge.direction) == (part, direction)) {
+            gauges.push(Gauge { part, xi, direction, is_held: false });
         }
     }
 }
 
-/// Motion against drag.
-struct Creep {
-    /// As a share of the forces in play.
-    drag: f64,
+/// Motion against damping.
+struct PseudoTransient {
+    /// As a fraction of the forces in play.
+    damping: f64,
     /// That of the last step.
     motion: f64,
-    /// Its direction, as the drag against it.
-    heading: Vec<Vector6<f64>>,
+    /// Its direction, as the damping against it.
+    path_tangent: Vec<Vector6<f64>>,
     travelled: f64,
     /// The forces in play when they last eased, and the way travelled then.
     eased: (f64, f64),
-    /// With contact, where every failure is dear: the drag at the last try to finish, and whether the last step failed.
+    /// With contact, where every failure is dear: the damping at the last try to finish, and whether the last step failed.
     tried: f64,
     has_failed: bool,
 }
 
-impl Creep {
+impl PseudoTransient {
     fn new() -> Self {
         Self {
-            drag: 1.0,
+            damping: 1.0,
             motion: 0.0,
-            heading: Vec::new(),
+            path_tangent: Vec::new(),
             travelled: 0.0,
             eased: (f64::INFINITY, 0.0),
             tried: f64::INFINITY,
@@ -258,57 +265,58 @@ impl Creep {
     }
 
     fn may_finish(&mut self, is_unilateral: bool) -> bool {
-        let is_due = self.motion < SLOWED && (!is_unilateral || self.drag < RETRY * self.tried);
-        // A root that was not near may come nearer at the same drag.
-        self.tried = if is_due { self.drag } else { self.tried * RETRY.powf(-0.1) };
+        let is_due = self.motion < SLOWED && (!is_unilateral || self.damping < RETRY * self.tried);
+        // A root that was not near may come nearer at the same damping.
+        self.tried = if is_due { self.damping } else { self.tried * RETRY.powf(-0.1) };
         is_due
     }
 
     /// Whether the last step has left next to no force over.
     fn is_faint(&self) -> bool {
-        self.travelled > 0.0 && self.drag * self.motion < SLITHERING
+        self.travelled > 0.0 && self.damping * self.motion < SLITHERING
     }
 
     fn step<T: Real>(&mut self, newton: &mut Newton<T>, at: &mut Configuration<T>) -> Result<(), Failure> {
         let (system, mut trial) = (newton.system.clone(), at.clone());
-        let outcome = newton.converge_values(&mut Equilibrium, &mut trial, Steadiness::Dragged(self.drag));
-        let drift = newton.steadying.drift();
+        let outcome = newton.converge_values(&mut Equilibrium, &mut trial, Restraint::Damped(self.damping));
+        let drift = newton.regularisation.drift();
         let motion = max_abs(system.0.layout.twist_sizes(&drift, 0));
         let kink = system.0.check_step(&at.poses, &trial).err();
-        // With less drag than a motion's growth, a step runs uphill. One that slithers is too rough to tell.
+        // With less damping than a motion's growth, a step runs uphill. One that slithers is too rough to tell.
         let turns_back = motion > RETURNED
             && !system.0.is(Condition::Indeterminate, at)
-            && self.heading.iter().zip(&drift).map(|(a, b)| a.dot(b)).sum::<f64>() < 0.0;
+            && self.path_tangent.iter().zip(&drift).map(|(a, b)| a.dot(b)).sum::<f64>() < 0.0;
         let cause = outcome
             .err()
             .map(|setback| setback.cause)
             .or(kink)
             .or((motion > 3.0 * STRIDE || turns_back).then_some(Failure::Diverged));
         if cause.is_some() {
-            (self.drag, self.motion) = (self.drag * DRAG_CHANGE, f64::INFINITY);
+            (self.damping, self.motion) = (self.damping * DAMPING_CHANGE, f64::INFINITY);
         } else {
             let mut notes = Notes::default();
             system.0.inspect(at, &Occasion::Step, &mut notes);
             system.0.inspect(&trial, &Occasion::Step, &mut notes).failure.map_or(Ok(()), Err)?;
-            self.heading = newton.steadying.drags();
+            self.path_tangent = newton.regularisation.damping_forces();
             (*at, self.motion, self.travelled) = (trial, motion, self.travelled + motion);
             system.0.kinematics.change_charts(&mut at.coordinates, &mut []);
             system.0.kinematics.place(at);
             system.0.update(at, Phase::Accept);
-            let least = if self.has_failed && system.0.is_unilateral { WARY } else { DRAG_CHANGE.recip() };
-            self.drag *= (motion / STRIDE).clamp(least, DRAG_CHANGE);
-            let forces: f64 = newton.steadying.scales.iter().sum();
+            let least = if self.has_failed && system.0.is_unilateral { WARY } else { DAMPING_CHANGE.recip() };
+            self.damping *= (motion / STRIDE).clamp(least, DAMPING_CHANGE);
+            let forces: f64 = newton.regularisation.scales.iter().sum();
             self.eased = if forces < EASED * self.eased.0 { (forces, self.travelled) } else { self.eased };
         }
         self.has_failed = cause.is_some();
         if self.travelled - self.eased.1 > RUNAWAY && !system.0.freedoms().is_empty() {
             return Err(system.0.runaway(at, &drift));
-        } else if (DRAG_RANGE.recip()..DRAG_RANGE).contains(&self.drag) {
+        } else if (DAMPING_RANGE.recip()..DAMPING_RANGE).contains(&self.damping) {
             return Ok(());
         }
         let is_faint = |&part: &usize| {
             let own = system.0.component(part);
-            own.softest.min(newton.steadying.scales[system.0.component_index(part)]) < FAINT * own.round_off
+            own.softest.min(newton.regularisation.scales[system.0.component_index(part)])
+                < FAINT * own.round_off
         };
         let faint = (0..system.0.layout.chains()).filter(is_faint).max_by(|a, b| {
             system.0.layout.parts[*a].stretching.total_cmp(&system.0.layout.parts[*b].stretching)
@@ -323,9 +331,9 @@ impl Creep {
 /// Brings a state that was carried over from another mesh back to the same equilibrium, in its values.
 pub(crate) fn rebalance<T: Real>(newton: &mut Newton<T>, at: &mut Configuration<T>) -> Result<(), Failure> {
     let start = at.clone();
-    if newton.converge_values(&mut Equilibrium, at, Steadiness::Held).is_err() {
+    if newton.converge_values(&mut Equilibrium, at, Restraint::Held).is_err() {
         *at = start;
-        settle(newton, at, None)?;
+        continue_in_pseudo_time(newton, at, None)?;
     }
     newton.system.0.commit(at);
     Ok(())

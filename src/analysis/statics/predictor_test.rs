@@ -5,14 +5,14 @@
 
 use nalgebra::Vector6;
 
-use super::stability::{harmless, look, stress_size};
+use super::stability::{check_stability, harmless, stress_size};
 use crate::analysis::solver::newton::Newton;
 use crate::math::{Pose, Real, max_abs, values};
 use crate::system::{Assembly, Condition, Configuration, Part};
 
-/// How far a step may miss, as a share of the change that was foretold.
+/// How far a step may miss, as a fraction of the change that was foretold.
 const MISS: f64 = 0.3;
-/// A miss below this share of a rod's stresses, or below this motion in lengths and radians, is no leap.
+/// A miss below this fraction of a rod's stresses, or below this motion in lengths and radians, is no branch jump.
 const SLIGHT_STRESS: f64 = 1e-3;
 const SLIGHT_MOTION: f64 = 1e-7;
 /// The stresses alone put a limit point up to six times too far away, since the shape gives way too.
@@ -39,12 +39,12 @@ impl<T: Real> Forecast<T> {
 
     /// Whether it has come true for every part: by its stresses for a rod, and by its pose for a body.
     pub fn has_held(&self, system: &Assembly<T>, from: &Configuration<T>, to: &Configuration<T>) -> bool {
-        let rod_has_held = |leg: usize| {
+        let rod_has_held = |segment: usize| {
             let [miss, change] =
-                [to, from].map(|at| stress_size(system, leg, &at.stresses, Some(&self.stresses)));
+                [to, from].map(|at| stress_size(system, segment, &at.stresses, Some(&self.stresses)));
             miss <= MISS * change
-                + SLIGHT_STRESS * stress_size(system, leg, &from.stresses, None)
-                + harmless(system, leg)
+                + SLIGHT_STRESS * stress_size(system, segment, &from.stresses, None)
+                + harmless(system, segment)
         };
         let ends_have_held = |part: &Part| {
             let [miss, change] = [to, from].map(|at| {
@@ -77,5 +77,5 @@ pub(super) fn nears_critical_point<T: Real>(
     ahead.stresses.iter_mut().zip(changes).for_each(|(stress, change)| *stress += change);
     ahead.stresses.iter_mut().zip(active).for_each(|(stress, change)| *stress += change * caution);
     ahead.add_multipliers(&magnified);
-    look(newton, &ahead, &[]).growing.is_some()
+    check_stability(newton, &ahead, &[]).growing.is_some()
 }
