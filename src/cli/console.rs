@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use log::LevelFilter;
 
 use super::stop::Stop;
 use crate::io::label::printable;
@@ -14,6 +15,8 @@ pub(super) const TICKS: u64 = 1000;
 
 pub(super) struct Console {
     pub is_quiet: bool,
+    /// The lines of a log would tear them.
+    has_bars: bool,
 }
 
 /// Prints to standard output. A reader that has left, like `head`, is no error.
@@ -42,6 +45,19 @@ pub(super) fn files(folder: &Path, files: &[PathBuf]) -> String {
 }
 
 impl Console {
+    /// Sends the solvers' log to standard error, if the `verbosity` asks for it.
+    pub fn new(is_quiet: bool, verbosity: u8) -> Self {
+        if verbosity > 0 {
+            let level = if verbosity == 1 { LevelFilter::Debug } else { LevelFilter::Trace };
+            // A program that has a logger of its own keeps it.
+            let _ = env_logger::Builder::new()
+                .filter_module("cosserat", level)
+                .format(|out, record| writeln!(out, "{}", record.args()))
+                .try_init();
+        }
+        Self { is_quiet, has_bars: !is_quiet && verbosity == 0 }
+    }
+
     pub fn tell(&self, text: &str) -> Result<(), Stop> {
         if self.is_quiet { Ok(()) } else { say(text) }
     }
@@ -49,13 +65,13 @@ impl Console {
     /// It shows only where standard error is a terminal.
     pub fn bar(&self) -> ProgressBar {
         let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
-        let bar = if self.is_quiet { ProgressBar::hidden() } else { ProgressBar::new(TICKS) };
+        let bar = if self.has_bars { ProgressBar::new(TICKS) } else { ProgressBar::hidden() };
         bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
     }
 
     /// For work of unknown length.
     pub fn spinner(&self, message: &'static str) -> ProgressBar {
-        let spinner = if self.is_quiet { ProgressBar::hidden() } else { ProgressBar::new_spinner() }
+        let spinner = if self.has_bars { ProgressBar::new_spinner() } else { ProgressBar::hidden() }
             .with_message(message);
         if !spinner.is_hidden() {
             spinner.enable_steady_tick(Duration::from_millis(150));

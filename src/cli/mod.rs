@@ -10,7 +10,7 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{ArgAction, Args, Parser, Subcommand};
 
 use crate::error::Error;
 use crate::io::input::examples;
@@ -39,6 +39,9 @@ struct Arguments {
     /// Print only errors and warnings
     #[arg(short, long, global = true)]
     quiet: bool,
+    /// Log what the solver does; given twice, each time step and Newton iteration too
+    #[arg(short, long, global = true, action = ArgAction::Count)]
+    verbose: u8,
 }
 
 #[derive(Subcommand)]
@@ -161,7 +164,7 @@ pub fn main_with(arguments: impl IntoIterator<Item = OsString>, registry: &Regis
             return error.exit_code() as u8;
         }
     };
-    let console = Console { is_quiet: arguments.quiet };
+    let console = Console::new(arguments.quiet, arguments.verbose);
     let outcome = match arguments.command {
         Command::Run { mut input, vtk, save, resume, fresh, verify, derivative, sweep } => {
             input.set.extend(sweep);

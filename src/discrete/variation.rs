@@ -7,21 +7,19 @@
 use std::sync::Arc;
 
 use nalgebra::Vector6;
-use num_dual::{Dual, Dual64};
+use num_dual::Dual64;
 
 use super::blueprint::Blueprint;
 use super::build::{declare, divide, finish};
 use super::state::State;
 use super::terms::Terms;
 use crate::error::{Failure, Result, require};
+use crate::math::Twice;
 use crate::math::{Pose, Real, lift, max_abs, values};
 use crate::model::Model;
 use crate::system::{Clock, Configuration, Forces, Gap, Layout, Term};
 use crate::terms::rods::activity::Tension;
 use crate::terms::rods::{StressTerm, Stresses};
-
-/// The inner derivative is by the seeded number, and the outer one along a motion.
-pub(crate) type Twice = Dual<Dual64>;
 
 /// Each pass mends the factors' round-off in the one before.
 const PASSES: usize = 4;

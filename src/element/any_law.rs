@@ -1,11 +1,11 @@
 //! Any law, at the scalars that a rod needs.
 
-use std::any::{TypeId, type_name};
+use std::any::type_name;
 use std::sync::Arc;
 
 use nalgebra::{Matrix6, Vector6};
 
-use super::{InelasticLaw, MaterialLaw, Quadratic, StrainStep};
+use super::{InelasticLaw, MaterialLaw, StrainStep};
 use crate::error::Result;
 use crate::math::jet::{Jet, jacobian};
 use crate::math::{Real, lift, values};
@@ -57,11 +57,7 @@ pub(crate) trait AnyLaw<T: Real>: Send + Sync {
 
 /// None for the quadratic law, which needs no derivatives.
 pub(crate) fn erase<T: Real, L: MaterialLaw<T>>(law: L) -> Option<Arc<dyn AnyLaw<T>>> {
-    (!is_quadratic::<L>()).then(|| erase_elastic(law))
-}
-
-pub(crate) fn is_quadratic<L: 'static>() -> bool {
-    TypeId::of::<L>() == TypeId::of::<Quadratic>()
+    (!law.is_quadratic()).then(|| erase_elastic(law))
 }
 
 pub(crate) fn erase_elastic<T: Real, L: MaterialLaw<T>>(law: L) -> Arc<dyn AnyLaw<T>> {
@@ -72,8 +68,44 @@ pub(crate) fn erase_inelastic<T: Real, L: InelasticLaw<T>>(law: L) -> Arc<dyn An
     Arc::new(Named(law, type_name::<L>()))
 }
 
+/// A law of a real model, on the scalar `T` of one that is differentiated. Its own numbers are constants there.
+pub(crate) fn erase_constant<T: Real>(law: Arc<impl InelasticLaw>, name: &'static str) -> Arc<dyn AnyLaw<T>> {
+    Arc::new(Named(Constant(law), name))
+}
+
+struct Constant<L>(Arc<L>);
+
+impl<T: Real, L: InelasticLaw> InelasticLaw<T> for Constant<L> {
+    fn variables(&self) -> usize {
+        self.0.variables()
+    }
+
+    #[inline]
+    fn energy<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>, variables: &[S]) -> S {
+        self.0.energy(strain, stiffness, variables)
+    }
+
+    #[inline]
+    fn energy_gradient<S: Real>(
+        &self,
+        strain: &Vector6<S>,
+        stiffness: &Matrix6<S>,
+        variables: &[S],
+    ) -> Vector6<S> {
+        self.0.energy_gradient(strain, stiffness, variables)
+    }
+
+    fn evolve<S: Real>(&self, step: &StrainStep<S>, stiffness: &Matrix6<S>, variables: &mut [S]) {
+        self.0.evolve(step, stiffness, variables);
+    }
+
+    fn check(&self, stiffness: &Matrix6<T>) -> Result<()> {
+        self.0.check(&values(stiffness))
+    }
+}
+
 /// A law that remembers nothing.
-struct Elastic<L>(L);
+pub(crate) struct Elastic<L>(pub L);
 
 impl<T: Real, L: MaterialLaw<T>> InelasticLaw<T> for Elastic<L> {
     fn variables(&self) -> usize {

@@ -21,7 +21,7 @@ pub(crate) enum Kernel {
 
 impl Kernel {
     #[inline]
-    pub fn interpolation(&self) -> &dyn AnyInterpolation {
+    pub fn interpolation(&self) -> &(dyn AnyInterpolation + 'static) {
         match self {
             Self::PetrovGalerkin(PetrovGalerkin(erased)) | Self::Galerkin(Galerkin(erased)) => &*erased.0,
             Self::Whole(element) => element.interpolation(),

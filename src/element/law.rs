@@ -33,6 +33,11 @@ pub trait MaterialLaw<T: Real = f64>: Send + Sync + 'static {
     fn energy_gradient<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>) -> Vector6<S> {
         self.energy(&Jet::variables(strain), &lift(stiffness)).eps.into()
     }
+
+    /// Whether it is just ½·εᵀCε, so that a rod need not call it.
+    fn is_quadratic(&self) -> bool {
+        false
+    }
 }
 
 /// The paper's law, and a rod's default: W = ½·εᵀCε.
@@ -42,6 +47,10 @@ pub struct Quadratic;
 impl<T: Real> MaterialLaw<T> for Quadratic {
     fn energy<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>) -> S {
         strain.dot(&(stiffness * strain)) * 0.5
+    }
+
+    fn is_quadratic(&self) -> bool {
+        true
     }
 }
 

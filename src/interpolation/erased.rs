@@ -2,14 +2,13 @@
 //!
 //! An interpolation is compiled for the scalars of the hot loops, and for a [`Proxy`] of every other.
 
-use std::any::Any;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use nalgebra::{Matrix6, Vector3, Vector6};
 use num_dual::{Dual, Dual2_64, Dual64};
 
-use super::{CrossSection, Interpolation, ShapeFunctions, Variation, dual};
+use super::{CrossSection, Interpolation, ShapeFunctions, Variation, Vectorised, dual};
 use crate::math::jet::Jet;
 use crate::math::proxy::{Proxy, Scope};
 use crate::math::{Basis, Pose, Real, compiled_for};
@@ -51,14 +50,15 @@ pub(crate) trait AnyInterpolation:
     + PullBack<f64>
     + PullBack<Dual64>
     + PullBack<Proxy>
-    + Any
     + Send
     + Sync
+    + 'static
 {
     fn name(&self) -> &'static str;
     fn degrees(&self) -> RangeInclusive<usize>;
     fn shape_functions(&self) -> Option<&dyn ShapeFunctions>;
     fn jumps_at_half_turn(&self) -> bool;
+    fn vectorised(&self) -> Option<Vectorised>;
     fn geometric_stiffness(
         &self,
         basis: &Basis,
@@ -116,6 +116,10 @@ impl<I: Interpolation> AnyInterpolation for I {
 
     fn jumps_at_half_turn(&self) -> bool {
         Interpolation::jumps_at_half_turn(self)
+    }
+
+    fn vectorised(&self) -> Option<Vectorised> {
+        Interpolation::vectorised(self)
     }
 
     #[inline(never)]
@@ -196,6 +200,10 @@ impl Interpolation for Erased {
 
     fn jumps_at_half_turn(&self) -> bool {
         self.0.jumps_at_half_turn()
+    }
+
+    fn vectorised(&self) -> Option<Vectorised> {
+        self.0.vectorised()
     }
 
     #[inline(always)]

@@ -74,6 +74,12 @@ pub trait Interpolation: Send + Sync + 'static {
         true
     }
 
+    /// The kernel in vector lanes that gives just what [`evaluate`](Self::evaluate) does, if there is one. An interpolation
+    /// that wraps another may pass that one's on, and is then as fast.
+    fn vectorised(&self) -> Option<Vectorised> {
+        None
+    }
+
     /// Calls `each` for every node in order, with the cross-section and its derivatives by that node's six
     /// unknowns. Provided by dual numbers; override it only for speed.
     #[inline(always)]
@@ -123,6 +129,16 @@ pub trait Interpolation: Send + Sync + 'static {
     ) {
         weak::geometric_stiffness(self, basis, nodes, stress, blocks);
     }
+}
+
+/// The interpolations whose elements can be evaluated four at a time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Vectorised {
+    /// The formulas of [`R12`].
+    R12,
+    /// The formulas of [`QuaternionLagrange`].
+    QuaternionLagrange,
 }
 
 /// What an interpolation gives at a point. Primes are derivatives by the element's coordinate.

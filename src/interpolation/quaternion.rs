@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, Matrix3x4, Matrix4, Matrix4x3, Matrix6, Vector3, Vector4, Vector6};
 
 use super::weak::{add_centerline, add_quarter};
-use super::{CrossSection, Interpolation, Variation};
+use super::{CrossSection, Interpolation, Variation, Vectorised};
 use crate::limits::NODES;
 use crate::math::{Basis, Pose, Real, Times, so3, split, stack};
 
@@ -84,6 +84,10 @@ impl Interpolation for QuaternionLagrange {
     #[inline(always)]
     fn evaluate<T: Real>(&self, basis: &Basis, nodes: &[Pose<T>]) -> CrossSection<T> {
         with_quaternions(basis, nodes, |_, _| ()).0
+    }
+
+    fn vectorised(&self) -> Option<Vectorised> {
+        Some(Vectorised::QuaternionLagrange)
     }
 
     #[inline(always)]

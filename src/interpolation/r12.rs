@@ -3,7 +3,7 @@
 use nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
 
 use super::weak::{add_centerline, add_quarter};
-use super::{CrossSection, Interpolation, Variation};
+use super::{CrossSection, Interpolation, Variation, Vectorised};
 use crate::linear::lanes::with_lanes;
 use crate::math::{Basis, Pose, Real, Times, so3, split, stack};
 
@@ -44,6 +44,10 @@ impl Interpolation for R12 {
 
     fn jumps_at_half_turn(&self) -> bool {
         false
+    }
+
+    fn vectorised(&self) -> Option<Vectorised> {
+        Some(Vectorised::R12)
     }
 
     #[inline(always)]

@@ -25,4 +25,4 @@ pub use quadrature::{QuadraturePoint, gauss_legendre};
 pub use real::Real;
 #[cfg(feature = "io")]
 pub(crate) use real::recast;
-pub(crate) use real::{compiled_for, from_parts, same_type, to_parts, vanishes};
+pub(crate) use real::{Twice, compiled_for, from_parts, same_type, to_parts, vanishes};

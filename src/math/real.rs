@@ -47,11 +47,11 @@ pub(crate) fn vanishes<T: Real>(number: T) -> bool {
 /// Keeps the list of scalars ours, so that one part means `f64`.
 pub trait Sealed {}
 
-/// Changes the name of a type but not the type: for `T::PARTS == 1`, between `T` and `f64`.
+/// Changes the name of a type but not the type: between a generic scalar and the one that it is known to be.
 #[cfg(feature = "io")]
 pub(crate) fn recast<From: 'static, To: 'static>(value: From) -> To {
     let slot: &mut dyn Any = &mut Some(value);
-    slot.downcast_mut().and_then(Option::take).expect("only f64 has one part")
+    slot.downcast_mut().and_then(Option::take).expect("the two types are one")
 }
 
 /// The value, if its two names are those of one type. The test is done at compile time.
@@ -144,3 +144,6 @@ pub(crate) fn from_parts<T: Real>(parts: &[f64], count: usize) -> Option<Vec<T>>
     let fits = parts.len() == count * T::PARTS && parts.iter().all(|part| part.is_finite());
     fits.then(|| parts.chunks(T::PARTS).map(|parts| T::from_parts(|i| parts[i])).collect())
 }
+
+/// The inner derivative is by the seeded number, and the outer one along a motion.
+pub(crate) type Twice = num_dual::Dual<num_dual::Dual64>;

@@ -24,7 +24,7 @@ struct Lag<T: Real> {
     times: [f64; 2],
     /// The t at which its history stands still meanwhile.
     frozen: f64,
-    /// Whether its times are the fractions of a static passage.
+    /// Whether its times are the fractions of a static continuation.
     is_passing: bool,
 }
 
@@ -52,7 +52,7 @@ impl<T: Real> Drive<T> {
         self.lag.as_ref().is_some_and(|lag| lag.is_passing)
     }
 
-    /// Makes it start from where `old` stands at `time`. It has caught up at `until`; with none, when a static passage ends.
+    /// Makes it start from where `old` stands at `time`. It has caught up at `until`; with none, when a static continuation ends.
     /// Returns the jump of its velocity, over the largest that it has had.
     pub fn follow(&mut self, old: &Self, time: f64, until: Option<f64>) -> f64 {
         let (frozen, is_passing) = (until.unwrap_or(time), until.is_none());

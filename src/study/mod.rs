@@ -2,8 +2,6 @@
 
 pub mod check;
 mod compare;
-#[cfg(feature = "io")]
-pub(crate) mod lifting;
 mod registry;
 
 pub use compare::{Candidate, Comparison, Measurement, Ranking, Row};

@@ -1,16 +1,20 @@
 //! The names that model files and the command line know.
 
+use std::any::type_name;
 use std::sync::Arc;
+
+use num_dual::Dual64;
 
 use super::check::{self, Report};
 use crate::analysis::integrator::{
     Conserving, DormandPrince, GeneralizedAlpha, LieGroupAlpha, Midpoint, RadauIIA, Scheme, TimeIntegrator,
 };
-use crate::element::any_law::{AnyLaw, erase_elastic, erase_inelastic, is_quadratic};
+use crate::element::any_law::{AnyLaw, Elastic, erase_constant, erase_inelastic};
 use crate::element::{
     Elastoplastic, Element, InelasticLaw, MaterialLaw, NeoHookean, Quadratic, Se3Consistent, Viscoelastic,
 };
 use crate::interpolation::{BSpline, Interpolation, QuaternionLagrange, R3So3, R12, Se3, Se3Lagrange};
+use crate::math::Twice;
 use crate::model::{Formulation, Parametrization};
 use crate::orientation::{ModifiedRodrigues, Orientation, Quaternion, RotationVector};
 
@@ -18,15 +22,41 @@ use crate::orientation::{ModifiedRodrigues, Orientation, Quaternion, RotationVec
 /// add your own, and pass it to the command line or to the reader of model files.
 #[derive(Clone)]
 pub struct Registry {
-    pub(crate) orientations: Vec<Entry<Parametrization>>,
+    pub(crate) orientations: Vec<Entry<Orientations>>,
     pub(crate) formulations: Vec<Entry<Formulation>>,
     pub(crate) integrators: Vec<Entry<Scheme>>,
-    pub(crate) laws: Vec<Entry<Option<Arc<dyn AnyLaw<f64>>>>>,
+    pub(crate) laws: Vec<Entry<Option<Laws>>>,
     /// Built-in laws that take their settings from a table of the file, with some for their checks.
     samples: Vec<Entry<()>>,
 }
 
 opaque_debug!(Registry);
+
+/// A plug-in on each scalar that a model file is read with: for its results, their derivatives, and those of eigenvalues.
+#[derive(Clone)]
+pub(crate) struct OnScalars<Plain, First, Second>(Plain, First, Second);
+
+type Orientations = OnScalars<Parametrization, Parametrization<Dual64>, Parametrization<Twice>>;
+type Laws = OnScalars<Arc<dyn AnyLaw<f64>>, Arc<dyn AnyLaw<Dual64>>, Arc<dyn AnyLaw<Twice>>>;
+
+#[cfg(feature = "io")]
+impl<Plain: Clone + 'static, First: Clone + 'static, Second: Clone + 'static>
+    OnScalars<Plain, First, Second>
+{
+    /// The one for the scalar `T`.
+    pub fn on<T: crate::math::Real, Value: 'static>(&self) -> Value {
+        match T::PARTS {
+            1 => crate::math::recast(self.0.clone()),
+            2 => crate::math::recast(self.1.clone()),
+            _ => crate::math::recast(self.2.clone()),
+        }
+    }
+}
+
+fn on_scalars(law: impl InelasticLaw, name: &'static str) -> Laws {
+    let law = Arc::new(law);
+    OnScalars(erase_constant(law.clone(), name), erase_constant(law.clone(), name), erase_constant(law, name))
+}
 
 type Check = Arc<dyn Fn(&str) -> Report + Send + Sync>;
 
@@ -99,7 +129,11 @@ impl Registry {
     #[must_use]
     pub fn orientation<const N: usize>(mut self, name: &str, orientation: impl Orientation<N>) -> Self {
         let shared = Arc::new(orientation);
-        let value = Parametrization::shared(shared.clone());
+        let value = OnScalars(
+            Parametrization::shared(shared.clone()),
+            Parametrization::shared(shared.clone()),
+            Parametrization::shared(shared.clone()),
+        );
         insert(&mut self.orientations, name, value, Arc::new(move |name| check::orientation(name, &*shared)));
         self
     }
@@ -142,22 +176,26 @@ impl Registry {
     /// Adds a value for the key `law`.
     #[must_use]
     pub fn law<L: MaterialLaw>(mut self, name: &str, law: L) -> Self {
-        let own = erase_elastic(law);
-        insert(&mut self.laws, name, Some(own.clone()).filter(|_| !is_quadratic::<L>()), law_check(own));
+        let is_quadratic = law.is_quadratic();
+        let laws = on_scalars(Elastic(law), type_name::<L>());
+        let check = law_check(laws.0.clone());
+        insert(&mut self.laws, name, (!is_quadratic).then_some(laws), check);
         self
     }
 
     /// Adds a law with internal variables as a value for the key `law`.
     #[must_use]
     pub fn inelastic_law(mut self, name: &str, law: impl InelasticLaw) -> Self {
-        let own = erase_inelastic(law);
-        insert(&mut self.laws, name, Some(own.clone()), law_check(own));
+        let type_name = std::any::type_name_of_val(&law);
+        let laws = on_scalars(law, type_name);
+        let check = law_check(laws.0.clone());
+        insert(&mut self.laws, name, Some(laws), check);
         self
     }
 
     /// The orientations, with their names.
     pub fn parametrizations(&self) -> impl Iterator<Item = (&str, &Parametrization)> {
-        named(&self.orientations)
+        named(&self.orientations).map(|(name, scalars)| (name, &scalars.0))
     }
 
     /// The interpolations and elements, with their names.

@@ -202,7 +202,7 @@ impl Clock {
         self.preload.or(self.passed).is_some()
     }
 
-    /// What does. A passage runs from 1 to 2, since it does not start from rest.
+    /// What does. A continuation runs from 1 to 2, since it does not start from rest.
     pub fn level(&self) -> f64 {
         self.preload.or(self.passed.map(|share| 1.0 + share)).unwrap_or(self.time)
     }

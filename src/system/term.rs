@@ -23,7 +23,7 @@ pub(super) fn time_nudge(time: f64) -> f64 {
     1e-6 * time.abs().max(1.0)
 }
 
-/// A fraction of a model's equations: all its rods, all its joints, or a part of your own.
+/// A part of a model's equations: all its rods, all its joints, or a part of your own.
 ///
 /// A term gets its unknowns, its internal variables and its place in the tangent from a [`Declaration`](super::Declaration).
 /// It must give its [`residual`](Self::residual) and its [`tangent`](Self::tangent), and a [`Patch`](super::Patch) makes both

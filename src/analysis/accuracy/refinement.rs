@@ -1,5 +1,6 @@
 //! The loop of judging a mesh and dividing its elements.
 
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::newton::Options;
 use crate::error::{Failure, Result};
@@ -34,6 +35,8 @@ pub(crate) fn on_reference_mesh<T: Real>(
     rebalance: Rebalance<T>,
 ) -> Option<Context<T>> {
     let mut fine = context.carried(&context.state.system().reference().ok()?, Options::default());
+    fine.newton.record.work = context.newton.record.work.for_trial();
+    context.count(Mechanism::ReferenceSolution);
     rebalance(&mut fine).ok().map(|()| fine)
 }
 
@@ -87,6 +90,7 @@ pub(crate) fn divided<T: Real>(
     let finer =
         finer.ok().filter(|finer| (system.0.layout.nodes() + 1..=NODES).contains(&finer.0.layout.nodes()))?;
     let mut other = context.carried(&finer, context.newton.options);
+    context.count(Mechanism::MeshRefinement);
     let outcome = rebalance(&mut other);
     context.newton.record.iterations += other.newton.record.iterations;
     context.newton.record.factorisations += other.newton.record.factorisations;

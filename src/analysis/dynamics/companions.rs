@@ -7,6 +7,7 @@ use super::time_path::TimePath;
 use super::timing::Pace;
 use super::track::{Reach, Scales, Track, markers};
 use super::trial_run::GAIN;
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
 use crate::discrete::Input;
 use crate::error::{Error, Result};
@@ -90,6 +91,7 @@ impl<T: Real> Companions<T> {
     /// Takes the companions to the report at `target`.
     pub fn reach(&mut self, context: &mut Context<T>, target: f64) -> Result<()> {
         let cancelled = context.cancelled.clone();
+
         self.for_each_companion(context, |companion| {
             while companion.path.reported < target {
                 cancelled.check(companion.path.reported)?;
@@ -105,6 +107,10 @@ impl<T: Real> Companions<T> {
         context: &mut Context<T>,
         work: impl Fn(&mut Companion<T>) -> Result<()>,
     ) -> Result<()> {
+        // The run may be a clone of the one that set them out.
+        for companion in &mut self.companions {
+            companion.context.newton.record.work = context.newton.record.work.for_trial();
+        }
         let failed = self
             .companions
             .iter_mut()
@@ -156,6 +162,7 @@ impl<T: Real> Companions<T> {
             );
             let companion = self.companions.swap_remove(index);
             *path = companion.path;
+            context.count(Mechanism::CompanionTakeover);
             let record = &mut context.newton.record;
             (record.energy, record.divisions) = (
                 companion.context.newton.record.energy,

@@ -73,6 +73,7 @@ impl<T: Real> Plan<T> {
         let mut statics = Context::new(at_rest(system), context.newton.options);
         statics.state.configuration.clock.is_dynamic = true;
         statics.cancelled.clone_from(&context.cancelled);
+        statics.newton.record.work = context.newton.record.work.for_trial();
         let control = Some(Control::new(Accuracy(TOLERANCE), &system.0));
         preload(&mut statics, &mut Guide { control, ..Guide::unrefined() })?;
         Ok(statics.state.system)
@@ -109,11 +110,12 @@ impl<T: Real> Plan<T> {
         let (options, cancelled, past) =
             (context.newton.options, context.cancelled.clone(), (!is_first).then_some(&self.path));
         let state = &context.state;
+        let work = context.newton.record.work.clone();
         let mesh = |level: usize| {
             if is_mesh_open { system.cut(1 << level).map(|own| moving(&own)) } else { Ok(state.clone()) }
         };
         let judge = Judge {
-            window: &TimeWindow { timing, past, end, every, markers: &markers, options, cancelled },
+            window: &TimeWindow { timing, past, end, every, markers: &markers, options, cancelled, work },
             tolerance: TOLERANCE * ((end - from) / timing.end).max(LEAST_FRACTION),
             reach: &self.reach,
             lengths: &system.0.components().iter().map(|own| own.length).collect::<Vec<_>>(),

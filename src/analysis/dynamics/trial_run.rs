@@ -3,6 +3,7 @@
 use super::time_path::TimePath;
 use super::timing::{Pace, Timing};
 use super::track::{Marker, Track};
+use crate::analysis::record::work::{Mechanism, Work};
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::Options;
@@ -36,6 +37,7 @@ pub(super) struct TimeWindow<'a, T: Real> {
     pub markers: &'a [Marker],
     pub options: Options,
     pub cancelled: Cancel,
+    pub work: Work,
 }
 
 pub(super) struct TrialRun {
@@ -79,6 +81,8 @@ impl<T: Real> TimeWindow<'_, T> {
         (timing.end, timing.step) = (self.end, if halvings < 0 { 2.0 * timing.step } else { timing.step });
         let mut context = Context::new(state.clone(), self.options);
         context.cancelled.clone_from(&self.cancelled);
+        context.newton.record.work = self.work.for_trial();
+        self.work.count(Mechanism::TrialRun, self.start());
         let mut path = self.past.map_or_else(|| TimePath::new(timing.clone(), state), TimePath::clone);
         let (pace, before, mut track) =
             (timing.pace, [path.audit.gain_by_step(), path.audit.loss()], Track::default());

@@ -266,7 +266,10 @@ impl<T: Real> Scheme<T> {
     }
 }
 
-pub(crate) trait AnyIntegrator<T: Real>: std::any::Any + Send + Sync {
+pub(crate) trait AnyIntegrator<T: Real>: Send + Sync {
+    /// The same integrator, for the derivatives of a model file.
+    #[cfg(feature = "io")]
+    fn on_duals(self: Arc<Self>) -> Scheme<num_dual::Dual64>;
     fn name(&self) -> &'static str;
     fn order(&self) -> usize;
     fn keeps_past_at_jumps(&self) -> bool;
@@ -281,6 +284,11 @@ pub(crate) trait AnyIntegrator<T: Real>: std::any::Any + Send + Sync {
 }
 
 impl<T: Real, I: TimeIntegrator> AnyIntegrator<T> for I {
+    #[cfg(feature = "io")]
+    fn on_duals(self: Arc<Self>) -> Scheme<num_dual::Dual64> {
+        Scheme(self)
+    }
+
     fn name(&self) -> &'static str {
         std::any::type_name::<I>()
     }

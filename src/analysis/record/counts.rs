@@ -1,7 +1,9 @@
 //! The record of a run.
 
-use crate::warning::Warning;
 use std::collections::HashSet;
+
+use super::work::Work;
+use crate::warning::Warning;
 
 /// What a solver did, and what it noticed.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,6 +31,8 @@ pub struct Record {
     pub divisions: usize,
     /// Reasons to doubt the result.
     pub warnings: Vec<Warning>,
+    #[cfg_attr(feature = "io", serde(skip))]
+    pub(crate) work: Work,
 }
 
 /// Where the energy of a dynamic run has come from and gone to, up to the last state that it reported.

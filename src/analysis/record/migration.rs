@@ -152,6 +152,7 @@ impl Old {
             *number = self.number(&format!("energy.{name}"))?;
         }
         Ok(Record {
+            work: Default::default(),
             steps: self.number("steps")? as usize,
             accepted: self.number("accepted")? as usize,
             rejected: self.number("rejected")? as usize,

@@ -6,3 +6,5 @@ pub(super) mod counts;
 #[cfg(feature = "io")]
 mod migration;
 pub(super) mod snapshot;
+
+pub(crate) mod work;

@@ -1,9 +1,11 @@
 //! What a run and its analysis know of each other.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use crate::analysis::record::archive::Archive;
 use crate::analysis::record::snapshot::Snapshot;
+use crate::analysis::record::work::{Mechanism, Work};
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::regularisation::Gauge;
@@ -67,7 +69,13 @@ impl<T: Real> Context<T> {
         let state = State::new(system, self.state.system.0.carry(&self.state.configuration, &system.0));
         let mut other = Self { cancelled: self.cancelled.clone(), ..Self::new(state, options) };
         other.newton.regularisation.gauges.clone_from(&self.newton.regularisation.gauges);
+        other.newton.record.work = self.newton.record.work.clone();
         other
+    }
+
+    /// Notes one use of a mechanism in the current state.
+    pub fn count(&self, mechanism: Mechanism) {
+        self.newton.count(mechanism, &self.state.configuration);
     }
 
     /// Goes on from `state`, which may be on another mesh.
@@ -159,11 +167,20 @@ impl<T: Real> Context<T> {
             self.move_to(self.carried(&system, self.newton.options).state);
         }
         self.newton.record.clone_from(&snapshot.record);
+        self.newton.record.work = Work::default();
         snapshot.restore(&mut self.state)
     }
 
     pub fn transfer_hints(&mut self, archive: &mut Archive) -> Result<()> {
         archive.hints(|archive| archive.number("mesh_judged", &mut self.mesh_judged))?;
+        archive.hints(|archive| {
+            for (name, counter) in self.newton.record.work.counters() {
+                let mut count = counter.load(Ordering::Relaxed);
+                archive.count(&format!("work.{name}"), &mut count, usize::MAX / 2)?;
+                counter.store(count, Ordering::Relaxed);
+            }
+            Ok(())
+        })?;
         let has_gauges = archive.hints(|archive| self.transfer_gauges(archive))?;
         let at = &self.state.configuration;
         if !has_gauges && at.is_static() {

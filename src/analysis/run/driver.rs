@@ -82,7 +82,9 @@ opaque_debug!(Run<T>);
 impl<T: Real> Clone for Run<T> {
     #[inline(never)]
     fn clone(&self) -> Self {
-        let (context, stepper) = (self.context.clone(), self.stepper.duplicate());
+        let mut context = self.context.clone();
+        context.newton.record.work = self.record().work.detached();
+        let stepper = self.stepper.duplicate();
         Self { context, stepper, failure: self.failure.clone(), inputs: self.inputs.clone(), ..*self }
     }
 }

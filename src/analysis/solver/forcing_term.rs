@@ -16,13 +16,13 @@ pub(super) enum ForcingTerm {
     Exact,
     /// It is only a step on the way to rest.
     PseudoTransient,
-    /// What the artificial damping of a [rough](Configuration::is_rough) state slow down is left where it is.
+    /// What the artificial damping of a [rough](Configuration::is_rough) state slows down is left where it is.
     Loose,
 }
 
 impl ForcingTerm {
-    pub fn new<T: Real>(system: &Assembly<T>, at: &Configuration<T>, is_dragged: bool) -> Self {
-        if is_dragged && system.is(Condition::Indeterminate, at) {
+    pub fn new<T: Real>(system: &Assembly<T>, at: &Configuration<T>, is_damped: bool) -> Self {
+        if is_damped && system.is(Condition::Indeterminate, at) {
             Self::PseudoTransient
         } else if at.is_rough {
             Self::Loose

@@ -4,6 +4,7 @@ use nalgebra::Vector6;
 
 use super::newton::Newton;
 use super::regularisation::{Gauge, Restraint};
+use crate::analysis::record::work::Mechanism;
 use crate::linear::eigen::Noise;
 use crate::math::Real;
 use crate::system::{Configuration, Weights};
@@ -26,6 +27,7 @@ impl<T: Real> Newton<T> {
         self.regularisation.gauges.iter_mut().for_each(|gauge| gauge.is_held = false);
         let mut noise = Noise::new(2);
         while self.regularisation.gauges.iter().any(|gauge| !gauge.is_held) {
+            self.count(Mechanism::GaugeChoice, at);
             self.regularisation.anchor(&self.system.0, at, Restraint::Probing);
             let neutral = match self.factor_static(at, tangent) {
                 Ok(()) => self.find_neutral(&mut noise),

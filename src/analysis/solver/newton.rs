@@ -8,6 +8,7 @@ use super::regularisation::{Regularisation, Restraint};
 use super::reuse::Reuse;
 use super::sweeping::Kept;
 use crate::analysis::record::counts::Record;
+use crate::analysis::record::work::Mechanism;
 use crate::discrete::check::blame_not_finite;
 use crate::error::{Failure, Result, positive};
 use crate::linear::{BlockMatrix, Factorisation};
@@ -123,6 +124,11 @@ impl<T: Real> Newton<T> {
         }
     }
 
+    /// Notes one use of a mechanism in the state `at`.
+    pub fn count(&self, mechanism: Mechanism, at: &Configuration<T>) {
+        self.record.work.count(mechanism, at.clock.time);
+    }
+
     /// Frees the memory of the factors, until they are needed again.
     pub fn release_factors(&mut self) {
         self.factors.release();
@@ -145,6 +151,7 @@ impl<T: Real> Newton<T> {
         tangent: Weights,
         amend: &dyn Fn(&mut BlockMatrix),
     ) -> Result<(), Failure> {
+        self.count(Mechanism::Factorisation, at);
         self.factors.factor(&mut |matrix| {
             self.system.0.tangent(at, tangent, &mut self.forces, matrix);
             self.regularisation.add_stiffness(&self.system.0, matrix);
@@ -250,6 +257,8 @@ impl<T: Real> Newton<T> {
             let is_fresh = !reuse.is_allowed(&convergence);
             if is_fresh {
                 self.renew_factors(problem, at)?;
+            } else {
+                self.count(Mechanism::ReusedFactors, at);
             }
             let forces = may_yield.then(|| self.forces.residual[..at.poses.len()].to_vec());
             let size = self.find_increment(problem, at)?;
@@ -279,6 +288,7 @@ impl<T: Real> Newton<T> {
 
     /// Cuts the increment of the nodal `forces` to what laws with variables allow.
     fn shorten(&mut self, at: &Configuration<T>, forces: &[Vector6<T>], size: Size) -> Result<(), Failure> {
+        self.count(Mechanism::LineSearch, at);
         let increment = &mut self.forces.residual;
         let work = forces.iter().zip(&*increment).map(|(force, change)| force.dot(change).value()).sum();
         let fraction = self.system.0.line_search(at, increment, work);
@@ -306,6 +316,7 @@ impl<T: Real> Newton<T> {
         problem: &mut dyn Problem<T>,
         at: &Configuration<T>,
     ) -> Result<Size, Failure> {
+        self.count(Mechanism::NewtonIteration, at);
         self.record.iterations += 1;
         problem.correct(self.solve());
         let [shift, turn] = self.system.0.layout.twist_sizes(&self.forces.residual, 0);
@@ -339,6 +350,7 @@ impl<T: Real> Newton<T> {
                 self.record.factorisations += 1;
                 problem.factor(self, at)?;
             }
+            self.count(Mechanism::NewtonIteration, at);
             self.record.iterations += 1;
             problem.correct(self.solve());
             let mut is_done = iteration >= T::NDERIV;

@@ -74,10 +74,10 @@ pub(crate) struct Regularisation<T> {
     pub scales: Vec<f64>,
     /// One for each gauge and then for each limp node; or one for every node.
     springs: Vec<Spring<T>>,
-    /// A damping on each node that only enters the tangent, and so shortens an increment and leaves the root.
+    /// Artificial damping on each node that only enters the tangent, and so shortens an increment and leaves the root.
     pub artificial_damping: Vec<Vector6<f64>>,
     /// Whether the springs are the damping of a pseudo-time step.
-    pub is_dragged: bool,
+    pub is_damped: bool,
 }
 
 impl<T: Real> Regularisation<T> {
@@ -87,7 +87,7 @@ impl<T: Real> Regularisation<T> {
             scales: Vec::new(),
             springs: Vec::new(),
             artificial_damping: Vec::new(),
-            is_dragged: false,
+            is_damped: false,
         }
     }
 
@@ -113,18 +113,18 @@ impl<T: Real> Regularisation<T> {
     /// Anchors the springs at `at`.
     pub fn anchor(&mut self, system: &Assembly<T>, at: &Configuration<T>, restraint: Restraint) {
         self.springs.clear();
-        let is_dragged = matches!(restraint, Restraint::Damped(_));
-        self.is_dragged = is_dragged;
+        let is_damped = matches!(restraint, Restraint::Damped(_));
+        self.is_damped = is_damped;
         self.artificial_damping.clear();
         if restraint == Restraint::Held {
             self.damp(system, at, 0.0);
         }
         if !at.is_static() {
             return;
-        } else if !self.gauges.is_empty() || is_dragged {
+        } else if !self.gauges.is_empty() || is_damped {
             self.anchor_motions(system, at, restraint);
         }
-        if !is_dragged {
+        if !is_damped {
             self.anchor_limp_nodes(system, restraint == Restraint::Held);
         }
     }

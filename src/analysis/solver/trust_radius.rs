@@ -22,7 +22,7 @@ const EASED: [f64; 2] = [0.1, 0.7];
 
 pub(super) struct TrustRadius {
     /// As a fraction of the forces in play.
-    pub damp: f64,
+    pub damping: f64,
     /// The last increment, its size, and how far it went.
     last: Vec<Vector6<f64>>,
     size: f64,
@@ -36,7 +36,7 @@ pub(super) struct TrustRadius {
 impl TrustRadius {
     pub fn new() -> Self {
         Self {
-            damp: 0.0,
+            damping: 0.0,
             last: Vec::new(),
             size: f64::INFINITY,
             taken: 0.0,
@@ -48,8 +48,8 @@ impl TrustRadius {
 
     /// For another try at an increment that was far too long, or fitted no forces.
     pub fn damp_harder(&mut self) -> Result<(), Failure> {
-        self.damp = ARTIFICIAL_DAMPING[1].max(HARDER * self.damp);
-        if self.damp > ARTIFICIAL_DAMPING[2] { Err(Failure::Diverged) } else { Ok(()) }
+        self.damping = ARTIFICIAL_DAMPING[1].max(HARDER * self.damping);
+        if self.damping > ARTIFICIAL_DAMPING[2] { Err(Failure::Diverged) } else { Ok(()) }
     }
 
     /// How much to take of an `increment` of this `size`.
@@ -68,8 +68,8 @@ impl TrustRadius {
     pub fn take(&mut self, fraction: f64) {
         self.taken = fraction * self.size;
         if fraction == 1.0 {
-            let damp = self.damp * (self.size / STRIDE).clamp(EASED[0], EASED[1]);
-            self.damp = if damp > ARTIFICIAL_DAMPING[0] { damp } else { 0.0 };
+            let damping = self.damping * (self.size / STRIDE).clamp(EASED[0], EASED[1]);
+            self.damping = if damping > ARTIFICIAL_DAMPING[0] { damping } else { 0.0 };
         }
     }
 
@@ -78,6 +78,6 @@ impl TrustRadius {
     }
 
     pub fn is_stalled(&self) -> bool {
-        self.has_turned && self.turns >= STALLED && self.damp == 0.0
+        self.has_turned && self.turns >= STALLED && self.damping == 0.0
     }
 }

@@ -10,6 +10,7 @@ use super::forcing_term::ForcingTerm;
 use super::newton::{Newton, Problem};
 use super::trust_radius::{STRIDE, TrustRadius};
 
+use crate::analysis::record::work::Mechanism;
 use crate::error::Failure;
 use crate::math::{Real, lift, split, values};
 use crate::system::{Assembly, Condition, Configuration, Fit, Phase, twists_between};
@@ -42,7 +43,7 @@ impl<T: Real> Newton<T> {
 
         self.come_safely(problem, at);
         let forcing_term = if is_static {
-            ForcingTerm::new(&system.0, at, self.regularisation.is_dragged)
+            ForcingTerm::new(&system.0, at, self.regularisation.is_damped)
         } else {
             ForcingTerm::Exact
         };
@@ -57,7 +58,7 @@ impl<T: Real> Newton<T> {
                 at.stresses.copy_from_slice(&self.forces.stresses);
                 return finish(&system.0, at);
             }
-            self.regularisation.damp(&system.0, at, trust_radius.damp);
+            self.regularisation.damp(&system.0, at, trust_radius.damping);
             let before = is_static.then(|| at.states.clone());
             let (size, fit) = self.find_fitting_increment(problem, at)?;
             let is_wild = !is_fit(&fit) || size.whole > 2.0 * STRIDE;
@@ -65,6 +66,7 @@ impl<T: Real> Newton<T> {
                 return Err(Setback { cause: Failure::Diverged, turn: size.turn });
             } else if let Some(before) = before.filter(|_| is_wild) {
                 (at.states, unblocked) = (before, unblocked + 1);
+                self.count(Mechanism::ArtificialDamping, at);
                 trust_radius.damp_harder()?;
                 continue;
             }
@@ -78,14 +80,17 @@ impl<T: Real> Newton<T> {
             let allowed =
                 system.0.unilaterals().map(|constraints| constraints.max_step(at, &way)).fold(1.0, f64::min);
             let (fraction, is_clear) = (wanted * allowed, allowed == 1.0);
+            if !is_clear {
+                self.count(Mechanism::CollisionLimit, at);
+            }
             self.take_fraction(fraction, problem, at);
             for constraints in system.0.unilaterals() {
                 constraints.moved(at, trust_radius.is_circling());
             }
-            let is_lawful = fit.missed <= MET * fit.total && is_clear && trust_radius.damp == 0.0;
+            let is_lawful = fit.missed <= MET * fit.total && is_clear && trust_radius.damping == 0.0;
             is_met = is_lawful && fraction == 1.0;
-            let is_whole =
-                fraction == 1.0 && (trust_radius.damp == 0.0 || forcing_term == ForcingTerm::PseudoTransient);
+            let is_whole = fraction == 1.0
+                && (trust_radius.damping == 0.0 || forcing_term == ForcingTerm::PseudoTransient);
             let is_content =
                 first.is_some_and(|first| is_whole && forcing_term.is_content([first, size.whole], &fit));
             first = first.or(Some(size.whole));

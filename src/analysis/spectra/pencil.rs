@@ -36,7 +36,7 @@ pub(super) struct Purpose {
 
 pub(super) struct Pencil<'a> {
     pub newton: &'a mut Newton<f64>,
-    at: &'a Configuration<f64>,
+    pub at: &'a Configuration<f64>,
     /// B in buckling. For modes it is the mass.
     softening: Option<&'a BlockMatrix>,
     /// Whether the rigid strains yield, since they are redundant.

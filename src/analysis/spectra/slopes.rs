@@ -1,7 +1,7 @@
 //! The derivatives of frequencies and buckling loads.
 //!
-//! With r = −(K′ − λ·B′)·x, the derivative of K·x = λ·B·x is (K − λ·B)·x′ = r + λ′·B·x. So −λ′ is the fraction of B·x in r, and
-//! inverse iteration near λ leaves just that fraction. It needs no left eigenvector.
+//! With r = −(K′ − λ·B′)·x, the derivative of K·x = λ·B·x is (K − λ·B)·x′ = r + λ′·B·x. So −λ′ is the coefficient of B·x in r, and
+//! inverse iteration near λ leaves just that part. It needs no left eigenvector.
 
 use std::f64::consts::TAU;
 
@@ -15,9 +15,10 @@ use crate::analysis::run::context::Context;
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::Options;
 use crate::analysis::solver::shift_invert::to_flat;
-use crate::discrete::variation::{Solver, Twice, Variation};
+use crate::discrete::variation::{Solver, Variation};
 use crate::error::{Error, Failure, Result};
 use crate::linear::eigen::{Pair, Pencil as _, dot, orthonormalise};
+use crate::math::Twice;
 use crate::math::max_abs;
 use crate::model::{Model, State};
 use crate::system::Weights;
@@ -195,7 +196,7 @@ impl Cluster {
         Ok(slopes)
     }
 
-    /// The fraction of each shape's B·x in `load`.
+    /// The coefficient of each shape's B·x in `load`.
     fn fractions(&self, pencil: &mut Pencil, load: &[nalgebra::Vector6<f64>]) -> Result<Vec<f64>, Failure> {
         let scale = self.shapes[0].1;
         let mut vector = to_flat(&pencil.newton.system.clone().0, &pencil.solve(load));

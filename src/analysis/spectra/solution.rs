@@ -7,6 +7,7 @@ use super::spins::Spins;
 use crate::analysis::accuracy::refinement::{Judgement, divided, on_reference_mesh, refine};
 use crate::analysis::accuracy::roughness::{Field, cuts, misses, worst};
 use crate::analysis::accuracy::target::{Accuracy, place};
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::shift_invert::to_twists;
 use crate::analysis::statics::pseudo_transient::rebalance;
@@ -49,6 +50,7 @@ impl Solved {
         may_flutter: bool,
         visit: Visit,
     ) -> Result<Self, Failure> {
+        pencil.newton.count(Mechanism::EigenvalueSearch, pencil.at);
         let (system, outcome) = (pencil.newton.system.clone(), lowest(&mut pencil, count, window));
         if pencil.has_lost_digits {
             let stiffest = (0..system.0.layout.chains()).max_by(|a, b| {

@@ -1,5 +1,6 @@
 //! Continuation through limit points and snap-back.
 
+use super::load_path::SHORT;
 use super::load_path::{CUT, Guide, LoadPath, STEPS, default_order};
 use super::path_tangent::{Metric, OnPlane, PathTangent};
 use super::predictor_test::{Forecast, nears_critical_point};
@@ -9,6 +10,7 @@ use super::stability::StabilityCheck;
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::record::archive::Archive;
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::at_rest;
 use crate::analysis::run::context::{Context, Stepper};
 use crate::analysis::run::driver::{Analysis, Run};
@@ -315,7 +317,12 @@ impl Path {
     ) -> Result<(Trial, bool), Failure> {
         let mut trial = self.attempt(newton, from, self.step, None)?;
         let bend = self.bend(from, &trial);
-        if bend > MOST_BEND || bend.is_nan() || (!trial.is_foreseen && self.may_have_jumped(newton, from)) {
+        // Where something yields or slips, the path has a kink that no shorter step straightens.
+        let is_kink = newton.system.0.is_path_dependent() && self.step < SHORT[0] * self.travelled;
+        if (bend > MOST_BEND && !is_kink)
+            || bend.is_nan()
+            || (!trial.is_foreseen && self.may_have_jumped(newton, from))
+        {
             return Err(Failure::Diverged);
         }
         let mut is_limit = (trial.path_tangent.load > 0.0) != self.is_rising;
@@ -358,14 +365,17 @@ impl Stepper<f64> for Path {
             .step
             .min(MOTION / motion)
             .min(LOAD * self.settings.end.max(from.abs()) / self.path_tangent.load.abs());
+        newton.count(Mechanism::ArcLengthStep, at);
         let mut cuts = 0;
         let (trial, is_limit) = loop {
             match self.propose(newton, at) {
                 Ok(found) => break found,
                 Err(cause) if cuts == CUTS => return Err(context.give_up(cause)),
                 Err(_) => {
-                    (self.step, cuts, newton.record.rejected) =
-                        (CUT * self.step, cuts + 1, newton.record.rejected + 1)
+                    self.step *= CUT;
+                    cuts += 1;
+                    newton.record.rejected += 1;
+                    newton.count(Mechanism::StepCut, at);
                 }
             }
         };

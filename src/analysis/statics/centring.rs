@@ -4,6 +4,7 @@
 //! centres itself on another path, which statics calls unstable and Coriolis forces hold.
 
 use super::stability::check_stability;
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::solver::newton::{Equilibrium, Newton, Options};
 use crate::analysis::solver::regularisation::{Gauge, Restraint};
 use crate::math::Real;
@@ -44,6 +45,8 @@ pub(super) fn centred_at<T: Real>(
     let bent = Some(motion(at)).filter(|&own| own > BENT)?;
     let (mut other, mut own) =
         (Newton::new(&state.system, Options::default()), Configuration::clone(&system.initial));
+    newton.count(Mechanism::SelfCentring, at);
+    other.record.work = newton.record.work.for_trial();
     other.regularisation.gauges.clone_from(&newton.regularisation.gauges);
     (own.clock, own.velocities) = (at.clock, at.velocities.clone());
     own.clock.set_level(level);

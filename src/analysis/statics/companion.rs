@@ -8,6 +8,7 @@ use super::preload::preload;
 use super::pseudo_transient::Branch;
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::refinement::{Judgement, refine};
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::{Context, at_rest};
 use crate::analysis::solver::newton::Options;
 use crate::error::{Error, Result};
@@ -50,6 +51,8 @@ impl<T: Real> Follower<T> {
         let (mut context, mut guide) =
             (Context::new(at_rest(system), Options::default()), Guide { branch, control: None });
         context.cancelled.clone_from(&like.cancelled);
+        context.newton.record.work = like.newton.record.work.for_trial();
+        context.count(Mechanism::TrialRun);
         let mut path =
             LoadPath::new(&context.state.configuration, LONGEST, default_order(&context.newton.options));
         path.fineness = fineness;

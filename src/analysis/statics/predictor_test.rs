@@ -6,6 +6,7 @@
 use nalgebra::Vector6;
 
 use super::stability::{check_stability, harmless, stress_size};
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::solver::newton::Newton;
 use crate::math::{Pose, Real, max_abs, values};
 use crate::system::{Assembly, Condition, Configuration, Part};
@@ -69,6 +70,7 @@ pub(super) fn nears_critical_point<T: Real>(
     increment: &[Vector6<T>],
     active: &[Vector6<f64>],
 ) -> bool {
+    newton.count(Mechanism::PredictorTest, from);
     let is_touching = newton.system.0.is(Condition::Active, from);
     let caution = if is_touching { TOUCHING } else { CAUTION };
     let magnified: Vec<_> = increment.iter().map(|block| block * T::from(caution)).collect();

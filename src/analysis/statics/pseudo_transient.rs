@@ -7,6 +7,7 @@
 use nalgebra::Vector6;
 
 use super::stability::check_stability;
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::solver::newton::{Equilibrium, Newton};
 use crate::analysis::solver::regularisation::{Gauge, Restraint};
 use crate::analysis::solver::shift_invert::{to_flat, to_twists};
@@ -219,6 +220,7 @@ fn crest(motion: &[f64]) -> usize {
 /// Moves `at` along a growing motion. A round column may then buckle in any plane, and spin as it does, so its
 /// crest gets gauges.
 fn push<T: Real>(newton: &mut Newton<T>, at: &mut Configuration<T>, growing: &[f64], amplitude: f64) {
+    newton.count(Mechanism::Perturbation, at);
     let (system, node) = (&newton.system.0, crest(growing));
     let scale = amplitude / max_abs(growing.iter().copied());
     system.kinematics.displace(
@@ -277,6 +279,7 @@ impl PseudoTransient {
     }
 
     fn step<T: Real>(&mut self, newton: &mut Newton<T>, at: &mut Configuration<T>) -> Result<(), Failure> {
+        newton.count(Mechanism::PseudoTimeStep, at);
         let (system, mut trial) = (newton.system.clone(), at.clone());
         let outcome = newton.converge_values(&mut Equilibrium, &mut trial, Restraint::Damped(self.damping));
         let drift = newton.regularisation.drift();

@@ -9,6 +9,7 @@
 use nalgebra::Vector6;
 
 use crate::analysis::record::archive::Archive;
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::solver::newton::Newton;
 use crate::analysis::solver::regularisation::Restraint;
 use crate::analysis::solver::shift_invert::{right_side, to_flat, to_twists};
@@ -63,6 +64,7 @@ pub(crate) fn check_stability<T: Real>(
     at: &Configuration<T>,
     leaning: &[Vector6<f64>],
 ) -> Verdict {
+    newton.count(Mechanism::StabilityCheck, at);
     // What slides would stick again under the least disturbance.
     let mut stuck = newton.system.0.is_unilateral.then(|| at.clone());
     if let Some(own) = &mut stuck {

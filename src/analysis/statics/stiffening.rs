@@ -6,6 +6,7 @@
 use super::load_path::Guide;
 use super::pseudo_transient::rebalance;
 use super::stability::stress_size;
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
 use crate::discrete::Discrete;
 use crate::error::Result;
@@ -69,6 +70,7 @@ impl StiffnessHomotopy {
 
     /// Adds the whole stiffness. A free motion that round-off hid can be told again.
     pub fn take<T: Real>(&self, context: &mut Context<T>) -> Result<()> {
+        context.count(Mechanism::StiffnessHomotopy);
         self.stiffen(context, 1.0)?;
         let at = &context.state.configuration;
         context.newton.sort_gauges(at, Weights::stiffness(&at.stresses));

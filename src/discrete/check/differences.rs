@@ -10,6 +10,7 @@ use crate::discrete::system::Discrete;
 use crate::element::Rates;
 use crate::linear::eigen::Noise;
 use crate::math::{Real, lift, max_abs, split, stack};
+use crate::system::Unknowns;
 use crate::system::{Configuration, Forces, Weights, twists_between};
 
 /// The steps, in radians and in the spacing of the nodes. The better counts, so that neither round-off nor a kink does.
@@ -140,6 +141,9 @@ pub(super) fn test_orientations<T: Real>(
     });
     for (method, (ahead, behind)) in ["rate", "implicit_rate"].into_iter().zip(ahead.iter().zip(&behind)) {
         for (node, twist) in twists_between(behind, ahead).iter().enumerate() {
+            if system.layout.parts[system.layout.owner(node)].unknowns != Unknowns::Pose {
+                continue;
+            }
             let defect = (split(twist).1 * 0.5 - turn).norm() / turn.norm();
             flaws.note(Test::Orientation, Piece::Part(system.layout.owner(node)), defect, || {
                 format!("`{method}`{}", whereabouts(system, node))

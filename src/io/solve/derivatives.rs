@@ -11,7 +11,6 @@ use crate::io::input::file::{ModelFile, Probe, Seed, Task};
 use crate::io::output::results::{DataTable, Derivative, Findings, Places, Probes, energy_columns};
 use crate::math::{Real, max_abs, parallel, values};
 use crate::model::{Point, State, System};
-use crate::study::lifting;
 
 /// The run on dual numbers may end this share of the motion away from the real one. Round-off can tip a choice of mesh or step.
 const SAME_RUN: f64 = 0.03;
@@ -48,7 +47,7 @@ pub(super) fn seeds(file: &ModelFile, system: &System, keys: &[String]) -> Resul
             Task::Buckling(_) if system.0.tendons().any(|own| own.1.is_pulled() || own.1.has_friction()) => {
                 "buckling loads have no derivatives where a tendon is pulled, or has friction"
             }
-            Task::Dynamic(dynamics) => lifting::scheme::<Dual64>(&dynamics.timing.scheme).map(|_| "")?,
+
             _ => "",
         };
         require(refusal.is_empty(), "analysis.kind", || refusal.into())?;
@@ -114,7 +113,7 @@ impl Basis<'_> {
                 self.resolved(self.follow(statics.start(&system)?, seed)?, &finer, seed)?
             }
             Task::Dynamic(dynamics) => {
-                let dynamics = dynamics.lifted(lifting::scheme(&dynamics.timing.scheme)?);
+                let dynamics = dynamics.lifted(dynamics.timing.scheme.0.clone().on_duals());
                 let course = self.follow(dynamics.start(&system)?, seed)?;
                 let record = course.run.record();
                 let parts = record.divisions.max(record.accepted.div_ceil(record.steps.max(1))).max(1);

@@ -183,6 +183,11 @@ fn inertia() -> Matrix3<f64> {
 struct Spy(Scheme, Arc<OnceLock<f64>>);
 
 impl AnyIntegrator<f64> for Spy {
+    #[cfg(feature = "io")]
+    fn on_duals(self: Arc<Self>) -> Scheme<num_dual::Dual64> {
+        self.0.0.clone().on_duals()
+    }
+
     fn name(&self) -> &'static str {
         self.0.0.name()
     }

@@ -1,4 +1,4 @@
-//! The fraction of a list of loads in the equations.
+//! What a list of loads adds to the equations.
 
 use std::sync::Arc;
 

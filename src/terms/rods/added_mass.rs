@@ -20,7 +20,8 @@ pub(crate) fn immerse<T: Real>(mesh: &mut Mesh<T>, masses: &dyn Fn(f64) -> Immer
         let weights = mesh.weights.iter_mut().skip(e * mesh.chain.stride);
         weights.zip(basis.values()).for_each(|(weight, &share)| *weight -= displaced * length * share);
     }
-    (mesh.is_posed, mesh.is_wide) = (true, false);
+    mesh.is_posed = true;
+    mesh.wide = None;
 }
 
 /// Each of an element's points, with its D.

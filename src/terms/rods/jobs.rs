@@ -28,7 +28,8 @@ mod tests {
 
     use nalgebra::{Matrix3, Matrix6, Vector6};
 
-    use crate::element::{Elastoplastic, NeoHookean, Quadrature, Rates, Section, Strain};
+    use crate::element::{Elastoplastic, Method, NeoHookean, Quadrature, Rates, Section, Strain};
+    use crate::interpolation::{QuaternionLagrange, R12};
     use crate::linear::BlockMatrix;
     use crate::linear::eigen::Noise;
     use crate::math::max_abs;
@@ -46,12 +47,18 @@ mod tests {
         }
         let built = model.build().unwrap();
         let mut terms = built.0.terms.clone();
-        assert!(std::mem::replace(&mut Arc::make_mut(&mut terms.rods).meshes[0].is_wide, is_wide));
+        let wide = &mut Arc::make_mut(&mut terms.rods).meshes[0].wide;
+        assert!(wide.is_some());
+        *wide = wide.filter(|_| is_wide);
         let system = built.0.with_entries(terms.entries());
         let mut at = Configuration::clone(&system.initial);
         if is_moving {
             at.make_moving();
         }
+        let mut forces = Forces::new(&system.layout);
+        system.residual(&system.initial, &mut forces);
+        let is_stress_free = forces.residual.iter().all(|force| *force == Vector6::zeros());
+        assert!(is_actuated || is_stress_free, "the reference has a stress");
         let mut random = |count: usize| {
             (0..count).map(|_| Vector6::from_fn(|_, _| 0.02 * noise.next())).collect::<Vec<_>>()
         };
@@ -66,8 +73,7 @@ mod tests {
         let angular: Vec<_> =
             random(nodes).iter().map(|own| Matrix3::from_fn(|i, j| own[(i + 2 * j) % 6])).collect();
         let rates = is_moving.then_some(Rates { linear: 3.0, angular: &angular, acceleration: 5.0 });
-        let (mut forces, mut matrix) =
-            (Forces::new(&system.layout), BlockMatrix::zeros(&system.layout.pattern));
+        let mut matrix = BlockMatrix::zeros(&system.layout.pattern);
         system.residual(&at, &mut forces);
         system.tangent(&at, Weights { rates, ..Weights::stiffness(&at.stresses) }, &mut forces, &mut matrix);
         let changes = system.stress_changes(&mut forces, &random(unknowns));
@@ -96,6 +102,13 @@ mod tests {
             rod.inelastic_law(Elastoplastic::new([0.1; 6]).hardening(0.2)),
             Rod::new(shape(), Section::coupled(coupled).mass(1.0, [0.2; 3])),
         ];
+        let rods: Vec<Rod> = rods
+            .iter()
+            .flat_map(|rod| {
+                let quaternion = rod.clone().interpolation(QuaternionLagrange);
+                [rod.clone().interpolation(R12), quaternion.clone().method(Method::Galerkin), quaternion]
+            })
+            .collect();
         for (rod, (degree, elements)) in
             rods.iter().flat_map(|rod| [(1, 4), (2, 7), (3, 1), (5, 2), (1, 261)].map(|mesh| (rod, mesh)))
         {

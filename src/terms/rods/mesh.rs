@@ -14,19 +14,26 @@ use crate::element::response::{Gauge, Response, Rigid};
 use crate::element::stop::Stop;
 use crate::element::{Inertia, Integral, Quadrature, Section, Strain};
 use crate::error::{Result, require};
-use crate::interpolation::R12;
+use crate::interpolation::Vectorised;
 use crate::limits::NODES;
 use crate::linear::Chain;
 use crate::math::{Pose, QuadraturePoint, Real, gauss_pairs, lagrange, norm, vanishes};
 use crate::model::rod::{division, steps};
 use crate::system::Nodal;
-use std::any::Any;
 
 /// A point within this fraction of an element from a node lies on it.
 pub(crate) const ON_NODE: f64 = 1e-9;
 
 /// The radius of gyration that is lent, over the distance between nodes. It slows no wave that the mesh resolves by 1e-4.
 const ADDED_GYRATION: f64 = 0.005;
+
+/// The elements that the kernel in vector lanes is compiled for: the paper's, and those of the defaults.
+#[derive(Clone, Copy)]
+pub(crate) enum WideElement {
+    R12,
+    Quaternion,
+    GalerkinQuaternion,
+}
 
 #[derive(Clone)]
 pub(crate) struct Mesh<T: Real> {
@@ -40,8 +47,8 @@ pub(crate) struct Mesh<T: Real> {
     pub has_own_inertia: bool,
     /// Whether its inertia depends on the poses, by that, by a fluid or by an offset mass.
     pub is_posed: bool,
-    /// Whether its elements can be taken four at a time.
-    pub is_wide: bool,
+    /// Its kind of element, if those can be taken four at a time.
+    pub wide: Option<WideElement>,
     pub chain: Chain,
     /// The rod's first quadrature point among the system's.
     pub first_point: usize,
@@ -103,7 +110,7 @@ impl<T: Real> Mesh<T> {
             is_posed: has_own_inertia,
             chain: Chain { multipliers: rigid.count().div_ceil(6), ..layout.chain() },
             kernel,
-            is_wide: false,
+            wide: None,
             first_point: 0,
             boundaries,
             full_rule,
@@ -240,13 +247,21 @@ impl<T: Real> Mesh<T> {
         self.response.stop = has_stop.then(|| Stop::new(stride, stretching));
     }
 
-    /// Finds out whether it is the paper's element, with nothing that the loops over four of those at once leave out.
+    /// Finds out whether the kernel in vector lanes has its element, and leaves out nothing that it needs.
     pub fn choose_lanes(&mut self) {
         let response = &self.response;
         let mut inertia = (0..self.chain.elements).flat_map(|e| self.inertia(e));
-        let is_wide = matches!(self.kernel, Kernel::PetrovGalerkin(_))
-            && (self.kernel.interpolation() as &dyn Any).is::<R12>()
-            && response.stop.is_none()
+        let element = match (&self.kernel, self.kernel.interpolation().vectorised()) {
+            (Kernel::PetrovGalerkin(_), Some(Vectorised::R12)) => Some(WideElement::R12),
+            (Kernel::PetrovGalerkin(_), Some(Vectorised::QuaternionLagrange)) => {
+                Some(WideElement::Quaternion)
+            }
+            (Kernel::Galerkin(_), Some(Vectorised::QuaternionLagrange)) => {
+                Some(WideElement::GalerkinQuaternion)
+            }
+            _ => None,
+        };
+        let is_covered = response.stop.is_none()
             && (self.chain.multipliers == 0 || !self.has_free_strain())
             && !self.is_posed
             && response
@@ -255,7 +270,7 @@ impl<T: Real> Mesh<T> {
             && inertia
                 .all(|point| point.tensor.iter().enumerate().all(|(i, x)| i % 4 == 0 || x.value() == 0.0));
         drop(inertia);
-        self.is_wide = is_wide;
+        self.wide = element.filter(|_| is_covered);
     }
 
     /// The integral of the polynomial of the quadrature point `k` over a part of an element, as a fraction of its weight.

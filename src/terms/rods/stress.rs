@@ -33,7 +33,7 @@ pub(crate) struct GaussPoint<'a, T: Real> {
     pub start: Option<(&'a Vector6<T>, f64)>,
 }
 
-/// A fraction of the stress at a Gauss point.
+/// A part of the stress at a Gauss point.
 pub(crate) trait StressTerm<T: Real> {
     /// The stress; or with a [start](GaussPoint::start), its mean.
     fn stress(&self, point: &GaussPoint<T>) -> Vector6<T>;

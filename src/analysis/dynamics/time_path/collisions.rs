@@ -7,6 +7,7 @@ use nalgebra::Vector6;
 
 use super::TimePath;
 use crate::analysis::integrator::{Equations, Past, Stage, Step, TimeIntegrator};
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::newton::Problem;
 use crate::analysis::solver::regularisation::Restraint;
@@ -60,6 +61,7 @@ pub(super) fn part<T: Real>(Context { newton, state, .. }: &mut Context<T>) -> R
         return Ok(());
     }
     let start = &state.configuration;
+    newton.count(Mechanism::Separation, start);
     let mut at = Configuration { velocities: vec![Vector6::zeros(); start.poses.len()], ..start.clone() };
     at.make_static();
     state.system.0.bilateral().residual(&at, &mut newton.forces);
@@ -109,7 +111,11 @@ impl<T: Real> TimePath<T> {
         if T::PARTS > 1 && event.is_sensitive {
             context.newton.record.warn(Warning::struck_derivatives(time));
         }
-        (event.is_impact && std::mem::replace(&mut self.after_impact, PLASTIC) == 0).then_some(h)
+        let is_new_impact = event.is_impact && std::mem::replace(&mut self.after_impact, PLASTIC) == 0;
+        if is_new_impact {
+            context.count(Mechanism::Impact);
+        }
+        is_new_impact.then_some(h)
     }
 
     /// Books what one of Euler's steps to the context's state has lost as the impact's.

@@ -4,6 +4,7 @@ use super::{AFTER_RESTART, TimePath};
 use crate::analysis::dynamics::breakpoint::Jump;
 use crate::analysis::dynamics::impact;
 use crate::analysis::integrator::{Past, Stage};
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
 use crate::error::Failure;
 use crate::math::{Real, max_abs, vanishes};
@@ -28,6 +29,7 @@ impl<T: Real> TimePath<T> {
         let system = context.state.system.clone();
         self.show(&system.0, &mut context.state.configuration);
         context.state.configuration.clock.time = self.current.time.max(self.window[0]);
+        context.count(Mechanism::Restart);
         system.0.update(&mut context.state.configuration, Phase::Jump);
         let is_impact = jump == Jump::Velocity && self.strike(context)?;
         let fresh = self.equations(context).accelerate()?;

@@ -18,6 +18,7 @@ use super::timetable::{Stop, Timetable};
 use super::timing::Timing;
 use crate::analysis::integrator::{Past, Scheme, Stage, Step};
 use crate::analysis::record::archive::Archive;
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::predictor::Predictor;
 use crate::analysis::statics::load_path::Guide;
@@ -168,6 +169,7 @@ impl<T: Real> TimePath<T> {
                 Err(cause) => cause,
             };
             context.newton.record.rejected += 1;
+            context.count(Mechanism::StepCut);
             (self.step, self.after_failure) = (self.step.min(0.5 * h), AFTER_FAILURE);
             let is_final = matches!(
                 cause,
@@ -265,6 +267,7 @@ impl<T: Real> TimePath<T> {
         }
         self.remember(&system.0, at);
         context.newton.record.accepted += 1;
+        context.count(Mechanism::TimeStep);
         if self.audit.count(&context.state, h)
             || self.current.averaged_over.is_some()
             || stop.time >= self.timing.end

@@ -14,7 +14,7 @@ use crate::warning::Warning;
 
 /// The least and the most share of the load factor to which a critical point is narrowed down. An imperfection
 /// of 1e-9 takes the first to be followed.
-pub(super) const SHORT: [f64; 2] = [4e-6, 2e-4];
+pub(crate) const SHORT: [f64; 2] = [4e-6, 2e-4];
 /// Nearer to a critical point than this many times the round-off of the tangent, Newton's method fails.
 const CLEAR_OF_ROUND_OFF: f64 = 1e3;
 /// With contact, parts settle in the first step. If they are then unstable, it is cut to this, to tell whether they were from the start.

@@ -2,7 +2,8 @@
 
 mod critical;
 
-use self::critical::{SHORT, slides_away};
+pub(super) use self::critical::SHORT;
+use self::critical::slides_away;
 use super::centring::{centred, centred_at, whirls_on_springs};
 use super::predictor_test::Forecast;
 use super::pseudo_transient::{Branch, rebalance};
@@ -11,6 +12,7 @@ use super::stiffening::StiffnessHomotopy;
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::refinement::divided;
 use crate::analysis::record::archive::Archive;
+use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::convergence::Setback;
 use crate::analysis::solver::newton::{Equilibrium, Iteration, Newton, Options, StepFrom};
@@ -164,6 +166,7 @@ impl<T: Real> LoadPath<T> {
         if let Some(homotopy) = StiffnessHomotopy::for_step(system, at, || loaded(at, farthest)) {
             return self.step_stiffened(context, guide, &homotopy, farthest).map(|()| farthest >= target);
         }
+        newton.count(Mechanism::LoadStep, at);
         let (to, growth) = loop {
             let to = next_time(from, stop, self.step.min(longest));
             newton.cancelled.clone_from(&context.cancelled);
@@ -177,6 +180,7 @@ impl<T: Real> LoadPath<T> {
                 return Err(Error::Interrupted { time: at.clock.time });
             }
             newton.record.rejected += 1;
+            newton.count(Mechanism::StepCut, at);
             // What friction held has slid away instead.
             let may_resonate = from > 0.0 && whirls_on_springs(system) && !system.is_unilateral;
             if matches!(cause, Failure::Mechanism { .. }) && may_resonate {

@@ -52,6 +52,7 @@ impl Summary<'_> {
             "accepted_steps": self.record.accepted,
             "rejected_steps": self.record.rejected,
             "factorisations": self.record.factorisations,
+            "work": self.record.work.counters().map(|(name, count)| (name.into(), json!(count))).collect::<Map<_, _>>(),
             "error_estimate": self.record.error_estimate,
             "energy": energy,
             "verification": self.findings.verification.as_ref().map(Verification::json),

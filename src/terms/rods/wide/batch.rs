@@ -1,33 +1,16 @@
-//! Four neighbouring elements, and R12 between their nodes.
+//! Four neighbouring elements, and what they read of their mesh and their nodes.
 
 use std::ops::Range;
 
 use nalgebra::Vector6;
 use pulp::x86::V3;
 
-use super::four::{Four, Matrix, Vector, WIDTH, dot, each, gather, times_skew};
-use crate::math::{Basis, Real};
+use super::ansatz::{Ansatz, Node};
+use super::four::{Four, Lane, Pair, Vector, WIDTH, each, gather};
+use crate::math::{Basis, QuadraturePoint, Real};
 use crate::system::Nodal;
 use crate::terms::rods::mesh::Mesh;
 use crate::terms::rods::stress::Stresses;
-
-/// A linear part and an angular one.
-pub(super) type Pair = [Vector; 2];
-
-/// A pose, or its rate.
-#[derive(Clone, Copy)]
-pub(super) struct Node {
-    pub position: Vector,
-    pub rotation: Matrix,
-}
-
-/// r′, A and A′, or their rates. They are linear in the nodes.
-#[derive(Clone, Copy)]
-pub(super) struct Section {
-    pub tangent: Vector,
-    pub rotation: Matrix,
-    pub slope: Matrix,
-}
 
 pub(super) struct Batch<'a, T: Real> {
     pub lanes: V3,
@@ -39,13 +22,18 @@ pub(super) struct Batch<'a, T: Real> {
 }
 
 /// The four elements' nodes, in lists that serve one batch after another.
-#[derive(Default)]
-pub(super) struct Nodes {
-    pub poses: Vec<Node>,
+pub(super) struct Nodes<A: Ansatz> {
+    pub poses: Vec<Node<A>>,
     /// Empty at rest.
     pub velocities: Vec<Pair>,
     /// Of the poses; empty without damping.
-    pub rates: Vec<Node>,
+    pub rates: Vec<Node<A>>,
+}
+
+impl<A: Ansatz> Default for Nodes<A> {
+    fn default() -> Self {
+        Self { poses: Vec::new(), velocities: Vec::new(), rates: Vec::new() }
+    }
 }
 
 impl<'a, T: Real> Batch<'a, T> {
@@ -85,7 +73,7 @@ impl<'a, T: Real> Batch<'a, T> {
     }
 
     #[inline(always)]
-    pub fn read(&self, nodal: &Nodal<T>, nodes: &mut Nodes) {
+    pub fn read<A: Ansatz>(&self, nodal: &Nodal<T>, nodes: &mut Nodes<A>) {
         nodes.poses.clear();
         nodes.velocities.clear();
         nodes.rates.clear();
@@ -93,16 +81,18 @@ impl<'a, T: Real> Batch<'a, T> {
             let places = self.nodes(j);
             let own = each!(lane in [0, 1, 2, 3] => &nodal.poses[places[lane]]);
             let position = each!(i => gather!(self.lanes, lane => own[lane].position.data.0[0][i].value()));
-            let rotation =
-                each!(c => each!(i => gather!(self.lanes, lane => own[lane].rotation.data.0[c][i].value())));
-            nodes.poses.push(Node { position, rotation });
+            let rotations = each!(lane in [0, 1, 2, 3] => &own[lane].rotation);
+            let before = nodes.poses.last().map(|node| &node.coordinates);
+            let coordinates = A::coordinates(self.lanes, rotations, before);
+            nodes.poses.push(Node { position, coordinates });
             if nodal.is_moving() {
                 let velocity = self.pair(nodal.velocities, places);
                 nodes.velocities.push(velocity);
                 if self.mesh.is_damped(nodal) {
-                    nodes
-                        .rates
-                        .push(Node { position: velocity[0], rotation: times_skew(&rotation, velocity[1]) });
+                    nodes.rates.push(Node {
+                        position: velocity[0],
+                        coordinates: A::rate(&coordinates, velocity[1]),
+                    });
                 }
             }
         }
@@ -129,6 +119,16 @@ impl<'a, T: Real> Batch<'a, T> {
         )
     }
 
+    /// Nᵢ and Nᵢ′ at a point, times its weight.
+    #[inline(always)]
+    pub fn weighted_shape(
+        &self,
+        QuadraturePoint { basis, weight, .. }: &QuadraturePoint,
+        i: usize,
+    ) -> [Four; 2] {
+        [self.splat(basis.values()[i] * weight), self.splat(basis.slopes()[i] * weight)]
+    }
+
     /// Σ Nᵢ·xᵢ for one half of each pair.
     #[inline(always)]
     pub fn weighted(&self, basis: &Basis, nodal: &[Pair], half: usize) -> Vector {
@@ -137,54 +137,5 @@ impl<'a, T: Real> Batch<'a, T> {
             sum = each!(i => sum[i].plus(own[half][i], self.splat(weight)));
         }
         sum
-    }
-
-    /// Rounded just as [`Basis::interpolate`] rounds, so that the reference is free of stress to the last bit.
-    #[inline(always)]
-    pub fn section(&self, basis: &Basis, nodes: &[Node]) -> Section {
-        let (first, zero) = (&nodes[0], [self.splat(0.0); 3]);
-        let mut own = Section { tangent: zero, rotation: first.rotation, slope: [zero; 3] };
-        for ((node, &value), &slope) in nodes.iter().zip(basis.values()).zip(basis.slopes()).skip(1) {
-            let (value, slope) = (self.splat(value), self.splat(slope));
-            own.tangent = each!(i => own.tangent[i] + (node.position[i] - first.position[i]) * slope);
-            for c in 0..3 {
-                let difference = each!(i => node.rotation[c][i] - first.rotation[c][i]);
-                own.rotation[c] = each!(i => own.rotation[c][i] + difference[i] * value);
-                own.slope[c] = each!(i => own.slope[c][i] + difference[i] * slope);
-            }
-        }
-        own
-    }
-}
-
-/// Without fused products, for the same reason.
-#[inline(always)]
-fn plain_dot(a: Vector, b: Vector) -> Four {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-impl Section {
-    /// γ̄ = Aᵀr′ and κ̄ = axial(AᵀA′) with the slopes of `other`. Both ways round, with a rate, give the strain's rate.
-    #[inline(always)]
-    pub fn strain(&self, other: &Self) -> Pair {
-        let (a, slope, half) = (&self.rotation, &other.slope, Four::splat(self.tangent[0].1, 0.5));
-        [
-            each!(i => plain_dot(a[i], other.tangent)),
-            each!(i => (plain_dot(a[(i + 2) % 3], slope[(i + 1) % 3]) - plain_dot(a[(i + 1) % 3], slope[(i + 2) % 3])) * half),
-        ]
-    }
-
-    /// The columns of ∂γ̄/∂φ and ∂κ̄/∂φ for a node with this `rotation`, Nⱼ and Nⱼ′. They are linear in it and in the section.
-    #[inline(always)]
-    pub fn turned(&self, rotation: &Matrix, value: Four, slope: Four) -> [Pair; 3] {
-        let (zero, half) = (Four::splat(value.1, 0.0), Four::splat(value.1, 0.5));
-        let [x, y, z] = each!(i => dot(rotation[i], self.tangent) * value);
-        let stretch = [[zero, z, zero - y], [zero - z, zero, x], [y, zero - x, zero]];
-        let mixed = each!(c => each!(i => (self.rotation[c][i] * (slope * half)).minus(self.slope[c][i], value * half)));
-        let product = each!(c => each!(i => dot(mixed[c], rotation[i])));
-        each!(c => [
-            stretch[c],
-            each!(i => if i == c { product[(c + 1) % 3][(c + 1) % 3] + product[(c + 2) % 3][(c + 2) % 3] } else { zero - product[c][i] }),
-        ])
     }
 }

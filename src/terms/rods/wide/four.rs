@@ -1,10 +1,10 @@
-//! A number of each of four elements in one register, and vectors of such.
+//! A number of each of four elements in one register.
 //!
 //! Everything is inlined by force, and has loops where closures would be natural: an instruction that is left in a function
 //! of its own is compiled for the oldest processors, and becomes a call.
 
 use std::arch::x86_64::{__m128d, __m256d};
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Mul, Neg, Sub};
 
 use nalgebra::Vector6;
 use pulp::cast;
@@ -15,9 +15,11 @@ pub(super) const WIDTH: usize = 4;
 #[derive(Clone, Copy)]
 pub(super) struct Four(__m256d, pub V3);
 
-pub(super) type Vector = [Four; 3];
+pub(super) type Vector<L = Four> = [L; 3];
 /// By columns.
-pub(super) type Matrix = [Vector; 3];
+pub(super) type Matrix<L = Four> = [Vector<L>; 3];
+/// A linear part and an angular one.
+pub(super) type Pair<L = Four> = [Vector<L>; 2];
 
 /// An array with an expression for each index.
 macro_rules! each {
@@ -60,15 +62,67 @@ impl Four {
         Self(lanes.avx._mm256_set1_pd(number), lanes)
     }
 
-    /// `self` + a·b
+    /// With its sign reversed where `other` is negative.
     #[inline(always)]
-    pub fn plus(self, a: Self, b: Self) -> Self {
+    pub fn flipped_by(self, other: Self) -> Self {
+        let sign = self.1.avx._mm256_and_pd(other.0, self.constant(-0.0).0);
+        Self(self.1.avx._mm256_xor_pd(self.0, sign), self.1)
+    }
+}
+
+impl Neg for Four {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        self.flipped_by(self.constant(-1.0))
+    }
+}
+
+/// The scalar of the formulas in lanes: [`Four`], or a dual number of those.
+pub(super) trait Lane:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
+{
+    /// A constant in the same kind of register.
+    fn constant(self, number: f64) -> Self;
+    fn scaled(self, factor: Four) -> Self;
+    /// `self`·`factor`
+    fn times(self, factor: f64) -> Self;
+    fn recip(self) -> Self;
+    /// `self` + a·b, fused.
+    fn plus(self, a: Self, b: Self) -> Self;
+    /// `self` − a·b, fused.
+    fn minus(self, a: Self, b: Self) -> Self;
+}
+
+impl Lane for Four {
+    #[inline(always)]
+    fn constant(self, number: f64) -> Self {
+        Self::splat(self.1, number)
+    }
+
+    #[inline(always)]
+    fn scaled(self, factor: Four) -> Self {
+        self * factor
+    }
+
+    #[inline(always)]
+    fn times(self, factor: f64) -> Self {
+        self * self.constant(factor)
+    }
+
+    #[inline(always)]
+    fn recip(self) -> Self {
+        Self(self.1.avx._mm256_div_pd(self.constant(1.0).0, self.0), self.1)
+    }
+
+    #[inline(always)]
+    fn plus(self, a: Self, b: Self) -> Self {
         Self(self.1.fma._mm256_fmadd_pd(a.0, b.0, self.0), self.1)
     }
 
-    /// `self` − a·b
     #[inline(always)]
-    pub fn minus(self, a: Self, b: Self) -> Self {
+    fn minus(self, a: Self, b: Self) -> Self {
         Self(self.1.fma._mm256_fnmadd_pd(a.0, b.0, self.0), self.1)
     }
 }
@@ -95,7 +149,7 @@ impl Six {
 
 /// Each lane's own numbers.
 #[inline(always)]
-pub(super) fn scatter([[a, b, c], [d, e, f]]: [Vector; 2]) -> [Six; WIDTH] {
+pub(super) fn scatter([[a, b, c], [d, e, f]]: Pair) -> [Six; WIDTH] {
     let avx = a.1.avx;
     let low = [avx._mm256_unpacklo_pd(a.0, b.0), avx._mm256_unpackhi_pd(a.0, b.0)];
     let high = [avx._mm256_unpacklo_pd(c.0, d.0), avx._mm256_unpackhi_pd(c.0, d.0)];
@@ -107,43 +161,4 @@ pub(super) fn scatter([[a, b, c], [d, e, f]]: [Vector; 2]) -> [Six; WIDTH] {
         Six(avx._mm256_permute2f128_pd::<0x31>(low[i], high[i]), avx._mm256_extractf128_pd::<1>(last[i]))
     });
     [a, b, c, d]
-}
-
-#[inline(always)]
-pub(super) fn scaled(a: Vector, factor: Four) -> Vector {
-    each!(i => a[i] * factor)
-}
-
-#[inline(always)]
-pub(super) fn sum(a: Vector, b: Vector) -> Vector {
-    each!(i => a[i] + b[i])
-}
-
-/// a + b·factor
-#[inline(always)]
-pub(super) fn add_scaled(a: Vector, b: Vector, factor: Four) -> Vector {
-    each!(i => a[i].plus(b[i], factor))
-}
-
-/// `start` + a × b
-#[inline(always)]
-pub(super) fn add_cross(start: Vector, a: Vector, b: Vector) -> Vector {
-    each!(i => start[i].plus(a[(i + 1) % 3], b[(i + 2) % 3]).minus(a[(i + 2) % 3], b[(i + 1) % 3]))
-}
-
-/// `start` + A·x
-#[inline(always)]
-pub(super) fn add_product(start: Vector, a: &Matrix, x: Vector) -> Vector {
-    add_scaled(add_scaled(add_scaled(start, a[0], x[0]), a[1], x[1]), a[2], x[2])
-}
-
-#[inline(always)]
-pub(super) fn dot(a: Vector, b: Vector) -> Four {
-    (a[0] * b[0]).plus(a[1], b[1]).plus(a[2], b[2])
-}
-
-/// A·skew(x)
-#[inline(always)]
-pub(super) fn times_skew(a: &Matrix, x: Vector) -> Matrix {
-    each!(c => each!(i => (a[(c + 1) % 3][i] * x[(c + 2) % 3]).minus(a[(c + 2) % 3][i], x[(c + 1) % 3])))
 }

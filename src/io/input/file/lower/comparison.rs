@@ -94,7 +94,7 @@ pub(in crate::io::input::file) fn comparison(
         candidate = orientation
             .into_iter()
             .map(|entry| entry.value.clone())
-            .fold(candidate, Candidate::parametrization);
+            .fold(candidate, |candidate, orientation| candidate.parametrization(orientation.on::<f64, _>()));
         comparison = comparison.candidate(
             integrator.into_iter().map(|entry| entry.value.clone()).fold(candidate, Candidate::scheme),
         );

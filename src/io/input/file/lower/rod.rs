@@ -8,7 +8,6 @@ use crate::io::input::file::spec::{self, Number, vector};
 use crate::io::input::file::words::registered;
 use crate::math::Real;
 use crate::model::{Formulation, Parametrization, Reference, Rod};
-use crate::study::lifting;
 use crate::terms::rods::MeshPlan;
 
 impl From<spec::Quadrature> for Quadrature {
@@ -46,9 +45,7 @@ impl Reader<'_> {
         &self,
         name: &spec::OrientationName,
     ) -> Result<Parametrization<T>> {
-        lifting::parametrization(
-            &registered("orientation", "orientation", &name.0, &self.registry.orientations)?.value,
-        )
+        Ok(registered("orientation", "orientation", &name.0, &self.registry.orientations)?.value.on::<T, _>())
     }
 
     /// Returns whether it has warned of the rod, which is the `subject` of a sentence.
@@ -89,7 +86,7 @@ impl Reader<'_> {
         }
         if let Some(name) = &spec.law {
             let law = &registered("law", "law", &name.0, &self.registry.laws)?.value;
-            rod = rod.any_law(law.as_ref().map(lifting::law).transpose()?);
+            rod = rod.any_law(law.as_ref().map(|law| law.on::<T, _>()));
         }
         let hanging = spec.shape.as_ref().map_or(Ok(None), |shape| self.hanging(shape));
         if let Some(hanging) = hanging.map_err(|error| error.within("shape"))? {
