@@ -1,4 +1,7 @@
 //! Refuses work that would not fit into memory. Rust ends the process when an allocation fails, so this must be known before.
+//!
+//! Memory is foretold, not caught. A failed allocation ends a Rust process. So a build adds up what solving and judging the
+//! model will take, and refuses it if that is not free.
 
 use std::fs::read_to_string;
 use std::path::Path;

@@ -1,4 +1,5 @@
-//! Goes on from the equilibrium of one model to that of a slightly different one, as in a sweep.
+//! Natural-parameter continuation from one model's equilibrium to that of a slightly different one, as in a sweep (Allgower and
+//! Georg, 1990).
 
 use super::accuracy::control::Control;
 use super::run::context::{Context, at_rest};
@@ -27,8 +28,7 @@ fn beside(last: &State, system: &System, cancelled: &Cancel) -> Option<Context<f
         return None;
     }
     let is_alike = old.model().required_nodes() == new.model().required_nodes();
-    let system =
-        if is_alike { system.divided(&mut |rod| old.division(rod)) } else { system.refinable() }.ok()?;
+    let system = if is_alike { system.meshed_like(&last.system) } else { system.refinable() }.ok()?;
     let guess = old.carry(&last.configuration, &system.0);
     let mut context = Context::new(State::new(&system, guess.clone()), Options::default());
     let (newton, at) = (&mut context.newton, &mut context.state.configuration);

@@ -1,18 +1,18 @@
 //! Contact: the shapes that rods meet, and the force with which they do.
 //!
-//! A [`Contact`](crate::model::Contact) says which surfaces may touch. A *touch* is one place where two of them do, or
-//! nearly do. "Contact force" means a section's resultant elsewhere in this crate, so it is not used here.
+//! A [`Contact`](crate::model::Contact) says which surfaces may touch. A *contact point* is one place where two of them do,
+//! or nearly do.
 
 mod contact_point;
-mod forces;
+pub(crate) mod forces;
 pub(crate) mod geometry;
-mod internal_state;
+pub(crate) mod internal_state;
 pub(crate) mod laws;
-mod lifting;
-mod progress;
-mod rigidity;
-mod search;
-mod stencil;
+pub(crate) mod lifting;
+pub(crate) mod progress;
+pub(crate) mod rigidity;
+pub(crate) mod search;
+pub(crate) mod stencil;
 mod surfaces;
 
 pub(crate) use contact_point::{ContactPoint, Contacts, InternalState, Key, Past, between, find};

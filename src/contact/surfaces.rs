@@ -14,6 +14,9 @@ use crate::math::Real;
 const TETHER: f64 = 24.0;
 /// A contact point is as stiff as its rod between two nodes, or over so many diameters. Stiffer ones that lie close together fight for the load.
 pub(crate) const SPAN: f64 = 4.0;
+/// A gap with less [sharpness](Surfaces::sharpness) than this has no least place: the surfaces touch along a line.
+pub(super) const BLUNT: f64 = 0.02;
+
 /// The most that κ may be beside the distance between nodes. Half of it is the false drag on a crossing that slides.
 const DAMPING: f64 = 6e-3;
 
@@ -95,6 +98,14 @@ impl<T: Real> Surfaces<T> {
 
     pub fn has_friction(&self) -> bool {
         self.pairs.iter().any(|pair| pair.friction.value() > 0.0)
+    }
+
+    /// How far apart on the second face two contact points with one key may be taken for the same.
+    pub fn reach(&self, key: Key, place: f64) -> f64 {
+        /// A station slides two nodes, and the nearest point follows.
+        const NODES: f64 = 3.0;
+        self.swept_sphere(key.faces[1])
+            .map_or(0.0, |own| NODES * own.station_width(own.nearest_station(place)))
     }
 
     /// Whether the first of two faces has the stations. A thin rod may wind round a thick one, whose axis is then equally near to all of it.

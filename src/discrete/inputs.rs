@@ -1,4 +1,8 @@
 //! The same system under other loads, or with its supports driven otherwise.
+//!
+//! A changed input makes a new `System` that has the old one's mesh and pattern, so the solver keeps its buffers and earlier
+//! states stay true. Statics gets there by a parameter continuation: a load path of its own from the old inputs to the new,
+//! with all the guards of any other.
 
 use std::sync::Arc;
 

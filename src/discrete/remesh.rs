@@ -1,5 +1,7 @@
 //! The same model on another mesh.
 
+use std::collections::BTreeMap;
+
 use super::blueprint::Blueprint;
 use super::build::build;
 use super::footprint::reference_mesh;
@@ -32,6 +34,45 @@ impl<T: Real> System<T> {
             }
         });
         if has_changed { build(blueprint) } else { Ok(self.clone()) }
+    }
+
+    /// With the meshes of `other`, a system of the same rods.
+    pub(crate) fn meshed_like<S: Real>(&self, other: &System<S>) -> Result<Self> {
+        self.divided(&mut |rod| other.0.division(rod))
+    }
+
+    /// The meshes of the rods that state none, by the rods' indices.
+    pub(crate) fn divisions(&self) -> BTreeMap<usize, Division> {
+        self.rods().filter_map(|(rod, _)| Some((rod.0, self.0.division(rod)?))).collect()
+    }
+
+    /// With such [`divisions`](Self::divisions). A rod that is not listed gets its default mesh.
+    pub(crate) fn with_divisions(&self, divisions: &BTreeMap<usize, Division>) -> Result<Self> {
+        self.divided(&mut |rod| {
+            Some(divisions.get(&rod.0).cloned().unwrap_or_else(|| {
+                let elements = MeshPlan::new(self.0.model().rods[rod.0].1.clone()).chosen_elements();
+                Division { boundaries: division::equal(elements), is_refinable: false }
+            }))
+        })
+    }
+
+    /// With new element boundaries, each given by its segment and its ξ, where the meshes may be refined.
+    pub(crate) fn with_cuts(&self, cuts: &[(usize, f64)]) -> Result<Self> {
+        let rods = &self.0.terms.rods;
+        let mut added = vec![Vec::new(); rods.segments.len()];
+        for &(segment, xi) in cuts.iter().filter(|&&(segment, xi)| self.0.may_cut(segment, xi)) {
+            added[rods.rod_of(segment).0].push(xi);
+        }
+        self.divided(&mut |rod| {
+            let old = self.0.division(rod).filter(|old| old.is_refinable)?.boundaries;
+            let boundaries = division::required_nodes(&old[1..old.len() - 1], added[rod.0].iter().copied());
+            Some(Division { boundaries, is_refinable: true })
+        })
+    }
+
+    /// With this bending stiffness `added` to each rod, as its first segment asks.
+    pub(crate) fn stiffened(&self, added: &dyn Fn(usize) -> f64) -> Result<Self> {
+        self.replanned(&mut |rod, plan| plan.added_stiffness = added(self.0.terms.rods.segments[rod].start))
     }
 
     /// With the elements for dynamics on the rods that state no mesh.

@@ -46,6 +46,29 @@ impl<T: Real> Discrete<T> {
         &self.blueprint.model
     }
 
+    /// The point that lies this `fraction` of the way along a segment.
+    pub fn point_on(&self, segment: usize, fraction: f64) -> Point {
+        let mesh = &self.meshes()[segment];
+        let (first, last) = (mesh.boundaries[0], mesh.boundaries[mesh.chain.elements]);
+        self.terms.rods.rod_of(segment).at((first + fraction * (last - first)).min(1.0))
+    }
+
+    /// All segments of the rod that this one belongs to.
+    pub fn segments_with(&self, segment: usize) -> std::ops::Range<usize> {
+        self.terms.rods.segments[self.terms.rods.rod_of(segment).0].clone()
+    }
+
+    /// The least stiffness against twist or bending that the model gives the middle of a segment's rod.
+    pub fn least_bending(&self, segment: usize) -> f64 {
+        let section = self.model().rods[self.terms.rods.rod_of(segment).0].1.section_at(0.5);
+        (3..6).map(|i| section.stiffness()[(i, i)].value()).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Whether a stiffness homotopy is under way.
+    pub fn is_stiffened(&self) -> bool {
+        self.blueprint.plans.iter().any(|plan| plan.added_stiffness != 0.0)
+    }
+
     /// The mesh of each part that is a chain.
     pub fn meshes(&self) -> &[Mesh<T>] {
         &self.terms.rods.meshes

@@ -1,4 +1,7 @@
 //! A whole [`Element`] behind virtual calls. It is compiled for the scalars of the hot loops, and for a [`Proxy`] of every other.
+//!
+//! What an element may have of its own, it returns as an `Option`: a rule, test functions, an inertia that follows the pose.
+//! The mesh asks once, so there is no flag to forget, and the built-in loops pay nothing.
 
 use nalgebra::{Matrix6, Vector6};
 use num_dual::Dual64;

@@ -1,4 +1,12 @@
 //! Factors a [`BlockMatrix`]: the block solver along rods, and pivoted LU for what joins them.
+//!
+//! The matrix is never scattered. Each element owns its 6×6 blocks. Runs of elements are condensed in place onto their end
+//! nodes, and every pivot is then the stiffness of a piece that is clamped at both ends. That is regular even for a rod held
+//! only by multipliers, or not at all. What remains (rod ends, bodies, multipliers, and rods with rigid strains or
+//! overlapping elements) goes to a multifrontal LU.
+//!
+//! Growth, not a residual, guards the block solver. A residual needs a second copy of the matrix. If a diagonal entry grows
+//! 10⁷-fold, which none does in a positive definite matrix, the whole matrix is factored with pivoting.
 
 use std::any::Any;
 use std::ops::Range;

@@ -1,7 +1,8 @@
 //! A dual number with six derivatives: one node's motions, or one point's strains.
 //!
 //! `num_dual::DualSVec` keeps its derivatives in an `Option`, and the branch in every operation
-//! stops the compiler from vectorising. This one is dense.
+//! stops the compiler from vectorising. This one is dense. It passes only through what is plugged in, and the element chains the
+//! derivatives. The built-ins override their linearisations for speed, and the checks hold those to it.
 
 use std::{array, fmt, ops};
 

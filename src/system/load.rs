@@ -140,6 +140,7 @@ pub(crate) trait AnyLoad<T: Real>: Send + Sync {
     fn fitted(&self, host: &Host<T>) -> Result<Option<Arc<dyn AnyLoad<T>>>>;
     fn immersion(&self, xi: f64) -> Option<Immersion<T>>;
     fn histories(&self, range: [f64; 2]) -> Vec<History>;
+    #[cfg(feature = "io")]
     fn arm(&self) -> Option<Vector3<T>>;
     fn name(&self) -> &'static str;
     fn energy(&self, points: &[Motion<T>]) -> T;
@@ -160,6 +161,7 @@ impl<T: Real, L: Load<T>> AnyLoad<T> for L {
         Load::histories(self, range)
     }
 
+    #[cfg(feature = "io")]
     fn arm(&self) -> Option<Vector3<T>> {
         Load::arm(self)
     }

@@ -12,6 +12,9 @@ use crate::linear::Block;
 use crate::math::jet::{Jet, jacobian};
 use crate::math::{Pose, Real, lift, values};
 
+/// Sets the wrenches of a load for the motions of its points.
+type Evaluate<'a, T, S> = &'a dyn Fn(&dyn AnyLoad<T>, &[Motion<S>], &mut [Wrench<S>]);
+
 /// A dense part of the tangent, between the nodes of some sites and perhaps a block of multipliers.
 #[derive(Clone, Debug)]
 pub struct Patch {
@@ -80,11 +83,7 @@ impl<'a, T: Real> ScaledLoad<'a, T> {
     }
 
     /// Sets the call's wrenches by `evaluate`, for the load and any that it takes the place of.
-    fn call<S: Real>(
-        &self,
-        call: &mut Call<S>,
-        evaluate: &dyn Fn(&dyn AnyLoad<T>, &[Motion<S>], &mut [Wrench<S>]),
-    ) {
+    fn call<S: Real>(&self, call: &mut Call<S>, evaluate: Evaluate<T, S>) {
         call.wrenches.clear();
         call.wrenches.resize(call.motions.len(), Wrench::from_vector(&Vector6::zeros()));
         let Some((before, fraction)) = self.before else {

@@ -1,11 +1,16 @@
 //! The command's job, as a program runs it.
 
+#[path = "../../examples/plugins/cayley.rs"]
+mod cayley;
+
 use std::f64::consts::PI;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use approx::assert_relative_eq;
 use cosserat::io::{Cause, Job, JobError, ModelFile, Progress};
+use cosserat::nalgebra::{Matrix6, Vector6};
+use cosserat::prelude::{MaterialLaw, Real};
 use cosserat::study::Registry;
 
 use crate::common::*;
@@ -65,4 +70,29 @@ fn bad_input_is_typed_and_writes_nothing() {
     let error = Job::new(&file, sandbox.path("out")).run().unwrap_err();
     assert!(matches!(&error.cause, Cause::Input(input) if input.key == "rod.beam"));
     assert!(error.partial.is_none() && !sandbox.path("out").exists());
+}
+
+/// The quadratic law with twice the stiffness.
+struct Doubled;
+
+impl MaterialLaw for Doubled {
+    fn energy<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>) -> S {
+        strain.dot(&(stiffness * strain))
+    }
+}
+
+#[test]
+fn results_with_a_plugged_in_law_and_orientation_have_derivatives() {
+    let registry = Registry::new().law("doubled", Doubled).orientation("cayley", cayley::Cayley);
+    let slope = |analysis: &str, key: &str| {
+        let overrides =
+            ["rod.beam.law='doubled'", "rod.beam.orientation='cayley'", analysis].map(String::from);
+        let file = ModelFile::parse(BEAM, "beam.toml", &overrides, &registry).unwrap();
+        let sandbox = Sandbox::new("");
+        Job::new(&file, sandbox.path("out")).derivatives([key]).run().unwrap();
+        sandbox.summary()["derivatives"][key].clone()
+    };
+    // z = F·L³/(3·EI), with EI = 2.
+    let by_force = slope("analysis.kind='static'", "load.push.value[2]");
+    assert_relative_eq!(by_force["tip.z"].as_f64().unwrap(), 1.0 / 6.0, max_relative = 1e-5);
 }

@@ -23,4 +23,5 @@ mod springs;
 mod stresses;
 mod symbols;
 mod warnings;
+mod work;
 mod workbench;

@@ -1,4 +1,4 @@
-//! The loop of judging a mesh and dividing its elements.
+//! Adaptive h-refinement against a reference solution (Demkowicz, Computing with hp-Adaptive Finite Elements, 2006).
 
 use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
@@ -7,7 +7,6 @@ use crate::error::{Failure, Result};
 use crate::limits;
 use crate::math::Real;
 use crate::model::State;
-use crate::model::rod::division::{Division, required_nodes};
 
 /// Enough halvings to reach the shortest element.
 const ROUNDS: usize = 40;
@@ -76,21 +75,16 @@ pub(crate) fn divided<T: Real>(
     rebalance: Rebalance<T>,
 ) -> Option<State<T>> {
     let system = &context.state.system;
-    let mut added = vec![Vec::new(); system.0.terms.rods.segments.len()];
-    cuts.iter()
-        .filter(|&&(segment, xi)| system.0.may_cut(segment, xi))
-        .for_each(|&(segment, xi)| added[system.0.terms.rods.rod_of(segment).0].push(xi));
-    let finer = system.divided(&mut |rod| {
-        let own = system.0.division(rod).filter(|own| own.is_refinable)?.boundaries;
-        Some(Division {
-            boundaries: required_nodes(&own[1..own.len() - 1], added[rod.0].iter().copied()),
-            is_refinable: true,
-        })
-    });
-    let finer =
-        finer.ok().filter(|finer| (system.0.layout.nodes() + 1..=NODES).contains(&finer.0.layout.nodes()))?;
+    let finer = system
+        .with_cuts(cuts)
+        .ok()
+        .filter(|finer| (system.0.layout.nodes() + 1..=NODES).contains(&finer.0.layout.nodes()))?;
     let mut other = context.carried(&finer, context.newton.options);
-    context.count(Mechanism::MeshRefinement);
+    context.newton.record.work.count_with(
+        Mechanism::MeshRefinement,
+        context.state.time(),
+        format_args!("; {} unknowns", finer.unknowns()),
+    );
     let outcome = rebalance(&mut other);
     context.newton.record.iterations += other.newton.record.iterations;
     context.newton.record.factorisations += other.newton.record.factorisations;

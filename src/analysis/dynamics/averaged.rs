@@ -1,4 +1,4 @@
-//! Solves a step whose forces are averaged along its path.
+//! The average vector field method: a step whose forces are averaged along its path (Quispel and McLaren, 2008).
 
 use nalgebra::{Matrix3, Vector6};
 

@@ -60,7 +60,7 @@ impl<T: Real> Filter<'_, T> {
         self.newton.forces.residual.clone_from(&self.gaps);
         self.newton.system.0.subtract_product(
             Operator::Mass,
-            &self.at,
+            self.at,
             &scaled,
             &mut self.newton.forces.residual,
         );

@@ -1,4 +1,5 @@
-//! Halves the step and the elements until a trial run agrees with coarser ones.
+//! Richardson's error estimate on a refinement sequence (1911): it halves the step and the elements until a trial run agrees
+//! with coarser ones.
 
 use std::collections::BTreeMap;
 
@@ -79,7 +80,7 @@ impl<T: Real> RefinementSequence<'_, T> {
                 Some(longer) => judge.in_time(own, longer, earlier[0]),
                 None => (!is_chosen).then(|| judge.against(own, None)),
             };
-            let (reactions, joint) =
+            let (reactions, roughest) =
                 longer.map_or((0.0, 0), |other| own.track.compare_reactions(&other.track, own.least_force));
             let is_rough = reactions > REACTIONS[0];
             if let Some((in_time, longer)) = in_time.zip(longer)
@@ -102,7 +103,7 @@ impl<T: Real> RefinementSequence<'_, T> {
                 [true, true] if is_cheap && is_chosen && (own.loss >= LOST || is_rough) => 0,
                 [true, true] => {
                     let start = (reactions > REACTIONS[1]).then(|| (self.mesh)(0)).transpose()?;
-                    break (level, start.and_then(|own| rough_force(&own, joint, reactions.min(1.0))));
+                    break (level, start.and_then(|own| rough_force(&own, roughest, reactions.min(1.0))));
                 }
                 [false, false] => usize::from(in_space.until < agreements[0].until),
                 [in_time, _] => usize::from(in_time),

@@ -184,7 +184,7 @@ impl<T: Real> Analysis<T> for Dynamics<T> {
             let is_mesh_open = system.0.has_unstated_mesh();
             return self.start_on(moving(&system.for_motion()?.refinable_below(2)?), is_mesh_open);
         };
-        let system = &system.for_motion()?.divided(&mut |rod| start.system.0.division(rod))?;
+        let system = &system.for_motion()?.meshed_like(&start.system)?;
         let mut state = moving(system);
         system.0.take_over((&start.system.0, &start.configuration), &mut state.configuration)?;
         self.start_on(state, false)
@@ -213,10 +213,10 @@ impl<T: Real> Dynamics<T> {
             format!("gives {:.1e} steps, and at most {} are allowed", timing.steps(), limits::STEPS)
         })?;
         timing.scheme.0.check().map_err(|error| error.within("analysis"))?;
-        if let Some(rod) = system.owner_of_variables() {
+        if let Some(owner) = system.owner_of_variables() {
             require(!timing.is_adaptive || timing.stride().is_low_order, "analysis.integrator", || {
                 format!(
-                    "cannot control the error of the internal variables of {rod}, which advance with order two at best; \
+                    "cannot control the error of the internal variables of {owner}, which advance with order two at best; \
                      leave it out, or set `adaptive = false`"
                 )
             })?;

@@ -1,4 +1,5 @@
-//! Whether an integrator can keep surfaces apart, to judge by what it asks of its equations.
+//! A test for stiff accuracy (Prothero and Robinson, 1974), which an integrator needs to keep surfaces apart. It is judged by what
+//! the integrator asks of its equations.
 
 use nalgebra::DVector;
 

@@ -17,7 +17,7 @@ const STILL: f64 = 1e-7;
 /// Displacements are measured against at least this fraction of what turning moves the material, of which they may be a side effect.
 const BESIDE_TURNS: f64 = 1e-3;
 /// The most joints whose reactions are compared, and the most contacts. Those that come first are usually the supports.
-const JOINTS: usize = 64;
+const INTERACTIONS: usize = 64;
 
 /// A component's largest displacement, and the most that turning has moved its material. A shaft's spin must not hide its whirl.
 pub(super) type Reach = [f64; 2];
@@ -34,16 +34,12 @@ pub(super) struct Marker {
 
 pub(super) fn markers<T: Real>(system: &Discrete<T>) -> Vec<Marker> {
     let count = (PLACES[2] / system.layout.chains().max(1)).clamp(PLACES[1], PLACES[0]);
-    let on_rods = system.meshes().iter().enumerate().flat_map(|(segment, mesh)| {
-        let (first, last) = (mesh.boundaries[0], mesh.boundaries[mesh.chain.elements]);
-        let fractions =
-            [0.0, 1.0].into_iter().chain((0..count).map(move |i| (i as f64 + OFFSET) / count as f64));
-        fractions.map(move |fraction| {
-            (
-                segment,
-                Some(system.terms.rods.rod_of(segment).at((first + fraction * (last - first)).min(1.0))),
-            )
-        })
+    let along = (0..system.layout.chains()).flat_map(|segment| {
+        let inside = (0..count).map(move |i| (i as f64 + OFFSET) / count as f64);
+        [0.0, 1.0]
+            .into_iter()
+            .chain(inside)
+            .map(move |fraction| (segment, Some(system.point_on(segment, fraction))))
     });
     let bodies = (system.layout.chains()..system.layout.parts.len()).map(|part| (part, None));
     let marker = |(part, point)| Marker {
@@ -52,12 +48,12 @@ pub(super) fn markers<T: Real>(system: &Discrete<T>) -> Vec<Marker> {
         component: system.component_index(part),
         lever: system.layout.parts[part].gyration,
     };
-    on_rods.chain(bodies).map(marker).collect()
+    along.chain(bodies).map(marker).collect()
 }
 
 /// The warning for the `index`-th of a track's reactions.
 pub(super) fn rough_force<T: Real>(state: &State<T>, index: usize, estimate: f64) -> Option<Warning> {
-    state.interactions(JOINTS).nth(index).map(|(key, _)| Warning::rough_force(key, estimate))
+    state.interactions(INTERACTIONS).nth(index).map(|(key, _)| Warning::rough_force(key, estimate))
 }
 
 /// The pose of a part's last node, with its position as a length in its structure.
@@ -109,8 +105,9 @@ impl Track {
         };
         self.times.push(state.time());
         self.poses.push(markers.iter().map(pose).collect());
-        self.reactions
-            .push(state.interactions(if is_jump { 0 } else { JOINTS }).map(|(_, force)| force).collect());
+        self.reactions.push(
+            state.interactions(if is_jump { 0 } else { INTERACTIONS }).map(|(_, force)| force).collect(),
+        );
     }
 
     /// Sees every step, since the samples may catch a periodic motion always at one place.
@@ -130,7 +127,7 @@ impl Track {
         let size = self.reactions.iter().flatten().map(Vector6::norm).fold(least, f64::max);
         let pairs =
             self.reactions.iter().zip(&other.reactions).flat_map(|(a, b)| a.iter().zip(b).enumerate());
-        let errors = pairs.map(|(joint, (a, b))| ((a - b).norm() / size.max(f64::MIN_POSITIVE), joint));
+        let errors = pairs.map(|(index, (a, b))| ((a - b).norm() / size.max(f64::MIN_POSITIVE), index));
         errors.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
     }
 

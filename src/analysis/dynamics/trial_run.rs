@@ -55,6 +55,12 @@ pub(super) struct TrialRun {
     pub cost: f64,
 }
 
+/// The mesh, the step and the integrator, for the log.
+pub(super) fn describe<T: Real>(state: &State<T>, timing: &Timing<T>) -> String {
+    let integrator = timing.scheme.0.name().rsplit("::").next().unwrap_or_default();
+    format!("{} unknowns, step {:.3e}, {integrator}", state.system.unknowns(), timing.stride().step())
+}
+
 impl<T: Real> TimeWindow<'_, T> {
     pub fn start(&self) -> f64 {
         self.past.map_or(0.0, |past| past.reported)
@@ -82,7 +88,11 @@ impl<T: Real> TimeWindow<'_, T> {
         let mut context = Context::new(state.clone(), self.options);
         context.cancelled.clone_from(&self.cancelled);
         context.newton.record.work = self.work.for_trial();
-        self.work.count(Mechanism::TrialRun, self.start());
+        self.work.count_with(
+            Mechanism::TrialRun,
+            self.start(),
+            format_args!("; {}", describe(state, &timing)),
+        );
         let mut path = self.past.map_or_else(|| TimePath::new(timing.clone(), state), TimePath::clone);
         let (pace, before, mut track) =
             (timing.pace, [path.audit.gain_by_step(), path.audit.loss()], Track::default());

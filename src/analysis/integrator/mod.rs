@@ -1,4 +1,9 @@
 //! Time integrators: one step of any system.
+//!
+//! Integrators share two implicit primitives: y = base + step·ẏ, and a step whose forces are averaged along its path. Radau
+//! IIA solves its coupled stages by sweeps of the first, one iteration each, and every stage keeps its own factors. The usual
+//! complex factorisation gives all stages one tangent, and a slender rod that has turned since then takes its stiff axial
+//! force for a lateral one.
 
 mod averaging;
 mod conserving;

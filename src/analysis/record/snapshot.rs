@@ -8,10 +8,9 @@ use nalgebra::Vector6;
 use super::counts::Record;
 use crate::error::{Result, misfit, require};
 use crate::math::{Real, from_parts, to_parts};
-use crate::model::rod::division::{self, Division};
+use crate::model::rod::division::Division;
 use crate::model::{State, System};
 use crate::system::InternalVariables;
-use crate::terms::rods::MeshPlan;
 
 /// A dual number takes a place for its value, and one for each derivative.
 #[derive(Clone, Debug, PartialEq)]
@@ -56,7 +55,7 @@ impl Snapshot {
         }
         Self {
             time: at.clock.time,
-            meshes: system.rods().filter_map(|(rod, _)| Some((rod.0, system.0.division(rod)?))).collect(),
+            meshes: system.divisions(),
             coordinates: to_parts(&at.coordinates),
             velocities: flat(&at.velocities),
             accelerations: flat(&at.accelerations),
@@ -71,21 +70,12 @@ impl Snapshot {
 
     /// `system`, on the mesh that the run was saved on.
     pub fn system<T: Real>(&self, system: &System<T>) -> Result<System<T>> {
-        for (rod, Division { boundaries, .. }) in &self.meshes {
+        for (index, Division { boundaries, .. }) in &self.meshes {
             if !matches!(boundaries[..], [0.0, .., 1.0]) || !boundaries.is_sorted_by(|a, b| a < b) {
-                return Err(misfit(&format!("mesh.{rod}")));
+                return Err(misfit(&format!("mesh.{index}")));
             }
         }
-        system.divided(&mut |rod| {
-            let equal =
-                || division::equal(MeshPlan::new(system.0.model().rods[rod.0].1.clone()).chosen_elements());
-            Some(
-                self.meshes
-                    .get(&rod.0)
-                    .cloned()
-                    .unwrap_or_else(|| Division { boundaries: equal(), is_refinable: false }),
-            )
-        })
+        system.with_divisions(&self.meshes)
     }
 
     /// Overwrites a state on that mesh.

@@ -56,9 +56,18 @@ pub(crate) struct Work {
 impl Work {
     /// Notes one use of a mechanism, at this time or load factor.
     pub fn count(&self, mechanism: Mechanism, time: f64) {
+        self.count_with(mechanism, time, format_args!(""));
+    }
+
+    /// Notes one use, with `details` that end its line in the log.
+    pub fn count_with(&self, mechanism: Mechanism, time: f64, details: fmt::Arguments) {
         let count = self.counts[mechanism as usize].fetch_add(1, Ordering::Relaxed) + 1;
         let (name, level) = MECHANISMS[mechanism as usize];
-        log::log!(level, "t = {time:.6e}: {name} = {count}{}", if self.is_trial { " (trial)" } else { "" });
+        log::log!(
+            level,
+            "t = {time:.6e}: {name} = {count}{}{details}",
+            if self.is_trial { " (trial)" } else { "" }
+        );
     }
 
     /// The same counters, for a trial run, a companion or a solution on the reference mesh.

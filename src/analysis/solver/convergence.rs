@@ -1,4 +1,4 @@
-//! When Newton's method has converged, and when it never will.
+//! The affine covariant convergence test of Newton's method, by the sizes of its increments (Deuflhard, 2004).
 
 use nalgebra::Vector6;
 

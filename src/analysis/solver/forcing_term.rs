@@ -1,4 +1,5 @@
-//! How closely a root is sought where surfaces touch.
+//! The forcing term of an inexact Newton method: how closely a root with inequality constraints is sought (Dembo, Eisenstat
+//! and Steihaug, 1982).
 //!
 //! Rods that are wound round each other without friction slither almost freely, and the ripple of their stations is then all
 //! that places them. Newton's method cannot follow that, and there is no need to.

@@ -1,4 +1,6 @@
-//! Tells the free motions that are neutral, like a round cable's spin, from those that the loads act on.
+//! Inverse iteration for the null space of a tangent (Golub and Van Loan, Matrix Computations).
+//!
+//! It tells the free motions that are neutral, like a round cable's spin, from those that the loads act on.
 
 use nalgebra::Vector6;
 

@@ -1,12 +1,14 @@
-//! Newton's method with six unknowns a node, for statics, continuation and implicit time steps.
+//! Newton's method, for statics, continuation and implicit time steps (Deuflhard, Newton Methods for Nonlinear Problems, 2004).
+//!
+//! The stresses are iterated beside the poses: the mixed integration point method (Magisano, Leonetti and Garcea, 2017).
 
 use nalgebra::Vector6;
 
 use super::cancel::Cancel;
 use super::convergence::{Convergence, Setback, Size, TURN, is_exhausted};
 use super::regularisation::{Regularisation, Restraint};
+use super::reuse::Kept;
 use super::reuse::Reuse;
-use super::sweeping::Kept;
 use crate::analysis::record::counts::Record;
 use crate::analysis::record::work::Mechanism;
 use crate::discrete::check::blame_not_finite;
@@ -316,11 +318,15 @@ impl<T: Real> Newton<T> {
         problem: &mut dyn Problem<T>,
         at: &Configuration<T>,
     ) -> Result<Size, Failure> {
-        self.count(Mechanism::NewtonIteration, at);
         self.record.iterations += 1;
         problem.correct(self.solve());
         let [shift, turn] = self.system.0.layout.twist_sizes(&self.forces.residual, 0);
         let size = Size { whole: max_abs([shift, turn]), turn };
+        self.record.work.count_with(
+            Mechanism::NewtonIteration,
+            at.clock.time,
+            format_args!("; increment {:.1e}", size.whole),
+        );
         if size.whole.is_finite() {
             return Ok(size);
         }

@@ -1,4 +1,5 @@
-//! Extrapolation of past steps, as the start of Newton's method.
+//! Polynomial extrapolation of past steps, as the predictor of Newton's method (Allgower and Georg, Numerical Continuation
+//! Methods, 1990).
 
 use nalgebra::Vector6;
 

@@ -1,4 +1,6 @@
-//! Rigid strains that the supports hold too, so that some forces are undetermined.
+//! The perturbed Lagrangian method, as a test for redundant constraints (Simo, Wriggers and Taylor, 1985).
+//!
+//! Rigid strains that the supports hold too leave some forces undetermined.
 
 use nalgebra::Vector6;
 

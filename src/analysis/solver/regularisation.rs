@@ -1,6 +1,7 @@
-//! Springs that let Newton's method work where the structure alone resists some motion not at all.
+//! Tikhonov regularisation of a singular tangent (Tikhonov and Arsenin, 1977).
 //!
-//! Each is anchored where an iteration starts, so it carries nothing at an equilibrium that stays there.
+//! A *gauge* is a constraint, imposed by a stiff spring, on one motion that the structure does not resist.
+//! Each spring is anchored where an iteration starts, so it carries nothing at an equilibrium that stays there.
 
 use nalgebra::Vector6;
 

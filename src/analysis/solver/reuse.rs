@@ -1,6 +1,8 @@
-//! When the factors of an earlier tangent will do.
+//! The simplified Newton method: when the factors of an earlier tangent will do (Hairer and Wanner, Solving Ordinary
+//! Differential Equations II).
 
 use super::convergence::{Convergence, SLOW, Size};
+use crate::linear::Factorisation;
 
 /// After an increment below this, the tangent has hardly changed.
 pub(super) const UNCHANGED: f64 = 1e-4;
@@ -27,4 +29,13 @@ impl Reuse {
         self.is_on &= !is_poor;
         is_poor && size.whole > SLOW * convergence.last
     }
+}
+
+/// The factors of one of several problems that are iterated in turn.
+pub(crate) struct Kept {
+    pub factors: Factorisation,
+    /// The time and the step that they are for.
+    pub purpose: [f64; 2],
+    /// How far the nodes have moved since.
+    pub moved: f64,
 }

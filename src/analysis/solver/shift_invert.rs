@@ -1,4 +1,5 @@
-//! The operator whose dominant eigenvalues give modes, buckling loads and stability.
+//! The shift-and-invert transformation, whose dominant eigenvalues give modes, buckling loads and stability (Ericsson and
+//! Ruhe, 1980).
 //!
 //! It works on flat lists of nodal twists that are free of units. The multipliers need no place in
 //! them, since B has no rows or columns for those.

@@ -1,7 +1,9 @@
-//! Single iterations on several problems in turn, each with factors of its own.
+//! The Gauss–Seidel–Newton method: single iterations on several problems in turn, each with factors of its own (Ortega and
+//! Rheinboldt, 1970).
 
 use super::convergence::TURN;
 use super::newton::{Iteration, Newton, Problem};
+use super::reuse::Kept;
 use super::reuse::UNCHANGED;
 use crate::error::Failure;
 use crate::linear::Factorisation;
@@ -13,15 +15,6 @@ use crate::system::Configuration;
 const KEPT: usize = 8;
 /// One iteration is enough after an increment below this, since what it leaves is less than the next sweep changes.
 const NEAR: f64 = 1e-2;
-
-/// The factors of one problem.
-pub(crate) struct Kept {
-    factors: Factorisation,
-    /// The time and the step that they are for.
-    purpose: [f64; 2],
-    /// How far the nodes have moved since.
-    moved: f64,
-}
 
 impl<T: Real> Newton<T> {
     /// Takes `at` nearer to a root of the `index`-th problem, which is the same one as long as its `purpose` is.

@@ -1,4 +1,5 @@
-//! How much of each increment is taken where surfaces touch, and how hard it is braked.
+//! A trust region with artificial damping, for Newton's method with inequality constraints (Conn, Gould and Toint,
+//! Trust-Region Methods, 2000).
 
 use nalgebra::Vector6;
 

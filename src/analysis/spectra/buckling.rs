@@ -15,7 +15,7 @@ use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::regularisation::Restraint;
 use crate::analysis::solver::shift_invert::to_twists;
-use crate::analysis::statics::load_path::Guide;
+use crate::analysis::statics::guide::Guide;
 use crate::analysis::statics::preload::preload;
 use crate::analysis::statics::stability::check_stability;
 use crate::discrete::Discrete;

@@ -21,7 +21,7 @@ const UNFELT: f64 = 1e-8;
 fn motion(system: &Assembly<f64>, at: &Configuration<f64>, pair: &Pair) -> (Vec<Vector6<f64>>, f64) {
     let motion = to_twists(system, &pair.vector[0]);
     let momenta = right_side(system, &pair.vector[0], |x, product| {
-        system.subtract_product(Operator::Mass, &at, x, product)
+        system.subtract_product(Operator::Mass, at, x, product)
     });
     let inertia = motion.iter().zip(momenta).map(|(own, momentum)| own.dot(&momentum)).sum();
     (motion, inertia)

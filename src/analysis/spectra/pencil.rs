@@ -94,7 +94,7 @@ impl<'a> Pencil<'a> {
         let system = &self.newton.system.0;
         right_side(system, x, |x, product| match self.softening {
             Some(softening) => softening.subtract_product(product, x),
-            None => system.subtract_product(Operator::Mass, &self.at, x, product),
+            None => system.subtract_product(Operator::Mass, self.at, x, product),
         })
     }
 

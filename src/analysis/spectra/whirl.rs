@@ -26,7 +26,7 @@ impl Quadratic for Problem<'_, '_> {
     fn loads(&mut self, x: &[f64], wants_both: bool) -> [Vec<f64>; 2] {
         let system = &self.pencil.newton.system.0;
         let loads = [
-            right_side(system, x, |x, product| system.subtract_product(Operator::Mass, &self.at, x, product)),
+            right_side(system, x, |x, product| system.subtract_product(Operator::Mass, self.at, x, product)),
             if wants_both {
                 right_side(system, x, |x, product| self.damping.subtract_product(system, x, product))
             } else {

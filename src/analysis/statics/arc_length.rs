@@ -1,7 +1,8 @@
-//! Continuation through limit points and snap-back.
+//! Pseudo-arclength continuation, through limit points and snap-back (Keller, 1977; Riks, 1979).
 
+use super::guide::Guide;
 use super::load_path::SHORT;
-use super::load_path::{CUT, Guide, LoadPath, STEPS, default_order};
+use super::load_path::{CUT, LoadPath, STEPS, default_order};
 use super::path_tangent::{Metric, OnPlane, PathTangent};
 use super::predictor_test::{Forecast, nears_critical_point};
 use super::preload::preload;
@@ -371,11 +372,11 @@ impl Stepper<f64> for Path {
             match self.propose(newton, at) {
                 Ok(found) => break found,
                 Err(cause) if cuts == CUTS => return Err(context.give_up(cause)),
-                Err(_) => {
+                Err(cause) => {
                     self.step *= CUT;
                     cuts += 1;
                     newton.record.rejected += 1;
-                    newton.count(Mechanism::StepCut, at);
+                    newton.record.work.count_with(Mechanism::StepCut, from, format_args!("; {cause}"));
                 }
             }
         };

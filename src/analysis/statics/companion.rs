@@ -1,9 +1,10 @@
-//! Chooses the mesh and the steps of a path whose laws remember it.
+//! Step doubling along a path with internal variables, which chooses its mesh and its steps (Richardson, 1911).
 //!
 //! Such a state cannot be carried to a finer mesh and judged there, since its error lies in its past. So the whole path is
 //! tried out beside one in steps half as long: on the same mesh to choose the steps, and then on the reference mesh.
 
-use super::load_path::{Guide, LoadPath, STEPS, default_order};
+use super::guide::Guide;
+use super::load_path::{LoadPath, STEPS, default_order};
 use super::preload::preload;
 use super::pseudo_transient::Branch;
 use crate::analysis::accuracy::control::Control;
@@ -95,6 +96,7 @@ pub(super) fn solve_trial<T: Real>(
     loop {
         let mesh = context.state.system.0.layout.nodes();
         let control = refine(context, &mut |_| Ok(()), |context, _| {
+            context.count(Mechanism::ReferenceSolution);
             let mut judgement =
                 own.with_companion(context, &context.state.system().reference()?, fineness)?;
             if judgement.excess < BROKEN_OFF && !own.may_spend(1.0) {
@@ -179,7 +181,7 @@ type Pair<T> = (State<T>, Option<State<T>>);
 /// Takes both paths on until either ends. Returns the states that are to be judged.
 fn side_by_side<T: Real>(coarse: &mut Follower<T>, fine: &mut Option<Follower<T>>) -> Result<Vec<Pair<T>>> {
     let (mut pairs, mut from, mut judged) = (Vec::new(), 0.0, -GAP);
-    for _ in 0..STEPS * (1 + coarse.context.state.system.0.histories.loads.iter().count()) {
+    for _ in 0..STEPS * (1 + coarse.context.state.system.0.histories.loads.len()) {
         let to = coarse.context.state.time();
         let beside = fine.as_mut().map(|fine| fine.reach(to, 0.5 * (to - from))).transpose()?.flatten();
         let is_last = to >= 1.0 || beside.is_none();

@@ -12,3 +12,5 @@ pub(super) mod pseudo_transient;
 pub(super) mod settings;
 pub(super) mod stability;
 mod stiffening;
+
+pub(crate) mod guide;

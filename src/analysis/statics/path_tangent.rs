@@ -1,4 +1,4 @@
-//! The direction of an equilibrium path, and equilibrium on the plane normal to it.
+//! The path tangent, and the corrector on the plane normal to it, by Keller's bordering algorithm (1977).
 
 use nalgebra::Vector6;
 

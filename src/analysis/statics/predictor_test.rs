@@ -1,7 +1,7 @@
-//! Keeps a step from leaping over a limit point.
+//! A predictor test against branch jumping (Seydel, Practical Bifurcation and Stability Analysis).
 //!
-//! Both ends of such a leap are stable, so no look at them can tell. But a step that ends where the past
-//! ones foretold has made none, and any other is trusted only if no critical point was near its start.
+//! Both ends of a jump over a limit point are stable, so no stability check at them can tell. But a step that ends where the
+//! predictor did has made none, and any other is trusted only if no critical point was near its start.
 
 use nalgebra::Vector6;
 
@@ -40,7 +40,7 @@ impl<T: Real> Forecast<T> {
 
     /// Whether it has come true for every part: by its stresses for a rod, and by its pose for a body.
     pub fn has_held(&self, system: &Assembly<T>, from: &Configuration<T>, to: &Configuration<T>) -> bool {
-        let rod_has_held = |segment: usize| {
+        let stresses_have_held = |segment: usize| {
             let [miss, change] =
                 [to, from].map(|at| stress_size(system, segment, &at.stresses, Some(&self.stresses)));
             miss <= MISS * change
@@ -57,7 +57,7 @@ impl<T: Real> Forecast<T> {
             });
             miss <= MISS * change + SLIGHT_MOTION
         };
-        (0..system.layout.chains()).all(rod_has_held)
+        (0..system.layout.chains()).all(stresses_have_held)
             && system.layout.parts[system.layout.chains()..].iter().all(ends_have_held)
     }
 }

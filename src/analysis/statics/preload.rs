@@ -2,7 +2,8 @@
 
 use nalgebra::Vector3;
 
-use super::load_path::{Guide, LoadPath, default_order};
+use super::guide::Guide;
+use super::load_path::{LoadPath, default_order};
 use super::pseudo_transient::{Rest, continue_in_pseudo_time};
 use super::stiffening::StiffnessHomotopy;
 use crate::analysis::run::context::Context;
@@ -63,8 +64,8 @@ fn relax<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> Result<()> {
     }
     match homotopy {
         // A shape that bending alone decides is the same for any stiffness.
-        Some(homotopy) if homotopy.is_all_that_acts(context) => homotopy.write_off(context),
-        Some(homotopy) => homotopy.repay(context, guide),
+        Some(homotopy) if homotopy.is_all_that_acts(context) => homotopy.remove_at_once(context),
+        Some(homotopy) => homotopy.remove_by_stages(context, guide),
         None if context.state.system.0.is_refinable() => guide.review(context).map(drop),
         None => Ok(()),
     }

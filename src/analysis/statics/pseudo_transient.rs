@@ -1,4 +1,4 @@
-//! Lets a structure creep to the stable equilibrium that it would come to rest in.
+//! Pseudo-transient continuation, which finds the stable equilibrium that a structure would come to rest in (Kelley and Keyes, 1998).
 //!
 //! This is how a mechanism falls, an arch snaps and a column leaves its straight shape. Every node gets
 //! damping, so each step goes downhill and has a regular tangent. The damping fades as the motion does, and

@@ -2,7 +2,8 @@
 
 use super::companion::{Follower, LONGEST, solve_trial};
 use super::compliance::check_compliance;
-use super::load_path::{Guide, LoadPath, STEPS, default_order};
+use super::guide::Guide;
+use super::load_path::{LoadPath, STEPS, default_order};
 use super::preload::preload;
 use super::pseudo_transient::Branch;
 use crate::analysis::accuracy::control::Control;

@@ -1,4 +1,5 @@
-//! Whether an equilibrium is stable.
+//! The stability check of an equilibrium, by Arnoldi's method on its tangent (Saad, Numerical Methods for Large Eigenvalue
+//! Problems, 2011).
 //!
 //! The determinant's sign misses the double buckling load of a round column, and a tangent that is
 //! not symmetric has no inertia to count. So this looks at the eigenvalues of K⁻¹·B, where B is positive:

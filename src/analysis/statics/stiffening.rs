@@ -1,9 +1,9 @@
-//! Brings limp lines under tension.
+//! A homotopy in the bending stiffness (Allgower and Georg, 1990).
 //!
-//! Until tension holds a rope, only bending does, and that may be less than the round-off of its stretch.
-//! So a slack rope is given a stiffness, takes its load with it, and gives it back by stages.
+//! A slack cable makes the tangent nearly singular. We solve with a larger bending stiffness first, and reduce it to the true one
+//! by continuation.
 
-use super::load_path::Guide;
+use super::guide::Guide;
 use super::pseudo_transient::rebalance;
 use super::stability::stress_size;
 use crate::analysis::record::work::Mechanism;
@@ -21,20 +21,20 @@ const DWARFS: f64 = 1e3;
 /// Each stage leaves this fraction of the stiffness, and so a quarter of a boundary layer.
 const STAGE: f64 = 1.0 / 16.0;
 
-/// The bending stiffness that each rod is given.
+/// The bending stiffness that each segment is given.
 pub(super) struct StiffnessHomotopy(Vec<f64>);
 
 impl StiffnessHomotopy {
     /// For the limp rods that `is_needed` picks; none if there are none, or if one is stiffened already.
     pub fn new<T: Real>(system: &Discrete<T>, is_needed: impl Fn(usize) -> bool) -> Option<Self> {
-        let mut floors = vec![0.0; system.terms.rods.segments.len()];
+        let mut floors = vec![0.0; system.layout.chains()];
         for segment in system.limp_parts().filter(|&segment| is_needed(segment)) {
-            let floor: &mut f64 = &mut floors[system.terms.rods.rod_of(segment).0];
-            *floor = floor
-                .max(ADDED * system.layout.parts[segment].round_off() * system.layout.parts[segment].length);
+            let part = &system.layout.parts[segment];
+            for floor in &mut floors[system.segments_with(segment)] {
+                *floor = f64::max(*floor, ADDED * part.round_off() * part.length);
+            }
         }
-        let is_free = system.blueprint.plans.iter().all(|plan| plan.added_stiffness == 0.0);
-        (is_free && floors.iter().any(|&floor| floor > 0.0)).then_some(Self(floors))
+        (!system.is_stiffened() && floors.iter().any(|&floor| floor > 0.0)).then_some(Self(floors))
     }
 
     /// For the limp rods that are slack at `at`, and that the loads of `loaded` will pull taut.
@@ -60,10 +60,7 @@ impl StiffnessHomotopy {
 
     /// Carries the context over to its model with this fraction of the added stiffness.
     fn stiffen<T: Real>(&self, context: &mut Context<T>, fraction: f64) -> Result<()> {
-        let system = context
-            .state
-            .system()
-            .replanned(&mut |rod, plan| plan.added_stiffness = fraction * self.0[rod])?;
+        let system = context.state.system().stiffened(&|segment| fraction * self.0[segment])?;
         context.move_to(context.carried(&system, context.newton.options).state);
         Ok(())
     }
@@ -86,7 +83,7 @@ impl StiffnessHomotopy {
     }
 
     /// Goes back to the true stiffness at once, with the stresses of those rods in proportion.
-    pub fn write_off<T: Real>(&self, context: &mut Context<T>) -> Result<()> {
+    pub fn remove_at_once<T: Real>(&self, context: &mut Context<T>) -> Result<()> {
         let stiff = context.state.system.clone();
         self.stiffen(context, 0.0)?;
         let (system, at) = (&context.state.system.0, &mut context.state.configuration);
@@ -100,19 +97,19 @@ impl StiffnessHomotopy {
     }
 
     fn segments<'a, T: Real>(&'a self, system: &'a Discrete<T>) -> impl Iterator<Item = usize> + 'a {
-        (0..system.layout.chains()).filter(|&segment| self.0[system.terms.rods.rod_of(segment).0] > 0.0)
+        (0..system.layout.chains()).filter(|&segment| self.0[segment] > 0.0)
     }
 
     /// Goes back to the true stiffness, in equilibrium all the way.
-    pub fn repay<T: Real>(&self, context: &mut Context<T>, guide: &Guide) -> Result<()> {
+    pub fn remove_by_stages<T: Real>(&self, context: &mut Context<T>, guide: &Guide) -> Result<()> {
         let (system, mut fraction) = (context.state.system.clone(), 1.0);
-        let own = |id: usize| {
-            let rod = &system.0.model().rods[id].1;
-            (3..6).map(|i| rod.section_at(0.5).stiffness()[(i, i)].value()).fold(f64::INFINITY, f64::min)
-        };
         while fraction > 0.0 {
             context.check_cancelled()?;
-            let matters = self.0.iter().enumerate().any(|(id, floor)| STAGE * fraction * floor > own(id));
+            let matters = self
+                .0
+                .iter()
+                .enumerate()
+                .any(|(segment, floor)| STAGE * fraction * floor > system.0.least_bending(segment));
             fraction = if matters { STAGE * fraction } else { 0.0 };
             self.stiffen(context, fraction)?;
             rebalance(&mut context.newton, &mut context.state.configuration)

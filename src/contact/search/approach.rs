@@ -1,4 +1,4 @@
-//! When two things that move in straight lines first come too near.
+//! Conservative advancement (Mirtich, 1996): when two things that move in straight lines first come too near.
 //!
 //! Both searches bound the distance from below over whole pieces of curve and of time, so no step is long enough to slip past them.
 

@@ -1,4 +1,8 @@
 //! Solves a model file again on dual numbers, once for each number that is seeded.
+//!
+//! A file is differentiated by lowering it again on dual numbers, with one number seeded, so every key has a derivative
+//! without code of its own. The derivative of an eigenvalue needs that of K·x, which is a mixed second derivative of the
+//! residual.
 
 use nalgebra::Vector3;
 use num_dual::Dual64;

@@ -1,7 +1,10 @@
 //! A multifrontal LU of what the block solver leaves: rod ends, bodies, multipliers and whole elements.
 //!
 //! Its fill is that of the graph of the nodes. An LU that may pivot on any row must allow for far more: every part on one hub
-//! would be coupled to every other.
+//! would be coupled to every other. So it takes only the ordering and the matrix products from faer.
+//!
+//! It eliminates each multiplier with the first of its nodes, which merges a weld's two nodes with no special case. An unknown
+//! that finds no stable pivot is handed on to the next front.
 
 mod dense;
 mod factors;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::actuator::{Actuator, AnyActuator};
-use super::tendon::Rigging;
+use super::tendon::{Rigging, Tendon};
 use crate::error::{Result, require};
 use crate::math::Real;
 
@@ -71,5 +71,17 @@ impl<T: Real> ActuatorEntry<T> {
         })?;
         self.rigging.as_ref().map_or(Ok(()), |own| own.check(self.level))?;
         self.schedule.check()
+    }
+}
+
+impl<T: Real> Tendon<T> {
+    pub(crate) fn entry(self, name: &str, rod: RodId) -> ActuatorEntry<T> {
+        ActuatorEntry {
+            kinks: self.rigging.offset.iter().flat_map(|own| own.kinks(self.rigging.range)).collect(),
+            schedule: self.schedule,
+            level: self.level,
+            rigging: Some(Arc::new(self.rigging.clone())),
+            ..ActuatorEntry::new(&format!("tendon.{name}"), rod, self.rigging)
+        }
     }
 }

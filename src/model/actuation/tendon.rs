@@ -1,14 +1,12 @@
 //! Tendons: cables that run inside a rod, and are anchored in it.
 
-use std::sync::Arc;
-
 use nalgebra::{Vector3, Vector6};
 
-use super::{Actuator, ActuatorEntry};
+use super::Actuator;
 use crate::element::Section;
 use crate::error::{Result, finite, not_negative, positive, require};
 use crate::math::{Real, norm, vanishes};
-use crate::model::{History, RodId, Schedule, Varying};
+use crate::model::{History, Schedule, Varying};
 
 /// A tendon of a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,16 +15,16 @@ pub struct TendonId(pub(crate) usize);
 /// A massless cable that runs along a rod to an anchor. It is driven at its start, and goes slack rather than push.
 #[derive(Clone, Debug)]
 pub struct Tendon<T: Real = f64> {
-    rigging: Rigging<T>,
-    level: T,
-    schedule: Schedule,
+    pub(super) rigging: Rigging<T>,
+    pub(super) level: T,
+    pub(super) schedule: Schedule,
 }
 
 /// A tendon without what drives it. As an actuator, it has a tension of one.
 #[derive(Clone, Debug)]
 pub(crate) struct Rigging<T: Real> {
     pub offset: [Varying<T>; 2],
-    range: [f64; 2],
+    pub(super) range: [f64; 2],
     pub is_pulled: bool,
     pub stiffness: Option<T>,
     pub friction: T,
@@ -95,16 +93,6 @@ impl<T: Real> Tendon<T> {
     pub fn released(mut self) -> Self {
         self.schedule.release();
         self
-    }
-
-    pub(crate) fn entry(self, name: &str, rod: RodId) -> ActuatorEntry<T> {
-        ActuatorEntry {
-            kinks: self.rigging.offset.iter().flat_map(|own| own.kinks(self.rigging.range)).collect(),
-            schedule: self.schedule,
-            level: self.level,
-            rigging: Some(Arc::new(self.rigging.clone())),
-            ..ActuatorEntry::new(&format!("tendon.{name}"), rod, self.rigging)
-        }
     }
 }
 

@@ -113,8 +113,11 @@ impl<T: Real> Assembly<T> {
 
     /// Returns whether any term has switched.
     pub fn update_active_set(&self, last: &Forces<T>, at: &mut Configuration<T>) -> bool {
-        let switching = self.entries.iter().filter(|entry| entry.properties.has_active_set);
-        switching.fold(false, |has_switched, entry| entry.term.update_active_set(last, at) || has_switched)
+        let mut has_switched = false;
+        for entry in self.entries.iter().filter(|entry| entry.properties.has_active_set) {
+            has_switched |= entry.term.update_active_set(last, at);
+        }
+        has_switched
     }
 
     /// Whether a condition holds for the inequality constraints of any term.

@@ -3,6 +3,10 @@
 use nalgebra::Vector6;
 
 use super::set::Touching;
+use crate::contact::forces;
+use crate::contact::lifting;
+use crate::contact::rigidity;
+use crate::contact::stencil;
 use crate::math::{Real, values};
 use crate::system::{Configuration, LinearResponse};
 use crate::warning::Warning;
@@ -22,8 +26,8 @@ fn without_overlap<T: Real>(
     mut at: Configuration<T>,
     response: &mut dyn LinearResponse<T>,
 ) -> Option<Vec<[f64; 2]>> {
-    touching.change(&mut at, |contacts, _| touching.surfaces.thin(contacts));
-    Some(touching.surfaces.force_changes(touching.contacts(&at)?, &response.solve(&at, None)?))
+    touching.change(&mut at, |contacts, _| rigidity::thin(&touching.surfaces, contacts));
+    Some(rigidity::force_changes(&touching.surfaces, touching.contacts(&at)?, &response.solve(&at, None)?))
 }
 
 /// For each contact, the [changes of its friction](crate::contact::Surfaces::friction_changes) if what sticks does not give way.
@@ -34,13 +38,13 @@ fn without_slip<T: Real>(
 ) -> Option<Vec<[f64; 2]>> {
     let surfaces = &touching.surfaces;
     let stuck = touching
-        .change(&mut at, |contacts, _| Some(surfaces.clamp(contacts, FIRMER)))
+        .change(&mut at, |contacts, _| Some(rigidity::clamp(surfaces, contacts, FIRMER)))
         .filter(|stuck| !stuck.contact_points.is_empty())?;
     let mut forces = vec![Vector6::zeros(); at.poses.len() + at.multipliers.len()];
-    surfaces.add_forces(&stuck, &at.poses, false, &mut forces);
+    forces::add_forces(surfaces, &stuck, &at.poses, false, &mut forces);
     let motion: Vec<_> =
         response.solve(&at, Some(forces))?.iter().map(|twist| values(twist) * FIRMER).collect();
-    Some(surfaces.friction_changes(&stuck, FIRMER, &motion))
+    Some(rigidity::friction_changes(surfaces, &stuck, FIRMER, &motion))
 }
 
 /// Warns of each contact whose force would differ if surfaces did not give way, to judge by the linear response to that.
@@ -76,9 +80,15 @@ pub(super) fn edge_impedance<'a, T: Real>(
 ) -> Option<(&'a str, f64)> {
     let (surfaces, contacts) = (&touching.surfaces, touching.contacts(at)?);
     let mut sums = vec![0.0; touching.keys.len()];
-    for contact_point in surfaces.edge(contacts).filter(|contact_point| contact_point.stiffening[0] == 0.0) {
-        let apart =
-            contact_point.normal.dot(&surfaces.relative_motion(contact_point, &contacts.detected, motion));
+    for contact_point in
+        lifting::edge(surfaces, contacts).filter(|contact_point| contact_point.stiffening[0] == 0.0)
+    {
+        let apart = contact_point.normal.dot(&stencil::relative_motion(
+            surfaces,
+            contact_point,
+            &contacts.detected,
+            motion,
+        ));
         let (owner, traction) = (&touching.owners[contact_point.key.faces[0]], contact_point.traction?);
         let mass = owner.density * surfaces.pairing(contact_point.key).length.value();
         sums[contact_point.pair] += (traction.stiffness * mass).sqrt() * apart.powi(2);

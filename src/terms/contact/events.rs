@@ -3,6 +3,9 @@
 use nalgebra::{Vector3, Vector6};
 
 use super::set::{Touching, first_contacts};
+use crate::contact::progress;
+use crate::contact::search::haste;
+use crate::contact::stencil;
 use crate::contact::{ContactPoint, Contacts, Surfaces, between};
 use crate::math::{Pose, Real, stack, values};
 use crate::system::{Configuration, Event, StepStart, twists_between};
@@ -28,12 +31,17 @@ pub(super) fn event<T: Real>(touching: &Touching<T>, start: &StepStart<T>, at: &
     if !has_impact(touching, contacts, start, &at.poses) {
         return Event { is_impact: has_seized(surfaces, contacts), ..Event::default() };
     }
-    let turn =
-        surfaces.largest_swing(contacts, &at.poses, &twists_between(&contacts.past.poses, &at.poses), true);
+    let turn = haste::largest_swing(
+        surfaces,
+        contacts,
+        &at.poses,
+        &twists_between(&contacts.past.poses, &at.poses),
+        true,
+    );
     Event {
         is_impact: true,
         turn,
-        is_sensitive: turn > HEAD_ON || surfaces.rubbing_nodes(contacts).next().is_some(),
+        is_sensitive: turn > HEAD_ON || stencil::rubbing_nodes(surfaces, contacts).next().is_some(),
     }
 }
 
@@ -46,7 +54,7 @@ fn has_impact<T: Real>(
 ) -> bool {
     let surfaces = &touching.surfaces;
     let earlier = |contact_point: &ContactPoint| {
-        surfaces.earlier(contacts, contact_point).map_or(0.0, |traction| traction.force)
+        progress::earlier(surfaces, contacts, contact_point).map_or(0.0, |traction| traction.force)
     };
     // What rolls only hands its force on from station to station.
     let is_new = |contact_points: &&[ContactPoint]| {
@@ -80,8 +88,9 @@ fn has_impact<T: Real>(
     let reaches: Vec<f64> =
         touching.owners.iter().map(|owner| owner.nodes.clone().map(reach).fold(0.0, f64::max)).collect();
     jumped.into_iter().any(|contact_point| {
-        let moved = surfaces.relative_motion(contact_point, &contacts.detected, &twists);
-        let would = surfaces.relative_motion(contact_point, &contacts.detected, &velocities) * start.step;
+        let moved = stencil::relative_motion(surfaces, contact_point, &contacts.detected, &twists);
+        let would =
+            stencil::relative_motion(surfaces, contact_point, &contacts.detected, &velocities) * start.step;
         let farthest = reaches[contact_point.key.faces[0]].max(reaches[contact_point.key.faces[1]]);
         let depth =
             surfaces.pairing(contact_point.key).penalty_depth().value() / (1.0 + contact_point.stiffening[0]);
@@ -96,7 +105,9 @@ fn has_seized<T: Real>(surfaces: &Surfaces<T>, contacts: &Contacts<T>) -> bool {
         let now = contact_point.traction.filter(|traction| {
             !traction.is_sliding(surfaces.pairing(contact_point.key).penalty_depth().value())
         })?;
-        surfaces.earlier(contacts, contact_point).filter(|traction| traction.is_at_limit()).map(|_| now.force)
+        progress::earlier(surfaces, contacts, contact_point)
+            .filter(|traction| traction.is_at_limit())
+            .map(|_| now.force)
     };
     let mut by_faces = contacts.contact_points.chunk_by(|a, b| a.key.faces == b.key.faces);
     by_faces.any(|contact_points| {
@@ -118,8 +129,7 @@ pub(super) fn slid_pair<T: Real>(
         let pairing = surfaces.pairing(contact_point.key);
         surfaces.pairs[contact_point.pair].friction.value() > 0.0
             && contact_point.overlap > -MEANT * pairing.penalty_depth().value()
-            && surfaces
-                .relative_motion(contact_point, &contacts.detected, &shifts)
+            && stencil::relative_motion(surfaces, contact_point, &contacts.detected, &shifts)
                 .cross(&contact_point.normal)
                 .norm()
                 > SLID * pairing.diameter.value()

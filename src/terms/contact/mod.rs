@@ -1,4 +1,9 @@
 //! Contact, by a penalty method whose forces are iterates of Newton's method.
+//!
+//! Contact points add no unknowns. Their blocks go to an element that has both nodes, or else to *links* beside the pattern,
+//! and the solver plans again when those change. A wall needs no links, and so keeps the block solver. An obstacle that moves
+//! is a massless body on a driven joint, so it has all that a support has. The search keeps nothing between iterations, so a
+//! resumed run has the same bits.
 
 mod build;
 mod compliance;

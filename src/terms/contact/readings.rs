@@ -5,6 +5,7 @@ use std::ops::Range;
 use nalgebra::Vector3;
 
 use super::set::Touching;
+use crate::contact::forces;
 use crate::math::Real;
 use crate::system::Configuration;
 
@@ -37,9 +38,7 @@ pub(crate) fn contact_state<T: Real>(
 ) -> Option<ContactState<T>> {
     let first = &touching.surfaces.pairs.get(pair)?.sides[0];
     let mut sum = ContactState { force: Vector3::zeros(), pressing: T::zero(), overlap: T::zero() };
-    for (contact_point, exertion) in touching
-        .surfaces
-        .exertions(touching.contacts(at)?, &at.poses)
+    for (contact_point, exertion) in forces::exertions(&touching.surfaces, touching.contacts(at)?, &at.poses)
         .filter(|(contact_point, _)| contact_point.pair == pair)
     {
         let [a, b] =
@@ -65,7 +64,7 @@ pub(crate) fn pressures<T: Real>(
         .closed()
         .filter(|(contact_point, _)| contact_point.key.faces.iter().any(|&face| segment(face).is_some()))
     {
-        let exertion = touching.surfaces.exertion(contact_point, traction, contacts, &at.poses);
+        let exertion = forces::exertion(&touching.surfaces, contact_point, traction, contacts, &at.poses);
         for (side, segment) in (0..2).filter_map(|side| Some((side, segment(contact_point.key.faces[side])?)))
         {
             let mesh = &touching.rods.meshes[segment];

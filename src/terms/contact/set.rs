@@ -5,6 +5,9 @@ use std::sync::Arc;
 
 use nalgebra::Vector6;
 
+use crate::contact::progress;
+use crate::contact::search::broad_phase;
+use crate::contact::search::narrow_phase;
 use crate::contact::{BroadPhase, Contacts, Surfaces};
 use crate::math::{Pose, Real};
 use crate::model::Surface;
@@ -69,10 +72,11 @@ impl<T: Real> Touching<T> {
 /// The contact points where the poses stand, whatever the way there.
 pub(super) fn find_in_place<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, poses: &[Pose<T>]) {
     let real: Vec<Pose> = poses.iter().map(|pose| pose.map(T::value)).collect();
-    surfaces.narrow_phase(
+    narrow_phase::run(
+        surfaces,
         contacts,
         poses,
-        &surfaces.broad_phase(&real, &vec![Vector6::zeros(); real.len()], &[]),
+        &broad_phase::run(surfaces, &real, &vec![Vector6::zeros(); real.len()], &[]),
     );
 }
 
@@ -80,7 +84,7 @@ pub(super) fn find_in_place<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Cont
 pub(super) fn first_contacts<T: Real>(surfaces: &Surfaces<T>, poses: &[Pose<T>]) -> Contacts<T> {
     let mut contacts = Contacts::new(poses);
     find_in_place(surfaces, &mut contacts, poses);
-    surfaces.open_grazing(&mut contacts);
+    progress::open_grazing(surfaces, &mut contacts);
     contacts
 }
 

@@ -7,6 +7,13 @@ use nalgebra::Vector6;
 
 use super::set::{Touching, find_in_place, step_motion};
 use super::{compliance, events, exclusions, saving};
+use crate::contact::forces;
+use crate::contact::progress;
+use crate::contact::rigidity;
+use crate::contact::search::broad_phase;
+use crate::contact::search::haste;
+use crate::contact::search::narrow_phase;
+use crate::contact::stencil;
 use crate::contact::{ContactPoint, Contacts};
 use crate::error::{Error, Result, foreign_type, misfit, require};
 use crate::math::{Pose, Real, split};
@@ -55,14 +62,15 @@ impl<T: Real> Touching<T> {
 impl<T: Real> Term<T> for Touching<T> {
     fn residual(&self, at: &Configuration<T>, out: &mut Forces<T>) {
         if let Some(contacts) = self.contacts(at) {
-            self.surfaces.add_forces(contacts, &at.poses, true, &mut out.residual);
+            forces::add_forces(&self.surfaces, contacts, &at.poses, true, &mut out.residual);
         }
     }
 
     fn tangent(&self, at: &Configuration<T>, weights: &Weights, out: &mut TangentSink<T>) {
         if let Some(contacts) = self.contacts(at).filter(|_| weights.has_stiffness()) {
-            self.surfaces
-                .add_tangent(contacts, &at.poses, &mut |row, column, block| out.add(row, column, &block));
+            forces::add_tangent(&self.surfaces, contacts, &at.poses, &mut |row, column, block| {
+                out.add(row, column, block)
+            });
         }
     }
 
@@ -81,32 +89,35 @@ impl<T: Real> Term<T> for Touching<T> {
     }
 
     fn add_energies(&self, at: &Configuration<T>, sum: &mut Energies<T>) {
-        sum.strain +=
-            self.contacts(at).map_or(T::zero(), |contacts| self.surfaces.energy(contacts, &at.poses));
+        sum.strain += self
+            .contacts(at)
+            .map_or(T::zero(), |contacts| forces::energy(&self.surfaces, contacts, &at.poses));
     }
 
     fn add_power(&self, at: &Configuration<T>, out: &mut Power<T>) {
         if let Some(contacts) = self.contacts(at) {
-            self.surfaces.add_forces(contacts, &at.poses, false, &mut out.dissipating(at).residual);
+            forces::add_forces(&self.surfaces, contacts, &at.poses, false, &mut out.dissipating(at).residual);
         }
     }
 
     fn update(&self, at: &mut Configuration<T>, phase: Phase) {
         let (surfaces, time) = (&self.surfaces, at.clock.time);
         match phase {
-            Phase::Accept => self.change(at, |contacts, poses| surfaces.commit(contacts, poses, time)),
+            Phase::Accept => {
+                self.change(at, |contacts, poses| progress::commit(surfaces, contacts, poses, time))
+            }
             Phase::Restart => self.change(at, |contacts, _| contacts.restart()),
             Phase::Smooth => self.change(at, |contacts, _| contacts.is_smoothed = true),
             Phase::Place => {
                 self.set_elapsed(at);
                 self.change(at, |contacts, poses| {
                     find_in_place(surfaces, contacts, poses);
-                    surfaces.obey(contacts);
+                    progress::obey(surfaces, contacts);
                 });
             }
             Phase::Stiffen(axial) => self.change(at, |contacts, _| {
                 let part = |contact_point: &ContactPoint| self.owners[contact_point.key.faces[0]].part;
-                surfaces.stiffen(contacts, |contact_point, stiffness| {
+                rigidity::stiffen(surfaces, contacts, |contact_point, stiffness| {
                     FIRMER * part(contact_point).map_or(stiffness, |part| stiffness.max(axial[part]))
                 });
             }),
@@ -191,7 +202,7 @@ impl<T: Real> Unilateral<T> for Touching<T> {
                     && contact_point.overlap > -surfaces.pairing(contact_point.key).penalty_depth().value()
             }),
             Condition::Violated => contacts.closed().any(|(_, traction)| traction.force == 0.0),
-            Condition::Indeterminate => surfaces.may_slither(contacts),
+            Condition::Indeterminate => progress::may_slither(surfaces, contacts),
             Condition::Pointwise => {
                 let closed = contacts.closed().count();
                 !self.has_bodies && closed > 0 && closed as f64 <= SPARSE * at.poses.len() as f64
@@ -199,12 +210,12 @@ impl<T: Real> Unilateral<T> for Touching<T> {
             Condition::Crossed => {
                 let (start, twists) = step_motion(contacts, &at.poses);
                 let has_rolled = |node: usize| split(&twists[node]).1.norm() > ROLLED;
-                surfaces.rubbing_nodes(contacts).any(has_rolled)
-                    || !surfaces.is_clear(&start, &twists, contacts)
+                stencil::rubbing_nodes(surfaces, contacts).any(has_rolled)
+                    || !broad_phase::is_clear(surfaces, &start, &twists, contacts)
             }
             Condition::Missed => {
                 let (start, twists) = step_motion(contacts, &at.poses);
-                surfaces.has_glanced(&start, &twists, contacts)
+                haste::has_glanced(surfaces, &start, &twists, contacts)
             }
         }
     }
@@ -219,13 +230,16 @@ impl<T: Real> Unilateral<T> for Touching<T> {
     }
 
     fn update_iterates(&self, at: &mut Configuration<T>, increment: &[Vector6<T>]) -> Fit {
-        self.change(at, |contacts, _| self.surfaces.follow(contacts, increment))
+        self.change(at, |contacts, _| progress::follow(&self.surfaces, contacts, increment))
     }
 
     fn max_step(&self, at: &mut Configuration<T>, increment: &[Vector6<f64>]) -> f64 {
         at.state_mut(&self.slot).map_or(1.0, |state| {
             let Contacts { detected, contact_points, .. } = &state.contacts;
-            state.ahead.insert(Arc::new(self.surfaces.broad_phase(detected, increment, contact_points))).share
+            state
+                .ahead
+                .insert(Arc::new(broad_phase::run(&self.surfaces, detected, increment, contact_points)))
+                .share
         })
     }
 
@@ -234,13 +248,13 @@ impl<T: Real> Unilateral<T> for Touching<T> {
             && let Some(ahead) = state.ahead.take()
         {
             state.contacts.is_circling = is_cycling;
-            self.surfaces.narrow_phase(&mut state.contacts, poses, &ahead);
+            narrow_phase::run(&self.surfaces, &mut state.contacts, poses, &ahead);
         }
     }
 
     fn finish(&self, at: &mut Configuration<T>) {
         self.change(at, |contacts, _| {
-            self.surfaces.open_grazing(contacts);
+            progress::open_grazing(&self.surfaces, contacts);
             contacts.is_circling = false;
             contacts.is_smoothed = false;
         });
@@ -248,7 +262,8 @@ impl<T: Real> Unilateral<T> for Touching<T> {
 
     fn turn(&self, at: &Configuration<T>) -> f64 {
         let turn = |contacts: &Contacts<T>| {
-            self.surfaces.largest_swing(
+            haste::largest_swing(
+                &self.surfaces,
                 contacts,
                 &at.poses,
                 &twists_between(&contacts.past.poses, &at.poses),
@@ -263,12 +278,12 @@ impl<T: Real> Unilateral<T> for Touching<T> {
     }
 
     fn penalty_work(&self, at: &Configuration<T>) -> Vec<(&str, f64)> {
-        let works = self.contacts(at).map(|contacts| self.surfaces.sinking_work(contacts));
+        let works = self.contacts(at).map(|contacts| rigidity::sinking_work(&self.surfaces, contacts));
         self.keys.iter().map(String::as_str).zip(works.unwrap_or_default()).collect()
     }
 
     fn penalty_energy(&self, at: &Configuration<T>, motion: &[Vector6<f64>]) -> f64 {
-        self.contacts(at).map_or(0.0, |contacts| self.surfaces.stiffened_energy(contacts, motion))
+        self.contacts(at).map_or(0.0, |contacts| rigidity::stiffened_energy(&self.surfaces, contacts, motion))
     }
 
     fn edge_impedance(&self, at: &Configuration<T>, motion: &[Vector6<f64>]) -> Option<(&str, f64)> {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::set::{Touching, find_in_place, first_contacts};
 use crate::contact::geometry::swept_sphere::blend;
+use crate::contact::internal_state;
 use crate::contact::laws::traction::Traction;
 use crate::contact::{ContactPoint, Contacts, InternalState, Key, Past, find};
 use crate::math::{Pose, Real, values};
@@ -96,7 +97,7 @@ pub(crate) fn carry<T: Real>(
         let force = like.force() * (terms.pairing.length / old.pairing(key).length).value().min(1.0);
         let [overlap, stiffness] = terms.law.inverse(force, like.overlap, &terms.pairing);
         let internal_state = InternalState {
-            slip: old.internal_state(like, &before.past).slip,
+            slip: internal_state::of(old, like, &before.past).slip,
             ..InternalState::blank(contact_point)
         };
         let traction = Traction {

@@ -1,4 +1,8 @@
 //! What masses feel beyond their own acceleration and a centred weight: the forces of a spinning frame, and gravity's moment on an offset mass.
+//!
+//! A spin is a load on every mass, as is gravity's moment on an offset one. So it has all that loads have: tangents,
+//! buckling, work and derivatives. Only an offset's own inertia makes the mass matrix follow the poses, and rods without one
+//! keep theirs constant.
 
 use std::sync::Arc;
 

@@ -17,6 +17,9 @@ use crate::system::{
 };
 use crate::terms::rods::Rods;
 
+/// Sees a load, its sites, the length that they stand for, and their element.
+type EachPlace<'a, T> = &'a mut dyn FnMut(&ScaledLoad<T>, &[Site], T, usize);
+
 /// A load whose stiffness lacks symmetry by less than this fraction has a potential, but for round-off.
 const SYMMETRIC: f64 = 1e-9;
 
@@ -69,12 +72,7 @@ impl<T: Real> Applied<T> {
 
     /// Calls `each` with the load times `factor`: for the sites of a point load, or for every quadrature point of a line load with
     /// the length that it stands for and its element.
-    fn for_each_place(
-        &self,
-        rods: &Rods<T>,
-        (clock, factor): (&Clock, T),
-        each: &mut dyn FnMut(&ScaledLoad<T>, &[Site], T, usize),
-    ) {
+    fn for_each_place(&self, rods: &Rods<T>, (clock, factor): (&Clock, T), each: EachPlace<T>) {
         let felt = self.apparent.as_ref().map(|apparent| apparent.at(clock));
         let load = ScaledLoad {
             load: felt.as_ref().map_or(&*self.entry.load, |felt| felt),

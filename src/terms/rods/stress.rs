@@ -15,6 +15,9 @@ use crate::math::jet::{Jet, jacobian};
 use crate::math::{Real, values, vanishes};
 use crate::system::{Nodal, Share};
 
+/// An actuator that has a stress now, its size, and its trace if that may fade.
+type Stressing<'a, T> = (&'a Acting<T>, T, Option<Trace<T>>);
+
 /// A quadrature point of a mesh, and its deformation. All strains are (γ̄, κ̄).
 #[derive(Clone, Copy)]
 pub(crate) struct GaussPoint<'a, T: Real> {
@@ -117,8 +120,7 @@ impl<T: Real> StressTerm<T> for Viscosity<'_, T> {
 /// The stresses of a mesh's actuators in one state.
 pub(crate) struct Activity<'a, T: Real> {
     mesh: &'a Mesh<T>,
-    /// Each actuator that has a stress now, its size, and its trace if that may fade.
-    stressing: Vec<(&'a Acting<T>, T, Option<Trace<T>>)>,
+    stressing: Vec<Stressing<'a, T>>,
 }
 
 impl<'a, T: Real> Activity<'a, T> {

@@ -21,6 +21,7 @@ const GRACE: f64 = 1f64.to_radians();
 #[derive(Clone, Copy)]
 pub(crate) struct Fitted<T: Real> {
     pub spring: Spring<T>,
+    #[cfg_attr(not(feature = "io"), expect(dead_code, reason = "only a report draws them"))]
     pub points: [Point; 2],
     /// Each end as its point sees it, with the axis as x.
     pub frames: [Pose<T>; 2],

@@ -1,4 +1,7 @@
 //! Springs and dampers between two points.
+//!
+//! A spring is a deflection and its gradient. Its force, its damping, its energy and the geometric stiffness that buckling
+//! needs all follow from those two, for every kind. It keeps no state, so a torsion spring's range is less than one turn.
 
 mod deflection;
 mod fitted;

@@ -1,4 +1,9 @@
 //! Tendons and other actuators, beyond the stresses that they put into the rods' sections.
+//!
+//! A tendon is a stress in the sections, so it stays inside the elements' blocks. A pull or friction ties all its elements
+//! together. That is a term of low rank beside the blocks, which the solver takes in by Woodbury's formula, so the block
+//! solver stays. An inextensible tendon is a very stiff one. Its tension is iterated beside the poses, as the stresses of the
+//! mixed iteration are, so that stiffness costs no digits.
 
 mod actuation;
 mod doubts;

@@ -1,12 +1,15 @@
 //! The driver of every time integrator: step size, cut-backs, changes of chart and output.
 
 mod collisions;
+mod euler;
 mod jumps;
+mod separation;
 mod steering;
 
 use nalgebra::{DVector, Matrix3, Vector6};
 
-use self::collisions::{Euler, PLASTIC, part};
+use self::euler::{Euler, PLASTIC};
+use self::separation::part;
 use super::audit::Audit;
 use super::averaged::{steady, trend};
 use super::breakpoint::Jump;
@@ -21,7 +24,7 @@ use crate::analysis::record::archive::Archive;
 use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::predictor::Predictor;
-use crate::analysis::statics::load_path::Guide;
+use crate::analysis::statics::guide::Guide;
 use crate::analysis::statics::preload::preload;
 use crate::error::misfit;
 use crate::error::{Failure, Result, require};
@@ -169,7 +172,7 @@ impl<T: Real> TimePath<T> {
                 Err(cause) => cause,
             };
             context.newton.record.rejected += 1;
-            context.count(Mechanism::StepCut);
+            context.newton.record.work.count_with(Mechanism::StepCut, from, format_args!("; {cause}"));
             (self.step, self.after_failure) = (self.step.min(0.5 * h), AFTER_FAILURE);
             let is_final = matches!(
                 cause,
@@ -267,7 +270,11 @@ impl<T: Real> TimePath<T> {
         }
         self.remember(&system.0, at);
         context.newton.record.accepted += 1;
-        context.count(Mechanism::TimeStep);
+        context.newton.record.work.count_with(
+            Mechanism::TimeStep,
+            stop.time,
+            format_args!("; length {h:.3e}"),
+        );
         if self.audit.count(&context.state, h)
             || self.current.averaged_over.is_some()
             || stop.time >= self.timing.end

@@ -1,6 +1,6 @@
 //! What a load step does where it meets a limit point, a bifurcation or a mechanism.
 
-use super::{GROWTH, LEAST, LoadPath, loaded};
+use super::{GROWTH, LEAST, LoadPath, SHORT, loaded};
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::convergence::Setback;
 use crate::analysis::solver::newton::{Equilibrium, Newton};
@@ -12,9 +12,6 @@ use crate::math::{Real, max_abs};
 use crate::system::{Assembly, Condition, Configuration, Notes, Occasion, Weights, twists_between};
 use crate::warning::Warning;
 
-/// The least and the most share of the load factor to which a critical point is narrowed down. An imperfection
-/// of 1e-9 takes the first to be followed.
-pub(crate) const SHORT: [f64; 2] = [4e-6, 2e-4];
 /// Nearer to a critical point than this many times the round-off of the tangent, Newton's method fails.
 const CLEAR_OF_ROUND_OFF: f64 = 1e3;
 /// With contact, parts settle in the first step. If they are then unstable, it is cut to this, to tell whether they were from the start.
@@ -173,16 +170,6 @@ impl<T: Real> LoadPath<T> {
             self.predictor.clear();
         }
     }
-}
-
-/// The motion in which a little more load slides a part away. Right at friction's limit it is too slow to be told.
-pub(super) fn slides_away<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Failure> {
-    const MORE: f64 = 1.01;
-    let may_slide = newton.system.0.properties.sticks_and_slips && !newton.system.0.freedoms().is_empty();
-    let failure = may_slide
-        .then(|| continue_in_pseudo_time(newton, &mut loaded(at, MORE * at.clock.level()), None).err())
-        .flatten();
-    failure.filter(|own| matches!(own, Failure::Mechanism { .. }))
 }
 
 /// Whether a structure that went from `before` to `after` stays there when the load goes back.

@@ -1,15 +1,13 @@
-//! Follows equilibrium as a load factor rises, in steps of its own choosing.
+//! Natural-parameter continuation in the load factor, by a predictor and Newton's method (Allgower and Georg, 1990).
 
 mod critical;
 
-pub(super) use self::critical::SHORT;
-use self::critical::slides_away;
 use super::centring::{centred, centred_at, whirls_on_springs};
+use super::guide::{Guide, rebalance_context};
 use super::predictor_test::Forecast;
-use super::pseudo_transient::{Branch, rebalance};
+use super::pseudo_transient::{Branch, continue_in_pseudo_time};
 use super::stability::StabilityCheck;
 use super::stiffening::StiffnessHomotopy;
-use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::refinement::divided;
 use crate::analysis::record::archive::Archive;
 use crate::analysis::record::work::Mechanism;
@@ -33,6 +31,9 @@ const REMEMBERED: [f64; 2] = [0.1, 0.025];
 const LOOSE: f64 = 0.3;
 /// The most that it may turn out to be.
 const MOST_TURN: f64 = 2.0;
+/// The least and the most share of the load factor to which a critical point is narrowed down. An imperfection
+/// of 1e-9 takes the first to be followed.
+pub(super) const SHORT: [f64; 2] = [4e-6, 2e-4];
 /// A step that is cut to this fraction of the load factor may be about to snap.
 const SNAPPING: f64 = 5.0 * SHORT[1];
 /// A load factor below this is the start.
@@ -54,34 +55,6 @@ pub(super) fn default_order(options: &Options) -> usize {
     if options.iteration == Iteration::Mixed { 6 } else { 0 }
 }
 
-/// What the paths of one analysis have in common.
-#[derive(Clone)]
-pub(crate) struct Guide {
-    pub branch: Branch,
-    /// None if the mesh is neither judged nor refined.
-    pub control: Option<Control>,
-}
-
-impl Guide {
-    pub fn unrefined() -> Self {
-        Self { branch: Branch::Primary, control: None }
-    }
-
-    /// Judges the mesh, and refines it where it may. Returns whether it has changed.
-    pub fn review<T: Real>(&mut self, context: &mut Context<T>) -> Result<bool> {
-        // Where the path matters, one state cannot tell the error, and only a trial of the whole path does.
-        let Some(control) = self.control.as_mut().filter(|_| !context.state.system.0.is_path_dependent())
-        else {
-            return Ok(false);
-        };
-        control.review(context, &mut rebalance_context)
-    }
-}
-
-fn rebalance_context<T: Real>(context: &mut Context<T>) -> Result<(), Failure> {
-    rebalance(&mut context.newton, &mut context.state.configuration)
-}
-
 #[derive(Clone)]
 pub(super) struct LoadPath<T: Real> {
     step: f64,
@@ -101,7 +74,7 @@ pub(super) struct LoadPath<T: Real> {
     forecast: Forecast<T>,
 }
 
-/// The tangents that a step of the right length takes. Touches need more, since they open and close on the way.
+/// The tangents that a step of the right length takes. Contact points need more, since they open and close on the way.
 fn easy_tangents<T: Real>(system: &Assembly<T>, at: &Configuration<T>, options: &Options) -> f64 {
     match options.iteration {
         _ if at.is_rough => 30.0,
@@ -109,6 +82,16 @@ fn easy_tangents<T: Real>(system: &Assembly<T>, at: &Configuration<T>, options: 
         Iteration::Mixed => 5.0,
         Iteration::Plain => 8.0,
     }
+}
+
+/// The motion in which a little more load slides a part away. Right at friction's limit it is too slow to be told.
+fn slides_away<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Failure> {
+    const MORE: f64 = 1.01;
+    let may_slide = newton.system.0.properties.sticks_and_slips && !newton.system.0.freedoms().is_empty();
+    let failure = may_slide
+        .then(|| continue_in_pseudo_time(newton, &mut loaded(at, MORE * at.clock.level()), None).err())
+        .flatten();
+    failure.filter(|own| matches!(own, Failure::Mechanism { .. }))
 }
 
 /// The same poses under the loads of the level `to`.
@@ -166,7 +149,7 @@ impl<T: Real> LoadPath<T> {
         if let Some(homotopy) = StiffnessHomotopy::for_step(system, at, || loaded(at, farthest)) {
             return self.step_stiffened(context, guide, &homotopy, farthest).map(|()| farthest >= target);
         }
-        newton.count(Mechanism::LoadStep, at);
+
         let (to, growth) = loop {
             let to = next_time(from, stop, self.step.min(longest));
             newton.cancelled.clone_from(&context.cancelled);
@@ -180,7 +163,7 @@ impl<T: Real> LoadPath<T> {
                 return Err(Error::Interrupted { time: at.clock.time });
             }
             newton.record.rejected += 1;
-            newton.count(Mechanism::StepCut, at);
+            newton.record.work.count_with(Mechanism::StepCut, at.clock.time, format_args!("; {cause}"));
             // What friction held has slid away instead.
             let may_resonate = from > 0.0 && whirls_on_springs(system) && !system.is_unilateral;
             if matches!(cause, Failure::Mechanism { .. }) && may_resonate {
@@ -229,6 +212,11 @@ impl<T: Real> LoadPath<T> {
             }
             context.cancelled.check(at.clock.time)?;
         };
+        newton.record.work.count_with(
+            Mechanism::LoadStep,
+            self.trial.clock.time,
+            format_args!("; length {:.3e}", to - from),
+        );
         // A step that was cut to fit says little about longer ones.
         self.step = ((to - from) * growth).max(if growth >= 1.0 { self.step } else { 0.0 });
         std::mem::swap(at, &mut self.trial);
@@ -321,7 +309,7 @@ impl<T: Real> LoadPath<T> {
             rebalance_context(context).map_err(|cause| context.give_up(cause))?;
             let at = &context.state.configuration;
             Self::new(at, to, default_order(&context.newton.options)).run(context, &mut guide.clone(), to)?;
-            homotopy.repay(context, guide)
+            homotopy.remove_by_stages(context, guide)
         };
         steps().inspect_err(|_| {
             context.move_to(start);

@@ -1,4 +1,8 @@
 //! The hidden file that lists what we wrote in a folder, and whose lock keeps a second writer out.
+//!
+//! A file is ours if its checksum is listed. A name or a header proves nothing, since users name their files as we do. The
+//! list is written at the end, so the folder of a killed run has none, like that of an older release. Only there do headers
+//! decide, and only beside a summary or a table of ours.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File, OpenOptions, TryLockError};

@@ -3,6 +3,7 @@
 use super::keys::given;
 use super::names::Names;
 use super::reader::Reader;
+use super::schedule::{self, Timing};
 use crate::error::{Error, Result};
 use crate::io::input::file::formula::Formula;
 use crate::io::input::file::spec::{self, Along, LoadKind, Number, Value, vector};
@@ -126,28 +127,25 @@ fn drive(tension: Option<Number>, pull: Option<Number>) -> Result<(&'static str,
     }
 }
 
-impl Reader<'_> {
-    pub(super) fn tendon<T: Real>(
-        &mut self,
-        model: &mut Model<T>,
-        names: &Names,
-        (name, spec): (&str, &spec::Tendon),
-        analysis: &spec::Analysis,
-    ) -> Result<TendonId> {
-        let tendon = Tendon::new(varying::<T, 2>("offset", &spec.offset)?)
-            .between(spec.start.unwrap_or(0.0), spec.end.unwrap_or(1.0));
-        let tendon = match drive(spec.tension, spec.pull)? {
-            ("pull", pull) => tendon.pull(pull.get()),
-            (_, tension) => tendon.tension(tension.get()),
-        };
-        let tendon = spec.stiffness.into_iter().map(Number::get).fold(tendon, Tendon::stiffness);
-        let id = model.tendon(
-            name,
-            names.rod("on", &spec.on)?,
-            tendon.friction(spec.friction.unwrap_or_default().get()),
-        );
-        let timing =
-            super::load::Timing { history: spec.history.as_ref(), held: spec.held, released: spec.released };
-        self.schedule::<T>(&mut model.actuators[id.0].schedule, &timing, analysis).map(|()| id)
-    }
+pub(super) fn tendon<T: Real>(
+    reader: &mut Reader,
+    model: &mut Model<T>,
+    names: &Names,
+    (name, spec): (&str, &spec::Tendon),
+    analysis: &spec::Analysis,
+) -> Result<TendonId> {
+    let tendon = Tendon::new(varying::<T, 2>("offset", &spec.offset)?)
+        .between(spec.start.unwrap_or(0.0), spec.end.unwrap_or(1.0));
+    let tendon = match drive(spec.tension, spec.pull)? {
+        ("pull", pull) => tendon.pull(pull.get()),
+        (_, tension) => tendon.tension(tension.get()),
+    };
+    let tendon = spec.stiffness.into_iter().map(Number::get).fold(tendon, Tendon::stiffness);
+    let id = model.tendon(
+        name,
+        names.rod("on", &spec.on)?,
+        tendon.friction(spec.friction.unwrap_or_default().get()),
+    );
+    let timing = Timing { history: spec.history.as_ref(), held: spec.held, released: spec.released };
+    schedule::lower::<T>(reader, &mut model.actuators[id.0].schedule, &timing, analysis).map(|()| id)
 }

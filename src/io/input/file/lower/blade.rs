@@ -75,64 +75,53 @@ fn placed(path: &Path, Fault { line, reason }: Fault) -> String {
     format!("{}{}: {reason}", path.display(), line.map(|line| format!(", line {line}")).unwrap_or_default())
 }
 
-impl Reader<'_> {
-    /// What `parse` makes of a file, which it may say that it ignores a part of.
-    fn parsed<Value>(
-        &mut self,
-        name: &str,
-        parse: impl FnOnce(&str) -> Result<(Value, Option<Fault>), Fault>,
-    ) -> Result<Value> {
-        let path = self.source.beside(name);
-        let text = match self.source.attached.get(name) {
-            Some(text) => text.clone(),
-            None => {
-                require_file(&path)?;
-                text::read(&path, MAX_TABLE_BYTES)
-                    .map_err(|error| Error::invalid("file", error.to_string()))?
-            }
-        };
-        let (value, ignored) = parse(&text).map_err(|fault| Error::invalid("file", placed(&path, fault)))?;
-        self.warnings.extend(ignored.map(|own| placed(&path, own)));
-        Ok(value)
-    }
+/// What `parse` makes of a file, which it may say that it ignores a part of.
+fn parsed<Value>(
+    reader: &mut Reader,
+    name: &str,
+    parse: impl FnOnce(&str) -> Result<(Value, Option<Fault>), Fault>,
+) -> Result<Value> {
+    let path = reader.source.beside(name);
+    let text = match reader.source.attached.get(name) {
+        Some(text) => text.clone(),
+        None => {
+            require_file(&path)?;
+            text::read(&path, MAX_TABLE_BYTES).map_err(|error| Error::invalid("file", error.to_string()))?
+        }
+    };
+    let (value, ignored) = parse(&text).map_err(|fault| Error::invalid("file", placed(&path, fault)))?;
+    reader.warnings.extend(ignored.map(|own| placed(&path, own)));
+    Ok(value)
+}
 
-    pub(super) fn blade<T: Real>(&mut self, spec: &spec::BeamDyn) -> Result<Rod<T>> {
-        let source = self.source;
-        let (members, name) = self.parsed(&spec.file, |text| {
-            let (own, (name, line)) = (beamdyn::primary(text)?, beamdyn::blade_file(text)?);
-            let name = source.named_by(&spec.file, &name);
-            if !source.attached.contains_key(&name) && !source.beside(&name).exists() {
-                return Err(Fault {
-                    line: Some(line),
-                    reason: format!("there is no blade file {}", source.beside(&name).display()),
-                });
-            }
-            Ok(((own.members, name), own.ignored))
-        })?;
-        let length = members.iter().map(|points| points[points.len() - 1].z - points[0].z).sum();
-        let blade = self.parsed(&name, |text| {
-            beamdyn::blade(text, length)
-                .map(|mut own| (own.ignored.take(), own))
-                .map(|(ignored, own)| (own, ignored))
-        })?;
-        self.note_file(&spec.file, members.iter().flatten().flatten().copied());
-        let matrices = blade.matrices.iter().flatten().flatten();
-        self.note_file(
-            &name,
-            blade.places.iter().chain(matrices).chain(blade.damping.iter().flatten()).copied(),
-        );
-        let turn = spec
-            .rotation
-            .as_ref()
-            .map_or(Ok(Vector3::zeros()), |own| rotation_vector::<T>("rotation", own))?;
-        let shape =
-            curve(&members).placed(Pose::new(vector(spec.origin.unwrap_or_default()), so3::exp(&turn)));
-        let values = blade
-            .matrices
-            .iter()
-            .map(|both| SectionValues::from_matrices(both.each_ref().map(lift)))
-            .collect();
-        let rod = rod_through(shape, (blade.places, values), SectionKind::Stiffness, None)?;
-        Ok(blade.damping.into_iter().map(|times| times.map(T::from)).fold(rod, Rod::damping_by_strain))
-    }
+pub(super) fn lower<T: Real>(reader: &mut Reader, spec: &spec::BeamDyn) -> Result<Rod<T>> {
+    let source = reader.source;
+    let (members, name) = parsed(reader, &spec.file, |text| {
+        let (own, (name, line)) = (beamdyn::primary(text)?, beamdyn::blade_file(text)?);
+        let name = source.named_by(&spec.file, &name);
+        if !source.attached.contains_key(&name) && !source.beside(&name).exists() {
+            return Err(Fault {
+                line: Some(line),
+                reason: format!("there is no blade file {}", source.beside(&name).display()),
+            });
+        }
+        Ok(((own.members, name), own.ignored))
+    })?;
+    let length = members.iter().map(|points| points[points.len() - 1].z - points[0].z).sum();
+    let blade = parsed(reader, &name, |text| {
+        beamdyn::blade(text, length)
+            .map(|mut own| (own.ignored.take(), own))
+            .map(|(ignored, own)| (own, ignored))
+    })?;
+    reader.note_file(&spec.file, members.iter().flatten().flatten().copied());
+    let matrices = blade.matrices.iter().flatten().flatten();
+    reader
+        .note_file(&name, blade.places.iter().chain(matrices).chain(blade.damping.iter().flatten()).copied());
+    let turn =
+        spec.rotation.as_ref().map_or(Ok(Vector3::zeros()), |own| rotation_vector::<T>("rotation", own))?;
+    let shape = curve(&members).placed(Pose::new(vector(spec.origin.unwrap_or_default()), so3::exp(&turn)));
+    let values =
+        blade.matrices.iter().map(|both| SectionValues::from_matrices(both.each_ref().map(lift))).collect();
+    let rod = rod_through(shape, (blade.places, values), SectionKind::Stiffness, None)?;
+    Ok(blade.damping.into_iter().map(|times| times.map(T::from)).fold(rod, Rod::damping_by_strain))
 }

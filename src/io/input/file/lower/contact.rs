@@ -1,5 +1,6 @@
 //! The keys of obstacles and contacts.
 
+use super::joint;
 use super::keys::{given, only};
 use super::names::Names;
 use super::reader::Reader;
@@ -9,38 +10,34 @@ use crate::io::input::file::spec::{self, ObstacleKind, Side, vector};
 use crate::math::Real;
 use crate::model::{Contact, Joint, Model, ObstacleId};
 
-impl Reader<'_> {
-    pub(super) fn obstacle<T: Real>(
-        &mut self,
-        model: &mut Model<T>,
-        name: &str,
-        spec: &spec::Obstacle,
-    ) -> Result<ObstacleId> {
-        let takes = |keys: &[&str]| only(spec, spec.kind, &[&["point"], keys, &["shift", "turn", "history"]]);
-        let support = self.driven(Joint::rigid(), spec.shift, spec.turn.as_ref(), spec.history.as_ref())?;
-        let support = (spec.shift.is_some() || spec.turn.is_some()).then_some(support);
-        let (point, is_inside) = (vector::<T, 3>(spec.point.unwrap_or_default()), spec.inside == Some(true));
-        Ok(match spec.kind {
-            ObstacleKind::Plane => {
-                takes(&["normal"])?;
-                add(model, name, Plane::new(point, vector(given("normal", spec.normal)?)), support)
-            }
-            ObstacleKind::Cylinder => {
-                takes(&["axis", "radius", "inside"])?;
-                let own = Cylinder::new(
-                    point,
-                    vector(given("axis", spec.axis)?),
-                    given("radius", spec.radius)?.get(),
-                );
-                add(model, name, if is_inside { own.inside() } else { own }, support)
-            }
-            ObstacleKind::Sphere => {
-                takes(&["radius", "inside"])?;
-                let own = Sphere::new(point, given("radius", spec.radius)?.get());
-                add(model, name, if is_inside { own.inside() } else { own }, support)
-            }
-        })
-    }
+pub(super) fn obstacle<T: Real>(
+    reader: &mut Reader,
+    model: &mut Model<T>,
+    name: &str,
+    spec: &spec::Obstacle,
+) -> Result<ObstacleId> {
+    let takes = |keys: &[&str]| only(spec, spec.kind, &[&["point"], keys, &["shift", "turn", "history"]]);
+    let support =
+        joint::driven(reader, Joint::rigid(), spec.shift, spec.turn.as_ref(), spec.history.as_ref())?;
+    let support = (spec.shift.is_some() || spec.turn.is_some()).then_some(support);
+    let (point, is_inside) = (vector::<T, 3>(spec.point.unwrap_or_default()), spec.inside == Some(true));
+    Ok(match spec.kind {
+        ObstacleKind::Plane => {
+            takes(&["normal"])?;
+            add(model, name, Plane::new(point, vector(given("normal", spec.normal)?)), support)
+        }
+        ObstacleKind::Cylinder => {
+            takes(&["axis", "radius", "inside"])?;
+            let own =
+                Cylinder::new(point, vector(given("axis", spec.axis)?), given("radius", spec.radius)?.get());
+            add(model, name, if is_inside { own.inside() } else { own }, support)
+        }
+        ObstacleKind::Sphere => {
+            takes(&["radius", "inside"])?;
+            let own = Sphere::new(point, given("radius", spec.radius)?.get());
+            add(model, name, if is_inside { own.inside() } else { own }, support)
+        }
+    })
 }
 
 fn add<T: Real>(

@@ -2,6 +2,7 @@
 
 use super::keys::{given, only, rotation_vector};
 use super::reader::Reader;
+use super::schedule;
 use crate::error::{Result, require};
 use crate::io::input::file::spec::{self, JointKind, vector};
 use crate::math::{Real, values};
@@ -28,56 +29,55 @@ pub(super) fn gap<T: Real>(model: &Model<T>, points: [Point; 2]) -> Option<f64> 
     Some((at(a, first) - at(b, second)).norm()).filter(|&gap| gap > 0.1 * length(a).min(length(b)))
 }
 
-impl Reader<'_> {
-    /// For the joints with these names and [gaps](gap). A hub's thousand would bury every other warning.
-    pub(super) fn warn_of_gaps(&mut self, apart: &[(&String, f64)]) {
-        const NAMED: usize = 5;
-        for (name, gap) in apart.iter().take(NAMED) {
-            self.warnings.push(format!(
-                "joint.{name}: its points are {gap:.3e} apart, and it keeps them so; if that is meant, give `at`"
-            ));
-        }
-        if apart.len() > NAMED {
-            self.warnings.push(format!("the same goes for {} more joints", apart.len() - NAMED));
-        }
+/// For the joints with these names and [gaps](gap). A hub's thousand would bury every other warning.
+pub(super) fn warn_of_gaps(reader: &mut Reader, apart: &[(&String, f64)]) {
+    const NAMED: usize = 5;
+    for (name, gap) in apart.iter().take(NAMED) {
+        reader.warnings.push(format!(
+            "joint.{name}: its points are {gap:.3e} apart, and it keeps them so; if that is meant, give `at`"
+        ));
     }
+    if apart.len() > NAMED {
+        reader.warnings.push(format!("the same goes for {} more joints", apart.len() - NAMED));
+    }
+}
 
-    pub(super) fn joint<T: Real>(&mut self, spec: &spec::Joint) -> Result<Joint<T>> {
-        let takes =
-            |keys: &[&str]| only(spec, spec.kind, &[&["between"], keys, &["at", "shift", "turn", "history"]]);
-        let axis = || takes(&["axis"]).and(given("axis", spec.axis)).map(vector);
-        let joint = match spec.kind {
-            JointKind::Rigid => takes(&[]).map(|()| Joint::rigid())?,
-            JointKind::Spherical => takes(&[]).map(|()| Joint::spherical())?,
-            JointKind::Revolute => Joint::revolute(axis()?),
-            JointKind::Prismatic => Joint::prismatic(axis()?),
-            JointKind::Cylindrical => Joint::cylindrical(axis()?),
-            JointKind::Custom => {
-                let held: Vec<_> = given("hold", spec.hold.as_ref())?.iter().map(direction).collect();
-                spec.axis.into_iter().map(vector).fold(Joint::holding(&held), Joint::axis)
-            }
-        };
-        let joint = self.driven(joint, spec.shift, spec.turn.as_ref(), spec.history.as_ref())?;
-        Ok(spec.at.into_iter().map(vector).fold(joint, Joint::at))
-    }
+pub(super) fn lower<T: Real>(reader: &mut Reader, spec: &spec::Joint) -> Result<Joint<T>> {
+    let takes =
+        |keys: &[&str]| only(spec, spec.kind, &[&["between"], keys, &["at", "shift", "turn", "history"]]);
+    let axis = || takes(&["axis"]).and(given("axis", spec.axis)).map(vector);
+    let joint = match spec.kind {
+        JointKind::Rigid => takes(&[]).map(|()| Joint::rigid())?,
+        JointKind::Spherical => takes(&[]).map(|()| Joint::spherical())?,
+        JointKind::Revolute => Joint::revolute(axis()?),
+        JointKind::Prismatic => Joint::prismatic(axis()?),
+        JointKind::Cylindrical => Joint::cylindrical(axis()?),
+        JointKind::Custom => {
+            let held: Vec<_> = given("hold", spec.hold.as_ref())?.iter().map(direction).collect();
+            spec.axis.into_iter().map(vector).fold(Joint::holding(&held), Joint::axis)
+        }
+    };
+    let joint = driven(reader, joint, spec.shift, spec.turn.as_ref(), spec.history.as_ref())?;
+    Ok(spec.at.into_iter().map(vector).fold(joint, Joint::at))
+}
 
-    pub(super) fn driven<T: Real>(
-        &mut self,
-        mut joint: Joint<T>,
-        shift: Option<spec::Vector>,
-        turn: Option<&spec::Rotation>,
-        history: Option<&spec::History>,
-    ) -> Result<Joint<T>> {
-        require(history.is_none() || shift.is_some() || turn.is_some(), "history", || {
-            "drives nothing; add `shift` or `turn`".into()
-        })?;
-        let history = history.map_or(Ok(History::function(|t| t)), |history| self.history::<T>(history))?;
-        if let Some(shift) = shift {
-            joint = joint.shift_with(vector(shift), history.clone());
-        }
-        if let Some(turn) = turn {
-            joint = joint.turn_with(rotation_vector("turn", turn)?, history);
-        }
-        Ok(joint)
+pub(super) fn driven<T: Real>(
+    reader: &mut Reader,
+    mut joint: Joint<T>,
+    shift: Option<spec::Vector>,
+    turn: Option<&spec::Rotation>,
+    history: Option<&spec::History>,
+) -> Result<Joint<T>> {
+    require(history.is_none() || shift.is_some() || turn.is_some(), "history", || {
+        "drives nothing; add `shift` or `turn`".into()
+    })?;
+    let history =
+        history.map_or(Ok(History::function(|t| t)), |history| schedule::history::<T>(reader, history))?;
+    if let Some(shift) = shift {
+        joint = joint.shift_with(vector(shift), history.clone());
     }
+    if let Some(turn) = turn {
+        joint = joint.turn_with(rotation_vector("turn", turn)?, history);
+    }
+    Ok(joint)
 }

@@ -1,26 +1,16 @@
-//! The keys of loads, and their histories.
+//! The keys of loads.
 
 use super::actuation;
-use super::keys::{formula, given, only};
+use super::keys::{given, only};
 use super::names::Names;
 use super::reader::Reader;
+use super::schedule::{self, Timing};
 use crate::error::{Error, Result, not_negative, require};
 use crate::io::input::file::spec::{self, Amount, Frame, Gravity, LoadKind, Value, Vector, vector};
-use crate::io::input::table::Columns;
 use crate::math::Real;
 use crate::model::actuation::ActuatorEntry;
-use crate::model::{Drag, Force, History, Model, Moment, Schedule};
+use crate::model::{Drag, Force, Model, Moment};
 use crate::model::{LoadEntry, Target};
-
-/// The columns of a history.
-const HISTORY: [&str; 2] = ["t", "factor"];
-
-/// The keys that say when a load acts.
-pub(super) struct Timing<'a> {
-    pub history: Option<&'a spec::History>,
-    pub held: Option<bool>,
-    pub released: Option<bool>,
-}
 
 fn each(amount: &Amount) -> Vector {
     match *amount {
@@ -97,95 +87,44 @@ fn target(names: &Names, spec: &spec::Load) -> Result<Target> {
     })
 }
 
-impl Reader<'_> {
-    pub(super) fn load<T: Real>(
-        &mut self,
-        model: &mut Model<T>,
-        names: &Names,
-        name: &str,
-        spec: &spec::Load,
-        analysis: &spec::Analysis,
-    ) -> Result<()> {
-        let schedule = match target(names, spec)? {
-            Target::Line(rod) if spec.is_actuator() => {
-                &mut model
-                    .actuators
-                    .push_mut(ActuatorEntry { rod, ..actuation::free_strain(name, spec)? })
-                    .schedule
-            }
-            target => &mut model.loads.push_mut(LoadEntry { target, ..entry(name, spec)? }).schedule,
-        };
-        if spec.is_timed() {
-            require(analysis.kind != spec::AnalysisKind::Buckling, "value", || {
-                "cannot have t in buckling, which scales the loads itself".into()
-            })?;
-            schedule.hold();
+pub(super) fn lower<T: Real>(
+    reader: &mut Reader,
+    model: &mut Model<T>,
+    names: &Names,
+    name: &str,
+    spec: &spec::Load,
+    analysis: &spec::Analysis,
+) -> Result<()> {
+    let schedule = match target(names, spec)? {
+        Target::Line(rod) if spec.is_actuator() => {
+            &mut model
+                .actuators
+                .push_mut(ActuatorEntry { rod, ..actuation::free_strain(name, spec)? })
+                .schedule
         }
-        let timing = Timing { history: spec.history.as_ref(), held: spec.held, released: spec.released };
-        self.schedule::<T>(schedule, &timing, analysis)
+        target => &mut model.loads.push_mut(LoadEntry { target, ..entry(name, spec)? }).schedule,
+    };
+    if spec.is_timed() {
+        require(analysis.kind != spec::AnalysisKind::Buckling, "value", || {
+            "cannot have t in buckling, which scales the loads itself".into()
+        })?;
+        schedule.hold();
     }
+    let timing = Timing { history: spec.history.as_ref(), held: spec.held, released: spec.released };
+    schedule::lower::<T>(reader, schedule, &timing, analysis)
+}
 
-    pub(super) fn gravity<T: Real>(
-        &mut self,
-        model: &mut Model<T>,
-        gravity: &Gravity,
-        analysis: &spec::Analysis,
-    ) -> Result<()> {
-        let timing = match gravity {
-            Gravity::Plain(_) => Timing { history: None, held: None, released: None },
-            Gravity::Scheduled { history, held, released, .. } => {
-                Timing { history: history.as_ref(), held: *held, released: *released }
-            }
-        };
-        self.schedule::<T>(model.gravity(vector(gravity.value())), &timing, analysis)
-    }
-
-    pub(super) fn schedule<T: Real>(
-        &mut self,
-        schedule: &mut Schedule,
-        timing: &Timing,
-        analysis: &spec::Analysis,
-    ) -> Result<()> {
-        match (timing.history, timing.held == Some(true), timing.released == Some(true)) {
-            (None, false, false) => {}
-            (Some(history), false, false) => schedule.history(self.history::<T>(history)?),
-            (None, true, false) => schedule.hold(),
-            (None, false, true) => {
-                let acts =
-                    analysis.kind != spec::AnalysisKind::Dynamic || analysis.from_equilibrium == Some(true);
-                require(acts, "released", || {
-                    "would never act; set `from_equilibrium = true` in [analysis]".into()
-                })?;
-                schedule.release();
-            }
-            _ => return Err(Error::invalid("", "give only one of `history`, `held` and `released`")),
+pub(super) fn gravity<T: Real>(
+    reader: &mut Reader,
+    model: &mut Model<T>,
+    gravity: &Gravity,
+    analysis: &spec::Analysis,
+) -> Result<()> {
+    let timing = match gravity {
+        Gravity::Plain(_) => Timing { history: None, held: None, released: None },
+        Gravity::Scheduled { history, held, released, .. } => {
+            Timing { history: history.as_ref(), held: *held, released: *released }
         }
-        Ok(())
-    }
-
-    pub(super) fn history<T: Real>(&mut self, spec: &spec::History) -> Result<History> {
-        match spec {
-            spec::History::Rows(rows) => {
-                Ok(History::seeded(&rows.iter().map(|row| (row.0, row.1.get::<T>())).collect::<Vec<_>>()))
-            }
-            spec::History::Formula(text) => Ok(formula("history", text, "t")?.into_history()),
-            spec::History::File { file } => {
-                let history = self.table(
-                    file,
-                    Columns { required: &HISTORY, unnamed: &HISTORY, ..Columns::NONE },
-                    |table| {
-                        let [times, factors] =
-                            HISTORY.map(|name| table.column(name).unwrap_or_default().iter().copied());
-                        match times.clone().zip(times.clone().skip(1)).position(|(t, next)| next < t) {
-                            Some(row) => {
-                                Err(table.refuse(row + 1, "t must not decrease; sort the rows").into())
-                            }
-                            None => Ok(History::table(times.zip(factors))),
-                        }
-                    },
-                );
-                history.map_err(|error| error.within("history"))
-            }
-        }
-    }
+    };
+    schedule::lower::<T>(reader, model.gravity(vector(gravity.value())), &timing, analysis)
 }

@@ -15,6 +15,7 @@ mod network;
 mod network_tables;
 mod reader;
 mod rod;
+mod schedule;
 mod section;
 mod section_values;
 mod shape;
@@ -57,20 +58,20 @@ pub(super) fn lower<T: Real>(file: &spec::File, source: &Source, registry: &Regi
     let mut gauge = Gauge::new(file.rod.len());
     for (name, rod) in &file.rod {
         gauge.count("rod", "reading these rods")?;
-        let own = within("rod", name, reader.rod(rod))?;
+        let own = within("rod", name, rod::lower(&mut reader, rod))?;
         if rod.shape.as_ref().is_some_and(|shape| shape.up.is_none() && shape.rotation.is_none()) {
-            reader.warn_of_lean(format_args!("rod.{name}.shape: it"), &own);
+            rod::warn_of_lean(&mut reader, format_args!("rod.{name}.shape: it"), &own);
         }
         names.rods.insert(name.clone(), model.rod(name, own));
     }
     for (name, network) in &file.network {
-        within("network", name, reader.network(&mut model, &mut names, name, network))?;
+        within("network", name, network::lower(&mut reader, &mut model, &mut names, name, network))?;
     }
     for (name, body) in &file.body {
         within(
             "body",
             name,
-            reader.body(body).and_then(|body| names.add_body(name, model.body(name, body))),
+            body::lower(&reader, body).and_then(|body| names.add_body(name, model.body(name, body))),
         )?;
     }
     for (name, mass) in &file.mass {
@@ -87,11 +88,16 @@ pub(super) fn lower<T: Real>(file: &spec::File, source: &Source, registry: &Regi
         let points = within("joint", name, names.between(&joint.between))?;
         names.joints.insert(
             name.clone(),
-            model.joint(name, points[0], points[1], within("joint", name, reader.joint::<T>(joint))?),
+            model.joint(
+                name,
+                points[0],
+                points[1],
+                within("joint", name, joint::lower::<T>(&mut reader, joint))?,
+            ),
         );
         apart.extend(joint::gap(&model, points).filter(|_| joint.at.is_none()).map(|gap| (name, gap)));
     }
-    reader.warn_of_gaps(&apart);
+    joint::warn_of_gaps(&mut reader, &apart);
     for (name, spec) in &file.spring {
         let [a, b] = within("spring", name, names.between(&spec.between))?;
         let spring = within("spring", name, spring::spring::<T>(spec))?;
@@ -99,14 +105,18 @@ pub(super) fn lower<T: Real>(file: &spec::File, source: &Source, registry: &Regi
         names.springs.insert(name.clone(), probe(model.spring(name, a, b, spring)));
     }
     for (name, load) in &file.load {
-        within("load", name, reader.load(&mut model, &names, name, load, &file.analysis))?;
+        within("load", name, load::lower(&mut reader, &mut model, &names, name, load, &file.analysis))?;
     }
     for (name, tendon) in &file.tendon {
-        let id = within("tendon", name, reader.tendon(&mut model, &names, (name, tendon), &file.analysis))?;
+        let id = within(
+            "tendon",
+            name,
+            actuation::tendon(&mut reader, &mut model, &names, (name, tendon), &file.analysis),
+        )?;
         names.tendons.insert(name.clone(), id);
     }
     for (name, obstacle) in &file.obstacle {
-        let id = within("obstacle", name, reader.obstacle(&mut model, name, obstacle))?;
+        let id = within("obstacle", name, contact::obstacle(&mut reader, &mut model, name, obstacle))?;
         names.obstacles.insert(name.clone(), id);
     }
     for (name, spec) in &file.contact {
@@ -119,7 +129,8 @@ pub(super) fn lower<T: Real>(file: &spec::File, source: &Source, registry: &Regi
         }
     }
     if let Some(gravity) = &file.gravity {
-        reader.gravity(&mut model, gravity, &file.analysis).map_err(|error| error.within("gravity"))?;
+        load::gravity(&mut reader, &mut model, gravity, &file.analysis)
+            .map_err(|error| error.within("gravity"))?;
     }
     if let Some(spin) = &file.spin {
         let schedule = model.spin(keys::axis::<T>("spin", spin.axis)? * spin.rate.get::<T>());
@@ -138,7 +149,7 @@ pub(super) fn lower<T: Real>(file: &spec::File, source: &Source, registry: &Regi
     if is_thrown && file.analysis.kind != spec::AnalysisKind::Dynamic {
         reader.warnings.push("initial velocities have no effect outside a dynamic analysis".into());
     }
-    let task = reader.analysis(&file.analysis).map_err(|error| error.within("analysis"))?;
+    let task = analysis::lower(&mut reader, &file.analysis).map_err(|error| error.within("analysis"))?;
     require(file.output.vtk_every != Some(0), "output.vtk_every", || "must be 1 or more".into())?;
     Ok(Lowered { model, task, values, probes, names, tables: reader.tables, warnings: reader.warnings })
 }

@@ -127,61 +127,58 @@ fn nodes_of(table: &Table) -> Result<Nodes, Box<dyn AnyError>> {
     Ok(nodes.map_err(|(row, reason)| table.refuse(row, &reason))?)
 }
 
-impl Reader<'_> {
-    pub(super) fn nodes(&mut self, spec: &spec::Nodes) -> Result<Nodes> {
-        match (&spec.file, &spec.points) {
-            (Some(file), None) => self.table(file, NODES, nodes_of),
-            (None, Some(points)) => {
-                let (support, force) = (Support::Free, Vector3::zeros());
-                let node = |(id, &point): (usize, &spec::Vector)| Node {
-                    id,
-                    position: point,
-                    support,
-                    force,
-                    mass: 0.0,
-                };
-                Nodes::new((1..).zip(points).map(node).collect())
-                    .map_err(|(_, reason)| Error::invalid("points", reason))
-            }
-            _ => Err(Error::invalid("file", "give either `file` or `points`")),
+pub(super) fn nodes(reader: &mut Reader, spec: &spec::Nodes) -> Result<Nodes> {
+    match (&spec.file, &spec.points) {
+        (Some(file), None) => reader.table(file, NODES, nodes_of),
+        (None, Some(points)) => {
+            let (support, force) = (Support::Free, Vector3::zeros());
+            let node = |(id, &point): (usize, &spec::Vector)| Node {
+                id,
+                position: point,
+                support,
+                force,
+                mass: 0.0,
+            };
+            Nodes::new((1..).zip(points).map(node).collect())
+                .map_err(|(_, reason)| Error::invalid("points", reason))
         }
+        _ => Err(Error::invalid("file", "give either `file` or `points`")),
     }
+}
 
-    pub(super) fn members(
-        &mut self,
-        spec: &spec::Members,
-        nodes: &Nodes,
-        sections: usize,
-    ) -> Result<Vec<Member>> {
-        match (&spec.file, &spec.pairs) {
-            (Some(file), None) => self.table(file, MEMBERS, |table| {
-                if sections > 1 && table.column("section").is_none() {
-                    return Err(table
-                        .refuse(0, "there are several `sections`, so add a column `section`")
-                        .into());
-                }
-                // A damaged first row would pass for one of units, but they would differ.
-                table.vectors(["from", "to"])?;
-                let ids = whole(table, "id", usize::MAX, |row| row + 1)?;
-                let [from, to, section] =
-                    ["from", "to", "section"].map(|name| whole(table, name, usize::MAX, |_| 1));
-                let columns = [ids, from?, to?, section?];
-                let rows =
-                    (0..table.rows()).map(|row| columns.each_ref().map(|column| column[row])).collect();
-                Ok(nodes.members(rows, sections).map_err(|(row, reason)| table.refuse(row, &reason))?)
-            }),
-            (None, Some(pairs)) if !pairs.is_empty() => {
-                let row = |(row, pair): (usize, &Vec<usize>)| match pair[..] {
-                    [from, to] if sections == 1 => Ok([row + 1, from, to, 1]),
-                    [from, to, section] => Ok([row + 1, from, to, section]),
-                    _ => Err((row, "must be two nodes, and then its section if there are several".into())),
-                };
-                let rows = pairs.iter().enumerate().map(row).collect::<Result<_, Fault>>();
-                rows.and_then(|rows| nodes.members(rows, sections)).map_err(|(row, reason)| {
-                    Error::invalid(format!("pairs.{row}"), format!("member {}: {reason}", row + 1))
-                })
+pub(super) fn members(
+    reader: &mut Reader,
+    spec: &spec::Members,
+    nodes: &Nodes,
+    sections: usize,
+) -> Result<Vec<Member>> {
+    match (&spec.file, &spec.pairs) {
+        (Some(file), None) => reader.table(file, MEMBERS, |table| {
+            if sections > 1 && table.column("section").is_none() {
+                return Err(table
+                    .refuse(0, "there are several `sections`, so add a column `section`")
+                    .into());
             }
-            _ => Err(Error::invalid("file", "give either `file`, or `pairs` with one at least")),
+            // A damaged first row would pass for one of units, but they would differ.
+            table.vectors(["from", "to"])?;
+            let ids = whole(table, "id", usize::MAX, |row| row + 1)?;
+            let [from, to, section] =
+                ["from", "to", "section"].map(|name| whole(table, name, usize::MAX, |_| 1));
+            let columns = [ids, from?, to?, section?];
+            let rows = (0..table.rows()).map(|row| columns.each_ref().map(|column| column[row])).collect();
+            Ok(nodes.members(rows, sections).map_err(|(row, reason)| table.refuse(row, &reason))?)
+        }),
+        (None, Some(pairs)) if !pairs.is_empty() => {
+            let row = |(row, pair): (usize, &Vec<usize>)| match pair[..] {
+                [from, to] if sections == 1 => Ok([row + 1, from, to, 1]),
+                [from, to, section] => Ok([row + 1, from, to, section]),
+                _ => Err((row, "must be two nodes, and then its section if there are several".into())),
+            };
+            let rows = pairs.iter().enumerate().map(row).collect::<Result<_, Fault>>();
+            rows.and_then(|rows| nodes.members(rows, sections)).map_err(|(row, reason)| {
+                Error::invalid(format!("pairs.{row}"), format!("member {}: {reason}", row + 1))
+            })
         }
+        _ => Err(Error::invalid("file", "give either `file`, or `pairs` with one at least")),
     }
 }

@@ -1,7 +1,10 @@
 //! A rod's keys.
 
+use super::blade;
 use super::keys::given;
 use super::reader::Reader;
+use super::section;
+use super::shape;
 use crate::element::{Elastoplastic, Method, Quadrature, Strain, Viscoelastic};
 use crate::error::{Error, Result, not_negative, positive, require};
 use crate::io::input::file::spec::{self, Number, vector};
@@ -40,88 +43,86 @@ fn strain(word: &spec::Strain) -> Strain {
     }
 }
 
-impl Reader<'_> {
-    pub(super) fn parametrization<T: Real>(
-        &self,
-        name: &spec::OrientationName,
-    ) -> Result<Parametrization<T>> {
-        Ok(registered("orientation", "orientation", &name.0, &self.registry.orientations)?.value.on::<T, _>())
-    }
+pub(super) fn parametrization<T: Real>(
+    reader: &Reader,
+    name: &spec::OrientationName,
+) -> Result<Parametrization<T>> {
+    Ok(registered("orientation", "orientation", &name.0, &reader.registry.orientations)?.value.on::<T, _>())
+}
 
-    /// Returns whether it has warned of the rod, which is the `subject` of a sentence.
-    pub(super) fn warn_of_lean<T: Real>(&mut self, subject: std::fmt::Arguments, rod: &Rod<T>) -> bool {
-        let is_turned = rod.is_turned_by_its_lean();
-        self.warnings.extend(is_turned.then(|| {
-            format!(
-                "{subject} is almost plumb, so the side to which it leans decides how its section is turned; give an `up` across it, \
-                 or make it plumb"
-            )
-        }));
-        is_turned
-    }
+/// Returns whether it has warned of the rod, which is the `subject` of a sentence.
+pub(super) fn warn_of_lean<T: Real>(reader: &mut Reader, subject: std::fmt::Arguments, rod: &Rod<T>) -> bool {
+    let is_turned = rod.is_turned_by_its_lean();
+    reader.warnings.extend(is_turned.then(|| {
+        format!(
+            "{subject} is almost plumb, so the side to which it leans decides how its section is turned; give an `up` across it, \
+             or make it plumb"
+        )
+    }));
+    is_turned
+}
 
-    pub(super) fn rod<T: Real>(&mut self, spec: &spec::Rod) -> Result<Rod<T>> {
-        let mut rod = if let Some(blade) = &spec.beamdyn {
-            let doubled = [
-                ("shape", spec.shape.is_some()),
-                ("section", spec.section.is_some()),
-                ("material", spec.material.is_some()),
-            ];
-            for (key, is_given) in doubled {
-                require(!is_given, key, || "cannot go with `beamdyn`, whose files give it".into())?;
-            }
-            self.blade(blade).map_err(|error| error.within("beamdyn"))?
-        } else {
-            let shape =
-                self.shape(given("shape", spec.shape.as_ref())?).map_err(|error| error.within("shape"))?;
-            self.rod_with_section(shape, spec)?
-        };
-        if let Some(name) = &spec.interpolation {
-            let formulation =
-                &registered("interpolation", "interpolation", &name.0, &self.registry.formulations)?.value;
-            rod = rod.formulation(Formulation::of(formulation.kernel.clone()));
+pub(super) fn lower<T: Real>(reader: &mut Reader, spec: &spec::Rod) -> Result<Rod<T>> {
+    let mut rod = if let Some(blade) = &spec.beamdyn {
+        let doubled = [
+            ("shape", spec.shape.is_some()),
+            ("section", spec.section.is_some()),
+            ("material", spec.material.is_some()),
+        ];
+        for (key, is_given) in doubled {
+            require(!is_given, key, || "cannot go with `beamdyn`, whose files give it".into())?;
         }
-        if let Some(name) = &spec.orientation {
-            rod = rod.parametrization(self.parametrization(name)?);
-        }
-        if let Some(name) = &spec.law {
-            let law = &registered("law", "law", &name.0, &self.registry.laws)?.value;
-            rod = rod.any_law(law.as_ref().map(|law| law.on::<T, _>()));
-        }
-        let hanging = spec.shape.as_ref().map_or(Ok(None), |shape| self.hanging(shape));
-        if let Some(hanging) = hanging.map_err(|error| error.within("shape"))? {
-            require(spec.initial.is_none(), "initial", || {
-                "cannot go with the shape's `length`, which sets the start".into()
-            })?;
-            rod = rod.initial(hanging);
-        }
-        if let Some(initial) = &spec.initial {
-            require(initial.length.is_none(), "initial.length", || "belongs in `shape`".into())?;
-            rod = rod.initial(self.shape(initial).map_err(|error| error.within("initial"))?);
-        }
-        rod = spec.elements.into_iter().fold(rod, Rod::elements);
-        rod = spec.degree.into_iter().fold(rod, Rod::degree);
-        rod = spec.method.into_iter().map(Method::from).fold(rod, Rod::method);
-        rod = spec.quadrature.into_iter().map(Quadrature::from).fold(rod, Rod::quadrature);
-        rod = rod.rigid(&spec.rigid.iter().flatten().map(strain).collect::<Vec<_>>());
-        if spec.reference == Some(spec::Reference::Fit) {
-            rod = rod.reference(Reference::Fit);
-        }
-        if spec.weightless == Some(true) {
-            rod = rod.weightless();
-        }
-        rod = spec.contact_radius.into_iter().map(Number::get).fold(rod, Rod::contact_radius);
-        if spec.closed == Some(true) {
-            rod = rod.closed();
-        }
-        if spec.velocity.is_some() || spec.angular_velocity.is_some() {
-            let [linear, angular] =
-                [spec.velocity, spec.angular_velocity].map(|own| vector::<T, 3>(own.unwrap_or_default()));
-            let start = rod.start().at(0.0).position;
-            rod = rod.velocity(move |_, position| [linear + angular.cross(&(position - start)), angular]);
-        }
-        damped(graded(inelastic(rod, spec)?, spec)?, spec.damping.as_ref())
+        blade::lower(reader, blade).map_err(|error| error.within("beamdyn"))?
+    } else {
+        let shape = shape::lower(reader, given("shape", spec.shape.as_ref())?)
+            .map_err(|error| error.within("shape"))?;
+        section::rod_with_section(reader, shape, spec)?
+    };
+    if let Some(name) = &spec.interpolation {
+        let formulation =
+            &registered("interpolation", "interpolation", &name.0, &reader.registry.formulations)?.value;
+        rod = rod.formulation(Formulation::of(formulation.kernel.clone()));
     }
+    if let Some(name) = &spec.orientation {
+        rod = rod.parametrization(parametrization(reader, name)?);
+    }
+    if let Some(name) = &spec.law {
+        let law = &registered("law", "law", &name.0, &reader.registry.laws)?.value;
+        rod = rod.any_law(law.as_ref().map(|law| law.on::<T, _>()));
+    }
+    let hanging = spec.shape.as_ref().map_or(Ok(None), |shape| shape::hanging(reader, shape));
+    if let Some(hanging) = hanging.map_err(|error| error.within("shape"))? {
+        require(spec.initial.is_none(), "initial", || {
+            "cannot go with the shape's `length`, which sets the start".into()
+        })?;
+        rod = rod.initial(hanging);
+    }
+    if let Some(initial) = &spec.initial {
+        require(initial.length.is_none(), "initial.length", || "belongs in `shape`".into())?;
+        rod = rod.initial(shape::lower(reader, initial).map_err(|error| error.within("initial"))?);
+    }
+    rod = spec.elements.into_iter().fold(rod, Rod::elements);
+    rod = spec.degree.into_iter().fold(rod, Rod::degree);
+    rod = spec.method.into_iter().map(Method::from).fold(rod, Rod::method);
+    rod = spec.quadrature.into_iter().map(Quadrature::from).fold(rod, Rod::quadrature);
+    rod = rod.rigid(&spec.rigid.iter().flatten().map(strain).collect::<Vec<_>>());
+    if spec.reference == Some(spec::Reference::Fit) {
+        rod = rod.reference(Reference::Fit);
+    }
+    if spec.weightless == Some(true) {
+        rod = rod.weightless();
+    }
+    rod = spec.contact_radius.into_iter().map(Number::get).fold(rod, Rod::contact_radius);
+    if spec.closed == Some(true) {
+        rod = rod.closed();
+    }
+    if spec.velocity.is_some() || spec.angular_velocity.is_some() {
+        let [linear, angular] =
+            [spec.velocity, spec.angular_velocity].map(|own| vector::<T, 3>(own.unwrap_or_default()));
+        let start = rod.start().at(0.0).position;
+        rod = rod.velocity(move |_, position| [linear + angular.cross(&(position - start)), angular]);
+    }
+    damped(graded(inelastic(rod, spec)?, spec)?, spec.damping.as_ref())
 }
 
 fn inelastic<T: Real>(rod: Rod<T>, spec: &spec::Rod) -> Result<Rod<T>> {

@@ -10,95 +10,93 @@ use crate::io::input::table::{Columns, Table};
 use crate::math::{Pose, Real, norm, so3, values};
 use crate::model::Curve;
 
-impl Reader<'_> {
-    pub(super) fn shape<T: Real>(&mut self, spec: &Shape) -> Result<Curve<T>> {
-        let takes = |keys: &[&str]| only(spec, spec.kind, &[keys, &["rotation", "origin", "up", "twist"]]);
-        let curve = match spec.kind {
-            ShapeKind::Straight => {
-                takes(&["from", "to", "length"])?;
-                let [from, to] = [given("from", spec.from)?, given("to", spec.to)?].map(vector::<T, 3>);
-                match spec.length.filter(|_| from != to) {
-                    Some(length) => positive("length", length.value).map(|()| {
-                        Curve::straight(from, from + (to - from) / norm(&(to - from)) * length.get::<T>())
-                    })?,
-                    None => Curve::straight(from, to),
+pub(super) fn lower<T: Real>(reader: &mut Reader, spec: &Shape) -> Result<Curve<T>> {
+    let takes = |keys: &[&str]| only(spec, spec.kind, &[keys, &["rotation", "origin", "up", "twist"]]);
+    let curve = match spec.kind {
+        ShapeKind::Straight => {
+            takes(&["from", "to", "length"])?;
+            let [from, to] = [given("from", spec.from)?, given("to", spec.to)?].map(vector::<T, 3>);
+            match spec.length.filter(|_| from != to) {
+                Some(length) => positive("length", length.value).map(|()| {
+                    Curve::straight(from, from + (to - from) / norm(&(to - from)) * length.get::<T>())
+                })?,
+                None => Curve::straight(from, to),
+            }
+        }
+        ShapeKind::Arc => {
+            takes(&["radius", "degrees"])?;
+            Curve::arc(given("radius", spec.radius)?.get(), given("degrees", spec.degrees)?.radians())
+        }
+        ShapeKind::Helix => {
+            takes(&["radius", "pitch", "coils"])?;
+            Curve::helix(
+                given("radius", spec.radius)?.get(),
+                given("pitch", spec.pitch)?.get(),
+                given("coils", spec.coils)?.get(),
+            )
+        }
+        ShapeKind::Table | ShapeKind::Polyline => {
+            let (points, poses) = match (takes(&["file", "points"])?, &spec.file, &spec.points) {
+                ((), Some(file), None) => reader.table(file, COLUMNS, from_table)?,
+                ((), None, Some(points)) => (points.iter().copied().map(vector).collect(), None),
+                _ => return Err(Error::invalid("file", "give either `file` or `points`")),
+            };
+            match (spec.kind, poses) {
+                (ShapeKind::Table, Some(poses)) => Curve::through_poses(&poses),
+                (ShapeKind::Table, None) => {
+                    warn_of_corners(reader, &points.iter().map(values).collect::<Vec<_>>());
+                    Curve::through_points(&points)
+                }
+                (_, None) => Curve::polyline(&points),
+                (_, Some(_)) => {
+                    return Err(Error::invalid(
+                        "file",
+                        "has quaternions, which a polyline does not take; use `up`",
+                    ));
                 }
             }
-            ShapeKind::Arc => {
-                takes(&["radius", "degrees"])?;
-                Curve::arc(given("radius", spec.radius)?.get(), given("degrees", spec.degrees)?.radians())
-            }
-            ShapeKind::Helix => {
-                takes(&["radius", "pitch", "coils"])?;
-                Curve::helix(
-                    given("radius", spec.radius)?.get(),
-                    given("pitch", spec.pitch)?.get(),
-                    given("coils", spec.coils)?.get(),
-                )
-            }
-            ShapeKind::Table | ShapeKind::Polyline => {
-                let (points, poses) = match (takes(&["file", "points"])?, &spec.file, &spec.points) {
-                    ((), Some(file), None) => self.table(file, COLUMNS, from_table)?,
-                    ((), None, Some(points)) => (points.iter().copied().map(vector).collect(), None),
-                    _ => return Err(Error::invalid("file", "give either `file` or `points`")),
-                };
-                match (spec.kind, poses) {
-                    (ShapeKind::Table, Some(poses)) => Curve::through_poses(&poses),
-                    (ShapeKind::Table, None) => {
-                        self.warn_of_corners(&points.iter().map(values).collect::<Vec<_>>());
-                        Curve::through_points(&points)
-                    }
-                    (_, None) => Curve::polyline(&points),
-                    (_, Some(_)) => {
-                        return Err(Error::invalid(
-                            "file",
-                            "has quaternions, which a polyline does not take; use `up`",
-                        ));
-                    }
-                }
-            }
-            ShapeKind::Formula => {
-                takes(&["position"])?;
-                let [x, y, z] = given("position", spec.position.as_ref())?
-                    .each_ref()
-                    .map(|text| formula("position", text, "xi"));
-                let formulas = [x?, y?, z?];
-                Curve::from_centerline(move |xi| formulas.each_ref().map(|formula| formula.at(xi)))
-            }
-        };
-        if curve.rows.is_some() && !is_along_x(&curve) {
-            self.warnings.push(
-                "a table's frames point their x axis away from the curve; is q0 the scalar part?".into(),
-            );
         }
-
-        placed(curve, spec)
+        ShapeKind::Formula => {
+            takes(&["position"])?;
+            let [x, y, z] = given("position", spec.position.as_ref())?
+                .each_ref()
+                .map(|text| formula("position", text, "xi"));
+            let formulas = [x?, y?, z?];
+            Curve::from_centerline(move |xi| formulas.each_ref().map(|formula| formula.at(xi)))
+        }
+    };
+    if curve.rows.is_some() && !is_along_x(&curve) {
+        reader
+            .warnings
+            .push("a table's frames point their x axis away from the curve; is q0 the scalar part?".into());
     }
 
-    /// The shape that a straight rod with a `length` starts in.
-    pub(super) fn hanging<T: Real>(&self, spec: &Shape) -> Result<Option<Curve<T>>> {
-        let (Some(from), Some(to), Some(length)) = (spec.from, spec.to, spec.length) else { return Ok(None) };
-        placed(
-            Curve::catenary(
-                vector(from),
-                vector(to),
-                length.get(),
-                turn::<T>(spec)?.tr_mul(&vector(self.down)),
-            ),
-            spec,
-        )
-        .map(Some)
-    }
+    placed(curve, spec)
+}
 
-    fn warn_of_corners(&mut self, points: &[Vector3<f64>]) {
-        if let Some(i) =
-            points.windows(3).position(|three| (three[1] - three[0]).angle(&(three[2] - three[1])) > CORNER)
-        {
-            self.warnings.push(format!(
-                "a table turns sharply at its point {}, and its spline rounds that and bulges; for a corner use the kind `polyline`, and for a smooth curve more points",
-                i + 2
-            ));
-        }
+/// The shape that a straight rod with a `length` starts in.
+pub(super) fn hanging<T: Real>(reader: &Reader, spec: &Shape) -> Result<Option<Curve<T>>> {
+    let (Some(from), Some(to), Some(length)) = (spec.from, spec.to, spec.length) else { return Ok(None) };
+    placed(
+        Curve::catenary(
+            vector(from),
+            vector(to),
+            length.get(),
+            turn::<T>(spec)?.tr_mul(&vector(reader.down)),
+        ),
+        spec,
+    )
+    .map(Some)
+}
+
+fn warn_of_corners(reader: &mut Reader, points: &[Vector3<f64>]) {
+    if let Some(i) =
+        points.windows(3).position(|three| (three[1] - three[0]).angle(&(three[2] - three[1])) > CORNER)
+    {
+        reader.warnings.push(format!(
+            "a table turns sharply at its point {}, and its spline rounds that and bulges; for a corner use the kind `polyline`, and for a smooth curve more points",
+            i + 2
+        ));
     }
 }
 
