@@ -28,6 +28,6 @@ pub use spectra::modes::Modes;
 pub use spectra::spectrum::{Shape, Spectrum};
 #[cfg(feature = "io")]
 pub(crate) use spectra::tracking::{Tracked, follow};
-pub use statics::arc_length::ArcLength;
+pub use statics::arc_settings::ArcLength;
 pub use statics::pseudo_transient::Branch;
 pub use statics::settings::Statics;

@@ -76,7 +76,7 @@ pub(crate) struct Past<T: Real> {
     pub poses: Vec<Pose<T>>,
     /// Those that bear a force or overlap, by their keys; and the memory of each.
     pub contact_points: Vec<ContactPoint>,
-    pub memories: Vec<InternalState<T>>,
+    pub internal_states: Vec<InternalState<T>>,
 }
 
 #[derive(Clone)]
@@ -101,7 +101,7 @@ impl<T: Real> Contacts<T> {
             time: 0.0,
             poses: poses.to_vec(),
             contact_points: Vec::new(),
-            memories: Vec::new(),
+            internal_states: Vec::new(),
         }))
     }
 

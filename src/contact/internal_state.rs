@@ -1,6 +1,6 @@
 //! What a contact point remembers of the last step, and the damper that this gives its penalty depth.
 //!
-//! A layer only stands in for surfaces that do not give way, so what rests on it must neither ring nor bounce. In time it is
+//! A penalty only stands in for surfaces that do not give way, so what rests on it must neither ring nor bounce. In time it is
 //! Kelvin and Voigt's solid, with the rate as a backward difference: the laws feel x + β·(x − x₀), for an overlap or an elastic slip x.
 //! That rate leaves out the tether's slack, or else a crossing would be braked as it passes from station to station.
 
@@ -49,7 +49,7 @@ impl<T: Real> InternalState<T> {
 pub fn of<T: Real>(surfaces: &Surfaces<T>, contact_point: &ContactPoint, past: &Past<T>) -> InternalState<T> {
     let (key, place) = (contact_point.key, contact_point.places[1]);
     let (reach, blank) = (surfaces.reach(key, place), InternalState::blank(contact_point));
-    let of = |station| find(&past.memories, (Key { station, ..key }, place), reach);
+    let of = |station| find(&past.internal_states, (Key { station, ..key }, place), reach);
     let side =
         if surfaces.swept_sphere(key.faces[0]).is_some() { surfaces.slide(key.faces[1]).min(1) } else { 0 };
     let neighbour = || [key.station.saturating_sub(side), key.station + side].into_iter().find_map(of);

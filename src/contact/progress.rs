@@ -93,8 +93,8 @@ pub fn commit<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, poses
         });
         (own, internal_state)
     };
-    let (contact_points, memories) = contacts.contact_points.iter().filter(is_kept).map(rest).unzip();
-    *contacts = Arc::new(Past { time, poses: poses.to_vec(), contact_points, memories }).into();
+    let (contact_points, internal_states) = contacts.contact_points.iter().filter(is_kept).map(rest).unzip();
+    *contacts = Arc::new(Past { time, poses: poses.to_vec(), contact_points, internal_states }).into();
 }
 
 /// Whether a closed contact point is one between rods, and has no friction.

@@ -14,7 +14,7 @@ use crate::math::Real;
 
 /// Stations that are nearer than this fraction of the distance between nodes have slid to one crossing.
 const TOGETHER: f64 = 0.5;
-/// A slip of so many layers is that of a step that slides freely.
+/// A slip of so many penalty depths is that of a step that slides freely.
 const FAR: f64 = 100.0;
 
 /// Raises the stiffness of each closed contact point to what `firm` asks of it, in the tangent alone. Of the stations at one crossing
@@ -114,7 +114,7 @@ pub fn sinking_work<T: Real>(surfaces: &Surfaces<T>, contacts: &Contacts<T>) -> 
     works
 }
 
-/// Makes the linearised forces those of layers that have no thickness, to first order.
+/// Makes the linearised forces those of a penalty depth of zero, to first order.
 pub fn thin<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>) {
     for contact_point in contacts
         .contact_points
@@ -135,7 +135,7 @@ pub fn thin<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>) {
     }
 }
 
-/// Makes friction that sticks `firmer` times stiffer in the tangent. Returns those touches alone, as they were.
+/// Makes friction that sticks `firmer` times stiffer in the tangent. Returns those contact points alone, as they were.
 pub fn clamp<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, firmer: f64) -> Contacts<T> {
     let sticks = |contact_point: &ContactPoint| {
         surfaces.pairs[contact_point.pair].law.is_rigid()
@@ -156,7 +156,7 @@ pub fn clamp<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, firmer
     stuck
 }
 
-/// For each pair, what the friction of the `stuck` touches gains once they are `firmer` times stiffer and have made this `motion`:
+/// For each pair, what the friction of the `stuck` contact points gains once they are `firmer` times stiffer and have made this `motion`:
 /// in all between two faces, and at most along a stretch of a rod. Neither is more than friction can bear.
 pub fn friction_changes<T: Real>(
     surfaces: &Surfaces<T>,

@@ -10,7 +10,7 @@ use super::laws::normal::{AnyContactLaw, PENALTY_DEPTH, Pairing};
 use super::laws::traction::Terms;
 use crate::math::Real;
 
-/// A tether's κ in layers. A crossing between two stations overlaps by an eighth of that more.
+/// A tether's κ in penalty depths. A crossing between two stations overlaps by an eighth of that more.
 const TETHER: f64 = 24.0;
 /// A contact point is as stiff as its rod between two nodes, or over so many diameters. Stiffer ones that lie close together fight for the load.
 pub(crate) const SPAN: f64 = 4.0;

@@ -32,7 +32,7 @@ impl<T: Real> Elastoplastic<T> {
         Self { limits: limits.into(), hardening: T::zero() }
     }
 
-    /// Sets the stiffness after yield, as a fraction of the elastic one. Without it, a rod is lent 1e-6 so that its shape is
+    /// Sets the stiffness after yield, as a fraction of the elastic one. Without it, a rod gets 1e-6 so that its shape is
     /// unique, and a run stops before that has raised a limit by 5%.
     #[must_use]
     pub fn hardening(self, hardening: T) -> Self {

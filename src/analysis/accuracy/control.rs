@@ -39,7 +39,7 @@ const AFLOAT: f64 = 1e-12;
 const UNSTRAINED: f64 = 1e-6;
 /// A rod that starts bent may not move at all. So displacements are measured against at least this fraction of its bending.
 const HELD_BENT: f64 = 1e-5;
-/// The layers by which the overlap of a contact point may differ from mesh to mesh, which no refinement mends.
+/// The penalty depths by which the overlap of a contact point may differ from mesh to mesh, which no refinement mends.
 pub(crate) const OVERLAP: f64 = 5.0;
 /// Contact makes the error rough, so that margins are dear. This much of the aim's is given up.
 const TOUCHED: f64 = 2.5;

@@ -23,7 +23,7 @@ const SLIGHT_LEVER: f64 = 1e-3;
 const SLIGHT_ROD: f64 = 1e-6;
 /// The same for a rod that lies on something, whose stresses are the small difference of its loads and what bears them.
 const SLIGHT_BED: f64 = 1e-2;
-/// And they matter little below those of bending it by so many layers, since its place is known to a few of them only.
+/// And they matter little below those of bending it by so many penalty depths, since its place is known to a few of them only.
 const SLIGHT_DEPTHS: f64 = 1e3;
 
 /// The largest difference and the largest value of something.

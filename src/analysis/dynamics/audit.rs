@@ -24,7 +24,7 @@ const BLOWN_UP: f64 = 2.0;
 const SETTLING: usize = 8;
 /// Energies below this fraction of what the forces would do over the model's length are the error of Newton's method.
 const NOISE: f64 = 1e-11;
-/// The energy in play is at least what the forces do over so many layers, so that coming to rest on a surface is no loss.
+/// The energy in play is at least what the forces do over so many penalty depths, so that coming to rest on a surface is no loss.
 const SETTLED: f64 = 200.0;
 /// An impact whose vibrations are all too fast for the step loses more than this fraction of the kinetic energy.
 const WIPED: f64 = 0.5;

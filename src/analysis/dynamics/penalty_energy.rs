@@ -12,7 +12,7 @@ const ELASTIC: f64 = 0.25;
 /// The fraction of a speed that may be lost to them, which is half that of the energy.
 const SLIGHT: f64 = 0.02;
 
-/// For each contact, the most work that its layers have taken.
+/// For each contact, the most work that its penalties have taken.
 #[derive(Clone, Default)]
 pub(super) struct PenaltyEnergy(Vec<f64>);
 

@@ -19,7 +19,7 @@ use crate::system::{Assembly, Condition, Configuration, Fit, Phase, twists_betwe
 const ITERATIONS: usize = 120;
 /// The most solves on one geometry.
 const PASSES: usize = 6;
-/// An increment is good enough to take if no overlap exceeds that of its force by so many layers,
+/// An increment is good enough to take if no overlap exceeds that of its force by so many penalty depths,
 const EXCESS: f64 = 5.0;
 /// and what pulls is below this fraction of what presses.
 const PULLED: f64 = 0.1;
@@ -108,7 +108,7 @@ impl<T: Real> Newton<T> {
         Err(Failure::Diverged.into())
     }
 
-    /// Takes `at` back along the way from its last survey, to where that is still clear, and surveys it there.
+    /// Takes `at` back along the way from its last narrow phase, to where that is still clear, and finds its contact points there.
     fn come_safely(&mut self, problem: &mut dyn Problem<T>, at: &mut Configuration<T>) {
         for constraints in self.system.clone().0.unilaterals() {
             if let Some(safe) = constraints.begin(at) {

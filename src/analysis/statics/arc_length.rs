@@ -1,5 +1,6 @@
 //! Pseudo-arclength continuation, through limit points and snap-back (Keller, 1977; Riks, 1979).
 
+use super::arc_settings::ArcLength;
 use super::guide::Guide;
 use super::load_path::SHORT;
 use super::load_path::{CUT, LoadPath, STEPS, default_order};
@@ -9,13 +10,12 @@ use super::preload::preload;
 use super::pseudo_transient::Branch;
 use super::stability::StabilityCheck;
 use crate::analysis::accuracy::control::Control;
-use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::record::archive::Archive;
 use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::at_rest;
 use crate::analysis::run::context::{Context, Stepper};
 use crate::analysis::run::driver::{Analysis, Run};
-use crate::analysis::solver::newton::{Equilibrium, Newton, Options, Problem};
+use crate::analysis::solver::newton::{Equilibrium, Newton, Problem};
 use crate::analysis::solver::regularisation::Restraint;
 use crate::discrete::Input;
 use crate::error::{Error, Failure, Result, count, positive, require};
@@ -46,55 +46,6 @@ const LEVEL: f64 = 1e-5;
 const SEARCHES: usize = 20;
 /// A step that ends within this fraction of the end goes on to it.
 const AT_END: f64 = 1e-9;
-
-/// An analysis that follows the equilibrium path by its length, so that the load factor may fall as
-/// well as rise. It stops exactly at each limit point, and lists them in its
-/// [`Record`](crate::analysis::Record).
-#[derive(Clone, Debug)]
-pub struct ArcLength {
-    end: f64,
-    steps: Option<usize>,
-    options: Options,
-    accuracy: Accuracy,
-}
-
-impl Default for ArcLength {
-    fn default() -> Self {
-        Self { end: 1.0, steps: None, options: Options::default(), accuracy: Accuracy::default() }
-    }
-}
-
-impl ArcLength {
-    /// Follows the path until the load factor first reaches 1.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Sets the load factor at which to stop.
-    #[must_use]
-    pub fn end(self, end: f64) -> Self {
-        Self { end, ..self }
-    }
-
-    /// Stops after this many steps, if the end has not come by then.
-    #[must_use]
-    pub fn steps(self, steps: usize) -> Self {
-        Self { steps: Some(steps), ..self }
-    }
-
-    /// As [`Statics::mesh_accuracy`](crate::analysis::Statics::mesh_accuracy).
-    #[must_use]
-    pub fn mesh_accuracy(self, accuracy: f64) -> Self {
-        Self { accuracy: Accuracy(accuracy), ..self }
-    }
-
-    /// As [`Statics::tolerance`](crate::analysis::Statics::tolerance).
-    #[must_use]
-    pub fn tolerance(mut self, tolerance: f64) -> Self {
-        self.options.tolerance = Some(tolerance);
-        self
-    }
-}
 
 impl Analysis for ArcLength {
     fn start(&self, system: &System) -> Result<Run> {

@@ -1,6 +1,7 @@
 //! Paths of equilibrium, and their stability.
 
-pub(super) mod arc_length;
+mod arc_length;
+pub(crate) mod arc_settings;
 pub(super) mod centring;
 mod companion;
 mod compliance;

@@ -20,13 +20,13 @@ use crate::linear::eigen::{Arnoldi, Ritz, add_scaled, dot, orthonormalise};
 use crate::math::{Real, lift, max_abs, values};
 use crate::system::{Assembly, Configuration, Operator, Phase, Weights};
 
-/// The longest stretch of the load factor between two looks.
+/// The longest stretch of the load factor between two checks.
 const GAP: f64 = 0.25;
-/// A look costs several steps, so those below this fraction of the load may go by the trend of past looks,
+/// A check costs several steps, so those below this fraction of the load may go by the trend of past checks,
 const BRIEF: f64 = 0.02;
 /// each of which waits up to this many times longer than the last.
 const PATIENCE_GROWTH: f64 = 4.0;
-/// An eigenvalue that has grown by less than this share from one look to the next has no trend.
+/// An eigenvalue that has grown by less than this fraction from one check to the next has no trend.
 const RISING: f64 = 0.1;
 /// An eigenvalue above minus this is the round-off of a zero.
 const NEGATIVE: f64 = 1e-3;
@@ -38,11 +38,11 @@ const SINGULAR_AT_FIRST: f64 = 1e4;
 const REAL: f64 = 0.05;
 /// The residual, as a fraction of the value, at which its sign is sure and its vector of use.
 const SURE: f64 = 1e-4;
-/// The solves of a first glance, and those between the restarts of a closer look.
+/// The solves of a first glance, and those between the restarts of a closer check.
 const GLANCE: usize = 8;
 const STARE: usize = 20;
 const RESTARTS: usize = 4;
-/// The most growing motions that a look tells apart.
+/// The most growing motions that a check tells apart.
 const SEVERAL: usize = 4;
 /// The true residual, as a fraction of the value, up to which one is believed.
 const VERIFIED: f64 = 0.2;
@@ -51,7 +51,7 @@ const WIDE: f64 = 30.0;
 /// A stress below this fraction of the moment that bends a rod by a radian brings it no nearer to buckling.
 const HARMLESS: f64 = 1e-3;
 
-/// What a look at a state shows.
+/// What a check of a state shows.
 pub(crate) struct Verdict {
     /// The largest eigenvalue, which is large near a critical point.
     pub largest: f64,
@@ -223,7 +223,7 @@ impl StabilityCheck {
         self.stresses.clear();
     }
 
-    /// The largest change of a rod's stresses since the last look, as a fraction of them.
+    /// The largest change of a rod's stresses since the last check, as a fraction of them.
     fn change<T: Real>(&self, system: &Assembly<T>, at: &Configuration<T>) -> f64 {
         let of_segment = |segment: usize| {
             let size = stress_size(system, segment, &self.stresses, None) + harmless(system, segment);
@@ -246,7 +246,7 @@ impl StabilityCheck {
         (t - self.stable).abs() >= gap || self.has_changed(system, at, patience)
     }
 
-    /// The fraction by which what loads the structure may change before the next look.
+    /// The fraction by which what loads the structure may change before the next check.
     fn allowed(&self, patience: f64) -> f64 {
         let halfway = (2.0 * (self.largest - 1.0)).max(1.0).recip();
         halfway.max(patience).min(self.trend)

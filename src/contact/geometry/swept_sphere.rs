@@ -17,7 +17,7 @@ use crate::math::{Real, lagrange, values};
 pub(crate) const SLIDE: usize = 2;
 /// The diameters of arc within which a rod does not touch itself.
 pub(crate) const NEIGHBOURLY: f64 = 3.0;
-/// A tip's diameter counts as at least this fraction of the largest, so that a cone's layer does not vanish.
+/// A tip's diameter counts as at least this fraction of the largest, so that a cone's penalty depth does not vanish.
 const THINNEST: f64 = 0.1;
 
 /// What a rod is like at the place of one of its nodes.

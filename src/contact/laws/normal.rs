@@ -5,7 +5,7 @@ use num_dual::Dual;
 use crate::error::Result;
 use crate::math::{Real, gauss_pairs};
 
-/// The layer, as a fraction of the thinner diameter.
+/// The penalty depth, as a fraction of the thinner diameter.
 pub(crate) const PENALTY_DEPTH: f64 = 1e-3;
 
 /// What a law is told of a contact point.
@@ -68,14 +68,14 @@ pub trait ContactLaw<T: Real = f64>: Send + Sync + 'static {
     }
 }
 
-/// The default law, which has no setting. With x the overlap in [layers](Pairing::penalty_depth), the force goes as exp(x + (x/2.5)⁴) − 1. So its
-/// stiffness follows the load, and six layers bear any.
+/// The default law, which has no setting. With x the overlap in [penalty depths](Pairing::penalty_depth), the force goes as exp(x + (x/2.5)⁴) − 1. So its
+/// stiffness follows the load, and six penalty depths bear any.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Firm;
 
 impl<T: Real> ContactLaw<T> for Firm {
     fn force<S: Real>(&self, overlap: S, pairing: &Pairing<S>) -> S {
-        /// Beyond so many layers, with 1e29 times the force of one, it goes on straight and cannot overflow.
+        /// Beyond so many penalty depths, with 1e29 times the force of one, it goes on straight and cannot overflow.
         const DEEPEST: f64 = 7.0;
         let x = overlap / pairing.penalty_depth();
         let rise = |x: S| (x + (x / 2.5).powi(4)).exp_m1();

@@ -14,7 +14,7 @@ use crate::contact::stencil;
 use crate::contact::surfaces::Surfaces;
 use crate::math::{Pose, Real};
 
-/// The layers by which a rod may overlap between two stations before either feels it, with one to spare.
+/// The penalty depths by which a rod may overlap between two stations before either feels it, with one to spare.
 const UNFELT: f64 = 4.0;
 
 /// Whether two faces that end apart have gone into each other along the `twists` from the `start` of the step.

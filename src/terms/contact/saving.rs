@@ -55,8 +55,9 @@ pub(super) fn save<T: Real>(past: &Past<T>, lists: &mut BTreeMap<String, Vec<f64
         poses.extend_from_slice(pose.rotation.as_slice());
     }
     let [mut keys, mut all] = [Vec::new(), Vec::new()];
-    let mut memories = Vec::new();
-    for (&(mut contact_point), &(mut internal_state)) in past.contact_points.iter().zip(&past.memories) {
+    let mut internal_states = Vec::new();
+    for (&(mut contact_point), &(mut internal_state)) in past.contact_points.iter().zip(&past.internal_states)
+    {
         keys.extend(
             [
                 contact_point.key.faces[0],
@@ -68,14 +69,14 @@ pub(super) fn save<T: Real>(past: &Past<T>, lists: &mut BTreeMap<String, Vec<f64
         );
         let mut traction = contact_point.traction.unwrap_or_default();
         all.extend(numbers(&mut contact_point, &mut traction).into_iter().map(|number| *number));
-        memories.extend(variables(&mut internal_state).map(|number| *number));
+        internal_states.extend(variables(&mut internal_state).map(|number| *number));
     }
     let named = [
         ("time", vec![past.time]),
         ("poses", to_parts(&poses)),
         ("keys", keys),
         ("numbers", all),
-        ("memories", to_parts(&memories)),
+        ("internal_states", to_parts(&internal_states)),
     ];
     for (name, list) in named {
         lists.insert(name.into(), list);
@@ -99,11 +100,11 @@ pub(super) fn restore<T: Real>(
         time: *lists.get("time")?.first()?,
         poses: poses.chunks(12).map(pose).collect(),
         contact_points: Vec::new(),
-        memories: Vec::new(),
+        internal_states: Vec::new(),
     };
     let keys = lists.get("keys")?.as_chunks::<4>().0;
     let mut all = lists.get("numbers")?.iter();
-    let mut memories = from_parts::<T>(lists.get("memories")?, 8 * keys.len())?.into_iter();
+    let mut internal_states = from_parts::<T>(lists.get("internal_states")?, 8 * keys.len())?.into_iter();
     for key in keys {
         let [a, b, station, held] = key.map(|number| number as usize);
         let key = Key { faces: [a, b], station };
@@ -117,10 +118,10 @@ pub(super) fn restore<T: Real>(
         contact_point.traction = (traction.stiffness > 0.0).then_some(traction);
         let mut internal_state = InternalState::blank(&contact_point);
         for number in variables(&mut internal_state) {
-            *number = memories.next()?;
+            *number = internal_states.next()?;
         }
         past.contact_points.push(contact_point);
-        past.memories.push(internal_state);
+        past.internal_states.push(internal_state);
     }
     all.next().is_none().then_some(past)
 }

@@ -72,7 +72,7 @@ pub(crate) fn carry<T: Real>(
         time: to.clock.time,
         poses: to.poses.clone(),
         contact_points: Vec::new(),
-        memories: Vec::new(),
+        internal_states: Vec::new(),
     };
     for contact_point in &found.contact_points {
         let Key { faces, station } = contact_point.key;
@@ -106,7 +106,7 @@ pub(crate) fn carry<T: Real>(
             stiffness,
             ..Traction::closing(&terms, values(&internal_state.stored(contact_point)))
         };
-        past.memories.push(internal_state);
+        past.internal_states.push(internal_state);
         past.contact_points.push(ContactPoint {
             traction: Some(traction),
             slip: traction.slip,

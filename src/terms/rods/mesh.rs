@@ -24,7 +24,7 @@ use crate::system::Nodal;
 /// A point within this fraction of an element from a node lies on it.
 pub(crate) const ON_NODE: f64 = 1e-9;
 
-/// The radius of gyration that is lent, over the distance between nodes. It slows no wave that the mesh resolves by 1e-4.
+/// The radius of gyration that is added, over the distance between nodes. It slows no wave that the mesh resolves by 1e-4.
 const ADDED_GYRATION: f64 = 0.005;
 
 /// The elements that the kernel in vector lanes is compiled for: the paper's, and those of the defaults.
@@ -230,7 +230,7 @@ impl<T: Real> Mesh<T> {
         Ok(())
     }
 
-    /// Keeps a limp rod's nodes from turning at no cost: it lends rotary inertia where there is none, and sets a stop.
+    /// Keeps a limp rod's nodes from turning at no cost: it adds rotary inertia where there is none, and sets a stop.
     fn guard(&mut self, has_stop: bool) {
         let (points, stride) = (self.full_rule.len(), self.chain.stride);
         for (own, lengths) in self.inertia.chunks_exact_mut(points).zip(self.lengths.chunks_exact(points)) {

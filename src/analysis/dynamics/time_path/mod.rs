@@ -3,6 +3,7 @@
 mod collisions;
 mod euler;
 mod jumps;
+mod saving;
 mod separation;
 mod steering;
 
@@ -16,17 +17,15 @@ use super::breakpoint::Jump;
 use super::equations::ModelEquations;
 use super::guards::check_stage;
 use super::ledger::Ledger;
-use super::stages::{self, interpolate, set_stage, stage};
+use super::stages::{interpolate, set_stage, stage};
 use super::timetable::{Stop, Timetable};
 use super::timing::Timing;
 use crate::analysis::integrator::{Past, Scheme, Stage, Step};
-use crate::analysis::record::archive::Archive;
 use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::predictor::Predictor;
 use crate::analysis::statics::guide::Guide;
 use crate::analysis::statics::preload::preload;
-use crate::error::misfit;
 use crate::error::{Failure, Result, require};
 use crate::math::{Pose, Real, max_abs};
 use crate::model::State;
@@ -251,7 +250,7 @@ impl<T: Real> TimePath<T> {
         let start = std::mem::replace(&mut self.current, step.end);
         self.trend = trend(&start, &self.current);
         self.dense.clear();
-        // Internal variables, touches and tensions cannot be taken back to a time inside the step.
+        // Internal variables, contact points and tensions cannot be taken back to a time inside the step.
         let may_pass = at.internal.is_none()
             && at.states.len() == 0
             && !self.is_steered
@@ -395,64 +394,5 @@ impl<T: Real> TimePath<T> {
             self.report(context, target).map_err(|cause| context.give_up(cause))?;
         }
         Ok(is_reached)
-    }
-
-    pub fn transfer(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
-        self.timing.transfer(archive)?;
-        if archive.is_restoring() {
-            *self = Self::new(self.timing.clone(), state);
-        }
-        archive.number("reported", &mut self.reported)?;
-        archive.number("past.step", &mut self.past.step)?;
-        let (mut kept, mut dense) = (self.past.kept.len(), self.dense.len());
-        archive.count("past.kept", &mut kept, 100)?;
-        archive.count("dense", &mut dense, 100)?;
-        self.past.kept.resize(kept, self.current.value.clone());
-        self.dense.resize(dense, self.current.clone());
-        for (i, vector) in self.past.kept.iter_mut().enumerate() {
-            let (name, short) = (format!("past.{i}"), 6 * state.configuration.poses.len());
-            if archive.numbers(&name, vector.as_mut_slice()).is_err() {
-                // It may be the velocities' part alone.
-                *vector = DVector::zeros(short);
-                archive.numbers(&name, vector.as_mut_slice())?;
-            }
-        }
-        for (i, stage) in [&mut self.current].into_iter().chain(&mut self.dense).enumerate() {
-            stages::transfer(archive, &format!("stage.{i}"), stage)?;
-        }
-        if !(0.0..=(STRIDE + 1.0) * self.timing.step).contains(&(self.current.time - self.reported))
-            || self.reported < 0.0
-        {
-            return Err(misfit("stage.0.time"));
-        }
-        require(self.reported <= self.timing.end, "analysis.end", || {
-            format!("lies before the saved run's t = {}", self.reported)
-        })?;
-        self.transfer_hints(archive, state)
-    }
-
-    fn transfer_hints(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
-        archive.hints(|archive| {
-            archive.positive("step", &mut self.step)?;
-            archive.flag("is_controlled", &mut self.is_controlled)?;
-            archive.count("shaken", &mut self.after_failure, AFTER_FAILURE)?;
-            archive.count("struck", &mut self.after_impact, PLASTIC)?;
-            archive.number("window", &mut self.window[0])
-        })?;
-        let mut start = state.clone();
-        self.show(&state.system.0, &mut start.configuration);
-        if archive.is_restoring() {
-            // A balance that was not saved opens here.
-            self.audit.open(&start);
-        }
-        archive.hints(|archive| self.audit.transfer(archive, state))?;
-        let at = &start.configuration;
-        if !self
-            .predictor
-            .transfer(archive, 6 * (at.velocities.len() + at.multipliers.len() + at.stresses.len()))?
-        {
-            self.remember(&state.system.0, at);
-        }
-        Ok(())
     }
 }
