@@ -62,13 +62,13 @@ impl Plot {
     }
 
     /// Makes the horizontal axis logarithmic.
-    pub(crate) fn log_x(mut self) -> Self {
+    pub fn log_x(mut self) -> Self {
         self.scales[0] = Scale::Log;
         self
     }
 
     /// Makes the vertical axis logarithmic.
-    pub(crate) fn log_y(mut self) -> Self {
+    pub fn log_y(mut self) -> Self {
         self.scales[1] = Scale::Log;
         self
     }

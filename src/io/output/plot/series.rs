@@ -61,7 +61,7 @@ impl Series {
     }
 
     /// Marks every point, as well as drawing the line.
-    pub(crate) fn markers(mut self) -> Self {
+    pub fn markers(mut self) -> Self {
         self.markers = true;
         self
     }
