@@ -49,3 +49,18 @@ fn the_manual_explains_every_counter() {
         assert!(manual.contains(&format!("`{name}`")), "{name}");
     }
 }
+
+#[test]
+fn the_line_search_keeps_a_yielding_swing_cheap() {
+    let sandbox = Sandbox::new(BEAM);
+    let overrides = [
+        "rod.beam.section.stiffness=[1e7, 1e7, 1e7, 100, 100, 100]",
+        "rod.beam.plastic={moment=10, torque=10, hardening=0.001}",
+        "load.push.value=[0, 5, 20]",
+        "load.push.history=[[0, 0], [0.3, 1], [0.6, -1], [1, 1]]",
+        "analysis={kind='dynamic', step=0.01, end=1}",
+    ];
+    sandbox.run(&overrides).expect(0, &[]);
+    // Whole increments take forty thousand.
+    assert!(count(&sandbox, "line_searches") > 0 && count(&sandbox, "newton_iterations") < 3000);
+}
