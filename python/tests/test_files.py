@@ -45,7 +45,7 @@ def test_quantities_are_floats_and_counts_are_ints_however_they_were_written():
     value[2] = 0.3
     model["load.pull.value"] = value
     assert model["load.pull.value"] == [0, 0, 0.3]
-    model["rod.spring.elements"] = 8.0
+    model["rod.spring.elements"] = 80.0
     model["gravity"] = [0, 0, -10]
     model["load.pull.history"] = [[0, 0], [1, 1]]
     for own in (model, pickle.loads(pickle.dumps(model))):
@@ -79,6 +79,8 @@ def test_any_truth_value_is_a_flag():
 
 def test_a_stepped_run_warns_of_each_rod():
     model = cantilever(force=(1e7, 0, 0))
+    # Else so much tension makes it buckle in shear.
+    model["rod.beam.rigid"] = ["shear"]
     for key in ("rod.beam", "joint.wall", "load.tip"):
         model[key + "2"] = model[key]
     model["joint.wall2.between.1"], model["load.tip2.at"] = "beam2@0", "beam2@1"

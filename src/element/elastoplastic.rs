@@ -39,7 +39,7 @@ impl<T: Real> Elastoplastic<T> {
         Self { hardening, ..self }
     }
 
-    fn has_lent_too_much<S: Real>(&self, stiffness: &Matrix6<S>, plastic: &Vector6<S>) -> bool {
+    fn is_beyond_limit_load<S: Real>(&self, stiffness: &Matrix6<S>, plastic: &Vector6<S>) -> bool {
         let lent = || {
             (values(stiffness) * values(plastic)).component_div(&values(&self.limits)).norm()
                 * LEAST_HARDENING
@@ -83,11 +83,11 @@ impl<T: Real> InelasticLaw<T> for Elastoplastic<T> {
     fn energy<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>, variables: &[S]) -> S {
         let plastic = Vector6::from_column_slice(variables);
         let elastic = strain - plastic;
-        if self.has_lent_too_much(stiffness, &plastic) {
+        if self.is_beyond_limit_load(stiffness, &plastic) {
             return strain.sum() * f64::NAN;
         }
-        (elastic.dot(&stress::<T, S>(stiffness, &elastic))
-            + plastic.dot(&stress::<T, S>(stiffness, &plastic)) * self.back::<S>())
+        (elastic.dot(&stress(stiffness, &elastic))
+            + plastic.dot(&stress(stiffness, &plastic)) * self.back::<S>())
             * 0.5
     }
 
@@ -98,8 +98,8 @@ impl<T: Real> InelasticLaw<T> for Elastoplastic<T> {
         variables: &[S],
     ) -> Vector6<S> {
         let plastic = Vector6::from_column_slice(variables);
-        let own = stress::<T, S>(stiffness, &(strain - plastic));
-        if self.has_lent_too_much(stiffness, &plastic) { own * S::from(f64::NAN) } else { own }
+        let own = stress(stiffness, &(strain - plastic));
+        if self.is_beyond_limit_load(stiffness, &plastic) { own * S::from(f64::NAN) } else { own }
     }
 
     /// The return to the nearest point of the surface. With s = (σ − back stress)/Y the flow is λ·s/Y, so
@@ -108,7 +108,7 @@ impl<T: Real> InelasticLaw<T> for Elastoplastic<T> {
         let scales =
             self.limits.map(|own| if own.value().is_finite() { S::lift(own.recip()) } else { S::zero() });
         let (plastic, both) = (Vector6::from_column_slice(variables), self.back::<S>() + 1.0);
-        let trial = stress::<T, S>(stiffness, &(step.after - plastic * both)).component_mul(&scales);
+        let trial = stress(stiffness, &(step.after - plastic * both)).component_mul(&scales);
         if trial.dot(&trial).value() <= 1.0 + ON_SURFACE {
             return;
         }

@@ -1,5 +1,7 @@
 //! Laws that remember.
 
+use std::any::TypeId;
+
 use nalgebra::{Matrix6, Vector6};
 
 use crate::error::Result;
@@ -91,10 +93,10 @@ impl<T: Real> StrainStep<T> {
     }
 }
 
-/// C·ε. In a model on `f64` the stiffness has no derivatives and is mostly zeros, which saves nearly all of the work.
+/// C·ε. On the scalars of a real model the stiffness has no derivatives and is mostly zeros, which saves nearly all of the work.
 #[inline]
-pub(super) fn stress<T: Real, S: Real>(stiffness: &Matrix6<S>, strain: &Vector6<S>) -> Vector6<S> {
-    if T::PARTS > 1 {
+pub(super) fn stress<S: Real>(stiffness: &Matrix6<S>, strain: &Vector6<S>) -> Vector6<S> {
+    if TypeId::of::<S>() != TypeId::of::<f64>() && TypeId::of::<S>() != TypeId::of::<Jet<f64>>() {
         return stiffness * strain;
     }
     let mut stress = Vector6::zeros();

@@ -74,7 +74,7 @@ impl<T: Real> MaterialLaw<T> for NeoHookean {
 
     #[inline]
     fn energy_gradient<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>) -> Vector6<S> {
-        let (mut own, stretch) = (stress::<T, S>(stiffness, strain), strain[0] + 1.0);
+        let (mut own, stretch) = (stress(stiffness, strain), strain[0] + 1.0);
         let softening = stiffness.m11 * (strain[0] / stretch).powi(2) * (stretch * 2.0 + 1.0) / 3.0;
         own[0] -= if stretch.value() > 0.0 { softening } else { softening * f64::NAN };
         own

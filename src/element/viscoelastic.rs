@@ -30,8 +30,8 @@ impl<T: Real> InelasticLaw<T> for Viscoelastic<T> {
 
     fn energy<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>, variables: &[S]) -> S {
         let spring = strain - Vector6::from_column_slice(variables);
-        (strain.dot(&stress::<T, S>(stiffness, strain))
-            + spring.dot(&stress::<T, S>(stiffness, &spring)) * S::lift(self.instant - 1.0))
+        (strain.dot(&stress(stiffness, strain))
+            + spring.dot(&stress(stiffness, &spring)) * S::lift(self.instant - 1.0))
             * 0.5
     }
 
@@ -42,7 +42,7 @@ impl<T: Real> InelasticLaw<T> for Viscoelastic<T> {
         variables: &[S],
     ) -> Vector6<S> {
         let spring = strain - Vector6::from_column_slice(variables);
-        stress::<T, S>(stiffness, &(strain + spring * S::lift(self.instant - 1.0)))
+        stress(stiffness, &(strain + spring * S::lift(self.instant - 1.0)))
     }
 
     /// The spring's strain follows ė = ε̇ − e/τ, which is solved exactly for a steady ε̇.
