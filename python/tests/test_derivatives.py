@@ -20,6 +20,16 @@ def difference(model, key, read):
     return np.dot([1, -8, 8, -1], values) / (12 * 0.005 * model[key])
 
 
+def fitted_slope(model, key, read):
+    """Of a polynomial through many solutions, which averages out the noise of a frequency."""
+    changes, values = np.linspace(-0.08, 0.08, 21), []
+    for change in changes:
+        other = model.copy()
+        other[key] = model[key] * (1 + change)
+        values.append(read(other.solve()))
+    return np.polynomial.polynomial.polyfit(changes, values, 8)[1] / model[key]
+
+
 def test_a_small_deflection():
     result = cantilever().solve([D, "load.tip.value"], stations=5)
     tip, slopes = result.probes["tip.z"], result.derivatives
@@ -66,7 +76,7 @@ def test_a_large_deflection(kind, key):
     def read(result):
         return result.frequencies if kind == "modes" else result.probes[name][-1:]
 
-    expected = difference(model, key, read)
+    expected = fitted_slope(model, key, read)
     assert_allclose(model.solve(key).derivatives[key][name][-len(expected) :], expected, rtol=1e-4)
 
 

@@ -46,7 +46,7 @@ def test_quantities_are_floats_and_counts_are_ints_however_they_were_written():
     model["load.pull.value"] = value
     assert model["load.pull.value"] == [0, 0, 0.3]
     model["rod.spring.elements"] = 80.0
-    model["gravity"] = [0, 0, -10]
+    model["gravity"], model["rod.spring.material.density"] = [0, 0, -10], 7800
     model["load.pull.history"] = [[0, 0], [1, 1]]
     for own in (model, pickle.loads(pickle.dumps(model))):
         tables = own.to_dict()
