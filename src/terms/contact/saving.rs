@@ -76,7 +76,7 @@ pub(super) fn save<T: Real>(past: &Past<T>, lists: &mut BTreeMap<String, Vec<f64
         ("poses", to_parts(&poses)),
         ("keys", keys),
         ("numbers", all),
-        ("internal_states", to_parts(&internal_states)),
+        ("memories", to_parts(&internal_states)),
     ];
     for (name, list) in named {
         lists.insert(name.into(), list);
@@ -104,7 +104,7 @@ pub(super) fn restore<T: Real>(
     };
     let keys = lists.get("keys")?.as_chunks::<4>().0;
     let mut all = lists.get("numbers")?.iter();
-    let mut internal_states = from_parts::<T>(lists.get("internal_states")?, 8 * keys.len())?.into_iter();
+    let mut internal_states = from_parts::<T>(lists.get("memories")?, 8 * keys.len())?.into_iter();
     for key in keys {
         let [a, b, station, held] = key.map(|number| number as usize);
         let key = Key { faces: [a, b], station };
