@@ -55,7 +55,7 @@ pub enum Failure {
     Unsettled,
     /// A rod yields without end.
     #[error(
-        "rod '{rod}' yields without end, so the load has reached the most that it bears; give it `hardening`, or move a support in the place of the load"
+        "rod '{rod}' yields without end: the structure has reached its limit load, and collapses; give it `hardening`, or move a support in the place of the load"
     )]
     #[non_exhaustive]
     Collapse {
@@ -238,6 +238,19 @@ impl Failure {
                 | Self::StepTooSmall
                 | Self::RoundOff { .. }
                 | Self::HalfTurn { .. }
+        )
+    }
+
+    /// Whether no shorter step can mend it.
+    pub(crate) fn is_final(&self) -> bool {
+        matches!(
+            self,
+            Self::RoundOff { .. }
+                | Self::Mechanism { .. }
+                | Self::LostDigits { .. }
+                | Self::OutOfMemory
+                | Self::SpringRange { .. }
+                | Self::TooManySteps
         )
     }
 

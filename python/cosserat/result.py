@@ -32,6 +32,9 @@ class Result:
         derivatives: For each key that was asked for, the derivatives by it.
         error_estimate: The relative error that the mesh leaves; None in dynamics.
         limit_points: The load factors at which the structure snaps.
+        bifurcations: The load factors at which another branch crosses the path.
+        critical_points: Both kinds, each with its mode, as summary.json lists them.
+        branches: The columns of branches.csv; empty unless all branches were traced.
         warnings: The reasons to doubt it.
         converged: False for the steps of a run that did not reach its end.
         seconds: The time that meshing and solving took.
@@ -47,6 +50,9 @@ class Result:
         self.converged: bool = self.summary["status"] == "converged"
         self.error_estimate: float | None = self.summary.get("error_estimate")
         self.limit_points: Array = np.array(self.summary["limit_points"], dtype=float)
+        self.bifurcations: Array = np.array(self.summary["bifurcations"], dtype=float)
+        self.critical_points: list[dict[str, Any]] = self.summary["critical_points"]
+        self.branches: Table[Array] = columns(raw) if (raw := native.branches()) else Table()
         self.warnings: list[str] = self.summary["warnings"]
         self.seconds: float = self.summary["solve_seconds"]
         self._reactions: Table[Reaction] = Table(

@@ -65,6 +65,10 @@ impl Results {
         self.results.outcome.sweep.as_ref().map(|table| raw(py, table))
     }
 
+    fn branches(&self, py: Python) -> Option<Raw> {
+        self.results.outcome.branches.as_ref().map(|table| raw(py, table))
+    }
+
     fn damping_ratios(&self) -> Vec<f64> {
         self.results.outcome.modes.iter().map(Mode::damping_ratio).collect()
     }

@@ -1,8 +1,6 @@
 //! Statics, continuation, dynamics, modes and buckling.
 
 mod accuracy;
-#[cfg(feature = "io")]
-mod continuation;
 mod dynamics;
 pub mod integrator;
 mod record;
@@ -15,6 +13,7 @@ pub use crate::warning::{Warning, WarningKind};
 pub use dynamics::settings::Dynamics;
 pub use record::checkpoint::Checkpoint;
 pub use record::counts::{EnergyBalance, Record};
+pub use record::critical::{CriticalKind, CriticalPoint, PartMode};
 #[cfg(feature = "io")]
 pub(crate) use run::context::at_rest;
 pub use run::driver::{Analysis, Run, Solution};
@@ -28,6 +27,9 @@ pub use spectra::modes::Modes;
 pub use spectra::spectrum::{Shape, Spectrum};
 #[cfg(feature = "io")]
 pub(crate) use spectra::tracking::{Tracked, follow};
-pub use statics::arc_settings::ArcLength;
+pub use statics::arc_length::ArcLength;
+pub use statics::diagram::TracedBranch;
 pub use statics::pseudo_transient::Branch;
 pub use statics::settings::Statics;
+#[cfg(feature = "io")]
+pub(crate) use statics::sweep::Leg;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::Vector3;
 
+use super::prestress::Prestress;
 use crate::math::Real;
 use crate::model::{Model, Surface};
 use crate::system::load::AnyLoad;
@@ -41,6 +42,7 @@ pub(crate) struct Blueprint<T: Real> {
     /// Whether it only serves to judge another mesh, and so needs no room for a reference mesh of its own.
     pub is_reference: bool,
     pub former: Former<T>,
+    pub prestress: Prestress,
 }
 
 impl<T: Real> Blueprint<T> {
@@ -58,6 +60,7 @@ impl<T: Real> Blueprint<T> {
             plans: plans.into(),
             is_reference: false,
             former: Former::NONE,
+            prestress: Prestress::FULL,
         }
     }
 

@@ -6,6 +6,8 @@ use nalgebra::{Matrix3, Vector3};
 
 use super::blueprint::Blueprint;
 use super::footprint::{require_room, require_room_for_fill};
+use super::prestress::Prestress;
+use super::reach::measure_mechanisms;
 use super::system::{Discrete, System};
 use super::terms::{PlugIn, Terms, site};
 use crate::error::{Result, count, finite, require};
@@ -52,7 +54,9 @@ pub(super) fn build<T: Real>(blueprint: Blueprint<T>) -> Result<System<T>> {
     check_forces(model, &terms, &initial)?;
     check_redundancy(&terms.joints.links, &layout, &initial)?;
     let assembly = Assembly::new(layout, Arc::new(kinematics), Arc::new(initial), terms.entries());
-    Ok(System(Arc::new(Discrete { assembly, terms, blueprint, later_bytes })))
+    let prestress = blueprint.prestress;
+    let blueprint = Blueprint { prestress: Prestress::FULL, ..blueprint };
+    Ok(System(Arc::new(Discrete { assembly, terms, blueprint, later_bytes })).prestressed(prestress))
 }
 
 /// Each rod's element boundaries, and the ends of its segments.
@@ -114,6 +118,8 @@ pub(super) fn declare<T: Real>(
     draft.add_actuators(blueprint)?;
 
     let Draft { mut builder, rods, .. } = draft;
+    let chains = rods.meshes.len();
+    measure_mechanisms(&mut builder, chains..chains + model.bodies.len(), &links, &springs);
     let rods = Arc::new(rods);
     let bodies = Arc::new(Bodies::new(std::mem::take(&mut builder.lumps), &mut builder.parts));
     let set = |list| Loads { rods: rods.clone(), list, size: builder.longest_part() };

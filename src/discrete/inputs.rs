@@ -132,6 +132,7 @@ impl<T: Real> System<T> {
             former,
             plans: old.blueprint.plans.clone(),
             is_reference: old.blueprint.is_reference,
+            prestress: old.blueprint.prestress,
         };
         terms.gravity = Arc::new(terms.gravity.in_field(blueprint.gravity()));
         let assembly = old.with_entries(terms.entries());

@@ -7,6 +7,8 @@ pub(crate) mod check;
 pub(crate) mod fixtures;
 mod footprint;
 mod inputs;
+mod prestress;
+mod reach;
 mod readings;
 mod remesh;
 mod state;
@@ -18,6 +20,7 @@ pub(crate) mod variation;
 
 pub use inputs::Support;
 pub(crate) use inputs::{Input, Transition};
+pub(crate) use prestress::Prestress;
 pub use readings::Station;
 pub use state::State;
 pub(crate) use system::Discrete;

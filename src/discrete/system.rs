@@ -115,6 +115,17 @@ impl<T: Real> Discrete<T> {
             .unwrap_or_default()
     }
 
+    /// The middle of each element of one component that may be divided, with its mesh.
+    pub fn halving_cuts(&self, component: usize) -> Vec<(usize, f64)> {
+        let mut cuts = Vec::new();
+        for (segment, mesh) in self.meshes().iter().enumerate() {
+            if mesh.is_refinable && self.component_index(segment) == component {
+                cuts.extend((0..mesh.chain.elements).map(|element| (segment, mesh.place(element, 0.5))));
+            }
+        }
+        cuts
+    }
+
     /// The element boundaries that eigenvalues about `at` need beforehand, each with its mesh.
     pub fn cuts_for_modes(&self, at: &Configuration<T>) -> Vec<(usize, f64)> {
         self.terms.contact.as_ref().map(|touching| contact::lift_off_cuts(touching, at)).unwrap_or_default()

@@ -33,6 +33,7 @@ pub(crate) struct Question<'a, T: Real> {
 pub(crate) trait AnyLaw<T: Real>: Send + Sync {
     fn name(&self) -> &'static str;
     fn variables(&self) -> usize;
+    fn is_perfectly_plastic(&self) -> bool;
     fn check(&self, stiffness: &Matrix6<T>) -> Result<()>;
     fn stored(&self, strain: &Vector6<T>, stiffness: &Matrix6<T>, variables: &[T]) -> T;
     /// The variables at the step's end.
@@ -78,6 +79,10 @@ struct Constant<L>(Arc<L>);
 impl<T: Real, L: InelasticLaw> InelasticLaw<T> for Constant<L> {
     fn variables(&self) -> usize {
         self.0.variables()
+    }
+
+    fn is_perfectly_plastic(&self) -> bool {
+        self.0.is_perfectly_plastic()
     }
 
     #[inline]
@@ -170,6 +175,10 @@ impl<T: Real, L: InelasticLaw<T>> AnyLaw<T> for Named<L> {
 
     fn variables(&self) -> usize {
         self.0.variables()
+    }
+
+    fn is_perfectly_plastic(&self) -> bool {
+        self.0.is_perfectly_plastic()
     }
 
     fn check(&self, stiffness: &Matrix6<T>) -> Result<()> {

@@ -33,7 +33,7 @@ impl<T: Real> Elastoplastic<T> {
     }
 
     /// Sets the stiffness after yield, as a fraction of the elastic one. Without it, a rod gets 1e-6 so that its shape is
-    /// unique, and a run stops before that has raised a limit by 5%.
+    /// unique. A static run stops at the limit load, and any other before that hardening has raised a limit by 5%.
     #[must_use]
     pub fn hardening(self, hardening: T) -> Self {
         Self { hardening, ..self }
@@ -78,6 +78,10 @@ fn flow<S: Real>(b: &Matrix6<S>, trial: &Vector6<S>) -> Option<Vector6<S>> {
 impl<T: Real> InelasticLaw<T> for Elastoplastic<T> {
     fn variables(&self) -> usize {
         6
+    }
+
+    fn is_perfectly_plastic(&self) -> bool {
+        self.hardening.value() < LEAST_HARDENING
     }
 
     fn energy<S: Real>(&self, strain: &Vector6<S>, stiffness: &Matrix6<S>, variables: &[S]) -> S {

@@ -64,6 +64,11 @@ pub trait InelasticLaw<T: Real = f64>: Send + Sync + 'static {
     /// have converged too, which takes `S::NDERIV` more steps of Newton's method.
     fn evolve<S: Real>(&self, step: &StrainStep<S>, stiffness: &Matrix6<S>, variables: &mut [S]);
 
+    /// Whether it yields without hardening. A static run then stops where its loads make a mechanism of such rods.
+    fn is_perfectly_plastic(&self) -> bool {
+        false
+    }
+
     /// Checks the law's own settings as the model is built. Strains that are [rigid](crate::model::Rod::rigid) have no
     /// `stiffness` here, and the law never sees their stresses.
     ///

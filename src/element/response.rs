@@ -7,7 +7,7 @@ use nalgebra::{Matrix6, Vector6};
 use super::any_law::{AnyLaw, Question};
 use super::inelastic::StrainStep;
 use super::stop::Stop;
-use crate::math::{QuadraturePoint, Real, gauss_pairs, lagrange, values};
+use crate::math::{QuadraturePoint, Real, gauss_pairs, lagrange, values, vanishes};
 
 /// A strain that can be held at its reference value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -128,6 +128,8 @@ pub(crate) struct InternalView<'a, T> {
 #[derive(Clone)]
 pub(crate) struct Response<T: Real> {
     pub gauges: Vec<Gauge<T>>,
+    /// For each point, the strain where it is free of stress and that of the initial shape; empty if the rod starts free of stress.
+    pub misfits: Vec<[Vector6<T>; 2]>,
     /// One for each point, or one for all; cleared where strains are rigid.
     pub stiffness: Vec<Matrix6<T>>,
     pub is_diagonal: bool,
@@ -146,6 +148,21 @@ impl<T: Real> Response<T> {
     #[inline(always)]
     pub fn stiffness(&self, point: usize) -> &Matrix6<T> {
         &self.stiffness[point.min(self.stiffness.len() - 1)]
+    }
+
+    /// Whether any of these entries of the initial strains is not that of the stress-free shape.
+    pub fn has_misfit(&self, entries: std::ops::Range<usize>) -> bool {
+        self.misfits.iter().any(|[free, initial]| entries.clone().any(|i| !vanishes(free[i] - initial[i])))
+    }
+
+    /// Leaves the initial shape these fractions of its forces and of its moments.
+    pub fn set_prestress(&mut self, fractions: [f64; 2]) {
+        for (gauge, [free, initial]) in self.gauges.iter_mut().zip(&self.misfits) {
+            gauge.strain = Vector6::from_fn(|i, _| match fractions[i / 3] {
+                1.0 => free[i],
+                fraction => initial[i] + (free[i] - initial[i]) * fraction,
+            });
+        }
     }
 
     /// Whether each stress is a constant times its own strain.

@@ -74,6 +74,12 @@ pub(crate) struct Pattern {
 }
 
 impl Pattern {
+    /// Whether its matrices have the same blocks.
+    #[cfg(feature = "io")]
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.offsets == other.offsets && self.patches == other.patches && self.widths == other.widths
+    }
+
     pub fn new(chains: Vec<Chain>, patches: Vec<Vec<usize>>, nodes: usize, widths: Vec<u8>) -> Self {
         let of_chains = chains.iter().map(|chain| chain.elements * chain.size().pow(2));
         let mut offsets = vec![0];

@@ -192,6 +192,13 @@ impl<T: Real> Configuration<T> {
         Self { clock, ..self.clone() }
     }
 
+    /// The same configuration at another [level](Clock::level) of its clock.
+    pub(crate) fn at_level(&self, level: f64) -> Self {
+        let mut other = self.clone();
+        other.clock.set_level(level);
+        other
+    }
+
     /// Takes all that `other` has been through, and none of its unknowns.
     pub(crate) fn take_history(&mut self, other: &Self) {
         self.internal.clone_from(&other.internal);

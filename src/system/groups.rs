@@ -1,7 +1,7 @@
 //! Disjoint sets of parts.
 
 /// The last item is the ground.
-pub(super) struct Groups(Vec<usize>);
+pub(crate) struct Groups(Vec<usize>);
 
 impl Groups {
     pub fn new(parts: usize) -> Self {

@@ -185,7 +185,7 @@ pub(crate) struct Clock {
     pub preload: Option<f64>,
     /// The time of the driven supports, where it is not `time`.
     pub supports: Option<f64>,
-    /// While statics passes from old inputs to new ones at one `time`, the fraction of that way that is done.
+    /// While statics passes from old inputs to new ones, or to another model, at one `time`, the fraction of that way that is done.
     pub passed: Option<f64>,
 }
 
@@ -202,17 +202,13 @@ impl Clock {
         self.preload.or(self.passed).is_some()
     }
 
-    /// What does. A continuation runs from 1 to 2, since it does not start from rest.
+    /// What does.
     pub fn level(&self) -> f64 {
-        self.preload.or(self.passed.map(|share| 1.0 + share)).unwrap_or(self.time)
+        self.passed.or(self.preload).unwrap_or(self.time)
     }
 
     pub fn set_level(&mut self, level: f64) {
-        match (&mut self.preload, &mut self.passed) {
-            (Some(share), _) => *share = level,
-            (_, Some(share)) => *share = level - 1.0,
-            _ => self.time = level,
-        }
+        *self.passed.as_mut().or(self.preload.as_mut()).unwrap_or(&mut self.time) = level;
     }
 }
 

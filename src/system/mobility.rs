@@ -17,6 +17,8 @@ pub(super) struct Mobility {
     /// A part that nothing ties to the ground.
     pub unsupported: Option<usize>,
     pub freedoms: Vec<Freedom>,
+    /// The constraints that leave their parts some relative motion.
+    pub hinges: usize,
 }
 
 /// A rigid motion that the constraints leave free, like a cable's rotation between two ball joints, named by
@@ -50,7 +52,8 @@ impl Mobility {
             }
         }
         let unsupported = (0..ground).find(|&part| tied.find(Some(part)) != ground);
-        Self { unsupported, freedoms: Start { layout, poses }.freedoms(ties, &mut welded, &mut tied) }
+        let hinges = ties.iter().filter(|tie| (1..6).contains(&tie.equations)).count();
+        Self { unsupported, hinges, freedoms: Start { layout, poses }.freedoms(ties, &mut welded, &mut tied) }
     }
 }
 

@@ -47,6 +47,7 @@ pub(crate) use energy::{Conjugates, Share, dot_blocks};
 pub use energy::{Energies, Momenta, Power};
 pub(crate) use forces::Coupling;
 pub use forces::Forces;
+pub(crate) use groups::Groups;
 pub(crate) use history::Clock;
 pub use inspection::{Diagnosis, Event, Findings, Occasion, Request, StepStart};
 pub(crate) use kinematics::Kinematics;

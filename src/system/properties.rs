@@ -30,6 +30,8 @@ pub struct Properties {
     pub sticks_and_slips: bool,
     /// It holds parts elastically, so a load may overcome it though nothing is strained.
     pub is_elastic_support: bool,
+    /// It yields without hardening, so loads may make it collapse.
+    pub is_perfectly_plastic: bool,
 }
 
 impl Properties {
@@ -46,6 +48,7 @@ impl Properties {
         has_active_set: false,
         sticks_and_slips: false,
         is_elastic_support: false,
+        is_perfectly_plastic: false,
     };
 
     /// What holds of either.
@@ -62,6 +65,7 @@ impl Properties {
             has_active_set: self.has_active_set | other.has_active_set,
             sticks_and_slips: self.sticks_and_slips | other.sticks_and_slips,
             is_elastic_support: self.is_elastic_support | other.is_elastic_support,
+            is_perfectly_plastic: self.is_perfectly_plastic | other.is_perfectly_plastic,
         }
     }
 }

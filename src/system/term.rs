@@ -204,6 +204,11 @@ pub trait Term<T: Real = f64>: Send + Sync + 'static {
         false
     }
 
+    /// Whether it has a force, and not just a moment, without a potential and without damping. A static run then looks for flutter.
+    fn has_follower_force(&self, _at: &Configuration<T>) -> bool {
+        false
+    }
+
     /// Adds the derivative of its residual by t. Provided by differences, if it [is applied](Properties::is_applied).
     fn add_time_derivative(&self, at: &Configuration<T>, out: &mut Forces<T>) {
         if self.properties().is_applied {

@@ -37,7 +37,7 @@ impl Warning {
     pub(crate) fn critical_point(after: f64, before: f64) -> Self {
         let message = format!(
             "the run passed a critical point between t = {} and {}: beyond this bifurcation the \
-                 equilibrium is unstable; a static run with `branch = \"stable\"` follows the buckled shape",
+                 equilibrium is unstable; a static or arc-length run with `branch = \"stable\"` follows the buckled shape",
             factor(after),
             factor(before)
         );
@@ -79,6 +79,30 @@ impl Warning {
     pub(crate) fn flutter() -> Self {
         let message = "a complex mode swings and grows: a load without a potential, a spin, or damping that turns with one makes the structure flutter";
         Self::new(Kind::Flutter, "", message)
+    }
+
+    pub(crate) fn flutter_onset(time: f64) -> Self {
+        let message = format!(
+            "at t = {time:.3} follower forces make the structure flutter, so from there on this equilibrium is unstable; the damped \
+                 modes tell whether damping changes that"
+        );
+        Self::new(Kind::Flutter, "", message).at(time)
+    }
+
+    /// Of a path that meets a limit point, or else a bifurcation, below the `linear` buckling load.
+    pub(crate) fn below_buckling(is_limit: bool, load_factor: f64, linear: f64) -> Self {
+        let (kind, event) = if is_limit {
+            (Kind::Snap, "snaps at a limit point")
+        } else {
+            (Kind::CriticalPoint, "meets a bifurcation")
+        };
+        let message = format!(
+            "the structure deforms on the way, and {event} at a load factor of {}, below its linear buckling load of {}; an \
+                 arc-length analysis follows that path",
+            factor(load_factor),
+            factor(linear)
+        );
+        Self::new(kind, "", message).at(load_factor)
     }
 
     pub(crate) fn divergence() -> Self {

@@ -89,6 +89,8 @@ pub(crate) struct Control {
     farthest: f64,
     /// With contact, the excess that refinement could not mend. It is not tried again for less than twice that.
     unmended: f64,
+    /// The error of the bifurcation that is being located, before the mesh was last refined for it.
+    critical_error: f64,
     continuations: Continuations,
 }
 
@@ -127,6 +129,7 @@ impl Control {
             reviewed: 0.0,
             farthest: 0.0,
             unmended: 0.0,
+            critical_error: f64::MAX,
         }
     }
 
@@ -175,7 +178,7 @@ impl Control {
         if own.farthest == 0.0 && before.clock.passed == Some(0.0) {
             own.farthest = system.layout.largest_motion(&system.initial.poses, &before.poses);
         }
-        let is_last = level >= 2.0;
+        let is_last = level >= 1.0;
         self.turned += turn;
         let is_long = is_last && before.clock.passed != Some(0.0);
         let is_due = is_long
@@ -188,6 +191,16 @@ impl Control {
         }
         own.is_fresh = is_due;
         is_due
+    }
+
+    /// Whether a critical load with this relative error wants a finer mesh, and the last refinement has helped.
+    pub fn is_mendable(&mut self, error: f64) -> bool {
+        error > self.accuracy.aim() && error < 0.5 * std::mem::replace(&mut self.critical_error, error)
+    }
+
+    /// Takes note of the relative error that a critical load is left with.
+    pub fn note_critical_load(&mut self, error: f64) {
+        (self.extremes.load, self.critical_error) = (self.extremes.load.max(error), f64::MAX);
     }
 
     /// Whether the end of the last continuation has been reviewed.
@@ -396,6 +409,7 @@ impl Control {
                 ("reviewed", &mut self.reviewed),
                 ("farthest", &mut self.farthest),
                 ("unmended", &mut self.unmended),
+                ("critical_error", &mut self.critical_error),
             ];
             numbers
                 .into_iter()

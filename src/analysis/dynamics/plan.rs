@@ -70,12 +70,11 @@ impl<T: Real> Plan<T> {
         if !(self.is_mesh_open && self.path.timing.from_equilibrium) {
             return Ok(system.clone());
         }
-        let mut statics = Context::new(at_rest(system), context.newton.options);
+        let mut statics = context.for_trial(at_rest(system), context.newton.options);
         statics.state.configuration.clock.is_dynamic = true;
-        statics.cancelled.clone_from(&context.cancelled);
-        statics.newton.record.work = context.newton.record.work.for_trial();
+
         let control = Some(Control::new(Accuracy(TOLERANCE), &system.0));
-        preload(&mut statics, &mut Guide { control, ..Guide::unrefined() })?;
+        preload(&mut statics, &mut Guide::primary(control))?;
         Ok(statics.state.system)
     }
 

@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
+use super::critical::{CriticalKind, CriticalPoint};
 use super::work::Work;
-use crate::warning::Warning;
+use crate::warning::{Warning, WarningKind};
 
 /// What a solver did, and what it noticed.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -22,6 +23,12 @@ pub struct Record {
     pub factorisations: usize,
     /// The load factors of the limit points that the run located.
     pub limit_points: Vec<f64>,
+    /// The load factors of the bifurcations that it located.
+    #[cfg_attr(feature = "io", serde(default))]
+    pub bifurcations: Vec<f64>,
+    /// Both kinds in the order in which it met them, each with its mode.
+    #[cfg_attr(feature = "io", serde(default))]
+    pub critical_points: Vec<CriticalPoint>,
     /// The largest error of a displacement, over the largest displacement; in modes and buckling, the
     /// largest relative error of a value. None in dynamics, and before a static run has ended.
     pub error_estimate: Option<f64>,
@@ -73,6 +80,28 @@ impl EnergyBalance {
 }
 
 impl Record {
+    pub(crate) fn add_critical_point(&mut self, point: CriticalPoint) {
+        match point.kind {
+            CriticalKind::LimitPoint => self.limit_points.push(point.load_factor),
+            CriticalKind::Bifurcation => self.bifurcations.push(point.load_factor),
+        }
+        self.critical_points.push(point);
+    }
+
+    /// Puts the last critical point, a limit point, where a finer mesh has it.
+    pub(crate) fn move_last_limit_point(&mut self, load_factor: f64) {
+        if let Some((listed, point)) = self.limit_points.last_mut().zip(self.critical_points.last_mut()) {
+            (*listed, point.load_factor) = (load_factor, load_factor);
+        }
+    }
+
+    /// Whether a warning says that the equilibrium is unstable.
+    pub(crate) fn tells_of_instability(&self) -> bool {
+        self.warnings
+            .iter()
+            .any(|warning| matches!(warning.kind, WarningKind::CriticalPoint | WarningKind::Unstable))
+    }
+
     /// Adds a warning, unless there is one of its kind and subject.
     pub(crate) fn warn(&mut self, warning: Warning) {
         if self.warnings.iter().all(|known| known.key() != warning.key()) {

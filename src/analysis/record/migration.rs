@@ -153,6 +153,8 @@ impl Old {
         }
         Ok(Record {
             work: Default::default(),
+            bifurcations: Vec::new(),
+            critical_points: Vec::new(),
             steps: self.number("steps")? as usize,
             accepted: self.number("accepted")? as usize,
             rejected: self.number("rejected")? as usize,

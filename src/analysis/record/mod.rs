@@ -3,6 +3,7 @@
 pub(super) mod archive;
 pub(super) mod checkpoint;
 pub(super) mod counts;
+pub(super) mod critical;
 #[cfg(feature = "io")]
 mod migration;
 pub(super) mod snapshot;

@@ -31,6 +31,8 @@ mechanisms! {
     StepCut "step_cuts" Debug,
     StabilityCheck "stability_checks" Debug,
     PredictorTest "predictor_tests" Debug,
+    AssemblyCheck "assembly_checks" Debug,
+    FlutterCheck "flutter_checks" Debug,
     PseudoTimeStep "pseudo_time_steps" Debug,
     Perturbation "perturbations" Debug,
     StiffnessHomotopy "stiffness_homotopies" Debug,

@@ -89,6 +89,23 @@ impl<T: Real> Context<T> {
         self.state = state;
     }
 
+    /// The context of a trial run from `state`, which is cancelled and counted with this one.
+    pub fn for_trial(&self, state: State<T>, options: Options) -> Self {
+        let mut trial = Self { cancelled: self.cancelled.clone(), ..Self::new(state, options) };
+        trial.newton.record.work = self.newton.record.work.for_trial();
+        trial
+    }
+
+    /// Does some `work`. If that fails, the state is as before.
+    pub fn or_as_before(&mut self, work: &mut dyn FnMut(&mut Self) -> Result<()>) -> Result<()> {
+        let (start, gauges) = (self.state.clone(), self.newton.regularisation.gauges.clone());
+        work(self).inspect_err(|_| {
+            self.move_to(start);
+            self.newton.regularisation.gauges = gauges;
+            self.passed.clear();
+        })
+    }
+
     /// Changes the inputs, and returns the largest jump of a support's velocity, over the largest that it has had.
     pub fn take(&mut self, inputs: &[Input<T>], transition: Transition) -> Result<f64> {
         let (system, jump) = self.state.system.with(inputs, transition)?;

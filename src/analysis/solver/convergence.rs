@@ -8,7 +8,9 @@ use crate::math::{Real, column_maxima, max_abs};
 use crate::warning::{Warning, WarningKind};
 
 /// The largest rotation that one iteration may ask for, in radians.
-pub(super) const TURN: f64 = 2.0;
+pub(crate) const TURN: f64 = 2.0;
+/// Far more than a good start needs; beyond it a shorter step is cheaper.
+pub(super) const ITERATIONS: usize = 28;
 /// The default tolerance: the error that may remain, in radians and in part lengths.
 const ACCURACY: f64 = 1e-11;
 /// After a new tangent, what remains is below this fraction of a small increment.
@@ -21,9 +23,9 @@ const STALE_CONTRACTION: f64 = 0.1;
 /// Increments that shrink less than this have stopped converging.
 pub(super) const SLOW: f64 = 0.5;
 /// Increments that stop shrinking below this are round-off.
-const STALL: f64 = 1e-7;
-/// Increments that grow above this are no round-off.
-const GROWING: f64 = 1e-6;
+pub(crate) const STALL: f64 = 1e-7;
+/// Increments that grow above this are no round-off, and two states that differ by more are two.
+pub(crate) const GROWING: f64 = 1e-6;
 /// The iterations in which increments may grow: the stresses need a few to catch up.
 const GRACE: usize = 4;
 /// The round-off of an increment, in units of the last place of a position.

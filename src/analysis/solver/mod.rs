@@ -2,7 +2,7 @@
 
 pub(super) mod cancel;
 pub(super) mod convergence;
-mod forcing_term;
+mod iteration;
 mod neutral;
 pub(super) mod newton;
 pub(super) mod predictor;
@@ -11,5 +11,4 @@ pub(super) mod regularisation;
 mod reuse;
 pub(super) mod shift_invert;
 mod sweeping;
-mod trust_radius;
-mod unilateral;
+mod trust_region;

@@ -5,10 +5,10 @@
 use nalgebra::Vector6;
 
 use super::cancel::Cancel;
-use super::convergence::{Convergence, Setback, Size, TURN, is_exhausted};
+use super::convergence::{ITERATIONS, Setback, Size, is_exhausted};
 use super::regularisation::{Regularisation, Restraint};
 use super::reuse::Kept;
-use super::reuse::Reuse;
+
 use crate::analysis::record::counts::Record;
 use crate::analysis::record::work::Mechanism;
 use crate::discrete::check::blame_not_finite;
@@ -44,8 +44,6 @@ impl Options {
     }
 }
 
-/// Far more than a good start needs; beyond it a shorter step is cheaper.
-const ITERATIONS: usize = 25;
 /// A gap below this, in lengths of the longest part, is round-off.
 const CLOSED: f64 = 1e-13;
 
@@ -166,6 +164,12 @@ impl<T: Real> Newton<T> {
         self.factor(at, tangent, &|_| ())
     }
 
+    /// Factors the tangent of an equilibrium, with its neutral motions held where they are.
+    pub fn factor_held(&mut self, at: &Configuration<T>) -> Result<(), Failure> {
+        self.regularisation.anchor(&self.system.0, at, Restraint::Held);
+        self.factor_static(at, Weights::stiffness(&at.stresses))
+    }
+
     /// Turns the residual into the increment.
     pub fn solve(&mut self) -> &mut [Vector6<T>] {
         self.factors.solve_parts(&mut self.forces.residual, &mut self.parts);
@@ -208,7 +212,9 @@ impl<T: Real> Newton<T> {
     ) -> Result<(), Setback> {
         self.regularisation.anchor(&self.system.0, at, restraint);
         problem.origin().into_iter().for_each(|origin| self.regularisation.move_anchors(origin, &at.poses));
-        if let Err(setback) = self.converge_anchored(problem, at) {
+        let outcome = self.converge_anchored(problem, at);
+        self.regularisation.artificial_damping.clear();
+        if let Err(setback) = outcome {
             self.suspect(&setback.cause, at);
             return Err(setback);
         }
@@ -216,7 +222,9 @@ impl<T: Real> Newton<T> {
         // What the springs of limp nodes have taken up is no part of the equilibrium.
         if restraint == Restraint::Held && self.regularisation.has_limp_nodes() {
             self.regularisation.anchor(&self.system.0, at, restraint);
-            self.converge_anchored(problem, at).map_err(|setback| setback.cause)?;
+            let outcome = self.converge_anchored(problem, at);
+            self.regularisation.artificial_damping.clear();
+            outcome.map_err(|setback| setback.cause)?;
         }
         Ok(())
     }
@@ -226,76 +234,6 @@ impl<T: Real> Newton<T> {
         if matches!(cause, Failure::NotFinite | Failure::Singular) {
             self.suspect = blame_not_finite(&self.system.0, at).or(self.suspect.take());
         }
-    }
-
-    fn converge_anchored(
-        &mut self,
-        problem: &mut dyn Problem<T>,
-        at: &mut Configuration<T>,
-    ) -> Result<(), Setback> {
-        let mut convergence = Convergence::new(
-            self.options.tolerance,
-            self.system.0.layout.resolution(&at.poses),
-            at.is_static(),
-        );
-        if self.system.0.is_unilateral {
-            let outcome = self.converge_unilateral(problem, at, convergence);
-            self.regularisation.artificial_damping.clear();
-            return outcome;
-        }
-        // Old factors may be a million times too stiff where a point yields, and each iteration may settle only one.
-        let may_yield = at.internal.is_some();
-        let mut reuse = Reuse::new(
-            self.options.iteration == Iteration::Mixed
-                && !may_yield
-                && !self.system.0.properties.has_active_set,
-        );
-        for _ in 0..if may_yield { 3 * ITERATIONS } else { ITERATIONS } {
-            self.regularised_residual(problem, at);
-            if convergence.accepts_residual(&self.forces.residual, &mut self.record)? {
-                at.stresses.copy_from_slice(&self.forces.stresses);
-                return Ok(());
-            }
-            let is_fresh = !reuse.is_allowed(&convergence);
-            if is_fresh {
-                self.renew_factors(problem, at)?;
-            } else {
-                self.count(Mechanism::ReusedFactors, at);
-            }
-            let forces = may_yield.then(|| self.forces.residual[..at.poses.len()].to_vec());
-            let size = self.find_increment(problem, at)?;
-            if !is_fresh && reuse.has_failed(size, &convergence) {
-                continue;
-            }
-
-            match forces {
-                Some(forces) => self.shorten(at, &forces, size)?,
-                None if self.options.is_unguarded => {}
-                None => convergence.check_divergence(size)?,
-            }
-            // With a given tolerance, the true stresses of the last residual take their place.
-            if is_fresh || self.options.tolerance.is_none() {
-                self.system.0.linearise_iterates(&self.forces, &self.forces.residual, &mut at.stresses);
-            }
-            self.apply(problem, at);
-            let is_accepted = convergence.accepts_increment(size, is_fresh);
-            if self.system.0.update_active_set(&self.forces, at) {
-                convergence.unsettle();
-            } else if is_accepted {
-                return Ok(());
-            }
-        }
-        Err(Failure::Diverged.into())
-    }
-
-    /// Cuts the increment of the nodal `forces` to what laws with variables allow.
-    fn shorten(&mut self, at: &Configuration<T>, forces: &[Vector6<T>], size: Size) -> Result<(), Failure> {
-        self.count(Mechanism::LineSearch, at);
-        let increment = &mut self.forces.residual;
-        let work = forces.iter().zip(&*increment).map(|(force, change)| force.dot(change).value()).sum();
-        let fraction = self.system.0.line_search(at, increment, work);
-        increment.iter_mut().for_each(|change| *change *= T::from(fraction));
-        if fraction * size.turn > TURN { Err(Failure::Diverged) } else { Ok(()) }
     }
 
     pub(super) fn renew_factors(

@@ -37,6 +37,11 @@ impl<T: Real> Predictor<T> {
         *self = Self::new(self.order);
     }
 
+    /// Whether it has more than one step to go by.
+    pub fn has_trend(&self) -> bool {
+        self.differences.len() > 1
+    }
+
     /// Adds a step. `size` measures the head of a difference.
     pub fn push(
         &mut self,

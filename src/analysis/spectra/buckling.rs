@@ -10,16 +10,18 @@ use super::solution::{Eigenproblem, Solved, Visit, solve_accurately};
 use super::spectrum::{Shape, Spectrum, check_size};
 use crate::analysis::accuracy::control::Control;
 use crate::analysis::accuracy::target::Accuracy;
+use crate::analysis::record::critical::CriticalKind;
 use crate::analysis::run::context::{Context, at_rest};
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::regularisation::Restraint;
 use crate::analysis::solver::shift_invert::to_twists;
+use crate::analysis::statics::continuation::{Continuation, Tracer};
 use crate::analysis::statics::guide::Guide;
 use crate::analysis::statics::preload::preload;
 use crate::analysis::statics::stability::check_stability;
 use crate::discrete::Discrete;
-use crate::error::{Failure, Result, count, require};
+use crate::error::{Error, Failure, Result, count, require};
 use crate::limits;
 use crate::linear::BlockMatrix;
 use crate::linear::eigen::{Pair, Window};
@@ -36,12 +38,15 @@ const SHEAR_LIMIT: f64 = 0.9;
 const BENDING_LIMIT: f64 = 1e9;
 /// The fraction of the first buckling load at which a mechanism is tried for stability.
 const TRIAL_LOAD: f64 = 1e-2;
+/// The true path is followed up to this fraction of that load, in so many steps at most. What lies nearer confirms it.
+const BELOW: f64 = 0.95;
+const PATH_STEPS: usize = 200;
 
 /// The lowest positive load factors at which the structure buckles.
 ///
 /// It starts from the equilibrium at t = 0, with any held loads on. The stresses of the linear
-/// response to the rising loads then grow in proportion, while the shape stays as it is. Where the
-/// structure deforms much before it buckles, use a static or an arc-length analysis.
+/// response to the rising loads then grow in proportion, while the shape stays as it is. It also
+/// follows the true path toward the first load, and warns of a critical point below that.
 ///
 /// It refines the mesh of every rod that states none, and estimates the error of any mesh; see
 /// [`Record::error_estimate`](crate::analysis::Record::error_estimate).
@@ -97,12 +102,12 @@ impl Buckling {
         })?;
         let mut context = Context::new(at_rest(&system.refinable()?), Options::default());
         context.cancelled.clone_from(&self.cancelled);
-        preload(
-            &mut context,
-            &mut Guide { control: Some(Control::new(self.accuracy, &system.0)), ..Guide::unrefined() },
-        )?;
+        preload(&mut context, &mut Guide::primary(Some(Control::new(self.accuracy, &system.0))))?;
         let is_loaded = !context.newton.is_balanced(&context.state.configuration);
         let Solved { pairs, .. } = solve_accurately(self, &mut context, self.accuracy, is_loaded)?;
+        if let Some(first) = pairs.iter().map(|pair| pair.value.re).reduce(f64::min) {
+            follow_path(&mut context, first)?;
+        }
         context.inspect();
         context.inspect_tangent();
         let (state, mut record) = (Arc::new(context.state), context.newton.record);
@@ -118,6 +123,35 @@ impl Buckling {
         }
         Ok(Spectrum { state: State::clone(&state), modes, record })
     }
+}
+
+/// Follows the true path toward the `first` linear buckling load, and records the critical point that it meets on the way.
+fn follow_path(context: &mut Context<f64>, first: f64) -> Result<()> {
+    let mut trial = context.for_trial(context.state.clone(), Options::default());
+    trial.newton.regularisation.gauges.clone_from(&context.newton.regularisation.gauges);
+    let mut path = Continuation::from_rest(&trial);
+    path.end = BELOW * first;
+    path.step = path.end;
+    path.begin(&mut trial);
+    let mut guide = Guide::primary(None);
+    let mut tracer = Tracer::new(&mut path, &mut trial, &mut guide);
+    for _ in 0..PATH_STEPS {
+        match tracer.step(BELOW * first, f64::INFINITY) {
+            Err(error @ Error::Interrupted { .. }) => return Err(error),
+            Ok(false) if tracer.context.newton.record.critical_points.is_empty() => {}
+            _ => break,
+        }
+    }
+    if let Some(point) = trial.newton.record.critical_points.into_iter().next() {
+        let record = &mut context.newton.record;
+        record.warn(Warning::below_buckling(
+            point.kind == CriticalKind::LimitPoint,
+            point.load_factor,
+            first,
+        ));
+        record.add_critical_point(point);
+    }
+    Ok(())
 }
 
 fn rise(start: &[Vector6<f64>], full: &[Vector6<f64>]) -> Vec<Vector6<f64>> {
@@ -209,8 +243,8 @@ fn release_mechanisms(
     }
     let is_released =
         before.iter().zip(&newton.regularisation.gauges).any(|(old, new)| old.is_held && !new.is_held);
-    match is_released.then(|| check_stability(newton, trial, &[]).growing).flatten() {
-        Some(growing) => Err(system.0.runaway(trial, &to_twists(&system.0, &growing))),
+    match is_released.then(|| check_stability(newton, trial, &[]).growing.into_iter().next()).flatten() {
+        Some(growing) => Err(system.0.runaway(trial, &to_twists(&system.0, &growing.shape))),
         None => Ok(is_released),
     }
 }

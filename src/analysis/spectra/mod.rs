@@ -12,5 +12,7 @@ mod solution;
 pub(super) mod spectrum;
 mod spins;
 #[cfg(feature = "io")]
+mod sweep;
+#[cfg(feature = "io")]
 pub(super) mod tracking;
 mod whirl;

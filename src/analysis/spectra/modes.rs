@@ -17,6 +17,7 @@ use crate::analysis::run::driver::{Analysis, Run};
 use crate::analysis::solver::cancel::Cancel;
 use crate::analysis::solver::newton::{Newton, Options};
 use crate::analysis::solver::redundancy::check_redundancy;
+use crate::analysis::statics::pseudo_transient::Branch;
 use crate::analysis::statics::settings::Statics;
 use crate::error::{Failure, Result, count};
 use crate::limits;
@@ -24,7 +25,7 @@ use crate::linear::eigen::{Pair, Pencil as _, Window};
 use crate::math::max_abs;
 use crate::model::{State, System};
 use crate::system::{Assembly, Configuration, Phase, Request, Weights};
-use crate::warning::{Warning, WarningKind};
+use crate::warning::Warning;
 
 /// With this many times the shift on the mass, every motion that has any inertia is stiff.
 const HEAVY: f64 = 1e8;
@@ -126,7 +127,9 @@ impl Modes {
         let mut at = at_rest(system).configuration;
         at.clock.time = 1.0;
         let is_at_rest = Newton::new(system, Options::default()).is_balanced(&at);
-        (!is_at_rest).then(|| Statics::new().mesh_accuracy(self.accuracy.0).start(system)).transpose()
+        let mut statics = Statics::new().branch(Branch::Primary).mesh_accuracy(self.accuracy.0);
+        statics.is_preliminary = true;
+        (!is_at_rest).then(|| statics.start(system)).transpose()
     }
 
     /// The modes at the end of that way.
@@ -212,9 +215,8 @@ impl Modes {
         if modes.iter().any(|mode| mode.kind == ModeKind::Flutter) {
             record.warn(Warning::flutter());
         }
-        let is_said = |own: &Warning| matches!(own.kind, WarningKind::CriticalPoint | WarningKind::Unstable);
-        if modes.iter().any(|mode| mode.kind == ModeKind::Divergence) && !record.warnings.iter().any(is_said)
-        {
+
+        if modes.iter().any(|mode| mode.kind == ModeKind::Divergence) && !record.tells_of_instability() {
             record.warn(Warning::divergence());
         }
         Spectrum { state: State::clone(&state), modes, record }

@@ -57,7 +57,7 @@ pub(super) fn centred_at<T: Real>(
     };
     let is_centred = motion(&own) < NEARER * bent && !(0..system.layout.chains()).any(is_pressed);
     (is_centred
-        && check_stability(&mut other, &own, &[]).growing.is_some()
+        && !check_stability(&mut other, &own, &[]).is_stable()
         && other.iterate(&mut Equilibrium, &mut own).is_ok())
     .then_some(own)
 }

@@ -3,8 +3,8 @@
 //! Such a state cannot be carried to a finer mesh and judged there, since its error lies in its past. So the whole path is
 //! tried out beside one in steps half as long: on the same mesh to choose the steps, and then on the reference mesh.
 
+use super::continuation::{Continuation, STEPS, Tracer, default_order};
 use super::guide::Guide;
-use super::load_path::{LoadPath, STEPS, default_order};
 use super::preload::preload;
 use super::pseudo_transient::Branch;
 use crate::analysis::accuracy::control::Control;
@@ -34,7 +34,7 @@ const UNJUDGED: f64 = 0.25 * BROKEN_OFF;
 /// A path from rest whose mesh is not judged.
 pub(super) struct Follower<T: Real> {
     context: Context<T>,
-    path: LoadPath<T>,
+    path: Continuation<T>,
     guide: Guide,
 }
 
@@ -49,13 +49,10 @@ fn solved<Value>(outcome: Result<Value>) -> Result<Option<Value>> {
 impl<T: Real> Follower<T> {
     /// On `system`, and cancelled as `like` is. None if it finds no start.
     pub fn new(like: &Context<T>, system: &System<T>, branch: Branch, fineness: f64) -> Result<Option<Self>> {
-        let (mut context, mut guide) =
-            (Context::new(at_rest(system), Options::default()), Guide { branch, control: None });
-        context.cancelled.clone_from(&like.cancelled);
-        context.newton.record.work = like.newton.record.work.for_trial();
+        let mut context = like.for_trial(at_rest(system), Options::default());
+        let mut guide = Guide { branch, ..Guide::primary(None) };
         context.count(Mechanism::TrialRun);
-        let mut path =
-            LoadPath::new(&context.state.configuration, LONGEST, default_order(&context.newton.options));
+        let mut path = Continuation::new(&context.state, LONGEST, default_order(&context.newton.options));
         path.fineness = fineness;
         let start = solved(preload(&mut context, &mut guide))?;
         path.begin(&mut context);
@@ -64,7 +61,7 @@ impl<T: Real> Follower<T> {
 
     fn step(&mut self, target: f64, longest: f64) -> Result<Option<bool>> {
         self.context.check_cancelled()?;
-        solved(self.path.step(&mut self.context, &mut self.guide, target, longest))
+        solved(Tracer::new(&mut self.path, &mut self.context, &mut self.guide).step(target, longest))
     }
 
     fn cost(&self) -> f64 {

@@ -12,11 +12,19 @@ pub(crate) struct Guide {
     pub branch: Branch,
     /// None if the mesh is neither judged nor refined.
     pub control: Option<Control>,
+    /// Whether the path is itself the result. Only then is it watched for flutter, and beyond its first instability.
+    pub is_result: bool,
 }
 
 impl Guide {
-    pub fn unrefined() -> Self {
-        Self { branch: Branch::Primary, control: None }
+    /// For the way to an equilibrium that another analysis starts from.
+    pub fn primary(control: Option<Control>) -> Self {
+        Self { branch: Branch::Primary, control, is_result: false }
+    }
+
+    /// With the same choice of a branch, and no judgement of the mesh.
+    pub fn unjudged(&self) -> Self {
+        Self { branch: self.branch, ..Self::primary(None) }
     }
 
     /// Judges the mesh, and refines it where it may. Returns whether it has changed.

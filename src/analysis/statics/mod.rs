@@ -1,17 +1,18 @@
 //! Paths of equilibrium, and their stability.
 
-mod arc_length;
-pub(crate) mod arc_settings;
-pub(super) mod centring;
+pub(super) mod arc_length;
+mod centring;
+mod collapse;
 mod companion;
 mod compliance;
-pub(super) mod load_path;
-mod path_tangent;
-mod predictor_test;
+pub(super) mod continuation;
+pub(super) mod diagram;
+mod flutter;
+pub(super) mod guide;
 pub(super) mod preload;
 pub(super) mod pseudo_transient;
 pub(super) mod settings;
 pub(super) mod stability;
 mod stiffening;
-
-pub(crate) mod guide;
+#[cfg(feature = "io")]
+pub(super) mod sweep;

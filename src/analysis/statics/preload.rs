@@ -1,15 +1,18 @@
-//! The equilibrium at t = 0.
+//! The equilibrium at t = 0, by a homotopy from the model with no prestress and no load.
+//!
+//! Lengths that do not fit are brought to their own first, as a bow is strung before it is drawn. The bending of an initial shape
+//! comes on with the held loads, since that shape may be a guess of the loaded one.
 
-use nalgebra::Vector3;
-
+use super::continuation::{Continuation, Tracer};
 use super::guide::Guide;
-use super::load_path::{LoadPath, default_order};
 use super::pseudo_transient::{Rest, continue_in_pseudo_time};
 use super::stiffening::StiffnessHomotopy;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::redundancy::check_redundancy;
+use crate::discrete::Prestress;
 use crate::error::Result;
-use crate::math::{Real, split, stack};
+use crate::math::Real;
+use crate::model::State;
 use crate::system::Weights;
 use crate::warning::Warning;
 
@@ -20,41 +23,74 @@ pub(crate) fn preload<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> R
     let (newton, at) = (&mut context.newton, &mut context.state.configuration);
     newton.regularisation.hold_freedoms(&newton.system.0);
     at.clock.preload = Some(0.0);
-    let is_loaded = newton.system.0.held_loads(at);
+    let is_loaded = newton.system.0.held_loads(at).contains(&true);
     if newton.is_balanced(at) {
         newton.sort_gauges(at, Weights::stiffness(&at.stresses));
+        if is_loaded {
+            Tracer::new(&mut Continuation::from_rest(context), context, guide).run(1.0)?;
+        }
     } else {
-        // A stressed start may be meant as a guess of the loaded shape, or be held by the loads.
-        let is_stressed = newton.system.0.acted_on(&newton.forces.residual);
-        let is_at_once =
-            is_loaded.iter().zip(is_stressed).all(|(&is_loaded, is_stressed)| is_stressed || !is_loaded);
-        at.clock.preload = Some(f64::from(u8::from(is_at_once)));
-        relax(context, guide)?;
-    }
-    let at = &context.state.configuration;
-    if is_loaded.contains(&true) && at.clock.preload == Some(0.0) {
-        LoadPath::new(at, 1.0, default_order(&context.newton.options)).run(context, guide, 1.0)?;
+        let homotopy = StiffnessHomotopy::new(&context.state.system.0, |_| true);
+        homotopy.iter().try_for_each(|homotopy| homotopy.take(context))?;
+        let mut stiffened_guide = guide.clone();
+        prestress(context, if homotopy.is_some() { &mut stiffened_guide } else { guide }, is_loaded)?;
+        match homotopy {
+            // A shape that bending alone decides is the same for any stiffness.
+            Some(homotopy) if !is_loaded && homotopy.is_all_that_acts(context) => {
+                homotopy.remove_at_once(context)?
+            }
+            Some(homotopy) => {
+                homotopy.remove(context, guide)?;
+                if context.state.system.0.is_refinable() {
+                    guide.review(context)?;
+                }
+            }
+            None => {}
+        }
     }
     context.state.configuration.clock.preload = None;
-
     Ok(())
 }
 
-/// Lets the stresses of the initial shapes come to rest.
-fn relax<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> Result<()> {
-    let homotopy = StiffnessHomotopy::new(&context.state.system.0, |_| true);
-    homotopy.iter().try_for_each(|homotopy| homotopy.take(context))?;
+fn prestress<T: Real>(context: &mut Context<T>, guide: &mut Guide, is_loaded: bool) -> Result<()> {
+    let prestressed = |state: &State<T>, stretch: f64, bending: f64| {
+        State::new(&state.system.prestressed(Prestress { stretch, bending }), state.configuration.clone())
+    };
+    let [has_stretch, has_bending] = context.state.system.0.misfits();
+    context.state = prestressed(&context.state, f64::from(!has_stretch), f64::from(!has_bending));
+    context.newton.system.clone_from(&context.state.system);
+    settle(context, guide)?;
+    if has_stretch {
+        context.state.configuration.clock.passed = Some(0.0);
+        let family = |state: &State<T>, level: f64| Ok(prestressed(state, level, f64::from(!has_bending)));
+        let path = &mut Continuation::from_rest(context);
+        Tracer { path, context, guide: &mut guide.unjudged(), family: Some(&family) }.run(1.0)?;
+        context.state.configuration.clock.passed = None;
+    }
+    if has_bending || is_loaded {
+        let family = |state: &State<T>, level: f64| Ok(prestressed(state, 1.0, level));
+        let path = &mut Continuation::from_rest(context);
+        Tracer { path, context, guide, family: has_bending.then_some(&family) }.run(1.0)
+    } else if context.state.system.0.is_refinable() {
+        guide.review(context).map(drop)
+    } else {
+        Ok(())
+    }
+}
+
+/// Lets what no parameter scales come to rest: surfaces that overlap, drag, and the stresses of a user's term.
+fn settle<T: Real>(context: &mut Context<T>, guide: &Guide) -> Result<()> {
     let (newton, at) = (&mut context.newton, &mut context.state.configuration);
-    newton.residual(at);
-    // The forces that the nodes of a curved shape imply are mostly the error of interpolation.
-    at.stresses =
-        newton.forces.stresses.iter().map(|stress| stack(&Vector3::zeros(), &split(stress).1)).collect();
+    if newton.is_balanced(at) {
+        newton.sort_gauges(at, Weights::stiffness(&at.stresses));
+        return Ok(());
+    }
     newton.cancelled.clone_from(&context.cancelled);
     let rest = continue_in_pseudo_time(newton, at, Some(guide.branch));
     (newton.cancelled, newton.is_cut_short) = Default::default();
     context.check_cancelled()?;
     match rest.map_err(|cause| context.give_up(cause))? {
-        Rest::Stable => {}
+        Rest::Stable | Rest::Leaned => {}
         Rest::Branched => context.newton.record.warn(Warning::branched(0.0)),
         Rest::Unstable => context.newton.record.warn(Warning::unstable(0.0)),
     }
@@ -62,11 +98,5 @@ fn relax<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> Result<()> {
     if context.state.configuration.is_rough {
         context.newton.record.warn(Warning::slithering(0.0));
     }
-    match homotopy {
-        // A shape that bending alone decides is the same for any stiffness.
-        Some(homotopy) if homotopy.is_all_that_acts(context) => homotopy.remove_at_once(context),
-        Some(homotopy) => homotopy.remove_by_stages(context, guide),
-        None if context.state.system.0.is_refinable() => guide.review(context).map(drop),
-        None => Ok(()),
-    }
+    Ok(())
 }

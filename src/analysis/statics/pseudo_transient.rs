@@ -6,8 +6,9 @@
 
 use nalgebra::Vector6;
 
-use super::stability::check_stability;
+use super::stability::{check_stability, nearest_mix};
 use crate::analysis::record::work::Mechanism;
+use crate::analysis::solver::convergence::GROWING;
 use crate::analysis::solver::newton::{Equilibrium, Newton};
 use crate::analysis::solver::regularisation::{Gauge, Restraint};
 use crate::analysis::solver::shift_invert::{to_flat, to_twists};
@@ -15,23 +16,34 @@ use crate::error::Failure;
 use crate::linear::eigen::dot;
 use crate::math::{Real, lift, max_abs};
 use crate::system::{
-    Condition, Configuration, Notes, Occasion, Phase, Weights, largest_turn, twists_between,
+    Assembly, Condition, Configuration, Notes, Occasion, Phase, Weights, largest_turn, twists_between,
 };
 
-/// What a static run does where a perfect structure buckles.
+/// What a run does where a perfect structure buckles.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Branch {
     /// It warns, and stays on the path that has become unstable.
-    #[default]
     Primary,
-    /// It warns, and follows a stable branch, as the least imperfection would make it.
+    /// It warns, and follows the buckled shape, as the least imperfection would make it.
+    #[default]
     Stable,
+    /// In an arc-length analysis only: as `Stable`, and a model file's run then traces the whole
+    /// [diagram](crate::analysis::ArcLength::diagram).
+    All,
+}
+
+impl Branch {
+    /// The `stated` one, or the default. In a spinning frame Coriolis forces may hold what statics calls unstable, as they do a shaft
+    /// beyond its critical speed.
+    pub(crate) fn chosen<T: Real>(stated: Option<Self>, system: &Assembly<T>) -> Self {
+        stated.unwrap_or(if system.properties.is_gyroscopic { Self::Primary } else { Self::Stable })
+    }
 }
 
 /// The motion that a step aims at, in part lengths and radians, and the most that Newton's method may add
 /// when it finishes. More might cross a ridge.
-const STRIDE: f64 = 0.3;
+pub(super) const STRIDE: f64 = 0.3;
 /// After a step shorter than this, a root may be near.
 const SLOWED: f64 = 0.2 * STRIDE;
 /// The most by which the damping changes from step to step.
@@ -51,13 +63,12 @@ const REMEMBERED: usize = 100;
 const RUNAWAY: f64 = 25.0;
 const EASED: f64 = 0.9;
 /// The first push away from an unstable root. Each that fails is doubled, up to a stride.
-const PUSH: f64 = 0.02;
+pub(super) const PUSH: f64 = 0.02;
 const PUSHES: usize = 40;
 /// Where rods slither, Newton's method hops from one crest of their stations' ripple to the next. After so many pushes, it waits
 /// until they have crept into a valley.
 const RIPPLED: usize = 2;
-/// A state within this distance of the root that it was pushed from is that root.
-const RETURNED: f64 = 1e-6;
+
 /// A state leans toward a growing motion if that is this fraction of its distance from the root,
 const LEANS: f64 = 1e-2;
 /// and this many times the round-off of a position, which a nearly singular tangent magnifies.
@@ -69,6 +80,8 @@ const FAINT: f64 = 1e3;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Rest {
     Stable,
+    /// It passed an unstable root, and was pushed to the side that it leant to.
+    Leaned,
     /// It was perfectly balanced, and was pushed to one side.
     Branched,
     /// It is perfectly balanced, and was left so.
@@ -90,7 +103,7 @@ pub(crate) fn continue_in_pseudo_time<T: Real>(
             left.as_ref().is_none_or(|left: &Vec<_>| {
                 let distance =
                     |poses: &[_]| max_abs(system.0.layout.twist_sizes(&twists_between(left, poses), 0));
-                distance(&at.poses) < RETURNED || distance(&root.poses) > RETURNED
+                distance(&at.poses) < GROWING || distance(&root.poses) > GROWING
             })
         };
         if newton.cancelled.is_wanted() {
@@ -111,8 +124,9 @@ pub(crate) fn continue_in_pseudo_time<T: Real>(
             pseudo_transient.step(newton, at)?;
             continue;
         };
-        let leaning = twists_between(&root.poses, &at.poses);
-        let growing = branch.and_then(|_| check_stability(newton, &root, &leaning).growing);
+        let leaning = to_flat(&system.0, &twists_between(&root.poses, &at.poses));
+        let growing =
+            branch.and_then(|_| nearest_mix(&check_stability(newton, &root, &leaning).growing, &leaning));
         let side = growing.as_ref().and_then(|growing| side(newton, at, growing, &leaning));
         *at = root;
         match growing {
@@ -122,7 +136,9 @@ pub(crate) fn continue_in_pseudo_time<T: Real>(
                         || branch == Some(Branch::Stable)
                         || pseudo_transient.travelled > 0.0) =>
             {
-                rest = if side.is_none() && pushes == 0 { Rest::Branched } else { rest };
+                if pushes == 0 {
+                    rest = if side.is_none() { Rest::Branched } else { Rest::Leaned };
+                }
                 left = Some(at.poses.clone());
                 push(
                     newton,
@@ -133,7 +149,7 @@ pub(crate) fn continue_in_pseudo_time<T: Real>(
                 (pushes, pseudo_transient.damping, pseudo_transient.motion) =
                     (pushes + 1, 1.0, f64::INFINITY);
                 pseudo_transient.tried = f64::INFINITY;
-                pseudo_transient.path_tangent.clear();
+                pseudo_transient.resistance.clear();
             }
             _ => {
                 if T::PARTS > 1 {
@@ -191,50 +207,56 @@ fn finish_loosely<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Opt
 }
 
 /// The sign with which a state leans toward a growing motion, if it does.
-fn side<T: Real>(
-    newton: &Newton<T>,
-    at: &Configuration<T>,
-    growing: &[f64],
-    leaning: &[Vector6<f64>],
-) -> Option<f64> {
+fn side<T: Real>(newton: &Newton<T>, at: &Configuration<T>, growing: &[f64], leaning: &[f64]) -> Option<f64> {
     let system = &newton.system.0;
-    let (leaning, component) =
-        (to_flat(system, leaning), system.component_index(system.layout.owner(crest(growing))));
+    let component = system.component_index(system.layout.owner(crest(growing)));
     let own = leaning
         .chunks(6)
         .enumerate()
         .filter(|(node, _)| system.component_index(system.layout.owner(*node)) == component);
-    let amplitude = dot(growing, &leaning) / dot(growing, growing) * max_abs(growing.iter().copied());
+    let amplitude = dot(growing, leaning) / dot(growing, growing) * max_abs(growing.iter().copied());
     let noise = ABOVE_ROUND_OFF * (system.layout.resolution(&at.poses) + f64::EPSILON);
     (amplitude.abs() > noise.max(LEANS * max_abs(own.flat_map(|(_, twist)| twist).copied())))
         .then_some(amplitude.signum())
 }
 
 /// The node that a flat motion displaces most.
-fn crest(motion: &[f64]) -> usize {
+pub(super) fn crest(motion: &[f64]) -> usize {
     let sizes =
         motion.chunks(6).map(|twist| dot(&twist[..3], &twist[..3]) + f64::EPSILON * dot(twist, twist));
     sizes.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(node, _)| node)
 }
 
-/// Moves `at` along a growing motion. A round column may then buckle in any plane, and spin as it does, so its
-/// crest gets gauges.
+/// Moves `at` along a growing motion.
 fn push<T: Real>(newton: &mut Newton<T>, at: &mut Configuration<T>, growing: &[f64], amplitude: f64) {
     newton.count(Mechanism::Perturbation, at);
-    let (system, node) = (&newton.system.0, crest(growing));
-    let scale = amplitude / max_abs(growing.iter().copied());
-    system.kinematics.displace(
-        at,
-        &to_twists(system, growing).iter().map(|twist| lift(&(twist * scale))).collect::<Vec<_>>(),
-    );
-    let part = system.layout.owner(node);
-    let xi = system.layout.parts[part].places[node - system.layout.parts[part].nodes.start];
+    let (system, scale) = (&newton.system.0, amplitude / max_abs(growing.iter().copied()));
+    let increment: Vec<_> = to_twists(system, growing).iter().map(|twist| lift(&(twist * scale))).collect();
+    system.kinematics.displace(at, &increment);
+    offer_gauges(newton, growing);
+}
+
+/// Gives the crest of a flat motion gauges, which can hold it if it is neutral. A round column may buckle in any plane, and spin as
+/// it does.
+pub(super) fn offer_gauges<T: Real>(newton: &mut Newton<T>, motion: &[f64]) {
+    let (layout, node) = (&newton.system.0.layout, crest(motion));
+    let part = layout.owner(node);
+    let xi = layout.parts[part].places[node - layout.parts[part].nodes.start];
     let gauges = &mut newton.regularisation.gauges;
-    for direction in 0..system.layout.parts[part].unknowns.width().min(4) {
+    for direction in 0..layout.parts[part].unknowns.width().min(4) {
         if !gauges.iter().any(|gauge| (gauge.part, gauge.direction) == (part, direction)) {
             gauges.push(Gauge { part, xi, direction, is_held: false });
         }
     }
+}
+
+/// The motion in which a little more load slides a part away. Right at friction's limit it is too slow to be told.
+pub(super) fn slides_away<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Option<Failure> {
+    let may_slide = newton.system.0.properties.sticks_and_slips && !newton.system.0.freedoms().is_empty();
+    let mut beyond = may_slide.then(|| at.at_level(1.01 * at.clock.level()))?;
+    continue_in_pseudo_time(newton, &mut beyond, None)
+        .err()
+        .filter(|cause| matches!(cause, Failure::Mechanism { .. }))
 }
 
 /// Motion against damping.
@@ -244,10 +266,10 @@ struct PseudoTransient {
     /// That of the last step.
     motion: f64,
     /// Its direction, as the damping against it.
-    path_tangent: Vec<Vector6<f64>>,
+    resistance: Vec<Vector6<f64>>,
     travelled: f64,
-    /// The forces in play when they last eased, and the way travelled then.
-    eased: (f64, f64),
+    /// The forces in play when they last eased, and how far each node has gone since.
+    eased: (f64, Vec<Vector6<f64>>),
     /// With contact, where every failure is dear: the damping at the last try to finish, and whether the last step failed.
     tried: f64,
     has_failed: bool,
@@ -258,9 +280,9 @@ impl PseudoTransient {
         Self {
             damping: 1.0,
             motion: 0.0,
-            path_tangent: Vec::new(),
+            resistance: Vec::new(),
             travelled: 0.0,
-            eased: (f64::INFINITY, 0.0),
+            eased: (f64::INFINITY, Vec::new()),
             tried: f64::INFINITY,
             has_failed: false,
         }
@@ -286,9 +308,9 @@ impl PseudoTransient {
         let motion = max_abs(system.0.layout.twist_sizes(&drift, 0));
         let kink = system.0.check_step(&at.poses, &trial).err();
         // With less damping than a motion's growth, a step runs uphill. One that slithers is too rough to tell.
-        let turns_back = motion > RETURNED
+        let turns_back = motion > GROWING
             && !system.0.is(Condition::Indeterminate, at)
-            && self.path_tangent.iter().zip(&drift).map(|(a, b)| a.dot(b)).sum::<f64>() < 0.0;
+            && self.resistance.iter().zip(&drift).map(|(a, b)| a.dot(b)).sum::<f64>() < 0.0;
         let cause = outcome
             .err()
             .map(|setback| setback.cause)
@@ -300,7 +322,7 @@ impl PseudoTransient {
             let mut notes = Notes::default();
             system.0.inspect(at, &Occasion::Step, &mut notes);
             system.0.inspect(&trial, &Occasion::Step, &mut notes).failure.map_or(Ok(()), Err)?;
-            self.path_tangent = newton.regularisation.damping_forces();
+            self.resistance = newton.regularisation.damping_forces();
             (*at, self.motion, self.travelled) = (trial, motion, self.travelled + motion);
             system.0.kinematics.change_charts(&mut at.coordinates, &mut []);
             system.0.kinematics.place(at);
@@ -308,10 +330,20 @@ impl PseudoTransient {
             let least = if self.has_failed && system.0.is_unilateral { WARY } else { DAMPING_CHANGE.recip() };
             self.damping *= (motion / STRIDE).clamp(least, DAMPING_CHANGE);
             let forces: f64 = newton.regularisation.scales.iter().sum();
-            self.eased = if forces < EASED * self.eased.0 { (forces, self.travelled) } else { self.eased };
+            if forces < EASED * self.eased.0 {
+                self.eased = (forces, vec![Vector6::zeros(); drift.len()]);
+            }
+            for (way, drift) in self.eased.1.iter_mut().zip(&drift) {
+                *way += drift;
+            }
         }
         self.has_failed = cause.is_some();
-        if self.travelled - self.eased.1 > RUNAWAY && !system.0.freedoms().is_empty() {
+        let way = if self.eased.1.is_empty() {
+            0.0
+        } else {
+            max_abs(system.0.layout.twist_sizes(&self.eased.1, 0))
+        };
+        if way > RUNAWAY && !system.0.freedoms().is_empty() {
             return Err(system.0.runaway(at, &drift));
         } else if (DAMPING_RANGE.recip()..DAMPING_RANGE).contains(&self.damping) {
             return Ok(());

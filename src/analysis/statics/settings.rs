@@ -2,8 +2,8 @@
 
 use super::companion::{Follower, LONGEST, solve_trial};
 use super::compliance::check_compliance;
+use super::continuation::{Continuation, STEPS, Tracer, default_order};
 use super::guide::Guide;
-use super::load_path::{LoadPath, STEPS, default_order};
 use super::preload::preload;
 use super::pseudo_transient::Branch;
 use crate::analysis::accuracy::control::Control;
@@ -13,7 +13,7 @@ use crate::analysis::run::context::{Context, Stepper, at_rest};
 use crate::analysis::run::driver::{Analysis, Run};
 use crate::analysis::solver::newton::{Equilibrium, Iteration, Options};
 use crate::analysis::solver::predictor;
-use crate::discrete::Input;
+use crate::discrete::{Input, Transition};
 use crate::error::{Failure, Result, count, require};
 use crate::limits;
 use crate::math::Real;
@@ -31,9 +31,11 @@ pub struct Statics {
     steps: Option<usize>,
     order: Option<usize>,
     options: Options,
-    branch: Branch,
+    branch: Option<Branch>,
     pub(crate) accuracy: Accuracy,
     is_unjudged: bool,
+    /// Whether it only leads to the equilibrium of another analysis.
+    pub(crate) is_preliminary: bool,
     /// The load factors to report after t = 0, if they must be those of another run.
     pub(crate) stops: Vec<f64>,
 }
@@ -66,10 +68,11 @@ impl Statics {
         Self { accuracy: Accuracy(accuracy), ..self }
     }
 
-    /// Chooses what happens where a perfect structure buckles.
+    /// Chooses what happens where a perfect structure buckles. The default is [`Branch::Stable`], but in a spinning frame
+    /// [`Branch::Primary`].
     #[must_use]
     pub fn branch(self, branch: Branch) -> Self {
-        Self { branch, ..self }
+        Self { branch: Some(branch), ..self }
     }
 
     /// Chooses the mixed iteration or plain Newton.
@@ -98,17 +101,18 @@ impl<T: Real> Analysis<T> for Statics {
             format!("must be from 0 to {}", predictor::ORDER)
         })?;
 
+        require(self.branch != Some(Branch::All), "analysis.branch", || {
+            "only an arc-length analysis traces all branches".into()
+        })?;
+
         let state = at_rest(&system.refinable()?);
         state.system.0.admit(&Request::Statics(&state.configuration))?;
         let guide = Guide {
-            branch: self.branch,
+            branch: Branch::chosen(self.branch, &system.0),
+            is_result: !self.is_preliminary,
             control: (!self.is_unjudged).then(|| Control::new(self.accuracy, &system.0)),
         };
-        let path = LoadPath::new(
-            &state.configuration,
-            self.steps.map_or(LONGEST, |steps| 1.0 / steps as f64),
-            order,
-        );
+        let path = Continuation::new(&state, self.steps.map_or(LONGEST, |steps| 1.0 / steps as f64), order);
         Ok(Run::new(
             "static",
             state,
@@ -152,7 +156,7 @@ impl Statics {
 struct Loading<T: Real> {
     steps: Option<usize>,
     stops: Vec<f64>,
-    path: LoadPath<T>,
+    path: Continuation<T>,
     guide: Guide,
     /// The automatic steps since the last row of a history.
     unasked: usize,
@@ -164,6 +168,30 @@ fn has_snapped_on_stated_mesh<T: Real>(context: &Context<T>) -> bool {
     warnings.iter().any(|warning| warning.kind == WarningKind::Snap)
         && !warnings.iter().any(|warning| warning.kind == WarningKind::Branched)
         && (0..system.layout.chains()).any(|segment| is_stated(system, segment))
+}
+
+impl<T: Real> Loading<T> {
+    /// Goes from the equilibrium under the present inputs to that under new ones, at the same t. If it fails, the state is as before.
+    fn pass(&mut self, context: &mut Context<T>, inputs: &[Input<T>]) -> Result<()> {
+        let system = &context.state.system.0;
+        let may_soften = !inputs.iter().all(Input::is_stiffening)
+            || system.properties.has_active_set
+            || system.is_unilateral;
+        let mut aside = self.path.aside(context, may_soften);
+        context.or_as_before(&mut |context| {
+            context.take(inputs, Transition::Static(context.state.time()))?;
+            context.state.configuration.clock.passed = Some(0.0);
+            aside.take_up(context);
+            Tracer::new(&mut aside, context, &mut self.guide)
+                .go_on(1.0, &mut |context| context.passed.push(context.state.clone()))
+        })?;
+        context.state.configuration.clock.passed = None;
+        if context.state.system.0.is_lagging() {
+            context.take(&[], Transition::None)?;
+        }
+        self.path.rejoin(aside, context);
+        Ok(())
+    }
 }
 
 impl<T: Real> Stepper<T> for Loading<T> {
@@ -184,13 +212,12 @@ impl<T: Real> Stepper<T> for Loading<T> {
 
     fn step(&mut self, context: &mut Context<T>) -> Result<bool> {
         let (done, from) = (context.newton.record.steps, context.state.time());
-        let is_reported = match self.steps {
-            _ if let Some(&stop) = self.stops.get(done) => {
-                self.path.step(context, &mut self.guide, stop, 1.0)?
-            }
-            Some(steps) => self.path.step(context, &mut self.guide, (done + 1) as f64 / steps as f64, 1.0)?,
+        let stop = self.stops.get(done).copied().or(self.steps.map(|steps| (done + 1) as f64 / steps as f64));
+        let mut tracer = Tracer::new(&mut self.path, context, &mut self.guide);
+        let is_reported = match stop {
+            Some(stop) => tracer.step(stop, 1.0)?,
             None if self.unasked >= STEPS => return Err(context.give_up(Failure::TooManySteps)),
-            None => self.path.step(context, &mut self.guide, 1.0, LONGEST).map(|_| true)?,
+            None => tracer.step(1.0, LONGEST)? || tracer.path.is_shown(&tracer.context.state),
         };
         self.unasked = if context.has_reached_row(from) { 0 } else { self.unasked + 1 };
         if let Some(control) = self.guide.control.as_mut().filter(|_| context.state.time() >= 1.0) {
@@ -213,7 +240,7 @@ impl<T: Real> Stepper<T> for Loading<T> {
     }
 
     fn steer(&mut self, context: &mut Context<T>, inputs: &[Input<T>]) -> Result<()> {
-        self.path.pass(context, &mut self.guide, inputs)?;
+        self.pass(context, inputs)?;
         if context.state.system.0.is_path_dependent() && self.guide.control.take().is_some() {
             // Its trial run was of another path.
             context.newton.record.error_estimate = None;

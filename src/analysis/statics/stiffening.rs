@@ -3,14 +3,15 @@
 //! A slack cable makes the tangent nearly singular. We solve with a larger bending stiffness first, and reduce it to the true one
 //! by continuation.
 
-use super::guide::Guide;
-use super::pseudo_transient::rebalance;
+use super::continuation::{Continuation, Tracer};
+use super::guide::{Guide, rebalance_context};
 use super::stability::stress_size;
 use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
 use crate::discrete::Discrete;
 use crate::error::Result;
 use crate::math::Real;
+use crate::model::State;
 use crate::system::{Configuration, Weights};
 
 /// The stiffness that is added, beside the round-off.
@@ -41,7 +42,7 @@ impl StiffnessHomotopy {
     pub fn for_step<T: Real>(
         system: &Discrete<T>,
         at: &Configuration<T>,
-        loaded: impl FnOnce() -> Configuration<T>,
+        loaded: &Configuration<T>,
     ) -> Option<Self> {
         let is_slack = |segment: usize| {
             let tension = at.stresses[system.layout.parts[segment].points.clone()]
@@ -51,24 +52,23 @@ impl StiffnessHomotopy {
             tension * system.layout.parts[segment].length
                 < DWARFS * system.layout.parts[segment].bending.min(system.layout.parts[segment].round_off())
         };
-        let forces = system.limp_parts().any(is_slack).then(|| system.force_scales(&loaded()))?;
+        let forces = system.limp_parts().any(is_slack).then(|| system.force_scales(loaded))?;
         Self::new(system, |segment| {
             is_slack(segment)
                 && forces[system.component_index(segment)] > DWARFS * system.layout.parts[segment].bending
         })
     }
 
-    /// Carries the context over to its model with this fraction of the added stiffness.
-    fn stiffen<T: Real>(&self, context: &mut Context<T>, fraction: f64) -> Result<()> {
-        let system = context.state.system().stiffened(&|segment| fraction * self.0[segment])?;
-        context.move_to(context.carried(&system, context.newton.options).state);
-        Ok(())
+    /// The state in its model with this fraction of the added stiffness.
+    fn stiffened<T: Real>(&self, state: &State<T>, fraction: f64) -> Result<State<T>> {
+        let system = state.system.stiffened(&|segment| fraction * self.0[segment])?;
+        Ok(State::new(&system, state.system.0.carry(&state.configuration, &system.0)))
     }
 
     /// Adds the whole stiffness. A free motion that round-off hid can be told again.
     pub fn take<T: Real>(&self, context: &mut Context<T>) -> Result<()> {
         context.count(Mechanism::StiffnessHomotopy);
-        self.stiffen(context, 1.0)?;
+        context.move_to(self.stiffened(&context.state, 1.0)?);
         let at = &context.state.configuration;
         context.newton.sort_gauges(at, Weights::stiffness(&at.stresses));
         Ok(())
@@ -85,7 +85,7 @@ impl StiffnessHomotopy {
     /// Goes back to the true stiffness at once, with the stresses of those rods in proportion.
     pub fn remove_at_once<T: Real>(&self, context: &mut Context<T>) -> Result<()> {
         let stiff = context.state.system.clone();
-        self.stiffen(context, 0.0)?;
+        context.move_to(self.stiffened(&context.state, 0.0)?);
         let (system, at) = (&context.state.system.0, &mut context.state.configuration);
         for segment in self.segments(system) {
             let fraction = system.layout.parts[segment].bending / stiff.0.layout.parts[segment].bending;
@@ -101,22 +101,35 @@ impl StiffnessHomotopy {
     }
 
     /// Goes back to the true stiffness, in equilibrium all the way.
-    pub fn remove_by_stages<T: Real>(&self, context: &mut Context<T>, guide: &Guide) -> Result<()> {
-        let (system, mut fraction) = (context.state.system.clone(), 1.0);
-        while fraction > 0.0 {
-            context.check_cancelled()?;
-            let matters = self
-                .0
-                .iter()
-                .enumerate()
-                .any(|(segment, floor)| STAGE * fraction * floor > system.0.least_bending(segment));
-            fraction = if matters { STAGE * fraction } else { 0.0 };
-            self.stiffen(context, fraction)?;
-            rebalance(&mut context.newton, &mut context.state.configuration)
-                .map_err(|cause| context.give_up(cause))?;
-            if fraction > 0.0 && system.0.is_refinable() {
+    pub fn remove<T: Real>(&self, context: &mut Context<T>, guide: &Guide) -> Result<()> {
+        let system = &context.state.system.0;
+        let ratio = self
+            .segments(system)
+            .map(|segment| system.least_bending(segment) / self.0[segment])
+            .fold(1.0, f64::min);
+        let stages = ratio.max(f64::MIN_POSITIVE).log(STAGE).ceil().max(1.0);
+        // The inputs stay as they are meanwhile.
+        let clock = context.state.configuration.clock;
+        let (mut unjudged, mut fraction) = (guide.unjudged(), 1.0);
+        for stage in 1..=stages as usize {
+            let next = if stage == stages as usize { 0.0 } else { STAGE * fraction };
+            let family = |state: &State<T>, level: f64| {
+                self.stiffened(state, next + (fraction - next) * (1.0 - level))
+            };
+            if clock.passed.is_some() {
+                context.move_to(family(&context.state, 1.0)?);
+                rebalance_context(context).map_err(|cause| context.give_up(cause))?;
+            } else {
+                context.state.configuration.clock.passed = Some(0.0);
+                let path = &mut Continuation::from_equilibrium(context);
+                let outcome = Tracer { path, context, guide: &mut unjudged, family: Some(&family) }.run(1.0);
+                context.state.configuration.clock = clock;
+                outcome?;
+            }
+            if next > 0.0 && context.state.system.0.is_refinable() {
                 guide.clone().review(context)?;
             }
+            fraction = next;
         }
         Ok(())
     }

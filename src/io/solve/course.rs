@@ -7,9 +7,10 @@ use super::derivatives::{self, Basis};
 use super::outcome::Progress;
 use super::sweep;
 use super::task::{self, Solved};
-use crate::analysis::{Cancel, Record, Run};
+use crate::analysis::{ArcLength, Branch, Cancel, Record, Run};
 use crate::error::{Error, Result, require};
 use crate::io::input::file::{ModelFile, Task};
+use crate::io::output::results::critical::Diagram;
 use crate::io::output::results::{Findings, Probes, RowSource, SweepPoints, Swept, Verification, Verifier};
 use crate::model::{State, System};
 
@@ -167,7 +168,23 @@ impl Course {
             progress(Progress::Derivatives);
             self.differentiate(file, &solved, sink)?;
         }
+        self.trace_branches(file)?;
         self.sweep(file, sink, progress)
+    }
+
+    fn trace_branches(&mut self, file: &ModelFile) -> Result<(), Cause> {
+        let Task::ArcLength(analysis @ ArcLength { branch: Some(Branch::All), .. }) = file.task() else {
+            return Ok(());
+        };
+        let traced = self.watch.timed(|| analysis.diagram_unless(&self.system, &self.request.cancelled));
+        let branches = traced.map_err(|error| Cause::new(file, error))?;
+        for (number, branch) in (1..).zip(&branches) {
+            self.findings
+                .doubts
+                .extend(branch.failure.as_ref().map(|error| format!("branch {number} ends early: {error}")));
+        }
+        self.findings.diagram = Some(Diagram::new(&branches, &Probes::of(file, &self.system))?);
+        Ok(())
     }
 
     /// Holds the probes of a dynamic run to those of a finer one.

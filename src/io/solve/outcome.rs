@@ -8,11 +8,11 @@ use crate::analysis::{BucklingMode, Mode, Record};
 use crate::error::percent;
 use crate::io::input::file::ModelFile;
 use crate::io::label::{printable, significant};
-use crate::io::output::results::{DataTable, Derivative, Findings, Found, ProbeError};
+use crate::io::output::results::{DataTable, Derivative, Findings, Found, ProbeError, critical};
 use crate::math::max_abs;
 use crate::model::State;
 
-/// The most limit points, probes or modes in the printed summary.
+/// The most critical points, probes or modes in the printed summary.
 const LISTED: usize = 10;
 /// Beside a vector's largest component, this share is round-off and is printed as zero.
 const ROUND_OFF: f64 = 1e-12;
@@ -75,6 +75,8 @@ pub struct Outcome {
     pub derivatives: Vec<Derivative>,
     /// The rows of `sweep.csv`, if the file has a sweep.
     pub sweep: Option<DataTable>,
+    /// The rows of `branches.csv`, if the file asks for all branches.
+    pub branches: Option<DataTable>,
     /// The folder of results; empty while they are only in memory.
     pub folder: PathBuf,
     /// The files that were written in it.
@@ -107,6 +109,7 @@ impl Outcome {
             buckling_modes,
             derivatives: findings.derivatives.clone(),
             sweep: findings.swept.as_ref().map(|own| own.table.clone()),
+            branches: findings.diagram.as_ref().map(|diagram| diagram.table.clone()),
             folder: PathBuf::new(),
             files: Vec::new(),
         }
@@ -160,7 +163,7 @@ impl fmt::Display for Outcome {
             let verb = if own.balance > 0.0 { "made" } else { "lost" };
             write!(out, "; energy balance: {} {verb}", percent(own.balance.abs() / own.in_play))?;
         }
-        let limits = record.limit_points.iter().map(|&t| format!("limit point at t = {}", significant(t, 7)));
+        let limits = record.critical_points.iter().map(critical::label);
         let found = [Found::vibrations(&self.modes), Found::buckling(&self.buckling_modes)];
         let modes = found.iter().flat_map(Found::labels).map(String::from);
         let errors = self.probe_errors.iter().take(LISTED).map(ToString::to_string);

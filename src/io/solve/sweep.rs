@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::cause::Cause;
 use super::outcome::Progress;
 use super::task::{self, Eigen, Solved, start};
-use crate::analysis::{Cancel, Tracked, Warning, WarningKind, follow};
+use crate::analysis::{Cancel, Leg, Tracked, Warning, WarningKind, follow};
 use crate::error::{Error, Result, require};
 use crate::io::input::file::{ModelFile, Task};
 use crate::io::output::results::{DataTable, Findings, Probes, SweepPoints, Swept};
@@ -63,25 +63,21 @@ impl Point {
     /// With at least `count` modes, if it has any.
     fn new(
         (file, system): (&ModelFile, &System),
-        last: Option<&Self>,
+        last: Option<(&Self, Leg)>,
         count: usize,
         cancelled: &Cancel,
     ) -> Result<Self> {
         let (task, mut probes) = (task::adapted(file, cancelled, Some(count)), Probes::of(file, system));
-        let continued = last.and_then(|Self { solved: Solved { state, .. }, .. }| match &task {
-            Task::Static(own) => {
-                Some(own.continued(state, system, cancelled)?.map(|(state, record)| Solved {
-                    state,
-                    record,
-                    eigen: None,
-                }))
-            }
-            Task::Modes(own) => {
-                Some(own.continued(state, system)?.map(|own| Solved::new(own, Eigen::Vibrations)))
-            }
+        let continued = last.and_then(|(_, leg)| match &task {
+            Task::Static(own) => Some(own.continued(leg, cancelled)?.map(|(state, record)| Solved {
+                state,
+                record,
+                eigen: None,
+            })),
+            Task::Modes(own) => Some(own.continued(leg)?.map(|own| Solved::new(own, Eigen::Vibrations))),
             _ => None,
         });
-        if let Some((solved, last)) = continued.zip(last) {
+        if let Some((solved, (last, _))) = continued.zip(last) {
             return Ok(Self { solved: solved?, probes: probes.following(&last.probes) });
         }
         let mut run = start(file, system)?;
@@ -97,15 +93,14 @@ impl Point {
     }
 
     /// The next one, if its modes can be had from these with no judgement of the mesh.
-    fn glided(&self, (file, system): (&ModelFile, &System), cancelled: &Cancel) -> Option<Self> {
-        let (Task::Modes(task), Solved { state, record, eigen: Some(Eigen::Vibrations(modes)) }) =
+    fn glided(&self, file: &ModelFile, leg: Leg, cancelled: &Cancel) -> Option<Self> {
+        let (Task::Modes(task), Solved { record, eigen: Some(Eigen::Vibrations(modes)), .. }) =
             (task::adapted(file, cancelled, None), &self.solved)
         else {
             return None;
         };
-        let solved =
-            Solved::new(task.glided((state, modes), record.error_estimate?, system)?, Eigen::Vibrations);
-        Some(Self { solved, probes: Probes::of(file, system).following(&self.probes) })
+        let solved = Solved::new(task.glided(leg, modes, record.error_estimate?)?, Eigen::Vibrations);
+        Some(Self { solved, probes: Probes::of(file, leg.system).following(&self.probes) })
     }
 
     fn estimate(&self) -> f64 {
@@ -200,13 +195,21 @@ impl<'a> Sweep<'a> {
         let (file, system) = at(self.file, self.key, value)?;
         let places: Vec<_> = self.tracks.iter().map(|own| own.place).collect();
         let count = places.iter().max().map_or(0, |highest| highest + 1 + SPARE);
+        let from = self.file.lowered.values[self.rows.len().saturating_sub(1)];
+        let between = |fraction: f64| {
+            at(self.file, self.key, from + (value - from) * fraction).ok().map(|(_, system)| system)
+        };
+        let last = self
+            .last
+            .as_ref()
+            .map(|last| (last, Leg { last: &last.solved.state, system: &system, between: &between }));
         let solve = |count: usize| {
-            let point = Point::new((&file, &system), self.last.as_ref(), count, self.cancelled)?;
+            let point = Point::new((&file, &system), last, count, self.cancelled)?;
             Ok((self.last.as_ref().map_or(Vec::new(), |last| point.follow(last, &places)), point))
         };
         let is_whole = |found: &[Option<(usize, bool)>]| found.iter().all(|own| own.is_some_and(|own| own.1));
-        let glided = self.last.as_ref().filter(|_| may_glide).and_then(|last| {
-            let point = last.glided((&file, &system), self.cancelled)?;
+        let glided = last.filter(|_| may_glide).and_then(|(last, leg)| {
+            let point = last.glided(&file, leg, self.cancelled)?;
             Some((point.follow(last, &places), point)).filter(|own| is_whole(&own.0))
         });
         let is_judged = glided.is_none();

@@ -166,8 +166,9 @@ impl<T: Real> Applied<T> {
         tie
     }
 
-    /// Whether it has no potential, like a follower force or a moment of fixed direction. `arm` makes moments of its forces.
-    pub fn is_circulatory(&self, rods: &Rods<T>, at: &Configuration<T>, arm: f64) -> bool {
+    /// Whether it has no potential, like a follower force or a moment of fixed direction; by the first so many `rows` of its
+    /// wrenches. `arm` makes moments of its forces.
+    pub fn is_circulatory(&self, rods: &Rods<T>, at: &Configuration<T>, arm: f64, rows: usize) -> bool {
         let scales = Vector6::new(arm, arm, arm, 1.0, 1.0, 1.0);
         let size = |block: &Block| block.component_mul(&(scales * scales.transpose())).amax();
         let mut is_circulatory = false;
@@ -181,6 +182,7 @@ impl<T: Real> Applied<T> {
                         let moment = wrenches[a].fixed_rows::<3>(3) * f64::from(u8::from(a == b));
                         let mut turning = lack.fixed_view_mut::<3, 3>(3, 3);
                         turning -= so3::skew(&moment);
+                        lack.rows_mut(rows, 6 - rows).fill(0.0);
                         is_circulatory |=
                             size(&lack) > SYMMETRIC * (size(&blocks[a * n + b]) + moment.amax());
                     }

@@ -96,7 +96,13 @@ impl<T: Real> Term<T> for Loads<T> {
     }
 
     fn is_circulatory(&self, at: &Configuration<T>) -> bool {
-        self.list.iter().any(|load| load.is_circulatory(&self.rods, at, self.size))
+        self.list.iter().any(|load| load.is_circulatory(&self.rods, at, self.size, 6))
+    }
+
+    fn has_follower_force(&self, at: &Configuration<T>) -> bool {
+        let mut undamped =
+            self.list.iter().filter(|load| load.entry.follows_pose && !load.entry.follows_velocity);
+        undamped.any(|load| load.is_circulatory(&self.rods, at, self.size, 3))
     }
 
     fn add_time_derivative(&self, at: &Configuration<T>, out: &mut Forces<T>) {

@@ -116,6 +116,7 @@ impl<T: Real> Mesh<T> {
             full_rule,
             response: Response {
                 gauges: Vec::with_capacity(elements * rule.len()),
+                misfits: Vec::new(),
                 stiffness: Vec::new(),
                 is_diagonal: false,
                 law: rod.law.clone(),

@@ -70,6 +70,16 @@ impl<T: Real> Rods<T> {
         let stress_free = on_curve(name, plan, "shape", &plan.shape, &boundaries)?;
         let mut mesh =
             Mesh::new(key, plan, boundaries, &nodes::rounded(&plan.parametrization, &stress_free))?;
+        if let Some(initial) = &initial {
+            let strains = mesh.all_strains(&nodes::rounded(&plan.parametrization, initial));
+            mesh.response.misfits = mesh
+                .response
+                .gauges
+                .iter()
+                .zip(strains)
+                .map(|(gauge, strain)| [gauge.strain, strain])
+                .collect();
+        }
         let poses = initial.unwrap_or(stress_free);
         mesh.chain.first_node = builder.nodes();
         mesh.first_point = builder.add_iterates(mesh.response.gauges.len());

@@ -41,6 +41,8 @@ impl<T: Real> Term<T> for Rods<T> {
             properties.makes_energy |= !mesh.kernel.is_galerkin();
             properties.lacks_inertia |= !mesh.has_rotary_inertia;
             properties.drives_stresses |= mesh.is_actuated();
+            properties.is_perfectly_plastic |=
+                mesh.response.law.as_ref().is_some_and(|law| law.is_perfectly_plastic());
         }
         properties
     }

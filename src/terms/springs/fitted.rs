@@ -6,7 +6,7 @@ use nalgebra::{Matrix3, Vector3, Vector6};
 
 use super::deflection::{Deflection, Measure};
 use crate::error::{Result, require};
-use crate::math::{Pose, Real, lift, norm, so3, values};
+use crate::math::{Pose, Real, lift, norm, so3, values, vanishes};
 use crate::model::Spring;
 
 use crate::system::load::{Load, Motion, Wrench};
@@ -30,6 +30,8 @@ pub(crate) struct Fitted<T: Real> {
     measure: Measure,
     /// The measure's value where the spring is free of stress.
     rest: Vector3<T>,
+    /// That value as the model gives it, and the one at the start.
+    misfit: [Vector3<T>; 2],
 }
 
 impl<T: Real> Fitted<T> {
@@ -54,8 +56,27 @@ impl<T: Real> Fitted<T> {
         require(is_apart || measure != Measure::Distance, "length", || {
             "gives the force no direction, since both ends start in one place; give an `axis`, or part them by `from` or `to`".into()
         })?;
-        let fitted = Self { spring: *spring, points, frames, is_apart, measure, rest: Vector3::zeros() };
-        Ok(Self { rest: fitted.rest_from(start), ..fitted })
+        let fitted = Self {
+            spring: *spring,
+            points,
+            frames,
+            is_apart,
+            measure,
+            rest: Vector3::zeros(),
+            misfit: [Vector3::zeros(); 2],
+        };
+        let rest = fitted.rest_from(start);
+        Ok(Self { rest, misfit: [rest, measure.deflection(start, frames).value], ..fitted })
+    }
+
+    pub fn has_misfit(&self) -> bool {
+        !(self.misfit[0] - self.misfit[1]).iter().all(|&entry| vanishes(entry))
+    }
+
+    /// Leaves it this fraction of the stress that it starts with.
+    pub fn set_prestress(&mut self, fraction: f64) {
+        let [rest, start] = self.misfit;
+        self.rest = if fraction == 1.0 { rest } else { start + (rest - start) * T::from(fraction) };
     }
 
     fn rest_from(&self, start: [Pose<T>; 2]) -> Vector3<T> {

@@ -111,6 +111,7 @@ impl<T: Real> Coil<T> {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Springs<T: Real>(pub Vec<Coil<T>>);
 
 impl<T: Real> Springs<T> {

@@ -343,7 +343,7 @@ impl<T: Real> TimePath<T> {
             let at = &mut context.state.configuration;
             let velocities = std::mem::replace(&mut at.velocities, vec![Vector6::zeros(); at.poses.len()]);
             at.make_static();
-            preload(context, &mut Guide::unrefined())?;
+            preload(context, &mut Guide::primary(None))?;
             context.state.configuration.velocities = velocities;
             context.state.configuration.make_moving();
         }

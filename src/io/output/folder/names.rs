@@ -44,7 +44,7 @@ const PAGE: &str = "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\
     <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
     <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none';";
 
-const NAMES: [(&str, &str, &[Content]); 25] = [
+const NAMES: [(&str, &str, &[Content]); 27] = [
     (STATE, "{\"format\":", RUNS),
     (SUMMARY, "{\n  \"status\": ", RUNS),
     ("probes.csv", "t", RUNS),
@@ -53,6 +53,8 @@ const NAMES: [(&str, &str, &[Content]); 25] = [
     ("derivatives.csv", "key,", RUNS),
     ("sweep.csv", "point,", RUNS),
     ("sweep.svg", SVG, RUNS),
+    ("branches.csv", "branch,stable,", RUNS),
+    ("branches.svg", SVG, RUNS),
     ("stiffness.mtx", MATRIX, RUNS),
     ("mass.mtx", MATRIX, RUNS),
     ("centerlines.pvd", XML, RUNS),

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::critical::Diagram;
 use super::derivatives::Derivative;
 use super::swept::Swept;
 use super::verification::Verification;
@@ -16,7 +17,8 @@ pub(crate) struct Findings {
     pub verification: Option<Verification>,
     pub derivatives: Vec<Derivative>,
     pub swept: Option<Swept>,
-    /// Of the derivatives and the sweep.
+    pub diagram: Option<Diagram>,
+    /// Of the derivatives, the sweep and the diagram.
     pub doubts: Vec<String>,
 }
 

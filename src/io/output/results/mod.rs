@@ -2,6 +2,7 @@
 
 mod along;
 mod angles;
+pub(crate) mod critical;
 mod data;
 mod derivatives;
 mod findings;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::along::Stations;
+use super::critical::{Diagram, plot_mode};
 use super::marks::Marks;
 use super::probes::{BALANCE, ENERGIES, Probes};
 use super::spectrum::Found;
@@ -18,7 +19,7 @@ use crate::io::output::scene::{Frame, Scene};
 use crate::io::output::trace::Trace;
 use crate::model::State;
 
-/// The most probes, and the most rods, that get plots.
+/// The most probes, rods and critical points that get plots.
 const PLOTTED: usize = 6;
 
 /// One plot of some columns of a streamed table against t.
@@ -131,8 +132,9 @@ impl Page {
         let refined = Stations::new(system)?;
         let detail = refined.frame(summary.state)?;
         let swept = summary.findings.swept.iter().map(Swept::plot);
-        let mut plots: Vec<Plot> =
-            swept.chain(self.charts.iter().filter_map(|chart| self.plot(chart))).collect();
+        let mut plots: Vec<Plot> = swept.chain(summary.findings.diagram.iter().map(Diagram::plot)).collect();
+        plots.extend(self.charts.iter().filter_map(|chart| self.plot(chart)));
+        plots.extend(summary.record.critical_points.iter().take(PLOTTED).map(plot_mode));
         plots.extend(refined.plots(&detail, PLOTTED));
         if self.iterations.points().len() > 1 {
             plots.push(
@@ -222,6 +224,7 @@ fn tables(summary: &Summary) -> [ReportTable; 3] {
     }
     solver.push(named("seconds", &[summary.seconds]));
     solver.extend(record.limit_points.iter().map(|&t| named("limit point at t", &[t])));
+    solver.extend(record.bifurcations.iter().map(|&t| named("bifurcation at t", &[t])));
     let table = |title: &str, columns: &[&str], rows| ReportTable {
         title: title.into(),
         columns: columns.iter().map(|&name| name.into()).collect(),

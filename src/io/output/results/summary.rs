@@ -57,6 +57,8 @@ impl Summary<'_> {
             "energy": energy,
             "verification": self.findings.verification.as_ref().map(Verification::json),
             "limit_points": self.record.limit_points,
+            "bifurcations": self.record.bifurcations,
+            "critical_points": self.record.critical_points,
             "warnings": self.warnings,
             "last": probes,
             "reactions": reactions(self.state).map(entry).collect::<Map<_, _>>(),

@@ -277,6 +277,7 @@ impl<'a> Writer<'a> {
         write_rods(&mut self.folder, state)?;
         write_derivatives(&mut self.folder, &findings.derivatives)?;
         findings.swept.iter().try_for_each(|own| own.write(&mut self.folder))?;
+        findings.diagram.iter().try_for_each(|diagram| diagram.write(&mut self.folder))?;
         if let Some(found) = found {
             let sampler = at(&self.folder.path, Sampler::new(state.system(), FOR_REPORT))?;
             found.write(&mut self.folder, state.system(), &sampler)?;

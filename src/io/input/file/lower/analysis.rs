@@ -17,14 +17,17 @@ const CONSERVING: &str = "conserving";
 pub(super) fn lower(reader: &mut Reader, spec: &spec::Analysis) -> Result<Task> {
     let iteration =
         if spec.iteration == Some(spec::Iteration::Plain) { Iteration::Plain } else { Iteration::Mixed };
+    let branch = spec.branch.map(|branch| match branch {
+        spec::Branch::Primary => Branch::Primary,
+        spec::Branch::Stable => Branch::Stable,
+        spec::Branch::All => Branch::All,
+    });
     let (task, keys): (_, &[&str]) = match spec.kind {
         AnalysisKind::Static => {
             let mut statics = Statics::new().iteration(iteration);
             statics = spec.steps.into_iter().fold(statics, Statics::steps);
             statics = spec.mesh_accuracy.into_iter().fold(statics, Statics::mesh_accuracy);
-            if spec.branch == Some(spec::Branch::Stable) {
-                statics = statics.branch(Branch::Stable);
-            }
+            statics = branch.into_iter().fold(statics, Statics::branch);
             statics = spec.predictor.into_iter().fold(statics, Statics::predictor);
             (
                 Task::Static(spec.tolerance.into_iter().fold(statics, Statics::tolerance)),
@@ -50,9 +53,10 @@ pub(super) fn lower(reader: &mut Reader, spec: &spec::Analysis) -> Result<Task> 
             let mut path = spec.end.into_iter().fold(ArcLength::new(), ArcLength::end);
             path = spec.mesh_accuracy.into_iter().fold(path, ArcLength::mesh_accuracy);
             path = spec.steps.into_iter().fold(path, ArcLength::steps);
+            path = branch.into_iter().fold(path, ArcLength::branch);
             (
                 Task::ArcLength(spec.tolerance.into_iter().fold(path, ArcLength::tolerance)),
-                &["end", "steps", "tolerance", "mesh_accuracy"],
+                &["end", "steps", "tolerance", "mesh_accuracy", "branch"],
             )
         }
         AnalysisKind::Modes => {

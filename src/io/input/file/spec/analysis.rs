@@ -25,7 +25,7 @@ table! {
         pub iteration: Option<Iteration>,
         /// All but dynamic: the relative error that a mesh must reach where none is stated; 1e-3 by default.
         pub mesh_accuracy: Option<f64>,
-        /// static: where a perfect structure buckles, stay on the primary path (the default) or follow a stable branch.
+        /// static, arc-length: where a perfect structure buckles, follow the stable branch (the default), stay on the primary path, or trace all.
         pub branch: Option<Branch>,
         /// static: the highest order of extrapolation from past steps.
         pub predictor: Option<usize>,
@@ -103,5 +103,5 @@ table! {
 }
 
 words!(AnalysisKind { Static, Dynamic, ArcLength, Modes, Buckling });
-words!(Branch { Primary, Stable });
+words!(Branch { Primary, Stable, All });
 words!(Iteration { Mixed, Plain });

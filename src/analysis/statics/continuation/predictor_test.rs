@@ -1,25 +1,20 @@
-//! A predictor test against branch jumping (Seydel, Practical Bifurcation and Stability Analysis).
-//!
-//! Both ends of a jump over a limit point are stable, so no stability check at them can tell. But a step that ends where the
-//! predictor did has made none, and any other is trusted only if no critical point was near its start.
+//! Predictor tests against branch jumping (Seydel, Practical Bifurcation and Stability Analysis, 2010).
 
 use nalgebra::Vector6;
 
-use super::stability::{check_stability, harmless, stress_size};
 use crate::analysis::record::work::Mechanism;
+use crate::analysis::solver::convergence::STALL;
 use crate::analysis::solver::newton::Newton;
+use crate::analysis::statics::stability::{check_stability, harmless, stress_size};
 use crate::math::{Pose, Real, max_abs, values};
+use crate::model::State;
 use crate::system::{Assembly, Condition, Configuration, Part};
 
 /// How far a step may miss, as a fraction of the change that was foretold.
 const MISS: f64 = 0.3;
-/// A miss below this fraction of a rod's stresses, or below this motion in lengths and radians, is no branch jump.
-const SLIGHT_STRESS: f64 = 1e-3;
-const SLIGHT_MOTION: f64 = 1e-7;
-/// The stresses alone put a limit point up to six times too far away, since the shape gives way too.
-const CAUTION: f64 = 8.0;
-/// The same where surfaces touch. Their forces are not magnified with the stresses, so more would find instabilities everywhere.
-const TOUCHING: f64 = 1.5;
+/// The stresses alone put a limit point up to six times too far away, since the shape gives way too. The forces of surfaces that
+/// touch are not magnified with the stresses, so there more than the second would find instabilities everywhere.
+const CAUTION: [f64; 2] = [8.0, 1.5];
 
 /// Where a step is expected to end.
 #[derive(Clone)]
@@ -43,9 +38,7 @@ impl<T: Real> Forecast<T> {
         let stresses_have_held = |segment: usize| {
             let [miss, change] =
                 [to, from].map(|at| stress_size(system, segment, &at.stresses, Some(&self.stresses)));
-            miss <= MISS * change
-                + SLIGHT_STRESS * stress_size(system, segment, &from.stresses, None)
-                + harmless(system, segment)
+            miss <= MISS * change || miss <= MISS * change + harmless(system, segment, &from.stresses)
         };
         let ends_have_held = |part: &Part| {
             let [miss, change] = [to, from].map(|at| {
@@ -55,29 +48,44 @@ impl<T: Real> Forecast<T> {
                         + values(&(a.rotation - b.rotation)).norm()
                 }))
             });
-            miss <= MISS * change + SLIGHT_MOTION
+            miss <= MISS * change + STALL
         };
         (0..system.layout.chains()).all(stresses_have_held)
             && system.layout.parts[system.layout.chains()..].iter().all(ends_have_held)
     }
 }
 
+/// Whether the linear response at `end` to the parameter of `start` leads back there. The last factors must be those of `end`.
+pub(super) fn is_retraced<T: Real>(newton: &mut Newton<T>, start: &State<T>, end: &State<T>) -> bool {
+    let system = &start.system.0;
+    let mut back = end.configuration.at_clock(start.configuration.clock);
+    system.residual(&back, &mut newton.forces);
+    newton.solve();
+    system.linearise_iterates(&newton.forces, &newton.forces.residual, &mut back.stresses);
+    system.kinematics.displace(&mut back, &newton.forces.residual);
+    Forecast { poses: back.poses, stresses: back.stresses }.has_held(
+        system,
+        &end.configuration,
+        &start.configuration,
+    )
+}
+
 /// Whether the stresses of `increment`, the linear response to a step from `from`, come near to making
-/// that state unstable. The last tangent must be that of `from`. The actuators add `active` to them.
+/// that state unstable. The last tangent must be that of `from`. The step adds the stresses `driven` at fixed strains.
 pub(super) fn nears_critical_point<T: Real>(
     newton: &mut Newton<T>,
     from: &Configuration<T>,
     increment: &[Vector6<T>],
-    active: &[Vector6<f64>],
+    driven: &[Vector6<f64>],
 ) -> bool {
     newton.count(Mechanism::PredictorTest, from);
-    let is_touching = newton.system.0.is(Condition::Active, from);
-    let caution = if is_touching { TOUCHING } else { CAUTION };
+    let caution = CAUTION[usize::from(newton.system.0.is(Condition::Active, from))];
     let magnified: Vec<_> = increment.iter().map(|block| block * T::from(caution)).collect();
     let mut ahead = from.clone();
     let changes = newton.system.0.stress_changes(&mut newton.forces, &magnified);
-    ahead.stresses.iter_mut().zip(changes).for_each(|(stress, change)| *stress += change);
-    ahead.stresses.iter_mut().zip(active).for_each(|(stress, change)| *stress += change * caution);
+    for (index, (stress, change)) in ahead.stresses.iter_mut().zip(changes).enumerate() {
+        *stress += change + driven.get(index).map_or_else(Vector6::zeros, |driven| driven * caution);
+    }
     ahead.add_multipliers(&magnified);
-    check_stability(newton, &ahead, &[]).growing.is_some()
+    !check_stability(newton, &ahead, &[]).is_stable()
 }

@@ -5,6 +5,7 @@ use nalgebra::Vector6;
 use crate::analysis::solver::newton::{Newton, Problem};
 use crate::discrete::Discrete;
 use crate::error::Failure;
+use crate::math::{Real, lift, values};
 use crate::system::{Assembly, Configuration, Weights};
 
 /// The squared weights that measure length along the path.
@@ -15,7 +16,7 @@ pub(super) struct Metric {
 }
 
 impl Metric {
-    pub fn new(system: &Assembly<f64>, load: f64) -> Self {
+    pub fn new<T: Real>(system: &Assembly<T>, load: f64) -> Self {
         Self {
             nodes: system
                 .layout
@@ -26,8 +27,13 @@ impl Metric {
         }
     }
 
-    pub fn nodal(&self, a: &[Vector6<f64>], b: &[Vector6<f64>]) -> f64 {
-        self.nodes.iter().zip(a).zip(b).map(|((weights, a), b)| weights.component_mul(a).dot(b)).sum()
+    pub fn nodal<T: Real>(&self, a: &[Vector6<f64>], b: &[Vector6<T>]) -> f64 {
+        self.nodes
+            .iter()
+            .zip(a)
+            .zip(b)
+            .map(|((weights, a), b)| weights.component_mul(a).dot(&values(b)))
+            .sum()
     }
 
     pub fn dot(&self, a: &PathTangent, b: &PathTangent) -> f64 {
@@ -45,24 +51,28 @@ pub(super) struct PathTangent {
 
 impl PathTangent {
     /// Along the load factor alone.
-    pub fn zero(system: &Assembly<f64>) -> Self {
+    pub fn zero<T: Real>(system: &Assembly<T>) -> Self {
         Self {
             unknowns: vec![Vector6::zeros(); system.layout.blocks()],
-            stresses: system.initial.stresses.clone(),
+            stresses: vec![Vector6::zeros(); system.layout.iterates],
             load: 1.0,
         }
     }
 
     /// Its nodes' part on another mesh.
-    pub fn carried(&self, from: &Discrete<f64>, to: &Discrete<f64>) -> Self {
-        Self { unknowns: from.carry_twists(&self.unknowns, to), stresses: Vec::new(), load: self.load }
+    pub fn carried<T: Real>(&self, from: &Discrete<T>, to: &Discrete<T>) -> Self {
+        let carried = from.carry_twists(&self.unknowns.iter().map(lift).collect::<Vec<_>>(), to);
+        Self { unknowns: carried.iter().map(values).collect(), stresses: Vec::new(), load: self.load }
     }
 
     /// The rates by the load factor.
-    pub fn at(newton: &mut Newton<f64>, at: &Configuration<f64>) -> Result<Self, Failure> {
+    pub fn at<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Result<Self, Failure> {
         let mut unknowns = Vec::new();
         load_response(newton, at, &mut unknowns)?;
-        let mut stresses = newton.system.0.stress_changes(&mut newton.forces, &unknowns);
+        let mut stresses = newton
+            .system
+            .0
+            .stress_changes(&mut newton.forces, &unknowns.iter().map(lift).collect::<Vec<_>>());
         for rate in newton.system.0.driven_rate(at).into_iter().map(|own| own.stresses) {
             stresses.iter_mut().zip(rate).for_each(|(sum, own)| *sum += own);
         }
@@ -79,13 +89,13 @@ impl PathTangent {
 }
 
 /// Factors the tangent, and solves for the unknowns' rates by the load factor.
-fn load_response(
-    newton: &mut Newton<f64>,
-    at: &Configuration<f64>,
+fn load_response<T: Real>(
+    newton: &mut Newton<T>,
+    at: &Configuration<T>,
     rates: &mut Vec<Vector6<f64>>,
 ) -> Result<(), Failure> {
     newton.factor_static(at, Weights::stiffness(&at.stresses))?;
-    *rates = newton.system.0.time_derivative(at);
+    *rates = newton.system.0.time_derivative(at).iter().map(values).collect();
     newton.factors.solve(rates);
     Ok(())
 }
@@ -104,19 +114,21 @@ impl<'a> OnPlane<'a> {
     }
 }
 
-impl Problem<f64> for OnPlane<'_> {
-    fn factor(&mut self, newton: &mut Newton<f64>, at: &Configuration<f64>) -> Result<(), Failure> {
+impl<T: Real> Problem<T> for OnPlane<'_> {
+    fn factor(&mut self, newton: &mut Newton<T>, at: &Configuration<T>) -> Result<(), Failure> {
         load_response(newton, at, &mut self.response)
     }
 
-    fn correct(&mut self, increment: &mut [Vector6<f64>]) {
+    fn correct(&mut self, increment: &mut [Vector6<T>]) {
         let Self { metric, path_tangent, .. } = *self;
         self.change = -metric.nodal(&path_tangent.unknowns, increment)
             / (metric.nodal(&path_tangent.unknowns, &self.response) + metric.load * path_tangent.load);
-        increment.iter_mut().zip(&self.response).for_each(|(sum, rate)| *sum += rate * self.change);
+        for (sum, rate) in increment.iter_mut().zip(&self.response) {
+            *sum += lift(&(rate * self.change));
+        }
     }
 
-    fn apply(&mut self, system: &Assembly<f64>, at: &mut Configuration<f64>, increment: &[Vector6<f64>]) {
+    fn apply(&mut self, system: &Assembly<T>, at: &mut Configuration<T>, increment: &[Vector6<T>]) {
         system.kinematics.displace(at, increment);
         at.clock.time += self.change;
     }
