@@ -196,10 +196,12 @@ def test_a_frames_named_index_is_a_column():
         column({"file": nodes.assign(label=["top", "foot"])})
 
 
-def test_a_lean_that_turns_a_columns_section_is_warned_of():
-    column({"points": [[0, 0, 0], [1e-3, 0, 3]]}).solve()
-    with pytest.warns(cosserat.DoubtWarning, match="member 1 is almost plumb"):
-        column({"points": [[0, 0, 0], [0, 1e-3, 3]]}).solve()
+def test_a_slight_lean_keeps_a_columns_section():
+    upright = column({"points": [[0, 0, 0], [0, 0, 3]]}).solve().probes["top.x"][-1]
+    leaning = column({"points": [[0, 0, 0], [0, 1e-3, 3]]}).solve().probes["top.x"][-1]
+    assert leaning == pytest.approx(upright, rel=1e-4)
+    with pytest.raises(cosserat.InputError, match="`up`"):
+        column({"points": [[0, 0, 0], [0, 0.15, 3]]}).solve()
 
 
 def test_rough_reactions_are_warned_of_though_no_joint_is_probed():

@@ -8,7 +8,7 @@ use super::blueprint::Blueprint;
 use super::footprint::{require_room, require_room_for_fill};
 use super::system::{Discrete, System};
 use super::terms::{PlugIn, Terms, site};
-use crate::error::{Result, count, finite, require};
+use crate::error::{Result, count, finite, positive, require};
 use crate::limits;
 use crate::math::{Pose, Real, split, stack, values};
 use crate::model::{Attachment, Body, Constraint, Joint, JointEntry, LoadEntry, Model, Target};
@@ -98,6 +98,7 @@ pub(super) fn declare<T: Real>(
     let plug_ins = draft.add_plug_ins()?;
     draft.rods.add_multipliers(&mut draft.builder);
     let mut loads = draft.place_loads(blueprint)?;
+    draft.require_masses()?;
     let springs = draft.add_springs()?;
     let field = blueprint.gravity();
     let [mut offsets, mut spin] =
@@ -230,6 +231,16 @@ impl<T: Real> Draft<'_, T> {
         Ok(())
     }
 
+    /// Refuses a body that has no mass, once fluids have added theirs.
+    fn require_masses(&self) -> Result<()> {
+        let parts = &self.builder.parts[self.rods.meshes.len()..];
+        for (((_, body, _), lump), part) in self.model.bodies.iter().zip(&self.builder.lumps).zip(parts) {
+            let key = if body.density.is_some() { "density" } else { "mass" };
+            positive(key, lump.inertia.mass.value()).map_err(|error| error.within(&part.key))?;
+        }
+        Ok(())
+    }
+
     /// Appends a body on a driven joint for each obstacle that moves, which so does all that a support does.
     fn add_carriers(&mut self) -> Result<Vec<Option<[usize; 2]>>> {
         let mut carriers = Vec::new();
@@ -294,7 +305,7 @@ impl<T: Real> Draft<'_, T> {
     fn place_load(&mut self, entry: &LoadEntry<T>, immersed: &mut Vec<Target>) -> Result<Applied<T>> {
         let entry = loads::fitted(self.model, entry)?;
         entry.schedule.check()?;
-        loads::immerse(self.model, &entry, (&mut self.rods, &mut self.builder.lumps), immersed)?;
+        loads::immerse(self.model, &entry, (&mut self.rods, &mut self.builder), immersed)?;
         let (sites, segments) = match &entry.target {
             Target::Line(rod) => (Vec::new(), self.rods.segments_of(*rod)?),
             Target::Points(points) => {

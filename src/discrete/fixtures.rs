@@ -53,7 +53,7 @@ impl System {
             slides: Vec::new(),
             turns: Vec::new(),
         };
-        for row in link.jacobian(&self.0.initial, 1).gap.row_iter().take(link.constraint.equations()) {
+        for row in link.initial_gradient(&self.0.initial, 1).row_iter().take(link.constraint.equations()) {
             match split(&row.transpose()) {
                 (slide, turn) if slide == Vector3::zeros() => hold.turns.push(second.rotation * turn),
                 (slide, _) => hold.slides.push(slide),

@@ -63,11 +63,13 @@ impl<T: Real> State<T> {
     }
 
     /// The [largest von Mises stress](crate::element::Section::von_mises) in the section at `xi`; none if
-    /// that is known only by its stiffness.
+    /// that is known only by its stiffness. It takes in the stress-free curvature, by Winkler and Bach's theory of
+    /// curved bars and by Göhner's of the torsion of rings.
     #[inline(never)]
     pub fn von_mises(&self, rod: RodId, xi: f64) -> Result<Option<T>> {
         let station = self.station(rod, xi)?;
-        Ok(self.system().section(rod, xi)?.von_mises(&station.contact_force, &station.contact_moment))
+        let gauge = self.system().gauge(rod, xi, None)?;
+        Ok(gauge.map(|gauge| gauge.von_mises(&station.contact_force, &station.contact_moment)))
     }
 
     /// The internal variables of a rod's [law](crate::element::InelasticLaw) at `xi`; none if it has none.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::blueprint::Blueprint;
 use super::terms::{self, Terms};
 use crate::element::Section;
+use crate::element::stress::Gauge;
 use crate::error::Result;
 use crate::math::{Real, values};
 use crate::model::actuation::ActuatorEntry;
@@ -252,5 +253,11 @@ impl<T: Real> System<T> {
     /// A rod's section at `xi`.
     pub fn section(&self, rod: RodId, xi: f64) -> Result<Section<T>> {
         Ok((self.0.meshes()[self.0.terms.rods.segments_of(rod)?.start].section)(xi))
+    }
+
+    /// What finds the stresses of that section, if it has any. A `similar` gauge saves time.
+    pub(crate) fn gauge(&self, rod: RodId, xi: f64, similar: Option<&Gauge<T>>) -> Result<Option<Gauge<T>>> {
+        let section = self.section(rod, xi)?;
+        Ok(section.gauge(self.0.model().rods[rod.0].1.shape.curvature(xi).yz(), similar))
     }
 }

@@ -44,6 +44,13 @@ impl<T: Real> Material<T> {
         Self { density: Some(density), ..self }
     }
 
+    /// Poisson's ratio. Two moduli may stand for wood, or for a shear that is meant to be rigid, so theirs is kept from 0 to ½.
+    pub(super) fn poisson(&self) -> T {
+        let ratio = self.young / (self.shear * 2.0) - 1.0;
+        let usual = ratio.value().clamp(0.0, 0.5);
+        if matches!(self.given, Given::Moduli) && usual != ratio.value() { usual.into() } else { ratio }
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         if let Given::Young { poisson } | Given::Shear { poisson } = self.given {
             require(poisson > -1.0 && poisson <= 0.5, "material.poisson", || {

@@ -2,6 +2,7 @@
 
 pub(crate) mod any_law;
 mod chain;
+mod curved;
 pub(crate) mod dual;
 mod elastoplastic;
 mod erased;

@@ -2,14 +2,14 @@
 
 use std::f64::consts::PI;
 
-use nalgebra::{Matrix3, Matrix6, Vector3, Vector6};
+use nalgebra::{Matrix3, Matrix6, Vector2, Vector3, Vector6};
 
 use super::inertia::Inertia;
 use super::material::Material;
 use super::stress::{Gauge, Profile};
 use super::torsion;
 use crate::error::{Result, finite, not_negative, positive, require};
-use crate::math::{Real, values};
+use crate::math::{Real, so3, values};
 
 /// A cross-section. Its x axis is the rod's tangent, and its origin lies on the centerline.
 ///
@@ -28,6 +28,8 @@ pub struct Section<T: Real = f64> {
     pub(crate) bulk: Option<Bulk<T>>,
     material: Option<Material<T>>,
     profile: Option<Profile<T>>,
+    /// GA, while the stiffness holds a default shear factor that a stated one would replace.
+    gross_shear: Option<T>,
     verdict: Result<()>,
 }
 
@@ -91,21 +93,22 @@ impl<T: Real> Section<T> {
         section.checked(positive("section.diameter", diameter.value()))
     }
 
-    /// A round tube, from its outer diameter and the thickness of its wall.
+    /// A round tube, from its outer diameter and the thickness of its wall. It has Cowper's [shear factor](Self::shear_factors).
     #[inline(never)]
     pub fn tube(diameter: T, wall: T, material: Material<T>) -> Self {
         let (outer, thickness) = (diameter.value(), wall.value());
-        Self::round(
-            diameter,
-            diameter - wall * 2.0,
-            material,
-            Outline::Tube { diameter: outer, wall: thickness },
-        )
-        .checked(positive("section.diameter", outer))
-        .checked(positive("section.wall", thickness))
-        .checked(require(2.0 * thickness <= outer, "section.wall", || {
-            format!("must be at most half the diameter, {:?}, not {thickness:?}", outer / 2.0)
-        }))
+        let inner = diameter - wall * 2.0;
+        let mut tube =
+            Self::round(diameter, inner, material, Outline::Tube { diameter: outer, wall: thickness });
+        let factor = cowper_factor(inner / diameter, material.poisson());
+        tube.gross_shear = Some(tube.stiffness.m22);
+        tube.stiffness.m22 *= factor;
+        tube.stiffness.m33 *= factor;
+        tube.checked(positive("section.diameter", outer))
+            .checked(positive("section.wall", thickness))
+            .checked(require(2.0 * thickness <= outer, "section.wall", || {
+                format!("must be at most half the diameter, {:?}, not {thickness:?}", outer / 2.0)
+            }))
     }
 
     /// A solid rectangle, `width` along y and `height` along z, with Saint-Venant's torsion constant.
@@ -141,13 +144,18 @@ impl<T: Real> Section<T> {
             bulk: None,
             material: None,
             profile: None,
+            gross_shear: None,
             verdict: Ok(()),
         }
     }
 
-    /// Scales the shear stiffness along y and along z.
+    /// Scales the shear stiffness GA along y and along z. In a tube they take the place of Cowper's factor.
     #[must_use]
     pub fn shear_factors(mut self, y: T, z: T) -> Self {
+        if let Some(gross) = self.gross_shear.take() {
+            self.stiffness.m22 = gross;
+            self.stiffness.m33 = gross;
+        }
         self.stiffness.m22 *= y;
         self.stiffness.m33 *= z;
         self.checked([y, z].iter().try_for_each(|factor| positive("section.shear_factor", factor.value())))
@@ -190,13 +198,14 @@ impl<T: Real> Section<T> {
     ///
     /// It joins the linear normal stress, Jourawski's transverse shear and Saint-Venant's torsion, on the
     /// shape alone. A rectangle is searched on a grid, which finds the largest to within 0.5%.
+    /// It is that of a straight rod; [`State::von_mises`](crate::model::State::von_mises) takes in a rod's curvature.
     pub fn von_mises(&self, force: &Vector3<T>, moment: &Vector3<T>) -> Option<T> {
-        self.gauge(None).map(|gauge| gauge.von_mises(force, moment))
+        self.gauge(Vector2::zeros(), None).map(|gauge| gauge.von_mises(force, moment))
     }
 
-    /// For many stresses of one section. The gauge of a section like it saves time.
-    pub(crate) fn gauge(&self, similar: Option<&Gauge<T>>) -> Option<Gauge<T>> {
-        self.profile.map(|profile| Gauge::new(profile, similar))
+    /// For many stresses of one section, with the rod's stress-free `curvature` about y and z. The gauge of a section like it saves time.
+    pub(crate) fn gauge(&self, curvature: Vector2<T>, similar: Option<&Gauge<T>>) -> Option<Gauge<T>> {
+        self.profile.map(|profile| Gauge::new(profile, curvature, similar))
     }
 
     fn round(outer: T, inner: T, material: Material<T>, outline: Outline) -> Self {
@@ -229,6 +238,19 @@ impl<T: Real> Section<T> {
         }
     }
 
+    /// Whether a rod would behave otherwise with the section turned by `angle` about its axis. Entries may differ by 2%, as those of a measured round one do.
+    pub(crate) fn is_changed_by_turn(&self, angle: f64) -> bool {
+        let turn = so3::exp(&(Vector3::x() * angle));
+        let mut both = Matrix6::zeros();
+        both.fixed_view_mut::<3, 3>(0, 0).copy_from(&turn);
+        both.fixed_view_mut::<3, 3>(3, 3).copy_from(&turn);
+        let (stiffness, centre) = (values(&self.stiffness), values(&self.centre));
+        let scales = stiffness.diagonal().map(f64::sqrt);
+        let change =
+            (both * stiffness * both.transpose() - stiffness).component_div(&(scales * scales.transpose()));
+        change.amax().max((turn * centre - centre).norm() / centre.norm()) > 0.02
+    }
+
     /// Keeps the first fault.
     pub(super) fn checked(mut self, verdict: Result<()>) -> Self {
         self.verdict = self.verdict.and(verdict);
@@ -257,4 +279,11 @@ impl<T: Real> Section<T> {
             "must be positive definite, but its coupling terms are too large for its diagonal".into()
         })
     }
+}
+
+/// Cowper's (1966) shear factor of a tube whose inner diameter is m = `bore` times its outer.
+fn cowper_factor<T: Real>(bore: T, poisson: T) -> T {
+    // k = 6·(1 + ν)·(1 + m²)² / ((7 + 6ν)·(1 + m²)² + (20 + 12ν)·m²)
+    let square = (bore * bore + 1.0).powi(2);
+    (poisson + 1.0) * square * 6.0 / ((poisson * 6.0 + 7.0) * square + (poisson * 12.0 + 20.0) * bore * bore)
 }

@@ -1,6 +1,8 @@
-//! Saint-Venant's torsion of a rectangle.
+//! Saint-Venant's torsion of a rectangle, and what a [curvature](super::curved) adds to it.
 
 use std::f64::consts::{FRAC_PI_2, PI};
+
+use nalgebra::{Matrix2, Vector2, Vector3};
 
 use crate::math::Real;
 
@@ -81,4 +83,68 @@ pub(super) fn fibres(aspect: f64) -> impl Iterator<Item = Fibre<f64>> {
         [[1.0, 1.0], [1.0, -1.0], [-1.0, 1.0], [-1.0, -1.0]]
             .map(|[y, z]| Fibre { at: [at[0] * y, at[1] * z], shear: [shear[0] * z, shear[1] * y] })
     })
+}
+
+/// Prandtl's stress function φ at a place in a rectangle, to first order in the [slope](super::curved::Bend::slope) of a curved rod's fibre lengths.
+#[derive(Clone, Copy)]
+pub(super) struct StressFunction<T: Real> {
+    pub straight: T,
+    /// What each entry of the slope adds to φ.
+    pub per_slope: Vector2<T>,
+    /// In its columns, what each adds to the [shear stress](Fibre::shear).
+    pub shear_per_slope: Matrix2<T>,
+}
+
+impl<T: Real> StressFunction<T> {
+    /// In a rectangle whose width is `aspect` times its height.
+    pub fn new(aspect: T, [y, z]: [f64; 2]) -> Self {
+        let (straight, by_y, by_z) = if aspect.value() <= 1.0 {
+            let [straight, by_u, by_v] = upright_functions(aspect.recip(), y, z);
+            (straight, by_u, by_v)
+        } else {
+            let [straight, by_u, by_v] = upright_functions(aspect, z, y);
+            (straight, by_v.xzy(), by_u.xzy())
+        };
+        Self {
+            straight: straight.x,
+            per_slope: Vector2::new(by_y.x, by_z.x),
+            shear_per_slope: Matrix2::new(by_y.z, by_z.z, -by_y.y, -by_z.y),
+        }
+    }
+}
+
+/// φ₀, and its changes by a slope along u and along v, where the sides are as 1 to `length`. Each is a value and its gradient by u and w = length·v.
+///
+/// ∇²φ₀ = −2. A slope along x adds 3·x·φ₀/2 + ψ, with ∇²ψ = 3·x. Each is a polynomial, and a harmonic series that makes it vanish on the short sides.
+fn upright_functions<T: Real>(length: T, u: f64, v: f64) -> [Vector3<T>; 3] {
+    let w = length * v;
+    let parabola = 1.0 - u * u;
+    let mut straight = Vector3::new(parabola, -2.0 * u, 0.0).map(T::from);
+    let mut by_u = Vector3::new(-0.5 * u * parabola, 1.5 * u * u - 0.5, 0.0).map(T::from);
+    let mut by_w = Vector3::new(w * (-1.5 * parabola), w * (3.0 * u), T::from(-1.5 * parabola));
+    // As above, cosh and sinh are written with pⁿ and qⁿ, which cannot overflow.
+    let decays = [v - 1.0, -v - 1.0].map(|distance| (length * (FRAC_PI_2 * distance)).exp());
+    let [mut p, mut q] = decays;
+    for n in 1..=2 * TERMS {
+        let wave = FRAC_PI_2 * n as f64;
+        let (sin, cos) = (wave * u).sin_cos();
+        let weight = [1.0, -1.0][(n - 1) / 2 % 2] / wave.powi(3);
+        let (even, odd) = (p + q, p - q);
+        if n % 2 == 1 {
+            let cosine =
+                |along: T, slope: T| Vector3::new(along * cos, along * (-wave * sin), slope * (wave * cos));
+            straight -= cosine(even, odd) * ((p * q + 1.0).recip() * (4.0 * weight));
+            by_w += cosine(odd, even) * (length / (T::one() - p * q) * (6.0 * weight));
+        } else {
+            let sine = Vector3::new(even * sin, even * (wave * cos), odd * (wave * sin));
+            by_u += sine * ((p * q + 1.0).recip() * (6.0 * weight));
+        }
+        (p, q) = (p * decays[0], q * decays[1]);
+        if (p + q).value() < NEGLIGIBLE {
+            break;
+        }
+    }
+    by_u += (straight * T::from(u) + Vector3::y() * straight.x) * T::from(1.5);
+    by_w += (straight * w + Vector3::z() * straight.x) * T::from(1.5);
+    [straight, by_u, by_w / length]
 }

@@ -249,11 +249,14 @@ pub fn angles(a: &Matrix3<f64>) -> [f64; 3] {
     [(-a.m12).atan2(a.m11), beta, (-a.m23).atan2(a.m33)]
 }
 
+/// A direction that leans from another by less than this sine, about a degree, lies along it: rounded or surveyed coordinates do so.
+pub(crate) const PLUMB: f64 = 0.02;
+
 /// A frame whose x axis is `axis` and whose z axis is as near to global z as can be. For an axis
-/// along global z, its y axis is global y.
+/// [along](PLUMB) global z, its y axis is as near to global y.
 pub(crate) fn frame_along<T: Real>(axis: &Vector3<T>) -> Matrix3<T> {
     let x = unit(axis);
-    let vertical = x.x.value().hypot(x.y.value()) < 1e-9;
+    let vertical = x.x.value().hypot(x.y.value()) < PLUMB;
     frame_with(&x, &if vertical { x.cross(&Vector3::y()) } else { Vector3::z() })
 }
 

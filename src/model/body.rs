@@ -8,7 +8,7 @@ use crate::contact::Obstacle;
 use crate::contact::geometry::rigid::Foot;
 use crate::element::Inertia;
 use crate::element::section::Bulk;
-use crate::error::{Result, finite, positive, require};
+use crate::error::{Result, finite, not_negative, positive, require};
 use crate::math::{Pose, Real, norm, values};
 use crate::orientation::chart::Parametrization;
 use crate::orientation::{Orientation, Quaternion};
@@ -160,7 +160,7 @@ pub struct Body<T: Real = f64> {
     /// Both in space.
     pub(crate) velocity: [Vector3<T>; 2],
     pub(crate) parametrization: Parametrization<T>,
-    density: Option<f64>,
+    pub(crate) density: Option<f64>,
 }
 
 impl<T: Real> Body<T> {
@@ -221,8 +221,8 @@ impl<T: Real> Body<T> {
 
     pub(crate) fn check(&self) -> Result<()> {
         self.solid.as_ref().map_or(Ok(()), Solid::check)?;
-        self.density.map_or(Ok(()), |density| positive("density", density))?;
-        positive("mass", self.inertia.mass.value())?;
+        self.density.map_or(Ok(()), |density| not_negative("density", density))?;
+        not_negative("mass", self.inertia.mass.value())?;
         let tensor = values(&self.inertia.tensor);
         let slack = 1e-9 * tensor.trace();
         let padded = tensor + Matrix3::from_diagonal_element(slack + f64::MIN_POSITIVE);

@@ -3,14 +3,17 @@
 use nalgebra::{Matrix3, Vector3};
 use num_dual::{Dual, Dual2_64};
 
-use crate::math::{Real, lift, values};
+use crate::math::{Real, lift, values, vanishes};
 use crate::system::history::History;
 
-/// The vector times the history's change since t = 0.
+/// The vector times the history's change since t = 0; or if it is held, times the history itself.
 #[derive(Clone)]
 pub(crate) struct Drive<T: Real> {
     pub vector: Vector3<T>,
     pub history: History,
+    /// Whether the history is the default, t.
+    is_steady: bool,
+    is_held: bool,
     lag: Option<Lag<T>>,
     /// The largest speed that it has had at a change of its vector.
     fastest: f64,
@@ -30,16 +33,31 @@ struct Lag<T: Real> {
 
 impl<T: Real> Drive<T> {
     pub fn new(vector: Vector3<T>, history: History) -> Self {
-        Self { vector, history, lag: None, fastest: 0.0 }
+        Self { vector, history, is_steady: false, is_held: false, lag: None, fastest: 0.0 }
     }
 
     /// In proportion to t.
     pub fn steady(vector: Vector3<T>) -> Self {
-        Self::new(vector, History::function(|t| t))
+        Self { is_steady: true, ..Self::new(vector, History::function(|t| t)) }
+    }
+
+    /// At a steady speed from `start` at t = 0 to `end` at t = 1.
+    pub fn between(start: Vector3<T>, end: Vector3<T>) -> Self {
+        let lag = Lag { gap: start - end, times: [0.0, 1.0], frozen: 1.0, is_passing: false };
+        Self { lag: Some(lag), ..Self::steady(end) }
+    }
+
+    /// Counts its history from zero. Without one, it stands at its whole vector.
+    fn hold(&mut self) {
+        self.is_held = true;
+        if self.is_steady {
+            self.history = History::table([(0.0, 1.0)]);
+        }
     }
 
     pub fn at<S: Real>(&self, time: S) -> Vector3<S> {
-        let own = |time: S| lift(&self.vector) * (self.history.varied(time) - self.history.varied(S::zero()));
+        let origin = if self.is_held { S::zero() } else { self.history.varied(S::zero()) };
+        let own = |time: S| lift(&self.vector) * (self.history.varied(time) - origin);
         let Some(Lag { gap, times: [from, to], frozen, .. }) = &self.lag else { return own(time) };
         own(S::from(*frozen)) + lift(gap) * ((-time + *to) / (to - from))
     }
@@ -95,25 +113,61 @@ impl<T: Real> Drive<T> {
 pub struct Drives<T: Real = f64> {
     pub(crate) shift: Option<Drive<T>>,
     pub(crate) turn: Option<Drive<T>>,
+    is_held: bool,
 }
 
 opaque_debug!(Drives<T>);
 
 impl<T: Real> Default for Drives<T> {
     fn default() -> Self {
-        Self { shift: None, turn: None }
+        Self { shift: None, turn: None, is_held: false }
     }
 }
 
 impl<T: Real> Drives<T> {
     /// Shifts by `displacement` times the change of `history` since t = 0.
     pub fn set_shift(&mut self, displacement: Vector3<T>, history: History) {
-        self.shift = Some(Drive::new(displacement, history));
+        self.set(0, Drive::new(displacement, history));
     }
 
     /// Turns by `rotation` times the change of `history` since t = 0.
     pub fn set_turn(&mut self, rotation: Vector3<T>, history: History) {
-        self.turn = Some(Drive::new(rotation, history));
+        self.set(1, Drive::new(rotation, history));
+    }
+
+    /// Counts the histories from zero, and has their values at t = 0 put on before the start, as held loads are.
+    pub fn hold(&mut self) {
+        self.is_held = true;
+        for drive in self.shift.iter_mut().chain(&mut self.turn) {
+            drive.hold();
+        }
+    }
+
+    /// Sets the shift (0) or the turn (1).
+    pub(crate) fn set(&mut self, kind: usize, mut drive: Drive<T>) {
+        if self.is_held {
+            drive.hold();
+        }
+        *(if kind == 0 { &mut self.shift } else { &mut self.turn }) = Some(drive);
+    }
+
+    /// Whether it has anything to put on before the start, or a derivative of that.
+    pub(crate) fn is_preloaded(&self) -> bool {
+        self.is_held && self.at(T::zero()).iter().flatten().any(|&entry| !vanishes(entry))
+    }
+
+    /// The way to where it is at t = 0, with the fraction of that way for its t.
+    pub(crate) fn preload(&self) -> Self {
+        let toward =
+            |drive: &Option<Drive<T>>| drive.as_ref().map(|drive| Drive::steady(drive.at(T::zero())));
+        Self { shift: toward(&self.shift), turn: toward(&self.turn), is_held: false }
+    }
+
+    /// The value at t = 0 of a history that has no effect, since only the change from it counts.
+    pub(crate) fn dropped_value(&self) -> Option<f64> {
+        // A formula such as sin(π·(t + 1)) misses zero by round-off.
+        let moving = self.both().filter(|drive| !drive.is_held && drive.vector != Vector3::zeros());
+        moving.map(|drive| drive.history.at(0.0)).find(|first: &f64| first.abs() > 1e-12)
     }
 
     /// The displacement and the rotation vector at `time`.
@@ -147,8 +201,10 @@ impl<T: Real> Drives<T> {
 
     /// Gives the shift (0) or the turn (1) another vector.
     pub(crate) fn aim(&mut self, kind: usize, vector: Vector3<T>) {
-        let drive = if kind == 0 { &mut self.shift } else { &mut self.turn };
-        drive.get_or_insert_with(|| Drive::steady(vector)).vector = vector;
+        match if kind == 0 { &mut self.shift } else { &mut self.turn } {
+            Some(drive) => drive.vector = vector,
+            None => self.set(kind, Drive::steady(vector)),
+        }
     }
 
     /// Ends any lag, and with `times` lets each drive [follow](Drive::follow) its `old` self. Returns the larger jump.

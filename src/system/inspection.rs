@@ -30,6 +30,8 @@ pub enum Request<'a, T: Real = f64> {
         start: &'a Configuration<T>,
         /// Whether that first comes to rest.
         from_equilibrium: bool,
+        /// Whether it is the state of another run.
+        from_state: bool,
         /// Whether the integrator solves for the end of each step.
         is_stiffly_accurate: bool,
     },

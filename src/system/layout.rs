@@ -57,7 +57,10 @@ pub(crate) struct Part {
     pub patch: Option<usize>,
     /// What its displacements are measured against.
     pub length: f64,
+    /// With what a fluid adds.
     pub mass: f64,
+    /// Whether nearly all of that is a fluid's, which moves only across the axis.
+    pub lacks_axial_mass: bool,
     /// How far its material lies from its axis or its centre.
     pub gyration: f64,
     /// For each entry of a node's velocity, whether any inertia goes with it.
@@ -90,6 +93,7 @@ impl Part {
             patch: None,
             length,
             mass: 0.0,
+            lacks_axial_mass: false,
             gyration: 0.0,
             has_inertia: [false; 6],
             bending: f64::INFINITY,

@@ -94,7 +94,7 @@ pub struct Histories {
 pub enum StepLimit {
     /// From this t, a prescribed rotation grows by half a radian.
     Rotation(f64),
-    /// The same while statics passes to changed inputs, as a fraction of that change.
+    /// The same while statics puts on a preload or passes to changed inputs, as a fraction of that change.
     Transition,
     /// From this t, anything else would be stepped over.
     Other(f64),

@@ -174,7 +174,7 @@ pub trait Term<T: Real = f64>: Send + Sync + 'static {
         None
     }
 
-    /// A node of each part in which it [drives a stress](Properties::drives_stresses) at `at`.
+    /// A node of each part in which it [drives a stress](Properties::drives_stresses) at `at`, or whose support it moves before the start.
     fn driven_nodes(&self, _at: &Configuration<T>) -> Vec<usize> {
         Vec::new()
     }

@@ -240,6 +240,15 @@ impl Warning {
         Self::new(Kind::RoughForces, "", message)
     }
 
+    pub(crate) fn dropped_preload(key: &str, value: f64) -> Self {
+        let message = format!(
+            "the history of {key} starts at {}, and only its change since then moves the support; to put that value on \
+                 before the start, set `held = true`, or else subtract it",
+            factor(value)
+        );
+        Self::new(Kind::Other, key, message)
+    }
+
     pub(crate) fn soft_contact(key: &str, estimate: f64) -> Self {
         let contact = name(key);
         let message = format!(

@@ -124,6 +124,6 @@ pub enum WarningKind {
     Overstretched,
     /// A current has been changed in a dynamic run, and the pressure that speeds the fluid up is left out.
     UnsteadyCurrent,
-    /// A [term](crate::system::Term) of the user's has a doubt of its own.
+    /// Any other doubt: a support's history does not start at zero, or a [term](crate::system::Term) of the user's has a doubt of its own.
     Other,
 }

@@ -113,3 +113,13 @@ fn a_number_in_two_parts_is_not_read_as_its_first() {
     }
     sandbox(&PRIMARY.replace("10 0", "10,5 0"), &clean).run(&[]).expect(2, &["line 11", "`10,5`"]);
 }
+
+#[test]
+fn kinks_in_the_twist_need_few_unknowns() {
+    let blade = blade([STIFFNESS, MASS], &plain, [""; 2]);
+    for middle in ["0 0 5 5", "0 0 5.00003 5", "0 0 3.1 5"] {
+        let sandbox = sandbox(&PRIMARY.replace("0 0 0 0\n0 0 5 0", &format!("0 0 0 20\n{middle}")), &blade);
+        sandbox.run(&["analysis.mesh_accuracy=1e-6", "load.push.value=[1000, 0, 0]"]).expect(0, &[]);
+        assert!(sandbox.summary()["unknowns"].as_u64().unwrap() < 700, "{}", sandbox.summary());
+    }
+}

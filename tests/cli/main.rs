@@ -6,6 +6,7 @@ mod running;
 
 mod blades;
 mod contact;
+mod defaults;
 mod docs;
 mod energy;
 mod faults;

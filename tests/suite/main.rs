@@ -8,6 +8,7 @@ mod checks;
 mod comparison;
 mod conserving;
 mod contact;
+mod defaults;
 mod doubts;
 mod dynamics;
 mod eigenvalues;

@@ -105,7 +105,7 @@ fn sections_have_their_handbook_constants() {
         [6.0, 3.0, 4.8, 4.5, 2.0].into(),
         epsilon = 1e-14
     );
-    let tube = *Section::tube(4.0, 1.0, unit).stiffness();
+    let tube = *Section::tube(4.0, 1.0, unit).shear_factors(1.0, 1.0).stiffness();
     approx::assert_relative_eq!(
         tube.diagonal(),
         Vector6::new(3.0, 3.0, 3.0, 7.5, 3.75, 3.75) * PI,

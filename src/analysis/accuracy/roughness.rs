@@ -9,6 +9,7 @@ use super::target::is_stated;
 use crate::discrete::Discrete;
 use crate::math::{Real, lagrange, split, values};
 use crate::model::State;
+use crate::model::rod::division;
 use crate::terms::rods::Mesh;
 
 /// Where in an element a polynomial's miss is taken; it is largest near the ends.
@@ -149,7 +150,10 @@ pub(crate) fn cuts<T: Real>(coarse: &Discrete<T>, fine: &State<T>, marked: &[Mis
             }
         }
         if cuts.is_empty() {
-            cuts.extend(marked.iter().map(|&(_, e)| own.place(e, 0.5)));
+            let kinks = coarse.plan_of(segment).shape.kinks();
+            for &(_, e) in marked {
+                cuts.extend(division::cuts([own.boundaries[e], own.boundaries[e + 1]], kinks));
+            }
         }
         cuts.into_iter().map(move |xi| (segment, xi))
     };

@@ -31,8 +31,8 @@ pub(crate) struct ModelEquations<'a, T: Real> {
 const ADDED: f64 = 1e-12;
 
 /// Gives a little inertia to what has none, so that the mass matrix can be factored. In an implicit step those accelerations are
-/// multiplied by zero again.
-fn fill_inertia(layout: &Layout, matrix: &mut BlockMatrix) {
+/// multiplied by zero again. A rod whose mass is a fluid's gets the fraction `axial` of that along its axis.
+fn fill_inertia(layout: &Layout, axial: f64, matrix: &mut BlockMatrix) {
     let added = ADDED * layout.mass();
     let fill = |block: &mut Block, linear: f64, angular: f64| {
         for k in 0..6 {
@@ -50,10 +50,24 @@ fn fill_inertia(layout: &Layout, matrix: &mut BlockMatrix) {
         let (size, arm) = (chain.size(), part.length / chain.elements as f64);
         for element in matrix.chain_mut(index).chunks_exact_mut(size * size) {
             for block in element.iter_mut().step_by(size + 1).take(chain.degree + 1) {
+                if part.lacks_axial_mass {
+                    add_axial_mass(block, axial);
+                }
                 let linear = if part.mass == 0.0 && block.m11 == 0.0 { added } else { block.m11 };
                 fill(block, linear, linear * arm * arm);
             }
         }
+    }
+}
+
+/// The adjugate of a mass m·(I − t·tᵀ), which acts only across the tangent t, is m²·t·tᵀ.
+fn add_axial_mass(block: &mut Block, fraction: f64) {
+    let mut mass = block.fixed_view_mut::<3, 3>(0, 0);
+    let [x, y, z] = [0, 1, 2].map(|i| mass.column(i).into_owned());
+    let adjugate = Matrix3::from_columns(&[y.cross(&z), z.cross(&x), x.cross(&y)]);
+    let across = 0.5 * mass.trace();
+    if across > 0.0 {
+        mass += adjugate * (fraction / across);
     }
 }
 
@@ -74,10 +88,20 @@ impl<T: Real> ModelEquations<'_, T> {
     /// and the multipliers'. The factors are real, so the derivatives of M and G enter by iterating.
     fn solve_with_mass(
         &mut self,
+        iterate: impl FnMut(&mut Newton<T>, &mut Configuration<T>),
+    ) -> Result<(), Failure> {
+        self.solve_with_axial_mass(ADDED, iterate)
+    }
+
+    /// Solves as [`solve_with_mass`](Self::solve_with_mass) does, with this fraction of a fluid's mass along a rod that has none there.
+    fn solve_with_axial_mass(
+        &mut self,
+        axial: f64,
         mut iterate: impl FnMut(&mut Newton<T>, &mut Configuration<T>),
     ) -> Result<(), Failure> {
         let system = self.newton.system.clone();
-        self.newton.factor(self.at, Weights::MASS, &|matrix| fill_inertia(&system.0.layout, matrix))?;
+        self.newton
+            .factor(self.at, Weights::MASS, &|matrix| fill_inertia(&system.0.layout, axial, matrix))?;
         for _ in 0..=T::NDERIV {
             iterate(self.newton, self.at);
             if !self.newton.forces.residual.iter().flatten().all(|x| x.value().is_finite()) {
@@ -127,18 +151,33 @@ impl<T: Real> ModelEquations<'_, T> {
     }
 
     /// Consistent accelerations and multipliers at the configuration.
+    ///
+    /// Along a rod with no mass there, an unbalanced force gives a huge acceleration, which the next step would turn into the fluid's
+    /// direction. So such a rod's accelerations are those with a mass along it, and only the multipliers are found without.
     pub fn accelerate(&mut self) -> Result<Stage<T>, Failure> {
+        let mut bounded = None;
+        if self.newton.system.0.layout.parts.iter().any(|part| part.lacks_axial_mass) {
+            self.solve_instant(1.0)?;
+            bounded = Some(self.at.accelerations.clone());
+        }
+        self.solve_instant(ADDED)?;
+        if let Some(accelerations) = bounded {
+            self.at.accelerations = accelerations;
+        }
+        self.at.stresses.clone_from(&self.newton.forces.stresses);
+        Ok(stage(&self.newton.system.0, self.at))
+    }
+
+    fn solve_instant(&mut self, axial: f64) -> Result<(), Failure> {
         self.at.accelerations.fill(Vector6::zeros());
         self.at.multipliers.fill(Vector6::zeros());
         self.at.regime = Regime::Instant;
-        let outcome = self.solve_with_mass(|newton, at| {
+        let outcome = self.solve_with_axial_mass(axial, |newton, at| {
             imbalance(newton, at);
             add_accelerations(newton, at);
         });
         self.at.regime = Regime::Motion;
-        outcome?;
-        self.at.stresses.clone_from(&self.newton.forces.stresses);
-        Ok(stage(&self.newton.system.0, self.at))
+        outcome
     }
 
     /// The forces that are left over, and what the joints' accelerations lack.
@@ -149,7 +188,7 @@ impl<T: Real> ModelEquations<'_, T> {
 
     /// Changes the accelerations and the multipliers so that the imbalance is again what it was `before` the inputs changed.
     pub fn react(&mut self, before: &[Vector6<T>]) -> Result<(), Failure> {
-        self.solve_with_mass(|newton, at| {
+        self.solve_with_axial_mass(1.0, |newton, at| {
             imbalance(newton, at);
             newton.forces.residual.iter_mut().zip(before).for_each(|(now, before)| *now -= before);
             add_accelerations(newton, at);

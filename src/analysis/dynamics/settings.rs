@@ -224,6 +224,7 @@ impl<T: Real> Dynamics<T> {
         system.admit(&Request::Dynamics {
             start: &state.configuration,
             from_equilibrium: timing.from_equilibrium,
+            from_state: self.start.is_some(),
             is_stiffly_accurate: !system.is_unilateral || is_stiffly_accurate(&timing.scheme),
         })?;
         let mut timing = timing.clone();

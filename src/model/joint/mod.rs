@@ -80,7 +80,7 @@ impl<T: Real> Joint<T> {
         Self::new([false, true, true, false, true, true]).axis(axis)
     }
 
-    /// Points the joint's x axis along `axis`, with its z axis as near to global z as can be.
+    /// Points the joint's x axis along `axis`, with the y and z axes of a [straight](super::Curve::straight) rod's section.
     #[must_use]
     pub fn axis(self, axis: impl Into<Vector3<T>>) -> Self {
         Self { axis: Some(axis.into()), ..self }
@@ -94,8 +94,9 @@ impl<T: Real> Joint<T> {
 
     /// Moves the support by `displacement`·t.
     #[must_use]
-    pub fn shift(self, displacement: impl Into<Vector3<T>>) -> Self {
-        self.shift_with(displacement, History::function(|t| t))
+    pub fn shift(mut self, displacement: impl Into<Vector3<T>>) -> Self {
+        self.drives.set(0, Drive::steady(displacement.into()));
+        self
     }
 
     /// Moves the support by `displacement` times the change of `history` since t = 0.
@@ -107,14 +108,25 @@ impl<T: Real> Joint<T> {
 
     /// Turns the support by the rotation vector `rotation`·t, through any number of turns.
     #[must_use]
-    pub fn turn(self, rotation: impl Into<Vector3<T>>) -> Self {
-        self.turn_with(rotation, History::function(|t| t))
+    pub fn turn(mut self, rotation: impl Into<Vector3<T>>) -> Self {
+        self.drives.set(1, Drive::steady(rotation.into()));
+        self
     }
 
     /// Turns the support by `rotation` times the change of `history` since t = 0.
     #[must_use]
     pub fn turn_with(mut self, rotation: impl Into<Vector3<T>>, history: History) -> Self {
         self.drives.set_turn(rotation.into(), history);
+        self
+    }
+
+    /// Preloads the support: its histories count from zero, and their values at t = 0 are put on before the start, as
+    /// [held](super::Schedule::hold) loads are. A shift or a turn without a history is put on whole, and stays.
+    ///
+    /// A dynamic run must then start [from the equilibrium](crate::analysis::Dynamics::from_equilibrium), or from a state.
+    #[must_use]
+    pub fn held(mut self) -> Self {
+        self.drives.hold();
         self
     }
 
@@ -257,7 +269,7 @@ impl<T: Real> Constraint<T> for Joint<T> {
     fn linear_drive(&self, a: &Pose<T>, b: &Pose<T>) -> Vector6<T> {
         let mut steady = self.clone();
         for drive in steady.drives.shift.iter_mut().chain(&mut steady.drives.turn) {
-            *drive = Drive::steady(drive.at(T::one()));
+            *drive = Drive::between(drive.at(T::zero()), drive.at(T::one()));
         }
         let [a, b] = [a, b].map(|pose| pose.map(Dual::from_re));
         steady.gap(Dual::new(T::zero(), T::one()), &a, &b).map(|gap| gap.eps)

@@ -67,8 +67,21 @@ impl<T: Real> Rod<T> {
         })?;
         self.initial.as_ref().map_or(Ok(()), Curve::check).map_err(|error| error.within("initial"))?;
         self.check_corners()?;
+        self.check_lean(&self.shape).map_err(|error| error.within("shape"))?;
+        self.check_lean(self.start()).map_err(|error| error.within("initial"))?;
         self.contact_radius.map_or(Ok(()), |radius| positive("contact_radius", radius.value()))?;
         self.damping.iter().flatten().try_for_each(|time| not_negative("damping", time.value()))
+    }
+
+    /// Refuses a curve whose default frames are ambiguous, if that matters to the section.
+    pub(crate) fn check_lean(&self, curve: &Curve<T>) -> Result<()> {
+        let Some(roll) = curve.ambiguous_roll else { return Ok(()) };
+        let mut places = [0.0, 0.5, 1.0].iter().chain(self.breaks());
+        require(!places.any(|&xi| self.section_at(xi).is_changed_by_turn(roll)), "up", || {
+            "is needed, since the rod leans from z by only a few degrees and its section is not round; give `up` as [-1, 0, 0] \
+             for the section of a column that rises along z, or as [0, 0, 1] for that of an inclined beam"
+                .into()
+        })
     }
 
     /// A corner is rigid, so the initial shape must have it as it is.

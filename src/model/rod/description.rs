@@ -70,18 +70,6 @@ impl<T: Real> Rod<T> {
         (self.section)(0.0).check()
     }
 
-    /// Whether it starts so nearly along global z that its slight lean has turned its default frames, and its section is not round.
-    #[cfg(feature = "io")]
-    pub(crate) fn is_turned_by_its_lean(&self) -> bool {
-        /// A lean of about a degree is that of rounded or surveyed coordinates, and so is such a turn.
-        const SLIGHT: f64 = 0.02;
-        let frame = crate::math::values(&self.shape.at(0.0).rotation);
-        frame.m11.hypot(frame.m21) < SLIGHT && frame.m12.abs() > SLIGHT && {
-            let stiffness = crate::math::values((self.section)(0.0).stiffness());
-            (stiffness.m55 - stiffness.m66).hypot(2.0 * stiffness.m56) > SLIGHT * stiffness.m55
-        }
-    }
-
     /// A rod that is free of stress in `shape`.
     pub fn new(shape: Curve<T>, section: Section<T>) -> Self {
         Self { is_uniform: true, ..Self::varying(shape, move |_| section.clone()).section_breaks([]) }

@@ -17,6 +17,9 @@ pub(crate) const SHORTEST: f64 = 1e-9;
 /// Keeps a count that is whole but for round-off from being rounded up.
 const SLACK: f64 = 1e-6;
 
+/// A kink within this fraction of an element from its end lies on that boundary, as rounded stations leave it.
+const ON_BOUNDARY: f64 = 0.01;
+
 /// A mesh that an analysis chose.
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "io", derive(serde::Serialize, serde::Deserialize))]
@@ -193,6 +196,29 @@ pub(crate) fn following<T: Real>(
         }
     }
     done
+}
+
+/// The indices of the `boundaries` that `kinks` lie on.
+pub(crate) fn kinked(boundaries: &[f64], kinks: &[f64]) -> Vec<usize> {
+    let mut indices = Vec::new();
+    for &kink in kinks {
+        let e = interval(boundaries, kink);
+        let at = (kink - boundaries[e]) / (boundaries[e + 1] - boundaries[e]);
+        indices.extend((0..2).filter(|&end| (at - end as f64).abs() < ON_BOUNDARY).map(|end| e + end));
+    }
+    indices
+}
+
+/// Where to divide an element. Its polynomials cannot follow a kink, so it is cut at the one that is nearest to its middle; and in the
+/// middle too, unless that leaves both pieces fairly long.
+pub(crate) fn cuts([from, to]: [f64; 2], kinks: &[f64]) -> Vec<f64> {
+    let middle = place(&[from, to], 0, 0.5);
+    let offset = |xi: f64| (xi - middle).abs() / (to - from);
+    match kinks.iter().copied().min_by(|&a, &b| offset(a).total_cmp(&offset(b))) {
+        Some(kink) if offset(kink) < 0.25 => vec![kink],
+        Some(kink) if offset(kink) <= 0.5 - ON_BOUNDARY => vec![kink.min(middle), kink.max(middle)],
+        _ => vec![middle],
+    }
 }
 
 /// The ξ of a point of an element.

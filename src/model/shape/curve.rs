@@ -1,16 +1,16 @@
 //! Curves with their frames.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use nalgebra::{Matrix3, Vector3, Vector4};
 use num_dual::Dual;
 
 use super::frames::{self, roll};
-use super::{catenary, polyline};
+use super::{catenary, kinks, polyline};
 use crate::error::{Error, Result, finite, positive, require};
 use crate::math::spline::Spline;
-use crate::math::{Pose, Real, norm, so3, unit, values};
+use crate::math::{Pose, Real, norm, so3, split, unit, values};
 
 /// The fewest frames in the table of a curve's rotation-minimising frames.
 const FRAMES: usize = 1024;
@@ -29,6 +29,10 @@ pub struct Curve<T: Real = f64> {
     pub(crate) is_even: bool,
     /// Whether a rod that starts in it already bears its weight.
     pub(crate) hangs: bool,
+    /// If its default frames are ambiguous, the angle about the tangent from them to those of an upright curve.
+    pub(crate) ambiguous_roll: Option<f64>,
+    /// The ξ of its [kinks], ascending. They are searched for unless they are known.
+    kinks: Arc<OnceLock<Vec<f64>>>,
     verdict: Result<()>,
 }
 
@@ -43,6 +47,8 @@ impl<T: Real> Curve<T> {
             corners: Vec::new(),
             is_even: false,
             hangs: false,
+            ambiguous_roll: None,
+            kinks: Arc::default(),
             verdict: Ok(()),
         }
     }
@@ -54,15 +60,17 @@ impl<T: Real> Curve<T> {
             let position = Vector3::from(crate::math::limit::with_tangent(&position, xi));
             (position.map(|x| x.re), position.map(|x| x.eps))
         };
-        Self::from_poses(frames::minimal(sample, 4 * FRAMES, false))
+        Self::from_poses(frames::minimal(sample, 4 * FRAMES, false)).with_default_frames()
     }
 
-    /// A straight line. The section's z axis is as near to global z as can be; on a line along z,
-    /// its y axis is global y.
+    /// A straight line. The section's z axis is as near to global z as can be; on a line within 2% of z,
+    /// its y axis is as near to global y. From there to a lean of 9% either may be meant, so a rod needs
+    /// [`up`](Self::up) if the two differ for its section.
     pub fn straight(from: impl Into<Vector3<T>>, to: impl Into<Vector3<T>>) -> Self {
         let (from, to) = (from.into(), to.into());
         let rotation = so3::frame_along(&(to - from));
         Self::even(move |xi| Pose::new(from + (to - from) * T::from(xi), rotation))
+            .with_default_frames()
             .checked(finite("from", values(&from).iter().copied()))
             .checked(finite("to", values(&to).iter().copied()))
             .checked(require(from != to, "to", || {
@@ -105,7 +113,7 @@ impl<T: Real> Curve<T> {
     #[inline(never)]
     pub fn polyline(points: &[Vector3<T>]) -> Self {
         match chord_knots(points).and_then(|knots| polyline::poses(points, &knots)) {
-            Ok((pose, corners)) => Self { corners, ..Self::even(pose) },
+            Ok((pose, corners)) => Self { corners, ..Self::even(pose) }.with_default_frames(),
             Err(fault) => Self::refused(fault),
         }
     }
@@ -126,7 +134,7 @@ impl<T: Real> Curve<T> {
             taut
         } else {
             catenary::poses(taut.at(0.0), &(to - from), length, &down.into())
-                .map_or_else(Self::refused, Self::from_poses)
+                .map_or_else(Self::refused, |poses| Self::from_poses(poses).with_kinks_among([]))
         };
         Self { hangs: true, ..curve }
     }
@@ -140,7 +148,9 @@ impl<T: Real> Curve<T> {
                 move |xi| spline.at(xi.into()),
                 FRAMES.max(4 * points.len()),
                 closed,
-            )),
+            ))
+            .with_kinks_among([])
+            .with_default_frames(),
             Err(fault) => Self::refused(fault),
         }
     }
@@ -165,6 +175,7 @@ impl<T: Real> Curve<T> {
             Pose::new(spline.at(at).0, so3::from_quaternion(&quaternions.at(at).0))
         };
         Self { rows: Some(rows), ..Self::from_poses(pose) }
+            .with_kinks_among((1..rows - 1).map(|row| row as f64 / intervals))
             .checked(poses.iter().try_for_each(|pose| check_rotation("", &pose.rotation)))
     }
 
@@ -190,7 +201,8 @@ impl<T: Real> Curve<T> {
     pub fn up(self, up: impl Into<Vector3<T>>) -> Self {
         let seen = unit(&self.at(0.0).rotation.tr_mul(&up.into()));
         let turn = so3::frame_with(&Vector3::x(), &seen);
-        self.mapped(move |_, pose| Pose::new(pose.position, pose.rotation * turn)).checked(require(
+        let settled = Self { ambiguous_roll: None, ..self };
+        settled.mapped(move |_, pose| Pose::new(pose.position, pose.rotation * turn)).checked(require(
             seen.y.value().hypot(seen.z.value()) > 1e-9,
             "up",
             || "must be a direction that does not lie along the rod".into(),
@@ -206,8 +218,39 @@ impl<T: Real> Curve<T> {
         self.verdict.clone()
     }
 
+    /// The twist and the curvature per length at `xi`, in the frame there. At a corner they are those of the later leg.
+    pub(crate) fn curvature(&self, xi: f64) -> Vector3<T> {
+        let leg = self.corners.partition_point(|&corner| corner <= xi);
+        let start = self.corners[..leg].last().copied().unwrap_or(0.0);
+        let end = self.corners.get(leg).map_or(1.0, |corner| corner.next_down());
+        let rates = kinks::rates(self, (xi - kinks::STEP).max(start), (xi + kinks::STEP).min(end));
+        let (tangent, turn) = split(&rates);
+        turn / norm(&tangent)
+    }
+
+    pub(crate) fn kinks(&self) -> &[f64] {
+        self.kinks.get_or_init(|| kinks::find(self))
+    }
+
+    /// Says that it is smooth but for these ascending places, which saves the search.
+    pub(crate) fn with_kinks_among(self, places: impl IntoIterator<Item = f64>) -> Self {
+        let found: Vec<f64> = places.into_iter().filter(|&xi| kinks::is_kink(&self, xi)).collect();
+        Self { kinks: Arc::new(found.into()), ..self }
+    }
+
+    /// Notes that its first frame is [`so3::frame_along`] its tangent. No such rule is continuous for all directions, and this one
+    /// jumps near the vertical, where the side to which a column leans would turn its section.
+    fn with_default_frames(self) -> Self {
+        /// The sine of the least lean that is surely meant: about 5°.
+        const INCLINED: f64 = 0.09;
+        let frame = values(&self.at(0.0).rotation);
+        let is_ambiguous = (so3::PLUMB..INCLINED).contains(&frame.m11.hypot(frame.m21));
+        // An upright curve has its y axis toward global y, which is the frame's second row.
+        Self { ambiguous_roll: is_ambiguous.then(|| frame.m23.atan2(frame.m22)), ..self }
+    }
+
     fn even(pose: impl Fn(f64) -> Pose<T> + Send + Sync + 'static) -> Self {
-        Self { is_even: true, ..Self::from_poses(pose) }
+        Self { is_even: true, ..Self::from_poses(pose) }.with_kinks_among([])
     }
 
     fn refused(fault: Error) -> Self {

@@ -3,4 +3,5 @@
 mod catenary;
 pub(crate) mod curve;
 mod frames;
+mod kinks;
 mod polyline;

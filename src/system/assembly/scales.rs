@@ -31,7 +31,7 @@ impl<T: Real> Assembly<T> {
         self.applied_forces(at).iter().map(values).collect()
     }
 
-    /// For each component, whether a load or a driven stress acts on it at t = 0, or has a derivative there.
+    /// For each component, whether a load, a driven stress or a held support's motion acts on it at t = 0, or has a derivative there.
     pub fn held_loads(&self, at: &Configuration<T>) -> Vec<bool> {
         let [none, full] =
             [0.0, 1.0].map(|fraction| at.at_clock(Clock { preload: Some(fraction), ..at.clock }));

@@ -1,8 +1,9 @@
 //! One constraint between two sites.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use nalgebra::{Vector3, Vector6};
+use nalgebra::{Matrix6, Vector3, Vector6};
 
 use crate::linear::Block;
 use crate::math::{Pose, Real, split, values};
@@ -32,12 +33,20 @@ pub(crate) struct Link<T: Real> {
 }
 
 impl<T: Real> Link<T> {
-    /// What its drives take for t.
-    fn time(&self, clock: &Clock) -> f64 {
-        clock
-            .passed
-            .filter(|_| self.constraint.drives().is_some_and(Drives::is_passing))
-            .unwrap_or(clock.support_time())
+    /// Its drives, if they have something to put on before the start.
+    pub fn preloaded_drives(&self) -> Option<&Drives<T>> {
+        self.constraint.drives().filter(|drives| drives.is_preloaded())
+    }
+
+    /// The constraint that acts at `clock`, and what its drives take for t. A preload is a motion of its own, led by its fraction.
+    fn acting(&self, clock: &Clock) -> (Cow<'_, Arc<dyn AnyConstraint<T>>>, f64) {
+        if let Some(fraction) = clock.preload
+            && let Some(drives) = self.preloaded_drives()
+        {
+            return (Cow::Owned(self.constraint.driven(&drives.preload())), fraction);
+        }
+        let passed = clock.passed.filter(|_| self.constraint.drives().is_some_and(Drives::is_passing));
+        (Cow::Borrowed(&self.constraint), passed.unwrap_or(clock.support_time()))
     }
 
     /// Whether it may do work.
@@ -55,21 +64,27 @@ impl<T: Real> Link<T> {
     }
 
     pub fn closure(&self, at: &Configuration<T>) -> Closure<T> {
-        self.constraint.reaction(
-            self.time(&at.clock),
-            self.poses(at).each_ref(),
-            &at.multipliers(self.multipliers),
-        )
+        let (constraint, time) = self.acting(&at.clock);
+        constraint.reaction(time, self.poses(at).each_ref(), &at.multipliers(self.multipliers))
     }
 
     /// By the unknowns of site 0 or 1; or, for `side` 2, by the time in the first column.
     pub fn jacobian(&self, at: &Configuration<T>, side: usize) -> ConstraintJacobian {
-        let (time, poses, multipliers) =
-            (self.time(&at.clock), self.poses(at), at.multipliers(self.multipliers));
+        self.jacobian_at(&at.clock, at, side)
+    }
+
+    /// The gap's gradient by the unknowns of site 0 or 1 in the initial configuration, where no preload has moved the support yet.
+    pub fn initial_gradient(&self, start: &Configuration<T>, side: usize) -> Matrix6<f64> {
+        self.jacobian_at(&Clock { preload: Some(0.0), ..start.clock }, start, side).gap
+    }
+
+    fn jacobian_at(&self, clock: &Clock, at: &Configuration<T>, side: usize) -> ConstraintJacobian {
+        let (constraint, time) = self.acting(clock);
+        let (poses, multipliers) = (self.poses(at), at.multipliers(self.multipliers));
         let written = (side < 2)
-            .then(|| self.constraint.written_jacobian(time, poses.each_ref(), &multipliers, side))
+            .then(|| constraint.written_jacobian(time, poses.each_ref(), &multipliers, side))
             .flatten();
-        written.unwrap_or_else(|| self.constraint.jacobian(time, poses.each_ref(), &multipliers, side))
+        written.unwrap_or_else(|| constraint.jacobian(time, poses.each_ref(), &multipliers, side))
     }
 
     pub fn reaction(&self, at: &Configuration<T>) -> Reaction<T> {

@@ -16,7 +16,7 @@ fn gap_gradient<T: Real>(
     start: &Configuration<T>,
 ) -> Option<Matrix6<f64>> {
     let part = link.sites[side].part?;
-    let mut gradient = link.jacobian(start, side).gap;
+    let mut gradient = link.initial_gradient(start, side);
     gradient.fixed_columns_mut::<3>(0).scale_mut(layout.parts[part].length);
     Some(gradient)
 }

@@ -1,14 +1,15 @@
 //! The constraints' share of the equations.
 
 use super::link::Link;
-use crate::error::Failure;
+use crate::error::{Error, Failure, Result};
 use crate::math::{Real, lift, parallel, values};
 use crate::model::Drives;
 use crate::system::{
-    Configuration, Diagnosis, Forces, Gap, Histories, Hold, Power, Properties, Region, StepLimit,
-    TangentSink, Term, Tie, Weights,
+    Configuration, Diagnosis, Findings, Forces, Gap, Histories, Hold, Occasion, Power, Properties, Region,
+    Request, StepLimit, TangentSink, Term, Tie, Weights,
 };
 use crate::terms::rods::Rods;
+use crate::warning::Warning;
 
 #[derive(Clone)]
 pub(crate) struct Joints<T: Real> {
@@ -92,7 +93,7 @@ impl<T: Real> Term<T> for Joints<T> {
                 Some(Hold {
                     part,
                     pose: site.pose(&start.poses).map(T::value),
-                    gradient: link.jacobian(start, side).gap,
+                    gradient: link.initial_gradient(start, side),
                 })
             };
             Tie { equations, holds: (0..2).filter_map(hold).collect(), ..Tie::between(&link.sites) }
@@ -114,10 +115,36 @@ impl<T: Real> Term<T> for Joints<T> {
         let of_link = |link: &Link<T>| match (limit, link.constraint.drives()) {
             (StepLimit::Rotation(time), Some(drives)) => drives.turning_step(time),
             (StepLimit::Transition, Some(drives)) if drives.is_passing() => drives.turning_step(0.0),
+            (StepLimit::Transition, Some(drives)) if drives.is_preloaded() => {
+                drives.preload().turning_step(0.0)
+            }
             (StepLimit::Other(time), None) => link.constraint.longest_step(time),
             _ => f64::INFINITY,
         };
         self.links.iter().map(of_link).fold(f64::INFINITY, f64::min)
+    }
+
+    fn driven_nodes(&self, _: &Configuration<T>) -> Vec<usize> {
+        self.links.iter().filter(|link| link.preloaded_drives().is_some()).flat_map(Link::nodes).collect()
+    }
+
+    fn admit(&self, request: &Request<T>) -> Result<()> {
+        if let Request::Dynamics { from_equilibrium: false, from_state: false, .. } = request
+            && let Some(link) = self.links.iter().find(|link| link.preloaded_drives().is_some())
+        {
+            let reason = "moves the support before the start, so the run must start from the equilibrium; set `from_equilibrium = true`";
+            return Err(Error::invalid(format!("{}.held", link.key), reason));
+        }
+        Ok(())
+    }
+
+    fn inspect(&self, _: &Configuration<T>, occasion: &Occasion<T>, findings: &mut Findings) {
+        if let Occasion::Report { .. } = occasion {
+            for link in &self.links {
+                let dropped = link.constraint.drives().and_then(Drives::dropped_value);
+                findings.warnings.extend(dropped.map(|value| Warning::dropped_preload(&link.key, value)));
+            }
+        }
     }
 
     fn diagnose(&self, _: &Configuration<T>, cause: &Failure) -> Diagnosis {

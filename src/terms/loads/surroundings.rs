@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::error::{Result, require};
 use crate::math::Real;
 use crate::model::{LoadEntry, Model, Target};
-use crate::system::Lump;
+use crate::system::Builder;
 use crate::system::host::Host;
 use crate::system::point::Point;
 use crate::terms::rods::{self, Rods};
@@ -42,7 +42,7 @@ pub(crate) fn fitted<T: Real>(model: &Model<T>, entry: &LoadEntry<T>) -> Result<
 pub(crate) fn immerse<T: Real>(
     model: &Model<T>,
     entry: &LoadEntry<T>,
-    (rods, lumps): (&mut Rods<T>, &mut [Lump<T>]),
+    (rods, builder): (&mut Rods<T>, &mut Builder<T>),
     immersed: &mut Vec<Target>,
 ) -> Result<()> {
     let Some(first) = entry.load.immersion(0.0) else { return Ok(()) };
@@ -54,13 +54,21 @@ pub(crate) fn immerse<T: Real>(
     match &entry.target {
         Target::Line(rod) => {
             for segment in rods.segments_of(*rod)? {
-                rods::immerse(&mut rods.meshes[segment], &|xi| entry.load.immersion(xi).unwrap_or(first));
+                let (mesh, part) = (&mut rods.meshes[segment], &mut builder.parts[segment]);
+                rods::immerse(mesh, part, &|xi| entry.load.immersion(xi).unwrap_or(first));
             }
         }
         Target::Points(points) => {
             if let [Point::Body(body)] = points[..]
-                && let Some(lump) = lumps.get_mut(body.0)
+                && let Some(lump) = builder.lumps.get_mut(body.0)
             {
+                if lump.inertia.tensor.trace().value() == 0.0 && lump.inertia.mass.value() == 0.0 {
+                    // Without any rotary inertia, nothing would decide how a massless body turns.
+                    let volume =
+                        host(model, &entry.target).bulk(0.0).map_or(T::zero(), |bulk| bulk.displaced);
+                    let radius = volume.cbrt() * rods::ADDED_GYRATION;
+                    lump.inertia.tensor.fill_diagonal(first.added[0] * radius * radius);
+                }
                 lump.inertia.mass += first.added[0];
                 lump.weight -= first.displaced;
             }

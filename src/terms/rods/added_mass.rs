@@ -8,10 +8,14 @@ use crate::element::inertia::{spread, weighted};
 use crate::limits::NODES;
 use crate::linear::Block;
 use crate::math::{Basis, Pose, Real, so3, stack, values};
+use crate::system::Part;
 use crate::system::host::Immersion;
 
-/// Puts it into a fluid. `masses` gives what that displaces and adds per length, at a ξ.
-pub(crate) fn immerse<T: Real>(mesh: &mut Mesh<T>, masses: &dyn Fn(f64) -> Immersion<T>) {
+/// A rod with less than this fraction of the fluid's mass has next to none along its axis.
+const LIGHT: f64 = 1e-2;
+
+/// Puts a mesh and its part into a fluid. `masses` gives what that displaces and adds per length, at a ξ.
+pub(crate) fn immerse<T: Real>(mesh: &mut Mesh<T>, part: &mut Part, masses: &dyn Fn(f64) -> Immersion<T>) {
     mesh.added.resize(mesh.chain.elements * mesh.full_rule.len(), Vector3::zeros());
     for (e, k) in (0..mesh.chain.elements).flat_map(|e| (0..mesh.full_rule.len()).map(move |k| (e, k))) {
         let (basis, length) = (&mesh.full_rule.of(e)[k].basis, mesh.lengths(e)[k]);
@@ -22,6 +26,20 @@ pub(crate) fn immerse<T: Real>(mesh: &mut Mesh<T>, masses: &dyn Fn(f64) -> Immer
     }
     mesh.is_posed = true;
     mesh.wide = None;
+    mesh.add_gyration();
+    let added: f64 = mesh.added.iter().map(|masses| 0.5 * masses.sum().value()).sum();
+    part.lacks_axial_mass = part.mass < LIGHT * added;
+    if added > 0.0 {
+        part.has_inertia[..3].fill(true);
+    }
+    if part.mass == 0.0 {
+        for i in 0..3 {
+            part.has_inertia[3 + i] = mesh.inertia(0).iter().any(|point| point.tensor[(i, i)].value() > 0.0);
+        }
+        // Its rotary inertia, if it has any, does not let an explicit method follow its axial motion.
+        mesh.has_rotary_inertia = false;
+    }
+    part.mass += added;
 }
 
 /// Each of an element's points, with its D.

@@ -25,7 +25,7 @@ use crate::system::Nodal;
 pub(crate) const ON_NODE: f64 = 1e-9;
 
 /// The radius of gyration that is added, over the distance between nodes. It slows no wave that the mesh resolves by 1e-4.
-const ADDED_GYRATION: f64 = 0.005;
+pub(crate) const ADDED_GYRATION: f64 = 0.005;
 
 /// The elements that the kernel in vector lanes is compiled for: the paper's, and those of the defaults.
 #[derive(Clone, Copy)]
@@ -73,10 +73,12 @@ pub(crate) struct Mesh<T: Real> {
     pub is_weightless: bool,
     /// Of its own, about every axis.
     pub has_rotary_inertia: bool,
+    /// Whether we add some where it has none.
+    is_guarded: bool,
     /// Whether it bears its weight before other loads rise.
     pub hangs: bool,
     pub section: Arc<dyn Fn(f64) -> Section<T> + Send + Sync>,
-    /// The element boundaries at which a joint, a load or a step of the section may make a jump.
+    /// The element boundaries at which a joint, a load or a step of the section may make a jump, or the shape has a kink.
     pub breaks: BTreeSet<usize>,
 }
 
@@ -142,16 +144,19 @@ impl<T: Real> Mesh<T> {
             section,
             breaks: BTreeSet::new(),
             has_rotary_inertia: false,
+            is_guarded: rod.is_ours_in_motion(),
         };
         rod.breaks()
             .iter()
             .filter(|&&xi| steps::is_step(&*rod.section, xi))
             .for_each(|&xi| mesh.add_break(xi));
+        // The resultants are given in the section's frame, so they have the kinks of the frames.
+        mesh.breaks.extend(division::kinked(&mesh.boundaries, rod.shape.kinks()));
         mesh.measure(reference)?;
         mesh.fill_sections(rod.is_uniform.then_some(uniform))?;
         mesh.has_rotary_inertia =
             mesh.inertia.iter().all(|point| (0..3).all(|i| point.tensor[(i, i)].value() > 0.0));
-        if rod.is_ours_in_motion() {
+        if mesh.is_guarded {
             mesh.guard(rod.quadrature == Quadrature::Reduced && mesh.rule.len() <= degree);
         }
         mesh.choose_lanes();
@@ -232,19 +237,30 @@ impl<T: Real> Mesh<T> {
 
     /// Keeps a limp rod's nodes from turning at no cost: it adds rotary inertia where there is none, and sets a stop.
     fn guard(&mut self, has_stop: bool) {
-        let (points, stride) = (self.full_rule.len(), self.chain.stride);
-        for (own, lengths) in self.inertia.chunks_exact_mut(points).zip(self.lengths.chunks_exact(points)) {
-            let radius = lengths.iter().copied().sum::<T>() * (ADDED_GYRATION / stride as f64);
-            for (point, i) in (0..points).flat_map(|point| (0..3).map(move |i| (point, i))) {
-                if own[point].tensor[(i, i)].value() == 0.0 {
-                    own[point].tensor[(i, i)] = own[point].mass * radius * radius;
-                }
-            }
-        }
+        self.add_gyration();
         let stretching = self.response.gauges.iter().enumerate().map(|(point, gauge)| {
             (self.section)(self.place(point / self.rule.len(), 0.5)).stiffness.m11 / gauge.inverse_length
         });
-        self.response.stop = has_stop.then(|| Stop::new(stride, stretching));
+        self.response.stop = has_stop.then(|| Stop::new(self.chain.stride, stretching));
+    }
+
+    /// Gives a guarded rod rotary inertia where it has none, in proportion to its mass and a fluid's.
+    pub(super) fn add_gyration(&mut self) {
+        let points = self.full_rule.len();
+        if !self.is_guarded {
+            return;
+        }
+        for point in 0..self.inertia.len() {
+            let length: T = self.lengths(point / points).iter().copied().sum();
+            let radius = length * (ADDED_GYRATION / self.chain.stride as f64);
+            let added = self.added.get(point).map_or(T::zero(), |added| added.sum() * 0.5);
+            let inertia = &mut self.inertia[point];
+            for i in 0..3 {
+                if inertia.tensor[(i, i)].value() == 0.0 {
+                    inertia.tensor[(i, i)] = (inertia.mass + added) * radius * radius;
+                }
+            }
+        }
     }
 
     /// Finds out whether the kernel in vector lanes has its element, and leaves out nothing that it needs.

@@ -31,6 +31,7 @@ mod wide;
 
 pub(crate) use added_mass::immerse;
 pub(crate) use assembly::spurious_power;
+pub(crate) use mesh::ADDED_GYRATION;
 
 pub(crate) use elements::{Elements, Rule};
 pub(crate) use fitting::fit_actuator;

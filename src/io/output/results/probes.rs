@@ -60,7 +60,7 @@ impl<T: Real> Probes<T> {
 
     pub fn new(probes: &[(String, Probe)], system: &System<T>, is_dynamic: bool) -> Self {
         let gauge = |(_, probe): &(String, Probe)| match *probe {
-            Probe::Point(Point::Rod(rod, xi)) => system.section(rod, xi).ok()?.gauge(None),
+            Probe::Point(Point::Rod(rod, xi)) => system.gauge(rod, xi, None).ok()?,
             _ => None,
         };
         Self {

@@ -31,7 +31,7 @@ impl Places {
             let (mut numbers, pressures) = (Vec::new(), pressures(state, rod, places)?);
             for ((&xi, station), pressure) in places.iter().zip(state.stations(rod, places)?).zip(pressures) {
                 let pose = state.pose(rod.at(xi))?;
-                gauge = system.section(rod, xi)?.gauge(gauge.as_ref());
+                gauge = system.gauge(rod, xi, gauge.as_ref())?;
                 numbers.push(T::from(xi));
                 numbers.extend(pose.position.iter().chain(&so3::to_quaternion(&pose.rotation)));
                 numbers.extend(station_values(&station));

@@ -17,7 +17,7 @@ impl Gauges {
         let (mut rods, mut previous) = (Vec::new(), None);
         for (rod, places) in &sampler.rods {
             let gauge = |&xi: &f64| {
-                previous = system.section(*rod, xi)?.gauge(previous.as_ref());
+                previous = system.gauge(*rod, xi, previous.as_ref())?;
                 Ok(previous.clone())
             };
             rods.push(places.iter().map(gauge).collect::<Result<_>>()?);

@@ -15,6 +15,7 @@ use crate::io::input::table::MAX_TABLE_BYTES;
 use crate::io::input::text;
 use crate::math::spline::{Spline, interval};
 use crate::math::{Pose, Real, gauss_pairs, lift, so3};
+use crate::model::rod::division::place;
 use crate::model::{Curve, Rod};
 
 /// Members whose tangents differ by less than this many radians meet without a corner.
@@ -63,12 +64,17 @@ fn curve<T: Real>(members: &[Vec<Vector4<f64>>]) -> Curve<T> {
     let is_corner =
         |&i: &usize| (members[i].pose(0.0).rotation - members[i - 1].pose(1.0).rotation).amax() > SMOOTH;
     let corners = (1..members.len()).filter(is_corner).map(|i| ends[i]).collect();
+    let mut key_points = Vec::new();
+    for (member, span) in members.iter().zip(ends.windows(2)) {
+        let (root, tip) = (member.heights[0], member.heights[member.heights.len() - 1]);
+        key_points.extend(member.heights[1..].iter().map(|z| place(span, 0, (z - root) / (tip - root))));
+    }
     let mut curve = Curve::from_poses(move |xi| {
         let i = interval(&ends, xi);
         members[i].pose((xi - ends[i]) / (ends[i + 1] - ends[i])).map(T::from)
     });
     curve.corners = corners;
-    curve
+    curve.with_kinks_among(key_points)
 }
 
 fn placed(path: &Path, Fault { line, reason }: Fault) -> String {

@@ -5,7 +5,7 @@ use nalgebra::Matrix3;
 use super::keys::{given, only, rotation_vector};
 use super::reader::Reader;
 use super::rod;
-use crate::error::{Error, Result, positive};
+use crate::error::{Error, Result, not_negative};
 use crate::io::input::file::spec::{self, Number, SolidKind, Tensor, matrix, vector};
 use crate::math::{Real, so3};
 use crate::model::{Body, Solid};
@@ -38,7 +38,7 @@ pub(super) fn lower<T: Real>(reader: &Reader, spec: &spec::Body) -> Result<Body<
     let mut body = match (shape, spec.density.map(Number::get), spec.mass.map(Number::get::<T>), tensor) {
         (Some(shape), Some(density), None, None) => Body::solid(shape, density),
         (Some(shape), None, Some(mass), None) => {
-            positive("mass", mass.value()).map(|()| Body::solid(shape, mass / shape.volume()))?
+            not_negative("mass", mass.value()).map(|()| Body::solid(shape, mass / shape.volume()))?
         }
         (_, None, Some(mass), Some(tensor)) => Body::new(mass, tensor),
         _ => {

@@ -16,9 +16,16 @@ pub(super) fn obstacle<T: Real>(
     name: &str,
     spec: &spec::Obstacle,
 ) -> Result<ObstacleId> {
-    let takes = |keys: &[&str]| only(spec, spec.kind, &[&["point"], keys, &["shift", "turn", "history"]]);
-    let support =
-        joint::driven(reader, Joint::rigid(), spec.shift, spec.turn.as_ref(), spec.history.as_ref())?;
+    let takes =
+        |keys: &[&str]| only(spec, spec.kind, &[&["point"], keys, &["shift", "turn", "history", "held"]]);
+    let support = joint::driven(
+        reader,
+        Joint::rigid(),
+        spec.shift,
+        spec.turn.as_ref(),
+        spec.history.as_ref(),
+        spec.held,
+    )?;
     let support = (spec.shift.is_some() || spec.turn.is_some()).then_some(support);
     let (point, is_inside) = (vector::<T, 3>(spec.point.unwrap_or_default()), spec.inside == Some(true));
     Ok(match spec.kind {

@@ -6,7 +6,7 @@ use super::schedule;
 use crate::error::{Result, require};
 use crate::io::input::file::spec::{self, JointKind, vector};
 use crate::math::{Real, values};
-use crate::model::{Direction, History, Joint, Model, Point, RodId};
+use crate::model::{Direction, Joint, Model, Point, RodId};
 
 fn direction(word: &spec::Direction) -> Direction {
     match word {
@@ -43,8 +43,9 @@ pub(super) fn warn_of_gaps(reader: &mut Reader, apart: &[(&String, f64)]) {
 }
 
 pub(super) fn lower<T: Real>(reader: &mut Reader, spec: &spec::Joint) -> Result<Joint<T>> {
-    let takes =
-        |keys: &[&str]| only(spec, spec.kind, &[&["between"], keys, &["at", "shift", "turn", "history"]]);
+    let takes = |keys: &[&str]| {
+        only(spec, spec.kind, &[&["between"], keys, &["at", "shift", "turn", "history", "held"]])
+    };
     let axis = || takes(&["axis"]).and(given("axis", spec.axis)).map(vector);
     let joint = match spec.kind {
         JointKind::Rigid => takes(&[]).map(|()| Joint::rigid())?,
@@ -57,7 +58,7 @@ pub(super) fn lower<T: Real>(reader: &mut Reader, spec: &spec::Joint) -> Result<
             spec.axis.into_iter().map(vector).fold(Joint::holding(&held), Joint::axis)
         }
     };
-    let joint = driven(reader, joint, spec.shift, spec.turn.as_ref(), spec.history.as_ref())?;
+    let joint = driven(reader, joint, spec.shift, spec.turn.as_ref(), spec.history.as_ref(), spec.held)?;
     Ok(spec.at.into_iter().map(vector).fold(joint, Joint::at))
 }
 
@@ -67,17 +68,27 @@ pub(super) fn driven<T: Real>(
     shift: Option<spec::Vector>,
     turn: Option<&spec::Rotation>,
     history: Option<&spec::History>,
+    held: Option<bool>,
 ) -> Result<Joint<T>> {
-    require(history.is_none() || shift.is_some() || turn.is_some(), "history", || {
-        "drives nothing; add `shift` or `turn`".into()
-    })?;
-    let history =
-        history.map_or(Ok(History::function(|t| t)), |history| schedule::history::<T>(reader, history))?;
+    let is_held = held == Some(true);
+    for (key, is_given) in [("history", history.is_some()), ("held", is_held)] {
+        require(!is_given || shift.is_some() || turn.is_some(), key, || {
+            "drives nothing; add `shift` or `turn`".into()
+        })?;
+    }
+    let history = history.map(|history| schedule::history::<T>(reader, history)).transpose()?;
     if let Some(shift) = shift {
-        joint = joint.shift_with(vector(shift), history.clone());
+        joint = match history.clone() {
+            Some(history) => joint.shift_with(vector(shift), history),
+            None => joint.shift(vector(shift)),
+        };
     }
     if let Some(turn) = turn {
-        joint = joint.turn_with(rotation_vector("turn", turn)?, history);
+        let rotation = rotation_vector("turn", turn)?;
+        joint = match history {
+            Some(history) => joint.turn_with(rotation, history),
+            None => joint.turn(rotation),
+        };
     }
-    Ok(joint)
+    Ok(if is_held { joint.held() } else { joint })
 }

@@ -59,9 +59,6 @@ pub(super) fn lower<T: Real>(file: &spec::File, source: &Source, registry: &Regi
     for (name, rod) in &file.rod {
         gauge.count("rod", "reading these rods")?;
         let own = within("rod", name, rod::lower(&mut reader, rod))?;
-        if rod.shape.as_ref().is_some_and(|shape| shape.up.is_none() && shape.rotation.is_none()) {
-            rod::warn_of_lean(&mut reader, format_args!("rod.{name}.shape: it"), &own);
-        }
         names.rods.insert(name.clone(), model.rod(name, own));
     }
     for (name, network) in &file.network {

@@ -11,11 +11,8 @@ use super::reader::Reader;
 use super::rod;
 use crate::error::{Error, Result, require};
 use crate::io::input::file::spec::{self, vector};
-use crate::math::{Real, values};
+use crate::math::{Real, so3, values};
 use crate::model::{Curve, Force, Joint, Model, Point, Rod};
-
-/// A member within this angle of `up` lies along it.
-const PARALLEL: f64 = 1e-6;
 
 pub(super) fn lower<T: Real>(
     reader: &mut Reader,
@@ -41,15 +38,20 @@ pub(super) fn lower<T: Real>(
     })?;
     // Each node is the end of its first member, and the others are joined to that.
     let mut points: Vec<Option<Point>> = vec![None; nodes.all.len()];
-    let mut may_lean = spec.up.map(vector::<f64, 3>).is_none_or(|up| up.xy().norm() <= PARALLEL * up.z.abs());
     for member in &members {
         let [from, to] = member.ends.map(|end| vector::<T, 3>(nodes.all[end].position));
-        let up =
-            spec.up.map(vector::<T, 3>).filter(|up| values(up).angle(&values(&(to - from))).sin() > PARALLEL);
+        let up = spec
+            .up
+            .map(vector::<T, 3>)
+            .filter(|up| values(up).angle(&values(&(to - from))).sin() >= so3::PLUMB);
         let (mut rod, own) = (templates[member.section].clone(), format!("{name}.{}", member.id));
         rod.shape = up.into_iter().fold(Curve::straight(from, to), Curve::up);
-        may_lean = may_lean
-            && !rod::warn_of_lean(reader, format_args!("network.{name}: member {}", member.id), &rod);
+        rod.check_lean(&rod.shape).map_err(|error| match error {
+            Error::Invalid { key, reason } => {
+                Error::invalid(key, format!("for member {}, {reason}", member.id))
+            }
+            error => error,
+        })?;
         let rod = model.rod(&own, rod);
         require(names.rods.insert(own.clone(), rod).is_none(), "", || {
             format!("a rod is already named `{own}`")

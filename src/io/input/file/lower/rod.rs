@@ -50,18 +50,6 @@ pub(super) fn parametrization<T: Real>(
     Ok(registered("orientation", "orientation", &name.0, &reader.registry.orientations)?.value.on::<T, _>())
 }
 
-/// Returns whether it has warned of the rod, which is the `subject` of a sentence.
-pub(super) fn warn_of_lean<T: Real>(reader: &mut Reader, subject: std::fmt::Arguments, rod: &Rod<T>) -> bool {
-    let is_turned = rod.is_turned_by_its_lean();
-    reader.warnings.extend(is_turned.then(|| {
-        format!(
-            "{subject} is almost plumb, so the side to which it leans decides how its section is turned; give an `up` across it, \
-             or make it plumb"
-        )
-    }));
-    is_turned
-}
-
 pub(super) fn lower<T: Real>(reader: &mut Reader, spec: &spec::Rod) -> Result<Rod<T>> {
     let mut rod = if let Some(blade) = &spec.beamdyn {
         let doubled = [

@@ -71,6 +71,8 @@ table! {
         pub turn: Option<Rotation>,
         /// Takes the place of t in the shift and the turn.
         pub history: Option<History>,
+        /// Counts the history from zero, and puts its value at t = 0 on before the start; without a history, the whole shift and turn.
+        pub held: Option<bool>,
     }
 }
 

@@ -118,7 +118,7 @@ table! {
         pub mass_centre: Option<[Number; 2]>,
         /// stiffness: in the place of those three, the whole 6×6 mass matrix per length.
         pub mass: Option<Box<[[Number; 6]; 6]>>,
-        /// Scales the shear stiffness GA: one factor, or one along y and one along z.
+        /// Scales the shear stiffness GA: one factor, or one along y and one along z. By default Cowper's for a tube, and else 1.
         pub shear_factor: Option<ShearFactor>,
         /// Replaces the J of GJ.
         pub torsion_constant: Option<Number>,
