@@ -14,5 +14,5 @@ mod update;
 pub(crate) use band::Band;
 pub(crate) use block::Block;
 pub(crate) use matrix::{BlockMatrix, Chain, Pattern};
-pub(crate) use solver::Factorisation;
+pub(crate) use solver::{Factorisation, solve_parts};
 pub(crate) use update::{Stretch, Update};

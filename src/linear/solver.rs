@@ -105,23 +105,22 @@ impl Factorisation {
         }
         self.border.iter().for_each(|border| border.correct(&self.matrix.updates, x));
     }
+}
 
-    /// [`solve`](Self::solve) for the values and for each derivative of dual numbers, which all
-    /// share the real factors.
-    #[expect(clippy::ptr_arg, reason = "a slice cannot be downcast")]
-    pub fn solve_parts<T: Real>(&mut self, x: &mut Vec<Vector6<T>>, buffer: &mut Vec<Vector6<f64>>) {
-        if let Some(real) = (x as &mut dyn Any).downcast_mut::<Vec<Vector6<f64>>>() {
-            return self.solve(real);
-        }
-        buffer.clear();
-        for part in 0..T::PARTS {
-            buffer.extend(x.iter().map(|block| block.map(|entry| entry.part(part))));
-            self.solve(&mut buffer[part * x.len()..]);
-        }
-        let stride = x.len();
-        for (i, block) in x.iter_mut().enumerate() {
-            *block = Vector6::from_fn(|row, _| T::from_parts(|part| buffer[part * stride + i][row]));
-        }
+/// Lets `solve` overwrite the values of `x` and each derivative of dual numbers, which all share the real factors.
+#[expect(clippy::ptr_arg, reason = "a slice cannot be downcast")]
+pub(crate) fn solve_parts<T: Real>(x: &mut Vec<Vector6<T>>, solve: &mut dyn FnMut(&mut [Vector6<f64>])) {
+    if let Some(real) = (x as &mut dyn Any).downcast_mut::<Vec<Vector6<f64>>>() {
+        return solve(real);
+    }
+    let stride = x.len();
+    let mut parts = Vec::with_capacity(T::PARTS * stride);
+    for part in 0..T::PARTS {
+        parts.extend(x.iter().map(|block| block.map(|entry| entry.part(part))));
+        solve(&mut parts[part * stride..]);
+    }
+    for (i, block) in x.iter_mut().enumerate() {
+        *block = Vector6::from_fn(|row, _| T::from_parts(|part| parts[part * stride + i][row]));
     }
 }
 

@@ -9,6 +9,11 @@ use super::layout::Layout;
 use super::tie::Tie;
 use crate::math::Pose;
 
+/// A chain that resists bending this many times more than the softest one stands for a rigid part.
+const RIGID: f64 = 1e6;
+/// Where its round-off is above this fraction of what holds its structure, the factors of the tangent are poor.
+pub(super) const SWAMPED: f64 = 1e-2;
+
 /// Parts that are tied to each other, and not just to the ground.
 #[derive(Clone, Default)]
 pub(crate) struct Component {
@@ -24,6 +29,8 @@ pub(crate) struct Component {
     pub round_off: f64,
     /// The largest penalty depth of its parts, within a few of which no position is known.
     pub penalty_depth: f64,
+    /// Whether the round-off of a chain that stands for a rigid part swamps the stiffness of the softest.
+    pub is_swamped: bool,
 }
 
 impl Component {
@@ -83,6 +90,10 @@ impl Components {
                 let moment = tie.moment(component.length);
                 component.add_stiffness(moment, moment);
             }
+        }
+        for (part, &i) in parts[..layout.chains()].iter().zip(&indices) {
+            all[i].is_swamped |=
+                part.bending > RIGID * all[i].softest && part.round_off() > SWAMPED * all[i].softest;
         }
         Self { indices, all }
     }

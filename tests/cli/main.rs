@@ -21,6 +21,7 @@ mod machines;
 mod networks;
 mod output;
 mod springs;
+mod statics;
 mod stresses;
 mod symbols;
 mod warnings;

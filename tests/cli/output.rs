@@ -42,7 +42,15 @@ fn every_example_is_listed_and_runs_without_a_warning() {
     assert_eq!(names.len(), 2 + crate::common::names(&Path::new(ROOT).join("examples/models")).len());
     for name in names {
         let outcome = Sandbox::example(&name).run(&["--quiet"]).expect(0, &[]);
-        assert!(outcome.stdout.is_empty() && outcome.stderr.is_empty(), "{name}: {}", outcome.stderr);
+        // Two are perfect structures that are meant to buckle, and say so.
+        let buckles = ["hinged-frame", "michell-ring"].contains(&&*name);
+        let warnings: Vec<_> =
+            outcome.stderr.lines().map(|line| line.contains("took a stable branch")).collect();
+        assert!(
+            outcome.stdout.is_empty() && warnings == vec![true; buckles.into()],
+            "{name}: {}",
+            outcome.stderr
+        );
     }
 }
 

@@ -154,6 +154,16 @@ pub fn solve(model: &Model) -> cosserat::analysis::Solution {
     Statics::new().solve(&model.build().unwrap()).unwrap()
 }
 
+/// A static analysis that stays on the path which has become unstable.
+pub fn primary() -> Statics {
+    Statics::new().branch(cosserat::analysis::Branch::Primary)
+}
+
+#[track_caller]
+pub fn solve_primary(model: &Model) -> cosserat::analysis::Solution {
+    primary().solve(&model.build().unwrap()).unwrap()
+}
+
 /// A rod under gravity, with these joints to the ground at its first and its last end.
 pub fn hung(rod: Rod, joints: &[Joint]) -> (Model, RodId) {
     let mut model = Model::new();

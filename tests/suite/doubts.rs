@@ -146,10 +146,7 @@ fn a_short_peak_in_a_history_is_not_stepped_over() {
         model
     };
     let column = peak([(0.4, 0.0), (0.5, 1.0), (0.6, 0.0)], [-10.0, 0.0, 0.0]);
-    assert!(matches!(
-        warnings(&column, &Statics::new())[..],
-        [Warning { kind: WarningKind::CriticalPoint, .. }]
-    ));
+    assert!(matches!(warnings(&column, &primary())[..], [Warning { kind: WarningKind::CriticalPoint, .. }]));
     assert_mentions(&refusal(Buckling::new(1).solve(&column.build().unwrap())), &["history"]);
 
     let mut model = Model::new();

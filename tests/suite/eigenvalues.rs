@@ -266,3 +266,23 @@ fn a_strut_buckles_though_a_string_beside_it_is_pulled_far_harder() {
         1e-5,
     );
 }
+
+#[test]
+fn a_hundred_modes_of_a_pinned_bar_leave_none_out() {
+    let mut model = Model::new();
+    let section = Section::diagonal([1e14, 1e14, 1e14, 1e6, 1.0, 1.0]).mass(1.0, [1e-14; 3]);
+    let rod = model.rod("rod", Rod::new(line(1.0), section).rigid(&[Strain::Stretch, Strain::Shear]));
+    model.joint(
+        "foot",
+        Point::Ground,
+        rod.at(0.0),
+        Joint::holding(&[Direction::X, Direction::Y, Direction::Z, Direction::AboutX]),
+    );
+    model.joint("head", Point::Ground, rod.at(1.0), Joint::holding(&[Direction::Y, Direction::Z]));
+    let modes = Modes::new(100).solve(&model.build().unwrap()).unwrap().modes;
+    assert_eq!(modes.len(), 100);
+    for (index, mode) in modes.iter().enumerate() {
+        let waves = (index / 2 + 1) as f64;
+        assert!((mode.frequency / (waves * waves * PI / 2.0) - 1.0).abs() < 1e-3, "mode {index}");
+    }
+}

@@ -31,7 +31,10 @@ fn a_body_balanced_upright_is_called_unstable_or_toppled() {
     let body = model.body("top", Body::new(1.0, Matrix3::identity()).at([0.0, 0.0, 2.0]));
     model.joint("pivot", Point::Ground, body, Joint::spherical().at([0.0; 3]));
     model.gravity(GRAVITY);
-    assert!(matches!(solve(&model).record.warnings[..], [Warning { kind: WarningKind::Unstable, .. }]));
+    assert!(matches!(
+        solve_primary(&model).record.warnings[..],
+        [Warning { kind: WarningKind::Unstable, .. }]
+    ));
     let toppled = Statics::new().branch(Branch::Stable).solve(&model.build().unwrap()).unwrap();
     verify_vector("toppled body", position(&toppled.state, body), [0.0, 0.0, -2.0], 1e-9);
 }
@@ -107,7 +110,7 @@ fn a_strut_buckles_beside_a_tie() {
         model.joint("head", Point::Ground, strut.at(1.0), Joint::holding(&[Direction::Y, Direction::Z]));
         model.load("press", strut.at(1.0), Force::space([-times * euler, 0.0, 0.0]));
         add_tie(&mut model);
-        let warnings = solve(&model).record.warnings;
+        let warnings = solve_primary(&model).record.warnings;
         let [Warning { kind: WarningKind::CriticalPoint, time: Some(before), .. }] = warnings[..] else {
             panic!("{warnings:?}")
         };
@@ -127,7 +130,7 @@ fn a_perfect_column_gives_its_elastica_on_the_stable_branch() {
         model.load("press", rod.at(1.0), Force::space(axis * -3.43759));
         let system = model.build().unwrap();
         assert!(matches!(
-            Statics::new().solve(&system).unwrap().record.warnings[..],
+            primary().solve(&system).unwrap().record.warnings[..],
             [Warning { kind: WarningKind::CriticalPoint, .. }]
         ));
         let Solution { state, record, .. } = Statics::new().branch(Branch::Stable).solve(&system).unwrap();
@@ -228,6 +231,44 @@ fn an_arch_on_the_stable_branch_snaps_at_its_bifurcation() {
         Statics::new().branch(Branch::Stable).solve(&model.build().unwrap()).unwrap();
     verify_share("shallow arch, bifurcation", 1.05 * record.limit_points[0], 1.0, 2e-3);
     assert!(position(&state, crown).z < -rise * 1e-3);
+}
+
+#[test]
+fn an_arch_by_arc_length_goes_round_by_its_skew_branch_and_comes_back() {
+    let (model, crown) = shallow_arch(8.0, |rod| rod, 1.5);
+    let system = model.build().unwrap();
+    let (snapped, followed) =
+        (Statics::new().solve(&system).unwrap(), ArcLength::new().solve(&system).unwrap());
+    assert_eq!(warning_kinds(&followed.record), [WarningKind::Branched]);
+    assert_eq!(followed.record.bifurcations.len(), 2);
+    verify_share(
+        "arch, by arc length",
+        followed.record.bifurcations[0],
+        snapped.record.bifurcations[0],
+        1e-4,
+    );
+    verify_share(
+        "arch, its end",
+        position(&followed.state, crown).z,
+        position(&snapped.state, crown).z,
+        1e-4,
+    );
+}
+
+#[test]
+fn a_finely_meshed_link_of_any_stiffness_acts_as_a_rigid_one() {
+    for times in [1e7, 1e10, 1e12] {
+        let wire = |young: f64| Section::circle(0.002, Material::from_young(young, 0.3));
+        let (mut model, rod, _) = clamped(Rod::new(line(0.5), wire(2e11)));
+        let link = Rod::new(Curve::straight([0.5, 0.0, 0.0], [1.0, 0.0, 0.0]), wire(2e11 * times));
+        let link = model.rod("link", link.elements(100));
+        model.joint("weld", rod.at(1.0), link.at(0.0), Joint::rigid());
+        model.load("lift", link.at(1.0), Force::space([0.0, 0.0, 1e-3]));
+        let Solution { state, record, .. } = solve(&model);
+        assert_eq!(record.warnings, []);
+        let sag = 7.0 * 1e-3 * 0.125 / (3.0 * wire(2e11).stiffness().m55);
+        verify_share("stiff link", position(&state, link.at(1.0)).z, sag, 1e-4);
+    }
 }
 
 #[test]

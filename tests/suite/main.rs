@@ -4,6 +4,7 @@ mod common;
 
 mod actuation;
 mod algebra;
+mod bifurcations;
 mod checks;
 mod comparison;
 mod conserving;
@@ -20,6 +21,7 @@ mod histories;
 mod inelastic;
 mod joints;
 mod lines;
+mod linkages;
 mod many;
 mod meshes;
 mod motions;

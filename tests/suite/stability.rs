@@ -82,7 +82,7 @@ fn a_column_on_ball_joints_buckles_though_it_may_spin() {
 #[ignore = "slow"]
 fn a_static_run_warns_beyond_eulers_load_and_follows_an_imperfection() {
     let euler = PI * PI / 4.0;
-    for steps in [Statics::new(), Statics::new().steps(1), Statics::new().steps(300)] {
+    for steps in [primary(), primary().steps(1), primary().steps(300)] {
         let solve = |force| steps.solve(&column(slender(), force).0.build().unwrap()).unwrap();
         assert!(solve([-0.99 * euler, 0.0, 0.0]).record.warnings.is_empty());
         for times in [1.01, 3.0, 200.0] {
@@ -228,7 +228,7 @@ fn a_twisted_rod_buckles_on_time_though_its_tension_is_most_of_its_stress() {
     let held = [Direction::Y, Direction::Z, Direction::AboutX, Direction::AboutY, Direction::AboutZ];
     model.joint("chuck", Point::Ground, rod.at(1.0), Joint::holding(&held).turn([65.0, 0.0, 0.0]));
     model.load("pull", rod.at(1.0), Force::space([0.1, 0.0, 0.0])).hold();
-    let record = solve(&model).record;
+    let record = solve_primary(&model).record;
     let [Warning { kind: WarningKind::CriticalPoint, time: Some(before), .. }] = record.warnings[..] else {
         panic!("{record:?}")
     };

@@ -273,8 +273,7 @@ impl Control {
             );
             *own = own.max(HELD_BENT * turn.min(1.0) * system.layout.parts[segment].length);
         }
-        // No mesh mends round-off.
-        let is_stalled = fine.system.0.swamped(&scales);
+
         for (i, Extent { error, size, .. }) in
             discrepancy::displacements(coarse, fine).into_iter().enumerate()
         {
@@ -282,11 +281,7 @@ impl Control {
             let error = (error - overlap).max(overlap.min(self.accuracy.aim() * size));
             new.displacements[i] = new.displacements[i].max(size).max(RESOLVED * noises[i]);
             new.errors[i] = new.errors[i].max(error);
-            excesses.push(if is_stalled[i] {
-                0.0
-            } else {
-                (error - ULPS * noises[i]) / new.displacements[i] / aim
-            });
+            excesses.push((error - ULPS * noises[i]) / new.displacements[i] / aim);
         }
         let load =
             (coarse.time() - fine.time()).abs() / fine.time().abs().max(self.reviewed).max(f64::MIN_POSITIVE);
@@ -303,7 +298,7 @@ impl Control {
             if error > new.stress[component] {
                 (new.stress[component], new.places[component][1]) = (error, (segment, extent.xi));
             }
-            excesses.push(if is_stalled[component] { 0.0 } else { error / (STRESSES * aim) });
+            excesses.push(error / (STRESSES * aim));
         }
         let excess = excesses.iter().copied().fold(0.0, f64::max);
         if excess <= 1.0 {

@@ -45,7 +45,7 @@ impl Run {
         // Those of the last iteration may be good to four digits only.
         newton.regularisation.anchor(&state.system.0, at, Restraint::Held);
         newton.factor_static(at, Weights::stiffness(&at.stresses)).map_err(|cause| cause.at(state.time()))?;
-        loads.iter_mut().for_each(|load| newton.factors.solve(load));
+        loads.iter_mut().for_each(|load| newton.solve_real(load));
         state.pose_changes(point, &loads)
     }
 

@@ -60,6 +60,8 @@ pub(super) struct Size {
 pub(super) struct Convergence {
     tolerance: Option<f64>,
     is_static: bool,
+    /// The error that may remain.
+    pub accuracy: f64,
     /// An increment this small cannot move a position.
     pub floor: f64,
     first: f64,
@@ -71,7 +73,16 @@ pub(super) struct Convergence {
 impl Convergence {
     pub fn new(tolerance: Option<f64>, resolution: f64, is_static: bool) -> Self {
         let floor = ULPS * (resolution + f64::EPSILON);
-        Self { tolerance, is_static, floor, first: 0.0, last: f64::INFINITY, count: 0, settled: 0 }
+        Self {
+            tolerance,
+            is_static,
+            accuracy: ACCURACY,
+            floor,
+            first: 0.0,
+            last: f64::INFINITY,
+            count: 0,
+            settled: 0,
+        }
     }
 
     /// Whether a given tolerance is met, or so nearly that a warning will do.
@@ -121,8 +132,8 @@ impl Convergence {
         let best = if is_fresh || !self.is_static { BEST_CONTRACTION } else { STALE_CONTRACTION };
         // What remains is the rest of a geometric series at most.
         let is_accurate = size
-            <= self.floor.max(if is_fresh { ACCURACY / FRESH_CONTRACTION } else { ACCURACY })
-            || (self.count > 0 && contraction < SLOW && size * contraction.max(best) <= SLOW * ACCURACY);
+            <= self.floor.max(if is_fresh { self.accuracy / FRESH_CONTRACTION } else { self.accuracy })
+            || (self.count > 0 && contraction < SLOW && size * contraction.max(best) <= SLOW * self.accuracy);
         let is_stalled =
             is_fresh && self.count >= 2 && contraction >= SLOW && size <= STALL + LENIENCE * self.floor;
         self.first = if self.count == 0 { size } else { self.first };

@@ -29,6 +29,7 @@ impl<T: Real> Newton<T> {
         let system = &shared.0;
         let mut convergence =
             Convergence::new(self.options.tolerance, system.layout.resolution(&at.poses), at.is_static());
+        convergence.accuracy = convergence.accuracy.max(problem.slack());
         let mut region = system.is_unilateral.then(|| self.enter_region(problem, at));
         let may_yield = at.internal.is_some();
         // Old factors may be a million times too stiff where a point yields or a surface lifts off.
@@ -83,7 +84,9 @@ impl<T: Real> Newton<T> {
             self.take_fraction(fraction, is_fresh || self.options.tolerance.is_none(), problem, at);
 
             let is_accurate = convergence.accepts_increment(size, is_fresh);
-            let has_switched = system.update_active_set(&self.forces, at);
+            // The first tangent may be elastic where a point is about to yield, and then its increment is far too short.
+            let has_switched =
+                system.update_active_set(&self.forces, at) || (may_yield && iteration == 0 && at.is_static());
             let (mut is_lawful, mut is_content) = (true, false);
             if let Some(region) = &mut region {
                 for constraints in system.unilaterals() {

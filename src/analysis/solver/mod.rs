@@ -7,6 +7,7 @@ mod neutral;
 pub(super) mod newton;
 pub(super) mod predictor;
 pub(super) mod redundancy;
+mod refinement;
 pub(super) mod regularisation;
 mod reuse;
 pub(super) mod shift_invert;

@@ -98,7 +98,7 @@ impl<T: Real> Newton<T> {
         for (gauge, force) in self.regularisation.gauges.iter().zip(forces) {
             motion[gauge.node(&self.system.0)][gauge.direction] += force;
         }
-        self.factors.solve(&mut motion);
+        self.solve_real(&mut motion);
         motion
     }
 

@@ -9,6 +9,7 @@ use super::convergence::{ITERATIONS, Setback, Size, is_exhausted};
 use super::regularisation::{Regularisation, Restraint};
 use super::reuse::Kept;
 
+use super::refinement::Refinement;
 use crate::analysis::record::counts::Record;
 use crate::analysis::record::work::Mechanism;
 use crate::discrete::check::blame_not_finite;
@@ -54,6 +55,11 @@ pub(crate) trait Problem<T: Real> {
         None
     }
 
+    /// The error that may remain, in radians and part lengths, if that is more than usual.
+    fn slack(&self) -> f64 {
+        0.0
+    }
+
     /// Sets the residual.
     fn residual(&mut self, system: &Assembly<T>, at: &Configuration<T>, forces: &mut Forces<T>) {
         system.residual(at, forces);
@@ -80,11 +86,18 @@ impl<T: Real> Problem<T> for Equilibrium {}
 
 /// The same after a step from these poses. Neutral motions stay as they were there, since no
 /// iteration would correct their extrapolation.
-pub(crate) struct StepFrom<'a, T: Real>(pub &'a [Pose<T>]);
+pub(crate) struct StepFrom<'a, T: Real> {
+    pub poses: &'a [Pose<T>],
+    pub slack: f64,
+}
 
 impl<T: Real> Problem<T> for StepFrom<'_, T> {
     fn origin(&self) -> Option<&[Pose<T>]> {
-        Some(self.0)
+        Some(self.poses)
+    }
+
+    fn slack(&self) -> f64 {
+        self.slack
     }
 }
 
@@ -104,7 +117,11 @@ pub(crate) struct Newton<T: Real> {
     pub is_cut_short: bool,
     /// For [`approach`](Self::approach).
     pub(super) kept: Vec<Kept>,
-    parts: Vec<Vector6<f64>>,
+    /// Whether solves with later factors are refined. Where a stiff part swamps the rest, static ones always are.
+    pub refines: bool,
+    pub refinement: Option<Refinement<T>>,
+    /// Set if a refinement has not converged.
+    pub has_lost_digits: bool,
 }
 
 impl<T: Real> Newton<T> {
@@ -120,7 +137,9 @@ impl<T: Real> Newton<T> {
             cancelled: Cancel::default(),
             is_cut_short: false,
             kept: Vec::new(),
-            parts: Vec::new(),
+            refines: false,
+            refinement: None,
+            has_lost_digits: false,
         }
     }
 
@@ -152,6 +171,11 @@ impl<T: Real> Newton<T> {
         amend: &dyn Fn(&mut BlockMatrix),
     ) -> Result<(), Failure> {
         self.count(Mechanism::Factorisation, at);
+        if self.refines || (at.is_static() && self.system.0.is_swamped()) {
+            self.prepare_refinement(at, tangent, amend);
+        } else {
+            self.refinement = None;
+        }
         self.factors.factor(&mut |matrix| {
             self.system.0.tangent(at, tangent, &mut self.forces, matrix);
             self.regularisation.add_stiffness(&self.system.0, matrix);
@@ -168,12 +192,6 @@ impl<T: Real> Newton<T> {
     pub fn factor_held(&mut self, at: &Configuration<T>) -> Result<(), Failure> {
         self.regularisation.anchor(&self.system.0, at, Restraint::Held);
         self.factor_static(at, Weights::stiffness(&at.stresses))
-    }
-
-    /// Turns the residual into the increment.
-    pub fn solve(&mut self) -> &mut [Vector6<T>] {
-        self.factors.solve_parts(&mut self.forces.residual, &mut self.parts);
-        &mut self.forces.residual
     }
 
     /// Whether `at` needs no iteration: no force is left over, and the joints are closed.

@@ -90,7 +90,7 @@ pub(crate) fn check_redundancy<T: Real>(system: &System<T>) -> Result<(), Failur
         all.iter()
             .zip(&moments)
             .for_each(|(own, moment)| x[place(own)][own.index % 6] = -own.compliance * moment / own.arm);
-        newton.factors.solve(&mut x);
+        newton.solve_real(&mut x);
         moments = all.iter().map(|own| x[place(own)][own.index % 6] * own.arm).collect();
     }
     match all.iter().zip(moments).max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {

@@ -11,19 +11,28 @@ use crate::system::Assembly;
 
 /// A block for each unknown, with zero for the multipliers.
 pub(crate) fn to_twists<T: Real>(system: &Assembly<T>, flat: &[f64]) -> Vec<Vector6<f64>> {
-    let twists = flat.as_chunks::<6>().0.iter().zip(system.layout.twist_weights());
-    let mut all: Vec<_> =
-        twists.map(|(&twist, weights)| Vector6::from(twist).component_div(&weights)).collect();
-    all.resize(system.layout.blocks(), Vector6::zeros());
-    all
+    let mut twists = Vec::with_capacity(system.layout.blocks());
+    twists.extend(flat.as_chunks::<6>().0.iter().map(|&twist| Vector6::from(twist)));
+    twists.resize(system.layout.blocks(), Vector6::zeros());
+    for part in &system.layout.parts {
+        for twist in &mut twists[part.nodes.clone()] {
+            for entry in &mut twist.data.0[0][..3] {
+                *entry *= part.length;
+            }
+        }
+    }
+    twists
 }
 
 pub(crate) fn to_flat<T: Real>(system: &Assembly<T>, twists: &[Vector6<f64>]) -> Vec<f64> {
     let mut flat = Vec::with_capacity(6 * system.layout.nodes());
-    twists
-        .iter()
-        .zip(system.layout.twist_weights())
-        .for_each(|(twist, weights)| flat.extend(&twist.component_mul(&weights)));
+    for part in &system.layout.parts {
+        let weight = part.length.recip();
+        for twist in &twists[part.nodes.clone()] {
+            let [x, y, z, a, b, c] = twist.data.0[0];
+            flat.extend_from_slice(&[x * weight, y * weight, z * weight, a, b, c]);
+        }
+    }
     flat
 }
 

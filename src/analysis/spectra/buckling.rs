@@ -178,7 +178,7 @@ fn respond(
     }
     newton.regularisation.anchor(&system.0, &loaded, Restraint::Held);
     newton.factor_static(base, Weights::stiffness(&base.stresses)).map_err(|cause| cause.at(0.0))?;
-    newton.factors.solve(&mut response);
+    newton.solve_real(&mut response);
     loaded
         .stresses
         .iter_mut()

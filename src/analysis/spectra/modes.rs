@@ -24,7 +24,7 @@ use crate::limits;
 use crate::linear::eigen::{Pair, Pencil as _, Window};
 use crate::math::max_abs;
 use crate::model::{State, System};
-use crate::system::{Assembly, Configuration, Phase, Request, Weights};
+use crate::system::{Assembly, Configuration, Phase, Request, StepLimit, Weights};
 use crate::warning::Warning;
 
 /// With this many times the shift on the mass, every motion that has any inertia is stiff.
@@ -126,7 +126,11 @@ impl Modes {
         self.check(system)?;
         let mut at = at_rest(system).configuration;
         at.clock.time = 1.0;
-        let is_at_rest = Newton::new(system, Options::default()).is_balanced(&at);
+        // A support that turns by whole turns ends as it starts.
+        let turns = [StepLimit::Transition, StepLimit::Rotation(0.0)]
+            .iter()
+            .any(|&limit| system.0.step_limit(limit).is_finite());
+        let is_at_rest = !turns && Newton::new(system, Options::default()).is_balanced(&at);
         let mut statics = Statics::new().branch(Branch::Primary).mesh_accuracy(self.accuracy.0);
         statics.is_preliminary = true;
         (!is_at_rest).then(|| statics.start(system)).transpose()
@@ -177,7 +181,7 @@ impl Modes {
         let (pairs, _) =
             whirl::near(&mut pencil, at, &mut seeds.iter(), (last.len(), self.is_damped), [0.0, pole])
                 .ok()?;
-        if pencil.has_lost_digits || pairs.len() < last.len() {
+        if pencil.newton.has_lost_digits || pairs.len() < last.len() {
             return None;
         }
         context.newton.record.error_estimate = Some(estimate);
@@ -230,8 +234,15 @@ fn typical_square(system: &Assembly<f64>, at: &Configuration<f64>) -> f64 {
         .for_each(|part| masses[system.component_index(part)] += system.layout.parts[part].mass);
     let all = system.components().iter().zip(system.force_scales(at)).zip(masses);
     // The forces' moment grows with the lever, from that of one part to that of the whole.
-    let squares = all.map(|((own, forces), mass)| {
-        (own.softest + forces * own.extent / own.length) / (mass * own.extent.powi(2))
+    let squares = all.map(|((component, forces), mass)| {
+        let forces = forces * component.extent / component.length;
+        // A stiff bar may swing on a hinge, and then only the forces hold it.
+        let elastic = if forces > 0.0 && !system.freedoms().is_empty() {
+            forces.clamp(component.softest / HEAVY, component.softest)
+        } else {
+            component.softest
+        };
+        (elastic + forces) / (mass * component.extent.powi(2))
     });
     squares.filter(|&square| square > 0.0).reduce(f64::min).unwrap_or(1.0)
 }

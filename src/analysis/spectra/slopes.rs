@@ -104,7 +104,7 @@ fn slopes(
     newton.regularisation.hold_freedoms(&state.system.0);
     newton.sort_gauges(&state.configuration, stiffness);
     let is_regular = newton.factor_static(&state.configuration, stiffness).is_ok();
-    let mut solve = |load: &mut [_]| newton.factors.solve(load);
+    let mut solve = |load: &mut [_]| newton.solve_real(load);
     let solver: &mut Solver = &mut is_regular.then_some(&mut solve as _);
     let mut variations = Vec::new();
     for model in seeded {

@@ -52,7 +52,7 @@ impl Solved {
     ) -> Result<Self, Failure> {
         pencil.newton.count(Mechanism::EigenvalueSearch, pencil.at);
         let (system, outcome) = (pencil.newton.system.clone(), lowest(&mut pencil, count, window));
-        if pencil.has_lost_digits {
+        if pencil.newton.has_lost_digits {
             let stiffest = (0..system.0.layout.chains()).max_by(|a, b| {
                 system.0.layout.parts[*a].stretching.total_cmp(&system.0.layout.parts[*b].stretching)
             });

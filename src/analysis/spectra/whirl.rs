@@ -7,7 +7,7 @@ use crate::analysis::solver::shift_invert::{right_side, to_flat, to_twists};
 use crate::error::Failure;
 use crate::linear::eigen::quadratic::{self, Quadratic};
 use crate::linear::eigen::{Pair, Pencil as _};
-use crate::system::{Configuration, Damping, Operator};
+use crate::system::{Configuration, Damping};
 
 /// The pole of the search, over a frequency among the lower ones. Not one, since a mode that grows may have just that rate.
 pub(super) const POLE: f64 = 0.77;
@@ -17,7 +17,6 @@ const RESIDUALS: [f64; 2] = [1e-6, 1e-4];
 
 struct Problem<'a, 'b> {
     pencil: &'a mut Pencil<'b>,
-    at: &'a Configuration<f64>,
     damping: Damping,
 }
 
@@ -26,7 +25,7 @@ impl Quadratic for Problem<'_, '_> {
     fn loads(&mut self, x: &[f64], wants_both: bool) -> [Vec<f64>; 2] {
         let system = &self.pencil.newton.system.0;
         let loads = [
-            right_side(system, x, |x, product| system.subtract_product(Operator::Mass, self.at, x, product)),
+            self.pencil.load(x),
             if wants_both {
                 right_side(system, x, |x, product| self.damping.subtract_product(system, x, product))
             } else {
@@ -66,7 +65,7 @@ pub(super) fn near(
     let tolerance = (0.1 * pencil.purpose.accuracy.aim()).clamp(RESIDUALS[0], RESIDUALS[1]);
     let damping = Damping::new(&pencil.newton.system.0, at, is_damped);
     let (mut pairs, size) =
-        quadratic::lowest(&mut Problem { pencil, at, damping }, seeds, count, [shift, pole, tolerance])?;
+        quadratic::lowest(&mut Problem { pencil, damping }, seeds, count, [shift, pole, tolerance])?;
     pairs.iter_mut().for_each(|own| own.value = Complex::new(own.value.im, 0.0 - own.value.re));
     Ok((pairs, size))
 }

@@ -37,7 +37,7 @@ pub(super) fn collapse<T: Real>(
         other.regularisation.anchor(system, state, Restraint::Held);
         other.factor_static(state, Weights::stiffness(&no_stresses)).ok()?;
         let mut response = rise.clone();
-        other.factors.solve(&mut response);
+        other.solve_real(&mut response);
         Some(max_abs(system.layout.twist_sizes(&response, 0)))
     });
     (plastic? > MECHANISM * elastic?).then_some(cause)

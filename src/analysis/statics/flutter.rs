@@ -21,7 +21,8 @@ fn flutters<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> bool {
     if newton.factor_held(at).is_err() {
         return false;
     }
-    let (system, factors) = (&*newton.system.0, &mut newton.factors);
+    let shared = newton.system.clone();
+    let system = &*shared.0;
     let has_mass = system.admit(&Request::Modes { is_damped: false }).is_ok();
     let extents = system.layout.nodal_extents();
     let mut apply = |x: &mut [f64]| {
@@ -34,13 +35,13 @@ fn flutters<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> bool {
                 product[node] -= Vector6::from_fn(|i, _| if i < 3 { x[node][i] * mass } else { T::zero() });
             }
         });
-        factors.solve(&mut momenta);
+        newton.solve_real(&mut momenta);
         x.copy_from_slice(&to_flat(system, &momenta));
     };
     let all =
         Arnoldi::new(6 * at.poses.len(), 1, STARE, 1, &mut apply).iterate(1, 0, |z| z.norm_sqr(), |_| true);
     let is_converged = |ritz: &&Ritz| ritz.residual < GROWTH.powi(3) * ritz.magnitude();
-    all.iter().flatten().take_while(is_converged).any(|ritz| ritz.value.im > GROWTH * ritz.magnitude())
+    all.iter().flatten().filter(is_converged).any(|ritz| ritz.value.im > GROWTH * ritz.magnitude())
 }
 
 /// Warns if follower forces make the equilibrium `at` flutter. It did not at the level `calm`, and the onset is found by bisection.

@@ -1,7 +1,7 @@
 //! The equilibrium at t = 0, by a homotopy from the model with no prestress and no load.
 //!
 //! Lengths that do not fit are brought to their own first, as a bow is strung before it is drawn. The bending of an initial shape
-//! comes on with the held loads, since that shape may be a guess of the loaded one.
+//! comes on with the held loads, since that shape may be a guess of the loaded one. So do lengths that those loads balance.
 
 use super::continuation::{Continuation, Tracer};
 use super::guide::Guide;
@@ -11,7 +11,7 @@ use crate::analysis::run::context::Context;
 use crate::analysis::solver::redundancy::check_redundancy;
 use crate::discrete::Prestress;
 use crate::error::Result;
-use crate::math::Real;
+use crate::math::{Real, values};
 use crate::model::State;
 use crate::system::Weights;
 use crate::warning::Warning;
@@ -57,25 +57,39 @@ fn prestress<T: Real>(context: &mut Context<T>, guide: &mut Guide, is_loaded: bo
         State::new(&state.system.prestressed(Prestress { stretch, bending }), state.configuration.clone())
     };
     let [has_stretch, has_bending] = context.state.system.0.misfits();
+    let is_strung_first = has_stretch && !is_held_by_loads(context);
     context.state = prestressed(&context.state, f64::from(!has_stretch), f64::from(!has_bending));
     context.newton.system.clone_from(&context.state.system);
     settle(context, guide)?;
-    if has_stretch {
+    if is_strung_first {
         context.state.configuration.clock.passed = Some(0.0);
         let family = |state: &State<T>, level: f64| Ok(prestressed(state, level, f64::from(!has_bending)));
         let path = &mut Continuation::from_rest(context);
         Tracer { path, context, guide: &mut guide.unjudged(), family: Some(&family) }.run(1.0)?;
         context.state.configuration.clock.passed = None;
     }
-    if has_bending || is_loaded {
-        let family = |state: &State<T>, level: f64| Ok(prestressed(state, 1.0, level));
+    let is_prestress_left = has_bending || (has_stretch && !is_strung_first);
+    if is_prestress_left || is_loaded {
+        let family = |state: &State<T>, level: f64| {
+            Ok(prestressed(state, if is_strung_first { 1.0 } else { level }, level))
+        };
         let path = &mut Continuation::from_rest(context);
-        Tracer { path, context, guide, family: has_bending.then_some(&family) }.run(1.0)
+        Tracer { path, context, guide, family: is_prestress_left.then_some(&family) }.run(1.0)
     } else if context.state.system.0.is_refinable() {
         guide.review(context).map(drop)
     } else {
         Ok(())
     }
+}
+
+/// Whether the held loads take away most of the forces that the initial stresses leave unbalanced.
+fn is_held_by_loads<T: Real>(Context { newton, state, .. }: &mut Context<T>) -> bool {
+    let [unloaded, loaded] = [0.0, 1.0].map(|level| {
+        let residual: Vec<_> =
+            newton.residual(&state.configuration.at_level(level)).iter().map(values).collect();
+        state.system.0.scales_of(&residual, &state.system.0.initial.stresses).iter().sum::<f64>()
+    });
+    loaded < 0.5 * unloaded
 }
 
 /// Lets what no parameter scales come to rest: surfaces that overlap, drag, and the stresses of a user's term.

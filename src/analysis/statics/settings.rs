@@ -215,7 +215,7 @@ impl<T: Real> Stepper<T> for Loading<T> {
         let stop = self.stops.get(done).copied().or(self.steps.map(|steps| (done + 1) as f64 / steps as f64));
         let mut tracer = Tracer::new(&mut self.path, context, &mut self.guide);
         let is_reported = match stop {
-            Some(stop) => tracer.step(stop, 1.0)?,
+            Some(stop) => tracer.step(stop, f64::INFINITY)?,
             None if self.unasked >= STEPS => return Err(context.give_up(Failure::TooManySteps)),
             None => tracer.step(1.0, LONGEST)? || tracer.path.is_shown(&tracer.context.state),
         };

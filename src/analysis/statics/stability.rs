@@ -16,7 +16,7 @@ use crate::analysis::solver::shift_invert::{right_side, to_flat, to_twists};
 use crate::linear::BlockMatrix;
 use crate::linear::eigen::{Arnoldi, Ritz, add_scaled, dot, orthonormalise};
 use crate::math::{Real, lift, values};
-use crate::system::{Assembly, Configuration, Forces, Gap, Operator, Phase, Weights};
+use crate::system::{Assembly, Configuration, Forces, Gap, Operator, Phase, Weights, dot_blocks};
 
 /// An eigenvalue above minus this is the round-off of a zero. A margin with a smaller imaginary part is real.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -122,11 +122,10 @@ pub(crate) fn check_stability<T: Real>(
     if newton.factor_held(at).is_err() {
         return Verdict { softest: uniform(0.0), growing: Vec::new() };
     }
-    let Newton { system, forces, factors, regularisation, .. } = newton;
     let mut apply = |x: &mut [f64]| {
-        let mut product = definite_product(&system.0, (at, forces), regularisation, x);
-        factors.solve(&mut product);
-        x.copy_from_slice(&to_flat(&system.0, &product));
+        let mut product = definite_product(&newton.system.0, (at, &newton.forces), &newton.regularisation, x);
+        newton.solve_real(&mut product);
+        x.copy_from_slice(&to_flat(&newton.system.0, &product));
     };
     let mode = |arnoldi: &Arnoldi, ritz: &Ritz| {
         let [shape, _] = arnoldi.vector(ritz);
@@ -178,7 +177,8 @@ pub(crate) fn check_stability<T: Real>(
     }
     let (mut margins, mut span) = (Vec::new(), Vec::new());
     for (margin, mut vector, product) in verified {
-        if gives_way(newton, at, &product) && orthonormalise(&mut vector, &span, |_, _| ()).powi(2) > BELIEVED
+        if exact_margin(newton, at, &product) < 0.0
+            && orthonormalise(&mut vector, &span, |_, _| ()).powi(2) > BELIEVED
         {
             margins.push(margin);
             span.push(vector);
@@ -201,20 +201,20 @@ pub(super) fn flipped_motion<T: Real>(
     newton.factor_held(before).ok()?;
     let mut earlier = std::mem::replace(&mut newton.forces, Forces::new(&newton.system.0.layout));
     newton.factor_held(after).ok()?;
-    let Newton { system, factors, regularisation, .. } = newton;
-    let (system, nodes) = (&*system.0, after.poses.len());
+    let shared = newton.system.clone();
+    let (system, nodes) = (&*shared.0, after.poses.len());
     let mut moving = before.clone();
     moving.make_moving();
     system.set_gaps(Gap::Velocity, &moving, &mut earlier);
     let driven = earlier.residual.clone();
     let mut apply = |x: &mut [f64]| {
-        let mut product = definite_product(system, (after, &earlier), regularisation, x);
+        let mut product = definite_product(system, (after, &earlier), &newton.regularisation, x);
         moving.velocities = to_twists(system, x)[..nodes].iter().map(lift).collect();
         system.set_gaps(Gap::Velocity, &moving, &mut earlier);
         for block in nodes..product.len() {
             product[block] = values(&(driven[block] - earlier.residual[block]));
         }
-        factors.solve(&mut product);
+        newton.solve_real(&mut product);
         x.copy_from_slice(&to_flat(system, &product));
     };
     let mut arnoldi = Arnoldi::new(6 * nodes, 1, STARE, 1, &mut apply);
@@ -224,9 +224,9 @@ pub(super) fn flipped_motion<T: Real>(
     Some(Eigenmode { margin: ritz.value.re, shape })
 }
 
-/// Whether xᵀKx is negative when K·x is formed through the strains. In the assembled K, the round-off of a stiff
-/// part can turn the sign of a soft motion, such as a torsion balance's.
-fn gives_way<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, motion: &[f64]) -> bool {
+/// xᵀKx over the sizes of its material and its geometric part, with K·x formed through the strains. In the assembled K, the
+/// round-off of a stiff part can turn the sign of a soft motion, such as a torsion balance's.
+pub(super) fn exact_margin<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, motion: &[f64]) -> f64 {
     let (system, tangent) = (&*newton.system.0, Weights::stiffness(&at.stresses));
     let mut matrix = BlockMatrix::zeros(&system.layout.pattern);
     let mut x = to_twists(system, motion);
@@ -243,7 +243,9 @@ fn gives_way<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, motion: &[f
         &x.iter().map(lift).collect::<Vec<_>>(),
         &mut material,
     );
-    x.iter().zip(geometric).zip(&material).map(|((x, a), b)| x.dot(&(a + values(b)))).sum::<f64>() > 0.0
+    let material: Vec<_> = material.iter().map(values).collect();
+    let [geometric, material] = [geometric, material].map(|forces| -dot_blocks(&x, &forces));
+    (geometric + material) / (geometric.abs() + material.abs())
 }
 
 /// The largest of a segment's stresses, or of their differences from `other`, as a moment.

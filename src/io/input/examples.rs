@@ -11,7 +11,8 @@ macro_rules! models {
 /// Each name, and the file, whose first line says what it shows.
 const MODELS: &[(&str, &str)] = models! {
     "paper": "wilberforce" "spring";
-    "examples/models": "cantilever" "bend45" "roll-up" "helical-form" "locking" "objectivity" "composite" "lee-frame" "ring"
+    "examples/models": "cantilever" "bend45" "roll-up" "helical-form" "locking" "objectivity" "composite" "lee-frame" "williams-toggle" "deep-arch"
+        "hinged-frame" "michell-ring" "ring"
         "column" "blade" "right-angle" "free-flight" "heavy-top" "suture" "soft-arm" "cable" "spring-back" "tendon-arm" "magnetic-fibre" "towed-cable"
         "shaft";
 };

@@ -10,9 +10,10 @@ use faer::linalg::matmul::matmul;
 use faer::{Accum, ColRef, Mat, MatRef, Par};
 use nalgebra::Complex;
 
+use super::arnoldi::INDEPENDENT;
 use super::locked::Pair;
 use super::small::{Root, Small};
-use super::vectors::{add_scaled, orthonormalise};
+use super::vectors::{add_scaled, dot, orthonormalise};
 use crate::error::Failure;
 
 type Number = Complex<f64>;
@@ -57,14 +58,29 @@ fn push(all: &mut Mat<f64>, column: &[f64]) {
 }
 
 impl Space {
+    /// Makes a vector normal to the basis, and its `test` follow. Returns the fraction of it that was left.
+    fn orthonormalise(&self, vector: &mut [f64], test: &mut [f64]) -> f64 {
+        let (n, mut shares) = (self.basis.len(), vec![0.0; self.basis.len() + 1]);
+        let left = orthonormalise(vector, &self.basis, |i, share| shares[i] += share);
+        for (i, share) in shares[..n].iter().enumerate() {
+            add_scaled(test, self.tests.col_as_slice(i), -share);
+        }
+        for entry in test {
+            *entry /= shares[n];
+        }
+        left
+    }
+
     /// Takes S·`test`, and says whether it was new.
     fn add(&mut self, problem: &mut dyn Quadratic, mut vector: Vec<f64>, mut test: Vec<f64>) -> bool {
-        let (n, mut shares) = (self.basis.len(), vec![0.0; self.basis.len() + 1]);
-        if orthonormalise(&mut vector, &self.basis, |i, share| shares[i] += share) <= NEW {
+        if self.orthonormalise(&mut vector, &mut test) <= NEW {
             return false;
         }
-        (0..n).for_each(|i| add_scaled(&mut test, self.tests.col_as_slice(i), -shares[i]));
-        test.iter_mut().for_each(|own| *own /= shares[n]);
+        // Cancellation has parted the two, and what they differ by would grow from vector to vector.
+        vector = problem.solve(&test);
+        if self.orthonormalise(&mut vector, &mut test) <= INDEPENDENT {
+            return false;
+        }
         for (k, load) in problem.loads(&vector, true).iter().enumerate() {
             push(&mut self.images[k], &problem.solve(load));
             push(&mut self.loads[k], load);
@@ -117,20 +133,40 @@ pub(crate) fn lowest(
                 [own.re, own.im][j % 2]
             })
         });
-        let (vectors, mut tests) =
+        let (vectors, loads) =
             (product(space.vectors.as_ref(), &plain), product(space.tests.as_ref(), &plain));
-        let mut residuals = vectors.clone();
+        let (mut residuals, mut tests) = (vectors.clone(), loads.clone());
         for (k, weights) in weights.iter().enumerate() {
             add_product(&mut residuals, space.images[k].as_ref(), weights);
             add_product(&mut tests, space.loads[k].as_ref(), weights);
         }
-        let is_missed =
-            |&j: &usize| residuals.col(j).norm_l2() > tolerance * vectors.subcols(j / 2 * 2, 2).norm_l2();
+        if std::env::var("Q").is_ok() {
+            eprintln!("n={} shift {shift:.3e} pole {pole:.3e}", space.basis.len());
+            for (i, r) in roots.iter().enumerate() {
+                eprintln!(
+                    "   {:.6e} {:.6e} size {:.4e} res {:.1e}",
+                    r.value.re,
+                    r.value.im,
+                    r.size,
+                    residuals.subcols(2 * i, 2).norm_l2() / vectors.subcols(2 * i, 2).norm_l2()
+                );
+            }
+        }
+        // By its length and by its energy. A limp rod's twist may be long, and yet too soft to change any root.
+        let energy = |x: &Mat<f64>, f: &Mat<f64>, j: usize| dot(x.col_as_slice(j), f.col_as_slice(j)).abs();
+        let is_missed = |&j: &usize| {
+            let first = j / 2 * 2;
+            let whole = energy(&vectors, &loads, first) + energy(&vectors, &loads, first + 1);
+            residuals.col(j).norm_l2() > tolerance * vectors.subcols(first, 2).norm_l2()
+                && energy(&residuals, &tests, j) > tolerance.powi(2) * whole
+        };
         let (missed, column) =
             ((0..residuals.ncols()).filter(is_missed), |all: &Mat<f64>, j| all.col_as_slice(j).to_vec());
         let added: Vec<_> =
             missed.map(|j| space.add(problem, column(&residuals, j), column(&tests, j))).collect();
         if added.is_empty() {
+            // One inverse iteration, which mends such a twist.
+            let vectors = &vectors - &residuals;
             let pair = |(i, Root { value, .. }): (usize, &Root)| Pair {
                 value: *value,
                 vector: [

@@ -8,6 +8,7 @@ use nalgebra::{Complex, ComplexField};
 
 use super::arnoldi::{Arnoldi, Ritz};
 use super::locked::{Locked, Pair};
+use super::vectors::dot;
 use crate::error::Failure;
 
 /// The residual at which a Ritz value is put to the check, as a fraction of it.
@@ -59,7 +60,7 @@ struct Search {
 }
 
 /// The `count` values nearest to the window's start, or all that there are.
-pub(crate) fn lowest(pencil: &mut dyn Pencil, count: usize, window: Window) -> Result<Vec<Pair>, Failure> {
+pub(super) fn nearest(pencil: &mut dyn Pencil, count: usize, window: Window) -> Result<Vec<Pair>, Failure> {
     let mut search = Search { window, count, shift: window.start, locked: Locked::default() };
     let (mut fruitless, mut block) = (0, 3);
     pencil.shift(search.shift)?;
@@ -126,8 +127,11 @@ impl Search {
         let mut deflated = |x: &mut [f64]| {
             self.locked.project(x);
             pencil.apply(x);
-            // Twice, since the verified values may be far larger than the rest.
-            (0..2).for_each(|_| drop(self.locked.project(x)));
+            // Again if the verified values are far larger than the rest.
+            let shares = self.locked.project(x);
+            if dot(&shares, &shares) > dot(x, x) {
+                self.locked.project(x);
+            }
         };
         let priority =
             |z: Complex<f64>| if self.is_wanted(z.inv() + self.shift) { z.modulus() } else { -z.modulus() };
@@ -139,7 +143,7 @@ impl Search {
                 || (is_bounded && self.is_complete(self.clear(all), false))
         };
         let mut arnoldi =
-            Arnoldi::new(size, block, wanted + SPARE.max(wanted / 2).max(4 * block), seed, &mut deflated);
+            Arnoldi::new(size, block, wanted + SPARE.max(wanted).max(4 * block), seed, &mut deflated);
         let all = arnoldi.iterate(wanted, RESTARTS, priority, enough).ok_or(Failure::Eigenvalues)?;
         let clear = self.clear(&all);
         // A conjugate comes with its twin.
@@ -163,7 +167,7 @@ mod tests {
     use nalgebra::{DMatrix, DVector};
 
     use super::*;
-    use crate::linear::eigen::Noise;
+    use crate::linear::eigen::{Noise, lowest};
 
     struct Dense {
         stiffness: DMatrix<f64>,
@@ -216,6 +220,16 @@ mod tests {
                 "{value}"
             );
         }
+    }
+
+    #[test]
+    fn slices_leave_out_no_value_of_clusters_and_pairs() {
+        let pairs = (1..50).flat_map(|k| [2.0 + f64::from(k).powi(3); 2]);
+        let mut values: Vec<f64> = pairs.chain([500.0; 30]).collect();
+        values.sort_by(f64::total_cmp);
+        let found = lowest(&mut pencil(&values), 102, Window { start: 0.0, end: None }).unwrap();
+        let real: Vec<f64> = found[2..].iter().map(|pair| pair.value.re).collect();
+        approx::assert_relative_eq!(real[..], values[..100], max_relative = 1e-7);
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! Long vectors: seeded ones, and Gram–Schmidt.
 
+use crate::linear::lanes::with_lanes;
+
 /// The rows of the basis that are worked on together.
 pub(super) const SLAB: usize = 2048;
 
@@ -20,17 +22,21 @@ impl Noise {
 }
 
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    // Eight running sums, so that the loop vectorises.
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in a.iter().zip(b) {
-        (0..8).for_each(|i| sums[i] += a[i] * b[i]);
-    }
+    // Sixteen running sums, so that the loop vectorises.
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<16>(), b.as_chunks::<16>());
+    let mut sums = [0.0; 16];
+    with_lanes!(|_lanes| for (a, b) in a.iter().zip(b) {
+        for i in 0..16 {
+            sums[i] += a[i] * b[i];
+        }
+    });
     sums.iter().sum::<f64>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f64>()
 }
 
 pub(crate) fn add_scaled(to: &mut [f64], vector: &[f64], factor: f64) {
-    to.iter_mut().zip(vector).for_each(|(target, entry)| *target += entry * factor);
+    with_lanes!(|_lanes| for (target, entry) in to.iter_mut().zip(vector) {
+        *target += entry * factor;
+    });
 }
 
 /// Makes `vector` a unit vector normal to `basis`, and tells `share` what it had of each and of

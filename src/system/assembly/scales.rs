@@ -5,16 +5,13 @@ use nalgebra::Vector6;
 use super::list::Assembly;
 use crate::error::Failure;
 use crate::math::{Real, split, stack, values, vanishes};
+use crate::system::components::SWAMPED;
 use crate::system::configuration::Configuration;
 use crate::system::forces::Forces;
 use crate::system::history::Clock;
 
 /// A chain is limp if bending resists a radian by less than this many times the round-off of its stretch.
 const LIMP: f64 = 1e3;
-/// A chain that resists bending this many times more than the softest one stands for a rigid part.
-const RIGID: f64 = 1e6;
-/// Where its round-off is above this fraction of what holds its structure, Newton's method stalls short of the root.
-const SWAMPED: f64 = 1e-2;
 
 impl<T: Real> Assembly<T> {
     fn applied_forces(&self, at: &Configuration<T>) -> Vec<Vector6<T>> {
@@ -86,15 +83,9 @@ impl<T: Real> Assembly<T> {
         (0..self.layout.chains()).filter(|&part| parts[part].bending < LIMP * parts[part].round_off())
     }
 
-    /// For each component with these [scales](Self::force_scales), whether a stiff part's round-off swamps the rest.
-    pub fn swamped(&self, scales: &[f64]) -> Vec<bool> {
-        let mut is_swamped = vec![false; scales.len()];
-        for (index, part) in self.layout.parts[..self.layout.chains()].iter().enumerate() {
-            let (i, softest) = (self.component_index(index), self.component(index).softest);
-            is_swamped[i] |=
-                part.bending > RIGID * softest && part.round_off() > SWAMPED * (softest + scales[i]);
-        }
-        is_swamped
+    /// Whether a stiff part's round-off swamps the rest of any component.
+    pub fn is_swamped(&self) -> bool {
+        self.components().iter().any(|component| component.is_swamped)
     }
 
     /// A limp part whose round-off exceeds both its bending and all that the loads of `at` do to its structure.
@@ -118,9 +109,9 @@ impl<T: Real> Assembly<T> {
         let mut forces = suspects.first().map(|_| Forces::new(&self.layout))?;
         self.residual(at, &mut forces);
         let external = self.external_forces(at);
-        let is_swamped = self.swamped(&vec![0.0; self.components().len()]);
+
         // For each component: the point that moments are taken about, what is left over, and the size of the loads.
-        let mut sums = vec![(None, Vector6::zeros(), 0.0); is_swamped.len()];
+        let mut sums = vec![(None, Vector6::zeros(), 0.0); self.components().len()];
         for (index, part) in parts.iter().enumerate().filter(|(_, part)| part.unknowns.is_spatial()) {
             let i = self.component_index(index);
             let (origin, left, size) = &mut sums[i];
@@ -131,7 +122,10 @@ impl<T: Real> Assembly<T> {
                 let moment = pose.rotation * moment
                     + (pose.position - *origin.get_or_insert(pose.position)).cross(&force);
                 // A coarse Petrov–Galerkin mesh does not quite balance its moments, so they count only where they must.
-                *left += stack(&(force * extent), &(moment * f64::from(u8::from(is_swamped[i]))));
+                *left += stack(
+                    &(force * extent),
+                    &(moment * f64::from(u8::from(self.components()[i].is_swamped))),
+                );
                 let (force, moment) = split(&external[node]);
                 *size += force.norm() * extent + moment.norm();
             }

@@ -15,6 +15,7 @@ use crate::error::{Result, require};
 use crate::limits::NODES;
 use crate::linear::block::subtract_product;
 use crate::linear::lanes::with_lanes;
+use crate::linear::solve_parts;
 use crate::linear::{Block, BlockMatrix, Chain, Factorisation, Pattern};
 use crate::math::jet::jacobian;
 use crate::math::{Basis, Pose, Real, max_abs, stack, values};
@@ -119,14 +120,13 @@ pub(super) fn fit<T: Real>(
         vec![6; nodes.len()],
     )));
     let mut step = vec![Vector6::zeros(); nodes.len()];
-    let mut buffer = Vec::new();
     let (mut cost, mut damping, mut settled) = (problem.cost(nodes), 1e-9, 0);
     for _ in 0..100 {
         if factors.factor(&mut |matrix| problem.normal_equations(nodes, damping, matrix, &mut step)).is_err()
         {
             break;
         }
-        factors.solve_parts(&mut step, &mut buffer);
+        solve_parts(&mut step, &mut |part| factors.solve(part));
         let size = max_abs(step.iter().map(|step| values(step).component_mul(&problem.weights).amax()));
         let trial: Vec<_> = nodes.iter().zip(&step).map(|(node, step)| node.moved(step)).collect();
         let trial_cost = problem.cost(&trial);

@@ -174,7 +174,7 @@ fn a_heavy_rod_snakes_in_a_tube() {
     model.gravity(GRAVITY).hold();
     model.load("push", rod.at(1.0), Force::space([-45.0, 0.0, 0.0]));
     in_tube(&mut model, rod);
-    let cosserat::analysis::Solution { state, record, .. } = solve(&model);
+    let cosserat::analysis::Solution { state, record, .. } = solve_primary(&model);
     let [Warning { kind: WarningKind::CriticalPoint, time: Some(before), .. }] = record.warnings[..] else {
         panic!("{record:?}")
     };
@@ -283,6 +283,17 @@ fn friction_makes_a_knot_harder_to_tighten() {
     tighten(0.1, 786.0, 0.08);
 }
 
+/// The turns at which a clamped rod of unit length buckles under this pull. With m = M/2πEI, t = T/4π²EI and s² = m² − 4t, it is
+/// the first root of s·(cos πs − cos πm) = 2πt·sin πs (van der Heijden and others, 2003).
+fn clamped_turns(section: &Section, pull: f64) -> f64 {
+    let stiffness = section.stiffness().diagonal();
+    let tension = pull / (TAU * TAU * stiffness.a);
+    let torque = |s: f64| (s * s + 4.0 * tension).sqrt();
+    let lack = |s: f64| s * ((PI * s).cos() - (PI * torque(s)).cos()) - TAU * tension * (PI * s).sin();
+    let root = (1..200_000).map(|i| 1e-5 * f64::from(i)).find(|&s| lack(s) > 0.0).unwrap();
+    torque(root) * stiffness.a / stiffness.w
+}
+
 /// The ply takes up most of the rod as it snaps. The values are those for long tails, so it is measured as it unwinds.
 #[test]
 #[ignore = "slow"]
@@ -303,5 +314,10 @@ fn a_twisted_rod_snaps_into_a_plectoneme() {
     let [wound, unwound] = [3, 4].map(|step| position(&states[step], rod.at(1.0)).x);
     verify_share("plectoneme, shortening", unwound - wound, 0.0844, 0.1);
     assert_apart(&states[4], ply, 0.005);
-    verify_share("plectoneme, snap", record.limit_points[0] * 2.0 * 9.1, 9.0, 0.02);
+    verify_share(
+        "plectoneme, snap",
+        record.limit_points[0] * 2.0 * 9.1,
+        clamped_turns(&rubber(0.005), 0.1),
+        2e-3,
+    );
 }

@@ -2,8 +2,9 @@
 
 use super::arc_chart::{BEND, LOAD, Turnoff};
 use super::path_tangent::PathTangent;
-use super::{Aim, CUT, Refusal, SHORTEST, Step, Tracer};
+use super::{Aim, CUT, Refusal, SHORT, SHORTEST, Step, Tracer};
 use crate::analysis::record::critical::CriticalKind;
+use crate::analysis::solver::regularisation::Restraint;
 use crate::analysis::solver::shift_invert::{to_flat, to_twists};
 use crate::analysis::statics::pseudo_transient::{Branch, PUSH, offer_gauges};
 use crate::analysis::statics::stability::Verdict;
@@ -31,7 +32,7 @@ impl<T: Real> Tracer<'_, T> {
             return self.pass_fold(step, fraction).map(|()| true);
         } else if to > end * (1.0 - SHORTEST) {
             let length = step.length * (end - from) / (to - from);
-            *step = Step { growth: step.growth, ..self.correct(Aim { length, level: Some(end) })? };
+            *step = Step { growth: step.growth, ..self.correct(Aim::on_arc(length, Some(end)))? };
             return Ok(false);
         }
         let is_near_fold = arc.fold.is_some();
@@ -63,7 +64,7 @@ impl<T: Real> Tracer<'_, T> {
             self.record(CriticalKind::Bifurcation, peak, &mode);
         } else {
             let beyond = self.path.trial.clone();
-            match self.correct(Aim { length: fraction * step.length, level: None }) {
+            match self.correct(Aim::on_arc(fraction * step.length, None)) {
                 Ok(exact) if fraction > 0.0 => *step = exact,
                 _ => self.path.trial = beyond,
             }
@@ -85,20 +86,24 @@ impl<T: Real> Tracer<'_, T> {
 
     /// Records a bifurcation that a step has passed with no jump, and chooses the branch to go on along.
     pub(super) fn pass_bifurcation(&mut self, load_factor: f64, mode: Vec<f64>, step: &mut Step) {
-        let from = self.level();
+        // A branch that has led back here is a closed loop.
+        let is_again = |known: &f64| (known - load_factor).abs() < SHORT[1] * load_factor.abs();
+        let is_new = !self.context.newton.record.bifurcations.iter().any(is_again);
+        let (from, was_stable) = (self.level(), self.path.monitor.is_stable);
         self.record(CriticalKind::Bifurcation, load_factor, &mode);
-        self.path.monitor.hasten();
-        let Some(arc) = &mut self.path.arc else { return };
-        step.growth = CUT * arc.cruise / step.length;
-        let record = &mut self.context.newton.record;
-        match self.guide.branch {
-            Branch::All => arc.turnoff = Some(Turnoff::Either(mode)),
-            _ if !self.path.monitor.is_stable => {}
-            Branch::Stable => {
-                arc.turnoff = Some(Turnoff::Either(mode));
-                record.warn(Warning::branched(load_factor));
-            }
-            Branch::Primary => record.warn(Warning::critical_point(from, self.path.trial.time())),
+        let turns_off = match self.guide.branch {
+            Branch::Primary => false,
+            Branch::Stable => was_stable && is_new,
+            Branch::All => true,
+        };
+        if was_stable && self.guide.branch == Branch::Primary {
+            self.context.newton.record.warn(Warning::critical_point(from, self.path.trial.time()));
+        } else if turns_off {
+            self.context.newton.record.warn(Warning::branched(load_factor));
+        }
+        if let Some(arc) = &mut self.path.arc {
+            step.growth = CUT * arc.cruise / step.length;
+            arc.turnoff = turns_off.then_some(Turnoff::Either(mode));
         }
     }
 
@@ -145,7 +150,7 @@ impl<T: Real> Tracer<'_, T> {
         let per_motion = max_abs(system.0.layout.twist_sizes(&arc.tangent.unknowns, 0)).recip();
         let motions = std::iter::successors(Some(PUSH), |motion| Some(CUT * motion));
         motions.take_while(|&motion| motion > BEND * SHORTEST.sqrt()).find_map(|motion| {
-            let step = self.correct_on_arc(Aim { length: motion * per_motion, level: None }, true).ok()?;
+            let step = self.correct_on_arc(Aim::on_arc(motion * per_motion, None), true).ok()?;
             ((self.path.trial.time() - from).abs() < CUT * LOAD * from.abs()).then_some(step)
         })
     }
@@ -154,10 +159,23 @@ impl<T: Real> Tracer<'_, T> {
     fn step_in_load(&mut self, side: f64) -> Option<Step> {
         let arc = self.path.arc.as_mut()?;
         let change = CUT * LOAD * arc.highest;
-        arc.tangent = PathTangent::zero(&self.context.state.system.0);
+        // With the critical mode held, the tangent is that of the other branch.
+        let (newton, State { system, configuration: at }) = (&mut self.context.newton, &self.context.state);
+        let gauges = newton.regularisation.gauges.clone();
+        offer_gauges(newton, &to_flat(&system.0, &arc.tangent.unknowns));
+        for gauge in &mut newton.regularisation.gauges {
+            gauge.is_held = true;
+        }
+        newton.regularisation.anchor(&system.0, at, Restraint::Held);
+        let tangent = PathTangent::at(newton, at);
+        newton.regularisation.gauges = gauges;
+        let passing = tangent.ok()?;
+        let kept = std::mem::replace(&mut arc.tangent, passing);
         arc.tangent.normalise(&arc.metric, side);
         let length = change / arc.tangent.load.abs();
         let level = (self.level() + side * change).min(self.path.end);
-        self.correct_on_arc(Aim { length, level: Some(level) }, true).ok()
+        let step = self.correct_on_arc(Aim::on_arc(length, Some(level)), true);
+        self.path.arc.as_mut()?.tangent = kept;
+        step.ok()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::arc_chart::BEND;
 use super::path_tangent::{OnPlane, PathTangent};
-use super::{Aim, Continuation, GROWTH, REMEMBERED, Step, TURN, Tracer};
+use super::{Aim, Continuation, GROWTH, REMEMBERED, SHORT, Step, TURN, Tracer};
 use crate::analysis::solver::convergence::{self, Setback};
 use crate::analysis::solver::newton::{Equilibrium, Iteration, Problem, StepFrom};
 use crate::analysis::statics::guide::rebalance_context;
@@ -31,13 +31,13 @@ impl<T: Real> Tracer<'_, T> {
     /// Finds the trial state.
     pub(super) fn correct(&mut self, aim: Aim) -> Result<Step, Setback> {
         match aim.level.filter(|_| self.path.arc.is_none()) {
-            Some(level) => self.correct_at(level),
+            Some(level) => self.correct_at(level, aim.is_interim),
             None => self.correct_on_arc(aim, false),
         }
     }
 
     /// Newton's method at a fixed level, from the polynomial through the last states.
-    pub(super) fn correct_at(&mut self, level: f64) -> Result<Step, Setback> {
+    pub(super) fn correct_at(&mut self, level: f64, is_interim: bool) -> Result<Step, Setback> {
         if self.family.is_some() {
             self.path.trial = self.at_level(&self.context.state, level)?;
         } else {
@@ -62,7 +62,10 @@ impl<T: Real> Tracer<'_, T> {
             system.kinematics.normalise(trial);
         }
         forecast.set(trial);
-        let tangents = newton.iterate(&mut StepFrom(&at.poses), trial)?;
+        // A state on the way needs only the accuracy from which the next is predicted well.
+        let may_slacken = is_interim && !system.is_path_dependent() && !system.is_unilateral;
+        let slack = if may_slacken { SHORT[0] * largest_turn(&at.poses, &trial.poses) } else { 0.0 };
+        let tangents = newton.iterate(&mut StepFrom { poses: &at.poses, slack }, trial)?;
         let turn = largest_turn(&at.poses, &trial.poses);
         if turn > convergence::TURN {
             return Err(Failure::Diverged.into());

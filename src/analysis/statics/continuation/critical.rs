@@ -17,7 +17,7 @@ use crate::analysis::statics::guide::rebalance_context;
 use crate::analysis::statics::pseudo_transient::{
     Branch, Rest, continue_in_pseudo_time, crest, offer_gauges,
 };
-use crate::analysis::statics::stability::{NEUTRAL, Verdict, check_stability, flipped_motion};
+use crate::analysis::statics::stability::{NEUTRAL, Verdict, check_stability, exact_margin, flipped_motion};
 use crate::error::Failure;
 use crate::math::{Real, max_abs};
 use crate::model::State;
@@ -83,13 +83,15 @@ impl<T: Real> Tracer<'_, T> {
             return Err(Refusal::Critical(crossing.fraction()));
         }
         let critical = |crossing: &Crossing| from + crossing.fraction() * (to - from);
+        let stays = self.guide.branch == Branch::Primary && !self.path.trial.configuration.clock.is_aside();
         match (crossing, flipped) {
-            (Some(crossing), _) if self.path.monitor.is_stable && aim.level.is_some() => {
+            (Some(crossing), _)
+                if self.path.monitor.is_stable && aim.level.is_some() && !(stays && crossing.is_smooth()) =>
+            {
                 self.judge_mesh(&crossing)?;
-                return self.jump(to, Some((critical(&crossing), crossing.mode)));
+                return self.jump(to, Some((critical(&crossing), crossing)));
             }
-            // Two growing motions may also have changed their order.
-            (Some(crossing), _) if crossing.margins[0] + crossing.margins[1] < STANDOFF => {
+            (Some(crossing), _) if crossing.is_smooth() => {
                 self.judge_mesh(&crossing)?;
                 self.pass_bifurcation(critical(&crossing), crossing.mode, &mut step);
             }
@@ -176,8 +178,12 @@ impl<T: Real> Tracer<'_, T> {
     /// Checks the trial state. A motion that turns out neutral is held from now on, and does not count.
     pub(super) fn check_trial(&mut self) -> Verdict {
         let (newton, at) = (&mut self.context.newton, &self.path.trial.configuration);
+        // So near a critical point, the round-off of the tangent would move it.
+        newton.refines = self.path.narrowing > 0;
         let verdict = check_stability(newton, at, &self.path.monitor.growing);
-        if verdict.nearest().margin.abs() > NEUTRAL || self.path.narrowing > 0 {
+        newton.refines = false;
+        let may_be_neutral = verdict.nearest().margin.abs() < NEUTRAL && self.path.narrowing == 0;
+        if !(may_be_neutral && exact_margin(newton, at, &verdict.nearest().shape).abs() < NEUTRAL * NEUTRAL) {
             return verdict;
         }
         let before = newton.regularisation.gauges.clone();
@@ -227,8 +233,10 @@ impl<T: Real> Tracer<'_, T> {
             self.path.predictor.clear();
             self.path.remember(&mut self.context.state);
         }
-        let verdict =
-            self.correct_at(if is_rising { from - way } else { from + way }).ok().map(|_| self.check_trial());
+        let verdict = self
+            .correct_at(if is_rising { from - way } else { from + way }, false)
+            .ok()
+            .map(|_| self.check_trial());
         let Some(verdict) = verdict.filter(|verdict| !self.path.monitor.differs(verdict)) else {
             self.context.newton.system.clone_from(&trial.system);
             (self.context.newton.regularisation.gauges, self.path.trial) = (gauges, trial);
@@ -262,6 +270,7 @@ impl<T: Real> Tracer<'_, T> {
             is_smooth && !at.clock.is_aside() && system.0.layout.chains() > 0 && crossing.margins[0] > 0.0;
         let Some(control) = self.guide.control.as_mut().filter(|_| is_judged) else { return Ok(()) };
         let Some(mut fine) = on_reference_mesh(self.context, &mut rebalance_context) else { return Ok(()) };
+        fine.newton.refines = true;
         let finer = check_stability(&mut fine.newton, &fine.state.configuration, &[]).nearest().margin.abs();
         let slope =
             (crossing.margins[0] + crossing.margins[1]) / (self.path.trial.time() - at.clock.time).abs();
@@ -312,9 +321,9 @@ impl<T: Real> Tracer<'_, T> {
         Ok(())
     }
 
-    /// Takes a short step to the level `to` by pseudo-transient continuation, and records what it has passed. `unstable` has the
-    /// level and the mode of a margin that has fallen through zero.
-    fn jump(&mut self, to: f64, unstable: Option<(f64, Vec<f64>)>) -> Result<Step, Refusal> {
+    /// Takes a short step to the level `to` by pseudo-transient continuation, and records what it has passed. `unstable` is a
+    /// margin that has fallen through zero, with the level where it has.
+    fn jump(&mut self, to: f64, unstable: Option<(f64, Crossing)>) -> Result<Step, Refusal> {
         let (from, gauges) = (self.level(), self.context.newton.regularisation.gauges.clone());
         self.path.trial = self.at_level(&self.context.state, to)?;
         let (newton, at) = (&mut self.context.newton, &self.context.state.configuration);
@@ -322,13 +331,15 @@ impl<T: Real> Tracer<'_, T> {
         if let Some(part) = newton.system.0.lost_in_round_off(&at.at_level(self.path.end)) {
             return Err(Failure::LostDigits { part: part.into() }.into());
         }
-        let (critical, mode) = unstable.unwrap_or_else(|| {
-            let softest = check_stability(newton, at, &[]).softest;
-            if softest.margin < NEUTRAL {
-                offer_gauges(newton, &softest.shape);
-            }
-            (from.midpoint(to), softest.shape)
-        });
+        let is_bifurcation = unstable.as_ref().is_some_and(|(_, crossing)| crossing.is_smooth());
+        let (critical, mode) =
+            unstable.map(|(level, crossing)| (level, crossing.mode)).unwrap_or_else(|| {
+                let softest = check_stability(newton, at, &[]).softest;
+                if softest.margin < NEUTRAL {
+                    offer_gauges(newton, &softest.shape);
+                }
+                (from.midpoint(to), softest.shape)
+            });
         let branch = self.path.monitor.is_stable.then_some(self.guide.branch);
         let rest = continue_in_pseudo_time(newton, &mut self.path.trial.configuration, branch).inspect_err(
             |_| {
@@ -338,6 +349,8 @@ impl<T: Real> Tracer<'_, T> {
                 newton.regularisation.gauges = gauges;
             },
         )?;
+        // What leans the structure to one side is too little to have been followed.
+        let rest = if is_bifurcation && rest == Rest::Leaned { Rest::Branched } else { rest };
         let is_under_way = from + self.path.origin > 0.0;
         let has_branched = is_under_way && matches!(rest, Rest::Branched | Rest::Unstable);
         if has_branched {

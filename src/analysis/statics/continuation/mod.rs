@@ -94,6 +94,14 @@ struct Aim {
     length: f64,
     /// None along an arc.
     level: Option<f64>,
+    /// Whether its state is only one on the way, and no result.
+    is_interim: bool,
+}
+
+impl Aim {
+    fn on_arc(length: f64, level: Option<f64>) -> Self {
+        Self { length, level, is_interim: false }
+    }
 }
 
 /// A step that has led to the trial state, and may be accepted.
@@ -302,7 +310,7 @@ impl<'a, T: Real> Tracer<'a, T> {
     fn aim(&mut self, target: f64, longest: f64) -> Aim {
         if let Some(arc) = &self.path.arc {
             self.path.step = self.path.step.min(arc.longest_step(&self.context.state));
-            return Aim { length: self.path.step, level: None };
+            return Aim::on_arc(self.path.step, None);
         }
         let (from, [farthest, stop]) = (self.level(), self.reach(target, longest));
         let to = if self.path.narrowing > 0 {
@@ -311,11 +319,15 @@ impl<'a, T: Real> Tracer<'a, T> {
             next_time(from, stop, self.path.step)
         };
         let to = to.min(farthest);
-        Aim { length: to - from, level: Some(to) }
+        Aim {
+            length: to - from,
+            level: Some(to),
+            is_interim: longest.is_infinite() && to < target && self.path.narrowing == 0,
+        }
     }
 
     /// Takes one step toward `target` that changes the parameter by at most `longest`, cut back as far as it needs. Returns whether
-    /// it got there.
+    /// it got there. If `longest` is infinite, only the state at the target is a result.
     pub fn step(&mut self, target: f64, longest: f64) -> Result<bool> {
         if let Some(level) = self.step_stiffened(target, longest)? {
             return Ok(level >= target);
@@ -335,7 +347,7 @@ impl<'a, T: Real> Tracer<'a, T> {
                 Err(Refusal::Restarted) => {}
                 Err(Refusal::Critical(fraction)) => {
                     self.count_cut(format_args!("; a critical point"));
-                    let way = (1.0 - STANDOFF) * fraction.min(1.0 - STANDOFF) * aim.length;
+                    let way = (1.0 - STANDOFF) * fraction.clamp(STANDOFF, 1.0 - STANDOFF) * aim.length;
                     (self.path.step, self.path.narrowing) = (way.max(CUT * self.short()), 2);
                 }
                 Err(Refusal::Failed(setback)) => {

@@ -3,7 +3,7 @@
 
 use nalgebra::Vector6;
 
-use super::GROWTH;
+use super::{GROWTH, STANDOFF};
 use crate::analysis::record::archive::Archive;
 use crate::analysis::statics::stability::{Verdict, harmless, nearest_mix, stress_size};
 use crate::error::Result;
@@ -19,6 +19,11 @@ pub(super) struct Crossing {
 }
 
 impl Crossing {
+    /// Whether it has passed through zero. It may also have jumped at a kink, or two growing motions may have changed their order.
+    pub fn is_smooth(&self) -> bool {
+        self.margins[0] > 0.0 && self.margins[0] + self.margins[1] < STANDOFF
+    }
+
     /// How far into the step it is zero, by the secant.
     pub fn fraction(&self) -> f64 {
         self.margins[0] / (self.margins[0] + self.margins[1])

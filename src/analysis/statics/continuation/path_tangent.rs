@@ -96,7 +96,7 @@ fn load_response<T: Real>(
 ) -> Result<(), Failure> {
     newton.factor_static(at, Weights::stiffness(&at.stresses))?;
     *rates = newton.system.0.time_derivative(at).iter().map(values).collect();
-    newton.factors.solve(rates);
+    newton.solve_real(rates);
     Ok(())
 }
 
