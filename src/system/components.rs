@@ -12,7 +12,7 @@ use crate::math::Pose;
 /// A chain that resists bending this many times more than the softest one stands for a rigid part.
 const RIGID: f64 = 1e6;
 /// Where its round-off is above this fraction of what holds its structure, the factors of the tangent are poor.
-pub(super) const SWAMPED: f64 = 1e-2;
+const SWAMPED: f64 = 1e-2;
 
 /// Parts that are tied to each other, and not just to the ground.
 #[derive(Clone, Default)]

@@ -186,15 +186,6 @@ impl Warning {
         Self::new(Kind::RoundOff, part, message)
     }
 
-    pub(crate) fn unbalanced(rod: &str, share: f64) -> Self {
-        let message = format!(
-            "the reactions miss the loads by {}, since round-off in the stiffness of rod '{rod}' swamps what is softer; \
-                 give that rod fewer elements or less stiffness, or make it a body",
-            percent(share)
-        );
-        Self::new(Kind::Unbalanced, format!("rod.{rod}"), message).estimated(share)
-    }
-
     pub(crate) fn large_strain(rod: &str) -> Self {
         let message = format!(
             "rod '{rod}' stretches or shears by over 100%, where the quadratic law means little; check the units"

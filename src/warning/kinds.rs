@@ -85,8 +85,6 @@ pub enum WarningKind {
     Unconfirmed,
     /// Steps were accepted a little above the given tolerance, or the displacements are mostly the round-off of the positions.
     RoundOff,
-    /// The reactions do not balance the loads, since the round-off of a very stiff rod swamps the rest.
-    Unbalanced,
     /// A rod with the quadratic law stretches or shears by more than 100%.
     LargeStrain,
     /// Gravity does not lie along the axis of the spinning frame, so no state is steady.

@@ -62,8 +62,7 @@ fn a_hanging_chain_of_many_bodies_has_the_frequencies_of_bessel() {
 }
 
 #[test]
-fn a_very_stiff_extension_is_right_or_warned_of() {
-    let mut warned = 0;
+fn a_very_stiff_extension_is_right() {
     for (ratio, elements, load) in
         [(1e9, 20, 1e-3), (1e7, 200, 1e-2), (1e8, 200, 1e-3), (1e12, 200, 0.1), (1e9, 4, 1e-3)]
     {
@@ -75,13 +74,7 @@ fn a_very_stiff_extension_is_right_or_warned_of() {
         model.load("push", stiff.at(1.0), Force::space([0.0, 0.0, load]));
         let Solution { state, record, .. } = Statics::new().solve(&model.build().unwrap()).unwrap();
         let exact = load * (1.0 / 3.0 + 0.5) / section(1.0).stiffness().m55;
-        match &record.warnings[..] {
-            [] => verify_share("under a stiff extension", position(&state, rod.at(1.0)).z, exact, 5e-3),
-            [.., last] => {
-                assert_mentions(&last.to_string(), &["reactions miss", "'stiff'"]);
-                warned += 1;
-            }
-        }
+        assert_eq!(record.warnings, []);
+        verify_share("under a stiff extension", position(&state, rod.at(1.0)).z, exact, 1e-3);
     }
-    assert!((1..5).contains(&warned));
 }

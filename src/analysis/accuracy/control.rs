@@ -45,8 +45,7 @@ pub(crate) const OVERLAP: f64 = 5.0;
 const TOUCHED: f64 = 2.5;
 /// A larger excess than this is no ripple, and refinement is always tried.
 const RIPPLE: f64 = 3.0;
-/// The fraction of the loads that the reactions may miss.
-const UNBALANCED: f64 = 3e-3;
+
 /// An element is marked if it misses this fraction of the error that its rod's stresses may have.
 const NOTABLE: f64 = 0.2;
 
@@ -342,12 +341,9 @@ impl Control {
         let (system, record, own) = (&context.state.system.0, &mut context.newton.record, &self.extremes);
         record.error_estimate =
             Some(if own.is_unconfirmed { own.estimate().max(1.0) } else { own.estimate() });
-        let imbalance = system.imbalance(&context.state.configuration).filter(|own| own.0 > UNBALANCED);
+
         if system.layout.chains() == 0 {
             return;
-        } else if let Some((fraction, segment)) = imbalance {
-            record.error_estimate = record.error_estimate.map(|own| own.max(fraction));
-            return record.warn(Warning::unbalanced(system.layout.parts[segment].name(), fraction));
         } else if own.is_unconfirmed {
             return record.warn(Warning::unconfirmed());
         }

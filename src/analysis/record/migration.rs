@@ -7,7 +7,9 @@ use super::checkpoint::{Checkpoint, FORMAT, Lists};
 use super::counts::{EnergyBalance, Record};
 use super::snapshot::Snapshot;
 use crate::error::EnergySource;
+use crate::error::percent;
 use crate::model::rod::division::Division;
+use crate::warning::WarningKind;
 use crate::warning::{Place, Warning};
 
 /// The fields of all formats.
@@ -194,7 +196,13 @@ impl OldWarning {
             ("unconfirmed", []) => Warning::unconfirmed(),
             ("supercritical", &[time]) => Warning::supercritical(time),
             ("turning-gravity", []) => Warning::turning_gravity(),
-            ("unbalanced", &[share]) => Warning::unbalanced(name, share),
+            ("unbalanced", &[share]) => {
+                let message = format!(
+                    "the reactions miss the loads by {}, since round-off in the stiffness of rod '{name}' swamps what is softer",
+                    percent(share)
+                );
+                Warning::new(WarningKind::RoundOff, format!("rod.{name}"), message).estimated(share)
+            }
             ("lost-digits", []) => Warning::lost_digits(name),
             ("energy-by-mesh", &[share, time]) => {
                 Warning::energy_made(share, time, &EnergySource::Mesh { rod: name.clone() })

@@ -237,6 +237,9 @@ impl<T: Real> Newton<T> {
             return Err(setback);
         }
         self.suspect = None;
+        if self.has_lost_digits {
+            return Err(self.system.0.lost_digits().into());
+        }
         // What the springs of limp nodes have taken up is no part of the equilibrium.
         if restraint == Restraint::Held && self.regularisation.has_limp_nodes() {
             self.regularisation.anchor(&self.system.0, at, restraint);
@@ -275,6 +278,7 @@ impl<T: Real> Newton<T> {
         at: &Configuration<T>,
     ) -> Result<Size, Failure> {
         self.record.iterations += 1;
+        self.has_lost_digits = false;
         problem.correct(self.solve());
         let [shift, turn] = self.system.0.layout.twist_sizes(&self.forces.residual, 0);
         let size = Size { whole: max_abs([shift, turn]), turn };

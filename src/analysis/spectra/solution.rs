@@ -53,12 +53,7 @@ impl Solved {
         pencil.newton.count(Mechanism::EigenvalueSearch, pencil.at);
         let (system, outcome) = (pencil.newton.system.clone(), lowest(&mut pencil, count, window));
         if pencil.newton.has_lost_digits {
-            let stiffest = (0..system.0.layout.chains()).max_by(|a, b| {
-                system.0.layout.parts[*a].stretching.total_cmp(&system.0.layout.parts[*b].stretching)
-            });
-            return Err(Failure::LostDigits {
-                part: system.0.layout.parts[stiffest.unwrap_or(0)].key.clone(),
-            });
+            return Err(system.0.lost_digits());
         }
         let mut solved = Self { pairs: outcome?, ..Self::default() };
         for Pair { value, vector } in solved.pairs.iter_mut().filter(|pair| pair.value.im != 0.0) {

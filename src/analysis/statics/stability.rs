@@ -148,16 +148,10 @@ pub(crate) fn check_stability<T: Real>(
     let is_sure = |ritz: &Ritz| ritz.residual < NEUTRAL * ritz.magnitude();
     let are_sure = |all: &[Ritz]| all.iter().take_while(is_negative).take(SEVERAL).all(is_sure);
     let all = arnoldi.iterate(SEVERAL, SEVERAL, |z| -z.re, are_sure).unwrap_or_default();
-    // Below this, the sign of a margin is that of round-off.
-    let least = if at.clock.preload.is_some() { NEUTRAL } else { NEUTRAL.powf(2.5) };
-    let is_neutral = |ritz: &&Ritz| ritz.magnitude() * least > 1.0;
-    for ritz in all.last().filter(|ritz| ritz.value.re > 0.0).into_iter().chain(all.iter().filter(is_neutral))
-    {
-        if ritz.magnitude() * softest.margin > 1.0 {
-            softest = mode(&arnoldi, ritz);
-        }
+    if let Some(ritz) = all.last().filter(|ritz| ritz.value.re * softest.margin > 1.0) {
+        softest = mode(&arnoldi, ritz);
     }
-    let candidates = all.iter().take_while(is_negative).filter(is_real).filter(|ritz| !is_neutral(ritz));
+    let candidates = all.iter().take_while(is_negative).filter(is_real);
     let candidates: Vec<_> =
         candidates.take(SEVERAL).map(|ritz| (ritz.value, arnoldi.vector(ritz))).collect();
     drop(arnoldi);
@@ -176,10 +170,14 @@ pub(crate) fn check_stability<T: Real>(
         }
     }
     let (mut margins, mut span) = (Vec::new(), Vec::new());
+    // Below this, the sign of a margin is that of round-off, or of the mesh.
+    let least = if at.clock.preload.is_some() { NEUTRAL } else { NEUTRAL * NEUTRAL };
     for (margin, mut vector, product) in verified {
-        if exact_margin(newton, at, &product) < 0.0
-            && orthonormalise(&mut vector, &span, |_, _| ()).powi(2) > BELIEVED
-        {
+        if margin > -least || exact_margin(newton, at, &product) > -least {
+            if -margin < softest.margin.min(NEUTRAL) {
+                softest = Eigenmode { margin: -margin, shape: vector };
+            }
+        } else if orthonormalise(&mut vector, &span, |_, _| ()).powi(2) > BELIEVED {
             margins.push(margin);
             span.push(vector);
         }

@@ -140,18 +140,6 @@ pub(crate) fn lowest(
             add_product(&mut residuals, space.images[k].as_ref(), weights);
             add_product(&mut tests, space.loads[k].as_ref(), weights);
         }
-        if std::env::var("Q").is_ok() {
-            eprintln!("n={} shift {shift:.3e} pole {pole:.3e}", space.basis.len());
-            for (i, r) in roots.iter().enumerate() {
-                eprintln!(
-                    "   {:.6e} {:.6e} size {:.4e} res {:.1e}",
-                    r.value.re,
-                    r.value.im,
-                    r.size,
-                    residuals.subcols(2 * i, 2).norm_l2() / vectors.subcols(2 * i, 2).norm_l2()
-                );
-            }
-        }
         // By its length and by its energy. A limp rod's twist may be long, and yet too soft to change any root.
         let energy = |x: &Mat<f64>, f: &Mat<f64>, j: usize| dot(x.col_as_slice(j), f.col_as_slice(j)).abs();
         let is_missed = |&j: &usize| {

@@ -4,8 +4,7 @@ use nalgebra::Vector6;
 
 use super::list::Assembly;
 use crate::error::Failure;
-use crate::math::{Real, split, stack, values, vanishes};
-use crate::system::components::SWAMPED;
+use crate::math::{Real, split, values, vanishes};
 use crate::system::configuration::Configuration;
 use crate::system::forces::Forces;
 use crate::system::history::Clock;
@@ -88,6 +87,12 @@ impl<T: Real> Assembly<T> {
         self.components().iter().any(|component| component.is_swamped)
     }
 
+    /// The failure of a solve that round-off has spoilt, with the part that stretches least.
+    pub fn lost_digits(&self) -> Failure {
+        let stiffest = self.layout.parts.iter().max_by(|a, b| a.stretching.total_cmp(&b.stretching));
+        Failure::LostDigits { part: stiffest.map(|part| part.key.clone()).unwrap_or_default() }
+    }
+
     /// A limp part whose round-off exceeds both its bending and all that the loads of `at` do to its structure.
     pub fn lost_in_round_off(&self, at: &Configuration<T>) -> Option<&str> {
         let parts = &self.layout.parts;
@@ -96,49 +101,6 @@ impl<T: Real> Assembly<T> {
             parts[part].round_off() > parts[part].bending.max(forces[self.component_index(part)])
         };
         self.limp_parts().find(is_lost).map(|part| parts[part].key.as_str())
-    }
-
-    /// The largest fraction of its loads that a structure with a very stiff part leaves unbalanced, and that part.
-    ///
-    /// Where round-off swamps the tangent, Newton's increments may be tiny far from any root, and a residual is all noise. But that
-    /// noise is of internal forces, which cancel in the sum over a structure.
-    pub fn imbalance(&self, at: &Configuration<T>) -> Option<(f64, usize)> {
-        let parts = &self.layout.parts;
-        let is_suspect = |&part: &usize| parts[part].round_off() > SWAMPED * self.component(part).softest;
-        let suspects: Vec<usize> = (0..self.layout.chains()).filter(is_suspect).collect();
-        let mut forces = suspects.first().map(|_| Forces::new(&self.layout))?;
-        self.residual(at, &mut forces);
-        let external = self.external_forces(at);
-
-        // For each component: the point that moments are taken about, what is left over, and the size of the loads.
-        let mut sums = vec![(None, Vector6::zeros(), 0.0); self.components().len()];
-        for (index, part) in parts.iter().enumerate().filter(|(_, part)| part.unknowns.is_spatial()) {
-            let i = self.component_index(index);
-            let (origin, left, size) = &mut sums[i];
-            let extent = self.component(index).extent;
-            for node in part.nodes.clone() {
-                let pose = at.poses[node].map(T::value);
-                let (force, moment) = split(&values(&forces.residual[node]));
-                let moment = pose.rotation * moment
-                    + (pose.position - *origin.get_or_insert(pose.position)).cross(&force);
-                // A coarse Petrov–Galerkin mesh does not quite balance its moments, so they count only where they must.
-                *left += stack(
-                    &(force * extent),
-                    &(moment * f64::from(u8::from(self.components()[i].is_swamped))),
-                );
-                let (force, moment) = split(&external[node]);
-                *size += force.norm() * extent + moment.norm();
-            }
-        }
-        let fraction = |part: usize| {
-            let (_, left, size) = sums[self.component_index(part)];
-            (size > 0.0).then(|| (left.amax() / size, part))
-        };
-        let by_round_off = |a: usize, b: usize| parts[a].round_off().total_cmp(&parts[b].round_off());
-        suspects
-            .into_iter()
-            .filter_map(fraction)
-            .max_by(|a, b| a.0.total_cmp(&b.0).then(by_round_off(a.1, b.1)))
     }
 
     /// The failure of a mechanism that the loads drive along `motion`, which has a twist for each node.

@@ -83,7 +83,10 @@ impl<T: Real> Tracer<'_, T> {
             return Err(Refusal::Critical(crossing.fraction()));
         }
         let critical = |crossing: &Crossing| from + crossing.fraction() * (to - from);
-        let stays = self.guide.branch == Branch::Primary && !self.path.trial.configuration.clock.is_aside();
+        let State { system, configuration: trial } = &self.path.trial;
+        let stays = self.guide.branch == Branch::Primary
+            && !trial.clock.is_aside()
+            && self.path.forecast.has_held(&system.0, &self.context.state.configuration, trial);
         match (crossing, flipped) {
             (Some(crossing), _)
                 if self.path.monitor.is_stable && aim.level.is_some() && !(stays && crossing.is_smooth()) =>
@@ -182,7 +185,11 @@ impl<T: Real> Tracer<'_, T> {
         newton.refines = self.path.narrowing > 0;
         let verdict = check_stability(newton, at, &self.path.monitor.growing);
         newton.refines = false;
-        let may_be_neutral = verdict.nearest().margin.abs() < NEUTRAL && self.path.narrowing == 0;
+        // A margin that is zero in one state alone is that of a critical point, on which a step has ended by chance.
+        let is_lasting = self.path.monitor.margins[0] < NEUTRAL
+            || (at.clock.is_aside() && at.clock.level() >= self.path.end);
+        let may_be_neutral =
+            is_lasting && verdict.nearest().margin.abs() < NEUTRAL && self.path.narrowing == 0;
         if !(may_be_neutral && exact_margin(newton, at, &verdict.nearest().shape).abs() < NEUTRAL * NEUTRAL) {
             return verdict;
         }
