@@ -17,8 +17,8 @@ pub(super) struct Mobility {
     /// A part that nothing ties to the ground.
     pub unsupported: Option<usize>,
     pub freedoms: Vec<Freedom>,
-    /// The constraints that leave their parts some relative motion.
-    pub hinges: usize,
+    /// Whether it may be assembled in two ways. The least that can is two links that are hinged to each other, and at their far ends.
+    pub is_linkage: bool,
 }
 
 /// A rigid motion that the constraints leave free, like a cable's rotation between two ball joints, named by
@@ -52,8 +52,14 @@ impl Mobility {
             }
         }
         let unsupported = (0..ground).find(|&part| tied.find(Some(part)) != ground);
-        let hinges = ties.iter().filter(|tie| (1..6).contains(&tie.equations)).count();
-        Self { unsupported, hinges, freedoms: Start { layout, poses }.freedoms(ties, &mut welded, &mut tied) }
+        let hinges = || ties.iter().filter(|tie| (1..6).contains(&tie.equations));
+        let is_linkage = hinges().count() >= 3
+            && hinges().any(|tie| matches!(tie.parts[..], [Some(a), Some(b)] if a != b));
+        Self {
+            unsupported,
+            is_linkage,
+            freedoms: Start { layout, poses }.freedoms(ties, &mut welded, &mut tied),
+        }
     }
 }
 

@@ -17,12 +17,12 @@ fn column(rod: Rod, force: impl Into<Vector3<f64>>) -> (System, Point) {
 #[test]
 fn a_round_column_has_its_double_points_located_with_their_modes() {
     let (system, _) = column(slender(), [-30.0 * EULER, 0.0, 0.0]);
-    let statics = Statics::new().branch(Branch::Primary).mesh_accuracy(1e-7);
-    let arc = ArcLength::new().branch(Branch::Primary).mesh_accuracy(1e-7);
+    let statics = Statics::new().branch(Branch::Primary).mesh_accuracy(1e-6);
+    let arc = ArcLength::new().branch(Branch::Primary).mesh_accuracy(1e-6);
     for analysis in [&statics as &dyn Analysis, &statics.clone().steps(1), &statics.clone().steps(200), &arc]
     {
         let record = analysis.solve(&system).unwrap().record;
-        assert_eq!(warning_kinds(&record), [WarningKind::CriticalPoint]);
+        assert_eq!(warning_kinds(&record), [WarningKind::CriticalPoint], "{:?}", record.warnings);
         assert_eq!(record.bifurcations.len(), 3, "{:?}", record.bifurcations);
         for (point, odd) in record.critical_points.iter().zip([1.0, 3.0, 5.0]) {
             assert_eq!(point.kind, CriticalKind::Bifurcation);

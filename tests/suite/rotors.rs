@@ -415,3 +415,32 @@ fn a_hanging_chain_starts_to_whirl_at_its_critical_speed() {
     };
     verify_share("whirling chain", time, 2.404826f64.powi(2) * 9.81 / 4.0 / 25.0, 2e-3);
 }
+
+/// Its higher modes are overdamped, and their slow roots crowd near minus the inverse of the retardation time.
+#[test]
+fn a_spinning_blade_has_its_modes_however_it_is_damped() {
+    let section = Section::rectangle(0.3, 0.05, Material::from_young(2e10, 0.3).density(1800.0));
+    let modes = |time: f64, rate: f64| {
+        let (mut model, ..) = clamped(Rod::new(line(3.0), section.clone()).damping(time));
+        model.spin([0.0, 0.0, rate]);
+        Modes::new(10).damped().solve(&model.build().unwrap()).unwrap()
+    };
+    // At rest, each root solves λ² + τ·ω²·λ + ω² = 0.
+    let first = 1.875_104f64.powi(2) * (2e10 * 0.05 * 0.05 / 12.0 / 1800.0f64).sqrt() / 9.0;
+    for time in [0.005, 0.02, 0.05] {
+        verify_share(
+            "damped blade at rest",
+            modes(time, 0.0).modes[0].growth_rate,
+            -0.5 * time * first * first,
+            2e-3,
+        );
+        for rate in [4.0, 12.0, 30.0] {
+            let spectrum = modes(time, rate);
+            assert!(
+                spectrum.modes.len() == 10 && spectrum.modes.iter().all(|mode| mode.growth_rate < 0.0),
+                "{time}, {rate}"
+            );
+            assert_eq!(spectrum.record.warnings, [], "{time}, {rate}");
+        }
+    }
+}

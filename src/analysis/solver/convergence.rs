@@ -18,21 +18,20 @@ const FRESH_CONTRACTION: f64 = 1e-2;
 /// A smaller ratio of two increments is not believed, since the stresses lag behind the nodes.
 const BEST_CONTRACTION: f64 = 1e-3;
 /// The same for old factors in statics. They take a slender rod's false axial force for a small lateral one,
-/// which no inertia resists.
-const STALE_CONTRACTION: f64 = 0.1;
+/// which no inertia resists. Any that contract less cost more iterations than new ones would.
+pub(super) const STALE_CONTRACTION: f64 = 0.1;
 /// Increments that shrink less than this have stopped converging.
 pub(super) const SLOW: f64 = 0.5;
 /// Increments that stop shrinking below this are round-off.
 pub(crate) const STALL: f64 = 1e-7;
 /// Increments that grow above this are no round-off, and two states that differ by more are two.
 pub(crate) const GROWING: f64 = 1e-6;
-/// The iterations in which increments may grow: the stresses need a few to catch up.
-const GRACE: usize = 4;
+
 /// The round-off of an increment, in units of the last place of a position.
 const ULPS: f64 = 8.0;
 /// How far above its round-off an increment may stall, and a residual above a given tolerance.
 const LENIENCE: f64 = 1e3;
-/// The converged increments after which a residual is taken to be at its floor.
+/// The iterations that the stresses need to catch up. Until then increments may grow, and a residual is not yet at its floor.
 const SETTLED: usize = 3;
 
 /// Why an iteration was given up.
@@ -113,7 +112,7 @@ impl Convergence {
 
     /// Refuses an increment that leads away from any root.
     pub fn check_divergence(&self, size: Size) -> Result<(), Setback> {
-        let is_growing = self.count >= GRACE && size.whole > self.last.max(self.first).max(GROWING);
+        let is_growing = self.count >= SETTLED && size.whole > self.last.max(self.first).max(GROWING);
         if size.turn > TURN || is_growing {
             let turn = if self.count == 0 { size.turn } else { 0.0 };
             return Err(Setback { cause: Failure::Diverged, turn });
@@ -145,7 +144,5 @@ impl Convergence {
 
 /// Whether the increments of a derivative have shrunk to nothing, or to their round-off.
 pub(super) fn is_exhausted(size: f64, last: f64, largest: f64) -> bool {
-    /// With an exact tangent they fall by far more than this in one iteration.
-    const STALLED: f64 = 0.3;
-    size <= ACCURACY / FRESH_CONTRACTION * largest || size >= STALLED * last
+    size <= ACCURACY / FRESH_CONTRACTION * largest || size >= SLOW * last
 }

@@ -13,8 +13,7 @@ use crate::system::{Assembly, Component, Configuration, Freedom, twists_between}
 const FIRM: f64 = 1e3;
 /// A motion is neutral if its stiffness is below this fraction of the forces in play,
 const NEUTRAL: f64 = 1e-7;
-/// or this one for the plane of a buckled shape, which is neutral on any mesh or not at all;
-const NEUTRAL_CHOICE: f64 = 1e-10;
+
 /// or below this many times the round-off in that stiffness,
 const ABOVE_ROUND_OFF: f64 = 10.0;
 /// unless it is above this fraction of the part's own bending stiffness: a limp rope's end turns almost freely.
@@ -99,16 +98,15 @@ impl<T: Real> Regularisation<T> {
         self.gauges = system.freedoms().iter().map(gauge).collect();
     }
 
-    /// For each component, whether more motions are neutral than the joints leave free, as the plane of a round
-    /// column is once it has buckled.
-    pub fn choices(&self, system: &Assembly<T>) -> Vec<bool> {
+    /// Whether more motions are neutral than the joints leave free, as the plane of a round column is once it has buckled.
+    pub fn has_choice(&self, system: &Assembly<T>) -> bool {
         let mut spare = vec![0; system.components().len()];
         system.freedoms().iter().for_each(|own| spare[system.component_index(own.part)] -= 1);
         self.gauges
             .iter()
             .filter(|gauge| gauge.is_held)
             .for_each(|gauge| spare[system.component_index(gauge.part)] += 1);
-        spare.iter().map(|&count| count > 0).collect()
+        spare.iter().any(|&count| count > 0)
     }
 
     /// Anchors the springs at `at`.
@@ -164,11 +162,10 @@ impl<T: Real> Regularisation<T> {
         }
     }
 
-    /// The stiffness below which the `index`-th gauge's motion is neutral. Those of the joints' freedoms come first.
+    /// The stiffness below which the `index`-th gauge's motion is neutral.
     pub fn neutral(&self, system: &Assembly<T>, index: usize) -> f64 {
-        let (part, fraction) =
-            (self.gauges[index].part, if index < system.freedoms().len() { NEUTRAL } else { NEUTRAL_CHOICE });
-        (fraction * self.scales[system.component_index(part)])
+        let part = self.gauges[index].part;
+        (NEUTRAL * self.scales[system.component_index(part)])
             .max(ABOVE_ROUND_OFF * system.component(part).round_off)
             .min(BENT * system.layout.parts[part].bending)
     }

@@ -1,13 +1,11 @@
 //! The simplified Newton method: when the factors of an earlier tangent will do (Hairer and Wanner, Solving Ordinary
 //! Differential Equations II).
 
-use super::convergence::{Convergence, SLOW, Size};
+use super::convergence::{Convergence, SLOW, STALE_CONTRACTION, Size};
 use crate::linear::Factorisation;
 
 /// After an increment below this, the tangent has hardly changed.
 pub(super) const UNCHANGED: f64 = 1e-4;
-/// Old factors that contract less than this cost more iterations than new ones would.
-const WORTHWHILE: f64 = 0.03;
 
 pub(super) struct Reuse {
     is_on: bool,
@@ -25,7 +23,7 @@ impl Reuse {
     /// Judges an increment from old factors. If it is poor they are not used again, and if it is
     /// useless it must be dropped.
     pub fn has_failed(&mut self, size: Size, convergence: &Convergence) -> bool {
-        let is_poor = size.whole > WORTHWHILE * convergence.last && size.whole > convergence.floor;
+        let is_poor = size.whole > STALE_CONTRACTION * convergence.last && size.whole > convergence.floor;
         self.is_on &= !is_poor;
         is_poor && size.whole > SLOW * convergence.last
     }

@@ -44,8 +44,7 @@ impl Branch {
 /// The motion that a step aims at, in part lengths and radians, and the most that Newton's method may add
 /// when it finishes. More might cross a ridge.
 pub(super) const STRIDE: f64 = 0.3;
-/// After a step shorter than this, a root may be near.
-const SLOWED: f64 = 0.2 * STRIDE;
+
 /// The most by which the damping changes from step to step.
 const DAMPING_CHANGE: f64 = 4.0;
 /// With contact, the fraction of the damping that is left after a step that follows a failed one, and at which finishing is tried again.
@@ -57,24 +56,20 @@ const SLITHERING: f64 = 1e-3;
 const DAMPING_RANGE: f64 = 1e12;
 /// Enough to uncoil a hundred turns.
 const STEPS: usize = 3000;
-/// The same where a law has variables. All this is one straight step to them, which a longer way would be far from.
-const REMEMBERED: usize = 100;
+/// The same where the root must be near: after a change of the mesh, or where all this is one straight step to a law with variables.
+const FEW_STEPS: usize = 100;
 /// A mechanism that has gone this far, four turns, while its forces have not eased by a tenth, is running away.
 const RUNAWAY: f64 = 25.0;
 const EASED: f64 = 0.9;
-/// The first push away from an unstable root. Each that fails is doubled, up to a stride.
+/// The first push away from an unstable root. Each that fails is doubled, up to a stride. After a shorter step, a root may be near.
 pub(super) const PUSH: f64 = 0.02;
 const PUSHES: usize = 40;
 /// Where rods slither, Newton's method hops from one crest of their stations' ripple to the next. After so many pushes, it waits
 /// until they have crept into a valley.
 const RIPPLED: usize = 2;
 
-/// A state leans toward a growing motion if that is this fraction of its distance from the root,
+/// A state leans toward a growing motion if that is this fraction of its distance from the root.
 const LEANS: f64 = 1e-2;
-/// and this many times the round-off of a position, which a nearly singular tangent magnifies.
-const ABOVE_ROUND_OFF: f64 = 1e7;
-/// Forces below this many times the round-off of the stiffness cannot move a mechanism.
-const FAINT: f64 = 1e3;
 
 /// Where a structure has come to rest.
 #[derive(Clone, Copy, PartialEq)]
@@ -94,10 +89,19 @@ pub(crate) fn continue_in_pseudo_time<T: Real>(
     at: &mut Configuration<T>,
     branch: Option<Branch>,
 ) -> Result<Rest, Failure> {
+    come_to_rest(newton, at, branch, if at.internal.is_some() { FEW_STEPS } else { STEPS })
+}
+
+fn come_to_rest<T: Real>(
+    newton: &mut Newton<T>,
+    at: &mut Configuration<T>,
+    branch: Option<Branch>,
+    steps: usize,
+) -> Result<Rest, Failure> {
     let system = newton.system.clone();
     let (mut pseudo_transient, mut rest, mut pushes) = (PseudoTransient::new(), Rest::Stable, 0);
     let mut left = None;
-    for _ in 0..if at.internal.is_some() { REMEMBERED } else { STEPS } {
+    for _ in 0..steps {
         // Newton's method is drawn to the root that the structure is leaving, long after the structure is.
         let is_new = |root: &Configuration<T>| {
             left.as_ref().is_none_or(|left: &Vec<_>| {
@@ -127,7 +131,7 @@ pub(crate) fn continue_in_pseudo_time<T: Real>(
         let leaning = to_flat(&system.0, &twists_between(&root.poses, &at.poses));
         let growing =
             branch.and_then(|_| nearest_mix(&check_stability(newton, &root, &leaning).growing, &leaning));
-        let side = growing.as_ref().and_then(|growing| side(newton, at, growing, &leaning));
+        let side = growing.as_ref().and_then(|growing| side(newton, growing, &leaning));
         *at = root;
         match growing {
             Some(growing)
@@ -207,7 +211,7 @@ fn finish_loosely<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> Opt
 }
 
 /// The sign with which a state leans toward a growing motion, if it does.
-fn side<T: Real>(newton: &Newton<T>, at: &Configuration<T>, growing: &[f64], leaning: &[f64]) -> Option<f64> {
+fn side<T: Real>(newton: &Newton<T>, growing: &[f64], leaning: &[f64]) -> Option<f64> {
     let system = &newton.system.0;
     let component = system.component_index(system.layout.owner(crest(growing)));
     let own = leaning
@@ -215,8 +219,8 @@ fn side<T: Real>(newton: &Newton<T>, at: &Configuration<T>, growing: &[f64], lea
         .enumerate()
         .filter(|(node, _)| system.component_index(system.layout.owner(*node)) == component);
     let amplitude = dot(growing, leaning) / dot(growing, growing) * max_abs(growing.iter().copied());
-    let noise = ABOVE_ROUND_OFF * (system.layout.resolution(&at.poses) + f64::EPSILON);
-    (amplitude.abs() > noise.max(LEANS * max_abs(own.flat_map(|(_, twist)| twist).copied())))
+
+    (amplitude.abs() > GROWING.max(LEANS * max_abs(own.flat_map(|(_, twist)| twist).copied())))
         .then_some(amplitude.signum())
 }
 
@@ -289,7 +293,7 @@ impl PseudoTransient {
     }
 
     fn may_finish(&mut self, is_unilateral: bool) -> bool {
-        let is_due = self.motion < SLOWED && (!is_unilateral || self.damping < RETRY * self.tried);
+        let is_due = self.motion < PUSH && (!is_unilateral || self.damping < RETRY * self.tried);
         // A root that was not near may come nearer at the same damping.
         self.tried = if is_due { self.damping } else { self.tried * RETRY.powf(-0.1) };
         is_due
@@ -348,18 +352,8 @@ impl PseudoTransient {
         } else if (DAMPING_RANGE.recip()..DAMPING_RANGE).contains(&self.damping) {
             return Ok(());
         }
-        let is_faint = |&part: &usize| {
-            let own = system.0.component(part);
-            own.softest.min(newton.regularisation.scales[system.0.component_index(part)])
-                < FAINT * own.round_off
-        };
-        let faint = (0..system.0.layout.chains()).filter(is_faint).max_by(|a, b| {
-            system.0.layout.parts[*a].stretching.total_cmp(&system.0.layout.parts[*b].stretching)
-        });
-        Err(faint
-            .map(|part| Failure::LostDigits { part: system.0.layout.parts[part].key.clone() })
-            .or(cause)
-            .unwrap_or(Failure::Diverged))
+        let lost = system.0.lost_in_round_off(at).map(|part| Failure::LostDigits { part: part.into() });
+        Err(lost.or(cause).unwrap_or(Failure::Diverged))
     }
 }
 
@@ -368,7 +362,7 @@ pub(crate) fn rebalance<T: Real>(newton: &mut Newton<T>, at: &mut Configuration<
     let start = at.clone();
     if newton.converge_values(&mut Equilibrium, at, Restraint::Held).is_err() {
         *at = start;
-        continue_in_pseudo_time(newton, at, None)?;
+        come_to_rest(newton, at, None, FEW_STEPS)?;
     }
     newton.system.0.commit(at);
     Ok(())

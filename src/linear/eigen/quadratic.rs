@@ -21,7 +21,11 @@ type Number = Complex<f64>;
 /// A vector of which less than this share is new adds only round-off.
 const NEW: f64 = 1e-9;
 /// Each round gains a digit or so.
-const ROUNDS: usize = 30;
+const ROUNDS: i32 = 30;
+/// The slow root of an overdamped mode may lie in the dense band of those of all higher ones, where its vector converges slowly and
+/// matters little. So after these rounds each doubles the tolerance, up to so many times. A value's error is about its square.
+const STRICT: i32 = 3;
+const LENIENCE: f64 = 128.0;
 
 /// On vectors and loads whose dot product is their work.
 pub(crate) trait Quadratic {
@@ -122,7 +126,8 @@ pub(crate) fn lowest(
         let vector = problem.solve(&load);
         space.add(problem, vector, load);
     }
-    for _ in 0..ROUNDS {
+    for round in 0..ROUNDS {
+        let tolerance = tolerance * 2f64.powi(round - STRICT).clamp(1.0, LENIENCE);
         let roots = space.projected(shift).lowest(count, pole).ok_or(Failure::Eigenvalues)?;
         // The real and the imaginary part of each root's weights, times the factors of K + σ·M, of M and of D.
         let factors: [&dyn Fn(Number) -> Number; 3] =
@@ -148,6 +153,7 @@ pub(crate) fn lowest(
             residuals.col(j).norm_l2() > tolerance * vectors.subcols(first, 2).norm_l2()
                 && energy(&residuals, &tests, j) > tolerance.powi(2) * whole
         };
+
         let (missed, column) =
             ((0..residuals.ncols()).filter(is_missed), |all: &Mat<f64>, j| all.col_as_slice(j).to_vec());
         let added: Vec<_> =

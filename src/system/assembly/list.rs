@@ -175,9 +175,8 @@ impl<T: Real> Assembly<T> {
         &self.components()[self.component_index(part)]
     }
 
-    /// Whether it may be assembled in two ways. The least that can is two links with their three hinges.
     pub fn is_linkage(&self) -> bool {
-        self.mobility().hinges >= 3
+        self.mobility().is_linkage
     }
 
     pub fn freedoms(&self) -> &[Freedom] {

@@ -55,7 +55,7 @@ fn two_bights_that_are_hooked_together_bear_their_load() {
         model.load("pull", pulled.at(xi), Force::space([100.0, 0.0, 0.0]));
     }
     let hook = model.contact("hook", Contact::between(fixed, pulled).friction(0.3));
-    let solution = solve(&model);
+    let solution = solve_primary(&model);
     verify_share("hooked bights", solution.state.contact(hook).unwrap().force.x, 200.0, 1e-4);
     let is_doubt = |own: &Warning| {
         matches!(

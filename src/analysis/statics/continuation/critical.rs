@@ -15,7 +15,7 @@ use crate::analysis::solver::regularisation::Restraint;
 use crate::analysis::statics::collapse::collapse;
 use crate::analysis::statics::guide::rebalance_context;
 use crate::analysis::statics::pseudo_transient::{
-    Branch, Rest, continue_in_pseudo_time, crest, offer_gauges,
+    Branch, Rest, STRIDE, continue_in_pseudo_time, crest, offer_gauges,
 };
 use crate::analysis::statics::stability::{NEUTRAL, Verdict, check_stability, exact_margin, flipped_motion};
 use crate::error::Failure;
@@ -141,12 +141,14 @@ impl<T: Real> Tracer<'_, T> {
     fn may_have_jumped(&mut self, step: &Step) -> bool {
         let (state, trial) = (&self.context.state, &self.path.trial);
         let (at, level) = (&state.configuration, trial.configuration.clock.level());
-        if at.is_rough || self.path.forecast.has_held(&trial.system.0, at, &trial.configuration) {
+        // On an unstable path, everything would seem near.
+        let is_untold = at.is_rough || !self.path.monitor.is_stable;
+        if is_untold || self.path.forecast.has_held(&trial.system.0, at, &trial.configuration) {
             return false;
         }
         let newton = &mut self.context.newton;
         if let Some(arc) = &self.path.arc {
-            return self.path.monitor.is_stable && arc.nears_critical_point(newton, at, step.length);
+            return arc.nears_critical_point(newton, at, step.length);
         } else if is_retraced(newton, state, trial) {
             return false;
         }
@@ -271,8 +273,9 @@ impl<T: Real> Tracer<'_, T> {
     /// are exact on any mesh.
     fn judge_mesh(&mut self, crossing: &Crossing) -> Result<(), Refusal> {
         let State { system, configuration: at } = &self.context.state;
-        let is_smooth =
-            !system.0.is_path_dependent() && !system.0.is_unilateral && !system.0.properties.has_active_set;
+        let is_smooth = !system.0.is_path_dependent()
+            && !system.0.is(Condition::Active, at)
+            && !system.0.properties.has_active_set;
         let is_judged =
             is_smooth && !at.clock.is_aside() && system.0.layout.chains() > 0 && crossing.margins[0] > 0.0;
         let Some(control) = self.guide.control.as_mut().filter(|_| is_judged) else { return Ok(()) };
@@ -417,22 +420,20 @@ impl<T: Real> Tracer<'_, T> {
         else {
             return true;
         };
-        let (newton, before) = (&mut self.context.newton, &self.context.state.configuration);
-        // A shape that is free to turn into another plane stays there too.
-        let choices = newton.regularisation.choices(&system.0);
+        let (newton, before, after) =
+            (&mut self.context.newton, &self.context.state.configuration, &self.path.trial.configuration);
         let distance = |a: &Configuration<T>, b: &Configuration<T>| {
-            let mut twists = twists_between(&a.poses, &b.poses);
-            for (node, twist) in twists.iter_mut().enumerate() {
-                if choices[system.0.component_index(system.0.layout.owner(node))] {
-                    twist.fill(0.0);
-                }
-            }
-            max_abs(system.0.layout.twist_sizes(&twists, 0))
+            max_abs(system.0.layout.twist_sizes(&twists_between(&a.poses, &b.poses), 0))
         };
         let ahead = std::mem::replace(&mut newton.system, system.clone());
         let is_solved = newton.converge_values(&mut Equilibrium, &mut back, Restraint::Held).is_ok();
         newton.system = ahead;
-        is_solved && distance(before, &back) > distance(&self.path.trial.configuration, &back) + GROWING
+        // A shape that is free to turn into another plane stays there too, so only a long way tells.
+        if !is_solved || newton.regularisation.has_choice(&system.0) {
+            return distance(before, after) > STRIDE
+                && (!is_solved || distance(before, &back) > distance(after, &back));
+        }
+        distance(before, &back) > distance(after, &back) + GROWING
     }
 }
 

@@ -471,7 +471,7 @@ impl<'a, T: Real> Tracer<'a, T> {
         if at.is_rough {
             newton.record.warn(Warning::slithering(at.clock.time));
         }
-        if path.is_perturbed && newton.regularisation.choices(system).contains(&true) {
+        if path.is_perturbed && newton.regularisation.has_choice(system) {
             // An imperfection that is lost in round-off cannot keep a buckled shape in its plane.
             newton.record.warn(Warning::branched(at.clock.time));
         }
