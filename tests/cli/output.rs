@@ -43,11 +43,15 @@ fn every_example_is_listed_and_runs_without_a_warning() {
     for name in names {
         let outcome = Sandbox::example(&name).run(&["--quiet"]).expect(0, &[]);
         // Two are perfect structures that are meant to buckle, and say so.
-        let buckles = ["hinged-frame", "michell-ring"].contains(&&*name);
-        let warnings: Vec<_> =
-            outcome.stderr.lines().map(|line| line.contains("took a stable branch")).collect();
+        let expected: &[&str] = match &*name {
+            "hinged-frame" => &["took a stable branch"],
+            "michell-ring" => &["snap", "took a stable branch"],
+            _ => &[],
+        };
         assert!(
-            outcome.stdout.is_empty() && warnings == vec![true; buckles.into()],
+            outcome.stdout.is_empty()
+                && outcome.stderr.lines().count() == expected.len()
+                && expected.iter().all(|words| outcome.stderr.contains(words)),
             "{name}: {}",
             outcome.stderr
         );

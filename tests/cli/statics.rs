@@ -232,3 +232,48 @@ damped = true
     let frequencies = sandbox.column("modes.csv", "frequency_hz");
     assert!(frequencies.iter().any(|frequency| (frequency / 0.0845 - 1.0).abs() < 0.01), "{frequencies:?}");
 }
+
+#[test]
+fn a_rigid_bar_on_a_torsion_spring_buckles_though_a_step_ends_on_its_critical_load() {
+    let sandbox = Sandbox::new(
+        r#"
+body.bar = { mass = 1, inertia = [0.1, 0.1, 0.1], position = [0, 0, 1] }
+joint.hinge = { kind = "revolute", between = ["ground", "bar"], axis = [0, 1, 0], at = [0, 0, 0] }
+spring.coil = { kind = "torsion", between = ["ground", "bar"], axis = [0, 1, 0], stiffness = 10 }
+load.press = { kind = "force", at = "bar", value = [0, 0, -20] }
+probe.top = { at = "bar" }
+analysis.kind = "static"
+"#,
+    );
+    for kind in ["analysis.kind=static", "analysis.kind=arc-length"] {
+        // θ = 2·sin θ.
+        assert_relative_eq!(sandbox.last(&[kind], "top.z"), 1.895_494_267f64.cos(), epsilon = 1e-7);
+        assert_relative_eq!(sandbox.summary()["bifurcations"][0].as_f64().unwrap(), 0.5, epsilon = 1e-6);
+    }
+}
+
+#[test]
+fn a_buckled_column_straightens_without_a_snap() {
+    let sandbox = Sandbox::new(
+        r#"
+[rod.post]
+shape = { kind = "straight", from = [0, 0, 0], to = [0.36, 0.48, 0.8] }
+section = { kind = "circle", diameter = 0.01 }
+material = { young = 200e9, poisson = 0.3 }
+[joint.foot]
+kind = "rigid"
+between = ["ground", "post@0"]
+[load.press]
+kind = "force"
+at = "post@1"
+value = [-180, -240, -400]
+history = [[0, 0], [0.5, 1], [1, 0]]
+[probe.top]
+at = "post@1"
+[analysis]
+kind = "static"
+"#,
+    );
+    assert_relative_eq!(sandbox.last(&[], "top.z"), 0.8, epsilon = 1e-9);
+    assert_eq!(sandbox.summary()["limit_points"], serde_json::json!([]));
+}

@@ -55,6 +55,22 @@ fn a_perfect_column_in_any_direction_follows_its_elastica_by_default() {
 }
 
 #[test]
+fn a_skew_steel_column_buckles_once_along_an_arc() {
+    let axis = Vector3::new(1.0, 2.0, 2.0) / 3.0;
+    let section = Section::circle(0.01, Material::from_young(2e11, 0.3));
+    let critical = EULER * 2e11 * PI * 1e-8 / 64.0;
+    for times in [2.0, 4.0] {
+        let (mut model, rod, _) = clamped(Rod::new(Curve::straight([0.0; 3], axis), section.clone()));
+        model.load("press", rod.at(1.0), Force::space(axis * -times * critical));
+        let record = ArcLength::new().solve(&model.build().unwrap()).unwrap().record;
+        assert_eq!(warning_kinds(&record), [WarningKind::Branched]);
+        let [point] = &record.critical_points[..] else { panic!("{:?}", record.bifurcations) };
+        // Shear and compression move it by 2.5e-5.
+        verify_share("steel column, bifurcation", times * point.load_factor, 1.0, 5e-5);
+    }
+}
+
+#[test]
 fn the_diagram_of_a_flat_column_is_a_pitchfork() {
     let rod = Rod::new(line(1.0), Section::diagonal([1e7, 1e7, 1e7, 10.0, 1.0, 10.0]));
     let (system, tip) = column(rod, [-3.43759, 0.0, 0.0]);
@@ -140,6 +156,7 @@ fn a_static_run_tells_where_becks_column_flutters_with_a_mass_or_without() {
             solve(&model).record.warnings
         };
         assert_eq!(warnings(19.9), []);
+        assert!(warnings(400.0).iter().map(|warning| warning.kind).eq([WarningKind::Flutter]));
         let [warning] = &warnings(30.0)[..] else { panic!("{:?}", warnings(30.0)) };
         assert_eq!(warning.kind, WarningKind::Flutter);
         verify_share("Beck's column, onset", 30.0 * warning.time.unwrap(), 20.05, 0.011);
@@ -150,7 +167,7 @@ fn a_static_run_tells_where_becks_column_flutters_with_a_mass_or_without() {
 fn a_perfectly_plastic_structure_collapses_at_its_limit_load() {
     const NONE: f64 = f64::INFINITY;
     let tie = ([5.0, NONE, NONE, NONE, NONE, NONE], [5.0, 0.0, 0.0], 1e-4);
-    let cantilever = ([NONE, NONE, NONE, NONE, 2.0, NONE], [0.0, 0.0, 2.0], 1e-2);
+    let cantilever = ([NONE, NONE, NONE, NONE, 2.0, NONE], [0.0, 0.0, 2.0], 3e-3);
     for (limits, force, tolerance) in [tie, cantilever] {
         let rod = Rod::new(line(1.0), Section::diagonal([1e6, 1e6, 1e6, 1e3, 1e3, 1e3]))
             .inelastic_law(Elastoplastic::new(limits));

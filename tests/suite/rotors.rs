@@ -421,7 +421,7 @@ fn a_hanging_chain_starts_to_whirl_at_its_critical_speed() {
 fn a_spinning_blade_has_its_modes_however_it_is_damped() {
     let section = Section::rectangle(0.3, 0.05, Material::from_young(2e10, 0.3).density(1800.0));
     let modes = |time: f64, rate: f64| {
-        let (mut model, ..) = clamped(Rod::new(line(3.0), section.clone()).damping(time));
+        let (mut model, _) = clamped(3.0, section.clone(), |rod| rod.damping(time));
         model.spin([0.0, 0.0, rate]);
         Modes::new(10).damped().solve(&model.build().unwrap()).unwrap()
     };

@@ -83,7 +83,7 @@ impl<'a> Archive<'a> {
 
     pub fn positive(&mut self, name: &str, number: &mut f64) -> Result<()> {
         self.number(name, number)?;
-        if *number > 0.0 { Ok(()) } else { Err(misfit(name)) }
+        if *number > 0.0 || !self.is_restoring() { Ok(()) } else { Err(misfit(name)) }
     }
 
     /// A count of at most `most`.

@@ -95,11 +95,13 @@ impl Record {
         }
     }
 
+    pub(crate) fn has_warning(&self, kind: WarningKind) -> bool {
+        self.warnings.iter().any(|warning| warning.kind == kind)
+    }
+
     /// Whether a warning says that the equilibrium is unstable.
     pub(crate) fn tells_of_instability(&self) -> bool {
-        self.warnings
-            .iter()
-            .any(|warning| matches!(warning.kind, WarningKind::CriticalPoint | WarningKind::Unstable))
+        self.has_warning(WarningKind::CriticalPoint) || self.has_warning(WarningKind::Unstable)
     }
 
     /// Adds a warning, unless there is one of its kind and subject.

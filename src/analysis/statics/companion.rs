@@ -25,6 +25,8 @@ const FINEST: f64 = 64.0;
 const STEP_FRACTION: f64 = 0.3;
 /// The longest stretch of the load factor between two judgements.
 const GAP: f64 = 0.05;
+/// The fraction by which the limit loads of two meshes may differ. A hinge forms at a Gauss point, so they converge in first order.
+const LIMIT_LOAD: f64 = 1e-3;
 /// With friction, the iterations times nodes that all trial runs may cost: some tens of seconds, or this many times the first.
 const BUDGET: (f64, f64) = (2e6, 4.0);
 /// The excess of a mesh that does not bear the whole load, and the lesser one of a mesh that does, but has none to compare with.
@@ -157,6 +159,10 @@ impl TrialRuns<'_> {
             if self.has_friction {
                 let is_judged = pairs.last().is_some_and(|pair| pair.1.is_some());
                 verdict = outlast(&mut coarse, fine.as_mut().filter(|_| is_judged))?;
+            } else if let Some(ended) =
+                fine.as_ref().map(|fine| fine.context.state.time()).filter(|&time| time < 1.0)
+            {
+                verdict = limit_load_excess(&mut coarse, ended)?;
             }
             self.costs.push(coarse.cost() + fine.map_or(0.0, |fine| fine.cost()));
         }
@@ -204,4 +210,11 @@ fn outlast<T: Real>(coarse: &mut Follower<T>, fine: Option<&mut Follower<T>>) ->
         Some(fine) if time < 1.0 => fine.reach((time + GAP).min(1.0), LONGEST)?.map(|_| BROKEN_OFF),
         Some(_) => None,
     })
+}
+
+/// The excess of a mesh that collapses too, where the finer one has `ended`.
+fn limit_load_excess<T: Real>(coarse: &mut Follower<T>, ended: f64) -> Result<Option<f64>> {
+    let is_plastic = coarse.context.state.system.0.properties.is_perfectly_plastic;
+    let has_collapsed = is_plastic && coarse.reach(1.0, LONGEST)?.is_none();
+    Ok(has_collapsed.then(|| (1.0 - ended / coarse.context.state.time()).abs() / LIMIT_LOAD))
 }

@@ -47,7 +47,7 @@ fn flutters<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>) -> bool {
 /// Warns if follower forces make the equilibrium `at` flutter. It did not at the level `calm`, and the onset is found by bisection.
 pub(super) fn check_flutter<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, mut calm: f64) {
     let system = newton.system.clone();
-    let is_known = newton.record.warnings.iter().any(|warning| warning.kind == WarningKind::Flutter);
+    let is_known = newton.record.has_warning(WarningKind::Flutter);
     // Coriolis forces may hold what flutters without them.
     let may_flutter =
         !system.0.properties.is_gyroscopic && system.0.terms().any(|term| term.has_follower_force(at));

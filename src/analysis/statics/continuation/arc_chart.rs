@@ -75,8 +75,8 @@ impl ArcChart {
         self.metric = Metric::new(&system.0, 0.0);
         self.tangent = PathTangent::at(newton, at).map_err(|cause| context.give_up(cause))?;
         let rate = self.metric.nodal(&self.tangent.unknowns, &self.tangent.unknowns).sqrt();
-        require(rate > 0.0, "analysis", || {
-            "has no path to follow: at t = 0 no load is rising that moves anything".into()
+        require(self.tangent.unknowns.iter().flatten().any(|&x| x != 0.0), "analysis", || {
+            "has no path to follow: at t = 0 no load is rising".into()
         })?;
         self.weigh_load(rate);
         Ok(())
@@ -111,6 +111,11 @@ impl ArcChart {
 
     fn increment<T: Real>(&self, length: f64) -> Vec<Vector6<T>> {
         self.tangent.unknowns.iter().map(|rate| lift(&(rate * length))).collect()
+    }
+
+    /// Whether the load has a fair share of the tangent.
+    pub(super) fn is_far_from_fold(&self) -> bool {
+        self.fold.is_none() && self.tangent.load.abs() * self.metric.load.sqrt() > 0.5
     }
 
     /// That of the path so far.

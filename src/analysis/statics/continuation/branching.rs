@@ -23,7 +23,7 @@ impl<T: Real> Tracer<'_, T> {
         if step.growth.is_nan() || (step.growth < CUT && !is_short) {
             return Err(Failure::Diverged.into());
         }
-        step.growth = step.growth.clamp(0.5, 2.0);
+        step.growth = step.growth.clamp(if is_short { 1.0 } else { 0.5 }, 2.0);
         if self.path.narrowing == 0 {
             arc.cruise = step.length;
         }

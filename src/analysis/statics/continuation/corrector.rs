@@ -93,7 +93,7 @@ impl<T: Real> Tracer<'_, T> {
     /// Along the path tangent and back to the path, on the plane normal to it or at a fixed level. A step that `is_new_branch` may
     /// end where other motions are neutral.
     pub(super) fn correct_on_arc(&mut self, aim: Aim, is_new_branch: bool) -> Result<Step, Setback> {
-        let Continuation { trial, forecast, arc: Some(arc), .. } = self.path else {
+        let Continuation { trial, forecast, narrowing, monitor, arc: Some(arc), .. } = self.path else {
             return Err(Failure::Diverged.into());
         };
         let (newton, from) = (&mut self.context.newton, &self.context.state.configuration);
@@ -120,6 +120,12 @@ impl<T: Real> Tracer<'_, T> {
             } else if let Some(motion) = newton.driven_motion(at, &reactions) {
                 return Err(system.runaway(at, &motion).into());
             }
+        }
+        // Beside a bifurcation, round-off swamps the tangent with the critical mode. The path itself goes straight through.
+        let is_near_critical = *narrowing > 0 || monitor.is_near_critical();
+        if is_near_critical && !is_new_branch && arc.is_far_from_fold() && forecast.has_held(system, from, at)
+        {
+            return Ok(Step { length: aim.length, growth: GROWTH[1], tangent: Some(arc.tangent.clone()) });
         }
         let mut tangent = PathTangent::at(newton, at)?;
         tangent.normalise(&arc.metric, arc.metric.dot(&tangent, &arc.tangent));

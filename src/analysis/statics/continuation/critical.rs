@@ -6,26 +6,20 @@
 use super::corrector::TINY_TURN;
 use super::monitor::Crossing;
 use super::predictor_test::{is_retraced, nears_critical_point};
-use super::{Aim, CUT, GROWTH, REMEMBERED, Refusal, SHORT, STANDOFF, Step, Tracer};
+use super::{Aim, CUT, REMEMBERED, Refusal, STANDOFF, Step, Tracer};
 use crate::analysis::accuracy::refinement::{divided, on_reference_mesh};
 use crate::analysis::record::critical::{CriticalKind, CriticalPoint};
-use crate::analysis::solver::convergence::{GROWING, Setback};
-use crate::analysis::solver::newton::{Equilibrium, Newton};
+use crate::analysis::solver::convergence::Setback;
 use crate::analysis::solver::regularisation::Restraint;
 use crate::analysis::statics::collapse::collapse;
 use crate::analysis::statics::guide::rebalance_context;
-use crate::analysis::statics::pseudo_transient::{
-    Branch, Rest, STRIDE, continue_in_pseudo_time, crest, offer_gauges,
-};
+use crate::analysis::statics::pseudo_transient::{Branch, crest, offer_gauges};
 use crate::analysis::statics::stability::{NEUTRAL, Verdict, check_stability, exact_margin, flipped_motion};
 use crate::error::Failure;
-use crate::math::{Real, max_abs};
+use crate::math::Real;
 use crate::model::State;
-use crate::system::{Condition, Configuration, Notes, Occasion, Weights, largest_turn, twists_between};
-use crate::warning::Warning;
-
-/// With contact, parts settle in the first step. If they are then unstable, it is cut to this, to tell whether they were from the start.
-const FIRST: f64 = 2e-3;
+use crate::system::{Condition, Weights, largest_turn};
+use crate::warning::WarningKind;
 
 impl<T: Real> Tracer<'_, T> {
     /// Finds the trial state, and judges it.
@@ -67,10 +61,7 @@ impl<T: Real> Tracer<'_, T> {
             || (to >= self.path.end && self.path.may_soften)
             || self.path.monitor.is_due(&self.path.trial.system.0, &self.path.trial.configuration, rise);
         let is_reacting = reactions.iter().any(|&force| force != 0.0);
-        if (is_due || is_reacting)
-            && starts_to_move(&mut self.context.newton, &self.path.trial.configuration, &reactions)
-            && aim.level.is_some()
-        {
+        if (is_due || is_reacting) && self.starts_to_move(&reactions) && aim.level.is_some() {
             return self.let_fall().map(|()| step);
         }
         if !(is_due && self.is_watched()) {
@@ -109,13 +100,15 @@ impl<T: Real> Tracer<'_, T> {
         Ok(step)
     }
 
-    /// Whether the path is checked at all. Beyond a first instability, a spin or contact leaves the margins little meaning.
+    /// Whether the path is checked at all. Beyond flutter the margins have little meaning, and with a spin or contact beyond any
+    /// instability.
     fn is_watched(&self) -> bool {
         let system = &self.context.state.system.0;
         let is_plain = !system.is_unilateral
             && !system.properties.is_gyroscopic
             && !self.context.state.configuration.clock.is_aside();
-        self.path.monitor.is_stable || (self.guide.is_result && is_plain)
+        !self.context.newton.record.has_warning(WarningKind::Flutter)
+            && (self.path.monitor.is_stable || (self.guide.is_result && is_plain))
     }
 
     /// Refuses a step that internal variables or friction cannot follow, or that lies beyond the limit load.
@@ -169,6 +162,32 @@ impl<T: Real> Tracer<'_, T> {
         nears_critical_point(newton, at, &response, &driven)
     }
 
+    /// Whether a motion that is neutral in the trial state may be held. A margin that is zero in one state alone is that of a
+    /// critical point, on which a step has ended by chance.
+    fn may_hold(&self) -> bool {
+        let clock = self.path.trial.configuration.clock;
+        let is_lasting =
+            self.path.monitor.margins[0] < NEUTRAL || (clock.is_aside() && clock.level() >= self.path.end);
+        is_lasting && self.path.narrowing == 0
+    }
+
+    /// Whether a motion that was held as neutral has ceased to be so, or is driven by the loads.
+    fn starts_to_move(&mut self, reactions: &[f64]) -> bool {
+        let may_hold = self.may_hold();
+        let (newton, at) = (&mut self.context.newton, &self.path.trial.configuration);
+        let before = newton.regularisation.gauges.clone();
+        if may_hold || before.iter().any(|gauge| gauge.is_held) {
+            newton.sort_gauges(at, Weights::stiffness(&at.stresses));
+        }
+        let is_released =
+            before.iter().zip(&newton.regularisation.gauges).any(|(old, new)| old.is_held && !new.is_held);
+        if !(is_released || may_hold) {
+            newton.regularisation.gauges = before;
+            newton.regularisation.anchor(&newton.system.0, at, Restraint::Held);
+        }
+        is_released || newton.driven_motion(at, reactions).is_some()
+    }
+
     /// The change of a linkage's assembly within the step.
     fn flipped(&mut self) -> Option<Crossing> {
         let (at, State { system, configuration: trial }) =
@@ -182,16 +201,13 @@ impl<T: Real> Tracer<'_, T> {
 
     /// Checks the trial state. A motion that turns out neutral is held from now on, and does not count.
     pub(super) fn check_trial(&mut self) -> Verdict {
+        let may_hold = self.may_hold();
         let (newton, at) = (&mut self.context.newton, &self.path.trial.configuration);
         // So near a critical point, the round-off of the tangent would move it.
         newton.refines = self.path.narrowing > 0;
         let verdict = check_stability(newton, at, &self.path.monitor.growing);
         newton.refines = false;
-        // A margin that is zero in one state alone is that of a critical point, on which a step has ended by chance.
-        let is_lasting = self.path.monitor.margins[0] < NEUTRAL
-            || (at.clock.is_aside() && at.clock.level() >= self.path.end);
-        let may_be_neutral =
-            is_lasting && verdict.nearest().margin.abs() < NEUTRAL && self.path.narrowing == 0;
+        let may_be_neutral = may_hold && verdict.nearest().margin.abs() < NEUTRAL;
         if !(may_be_neutral && exact_margin(newton, at, &verdict.nearest().shape).abs() < NEUTRAL * NEUTRAL) {
             return verdict;
         }
@@ -298,10 +314,11 @@ impl<T: Real> Tracer<'_, T> {
         self.path.begin(self.context);
         if let Some(arc) = &mut self.path.arc {
             arc.tangent = arc.tangent.carried(&coarse.0, &self.context.state.system.0);
-            arc.take_up(&mut self.context.newton, &self.context.state.configuration)?;
         }
         (self.path.monitor.level, self.path.frontier) = (self.level(), self.path.frontier.min(self.level()));
-        self.retreat();
+        if let (false, Some(arc)) = (self.retreat(), &mut self.path.arc) {
+            arc.take_up(&mut self.context.newton, &self.context.state.configuration)?;
+        }
         Err(Refusal::Restarted)
     }
 
@@ -313,135 +330,4 @@ impl<T: Real> Tracer<'_, T> {
             self.context.newton.record.add_critical_point(point);
         }
     }
-
-    /// Lets the trial state go to rest, where a motion that was held is driven.
-    fn let_fall(&mut self) -> Result<(), Refusal> {
-        let (newton, at) = (&mut self.context.newton, &self.context.state.configuration);
-        let State { system, configuration: trial } = &mut self.path.trial;
-        let gauges = newton.regularisation.gauges.clone();
-        let rest =
-            continue_in_pseudo_time(newton, trial, self.path.monitor.is_stable.then_some(self.guide.branch))?;
-        let is_first = at.clock.level() + self.path.origin == 0.0 && trial.clock.level() > FIRST;
-        if matches!(rest, Rest::Branched | Rest::Unstable) && system.0.is_unilateral && is_first {
-            newton.regularisation.gauges = gauges;
-            return Err(Failure::Diverged.into());
-        }
-        newton.record.warn_all(system.0.inspect(trial, &Occasion::Rest(at), &mut Notes::default()).warnings);
-        self.note_rest(rest, self.path.trial.configuration.clock.level());
-        Ok(())
-    }
-
-    /// Takes a short step to the level `to` by pseudo-transient continuation, and records what it has passed. `unstable` is a
-    /// margin that has fallen through zero, with the level where it has.
-    fn jump(&mut self, to: f64, unstable: Option<(f64, Crossing)>) -> Result<Step, Refusal> {
-        let (from, gauges) = (self.level(), self.context.newton.regularisation.gauges.clone());
-        self.path.trial = self.at_level(&self.context.state, to)?;
-        let (newton, at) = (&mut self.context.newton, &self.context.state.configuration);
-        newton.system.clone_from(&self.path.trial.system);
-        if let Some(part) = newton.system.0.lost_in_round_off(&at.at_level(self.path.end)) {
-            return Err(Failure::LostDigits { part: part.into() }.into());
-        }
-        let is_bifurcation = unstable.as_ref().is_some_and(|(_, crossing)| crossing.is_smooth());
-        let (critical, mode) =
-            unstable.map(|(level, crossing)| (level, crossing.mode)).unwrap_or_else(|| {
-                let softest = check_stability(newton, at, &[]).softest;
-                if softest.margin < NEUTRAL {
-                    offer_gauges(newton, &softest.shape);
-                }
-                (from.midpoint(to), softest.shape)
-            });
-        let branch = self.path.monitor.is_stable.then_some(self.guide.branch);
-        let rest = continue_in_pseudo_time(newton, &mut self.path.trial.configuration, branch).inspect_err(
-            |_| {
-                if !newton.is_cut_short {
-                    self.path.hopeless = to + SHORT[1] * (to + self.path.origin);
-                }
-                newton.regularisation.gauges = gauges;
-            },
-        )?;
-        // What leans the structure to one side is too little to have been followed.
-        let rest = if is_bifurcation && rest == Rest::Leaned { Rest::Branched } else { rest };
-        let is_under_way = from + self.path.origin > 0.0;
-        let has_branched = is_under_way && matches!(rest, Rest::Branched | Rest::Unstable);
-        if has_branched {
-            self.record(CriticalKind::Bifurcation, critical, &mode);
-        }
-        if rest != Rest::Unstable && is_under_way && self.has_snapped() {
-            let clock = self.context.state.configuration.clock;
-            self.context.newton.record.warn(Warning::snap(if clock.is_aside() {
-                clock.time
-            } else {
-                critical
-            }));
-            if !has_branched {
-                self.record(CriticalKind::LimitPoint, critical, &mode);
-            } else if !clock.is_aside() {
-                self.context.newton.record.limit_points.push(critical);
-            }
-        }
-        self.note_rest(rest, critical);
-        Ok(Step { length: to - from, growth: GROWTH[1], tangent: None })
-    }
-
-    /// Takes note that the trial state was reached by pseudo-transient continuation, from the level `critical` on.
-    fn note_rest(&mut self, rest: Rest, critical: f64) {
-        let (clock, record) = (self.context.state.configuration.clock, &mut self.context.newton.record);
-        let is_start = clock.is_aside() || clock.time == 0.0;
-        let time = if is_start { clock.time } else { critical };
-        match rest {
-            Rest::Branched => record.warn(Warning::branched(time)),
-            Rest::Unstable if clock.is_aside() => {}
-            Rest::Unstable if is_start || self.guide.branch == Branch::Stable => {
-                record.warn(Warning::unstable(time))
-            }
-            Rest::Unstable => record.warn(Warning::critical_point(clock.time, self.path.trial.time())),
-            Rest::Stable | Rest::Leaned => {}
-        }
-        if rest != Rest::Stable
-            && self.path.frontier > critical
-            && self.guide.branch == Branch::Stable
-            && !clock.is_aside()
-        {
-            // That state may have been reported.
-            record.warn(Warning::unstable(self.path.frontier));
-        }
-        self.path.is_perturbed |= matches!(rest, Rest::Branched | Rest::Leaned);
-        self.path.monitor.is_stable &= rest != Rest::Unstable;
-        self.path.monitor.forget();
-        self.path.narrowing = 0;
-        if rest != Rest::Unstable {
-            self.path.predictor.clear();
-        }
-    }
-
-    /// Whether the structure stays in the trial state when the parameter goes back to the current one.
-    fn has_snapped(&mut self) -> bool {
-        let Ok(State { system, configuration: mut back }) = self.at_level(&self.path.trial, self.level())
-        else {
-            return true;
-        };
-        let (newton, before, after) =
-            (&mut self.context.newton, &self.context.state.configuration, &self.path.trial.configuration);
-        let distance = |a: &Configuration<T>, b: &Configuration<T>| {
-            max_abs(system.0.layout.twist_sizes(&twists_between(&a.poses, &b.poses), 0))
-        };
-        let ahead = std::mem::replace(&mut newton.system, system.clone());
-        let is_solved = newton.converge_values(&mut Equilibrium, &mut back, Restraint::Held).is_ok();
-        newton.system = ahead;
-        // A shape that is free to turn into another plane stays there too, so only a long way tells.
-        if !is_solved || newton.regularisation.has_choice(&system.0) {
-            return distance(before, after) > STRIDE
-                && (!is_solved || distance(before, &back) > distance(after, &back));
-        }
-        distance(before, &back) > distance(after, &back) + GROWING
-    }
-}
-
-/// Whether a motion that was held as neutral has ceased to be so, or is driven by the loads.
-fn starts_to_move<T: Real>(newton: &mut Newton<T>, at: &Configuration<T>, reactions: &[f64]) -> bool {
-    let before = newton.regularisation.gauges.clone();
-    newton.sort_gauges(at, Weights::stiffness(&at.stresses));
-    let is_released =
-        before.iter().zip(&newton.regularisation.gauges).any(|(old, new)| old.is_held && !new.is_held);
-    is_released || newton.driven_motion(at, reactions).is_some()
 }

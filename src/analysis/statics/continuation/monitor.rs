@@ -68,6 +68,11 @@ impl Monitor {
         *self = Self { is_stable: self.is_stable, level: self.level, ..Self::new() };
     }
 
+    /// Whether the last check has found a margin close to zero.
+    pub fn is_near_critical(&self) -> bool {
+        self.margins[0].min(self.margins[1]) < STANDOFF * STANDOFF
+    }
+
     /// Makes the next step's check due.
     pub fn hasten(&mut self) {
         self.allowed = 0.0;
