@@ -150,10 +150,13 @@ pub(crate) fn lowest(
         let is_missed = |&j: &usize| {
             let first = j / 2 * 2;
             let whole = energy(&vectors, &loads, first) + energy(&vectors, &loads, first + 1);
-            residuals.col(j).norm_l2() > tolerance * vectors.subcols(first, 2).norm_l2()
+            // A complex pair that stands for two modes has one residual. Its copy would add only round-off.
+            let is_copy =
+                first > 0 && roots[j / 2].value.im != 0.0 && roots[j / 2].value == roots[j / 2 - 1].value;
+            !is_copy
+                && residuals.col(j).norm_l2() > tolerance * vectors.subcols(first, 2).norm_l2()
                 && energy(&residuals, &tests, j) > tolerance.powi(2) * whole
         };
-
         let (missed, column) =
             ((0..residuals.ncols()).filter(is_missed), |all: &Mat<f64>, j| all.col_as_slice(j).to_vec());
         let added: Vec<_> =

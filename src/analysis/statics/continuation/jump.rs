@@ -14,7 +14,7 @@ use crate::analysis::statics::stability::{NEUTRAL, check_stability};
 use crate::error::Failure;
 use crate::math::{Real, max_abs};
 use crate::model::State;
-use crate::system::{Configuration, Notes, Occasion, twists_between};
+use crate::system::{Configuration, Notes, Occasion, Weights, twists_between};
 use crate::warning::Warning;
 
 /// With contact, parts settle in the first step. If they are then unstable, it is cut to this, to tell whether they were from the start.
@@ -129,26 +129,35 @@ impl<T: Real> Tracer<'_, T> {
         }
     }
 
+    /// The equilibrium near `state` at another level, and whether it is stable.
+    fn taken_to(&mut self, mut state: State<T>, level: f64) -> Option<(Configuration<T>, bool)> {
+        state = self.at_level(&state, level).ok()?;
+        let newton = &mut self.context.newton;
+        let ahead = std::mem::replace(&mut newton.system, state.system);
+        // What was held as neutral at the critical point may not be so here.
+        let gauges = newton.regularisation.gauges.clone();
+        if gauges.iter().take(newton.system.0.freedoms().len()).any(|gauge| gauge.is_held) {
+            newton.sort_gauges(&state.configuration, Weights::stiffness(&state.configuration.stresses));
+        }
+        let outcome = newton.converge_values(&mut Equilibrium, &mut state.configuration, Restraint::Held);
+        let is_stable = outcome.ok().map(|_| check_stability(newton, &state.configuration, &[]).is_stable());
+        (newton.system, newton.regularisation.gauges) = (ahead, gauges);
+        Some((state.configuration, is_stable?))
+    }
+
     /// Whether the structure stays in the trial state when the parameter goes back to before the critical point.
     pub(super) fn has_snapped(&mut self) -> bool {
-        let level = (self.level() - SHORT[1] * self.scale()).max(0.0);
-        let Ok(State { system, configuration: mut back }) = self.at_level(&self.path.trial, level) else {
-            return true;
-        };
-        let (newton, before, after) =
-            (&mut self.context.newton, &self.context.state.configuration, &self.path.trial.configuration);
+        let (level, system) =
+            ((self.level() - SHORT[1] * self.scale()).max(0.0), self.path.trial.system.clone());
         let distance = |a: &Configuration<T>, b: &Configuration<T>| {
             max_abs(system.0.layout.twist_sizes(&twists_between(&a.poses, &b.poses), 0))
         };
-        let ahead = std::mem::replace(&mut newton.system, system.clone());
-        let is_solved = newton.converge_values(&mut Equilibrium, &mut back, Restraint::Held).is_ok();
-        let is_unstable = is_solved && !check_stability(newton, &back, &[]).is_stable();
-        newton.system = ahead;
+        let is_far = distance(&self.context.state.configuration, &self.path.trial.configuration) > STRIDE;
+        let Some((back, is_stable)) = self.taken_to(self.path.trial.clone(), level) else { return is_far };
+        let earlier = self.taken_to(self.context.state.clone(), level);
+        let before = earlier.as_ref().map_or(&self.context.state.configuration, |(state, _)| state);
+        let stays = distance(before, &back) > distance(&self.path.trial.configuration, &back) + GROWING;
         // A shape that is free to turn into another plane stays there too, so only a long way tells.
-        if !is_solved || newton.regularisation.has_choice(&system.0) {
-            return distance(before, after) > STRIDE
-                && (!is_solved || distance(before, &back) > distance(after, &back));
-        }
-        !is_unstable && distance(before, &back) > distance(after, &back) + GROWING
+        stays && if self.context.newton.regularisation.has_choice(&system.0) { is_far } else { is_stable }
     }
 }
