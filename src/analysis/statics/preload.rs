@@ -3,6 +3,8 @@
 //! Lengths that do not fit are brought to their own first, as a bow is strung before it is drawn. The bending of an initial shape
 //! comes on with the held loads, since that shape may be a guess of the loaded one. So do lengths that those loads balance.
 
+use nalgebra::Vector3;
+
 use super::continuation::{Continuation, Tracer};
 use super::guide::Guide;
 use super::pseudo_transient::{Rest, continue_in_pseudo_time};
@@ -11,7 +13,7 @@ use crate::analysis::run::context::Context;
 use crate::analysis::solver::redundancy::check_redundancy;
 use crate::discrete::Prestress;
 use crate::error::Result;
-use crate::math::{Real, values};
+use crate::math::{Real, split, stack, values};
 use crate::model::State;
 use crate::system::Weights;
 use crate::warning::Warning;
@@ -41,9 +43,7 @@ pub(crate) fn preload<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> R
             }
             Some(homotopy) => {
                 homotopy.remove(context, guide)?;
-                if context.state.system.0.is_refinable() {
-                    guide.review(context)?;
-                }
+                review(context, guide)?;
             }
             None => {}
         }
@@ -69,17 +69,31 @@ fn prestress<T: Real>(context: &mut Context<T>, guide: &mut Guide, is_loaded: bo
         context.state.configuration.clock.passed = None;
     }
     let is_prestress_left = has_bending || (has_stretch && !is_strung_first);
-    if is_prestress_left || is_loaded {
+    if has_bending && context.state.system.0.is_unilateral {
+        // Rods that slither along each other have no path to follow, so a knot comes to rest from its initial shape at once.
+        context.state = prestressed(&context.state, 1.0, 1.0);
+        let (newton, State { system, configuration: at }) = (&mut context.newton, &mut context.state);
+        newton.system.clone_from(system);
+        at.clock.preload = Some(1.0);
+        newton.residual(at);
+        // The forces that the nodes of a curved shape imply are mostly the error of interpolation.
+        at.stresses =
+            newton.forces.stresses.iter().map(|own| stack(&Vector3::zeros(), &split(own).1)).collect();
+        settle(context, guide)?;
+        review(context, guide)
+    } else if is_prestress_left || is_loaded {
         let family = |state: &State<T>, level: f64| {
             Ok(prestressed(state, if is_strung_first { 1.0 } else { level }, level))
         };
         let path = &mut Continuation::from_rest(context);
         Tracer { path, context, guide, family: is_prestress_left.then_some(&family) }.run(1.0)
-    } else if context.state.system.0.is_refinable() {
-        guide.review(context).map(drop)
     } else {
-        Ok(())
+        review(context, guide)
     }
+}
+
+fn review<T: Real>(context: &mut Context<T>, guide: &mut Guide) -> Result<()> {
+    if context.state.system.0.is_refinable() { guide.review(context).map(drop) } else { Ok(()) }
 }
 
 /// Whether the held loads take away most of the forces that the initial stresses leave unbalanced.
