@@ -148,7 +148,7 @@ def test_a_failure_keeps_the_steps_that_converged():
 
 
 def test_a_doubt_is_a_warning_at_the_callers_line():
-    with pytest.warns(cosserat.DoubtWarning, match="unstable") as caught:
+    with pytest.warns(cosserat.DoubtWarning, match="buckled") as caught:
         cantilever([-1.5 * np.pi**2 * EI / 4, 0, 0]).solve()
     assert caught[0].filename == __file__
 
