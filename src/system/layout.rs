@@ -233,6 +233,11 @@ impl Layout {
         max_abs(self.parts.iter().map(|part| max_abs(part.nodes.clone().map(square)).sqrt() / part.length))
     }
 
+    /// The largest twist from one set of poses to another, in part lengths and radians.
+    pub fn distance<T: Real>(&self, from: &[Pose<T>], to: &[Pose<T>]) -> f64 {
+        max_abs(self.twist_sizes(&super::twists_between(from, to), 0))
+    }
+
     /// The smallest displacement, in part lengths, that the positions can still resolve.
     pub fn resolution<T: Real>(&self, poses: &[Pose<T>]) -> f64 {
         let remoteness = |part: &Part| max_abs_of(poses[part.nodes.start].position.as_slice()) / part.length;

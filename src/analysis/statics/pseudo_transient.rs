@@ -105,8 +105,7 @@ fn come_to_rest<T: Real>(
         // Newton's method is drawn to the root that the structure is leaving, long after the structure is.
         let is_new = |root: &Configuration<T>| {
             left.as_ref().is_none_or(|left: &Vec<_>| {
-                let distance =
-                    |poses: &[_]| max_abs(system.0.layout.twist_sizes(&twists_between(left, poses), 0));
+                let distance = |poses: &[_]| system.0.layout.distance(left, poses);
                 distance(&at.poses) < GROWING || distance(&root.poses) > GROWING
             })
         };

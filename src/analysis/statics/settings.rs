@@ -164,9 +164,9 @@ struct Loading<T: Real> {
 
 /// Whether a better mesh might not have snapped, and end far from here. After a free choice of side it might anyway.
 fn has_snapped_on_stated_mesh<T: Real>(context: &Context<T>) -> bool {
-    let (system, warnings) = (&context.state.system.0, &context.newton.record.warnings);
-    warnings.iter().any(|warning| warning.kind == WarningKind::Snap)
-        && !warnings.iter().any(|warning| warning.kind == WarningKind::Branched)
+    let (system, record) = (&context.state.system.0, &context.newton.record);
+    record.has_warning(WarningKind::Snap)
+        && !record.has_warning(WarningKind::Branched)
         && (0..system.layout.chains()).any(|segment| is_stated(system, segment))
 }
 

@@ -12,7 +12,7 @@ use crate::analysis::statics::pseudo_transient::{
 };
 use crate::analysis::statics::stability::{NEUTRAL, check_stability};
 use crate::error::Failure;
-use crate::math::{Real, max_abs};
+use crate::math::Real;
 use crate::model::State;
 use crate::system::{Configuration, Notes, Occasion, Weights, twists_between};
 use crate::warning::Warning;
@@ -129,9 +129,8 @@ impl<T: Real> Tracer<'_, T> {
         }
     }
 
-    /// The equilibrium near `state` at another level, and whether it is stable.
-    fn taken_to(&mut self, mut state: State<T>, level: f64) -> Option<(Configuration<T>, bool)> {
-        state = self.at_level(&state, level).ok()?;
+    /// The equilibrium near `state`, and whether it is stable.
+    fn balanced(&mut self, mut state: State<T>) -> Option<(Configuration<T>, bool)> {
         let newton = &mut self.context.newton;
         let ahead = std::mem::replace(&mut newton.system, state.system);
         // What was held as neutral at the critical point may not be so here.
@@ -149,12 +148,15 @@ impl<T: Real> Tracer<'_, T> {
     pub(super) fn has_snapped(&mut self) -> bool {
         let (level, system) =
             ((self.level() - SHORT[1] * self.scale()).max(0.0), self.path.trial.system.clone());
-        let distance = |a: &Configuration<T>, b: &Configuration<T>| {
-            max_abs(system.0.layout.twist_sizes(&twists_between(&a.poses, &b.poses), 0))
-        };
+        let distance =
+            |a: &Configuration<T>, b: &Configuration<T>| system.0.layout.distance(&a.poses, &b.poses);
         let is_far = distance(&self.context.state.configuration, &self.path.trial.configuration) > STRIDE;
-        let Some((back, is_stable)) = self.taken_to(self.path.trial.clone(), level) else { return is_far };
-        let earlier = self.taken_to(self.context.state.clone(), level);
+        let Some((back, is_stable)) =
+            self.at_level(&self.path.trial, level).ok().and_then(|state| self.balanced(state))
+        else {
+            return is_far;
+        };
+        let earlier = self.at_level(&self.context.state, level).ok().and_then(|state| self.balanced(state));
         let before = earlier.as_ref().map_or(&self.context.state.configuration, |(state, _)| state);
         let stays = distance(before, &back) > distance(&self.path.trial.configuration, &back) + GROWING;
         // A shape that is free to turn into another plane stays there too, so only a long way tells.
