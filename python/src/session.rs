@@ -51,10 +51,7 @@ impl Session {
                 .seen
                 .entry((warning.kind, warning.subject.clone()))
                 .or_insert_with_key(|key| standing.get(key).copied().unwrap_or(Some(0)));
-            let may_lapse = matches!(
-                warning.kind,
-                WarningKind::EnergyMade | WarningKind::EnergyLost | WarningKind::SoftContact
-            );
+            let may_lapse = matches!(warning.kind, WarningKind::EnergyMade | WarningKind::EnergyLost);
             if steps.take_if(|steps| !may_lapse || *steps >= STANDING || session.is_finished()).is_some() {
                 news.push(warning.to_string());
             }

@@ -2,11 +2,18 @@
 
 use std::sync::Arc;
 
-use nalgebra::{Matrix2, Vector3};
+use nalgebra::{Matrix2, Vector3, Vector4, Vector6};
 
 use super::geometry::wavering::Wavering;
+use super::gradients::Cache;
+use super::laws::penalty::{Penalty, Terms, knob};
 use super::laws::traction::Traction;
+use super::progress::Progress;
+use super::surfaces::Surfaces;
 use crate::math::{Pose, Real};
+
+/// The round-off of a gap, in units of the last place of a position.
+const ULPS: f64 = 16.0;
 
 /// A station or a foot of the first face, and the face that it meets. It may meet a rod more than once.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,6 +29,8 @@ pub(crate) struct ContactPoint {
     pub pair: usize,
     /// The ξ on each face that is a rod.
     pub places: [f64; 2],
+    /// The fraction of its cell in which the station slides with no tether: one at a crossing, and zero along a line.
+    pub freedom: f64,
     /// As [`Nearest`](super::geometry::nearest::Nearest) has them.
     pub yielding: Matrix2<f64>,
     pub slack: f64,
@@ -31,11 +40,6 @@ pub(crate) struct ContactPoint {
     pub normal: Vector3<f64>,
     pub levers: [Vector3<f64>; 2],
     pub slip: Vector3<f64>,
-    /// Whether a step has begun. Until then the dampers keep the forces that they had.
-    pub is_under_way: bool,
-    /// What the [dampers](super::internal_state) add to the stiffness of the overlap and of the slip, as a multiple of it; and the overlap's lag.
-    pub stiffening: [f64; 2],
-    pub lag: f64,
     /// The normal force at that narrow phase, which the geometric stiffness keeps until the next.
     pub borne: f64,
     /// None while it is open.
@@ -46,50 +50,50 @@ impl ContactPoint {
     pub fn force(&self) -> f64 {
         self.traction.map_or(0.0, |traction| traction.force)
     }
-
-    /// The overlap that its law feels.
-    pub fn felt(&self) -> f64 {
-        self.overlap * (1.0 + self.stiffening[0]) - self.lag
-    }
-}
-
-/// What the spring of a penalty depth has taken up, and what its damper added to that in the last step.
-#[derive(Clone, Copy)]
-pub(crate) struct Strained<Value> {
-    pub elastic: Value,
-    pub viscous: Value,
-}
-
-/// What a contact point has been through.
-#[derive(Clone, Copy)]
-pub(crate) struct InternalState<T> {
-    pub key: Key,
-    /// The ξ on the second face.
-    pub place: f64,
-    pub overlap: Strained<T>,
-    pub slip: Strained<Vector3<T>>,
 }
 
 /// The start of a step. It is shared and never changed, so a trial that is dropped leaves no trace.
+#[derive(Clone)]
 pub(crate) struct Past<T: Real> {
     pub time: f64,
     pub poses: Vec<Pose<T>>,
-    /// Those that bear a force or overlap, by their keys; and the memory of each.
+    /// Those that bear a force, by their keys; and as [`Contacts`] has them, their derivatives.
     pub contact_points: Vec<ContactPoint>,
-    pub internal_states: Vec<InternalState<T>>,
+    pub derivatives: Vec<Vector4<T>>,
+    /// If the step is that of an impact, the velocities before it.
+    pub incoming: Vec<Vector6<T>>,
+}
+
+impl<T: Real> Past<T> {
+    /// With nothing known to touch.
+    pub fn at(time: f64, poses: &[Pose<T>]) -> Self {
+        Self {
+            time,
+            poses: poses.to_vec(),
+            contact_points: Vec::new(),
+            derivatives: Vec::new(),
+            incoming: Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone)]
 pub(crate) struct Contacts<T: Real> {
     /// By their keys.
     pub contact_points: Vec<ContactPoint>,
+    /// On dual numbers, each one's direction of friction and normal force. Empty until their values have converged.
+    pub derivatives: Vec<Vector4<T>>,
+    pub gradients: Cache,
     /// The poses that those were found at. Nothing has passed through anything on the way there.
     pub detected: Vec<Pose>,
     pub past: Arc<Past<T>>,
     /// The time since the step began. A static step takes for ever.
     pub elapsed: f64,
-    /// Whether the iteration has come near a root and goes round it, so that stations may be [held](Wavering).
-    pub is_circling: bool,
+    /// The fraction of the penalty depth that is added to the compliance of hard contact, while the active set is in doubt.
+    pub softness: f64,
+    /// The mean force of the closed points at the last narrow phase.
+    pub mean_force: f64,
+    pub phase: Progress,
     /// Whether the tangent is to be free of the tethers' ripple, which would pass for an instability.
     pub is_smoothed: bool,
 }
@@ -97,12 +101,7 @@ pub(crate) struct Contacts<T: Real> {
 impl<T: Real> Contacts<T> {
     /// With nothing known to touch.
     pub fn new(poses: &[Pose<T>]) -> Self {
-        Self::from(Arc::new(Past {
-            time: 0.0,
-            poses: poses.to_vec(),
-            contact_points: Vec::new(),
-            internal_states: Vec::new(),
-        }))
+        Arc::new(Past::at(0.0, poses)).into()
     }
 
     /// Goes back to the start of the step.
@@ -111,51 +110,64 @@ impl<T: Real> Contacts<T> {
     }
 
     pub fn closed(&self) -> impl Iterator<Item = (&ContactPoint, &Traction)> {
-        self.contact_points
-            .iter()
-            .filter_map(|contact_point| Some((contact_point, contact_point.traction.as_ref()?)))
+        self.contact_points.iter().filter_map(|point| Some((point, point.traction.as_ref()?)))
+    }
+
+    /// The indices of the closed ones.
+    pub fn closed_indices(&self) -> impl Iterator<Item = usize> {
+        (0..self.contact_points.len()).filter(|&index| self.contact_points[index].traction.is_some())
+    }
+
+    pub fn penalty(&self, surfaces: &Surfaces<T>, point: &ContactPoint, terms: &Terms<T>) -> Penalty {
+        let Key { faces: [face, _], station } = point.key;
+        let (bulk, depth) = (&surfaces.bulks[face], terms.pairing.penalty_depth());
+        let share = surfaces.share(point.key);
+        let position =
+            surfaces.faces[face].node(station).map_or(0.0, |node| self.detected[node].position.amax());
+        let noise = ULPS * f64::EPSILON * (position + bulk.length);
+        let force = terms.law.force(depth, &terms.pairing).value() + share * bulk.weight;
+        Penalty {
+            force,
+            tolerance: (knob(2) * bulk.length).max(1e3 * noise).min(depth.value()),
+            softness: self.softness * depth.value() * knob(8),
+            bearing: [self.mean_force, share * bulk.weight, force]
+                .into_iter()
+                .find(|&force| force > 0.0)
+                .unwrap_or(force),
+            inertia: if self.elapsed > 0.0 { share * bulk.mass / self.elapsed.powi(2) } else { 0.0 },
+            noise,
+        }
     }
 }
 
 impl<T: Real> From<Arc<Past<T>>> for Contacts<T> {
     fn from(past: Arc<Past<T>>) -> Self {
+        // With no slip yet, nothing slides.
+        let stuck = |point: &ContactPoint| ContactPoint {
+            traction: point.traction.map(|traction| traction.after(false)),
+            ..*point
+        };
         Self {
-            contact_points: past.contact_points.clone(),
+            contact_points: past.contact_points.iter().map(stuck).collect(),
+            derivatives: past.derivatives.clone(),
+            gradients: Cache::default(),
             detected: past.poses.iter().map(|pose| pose.map(T::value)).collect(),
             past,
             elapsed: 0.0,
-            is_circling: false,
+            softness: 0.0,
+            mean_force: 0.0,
+            phase: Progress::Settled,
             is_smoothed: false,
         }
     }
 }
 
-/// A gap or an overlap below this fraction of the penalty depth is the round-off of surfaces that were meant to touch.
-pub(super) const GRAZING: f64 = 1e-6;
-
-/// What is known by a key, and by a ξ on the second face.
-pub(crate) trait Placed {
-    fn place(&self) -> (Key, f64);
-}
-
-impl Placed for ContactPoint {
-    fn place(&self) -> (Key, f64) {
-        (self.key, self.places[1])
-    }
-}
-
-impl<T> Placed for InternalState<T> {
-    fn place(&self) -> (Key, f64) {
-        (self.key, self.place)
-    }
-}
-
-/// Of those with this key, the one whose place is nearest, if that is within `reach`.
-pub(crate) fn find<Item: Placed>(sorted: &[Item], (key, place): (Key, f64), reach: f64) -> Option<&Item> {
-    let first = sorted.partition_point(|own| own.place().0 < key);
-    let same = sorted[first..].iter().take_while(|own| own.place().0 == key);
-    let distance = |own: &&Item| (own.place().1 - place).abs();
-    same.filter(|own| distance(own) <= reach).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+/// Of the sorted points with this key, the one whose ξ on the second face is nearest, if that is within `reach`.
+pub(crate) fn find(sorted: &[ContactPoint], (key, place): (Key, f64), reach: f64) -> Option<&ContactPoint> {
+    let first = sorted.partition_point(|point| point.key < key);
+    let same = sorted[first..].iter().take_while(|point| point.key == key);
+    let distance = |point: &&ContactPoint| (point.places[1] - place).abs();
+    same.filter(|point| distance(point) <= reach).min_by(|a, b| distance(a).total_cmp(&distance(b)))
 }
 
 /// The closed ones between two faces, of `contact_points` that are sorted.
@@ -163,9 +175,9 @@ pub(crate) fn between(
     contact_points: &[ContactPoint],
     faces: [usize; 2],
 ) -> impl Iterator<Item = &ContactPoint> {
-    let first = contact_points.partition_point(|own| own.key.faces < faces);
+    let first = contact_points.partition_point(|point| point.key.faces < faces);
     contact_points[first..]
         .iter()
-        .take_while(move |own| own.key.faces == faces)
-        .filter(|own| own.force() > 0.0)
+        .take_while(move |point| point.key.faces == faces)
+        .filter(|point| point.force() > 0.0)
 }

@@ -1,23 +1,16 @@
 //! The forces of the contact points on the nodes, and their tangent.
 
-use nalgebra::{Matrix3, Matrix3x6, RowVector6, SMatrix, SVector, Vector3, Vector6};
+use nalgebra::{Matrix3x6, RowVector6, Vector3, Vector4, Vector6};
 
-use super::contact_point::{ContactPoint, Contacts, InternalState, Past};
-use super::geometry::kinematics::{Kinematics, Setting, Side, kinematics};
-use super::laws::traction::Traction;
-use super::stencil::{Local, SIGNS, turn};
+use super::contact_point::{ContactPoint, Contacts};
+use super::geometry::kinematics::Kinematics;
+use super::gradients::{self, LEVERS, NORMAL, OVERLAP, SLIP};
+use super::progress::Progress;
+use super::stencil::{self, Local, Nodes, SIGNS};
 use super::surfaces::Surfaces;
-use crate::contact::stencil;
 use crate::linear::Block;
-use crate::math::jet::{Jet, jacobian};
-use crate::math::{Pose, Real, Times, lift, so3, stack, values};
-
-/// The derivatives of a contact point's kinematics, in the order of their fields.
-type Gradient = SMatrix<f64, 15, 6>;
-const OVERLAP: usize = 2;
-const NORMAL: usize = 3;
-const LEVERS: usize = 6;
-const SLIP: usize = 12;
+use crate::math::{Real, Times, lift, so3, stack, values};
+use crate::system::Weights;
 
 /// What a contact point puts on its first side, in space.
 pub(crate) struct Exertion<T> {
@@ -26,121 +19,143 @@ pub(crate) struct Exertion<T> {
     /// The normal force's size.
     pub pressing: T,
     pub overlap: T,
+    /// Where it acts.
+    pub point: Vector3<T>,
 }
 
+fn differentiated<T: Real>(
+    surfaces: &Surfaces<T>,
+    contacts: &Contacts<T>,
+    index: usize,
+    found: &Kinematics<T>,
+) -> Vector4<T> {
+    let (point, known) = (&contacts.contact_points[index], contacts.derivatives.get(index));
+    let kinematics = (found.overlap, &found.normal, &found.slip);
+    point.traction.unwrap_or_default().differentiated(
+        &surfaces.terms(point),
+        known.unwrap_or(&Vector4::zeros()),
+        kinematics,
+    )
+}
+
+/// The direction of friction and the normal force of the `index`-th contact point, with their derivatives.
+pub(super) fn multipliers<T: Real>(
+    surfaces: &Surfaces<T>,
+    contacts: &Contacts<T>,
+    index: usize,
+    nodes: Nodes<T>,
+) -> Vector4<T> {
+    let point = &contacts.contact_points[index];
+    let of =
+        |_| differentiated(surfaces, contacts, index, &stencil::measure(surfaces, point, contacts, nodes).1);
+    point.traction.map_or_else(Vector4::zeros, of)
+}
+
+/// That of the `index`-th contact point, with its nodes and its kinematics.
 fn exert<T: Real>(
     surfaces: &Surfaces<T>,
-    contact_point: &ContactPoint,
-    traction: &Traction,
-    found: &Kinematics<T>,
-    internal_state: &InternalState<T>,
-) -> Exertion<T> {
-    let felt =
-        found.overlap * (1.0 + contact_point.stiffening[0]) - internal_state.lag(contact_point, found.slack);
-    let (pressing, friction) =
-        traction.forces(&surfaces.terms(contact_point.pair, contact_point.key), felt, &found.slip);
-    Exertion {
+    contacts: &Contacts<T>,
+    index: usize,
+    nodes: Nodes<T>,
+) -> (Exertion<T>, Local<T>, Kinematics<T>) {
+    let point = &contacts.contact_points[index];
+    let (traction, coefficient) = (point.traction.unwrap_or_default(), surfaces.pairs[point.pair].friction);
+    let (local, found) = stencil::measure(surfaces, point, contacts, nodes);
+    let (pressing, friction) = if contacts.phase == Progress::Settled {
+        let pressing =
+            if surfaces.is_hard(point) { traction.force } else { traction.linearised(found.overlap.value()) };
+        (pressing, traction.direction * (-coefficient.value() * pressing))
+    } else {
+        traction.forces(coefficient.value(), found.overlap.value(), &values(&found.slip))
+    };
+    let (mut pressing, mut friction) = (T::from(pressing), lift::<T, f64, 3, 1>(&friction));
+    if T::PARTS > 1 {
+        let multipliers = differentiated(surfaces, contacts, index, &found);
+        pressing += multipliers.w - multipliers.w.value();
+        friction -= (multipliers.xyz() * (coefficient * multipliers.w)).map(|x| x - x.value());
+    }
+    let exertion = Exertion {
         normal: found.normal * pressing,
         friction,
         pressing,
-        overlap: found.overlap + contact_point.slack,
-    }
+        overlap: found.overlap + point.slack,
+        point: local.sides[0].centre.at(found.shifts[0]) + found.levers[0],
+    };
+    (exertion, local, found)
 }
 
-/// That of each closed contact point, as Newton's method has balanced it.
-pub fn exertions<'a, T: Real>(
-    surfaces: &'a Surfaces<T>,
-    contacts: &'a Contacts<T>,
-    poses: &'a [Pose<T>],
-) -> impl Iterator<Item = (&'a ContactPoint, Exertion<T>)> {
-    contacts.closed().map(|(contact_point, traction)| {
-        (contact_point, exertion(surfaces, contact_point, traction, contacts, poses))
-    })
-}
-
+/// That of the `index`-th contact point, as Newton's method has balanced it.
 pub fn exertion<T: Real>(
     surfaces: &Surfaces<T>,
-    contact_point: &ContactPoint,
-    traction: &Traction,
     contacts: &Contacts<T>,
-    poses: &[Pose<T>],
+    index: usize,
+    nodes: Nodes<T>,
 ) -> Exertion<T> {
-    let (found, internal_state) = stencil::measure(surfaces, contact_point, poses, &contacts.past);
-    exert(surfaces, contact_point, traction, &found, &internal_state)
+    exert(surfaces, contacts, index, nodes).0
 }
 
-/// Adds the forces on the nodes; those of friction and of the dampers alone unless `is_whole`.
+/// Adds the forces on the nodes; only those that have no potential unless `is_whole`.
 pub fn add_forces<T: Real>(
     surfaces: &Surfaces<T>,
     contacts: &Contacts<T>,
-    poses: &[Pose<T>],
+    nodes: Nodes<T>,
     is_whole: bool,
     forces: &mut [Vector6<T>],
 ) {
-    for (contact_point, traction) in contacts.closed() {
-        let local = stencil::local(surfaces, contact_point, poses, &contacts.past);
-        let found = stencil::kinematics(surfaces, contact_point, &local);
-        let Exertion { normal, friction, .. } =
-            exert(surfaces, contact_point, traction, &found, &local.internal_state);
-        let elastic = || {
-            let terms = surfaces.terms(contact_point.pair, contact_point.key);
-            found.normal * terms.law.force(elastic_overlap(contact_point, traction).into(), &terms.pairing)
-        };
-        let force = if is_whole { normal + friction } else { normal + friction - elastic() };
+    for index in
+        contacts.closed_indices().filter(|&index| is_whole || surfaces.rubs(&contacts.contact_points[index]))
+    {
+        let (Exertion { normal, friction, .. }, local, found) = exert(surfaces, contacts, index, nodes);
+        let force = if is_whole { normal + friction } else { friction };
         for (side, stencil) in local.stencils.iter().enumerate() {
             let moment = found.levers[side].cross(&force);
             for (node, weight) in stencil {
                 let share = weight.map(T::from).at(found.shifts[side]) * SIGNS[side];
-                forces[*node] += stack(&force, &poses[*node].rotation.tr_times(&moment)) * share;
+                forces[*node] += stack(&force, &nodes.poses[*node].rotation.tr_times(&moment)) * share;
             }
         }
     }
 }
 
-/// What the penalties store.
-pub fn energy<T: Real>(surfaces: &Surfaces<T>, contacts: &Contacts<T>, poses: &[Pose<T>]) -> T {
-    let own = |(contact_point, traction): (&ContactPoint, &Traction)| {
-        let terms = surfaces.terms(contact_point.pair, contact_point.key);
-        let overlap = if T::PARTS > 1 {
-            stencil::measure(surfaces, contact_point, poses, &contacts.past).0.overlap
-        } else {
-            T::zero()
-        };
-        terms.law.energy(overlap - overlap.value() + elastic_overlap(contact_point, traction), &terms.pairing)
-    };
-    contacts.closed().map(own).sum()
+/// What soft laws store.
+pub fn energy<T: Real>(surfaces: &Surfaces<T>, contacts: &Contacts<T>, nodes: Nodes<T>) -> T {
+    let energies =
+        contacts.closed().filter(|(point, _)| !surfaces.is_hard(point)).map(|(point, traction)| {
+            let (terms, overlap) =
+                (surfaces.terms(point), stencil::measure(surfaces, point, contacts, nodes).1.overlap);
+            terms.law.energy(overlap - overlap.value() + traction.overlap, &terms.pairing)
+        });
+    energies.sum()
 }
 
 /// Calls `add` with the row, the column and the block of every term of the tangent.
 pub fn add_tangent<T: Real>(
     surfaces: &Surfaces<T>,
     contacts: &Contacts<T>,
-    poses: &[Pose<T>],
+    (nodes, weights): (Nodes<T>, &Weights),
     add: &mut dyn FnMut(usize, usize, &Block),
 ) {
-    for (contact_point, traction) in contacts.closed() {
-        let (local, terms) = (
-            stencil::local(surfaces, contact_point, poses, &contacts.past),
-            surfaces.terms(contact_point.pair, contact_point.key),
-        );
-        let (friction, normal, levers) = (terms.friction.value(), contact_point.normal, contact_point.levers);
+    for (index, point) in contacts.contact_points.iter().enumerate() {
+        let Some(traction) = &point.traction else { continue };
+        let stencils = [0, 1].map(|side| stencil::stencil(surfaces, point, side));
+        let (friction, normal, levers) =
+            (surfaces.pairs[point.pair].friction.value(), point.normal, point.levers);
         let (along, turning) =
-            (normal - traction.direction * friction, traction.turning(terms.pairing.penalty_depth().value()));
-        let force = along * contact_point.borne;
-        let rotation = |node: usize| values(&poses[node].rotation);
+            (normal - traction.direction * friction, traction.turning() * (friction * traction.bearing));
+        let force = along * point.borne;
+        let rotation = |node: usize| values(&nodes.poses[node].rotation);
         if contacts.is_smoothed
-            && surfaces.slide(contact_point.key.faces[1]) > 0
-            && local.sides[0].rotations.is_none()
+            && surfaces.slide(point.key.faces[1]) > 0
+            && surfaces.swept_sphere(point.key.faces[0]).is_some()
         {
-            add_smoothing(contact_point, &local, add);
+            add_smoothing(point, &stencil::local(surfaces, point, contacts, nodes), add);
         }
-        for (column, gradient) in gradients(surfaces, contact_point, &local, poses, &contacts.past) {
+        for &(column, ref gradient) in gradients::of(surfaces, contacts, index, (nodes, weights)).iter() {
             let rows = |first: usize| -> Matrix3x6<f64> { gradient.fixed_rows::<3>(first).into() };
-            let rate = along
-                * (gradient.row(OVERLAP) * (traction.stiffness * (1.0 + contact_point.stiffening[0])))
-                + rows(NORMAL) * contact_point.borne
-                - turning * rows(SLIP) * (friction * traction.bearing(terms.pairing.penalty_depth().value()));
-            for (side, stencil) in local.stencils.iter().enumerate() {
+            let trial = rows(SLIP) / traction.reach - normal * traction.direction.tr_mul(&rows(NORMAL));
+            let rate = along * (gradient.row(OVERLAP) * traction.stiffness) + rows(NORMAL) * point.borne
+                - turning * trial;
+            for (side, stencil) in stencils.iter().enumerate() {
                 let (moment, shift): (_, RowVector6<f64>) =
                     (levers[side].cross(&force), gradient.row(side).into());
                 let turned = so3::skew(&levers[side]) * rate - so3::skew(&force) * rows(LEVERS + 3 * side);
@@ -161,93 +176,6 @@ pub fn add_tangent<T: Real>(
             }
         }
     }
-}
-
-/// The derivative of a contact point's normal by a shift of its first side.
-pub(super) fn curvature<T: Real>(
-    surfaces: &Surfaces<T>,
-    contact_point: &ContactPoint,
-    poses: &[Pose<T>],
-    past: &Past<T>,
-) -> Matrix3<f64> {
-    let local = stencil::local(surfaces, contact_point, poses, past);
-    let all = gradients(surfaces, contact_point, &local, poses, past);
-    all[..local.stencils[0].len()].iter().map(|own| own.1.fixed_view::<3, 3>(NORMAL, 0).into_owned()).sum()
-}
-
-/// The derivatives of a contact point's kinematics by the unknowns of each of its nodes.
-fn gradients<T: Real>(
-    surfaces: &Surfaces<T>,
-    contact_point: &ContactPoint,
-    local: &Local<T>,
-    poses: &[Pose<T>],
-    past: &Past<T>,
-) -> Vec<(usize, Gradient)> {
-    let sides = local.sides.each_ref().map(|side| side.map(T::value));
-    let Setting { offset, tether, yielding, stored, gain } = local.setting;
-    let constant = |x: T| Jet::constant(x.value());
-    let setting = Setting {
-        offset,
-        tether: constant(tether),
-        yielding,
-        stored: stored.map(|own| own.map(constant)),
-        gain,
-    };
-    // To second order, which is all that the tangent sees.
-    let expansion =
-        surfaces.rigid(contact_point.key.faces[1]).zip(sides[1].rotations).map(|(rigid, [now, _])| {
-            let arm = sides[0]
-                .foot
-                .zip(sides[0].rotations)
-                .map_or(Vector3::zeros(), |(foot, [own, _])| own * foot.centre);
-            let point = now.tr_mul(&(sides[0].centre.0[0] + arm - sides[1].centre.0[0]));
-            let inside = lift::<T, f64, 3, 1>(&point) + rigid.origin;
-            let (distance, normal) = rigid.shape.gradient(&inside);
-            (point, distance.value(), values(&normal), rigid.shape.hessian(&inside))
-        });
-    let field = |at: &Vector3<Jet<f64>>| {
-        let (point, distance, normal, hessian) = expansion.unwrap_or_default();
-        let (step, normal) = (at - point.map(Jet::constant), normal.map(Jet::constant));
-        (normal.dot(&step) + distance, normal + hessian.map(Jet::constant).times(&step))
-    };
-    let mut gradients = Vec::new();
-    for (side, stencil) in local.stencils.iter().enumerate().filter(|(_, own)| !own.is_empty()) {
-        let [a, b]: [Side<_>; 2] =
-            [0, 1].map(|i| if i == side { sides[i].varied() } else { sides[i].map(Jet::constant) });
-        let Kinematics { shifts, overlap, normal, levers, slip, .. } = kinematics([&a, &b], &setting, &field);
-        let all = shifts
-            .into_iter()
-            .chain([overlap])
-            .chain([normal, levers[0], levers[1], slip].into_iter().flat_map(<[_; 3]>::from));
-        let whole: Gradient = jacobian(&SVector::<_, 15>::from_iterator(all));
-        let lever = contact_point.levers[if expansion.is_some() { 0 } else { side }];
-        let rolling = (contact_point.normal * contact_point.normal.transpose() - Matrix3::identity())
-            * so3::skew(&lever)
-            * (SIGNS[side] * gain);
-        for &(node, weight) in stencil {
-            let ([value, slope, ..], mut own) = (weight.0, whole);
-            if sides[side].rotations.is_none() {
-                own.fixed_columns_mut::<3>(0)
-                    .copy_from(&(whole.fixed_columns::<3>(0) * value + whole.fixed_columns::<3>(3) * slope));
-                own.fixed_columns_mut::<3>(3).fill(0.0);
-            }
-            if stored.is_some() {
-                let [now, then] = [poses, &past.poses].map(|all| all[node].map(T::value));
-                let mut by_turn = own.fixed_view_mut::<3, 3>(SLIP, 3);
-                by_turn += rolling * then.rotation * so3::inverse_tangent(&turn(&now, &then)) * value;
-            }
-            gradients.push((node, own));
-        }
-    }
-    gradients
-}
-
-/// That which goes with a contact point's force, less what its damper adds. It is never more: a station may inherit a depth from a
-/// crossing, at which the steep law would store energy that no force has put in.
-fn elastic_overlap(contact_point: &ContactPoint, traction: &Traction) -> f64 {
-    ((traction.overlap + contact_point.lag) / (1.0 + contact_point.stiffening[0]))
-        .min(traction.overlap)
-        .max(0.0)
 }
 
 /// A tether draws a crossing away from its station, with a stiffness of at most −f·κ along the rod. This outweighs that.

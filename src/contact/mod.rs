@@ -6,18 +6,17 @@
 mod contact_point;
 pub(crate) mod forces;
 pub(crate) mod geometry;
-pub(crate) mod internal_state;
+mod gradients;
 pub(crate) mod laws;
-pub(crate) mod lifting;
+pub(crate) mod lift_off;
 pub(crate) mod progress;
-pub(crate) mod rigidity;
 pub(crate) mod search;
 pub(crate) mod stencil;
 mod surfaces;
 
-pub(crate) use contact_point::{ContactPoint, Contacts, InternalState, Key, Past, between, find};
+pub(crate) use contact_point::{ContactPoint, Contacts, Key, Past, between, find};
 pub use geometry::obstacle::{Form, Obstacle};
 pub use geometry::shapes::{Cylinder, Plane, Sphere};
 pub use laws::normal::{ContactLaw, Firm, Pairing};
 pub(crate) use search::BroadPhase;
-pub(crate) use surfaces::{Exclusion, Face, Pair, SPAN, Surfaces};
+pub(crate) use surfaces::{Bulk, Exclusion, Face, Pair, Surfaces};

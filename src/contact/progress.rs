@@ -2,115 +2,259 @@
 
 use std::sync::Arc;
 
-use nalgebra::Vector6;
+use nalgebra::{Vector3, Vector6};
 
-use super::contact_point::{ContactPoint, Contacts, GRAZING, Past, find};
+use super::contact_point::{ContactPoint, Contacts, Past, find};
+use super::laws::penalty::knob;
 use super::laws::traction::Traction;
 use super::surfaces::Surfaces;
-use crate::contact::internal_state;
-use crate::contact::stencil;
-use crate::math::{Pose, Real, values};
-use crate::system::Fit;
+use crate::contact::{forces, gradients, stencil};
+use crate::math::{Pose, Real};
+use crate::system::{Fit, Nodes};
 
-/// Brings the iterates to where an `increment` of the poses of the narrow phase leads, to first order.
+/// Starts an iteration at this time since the start of its step.
+pub fn begin<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, elapsed: f64) {
+    (contacts.elapsed, contacts.softness, contacts.phase) = (elapsed, 0.0, Progress::Starting);
+    // The feet of a body are redundant. From an even pressure, the updates leave one that varies linearly.
+    for feet in contacts.contact_points.chunk_by_mut(|a, b| a.key.faces == b.key.faces) {
+        let Some(body) = surfaces.rigid(feet[0].key.faces[0]) else { continue };
+        let weight = |foot: &ContactPoint| body.feet[foot.key.station].weight;
+        let loaded = || feet.iter().filter(|foot| foot.force() > 0.0);
+        let pressure = loaded().map(ContactPoint::force).sum::<f64>() / loaded().map(weight).sum::<f64>();
+        for foot in feet.iter_mut().filter(|foot| foot.force() > 0.0) {
+            foot.traction =
+                foot.traction.map(|traction| Traction { force: pressure * weight(foot), ..traction });
+        }
+    }
+}
+
+/// How far an iteration has come.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Progress {
+    /// It has yet to find its contact points, and will close those that just touch.
+    Starting,
+    Iterating,
+    /// It goes round a root, so that stations may be [held](super::geometry::wavering::Wavering).
+    Circling,
+    /// It has ended, and the forces are the multipliers alone.
+    Settled,
+}
+
+/// Brings the multipliers to where an `increment` of the poses of the narrow phase leads, to first order.
 pub fn follow<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, increment: &[Vector6<T>]) -> Fit {
+    let end = |(index, point): (usize, &ContactPoint)| {
+        let motion = stencil::relative_motion(surfaces, point, &contacts.detected, increment);
+        let apart = point.normal.dot(&motion);
+        let change =
+            || gradients::slip_change(contacts, index, increment).unwrap_or(motion - point.normal * apart);
+        (point.overlap - apart, if surfaces.rubs(point) { point.slip + change() } else { Vector3::zeros() })
+    };
+    let ends: Vec<_> = contacts.contact_points.iter().enumerate().map(end).collect();
+    let (mut total, mut pulled, mut overloaded) = (0.0, 0.0, 0.0);
+    for (point, (overlap, slip)) in contacts.contact_points.iter().zip(&ends) {
+        let Some(traction) = point.traction else { continue };
+        let force = traction.linearised(*overlap);
+        (total, pulled) = (total + force.max(0.0), pulled - force.min(0.0));
+        overloaded += if force > 0.0 { traction.overload(slip).min(force) } else { 0.0 };
+    }
+    let is_doubtful = pulled > knob(1) * total || overloaded > knob(4) * total;
+    if is_doubtful && contacts.softness < 1.0 && pulled < 10.0 * total {
+        // Hard points pull and press in turn along a rod, so these forces are of no use.
+        contacts.softness =
+            if contacts.softness > 0.0 { (contacts.softness / knob(0)).min(1.0) } else { 1.0 };
+        for index in 0..ends.len() {
+            rescale(surfaces, contacts, index);
+        }
+        if std::env::var_os("TR").is_some() {
+            eprint!("soften {:.0e}", contacts.softness);
+        }
+        return Fit { excess: f64::MAX, total, pulled, missed: total };
+    } else if !is_doubtful {
+        contacts.softness *= knob(0);
+    }
+
     let mut fit = Fit::default();
-    for contact_point in &mut contacts.contact_points {
-        let motion = stencil::relative_motion(surfaces, contact_point, &contacts.detected, increment);
-        let (apart, terms) =
-            (contact_point.normal.dot(&motion), surfaces.terms(contact_point.pair, contact_point.key));
-        let [normal, along] = contact_point.stiffening.map(|own| 1.0 + own);
-        let (overlap, slip) = (
-            contact_point.felt() - apart * normal,
-            contact_point.slip + (motion - contact_point.normal * apart) * along,
-        );
-        let (next, missed) = match contact_point.traction {
-            Some(traction) => traction.follow(&terms, overlap, slip),
-            None if overlap > 0.0 => {
-                let traction = Traction::closing(&terms, slip);
-                (Some(traction), traction.stiffness * overlap)
+    for (index, (overlap, slip)) in ends.into_iter().enumerate() {
+        let point = &contacts.contact_points[index];
+        if point.traction.is_none() && overlap <= 0.0 {
+            continue;
+        }
+        let terms = surfaces.terms(point);
+        let penalty = contacts.penalty(surfaces, point, &terms);
+        let (next, missed) = match point.traction {
+            Some(traction) => traction.follow((&terms, &penalty), overlap, slip),
+            None if overlap > penalty.noise => {
+                let traction = Traction::closing((&terms, &penalty), slip);
+                (Some(traction), traction.stiffness * (overlap - penalty.allowance(0.0)).max(0.0))
             }
             None => continue,
         };
-        let pulled = contact_point.traction.map_or(0.0, |traction| -traction.linearised(overlap).min(0.0));
-        let excess =
-            next.map_or(0.0, |traction| (overlap - traction.overlap) / terms.pairing.penalty_depth().value());
-        let stiffness = next.or(contact_point.traction).map_or(0.0, |traction| traction.stiffness);
-        let missed = (missed - stiffness * GRAZING * terms.pairing.penalty_depth().value()).max(0.0);
-        contact_point.traction = next;
-        fit = Fit {
-            excess: fit.excess.max(excess),
-            total: fit.total + contact_point.force(),
-            pulled: fit.pulled + pulled.min(missed),
-            missed: fit.missed + missed,
-        };
+        let depth = terms.pairing.penalty_depth().value();
+        fit.excess = fit.excess.max(next.map_or(0.0, |traction| (overlap - traction.overlap) / depth));
+        fit.pulled += point.traction.map_or(0.0, |traction| -traction.linearised(overlap).min(0.0));
+        fit.total += next.map_or(0.0, |traction| traction.force);
+        fit.missed += missed;
+        contacts.contact_points[index].traction = next;
+    }
+    if std::env::var_os("TR").is_some() {
+        eprint!(
+            "{} e {:.0e}",
+            contacts
+                .contact_points
+                .iter()
+                .take(90)
+                .map(|p| match p.traction {
+                    None => '.',
+                    Some(t) if t.force == 0.0 => 'o',
+                    Some(t) if t.is_sliding => 's',
+                    _ => '#',
+                })
+                .collect::<String>(),
+            contacts.softness
+        );
     }
     fit
 }
 
-/// Sets the iterates to what the laws give for the poses of the narrow phase.
-pub fn obey<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>) {
-    for contact_point in &mut contacts.contact_points {
-        let terms = surfaces.terms(contact_point.pair, contact_point.key);
-        contact_point.traction = (contact_point.felt() > 0.0)
-            .then(|| Traction::exact(&terms, contact_point.felt(), contact_point.slip));
-        contact_point.borne = contact_point.force();
+/// Sets the penalties for the poses of a narrow phase, closes what overlaps, and turns friction into the tangent plane.
+pub(super) fn renew<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>) {
+    let forces = || contacts.contact_points.iter().map(ContactPoint::force).filter(|&force| force > 0.0);
+    contacts.mean_force = forces().sum::<f64>() / forces().count().max(1) as f64;
+    for index in 0..contacts.contact_points.len() {
+        let point = &contacts.contact_points[index];
+        let terms = surfaces.terms(point);
+        let scales = (&terms, &contacts.penalty(surfaces, point, &terms));
+        let least =
+            if contacts.phase == Progress::Starting { -scales.1.allowance(0.0) } else { scales.1.noise };
+        let traction = match point.traction.filter(|traction| traction.force > 0.0) {
+            Some(Traction { force, overlap, direction, is_sliding, .. }) => {
+                let direction = direction - point.normal * point.normal.dot(&direction);
+                let was_sliding = is_sliding && contacts.phase != Progress::Starting;
+                Some(Traction::new(scales, (force, overlap), [direction, point.slip]).after(was_sliding))
+            }
+            // What is not finite closes too, so that it is noticed.
+            None => (point.overlap > least || point.overlap.is_nan())
+                .then(|| Traction::closing(scales, point.slip)),
+        };
+        let point = &mut contacts.contact_points[index];
+        (point.borne, point.traction) = (point.force(), traction);
     }
 }
 
-/// Opens the contact points that have no force, and overlap by no more than round-off.
-pub fn open_grazing<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>) {
-    for contact_point in
-        contacts.contact_points.iter_mut().filter(|contact_point| contact_point.force() == 0.0)
-    {
-        contact_point.traction = contact_point.traction.filter(|_| {
-            contact_point.felt() > GRAZING * surfaces.pairing(contact_point.key).penalty_depth().value()
+/// Gives the `index`-th contact point the present penalty.
+fn rescale<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, index: usize) {
+    let point = &contacts.contact_points[index];
+    let Some(Traction { force, overlap, direction, slip, is_sliding, .. }) = point.traction else { return };
+    let terms = surfaces.terms(point);
+    let traction = Traction::new(
+        (&terms, &contacts.penalty(surfaces, point, &terms)),
+        (force, overlap),
+        [direction, slip],
+    );
+    contacts.contact_points[index].traction = Some(traction.after(is_sliding));
+}
+
+/// Sets the forces of soft laws to those at the poses of the narrow phase. Multipliers stay as they are.
+pub fn obey<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>) {
+    for point in contacts.contact_points.iter_mut().filter(|point| !surfaces.is_hard(point)) {
+        let terms = surfaces.terms(point);
+        point.traction = point.traction.filter(|_| point.overlap > 0.0).map(|traction| {
+            let [force, stiffness] = terms.law.tangent(point.overlap, &terms.pairing);
+            Traction { force, stiffness, overlap: point.overlap, ..traction }
         });
+        point.borne = point.force();
     }
+}
+
+/// Ends an iteration. Points that have no force, and overlap by no more than they may, open.
+pub fn settle<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>) {
+    (contacts.softness, contacts.phase, contacts.is_smoothed) = (0.0, Progress::Settled, false);
+    for index in 0..contacts.contact_points.len() {
+        let point = &contacts.contact_points[index];
+        let Some(traction) = point.traction else { continue };
+        let allowance = contacts.penalty(surfaces, point, &surfaces.terms(point)).allowance(0.0);
+        let is_closed = traction.force > 0.0 || point.overlap > allowance || point.overlap.is_nan();
+        // What is left of the slip of a point that sticks is the error of the iteration.
+        let slip = if traction.is_sliding { traction.slip } else { Vector3::zeros() };
+        contacts.contact_points[index].traction = is_closed.then_some(Traction { slip, ..traction });
+        rescale(surfaces, contacts, index);
+    }
+}
+
+/// Makes the `nodes` the start of the step of an impact.
+pub fn strike<T: Real>(contacts: &mut Contacts<T>, nodes: Nodes<T>) {
+    let incoming = nodes.velocities.unwrap_or_default().to_vec();
+    *contacts =
+        Arc::new(Past { poses: nodes.poses.to_vec(), incoming, ..Past::clone(&contacts.past) }).into();
+}
+
+/// One update of the multipliers' derivatives, from those of the `poses`.
+pub fn differentiate<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, nodes: Nodes<T>) {
+    let indices = 0..contacts.contact_points.len();
+    contacts.derivatives =
+        indices.map(|index| forces::multipliers(surfaces, contacts, index, nodes)).collect();
 }
 
 /// Makes `poses` the start of the next step, at this `time`.
-pub fn commit<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, poses: &[Pose<T>], time: f64) {
-    let is_kept = |contact_point: &&ContactPoint| {
-        contact_point.force() > 0.0 || (contact_point.overlap > 0.0 && contact_point.lag > 0.0)
-    };
-    let rest = |contact_point: &ContactPoint| {
-        let (found, old) = stencil::measure(surfaces, contact_point, poses, &contacts.past);
-        let internal_state = internal_state::remember(surfaces, contact_point, &old, &found);
-        let mut own = ContactPoint {
-            wavering: contact_point.wavering.rested(),
-            is_under_way: false,
-            stiffening: [0.0; 2],
-            ..*contact_point
-        };
-        (own.lag, own.slip) =
-            (internal_state.lag(&own, found.slack).value(), values(&internal_state.stored(&own)));
-        let penalty_depth = surfaces.pairing(own.key).penalty_depth().value();
-        own.traction = own.traction.map(|traction| Traction {
-            slip: own.slip,
-            direction: own.slip / penalty_depth,
-            ..traction
-        });
-        (own, internal_state)
-    };
-    let (contact_points, internal_states) = contacts.contact_points.iter().filter(is_kept).map(rest).unzip();
-    *contacts = Arc::new(Past { time, poses: poses.to_vec(), contact_points, internal_states }).into();
+pub fn commit<T: Real>(contacts: &mut Contacts<T>, poses: &[Pose<T>], time: f64) {
+    let mut past = Past::at(time, poses);
+    for (index, point) in contacts.contact_points.iter().enumerate().filter(|(_, point)| point.force() > 0.0)
+    {
+        let traction = point.traction.map(|traction| Traction { slip: Vector3::zeros(), ..traction });
+        let wavering = point.wavering.rested();
+        past.contact_points.push(ContactPoint { wavering, slip: Vector3::zeros(), traction, ..*point });
+        past.derivatives.extend(contacts.derivatives.get(index));
+    }
+    *contacts = Arc::new(past).into();
+}
+
+/// Raises the stiffness of each closed contact point to the `least` for it, in the tangent alone.
+pub fn stiffen<T: Real>(
+    surfaces: &Surfaces<T>,
+    contacts: &mut Contacts<T>,
+    least: impl Fn(&ContactPoint) -> f64,
+) {
+    for point in &mut contacts.contact_points {
+        let (least, is_hard) = (least(point), surfaces.is_hard(point));
+        let friction = surfaces.pairs[point.pair].friction.value();
+        if let Some(traction) = &mut point.traction {
+            traction.stiffness = if is_hard { traction.stiffness.max(least) } else { traction.stiffness };
+            if friction > 0.0 {
+                traction.reach = traction.reach.min(friction * traction.bearing / least);
+            }
+        }
+    }
+}
+
+/// Twice the energy that a `motion` stores in the penalties.
+pub fn penalty_energy<T: Real>(
+    surfaces: &Surfaces<T>,
+    contacts: &Contacts<T>,
+    motion: &[Vector6<f64>],
+) -> f64 {
+    let energies = contacts.closed().map(|(point, traction)| {
+        let moved = stencil::relative_motion(surfaces, point, &contacts.detected, motion);
+        let apart = point.normal.dot(&moved);
+        let normal = if surfaces.is_hard(point) { traction.stiffness } else { 0.0 };
+        let along = surfaces.pairs[point.pair].friction.value() * traction.bearing / traction.reach;
+        normal * apart.powi(2) + along * (moved - point.normal * apart).norm_squared()
+    });
+    energies.sum()
 }
 
 /// Whether a closed contact point is one between rods, and has no friction.
 pub fn may_slither<T: Real>(surfaces: &Surfaces<T>, contacts: &Contacts<T>) -> bool {
-    contacts.closed().any(|(contact_point, _)| {
-        surfaces.swept_sphere(contact_point.key.faces[1]).is_some()
-            && surfaces.pairs[contact_point.pair].friction.value() == 0.0
-    })
+    contacts
+        .closed()
+        .any(|(point, _)| surfaces.swept_sphere(point.key.faces[1]).is_some() && !surfaces.rubs(point))
 }
 
-/// The iterates that a contact point had as the step began.
+/// The multipliers that a contact point had as the step began.
 pub fn earlier<T: Real>(
     surfaces: &Surfaces<T>,
     contacts: &Contacts<T>,
-    contact_point: &ContactPoint,
+    point: &ContactPoint,
 ) -> Option<Traction> {
-    let (key, place) = (contact_point.key, contact_point.places[1]);
+    let (key, place) = (point.key, point.places[1]);
     find(&contacts.past.contact_points, (key, place), surfaces.reach(key, place))?.traction
 }

@@ -2,13 +2,14 @@
 
 use nalgebra::{Vector3, Vector6};
 
-use super::contact_point::{ContactPoint, Contacts, InternalState, Past};
+use super::contact_point::{ContactPoint, Contacts};
 use super::geometry::cubic::Cubic;
-use super::geometry::kinematics::{Kinematics, Setting, Side};
+use super::geometry::kinematics::{Kinematics, Setting, Side, Slip};
 use super::geometry::swept_sphere::blend;
+use super::progress;
 use super::surfaces::{Face, Surfaces};
-use crate::contact::internal_state;
-use crate::math::{Pose, Real, Times, so3, split, values};
+use crate::math::{Pose, Real, Times, so3, split, values, vanishes};
+pub(crate) use crate::system::Nodes;
 
 /// A side's nodes, each with its weight about the place of the contact point.
 pub(super) type Stencil = Vec<(usize, Cubic<f64>)>;
@@ -21,7 +22,6 @@ pub(super) struct Local<T: Real> {
     pub stencils: [Stencil; 2],
     pub sides: [Side<T>; 2],
     pub setting: Setting<T>,
-    pub internal_state: InternalState<T>,
 }
 
 /// A node's rotation vector since the step began, in the frame that it had then.
@@ -46,25 +46,30 @@ pub fn rubbing_nodes<'a, T: Real>(
     surfaces: &'a Surfaces<T>,
     contacts: &'a Contacts<T>,
 ) -> impl Iterator<Item = usize> {
-    let rubbing = contacts
-        .closed()
-        .filter(|(contact_point, _)| surfaces.pairs[contact_point.pair].friction.value() > 0.0);
+    let rubbing = contacts.closed().filter(|(point, _)| surfaces.rubs(point));
     rubbing
-        .flat_map(|(contact_point, _)| [0, 1].map(|side| stencil(surfaces, contact_point, side)))
+        .flat_map(|(point, _)| [0, 1].map(|side| stencil(surfaces, point, side)))
         .flatten()
-        .map(|own| own.0)
+        .map(|(node, _)| node)
 }
 
-pub(super) fn local<T: Real>(
+fn local_at<T: Real>(
     surfaces: &Surfaces<T>,
     contact_point: &ContactPoint,
-    poses: &[Pose<T>],
-    past: &Past<T>,
+    contacts: Option<&Contacts<T>>,
+    nodes: Nodes<T>,
 ) -> Local<T> {
-    let (stencils, rubs) = (
-        [0, 1].map(|side| stencil(surfaces, contact_point, side)),
-        surfaces.pairs[contact_point.pair].friction.value() > 0.0,
-    );
+    let (stencils, poses) = ([0, 1].map(|side| stencil(surfaces, contact_point, side)), nodes.poses);
+    let rubs = contacts.is_some() && surfaces.rubs(contact_point);
+    let (past, step) = contacts.map_or((poses, 0.0), |contacts| (&contacts.past.poses, contacts.elapsed));
+    let step = T::from(if step.is_finite() { step } else { 0.0 });
+    let before = |node: usize| {
+        nodes.velocities.map_or(past[node].position, |velocities| velocities[node].xyz() * step)
+    };
+    let turned = |node: usize| match nodes.velocities {
+        Some(velocities) => poses[node].rotation.times(&split(&velocities[node]).1) * step,
+        None => past[node].rotation.times(&turn(&poses[node], &past[node])),
+    };
     let side = |side: usize| {
         let field = |is_needed: bool, nodal: &dyn Fn(usize) -> Vector3<T>| {
             blend(stencils[side].iter().copied().filter(|_| is_needed), nodal)
@@ -72,37 +77,43 @@ pub(super) fn local<T: Real>(
         let mut own = Side {
             centre: field(true, &|node| poses[node].position),
             radius: Cubic([T::zero(); 4]),
-            before: field(rubs, &|node| past.poses[node].position),
-            turn: field(rubs, &|node| {
-                past.poses[node].rotation.times(&turn(&poses[node], &past.poses[node]))
-            }),
+            before: field(rubs, &before),
+            turn: field(rubs, &turned),
             rotations: None,
             foot: None,
         };
         match &surfaces.faces[contact_point.key.faces[side]] {
             Face::SweptSphere(swept_sphere) => own.radius = swept_sphere.about(contact_point.places[side]).1,
             Face::Rigid(rigid) => {
-                own.rotations = Some([poses, &past.poses].map(|all| rigid.pose(all).rotation));
+                own.rotations = Some([poses, past].map(|all| rigid.pose(all).rotation));
                 own.foot = (side == 0).then(|| rigid.feet[contact_point.key.station]);
             }
         }
         own
     };
-    let tether = surfaces
-        .swept_sphere(contact_point.key.faces[0])
-        .map(|swept_sphere| surfaces.tether(swept_sphere, contact_point.key));
-    let internal_state = internal_state::of(surfaces, contact_point, past);
-    let setting = Setting {
-        offset: tether.map_or(0.0, |own| contact_point.places[0] - own.0.home),
-        tether: tether.map_or(T::zero(), |own| own.1),
-        yielding: contact_point.yielding,
-        stored: rubs.then(|| internal_state.stored(contact_point)),
-        gain: 1.0 + contact_point.stiffening[1],
+    let tether = surfaces.tether(contact_point);
+    let (offset, tether) = tether
+        .and_then(|(tether, stiffness)| Some((tether.stretch(contact_point.places[0])?, stiffness)))
+        .unwrap_or((0.0, T::zero()));
+    let slip = match nodes.velocities {
+        _ if !rubs => Slip::None,
+        Some(_) => Slip::Velocity,
+        None => Slip::Motion,
     };
-    Local { sides: [side(0), side(1)], stencils, setting, internal_state }
+    let setting = Setting { offset, tether, yielding: contact_point.yielding, slip };
+    Local { sides: [side(0), side(1)], stencils, setting }
 }
 
-pub(super) fn kinematics<T: Real>(
+pub(super) fn local<T: Real>(
+    surfaces: &Surfaces<T>,
+    point: &ContactPoint,
+    contacts: &Contacts<T>,
+    nodes: Nodes<T>,
+) -> Local<T> {
+    local_at(surfaces, point, Some(contacts), nodes)
+}
+
+fn kinematics<T: Real>(
     surfaces: &Surfaces<T>,
     contact_point: &ContactPoint,
     Local { sides, setting, .. }: &Local<T>,
@@ -115,15 +126,47 @@ pub(super) fn kinematics<T: Real>(
     super::geometry::kinematics::kinematics(sides.each_ref(), setting, &field)
 }
 
-/// A contact point's kinematics at `poses`, and what it remembers.
+/// A contact point's nodes and its kinematics. In the step of an impact, its overlap counts from the gap that the rebound opens.
 pub(super) fn measure<T: Real>(
     surfaces: &Surfaces<T>,
-    contact_point: &ContactPoint,
+    point: &ContactPoint,
+    contacts: &Contacts<T>,
+    nodes: Nodes<T>,
+) -> (Local<T>, Kinematics<T>) {
+    let local = local(surfaces, point, contacts, nodes);
+    let mut found = kinematics(surfaces, point, &local);
+    let (past, restitution) = (&contacts.past, surfaces.pairs[point.pair].restitution);
+    if !past.incoming.is_empty()
+        && !vanishes(restitution)
+        && progress::earlier(surfaces, contacts, point).is_none()
+    {
+        let (gap, speed) = approach(surfaces, point, &past.poses, &past.incoming);
+        if gap.value().max(0.0) < speed.value() * contacts.elapsed {
+            // Newton's law of impact, for the mean velocity of the step.
+            found.overlap += gap + restitution * speed * contacts.elapsed;
+        }
+    }
+    (local, found)
+}
+
+/// A contact point's gap at other `poses`, and the speed at which these `velocities` close it.
+pub fn approach<T: Real>(
+    surfaces: &Surfaces<T>,
+    point: &ContactPoint,
     poses: &[Pose<T>],
-    past: &Past<T>,
-) -> (Kinematics<T>, InternalState<T>) {
-    let local = local(surfaces, contact_point, poses, past);
-    (kinematics(surfaces, contact_point, &local), local.internal_state)
+    velocities: &[Vector6<T>],
+) -> (T, T) {
+    let local = local_at(surfaces, point, None, Nodes::at_rest(poses));
+    let found = kinematics(surfaces, point, &local);
+    let mut speed = T::zero();
+    for (side, stencil) in local.stencils.iter().enumerate() {
+        for (node, weight) in stencil {
+            let (linear, angular) = split(&velocities[*node]);
+            let velocity = linear + poses[*node].rotation.times(&angular).cross(&found.levers[side]);
+            speed -= found.normal.dot(&velocity) * weight.map(T::from).at(found.shifts[side]) * SIGNS[side];
+        }
+    }
+    (-found.overlap, speed)
 }
 
 /// How the first side's material moves past the second's, for a twist of each node.

@@ -7,17 +7,14 @@ use super::geometry::nearest::Tether;
 use super::geometry::rigid::Rigid;
 use super::geometry::swept_sphere::{SLIDE, SweptSphere};
 use super::laws::normal::{AnyContactLaw, PENALTY_DEPTH, Pairing};
-use super::laws::traction::Terms;
+use super::laws::penalty::Terms;
 use crate::math::Real;
 
-/// A tether's κ in penalty depths. A crossing between two stations overlaps by an eighth of that more.
+/// A tether's κ in penalty depths. Between two tethered stations, surfaces may overlap by an eighth of that.
 const TETHER: f64 = 24.0;
-/// A contact point is as stiff as its rod between two nodes, or over so many diameters. Stiffer ones that lie close together fight for the load.
-pub(crate) const SPAN: f64 = 4.0;
-/// A gap with less [sharpness](Surfaces::sharpness) than this has no least place: the surfaces touch along a line.
-pub(super) const BLUNT: f64 = 0.02;
-
-/// The most that κ may be beside the distance between nodes. Half of it is the false drag on a crossing that slides.
+/// A contact point starts as stiff as its rod between two nodes, or over so many diameters.
+const SPAN: f64 = 4.0;
+/// The most that κ may be beside the distance between nodes. Half of it is the false drag on a tethered station.
 const DAMPING: f64 = 6e-3;
 
 pub(crate) enum Face<T: Real> {
@@ -40,6 +37,7 @@ pub(crate) struct Pair<T: Real> {
     /// The faces on each side, in order.
     pub sides: [Vec<usize>; 2],
     pub friction: T,
+    pub restitution: T,
     pub law: Arc<dyn AnyContactLaw<T>>,
 }
 
@@ -51,6 +49,14 @@ pub(crate) struct Exclusion {
     pub stations: [[usize; 2]; 2],
 }
 
+/// The size of the part that a face belongs to.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bulk {
+    pub length: f64,
+    pub mass: f64,
+    pub weight: f64,
+}
+
 pub(crate) struct Surfaces<T: Real> {
     pub faces: Vec<Face<T>>,
     pub pairs: Vec<Pair<T>>,
@@ -58,19 +64,19 @@ pub(crate) struct Surfaces<T: Real> {
     memberships: Vec<Vec<(usize, usize)>>,
     /// Each face's.
     pub exclusions: Vec<Vec<Exclusion>>,
-    /// For each face, one that is typical of its part, which sets the pace of its penalty depth. An obstacle's is infinite.
-    pub accelerations: Vec<f64>,
+    /// Each face's.
+    pub bulks: Vec<Bulk>,
 }
 
 impl<T: Real> Surfaces<T> {
-    pub fn new(faces: Vec<Face<T>>, pairs: Vec<Pair<T>>, accelerations: Vec<f64>) -> Self {
+    pub fn new(faces: Vec<Face<T>>, pairs: Vec<Pair<T>>, bulks: Vec<Bulk>) -> Self {
         let mut memberships = vec![Vec::new(); faces.len()];
         for (index, pair) in pairs.iter().enumerate() {
             for (side, own) in pair.sides.iter().enumerate() {
                 own.iter().for_each(|&face| memberships[face].push((index, side)));
             }
         }
-        Self { exclusions: vec![Vec::new(); faces.len()], faces, pairs, memberships, accelerations }
+        Self { exclusions: vec![Vec::new(); faces.len()], faces, pairs, memberships, bulks }
     }
 
     pub fn swept_sphere(&self, face: usize) -> Option<&SweptSphere<T>> {
@@ -145,7 +151,9 @@ impl<T: Real> Surfaces<T> {
         let diameter =
             faces.into_iter().filter_map(|face| self.diameter(face)).reduce(thinner).unwrap_or(T::one());
         match &self.faces[faces[0]] {
-            Face::Rigid(own) => Pairing { diameter, length: diameter, force: own.force },
+            Face::Rigid(own) => {
+                Pairing { diameter, length: diameter, force: own.force * own.feet[station].weight }
+            }
             Face::SweptSphere(own) => {
                 let (length, bending) =
                     (own.control_points[station].spacing, own.control_points[station].bending);
@@ -158,8 +166,26 @@ impl<T: Real> Surfaces<T> {
         }
     }
 
-    pub fn terms(&self, pair: usize, key: Key) -> Terms<'_, T> {
-        Terms { law: &*self.pairs[pair].law, pairing: self.pairing(key), friction: self.pairs[pair].friction }
+    pub fn terms(&self, point: &ContactPoint) -> Terms<'_, T> {
+        let pair = &self.pairs[point.pair];
+        Terms { law: &*pair.law, pairing: self.pairing(point.key), friction: pair.friction }
+    }
+
+    /// Whether a contact point may not overlap at all.
+    pub fn is_hard(&self, point: &ContactPoint) -> bool {
+        self.pairs[point.pair].law.is_rigid()
+    }
+
+    pub fn rubs(&self, point: &ContactPoint) -> bool {
+        self.pairs[point.pair].friction.value() > 0.0
+    }
+
+    /// The fraction of its first face's part that a contact point stands for.
+    pub fn share(&self, Key { faces: [face, _], station }: Key) -> f64 {
+        match &self.faces[face] {
+            Face::SweptSphere(rod) => rod.control_points[station].spacing.value() / self.bulks[face].length,
+            Face::Rigid(body) => body.feet[station].weight,
+        }
     }
 
     /// How many nodes the stations of a contact point with this face may slide.
@@ -167,30 +193,21 @@ impl<T: Real> Surfaces<T> {
         if self.rigid(face).is_some_and(Rigid::is_wall) { 0 } else { SLIDE }
     }
 
-    /// The fraction of the way to the least gap that a contact point's station slides: near one at a crossing, and near zero along a line.
-    pub fn sharpness(&self, contact_point: &ContactPoint) -> f64 {
-        let swept_sphere = self
-            .swept_sphere(contact_point.key.faces[0])
-            .filter(|_| self.slide(contact_point.key.faces[1]) > 0);
-        swept_sphere.map_or(0.0, |own| {
-            1.0 - self.tether(own, contact_point.key).0.stiffness * contact_point.yielding.m11
-        })
-    }
-
-    /// A station's, and its stiffness with derivatives.
-    pub fn tether(&self, swept_sphere: &SweptSphere<T>, key: Key) -> (Tether, T) {
-        let pairing = self.pairing(key);
+    /// That of a contact point on a rod, and its stiffness with derivatives.
+    pub fn tether(&self, &ContactPoint { key, freedom, .. }: &ContactPoint) -> Option<(Tether, T)> {
+        let (rod, pairing) = (self.swept_sphere(key.faces[0])?, self.pairing(key));
         let [firm, smooth] = [pairing.penalty_depth() * TETHER, pairing.length * DAMPING];
         let stiffness = if firm.value() < smooth.value() { firm } else { smooth }
-            / swept_sphere.station_width(key.station).powi(2);
-        let range = swept_sphere
-            .around(key.station, self.slide(key.faces[1]))
-            .map(|station| swept_sphere.places[station]);
-        (Tether { home: swept_sphere.places[key.station], stiffness: stiffness.value(), range }, stiffness)
+            / rod.station_width(key.station).powi(2);
+        let range = rod.around(key.station, self.slide(key.faces[1])).map(|station| rod.places[station]);
+        let home = rod.places[key.station];
+        let free =
+            rod.around(key.station, 1).map(|station| home + 0.5 * freedom * (rod.places[station] - home));
+        Some((Tether { free, stiffness: stiffness.value(), range }, stiffness))
     }
 }
 
 /// The length over which a rod is as stiff as the penalty depth of one of its stations.
-pub(super) fn span<T: Real>(diameter: T, spacing: T) -> T {
+fn span<T: Real>(diameter: T, spacing: T) -> T {
     if spacing.value() < SPAN * diameter.value() { diameter * SPAN } else { spacing }
 }

@@ -85,7 +85,7 @@ impl<T: Real> Solid<T> {
         /// With the rim itself, four points at this fraction of the radius resist a spin as an even pressure does.
         const INNER: f64 = 5.0 / 6.0;
         let (zero, signs) = (T::zero(), [-0.5, 0.5]);
-        let point = |centre: [T; 3]| Foot { centre: centre.into(), radius: zero, is_rim: false };
+        let point = |centre: [T; 3]| Foot { centre: centre.into(), radius: zero, is_rim: false, weight: 1.0 };
         match *self {
             Self::Sphere { radius } => vec![Foot { radius, ..point([zero; 3]) }],
             Self::Box { size } => {

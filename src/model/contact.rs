@@ -71,6 +71,7 @@ impl From<ObstacleId> for Surface {
 pub struct Contact<T: Real = f64> {
     pub(crate) sides: [Vec<Surface>; 2],
     pub(crate) friction: T,
+    pub(crate) restitution: T,
     pub(crate) law: Arc<dyn AnyContactLaw<T>>,
 }
 
@@ -89,13 +90,19 @@ impl<T: Real> Contact<T> {
     ) -> Self {
         let sides =
             [first.into_iter().map(Into::into).collect(), second.into_iter().map(Into::into).collect()];
-        Self { sides, friction: T::zero(), law: Arc::new(Firm) }
+        Self { sides, friction: T::zero(), restitution: T::zero(), law: Arc::new(Firm) }
     }
 
     /// Sets the coefficient of friction.
     #[must_use]
     pub fn friction(self, friction: T) -> Self {
         Self { friction, ..self }
+    }
+
+    /// Sets the coefficient of restitution: the fraction of the speed of an impact, along the normal, with which the surfaces part.
+    #[must_use]
+    pub fn restitution(self, restitution: T) -> Self {
+        Self { restitution, ..self }
     }
 
     /// Replaces the law of the normal force, which is [`Firm`] by default.

@@ -76,6 +76,10 @@ pub struct Configuration<T: Real = f64> {
     pub(crate) states: States,
     /// Whether the equilibrium is so nearly indeterminate that only an approximate one is sought.
     pub(crate) is_rough: bool,
+    /// While an event is passed, how far the derivatives are ahead of the clock. Its value is zero.
+    pub(crate) delay: T,
+    /// The time at which the step began.
+    pub(crate) committed: f64,
 }
 
 opaque_debug!(Configuration<T>);
@@ -144,15 +148,20 @@ impl<T: Real> Configuration<T> {
         self.split_state(slot).map(|(state, _)| state)
     }
 
-    /// A term's state to be changed, beside the poses.
+    /// A term's state to be changed, beside the poses and the velocities.
     pub(crate) fn split_state<S: Any + Clone + Send + Sync>(
         &mut self,
         slot: &Slot<S>,
-    ) -> Option<(&mut S, &[Pose<T>])> {
+    ) -> Option<(&mut S, Nodes<'_, T>)> {
         if Arc::strong_count(self.states.0.get(slot.0)?) > 1 {
             self.states.0[slot.0] = Arc::new(self.state(slot)?.clone());
         }
-        Some((Arc::get_mut(&mut self.states.0[slot.0])?.downcast_mut()?, &self.poses))
+        let nodes = Nodes::new(&self.poses, &self.velocities, self.regime);
+        Some((Arc::get_mut(&mut self.states.0[slot.0])?.downcast_mut()?, nodes))
+    }
+
+    pub(crate) fn nodes(&self) -> Nodes<'_, T> {
+        Nodes::new(&self.poses, &self.velocities, self.regime)
     }
 
     pub(crate) fn empty() -> Self {
@@ -168,6 +177,8 @@ impl<T: Real> Configuration<T> {
             internal: None,
             states: States::default(),
             is_rough: false,
+            delay: T::zero(),
+            committed: 0.0,
         }
     }
 
@@ -203,7 +214,7 @@ impl<T: Real> Configuration<T> {
     pub(crate) fn take_history(&mut self, other: &Self) {
         self.internal.clone_from(&other.internal);
         self.states.0.clone_from(&other.states.0);
-        self.is_rough = other.is_rough;
+        (self.is_rough, self.delay, self.committed) = (other.is_rough, other.delay, other.committed);
     }
 
     pub(crate) fn nodal(&self) -> Nodal<'_, T> {
@@ -218,6 +229,7 @@ impl<T: Real> Configuration<T> {
             clock,
             regime,
             iterates: stresses,
+            elapsed: if self.is_static() { f64::INFINITY } else { clock.time - self.committed },
         }
     }
 
@@ -248,6 +260,8 @@ pub(crate) struct Nodal<'a, T: Real> {
     pub regime: Regime,
     /// The stresses of the mixed iteration.
     pub iterates: &'a [Vector6<f64>],
+    /// The time since the step began; infinite in statics.
+    pub elapsed: f64,
 }
 
 impl<T: Real> Nodal<'_, T> {
@@ -258,5 +272,23 @@ impl<T: Real> Nodal<'_, T> {
     /// The multipliers at these places among the unknowns.
     pub fn multipliers(&self, unknowns: Range<usize>) -> &[Vector6<T>] {
         &self.multipliers[unknowns.start - self.poses.len()..unknowns.end - self.poses.len()]
+    }
+}
+
+/// Where the nodes are, and how they move.
+#[derive(Clone, Copy)]
+pub(crate) struct Nodes<'a, T: Real> {
+    pub poses: &'a [Pose<T>],
+    /// None in statics.
+    pub velocities: Option<&'a [Vector6<T>]>,
+}
+
+impl<'a, T: Real> Nodes<'a, T> {
+    fn new(poses: &'a [Pose<T>], velocities: &'a [Vector6<T>], regime: Regime) -> Self {
+        Self { poses, velocities: (regime != Regime::Static).then_some(velocities) }
+    }
+
+    pub fn at_rest(poses: &'a [Pose<T>]) -> Self {
+        Self { poses, velocities: None }
     }
 }

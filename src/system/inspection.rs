@@ -105,6 +105,8 @@ pub struct Diagnosis {
 pub struct StepStart<'a, T: Real = f64> {
     /// Six velocities for each node.
     pub velocities: &'a [T],
+    /// Their rates.
+    pub accelerations: &'a [T],
     /// The length of the step.
     pub step: f64,
     /// Whether the step before was part of an impact.
@@ -112,14 +114,42 @@ pub struct StepStart<'a, T: Real = f64> {
     pub(crate) iterates: &'a [Vector6<f64>],
 }
 
-/// What has happened suddenly within a time step.
-#[derive(Clone, Copy, Debug, Default)]
+/// What jumps at an event or at a breakpoint of a history, from the mildest on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
-pub struct Event {
-    /// A force has jumped, which an integrator with a memory would repeat.
-    pub is_impact: bool,
-    /// How far the direction of that force has turned within the step, in radians.
+pub enum Jump {
+    /// The rate of a force, which no integrator carries along.
+    Slope,
+    /// A force, or a support's acceleration.
+    Force,
+    /// A velocity.
+    Velocity,
+}
+
+/// What has happened suddenly within a time step.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Event<T: Real = f64> {
+    /// What has jumped.
+    pub jump: Jump,
+    /// Whether the steps are to close in on it. One of many small ones in each step is better passed where it falls.
+    pub is_located: bool,
+    /// The time from the start of the step to it, if that can be foreseen. Its derivatives move the event.
+    pub instant: Option<T>,
+    /// How far the direction of its impulse has turned within the step, in radians.
     pub turn: f64,
-    /// The outcome depends on the instant of the impact, which derivatives leave out.
-    pub is_sensitive: bool,
+}
+
+impl<T: Real> Event<T> {
+    /// One that is to be located by bisection.
+    pub fn new(jump: Jump) -> Self {
+        Self { jump, is_located: true, instant: None, turn: 0.0 }
+    }
+
+    /// Two in one step, of which the first is located.
+    pub(crate) fn with(self, other: Self) -> Self {
+        let order = |event: &Self| (!event.is_located, event.instant.map_or(f64::INFINITY, T::value));
+        let first = if order(&other) < order(&self) { other } else { self };
+        Self { jump: self.jump.max(other.jump), turn: self.turn.max(other.turn), ..first }
+    }
 }

@@ -122,8 +122,8 @@ pub trait Term<T: Real = f64>: Send + Sync + 'static {
     }
 
     /// What has happened suddenly in the time step that ends `at`.
-    fn event(&self, _start: &StepStart<T>, _at: &Configuration<T>) -> Event {
-        Event::default()
+    fn event(&self, _start: &StepStart<T>, _at: &Configuration<T>) -> Option<Event<T>> {
+        None
     }
 
     /// Refuses an analysis that it cannot take part in.

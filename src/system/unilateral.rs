@@ -4,7 +4,6 @@ use nalgebra::Vector6;
 
 use super::configuration::Configuration;
 use crate::math::{Pose, Real};
-use crate::warning::Warning;
 
 /// A question about the inequality constraints of a configuration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,16 +39,7 @@ pub struct Fit {
     pub missed: f64,
 }
 
-/// The linear response of a whole system.
-pub trait LinearResponse<T: Real = f64> {
-    /// The increment that the static tangent at `at` makes of these forces; with none, of the residual there.
-    fn solve(&mut self, at: &Configuration<T>, forces: Option<Vec<Vector6<T>>>) -> Option<Vec<Vector6<T>>>;
-
-    /// The size of the forces in the structure that a node belongs to.
-    fn typical_force(&self, node: usize) -> f64;
-}
-
-/// The inequality constraints of a [`Term`](super::Term), held by penalties whose forces are iterates in its state.
+/// The inequality constraints of a [`Term`](super::Term), held by an augmented Lagrangian whose multipliers are iterates in its state.
 ///
 /// Newton's method finds each increment on frozen geometry, as often as [`update_iterates`](Self::update_iterates) asks. It
 /// then takes the fraction that [`max_step`](Self::max_step) allows, and calls [`moved`](Self::moved).
@@ -62,6 +52,9 @@ pub trait Unilateral<T: Real = f64> {
 
     /// Brings the iterates to where an increment leads, to first order.
     fn update_iterates(&self, at: &mut Configuration<T>, increment: &[Vector6<T>]) -> Fit;
+
+    /// On dual numbers, updates the derivatives of the iterates from those of the poses, once their values have converged.
+    fn update_derivatives(&self, _at: &mut Configuration<T>) {}
 
     /// The fraction of an increment that can be taken without passing through a constraint.
     fn max_step(&self, at: &mut Configuration<T>, increment: &[Vector6<f64>]) -> f64;
@@ -77,28 +70,8 @@ pub trait Unilateral<T: Real = f64> {
         0.0
     }
 
-    /// Warnings for the forces that would differ without the penalties' compliance.
-    fn check_compliance(
-        &self,
-        _at: &Configuration<T>,
-        _response: &mut dyn LinearResponse<T>,
-    ) -> Vec<Warning> {
-        Vec::new()
-    }
-
-    /// The key of each group of constraints, and the work that its penalties have taken.
-    fn penalty_work(&self, _at: &Configuration<T>) -> Vec<(&str, f64)> {
-        Vec::new()
-    }
-
     /// The energy that a small motion puts into the [stiffened](super::Phase::Stiffen) penalties.
     fn penalty_energy(&self, _at: &Configuration<T>, _motion: &[Vector6<f64>]) -> f64 {
         0.0
-    }
-
-    /// The group in which a mode most feels the compliance at the edge of the active set, and the geometric mean of the
-    /// stiffness and the mass that it has there.
-    fn edge_impedance(&self, _at: &Configuration<T>, _motion: &[Vector6<f64>]) -> Option<(&str, f64)> {
-        None
     }
 }

@@ -264,25 +264,6 @@ impl Warning {
         Self::new(Kind::Other, key, message)
     }
 
-    pub(crate) fn soft_contact(key: &str, estimate: f64) -> Self {
-        let contact = name(key);
-        let message = format!(
-            "the force of contact '{contact}', or a rebound from it, may be off by {}: surfaces overlap, and give way as they \
-                 stick, by a few thousandths of a diameter, and the parts deform too little beside that; where they stay together, use a joint",
-            percent(estimate)
-        );
-        Self::new(Kind::SoftContact, key, message).estimated(estimate)
-    }
-
-    pub(crate) fn soft_edge(key: &str, frequency: f64, estimate: f64) -> Self {
-        let contact = name(key);
-        let message = format!(
-            "where a rod lifts off in contact '{contact}' the surfaces give way a little, which may put frequencies from {frequency:.3} up \
-                 off by over 2%; put a joint there"
-        );
-        Self::new(Kind::SoftEdge, key, message).estimated(estimate)
-    }
-
     pub(crate) fn slid(contact: &str, time: f64) -> Self {
         let message = format!(
             "at t = {} the friction of contact '{contact}' did not hold what stood on it, which has slid or rolled to another \
@@ -299,14 +280,6 @@ impl Warning {
             factor(time)
         );
         Self::new(Kind::Slithering, "", message).at(time)
-    }
-
-    pub(crate) fn struck_derivatives(time: f64) -> Self {
-        let message = format!(
-            "at t = {time:.5} surfaces strike each other obliquely or with friction; later derivatives leave out that this \
-                 instant changes, and may be far off; use a sweep"
-        );
-        Self::new(Kind::StruckDerivatives, "", message).at(time)
     }
 
     pub(crate) fn just_taut(tendon: &str) -> Self {

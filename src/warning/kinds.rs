@@ -102,16 +102,10 @@ pub enum WarningKind {
     Drift,
     /// The steps follow the motion, but not the force of a joint or a contact, or the reactions of steered supports.
     RoughForces,
-    /// A contact's force, or a rebound, depends on the overlap of its surfaces by over 2%.
-    SoftContact,
-    /// A mode's waves are so short that it feels that overlap, where a rod lifts off a surface.
-    SoftEdge,
     /// Friction did not hold a part where it stood, and it has slid or rolled to another rest.
     Slid,
     /// Rods without friction slide along each other so freely that only an approximate equilibrium was found.
     Slithering,
-    /// A run on dual numbers has met an oblique impact, or one with friction. Its derivatives leave out that the instant of that changes.
-    StruckDerivatives,
     /// A pulled tendon is just neither taut nor slack. What is linearised there takes it for slack.
     JustTaut,
     /// A pulled tendon goes slack or taut below a buckling load, which linear buckling takes no note of.

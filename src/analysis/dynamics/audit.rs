@@ -1,6 +1,5 @@
 //! Holds a run's energy to its ledger, and says what made any that is too much.
 
-use super::penalty_energy::PenaltyEnergy;
 use crate::analysis::record::archive::Archive;
 use crate::analysis::record::counts::{EnergyBalance, Record};
 use crate::error::{EnergySource, Failure, Result};
@@ -48,7 +47,6 @@ pub(super) struct Audit {
     wiped: f64,
     /// What blows at points of rods have lost in Euler's steps.
     pub blown: f64,
-    penalty_energy: PenaltyEnergy,
 }
 
 impl Audit {
@@ -128,7 +126,6 @@ impl Audit {
             max_abs([energies.kinetic.value(), energies.strain.value() - self.start[0]]) - made.max(0.0);
         let outer = max_abs([energies.gravity.value() - self.start[1], self.balance.work]);
         (self.balance.balance, self.balance.in_play) = (made, self.balance.in_play.max(inner).max(outer));
-        self.penalty_energy.note(state, self.fraction(energies.strain.value() - self.start[0]));
         if self.fraction(made) < SUSPECT {
             self.by_mesh.clear();
         } else if self.by_mesh.is_empty() {
@@ -166,12 +163,10 @@ impl Audit {
         if self.loss() >= LOST {
             record.warn(Warning::energy_lost(self.loss()));
         }
-        self.penalty_energy.report(state, self.balance.in_play, record);
     }
 
     pub fn transfer<T: Real>(&mut self, archive: &mut Archive, state: &State<T>) -> Result<()> {
         let segments = state.system.0.layout.chains();
-        self.penalty_energy.transfer(archive)?;
         let numbers = [
             ("noise", &mut self.noise),
             ("peak", &mut self.peak),

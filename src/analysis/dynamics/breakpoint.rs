@@ -1,5 +1,7 @@
 //! What the steps of a run and its histories know of each other.
 
+use crate::system::Jump;
+
 /// Times that are nearer than this fraction of a reported step are one.
 const SLACK: f64 = 1e-9;
 /// No history makes a step shorter than this fraction of a reported one, which would be mostly round-off.
@@ -33,17 +35,6 @@ impl Stride {
     pub fn shortest(&self) -> f64 {
         SHORTEST * self.reported
     }
-}
-
-/// What jumps at a breakpoint, from the mildest on.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Jump {
-    /// Nothing that the integrator carries along.
-    Slope,
-    /// A load, or a support's acceleration.
-    Force,
-    /// A support's velocity.
-    Velocity,
 }
 
 /// A place where a history is not smooth.

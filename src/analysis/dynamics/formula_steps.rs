@@ -5,8 +5,9 @@
 
 use num_dual::Dual2_64;
 
-use super::breakpoint::{Breakpoint, Jump, Stride};
+use super::breakpoint::{Breakpoint, Stride};
 use crate::model::History;
+use crate::system::Jump;
 
 /// The places in a step at which the formula is sampled. No two are a simple fraction of it apart.
 const SAMPLES: [f64; 11] = [0.043, 0.131, 0.227, 0.314, 0.409, 0.503, 0.591, 0.686, 0.773, 0.869, 0.957];

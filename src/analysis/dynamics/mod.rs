@@ -11,7 +11,6 @@ mod impact;
 mod implicit;
 mod judge;
 mod ledger;
-mod penalty_energy;
 mod plan;
 mod sequence;
 pub(super) mod settings;

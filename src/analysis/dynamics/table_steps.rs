@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::breakpoint::{Breakpoint, Jump, Stride};
+use super::breakpoint::{Breakpoint, Stride};
 use crate::math::max_abs;
 use crate::model::History;
+use crate::system::Jump;
 
 /// A lone kink this near to an end of a step is passed, since a sliver of a step jolts the reactions,
 const NEAR: f64 = 0.05;

@@ -81,7 +81,7 @@ impl Snapshot {
     /// Overwrites a state on that mesh.
     pub fn restore<T: Real>(&self, State { system, configuration: at }: &mut State<T>) -> Result<()> {
         at.clock.time = self.time;
-        at.is_rough = self.is_rough;
+        (at.is_rough, at.committed) = (self.is_rough, self.time);
         at.coordinates =
             from_parts(&self.coordinates, at.coordinates.len()).ok_or_else(|| misfit("coordinates"))?;
         set_blocks("velocities", &self.velocities, &mut at.velocities)?;

@@ -41,7 +41,7 @@ mechanisms! {
     MeshRefinement "mesh_refinements" Debug,
     TrialRun "trial_runs" Debug,
     CompanionTakeover "companion_takeovers" Debug,
-    Impact "impacts" Debug,
+    Event "events" Debug,
     Restart "restarts" Debug,
     Separation "separations" Debug,
     EigenvalueSearch "eigenvalue_searches" Debug,

@@ -157,7 +157,13 @@ impl<T: Real> Newton<T> {
                 };
             }
             passes += 1;
-            if passes == PASSES || is_fit(&fit) {
+            if std::env::var_os("TR").is_some() {
+                eprintln!(
+                    "  t {:.4e} pass {passes} size {:.1e} excess {:.1e} total {:.3e} pulled {:.1e} missed {:.1e}",
+                    at.clock.time, size.whole, fit.excess, fit.total, fit.pulled, fit.missed
+                );
+            }
+            if passes as f64 == crate::contact::laws::penalty::knob(7) || is_fit(&fit) {
                 return Ok((size, fit));
             }
             self.regularised_residual(problem, at);

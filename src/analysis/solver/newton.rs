@@ -329,6 +329,9 @@ impl<T: Real> Newton<T> {
                 (*largest, *last) = (size.max(*largest), size);
             }
             self.apply(problem, at);
+            for constraints in self.system.0.unilaterals() {
+                constraints.update_derivatives(at);
+            }
             if is_done {
                 return Ok(());
             }

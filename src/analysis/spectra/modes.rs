@@ -295,10 +295,7 @@ impl Eigenproblem for Modes {
             if let Some((stresses, mut pairs)) = found {
                 // Those that only bounce on their contact points have been dropped.
                 pairs.truncate(solved.pairs.len());
-                let highest = pairs.last().map_or(0.0, |last| last.value.modulus() / std::f64::consts::TAU);
-                let mut soft_edges = solved.soft_edges;
-                soft_edges.retain(|(frequency, _)| *frequency < highest * (1.0 + MERGED));
-                return Ok(Solved { pairs, stresses, soft_edges, warnings: Vec::new(), ..solved });
+                return Ok(Solved { pairs, stresses, warnings: Vec::new(), ..solved });
             }
             context.check_cancelled()?;
             context.newton.regularisation.gauges.clone_from(&gauges);
@@ -354,7 +351,6 @@ impl Modes {
         zero_rigid(&mut solved.pairs, (shift, rigid), 1);
         if system.is_unilateral {
             solved.drop_penalty_modes(system, at, typical_square(system, at));
-            solved.doubt_edges(system, at);
         }
         Ok(solved)
     }

@@ -1,21 +1,14 @@
 //! Modes that owe something to the penalties of their contact points.
 
-use std::f64::consts::TAU;
-
 use nalgebra::Vector6;
 
 use super::solution::Solved;
 use crate::analysis::solver::shift_invert::{right_side, to_twists};
 use crate::linear::eigen::Pair;
 use crate::system::{Assembly, Configuration, Operator};
-use crate::warning::Warning;
 
 /// The fraction of its energy that a mode has in the penalties, at least, if parts only bounce on them.
 const BOUNCES: f64 = 0.1;
-/// The error of a frequency that draws a warning.
-const SLIGHT: f64 = 0.02;
-/// One that the penalty depth puts off by less does not move there.
-const UNFELT: f64 = 1e-8;
 
 /// A mode's twists, and its modal mass.
 fn motion(system: &Assembly<f64>, at: &Configuration<f64>, pair: &Pair) -> (Vec<Vector6<f64>>, f64) {
@@ -42,22 +35,5 @@ impl Solved {
             .unwrap_or(self.pairs.len());
         self.pairs.truncate(kept);
         self.stresses.truncate(kept);
-    }
-
-    /// Marks the modes that move where a rod lifts off, and warns of those that are too short for the penalty depth there.
-    pub(super) fn doubt_edges(&mut self, system: &Assembly<f64>, at: &Configuration<f64>) {
-        for (index, pair) in self.pairs.iter().enumerate().filter(|own| own.1.value.re > 0.0) {
-            let ((motion, inertia), rate) = (motion(system, at, pair), pair.value.re.sqrt());
-            let Some((contact, felt)) =
-                system.unilaterals().find_map(|constraints| constraints.edge_impedance(at, &motion))
-            else {
-                continue;
-            };
-            let error = felt / (rate * inertia);
-            self.rippled.extend((error > UNFELT).then_some(index));
-            if error > SLIGHT {
-                self.soft_edges.push((rate / TAU, Warning::soft_edge(contact, rate / TAU, error)));
-            }
-        }
     }
 }

@@ -31,10 +31,6 @@ pub(super) struct Solved {
     /// For each, the stresses of its vector's real part; then any others that the values depend on.
     pub stresses: Vec<Vec<Vector6<f64>>>,
     pub spins: Spins,
-    /// The pairs that depend on where a rod lifts off, which jumps from node to node.
-    pub rippled: Vec<usize>,
-    /// The frequency of each that is too short for the penalty there, with its warning.
-    pub soft_edges: Vec<(f64, Warning)>,
     pub warnings: Vec<Warning>,
 }
 
@@ -144,9 +140,7 @@ pub(super) fn solve_accurately(
         None if estimate >= 1.0 => record.warn(Warning::unconfirmed()),
         _ => {}
     }
-    record.warn_all(
-        solved.warnings.iter().chain(solved.soft_edges.iter().map(|(_, warning)| warning)).cloned(),
-    );
+    record.warn_all(solved.warnings.iter().cloned());
     Ok(solved)
 }
 
@@ -170,11 +164,6 @@ fn judge(
             .collect::<Vec<_>>()
     };
     let (own, finer) = (ascending(&solved), ascending(better));
-    // A ripple may carry a mode past its neighbour, so it counts on either mesh.
-    let rippled: Vec<usize> = (own.iter().zip(&finer))
-        .filter(|(own, finer)| solved.rippled.contains(&own.0) || better.rippled.contains(&finer.0))
-        .map(|(_, finer)| finer.0)
-        .collect();
     // A value that the coarse mesh lacks is wholly wrong.
     let error = |(k, (i, value)): (usize, (usize, Complex<f64>))| {
         let size =
@@ -188,10 +177,8 @@ fn judge(
     let mut errors: Vec<(usize, f64)> = finer.into_iter().enumerate().map(error).collect();
     errors.sort_by(|a, b| b.1.total_cmp(&a.1));
     let estimate = errors.first().map_or(0.0, |worst| worst.1);
-    let wanted = |i: usize| if rippled.contains(&i) { Accuracy::ROUGH } else { accuracy };
-    let excess = max_abs(errors.iter().map(|&(i, error)| error / wanted(i).aim()));
-    errors.retain(|&(i, error)| error > wanted(i).aim());
-    let is_met = errors.iter().all(|&(i, error)| error <= wanted(i).allowed());
+    let (excess, is_met) = (estimate / accuracy.aim(), estimate <= accuracy.allowed());
+    errors.retain(|&(_, error)| error > accuracy.aim());
 
     let (system, fine) = (&coarse.state.system.0, &fine.state);
     let others = (better.pairs.len()..better.stresses.len()).filter(|_| !errors.is_empty());

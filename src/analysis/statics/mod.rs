@@ -4,7 +4,6 @@ pub(super) mod arc_length;
 mod centring;
 mod collapse;
 mod companion;
-mod compliance;
 pub(super) mod continuation;
 pub(super) mod diagram;
 mod flutter;

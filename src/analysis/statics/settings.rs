@@ -1,7 +1,6 @@
 //! Equilibrium as the load factor runs from 0 to 1.
 
 use super::companion::{Follower, LONGEST, solve_trial};
-use super::compliance::check_compliance;
 use super::continuation::{Continuation, STEPS, Tracer, default_order};
 use super::guide::Guide;
 use super::preload::preload;
@@ -231,7 +230,6 @@ impl<T: Real> Stepper<T> for Loading<T> {
                 );
             }
             control.conclude(context);
-            check_compliance(context);
             if T::PARTS > 1 {
                 context.inspect_tangent();
             }
@@ -252,7 +250,6 @@ impl<T: Real> Stepper<T> for Loading<T> {
                 .iter()
                 .filter(|control| control.is_fresh())
                 .for_each(|control| control.conclude(context));
-            check_compliance(context);
         }
         Ok(())
     }

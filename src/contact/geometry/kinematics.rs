@@ -13,7 +13,8 @@ pub(crate) struct Side<S: Real> {
     /// The centerline, or a body's centre.
     pub centre: Cubic<Vector3<S>>,
     pub radius: Cubic<S>,
-    /// Where that was as the step began, and the rotation vector since, in space. Only friction needs them.
+    /// Only friction needs these, in space. In statics: where that was as the step began, and the rotation vector since. In time: its
+    /// velocity and its angular velocity, times the length of the step.
     pub before: Cubic<Vector3<S>>,
     pub turn: Cubic<Vector3<S>>,
     /// A rigid one's rotation, now and then.
@@ -49,30 +50,37 @@ impl Side<f64> {
     }
 }
 
+/// What friction opposes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Slip {
+    /// There is no friction.
+    None,
+    /// The motion since the step began.
+    Motion,
+    /// The velocity at the end of the step. Holding that instead keeps the order of the integrator, and does not ring.
+    Velocity,
+}
+
 /// What a contact point has beside its sides.
 #[derive(Clone, Copy)]
 pub(crate) struct Setting<S> {
-    /// How far the station has slid, and its tether's stiffness.
+    /// How far the station has slid against its tether, and its tether's stiffness.
     pub offset: f64,
     pub tether: S,
     pub yielding: Matrix2<f64>,
-    /// The elastic slip as the step began; none without friction.
-    pub stored: Option<Vector3<S>>,
-    /// How many times the motion since counts.
-    pub gain: f64,
+    pub slip: Slip,
 }
 
 pub(crate) struct Kinematics<S> {
     /// The change of each side's place, which has only derivatives.
     pub shifts: [S; 2],
-    /// Less the `slack`, which the tether adds to the gap.
+    /// Less what the tether adds to the gap.
     pub overlap: S,
-    pub slack: S,
     /// Toward the first side.
     pub normal: Vector3<S>,
     /// From each side's centre to the point where they touch.
     pub levers: [Vector3<S>; 2],
-    /// The stored slip, plus the first side's motion past the second since; in the tangent plane.
+    /// The first side's motion past the second, in the tangent plane.
     pub slip: Vector3<S>,
 }
 
@@ -117,8 +125,11 @@ pub(crate) fn kinematics<S: Real>(
         None => -normal * a.radius.at(s),
     };
     let levers = [arm + reach, offset + reach];
-    let slip = setting.stored.map_or(Vector3::zeros(), |stored| {
+    let slip = (setting.slip != Slip::None).then(|| {
         let (moved, turn) = match &b.rotations {
+            _ if setting.slip == Slip::Velocity => {
+                (a.before.at(s) - b.before.at(t), b.turn.at(t).cross(&levers[1]))
+            }
             // In the frame of a drum, so that what rides on it does not slip however far it turns.
             Some([now, then]) => {
                 let carried = now.times(&then.tr_times(&(a.before.at(s) - b.before.0[0])));
@@ -126,9 +137,15 @@ pub(crate) fn kinematics<S: Real>(
             }
             None => (offset - (a.before.at(s) - b.before.at(t)), b.turn.at(t).cross(&levers[1])),
         };
-        let whole = stored + (moved + a.turn.at(s).cross(&levers[0]) - turn) * S::from(setting.gain);
+        let whole = moved + a.turn.at(s).cross(&levers[0]) - turn;
         whole - normal * normal.dot(&whole)
     });
     let slack = setting.tether * (s + setting.offset).powi(2) * 0.5;
-    Kinematics { shifts, overlap: -normal.dot(&reach) - distance - slack, slack, normal, levers, slip }
+    Kinematics {
+        shifts,
+        overlap: -normal.dot(&reach) - distance - slack,
+        normal,
+        levers,
+        slip: slip.unwrap_or_else(Vector3::zeros),
+    }
 }

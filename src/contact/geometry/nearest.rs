@@ -1,7 +1,7 @@
 //! Where a station is nearest to another surface.
 //!
-//! Each node is a station, which slides along its rod to the least of gap + κ·Δ²/2, with Δ in nodes. At a crossing that takes it to the
-//! closest point, and along a line it stays where it is.
+//! Each node is a station, which slides along its rod to the least of gap + κ·Δ²/2, with Δ in nodes. Along a line of contact, that
+//! tether keeps it where it is. At a crossing it is free within its own cell, and so finds the closest point exactly.
 
 use nalgebra::{Matrix2, Vector3};
 
@@ -93,12 +93,20 @@ pub(crate) fn view_of_rigid<T: Real>(rigid: &Rigid<T>, pose: &Pose, spot: &Spot)
     }
 }
 
-/// A station's ξ, the stiffness of its tether by ξ, and the two ξ that it stays between.
+/// The two ξ between which a station is free, the stiffness of its tether by ξ beyond those, and the two that it stays between.
 #[derive(Clone, Copy)]
 pub(crate) struct Tether {
-    pub home: f64,
+    pub free: [f64; 2],
     pub stiffness: f64,
     pub range: [f64; 2],
+}
+
+impl Tether {
+    /// How far it is stretched at a place; none where it is slack.
+    pub fn stretch(&self, place: f64) -> Option<f64> {
+        let [low, high] = self.free;
+        (low == high || !(low..=high).contains(&place)).then(|| place - place.clamp(low, high))
+    }
 }
 
 /// Where a station has come to.
@@ -110,29 +118,35 @@ pub(crate) struct Nearest {
     pub yielding: Matrix2<f64>,
     /// The gap's slope along each rod.
     pub tilts: [f64; 2],
+    /// The true gap, its second derivative along the first rod, and the view from there.
+    gap: f64,
+    curvature: f64,
+    view: View,
 }
 
 /// Slides a station from the first of the `start`. A `view` takes the second, or what it has become.
 pub(crate) fn slide<T: Real>(
     lay: &Lay<T>,
-    Tether { home, stiffness, range: [low, high] }: Tether,
+    tether @ Tether { free, stiffness, range: [low, high] }: Tether,
     start: [f64; 2],
     view: impl Fn(&Spot, f64) -> View,
 ) -> Nearest {
     let look = |place: f64, other: f64| {
         let spot = lay.spot(place);
         let (view, [size, taper, flare, _]) = (view(&spot, other), spot.radius.0);
-        let (offset, [_, tangent, curl, _]) = (place - home, spot.centre.0);
+        let (stretch, [_, tangent, curl, _]) = (tether.stretch(place), spot.centre.0);
+        let offset = stretch.unwrap_or(0.0);
         let slope = view.normal.dot(&tangent) - taper + stiffness * offset;
-        let curvature = view.bend + 2.0 * (view.normal.dot(&curl) - flare) + stiffness;
+        let curvature = view.bend + 2.0 * (view.normal.dot(&curl) - flare);
+        let compliance = (curvature + stretch.map_or(0.0, |_| stiffness)).max(CONVEX * stiffness).recip();
         let slack = 0.5 * stiffness * offset * offset;
-        (view, view.distance - size + slack, slack, slope, curvature.max(CONVEX * stiffness).recip())
+        (view, view.distance - size + slack, slack, slope, compliance, curvature)
     };
-    let width = lay.swept_sphere.station_width(lay.swept_sphere.nearest_station(home));
+    let width = lay.swept_sphere.station_width(lay.swept_sphere.nearest_station(free[0].midpoint(free[1])));
     let (mut place, mut reach) = (start[0].clamp(low, high), 0.5 * width);
     let mut here = look(place, start[1]);
     for _ in 0..ITERATIONS {
-        let (view, gap, _, slope, compliance) = here;
+        let (view, gap, _, slope, compliance, _) = here;
         let step = (place - (slope * compliance).clamp(-reach, reach)).clamp(low, high) - place;
         if !step.is_normal() {
             break;
@@ -149,11 +163,40 @@ pub(crate) fn slide<T: Real>(
             break;
         }
     }
-    let (view, _, slack, slope, compliance) = here;
+    let (view, gap, slack, slope, compliance, curvature) = here;
     let own =
         if low < high && (low..=high).contains(&(place - slope * compliance)) { compliance } else { 0.0 };
     let yielding =
         Matrix2::new(own, own * view.rate, own * view.rate, view.compliance + own * view.rate * view.rate);
-    let tilt = (slope - stiffness * (place - home)).abs() / lay.spot(place).centre.0[1].norm();
-    Nearest { places: [place, view.place], slack, yielding, tilts: [tilt, view.tilt] }
+    let tilt =
+        (slope - stiffness * tether.stretch(place).unwrap_or(0.0)).abs() / lay.spot(place).centre.0[1].norm();
+    Nearest {
+        places: [place, view.place],
+        slack,
+        yielding,
+        tilts: [tilt, view.tilt],
+        gap: gap - slack,
+        curvature,
+        view,
+    }
+}
+
+impl Nearest {
+    /// One at a crossing, and zero along a line. At a crossing the gap opens toward both neighbours as it would beside a straight rod,
+    /// or far more than the tether does. Between the stations of a line, it may dip by the error of the mesh.
+    pub fn freedom<T: Real>(&self, lay: &Lay<T>, tether: &Tether, view: impl Fn(&Spot, f64) -> View) -> f64 {
+        /// The least and the most curvature that a crossing is measured against, as multiples of the tether's.
+        const SHARP: [f64; 2] = [0.1, 8.0];
+        let scale = self.view.bend.max(SHARP[0] * tether.stiffness).min(SHARP[1] * tether.stiffness);
+        let ramp = |curvature: f64| (2.0 * curvature / scale - 0.5).clamp(0.0, 1.0);
+        let width = lay.swept_sphere.station_width(lay.swept_sphere.nearest_station(self.places[0]));
+        if ramp(self.curvature) == 0.0 {
+            return 0.0;
+        }
+        let gap = |step: f64| {
+            let spot = lay.spot(self.places[0] + step);
+            view(&spot, self.places[1] + self.view.rate * step).distance - spot.radius.0[0]
+        };
+        ramp(self.curvature.min((gap(width) + gap(-width) - 2.0 * self.gap) / width.powi(2)))
+    }
 }

@@ -45,11 +45,18 @@ pub(crate) struct Foot<T> {
     pub centre: Vector3<T>,
     pub radius: T,
     pub is_rim: bool,
+    /// The fraction of an even pressure that it bears.
+    pub weight: f64,
 }
 
 impl<T: Real> Foot<T> {
     pub fn map<S: Real>(&self, convert: impl Fn(T) -> S) -> Foot<S> {
-        Foot { centre: self.centre.map(&convert), radius: convert(self.radius), is_rim: self.is_rim }
+        Foot {
+            centre: self.centre.map(&convert),
+            radius: convert(self.radius),
+            is_rim: self.is_rim,
+            weight: self.weight,
+        }
     }
 
     /// From its centre to its farthest point against a `normal`, for the body's z `axis`.

@@ -21,7 +21,7 @@ pub struct Pairing<S = f64> {
 }
 
 impl<S: Real> Pairing<S> {
-    /// A thousandth of the diameter: the scale of the overlap, and the slip up to which friction is elastic.
+    /// A thousandth of the diameter: the most that hard surfaces give way while Newton's method is far from its root.
     pub fn penalty_depth(&self) -> S {
         self.diameter * PENALTY_DEPTH
     }
@@ -53,8 +53,8 @@ pub trait ContactLaw<T: Real = f64>: Send + Sync + 'static {
     /// The force at an `overlap` that is not negative. It must start from zero, and rise.
     fn force<S: Real>(&self, overlap: S, pairing: &Pairing<S>) -> S;
 
-    /// Whether it only stands in for surfaces that do not give way, as [`Firm`] does. Its overlap is then damped in time, and
-    /// held in modes, and a static run warns if it matters. By default a law's softness is taken to be real.
+    /// Whether it only stands in for surfaces that do not give way, as [`Firm`] does. Contact is then exact, and the law only gives
+    /// the penalty that Newton's method starts with. By default a law's softness is taken to be real.
     fn is_rigid(&self) -> bool {
         false
     }
@@ -68,18 +68,13 @@ pub trait ContactLaw<T: Real = f64>: Send + Sync + 'static {
     }
 }
 
-/// The default law, which has no setting. With x the overlap in [penalty depths](Pairing::penalty_depth), the force goes as exp(x + (x/2.5)⁴) − 1. So its
-/// stiffness follows the load, and six penalty depths bear any.
+/// The default: surfaces that do not give way.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Firm;
 
 impl<T: Real> ContactLaw<T> for Firm {
     fn force<S: Real>(&self, overlap: S, pairing: &Pairing<S>) -> S {
-        /// Beyond so many penalty depths, with 1e29 times the force of one, it goes on straight and cannot overflow.
-        const DEEPEST: f64 = 7.0;
-        let x = overlap / pairing.penalty_depth();
-        let rise = |x: S| (x + (x / 2.5).powi(4)).exp_m1();
-        pairing.force * if x.value() > DEEPEST { rise(DEEPEST.into()) * x / DEEPEST } else { rise(x) }
+        pairing.force * overlap / pairing.penalty_depth()
     }
 
     fn is_rigid(&self) -> bool {

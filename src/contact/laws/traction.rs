@@ -1,28 +1,21 @@
-//! The iterates of a closed contact point.
+//! The multipliers of a closed contact point: the normal force, and friction as a fraction of its limit (Alart and Curnier, 1991).
 //!
-//! Like the rods' stresses, the normal force and the direction of friction are unknowns of their own, which follow the linearised
-//! overlap and slip. The root is the same, but plain Newton does not find it.
+//! Each solve of Newton's method updates them from the linearised overlap and slip, so they need no rows in the tangent. Friction
+//! is linearised in its primal-dual form (Hintermüller and Stadler, 2006), which does not flip from one side to the other.
 
-use nalgebra::{Matrix3, Vector3};
+use nalgebra::{Matrix3, Vector3, Vector4};
 
-use super::normal::{AnyContactLaw, Pairing};
+use super::penalty::{Penalty, Terms};
 use crate::math::{Real, lift, norm, values};
 
-/// A slip that was stored at its limit sticks again, whatever its round-off.
-const STUCK: f64 = 1.0 + 1e-9;
+/// A point stays sliding or sticking until its trial direction is this far beyond the limit, which round-off cannot bring about.
+const HYSTERESIS: f64 = 1e-2;
 /// Friction that is this near to its limit has reached it, but for the error of its iterate.
 const AT_LIMIT: f64 = 0.999;
 
-/// What a contact point's force depends on, beside its geometry.
-pub(crate) struct Terms<'a, T: Real> {
-    pub law: &'a (dyn AnyContactLaw<T> + 'static),
-    pub pairing: Pairing<T>,
-    pub friction: T,
-}
-
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Traction {
-    /// The normal force, the overlap at which the law gives it, and the slope there.
+    /// The normal force is linearised: it has this value at this overlap, and this slope.
     pub force: f64,
     pub overlap: f64,
     pub stiffness: f64,
@@ -30,50 +23,45 @@ pub(crate) struct Traction {
     pub slip: Vector3<f64>,
     /// Friction is −μ·force times this, which is no longer than one.
     pub direction: Vector3<f64>,
-}
-
-/// Coulomb's law with an elastic `penalty_depth`: the direction for a slip.
-pub(crate) fn direction<S: Real>(slip: &Vector3<S>, penalty_depth: S) -> Vector3<S> {
-    slip / if is_sliding(&values(slip), penalty_depth.value()) { norm(slip) } else { penalty_depth }
-}
-
-fn is_sliding(slip: &Vector3<f64>, penalty_depth: f64) -> bool {
-    slip.norm() > STUCK * penalty_depth
+    /// The slip that changes the direction by one while it sticks.
+    pub reach: f64,
+    /// The normal force by which friction resists more slip. A point that has just closed has one too, or it would slide freely.
+    pub bearing: f64,
+    pub is_sliding: bool,
 }
 
 impl Traction {
-    /// One that has just closed, and has no force yet.
-    pub fn closing<T: Real>(terms: &Terms<T>, slip: Vector3<f64>) -> Self {
-        let penalty_depth = terms.pairing.penalty_depth().value();
-        let stiffness = terms.law.tangent(penalty_depth, &terms.pairing)[0] / penalty_depth;
-        Self { force: 0.0, overlap: 0.0, stiffness, slip, direction: direction(&slip, penalty_depth) }
+    /// One with these multipliers. A law that is soft starts its search for the overlap from a `guess`.
+    pub fn new<T: Real>(
+        (terms, penalty): (&Terms<T>, &Penalty),
+        (force, guess): (f64, f64),
+        [direction, slip]: [Vector3<f64>; 2],
+    ) -> Self {
+        let [overlap, stiffness] = if terms.law.is_rigid() {
+            [0.0, penalty.stiffness(force)]
+        } else if force > 0.0 {
+            terms.law.inverse(force, guess, &terms.pairing)
+        } else {
+            [0.0, penalty.force / terms.pairing.penalty_depth().value()]
+        };
+        let bearing = if force > 0.0 { force } else { penalty.bearing };
+        let reach = penalty.reach(force, terms.friction.value() * bearing);
+        Self { force, overlap, stiffness, slip, direction, reach, bearing, is_sliding: false }.after(false)
     }
 
-    /// As the laws give it.
-    pub fn exact<T: Real>(terms: &Terms<T>, overlap: f64, slip: Vector3<f64>) -> Self {
-        let [force, stiffness] = terms.law.tangent(overlap, &terms.pairing);
-        Self {
-            force,
-            overlap,
-            stiffness,
-            slip,
-            direction: direction(&slip, terms.pairing.penalty_depth().value()),
-        }
+    /// The same, for a point that `was_sliding` or was not.
+    pub fn after(self, was_sliding: bool) -> Self {
+        let limit = if was_sliding { 1.0 - HYSTERESIS } else { 1.0 + HYSTERESIS };
+        Self { is_sliding: self.trial().norm() > limit, ..self }
+    }
+
+    /// One that has just closed, and has no force yet.
+    pub fn closing<T: Real>(scales: (&Terms<T>, &Penalty), slip: Vector3<f64>) -> Self {
+        Self::new(scales, (0.0, 0.0), [Vector3::zeros(), slip])
     }
 
     pub fn linearised(&self, overlap: f64) -> f64 {
         self.force + self.stiffness * (overlap - self.overlap)
-    }
-
-    /// The stiffness of friction while it sticks.
-    pub fn sticking<T: Real>(&self, terms: &Terms<T>) -> f64 {
-        (terms.friction / terms.pairing.penalty_depth()).value() * self.force
-    }
-
-    /// The normal force by which friction resists more slip. One that has just closed is given that of one penalty depth: else it would slide
-    /// freely at first, and a ladder would be found where it has slipped to its limit.
-    pub fn bearing(&self, penalty_depth: f64) -> f64 {
-        if self.force > 0.0 { self.force } else { self.stiffness * penalty_depth }
     }
 
     /// Whether friction bears all that it can.
@@ -81,64 +69,84 @@ impl Traction {
         self.direction.norm() > AT_LIMIT
     }
 
-    pub fn is_sliding(&self, penalty_depth: f64) -> bool {
-        is_sliding(&self.slip, penalty_depth)
+    /// The direction that friction would have if it had no limit.
+    fn trial(&self) -> Vector3<f64> {
+        self.direction + self.slip / self.reach
     }
 
-    /// The direction's derivative by the slip.
-    pub fn turning(&self, penalty_depth: f64) -> Matrix3<f64> {
-        if !self.is_sliding(penalty_depth) {
-            return Matrix3::identity() / penalty_depth;
+    /// The direction's derivative by the trial direction.
+    pub fn turning(&self) -> Matrix3<f64> {
+        if !self.is_sliding {
+            return Matrix3::identity();
         }
-        let size = self.slip.norm();
-        (Matrix3::identity() - self.direction * self.slip.transpose() / size) / size
+        let (trial, size) = (self.trial(), self.trial().norm());
+        (Matrix3::identity() - self.direction * trial.transpose() / size) / size
     }
 
-    /// The normal force and the friction on the first side. Their values are linearised, and their derivatives those of the laws.
-    pub fn forces<T: Real>(&self, terms: &Terms<T>, overlap: T, slip: &Vector3<T>) -> (T, Vector3<T>) {
-        let own = match T::PARTS {
-            1 => self.force.into(),
-            _ => {
-                let exact = terms.law.force(overlap - overlap.value() + self.overlap, &terms.pairing);
-                exact - exact.value() + self.force
-            }
+    /// The linearised direction at a `slip`.
+    fn turned(&self, slip: &Vector3<f64>) -> Vector3<f64> {
+        let start = if self.is_sliding { self.trial().normalize() } else { self.trial() };
+        start + self.turning() * (slip - self.slip) / self.reach
+    }
+
+    /// The linearised normal force and friction on the first side.
+    pub fn forces(&self, friction: f64, overlap: f64, slip: &Vector3<f64>) -> (f64, Vector3<f64>) {
+        let pressing = self.linearised(overlap);
+        let change = (self.turned(slip) - self.direction) * self.bearing;
+        (pressing, (self.direction * pressing + change) * -friction)
+    }
+
+    /// The multipliers with the derivatives that those of the kinematics give them, from `known` ones. The normal force comes last.
+    pub fn differentiated<T: Real>(
+        &self,
+        terms: &Terms<T>,
+        known: &Vector4<T>,
+        (overlap, normal, slip): (T, &Vector3<T>, &Vector3<T>),
+    ) -> Vector4<T> {
+        let rate = |x: T| x - x.value();
+        let force = if terms.law.is_rigid() {
+            rate(known.w + overlap * self.stiffness)
+        } else {
+            rate(terms.law.force(rate(overlap) + self.overlap, &terms.pairing))
         };
-        let (change, penalty_depth) =
-            (self.stiffness * (overlap.value() - self.overlap), terms.pairing.penalty_depth());
-        let beyond = values(slip) - self.slip;
-        let turned = direction(&(slip - lift::<T, f64, 3, 1>(&beyond)), penalty_depth)
-            + lift::<T, f64, 3, 1>(&(self.turning(penalty_depth.value()) * beyond));
-        let lent =
-            self.turning(penalty_depth.value()) * beyond * (self.bearing(penalty_depth.value()) - self.force);
-        (
-            own + change,
-            (turned * own + lift::<T, f64, 3, 1>(&(self.direction * change + lent))) * -terms.friction,
-        )
+        let old = known.xyz().map(rate) + lift::<T, f64, 3, 1>(&self.direction);
+        let trial = old - normal * normal.dot(&old) + slip / T::from(self.reach);
+        let is_sliding = self.is_sliding && values(&trial).norm() > 0.0;
+        let direction = if is_sliding { trial / norm(&trial) } else { trial };
+        (direction.map(rate) + lift::<T, f64, 3, 1>(&self.direction)).push(force + self.force)
+    }
+
+    /// The friction beyond its limit that it would need to go on sticking at this `slip`, as a normal force.
+    pub fn overload(&self, slip: &Vector3<f64>) -> f64 {
+        if self.is_sliding { 0.0 } else { self.bearing * (self.turned(slip).norm() - 1.0).max(0.0) }
     }
 
     /// Follows an increment to this overlap and slip. Returns what it becomes, unless it opens, and the force by which
-    /// that differs from the linearised one.
-    pub fn follow<T: Real>(&self, terms: &Terms<T>, overlap: f64, slip: Vector3<f64>) -> (Option<Self>, f64) {
-        let (force, penalty_depth) = (self.linearised(overlap), terms.pairing.penalty_depth().value());
+    /// it still misses its laws.
+    pub fn follow<T: Real>(
+        &self,
+        scales @ (terms, penalty): (&Terms<T>, &Penalty),
+        overlap: f64,
+        slip: Vector3<f64>,
+    ) -> (Option<Self>, f64) {
+        let force = self.linearised(overlap);
         if force <= 0.0 {
-            // A steep tangent falls to zero before the law does, and the contact point starts again.
-            let next = (overlap > 0.0).then(|| Self::closing(terms, slip));
-            return (next, next.map_or(0.0, |own| own.stiffness * overlap) - force);
+            // A steep tangent falls to zero before a soft law does, and the contact point starts again.
+            let next = (overlap > 0.0).then(|| Self::closing(scales, slip));
+            return (next, next.map_or(0.0, |next| next.stiffness * overlap) - force);
         }
-        // A larger normal force needs less slip for the friction that was found, and more might pass for sliding.
-        let share = if self.force > 0.0 && self.is_sliding(penalty_depth) {
-            1.0
-        } else {
-            (self.bearing(penalty_depth) / force).min(1.0)
-        };
-        let slip = self.slip + (slip - self.slip) * share;
-        let turned = direction(&self.slip, penalty_depth) + self.turning(penalty_depth) * (slip - self.slip);
-        let [own, stiffness] = terms.law.inverse(force, self.overlap, &terms.pairing);
-        let misfit = (stiffness * (overlap - own).abs()).min(force)
-            + terms.friction.value() * force * (turned - direction(&slip, penalty_depth)).norm().min(1.0);
-        (
-            Some(Self { force, overlap: own, stiffness, slip, direction: turned / turned.norm().max(1.0) }),
-            misfit,
-        )
+        // The friction that was found is a lesser fraction of a larger normal force.
+        let is_borne = self.force > 0.0 && self.is_sliding;
+        let fraction = if is_borne { 1.0 } else { (self.bearing / force).min(1.0) };
+        let turned = self.direction + (self.turned(&slip) - self.direction) * fraction;
+        let direction = turned / turned.norm().max(1.0);
+        let next = Self::new(scales, (force, self.overlap), [direction, slip])
+            .after(turned.norm() > 1.0 || self.is_sliding);
+        let allowance = penalty.allowance(force);
+        let unmet = ((overlap - next.overlap).abs() - allowance).max(0.0);
+        let astray = if slip.norm() > allowance { (next.turned(&slip) - direction).norm() } else { 0.0 };
+        let beyond = (turned.norm() - 1.0).max(0.0);
+        let rubbing = terms.friction.value() * force * (astray + beyond).min(1.0);
+        (Some(next), (next.stiffness * unmet).min(force) + rubbing)
     }
 }

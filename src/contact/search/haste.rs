@@ -8,9 +8,9 @@ use nalgebra::Vector6;
 use super::approach::Limit;
 use super::broad_phase::Way;
 use crate::contact::contact_point::{ContactPoint, Contacts, Key, between};
-use crate::contact::forces;
+use crate::contact::gradients;
 use crate::contact::search::broad_phase;
-use crate::contact::stencil;
+use crate::contact::stencil::{self, Nodes};
 use crate::contact::surfaces::Surfaces;
 use crate::math::{Pose, Real};
 
@@ -55,7 +55,7 @@ fn may_glance<T: Real>(surfaces: &Surfaces<T>, contacts: &Contacts<T>) -> bool {
 pub fn largest_swing<T: Real>(
     surfaces: &Surfaces<T>,
     contacts: &Contacts<T>,
-    poses: &[Pose<T>],
+    nodes: Nodes<T>,
     twists: &[Vector6<f64>],
     is_fresh: bool,
 ) -> f64 {
@@ -65,7 +65,7 @@ pub fn largest_swing<T: Real>(
     };
     let swing = |contact_point: &ContactPoint| {
         let motion = stencil::relative_motion(surfaces, contact_point, &contacts.detected, twists);
-        (forces::curvature(surfaces, contact_point, poses, &contacts.past) * motion).norm()
+        (gradients::curvature(surfaces, contact_point, contacts, nodes) * motion).norm()
     };
     contacts.contact_points.iter().filter(counts).map(swing).fold(0.0, f64::max)
 }

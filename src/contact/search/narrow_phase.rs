@@ -3,18 +3,21 @@
 use nalgebra::Vector2;
 
 use super::broad_phase::BroadPhase;
-use crate::contact::contact_point::{ContactPoint, Contacts, GRAZING, Key, find};
-use crate::contact::geometry::nearest::{Nearest, Tether, slide, view_of_rigid, view_of_swept_sphere};
-use crate::contact::geometry::swept_sphere::Lay;
+use crate::contact::contact_point::{ContactPoint, Contacts, Key, find};
+use crate::contact::geometry::nearest::{Nearest, Tether, View, slide, view_of_rigid, view_of_swept_sphere};
+use crate::contact::geometry::rigid::Rigid;
+use crate::contact::geometry::swept_sphere::{Lay, Spot};
 use crate::contact::geometry::wavering::Wavering;
-use crate::contact::internal_state;
-use crate::contact::laws::traction::Traction;
-use crate::contact::stencil;
+use crate::contact::gradients::Cache;
+use crate::contact::progress::{self, Progress};
+use crate::contact::stencil::{self, Nodes};
 use crate::contact::surfaces::Surfaces;
 use crate::math::{Pose, Real, parallel, values};
 
 /// Two minima of one station that are nearer than this fraction of a segment are one.
 const SAME: f64 = 1e-2;
+/// A station keeps its freedom against a lesser change, so that Newton's method has one problem to solve.
+const FICKLE: f64 = 0.1;
 /// The contact points in a thread's job.
 const JOB: usize = 64;
 
@@ -22,9 +25,10 @@ const JOB: usize = 64;
 pub fn run<T: Real>(
     surfaces: &Surfaces<T>,
     contacts: &mut Contacts<T>,
-    poses: &[Pose<T>],
+    nodes: Nodes<T>,
     broad_phase: &BroadPhase,
 ) {
+    let poses = nodes.poses;
     contacts.detected = poses.iter().map(|pose| pose.map(T::value)).collect();
     let lays: Vec<_> = (0..surfaces.faces.len())
         .map(|face| surfaces.swept_sphere(face).map(|own| Lay::new(own, poses)))
@@ -56,11 +60,8 @@ pub fn run<T: Real>(
     }
     parallel::for_each(contact_points.len(), contact_points.chunks_mut(JOB), |job| {
         for contact_point in job {
-            place(surfaces, contact_point, &lays, &contacts.detected, contacts.is_circling);
-            (contact_point.is_under_way, contact_point.stiffening) =
-                (contacts.elapsed > 0.0, internal_state::stiffening(surfaces, contact_point, contacts));
-            let (found, internal_state) = stencil::measure(surfaces, contact_point, poses, &contacts.past);
-            contact_point.lag = internal_state.lag(contact_point, found.slack).value();
+            place(surfaces, contact_point, &lays, &contacts.detected, contacts.phase == Progress::Circling);
+            let (_, found) = stencil::measure(surfaces, contact_point, contacts, nodes);
             (contact_point.overlap, contact_point.normal, contact_point.slip) =
                 (found.overlap.value(), values(&found.normal), values(&found.slip));
             contact_point.levers = found.levers.map(|lever| values(&lever));
@@ -81,8 +82,9 @@ pub fn run<T: Real>(
         }
         is_same
     });
+    (contacts.gradients, contacts.derivatives) = (Cache::new(contact_points.len()), Vec::new());
     contacts.contact_points = contact_points;
-    update_traction(surfaces, contacts);
+    progress::renew(surfaces, contacts);
 }
 
 /// Whether a contact point's centre is known to lie outside a rigid face.
@@ -127,83 +129,108 @@ fn descend<T: Real>(
 /// Slides a station to where it touches, or holds it.
 fn place<T: Real>(
     surfaces: &Surfaces<T>,
-    contact_point: &mut ContactPoint,
+    point: &mut ContactPoint,
     lays: &[Option<Lay<T>>],
     poses: &[Pose],
     is_circling: bool,
 ) {
-    let (mut wavering, before) = (
-        if contact_point.traction.is_some() { contact_point.wavering } else { Wavering::default() },
-        contact_point.places,
-    );
-    let held = |wavering: &Wavering, places: [f64; 2]| {
-        nearest(surfaces, contact_point.key, places, wavering.holds(), lays, poses)
-            .filter(|own| wavering.allows(own.tilts))
+    let Some(search) = Search::new(surfaces, point.key, lays, poses) else { return };
+    let (mut wavering, before) =
+        (if point.traction.is_some() { point.wavering } else { Wavering::default() }, point.places);
+    let held = |point: &ContactPoint, wavering: &Wavering, places: [f64; 2]| {
+        search.nearest(point, places, wavering.holds()).filter(|found| wavering.allows(found.tilts))
     };
-    let mut found = wavering.is_held.then(|| held(&wavering, before)).flatten();
-    let was_held = found.is_some();
-    found = found.or_else(|| nearest(surfaces, contact_point.key, before, [false; 2], lays, poses));
-    let Some(mut found) = found else { return };
+    let kept = wavering.is_held.then(|| held(point, &wavering, before)).flatten();
+    wavering.is_held = kept.is_some();
+    let Some(mut found) = kept.or_else(|| search.nearest(point, before, [false; 2])) else { return };
+    if !is_circling && !wavering.is_held {
+        let freedom = search.freedom(point, &found) * crate::contact::laws::penalty::knob(9);
+        let change = (freedom - point.freedom).abs();
+        if change > FICKLE || (change > 0.0 && freedom == 1.0) {
+            point.freedom = freedom;
+            found = search.nearest(point, found.places, [false; 2]).unwrap_or(found);
+        }
+    }
     let step = |side: usize| {
-        let width = surfaces
-            .swept_sphere(contact_point.key.faces[side])
-            .map_or(1.0, |own| own.station_width(own.nearest_station(before[side])));
-        (found.places[side] - before[side]) / width
+        let rod = surfaces.swept_sphere(point.key.faces[side]);
+        (found.places[side] - before[side])
+            / rod.map_or(1.0, |rod| rod.station_width(rod.nearest_station(before[side])))
     };
-    wavering.is_held = was_held;
     if is_circling
         && wavering.note(Vector2::new(step(0), step(1)))
         && wavering.holds()[0]
-        && let Some(between) = held(&wavering, [0, 1].map(|side| before[side].midpoint(found.places[side])))
+        && let Some(between) =
+            held(point, &wavering, [0, 1].map(|side| before[side].midpoint(found.places[side])))
     {
         (found, wavering.is_held) = (between, true);
     }
-    (contact_point.places, contact_point.slack, contact_point.yielding, contact_point.wavering) =
+    (point.places, point.slack, point.yielding, point.wavering) =
         (found.places, found.slack, found.yielding, wavering);
 }
 
-/// From a `start`, with these places `held`. None for what does not slide.
-fn nearest<T: Real>(
-    surfaces: &Surfaces<T>,
-    key: Key,
-    start: [f64; 2],
-    held: [bool; 2],
-    lays: &[Option<Lay<T>>],
-    poses: &[Pose],
-) -> Option<Nearest> {
-    let ([a, b], lay) = (key.faces, lays[key.faces[0]].as_ref()?);
-    let within = |side: usize, range: [f64; 2]| if held[side] { [start[side]; 2] } else { range };
-    let tether = surfaces.tether(lay.swept_sphere, key).0;
-    let tether = Tether { range: within(0, tether.range), ..tether };
-    if let Some(other) = &lays[b] {
-        let (places, first) = (
-            &other.swept_sphere.places,
-            if a == b { lay.swept_sphere.first_stranger(key.station) } else { 0 },
-        );
-        let range = within(1, [first.min(places.len() - 1), places.len() - 1].map(|station| places[station]));
-        return Some(slide(lay, tether, start, |spot, start| {
-            view_of_swept_sphere(other, range, spot, start)
-        }));
-    }
-    let rigid = surfaces.rigid(b).filter(|own| !own.is_wall())?;
-    Some(slide(lay, tether, start, |spot, _| view_of_rigid(rigid, &rigid.pose(poses), spot)))
+/// A rod whose stations slide, and the face that they meet.
+struct Search<'a, T: Real> {
+    surfaces: &'a Surfaces<T>,
+    lay: &'a Lay<'a, T>,
+    other: Other<'a, T>,
 }
 
-/// Closes what overlaps, and turns the iterates of friction to the geometry as it now is.
-fn update_traction<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>) {
-    for contact_point in &mut contacts.contact_points {
-        let terms = surfaces.terms(contact_point.pair, contact_point.key);
-        // What is not finite closes too, so that it is noticed.
-        let is_touching = contact_point.felt() > -GRAZING * terms.pairing.penalty_depth().value()
-            || contact_point.overlap.is_nan();
-        contact_point.borne = contact_point.force();
-        contact_point.traction = match contact_point.traction.filter(|traction| traction.force > 0.0) {
-            Some(traction) => {
-                let direction =
-                    traction.direction - contact_point.normal * contact_point.normal.dot(&traction.direction);
-                Some(Traction { slip: contact_point.slip, direction, ..traction })
+enum Other<'a, T: Real> {
+    /// Between two ξ.
+    Rod(&'a Lay<'a, T>, [f64; 2]),
+    Rigid(&'a Rigid<T>, Pose),
+}
+
+impl<'a, T: Real> Search<'a, T> {
+    /// None for what does not slide.
+    fn new(
+        surfaces: &'a Surfaces<T>,
+        key: Key,
+        lays: &'a [Option<Lay<'a, T>>],
+        poses: &[Pose],
+    ) -> Option<Self> {
+        let ([a, b], lay) = (key.faces, lays[key.faces[0]].as_ref()?);
+        let other = match &lays[b] {
+            Some(other) => {
+                let places = &other.swept_sphere.places;
+                let first = if a == b { lay.swept_sphere.first_stranger(key.station) } else { 0 };
+                Other::Rod(
+                    other,
+                    [first.min(places.len() - 1), places.len() - 1].map(|station| places[station]),
+                )
             }
-            None => is_touching.then(|| Traction::closing(&terms, contact_point.slip)),
+            None => {
+                let rigid = surfaces.rigid(b).filter(|rigid| !rigid.is_wall())?;
+                Other::Rigid(rigid, rigid.pose(poses))
+            }
         };
+        Some(Self { surfaces, lay, other })
+    }
+
+    /// The other face from a `spot`. On a rod the search goes from a `start`, unless it is `held` at one ξ.
+    fn view(&self, spot: &Spot, start: f64, held: Option<f64>) -> View {
+        match &self.other {
+            Other::Rod(lay, range) => {
+                view_of_swept_sphere(lay, held.map_or(*range, |place| [place; 2]), spot, start)
+            }
+            Other::Rigid(rigid, pose) => view_of_rigid(rigid, pose, spot),
+        }
+    }
+
+    /// From a `start`, with these places `held`.
+    fn nearest(&self, point: &ContactPoint, start: [f64; 2], held: [bool; 2]) -> Option<Nearest> {
+        let tether = self.surfaces.tether(point)?.0;
+        let tether = Tether { range: if held[0] { [start[0]; 2] } else { tether.range }, ..tether };
+        Some(slide(self.lay, tether, start, |spot, from| self.view(spot, from, held[1].then_some(start[1]))))
+    }
+
+    /// The [freedom](ContactPoint::freedom) that a point should have. It matters only to the stations beside a crossing.
+    fn freedom(&self, point: &ContactPoint, found: &Nearest) -> f64 {
+        let is_beside =
+            self.lay.swept_sphere.nearest_station(found.places[0]).abs_diff(point.key.station) <= 1;
+        let tether = self.surfaces.tether(point).filter(|_| is_beside);
+        tether.map_or(0.0, |(tether, _)| {
+            found.freedom(self.lay, &tether, |spot, from| self.view(spot, from, None))
+        })
     }
 }

@@ -91,6 +91,7 @@ impl<T: Real> Assembly<T> {
     /// Makes `at` the start of the next step.
     pub fn commit(&self, at: &mut Configuration<T>) {
         self.update(at, Phase::Accept);
+        at.committed = at.clock.time;
         let Some(old) = &at.internal else { return };
         let mut numbers = old.numbers.clone();
         for entry in self.entries.iter().filter(|entry| !entry.variables.is_empty()) {
@@ -125,12 +126,8 @@ impl<T: Real> Assembly<T> {
         self.unilaterals().any(|constraints| constraints.is(condition, at))
     }
 
-    pub fn event(&self, start: &StepStart<T>, at: &Configuration<T>) -> Event {
-        self.terms().map(|term| term.event(start, at)).fold(Event::default(), |a, b| Event {
-            is_impact: a.is_impact | b.is_impact,
-            turn: a.turn.max(b.turn),
-            is_sensitive: a.is_sensitive | b.is_sensitive,
-        })
+    pub fn event(&self, start: &StepStart<T>, at: &Configuration<T>) -> Option<Event<T>> {
+        self.terms().filter_map(|term| term.event(start, at)).reduce(Event::with)
     }
 
     pub fn inspect(&self, at: &Configuration<T>, occasion: &Occasion<T>, notes: &mut Notes) -> Findings {

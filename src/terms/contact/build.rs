@@ -11,7 +11,7 @@ use crate::contact::geometry::obstacle::Form;
 use crate::contact::geometry::rigid::Rigid;
 use crate::contact::geometry::swept_sphere::{ControlPoint, SweptSphere};
 use crate::contact::laws::normal::PENALTY_DEPTH;
-use crate::contact::{Face, Pair, SPAN, Surfaces};
+use crate::contact::{Bulk, Face, Pair, Surfaces};
 use crate::error::{Error, Result, foreign, not_negative, positive, require};
 use crate::math::{Real, norm, values};
 use crate::model::{Contact, Model, Surface};
@@ -49,10 +49,8 @@ pub(crate) fn build<T: Real>(hosts: &Hosts<T>, builder: &mut Builder<T>) -> Resu
                         hosts.faces(surface, &builder.parts).map_err(|error| error.within(&key))?
                     {
                         let nodes = part.map_or(0..0, |part| builder.parts[part].nodes.clone());
-                        let density =
-                            part.map_or(0.0, |part| builder.parts[part].mass / builder.parts[part].length);
                         faces.push(face);
-                        owners.push(Owner { surface, key: key.clone(), part, nodes, density });
+                        owners.push(Owner { surface, key: key.clone(), part, nodes });
                     }
                     place.insert(first..faces.len());
                 }
@@ -62,14 +60,23 @@ pub(crate) fn build<T: Real>(hosts: &Hosts<T>, builder: &mut Builder<T>) -> Resu
             side.dedup();
         }
         check_settings(contact).map_err(|error| error.within(&format!("contact.{name}")))?;
-        pairs.push(Pair { sides, friction: contact.friction, law: contact.law.clone() });
+        pairs.push(Pair {
+            sides,
+            friction: contact.friction,
+            restitution: contact.restitution,
+            law: contact.law.clone(),
+        });
     }
     let gravity = values(&model.gravity.value).norm();
-    let acceleration = |(face, owner): (&Face<T>, &Owner)| {
-        typical_acceleration(gravity, face, owner.part.map(|part| &builder.parts[part]))
+    let bulk = |owner: &Owner| {
+        let part = owner.part.map(|part| &builder.parts[part]);
+        part.map_or_else(Bulk::default, |part| Bulk {
+            length: part.length,
+            mass: part.mass,
+            weight: part.mass * gravity,
+        })
     };
-    let accelerations = faces.iter().zip(&owners).map(acceleration).collect();
-    let mut surfaces = Surfaces::new(faces, pairs, accelerations);
+    let mut surfaces = Surfaces::new(faces, pairs, owners.iter().map(bulk).collect());
     let keys: Vec<String> = model.contacts.iter().map(|(name, _)| format!("contact.{name}")).collect();
     (0..keys.len()).try_for_each(|pair| check_pair(&surfaces, &owners, &keys, pair))?;
     surfaces.exclusions = exclusions(&surfaces, &owners, hosts.links, builder);
@@ -90,22 +97,6 @@ pub(crate) fn build<T: Real>(hosts: &Hosts<T>, builder: &mut Builder<T>) -> Resu
     })
 }
 
-/// Gravity; or else what the force at which its penalty starts to stiffen would give a part.
-fn typical_acceleration<T: Real>(gravity: f64, face: &Face<T>, part: Option<&Part>) -> f64 {
-    match (face, part) {
-        (Face::SweptSphere(_), _) if gravity > 0.0 => gravity,
-        (Face::SweptSphere(swept_sphere), Some(part)) => {
-            let (diameter, bending) = (
-                swept_sphere.diameter.value(),
-                swept_sphere.control_points[swept_sphere.control_points.len() / 2].bending.value(),
-            );
-            PENALTY_DEPTH * diameter * bending / (SPAN * diameter).powi(4) * part.length / part.mass
-        }
-        (Face::Rigid(rigid), Some(part)) if !rigid.feet.is_empty() => rigid.force.value() / part.mass,
-        _ => f64::INFINITY,
-    }
-}
-
 impl<T: Real> Hosts<'_, T> {
     /// Each face of a surface, with its part. Errors are keyed within the surface's table.
     fn faces(&self, surface: Surface, parts: &[Part]) -> Result<Vec<(Option<usize>, Face<T>)>> {
@@ -122,7 +113,7 @@ impl<T: Real> Hosts<'_, T> {
                     Error::invalid("shape", "is missing, and contact needs the body's shape")
                 })?;
                 let (diameter, speed) = (solid.thickness(), body.velocity[0].dot(&body.velocity[0]));
-                // It only sets where the law starts to stiffen, so any that is to hand will do.
+                // It only sets the first penalty, so any that is to hand will do.
                 let typical = [norm(&model.gravity.value), speed / diameter, diameter]
                     .into_iter()
                     .find(|size| size.value() > 0.0);
@@ -194,6 +185,13 @@ impl<T: Real> Hosts<'_, T> {
 fn check_settings<T: Real>(contact: &Contact<T>) -> Result<()> {
     require(contact.sides.iter().all(|side| !side.is_empty()), "between", || {
         "needs something on each side".into()
+    })?;
+    let restitution = contact.restitution.value();
+    require((0.0..=1.0).contains(&restitution), "restitution", || {
+        format!("must be from 0 to 1, not {restitution:?}")
+    })?;
+    require(restitution == 0.0 || contact.law.is_rigid(), "restitution", || {
+        "cannot go with a soft law, on which parts bounce by themselves".into()
     })?;
     not_negative("friction", contact.friction.value()).and(contact.law.check())
 }

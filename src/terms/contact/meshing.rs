@@ -1,7 +1,7 @@
 //! What contact asks of a mesh.
 
 use super::set::Touching;
-use crate::contact::lifting;
+use crate::contact::lift_off;
 use crate::math::Real;
 use crate::model::Rod;
 use crate::system::Configuration;
@@ -55,7 +55,7 @@ pub(crate) fn lift_off_cuts<T: Real>(touching: &Touching<T>, at: &Configuration<
     const WANTED: [f64; 2] = [1.0, 1e-3];
     let mut all = Vec::new();
     for contact_point in
-        touching.contacts(at).into_iter().flat_map(|contacts| lifting::edge(&touching.surfaces, contacts))
+        touching.contacts(at).into_iter().flat_map(|contacts| lift_off::edges(&touching.surfaces, contacts))
     {
         let Some(segment) = touching.segment(contact_point.key.faces[0]) else { continue };
         let mesh = &touching.rods.meshes[segment];

@@ -1,4 +1,4 @@
-//! Contact, by a penalty method whose forces are iterates of Newton's method.
+//! Contact, by an augmented Lagrangian whose multipliers are iterates of Newton's method.
 //!
 //! Contact points add no unknowns. Their blocks go to an element that has both nodes, or else to *links* beside the pattern,
 //! and the solver plans again when those change. A wall needs no links, and so keeps the block solver. An obstacle that moves
@@ -6,7 +6,6 @@
 //! resumed run has the same bits.
 
 mod build;
-mod compliance;
 mod events;
 mod exclusions;
 mod meshing;

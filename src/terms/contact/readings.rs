@@ -38,9 +38,12 @@ pub(crate) fn contact_state<T: Real>(
 ) -> Option<ContactState<T>> {
     let first = &touching.surfaces.pairs.get(pair)?.sides[0];
     let mut sum = ContactState { force: Vector3::zeros(), pressing: T::zero(), overlap: T::zero() };
-    for (contact_point, exertion) in forces::exertions(&touching.surfaces, touching.contacts(at)?, &at.poses)
-        .filter(|(contact_point, _)| contact_point.pair == pair)
-    {
+    let contacts = touching.contacts(at)?;
+    for index in contacts.closed_indices().filter(|&index| contacts.contact_points[index].pair == pair) {
+        let (contact_point, exertion) = (
+            &contacts.contact_points[index],
+            forces::exertion(&touching.surfaces, contacts, index, at.nodes()),
+        );
         let [a, b] =
             contact_point.key.faces.map(|face| f64::from(u8::from(first.binary_search(&face).is_ok())));
         sum.force += (exertion.normal + exertion.friction) * T::from(a - b);
@@ -60,11 +63,9 @@ pub(crate) fn pressures<T: Real>(
 ) {
     let Some(contacts) = touching.contacts(at) else { return };
     let segment = |face: usize| touching.segment(face).filter(|segment| segments.contains(segment));
-    for (contact_point, traction) in contacts
-        .closed()
-        .filter(|(contact_point, _)| contact_point.key.faces.iter().any(|&face| segment(face).is_some()))
-    {
-        let exertion = forces::exertion(&touching.surfaces, contact_point, traction, contacts, &at.poses);
+    for index in contacts.closed_indices() {
+        let contact_point = &contacts.contact_points[index];
+        let exertion = forces::exertion(&touching.surfaces, contacts, index, at.nodes());
         for (side, segment) in (0..2).filter_map(|side| Some((side, segment(contact_point.key.faces[side])?)))
         {
             let mesh = &touching.rods.meshes[segment];

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::contact::laws::traction::Traction;
-use crate::contact::{ContactPoint, InternalState, Key, Past, Surfaces};
+use crate::contact::{ContactPoint, Key, Past, Surfaces};
 use crate::math::{Pose, Real, from_parts, to_parts};
 
 /// The numbers of a contact point, in the order in which they are saved.
@@ -15,9 +15,8 @@ fn numbers<'a>(contact_point: &'a mut ContactPoint, traction: &'a mut Traction) 
         overlap,
         normal,
         levers: [first, second],
-        slip,
         borne,
-        lag,
+        freedom,
         wavering,
         ..
     } = contact_point;
@@ -26,26 +25,18 @@ fn numbers<'a>(contact_point: &'a mut ContactPoint, traction: &'a mut Traction) 
         slack,
         overlap,
         borne,
-        lag,
+        freedom,
         &mut wavering.turns,
         &mut traction.force,
         &mut traction.overlap,
         &mut traction.stiffness,
+        &mut traction.reach,
+        &mut traction.bearing,
     ]);
-    for vector in [normal, first, second, slip, &mut traction.slip, &mut traction.direction] {
+    for vector in [normal, first, second, &mut traction.direction] {
         numbers.extend(vector.as_mut_slice());
     }
     numbers
-}
-
-/// The numbers of its internal variables, likewise.
-fn variables<T: Real>(
-    InternalState { overlap, slip, .. }: &mut InternalState<T>,
-) -> impl Iterator<Item = &mut T> {
-    [&mut overlap.elastic, &mut overlap.viscous]
-        .into_iter()
-        .chain(slip.elastic.as_mut_slice())
-        .chain(slip.viscous.as_mut_slice())
 }
 
 pub(super) fn save<T: Real>(past: &Past<T>, lists: &mut BTreeMap<String, Vec<f64>>) {
@@ -55,28 +46,26 @@ pub(super) fn save<T: Real>(past: &Past<T>, lists: &mut BTreeMap<String, Vec<f64
         poses.extend_from_slice(pose.rotation.as_slice());
     }
     let [mut keys, mut all] = [Vec::new(), Vec::new()];
-    let mut internal_states = Vec::new();
-    for (&(mut contact_point), &(mut internal_state)) in past.contact_points.iter().zip(&past.internal_states)
-    {
+    for &(mut contact_point) in &past.contact_points {
         keys.extend(
             [
                 contact_point.key.faces[0],
                 contact_point.key.faces[1],
                 contact_point.key.station,
-                contact_point.wavering.is_held.into(),
+                usize::from(contact_point.wavering.is_held)
+                    + 2 * usize::from(contact_point.traction.is_some_and(|traction| traction.is_sliding)),
             ]
             .map(|i| i as f64),
         );
         let mut traction = contact_point.traction.unwrap_or_default();
         all.extend(numbers(&mut contact_point, &mut traction).into_iter().map(|number| *number));
-        internal_states.extend(variables(&mut internal_state).map(|number| *number));
     }
     let named = [
         ("time", vec![past.time]),
         ("poses", to_parts(&poses)),
         ("keys", keys),
         ("numbers", all),
-        ("memories", to_parts(&internal_states)),
+        ("derivatives", to_parts(past.derivatives.iter().flatten().copied().collect::<Vec<_>>().as_slice())),
     ];
     for (name, list) in named {
         lists.insert(name.into(), list);
@@ -96,17 +85,17 @@ pub(super) fn restore<T: Real>(
             nalgebra::Matrix3::from_column_slice(&entries[3..]),
         )
     };
-    let mut past = Past {
-        time: *lists.get("time")?.first()?,
-        poses: poses.chunks(12).map(pose).collect(),
-        contact_points: Vec::new(),
-        internal_states: Vec::new(),
-    };
+    let mut past = Past::at(*lists.get("time")?.first()?, &poses.chunks(12).map(pose).collect::<Vec<_>>());
     let keys = lists.get("keys")?.as_chunks::<4>().0;
     let mut all = lists.get("numbers")?.iter();
-    let mut internal_states = from_parts::<T>(lists.get("memories")?, 8 * keys.len())?.into_iter();
+    if let Some(list) = lists.get("derivatives").filter(|list| !list.is_empty()) {
+        past.derivatives = from_parts::<T>(list, 4 * keys.len())?
+            .chunks(4)
+            .map(nalgebra::Vector4::from_column_slice)
+            .collect();
+    }
     for key in keys {
-        let [a, b, station, held] = key.map(|number| number as usize);
+        let [a, b, station, flags] = key.map(|number| number as usize);
         let key = Key { faces: [a, b], station };
         let mut contact_point =
             ContactPoint { key, pair: pair_of(surfaces, key)?, ..ContactPoint::default() };
@@ -114,14 +103,9 @@ pub(super) fn restore<T: Real>(
         for number in numbers(&mut contact_point, &mut traction) {
             *number = *all.next()?;
         }
-        contact_point.wavering.is_held = held > 0;
+        (contact_point.wavering.is_held, traction.is_sliding) = (flags & 1 > 0, flags & 2 > 0);
         contact_point.traction = (traction.stiffness > 0.0).then_some(traction);
-        let mut internal_state = InternalState::blank(&contact_point);
-        for number in variables(&mut internal_state) {
-            *number = internal_states.next()?;
-        }
         past.contact_points.push(contact_point);
-        past.internal_states.push(internal_state);
     }
     all.next().is_none().then_some(past)
 }

@@ -11,7 +11,7 @@ use crate::contact::search::narrow_phase;
 use crate::contact::{BroadPhase, Contacts, Surfaces};
 use crate::math::{Pose, Real};
 use crate::model::Surface;
-use crate::system::{Configuration, Slot, twists_between};
+use crate::system::{Configuration, Nodes, Slot, twists_between};
 use crate::terms::rods::Rods;
 
 /// What a face belongs to.
@@ -23,8 +23,6 @@ pub(super) struct Owner {
     /// None if it is fixed.
     pub part: Option<usize>,
     pub nodes: Range<usize>,
-    /// Its part's mass per length.
-    pub density: f64,
 }
 
 #[derive(Clone)]
@@ -50,13 +48,13 @@ impl<T: Real> Touching<T> {
         at.state(&self.slot).map(|state| &state.contacts)
     }
 
-    /// Lets `work` change the contacts of `at`, whose poses it sees.
+    /// Lets `work` change the contacts of `at`, whose nodes it sees.
     pub(super) fn change<Value: Default>(
         &self,
         at: &mut Configuration<T>,
-        work: impl FnOnce(&mut Contacts<T>, &[Pose<T>]) -> Value,
+        work: impl FnOnce(&mut Contacts<T>, Nodes<T>) -> Value,
     ) -> Value {
-        at.split_state(&self.slot).map(|(state, poses)| work(&mut state.contacts, poses)).unwrap_or_default()
+        at.split_state(&self.slot).map(|(state, nodes)| work(&mut state.contacts, nodes)).unwrap_or_default()
     }
 
     pub(super) fn name(&self, pair: usize) -> &str {
@@ -75,7 +73,7 @@ pub(super) fn find_in_place<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Cont
     narrow_phase::run(
         surfaces,
         contacts,
-        poses,
+        Nodes::at_rest(poses),
         &broad_phase::run(surfaces, &real, &vec![Vector6::zeros(); real.len()], &[]),
     );
 }
@@ -84,7 +82,7 @@ pub(super) fn find_in_place<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Cont
 pub(super) fn first_contacts<T: Real>(surfaces: &Surfaces<T>, poses: &[Pose<T>]) -> Contacts<T> {
     let mut contacts = Contacts::new(poses);
     find_in_place(surfaces, &mut contacts, poses);
-    progress::open_grazing(surfaces, &mut contacts);
+    progress::settle(surfaces, &mut contacts);
     contacts
 }
 

@@ -6,38 +6,30 @@ use std::sync::Arc;
 use nalgebra::Vector6;
 
 use super::set::{Touching, find_in_place, step_motion};
-use super::{compliance, events, exclusions, saving};
+use super::{events, exclusions, saving};
 use crate::contact::forces;
-use crate::contact::progress;
-use crate::contact::rigidity;
+use crate::contact::progress::{self, Progress};
 use crate::contact::search::broad_phase;
 use crate::contact::search::haste;
 use crate::contact::search::narrow_phase;
 use crate::contact::stencil;
 use crate::contact::{ContactPoint, Contacts};
-use crate::error::{Error, Result, foreign_type, misfit, require};
+use crate::error::{Error, Result, foreign_type, misfit};
 use crate::math::{Pose, Real, split};
 use crate::system::{
-    Condition, Configuration, Energies, Event, Findings, Fit, Forces, LinearResponse, MeanStep, Occasion,
-    Path, Phase, Power, Properties, Request, StepStart, TangentSink, Term, Tie, Unilateral, Weights,
-    twists_between,
+    Condition, Configuration, Energies, Event, Findings, Fit, Forces, MeanStep, Occasion, Path, Phase, Power,
+    Properties, Request, StepStart, TangentSink, Term, Tie, Unilateral, Weights, twists_between,
 };
 use crate::warning::Warning;
 
-/// The most that a node under friction may turn in a step, in radians. Its slip is found from that rotation.
+/// The most that a node under friction may turn in a static step, in radians. Its slip is found from that rotation.
 const ROLLED: f64 = 1.0;
 /// Rods touch at points if no more than this fraction of their nodes do.
 const SPARSE: f64 = 0.25;
-/// For vibrations, a closed contact point is this many times stiffer than before, and than any rod of its structure is along its length.
+/// For vibrations, a closed contact point is at least this many times stiffer than any rod of its structure is along its length.
 const FIRMER: f64 = 1e4;
 
 impl<T: Real> Touching<T> {
-    /// Tells the contact points how far into their step the clock is.
-    fn set_elapsed(&self, at: &mut Configuration<T>) {
-        let time = if at.is_static() { f64::INFINITY } else { at.clock.time };
-        self.change(at, |contacts, _| contacts.elapsed = time - contacts.past.time);
-    }
-
     /// The plug-in of a contact point that is not finite.
     pub fn blame(&self, at: &Configuration<T>) -> Option<String> {
         self.contacts(at)?.closed().find_map(|(contact_point, traction)| {
@@ -62,15 +54,18 @@ impl<T: Real> Touching<T> {
 impl<T: Real> Term<T> for Touching<T> {
     fn residual(&self, at: &Configuration<T>, out: &mut Forces<T>) {
         if let Some(contacts) = self.contacts(at) {
-            forces::add_forces(&self.surfaces, contacts, &at.poses, true, &mut out.residual);
+            forces::add_forces(&self.surfaces, contacts, at.nodes(), true, &mut out.residual);
         }
     }
 
     fn tangent(&self, at: &Configuration<T>, weights: &Weights, out: &mut TangentSink<T>) {
         if let Some(contacts) = self.contacts(at).filter(|_| weights.has_stiffness()) {
-            forces::add_tangent(&self.surfaces, contacts, &at.poses, &mut |row, column, block| {
-                out.add(row, column, block)
-            });
+            forces::add_tangent(
+                &self.surfaces,
+                contacts,
+                (at.nodes(), weights),
+                &mut |row, column, block| out.add(row, column, block),
+            );
         }
     }
 
@@ -91,36 +86,40 @@ impl<T: Real> Term<T> for Touching<T> {
     fn add_energies(&self, at: &Configuration<T>, sum: &mut Energies<T>) {
         sum.strain += self
             .contacts(at)
-            .map_or(T::zero(), |contacts| forces::energy(&self.surfaces, contacts, &at.poses));
+            .map_or(T::zero(), |contacts| forces::energy(&self.surfaces, contacts, at.nodes()));
     }
 
     fn add_power(&self, at: &Configuration<T>, out: &mut Power<T>) {
         if let Some(contacts) = self.contacts(at) {
-            forces::add_forces(&self.surfaces, contacts, &at.poses, false, &mut out.dissipating(at).residual);
+            forces::add_forces(
+                &self.surfaces,
+                contacts,
+                at.nodes(),
+                false,
+                &mut out.dissipating(at).residual,
+            );
         }
     }
 
     fn update(&self, at: &mut Configuration<T>, phase: Phase) {
         let (surfaces, time) = (&self.surfaces, at.clock.time);
         match phase {
-            Phase::Accept => {
-                self.change(at, |contacts, poses| progress::commit(surfaces, contacts, poses, time))
-            }
+            Phase::Accept => self.change(at, |contacts, nodes| progress::commit(contacts, nodes.poses, time)),
             Phase::Restart => self.change(at, |contacts, _| contacts.restart()),
             Phase::Smooth => self.change(at, |contacts, _| contacts.is_smoothed = true),
             Phase::Place => {
-                self.set_elapsed(at);
-                self.change(at, |contacts, poses| {
-                    find_in_place(surfaces, contacts, poses);
+                self.change(at, |contacts, nodes| {
+                    find_in_place(surfaces, contacts, nodes.poses);
                     progress::obey(surfaces, contacts);
                 });
             }
             Phase::Stiffen(axial) => self.change(at, |contacts, _| {
                 let part = |contact_point: &ContactPoint| self.owners[contact_point.key.faces[0]].part;
-                rigidity::stiffen(surfaces, contacts, |contact_point, stiffness| {
-                    FIRMER * part(contact_point).map_or(stiffness, |part| stiffness.max(axial[part]))
+                progress::stiffen(surfaces, contacts, |point| {
+                    FIRMER * part(point).map_or(0.0, |part| axial[part])
                 });
             }),
+            Phase::Strike => self.change(at, progress::strike),
             Phase::Jump => {}
         }
     }
@@ -137,7 +136,7 @@ impl<T: Real> Term<T> for Touching<T> {
         Ok(())
     }
 
-    fn event(&self, start: &StepStart<T>, at: &Configuration<T>) -> Event {
+    fn event(&self, start: &StepStart<T>, at: &Configuration<T>) -> Option<Event<T>> {
         events::event(self, start, at)
     }
 
@@ -146,17 +145,7 @@ impl<T: Real> Term<T> for Touching<T> {
             Request::Statics(start) | Request::Dynamics { start, is_stiffly_accurate: true, .. } => {
                 return exclusions::require_apart(self, start);
             }
-            Request::Modes { is_damped } => {
-                return require(!(is_damped && self.surfaces.has_friction()), "analysis.damped", || {
-                    "cannot take in contact with friction, whose damping depends on the amplitude".into()
-                });
-            }
-            Request::ArcLength => {
-                "an arc-length analysis cannot follow the corners that contact puts into a path; use a static one, which passes a snap"
-            }
-            Request::Buckling => {
-                "linear buckling cannot tell which contact points open; use a static analysis, which reports the critical point"
-            }
+            Request::Modes { .. } | Request::ArcLength | Request::Buckling => return Ok(()),
             Request::Dynamics { .. } => {
                 "needs an integrator that solves for the end of each step, which explicit methods and the midpoint rule do not; leave `integrator` out"
             }
@@ -210,7 +199,7 @@ impl<T: Real> Unilateral<T> for Touching<T> {
             Condition::Crossed => {
                 let (start, twists) = step_motion(contacts, &at.poses);
                 let has_rolled = |node: usize| split(&twists[node]).1.norm() > ROLLED;
-                stencil::rubbing_nodes(surfaces, contacts).any(has_rolled)
+                (at.is_static() && stencil::rubbing_nodes(surfaces, contacts).any(has_rolled))
                     || !broad_phase::is_clear(surfaces, &start, &twists, contacts)
             }
             Condition::Missed => {
@@ -221,7 +210,8 @@ impl<T: Real> Unilateral<T> for Touching<T> {
     }
 
     fn begin(&self, at: &mut Configuration<T>) -> Option<Vec<Pose>> {
-        self.set_elapsed(at);
+        let time = if at.is_static() { f64::INFINITY } else { at.clock.time };
+        self.change(at, |contacts, _| progress::begin(&self.surfaces, contacts, time - contacts.past.time));
         let twists = twists_between(&self.contacts(at)?.detected, &at.poses);
         let fraction = self.max_step(at, &twists);
         let from = &self.contacts(at)?.detected;
@@ -231,6 +221,10 @@ impl<T: Real> Unilateral<T> for Touching<T> {
 
     fn update_iterates(&self, at: &mut Configuration<T>, increment: &[Vector6<T>]) -> Fit {
         self.change(at, |contacts, _| progress::follow(&self.surfaces, contacts, increment))
+    }
+
+    fn update_derivatives(&self, at: &mut Configuration<T>) {
+        self.change(at, |contacts, nodes| progress::differentiate(&self.surfaces, contacts, nodes));
     }
 
     fn max_step(&self, at: &mut Configuration<T>, increment: &[Vector6<f64>]) -> f64 {
@@ -244,20 +238,19 @@ impl<T: Real> Unilateral<T> for Touching<T> {
     }
 
     fn moved(&self, at: &mut Configuration<T>, is_cycling: bool) {
-        if let Some((state, poses)) = at.split_state(&self.slot)
+        if let Some((state, nodes)) = at.split_state(&self.slot)
             && let Some(ahead) = state.ahead.take()
         {
-            state.contacts.is_circling = is_cycling;
-            narrow_phase::run(&self.surfaces, &mut state.contacts, poses, &ahead);
+            if is_cycling {
+                state.contacts.phase = Progress::Circling;
+            }
+            narrow_phase::run(&self.surfaces, &mut state.contacts, nodes, &ahead);
+            state.contacts.phase = Progress::Iterating;
         }
     }
 
     fn finish(&self, at: &mut Configuration<T>) {
-        self.change(at, |contacts, _| {
-            progress::open_grazing(&self.surfaces, contacts);
-            contacts.is_circling = false;
-            contacts.is_smoothed = false;
-        });
+        self.change(at, |contacts, _| progress::settle(&self.surfaces, contacts));
     }
 
     fn turn(&self, at: &Configuration<T>) -> f64 {
@@ -265,7 +258,7 @@ impl<T: Real> Unilateral<T> for Touching<T> {
             haste::largest_swing(
                 &self.surfaces,
                 contacts,
-                &at.poses,
+                at.nodes(),
                 &twists_between(&contacts.past.poses, &at.poses),
                 false,
             )
@@ -273,20 +266,7 @@ impl<T: Real> Unilateral<T> for Touching<T> {
         self.contacts(at).map_or(0.0, turn)
     }
 
-    fn check_compliance(&self, at: &Configuration<T>, response: &mut dyn LinearResponse<T>) -> Vec<Warning> {
-        compliance::check(self, at, response)
-    }
-
-    fn penalty_work(&self, at: &Configuration<T>) -> Vec<(&str, f64)> {
-        let works = self.contacts(at).map(|contacts| rigidity::sinking_work(&self.surfaces, contacts));
-        self.keys.iter().map(String::as_str).zip(works.unwrap_or_default()).collect()
-    }
-
     fn penalty_energy(&self, at: &Configuration<T>, motion: &[Vector6<f64>]) -> f64 {
-        self.contacts(at).map_or(0.0, |contacts| rigidity::stiffened_energy(&self.surfaces, contacts, motion))
-    }
-
-    fn edge_impedance(&self, at: &Configuration<T>, motion: &[Vector6<f64>]) -> Option<(&str, f64)> {
-        compliance::edge_impedance(self, at, motion)
+        self.contacts(at).map_or(0.0, |contacts| progress::penalty_energy(&self.surfaces, contacts, motion))
     }
 }

@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use super::set::{Touching, find_in_place, first_contacts};
 use crate::contact::geometry::swept_sphere::blend;
-use crate::contact::internal_state;
 use crate::contact::laws::traction::Traction;
-use crate::contact::{ContactPoint, Contacts, InternalState, Key, Past, find};
-use crate::math::{Pose, Real, values};
+use crate::contact::{ContactPoint, Contacts, Key, Past, find};
+use crate::math::{Pose, Real};
 use crate::system::Configuration;
 
 /// The penalty depths by which a gap may differ between two meshes, and the point still be taken for closed.
@@ -53,11 +52,11 @@ pub(crate) fn take_over<T: Real>(
     };
     match from.filter(|(old, _)| has_same_faces(old)) {
         Some(from) => carry(from, new, to),
-        None => new.change(to, |contacts, poses| *contacts = first_contacts(&new.surfaces, poses)),
+        None => new.change(to, |contacts, nodes| *contacts = first_contacts(&new.surfaces, nodes.poses)),
     }
 }
 
-/// Finds the contact points of `to`. Each takes its slip, and its share of force, from the old ones near it.
+/// Finds the contact points of `to`. Each takes its friction, and its share of force, from the old ones near it.
 pub(crate) fn carry<T: Real>(
     (old, at): (&Touching<T>, &Configuration<T>),
     new: &Touching<T>,
@@ -68,12 +67,7 @@ pub(crate) fn carry<T: Real>(
     let mut found = Contacts::new(&to.poses);
     find_in_place(surfaces, &mut found, &to.poses);
     let closed: Vec<ContactPoint> = before.closed().map(|(contact_point, _)| *contact_point).collect();
-    let mut past = Past {
-        time: to.clock.time,
-        poses: to.poses.clone(),
-        contact_points: Vec::new(),
-        internal_states: Vec::new(),
-    };
+    let mut past = Past::at(to.clock.time, &to.poses);
     for contact_point in &found.contact_points {
         let Key { faces, station } = contact_point.key;
         let swept_spheres = old.swept_sphere(faces[0]).zip(surfaces.swept_sphere(faces[0]));
@@ -86,7 +80,7 @@ pub(crate) fn carry<T: Real>(
         else {
             continue;
         };
-        let terms = surfaces.terms(contact_point.pair, contact_point.key);
+        let terms = surfaces.terms(contact_point);
         // Where the old station had slid to a crossing, most of the new ones near it are far from touching.
         if contact_point.overlap + contact_point.slack
             < like.overlap - NEAR * terms.pairing.penalty_depth().value()
@@ -95,24 +89,10 @@ pub(crate) fn carry<T: Real>(
             continue;
         }
         let force = like.force() * (terms.pairing.length / old.pairing(key).length).value().min(1.0);
-        let [overlap, stiffness] = terms.law.inverse(force, like.overlap, &terms.pairing);
-        let internal_state = InternalState {
-            slip: internal_state::of(old, like, &before.past).slip,
-            ..InternalState::blank(contact_point)
-        };
-        let traction = Traction {
-            force,
-            overlap,
-            stiffness,
-            ..Traction::closing(&terms, values(&internal_state.stored(contact_point)))
-        };
-        past.internal_states.push(internal_state);
-        past.contact_points.push(ContactPoint {
-            traction: Some(traction),
-            slip: traction.slip,
-            borne: force,
-            ..*contact_point
-        });
+        let direction = like.traction.unwrap_or_default().direction;
+        let scales = (&terms, &found.penalty(surfaces, contact_point, &terms));
+        let traction = Traction::new(scales, (force, like.overlap), [direction, nalgebra::Vector3::zeros()]);
+        past.contact_points.push(ContactPoint { traction: Some(traction), borne: force, ..*contact_point });
     }
     new.change(to, |contacts, _| *contacts = Arc::new(past).into());
 }

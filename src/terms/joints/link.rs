@@ -6,7 +6,7 @@ use std::sync::Arc;
 use nalgebra::{Matrix6, Vector3, Vector6};
 
 use crate::linear::Block;
-use crate::math::{Pose, Real, split, values};
+use crate::math::{Pose, Real, split, values, vanishes};
 use crate::model::Drives;
 use crate::model::{AnyConstraint, Closure, ConstraintJacobian};
 use crate::system::{Clock, Configuration, Forces, Lever, Multipliers, Rows, Site, Weights};
@@ -96,7 +96,10 @@ impl<T: Real> Link<T> {
 
     /// Adds its reaction and its gap.
     pub fn add_forces(&self, at: &Configuration<T>, out: &mut Forces<T>) {
-        let Closure { gap, gradient } = self.closure(at);
+        let Closure { mut gap, gradient } = self.closure(at);
+        if T::PARTS > 1 && !vanishes(at.delay) {
+            gap += self.jacobian(at, 2).gap.column(0).map(|rate| at.delay * rate);
+        }
         for (site, gradient) in self.sites.iter().zip(&gradient) {
             site.exert(&at.poses, &gradient.map(|x| x * -out.weight), &mut out.residual);
         }

@@ -8,8 +8,9 @@ use super::runs::{for_each_run, is_pulled};
 use crate::error::{Error, Failure, Result};
 use crate::math::{Real, vanishes};
 use crate::system::{
-    Configuration, Conjugates, Diagnosis, Energies, Event, Findings, Forces, Histories, MeanStep, Occasion,
-    Path, Phase, Power, Properties, Request, Share, StepStart, TangentSink, Term, Weights, dot_blocks,
+    Configuration, Conjugates, Diagnosis, Energies, Event, Findings, Forces, Histories, Jump, MeanStep,
+    Occasion, Path, Phase, Power, Properties, Request, Share, StepStart, TangentSink, Term, Weights,
+    dot_blocks,
 };
 use crate::terms::rods::acting::Acting;
 use crate::terms::rods::{Rods, coupling};
@@ -112,16 +113,17 @@ impl<T: Real> Term<T> for Tendons<T> {
 
     /// An inextensible tendon snaps taut. That impact lasts while its tension still falls from the impulse, since other
     /// integrators would ring with what is left of it.
-    fn event(&self, start: &StepStart<T>, at: &Configuration<T>) -> Event {
-        let has_snapped = |acting: &Acting<T>| {
-            acting.slot.zip(acting.fit.cable.as_ref()).is_some_and(|(slot, cable)| {
-                let least = JUST_TAUT * (cable.stiffness * cable.length()).value();
-                let (before, now) = (start.iterates[slot].x, at.stresses[slot].x);
-                let is_falling = start.is_impact && before > least && now < FALLEN * before;
-                cable.is_lent && (before < -least && now > 0.0 || is_falling)
-            })
+    fn event(&self, start: &StepStart<T>, at: &Configuration<T>) -> Option<Event<T>> {
+        let event = |acting: &Acting<T>| {
+            let (slot, cable) = acting.slot.zip(acting.fit.cable.as_ref().filter(|cable| cable.is_lent))?;
+            let least = JUST_TAUT * (cable.stiffness * cable.length()).value();
+            let (before, now) = (start.iterates[slot].x, at.stresses[slot].x);
+            let has_snapped = before < -least && now > 0.0;
+            let is_falling = start.is_impact && before > least && now < FALLEN * before;
+            (has_snapped || is_falling)
+                .then_some(Event { is_located: has_snapped, ..Event::new(Jump::Velocity) })
         };
-        Event { is_impact: self.acting().any(has_snapped), ..Event::default() }
+        self.acting().filter_map(event).reduce(Event::with)
     }
 
     fn admit(&self, request: &Request<T>) -> Result<()> {

@@ -12,8 +12,9 @@ use cosserat::analysis::WarningKind;
 
 #[track_caller]
 fn assert_apart(state: &State, contact: ContactId, diameter: f64) {
-    let overlap = state.contact(contact).unwrap().overlap;
-    assert!(overlap > 0.0 && overlap < 0.01 * diameter, "{overlap:e}");
+    let found = state.contact(contact).unwrap();
+    println!("overlap {:e}", found.overlap / diameter);
+    assert!(found.pressing > 0.0 && found.overlap < 0.01 * diameter, "{found:?}");
 }
 
 /// How much of a rod lies before its last pressure.

@@ -77,16 +77,17 @@ fn a_ladder_that_slides_to_the_floor_says_so() {
     }
 }
 
-/// By Coulomb's law friction bears the whole pull, but the bar stretches by less than a layer.
+/// By Coulomb's law friction bears the whole pull, since the bar cannot stretch where it sticks.
 #[test]
-fn friction_that_gives_way_beside_a_joint_is_warned_of() {
+fn friction_that_sticks_leaves_nothing_to_a_joint() {
     let mut model = Model::new();
     let rod = model.rod("bar", Rod::new(Curve::straight([0.0, 0.0, 0.01], [0.3, 0.0, 0.01]), wire(0.02)));
     let held = [Direction::X, Direction::Y, Direction::AboutX, Direction::AboutZ];
-    model.joint("stop", Point::Ground, rod.at(0.0), Joint::holding(&held));
+    let stop = model.joint("stop", Point::Ground, rod.at(0.0), Joint::holding(&held));
     model.line_load("press", rod, Force::space([0.0, 0.0, -1e4])).hold();
     model.load("pull", rod.at(1.0), Force::space([500.0, 0.0, 0.0]));
     on_floor(&mut model, rod, 0.3);
-    let warnings = solve(&model).record.warnings;
-    assert!(matches!(warnings[..], [Warning { kind: WarningKind::SoftContact, .. }]), "{warnings:?}");
+    let solution = solve(&model);
+    verify("stuck bar, joint", solution.state.reaction(stop).unwrap().force.x, 0.0, 2.0);
+    assert!(solution.record.warnings.is_empty(), "{:?}", solution.record);
 }

@@ -79,31 +79,28 @@ fn a_box_on_a_smooth_floor_has_its_rigid_modes_and_no_others() {
 }
 
 #[test]
-fn a_prop_that_gives_way_as_much_as_its_bar_is_warned_of() {
-    let record = solve(&propped(true)).record;
-    assert!(
-        matches!(&record.warnings[..], [Warning { kind: WarningKind::SoftContact, subject, .. }] if subject == "contact.prop"),
-        "{record:?}"
-    );
+fn a_roller_bears_what_a_joint_does() {
+    let (roller, joint) = (solve(&propped(true)), solve(&propped(false)));
+    let prop = roller.state.system().contacts().next().unwrap().0;
+    let support = joint.state.system().joints().nth(1).unwrap().0;
+    let expected = joint.state.reaction(support).unwrap().force.z;
+    verify_share("prop", roller.state.contact(prop).unwrap().force.z, expected, 1e-3);
+    assert!(roller.record.warnings.is_empty(), "{:?}", roller.record);
 }
 
 /// Wave theory gives it back its whole speed.
 #[test]
-fn a_rebound_that_the_layer_slows_is_warned_of() {
-    for (diameter, is_slowed) in [(0.002, false), (0.02, true)] {
+fn a_bar_rebounds_alike_however_thick() {
+    for diameter in [0.002, 0.02] {
         let (mut model, gap) = (Model::new(), 0.51 * diameter);
         let bar = Rod::new(Curve::straight([0.0, 0.0, gap], [0.0, 0.0, 1.0 + gap]), wire(diameter));
         let rod = model.rod("bar", bar.elements(32).velocity(|_, _| [Vector3::z() * -2.0, Vector3::zeros()]));
         on_floor(&mut model, rod, 0.0);
         let system = model.build().unwrap();
         let Solution { state, record, .. } = Dynamics::new(2e-6, 7e-4).solve(&system).unwrap();
-        let lost = 1.0 - state.momenta().linear.z / (2.0 * 7800.0 * FRAC_PI_4 * diameter * diameter);
-        let estimate = record.warnings.iter().find_map(|own| match own {
-            Warning { kind: WarningKind::SoftContact, estimate: Some(estimate), .. } => Some(*estimate),
-            _ => None,
-        });
-        assert_eq!(estimate.is_some(), is_slowed, "{record:?}");
-        assert!(estimate.is_none_or(|own| (0.5 * lost..lost).contains(&own)), "{lost} {estimate:?}");
+        let mass = 7800.0 * FRAC_PI_4 * diameter * diameter;
+        verify_share("thick bar's rebound", state.momenta().linear.z / mass, 2.0, 0.02);
+        assert!(record.warnings.is_empty(), "{record:?}");
     }
 }
 
@@ -216,12 +213,7 @@ fn a_bar_that_is_lifted_off_a_floor_swings_as_if_clamped_there() {
         // The others sway across the floor, and the nearest of them is 15% away.
         let all = spectrum.modes.iter().map(|mode| mode.frequency);
         let found = all.min_by(|a, b| (a - expected).abs().total_cmp(&(b - expected).abs())).unwrap();
-        verify_share("lifted bar", found, expected, 0.02);
-        let warnings = &spectrum.record.warnings;
-        assert_eq!(warnings.len(), usize::from(count > 6), "{warnings:?}");
-        assert!(
-            warnings.iter().all(|own| matches!(own, Warning { kind: WarningKind::SoftEdge, .. })),
-            "{warnings:?}"
-        );
+        verify_share("lifted bar", found, expected, 4e-3);
+        assert!(spectrum.record.warnings.is_empty(), "{:?}", spectrum.record);
     }
 }

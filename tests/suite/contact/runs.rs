@@ -194,7 +194,7 @@ fn dropped_ropes_never_cross() {
             "{seed}: {rows:?}"
         );
         // They did come to lie on something.
-        assert!(rows[100].1 > 0.0);
+        assert!(rows[100].0 < 1.01 * 0.006);
     }
 }
 

@@ -1,13 +1,13 @@
 //! Starts a path afresh where a load or a support's velocity jumps.
 
 use super::{AFTER_RESTART, TimePath};
-use crate::analysis::dynamics::breakpoint::Jump;
 use crate::analysis::dynamics::impact;
 use crate::analysis::integrator::{Past, Stage};
 use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
 use crate::error::Failure;
 use crate::math::{Real, max_abs, vanishes};
+use crate::system::Jump;
 use crate::system::Phase;
 
 /// Velocities that the joints change by less than this fraction of the largest are no impact.
@@ -18,6 +18,7 @@ impl<T: Real> TimePath<T> {
     pub(super) fn pass_jump(&mut self, context: &mut Context<T>, jump: Jump) -> Result<(), Failure> {
         let before = context.state.energies().total();
         self.restart(context, jump)?;
+        self.restart_contact(&context.state.system.0, &context.state.configuration);
         context.state.configuration.clock.time = self.current.time.max(self.window[0]);
         self.current.exchanged[0] += (context.state.energies().total() - before).value();
         Ok(())

@@ -1,7 +1,7 @@
 //! The driver of every time integrator: step size, cut-backs, changes of chart and output.
 
-mod collisions;
 mod euler;
+mod events;
 mod jumps;
 mod saving;
 mod separation;
@@ -9,11 +9,11 @@ mod steering;
 
 use nalgebra::{DVector, Matrix3, Vector6};
 
-use self::euler::{Euler, PLASTIC};
+use self::euler::Euler;
+use self::events::Search;
 use self::separation::part;
 use super::audit::Audit;
 use super::averaged::{steady, trend};
-use super::breakpoint::Jump;
 use super::equations::ModelEquations;
 use super::guards::check_stage;
 use super::ledger::Ledger;
@@ -29,7 +29,8 @@ use crate::analysis::statics::preload::preload;
 use crate::error::{Failure, Result, require};
 use crate::math::{Pose, Real, max_abs};
 use crate::model::State;
-use crate::system::{Assembly, Condition, Configuration};
+use crate::system::Jump;
+use crate::system::{Assembly, Configuration};
 use crate::warning::Warning;
 
 /// The highest order to which the velocities are extrapolated.
@@ -65,6 +66,7 @@ pub(super) struct TimePath<T: Real> {
     after_failure: usize,
     /// How many more steps are Euler's, after an impact.
     after_impact: usize,
+    search: Search,
     /// After an averaged step: what its mean multipliers gain up to its end, to judge by those of the step before.
     trend: Vec<Vector6<T>>,
     /// The time of the last state that was reported.
@@ -92,6 +94,7 @@ impl<T: Real> TimePath<T> {
             is_controlled: false,
             after_failure: 0,
             after_impact: 0,
+            search: Search::default(),
             trend: Vec::new(),
             reported: 0.0,
             window: [0.0, f64::MAX],
@@ -147,7 +150,12 @@ impl<T: Real> TimePath<T> {
             } else {
                 self.timing.scheme.clone()
             };
-            let stop = self.timetable.next(&system.0, &stride, [from, goal], self.step);
+            let stop = self.timetable.next(
+                &system.0,
+                &stride,
+                [from, goal.min(self.search.next_stop(from))],
+                self.step,
+            );
             self.window[1] = stop.breakpoint.map_or(f64::MAX, |breakpoint| breakpoint.before);
             let h = stop.time - from;
             let mut motion = ModelEquations {
@@ -161,8 +169,7 @@ impl<T: Real> TimePath<T> {
             let outcome = scheme.0.step(&mut motion, &self.current, h, &self.past);
             let cause = match outcome.and_then(|step| self.judge(&mut context.state, step, stop.time)) {
                 Ok((step, doubts)) => {
-                    if let Some(shorter) = self.again(context, stop.time) {
-                        self.step = self.step.min(shorter);
+                    if self.meets_event(context, stop.time) {
                         continue;
                     }
                     context.newton.record.warn_all(doubts);
@@ -260,6 +267,7 @@ impl<T: Real> TimePath<T> {
         }
         self.past = if self.after_impact > 0 { Past::default() } else { Past { step: h, kept: step.kept } };
         self.after_impact = self.after_impact.saturating_sub(1);
+        self.end_jump(&system.0, at);
         let kept = self.past.kept.iter_mut().filter(|vector| vector.len() == self.current.value.len());
         let mut carried: Vec<_> = kept.chain([&mut self.current.rate]).map(DVector::as_mut_slice).collect();
         if system.0.kinematics.change_charts(self.current.value.as_mut_slice(), &mut carried) {
@@ -331,6 +339,7 @@ impl<T: Real> TimePath<T> {
             at.clock.time = self.current.time;
             at.stresses.clone_from(&self.current.stresses);
         }
+        self.show_undelayed(&context.state.system.0, &mut context.state.configuration);
         context.newton.record.energy.iter_mut().for_each(|own| [own.work, own.dissipated] = exchanged);
         self.reported = target;
         Ok(())
@@ -348,12 +357,7 @@ impl<T: Real> TimePath<T> {
             context.state.configuration.make_moving();
         }
         part(context).map_err(|cause| context.give_up(cause))?;
-        // Surfaces that start together take up their load at once, which the first accelerations know nothing of.
-        self.after_impact = if context.state.system.0.is(Condition::Imminent, &context.state.configuration) {
-            PLASTIC - 1
-        } else {
-            0
-        };
+        self.restart_contact(&context.state.system.0, &context.state.configuration);
         context.state.system.0.commit(&mut context.state.configuration);
         let (system, at) = (&context.state.system.0, &context.state.configuration);
         let gaps = &context.newton.residual(at)[at.poses.len()..];

@@ -1,7 +1,6 @@
 //! Takes up inputs that are changed from outside, and carries a path to another mesh.
 
 use super::TimePath;
-use crate::analysis::dynamics::breakpoint::Jump;
 use crate::analysis::dynamics::ledger::Ledger;
 use crate::analysis::dynamics::stages::{interpolate, stage};
 use crate::analysis::dynamics::table_steps::is_impact;
@@ -11,6 +10,7 @@ use crate::discrete::{Input, Transition};
 use crate::error::Result;
 use crate::math::Real;
 use crate::model::System;
+use crate::system::Jump;
 use crate::warning::Warning;
 
 /// A support whose velocity changes by less than this share keeps it, but for round-off.

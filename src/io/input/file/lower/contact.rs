@@ -67,5 +67,7 @@ pub(super) fn contact<T: Real>(names: &Names, spec: &spec::Contact) -> Result<Co
         };
         listed.iter().map(|name| names.surfaces(name)).collect::<Result<Vec<_>>>().map(|lists| lists.concat())
     });
-    Ok(Contact::between_lists(first?, second?).friction(spec.friction.unwrap_or_default().get()))
+    let [friction, restitution] =
+        [spec.friction, spec.restitution].map(|number| number.unwrap_or_default().get());
+    Ok(Contact::between_lists(first?, second?).friction(friction).restitution(restitution))
 }

@@ -38,6 +38,8 @@ table! {
         pub between: [Side; 2],
         /// Coulomb's coefficient; 0 by default.
         pub friction: Option<Number>,
+        /// The fraction of an impact's normal speed with which the surfaces part, from 0 to 1; 0 by default.
+        pub restitution: Option<Number>,
     }
 }
 
