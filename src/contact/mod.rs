@@ -8,11 +8,11 @@ pub(crate) mod forces;
 pub(crate) mod geometry;
 mod gradients;
 pub(crate) mod laws;
-pub(crate) mod lift_off;
 pub(crate) mod progress;
 pub(crate) mod search;
 pub(crate) mod stencil;
 mod surfaces;
+pub(crate) mod zones;
 
 pub(crate) use contact_point::{ContactPoint, Contacts, Key, Past, between, find};
 pub use geometry::obstacle::{Form, Obstacle};

@@ -14,7 +14,7 @@ use crate::system::{Fit, Nodes};
 
 /// Starts an iteration at this time since the start of its step.
 pub fn begin<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, elapsed: f64) {
-    (contacts.elapsed, contacts.softness, contacts.phase) = (elapsed, 0.0, Progress::Starting);
+    (contacts.elapsed, contacts.softness, contacts.phase) = (elapsed, knob(17), Progress::Starting);
     // The feet of a body are redundant. From an even pressure, the updates leave one that varies linearly.
     for feet in contacts.contact_points.chunk_by_mut(|a, b| a.key.faces == b.key.faces) {
         let Some(body) = surfaces.rigid(feet[0].key.faces[0]) else { continue };
@@ -130,7 +130,13 @@ pub(super) fn renew<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>)
             Some(Traction { force, overlap, direction, is_sliding, .. }) => {
                 let direction = direction - point.normal * point.normal.dot(&direction);
                 let was_sliding = is_sliding && contacts.phase != Progress::Starting;
-                Some(Traction::new(scales, (force, overlap), [direction, point.slip]).after(was_sliding))
+                let mut next =
+                    Traction::new(scales, (force, overlap), [direction, point.slip]).after(was_sliding);
+                if knob(12) > 0.0 && (contacts.phase != Progress::Starting || knob(16) > 0.0) {
+                    next.is_sliding &=
+                        is_sliding || (contacts.phase == Progress::Starting && direction.norm() > 0.999);
+                }
+                Some(next)
             }
             // What is not finite closes too, so that it is noticed.
             None => (point.overlap > least || point.overlap.is_nan())
@@ -151,7 +157,9 @@ fn rescale<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, index: u
         (force, overlap),
         [direction, slip],
     );
-    contacts.contact_points[index].traction = Some(traction.after(is_sliding));
+    let traction = traction.after(is_sliding);
+    contacts.contact_points[index].traction =
+        Some(Traction { is_sliding: traction.is_sliding && (is_sliding || knob(12) == 0.0), ..traction });
 }
 
 /// Sets the forces of soft laws to those at the poses of the narrow phase. Multipliers stay as they are.
@@ -224,6 +232,23 @@ pub fn stiffen<T: Real>(
             }
         }
     }
+}
+
+/// The same contact points with no penalty, which bear only the normal forces that a small `motion` adds.
+pub fn added_forces<T: Real>(
+    surfaces: &Surfaces<T>,
+    contacts: &Contacts<T>,
+    motion: &[Vector6<T>],
+) -> Contacts<T> {
+    let mut added = contacts.clone();
+    for point in &mut added.contact_points {
+        let Some(traction) = point.traction else { continue };
+        let apart = point.normal.dot(&stencil::relative_motion(surfaces, point, &contacts.detected, motion));
+        point.borne = -traction.stiffness * apart;
+        point.traction =
+            Some(Traction { stiffness: 0.0, bearing: 0.0, direction: Vector3::zeros(), ..traction });
+    }
+    added
 }
 
 /// Twice the energy that a `motion` stores in the penalties.

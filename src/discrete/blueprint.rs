@@ -8,6 +8,7 @@ use super::prestress::Prestress;
 use crate::math::Real;
 use crate::model::{Model, Surface};
 use crate::system::load::AnyLoad;
+use crate::system::point::RodId;
 use crate::terms::loads::GravityField;
 use crate::terms::rods::MeshPlan;
 use crate::terms::rods::acting::Ramp;
@@ -53,6 +54,11 @@ impl<T: Real> Blueprint<T> {
                 && let Some(plan) = plans.get_mut(rod.0)
             {
                 plan.may_touch = true;
+            }
+        }
+        for (index, plan) in plans.iter_mut().enumerate().filter(|(_, plan)| plan.may_touch) {
+            if let Some(draped) = model.draped(RodId(index)) {
+                *plan = plan.with_rod(|rod| rod.initial(draped));
             }
         }
         Self {

@@ -385,9 +385,11 @@ impl<T: Real> Draft<'_, T> {
             }
         }
         for (index, entry) in self.model.actuators.iter().enumerate() {
-            add_actuator(&mut self.rods, (index, entry, blueprint.former.ramp(index)), &mut || {
-                Some(self.builder.add_iterates(1))
-            })?;
+            add_actuator(
+                &mut self.rods,
+                (index, entry, blueprint.former.ramp(index)),
+                Some(&mut self.builder),
+            )?;
         }
         Ok(())
     }

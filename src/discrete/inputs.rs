@@ -217,7 +217,7 @@ impl<T: Real> Change<T> {
         {
             acting.index = last;
         }
-        add_actuator(rods, (index, &self.model.actuators[index], None), &mut || None)?;
+        add_actuator(rods, (index, &self.model.actuators[index], None), None)?;
         let is_gradual = !has_acted
             || rods
                 .meshes

@@ -10,7 +10,8 @@ use crate::model::{ContactId, ObstacleId, SpringId, TendonId, TermId};
 use crate::system::Site;
 use crate::system::load::Motion;
 use crate::system::point::{JointId, RodId};
-use crate::terms::contact::{ContactState, Pressure, contact_state, pressures};
+use crate::system::{Configuration, Phase};
+use crate::terms::contact::{ContactState, Pressure, contact_state, contact_zones, pressures};
 use crate::terms::joints::Reaction;
 use crate::terms::rods::inelastic::variables_at;
 use crate::terms::rods::recovery::recover;
@@ -120,10 +121,17 @@ impl<T: Real> State<T> {
     /// For each tendon, the residual's derivative by its tension or its pull.
     pub(crate) fn tendon_loads(&self) -> Vec<Vec<Vector6<f64>>> {
         let indices: Vec<usize> = self.system.tendons().map(|(id, _)| id.0).collect();
-        tendon_loads(&self.system.0.terms.rods, &indices, &self.configuration)
+        tendon_loads(&self.system.0.terms.rods, &indices, &self.differentiable())
     }
 
-    /// A contact's force and overlap.
+    /// Its configuration, on that side of any corner which derivatives are taken on.
+    pub(crate) fn differentiable(&self) -> Configuration<T> {
+        let mut at = self.configuration.clone();
+        self.system.0.update(&mut at, Phase::Differentiate);
+        at
+    }
+
+    /// A contact's force and moment.
     #[inline(never)]
     pub fn contact(&self, contact: ContactId) -> Result<ContactState<T>> {
         let touching = self.system.0.terms.contact.as_ref();
@@ -137,19 +145,27 @@ impl<T: Real> State<T> {
     pub fn pressures(&self, rod: RodId, places: &[f64]) -> Result<Vec<Pressure<T>>> {
         let terms = &self.system.0.terms;
         let segments = terms.rods.segments_of(rod)?;
-        let none = Pressure { normal: T::zero(), force: Vector3::zeros() };
-        let mut sums: Vec<_> =
-            terms.rods.meshes[segments.clone()].iter().map(|mesh| vec![none; mesh.chain.elements]).collect();
-        if let Some(touching) = &terms.contact {
-            pressures(touching, &segments, &self.configuration, &mut sums);
+        places.iter().try_for_each(|&xi| terms.rods.segment(rod, xi).map(drop))?;
+        let (mut sums, mut order) = (vec![Pressure::none(); places.len()], Vec::from_iter(0..places.len()));
+        order.sort_by(|&a, &b| places[a].total_cmp(&places[b]));
+        for (ends, pressure) in
+            terms.contact.iter().flat_map(|own| pressures(own, &segments, &self.configuration))
+        {
+            let [from, to] = ends.map(|end| order.partition_point(|&i| places[i] < end || end == 1.0));
+            for &i in &order[from..to] {
+                sums[i].normal += pressure.normal;
+                sums[i].force += pressure.force;
+            }
         }
-        let at = |&xi: &f64| {
-            terms
-                .rods
-                .segment(rod, xi)
-                .map(|segment| sums[segment - segments.start][terms.rods.meshes[segment].locate(xi).0])
-        };
-        places.iter().map(at).collect()
+        Ok(sums)
+    }
+
+    /// The ξ between which a rod touches anything, ascending. They are the same where it touches at a point.
+    #[inline(never)]
+    pub fn contact_zones(&self, rod: RodId) -> Result<Vec<[f64; 2]>> {
+        let terms = &self.system.0.terms;
+        let segments = terms.rods.segments_of(rod)?;
+        Ok(terms.contact.iter().flat_map(|own| contact_zones(own, &segments, &self.configuration)).collect())
     }
 
     /// The rigid motion that has taken an obstacle from where it stood at t = 0.

@@ -102,7 +102,12 @@ impl<T: Real> Discrete<T> {
     /// Whether cutting the element at `xi` of a mesh would tell more.
     pub fn may_cut(&self, segment: usize, xi: f64) -> bool {
         let plan = self.plan_of(segment);
-        !(plan.may_touch && contact::is_too_short(plan, &self.meshes()[segment], xi))
+        let slides = self
+            .terms
+            .contact
+            .as_ref()
+            .is_some_and(|touching| contact::has_sliding_stations(touching, segment));
+        !(slides && contact::is_too_short(plan, &self.meshes()[segment], xi))
     }
 
     /// The element boundaries that a snap from `at` needs beforehand, each with its mesh.

@@ -9,9 +9,9 @@ use crate::element::inertia::weighted;
 use crate::error::{Result, require};
 use crate::math::{Pose, Real, values};
 use crate::system::{Configuration, InternalVariables, Site};
-use crate::terms::contact;
 use crate::terms::rods::inelastic::{variables_at, with_active_stresses};
 use crate::terms::rods::recovery::recover;
+use crate::terms::{contact, tendons};
 
 impl<T: Real> Discrete<T> {
     /// Whether a state of this one can be [carried](Self::carry) to `other`, whose model has other numbers.
@@ -101,7 +101,6 @@ impl<T: Real> Discrete<T> {
                 }
             }
         }
-        new.stresses[other.layout.points()..].copy_from_slice(&at.stresses[self.layout.points()..]);
         new.stresses = with_active_stresses(&other.terms.rods, new, 1.0);
     }
 
@@ -124,6 +123,8 @@ impl<T: Real> Discrete<T> {
         if let Some((from, to)) = surfaces {
             contact::carry((from, at), to, &mut new);
         }
+        new.stresses[other.layout.points()..].copy_from_slice(&at.stresses[self.layout.points()..]);
+        tendons::carry((&self.terms.rods, at), &other.terms.rods, &mut new);
         self.carry_stresses(at, other, &mut new);
         // The multipliers of plug-ins come before those of the rods, and those of the joints after them.
         let before =
@@ -154,6 +155,7 @@ impl<T: Real> Discrete<T> {
             to.internal = Some(Arc::new(InternalVariables { time: 0.0, numbers: internal.numbers.clone() }));
         }
         self.kinematics.set_poses(to, &at.poses);
+        tendons::carry((&from.terms.rods, at), &self.terms.rods, to);
         if let Some(touching) = &self.terms.contact {
             contact::take_over(from.terms.contact.as_deref().map(|old| (old, at)), touching, to);
         }

@@ -1,6 +1,6 @@
 //! Rigid bodies.
 
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_PI_4, PI};
 
 use nalgebra::{Matrix3, Vector3};
 
@@ -9,7 +9,7 @@ use crate::contact::geometry::rigid::Foot;
 use crate::element::Inertia;
 use crate::element::section::Bulk;
 use crate::error::{Result, finite, not_negative, positive, require};
-use crate::math::{Pose, Real, norm, values};
+use crate::math::{Pose, Real, gauss_pairs, norm, values};
 use crate::orientation::chart::Parametrization;
 use crate::orientation::{Orientation, Quaternion};
 
@@ -80,35 +80,58 @@ impl<T: Real> Solid<T> {
             .fold(extents[0], |least, own| if own.value() < least.value() { own } else { least })
     }
 
-    /// What it stands on.
-    pub(crate) fn feet(&self) -> Vec<Foot<T>> {
-        /// With the rim itself, four points at this fraction of the radius resist a spin as an even pressure does.
-        const INNER: f64 = 5.0 / 6.0;
-        let (zero, signs) = (T::zero(), [-0.5, 0.5]);
-        let point = |centre: [T; 3]| Foot { centre: centre.into(), radius: zero, is_rim: false, weight: 1.0 };
+    /// What it stands on. If it `rubs`, its faces have the points of a quadrature rule, which resist a slide and a spin as an even
+    /// pressure does.
+    pub(crate) fn feet(&self, rubs: bool) -> Vec<Foot<T>> {
+        /// Radau's rule over a disc: the radius and the weight of each ring of eight points, and the weight of the centre.
+        const RINGS: [[f64; 2]; 3] =
+            [[0.294_997_790, 0.203_057_135], [0.652_996_234, 0.447_923_776], [0.927_005_976, 0.339_019_089]];
+        const CENTRE: f64 = 0.01;
+        let (zero, sides) = (T::zero(), [-0.5, 0.5]);
+        let point =
+            |centre: [T; 3], weight: f64| Foot { centre: centre.into(), radius: zero, is_rim: false, weight };
+        let mut feet = Vec::new();
         match *self {
-            Self::Sphere { radius } => vec![Foot { radius, ..point([zero; 3]) }],
+            Self::Sphere { radius } => feet.push(Foot { radius, ..point([zero; 3], 1.0) }),
             Self::Box { size } => {
-                let corner = |k: usize| [0, 1, 2].map(|i| size[i] * signs[k >> i & 1]);
-                let inner = |axis: usize| {
-                    let share = inner_share(size[(axis + 1) % 3], size[(axis + 2) % 3]);
-                    (0..8).map(move |k| {
-                        std::array::from_fn(|i| corner(k)[i] * if i == axis { T::one() } else { share })
-                    })
-                };
-                (0..8).map(corner).chain((0..3).flat_map(inner)).map(point).collect()
+                // Each half of a side has its own rule, since friction turns round at the middle.
+                let rule: Vec<_> = gauss_pairs(3)
+                    .into_iter()
+                    .flat_map(|(at, weight)| sides.map(|side| (at * side, 0.5 * weight)))
+                    .collect();
+                let weight = if rubs { CENTRE * CENTRE } else { 0.25 };
+                feet.extend((0..8).map(|k| point([0, 1, 2].map(|i| size[i] * sides[k >> i & 1]), weight)));
+                for (axis, side) in (0..3).filter(|_| rubs).flat_map(|axis| sides.map(|side| (axis, side))) {
+                    for (a, b) in rule.iter().flat_map(|a| rule.iter().map(move |b| (a, b))) {
+                        feet.push(point(
+                            [0, 1, 2].map(|i| size[i] * [side, a.0, b.0][(i + 3 - axis) % 3]),
+                            a.1 * b.1,
+                        ));
+                    }
+                }
             }
             Self::Cylinder { radius, height } => {
-                let face = |z: T| {
-                    let inner = [[INNER, 0.0], [0.0, INNER], [-INNER, 0.0], [0.0, -INNER]];
-                    let rim = Foot { radius, is_rim: true, ..point([zero, zero, z]) };
-                    inner.map(|[x, y]| point([radius * x, radius * y, z])).into_iter().chain([rim])
+                // A rim that lies flat bears at its centre. Lying on its side, the body has the trapezoidal rule.
+                let rim = |at: f64, weight: f64| Foot {
+                    radius,
+                    is_rim: true,
+                    ..point([zero, zero, height * at], weight)
                 };
-                // Lying, it has half its weight at its middle, for the same reason.
-                let waist = Foot { radius, is_rim: true, ..point([zero; 3]) };
-                signs.into_iter().flat_map(|sign| face(height * sign)).chain([waist; 2]).collect()
+                feet.extend(sides.map(|side| rim(side, CENTRE)));
+                feet.extend((-3..=3).filter(|_| rubs).map(|k| rim(f64::from(k) / 8.0, 2.0 * CENTRE)));
+                for (side, [ring, weight]) in
+                    sides.into_iter().flat_map(|side| RINGS.map(|ring| (side, ring)))
+                {
+                    for (sin, cos) in (0..8).map(|k| (FRAC_PI_4 * f64::from(k)).sin_cos()) {
+                        feet.push(point(
+                            [radius * ring * cos, radius * ring * sin, height * side],
+                            weight / 8.0,
+                        ));
+                    }
+                }
             }
         }
+        feet
     }
 
     fn check(&self) -> Result<()> {
@@ -119,14 +142,6 @@ impl<T: Real> Solid<T> {
         };
         lengths.into_iter().try_for_each(|(key, length)| positive(key, length.value()))
     }
-}
-
-/// With the corners of a face of these sides, four points at this fraction of the way to them resist a spin as an even pressure does.
-fn inner_share<T: Real>(a: T, b: T) -> T {
-    // A rectangle's mean distance from its centre, over that of its corners.
-    let term = |a: T, b: T| a * a / b * (b / a).asinh();
-    let mean = ((term(a, b) + term(b, a)) / (a * a + b * b).sqrt() * 0.5 + 1.0) / 3.0;
-    mean * 2.0 - 1.0
 }
 
 impl<T: Real> Obstacle<T> for Solid<T> {

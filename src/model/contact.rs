@@ -2,6 +2,11 @@
 
 use std::sync::Arc;
 
+use nalgebra::Vector3;
+
+use super::shape::draping::Floor;
+use super::{Curve, Model};
+
 use super::joint::Joint;
 use crate::contact::geometry::obstacle::AnyObstacle;
 use crate::contact::laws::normal::AnyContactLaw;
@@ -118,4 +123,22 @@ pub(crate) struct ObstacleEntry<T: Real> {
     pub shape: Arc<dyn AnyObstacle<T>>,
     /// What moves it, if anything does.
     pub support: Option<Joint<T>>,
+}
+
+impl<T: Real> Model<T> {
+    /// The start of a rod that hangs as a chain, if it would meet obstacles that it may touch.
+    pub(crate) fn draped(&self, id: RodId) -> Option<Curve<T>> {
+        let rod = &self.rods[id.0].1;
+        let (start, radius) =
+            (rod.initial.as_ref()?, rod.radius_at(0.5).filter(|radius| radius.value() > 0.0)?);
+        let sides = self.contacts.iter().flat_map(|(_, Contact { sides: [a, b], .. })| [(a, b), (b, a)]);
+        let partners = sides.filter(|(own, _)| own.contains(&Surface::Rod(id))).flat_map(|(_, other)| other);
+        let floor = |surface: &Surface| {
+            let Surface::Obstacle(obstacle) = surface else { return None };
+            let shape = Some(&self.obstacles.get(obstacle.0)?.shape).filter(|shape| shape.check().is_ok())?;
+            let gap = Box::new(move |point: &Vector3<T>| shape.along(point, &Vector3::zeros()).re - radius);
+            Some(Floor { gap, is_bounded: shape.depth().is_finite() })
+        };
+        start.draped(radius.value(), &partners.filter_map(floor).collect::<Vec<_>>())
+    }
 }

@@ -62,6 +62,12 @@ impl<T: Real> Builder<T> {
         longest(&self.parts)
     }
 
+    /// That of the chains and of the single nodes.
+    pub fn mass(&self) -> f64 {
+        let of_chains = self.parts.iter().filter(|part| part.patch.is_none()).map(|part| part.mass);
+        of_chains.chain(self.lumps.iter().map(|lump| lump.inertia.mass.value())).sum()
+    }
+
     /// Appends a part's nodes. The chains must come first. The poses are rounded as their coordinates have them.
     pub fn add_part(
         &mut self,

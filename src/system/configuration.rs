@@ -32,7 +32,7 @@ pub struct Variables(pub(crate) Range<usize>);
 pub struct Multipliers(pub(crate) usize);
 
 /// A term's state of type `S`, among those of a system.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Slot<S>(usize, PhantomData<S>);
 
 /// The internal variables of all terms, as the last step left them.
@@ -49,6 +49,10 @@ pub(crate) struct States(Vec<Arc<dyn Any + Send + Sync>>);
 impl States {
     pub fn len(&self) -> usize {
         self.0.len()
+    }
+
+    pub fn get<S: Any>(&self, slot: &Slot<S>) -> Option<&S> {
+        self.0.get(slot.0)?.downcast_ref()
     }
 
     pub fn add<S: Any + Send + Sync>(&mut self, state: S) -> Slot<S> {
@@ -140,7 +144,7 @@ impl<T: Real> Configuration<T> {
 
     /// A term's state; none for a slot of another system.
     pub fn state<S: Any>(&self, slot: &Slot<S>) -> Option<&S> {
-        self.states.0.get(slot.0)?.downcast_ref()
+        self.states.get(slot)
     }
 
     /// A term's state, to be changed in this configuration alone.
@@ -229,6 +233,7 @@ impl<T: Real> Configuration<T> {
             clock,
             regime,
             iterates: stresses,
+            states: &self.states,
             elapsed: if self.is_static() { f64::INFINITY } else { clock.time - self.committed },
         }
     }
@@ -260,6 +265,7 @@ pub(crate) struct Nodal<'a, T: Real> {
     pub regime: Regime,
     /// The stresses of the mixed iteration.
     pub iterates: &'a [Vector6<f64>],
+    pub states: &'a States,
     /// The time since the step began; infinite in statics.
     pub elapsed: f64,
 }

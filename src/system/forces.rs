@@ -17,7 +17,16 @@ pub(crate) struct Coupling {
     /// The change of the parts' stresses.
     pub stresses: Stretch,
     /// A further iterate that changes, and by how much.
-    pub iterate: Option<(usize, f64)>,
+    pub iterate: Option<(Iterate, f64)>,
+}
+
+/// The tension of a tendon, or of a part of one.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Iterate {
+    /// At this place among the stresses.
+    Slot(usize),
+    /// Behind a gate that sticks. Of all its couplings, one has the `misfit` of its iterate against the true value.
+    Span { tendon: usize, gate: usize, misfit: f64 },
 }
 
 /// The residual that terms add to: the forces on the nodes, and minus the gaps.
@@ -25,6 +34,8 @@ pub struct Forces<T: Real = f64> {
     pub(crate) residual: Vec<Vector6<T>>,
     /// The factor on what is added. It is one, except in a mean or a difference.
     pub(crate) weight: f64,
+    /// The fraction of the last increment that was taken.
+    pub(crate) fraction: f64,
     /// The true value of each iterate, from the last residual.
     pub(crate) stresses: Vec<Vector6<f64>>,
     /// ∂stress/∂node from the last tangent, chain by chain.
@@ -61,6 +72,7 @@ impl<T: Real> Forces<T> {
         Self {
             residual: vec![Vector6::zeros(); blocks],
             weight: 1.0,
+            fraction: 1.0,
             stresses: Vec::new(),
             gradients: Vec::new(),
             couplings: Vec::new(),

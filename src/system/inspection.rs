@@ -37,6 +37,12 @@ pub enum Request<'a, T: Real = f64> {
     },
 }
 
+impl<T: Real> Request<'_, T> {
+    /// Why what sticks or touches refuses an integrator that is not stiffly accurate.
+    pub(crate) const NEEDS_STIFF_ACCURACY: &'static str = "needs an integrator that solves for the end of each step, which explicit \
+        methods and the midpoint rule do not; leave `integrator` out";
+}
+
 /// Why a configuration is inspected.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -61,7 +67,7 @@ pub enum Occasion<'a, T: Real = f64> {
         /// Whether terms of low rank hold something twice.
         is_redundant: bool,
     },
-    /// It is linearised, for eigenvalues or derivatives.
+    /// It is linearised, for eigenvalues.
     Linearisation,
     /// Buckling loads have been sought about it.
     #[non_exhaustive]

@@ -146,6 +146,8 @@ pub enum Phase<'a> {
     Jump,
     /// The next step is the brief one of an impact, and starts from this configuration.
     Strike,
+    /// Derivatives are being found, so what has a corner takes the side that they lead to.
+    Differentiate,
     /// The tangent is to be free of the ripple of a discretisation, which would pass for an instability.
     Smooth,
     /// Small vibrations are sought, which no penalty may soften. Each part has the largest axial stiffness in its structure.

@@ -53,9 +53,6 @@ pub trait Unilateral<T: Real = f64> {
     /// Brings the iterates to where an increment leads, to first order.
     fn update_iterates(&self, at: &mut Configuration<T>, increment: &[Vector6<T>]) -> Fit;
 
-    /// On dual numbers, updates the derivatives of the iterates from those of the poses, once their values have converged.
-    fn update_derivatives(&self, _at: &mut Configuration<T>) {}
-
     /// The fraction of an increment that can be taken without passing through a constraint.
     fn max_step(&self, at: &mut Configuration<T>, increment: &[Vector6<f64>]) -> f64;
 

@@ -28,11 +28,6 @@ fn factor(t: f64) -> String {
     if t == 0.0 || t.abs() >= 1e-2 { format!("{t:.5}") } else { format!("{t:.4e}") }
 }
 
-/// The name in a key.
-fn name(key: &str) -> &str {
-    key.split_once('.').map_or(key, |(_, name)| name)
-}
-
 impl Warning {
     pub(crate) fn critical_point(after: f64, before: f64) -> Self {
         let message = format!(
@@ -284,8 +279,8 @@ impl Warning {
 
     pub(crate) fn just_taut(tendon: &str) -> Self {
         let message = format!(
-            "tendon '{tendon}' is just neither taut nor slack, so it resists one way only, and modes, buckling loads and \
-                 derivatives take it for slack; draw it in a little, or pay it out"
+            "tendon '{tendon}' is just neither taut nor slack, so it resists one way only, and modes and buckling loads \
+                 take it for slack; draw it in a little, or pay it out"
         );
         Self::new(Kind::JustTaut, format!("tendon.{tendon}"), message)
     }
@@ -297,14 +292,6 @@ impl Warning {
             factor(at)
         );
         Self::new(Kind::TendonSwitches, format!("tendon.{tendon}"), message).at(at)
-    }
-
-    pub(crate) fn sliding_back(tendon: &str, time: f64) -> Self {
-        let message = format!(
-            "at t = {time:.5} tendon '{tendon}' slides back toward its anchor, but its friction is that of being drawn in; \
-                 a real one would stick, and then keep more tension"
-        );
-        Self::new(Kind::SlidingBack, format!("tendon.{tendon}"), message).at(time)
     }
 
     pub(crate) fn overstretched(tendon: &str) -> Self {

@@ -106,12 +106,10 @@ pub enum WarningKind {
     Slid,
     /// Rods without friction slide along each other so freely that only an approximate equilibrium was found.
     Slithering,
-    /// A pulled tendon is just neither taut nor slack. What is linearised there takes it for slack.
+    /// A pulled tendon is just neither taut nor slack. Modes and buckling loads take it for slack.
     JustTaut,
     /// A pulled tendon goes slack or taut below a buckling load, which linear buckling takes no note of.
     TendonSwitches,
-    /// A tendon with friction has slid back, but its friction is that of being drawn in.
-    SlidingBack,
     /// An inextensible tendon is pulled against what is rigid, so nothing limits its tension.
     Overstretched,
     /// A current has been changed in a dynamic run, and the pressure that speeds the fluid up is left out.

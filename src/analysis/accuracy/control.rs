@@ -39,8 +39,10 @@ const AFLOAT: f64 = 1e-12;
 const UNSTRAINED: f64 = 1e-6;
 /// A rod that starts bent may not move at all. So displacements are measured against at least this fraction of its bending.
 const HELD_BENT: f64 = 1e-5;
-/// The penalty depths by which the overlap of a contact point may differ from mesh to mesh, which no refinement mends.
-pub(crate) const OVERLAP: f64 = 5.0;
+/// The same for one that starts bent onto something. That start is only a guess, and may be a very good one.
+const GUESSED: f64 = 2e-2;
+/// What rests on a surface may not move either. Its displacements are measured against at least so many penalty depths.
+pub(crate) const RESTING: f64 = 250.0;
 /// Contact makes the error rough, so that margins are dear. This much of the aim's is given up.
 const TOUCHED: f64 = 2.5;
 /// A larger excess than this is no ripple, and refinement is always tried.
@@ -270,14 +272,17 @@ impl Control {
                 &mut new.displacements[system.component_index(segment)],
                 moment / system.layout.parts[segment].bending,
             );
-            *own = own.max(HELD_BENT * turn.min(1.0) * system.layout.parts[segment].length);
+            let start = &fine.system.0.initial.poses[mesh.nodes()];
+            let is_guess = mesh.hangs && system.component(segment).penalty_depth > 0.0;
+            let bend = if is_guess { largest_turn(&vec![start[0]; start.len()], start) } else { 0.0 };
+            let least = (HELD_BENT * turn.min(1.0)).max(GUESSED * bend.min(1.0))
+                * system.layout.parts[segment].length;
+            *own = own.max(least).max(RESTING * system.component(segment).penalty_depth);
         }
 
         for (i, Extent { error, size, .. }) in
             discrepancy::displacements(coarse, fine).into_iter().enumerate()
         {
-            let overlap = error.min(OVERLAP * system.components()[i].penalty_depth);
-            let error = (error - overlap).max(overlap.min(self.accuracy.aim() * size));
             new.displacements[i] = new.displacements[i].max(size).max(RESOLVED * noises[i]);
             new.errors[i] = new.errors[i].max(error);
             excesses.push((error - ULPS * noises[i]) / new.displacements[i] / aim);

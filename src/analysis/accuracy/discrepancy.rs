@@ -23,8 +23,6 @@ const SLIGHT_LEVER: f64 = 1e-3;
 const SLIGHT_ROD: f64 = 1e-6;
 /// The same for a rod that lies on something, whose stresses are the small difference of its loads and what bears them.
 const SLIGHT_BED: f64 = 1e-2;
-/// And they matter little below those of bending it by so many penalty depths, since its place is known to a few of them only.
-const SLIGHT_DEPTHS: f64 = 1e3;
 
 /// The largest difference and the largest value of something.
 #[derive(Clone, Copy, Default)]
@@ -107,8 +105,6 @@ pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f6
             slight
         } else {
             SLIGHT_BED * scales[system.component_index(segment)]
-                + SLIGHT_DEPTHS * system.component(segment).penalty_depth / length
-                    * system.layout.parts[segment].bending
         };
         let fraction = if is_stated(&coarse.system.0, segment) { 1.0 } else { SLIGHT_MOMENT };
         let is_chain = system.layout.parts[segment].bending < CHAIN.powi(2) * force.size * length;

@@ -26,9 +26,6 @@ impl Default for Accuracy {
 }
 
 impl Accuracy {
-    /// The least that draws no warning.
-    pub const ROUGH: Self = Self(DOUBTFUL);
-
     pub fn check(self) -> Result<()> {
         require((TIGHTEST..1.0).contains(&self.0), "analysis.mesh_accuracy", || {
             format!("must be a relative error from {TIGHTEST:e} to below 1, not {:?}", self.0)

@@ -1,5 +1,6 @@
 //! Holds a run's energy to its ledger, and says what made any that is too much.
 
+use crate::analysis::accuracy::control::RESTING;
 use crate::analysis::record::archive::Archive;
 use crate::analysis::record::counts::{EnergyBalance, Record};
 use crate::error::{EnergySource, Failure, Result};
@@ -23,8 +24,6 @@ const BLOWN_UP: f64 = 2.0;
 const SETTLING: usize = 8;
 /// Energies below this fraction of what the forces would do over the model's length are the error of Newton's method.
 const NOISE: f64 = 1e-11;
-/// The energy in play is at least what the forces do over so many penalty depths, so that coming to rest on a surface is no loss.
-const SETTLED: f64 = 200.0;
 /// An impact whose vibrations are all too fast for the step loses more than this fraction of the kinetic energy.
 const WIPED: f64 = 0.5;
 
@@ -60,7 +59,7 @@ impl Audit {
         self.noise = NOISE * (forces + stiffness + max_abs(self.start));
         let scales = system.force_scales(at).into_iter().zip(system.components());
         let sinking: f64 = scales.map(|(moment, own)| moment / own.length * own.penalty_depth).sum();
-        self.balance.in_play = (self.noise / SUSPECT).max(energies.kinetic.value()).max(SETTLED * sinking);
+        self.balance.in_play = (self.noise / SUSPECT).max(energies.kinetic.value()).max(RESTING * sinking);
     }
 
     /// For a state whose energy is higher by this much through no step, as on another mesh.

@@ -9,7 +9,7 @@ use super::sequence::{Choice, FEWEST, Meshing, RefinementSequence};
 use super::time_path::TimePath;
 use super::track::{Reach, markers};
 use super::trial_run::{OVERHEAD, TimeWindow, describe};
-use crate::analysis::accuracy::control::{Control, OVERLAP};
+use crate::analysis::accuracy::control::{Control, RESTING};
 use crate::analysis::accuracy::target::Accuracy;
 use crate::analysis::record::archive::Archive;
 use crate::analysis::run::context::{Context, Stepper, at_rest};
@@ -54,13 +54,8 @@ pub(super) fn moving<T: Real>(system: &System<T>) -> State<T> {
 
 impl<T: Real> Plan<T> {
     pub fn new(path: TimePath<T>, state: &State<T>, is_mesh_open: bool) -> Self {
-        let reach = state
-            .system
-            .0
-            .components()
-            .iter()
-            .map(|own| [OVERLAP * own.penalty_depth / TOLERANCE, 0.0])
-            .collect();
+        let reach =
+            state.system.0.components().iter().map(|own| [RESTING * own.penalty_depth, 0.0]).collect();
         Self { path, is_mesh_open, until: 0.0, reach, companions: None }
     }
 

@@ -225,7 +225,8 @@ impl<T: Real> Dynamics<T> {
             start: &state.configuration,
             from_equilibrium: timing.from_equilibrium,
             from_state: self.start.is_some(),
-            is_stiffly_accurate: !system.is_unilateral || is_stiffly_accurate(&timing.scheme),
+            is_stiffly_accurate: !(system.is_unilateral || system.properties.sticks_and_slips)
+                || is_stiffly_accurate(&timing.scheme),
         })?;
         let mut timing = timing.clone();
         if timing.is_chosen {

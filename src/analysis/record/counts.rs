@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::critical::{CriticalKind, CriticalPoint};
+use super::critical::{CriticalKind, CriticalPoint, PartMode};
 use super::work::Work;
+use crate::math::max_abs;
 use crate::warning::{Warning, WarningKind};
 
 /// What a solver did, and what it noticed.
@@ -86,6 +87,20 @@ impl Record {
             CriticalKind::Bifurcation => self.bifurcations.push(point.load_factor),
         }
         self.critical_points.push(point);
+    }
+
+    /// Drops the bifurcations from the critical point `first` on that mostly move a part which `is_moot`, and their warnings.
+    pub(crate) fn forget_bifurcations(&mut self, first: usize, is_moot: &dyn Fn(&str) -> bool) {
+        let size = |part: &&PartMode| max_abs(part.displacement.as_flattened().iter().copied());
+        let is_dropped = |point: &mut CriticalPoint| {
+            let moved = point.mode.iter().max_by(|a, b| size(a).total_cmp(&size(b)));
+            point.kind == CriticalKind::Bifurcation && moved.is_some_and(|part| is_moot(&part.part))
+        };
+        for point in self.critical_points.extract_if(first.., is_dropped) {
+            self.bifurcations.retain(|&own| own != point.load_factor);
+            self.warnings
+                .retain(|own| own.kind != WarningKind::Branched || own.time != Some(point.load_factor));
+        }
     }
 
     /// Puts the last critical point, a limit point, where a finer mesh has it.

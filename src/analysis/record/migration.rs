@@ -142,10 +142,23 @@ impl Old {
             multipliers: self.list("multipliers")?,
             stresses: self.list("stresses")?,
             variables: self.optional("memory.time").zip(self.0.remove("memory.numbers")),
-            terms: [("contact".into(), self.group("touches."))].into(),
+            terms: [("contact".into(), self.contact())].into(),
             is_rough,
             record: self.record(warnings)?,
         })
+    }
+
+    /// The contact points of a layer that gave way, without its lag and its elastic slip.
+    fn contact(&mut self) -> Lists {
+        let mut lists = self.group("touches.");
+        lists.remove("memories");
+        if let Some(numbers) = lists.get_mut("numbers") {
+            let point = |old: &[f64; 32]| {
+                [&old[..9], &[0.0], &old[10..14], &[1.0, old[11]], &old[14..23], &old[29..]].concat()
+            };
+            *numbers = numbers.as_chunks().0.iter().flat_map(point).collect();
+        }
+        lists
     }
 
     fn record(&mut self, warnings: &[OldWarning]) -> Result<Record, String> {
@@ -175,6 +188,14 @@ impl OldWarning {
     fn warning(&self) -> Option<Warning> {
         let name = &self.name;
         let place = |xi: f64, stated: f64| Place { rod: name.clone(), xi, is_stated: stated != 0.0 };
+        // What no later run does still holds of the part that was saved.
+        let mended = |table: &str, fault: &str| {
+            Warning::new(
+                WarningKind::Inaccurate,
+                format!("{table}.{name}"),
+                format!("before the run was saved, {table} '{name}' {fault}"),
+            )
+        };
         Some(match (&*self.kind, &self.numbers[..]) {
             ("critical-point", &[after, before]) => Warning::critical_point(after, before),
             ("unstable", &[time]) => Warning::unstable(time),
@@ -185,7 +206,16 @@ impl OldWarning {
             ("round-off", &[residual]) => Warning::round_off(residual),
             ("velocities-changed", []) => Warning::velocities_changed(),
             ("coarse-mesh", &[element, time]) => Warning::coarse_mesh(name, element as usize, time),
-            ("sliding-back", &[time]) => Warning::sliding_back(name, time),
+            ("sliding-back", &[time]) => {
+                mended("tendon", "slid back with the friction of being drawn in").at(time)
+            }
+            ("soft-contact", &[estimate]) => {
+                mended("contact", "gave way more than a hard one does").estimated(estimate)
+            }
+            ("struck-derivatives", &[time]) => {
+                let message = "before the run was saved, its derivatives left out that the instant of an impact changes";
+                Warning::new(WarningKind::Inaccurate, "", message).at(time)
+            }
             ("overstretched", []) => Warning::overstretched(name),
             ("large-strain", []) => Warning::large_strain(name),
             ("inaccurate", &[estimate, xi, stated]) => Warning::inaccurate(estimate, &place(xi, stated)),

@@ -39,9 +39,8 @@ impl Run {
     ) -> Result<Vec<Vector6<f64>>> {
         self.require_static()?;
         require(self.has_begun(), "", || "the run has no state yet; take a step first".into())?;
-        self.context.inspect_tangent();
         let (newton, state) = (&mut self.context.newton, &self.context.state);
-        let at = &state.configuration;
+        let at = &state.differentiable();
         // Those of the last iteration may be good to four digits only.
         newton.regularisation.anchor(&state.system.0, at, Restraint::Held);
         newton.factor_static(at, Weights::stiffness(&at.stresses)).map_err(|cause| cause.at(state.time()))?;

@@ -213,6 +213,7 @@ impl<T: Real> Newton<T> {
         problem: &mut dyn Problem<T>,
         at: &mut Configuration<T>,
     ) {
+        self.forces.fraction = fraction;
         let before = (fraction < 1.0).then(|| at.stresses.clone());
         if is_linearised {
             self.system.0.linearise_iterates(&self.forces, &self.forces.residual, &mut at.stresses);

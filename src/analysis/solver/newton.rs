@@ -17,7 +17,7 @@ use crate::error::{Failure, Result, positive};
 use crate::linear::{BlockMatrix, Factorisation};
 use crate::math::{Pose, Real, max_abs};
 use crate::model::System;
-use crate::system::{Assembly, Configuration, Forces, Weights};
+use crate::system::{Assembly, Configuration, Forces, Phase, Weights};
 
 /// How Newton's method treats the stresses in its tangent.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -308,13 +308,14 @@ impl<T: Real> Newton<T> {
         problem: &mut dyn Problem<T>,
         at: &mut Configuration<T>,
     ) -> Result<(), Failure> {
-        let mut sizes = vec![(0.0, 0.0); T::PARTS];
-        for iteration in 0..ITERATIONS {
-            self.regularised_residual(problem, at);
+        let (mut sizes, mut iteration, system) = (Vec::new(), 0, self.system.clone());
+        self.regularised_residual(problem, at);
+        at.stresses.copy_from_slice(&self.forces.stresses);
+        for _ in 0..ITERATIONS {
             if iteration == 0 {
-                at.stresses.copy_from_slice(&self.forces.stresses);
                 self.record.factorisations += 1;
                 problem.factor(self, at)?;
+                sizes = vec![(0.0, 0.0); T::PARTS];
             }
             self.count(Mechanism::NewtonIteration, at);
             self.record.iterations += 1;
@@ -329,12 +330,14 @@ impl<T: Real> Newton<T> {
                 (*largest, *last) = (size.max(*largest), size);
             }
             self.apply(problem, at);
-            for constraints in self.system.0.unilaterals() {
-                constraints.update_derivatives(at);
-            }
-            if is_done {
+            let iterates = at.stresses[system.0.layout.points()..].to_vec();
+            system.0.update(at, Phase::Differentiate);
+            let has_switched = at.stresses[system.0.layout.points()..] != iterates;
+            if is_done && !has_switched {
                 return Ok(());
             }
+            iteration = if has_switched { 0 } else { iteration + 1 };
+            self.regularised_residual(problem, at);
         }
         Err(Failure::Diverged)
     }

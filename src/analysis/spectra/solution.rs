@@ -22,7 +22,7 @@ pub(super) const REAL: f64 = 1e-8;
 /// If no load can feed a vibration, an imaginary part is the error of the mesh. Above this share it is named.
 pub(super) const MERGED: f64 = 1e-3;
 /// How often the mesh is cut where a rod lifts off, since that place moves as it is.
-const LIFTINGS: usize = 3;
+const LIFTINGS: usize = 5;
 
 /// The eigenvalues on one mesh, nearest to zero first.
 #[derive(Default)]

@@ -29,8 +29,7 @@ impl Guide {
 
     /// Judges the mesh, and refines it where it may. Returns whether it has changed.
     pub fn review<T: Real>(&mut self, context: &mut Context<T>) -> Result<bool> {
-        // Where the path matters, one state cannot tell the error, and only a trial of the whole path does.
-        let Some(control) = self.control.as_mut().filter(|_| !context.state.system.0.is_path_dependent())
+        let Some(control) = self.control.as_mut().filter(|_| !context.state.system.0.needs_trial_runs())
         else {
             return Ok(false);
         };

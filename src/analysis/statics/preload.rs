@@ -57,7 +57,10 @@ fn prestress<T: Real>(context: &mut Context<T>, guide: &mut Guide, is_loaded: bo
         State::new(&state.system.prestressed(Prestress { stretch, bending }), state.configuration.clone())
     };
     let [has_stretch, has_bending] = context.state.system.0.misfits();
-    let is_strung_first = has_stretch && !is_held_by_loads(context);
+    let is_at_once = has_bending && context.state.system.0.is_unilateral;
+    let is_strung_first = has_stretch
+        && !(is_at_once && crate::contact::laws::penalty::knob(18) > 0.0)
+        && !is_held_by_loads(context);
     context.state = prestressed(&context.state, f64::from(!has_stretch), f64::from(!has_bending));
     context.newton.system.clone_from(&context.state.system);
     settle(context, guide)?;
@@ -69,7 +72,7 @@ fn prestress<T: Real>(context: &mut Context<T>, guide: &mut Guide, is_loaded: bo
         context.state.configuration.clock.passed = None;
     }
     let is_prestress_left = has_bending || (has_stretch && !is_strung_first);
-    if has_bending && context.state.system.0.is_unilateral {
+    if is_at_once {
         // Rods that slither along each other have no path to follow, so a knot comes to rest from its initial shape at once.
         context.state = prestressed(&context.state, 1.0, 1.0);
         let (newton, State { system, configuration: at }) = (&mut context.newton, &mut context.state);

@@ -196,7 +196,7 @@ impl<T: Real> Loading<T> {
 impl<T: Real> Stepper<T> for Loading<T> {
     fn begin(&mut self, context: &mut Context<T>) -> Result<()> {
         if let Some(control) =
-            self.guide.control.as_mut().filter(|_| context.state.system.0.is_path_dependent())
+            self.guide.control.as_mut().filter(|_| context.state.system.0.needs_trial_runs())
         {
             (*control, self.path.fineness) = solve_trial(context, control, self.guide.branch)?;
         }
@@ -230,16 +230,13 @@ impl<T: Real> Stepper<T> for Loading<T> {
                 );
             }
             control.conclude(context);
-            if T::PARTS > 1 {
-                context.inspect_tangent();
-            }
         }
         Ok(is_reported)
     }
 
     fn steer(&mut self, context: &mut Context<T>, inputs: &[Input<T>]) -> Result<()> {
         self.pass(context, inputs)?;
-        if context.state.system.0.is_path_dependent() && self.guide.control.take().is_some() {
+        if context.state.system.0.needs_trial_runs() && self.guide.control.take().is_some() {
             // Its trial run was of another path.
             context.newton.record.error_estimate = None;
             context.newton.record.warn(Warning::unjudged_path());

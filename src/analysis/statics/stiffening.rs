@@ -96,6 +96,15 @@ impl StiffnessHomotopy {
         Ok(())
     }
 
+    /// The keys of the stiffened rods that are under tension all along.
+    pub fn taut_parts<'a, T: Real>(&self, State { system, configuration: at }: &'a State<T>) -> Vec<&'a str> {
+        let parts = self.segments(&system.0).map(|segment| &system.0.layout.parts[segment]);
+        parts
+            .filter(|part| at.stresses[part.points.clone()].iter().all(|stress| stress.x > 0.0))
+            .map(|part| &*part.key)
+            .collect()
+    }
+
     fn segments<'a, T: Real>(&'a self, system: &'a Discrete<T>) -> impl Iterator<Item = usize> + 'a {
         (0..system.layout.chains()).filter(|&segment| self.0[segment] > 0.0)
     }

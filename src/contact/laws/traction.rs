@@ -5,7 +5,7 @@
 
 use nalgebra::{Matrix3, Vector3, Vector4};
 
-use super::penalty::{Penalty, Terms};
+use super::penalty::{Penalty, Terms, knob};
 use crate::math::{Real, lift, norm, values};
 
 /// A point stays sliding or sticking until its trial direction is this far beyond the limit, which round-off cannot bring about.
@@ -57,7 +57,12 @@ impl Traction {
 
     /// One that has just closed, and has no force yet.
     pub fn closing<T: Real>(scales: (&Terms<T>, &Penalty), slip: Vector3<f64>) -> Self {
-        Self::new(scales, (0.0, 0.0), [Vector3::zeros(), slip])
+        let point = Self::new(scales, (0.0, 0.0), [Vector3::zeros(), slip]);
+        if point.is_sliding && knob(11) > 0.0 {
+            Self { direction: slip.normalize(), bearing: point.bearing * knob(11), ..point }
+        } else {
+            point
+        }
     }
 
     pub fn linearised(&self, overlap: f64) -> f64 {
@@ -140,8 +145,13 @@ impl Traction {
         let fraction = if is_borne { 1.0 } else { (self.bearing / force).min(1.0) };
         let turned = self.direction + (self.turned(&slip) - self.direction) * fraction;
         let direction = turned / turned.norm().max(1.0);
-        let next = Self::new(scales, (force, self.overlap), [direction, slip])
+        let mut next = Self::new(scales, (force, self.overlap), [direction, slip])
             .after(turned.norm() > 1.0 || self.is_sliding);
+        if self.is_sliding
+            && (direction + slip / (knob(10) * self.slip.norm()).max(next.reach)).norm() < 1.0 - HYSTERESIS
+        {
+            next.is_sliding = false;
+        }
         let allowance = penalty.allowance(force);
         let unmet = ((overlap - next.overlap).abs() - allowance).max(0.0);
         let astray = if slip.norm() > allowance { (next.turned(&slip) - direction).norm() } else { 0.0 };

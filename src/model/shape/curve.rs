@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use nalgebra::{Matrix3, Vector3, Vector4};
 use num_dual::Dual;
 
+use super::draping::{self, Floor};
 use super::frames::{self, roll};
 use super::{catenary, kinks, polyline};
 use crate::error::{Error, Result, finite, positive, require};
@@ -27,8 +28,8 @@ pub struct Curve<T: Real = f64> {
     pub(crate) corners: Vec<f64>,
     /// Whether the frames turn at a constant rate between corners, so that no sample can miss a bend.
     pub(crate) is_even: bool,
-    /// Whether a rod that starts in it already bears its weight.
-    pub(crate) hangs: bool,
+    /// If it is a hanging chain, its length and the way down.
+    pub(crate) chain: Option<(T, Vector3<T>)>,
     /// If its default frames are ambiguous, the angle about the tangent from them to those of an upright curve.
     pub(crate) ambiguous_roll: Option<f64>,
     /// The ξ of its [kinks], ascending. They are searched for unless they are known.
@@ -46,7 +47,7 @@ impl<T: Real> Curve<T> {
             rows: None,
             corners: Vec::new(),
             is_even: false,
-            hangs: false,
+            chain: None,
             ambiguous_roll: None,
             kinks: Arc::default(),
             verdict: Ok(()),
@@ -120,23 +121,31 @@ impl<T: Real> Curve<T> {
 
     /// A chain of this `length` that hangs between two points, toward `down`; or the straight line
     /// between them, if it is no longer than that. As the [`initial`](crate::model::Rod::initial) shape of a
-    /// straight rod of that length, it strings the rod between the points. In statics that rod's weight does
-    /// not rise with the other loads, but is [held](crate::model::Schedule::hold).
+    /// straight rod of that length, it strings the rod between the points, and lays it on the obstacles below that it may
+    /// touch. In statics that rod's weight does not rise with the other loads, but is [held](crate::model::Schedule::hold).
     pub fn catenary(
         from: impl Into<Vector3<T>>,
         to: impl Into<Vector3<T>>,
         length: T,
         down: impl Into<Vector3<T>>,
     ) -> Self {
-        let (from, to) = (from.into(), to.into());
+        let (from, to, down) = (from.into(), to.into(), down.into());
         let taut = Self::straight(from, to).checked(positive("length", length.value()));
         let curve = if taut.check().is_err() || !catenary::is_slack(&(to - from), length) {
             taut
         } else {
-            catenary::poses(taut.at(0.0), &(to - from), length, &down.into())
+            catenary::poses(taut.at(0.0), &(to - from), length, &down)
                 .map_or_else(Self::refused, |poses| Self::from_poses(poses).with_kinks_among([]))
         };
-        Self { hangs: true, ..curve }
+        Self { chain: Some((length, down)), ..curve }
+    }
+
+    /// If it is a hanging chain that would meet any of the `floors`, the same chain as it lies on them.
+    pub(crate) fn draped(&self, radius: f64, floors: &[Floor<T>]) -> Option<Self> {
+        let chain = self.chain.filter(|_| self.check().is_ok())?;
+        let poses = draping::poses([0.0, 1.0].map(|xi| self.at(xi)), chain, radius, floors).transpose()?;
+        let curve = poses.map_or_else(Self::refused, |poses| Self::from_poses(poses).with_kinks_among([]));
+        Some(Self { chain: self.chain, ..curve })
     }
 
     /// A cubic spline through points, with rotation-minimising frames; ξ follows the chord length.
@@ -183,7 +192,9 @@ impl<T: Real> Curve<T> {
     #[must_use]
     #[inline(never)]
     pub fn placed(self, placement: Pose<T>) -> Self {
-        self.mapped(move |_, pose| placement * pose)
+        let chain = self.chain.map(|(length, down)| (length, placement.rotation * down));
+        Self { chain, ..self }
+            .mapped(move |_, pose| placement * pose)
             .checked(finite("origin", values(&placement.position).iter().copied()))
             .checked(check_rotation("rotation", &placement.rotation))
     }

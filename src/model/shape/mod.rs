@@ -2,6 +2,7 @@
 
 mod catenary;
 pub(crate) mod curve;
+pub(crate) mod draping;
 mod frames;
 mod kinks;
 mod polyline;

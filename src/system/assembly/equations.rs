@@ -9,7 +9,7 @@ use crate::math::{Real, lift, so3, split, values};
 use crate::system::averaging::{Gearing, MeanStep, gear};
 use crate::system::configuration::Configuration;
 use crate::system::energy::{Energies, Momenta, Power};
-use crate::system::forces::Forces;
+use crate::system::forces::{Forces, Iterate};
 use crate::system::history::Clock;
 use crate::system::path::Path;
 use crate::system::properties::{Gap, Operator};
@@ -186,7 +186,7 @@ impl<T: Real> Assembly<T> {
         for coupling in &last.couplings {
             let change = coupling.update.row.dot(|node| values(&increment[node]));
             coupling.stresses.add_to(iterates, change);
-            if let Some((slot, rate)) = coupling.iterate {
+            if let Some((Iterate::Slot(slot), rate)) = coupling.iterate {
                 iterates[slot].x += rate * change;
             }
         }

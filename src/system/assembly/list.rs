@@ -121,6 +121,11 @@ impl<T: Real> Assembly<T> {
         self.initial.internal.is_some() || self.properties.sticks_and_slips
     }
 
+    /// Whether the error of a state lies in its past too, so that only a trial of the whole path can tell it.
+    pub fn needs_trial_runs(&self) -> bool {
+        self.initial.internal.is_some() || (self.properties.sticks_and_slips && self.is_unilateral)
+    }
+
     /// The initial poses, and the ties of all terms there.
     fn ties(&self) -> (Vec<Pose>, Vec<Tie>) {
         let mut ties = Vec::new();

@@ -120,11 +120,14 @@ impl<T: Real> Hosts<'_, T> {
                 let force = (body.inertia.mass + (parts[part].mass - body.inertia.mass.value()))
                     * typical.unwrap_or(diameter);
                 let node = Some(parts[part].nodes.start);
+                let rubs = model.contacts.iter().any(|(_, own)| {
+                    own.friction.value() > 0.0 && own.sides.iter().any(|side| side.contains(&surface))
+                });
                 let rigid = Rigid {
                     node,
                     shape: Arc::new(solid),
                     origin: Vector3::zeros(),
-                    feet: solid.feet(),
+                    feet: solid.feet(rubs),
                     diameter,
                     force,
                 };

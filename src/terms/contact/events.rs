@@ -117,7 +117,14 @@ impl<T: Real> Step<'_, T> {
                 (gap - gap.value() - (speed - speed.value()) * time) / (speed.value() + acceleration * time)
                     + time
             });
-            let event = Event { is_located: !is_rod || before == 0.0, instant, ..Event::new(Jump::Velocity) };
+            let event = Event {
+                is_located: !is_rod
+                    || (before == 0.0
+                        && (crate::contact::laws::penalty::knob(15) > 0.0
+                            || self.contacts.past.contact_points.is_empty())),
+                instant,
+                ..Event::new(Jump::Velocity)
+            };
             (gap.value().max(speed.value() * self.length) > least).then_some(event)
         };
         fresh.filter_map(strike).reduce(Event::with)

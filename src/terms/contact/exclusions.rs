@@ -103,9 +103,7 @@ pub(super) fn require_apart<T: Real>(touching: &Touching<T>, at: &Configuration<
     });
     let is_behind =
         surfaces.diameter(contact_point.key.faces[1]).is_none() && depth(surfaces, contact_point) > BEHIND;
-    let advice = if is_behind && touching.rods.meshes.iter().any(|mesh| mesh.hangs) {
-        "a rod with a `length` starts as a chain that hangs freely; start it straight, and bring its end in by a `shift`"
-    } else if is_behind {
+    let advice = if is_behind {
         "check which side of the obstacle is free, by its `normal` or `inside`"
     } else {
         "a rod touches at its surface, and has a half ball on each end, so move them apart"

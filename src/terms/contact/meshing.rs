@@ -1,7 +1,7 @@
 //! What contact asks of a mesh.
 
 use super::set::Touching;
-use crate::contact::lift_off;
+use crate::contact::zones::zones;
 use crate::math::Real;
 use crate::model::Rod;
 use crate::system::Configuration;
@@ -22,6 +22,12 @@ fn cuts<T: Real>(
     let mesh = &touching.rods.meshes[segment];
     let pieces = (spacing(mesh, element) / wanted).round();
     (1..pieces as usize).map(move |k| (segment, mesh.place(element, k as f64 / pieces)))
+}
+
+/// Whether a segment may touch anything but walls.
+pub(crate) fn has_sliding_stations<T: Real>(touching: &Touching<T>, segment: usize) -> bool {
+    let mut faces = (0..touching.owners.len()).filter(|&face| touching.segment(face) == Some(segment));
+    faces.any(|face| touching.surfaces.partners(face).any(|other| touching.surfaces.slide(other) > 0))
 }
 
 /// Whether the element at `xi` of a rod that may touch is so short that no finer one would tell more.
@@ -51,17 +57,23 @@ pub(crate) fn self_contact_cuts<T: Real>(touching: &Touching<T>) -> Vec<(usize, 
 
 /// New element boundaries that tell where a rod lifts off a surface, which its modes need far more closely than its shape.
 pub(crate) fn lift_off_cuts<T: Real>(touching: &Touching<T>, at: &Configuration<T>) -> Vec<(usize, f64)> {
-    /// The nodes there are so many diameters apart, or so small a fraction of the segment.
-    const WANTED: [f64; 2] = [1.0, 1e-3];
+    /// The nodes there are this fraction of the segment apart. One round halves the element so many times.
+    const WANTED: f64 = 3e-4;
+    const HALVINGS: usize = 3;
     let mut all = Vec::new();
-    for contact_point in
-        touching.contacts(at).into_iter().flat_map(|contacts| lift_off::edges(&touching.surfaces, contacts))
-    {
-        let Some(segment) = touching.segment(contact_point.key.faces[0]) else { continue };
+    for zone in touching.contacts(at).into_iter().flat_map(|contacts| zones(&touching.surfaces, contacts)) {
+        let Some(segment) = touching.segment(zone.face) else { continue };
         let mesh = &touching.rods.meshes[segment];
-        let wanted = (WANTED[0] * touching.surfaces.pairing(contact_point.key).diameter.value())
-            .max(WANTED[1] * mesh.length().value());
-        all.extend(cuts(touching, segment, mesh.locate(contact_point.places[0]).0, wanted));
+        let inside = mesh.boundaries[0].next_up()..mesh.boundaries[mesh.chain.elements];
+        for end in zone.ends.into_iter().filter(|end| zone.ends[0] < zone.ends[1] && inside.contains(end)) {
+            let (element, at) = mesh.locate(end);
+            let widths = (0..HALVINGS).map(|k| 0.5f64.powi(k as i32));
+            for width in
+                widths.take_while(|width| width * spacing(mesh, element) > WANTED * mesh.length().value())
+            {
+                all.push((segment, mesh.place(element, ((at / width).floor() + 0.5) * width)));
+            }
+        }
     }
     all
 }

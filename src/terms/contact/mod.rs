@@ -16,8 +16,10 @@ mod term;
 mod transfer;
 
 pub(crate) use build::{Hosts, build};
-pub(crate) use meshing::{is_too_short, lift_off_cuts, loaded_places, self_contact_cuts};
+pub(crate) use meshing::{
+    has_sliding_stations, is_too_short, lift_off_cuts, loaded_places, self_contact_cuts,
+};
 pub use readings::{ContactState, Pressure};
-pub(crate) use readings::{contact_state, pressures};
+pub(crate) use readings::{contact_state, contact_zones, pressures};
 pub(crate) use set::Touching;
 pub(crate) use transfer::{carry, keep_surfaces, take_over};

@@ -120,6 +120,9 @@ impl<T: Real> Term<T> for Touching<T> {
                 });
             }),
             Phase::Strike => self.change(at, progress::strike),
+            Phase::Differentiate => {
+                self.change(at, |contacts, nodes| progress::differentiate(surfaces, contacts, nodes))
+            }
             Phase::Jump => {}
         }
     }
@@ -141,16 +144,15 @@ impl<T: Real> Term<T> for Touching<T> {
     }
 
     fn admit(&self, request: &Request<T>) -> Result<()> {
-        let reason = match *request {
+        match *request {
             Request::Statics(start) | Request::Dynamics { start, is_stiffly_accurate: true, .. } => {
-                return exclusions::require_apart(self, start);
+                exclusions::require_apart(self, start)
             }
-            Request::Modes { .. } | Request::ArcLength | Request::Buckling => return Ok(()),
             Request::Dynamics { .. } => {
-                "needs an integrator that solves for the end of each step, which explicit methods and the midpoint rule do not; leave `integrator` out"
+                Err(Error::invalid(&self.keys[0], Request::<T>::NEEDS_STIFF_ACCURACY))
             }
-        };
-        Err(Error::invalid(&self.keys[0], reason))
+            Request::Modes { .. } | Request::ArcLength | Request::Buckling => Ok(()),
+        }
     }
 
     fn inspect(&self, at: &Configuration<T>, occasion: &Occasion<T>, findings: &mut Findings) {
@@ -162,6 +164,21 @@ impl<T: Real> Term<T> for Touching<T> {
 
     fn unilateral(&self) -> Option<&dyn Unilateral<T>> {
         Some(self)
+    }
+
+    /// That of the normal forces which the `response` adds, as the surfaces roll and turn.
+    fn add_softening(
+        &self,
+        [base, _]: [&Configuration<T>; 2],
+        response: &[Vector6<T>],
+        out: &mut TangentSink<T>,
+    ) {
+        let Some(contacts) = self.contacts(base) else { return };
+        let added = progress::added_forces(&self.surfaces, contacts, response);
+        let at = (base.nodes(), &Weights::CONSTRAINTS);
+        forces::add_tangent(&self.surfaces, &added, at, &mut |row, column, block| {
+            out.add(row, column, &-block)
+        });
     }
 
     /// The forces are those of the end, since a mean would push on after the surfaces have parted.
@@ -221,10 +238,6 @@ impl<T: Real> Unilateral<T> for Touching<T> {
 
     fn update_iterates(&self, at: &mut Configuration<T>, increment: &[Vector6<T>]) -> Fit {
         self.change(at, |contacts, _| progress::follow(&self.surfaces, contacts, increment))
-    }
-
-    fn update_derivatives(&self, at: &mut Configuration<T>) {
-        self.change(at, |contacts, nodes| progress::differentiate(&self.surfaces, contacts, nodes));
     }
 
     fn max_step(&self, at: &mut Configuration<T>, increment: &[Vector6<f64>]) -> f64 {

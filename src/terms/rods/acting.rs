@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::friction::{Memories, Memory};
 use crate::math::Real;
 use crate::model::actuation::{ActuatorEntry, Locals, Route};
-use crate::system::{Clock, Share};
+use crate::system::{Clock, Nodal, Share, Slot};
 
 #[derive(Clone)]
 pub(crate) struct Acting<T: Real> {
@@ -17,6 +18,10 @@ pub(crate) struct Acting<T: Real> {
     pub fit: Arc<Fit<T>>,
     /// For a pulled tendon, where the iterate of its tension lies among the system's stresses.
     pub slot: Option<usize>,
+    /// Where a tendon that is pulled, or has friction, finds what it remembers.
+    pub memories: Option<Slot<Memories<T>>>,
+    /// The most mass that it could have to stop.
+    pub mass: f64,
 }
 
 /// How a level gets to its new value.
@@ -45,6 +50,8 @@ pub(crate) struct Cable<T: Real> {
     pub routes: Vec<Route<T>>,
     /// The rod's reference length that each point stands for.
     pub lengths: Vec<T>,
+    /// Their sum.
+    pub length: T,
     /// Its own at each point, per that.
     pub at_rest: Vec<T>,
     pub stiffness: T,
@@ -53,8 +60,10 @@ pub(crate) struct Cable<T: Real> {
     pub friction: T,
     /// Empty without friction.
     pub turns: Vec<Turn>,
-    /// For each point of an element, the fraction of each one's turn that lies before it.
-    pub partial: Vec<Vec<f64>>,
+    /// The way to each point from the one before, and then to the anchor, as fractions of turns. Empty without friction.
+    pub legs: Vec<Vec<(usize, f64)>>,
+    /// How much a unit of tension shortens its path at each point, if nothing else holds the rod.
+    pub yielding: Vec<f64>,
 }
 
 pub(crate) struct Turn {
@@ -62,8 +71,6 @@ pub(crate) struct Turn {
     pub stencil: Vec<(usize, f64)>,
     /// Its own point and that one's weight; none for a kink.
     pub own: Option<(usize, f64)>,
-    /// The first point that it lies wholly before.
-    pub before: usize,
 }
 
 impl<T: Real> Acting<T> {
@@ -86,9 +93,13 @@ impl<T: Real> Acting<T> {
         self.fit.cable.as_ref().filter(|own| self.slot.is_some() || !own.turns.is_empty())
     }
 
-    /// An inextensible tendon acts at the end of a step, as a joint does, so that it does not ring.
+    pub fn memory<'a>(&self, nodal: &Nodal<'a, T>) -> Option<&'a Memory<T>> {
+        nodal.states.get(self.memories.as_ref()?)?.get(&self.index)
+    }
+
+    /// A tendon that is inextensible, or may stick, acts at the end of a step, as a joint does, so that it does not ring.
     pub fn weight(&self, share: Share) -> f64 {
-        let is_rigid = self.slot.is_some() && self.fit.cable.as_ref().is_some_and(|own| own.is_lent);
+        let is_rigid = self.coupled().is_some_and(|own| own.is_lent || !own.turns.is_empty());
         match share {
             Share::Whole => 1.0,
             _ if is_rigid => f64::from(u8::from(share == Share::End)),

@@ -27,17 +27,9 @@ const STRAIGHT: f64 = 1e-10;
 pub(crate) struct Trace<T> {
     /// How much shorter its path is than at rest.
     pub shortening: T,
-    /// The fraction of its tension that reaches each point; empty without friction.
-    fades: Vec<T>,
-    pub mean_fade: T,
-    /// That which reaches its anchor.
-    pub last_fade: T,
-}
-
-impl<T: Real> Trace<T> {
-    pub fn fade(&self, index: usize) -> T {
-        self.fades.get(index).copied().unwrap_or_else(T::one)
-    }
+    /// With friction: the share of that at each point, and the angle that it turns through in each [leg](Cable::legs).
+    pub shortenings: Vec<T>,
+    pub angles: Vec<T>,
 }
 
 impl<T: Real> Cable<T> {
@@ -48,8 +40,8 @@ impl<T: Real> Cable<T> {
         shares: &[f64],
         spots: &mut dyn Iterator<Item = Spot<T>>,
     ) -> Self {
-        let (mut routes, mut lengths, mut at_rest, mut compliance) =
-            (Vec::new(), Vec::new(), Vec::new(), 0.0);
+        let (mut routes, mut lengths, mut at_rest, mut yielding) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let mut stretching = 0.0;
         for ((point, share), Spot { xi, length, section }) in (first..).zip(shares).zip(spots) {
             let (gauge, route) = (&mesh.response.gauges[point], rigging.local(xi, length, &section));
@@ -58,16 +50,21 @@ impl<T: Real> Cable<T> {
                 gauge.inverse_length.recip() * (share * mesh.rule.weight(point % mesh.rule.len())),
             );
             let stress = values(&route.stress(&strain));
-            compliance += solve(&values(section.stiffness()), &stress).map_or(0.0, |own| own.dot(&stress))
-                * length.value().abs();
+            yielding.push(
+                solve(&values(section.stiffness()), &stress).map_or(0.0, |own| own.dot(&stress))
+                    * length.value().abs(),
+            );
             stretching += (length / section.stiffness().m11).value().abs();
             at_rest.push(norm(&route.path(&strain)));
             routes.push(route);
             lengths.push(length);
         }
-        let (points, has_friction) = (first..first + shares.len(), rigging.has_friction());
-        let before = |at: f64| (0..mesh.rule.len()).map(|k| mesh.share(k, [0.0, at])).collect();
-        let [least, most] = INEXTENSIBLE.map(|factor| factor / compliance);
+        let (turns, legs) = if rigging.has_friction() {
+            turns(mesh, first..first + shares.len())
+        } else {
+            Default::default()
+        };
+        let [least, most] = INEXTENSIBLE.map(|factor| factor / yielding.iter().sum::<f64>());
         // Against a rigid stretch no stiffness is enough, and a great one only lets round-off decide which tendon is taut.
         let lent = if mesh.response.rigid.entries.contains(&0) {
             least
@@ -77,51 +74,44 @@ impl<T: Real> Cable<T> {
         Self {
             first,
             routes,
+            length: lengths.iter().copied().sum(),
             lengths,
             at_rest,
             stiffness: rigging.stiffness.unwrap_or(lent.into()),
             is_lent: rigging.stiffness.is_none(),
             friction: rigging.friction,
-            turns: if has_friction { turns(mesh, points) } else { Vec::new() },
-            partial: mesh.rule.places().filter(|_| has_friction).map(before).collect(),
+            turns,
+            legs,
+            yielding,
         }
     }
 
-    pub fn length(&self) -> T {
-        self.lengths.iter().copied().sum()
+    /// How much a unit of tension stretches it at a point.
+    pub fn compliance(&self, index: usize) -> T {
+        self.lengths[index] / (self.stiffness * self.length)
     }
 
     /// From the (γ̄, κ̄) of all the mesh's points.
     pub fn trace(&self, mesh: &Mesh<T>, strains: &[Vector6<T>]) -> Trace<T> {
         let path =
             |i: usize| self.routes[i].path(&mesh.whole_strain(self.first + i, &strains[self.first + i]));
-        let count = self.routes.len();
-        let shortening = (0..count).map(|i| (self.at_rest[i] - norm(&path(i))) * self.lengths[i]).sum();
+        let shortenings =
+            (0..self.routes.len()).map(|i| (self.at_rest[i] - norm(&path(i))) * self.lengths[i]);
         if self.turns.is_empty() {
-            return Trace { shortening, fades: Vec::new(), mean_fade: T::one(), last_fade: T::one() };
+            return Trace { shortening: shortenings.sum(), shortenings: Vec::new(), angles: Vec::new() };
         }
-        let mut angles = vec![T::zero(); count];
-        let (mut whole, mut done) = (T::zero(), 0);
-        for turn in &self.turns {
-            angles[done..turn.before].iter_mut().for_each(|angle| *angle += whole);
+        let size = |turn: &Turn| {
             let vector = self.turning(turn, mesh, &|i| strains[self.first + i]);
-            let size = (vector.dot(&vector) + STRAIGHT * STRAIGHT).sqrt() - STRAIGHT;
-            let near = angles[..turn.before].iter_mut().enumerate().rev().take(self.partial.len());
-            near.for_each(|(i, angle)| *angle += size * self.reach(turn, i));
-            (whole, done) = (whole + size, turn.before);
-        }
-        let fades: Vec<T> = angles.into_iter().map(|angle| (-angle * self.friction).exp()).collect();
-        let mean_fade =
-            fades.iter().zip(&self.lengths).map(|(fade, length)| *fade * *length).sum::<T>() / self.length();
-        Trace { shortening, fades, mean_fade, last_fade: (-whole * self.friction).exp() }
-    }
-
-    /// The fraction of a turn that lies before a point.
-    pub fn reach(&self, turn: &Turn, index: usize) -> f64 {
-        let count = self.partial.len();
-        match turn.own {
-            Some((own, _)) if own / count == index / count => self.partial[index % count][own % count],
-            _ => f64::from(u8::from(index >= turn.before)),
+            (vector.dot(&vector) + STRAIGHT * STRAIGHT).sqrt() - STRAIGHT
+        };
+        let (sizes, shortenings): (Vec<T>, Vec<T>) =
+            (self.turns.iter().map(size).collect(), shortenings.collect());
+        let angle =
+            |leg: &Vec<(usize, f64)>| leg.iter().map(|&(turn, fraction)| sizes[turn] * fraction).sum();
+        Trace {
+            shortening: shortenings.iter().copied().sum(),
+            shortenings,
+            angles: self.legs.iter().map(angle).collect(),
         }
     }
 
@@ -159,9 +149,12 @@ impl<T: Real> Cable<T> {
     }
 }
 
-/// Those of a tendon on these points of a mesh, in their order.
-fn turns<T: Real>(mesh: &Mesh<T>, points: Range<usize>) -> Vec<Turn> {
-    let (count, mut turns) = (mesh.rule.len(), Vec::new());
+/// The turns and the legs of a tendon on these points of a mesh.
+fn turns<T: Real>(mesh: &Mesh<T>, points: Range<usize>) -> (Vec<Turn>, Vec<Vec<(usize, f64)>>) {
+    let (count, mut turns, mut legs) = (mesh.rule.len(), Vec::new(), vec![Vec::new(); points.len() + 1]);
+    let stops: Vec<f64> = [0.0].into_iter().chain(mesh.rule.places()).chain([1.0]).collect();
+    let fractions: Vec<Vec<f64>> =
+        (0..count).map(|k| stops.windows(2).map(|leg| mesh.share(k, [leg[0], leg[1]])).collect()).collect();
     let elements = points.start / count..points.end / count;
     let is_smooth = |boundary: usize| {
         (elements.start + 1..elements.end).contains(&boundary) && !mesh.breaks.contains(&boundary)
@@ -181,13 +174,17 @@ fn turns<T: Real>(mesh: &Mesh<T>, points: Range<usize>) -> Vec<Turn> {
             let sides = [(e - 1, -1.0), (e, 1.0)].into_iter().flat_map(|(side, sign)| {
                 polynomials(side, mesh.boundaries[e]).into_iter().map(move |(i, own)| (i, sign * own.re))
             });
-            turns.push(Turn { stencil: sides.collect(), own: None, before: first });
+            legs[first].push((turns.len(), 1.0));
+            turns.push(Turn { stencil: sides.collect(), own: None });
         }
         for k in 0..count {
             let (weight, slopes) = (mesh.rule.weight(k), polynomials(e, mesh.point_place(e * count + k)));
             let stencil = slopes.into_iter().map(|(i, own)| (i, own.eps * mesh.width(e) * weight)).collect();
-            turns.push(Turn { stencil, own: Some((first + k, weight)), before: first + count });
+            for (leg, &fraction) in legs[first..].iter_mut().zip(&fractions[k]) {
+                leg.push((turns.len(), fraction));
+            }
+            turns.push(Turn { stencil, own: Some((first + k, weight)) });
         }
     }
-    turns
+    (turns, legs)
 }

@@ -141,7 +141,7 @@ impl<T: Real> Mesh<T> {
             acting: Vec::new(),
             weights: Vec::new(),
             is_weightless: rod.is_weightless,
-            hangs: rod.initial.as_ref().is_some_and(|curve| curve.hangs),
+            hangs: rod.initial.as_ref().is_some_and(|curve| curve.chain.is_some() || rod.may_touch),
             section,
             breaks: BTreeSet::new(),
             has_rotary_inertia: false,

@@ -11,6 +11,7 @@ mod diagnosis;
 mod elements;
 mod fit;
 mod fitting;
+pub(crate) mod friction;
 pub(crate) mod inelastic;
 mod inertia;
 mod jobs;

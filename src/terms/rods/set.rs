@@ -122,6 +122,15 @@ impl<T: Real> Rods<T> {
         }
     }
 
+    /// Makes one job of a segment's elements.
+    pub fn join_runs(&mut self, segment: usize) {
+        self.runs.dedup_by(|later, first| {
+            let is_joined = later.0 == segment && first.0 == segment;
+            first.1.end = if is_joined { later.1.end } else { first.1.end };
+            is_joined
+        });
+    }
+
     pub fn segments_of(&self, rod: RodId) -> Result<Range<usize>> {
         self.segments.get(rod.0).cloned().ok_or_else(|| foreign("rod"))
     }

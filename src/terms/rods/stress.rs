@@ -5,8 +5,7 @@ use std::ops::Range;
 use nalgebra::Vector6;
 
 use super::acting::Acting;
-use super::activity::{self, Shifts, Tension};
-use super::cable::Trace;
+use super::activity::{self, Draw, Shifts, Tension};
 use super::mesh::Mesh;
 use crate::element::response::{Response, Rigid};
 use crate::element::stop::Stop;
@@ -15,8 +14,8 @@ use crate::math::jet::{Jet, jacobian};
 use crate::math::{Real, values, vanishes};
 use crate::system::{Nodal, Share};
 
-/// An actuator that has a stress now, its size, and its trace if that may fade.
-type Stressing<'a, T> = (&'a Acting<T>, T, Option<Trace<T>>);
+/// An actuator that has a stress now, and its size; or the factor on a tendon's tensions.
+type Stressing<'a, T> = (&'a Acting<T>, T, Option<Draw<T>>);
 
 /// A quadrature point of a mesh, and its deformation. All strains are (γ̄, κ̄).
 #[derive(Clone, Copy)]
@@ -132,10 +131,12 @@ impl<'a, T: Real> Activity<'a, T> {
         for acting in mesh.acting.iter().filter(|acting| acting.fit.has_stress) {
             let draw =
                 acting.coupled().map(|cable| activity::draw(acting, cable, mesh, nodal, &strains, which));
-            let size = draw.as_ref().map_or_else(|| acting.size(nodal.clock), |draw| draw.tension)
-                * acting.weight(share);
-            if !vanishes(size) {
-                stressing.push((acting, size, draw.map(|draw| draw.trace)));
+            let size =
+                if draw.is_some() { T::one() } else { acting.size(nodal.clock) } * acting.weight(share);
+            let is_slack =
+                draw.as_ref().is_some_and(|draw| draw.spans.iter().all(|span| vanishes(span.tension)));
+            if !vanishes(size) && !is_slack {
+                stressing.push((acting, size, draw));
             }
         }
         Self { mesh, stressing }
@@ -144,12 +145,12 @@ impl<'a, T: Real> Activity<'a, T> {
     /// Each actuator that has a stress at a point, the point's place among its own, and the factor on that stress.
     fn at(&self, point: usize) -> impl Iterator<Item = (&Acting<T>, usize, T)> {
         let reaching = self.stressing.iter().filter(move |(acting, ..)| acting.fit.points.contains(&point));
-        reaching.map(move |(acting, size, trace)| {
+        reaching.map(move |(acting, size, draw)| {
             let index = point - acting.fit.points.start;
             (
                 *acting,
                 index,
-                trace.as_ref().map_or(*size, |trace| *size * trace.fade(index)) * acting.fit.shares[index],
+                draw.as_ref().map_or(*size, |draw| *size * draw.at(index)) * acting.fit.shares[index],
             )
         })
     }

@@ -9,32 +9,53 @@ use crate::error::{Error, Result, require};
 use crate::linear::{Block, BlockMatrix};
 use crate::math::{Pose, Real, max_abs, values, vanishes};
 use crate::model::actuation::ActuatorEntry;
-use crate::system::{Configuration, Conjugates, Share};
+use crate::system::{Builder, Configuration, Conjugates, Share};
 use crate::terms::rods::acting::{Acting, Ramp};
 use crate::terms::rods::activity::{self, Tension};
+use crate::terms::rods::friction::Memories;
 use crate::terms::rods::{Mesh, Rods, StressTerm, Stresses, fit_actuator};
 
 /// A rigid strain or an inextensible tendon that is off by less than this fraction fits.
 pub(super) const FITS: f64 = 1e-6;
 
-/// Puts the model's actuator of this index on its meshes. `allot` gives the tension of a pulled tendon its place among the iterates.
+/// Puts the model's actuator of this index on its meshes. A pulled tendon gets a place among the iterates for its tension. Only
+/// tendons need the `builder`.
 pub(crate) fn add_actuator<T: Real>(
     rods: &mut Rods<T>,
     (index, entry, ramp): (usize, &ActuatorEntry<T>, Option<Ramp<T>>),
-    allot: &mut dyn FnMut() -> Option<usize>,
+    mut builder: Option<&mut Builder<T>>,
 ) -> Result<()> {
+    let shared = rods.actuated().flat_map(|mesh| &mesh.acting).find_map(|acting| acting.memories.clone());
+    let remembers = entry.is_pulled() || entry.has_friction();
+    let memories = builder
+        .as_mut()
+        .filter(|_| remembers)
+        .map(|builder| shared.unwrap_or_else(|| builder.add_state(Memories::new())));
+    let mass = builder.as_ref().map_or(0.0, |builder| builder.mass());
     let mut reached = 0;
     for segment in rods.segments_of(entry.rod)? {
         let mesh = &mut rods.meshes[segment];
         let Some(fit) = fit_actuator(mesh, entry).map_err(|error| error.within(&entry.key))? else {
             continue;
         };
-        let slot = entry.is_pulled().then(&mut *allot).flatten();
-        mesh.acting.push(Acting { index, entry: entry.clone(), ramp, fit: Arc::new(fit), slot });
+        let slot = builder.as_mut().filter(|_| entry.is_pulled()).map(|builder| builder.add_iterates(1));
+        mesh.acting.push(Acting {
+            index,
+            entry: entry.clone(),
+            ramp,
+            fit: Arc::new(fit),
+            slot,
+            memories: memories.clone(),
+            mass,
+        });
         mesh.choose_lanes();
+        if remembers {
+            // Each job would have to follow the whole tendon.
+            rods.join_runs(segment);
+        }
         reached += 1;
     }
-    require(reached <= 1 || !(entry.is_pulled() || entry.has_friction()), &entry.key, || {
+    require(reached <= 1 || !remembers, &entry.key, || {
         "passes a corner, or a cut of a B-spline, which it cannot with `pull` or `friction`".into()
     })
 }
@@ -66,8 +87,12 @@ pub(super) fn add_work<T: Real>(rods: &Rods<T>, at: &Configuration<T>, share: Sh
         }
     }
     for_each_run(rods, at, &is_pulled, &mut |run| {
-        let tension = run.draw.tension.value() * run.acting.weight(share);
-        out.push(Vector6::x() * run.stretch(run.draw.signed).value(), Vector6::x() * tension);
+        for [tension, stretch] in run.parts() {
+            out.push(
+                Vector6::x() * stretch.value(),
+                Vector6::x() * (tension.value() * run.acting.weight(share)),
+            );
+        }
     });
 }
 
@@ -115,12 +140,11 @@ pub(super) fn require_gradual<T: Real>(rods: &Rods<T>, start: Option<&Configurat
             let (what, is_off) = match &acting.fit.cable {
                 Some(cable) if acting.slot.is_some() && cable.is_lent => {
                     let stretch = |at: &Configuration<T>| {
-                        activity::draw(acting, cable, mesh, &at.nodal(), &strains, Tension::True).signed
-                            / cable.stiffness
+                        activity::draw(acting, cable, mesh, &at.nodal(), &strains, Tension::True).stretch
                     };
                     (
                         "an inextensible tendon",
-                        start.is_some_and(|at| stretch(at).value() > FITS * cable.length().value()),
+                        start.is_some_and(|at| stretch(at).value() > FITS * cable.length.value()),
                     )
                 }
                 None if moves_rigid_strain(mesh, acting.index) => {

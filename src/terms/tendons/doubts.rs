@@ -1,7 +1,7 @@
 //! States of a tendon that make a result doubtful.
 
 use super::actuation::FITS;
-use super::runs::{Run, for_each_run, is_pulled, tendon_state};
+use super::runs::{Run, for_each_run, is_pulled};
 use crate::math::Real;
 use crate::system::{Configuration, Findings};
 use crate::terms::rods::Rods;
@@ -11,15 +11,11 @@ use crate::warning::Warning;
 const COLLAPSED: f64 = 0.05;
 /// A pulled tendon with less stretch or slack than this fraction of its length has neither.
 pub(super) const JUST_TAUT: f64 = 1e-11;
-/// A tendon has slid back if it has given back this fraction of its largest pull, which no change of mesh explains,
-const BACK: f64 = 0.02;
-/// while friction takes this fraction of its tension.
-const NOTABLE: f64 = 2e-3;
 
 /// A tendon whose path has shrunk to next to nothing, and where.
 pub(super) fn collapsed<T: Real>(rods: &Rods<T>, at: &Configuration<T>) -> Option<String> {
     let mut found = None;
-    for_each_run(rods, at, &|_| true, &mut |Run { mesh, acting, cable, draw, strains }| {
+    for_each_run(rods, at, &|_| true, &mut |Run { mesh, acting, cable, draw, strains, .. }| {
         let is_short = |&(i, point): &(usize, usize)| {
             cable.routes[i].path(&mesh.whole_strain(point, &strains[point])).x.value() < COLLAPSED
         };
@@ -47,29 +43,9 @@ pub(super) fn warn_of_overstretching<T: Real>(
     for acting in rods.meshes.iter().flat_map(|mesh| &mesh.acting) {
         if let Some((slot, cable)) = acting.slot.zip(acting.fit.cable.as_ref())
             && cable.is_lent
-            && at.stresses[slot].x > limit * (cable.stiffness * cable.length()).value()
+            && at.stresses[slot].x > limit * (cable.stiffness * cable.length).value()
         {
             findings.warnings.push(Warning::overstretched(acting.entry.name()));
-        }
-    }
-}
-
-/// Warns of a tendon with friction that slides back. The notes have each one's largest pull since it was last without notable friction.
-pub(super) fn warn_of_sliding_back<T: Real>(rods: &Rods<T>, at: &Configuration<T>, findings: &mut Findings) {
-    let rubbing =
-        rods.meshes.iter().flat_map(|mesh| &mesh.acting).filter(|acting| acting.entry.has_friction());
-    for (index, acting) in rubbing.enumerate() {
-        let Some(state) = tendon_state(rods, acting.index, at) else { continue };
-        let pull = state.pull.value();
-        findings.notes.resize(findings.notes.len().max(index + 1), pull);
-        let most = &mut findings.notes[index];
-        *most = if state.end_tension.value() < (1.0 - NOTABLE) * state.tension.value() {
-            most.max(pull)
-        } else {
-            pull
-        };
-        if *most - pull > BACK * most.abs().max(pull.abs()) {
-            findings.warnings.push(Warning::sliding_back(acting.entry.name(), at.clock.time));
         }
     }
 }

@@ -7,10 +7,13 @@
 
 mod actuation;
 mod doubts;
+mod memory;
 mod runs;
+mod sliding;
 mod term;
 
 pub(crate) use actuation::{add_actuator, moves_rigid_strain};
+pub(crate) use memory::carry;
 pub use runs::TendonState;
 pub(crate) use runs::{tendon_loads, tendon_state};
 pub(crate) use term::Tendons;

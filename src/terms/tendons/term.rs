@@ -1,19 +1,21 @@
 //! The actuators' share of the equations. A pulled tendon's tension is an iterate, and ties all its elements together.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::actuation::{self, FITS};
 use super::doubts::{self, JUST_TAUT};
-use super::runs::{for_each_run, is_pulled};
+use super::memory;
+use super::runs::{Run, for_each_run, is_pulled};
 use crate::error::{Error, Failure, Result};
 use crate::math::{Real, vanishes};
 use crate::system::{
-    Configuration, Conjugates, Diagnosis, Energies, Event, Findings, Forces, Histories, Jump, MeanStep,
-    Occasion, Path, Phase, Power, Properties, Request, Share, StepStart, TangentSink, Term, Weights,
-    dot_blocks,
+    Configuration, Conjugates, Diagnosis, Energies, Event, Findings, Forces, Histories, Iterate, Jump,
+    MeanStep, Occasion, Path, Phase, Power, Properties, Request, Share, StepStart, TangentSink, Term,
+    Weights, dot_blocks,
 };
 use crate::terms::rods::acting::Acting;
-use crate::terms::rods::{Rods, coupling};
+use crate::terms::rods::{Rods, activity, coupling};
 
 /// A push below this fraction of the largest tension is round-off.
 const FAINT: f64 = 1e-6;
@@ -25,6 +27,19 @@ pub(crate) struct Tendons<T: Real>(pub Arc<Rods<T>>);
 impl<T: Real> Tendons<T> {
     fn acting(&self) -> impl Iterator<Item = &Acting<T>> {
         self.0.meshes.iter().flat_map(|mesh| &mesh.acting)
+    }
+
+    fn rubbing(&self) -> Option<&Acting<T>> {
+        self.acting().find(|acting| acting.entry.has_friction())
+    }
+
+    /// Sets the iterates of those pulled tendons for which `choose` has one.
+    fn set_iterates(&self, at: &mut Configuration<T>, choose: &dyn Fn(&Run<T>) -> Option<f64>) {
+        let mut chosen = Vec::new();
+        for_each_run(&self.0, at, &is_pulled, &mut |run| chosen.extend(run.acting.slot.zip(choose(&run))));
+        for (slot, tension) in chosen {
+            at.stresses[slot].x = tension;
+        }
     }
 
     /// Refuses an analysis that scales the loads itself, if a pull would be one of them.
@@ -67,7 +82,8 @@ impl<T: Real> Term<T> for Tendons<T> {
         Properties {
             exchanges_energy: true,
             drives_stresses: true,
-            has_active_set: self.acting().any(is_pulled),
+            has_active_set: self.acting().any(|acting| acting.coupled().is_some()),
+            sticks_and_slips: self.rubbing().is_some(),
             ..Properties::NONE
         }
     }
@@ -78,7 +94,7 @@ impl<T: Real> Term<T> for Tendons<T> {
             is_pulled(acting) && acting.fit.cable.as_ref().is_some_and(|cable| !cable.is_lent)
         };
         for_each_run(&self.0, at, &is_elastic, &mut |run| {
-            sum.strain += run.draw.tension * run.stretch(run.draw.tension) * 0.5
+            sum.strain += run.parts().into_iter().map(|[tension, stretch]| tension * stretch * 0.5).sum::<T>()
         });
     }
 
@@ -86,22 +102,31 @@ impl<T: Real> Term<T> for Tendons<T> {
         actuation::add_work(&self.0, at, Share::Whole, &mut out.internal[0]);
     }
 
-    /// A jump may have paid a pulled tendon out, and its iterate must then let go.
     fn update(&self, at: &mut Configuration<T>, phase: Phase) {
-        let mut slack = Vec::new();
-        if matches!(phase, Phase::Jump) {
-            for_each_run(&self.0, at, &is_pulled, &mut |run| {
-                slack.extend(
-                    run.acting
-                        .slot
-                        .filter(|_| run.signed_strain() < -FITS)
-                        .map(|slot| (slot, run.draw.signed.value())),
-                );
-            });
+        match phase {
+            Phase::Accept => memory::commit(&self.0, at),
+            Phase::Restart => memory::restart(&self.0, at),
+            // A jump may have paid a pulled tendon out, and its iterate must then let go.
+            Phase::Jump => {
+                self.set_iterates(at, &|run| (run.signed_strain() < -FITS).then(|| run.draw.signed.value()))
+            }
+            // One that is neither taut nor slack is taut unless the derivative would have it push.
+            Phase::Differentiate => self.set_iterates(at, &|run| {
+                let (taut, rate) =
+                    (2.0 * activity::least_iterate(run.cable), run.draw.signed.part(1.min(T::PARTS - 1)));
+                let is_just_taut = run.signed_strain() > -JUST_TAUT && run.draw.tension.value() <= taut;
+                is_just_taut.then_some(if T::PARTS == 1 || rate > 0.0 { taut } else { 0.0 })
+            }),
+            _ => {}
         }
-        for (slot, signed) in slack {
-            at.stresses[slot].x = signed;
-        }
+    }
+
+    fn save(&self, at: &Configuration<T>, lists: &mut BTreeMap<String, Vec<f64>>) {
+        memory::save(&self.0, at, lists);
+    }
+
+    fn restore(&self, at: &mut Configuration<T>, lists: &BTreeMap<String, Vec<f64>>) -> Result<()> {
+        memory::restore(&self.0, at, lists)
     }
 
     fn add_histories(&self, histories: &mut Histories) {
@@ -116,7 +141,7 @@ impl<T: Real> Term<T> for Tendons<T> {
     fn event(&self, start: &StepStart<T>, at: &Configuration<T>) -> Option<Event<T>> {
         let event = |acting: &Acting<T>| {
             let (slot, cable) = acting.slot.zip(acting.fit.cable.as_ref().filter(|cable| cable.is_lent))?;
-            let least = JUST_TAUT * (cable.stiffness * cable.length()).value();
+            let least = JUST_TAUT * (cable.stiffness * cable.length).value();
             let (before, now) = (start.iterates[slot].x, at.stresses[slot].x);
             let has_snapped = before < -least && now > 0.0;
             let is_falling = start.is_impact && before > least && now < FALLEN * before;
@@ -130,6 +155,9 @@ impl<T: Real> Term<T> for Tendons<T> {
         match *request {
             Request::ArcLength => self.refuse_rising_pull("an arc-length analysis"),
             Request::Buckling => self.refuse_rising_pull("buckling"),
+            Request::Dynamics { is_stiffly_accurate: false, .. } if let Some(acting) = self.rubbing() => Err(
+                Error::invalid(format!("{}.friction", acting.entry.key), Request::<T>::NEEDS_STIFF_ACCURACY),
+            ),
             Request::Dynamics { start, from_equilibrium, .. } => {
                 actuation::require_gradual(&self.0, (!from_equilibrium).then_some(start))
             }
@@ -142,11 +170,8 @@ impl<T: Real> Term<T> for Tendons<T> {
             Occasion::LoadStep if doubts::collapsed(&self.0, at).is_some() => {
                 findings.failure = Some(Failure::Diverged)
             }
-            Occasion::Report { is_impact, is_redundant, .. } => {
-                if !is_impact {
-                    doubts::warn_of_overstretching(&self.0, at, is_redundant, findings);
-                }
-                doubts::warn_of_sliding_back(&self.0, at, findings);
+            Occasion::Report { is_impact: false, is_redundant, .. } => {
+                doubts::warn_of_overstretching(&self.0, at, is_redundant, findings);
             }
             Occasion::Linearisation => doubts::warn_of_just_taut(&self.0, at, findings),
             Occasion::Buckling { nudged: [behind, ahead], fraction, highest } => {
@@ -166,7 +191,7 @@ impl<T: Real> Term<T> for Tendons<T> {
         let was_taut = |slot: &usize| {
             last.couplings
                 .iter()
-                .any(|coupling| coupling.iterate.is_some_and(|(iterate, _)| iterate == *slot))
+                .any(|coupling| coupling.iterate.is_some_and(|(iterate, _)| iterate == Iterate::Slot(*slot)))
         };
         let mut has_switched = false;
         for mesh in self.0.actuated().filter(|_| !last.couplings.is_empty()) {
@@ -182,7 +207,7 @@ impl<T: Real> Term<T> for Tendons<T> {
                 }
             }
         }
-        has_switched
+        (self.rubbing().is_some() && memory::update_gates(&self.0, last, at)) || has_switched
     }
 
     fn driven_nodes(&self, at: &Configuration<T>) -> Vec<usize> {
@@ -206,7 +231,7 @@ impl<T: Real> Term<T> for Tendons<T> {
     }
 
     fn is_circulatory(&self, _: &Configuration<T>) -> bool {
-        self.acting().any(|acting| acting.entry.has_friction())
+        self.rubbing().is_some()
     }
 
     fn mean_residual(&self, _: &Path<T>, end: &Configuration<T>, out: &mut Forces<T>) {

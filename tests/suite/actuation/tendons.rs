@@ -1,7 +1,6 @@
 //! Tendons by tension and by pull, slack, taut and with friction.
 
 use super::*;
-use cosserat::analysis::WarningKind;
 
 #[test]
 fn a_straight_tendon_bends_an_arc_whatever_drives_it() {
@@ -92,7 +91,12 @@ fn friction_follows_the_capstan_law() {
     let mut run = run;
     run.set_tendon(tendon, 6.0).unwrap();
     run.advance().unwrap();
-    assert!(matches!(run.record().warnings[..], [Warning { kind: WarningKind::SlidingBack, .. }]));
+    assert_eq!(run.record().warnings, []);
+    // T = min(T₀/(1 + c·T₀·s), T₁/(1 − c·T₁·s)) with c = μ·d/EI. The two meet where c·s = (1/T₁ − 1/T₀)/2.
+    let meeting = ((1.0f64 / 6.0 - 1.0 / 12.0) / 2.0).min((growth - 1.0) / 12.0);
+    let angle = (growth / (1.0 + 12.0 * meeting) / (1.0 - 6.0 * meeting)).ln() / 0.4;
+    let turn = so3::log(&run.state().pose(rod.at(1.0)).unwrap().rotation).z;
+    verify_share("capstan tendon, eased", turn, angle, 2e-4);
 }
 
 #[test]

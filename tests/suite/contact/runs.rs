@@ -38,7 +38,7 @@ fn nothing_tunnels_in_a_step_of_five_hundred_diameters() {
                 *apart > 0.99 * 0.002
                     && (momentum / rows[0].1 - 1.0).abs() < 1e-6
                     && *energy <= rows[0].2 * (1.0 + 1e-9),
-                "{rows:?}"
+                "{dynamics:?}: {rows:?}"
             );
         }
     }

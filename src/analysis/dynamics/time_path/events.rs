@@ -63,7 +63,9 @@ impl<T: Real> TimePath<T> {
         else {
             return false;
         };
-        let brief = (BRIEF * self.timing.stride().step()).min(h * SWING / event.turn).max(shortest);
+        let brief = (self.timing.stride().step() / crate::contact::laws::penalty::knob(13))
+            .min(h * SWING / event.turn)
+            .max(shortest);
         if event.is_located && h > 2.0 * brief {
             self.narrow(&event, [from, time], brief);
             return true;

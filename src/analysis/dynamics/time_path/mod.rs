@@ -220,7 +220,12 @@ impl<T: Real> TimePath<T> {
                     return Err(Failure::StepTooSmall);
                 }
             }
-            None => self.step = (1.5 * self.step).min(self.timing.stride().step()),
+            None => {
+                self.step =
+                    (if self.after_failure > 0 { 1.5 } else { crate::contact::laws::penalty::knob(14) }
+                        * self.step)
+                        .min(self.timing.stride().step())
+            }
         }
         end.time = to;
         set_stage(at, end);

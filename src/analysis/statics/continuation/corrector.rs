@@ -149,8 +149,13 @@ impl<T: Real> Tracer<'_, T> {
             homotopy.take(context)?;
             rebalance_context(context).map_err(|cause| context.give_up(cause))?;
             let mut path = Continuation { origin, ..Continuation::from_rest(context) };
+            let known = context.newton.record.critical_points.len();
             Tracer::new(&mut path, context, &mut guide.clone()).run(level)?;
-            homotopy.remove(context, guide)
+            homotopy.remove(context, guide)?;
+            // A chain has one shape under tension, however the stiffer rod has buckled on the way there.
+            let taut = homotopy.taut_parts(&context.state);
+            context.newton.record.forget_bifurcations(known, &|part| taut.contains(&part));
+            Ok(())
         })?;
         self.guide.review(self.context)?;
         self.path.begin(self.context);

@@ -18,6 +18,8 @@ const LINEAR_SPRING: [&str; 5] = ["fx", "fy", "fz", "tension", "extension"];
 const TORSION_SPRING: [&str; 5] = ["mx", "my", "mz", "torque", "angle"];
 const TENDON: [&str; 3] = ["tension", "pull", "end_tension"];
 const CONTACT: [&str; 5] = ["fx", "fy", "fz", "overlap", "pressing"];
+/// A contact's columns after those of all stresses.
+const CONTACT_LATER: [&str; 4] = ["mx", "my", "mz", "length"];
 pub(super) const ENERGIES: [&str; 11] =
     ["t", "strain", "kinetic", "gravity", "total", "px", "py", "pz", "lx", "ly", "lz"];
 /// The columns that follow those in dynamics.
@@ -29,6 +31,8 @@ pub(crate) struct Probes<T: Real = f64> {
     is_dynamic: bool,
     /// For each probe, if its stress is recorded. Those columns come after all others, which keep their places.
     gauges: Vec<Option<Gauge<T>>>,
+    /// The most columns.
+    width: usize,
     /// One for each probe of a point, once a state has been seen.
     pub(super) attitudes: Vec<Attitude>,
 }
@@ -67,6 +71,7 @@ impl<T: Real> Probes<T> {
             probes: probes.to_vec(),
             is_dynamic,
             gauges: probes.iter().map(gauge).collect(),
+            width: usize::MAX,
             attitudes: Vec::new(),
         }
     }
@@ -76,11 +81,9 @@ impl<T: Real> Probes<T> {
         Self { attitudes: last.attitudes.clone(), ..self }
     }
 
-    /// Continues a file of `width` columns, which an earlier release may have begun without the stresses.
+    /// Continues a file of `width` columns, which an earlier release may have begun without the last ones.
     pub fn fit_to(&mut self, width: usize) {
-        if width < self.header().len() {
-            self.gauges.fill(None);
-        }
+        self.width = width;
     }
 
     /// The columns of one probe, without its stress.
@@ -104,7 +107,9 @@ impl<T: Real> Probes<T> {
         });
         let gauged = self.probes.iter().zip(&self.gauges).filter(|(_, gauge)| gauge.is_some());
         let stresses = gauged.map(|((name, _), _)| format!("{name}.{VON_MISES}"));
-        ["t".into()].into_iter().chain(columns).chain(stresses).collect()
+        let contacts = self.probes.iter().filter(|(_, probe)| matches!(probe, Probe::Contact(_)));
+        let later = contacts.flat_map(|(name, _)| CONTACT_LATER.map(|column| format!("{name}.{column}")));
+        ["t".into()].into_iter().chain(columns).chain(stresses).chain(later).take(self.width).collect()
     }
 
     /// Keeps the angles unwrapped. It must see every step that the solver takes.
@@ -126,7 +131,7 @@ impl<T: Real> Probes<T> {
     pub fn row(&mut self, state: &State<T>) -> Result<Vec<T>> {
         self.follow(state)?;
         let (mut row, mut attitudes) = (vec![T::from(state.time())], self.attitudes.iter());
-        let mut stresses = Vec::new();
+        let (mut stresses, mut later) = (Vec::new(), Vec::new());
         for ((_, probe), gauge) in self.probes.iter().zip(&self.gauges) {
             match *probe {
                 Probe::Joint(joint) => {
@@ -143,6 +148,7 @@ impl<T: Real> Probes<T> {
                 Probe::Contact(contact) => {
                     let own = state.contact(contact)?;
                     row.extend(own.force.iter().chain([&own.overlap, &own.pressing]));
+                    later.extend(own.moment.iter().copied().chain([T::from(own.length)]));
                 }
                 Probe::Point(point) => {
                     let motion = state.motion(point)?;
@@ -168,7 +174,8 @@ impl<T: Real> Probes<T> {
                 }
             }
         }
-        row.extend(stresses);
+        row.extend(stresses.into_iter().chain(later));
+        row.truncate(self.width);
         Ok(row)
     }
 }

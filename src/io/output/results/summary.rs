@@ -38,6 +38,7 @@ impl Summary<'_> {
         let entry = |(name, reaction): (&str, Reaction)| {
             (name.into(), json!({ "force": reaction.force.as_slice(), "moment": reaction.moment.as_slice() }))
         };
+        let zones = |(rod, name): (_, &str)| Some((name.into(), json!(self.state.contact_zones(rod).ok()?)));
         let energy: Option<Map<_, _>> = self
             .record
             .energy
@@ -62,6 +63,7 @@ impl Summary<'_> {
             "warnings": self.warnings,
             "last": probes,
             "reactions": reactions(self.state).map(entry).collect::<Map<_, _>>(),
+            "contact_zones": self.state.system().contacts().next().map(|_| self.state.system().rods().filter_map(zones).collect::<Map<_, _>>()),
             "derivatives": (!self.findings.derivatives.is_empty()).then(|| self.findings.derivatives.iter().map(Derivative::json).collect::<Map<_, _>>()),
             "version": env!("CARGO_PKG_VERSION"),
         });
