@@ -6,7 +6,7 @@ use nalgebra::{Matrix2, Vector3, Vector4, Vector6};
 
 use super::geometry::wavering::Wavering;
 use super::gradients::Cache;
-use super::laws::penalty::{Penalty, Terms, knob};
+use super::laws::penalty::{Penalty, TOLERANCE, Terms};
 use super::laws::traction::Traction;
 use super::progress::Progress;
 use super::surfaces::Surfaces;
@@ -31,6 +31,10 @@ pub(crate) struct ContactPoint {
     pub places: [f64; 2],
     /// The fraction of its cell in which the station slides with no tether: one at a crossing, and zero along a line.
     pub freedom: f64,
+    /// Whether it stays at its node, as along a line on an obstacle or a body.
+    pub is_pinned: bool,
+    /// Whether both stay as they are, since it has been closed in this iteration, which must have one problem to solve.
+    pub is_decided: bool,
     /// As [`Nearest`](super::geometry::nearest::Nearest) has them.
     pub yielding: Matrix2<f64>,
     pub slack: f64,
@@ -42,6 +46,8 @@ pub(crate) struct ContactPoint {
     pub slip: Vector3<f64>,
     /// The normal force at that narrow phase, which the geometric stiffness keeps until the next.
     pub borne: f64,
+    /// An overlap that no force can mend, since joints hold both sides. It stays open with up to twice that.
+    pub spared: f64,
     /// None while it is open.
     pub traction: Option<Traction>,
 }
@@ -57,7 +63,7 @@ impl ContactPoint {
 pub(crate) struct Past<T: Real> {
     pub time: f64,
     pub poses: Vec<Pose<T>>,
-    /// Those that bear a force, by their keys; and as [`Contacts`] has them, their derivatives.
+    /// Those that bear a force or are spared, by their keys; and as [`Contacts`] has them, their derivatives.
     pub contact_points: Vec<ContactPoint>,
     pub derivatives: Vec<Vector4<T>>,
     /// If the step is that of an impact, the velocities before it.
@@ -128,8 +134,8 @@ impl<T: Real> Contacts<T> {
         let force = terms.law.force(depth, &terms.pairing).value() + share * bulk.weight;
         Penalty {
             force,
-            tolerance: (knob(2) * bulk.length).max(1e3 * noise).min(depth.value()),
-            softness: self.softness * depth.value() * knob(8),
+            tolerance: (TOLERANCE * bulk.length).max(1e3 * noise).min(depth.value()),
+            softness: self.softness * depth.value(),
             bearing: [self.mean_force, share * bulk.weight, force]
                 .into_iter()
                 .find(|&force| force > 0.0)
@@ -155,6 +161,7 @@ impl<T: Real> From<Arc<Past<T>>> for Contacts<T> {
             past,
             elapsed: 0.0,
             softness: 0.0,
+
             mean_force: 0.0,
             phase: Progress::Settled,
             is_smoothed: false,

@@ -145,6 +145,7 @@ pub fn add_tangent<T: Real>(
         let force = along * point.borne;
         let rotation = |node: usize| values(&nodes.poses[node].rotation);
         if contacts.is_smoothed
+            && !point.is_pinned
             && surfaces.slide(point.key.faces[1]) > 0
             && surfaces.swept_sphere(point.key.faces[0]).is_some()
         {

@@ -5,16 +5,25 @@ use std::sync::Arc;
 use nalgebra::{Vector3, Vector6};
 
 use super::contact_point::{ContactPoint, Contacts, Past, find};
-use super::laws::penalty::knob;
 use super::laws::traction::Traction;
 use super::surfaces::Surfaces;
 use crate::contact::{forces, gradients, stencil};
 use crate::math::{Pose, Real};
 use crate::system::{Fit, Nodes};
 
+/// Joints hold a point whose overlap a solve changes by less than this fraction. It may be left with so many penalty depths.
+const UNMOVED: f64 = 1e-4;
+const SPARED: f64 = 10.0;
+/// Forces are of no use if what pulls, or is beyond friction's limit, exceeds this fraction of them.
+const DOUBTFUL: f64 = 0.1;
+/// Otherwise a solve leaves this fraction of the softness, but no less than the second of the way that it has moved the points.
+const HARDENING: f64 = 0.03;
+const TRAILING: f64 = 0.3;
+
 /// Starts an iteration at this time since the start of its step.
 pub fn begin<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, elapsed: f64) {
-    (contacts.elapsed, contacts.softness, contacts.phase) = (elapsed, knob(17), Progress::Starting);
+    (contacts.elapsed, contacts.softness, contacts.phase) = (elapsed, 0.0, Progress::Starting);
+    contacts.contact_points.iter_mut().for_each(|point| point.is_decided = false);
     // The feet of a body are redundant. From an even pressure, the updates leave one that varies linearly.
     for feet in contacts.contact_points.chunk_by_mut(|a, b| a.key.faces == b.key.faces) {
         let Some(body) = surfaces.rigid(feet[0].key.faces[0]) else { continue };
@@ -40,6 +49,42 @@ pub enum Progress {
     Settled,
 }
 
+/// A contact point's overlap and slip.
+type End = (f64, Vector3<f64>);
+
+/// Opens the points whose overlaps stay as they were, though their penalty is hard.
+fn spare<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, ends: &[End]) {
+    for (point, &(overlap, _)) in contacts.contact_points.iter_mut().zip(ends) {
+        let is_unmoved = point.traction.is_some() && (overlap - point.overlap).abs() < UNMOVED * overlap;
+        if is_unmoved && surfaces.is_hard(point) && overlap < SPARED * surfaces.depth(point) {
+            (point.spared, point.traction) = (overlap, None);
+        }
+    }
+}
+
+/// Sets the softness for the next solve. If the forces of this one are of no use, returns their fit.
+fn soften<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, ends: &[End]) -> Option<Fit> {
+    let (mut total, mut pulled, mut overloaded, mut moved) = (0.0, 0.0, 0.0, 0.0f64);
+    for (point, (overlap, slip)) in contacts.contact_points.iter().zip(ends) {
+        let Some(traction) = point.traction else { continue };
+        let force = traction.linearised(*overlap);
+        (total, pulled) = (total + force.max(0.0), pulled - force.min(0.0));
+        overloaded += if force > 0.0 { traction.overload(slip).min(force) } else { 0.0 };
+        moved = moved
+            .max((overlap - point.overlap).abs().max((slip - point.slip).norm()) / surfaces.depth(point));
+    }
+    if f64::max(pulled, overloaded) <= DOUBTFUL * total {
+        contacts.softness = (contacts.softness * HARDENING).max(contacts.softness.min(TRAILING * moved));
+    } else if contacts.softness < 1.0 && DOUBTFUL * pulled < total {
+        // Hard points pull and press in turn along a rod.
+        contacts.softness =
+            if contacts.softness > 0.0 { (contacts.softness / HARDENING).clamp(HARDENING, 1.0) } else { 1.0 };
+        (0..ends.len()).for_each(|index| rescale(surfaces, contacts, index));
+        return Some(Fit { excess: f64::MAX, total, pulled, missed: total });
+    }
+    None
+}
+
 /// Brings the multipliers to where an `increment` of the poses of the narrow phase leads, to first order.
 pub fn follow<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, increment: &[Vector6<T>]) -> Fit {
     let end = |(index, point): (usize, &ContactPoint)| {
@@ -49,34 +94,17 @@ pub fn follow<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, incre
             || gradients::slip_change(contacts, index, increment).unwrap_or(motion - point.normal * apart);
         (point.overlap - apart, if surfaces.rubs(point) { point.slip + change() } else { Vector3::zeros() })
     };
-    let ends: Vec<_> = contacts.contact_points.iter().enumerate().map(end).collect();
-    let (mut total, mut pulled, mut overloaded) = (0.0, 0.0, 0.0);
-    for (point, (overlap, slip)) in contacts.contact_points.iter().zip(&ends) {
-        let Some(traction) = point.traction else { continue };
-        let force = traction.linearised(*overlap);
-        (total, pulled) = (total + force.max(0.0), pulled - force.min(0.0));
-        overloaded += if force > 0.0 { traction.overload(slip).min(force) } else { 0.0 };
+    let ends: Vec<End> = contacts.contact_points.iter().enumerate().map(end).collect();
+    if contacts.softness < HARDENING * HARDENING {
+        spare(surfaces, contacts, &ends);
     }
-    let is_doubtful = pulled > knob(1) * total || overloaded > knob(4) * total;
-    if is_doubtful && contacts.softness < 1.0 && pulled < 10.0 * total {
-        // Hard points pull and press in turn along a rod, so these forces are of no use.
-        contacts.softness =
-            if contacts.softness > 0.0 { (contacts.softness / knob(0)).min(1.0) } else { 1.0 };
-        for index in 0..ends.len() {
-            rescale(surfaces, contacts, index);
-        }
-        if std::env::var_os("TR").is_some() {
-            eprint!("soften {:.0e}", contacts.softness);
-        }
-        return Fit { excess: f64::MAX, total, pulled, missed: total };
-    } else if !is_doubtful {
-        contacts.softness *= knob(0);
+    if let Some(fit) = soften(surfaces, contacts, &ends) {
+        return fit;
     }
-
     let mut fit = Fit::default();
     for (index, (overlap, slip)) in ends.into_iter().enumerate() {
         let point = &contacts.contact_points[index];
-        if point.traction.is_none() && overlap <= 0.0 {
+        if point.traction.is_none() && overlap <= 2.0 * point.spared {
             continue;
         }
         let terms = surfaces.terms(point);
@@ -96,23 +124,6 @@ pub fn follow<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, incre
         fit.missed += missed;
         contacts.contact_points[index].traction = next;
     }
-    if std::env::var_os("TR").is_some() {
-        eprint!(
-            "{} e {:.0e}",
-            contacts
-                .contact_points
-                .iter()
-                .take(90)
-                .map(|p| match p.traction {
-                    None => '.',
-                    Some(t) if t.force == 0.0 => 'o',
-                    Some(t) if t.is_sliding => 's',
-                    _ => '#',
-                })
-                .collect::<String>(),
-            contacts.softness
-        );
-    }
     fit
 }
 
@@ -124,25 +135,20 @@ pub(super) fn renew<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>)
         let point = &contacts.contact_points[index];
         let terms = surfaces.terms(point);
         let scales = (&terms, &contacts.penalty(surfaces, point, &terms));
-        let least =
-            if contacts.phase == Progress::Starting { -scales.1.allowance(0.0) } else { scales.1.noise };
+        let is_eager = contacts.phase == Progress::Starting && point.spared == 0.0;
+        let least = if is_eager { -scales.1.allowance(0.0) } else { 2.0 * point.spared + scales.1.noise };
         let traction = match point.traction.filter(|traction| traction.force > 0.0) {
             Some(Traction { force, overlap, direction, is_sliding, .. }) => {
                 let direction = direction - point.normal * point.normal.dot(&direction);
-                let was_sliding = is_sliding && contacts.phase != Progress::Starting;
-                let mut next =
-                    Traction::new(scales, (force, overlap), [direction, point.slip]).after(was_sliding);
-                if knob(12) > 0.0 && (contacts.phase != Progress::Starting || knob(16) > 0.0) {
-                    next.is_sliding &=
-                        is_sliding || (contacts.phase == Progress::Starting && direction.norm() > 0.999);
-                }
-                Some(next)
+                let next = Traction::new(scales, (force, overlap), [direction, point.slip]);
+                Some(if contacts.phase == Progress::Starting { next } else { next.still(is_sliding) })
             }
             // What is not finite closes too, so that it is noticed.
             None => (point.overlap > least || point.overlap.is_nan())
                 .then(|| Traction::closing(scales, point.slip)),
         };
         let point = &mut contacts.contact_points[index];
+        point.is_decided |= traction.is_some();
         (point.borne, point.traction) = (point.force(), traction);
     }
 }
@@ -157,9 +163,7 @@ fn rescale<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, index: u
         (force, overlap),
         [direction, slip],
     );
-    let traction = traction.after(is_sliding);
-    contacts.contact_points[index].traction =
-        Some(Traction { is_sliding: traction.is_sliding && (is_sliding || knob(12) == 0.0), ..traction });
+    contacts.contact_points[index].traction = Some(traction.still(is_sliding));
 }
 
 /// Sets the forces of soft laws to those at the poses of the narrow phase. Multipliers stay as they are.
@@ -206,7 +210,11 @@ pub fn differentiate<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>
 /// Makes `poses` the start of the next step, at this `time`.
 pub fn commit<T: Real>(contacts: &mut Contacts<T>, poses: &[Pose<T>], time: f64) {
     let mut past = Past::at(time, poses);
-    for (index, point) in contacts.contact_points.iter().enumerate().filter(|(_, point)| point.force() > 0.0)
+    for (index, point) in contacts
+        .contact_points
+        .iter()
+        .enumerate()
+        .filter(|(_, point)| point.force() > 0.0 || point.spared > 0.0)
     {
         let traction = point.traction.map(|traction| Traction { slip: Vector3::zeros(), ..traction });
         let wavering = point.wavering.rested();

@@ -33,7 +33,9 @@ pub(super) fn stencil<T: Real>(surfaces: &Surfaces<T>, contact_point: &ContactPo
     match &surfaces.faces[contact_point.key.faces[side]] {
         Face::Rigid(own) => own.node.map(|node| (node, Cubic([1.0, 0.0, 0.0, 0.0]))).into_iter().collect(),
         // A station that cannot slide needs no more than its own node, which keeps it to the block solver.
-        Face::SweptSphere(own) if side == 0 && surfaces.slide(contact_point.key.faces[1]) == 0 => {
+        Face::SweptSphere(own)
+            if side == 0 && (contact_point.is_pinned || surfaces.slide(contact_point.key.faces[1]) == 0) =>
+        {
             let weights = own.control_points[contact_point.key.station].weights.iter();
             weights.map(|&(node, weight)| (node, Cubic([weight, 0.0, 0.0, 0.0]))).collect()
         }

@@ -171,6 +171,11 @@ impl<T: Real> Surfaces<T> {
         Terms { law: &*pair.law, pairing: self.pairing(point.key), friction: pair.friction }
     }
 
+    /// A contact point's [penalty depth](Pairing::penalty_depth).
+    pub fn depth(&self, point: &ContactPoint) -> f64 {
+        self.pairing(point.key).penalty_depth().value()
+    }
+
     /// Whether a contact point may not overlap at all.
     pub fn is_hard(&self, point: &ContactPoint) -> bool {
         self.pairs[point.pair].law.is_rigid()

@@ -121,6 +121,14 @@ impl<T: Real> Discrete<T> {
             .unwrap_or_default()
     }
 
+    /// The element boundaries that rods need which wind onto something at `at`. Each later `round` looks twice as far ahead.
+    pub fn cuts_for_winding(&self, at: &Configuration<T>, round: usize) -> Vec<(usize, f64)> {
+        let mut cuts =
+            self.terms.contact.as_ref().map(|own| contact::winding_cuts(own, at, round)).unwrap_or_default();
+        cuts.retain(|&(segment, xi)| self.meshes()[segment].is_refinable && self.may_cut(segment, xi));
+        cuts
+    }
+
     /// The middle of each element of one component that may be divided, with its mesh.
     pub fn halving_cuts(&self, component: usize) -> Vec<(usize, f64)> {
         let mut cuts = Vec::new();

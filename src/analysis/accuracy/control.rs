@@ -40,7 +40,7 @@ const UNSTRAINED: f64 = 1e-6;
 /// A rod that starts bent may not move at all. So displacements are measured against at least this fraction of its bending.
 const HELD_BENT: f64 = 1e-5;
 /// The same for one that starts bent onto something. That start is only a guess, and may be a very good one.
-const GUESSED: f64 = 2e-2;
+const GUESSED: f64 = 0.1;
 /// What rests on a surface may not move either. Its displacements are measured against at least so many penalty depths.
 pub(crate) const RESTING: f64 = 250.0;
 /// Contact makes the error rough, so that margins are dear. This much of the aim's is given up.

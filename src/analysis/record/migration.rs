@@ -154,7 +154,7 @@ impl Old {
         lists.remove("memories");
         if let Some(numbers) = lists.get_mut("numbers") {
             let point = |old: &[f64; 32]| {
-                [&old[..9], &[0.0], &old[10..14], &[1.0, old[11]], &old[14..23], &old[29..]].concat()
+                [&old[..9], &[0.0; 2], &old[10..14], &[1.0, old[11]], &old[14..23], &old[29..]].concat()
             };
             *numbers = numbers.as_chunks().0.iter().flat_map(point).collect();
         }

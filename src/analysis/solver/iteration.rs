@@ -16,7 +16,9 @@ use crate::math::{Real, lift, values};
 use crate::system::{Condition, Configuration, Fit, Phase, twists_between};
 
 /// The most solves on one geometry.
-const PASSES: usize = 6;
+const PASSES: usize = 20;
+/// The iterations for a step in pseudo-time, which more damping mends sooner than more of them do.
+const FEW: usize = 12;
 
 impl<T: Real> Newton<T> {
     /// Iterates to a root, with the gauges as they are anchored.
@@ -36,8 +38,7 @@ impl<T: Real> Newton<T> {
         let is_smooth = region.is_none() && !may_yield && !system.properties.has_active_set;
         let mut reuse = Reuse::new(self.options.iteration == Iteration::Mixed && is_smooth);
         let mut patience = match &region {
-            // More damping mends a step in pseudo-time sooner than more iterations do.
-            Some(TrustRegion { forcing_term: ForcingTerm::PseudoTransient, .. }) => 2 * PASSES,
+            Some(TrustRegion { forcing_term: ForcingTerm::PseudoTransient, .. }) => FEW,
             // Each iteration may settle only one point that yields.
             None if may_yield => 3 * ITERATIONS,
             _ => ITERATIONS,
@@ -157,13 +158,7 @@ impl<T: Real> Newton<T> {
                 };
             }
             passes += 1;
-            if std::env::var_os("TR").is_some() {
-                eprintln!(
-                    "  t {:.4e} pass {passes} size {:.1e} excess {:.1e} total {:.3e} pulled {:.1e} missed {:.1e}",
-                    at.clock.time, size.whole, fit.excess, fit.total, fit.pulled, fit.missed
-                );
-            }
-            if passes as f64 == crate::contact::laws::penalty::knob(7) || is_fit(&fit) {
+            if passes == PASSES || is_fit(&fit) {
                 return Ok((size, fit));
             }
             self.regularised_residual(problem, at);

@@ -17,6 +17,8 @@ const STRIDE: f64 = 0.5;
 const UNSHRUNK: f64 = 0.7;
 /// The turns after which an iteration goes to and fro.
 const STALLED: usize = 4;
+/// One that still takes tiny increments after so many goes round a few points that open and close in turn.
+const CAUGHT: usize = 14;
 /// One that has turned back, and whose increments are below this, goes round a root.
 const CIRCLING: f64 = 3e-3;
 /// The least fraction of the forces in play that artificial damping has, the first, and the most.
@@ -59,6 +61,7 @@ pub(super) struct TrustRegion {
     /// How far the next may go.
     reach: f64,
     turns: usize,
+    count: usize,
     has_turned: bool,
 }
 
@@ -78,6 +81,7 @@ impl TrustRegion {
             taken: 0.0,
             reach: STRIDE,
             turns: 0,
+            count: 0,
             has_turned: false,
         }
     }
@@ -118,8 +122,10 @@ impl TrustRegion {
             let (shift, turn) = split(twist);
             shift.norm() <= system.component(system.layout.owner(node)).penalty_depth && turn.norm() <= NEAR
         };
-        let is_stalled = self.has_turned
-            && self.turns >= STALLED
+        self.count += 1;
+        let is_caught =
+            self.count > CAUGHT && fraction == 1.0 && fit.excess < LOOSE[1] && self.size < ROUGH * NEAR;
+        let is_stalled = (is_caught || (self.has_turned && self.turns >= STALLED))
             && self.damping == 0.0
             && fit.missed <= NEAR * fit.total
             && self.last.iter().enumerate().all(is_within_depths);

@@ -90,14 +90,18 @@ pub(super) fn solve_trial<T: Real>(
     branch: Branch,
 ) -> Result<(Control, f64)> {
     let has_friction = context.state.system.0.properties.sticks_and_slips;
-    let mut own = TrialRuns { fresh, branch, has_friction, costs: Vec::new() };
-    let mut fineness = own.enough_steps(context, 1.0)?;
+    let mut own = TrialRuns { fresh, branch, has_friction, costs: Vec::new(), winding: None };
+    // The run on the reference mesh has shorter steps too, and with friction it mostly finds both the mesh and the steps good.
+    let mut first = has_friction.then(|| own.first_with_friction(context)).transpose()?;
+    let is_good = first.as_ref().is_some_and(|first| first.excess <= 1.0 || first.excess >= UNJUDGED);
+    let mut fineness = if is_good { 1.0 } else { own.enough_steps(context, 1.0)? };
     loop {
         let mesh = context.state.system.0.layout.nodes();
         let control = refine(context, &mut |_| Ok(()), |context, _| {
-            context.count(Mechanism::ReferenceSolution);
-            let mut judgement =
-                own.with_companion(context, &context.state.system().reference()?, fineness)?;
+            let mut judgement = first
+                .take()
+                .filter(|_| fineness == 1.0)
+                .map_or_else(|| own.with_reference(context, fineness), Ok)?;
             if judgement.excess < BROKEN_OFF && !own.may_spend(1.0) {
                 judgement.cuts.clear();
             }
@@ -121,6 +125,8 @@ struct TrialRuns<'a> {
     has_friction: bool,
     /// The iterations times nodes of each so far.
     costs: Vec<f64>,
+    /// While a path is broken off where a rod winds too tightly for its nodes: how often that has happened, and the mesh that mends it.
+    winding: Option<(usize, Vec<(usize, f64)>)>,
 }
 
 impl TrialRuns<'_> {
@@ -145,6 +151,30 @@ impl TrialRuns<'_> {
         Ok(fineness)
     }
 
+    /// The first judgement, of a mesh on which no rod winds too tightly. Friction would jam there, and no error could be told.
+    fn first_with_friction<T: Real>(&mut self, context: &mut Context<T>) -> Result<Judgement<Control>> {
+        for round in 0.. {
+            self.winding = context.state.system.0.is_refinable().then_some((round, Vec::new()));
+            let judgement = self.with_reference(context, 1.0)?;
+            let Some((_, cuts)) = self.winding.take().filter(|(_, cuts)| !cuts.is_empty()) else {
+                return Ok(judgement);
+            };
+            let finer = context.state.system.with_cuts(&cuts)?;
+            self.costs.clear();
+            if finer.unknowns() == context.state.system.unknowns() {
+                break;
+            }
+            context.count(Mechanism::MeshRefinement);
+            context.move_to(at_rest(&finer));
+        }
+        self.with_reference(context, 1.0)
+    }
+
+    fn with_reference<T: Real>(&mut self, context: &Context<T>, fineness: f64) -> Result<Judgement<Control>> {
+        context.count(Mechanism::ReferenceSolution);
+        self.with_companion(context, &context.state.system().reference()?, fineness)
+    }
+
     /// Follows the path as far as the context's mesh bears the load, with one on `other` beside it.
     fn with_companion<T: Real>(
         &mut self,
@@ -155,7 +185,16 @@ impl TrialRuns<'_> {
         let (mut pairs, mut verdict) = (Vec::new(), None);
         if let Some(mut coarse) = Follower::new(context, context.state.system(), self.branch, fineness)? {
             let mut fine = Follower::new(context, other, self.branch, 2.0 * fineness)?;
-            pairs = side_by_side(&mut coarse, &mut fine)?;
+            let mut is_too_coarse = |state: &State<T>| {
+                self.winding.as_mut().is_some_and(|(round, cuts)| {
+                    *cuts = state.system.0.cuts_for_winding(&state.configuration, *round);
+                    !cuts.is_empty()
+                })
+            };
+            pairs = side_by_side(&mut coarse, &mut fine, &mut is_too_coarse)?;
+            if is_too_coarse(&coarse.context.state) {
+                return Ok(Judgement { outcome: self.fresh.clone(), excess: BROKEN_OFF, cuts: Vec::new() });
+            }
             if self.has_friction {
                 let is_judged = pairs.last().is_some_and(|pair| pair.1.is_some());
                 verdict = outlast(&mut coarse, fine.as_mut().filter(|_| is_judged))?;
@@ -182,7 +221,11 @@ impl TrialRuns<'_> {
 type Pair<T> = (State<T>, Option<State<T>>);
 
 /// Takes both paths on until either ends. Returns the states that are to be judged.
-fn side_by_side<T: Real>(coarse: &mut Follower<T>, fine: &mut Option<Follower<T>>) -> Result<Vec<Pair<T>>> {
+fn side_by_side<T: Real>(
+    coarse: &mut Follower<T>,
+    fine: &mut Option<Follower<T>>,
+    must_end: &mut dyn FnMut(&State<T>) -> bool,
+) -> Result<Vec<Pair<T>>> {
     let (mut pairs, mut from, mut judged) = (Vec::new(), 0.0, -GAP);
     for _ in 0..STEPS * (1 + coarse.context.state.system.0.histories.loads.len()) {
         let to = coarse.context.state.time();
@@ -194,7 +237,7 @@ fn side_by_side<T: Real>(coarse: &mut Follower<T>, fine: &mut Option<Follower<T>
             judged = to;
         }
         from = to;
-        if is_last || coarse.step(1.0, LONGEST)?.is_none() {
+        if is_last || must_end(&coarse.context.state) || coarse.step(1.0, LONGEST)?.is_none() {
             break;
         }
     }

@@ -58,9 +58,7 @@ fn prestress<T: Real>(context: &mut Context<T>, guide: &mut Guide, is_loaded: bo
     };
     let [has_stretch, has_bending] = context.state.system.0.misfits();
     let is_at_once = has_bending && context.state.system.0.is_unilateral;
-    let is_strung_first = has_stretch
-        && !(is_at_once && crate::contact::laws::penalty::knob(18) > 0.0)
-        && !is_held_by_loads(context);
+    let is_strung_first = has_stretch && !is_at_once && !is_held_by_loads(context);
     context.state = prestressed(&context.state, f64::from(!has_stretch), f64::from(!has_bending));
     context.newton.system.clone_from(&context.state.system);
     settle(context, guide)?;

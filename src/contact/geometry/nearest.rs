@@ -197,6 +197,8 @@ impl Nearest {
             let spot = lay.spot(self.places[0] + step);
             view(&spot, self.places[1] + self.view.rate * step).distance - spot.radius.0[0]
         };
-        ramp(self.curvature.min((gap(width) + gap(-width) - 2.0 * self.gap) / width.powi(2)))
+        // At the end of a line it opens to one side only.
+        let sides = gap(2.0 * width).min(gap(-2.0 * width)) - self.gap;
+        ramp(self.curvature.min((gap(width) + gap(-width) - 2.0 * self.gap).min(sides) / width.powi(2)))
     }
 }

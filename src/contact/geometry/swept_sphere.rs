@@ -30,6 +30,8 @@ pub(crate) struct ControlPoint<T> {
     /// The reference length from one node to the next.
     pub spacing: T,
     pub bending: T,
+    /// Whether a joint holds it. Were it to slide a little away from there, its force would have next to no lever.
+    pub is_joined: bool,
 }
 
 pub(crate) struct SweptSphere<T> {

@@ -1,40 +1,17 @@
 //! The penalty of the augmented Lagrangian, which decides how fast the multipliers converge, and not what they converge to.
 //!
-//! It follows the error of the iteration, as in stabilised SQP (Wright, 1998). Far from the root, contact is soft, so that whole
-//! stretches of a rod can open or slip in one solve. Near it, contact is all but rigid, and redundant points still share their load.
+//! Contact starts all but rigid, and redundant points still share their load. Where that gives forces of no use it is softened, so that
+//! whole stretches of a rod can open or slip in one solve, and hardened again with the error, as in stabilised SQP (Wright, 1998).
 
 use super::normal::{AnyContactLaw, Pairing};
 use crate::math::Real;
 
-pub(crate) fn knob(i: usize) -> f64 {
-    static K: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
-        [
-            ("K0", 0.03),
-            ("K1", 0.1),
-            ("K2", 1e-9),
-            ("K3", 1e6),
-            ("K4", 0.1),
-            ("K5", 10.0),
-            ("K6", 1.0),
-            ("K7", 20.0),
-            ("K8", 1.0),
-            ("K9", 1.0),
-            ("K10", 3.0),
-            ("K11", 1.0),
-            ("K12", 1.0),
-            ("K13", 128.0),
-            ("K14", 1.5),
-            ("K15", 1.0),
-            ("K16", 0.0),
-            ("K17", 0.0),
-            ("K18", 1.0),
-        ]
-        .iter()
-        .map(|(n, d)| std::env::var(n).map_or(*d, |v| v.parse().unwrap()))
-        .collect()
-    });
-    K[i]
-}
+/// The overlap or the slip that is left at a root, as a fraction of the part's length.
+pub(crate) const TOLERANCE: f64 = 3e-10;
+/// In a time step, the penalty is at least so many times m/h² while it is soft, and at the root.
+const OVER_INERTIA: [f64; 2] = [10.0, 1e6];
+/// Softened friction gives way this many times further than the surface does.
+const SUPPLE: f64 = 30.0;
 
 /// What a contact point's force depends on, beside its geometry.
 pub(crate) struct Terms<'a, T: Real> {
@@ -62,18 +39,19 @@ pub(crate) struct Penalty {
 impl Penalty {
     /// The stiffness at the root.
     fn hardest(&self, force: f64) -> f64 {
-        (force + self.force) / self.tolerance + knob(3) * self.inertia
+        (force + self.force) / self.tolerance + OVER_INERTIA[1] * self.inertia
     }
 
     /// The stiffness of a point that bears `force`.
     pub fn stiffness(&self, force: f64) -> f64 {
-        let compliance = self.softness / (force + self.force + knob(5) * self.inertia * self.softness);
+        let compliance =
+            self.softness / (force + self.force + OVER_INERTIA[0] * self.inertia * self.softness);
         (compliance + self.hardest(force).recip()).recip()
     }
 
     /// The slip over which friction rises to its `limit`.
     pub fn reach(&self, force: f64, limit: f64) -> f64 {
-        knob(6) * self.softness + (limit / self.hardest(force)).max(1e2 * self.noise)
+        SUPPLE * self.softness + (limit / self.hardest(force)).max(1e2 * self.noise)
     }
 
     /// The overlap or the slip that a point with this `force` may be left with.

@@ -5,13 +5,18 @@
 
 use nalgebra::{Matrix3, Vector3, Vector4};
 
-use super::penalty::{Penalty, Terms, knob};
+use super::penalty::{Penalty, Terms};
 use crate::math::{Real, lift, norm, values};
 
 /// A point stays sliding or sticking until its trial direction is this far beyond the limit, which round-off cannot bring about.
 const HYSTERESIS: f64 = 1e-2;
 /// Friction that is this near to its limit has reached it, but for the error of its iterate.
 const AT_LIMIT: f64 = 0.999;
+
+/// A point that has just closed resists slip as if it bore this fraction of a typical force.
+const LIGHT: f64 = 0.2;
+/// A slip that turns back, by up to about this many times what it was, is taken to stick.
+const RETURN: f64 = 3.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Traction {
@@ -58,11 +63,13 @@ impl Traction {
     /// One that has just closed, and has no force yet.
     pub fn closing<T: Real>(scales: (&Terms<T>, &Penalty), slip: Vector3<f64>) -> Self {
         let point = Self::new(scales, (0.0, 0.0), [Vector3::zeros(), slip]);
-        if point.is_sliding && knob(11) > 0.0 {
-            Self { direction: slip.normalize(), bearing: point.bearing * knob(11), ..point }
-        } else {
-            point
-        }
+        let direction = if point.is_sliding { slip.normalize() } else { point.direction };
+        Self { direction, bearing: point.bearing * LIGHT, ..point }
+    }
+
+    /// The same, where a point that sticks does so until an increment overloads it. Its slip is only an error of the iteration.
+    pub fn still(self, was_sliding: bool) -> Self {
+        Self { is_sliding: was_sliding && self.after(true).is_sliding, ..self }
     }
 
     pub fn linearised(&self, overlap: f64) -> f64 {
@@ -148,7 +155,7 @@ impl Traction {
         let mut next = Self::new(scales, (force, self.overlap), [direction, slip])
             .after(turned.norm() > 1.0 || self.is_sliding);
         if self.is_sliding
-            && (direction + slip / (knob(10) * self.slip.norm()).max(next.reach)).norm() < 1.0 - HYSTERESIS
+            && (direction + slip / (RETURN * self.slip.norm()).max(next.reach)).norm() < 1.0 - HYSTERESIS
         {
             next.is_sliding = false;
         }

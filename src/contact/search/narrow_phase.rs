@@ -6,7 +6,7 @@ use super::broad_phase::BroadPhase;
 use crate::contact::contact_point::{ContactPoint, Contacts, Key, find};
 use crate::contact::geometry::nearest::{Nearest, Tether, View, slide, view_of_rigid, view_of_swept_sphere};
 use crate::contact::geometry::rigid::Rigid;
-use crate::contact::geometry::swept_sphere::{Lay, Spot};
+use crate::contact::geometry::swept_sphere::{Lay, SLIDE, Spot};
 use crate::contact::geometry::wavering::Wavering;
 use crate::contact::gradients::Cache;
 use crate::contact::progress::{self, Progress};
@@ -60,7 +60,9 @@ pub fn run<T: Real>(
     }
     parallel::for_each(contact_points.len(), contact_points.chunks_mut(JOB), |job| {
         for contact_point in job {
-            place(surfaces, contact_point, &lays, &contacts.detected, contacts.phase == Progress::Circling);
+            if let Some(search) = Search::new(surfaces, contact_point.key, &lays, &contacts.detected) {
+                search.place(contact_point, contacts);
+            }
             let (_, found) = stencil::measure(surfaces, contact_point, contacts, nodes);
             (contact_point.overlap, contact_point.normal, contact_point.slip) =
                 (found.overlap.value(), values(&found.normal), values(&found.slip));
@@ -126,48 +128,6 @@ fn descend<T: Real>(
     (!surfaces.is_excluded(key, other)).then_some((key, other))
 }
 
-/// Slides a station to where it touches, or holds it.
-fn place<T: Real>(
-    surfaces: &Surfaces<T>,
-    point: &mut ContactPoint,
-    lays: &[Option<Lay<T>>],
-    poses: &[Pose],
-    is_circling: bool,
-) {
-    let Some(search) = Search::new(surfaces, point.key, lays, poses) else { return };
-    let (mut wavering, before) =
-        (if point.traction.is_some() { point.wavering } else { Wavering::default() }, point.places);
-    let held = |point: &ContactPoint, wavering: &Wavering, places: [f64; 2]| {
-        search.nearest(point, places, wavering.holds()).filter(|found| wavering.allows(found.tilts))
-    };
-    let kept = wavering.is_held.then(|| held(point, &wavering, before)).flatten();
-    wavering.is_held = kept.is_some();
-    let Some(mut found) = kept.or_else(|| search.nearest(point, before, [false; 2])) else { return };
-    if !is_circling && !wavering.is_held {
-        let freedom = search.freedom(point, &found) * crate::contact::laws::penalty::knob(9);
-        let change = (freedom - point.freedom).abs();
-        if change > FICKLE || (change > 0.0 && freedom == 1.0) {
-            point.freedom = freedom;
-            found = search.nearest(point, found.places, [false; 2]).unwrap_or(found);
-        }
-    }
-    let step = |side: usize| {
-        let rod = surfaces.swept_sphere(point.key.faces[side]);
-        (found.places[side] - before[side])
-            / rod.map_or(1.0, |rod| rod.station_width(rod.nearest_station(before[side])))
-    };
-    if is_circling
-        && wavering.note(Vector2::new(step(0), step(1)))
-        && wavering.holds()[0]
-        && let Some(between) =
-            held(point, &wavering, [0, 1].map(|side| before[side].midpoint(found.places[side])))
-    {
-        (found, wavering.is_held) = (between, true);
-    }
-    (point.places, point.slack, point.yielding, point.wavering) =
-        (found.places, found.slack, found.yielding, wavering);
-}
-
 /// A rod whose stations slide, and the face that they meet.
 struct Search<'a, T: Real> {
     surfaces: &'a Surfaces<T>,
@@ -205,6 +165,67 @@ impl<'a, T: Real> Search<'a, T> {
             }
         };
         Some(Self { surfaces, lay, other })
+    }
+
+    /// Slides a station to where it touches, or holds it.
+    fn place(&self, point: &mut ContactPoint, contacts: &Contacts<T>) {
+        let is_circling = contacts.phase == Progress::Circling;
+        let (mut wavering, before) =
+            (if point.traction.is_some() { point.wavering } else { Wavering::default() }, point.places);
+        let held = |point: &ContactPoint, wavering: &Wavering, places: [f64; 2]| {
+            self.nearest(point, places, wavering.holds()).filter(|found| wavering.allows(found.tilts))
+        };
+        let kept = wavering.is_held.then(|| held(point, &wavering, before)).flatten();
+        wavering.is_held = kept.is_some();
+        let may_change = !is_circling && !wavering.is_held && !point.is_decided;
+        if (point.is_pinned && !may_change)
+            || (may_change && self.must_pin(point.key, &contacts.past.contact_points))
+        {
+            return self.pin(point);
+        }
+        let Some(mut found) = kept.or_else(|| self.nearest(point, before, [false; 2])) else { return };
+        if may_change {
+            let freedom = self.freedom(point, &found);
+            let change = (freedom - point.freedom).abs();
+            if freedom < FICKLE && matches!(self.other, Other::Rigid(..)) {
+                return self.pin(point);
+            } else if change > FICKLE || (change > 0.0 && freedom == 1.0) {
+                point.freedom = freedom;
+                found = self.nearest(point, found.places, [false; 2]).unwrap_or(found);
+            }
+        }
+        let step = |side: usize| {
+            let rod = self.surfaces.swept_sphere(point.key.faces[side]);
+            (found.places[side] - before[side])
+                / rod.map_or(1.0, |rod| rod.station_width(rod.nearest_station(before[side])))
+        };
+        if is_circling
+            && wavering.note(Vector2::new(step(0), step(1)))
+            && wavering.holds()[0]
+            && let Some(between) =
+                held(point, &wavering, [0, 1].map(|side| before[side].midpoint(found.places[side])))
+        {
+            (found, wavering.is_held) = (between, true);
+        }
+        (point.places, point.slack, point.yielding) = (found.places, found.slack, found.yielding);
+        (point.wavering, point.is_pinned) = (wavering, false);
+    }
+
+    /// Whether a station meets a rigid face at a joint, or beside a line that has touched it in the `past`.
+    fn must_pin(&self, Key { faces, station }: Key, past: &[ContactPoint]) -> bool {
+        let [first, last] =
+            self.lay.swept_sphere.around(station, 2 * SLIDE).map(|station| Key { faces, station });
+        let near =
+            past[past.partition_point(|own| own.key < first)..].iter().take_while(|own| own.key <= last);
+        let is_on_line = near.filter(|own| own.is_pinned && own.force() > 0.0).count() > 1;
+        matches!(self.other, Other::Rigid(..))
+            && (is_on_line || self.lay.swept_sphere.control_points[station].is_joined)
+    }
+
+    /// Keeps a station at its node. Those of a line would otherwise slide into the dips between nodes, and hold the same place twice.
+    fn pin(&self, point: &mut ContactPoint) {
+        (point.places[0], point.is_pinned) = (self.lay.swept_sphere.places[point.key.station], true);
+        (point.freedom, point.slack, point.yielding, point.wavering) = Default::default();
     }
 
     /// The other face from a `spot`. On a rod the search goes from a `start`, unless it is `held` at one ξ.

@@ -14,6 +14,7 @@ use crate::contact::laws::normal::PENALTY_DEPTH;
 use crate::contact::{Bulk, Face, Pair, Surfaces};
 use crate::error::{Error, Result, foreign, not_negative, positive, require};
 use crate::math::{Real, norm, values};
+use crate::model::rod::division::SHORTEST;
 use crate::model::{Contact, Model, Surface};
 use crate::system::{Builder, Part};
 use crate::terms::joints::Link;
@@ -151,6 +152,8 @@ impl<T: Real> Hosts<'_, T> {
         let radius = |xi: f64| {
             rod.radius_at(xi.clamp(ends[0], ends[1])).ok_or_else(|| Error::invalid("contact_radius", reason))
         };
+        let sites = self.links.iter().flat_map(|link| &link.sites);
+        let joined: Vec<f64> = sites.filter(|site| site.part == Some(segment)).map(|site| site.xi).collect();
         let control_point = |xi: f64| {
             let (site, e) = (self.rods.site(segment, xi), mesh.locate(xi).0);
             let length: T = mesh.lengths(e).iter().copied().sum();
@@ -177,6 +180,7 @@ impl<T: Real> Hosts<'_, T> {
                 radius: [here * cosine, slope * cosine],
                 spacing: length / mesh.chain.stride as f64,
                 bending,
+                is_joined: joined.iter().any(|place| (place - xi).abs() < SHORTEST),
             })
         };
         let swept_sphere =

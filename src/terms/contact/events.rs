@@ -1,6 +1,6 @@
 //! The events of contact: impact, lift-off, stick and slip.
 //!
-//! What happens to two faces as a whole is located. A rod that lands or stops station by station has an event in every step, which
+//! What happens to two faces as a whole is located. A rod that lands or stops station by station, or in a heap, has an event in every step, which
 //! is passed where it falls.
 
 use nalgebra::{Vector3, Vector6};
@@ -31,6 +31,8 @@ struct Step<'a, T: Real> {
     velocities: Vec<Vector6<T>>,
     accelerations: Vec<Vector6<T>>,
     twists: Vec<Vector6<f64>>,
+    /// How many faces each rod touched then.
+    partners: Vec<usize>,
 }
 
 pub(super) fn event<T: Real>(
@@ -40,7 +42,17 @@ pub(super) fn event<T: Real>(
 ) -> Option<Event<T>> {
     let contacts = touching.contacts(at)?;
     let blocks = |flat: &[T]| flat.as_chunks::<6>().0.iter().map(|&block| Vector6::from(block)).collect();
+    let mut partners = vec![0; touching.owners.len()];
+    for points in contacts.past.contact_points.chunk_by(|a, b| a.key.faces == b.key.faces) {
+        let [a, b] = points[0].key.faces;
+        for face in
+            [a].into_iter().chain((a != b).then_some(b)).filter(|&face| touching.segment(face).is_some())
+        {
+            partners[face] += usize::from(points.iter().any(|point| point.force() > 0.0));
+        }
+    }
     let step = Step {
+        partners,
         touching,
         contacts,
         length: start.step,
@@ -81,6 +93,13 @@ impl<T: Real> Step<'_, T> {
         stencil::relative_motion(self.surfaces(), point, &self.contacts.detected, twists)
     }
 
+    /// Whether no rod of two faces has touched anything else.
+    fn is_alone(&self, faces: [usize; 2]) -> bool {
+        let own = usize::from(between(&self.contacts.past.contact_points, faces).next().is_some());
+        self.surfaces().swept_sphere(faces[0]).is_none()
+            || faces.iter().all(|&face| self.partners[face] <= own)
+    }
+
     /// The least motion of a point's sides against each other that counts in this step.
     fn least_motion(&self, point: &ContactPoint) -> f64 {
         let nodes = point.key.faces.into_iter().flat_map(|face| self.touching.owners[face].nodes.clone());
@@ -118,10 +137,7 @@ impl<T: Real> Step<'_, T> {
                     + time
             });
             let event = Event {
-                is_located: !is_rod
-                    || (before == 0.0
-                        && (crate::contact::laws::penalty::knob(15) > 0.0
-                            || self.contacts.past.contact_points.is_empty())),
+                is_located: !is_rod || (before == 0.0 && self.is_alone(faces)),
                 instant,
                 ..Event::new(Jump::Velocity)
             };
@@ -148,7 +164,7 @@ impl<T: Real> Step<'_, T> {
         }
         let speed: f64 = stopped.iter().map(|point| point.0 * point.1).sum();
         let braking: f64 = stopped.iter().map(|point| point.0 * point.2).sum();
-        let is_located = force > SEIZED[1] * total(points);
+        let is_located = force > SEIZED[1] * total(points) && self.is_alone(points[0].key.faces);
         Some(Event {
             is_located,
             instant: time_to_go(speed, braking, 0.0).map(T::from),
@@ -168,7 +184,8 @@ impl<T: Real> Step<'_, T> {
     fn lift_off(&self) -> Option<Event<T>> {
         let mut by_faces = self.contacts.past.contact_points.chunk_by(|a, b| a.key.faces == b.key.faces);
         let has_parted = |points: &[ContactPoint]| {
-            between(&self.contacts.contact_points, points[0].key.faces).next().is_none()
+            points.iter().any(|point| point.force() > 0.0)
+                && between(&self.contacts.contact_points, points[0].key.faces).next().is_none()
         };
         by_faces.any(has_parted).then(|| Event::new(Jump::Slope))
     }

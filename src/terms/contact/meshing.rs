@@ -2,7 +2,8 @@
 
 use super::set::Touching;
 use crate::contact::zones::zones;
-use crate::math::Real;
+use crate::contact::{ContactPoint, Contacts};
+use crate::math::{Real, values};
 use crate::model::Rod;
 use crate::system::Configuration;
 use crate::terms::rods::Mesh;
@@ -53,6 +54,45 @@ pub(crate) fn self_contact_cuts<T: Real>(touching: &Touching<T>) -> Vec<(usize, 
         all.extend((0..mesh.chain.elements).flat_map(|e| cuts(touching, segment, e, wanted)));
     }
     all
+}
+
+/// New element boundaries round the place where a rod turns most between the nodes that lie on an obstacle or a body, if that is too much.
+pub(crate) fn winding_cuts<T: Real>(
+    touching: &Touching<T>,
+    at: &Configuration<T>,
+    round: usize,
+) -> Vec<(usize, f64)> {
+    /// The most that it may turn at a node, and what is aimed at, in radians.
+    const TURNS: [f64; 2] = [0.4, 0.2];
+    /// The nodes to either side that the first round provides for.
+    const AHEAD: f64 = 64.0;
+    let turn = |(point, _): (&ContactPoint, _)| {
+        let segment = touching
+            .segment(point.key.faces[0])
+            .filter(|_| touching.surfaces.rigid(point.key.faces[1]).is_some())?;
+        let (mesh, station) = (&touching.rods.meshes[segment], point.key.station);
+        let poses = at.poses[mesh.nodes()].get(station.checked_sub(1)?..station + 2)?;
+        let [before, after] = [0, 1].map(|i| values(&(poses[i + 1].position - poses[i].position)));
+        let curvature = before.angle(&after) / before.norm().midpoint(after.norm());
+        // The nodes that come next will turn as much for their length.
+        let near = station.saturating_sub(2)..(station + 3).min(mesh.nodes().len());
+        let chords = at.poses[mesh.nodes()][near]
+            .windows(2)
+            .map(|pair| values(&(pair[1].position - pair[0].position)).norm());
+        let chord = chords.fold(0.0, f64::max);
+        Some((curvature * chord, chord, segment, point.places[0]))
+    };
+    let all = touching.contacts(at).into_iter().flat_map(Contacts::closed).filter_map(turn);
+    let Some((turn, chord, segment, xi)) =
+        all.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|worst| worst.0 > TURNS[0])
+    else {
+        return Vec::new();
+    };
+    let (mesh, wanted) = (&touching.rods.meshes[segment], chord * TURNS[1] / turn);
+    let reach = AHEAD * 2f64.powi(round as i32) * wanted / mesh.length().value();
+    let near = (0..mesh.chain.elements)
+        .filter(|&e| mesh.boundaries[e] < xi + reach && mesh.boundaries[e + 1] > xi - reach);
+    near.flat_map(|e| cuts(touching, segment, e, wanted)).collect()
 }
 
 /// New element boundaries that tell where a rod lifts off a surface, which its modes need far more closely than its shape.

@@ -17,6 +17,7 @@ fn numbers<'a>(contact_point: &'a mut ContactPoint, traction: &'a mut Traction) 
         levers: [first, second],
         borne,
         freedom,
+        spared,
         wavering,
         ..
     } = contact_point;
@@ -26,6 +27,7 @@ fn numbers<'a>(contact_point: &'a mut ContactPoint, traction: &'a mut Traction) 
         overlap,
         borne,
         freedom,
+        spared,
         &mut wavering.turns,
         &mut traction.force,
         &mut traction.overlap,
@@ -53,7 +55,8 @@ pub(super) fn save<T: Real>(past: &Past<T>, lists: &mut BTreeMap<String, Vec<f64
                 contact_point.key.faces[1],
                 contact_point.key.station,
                 usize::from(contact_point.wavering.is_held)
-                    + 2 * usize::from(contact_point.traction.is_some_and(|traction| traction.is_sliding)),
+                    + 2 * usize::from(contact_point.traction.is_some_and(|traction| traction.is_sliding))
+                    + 4 * usize::from(contact_point.is_pinned),
             ]
             .map(|i| i as f64),
         );
@@ -103,7 +106,8 @@ pub(super) fn restore<T: Real>(
         for number in numbers(&mut contact_point, &mut traction) {
             *number = *all.next()?;
         }
-        (contact_point.wavering.is_held, traction.is_sliding) = (flags & 1 > 0, flags & 2 > 0);
+        [contact_point.wavering.is_held, traction.is_sliding, contact_point.is_pinned] =
+            [1, 2, 4].map(|bit| flags & bit > 0);
         contact_point.traction = (traction.stiffness > 0.0).then_some(traction);
         past.contact_points.push(contact_point);
     }

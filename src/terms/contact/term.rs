@@ -204,8 +204,7 @@ impl<T: Real> Unilateral<T> for Touching<T> {
         match condition {
             Condition::Active => contacts.closed().next().is_some(),
             Condition::Imminent => contacts.contact_points.iter().any(|contact_point| {
-                contact_point.force() == 0.0
-                    && contact_point.overlap > -surfaces.pairing(contact_point.key).penalty_depth().value()
+                contact_point.force() == 0.0 && contact_point.overlap > -surfaces.depth(contact_point)
             }),
             Condition::Violated => contacts.closed().any(|(_, traction)| traction.force == 0.0),
             Condition::Indeterminate => progress::may_slither(surfaces, contacts),

@@ -89,11 +89,18 @@ pub(crate) fn carry<T: Real>(
     let directions = |(mesh, acting, cable): (&Mesh<T>, &Acting<T>, &Cable<T>)| {
         let (from, before, coarse) = rubbing(old).find(|(_, own, _)| own.index == acting.index)?;
         let gates = &before.memory(&at.nodal())?.gates;
-        let places: Vec<f64> =
-            (0..coarse.cells()).map(|cell| from.point_place(coarse.first + coarse.middle(cell))).collect();
+        let [old_ends, ends] = [(from, coarse), (mesh, cable)].map(|(mesh, cable)| {
+            let middles = (0..cable.cells()).map(|cell| mesh.point_place(cable.first + cable.middle(cell)));
+            [mesh.boundaries[cable.first / mesh.rule.len()]].into_iter().chain(middles).collect::<Vec<_>>()
+        });
+        // The mean over a gate's legs keeps the tension beyond them.
         let direction = |cell: usize| {
-            let xi = mesh.point_place(cable.first + cable.middle(cell));
-            gates.get(places.partition_point(|&own| own < xi)).or(gates.last()).map(|gate| gate.direction)
+            let (mut sum, last) = (T::zero(), gates.last()?.direction);
+            for (gate, old) in gates.iter().zip(old_ends.windows(2)) {
+                sum +=
+                    (gate.direction - last) * (old[1].min(ends[cell + 1]) - old[0].max(ends[cell])).max(0.0);
+            }
+            Some(last + sum / (ends[cell + 1] - ends[cell]))
         };
         Some((acting.index, (0..cable.cells()).map(direction).collect::<Option<_>>()?))
     };

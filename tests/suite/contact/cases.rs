@@ -13,7 +13,6 @@ use cosserat::analysis::WarningKind;
 #[track_caller]
 fn assert_apart(state: &State, contact: ContactId, diameter: f64) {
     let found = state.contact(contact).unwrap();
-    println!("overlap {:e}", found.overlap / diameter);
     assert!(found.pressing > 0.0 && found.overlap < 0.01 * diameter, "{found:?}");
 }
 

@@ -15,7 +15,7 @@ use crate::math::{Real, vanishes};
 use crate::system::{Assembly, Condition, Configuration, Event, Jump, Phase, StepStart};
 
 /// The fraction of a step to which an event is located.
-const BRIEF: f64 = 1.0 / 128.0;
+const BRIEF: f64 = 1.0 / 32.0;
 /// The most that the normal of an impact may turn in its step, in radians. The velocities after it are off by about that fraction.
 const SWING: f64 = 0.01;
 /// The fraction of the reported step below which none is cut for an event.
@@ -63,9 +63,7 @@ impl<T: Real> TimePath<T> {
         else {
             return false;
         };
-        let brief = (self.timing.stride().step() / crate::contact::laws::penalty::knob(13))
-            .min(h * SWING / event.turn)
-            .max(shortest);
+        let brief = (BRIEF * self.timing.stride().step()).min(h * SWING / event.turn).max(shortest);
         if event.is_located && h > 2.0 * brief {
             self.narrow(&event, [from, time], brief);
             return true;

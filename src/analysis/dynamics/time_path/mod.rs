@@ -43,6 +43,8 @@ const FAILURES: usize = 40;
 /// The steps for which a failed one is remembered, and a start or a jump.
 const AFTER_FAILURE: usize = 24;
 const AFTER_RESTART: usize = 6;
+/// By how much a short step grows meanwhile, and otherwise.
+const GROWTH: [f64; 2] = [1.5, 3.0];
 /// A step is not shortened below this share for the energy that it makes.
 const SHORTENED: f64 = 0.01;
 /// A change of velocities matters if it changes the kinetic energy by this fraction, which that of a massless rod does not.
@@ -221,10 +223,8 @@ impl<T: Real> TimePath<T> {
                 }
             }
             None => {
-                self.step =
-                    (if self.after_failure > 0 { 1.5 } else { crate::contact::laws::penalty::knob(14) }
-                        * self.step)
-                        .min(self.timing.stride().step())
+                self.step = (if self.after_failure > 0 { GROWTH[0] } else { GROWTH[1] } * self.step)
+                    .min(self.timing.stride().step())
             }
         }
         end.time = to;

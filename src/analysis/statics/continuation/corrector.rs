@@ -15,6 +15,8 @@ use crate::system::{Weights, largest_turn};
 
 /// A step that turns less than this is not too long, however many tangents it took.
 pub(super) const TINY_TURN: f64 = 1e-2;
+/// The error that may remain with contact, in part lengths and radians. It is about that of the gaps.
+const TOUCHING: f64 = 1e-9;
 
 impl<T: Real> Tracer<'_, T> {
     /// `state` under the loads and in the model of another level.
@@ -64,7 +66,13 @@ impl<T: Real> Tracer<'_, T> {
         forecast.set(trial);
         // A state on the way needs only the accuracy from which the next is predicted well.
         let may_slacken = is_interim && !system.is_path_dependent() && !system.is_unilateral;
-        let slack = if may_slacken { SHORT[0] * largest_turn(&at.poses, &trial.poses) } else { 0.0 };
+        let slack = if may_slacken {
+            SHORT[0] * largest_turn(&at.poses, &trial.poses)
+        } else if system.is_unilateral {
+            TOUCHING
+        } else {
+            0.0
+        };
         let tangents = newton.iterate(&mut StepFrom { poses: &at.poses, slack }, trial)?;
         let turn = largest_turn(&at.poses, &trial.poses);
         if turn > convergence::TURN {
@@ -85,8 +93,20 @@ impl<T: Real> Tracer<'_, T> {
         } else {
             TURN
         };
-        let least = if turn < TINY_TURN { GROWTH[0].recip() } else { GROWTH[0] };
-        let growth = (easy / tangents as f64).powf(1.5).clamp(least, GROWTH[1]).min(aimed_turn / turn);
+        // Contact points that open or slip cost tangents, and may make a part jump, however short the step is.
+        let least = if turn < TINY_TURN {
+            GROWTH[0].recip()
+        } else if system.is_unilateral {
+            1.0
+        } else {
+            GROWTH[0]
+        };
+        let may_shrink = !system.is_unilateral || level - at.clock.level() > REMEMBERED * TINY_TURN;
+        let growth = (easy / tangents as f64)
+            .powf(1.5)
+            .clamp(least, GROWTH[1])
+            .min(aimed_turn / turn)
+            .max(f64::from(!may_shrink));
         Ok(Step { length: level - at.clock.level(), growth, tangent: None })
     }
 
