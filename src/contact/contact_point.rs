@@ -100,6 +100,8 @@ pub(crate) struct Contacts<T: Real> {
     /// The mean force of the closed points at the last narrow phase.
     pub mean_force: f64,
     pub phase: Progress,
+    /// Whether this iteration has had an increment.
+    pub has_solved: bool,
     /// Whether the tangent is to be free of the tethers' ripple, which would pass for an instability.
     pub is_smoothed: bool,
 }
@@ -164,6 +166,7 @@ impl<T: Real> From<Arc<Past<T>>> for Contacts<T> {
 
             mean_force: 0.0,
             phase: Progress::Settled,
+            has_solved: false,
             is_smoothed: false,
         }
     }

@@ -5,11 +5,11 @@ use nalgebra::{Matrix3x6, RowVector6, Vector3, Vector4, Vector6};
 use super::contact_point::{ContactPoint, Contacts};
 use super::geometry::kinematics::Kinematics;
 use super::gradients::{self, LEVERS, NORMAL, OVERLAP, SLIP};
-use super::progress::Progress;
+use super::progress::{self, Progress};
 use super::stencil::{self, Local, Nodes, SIGNS};
 use super::surfaces::Surfaces;
 use crate::linear::Block;
-use crate::math::{Real, Times, lift, so3, stack, values};
+use crate::math::{Pose, Real, Times, lift, so3, stack, values};
 use crate::system::Weights;
 
 /// What a contact point puts on its first side, in space.
@@ -106,13 +106,44 @@ pub fn add_forces<T: Real>(
         contacts.closed_indices().filter(|&index| is_whole || surfaces.rubs(&contacts.contact_points[index]))
     {
         let (Exertion { normal, friction, .. }, local, found) = exert(surfaces, contacts, index, nodes);
-        let force = if is_whole { normal + friction } else { friction };
-        for (side, stencil) in local.stencils.iter().enumerate() {
-            let moment = found.levers[side].cross(&force);
-            for (node, weight) in stencil {
-                let share = weight.map(T::from).at(found.shifts[side]) * SIGNS[side];
-                forces[*node] += stack(&force, &nodes.poses[*node].rotation.tr_times(&moment)) * share;
-            }
+        spread(&if is_whole { normal + friction } else { friction }, (&local, &found), nodes.poses, forces);
+    }
+}
+
+/// Turns the normal forces halfway back to where they pointed as the step began. They then do no work along a chord of a round surface.
+pub fn add_mean_normals<T: Real>(
+    surfaces: &Surfaces<T>,
+    contacts: &Contacts<T>,
+    nodes: Nodes<T>,
+    forces: &mut [Vector6<T>],
+) {
+    for index in contacts.closed_indices() {
+        let point = &contacts.contact_points[index];
+        let Some(before) = progress::before(surfaces, contacts, point).filter(|own| own.force() > 0.0) else {
+            continue;
+        };
+        // The multiplier alone, since the tangent does not know of this.
+        let pressing = exertion(surfaces, contacts, index, nodes).pressing;
+        let half = (pressing - pressing.value() + point.force()) * 0.5;
+        for (point, poses, half) in [(before, &contacts.past.poses[..], half), (point, nodes.poses, -half)] {
+            let (local, found) = stencil::at_poses(surfaces, point, poses);
+            spread(&(found.normal * half), (&local, &found), poses, forces);
+        }
+    }
+}
+
+/// Adds a `force` on the first side, and its opposite on the second.
+fn spread<T: Real>(
+    force: &Vector3<T>,
+    (local, found): (&Local<T>, &Kinematics<T>),
+    poses: &[Pose<T>],
+    forces: &mut [Vector6<T>],
+) {
+    for (side, stencil) in local.stencils.iter().enumerate() {
+        let moment = found.levers[side].cross(force);
+        for (node, weight) in stencil {
+            let share = weight.map(T::from).at(found.shifts[side]) * SIGNS[side];
+            forces[*node] += stack(force, &poses[*node].rotation.tr_times(&moment)) * share;
         }
     }
 }

@@ -16,13 +16,14 @@ const UNMOVED: f64 = 1e-4;
 const SPARED: f64 = 10.0;
 /// Forces are of no use if what pulls, or is beyond friction's limit, exceeds this fraction of them.
 const DOUBTFUL: f64 = 0.1;
-/// Otherwise a solve leaves this fraction of the softness, but no less than the second of the way that it has moved the points.
+/// Otherwise a solve leaves this fraction of the softness, but in statics no less than the second of the way that it has moved the points.
 const HARDENING: f64 = 0.03;
 const TRAILING: f64 = 0.3;
 
 /// Starts an iteration at this time since the start of its step.
 pub fn begin<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, elapsed: f64) {
     (contacts.elapsed, contacts.softness, contacts.phase) = (elapsed, 0.0, Progress::Starting);
+    contacts.has_solved = false;
     contacts.contact_points.iter_mut().for_each(|point| point.is_decided = false);
     // The feet of a body are redundant. From an even pressure, the updates leave one that varies linearly.
     for feet in contacts.contact_points.chunk_by_mut(|a, b| a.key.faces == b.key.faces) {
@@ -52,14 +53,18 @@ pub enum Progress {
 /// A contact point's overlap and slip.
 type End = (f64, Vector3<f64>);
 
-/// Opens the points whose overlaps stay as they were, though their penalty is hard.
-fn spare<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, ends: &[End]) {
+/// Opens the points whose overlaps stay as they were, though their penalty is hard. Returns the forces that they had.
+fn spare<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, ends: &[End]) -> f64 {
+    let mut dropped = 0.0;
     for (point, &(overlap, _)) in contacts.contact_points.iter_mut().zip(ends) {
-        let is_unmoved = point.traction.is_some() && (overlap - point.overlap).abs() < UNMOVED * overlap;
+        let Some(traction) = point.traction else { continue };
+        let is_unmoved = (overlap - point.overlap).abs() < UNMOVED * overlap;
+        point.spared = 0.0;
         if is_unmoved && surfaces.is_hard(point) && overlap < SPARED * surfaces.depth(point) {
-            (point.spared, point.traction) = (overlap, None);
+            (point.spared, point.traction, dropped) = (overlap, None, dropped + traction.linearised(overlap));
         }
     }
+    dropped
 }
 
 /// Sets the softness for the next solve. If the forces of this one are of no use, returns their fit.
@@ -74,7 +79,8 @@ fn soften<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, ends: &[E
             .max((overlap - point.overlap).abs().max((slip - point.slip).norm()) / surfaces.depth(point));
     }
     if f64::max(pulled, overloaded) <= DOUBTFUL * total {
-        contacts.softness = (contacts.softness * HARDENING).max(contacts.softness.min(TRAILING * moved));
+        let least = if contacts.elapsed.is_finite() { 0.0 } else { contacts.softness.min(TRAILING * moved) };
+        contacts.softness = least.max(contacts.softness * HARDENING);
     } else if contacts.softness < 1.0 && DOUBTFUL * pulled < total {
         // Hard points pull and press in turn along a rod.
         contacts.softness =
@@ -95,13 +101,14 @@ pub fn follow<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, incre
         (point.overlap - apart, if surfaces.rubs(point) { point.slip + change() } else { Vector3::zeros() })
     };
     let ends: Vec<End> = contacts.contact_points.iter().enumerate().map(end).collect();
-    if contacts.softness < HARDENING * HARDENING {
-        spare(surfaces, contacts, &ends);
-    }
+    // A predictor may foretell the overlap of the first solve.
+    let is_telling =
+        std::mem::replace(&mut contacts.has_solved, true) && contacts.softness < HARDENING * HARDENING;
+    let dropped = if is_telling { spare(surfaces, contacts, &ends) } else { 0.0 };
     if let Some(fit) = soften(surfaces, contacts, &ends) {
         return fit;
     }
-    let mut fit = Fit::default();
+    let mut fit = Fit { missed: dropped, ..Fit::default() };
     for (index, (overlap, slip)) in ends.into_iter().enumerate() {
         let point = &contacts.contact_points[index];
         if point.traction.is_none() && overlap <= 2.0 * point.spared {
@@ -282,12 +289,21 @@ pub fn may_slither<T: Real>(surfaces: &Surfaces<T>, contacts: &Contacts<T>) -> b
         .any(|(point, _)| surfaces.swept_sphere(point.key.faces[1]).is_some() && !surfaces.rubs(point))
 }
 
-/// The multipliers that a contact point had as the step began.
+/// A contact point as the step began.
+pub fn before<'a, T: Real>(
+    surfaces: &Surfaces<T>,
+    contacts: &'a Contacts<T>,
+    point: &ContactPoint,
+) -> Option<&'a ContactPoint> {
+    let (key, place) = (point.key, point.places[1]);
+    find(&contacts.past.contact_points, (key, place), surfaces.reach(key, place))
+}
+
+/// The multipliers that it had then.
 pub fn earlier<T: Real>(
     surfaces: &Surfaces<T>,
     contacts: &Contacts<T>,
     point: &ContactPoint,
 ) -> Option<Traction> {
-    let (key, place) = (point.key, point.places[1]);
-    find(&contacts.past.contact_points, (key, place), surfaces.reach(key, place))?.traction
+    before(surfaces, contacts, point)?.traction
 }

@@ -151,6 +151,17 @@ pub(super) fn measure<T: Real>(
     (local, found)
 }
 
+/// A contact point's nodes and its kinematics at any `poses`, without its slip.
+pub(super) fn at_poses<T: Real>(
+    surfaces: &Surfaces<T>,
+    point: &ContactPoint,
+    poses: &[Pose<T>],
+) -> (Local<T>, Kinematics<T>) {
+    let local = local_at(surfaces, point, None, Nodes::at_rest(poses));
+    let found = kinematics(surfaces, point, &local);
+    (local, found)
+}
+
 /// A contact point's gap at other `poses`, and the speed at which these `velocities` close it.
 pub fn approach<T: Real>(
     surfaces: &Surfaces<T>,
@@ -158,8 +169,7 @@ pub fn approach<T: Real>(
     poses: &[Pose<T>],
     velocities: &[Vector6<T>],
 ) -> (T, T) {
-    let local = local_at(surfaces, point, None, Nodes::at_rest(poses));
-    let found = kinematics(surfaces, point, &local);
+    let (local, found) = at_poses(surfaces, point, poses);
     let mut speed = T::zero();
     for (side, stencil) in local.stencils.iter().enumerate() {
         for (node, weight) in stencil {

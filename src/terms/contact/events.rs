@@ -64,7 +64,10 @@ pub(super) fn event<T: Real>(
         contacts.contact_points.iter().filter(|point| point.force() > 0.0).collect();
     let by_faces = closed.chunk_by(|a, b| a.key.faces == b.key.faces);
     let events = by_faces.filter_map(|points| {
-        step.impact(points).or_else(|| step.stick(points)).or_else(|| step.slip(points))
+        step.impact(points)
+            .or_else(|| step.stick(points))
+            .or_else(|| step.chatter(points, &at.velocities).filter(|_| !start.is_impact))
+            .or_else(|| step.slip(points))
     });
     let mut event = events.chain(step.lift_off()).reduce(Event::with)?;
     if event.is_located && event.jump == Jump::Velocity {
@@ -170,6 +173,15 @@ impl<T: Real> Step<'_, T> {
             instant: time_to_go(speed, braking, 0.0).map(T::from),
             ..Event::new(Jump::Force)
         })
+    }
+
+    /// Faces that touch, and yet have `velocities` against each other, have met too gently to be noticed. They would ring and gain energy.
+    fn chatter(&self, points: &[&ContactPoint], velocities: &[Vector6<T>]) -> Option<Event<T>> {
+        let hard = points.iter().filter(|point| self.surfaces().is_hard(point));
+        let power: f64 =
+            hard.map(|point| point.force() * point.normal.dot(&self.relative(point, velocities)).abs()).sum();
+        (power * self.length > total(points) * self.least_motion(points[0]))
+            .then_some(Event { is_located: false, ..Event::new(Jump::Force) })
     }
 
     fn slip(&self, points: &[&ContactPoint]) -> Option<Event<T>> {

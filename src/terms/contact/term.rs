@@ -181,9 +181,12 @@ impl<T: Real> Term<T> for Touching<T> {
         });
     }
 
-    /// The forces are those of the end, since a mean would push on after the surfaces have parted.
+    /// The sizes of the forces are those of the end, since a mean would push on after the surfaces have parted.
     fn mean_residual(&self, _: &Path<T>, end: &Configuration<T>, out: &mut Forces<T>) {
         self.residual(end, out);
+        if let Some(contacts) = self.contacts(end) {
+            forces::add_mean_normals(&self.surfaces, contacts, end.nodes(), &mut out.residual);
+        }
     }
 
     fn mean_tangent(&self, step: &MeanStep<T>, out: &mut TangentSink<T>) {

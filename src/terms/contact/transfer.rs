@@ -85,6 +85,7 @@ pub(crate) fn carry<T: Real>(
         if contact_point.overlap + contact_point.slack
             < like.overlap - NEAR * terms.pairing.penalty_depth().value()
             || like.force() <= 0.0
+            || (like.freedom == 1.0 && (contact_point.is_pinned || contact_point.slack > 0.0))
         {
             continue;
         }

@@ -15,7 +15,7 @@ use crate::math::{Real, vanishes};
 use crate::system::{Assembly, Condition, Configuration, Event, Jump, Phase, StepStart};
 
 /// The fraction of a step to which an event is located.
-const BRIEF: f64 = 1.0 / 32.0;
+const BRIEF: f64 = 1.0 / 128.0;
 /// The most that the normal of an impact may turn in its step, in radians. The velocities after it are off by about that fraction.
 const SWING: f64 = 0.01;
 /// The fraction of the reported step below which none is cut for an event.
@@ -31,6 +31,10 @@ pub(super) struct Search {
 }
 
 impl Search {
+    pub fn is_on(&self) -> bool {
+        !self.stops.is_empty()
+    }
+
     /// The first stop after `time`.
     pub fn next_stop(&mut self, time: f64) -> f64 {
         self.stops.retain(|&stop| stop > time);

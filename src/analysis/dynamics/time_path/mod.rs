@@ -44,7 +44,7 @@ const FAILURES: usize = 40;
 const AFTER_FAILURE: usize = 24;
 const AFTER_RESTART: usize = 6;
 /// By how much a short step grows meanwhile, and otherwise.
-const GROWTH: [f64; 2] = [1.5, 3.0];
+const GROWTH: [f64; 2] = [1.5, 2.5];
 /// A step is not shortened below this share for the energy that it makes.
 const SHORTENED: f64 = 0.01;
 /// A change of velocities matters if it changes the kinetic energy by this fraction, which that of a massless rod does not.
@@ -223,8 +223,10 @@ impl<T: Real> TimePath<T> {
                 }
             }
             None => {
-                self.step = (if self.after_failure > 0 { GROWTH[0] } else { GROWTH[1] } * self.step)
-                    .min(self.timing.stride().step())
+                // A long step would magnify the rates that a short one leaves at a constraint.
+                let last = if self.search.is_on() { h } else { self.step };
+                self.step =
+                    (GROWTH[usize::from(self.after_failure == 0)] * last).min(self.timing.stride().step());
             }
         }
         end.time = to;
