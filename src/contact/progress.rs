@@ -249,6 +249,20 @@ pub fn stiffen<T: Real>(
     }
 }
 
+/// Closes the points that just touch with no force, unless a `motion` parts them.
+pub fn touch<T: Real>(surfaces: &Surfaces<T>, contacts: &mut Contacts<T>, motion: &[Vector6<f64>]) {
+    for index in 0..contacts.contact_points.len() {
+        let (point, terms) =
+            (&contacts.contact_points[index], surfaces.terms(&contacts.contact_points[index]));
+        let penalty = contacts.penalty(surfaces, point, &terms);
+        let apart = point.normal.dot(&stencil::relative_motion(surfaces, point, &contacts.detected, motion));
+        if point.force() == 0.0 && point.overlap > -penalty.allowance(0.0) && apart <= 0.0 {
+            contacts.contact_points[index].traction =
+                Some(Traction::new((&terms, &penalty), (0.0, 0.0), [Vector3::zeros(); 2]));
+        }
+    }
+}
+
 /// The same contact points with no penalty, which bear only the normal forces that a small `motion` adds.
 pub fn added_forces<T: Real>(
     surfaces: &Surfaces<T>,

@@ -1,5 +1,7 @@
 //! What a term says of itself, and the words in which solvers ask it for something.
 
+use nalgebra::Vector6;
+
 use super::forces::Forces;
 use super::history::History;
 use crate::math::Real;
@@ -146,6 +148,8 @@ pub enum Phase<'a> {
     Jump,
     /// The next step is the brief one of an impact, and starts from this configuration.
     Strike,
+    /// A linear response is sought, so what just touches with no force is closed, unless this motion parts it.
+    Touch(&'a [Vector6<f64>]),
     /// Derivatives are being found, so what has a corner takes the side that they lead to.
     Differentiate,
     /// The tangent is to be free of the ripple of a discretisation, which would pass for an instability.

@@ -47,7 +47,7 @@ impl Warning {
     pub(crate) fn snap(time: f64) -> Self {
         let message = format!(
             "at t = {} the structure passed a limit point, and snapped to a distant equilibrium; a dynamic \
-                 analysis follows the way there, or without contact an arc-length analysis",
+                 analysis follows the way there, or an arc-length analysis",
             factor(time)
         );
         Self::new(Kind::Snap, "", message).at(time)

@@ -209,6 +209,7 @@ impl<T: Real> Newton<T> {
         at: &mut Configuration<T>,
     ) {
         self.forces.fraction = fraction;
+        problem.shorten(fraction);
         let before = (fraction < 1.0).then(|| at.stresses.clone());
         if is_linearised {
             self.system.0.linearise_iterates(&self.forces, &self.forces.residual, &mut at.stresses);

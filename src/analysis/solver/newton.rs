@@ -73,6 +73,9 @@ pub(crate) trait Problem<T: Real> {
     /// Changes an increment before it is judged.
     fn correct(&mut self, _increment: &mut [Vector6<T>]) {}
 
+    /// Takes note that only this fraction of the increment is applied.
+    fn shorten(&mut self, _fraction: f64) {}
+
     /// Moves the nodes.
     fn apply(&mut self, system: &Assembly<T>, at: &mut Configuration<T>, increment: &[Vector6<T>]) {
         system.kinematics.displace(at, increment);

@@ -27,7 +27,9 @@ use crate::linear::BlockMatrix;
 use crate::linear::eigen::{Pair, Window};
 use crate::math::max_abs;
 use crate::model::{State, System};
-use crate::system::{Assembly, Clock, Configuration, Gap, Notes, Occasion, Request, TangentSink, Weights};
+use crate::system::{
+    Assembly, Clock, Configuration, Gap, Notes, Occasion, Phase, Request, TangentSink, Weights,
+};
 use crate::warning::Warning;
 
 /// A rod that is pulled with its shear stiffness has a spurious buckling load for every node. The search
@@ -190,6 +192,23 @@ fn respond(
         .map_or(Ok((loaded, response)), |motion| Err(system.0.runaway(base, &motion).at(0.0)))
 }
 
+/// `base`, with those surfaces closed that just touch, and that the rising loads press together.
+fn touched(newton: &mut Newton<f64>, base: &Configuration<f64>) -> Result<Configuration<f64>> {
+    /// How often those that are pulled apart are opened.
+    const ROUNDS: usize = 8;
+    let (system, mut at) = (newton.system.clone(), base.clone());
+    let mut motion = vec![Vector6::zeros(); system.0.layout.blocks()];
+    for _ in (0..ROUNDS).filter(|_| system.0.is_unilateral) {
+        system.0.update(&mut at, Phase::Touch(&motion));
+        newton.sort_gauges(&at, Weights::stiffness(&at.stresses));
+        let response = respond(newton, &at)?.1;
+        if response == std::mem::replace(&mut motion, response.clone()) {
+            break;
+        }
+    }
+    Ok(at)
+}
+
 /// `base`, with this fraction of the way to `loaded` in its stresses and its loads.
 fn partly(base: &Configuration<f64>, loaded: &Configuration<f64>, fraction: f64) -> Configuration<f64> {
     let mut own = base.clone();
@@ -279,6 +298,7 @@ impl Eigenproblem for Buckling {
     fn solve(&self, context: &mut Context<f64>, purpose: Purpose, visit: Visit) -> Result<Solved> {
         let (newton, system, base) =
             (&mut context.newton, &*context.state.system.0, &context.state.configuration);
+        let base = &touched(newton, base)?;
         let (loaded, response) = respond(newton, base)?;
         // Without the material part, whose round-off could drown a small load. The supports stay put.
         let mut geometric = |at: &Configuration<f64>| {

@@ -123,6 +123,10 @@ impl<T: Real> Term<T> for Touching<T> {
             Phase::Differentiate => {
                 self.change(at, |contacts, nodes| progress::differentiate(surfaces, contacts, nodes))
             }
+            Phase::Touch(motion) => self.change(at, |contacts, nodes| {
+                find_in_place(surfaces, contacts, nodes.poses);
+                progress::touch(surfaces, contacts, motion);
+            }),
             Phase::Jump => {}
         }
     }

@@ -87,16 +87,80 @@ fn friction_follows_the_capstan_law() {
         12.0 / growth,
         1e-6,
     );
+}
 
-    let mut run = run;
-    run.set_tendon(tendon, 6.0).unwrap();
-    run.advance().unwrap();
+/// With c = μ·d/EI, drawing to T₀ leaves T₀/(1 + c·T₀·s). Easing to T₁ then lowers that to T₁/(1 − c·T₁·s), as far as that is less.
+#[test]
+fn an_eased_tendon_keeps_its_tension_where_it_sticks() {
+    let (c, [full, eased]) = (0.4 * 0.008 / stiffnesses(WIRE)[1], [12.0, 9.0]);
+    let meeting = (1.0 / eased - 1.0 / full) / (2.0 * c);
+    assert!(meeting < 0.25);
+    let angle =
+        ((1.0 + c * full * 0.25) / (1.0 + c * full * meeting) / (1.0 - c * eased * meeting)).ln() / 0.4;
+    for elements in [None, Some(300)] {
+        let (mut model, rod) = clamped(WIRE, |rod| elements.into_iter().fold(rod, Rod::elements));
+        let tendon = model.tendon("a", rod, Tendon::new([0.008, 0.0]).tension(full).friction(0.4));
+        let mut run = Statics::new().start(&model.build().unwrap()).unwrap();
+        while run.advance().unwrap().is_some() {}
+        run.set_tendon(tendon, eased).unwrap();
+        run.advance().unwrap();
+        let (state, kept) = (run.state(), full / (1.0 + c * full * 0.25));
+        verify_share(
+            "eased tendon, turn",
+            so3::log(&state.pose(rod.at(1.0)).unwrap().rotation).z,
+            angle,
+            1e-3,
+        );
+        verify_share("eased tendon, at its anchor", state.tendon(tendon).unwrap().end_tension, kept, 2e-3);
+        assert_eq!(run.record().warnings, []);
+
+        // A motor that lets out as much leaves the same tensions.
+        let pull = state.tendon(tendon).unwrap().pull;
+        let (mut model, rod) = clamped(WIRE, |rod| elements.into_iter().fold(rod, Rod::elements));
+        let tendon = model.tendon("a", rod, Tendon::new([0.008, 0.0]).tension(full).friction(0.4));
+        let drawn = solve(&model).state.tendon(tendon).unwrap().pull;
+        let (mut model, rod) = clamped(WIRE, |rod| elements.into_iter().fold(rod, Rod::elements));
+        let history = History::table([(0.0, 0.0), (0.5, drawn), (1.0, pull)]);
+        let tendon =
+            model.tendon("a", rod, Tendon::new([0.008, 0.0]).pull(1.0).friction(0.4).history(history));
+        let found = solve(&model).state.tendon(tendon).unwrap();
+        verify_share("paid out, tension", found.tension, eased, 5e-3);
+        verify_share("paid out, at its anchor", found.end_tension, kept, 2e-3);
+    }
+}
+
+/// Its memory and its time grow no faster than the mesh.
+#[test]
+#[ignore = "slow"]
+fn friction_takes_a_fine_mesh() {
+    let (mut model, rod) = clamped(WIRE, |rod| rod.elements(2500));
+    let tendon = model.tendon("a", rod, Tendon::new([0.008, 0.0]).tension(12.0).friction(0.4));
+    let expected = 12.0 / (1.0 + 0.4 * 12.0 * 0.008 * 0.25 / stiffnesses(WIRE)[1]);
+    verify_share("fine tendon", solve(&model).state.tendon(tendon).unwrap().end_tension, expected, 1e-4);
+}
+
+#[test]
+fn at_no_pull_the_jacobian_is_that_of_drawing_in() {
+    let ([axial, bending], (mut model, rod)) = (stiffnesses(ARM), clamped(ARM, |rod| rod));
+    model.tendon("a", rod, Tendon::new([0.008, 0.0]).pull(0.0));
+    let expected = ARM[0] / 2.0 * (0.008 / bending) / (0.008 * 0.008 / bending + 1.0 / axial);
+    let mut run = finished(&model);
+    verify_share("no pull", run.jacobian(rod.at(1.0)).unwrap()[(1, 0)], expected, 1e-5);
     assert_eq!(run.record().warnings, []);
-    // T = min(T₀/(1 + c·T₀·s), T₁/(1 − c·T₁·s)) with c = μ·d/EI. The two meet where c·s = (1/T₁ − 1/T₀)/2.
-    let meeting = ((1.0f64 / 6.0 - 1.0 / 12.0) / 2.0).min((growth - 1.0) / 12.0);
-    let angle = (growth / (1.0 + 12.0 * meeting) / (1.0 - 6.0 * meeting)).ln() / 0.4;
-    let turn = so3::log(&run.state().pose(rod.at(1.0)).unwrap().rotation).z;
-    verify_share("capstan tendon, eased", turn, angle, 2e-4);
+}
+
+#[test]
+fn a_tendon_stops_a_heavy_mass_dead_in_the_shortest_steps() {
+    let section = Section::diagonal([80.0, 1e4, 1e4, 10.0, 10.0, 10.0]).mass(1e-4, [0.0; 3]);
+    let mut model = Model::new();
+    let rod = model.rod("band", Rod::new(Curve::straight([0.0; 3], [1.0, 0.0, 0.0]), section));
+    model.joint("clamp", Point::Ground, rod.at(0.0), Joint::rigid());
+    model.point_mass("weight", rod.at(1.0), 0.8);
+    model.load("pull", rod.at(1.0), Force::space([180.0, 0.0, 0.0]));
+    let stay = model.tendon("stay", rod, Tendon::new([0.0; 2]).pull(-0.015));
+    let end = Dynamics::new(2e-5, 0.014).solve(&model.build().unwrap()).unwrap().state;
+    verify("stopped dead", end.pose(rod.at(1.0)).unwrap().position.x, 1.015, 1e-5);
+    verify_share("its tension", end.tendon(stay).unwrap().tension, 180.0 - 80.0 * 0.015, 1e-2);
 }
 
 #[test]

@@ -13,20 +13,12 @@ use cosserat::analysis::WarningKind;
 #[track_caller]
 fn assert_apart(state: &State, contact: ContactId, diameter: f64) {
     let found = state.contact(contact).unwrap();
-    assert!(found.pressing > 0.0 && found.overlap < 0.01 * diameter, "{found:?}");
+    assert!(found.pressing > 0.0 && found.overlap < 2e-3 * diameter, "{found:?}");
 }
 
-/// How much of a rod lies before its last pressure.
+/// How much of a rod lies before the end of its last contact zone.
 fn touched(state: &State, rod: cosserat::model::RodId) -> f64 {
-    let places: Vec<f64> = shares(2000).collect();
-    places[state.pressures(rod, &places).unwrap().iter().rposition(|own| own.normal > 0.0).unwrap()]
-}
-
-/// In ξ, of the element at a place. A mesh of our choosing has degree four.
-fn element_at(state: &State, rod: cosserat::model::RodId, xi: f64) -> f64 {
-    let boundaries: Vec<f64> = state.system().nodes(rod).unwrap().into_iter().step_by(4).collect();
-    let next = boundaries.partition_point(|&own| own <= xi);
-    boundaries[next] - boundaries[next - 1]
+    state.contact_zones(rod).unwrap().last().unwrap()[1]
 }
 
 #[test]
@@ -37,9 +29,9 @@ fn a_heavy_rod_is_lifted_off_a_floor_that_alone_supports_it() {
     model.gravity(GRAVITY);
     model.load("lift", rod.at(1.0), Force::space([0.0, 0.0, 0.6]));
     let state = solve(&model).state;
-    verify_share("lift, rise", position(&state, rod.at(1.0)).z - 0.002, 0.03857, 5e-3);
+    verify_share("lift, rise", position(&state, rod.at(1.0)).z - 0.002, 0.03857, 1e-3);
     let edge = 1.0 - 1.2475 / 2.0;
-    verify("lift, edge", touched(&state, rod), edge, element_at(&state, rod, edge));
+    verify("lift, edge", touched(&state, rod), edge, 5e-3);
     assert_apart(&state, rest, 0.004);
 }
 
@@ -50,8 +42,8 @@ fn a_cantilever_wraps_onto_a_drum() {
     let wrap = model.contact("wrap", Contact::between(rod, drum));
     model.load("tip", rod.at(1.0), Force::space([0.0, 0.0, -1.0]));
     let state = solve(&model).state;
-    verify_share("drum, drop", -position(&state, rod.at(1.0)).z, 0.11802, 5e-3);
-    verify("drum, edge", touched(&state, rod), 0.3303 / 0.5, element_at(&state, rod, 0.3303 / 0.5));
+    verify_share("drum, drop", -position(&state, rod.at(1.0)).z, 0.11802, 1e-3);
+    verify("drum, edge", touched(&state, rod), 0.3303 / 0.5, 5e-3);
     assert_apart(&state, wrap, 0.002);
 }
 
@@ -68,8 +60,8 @@ fn crossed_cantilevers_share_a_load_in_any_interpolation() {
         let cross = model.contact("cross", Contact::between(upper, lower));
         model.load("tip", upper.at(1.0), Force::space([0.0, 0.0, -3.0]));
         let state = solve(&model).state;
-        verify_share("crossing, force", state.contact(cross).unwrap().force.z, 2.162, 0.02);
-        verify_share("crossing, tip", 0.012 - position(&state, upper.at(1.0)).z, 6.049e-3, 0.02);
+        verify_share("crossing, force", state.contact(cross).unwrap().force.z, 2.162, 4e-3);
+        verify_share("crossing, tip", 0.012 - position(&state, upper.at(1.0)).z, 6.049e-3, 4e-3);
         assert_apart(&state, cross, 0.01);
     }
 }
@@ -90,7 +82,7 @@ fn a_wire_slides_round_a_capstan_with_friction_at_its_surface() {
     model.load("slack", rod.at(0.0), Force::space([0.0, 0.0, -1e3])).hold();
     let haul = model.joint("haul", Point::Ground, rod.at(1.0), Joint::spherical().shift([0.0, 0.0, -0.004]));
     let state = solve(&model).state;
-    verify_share("capstan", -state.reaction(haul).unwrap().force.z / 1e3, 2.468, 7e-3);
+    verify_share("capstan", -state.reaction(haul).unwrap().force.z / 1e3, 2.468, 1.4e-3);
     assert_apart(&state, wrap, 0.002);
 }
 
@@ -107,12 +99,12 @@ fn a_rod_on_an_incline_sticks_slides_and_rolls() {
     assert!(
         track(&model, &dynamics, |state| position(state, middle).x - 0.1)
             .iter()
-            .all(|creep| creep.abs() < 3e-5)
+            .all(|creep| creep.abs() < 1e-7)
     );
     for (case, to, expected) in [("slides", [0.2, 0.0, 0.005], 1.4786), ("rolls", [0.0, 0.2, 0.005], 2.7639)]
     {
         let (model, middle) = lying(25.0, to);
-        verify_share(&format!("incline, {case}"), acceleration(&model, middle, &dynamics), expected, 5e-3);
+        verify_share(&format!("incline, {case}"), acceleration(&model, middle, &dynamics), expected, 1e-3);
     }
 }
 
@@ -133,8 +125,8 @@ fn two_strands_of_a_ply_press_on_each_other() {
     model.load("pull", top, Force::space([0.0, 0.0, 1e3])).hold();
     let ply = model.contact("ply", Contact::between(a, b));
     let state = solve(&model).state;
-    verify_share("ply, pressure", state.pressures(a, &[0.5]).unwrap()[0].normal, 5904.0, 0.02);
-    verify_share("ply, torque", state.reaction(rail).unwrap().moment.z, 21.25, 0.02);
+    verify_share("ply, pressure", state.pressures(a, &[0.5]).unwrap()[0].normal, 5904.0, 4e-3);
+    verify_share("ply, torque", state.reaction(rail).unwrap().moment.z, 21.25, 4e-3);
     assert_apart(&state, ply, 0.002);
 }
 
@@ -149,8 +141,8 @@ fn a_spring_is_pressed_solid() {
     });
     // The line through the last two steps that are clear of it.
     let solid = 0.9 + 0.1 * (travels[20].0 - travels[9].0) / (travels[9].0 - travels[8].0);
-    verify_share("spring, solid load", 57.3 * solid, 57.3, 0.02);
-    verify_share("spring, travel", travels[20].0, 0.01799, 0.01);
+    verify_share("spring, solid load", 57.3 * solid, 57.3, 4e-3);
+    verify_share("spring, travel", travels[20].0, 0.01799, 2e-3);
     assert_apart(&travels[20].1, coils, 0.002);
 }
 
@@ -178,7 +170,13 @@ fn a_heavy_rod_snakes_in_a_tube() {
     let [Warning { kind: WarningKind::CriticalPoint, time: Some(before), .. }] = record.warnings[..] else {
         panic!("{record:?}")
     };
-    verify_share("snaking", 45.0 * before, 44.29, 0.02);
+    verify_share("snaking", 45.0 * before, 44.29, 4e-3);
+    verify_share(
+        "snaking, linear",
+        45.0 * Buckling::new(1).solve(&model.build().unwrap()).unwrap().modes[0].load_factor,
+        44.29,
+        1e-3,
+    );
     let shape = &Modes::new(1).about(&state).unwrap().modes[0].shape;
     let sides: Vec<bool> =
         (0..40).map(|i| shape.at(rod.at((f64::from(i) + 0.5) / 40.0)).unwrap().y > 0.0).collect();
@@ -197,7 +195,7 @@ fn a_helix_presses_on_its_tube() {
     model.load("push", rod.at(1.0), Force::space([-198.4, 0.0, 0.0])).hold();
     let wall = in_tube(&mut model, rod);
     let state = solve(&model).state;
-    verify_share("helix, wall load", state.pressures(rod, &[0.45]).unwrap()[0].normal, 19.59, 0.03);
+    verify_share("helix, wall load", state.pressures(rod, &[0.45]).unwrap()[0].normal, 19.59, 6e-3);
     assert_apart(&state, wall, 0.004);
 }
 
@@ -213,9 +211,9 @@ fn a_bar_strikes_a_wall_end_on() {
     });
     let forces: Vec<f64> = rows.iter().map(|row| row[0]).filter(|&force| force > 0.0).collect();
     let middle = &forces[forces.len() / 4..3 * forces.len() / 4];
-    verify_share("impact, duration", 2e-6 * forces.len() as f64, 395e-6, 0.05);
-    verify_share("impact, force", middle.iter().sum::<f64>() / middle.len() as f64, 620.4, 0.02);
-    verify_share("impact, rebound", -5.0 * rows[300][2] / rows[0][2], 5.0, 0.03);
+    verify_share("impact, duration", 2e-6 * forces.len() as f64, 395e-6, 0.01);
+    verify_share("impact, force", middle.iter().sum::<f64>() / middle.len() as f64, 620.4, 4e-3);
+    verify_share("impact, rebound", -5.0 * rows[300][2] / rows[0][2], 5.0, 6e-3);
     assert!(rows.iter().all(|row| row[1] <= rows[0][1] * (1.0 + 1e-9)));
 }
 
@@ -229,12 +227,17 @@ fn a_buckled_bristle_sticks_and_then_slips() {
     let rows = track(&model, &Statics::new().steps(100), |state| {
         (state.contact(tip).unwrap().force, position(state, rod.at(1.0)).x)
     });
-    verify("bristle, force ratio", (rows[50].0.x / rows[50].0.z).abs(), 0.1528, 5e-3);
+    verify("bristle, force ratio", (rows[50].0.x / rows[50].0.z).abs(), 0.1528, 1e-3);
+    // Its ratio of forces reaches μ between two rows, on a line through the last two in which it sticks.
+    let (last, ratio) = (rows.iter().position(|row| row.1.abs() > 1e-3).unwrap(), |row: usize| {
+        (rows[row].0.x / rows[row].0.z).abs()
+    });
+    let last = (0..last).rfind(|&row| ratio(row) < 0.199).unwrap();
     verify(
         "bristle, slip",
-        0.002 * rows.iter().position(|row| row.1.abs() > 1e-3).unwrap() as f64,
+        0.002 * (last as f64 + (0.2 - ratio(last)) / (ratio(last) - ratio(last - 1))),
         0.1549,
-        5e-3,
+        1e-3,
     );
 }
 
@@ -274,13 +277,13 @@ fn tighten(friction: f64, expected: f64, share: f64) {
 #[test]
 #[ignore = "slow"]
 fn a_knot_is_tightened() {
-    tighten(0.0, 451.0, 0.02);
+    tighten(0.0, 451.0, 4e-3);
 }
 
 #[test]
 #[ignore = "slow"]
 fn friction_makes_a_knot_harder_to_tighten() {
-    tighten(0.1, 786.0, 0.08);
+    tighten(0.1, 786.0, 0.016);
 }
 
 /// The turns at which a clamped rod of unit length buckles under this pull. With m = M/2πEI, t = T/4π²EI and s² = m² − 4t, it is
@@ -310,9 +313,9 @@ fn a_twisted_rod_snaps_into_a_plectoneme() {
     model.load("pull", rod.at(1.0), Force::space([0.1, 0.0, 0.0])).hold();
     let ply = model.contact("ply", Contact::between(rod, rod));
     let (states, record) = follow(&model, &Statics::new().steps(4).branch(Branch::Stable), State::clone);
-    verify_share("plectoneme, torque", states[4].reaction(chuck).unwrap().moment.x, 1.769e-3, 0.1);
+    verify_share("plectoneme, torque", states[4].reaction(chuck).unwrap().moment.x, 1.769e-3, 0.02);
     let [wound, unwound] = [3, 4].map(|step| position(&states[step], rod.at(1.0)).x);
-    verify_share("plectoneme, shortening", unwound - wound, 0.0844, 0.1);
+    verify_share("plectoneme, shortening", unwound - wound, 0.0844, 0.02);
     assert_apart(&states[4], ply, 0.005);
     verify_share(
         "plectoneme, snap",

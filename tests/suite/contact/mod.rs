@@ -3,11 +3,15 @@
 mod bodies;
 mod cases;
 mod encounters;
+mod events;
+mod exact;
 mod layers;
+mod lines;
 mod plug_ins;
 mod ropes;
 mod runs;
 
+use cosserat::analysis::Solution;
 use cosserat::contact::Plane;
 use cosserat::model::{Contact, ContactId, Surface};
 use cosserat::nalgebra::Vector3;

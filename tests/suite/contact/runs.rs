@@ -73,8 +73,6 @@ fn what_cannot_have_contact_says_so_before_it_starts() {
     let (mut model, [upper, _]) = crossed(0.01, 0.0);
     model.joint("clamp", Point::Ground, upper.at(0.0), Joint::rigid());
     let (system, dynamics) = (model.build().unwrap(), Dynamics::new(0.1, 1.0));
-    assert_mentions(&refusal(ArcLength::new().start(&system)), &["contact.cross", "arc-length"]);
-    assert_mentions(&refusal(Buckling::new(1).solve(&system)), &["contact.cross", "buckling"]);
     for dynamics in [dynamics.clone().integrator(DormandPrince), dynamics.integrator(Midpoint)] {
         assert_mentions(&refusal(dynamics.start(&system)), &["contact.cross", "integrator"]);
     }

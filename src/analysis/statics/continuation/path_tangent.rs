@@ -128,6 +128,10 @@ impl<T: Real> Problem<T> for OnPlane<'_> {
         }
     }
 
+    fn shorten(&mut self, fraction: f64) {
+        self.change *= fraction;
+    }
+
     fn apply(&mut self, system: &Assembly<T>, at: &mut Configuration<T>, increment: &[Vector6<T>]) {
         system.kinematics.displace(at, increment);
         at.clock.time += self.change;
