@@ -121,6 +121,15 @@ impl<T: Real> Discrete<T> {
             .unwrap_or_default()
     }
 
+    /// The element boundaries that a static run needs from its start, each with its mesh.
+    pub fn cuts_for_anchors(&self) -> Vec<(usize, f64)> {
+        self.terms
+            .contact
+            .as_ref()
+            .map(|touching| contact::anchor_cuts(touching, &self.initial))
+            .unwrap_or_default()
+    }
+
     /// The element boundaries that rods need which wind onto something at `at`. Each later `round` looks twice as far ahead.
     pub fn cuts_for_winding(&self, at: &Configuration<T>, round: usize) -> Vec<(usize, f64)> {
         let mut cuts =

@@ -82,7 +82,7 @@ fn a_derivative_takes_in_that_an_impact_comes_later() {
     };
     let sandbox = Sandbox::new(SLOPE);
     assert_relative_eq!(
-        sandbox.last(&["--derivative", "body.ball.position.2"], "ball.x"),
+        sandbox.last(&["--derivative=body.ball.position.2"], "ball.x"),
         place(0.25),
         max_relative = 1e-3
     );
@@ -106,7 +106,7 @@ fn at_no_pull_derivatives_are_those_of_drawing_in() {
         analysis.kind = "static"
         "#,
     );
-    sandbox.run(&["--derivative", "tendon.drawn.pull"]).expect(0, &[]);
+    sandbox.run(&["--derivative=tendon.drawn.pull"]).expect(0, &[]);
     // The two that are taut fix the curvature at pull/(2·d).
     assert_relative_eq!(
         sandbox.column("derivatives.csv", "tip.y").pop().unwrap(),

@@ -91,12 +91,14 @@ pub(super) fn stresses<T: Real>(coarse: &State<T>, fine: &State<T>, scales: &[f6
         for ((a, b), &xi) in ours.zip(better).zip(&places) {
             let [errors, sizes]: [(f64, f64); 2] =
                 [a - b, b].map(|stress: Vector6<f64>| (split(&stress).0.norm(), split(&stress).1.norm()));
-            force.add(
-                if smeared.binary_search(&own.locate(xi).0).is_ok() { 0.0 } else { errors.0 },
-                sizes.0,
+            let is_smeared = smeared.binary_search(&own.locate(xi).0).is_ok();
+            force.add(if is_smeared { 0.0 } else { errors.0 }, sizes.0, xi);
+            // No shorter element would follow the moment's corner at a contact point more truly.
+            moment.add(
+                if is_smeared && !coarse.system.0.may_cut(segment, xi) { 0.0 } else { errors.1 },
+                sizes.1,
                 xi,
             );
-            moment.add(errors.1, sizes.1, xi);
         }
         let (system, length) = (&fine.system.0, fine.system.0.layout.parts[segment].length);
         let slight =

@@ -125,6 +125,11 @@ impl Convergence {
         self.settled = 0;
     }
 
+    /// Forgets all increments, since the equations have changed.
+    pub fn restart(&mut self) {
+        (self.last, self.count, self.settled) = (f64::INFINITY, 0, 0);
+    }
+
     /// Takes note of an increment that has been applied, and says whether it was the last.
     pub fn accepts_increment(&mut self, Size { whole: size, .. }: Size, is_fresh: bool) -> bool {
         let contraction = size / self.last;

@@ -99,7 +99,9 @@ impl<T: Real> Newton<T> {
             is_met = is_lawful && fraction == 1.0;
             if !has_switched && (is_content || (is_accurate && is_lawful)) {
                 return self.finish(at);
-            } else if has_switched || !is_met {
+            } else if has_switched {
+                convergence.restart();
+            } else if !is_met {
                 convergence.unsettle();
             }
             if fraction < GROWING {

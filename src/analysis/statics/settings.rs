@@ -104,7 +104,8 @@ impl<T: Real> Analysis<T> for Statics {
             "only an arc-length analysis traces all branches".into()
         })?;
 
-        let state = at_rest(&system.refinable()?);
+        let first = system.refinable()?;
+        let state = at_rest(&first.with_cuts(&first.0.cuts_for_anchors())?);
         state.system.0.admit(&Request::Statics(&state.configuration))?;
         let guide = Guide {
             branch: Branch::chosen(self.branch, &system.0),

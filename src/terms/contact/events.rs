@@ -175,9 +175,9 @@ impl<T: Real> Step<'_, T> {
         })
     }
 
-    /// Faces that touch, and yet have `velocities` against each other, have met too gently to be noticed. They would ring and gain energy.
+    /// Faces that cross, and yet have `velocities` against each other, have met too gently to be noticed. They would ring and gain energy.
     fn chatter(&self, points: &[&ContactPoint], velocities: &[Vector6<T>]) -> Option<Event<T>> {
-        let hard = points.iter().filter(|point| self.surfaces().is_hard(point));
+        let hard = points.iter().filter(|point| self.surfaces().is_hard(point) && point.freedom > 0.0);
         let power: f64 =
             hard.map(|point| point.force() * point.normal.dot(&self.relative(point, velocities)).abs()).sum();
         (power * self.length > total(points) * self.least_motion(points[0]))

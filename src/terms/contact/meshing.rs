@@ -95,6 +95,32 @@ pub(crate) fn winding_cuts<T: Real>(
     near.flat_map(|e| cuts(touching, segment, e, wanted)).collect()
 }
 
+/// New element boundaries toward each joint that holds a rod where it lies on something. The joint bears the load of its node in the
+/// surface's place, so that node must stand for little of the rod.
+pub(crate) fn anchor_cuts<T: Real>(touching: &Touching<T>, at: &Configuration<T>) -> Vec<(usize, f64)> {
+    /// As fractions of the element.
+    const GRADED: [f64; 3] = [0.25, 0.0625, 0.015_625];
+    let near = |point: &&ContactPoint| point.overlap > -touching.surfaces.depth(point);
+    let points: Vec<_> =
+        touching.contacts(at).into_iter().flat_map(|own| &own.contact_points).filter(near).collect();
+    let mut all = Vec::new();
+    for pair in points.windows(2).filter(|pair| {
+        pair[0].key.faces == pair[1].key.faces && pair[0].key.station + 1 == pair[1].key.station
+    }) {
+        let face = pair[0].key.faces[0];
+        let Some((segment, rod)) = touching.segment(face).zip(touching.surfaces.swept_sphere(face)) else {
+            continue;
+        };
+        let (mesh, ends) =
+            (&touching.rods.meshes[segment], [0, 1].map(|i| &rod.control_points[pair[i].key.station]));
+        let width = mesh.width(mesh.locate(ends[0].xi.midpoint(ends[1].xi)).0);
+        for (end, way) in ends.into_iter().zip([width, -width]).filter(|(end, _)| end.is_joined) {
+            all.extend(GRADED.map(|fraction| (segment, end.xi + way * fraction)));
+        }
+    }
+    all
+}
+
 /// New element boundaries that tell where a rod lifts off a surface, which its modes need far more closely than its shape.
 pub(crate) fn lift_off_cuts<T: Real>(touching: &Touching<T>, at: &Configuration<T>) -> Vec<(usize, f64)> {
     /// The nodes there are this fraction of the segment apart. One round halves the element so many times.

@@ -17,7 +17,8 @@ mod transfer;
 
 pub(crate) use build::{Hosts, build};
 pub(crate) use meshing::{
-    has_sliding_stations, is_too_short, lift_off_cuts, loaded_places, self_contact_cuts, winding_cuts,
+    anchor_cuts, has_sliding_stations, is_too_short, lift_off_cuts, loaded_places, self_contact_cuts,
+    winding_cuts,
 };
 pub use readings::{ContactState, Pressure};
 pub(crate) use readings::{contact_state, contact_zones, pressures};

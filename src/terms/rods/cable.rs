@@ -65,8 +65,8 @@ impl<T: Real> Cable<T> {
             Default::default()
         };
         let [least, most] = INEXTENSIBLE.map(|factor| factor / yielding.iter().sum::<f64>());
-        // Against a rigid stretch no stiffness is enough, and a great one only lets round-off decide which tendon is taut.
-        let lent = if mesh.response.rigid.entries.contains(&0) {
+        // Against a rigid stretch no stiffness is enough, and a great one only lets round-off decide which tendon is taut, or sticks.
+        let lent = if mesh.response.rigid.entries.contains(&0) || rigging.has_friction() {
             least
         } else {
             (OVER_STRETCH / stretching).max(least).min(most)

@@ -11,6 +11,10 @@ use crate::terms::rods::activity::Tension;
 use crate::terms::rods::friction::{Gate, Memories, Memory};
 use crate::terms::rods::{Mesh, Rods};
 
+/// The iterate of a tension is the small difference of its true value and what an increment takes off that. If the first was more than
+/// so many times larger, it has lost digits that a proposal needs, and another iteration comes first.
+const RELIABLE: f64 = 100.0;
+
 fn memories<'a, T: Real>(rods: &Rods<T>, at: &'a mut Configuration<T>) -> Option<&'a mut Memories<T>> {
     at.state_mut(rods.actuated().flat_map(|mesh| &mesh.acting).find_map(|acting| acting.memories.as_ref())?)
 }
@@ -28,6 +32,10 @@ pub(super) fn commit<T: Real>(rods: &Rods<T>, at: &mut Configuration<T>) {
 
 /// Brings the tensions of the spans to where the last increment has led, and switches gates. Returns whether any has switched.
 pub(super) fn update_gates<T: Real>(rods: &Rods<T>, last: &Forces<T>, at: &mut Configuration<T>) -> bool {
+    let mut is_reliable = rubbing(rods).filter_map(|(_, acting, _)| acting.slot).all(|slot| {
+        let (before, now) = (last.stresses[slot].x, at.stresses[slot].x);
+        now <= 0.0 || (before - now).abs() < RELIABLE * now
+    });
     let Some(all) = memories(rods, at) else { return false };
     for coupling in &last.couplings {
         if let Some((Iterate::Span { tendon, gate, misfit }, rate)) = coupling.iterate
@@ -35,7 +43,11 @@ pub(super) fn update_gates<T: Real>(rods: &Rods<T>, last: &Forces<T>, at: &mut C
         {
             *tension +=
                 last.fraction * misfit + rate * coupling.update.row.dot(|node| values(&last.residual[node]));
+            is_reliable &= misfit.abs() <= RELIABLE * tension.abs();
         }
+    }
+    if !is_reliable {
+        return true;
     }
     let mut proposals = Vec::new();
     let rubs = |acting: &Acting<T>| {

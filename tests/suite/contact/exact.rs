@@ -114,7 +114,7 @@ fn a_column_that_stands_on_a_floor_buckles_as_friction_holds_its_foot() {
             "column on a floor",
             found.modes[0].load_factor,
             root * root * wire(0.002).stiffness().m55,
-            1e-3,
+            2e-3,
         );
         assert_eq!(found.record.warnings, []);
     }

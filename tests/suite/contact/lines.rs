@@ -158,7 +158,7 @@ fn a_cable_that_is_wound_on_a_drum_gets_its_mesh() {
     );
     model.joint("clip", Point::Ground, rod.at(0.0), Joint::rigid().at([0.0; 3]).turn(turn));
     model.joint("guide", Point::Ground, rod.at(1.0), Joint::prismatic([1.0, 0.0, 0.0]));
-    model.load("back", rod.at(1.0), Force::space([50.0, 0.0, 0.0])).hold();
+    model.load("back", rod.at(1.0), Force::space([50.0, 2.0, 0.0])).hold();
     let wrap = model.contact("wrap", Contact::between(rod, drum).friction(0.3));
     let Solution { state, record, .. } = solve(&model);
     let stretched = 1.2 * (1.0 + 50.0 / (1e8 * PI * 9e-6));

@@ -21,6 +21,10 @@ const SWING: f64 = 0.01;
 /// The fraction of the reported step below which none is cut for an event.
 const BRIEFEST: f64 = 1e-7;
 
+/// A blow at a point of a rod starts waves of every length. So many steps after it have generalized-alpha's strongest damping,
+/// since it would gain energy from those that it cannot follow.
+pub(super) const CALMING: usize = 20;
+
 /// The search for an event.
 #[derive(Clone, Default)]
 pub(super) struct Search {
@@ -50,6 +54,7 @@ impl<T: Real> TimePath<T> {
         let shortest = BRIEFEST * self.timing.step;
         if h > shortest && system.0.is(Condition::Missed, at) {
             self.search.stops.push(from.midpoint(time));
+            self.calm(system.0.layout.chains() > 0);
             return true;
         } else if std::mem::take(&mut self.search.is_passing) {
             return false;
@@ -78,6 +83,7 @@ impl<T: Real> TimePath<T> {
         }
         let was_impact = std::mem::replace(&mut self.after_impact, PLASTIC) > 0;
         if event.is_located {
+            self.calm(system.0.is(Condition::Pointwise, at));
             self.prepare_jump(context, &event);
             (self.search, self.step) = (Search { stops: vec![time], is_passing: true }, h.max(brief));
         }
@@ -85,6 +91,13 @@ impl<T: Real> TimePath<T> {
             context.count(Mechanism::Event);
         }
         event.is_located || !was_impact
+    }
+
+    /// Lets the next steps damp a rod's waves, if one `is_struck` and the integrator is a generalized-alpha method.
+    fn calm(&mut self, is_struck: bool) {
+        if is_struck && self.timing.scheme.0.keeps_past_at_jumps() {
+            (self.calming, self.past) = (CALMING, Default::default());
+        }
     }
 
     /// Ends steps just before and just after the instant that is foreseen, or else in the middle.

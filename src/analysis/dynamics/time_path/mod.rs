@@ -20,7 +20,7 @@ use super::ledger::Ledger;
 use super::stages::{interpolate, set_stage, stage};
 use super::timetable::{Stop, Timetable};
 use super::timing::Timing;
-use crate::analysis::integrator::{Past, Scheme, Stage, Step};
+use crate::analysis::integrator::{GeneralizedAlpha, Past, Scheme, Stage, Step};
 use crate::analysis::record::work::Mechanism;
 use crate::analysis::run::context::Context;
 use crate::analysis::solver::predictor::Predictor;
@@ -68,6 +68,8 @@ pub(super) struct TimePath<T: Real> {
     after_failure: usize,
     /// How many more steps are Euler's, after an impact.
     after_impact: usize,
+    /// And how many after those damp what the step cannot follow.
+    calming: usize,
     search: Search,
     /// After an averaged step: what its mean multipliers gain up to its end, to judge by those of the step before.
     trend: Vec<Vector6<T>>,
@@ -96,6 +98,7 @@ impl<T: Real> TimePath<T> {
             is_controlled: false,
             after_failure: 0,
             after_impact: 0,
+            calming: 0,
             search: Search::default(),
             trend: Vec::new(),
             reported: 0.0,
@@ -147,6 +150,8 @@ impl<T: Real> TimePath<T> {
         loop {
             let scheme = if self.after_impact > 0 {
                 Scheme::new(Euler)
+            } else if self.calming > 0 {
+                Scheme::new(GeneralizedAlpha::new(0.0))
             } else if self.after_failure > 0 {
                 self.timing.steps_after_failure(self.is_steered || system.0.histories.has_loads())
             } else {
@@ -225,8 +230,9 @@ impl<T: Real> TimePath<T> {
             None => {
                 // A long step would magnify the rates that a short one leaves at a constraint.
                 let last = if self.search.is_on() { h } else { self.step };
-                self.step =
-                    (GROWTH[usize::from(self.after_failure == 0)] * last).min(self.timing.stride().step());
+                let growth =
+                    if self.after_impact > 1 { 1.0 } else { GROWTH[usize::from(self.after_failure == 0)] };
+                self.step = (growth * last).min(self.timing.stride().step());
             }
         }
         end.time = to;
@@ -272,7 +278,9 @@ impl<T: Real> TimePath<T> {
         if self.is_controlled && !step.inner.is_empty() && may_pass {
             self.dense.extend([start].into_iter().chain(step.inner).chain([self.current.clone()]));
         }
-        self.past = if self.after_impact > 0 { Past::default() } else { Past { step: h, kept: step.kept } };
+        let is_new_scheme = self.after_impact > 0 || self.calming == 1;
+        self.past = if is_new_scheme { Past::default() } else { Past { step: h, kept: step.kept } };
+        self.calming = self.calming.saturating_sub(usize::from(self.after_impact == 0));
         self.after_impact = self.after_impact.saturating_sub(1);
         self.end_jump(&system.0, at);
         let kept = self.past.kept.iter_mut().filter(|vector| vector.len() == self.current.value.len());

@@ -3,6 +3,7 @@
 use nalgebra::DVector;
 
 use super::euler::PLASTIC;
+use super::events::CALMING;
 use super::{AFTER_FAILURE, STRIDE, TimePath};
 use crate::analysis::dynamics::stages;
 use crate::analysis::record::archive::Archive;
@@ -52,6 +53,7 @@ impl<T: Real> TimePath<T> {
             archive.flag("is_controlled", &mut self.is_controlled)?;
             archive.count("shaken", &mut self.after_failure, AFTER_FAILURE)?;
             archive.count("struck", &mut self.after_impact, PLASTIC)?;
+            archive.count("calming", &mut self.calming, CALMING)?;
             archive.number("window", &mut self.window[0])
         })?;
         let mut start = state.clone();

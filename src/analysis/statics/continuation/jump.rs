@@ -159,7 +159,9 @@ impl<T: Real> Tracer<'_, T> {
         let earlier = self.at_level(&self.context.state, level).ok().and_then(|state| self.balanced(state));
         let before = earlier.as_ref().map_or(&self.context.state.configuration, |(state, _)| state);
         let stays = distance(before, &back) > distance(&self.path.trial.configuration, &back) + GROWING;
-        // A shape that is free to turn into another plane stays there too, so only a long way tells.
-        stays && if self.context.newton.regularisation.has_choice(&system.0) { is_far } else { is_stable }
+        // What friction holds, or is free to turn into another plane, stays there too. So only a long way tells.
+        let may_stay =
+            system.0.properties.sticks_and_slips || self.context.newton.regularisation.has_choice(&system.0);
+        stays && if may_stay { is_far } else { is_stable }
     }
 }
