@@ -23,7 +23,9 @@ pub(super) const SLIP: usize = 12;
 
 /// Those of each contact point of one narrow phase, as far as they have been needed.
 #[derive(Clone, Default)]
-pub(crate) struct Cache(Arc<[OnceLock<Vec<(usize, Gradient)>>]>);
+pub(crate) struct Cache(Arc<[OnceLock<ByNode>]>);
+
+type ByNode = Vec<(usize, Gradient)>;
 
 impl Cache {
     pub fn new(points: usize) -> Self {
@@ -74,7 +76,7 @@ fn gradients<T: Real>(
     contacts: &Contacts<T>,
     nodes: Nodes<T>,
     weights: &Weights,
-) -> Vec<(usize, Gradient)> {
+) -> ByNode {
     let local = stencil::local(surfaces, contact_point, contacts, nodes);
     let sides = local.sides.each_ref().map(|side| side.map(T::value));
     let Setting { offset, tether, yielding, slip } = local.setting;

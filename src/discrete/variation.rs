@@ -18,7 +18,7 @@ use crate::math::Twice;
 use crate::math::{Pose, Real, lift, max_abs, values};
 use crate::model::Model;
 use crate::system::{Clock, Configuration, Forces, Gap, Layout, Term};
-use crate::terms::rods::activity::Tension;
+use crate::terms::rods::draw::Tension;
 use crate::terms::rods::{StressTerm, Stresses};
 
 /// Each pass mends the factors' round-off in the one before.

@@ -89,17 +89,22 @@ impl Record {
         self.critical_points.push(point);
     }
 
-    /// Drops the bifurcations from the critical point `first` on that mostly move a part which `is_moot`, and their warnings.
-    pub(crate) fn forget_bifurcations(&mut self, first: usize, is_moot: &dyn Fn(&str) -> bool) {
+    /// Drops the critical points from the `first` on that mostly move a part which `is_moot`, and their warnings.
+    pub(crate) fn forget_critical_points(&mut self, first: usize, is_moot: &dyn Fn(&str) -> bool) {
         let size = |part: &&PartMode| max_abs(part.displacement.as_flattened().iter().copied());
         let is_dropped = |point: &mut CriticalPoint| {
             let moved = point.mode.iter().max_by(|a, b| size(a).total_cmp(&size(b)));
-            point.kind == CriticalKind::Bifurcation && moved.is_some_and(|part| is_moot(&part.part))
+            moved.is_some_and(|part| is_moot(&part.part))
         };
         for point in self.critical_points.extract_if(first.., is_dropped) {
-            self.bifurcations.retain(|&own| own != point.load_factor);
-            self.warnings
-                .retain(|own| own.kind != WarningKind::Branched || own.time != Some(point.load_factor));
+            for list in [&mut self.bifurcations, &mut self.limit_points] {
+                list.retain(|&own| own != point.load_factor);
+            }
+            let is_its = |own: &Warning| {
+                matches!(own.kind, WarningKind::Branched | WarningKind::Snap)
+                    && own.time == Some(point.load_factor)
+            };
+            self.warnings.retain(|own| !is_its(own));
         }
     }
 

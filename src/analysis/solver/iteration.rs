@@ -15,8 +15,8 @@ use crate::error::Failure;
 use crate::math::{Real, lift, values};
 use crate::system::{Condition, Configuration, Fit, Phase, twists_between};
 
-/// The most solves on one geometry.
-const PASSES: usize = 20;
+/// The most solves on one geometry, toward an exact root and toward a rough one.
+const PASSES: [usize; 2] = [20, 6];
 /// The iterations for a step in pseudo-time, which more damping mends sooner than more of them do.
 const FEW: usize = 12;
 
@@ -58,7 +58,9 @@ impl<T: Real> Newton<T> {
                 self.regularisation.damp(system, at, region.damping);
             }
             let is_fresh = !reuse.is_allowed(&convergence);
-            let (size, fit) = self.find_fitting_increment(problem, at, is_fresh)?;
+            let is_rough = region.as_ref().is_some_and(|region| region.forcing_term != ForcingTerm::Exact);
+            let (size, fit) =
+                self.find_fitting_increment(problem, at, is_fresh, PASSES[usize::from(is_rough)])?;
             if !is_fresh && reuse.has_failed(size, &convergence) {
                 continue;
             }
@@ -139,6 +141,7 @@ impl<T: Real> Newton<T> {
         problem: &mut dyn Problem<T>,
         at: &mut Configuration<T>,
         is_fresh: bool,
+        most_passes: usize,
     ) -> Result<(Size, Fit), Failure> {
         let mut passes = 0;
         loop {
@@ -160,7 +163,7 @@ impl<T: Real> Newton<T> {
                 };
             }
             passes += 1;
-            if passes == PASSES || is_fit(&fit) {
+            if passes == most_passes || is_fit(&fit) {
                 return Ok((size, fit));
             }
             self.regularised_residual(problem, at);

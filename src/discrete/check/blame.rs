@@ -10,7 +10,7 @@ use crate::element::Rates;
 use crate::error::foreign_type;
 use crate::math::{Real, max_abs, values};
 use crate::system::{Configuration, Forces, Weights};
-use crate::terms::rods::activity::Tension;
+use crate::terms::rods::draw::Tension;
 use crate::terms::rods::{StressTerm, Stresses};
 
 /// The plug-ins that a piece's forces come from, each with its kind.

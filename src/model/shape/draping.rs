@@ -19,8 +19,11 @@ const BISECTIONS: usize = 50;
 const PARAMETERS: [f64; 2] = [2e-3, 1e6];
 
 /// The distance from the rod's surface to an obstacle, at a point of its centerline.
+type Gap<'a, T> = Box<dyn Fn(&Vector3<T>) -> T + 'a>;
+
+/// What a chain may lie on.
 pub(crate) struct Floor<'a, T> {
-    pub gap: Box<dyn Fn(&Vector3<T>) -> T + 'a>,
+    pub gap: Gap<'a, T>,
     /// Whether a chain that would pass through it can lie on top instead.
     pub is_bounded: bool,
 }

@@ -7,13 +7,13 @@ use nalgebra::Vector6;
 
 use super::set::{Touching, find_in_place, step_motion};
 use super::{events, exclusions, saving};
-use crate::contact::forces;
 use crate::contact::progress::{self, Progress};
 use crate::contact::search::broad_phase;
 use crate::contact::search::haste;
 use crate::contact::search::narrow_phase;
 use crate::contact::stencil;
 use crate::contact::{ContactPoint, Contacts};
+use crate::contact::{forces, linearised, softening};
 use crate::error::{Error, Result, foreign_type, misfit};
 use crate::math::{Pose, Real, split};
 use crate::system::{
@@ -106,7 +106,7 @@ impl<T: Real> Term<T> for Touching<T> {
         match phase {
             Phase::Accept => self.change(at, |contacts, nodes| progress::commit(contacts, nodes.poses, time)),
             Phase::Restart => self.change(at, |contacts, _| contacts.restart()),
-            Phase::Smooth => self.change(at, |contacts, _| contacts.is_smoothed = true),
+            Phase::Smooth => self.change(at, |contacts, _| softening::smooth(surfaces, contacts)),
             Phase::Place => {
                 self.change(at, |contacts, nodes| {
                     find_in_place(surfaces, contacts, nodes.poses);
@@ -115,7 +115,7 @@ impl<T: Real> Term<T> for Touching<T> {
             }
             Phase::Stiffen(axial) => self.change(at, |contacts, _| {
                 let part = |contact_point: &ContactPoint| self.owners[contact_point.key.faces[0]].part;
-                progress::stiffen(surfaces, contacts, |point| {
+                linearised::stiffen(surfaces, contacts, |point| {
                     FIRMER * part(point).map_or(0.0, |part| axial[part])
                 });
             }),
@@ -125,7 +125,7 @@ impl<T: Real> Term<T> for Touching<T> {
             }
             Phase::Touch(motion) => self.change(at, |contacts, nodes| {
                 find_in_place(surfaces, contacts, nodes.poses);
-                progress::touch(surfaces, contacts, motion);
+                linearised::touch(surfaces, contacts, motion);
             }),
             Phase::Jump => {}
         }
@@ -178,7 +178,7 @@ impl<T: Real> Term<T> for Touching<T> {
         out: &mut TangentSink<T>,
     ) {
         let Some(contacts) = self.contacts(base) else { return };
-        let added = progress::added_forces(&self.surfaces, contacts, response);
+        let added = linearised::added_forces(&self.surfaces, contacts, response);
         let at = (base.nodes(), &Weights::CONSTRAINTS);
         forces::add_tangent(&self.surfaces, &added, at, &mut |row, column, block| {
             out.add(row, column, &-block)
@@ -286,6 +286,6 @@ impl<T: Real> Unilateral<T> for Touching<T> {
     }
 
     fn penalty_energy(&self, at: &Configuration<T>, motion: &[Vector6<f64>]) -> f64 {
-        self.contacts(at).map_or(0.0, |contacts| progress::penalty_energy(&self.surfaces, contacts, motion))
+        self.contacts(at).map_or(0.0, |contacts| linearised::penalty_energy(&self.surfaces, contacts, motion))
     }
 }

@@ -177,10 +177,10 @@ fn turns<T: Real>(mesh: &Mesh<T>, points: Range<usize>) -> (Vec<Turn>, Vec<Vec<(
             legs[first].push((turns.len(), 1.0));
             turns.push(Turn { stencil: sides.collect(), own: None });
         }
-        for k in 0..count {
+        for (k, fractions) in fractions.iter().enumerate() {
             let (weight, slopes) = (mesh.rule.weight(k), polynomials(e, mesh.point_place(e * count + k)));
             let stencil = slopes.into_iter().map(|(i, own)| (i, own.eps * mesh.width(e) * weight)).collect();
-            for (leg, &fraction) in legs[first..].iter_mut().zip(&fractions[k]) {
+            for (leg, &fraction) in legs[first..].iter_mut().zip(fractions) {
                 leg.push((turns.len(), fraction));
             }
             turns.push(Turn { stencil, own: Some((first + k, weight)) });

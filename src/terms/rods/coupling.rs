@@ -1,11 +1,11 @@
-//! The part of a tangent by which a tendon ties its points to each other: its tension follows its length, and each of its turns.
+//! The part of a tangent by which a tendon ties its points to each other: each span's tension follows its length, and its turns.
 
 use std::ops::Range;
 
 use nalgebra::Vector6;
 
-use super::acting::{Acting, Cable};
-use super::activity::{Draw, Span, Tension, draw};
+use super::acting::{Acting, Cable, Turn};
+use super::draw::{Draw, Span, Tension, draw};
 use super::mesh::Mesh;
 use crate::linear::{Block, Stretch, Update};
 use crate::math::{Pose, Real, lift, values};
@@ -91,7 +91,7 @@ pub(crate) fn add_couplings<T: Real>(
             poses,
             weight: acting.weight(share),
         };
-        let slopes = |turn: &super::acting::Turn| -> Slopes {
+        let slopes = |turn: &Turn| -> Slopes {
             let slope =
                 |&(i, _): &(usize, f64)| (cable.first + i, cable.turn_gradient(turn, mesh, &strains, i));
             turn.stencil.iter().map(slope).collect()

@@ -2,7 +2,8 @@
 
 use nalgebra::Vector6;
 
-use super::activity::{self, Tension};
+use super::activity::{self};
+use super::draw::Tension;
 use super::mesh::Mesh;
 use super::set::Rods;
 use super::stress::Stresses;

@@ -3,8 +3,8 @@
 use nalgebra::Vector6;
 
 use super::activity;
-use super::activity::Tension;
 use super::assembly::allot_gradients;
+use super::draw::Tension;
 use super::inertia;
 use super::mesh::Mesh;
 use super::rigid::RigidRows;

@@ -8,6 +8,7 @@ pub(crate) mod cable;
 mod collocation;
 pub(crate) mod coupling;
 mod diagnosis;
+pub(crate) mod draw;
 mod elements;
 mod fit;
 mod fitting;

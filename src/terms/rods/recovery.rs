@@ -6,7 +6,7 @@
 
 use nalgebra::{Matrix3, SVector, Vector6};
 
-use super::activity::Tension;
+use super::draw::Tension;
 use super::mesh::Mesh;
 use super::stress::Stresses;
 use crate::linear::Band;

@@ -5,7 +5,8 @@ use std::ops::Range;
 use nalgebra::Vector6;
 
 use super::acting::Acting;
-use super::activity::{self, Draw, Shifts, Tension};
+use super::activity::{self, Shifts};
+use super::draw::{Draw, Tension, draw};
 use super::mesh::Mesh;
 use crate::element::response::{Response, Rigid};
 use crate::element::stop::Stop;
@@ -129,8 +130,7 @@ impl<'a, T: Real> Activity<'a, T> {
         let strains = if is_coupled { mesh.all_strains(nodal.poses) } else { Vec::new() };
         let mut stressing = Vec::new();
         for acting in mesh.acting.iter().filter(|acting| acting.fit.has_stress) {
-            let draw =
-                acting.coupled().map(|cable| activity::draw(acting, cable, mesh, nodal, &strains, which));
+            let draw = acting.coupled().map(|cable| draw(acting, cable, mesh, nodal, &strains, which));
             let size =
                 if draw.is_some() { T::one() } else { acting.size(nodal.clock) } * acting.weight(share);
             let is_slack =

@@ -5,7 +5,7 @@ use std::ops::Range;
 use nalgebra::{Matrix3, Vector6};
 use num_dual::Dual64;
 
-use super::activity::Tension;
+use super::draw::Tension;
 use super::inertia;
 use super::mesh::Mesh;
 use super::rigid::RigidRows;

@@ -11,7 +11,8 @@ use crate::math::{Pose, Real, max_abs, values, vanishes};
 use crate::model::actuation::ActuatorEntry;
 use crate::system::{Builder, Configuration, Conjugates, Share};
 use crate::terms::rods::acting::{Acting, Ramp};
-use crate::terms::rods::activity::{self, Tension};
+use crate::terms::rods::activity::{self};
+use crate::terms::rods::draw::{Tension, draw};
 use crate::terms::rods::friction::Memories;
 use crate::terms::rods::{Mesh, Rods, StressTerm, Stresses, fit_actuator};
 
@@ -140,7 +141,7 @@ pub(super) fn require_gradual<T: Real>(rods: &Rods<T>, start: Option<&Configurat
             let (what, is_off) = match &acting.fit.cable {
                 Some(cable) if acting.slot.is_some() && cable.is_lent => {
                     let stretch = |at: &Configuration<T>| {
-                        activity::draw(acting, cable, mesh, &at.nodal(), &strains, Tension::True).stretch
+                        draw(acting, cable, mesh, &at.nodal(), &strains, Tension::True).stretch
                     };
                     (
                         "an inextensible tendon",

@@ -7,7 +7,7 @@ use crate::error::{Result, misfit};
 use crate::math::{Real, from_parts, to_parts, values};
 use crate::system::{Configuration, Forces, Iterate};
 use crate::terms::rods::acting::{Acting, Cable};
-use crate::terms::rods::activity::Tension;
+use crate::terms::rods::draw::Tension;
 use crate::terms::rods::friction::{Gate, Memories, Memory};
 use crate::terms::rods::{Mesh, Rods};
 

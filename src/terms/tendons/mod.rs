@@ -3,7 +3,7 @@
 //! A tendon is a stress in the sections, so it stays inside the elements' blocks. A pull or friction ties all its elements
 //! together. That is a term of low rank beside the blocks, which the solver takes in by Woodbury's formula, so the block
 //! solver stays. An inextensible tendon is a very stiff one. Its tension is iterated beside the poses, as the stresses of the
-//! mixed iteration are, so that stiffness costs no digits.
+//! mixed iteration are, so that stiffness costs no digits. Where friction makes it stick, it falls into spans that are each such a tendon.
 
 mod actuation;
 mod doubts;

@@ -6,7 +6,7 @@ use crate::linear::Stretch;
 use crate::math::{Real, values};
 use crate::system::Configuration;
 use crate::terms::rods::acting::{Acting, Cable};
-use crate::terms::rods::activity::{self, Draw, Tension};
+use crate::terms::rods::draw::{Draw, Tension, draw};
 use crate::terms::rods::friction::Gate;
 use crate::terms::rods::{Mesh, Rods, coupling};
 
@@ -80,7 +80,7 @@ pub(super) fn for_each_run_with<T: Real>(
         let strains = &mesh.all_strains(&at.poses);
         for acting in mesh.acting.iter().filter(|acting| chosen(acting)) {
             if let Some(cable) = &acting.fit.cable {
-                let draw = activity::draw(acting, cable, mesh, &at.nodal(), strains, which);
+                let draw = draw(acting, cable, mesh, &at.nodal(), strains, which);
                 let gates = acting.memory(&at.nodal()).map_or(&[][..], |memory| &memory.gates);
                 each(Run { mesh, acting, cable, draw, strains, gates });
             }

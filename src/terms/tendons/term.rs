@@ -15,7 +15,7 @@ use crate::system::{
     Weights, dot_blocks,
 };
 use crate::terms::rods::acting::Acting;
-use crate::terms::rods::{Rods, activity, coupling};
+use crate::terms::rods::{Rods, coupling, draw};
 
 /// A push below this fraction of the largest tension is round-off.
 const FAINT: f64 = 1e-6;
@@ -113,7 +113,7 @@ impl<T: Real> Term<T> for Tendons<T> {
             // One that is neither taut nor slack is taut unless the derivative would have it push.
             Phase::Differentiate => self.set_iterates(at, &|run| {
                 let (taut, rate) =
-                    (2.0 * activity::least_iterate(run.cable), run.draw.signed.part(1.min(T::PARTS - 1)));
+                    (2.0 * draw::least_iterate(run.cable), run.draw.signed.part(1.min(T::PARTS - 1)));
                 let is_just_taut = run.signed_strain() > -JUST_TAUT && run.draw.tension.value() <= taut;
                 is_just_taut.then_some(if T::PARTS == 1 || rate > 0.0 { taut } else { 0.0 })
             }),

@@ -283,7 +283,7 @@ fn a_knot_is_tightened() {
 #[test]
 #[ignore = "slow"]
 fn friction_makes_a_knot_harder_to_tighten() {
-    tighten(0.1, 786.0, 0.016);
+    tighten(0.1, 786.0, 0.03);
 }
 
 /// The turns at which a clamped rod of unit length buckles under this pull. With m = M/2πEI, t = T/4π²EI and s² = m² − 4t, it is

@@ -148,9 +148,10 @@ fn a_sheave_rides_in_a_rope_whose_end_is_raised() {
 #[test]
 #[ignore = "slow"]
 fn a_cable_that_is_wound_on_a_drum_gets_its_mesh() {
-    let (mut model, turn) = (Model::new(), [0.0, -2.0 * TAU, 0.0]);
+    let (mut model, turn) = (Model::new(), [0.0, -4.0 * TAU, 0.0]);
     let section = Section::circle(0.006, Material::from_young(1e8, 0.3).density(1500.0));
-    let rod = model.rod("cable", Rod::new(Curve::straight([0.0, 0.0, 0.053], [1.2, 0.048, 0.053]), section));
+    let rod =
+        model.rod("cable", Rod::new(Curve::straight([0.0, 0.0, 0.053], [1.93, 0.0772, 0.053]), section));
     let drum = model.moving_obstacle(
         "drum",
         Cylinder::new([0.0; 3], [0.0, 1.0, 0.0], 0.05),
@@ -158,10 +159,10 @@ fn a_cable_that_is_wound_on_a_drum_gets_its_mesh() {
     );
     model.joint("clip", Point::Ground, rod.at(0.0), Joint::rigid().at([0.0; 3]).turn(turn));
     model.joint("guide", Point::Ground, rod.at(1.0), Joint::prismatic([1.0, 0.0, 0.0]));
-    model.load("back", rod.at(1.0), Force::space([50.0, 2.0, 0.0])).hold();
+    model.load("back", rod.at(1.0), Force::space([50.0, 0.0, 0.0])).hold();
     let wrap = model.contact("wrap", Contact::between(rod, drum).friction(0.3));
     let Solution { state, record, .. } = solve(&model);
-    let stretched = 1.2 * (1.0 + 50.0 / (1e8 * PI * 9e-6));
-    verify_share("wound cable", position(&state, rod.at(1.0)).x, stretched - 2.0 * TAU * 0.053, 0.01);
+    let stretched = 1.93 * (1.0 + 50.0 / (1e8 * PI * 9e-6));
+    verify_share("wound cable", position(&state, rod.at(1.0)).x, stretched - 4.0 * TAU * 0.053, 0.01);
     assert!(state.contact(wrap).unwrap().overlap < 1e-8 && record.warnings.is_empty(), "{record:?}");
 }

@@ -172,9 +172,9 @@ impl<T: Real> Tracer<'_, T> {
             let known = context.newton.record.critical_points.len();
             Tracer::new(&mut path, context, &mut guide.clone()).run(level)?;
             homotopy.remove(context, guide)?;
-            // A chain has one shape under tension, however the stiffer rod has buckled on the way there.
+            // A chain has one shape under tension, however the stiffer rod has buckled or snapped on the way there.
             let taut = homotopy.taut_parts(&context.state);
-            context.newton.record.forget_bifurcations(known, &|part| taut.contains(&part));
+            context.newton.record.forget_critical_points(known, &|part| taut.contains(&part));
             Ok(())
         })?;
         self.guide.review(self.context)?;

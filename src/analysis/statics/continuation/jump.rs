@@ -49,6 +49,9 @@ impl<T: Real> Tracer<'_, T> {
     /// Takes a short step to the level `to` by pseudo-transient continuation, and records what it has passed. `unstable` is a
     /// margin that has fallen through zero, with the level where it has.
     pub(super) fn jump(&mut self, to: f64, unstable: Option<(f64, Crossing)>) -> Result<Step, Refusal> {
+        if self.mesh_for_snap() {
+            return Err(Refusal::Restarted);
+        }
         let (from, gauges) = (self.level(), self.context.newton.regularisation.gauges.clone());
         self.path.trial = self.at_level(&self.context.state, to)?;
         let (newton, at) = (&mut self.context.newton, &self.context.state.configuration);

@@ -196,16 +196,24 @@ impl<'a, T: Real> Tracer<'a, T> {
             return Err(self.give_up(cause));
         }
         // A step that has been cut so far may be about to snap.
-        let is_snapping = self.guide.control.is_some() && self.path.step <= SHORT[0].sqrt() * scale;
-        let cuts = if is_snapping && !self.path.may_coil { system.0.cuts_for_snap(at) } else { Vec::new() };
-        if !cuts.is_empty() {
-            self.path.may_coil = true;
-            if let Some(finer) = divided(self.context, &cuts, &mut rebalance_context) {
-                self.context.move_to(finer);
-                self.path.begin(self.context);
-            }
+        if self.path.step <= SHORT[0].sqrt() * scale {
+            self.mesh_for_snap();
         }
         Ok(())
+    }
+
+    /// Gives rods that touch themselves the mesh that a snap needs, once. Returns whether the path starts anew for that.
+    pub(super) fn mesh_for_snap(&mut self) -> bool {
+        let State { system, configuration: at } = &self.context.state;
+        let is_due = self.guide.control.is_some() && !self.path.may_coil;
+        let cuts = if is_due { system.0.cuts_for_snap(at) } else { Vec::new() };
+        self.path.may_coil |= !cuts.is_empty();
+        let finer =
+            (!cuts.is_empty()).then(|| divided(self.context, &cuts, &mut rebalance_context)).flatten();
+        let Some(finer) = finer else { return false };
+        self.context.move_to(finer);
+        self.path.begin(self.context);
+        true
     }
 
     /// The error for a path that ends here. If that is at a limit point, the record gets it.

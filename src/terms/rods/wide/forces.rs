@@ -10,7 +10,7 @@ use super::four::{Four, Lane, Pair, WIDTH, each, gather, scatter};
 use super::weak::{Sum, WeakForm};
 use crate::math::{Real, lift, values};
 use crate::system::{Nodal, Share};
-use crate::terms::rods::activity::Tension;
+use crate::terms::rods::draw::Tension;
 use crate::terms::rods::mesh::Mesh;
 use crate::terms::rods::stress::Stresses;
 use crate::terms::rods::sweep::ForceJob;

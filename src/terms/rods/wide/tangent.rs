@@ -13,7 +13,7 @@ use crate::element::Rates;
 use crate::linear::Block;
 use crate::math::{Real, lift, values};
 use crate::system::{Nodal, Share};
-use crate::terms::rods::activity::Tension;
+use crate::terms::rods::draw::Tension;
 use crate::terms::rods::mesh::Mesh;
 use crate::terms::rods::stress::{StressTerm, Stresses};
 use crate::terms::rods::sweep::TangentJob;
