@@ -201,11 +201,14 @@ def test_a_short_pulse_inside_a_formula_gives_its_impulse(pulse):
     assert model.solve().probes["needle.wz"][-1] == pytest.approx(impulse, rel=2e-3)
 
 
-def test_a_jacobian_by_a_pull_of_zero_is_in_doubt():
+def test_a_jacobian_by_a_pull_of_zero_is_that_of_drawing_in():
     model = cosserat.Model.example("tendon-arm")
     del model["gravity"], model["tendon.b"], model["tendon.c"], model["probe"]
     model["tendon.a"] = {"on": "arm", "offset": [0.008, 0], "pull": 0}
     run = model.start()
     run.finish()
-    with pytest.warns(cosserat.DoubtWarning, match="neither taut nor slack"):
-        run.jacobian("arm@1")
+    at_zero = run.jacobian("arm@1")
+    run["tendon.a.pull"] = 1e-8
+    run.step()
+    assert np.abs(at_zero).max() > 1
+    np.testing.assert_allclose(at_zero, run.jacobian("arm@1"), atol=1e-3)

@@ -155,7 +155,7 @@ def test_a_support_that_does_not_move_yet_has_the_derivative_of_one_that_does():
     assert_allclose(slope, (ends[0] - ends[1]) / 2e-4, atol=1e-3 * np.abs(slope).max())
 
 
-def test_derivatives_after_an_impact_with_friction_are_in_doubt():
+def test_derivatives_after_an_impact_with_friction_take_in_its_instant():
     ball = {"shape": {"kind": "sphere", "radius": 0.05}, "mass": 1, "position": [0, 0, 0.2]}
     model = cosserat.Model(
         {
@@ -166,8 +166,10 @@ def test_derivatives_after_an_impact_with_friction_are_in_doubt():
             "analysis": {"kind": "dynamic", "step": 0.02, "end": 0.4},
         }
     )
-    with pytest.warns(cosserat.DoubtWarning, match="instant changes"):
-        model.solve("body.ball.position.2")
+    model["probe.ball"] = {"at": "ball"}
+    found = model.solve("body.ball.position.2").derivatives["body.ball.position.2"]
+    # It keeps its speed for longer, and then rolls with 5/7 of that.
+    assert found["ball.x"][-1] == pytest.approx(2 / 7 / np.sqrt(2 * 9.81 * 0.15), rel=1e-2)
 
 
 def test_derivatives_do_not_ripple_as_a_bar_lifts_off_a_floor():
