@@ -138,6 +138,7 @@ impl<T: Real> Contacts<T> {
             force,
             tolerance: (TOLERANCE * bulk.length).max(1e3 * noise).min(depth.value()),
             softness: self.softness * depth.value(),
+            leeway: if self.is_smoothed { depth.value() } else { 0.0 },
             bearing: [self.mean_force, share * bulk.weight, force]
                 .into_iter()
                 .find(|&force| force > 0.0)

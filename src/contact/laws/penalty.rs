@@ -28,6 +28,8 @@ pub(crate) struct Penalty {
     /// The overlap over which the force doubles at the root, and how much is added to that for the present error.
     pub tolerance: f64,
     pub softness: f64,
+    /// The overlap that a rough root may be left with.
+    pub leeway: f64,
     /// The normal force by which its friction resists before it has one.
     pub bearing: f64,
     /// The stiffness m/h² of its mass in a time step.

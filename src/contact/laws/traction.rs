@@ -160,7 +160,7 @@ impl Traction {
             next.is_sliding = false;
         }
         let allowance = penalty.allowance(force);
-        let unmet = ((overlap - next.overlap).abs() - allowance).max(0.0);
+        let unmet = ((overlap - next.overlap).abs() - allowance - penalty.leeway).max(0.0);
         let astray = if slip.norm() > allowance { (next.turned(&slip) - direction).norm() } else { 0.0 };
         let beyond = (turned.norm() - 1.0).max(0.0);
         let rubbing = terms.friction.value() * force * (astray + beyond).min(1.0);
