@@ -91,14 +91,17 @@ pub(super) fn solve_trial<T: Real>(
 ) -> Result<(Control, f64)> {
     let has_friction = context.state.system.0.properties.sticks_and_slips;
     let mut own = TrialRuns { fresh, branch, has_friction, costs: Vec::new(), winding: None };
-    // The run on the reference mesh has shorter steps too, and with friction its error is mostly that of the mesh.
+    // The run on the reference mesh has shorter steps too, and with friction it mostly finds both the mesh and the steps good.
     let mut first = has_friction.then(|| own.first_with_friction(context)).transpose()?;
-    let mut fineness = if has_friction { 1.0 } else { own.enough_steps(context, 1.0)? };
+    let is_good = first.as_ref().is_some_and(|first| first.excess <= 1.0 || first.excess >= UNJUDGED);
+    let mut fineness = if is_good { 1.0 } else { own.enough_steps(context, 1.0)? };
     loop {
-        let (mesh, mut least) = (context.state.system.0.layout.nodes(), f64::MAX);
+        let mesh = context.state.system.0.layout.nodes();
         let control = refine(context, &mut |_| Ok(()), |context, _| {
-            let mut judgement = first.take().map_or_else(|| own.with_reference(context, fineness), Ok)?;
-            least = least.min(judgement.excess);
+            let mut judgement = first
+                .take()
+                .filter(|_| fineness == 1.0)
+                .map_or_else(|| own.with_reference(context, fineness), Ok)?;
             if judgement.excess < BROKEN_OFF && !own.may_spend(1.0) {
                 judgement.cuts.clear();
             }
@@ -106,9 +109,7 @@ pub(super) fn solve_trial<T: Real>(
         })?;
         context.move_to(at_rest(&context.state.system.clone()));
         // A finer mesh strains a hinge further, which may want shorter steps.
-        let is_settled =
-            if has_friction { least <= 1.0 } else { context.state.system.0.layout.nodes() == mesh };
-        let is_done = is_settled || !own.may_spend(FINER);
+        let is_done = context.state.system.0.layout.nodes() == mesh || !own.may_spend(FINER);
         let next = if is_done { fineness } else { own.enough_steps(context, fineness)? };
         if next == fineness {
             return Ok((control, fineness));
