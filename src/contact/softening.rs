@@ -45,6 +45,9 @@ pub(super) fn soften<T: Real>(
     contacts: &mut Contacts<T>,
     ends: &[End],
 ) -> Option<Fit> {
+    if contacts.is_smoothed {
+        return None;
+    }
     let (mut total, mut pulled, mut overloaded, mut moved) = (0.0, 0.0, 0.0, 0.0f64);
     for (point, (overlap, slip)) in contacts.contact_points.iter().zip(ends) {
         let Some(traction) = point.traction else { continue };
@@ -54,9 +57,7 @@ pub(super) fn soften<T: Real>(
         moved = moved
             .max((overlap - point.overlap).abs().max((slip - point.slip).norm()) / surfaces.depth(point));
     }
-    if contacts.is_smoothed {
-        return None;
-    } else if f64::max(pulled, overloaded) <= DOUBTFUL * total {
+    if f64::max(pulled, overloaded) <= DOUBTFUL * total {
         let least = if contacts.elapsed.is_finite() { 0.0 } else { contacts.softness.min(TRAILING * moved) };
         contacts.softness = least.max(contacts.softness * HARDENING);
     } else if contacts.softness < 1.0 && DOUBTFUL * pulled < total {

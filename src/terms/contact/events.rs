@@ -66,7 +66,7 @@ pub(super) fn event<T: Real>(
     let events = by_faces.filter_map(|points| {
         step.impact(points)
             .or_else(|| step.stick(points))
-            .or_else(|| step.chatter(points, &at.velocities).filter(|_| !start.is_impact))
+            .or_else(|| if start.is_impact { None } else { step.chatter(points, &at.velocities) })
             .or_else(|| step.slip(points))
     });
     let mut event = events.chain(step.lift_off()).reduce(Event::with)?;

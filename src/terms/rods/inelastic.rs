@@ -2,7 +2,7 @@
 
 use nalgebra::Vector6;
 
-use super::activity::{self};
+use super::activity;
 use super::draw::Tension;
 use super::mesh::Mesh;
 use super::set::Rods;

@@ -11,7 +11,7 @@ use crate::math::{Pose, Real, max_abs, values, vanishes};
 use crate::model::actuation::ActuatorEntry;
 use crate::system::{Builder, Configuration, Conjugates, Share};
 use crate::terms::rods::acting::{Acting, Ramp};
-use crate::terms::rods::activity::{self};
+use crate::terms::rods::activity;
 use crate::terms::rods::draw::{Tension, draw};
 use crate::terms::rods::friction::Memories;
 use crate::terms::rods::{Mesh, Rods, StressTerm, Stresses, fit_actuator};

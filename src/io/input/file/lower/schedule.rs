@@ -3,7 +3,7 @@
 use super::keys::formula;
 use super::reader::Reader;
 use crate::error::{Error, Result, require};
-use crate::io::input::file::spec::{self};
+use crate::io::input::file::spec;
 use crate::io::input::table::Columns;
 use crate::math::Real;
 use crate::model::{History, Schedule};
